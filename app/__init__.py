@@ -1,0 +1,1 @@
+"""Perdure: its subjects, its plumbing and its doors."""

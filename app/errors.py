@@ -1,0 +1,51 @@
+"""Failures that Perdure expects. Each message names the cause and the remedy; every door shows it as is."""
+
+from enum import StrEnum
+
+
+class ErrorCode(StrEnum):
+    INVALID = "INVALID"
+    NOT_FOUND = "NOT_FOUND"
+    FORBIDDEN = "FORBIDDEN"
+    CONFLICT = "CONFLICT"
+    ADDRESS_REFUSED = "ADDRESS_REFUSED"
+    LIMIT_REACHED = "LIMIT_REACHED"
+    UNAVAILABLE = "UNAVAILABLE"
+
+
+class PerdureError(Exception):
+    code = ErrorCode.INVALID
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class Invalid(PerdureError):
+    """The input cannot be right, whatever the archive holds."""
+
+
+class NotFound(PerdureError):
+    """It does not exist, or the viewer may not know that it does."""
+
+    code = ErrorCode.NOT_FOUND
+
+
+class Forbidden(PerdureError):
+    code = ErrorCode.FORBIDDEN
+
+
+class Conflict(PerdureError):
+    """The request is sound, but the present state does not allow it."""
+
+    code = ErrorCode.CONFLICT
+
+
+class LimitReached(PerdureError):
+    code = ErrorCode.LIMIT_REACHED
+
+
+class Unavailable(PerdureError):
+    """A service or a stored file cannot be reached."""
+
+    code = ErrorCode.UNAVAILABLE

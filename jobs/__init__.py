@@ -1,0 +1,1 @@
+"""The worker, and one folder for each kind of work."""
