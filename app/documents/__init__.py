@@ -1,0 +1,1 @@
+"""Documents: what a page says, extracted once for each distinct content."""
