@@ -1,0 +1,1 @@
+"""Reading and writing WARC files: synchronous, streaming, and unaware of the database."""

@@ -1,0 +1,19 @@
+"""Ways in which a WARC file, or one record of it, cannot be read."""
+
+from app.errors import Invalid, Unavailable
+
+
+class NotWarc(Invalid):
+    """The file does not begin as a WARC does, and holds no WARC record."""
+
+
+class SharedGzipMember(Invalid):
+    """Several records are compressed together, so they have no offsets of their own."""
+
+
+class DamagedRecord(Unavailable):
+    """The record is cut short, has a wrong length, or is corrupt."""
+
+
+class UndecodablePayload(Unavailable):
+    """The record is whole, but the chunking or compression of its body breaks off."""

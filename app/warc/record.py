@@ -1,0 +1,95 @@
+"""What goes into a WARC file and what comes out of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import BinaryIO, Literal, NamedTuple
+
+from multidict import CIMultiDict
+
+Truncation = Literal["length", "time", "disconnect"]
+
+# Ordered, with repeats, looked up whatever the case: get(), getall(), items().
+Headers = CIMultiDict[str]
+
+
+@dataclass(slots=True, kw_only=True)
+class Exchange:
+    """One HTTP request and its answer, ready to be written."""
+
+    url: str
+    started_at: datetime
+    ip: str | None
+    request_head: bytes  # Request line and headers; the closing blank line is optional.
+    status_line: bytes  # b"HTTP/1.1 200 OK"
+    headers: Sequence[tuple[bytes, bytes]]
+    body: BinaryIO  # Seekable, read from its start; de-chunked but still content-encoded.
+    payload_digest: str  # "sha256:<hex>" of `body`.
+    truncated: Truncation | None = None
+
+
+class Original(NamedTuple):
+    """A stored response, as a later revisit refers to it."""
+
+    record_id: str
+    url: str
+    date: datetime
+    payload_digest: str
+
+
+class Position(NamedTuple):
+    """Where a scan can resume."""
+
+    offset: int
+    ordinal: int
+    # A request just before `offset` that still awaits its response. Leaving it out costs only that `method`.
+    request_offset: int | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Record:
+    offset: int
+    ordinal: int  # From 0. Every record counts, and so does every damaged stretch.
+    length: int = 0  # Stored bytes, up to where the next record may start.
+    next: Position
+    type: str  # Lower case: "response", "revisit", "resource", "request", "warcinfo"...
+    record_id: str | None  # Ids keep their angle brackets: "<urn:uuid:...>".
+    url: str | None
+    date: datetime | None  # UTC; None when missing or unreadable.
+    payload_digest: str | None = None  # "<algorithm>:<lower-case hex>"
+    refers_to_id: str | None = None
+    refers_to_url: str | None = None
+    refers_to_date: datetime | None = None
+    profile: str | None = None  # "identical-payload-digest", "server-not-modified"...
+    truncated: str | None = None  # Why the body is incomplete. Never set on a revisit, which has none.
+    fields: Headers = field(default_factory=Headers)  # The WARC header as written.
+
+    # Set on captures only.
+    status: int | None = None
+    headers: Headers = field(default_factory=Headers)
+    media_type: str | None = None  # As declared, in lower case, without parameters.
+    charset: str | None = None  # The declared label in lower case, which may be nonsense.
+    method: str | None = None  # Set on request records too.
+
+    # For a record that the scan's caller wants, exactly one of these is set.
+    payload: bytes | None = None
+    problem: str | None = None
+
+    @property
+    def is_capture(self) -> bool:
+        """Whether this is a response, revisit or resource record of an http(s) URL."""
+        return self.type in ("response", "revisit", "resource") and self.is_http
+
+    @property
+    def is_http(self) -> bool:
+        return self.url is not None and self.url[:8].lower().startswith(("http://", "https://"))
+
+
+@dataclass(frozen=True, slots=True)
+class Damage:
+    """A stretch of a file that holds no whole record."""
+
+    offset: int
+    reason: str
+    next: Position
+    record: Record | None = None  # What its headers said, if they were readable. Never has a payload.
