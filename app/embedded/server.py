@@ -1,0 +1,82 @@
+"""What the two embedded servers have in common: their files in the home, and what a keeper asks of them."""
+
+import socket
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import NamedTuple
+
+from app.embedded.files import read_if_present, write_private
+from app.errors import Unavailable
+
+LOOPBACK = "127.0.0.1"
+# The exit status of a keeper that has written a sentence for the user.
+GAVE_UP = 69
+
+
+class Address(NamedTuple):
+    port: int
+    password: str
+
+
+class Server(ABC):
+    name: str
+    program: str
+    setting: str
+
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        self.title = self.name.capitalize()
+        self.log_file = home / "logs" / f"{self.name}.log"
+
+    @abstractmethod
+    def binary(self) -> Path:
+        """The server's program, inside its wheel."""
+
+    @abstractmethod
+    def prepare(self) -> str:
+        """Make the files fit to start from, and return the password. No earlier server is running."""
+
+    @abstractmethod
+    def command(self, address: Address, tag: str) -> list[str]:
+        """The command that runs the server with `tag` in the title of each of its processes."""
+
+    @abstractmethod
+    def url(self, address: Address) -> str: ...
+
+    @abstractmethod
+    def greet(self, connection: socket.socket, address: Address) -> bool:
+        """Whether the server at the other end is ready for work."""
+
+    def run_file(self, suffix: str) -> Path:
+        return self.home / "run" / f"{self.name}.{suffix}"
+
+    def publish(self, address: Address) -> None:
+        write_private(self.run_file("address"), f"{address.port} {address.password}")
+
+    def withdraw(self) -> None:
+        self.run_file("address").unlink(missing_ok=True)
+
+    def published_address(self) -> Address | None:
+        port, _, password = read_if_present(self.run_file("address")).partition(" ")
+        return Address(int(port), password) if port.isdecimal() else None
+
+    def accepts_connections(self, address: Address) -> bool:
+        with socket.socket() as connection:
+            connection.settimeout(5)
+            try:
+                connection.connect((LOOPBACK, address.port))
+                return self.greet(connection, address)
+            except OSError:
+                return False
+
+    def not_installed(self) -> Unavailable:
+        return Unavailable(
+            f"The embedded {self.title} is not installed, or not made for this platform; "
+            "set PERDURE_DATABASE_URL and PERDURE_REDIS_URL to servers of your own."
+        )
+
+    def failure(self, reason: object) -> Unavailable:
+        return Unavailable(
+            f"The embedded {self.title} could not start ({str(reason).rstrip('.')}); "
+            f"see {self.log_file}, or set {self.setting} to a server of your own."
+        )
