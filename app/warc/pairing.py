@@ -1,0 +1,45 @@
+"""Gives each capture the method of its request, which writers put just before or just after it."""
+
+from collections.abc import Iterable, Iterator
+
+from app.warc.fields import parse_id
+from app.warc.record import Damage, Record
+
+
+def with_methods(items: Iterable[Record | Damage], request: Record | None) -> Iterator[Record | Damage]:
+    """`request` is the record just before `items`, if it awaits its response."""
+    waiting: Record | None = None
+    for item in items:
+        record = item if isinstance(item, Record) else None
+        claimed = False
+        if waiting:
+            claimed = _pair(record, waiting)
+            yield waiting
+            waiting = None
+        if record and record.is_capture and not _pair(request, record):
+            waiting = record
+        request = None
+        if record and record.type == "request" and not claimed:
+            request = record
+            record.next = record.next._replace(request_offset=record.offset)
+        if not waiting:
+            yield item
+    if waiting:
+        yield waiting
+
+
+def _pair(request: Record | None, capture: Record) -> bool:
+    if request is None or request.type != "request":
+        return False
+    of_request, of_capture = _concurrent_to(request), _concurrent_to(capture)
+    if of_request or of_capture:
+        paired = capture.record_id in of_request or request.record_id in of_capture
+    else:
+        paired = request.url == capture.url
+    if paired:
+        capture.method = request.method
+    return paired
+
+
+def _concurrent_to(record: Record) -> list[str | None]:
+    return [parse_id(value) for value in record.fields.getall("warc-concurrent-to", []) if value]

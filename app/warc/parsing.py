@@ -1,0 +1,70 @@
+"""Turns the WARC header and the HTTP head of a frame into a Record."""
+
+import re
+
+from app.warc.fields import (
+    BLANK_LINE,
+    HEAD_LIMIT,
+    parse_content_type,
+    parse_date,
+    parse_digest,
+    parse_head,
+    parse_id,
+    parse_url,
+)
+from app.warc.frame import Frame
+from app.warc.record import Position, Record
+from app.warc.stream import ByteStream
+
+_STATUS = re.compile(r"HTTP/\S*\s+([1-9]\d\d)(?!\d)", re.ASCII | re.IGNORECASE)
+_METHOD = re.compile(rb"([A-Z-]{1,20}) ")
+
+
+def describe(frame: Frame, ordinal: int) -> Record:
+    """What the WARC header says. `length` and `next` are for the caller to set."""
+    fields = frame.fields
+    kind = fields.get("warc-type", "").lower()
+    truncated = fields.get("warc-truncated") or ("segmented" if "warc-segment-number" in fields else None)
+    return Record(
+        offset=frame.offset,
+        ordinal=ordinal,
+        next=Position(frame.offset, ordinal),
+        type=kind,
+        record_id=parse_id(fields.get("warc-record-id")),
+        url=parse_url(fields.get("warc-target-uri")),
+        date=parse_date(fields.get("warc-date")),
+        payload_digest=parse_digest(fields.get("warc-payload-digest")),
+        refers_to_id=parse_id(fields.get("warc-refers-to")),
+        refers_to_url=parse_url(fields.get("warc-refers-to-target-uri")),
+        refers_to_date=parse_date(fields.get("warc-refers-to-date")),
+        profile=fields.get("warc-profile", "").rstrip(">").rpartition("/")[2] or None,
+        truncated=None if kind == "revisit" else truncated,
+        fields=fields,
+    )
+
+
+def read_http(record: Record, block: ByteStream) -> None:
+    """Fill in what the block says of HTTP, and leave it at the start of the body."""
+    if record.type == "request":
+        if method := _METHOD.match(block.peek(21)):
+            record.method = method[1].decode()
+    elif record.type == "resource":
+        record.media_type, record.charset = parse_content_type(record.fields.getall("content-type", []))
+    elif record.is_capture:
+        # Interim answers (100 Continue, 103 Early Hints) may stand before the real one.
+        while (record.status or 0) < 200 and block.peek(5).upper() == b"HTTP/" and not record.problem:
+            _read_response_head(record, block)
+        record.media_type, record.charset = parse_content_type(record.headers.getall("content-type", []))
+
+
+def _read_response_head(record: Record, block: ByteStream) -> None:
+    head = block.read_through(BLANK_LINE, HEAD_LIMIT)
+    if head is None:
+        if len(block.peek(HEAD_LIMIT + 1)) > HEAD_LIMIT:
+            record.problem = f"its HTTP headers are longer than {HEAD_LIMIT:,} bytes"
+            return
+        # With no body to follow, some writers leave the blank line out.
+        head = b"".join(block)
+    line, record.headers = parse_head(head)
+    status = _STATUS.match(line)
+    record.status = int(status[1]) if status else None

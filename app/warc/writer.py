@@ -1,0 +1,132 @@
+"""Writes WARC 1.1, one gzip member to a record."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from typing import BinaryIO
+from urllib.parse import quote
+from uuid import uuid4
+
+from warcio.warcwriter import WARCWriter
+from zlib_ng import zlib_ng
+
+from app.warc.record import Exchange, Original
+
+_PROFILES = "http://netpreserve.org/warc/1.1/revisit/"
+_STEP = 256 * 1024
+_GZIP_LEVEL = 3
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
+_UNSAFE_IN_URL = re.compile(r"[\x00-\x1f\x7f\s]")
+_UNSAFE_IN_NAME = re.compile(rb"[\x00-\x20:\x7f]")
+_LINE_BREAKS = bytes.maketrans(b"\r\n\0", b"   ")
+
+_Fields = dict[str, str | None]
+
+
+class WarcWriter:
+    """Appends records to `file`, which the caller flushes, syncs and closes.
+
+    After each call `file.tell()` lies between records: cut the file back to there if a later write fails.
+    """
+
+    def __init__(self, file: BinaryIO, filename: str, info: Mapping[str, str]) -> None:
+        self._file = file
+        writer = WARCWriter(file, gzip=True, warc_version="1.1")
+        lines = {_one_line(name): _one_line(value) for name, value in info.items()}
+        warcinfo = writer.create_warcinfo_record(_one_line(filename), lines)
+        writer.write_record(warcinfo)
+        self._warcinfo_id: str = warcinfo.rec_headers.get_header("WARC-Record-ID")
+
+    def write_response(self, exchange: Exchange) -> Original:
+        size = exchange.body.seek(0, os.SEEK_END)
+        fields: _Fields = {
+            "WARC-Payload-Digest": exchange.payload_digest,
+            "WARC-Truncated": exchange.truncated,
+        }
+        record_id = self._write("response", exchange, fields, _response_head(exchange, size), exchange.body)
+        self._write_request(exchange, record_id)
+        return Original(record_id, _url(exchange.url), exchange.started_at, exchange.payload_digest)
+
+    def write_revisit(self, exchange: Exchange, original: Original, not_modified: bool) -> None:
+        """Store the headers of `exchange` alone; its body is that of `original`."""
+        profile = "server-not-modified" if not_modified else "identical-payload-digest"
+        fields: _Fields = {
+            "WARC-Profile": _PROFILES + profile,
+            "WARC-Refers-To": original.record_id,
+            "WARC-Refers-To-Target-URI": _url(original.url),
+            "WARC-Refers-To-Date": _date(original.date),
+            "WARC-Payload-Digest": original.payload_digest,
+            # The standard's way of saying that the block stops after the headers.
+            "WARC-Truncated": None if not_modified else "length",
+        }
+        record_id = self._write("revisit", exchange, fields, _response_head(exchange, None))
+        self._write_request(exchange, record_id)
+
+    def _write_request(self, exchange: Exchange, response_id: str) -> None:
+        head = exchange.request_head.rstrip(b"\r\n") + b"\r\n\r\n"
+        self._write("request", exchange, {"WARC-Concurrent-To": response_id}, head)
+
+    def _write(
+        self, kind: str, exchange: Exchange, extra: _Fields, head: bytes, body: BinaryIO | None = None
+    ) -> str:
+        # Not through warcio, which would parse the HTTP head again and copy the body to a temporary file.
+        digest, size = hashlib.sha256(head), len(head)
+        for chunk in _chunks(body):
+            digest.update(chunk)
+            size += len(chunk)
+        record_id = f"<urn:uuid:{uuid4()}>"
+        fields: _Fields = {
+            "WARC-Type": kind,
+            "WARC-Record-ID": record_id,
+            "WARC-Date": _date(exchange.started_at),
+            "WARC-Target-URI": _url(exchange.url),
+            "WARC-Warcinfo-ID": self._warcinfo_id,
+            "WARC-IP-Address": exchange.ip,
+            **extra,
+            "WARC-Block-Digest": f"sha256:{digest.hexdigest()}",
+            "Content-Type": f"application/http; msgtype={'request' if kind == 'request' else 'response'}",
+            "Content-Length": str(size),
+        }
+        header = "".join(f"{name}: {_one_line(value)}\r\n" for name, value in fields.items() if value)
+        member = zlib_ng.compressobj(_GZIP_LEVEL, zlib_ng.DEFLATED, 31)
+        self._file.write(member.compress(f"WARC/1.1\r\n{header}\r\n".encode() + head))
+        for chunk in _chunks(body):
+            self._file.write(member.compress(chunk))
+        self._file.write(member.compress(b"\r\n\r\n") + member.flush())
+        return record_id
+
+
+def _chunks(body: BinaryIO | None) -> Iterator[bytes]:
+    if body is not None:
+        body.seek(0)
+        while chunk := body.read(_STEP):
+            yield chunk
+
+
+def _response_head(exchange: Exchange, body_size: int | None) -> bytes:
+    lines = [exchange.status_line.strip(b"\r\n")]
+    for name, value in exchange.headers:
+        prefix = b"x-orig-" if _misdescribes(name.lower(), value, exchange, body_size) else b""
+        lines.append(prefix + _UNSAFE_IN_NAME.sub(b"-", name) + b": " + value)
+    return b"\r\n".join(line.translate(_LINE_BREAKS) for line in lines) + b"\r\n\r\n"
+
+
+def _misdescribes(name: bytes, value: bytes, exchange: Exchange, body_size: int | None) -> bool:
+    if name == b"content-length":
+        wrong = body_size is not None and value.strip() != b"%d" % body_size
+        return wrong or exchange.truncated is not None
+    return name == b"transfer-encoding"
+
+
+def _one_line(text: str) -> str:
+    return _CONTROLS.sub(" ", text).encode(errors="replace").decode()
+
+
+def _url(url: str) -> str:
+    return _UNSAFE_IN_URL.sub(lambda match: quote(match[0]), url)
+
+
+def _date(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
