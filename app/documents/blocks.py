@@ -1,0 +1,204 @@
+"""Cutting a parsed page into blocks, in one pass and without recursion. This is indexing's hot loop."""
+
+from typing import Any
+
+from selectolax.lexbor import LexborNode
+
+from app.documents.content import Block, Kind, Link, Region
+from app.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
+from app.documents.regions import Zone, assign_regions
+from app.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
+from app.documents.tables import holds_data
+from app.documents.text import keeping_lines, one_line
+
+_PHRASING = frozenset(
+    "abbr acronym b bdi bdo big cite code data del dfn em font i ins kbd mark nobr picture q ruby s samp small "
+    "strike strong sub sup time tt u var wbr svg g tspan math mi mn mo ms mrow mtext tbody thead tfoot".split()
+)
+_UNSEEN = frozenset(
+    "-comment script style template title meta link iframe noembed noframes audio video canvas datalist "
+    "rp rt desc defs metadata path symbol annotation annotation-xml colgroup source".split()
+)
+_KINDS = {
+    **dict.fromkeys(["h1", "h2", "h3", "h4", "h5", "h6"], Kind.HEADING),
+    **dict.fromkeys(["li", "dt", "dd"], Kind.LIST_ITEM),
+    **dict.fromkeys(["pre", "xmp", "listing", "plaintext"], Kind.PREFORMATTED),
+    "blockquote": Kind.QUOTE,
+}
+_BREAKING = frozenset(
+    "address article aside center details dialog dir div dl fieldset figcaption figure footer form header hgroup "
+    "hr legend main menu nav noscript ol p search section summary table caption tr td th ul option text".split()
+).union(_KINDS)
+# Within these, elements that would start a block only separate words or lines.
+_UNBROKEN = (Kind.HEADING, Kind.TABLE_ROW, Kind.PREFORMATTED)
+_PERMALINK_SIGNS = frozenset("¶#§🔗")
+
+# What to do when an element ends: a method of the cutter, and its argument.
+_Closing = tuple[Any, Any]
+
+
+def blocks_of(body: LexborNode) -> list[Block]:
+    """The blocks under `body`, with their regions. It stops soon after passing MAX_BLOCKS."""
+    cutter = _Cutter()
+    cutter.walk(body)
+    assign_regions(cutter.blocks, cutter.zones)
+    return cutter.blocks
+
+
+class _Cutter:
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.zones: list[Zone] = []
+        self.parts: list[str] = []  # The text of the block in hand.
+        self.links: list[Link] = []
+        self.kind = Kind.PARAGRAPH
+        self.level = 0
+        self.in_data_table = False
+        self.cells = 0
+        self.href: str | None = None  # The open link, until a block has taken it.
+        self.link_start = 0
+        self.link_end = -1
+        self.link_label = ""
+        self.break_at = -1
+
+    def walk(self, body: LexborNode) -> None:
+        add_text, blocks = self.parts.append, self.blocks
+        stack: list[tuple[LexborNode | None, _Closing | None]] = []
+        node = body.first_child
+        while True:
+            while node is not None:
+                if (text := node.text_content) is not None:
+                    add_text(text)
+                    node = node.next
+                elif (tag := node.tag or "") in _PHRASING:
+                    stack.append((node.next, None))
+                    node = node.first_child
+                elif tag in _UNSEEN or len(blocks) > MAX_BLOCKS:
+                    node = node.next
+                elif tag in _BREAKING:
+                    stack.append((node.next, self.open_block(tag, node)))
+                    node = node.first_child
+                else:
+                    attributes = node.attributes
+                    if ("style" in attributes or "hidden" in attributes) and is_hidden(attributes):
+                        node = node.next
+                        continue
+                    plain = tag == "span" and "role" not in attributes
+                    stack.append((node.next, None if plain else self.open_inline(tag, node, attributes)))
+                    node = node.first_child
+            if not stack:
+                break
+            node, closing = stack.pop()
+            if closing:
+                closing[0](closing[1])
+        self.end_block()
+
+    def end_block(self) -> None:
+        parts = self.parts
+        raw = "".join(parts)
+        if (raw and not raw.isspace()) or self.links:
+            if self.href is not None and "".join(parts[self.link_start :]).strip():
+                self.close_link(None)  # A link around several blocks goes with the first.
+            text = keeping_lines(raw) if self.kind is Kind.PREFORMATTED else one_line(raw)
+            if self.kind is Kind.TABLE_ROW and not text.strip("| "):
+                text = ""
+            if text or self.links:
+                self.blocks.append(Block(text, self.kind, self.level, Region.MAIN, self.links))
+                self.links = []
+        parts.clear()
+        self.link_start = 0
+        self.link_end = self.break_at = -1
+
+    def open_block(self, tag: str, node: LexborNode) -> _Closing | None:
+        if self.kind in _UNBROKEN:
+            return self.open_within_line(tag)
+        if self.parts or self.links:
+            self.end_block()
+        kind = _KINDS.get(tag)
+        zone = None
+        if kind is not Kind.HEADING and ((attributes := node.attributes) or tag in SIGNALLING_TAGS):
+            zone = self.open_zone(signal_of(tag, attributes))
+        outer = (self.kind, self.in_data_table, zone)
+        if kind is not None:
+            self.kind = kind
+            self.level = int(tag[1]) if kind is Kind.HEADING else 0
+        elif tag == "table":
+            self.in_data_table = holds_data(node)
+        elif tag == "tr" and self.in_data_table:
+            self.kind, self.cells = Kind.TABLE_ROW, 0
+        return self.close_block, outer
+
+    def close_block(self, outer: tuple[Kind, bool, Zone | None]) -> None:
+        if self.parts or self.links:
+            self.end_block()
+        self.kind, self.in_data_table, zone = outer
+        self.level = 0
+        if zone:
+            zone.end = len(self.blocks)
+
+    def open_within_line(self, tag: str) -> _Closing | None:
+        if self.kind is Kind.PREFORMATTED:
+            self.parts.append("\n")
+            return self.parts.append, "\n"
+        if self.kind is Kind.TABLE_ROW and tag in ("td", "th"):
+            self.parts.append(" | " if self.cells else "")
+            self.cells += 1
+            return None
+        self.parts.append(" ")
+        return self.parts.append, " "
+
+    def open_zone(self, signal: Signal | None) -> Zone | None:
+        if signal is None:
+            return None
+        self.zones.append(zone := Zone(signal, len(self.blocks), len(self.blocks)))
+        return zone
+
+    def open_inline(self, tag: str, node: LexborNode, attributes: dict[str, str | None]) -> _Closing | None:
+        if tag in ("a", "area"):
+            return self.open_link(attributes) if "href" in attributes else None
+        if tag == "br":
+            self.line_break()
+        elif tag == "img":
+            if self.href is not None:
+                self.link_label = attributes.get("alt") or self.link_label
+        elif self.kind not in _UNBROKEN and signal_of(tag, attributes) and not self.is_mid_sentence():
+            return self.open_block(tag, node)  # A button, or a custom element with a role.
+        elif tag in ("button", "label", "input", "select", "textarea"):
+            self.parts.append(" ")
+            return self.parts.append, " "
+        return None
+
+    def is_mid_sentence(self) -> bool:
+        return any(part.strip() for part in self.parts[-4:])
+
+    def line_break(self) -> None:
+        """Two in a row end a paragraph, as on pages that were written without <p>."""
+        follows_break = self.break_at >= 0 and not "".join(self.parts[self.break_at :]).strip()
+        if follows_break and self.kind not in _UNBROKEN:
+            self.end_block()
+        else:
+            self.parts.append("\n")
+            self.break_at = len(self.parts)
+
+    def open_link(self, attributes: dict[str, str | None]) -> _Closing | None:
+        href = (attributes["href"] or "").strip()
+        if len(href) > MAX_HREF_CHARS:
+            return None
+        self.close_link(None)
+        if self.link_end == len(self.parts) and self.kind is not Kind.PREFORMATTED:
+            self.parts.append(" ")  # Links that touch are kept apart by a style sheet.
+        self.href = href
+        self.link_start = len(self.parts)
+        self.link_label = attributes.get("aria-label") or ""
+        return self.close_link, None
+
+    def close_link(self, _: None) -> None:
+        if self.href is None:
+            return
+        text = one_line("".join(self.parts[self.link_start :]))
+        if text in _PERMALINK_SIGNS and "#" in self.href:
+            del self.parts[self.link_start :]  # It shows only under the pointer.
+            text = ""
+        self.links.append(Link(self.href, text or one_line(self.link_label)))
+        self.href = None
+        self.link_end = len(self.parts)

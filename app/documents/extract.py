@@ -1,0 +1,75 @@
+"""From a payload to its Content. Pure and synchronous: run it in a process that can be killed."""
+
+from collections.abc import Callable
+
+from app.documents.charset import decode
+from app.documents.content import Block, Content
+from app.documents.html import read_html, read_xhtml
+from app.documents.language import language_of
+from app.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
+from app.documents.plain import read_plain_text
+from app.documents.snippet import snippet_of
+from app.documents.text import is_binary
+
+# Given a payload and its charset, a reader finds the title, base, blocks and declared language.
+Reader = Callable[[bytes, str], Content]
+
+
+def _textual(read: Callable[[str], Content]) -> Reader:
+    def reader(payload: bytes, charset: str) -> Content:
+        text = decode(payload[:MAX_PAYLOAD_BYTES], charset)
+        if is_binary(payload, text):
+            return Content()
+        content = read(text)
+        content.truncated = len(payload) > MAX_PAYLOAD_BYTES
+        return content
+
+    return reader
+
+
+_READERS: dict[str, Reader] = {
+    "text/html": _textual(read_html),
+    "application/xhtml+xml": _textual(read_xhtml),
+    "text/plain": _textual(read_plain_text),
+}
+
+
+def is_readable(media_type: str | None) -> bool:
+    """Whether there is a reader for this media type, given without parameters."""
+    return media_type is not None and media_type.lower() in _READERS
+
+
+def extract(payload: bytes, media_type: str, charset: str) -> Content:
+    """What the payload says, within the `limits`. The media type must be one that `is_readable`."""
+    content = _READERS[media_type.lower()](payload, charset)
+    content.truncated |= _cut_to_limits(content.blocks)
+    content.snippet = snippet_of(content.blocks)
+    content.language = language_of(content.blocks, content.language)
+    return content
+
+
+def _cut_to_limits(blocks: list[Block]) -> bool:
+    """Drop whatever is past the limits, and say whether there was any."""
+    too_many = len(blocks) > MAX_BLOCKS
+    del blocks[MAX_BLOCKS:]
+    room = MAX_TEXT_CHARS
+    for index, block in enumerate(blocks):
+        size = len(block.text)
+        for link in block.links:
+            size += len(link.href) + 1
+        if size > room:
+            _cut_block(block, room)
+            del blocks[index + bool(block.text or block.links) :]
+            return True
+        room -= size
+    return too_many
+
+
+def _cut_block(block: Block, room: int) -> None:
+    block.text = block.text[:room].rstrip()
+    room -= len(block.text)
+    for index, link in enumerate(block.links):
+        room -= len(link.href) + 1
+        if room < 0:
+            del block.links[index:]
+            return

@@ -1,0 +1,60 @@
+"""Reading HTML and XHTML."""
+
+import re
+from html import escape
+
+from selectolax.lexbor import LexborHTMLParser
+
+from app.documents.blocks import blocks_of
+from app.documents.content import Block, Content, Kind
+from app.documents.limits import MAX_HREF_CHARS, MAX_TITLE_CHARS
+from app.documents.text import without_controls
+
+_VOID = "area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr"
+_SELF_CLOSED = re.compile(rf"<(?!(?:{_VOID})\b)([a-z][\w:-]*+)([^<>]*+)(?<=/)>")
+_CDATA = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
+
+
+def read_html(text: str) -> Content:
+    """The title, base and blocks of a page, with the language that it declares."""
+    tree = LexborHTMLParser(without_controls(text))
+    blocks = blocks_of(tree.body) if tree.body else []
+    return Content(title=_title(tree, blocks), language=_language(tree), base=base_of(tree), blocks=blocks)
+
+
+def read_xhtml(text: str) -> Content:
+    """XML's shorthands are spelt out first: to an HTML parser, `<script/>` swallows the rest of the page."""
+    text = _CDATA.sub(lambda section: escape(section[1]), text)
+    return read_html(_SELF_CLOSED.sub(lambda tag: f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>", text))
+
+
+def base_of(tree: LexborHTMLParser) -> str | None:
+    for element in tree.tags("base"):
+        if "href" in (attributes := element.attributes):
+            href = (attributes["href"] or "").strip()
+            return href if 0 < len(href) <= MAX_HREF_CHARS else None
+    return None
+
+
+def _title(tree: LexborHTMLParser, blocks: list[Block]) -> str | None:
+    element = tree.head.css_first("title") if tree.head else None
+    if element is None and tree.tags("title"):
+        element = tree.css_first("title:not(svg title, math title)")
+    if element is not None:
+        return " ".join(element.text().split())[:MAX_TITLE_CHARS]
+    headings = (block.text for block in blocks if block.kind is Kind.HEADING and block.text)
+    return next((heading[:MAX_TITLE_CHARS] for heading in headings), None)
+
+
+def _language(tree: LexborHTMLParser) -> str | None:
+    for element in (tree.root, tree.body):
+        attributes = element.attributes if element else {}
+        if declared := attributes.get("lang") or attributes.get("xml:lang"):
+            return declared
+    for element in tree.head.iter() if tree.head else ():
+        if element.tag == "meta":
+            attributes = element.attributes
+            name = attributes.get("http-equiv") or attributes.get("name") or attributes.get("property") or ""
+            if name.lower() in ("content-language", "language", "dc.language", "og:locale"):
+                return attributes.get("content")
+    return None

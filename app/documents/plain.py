@@ -1,0 +1,23 @@
+"""Reading plain text."""
+
+import re
+
+from app.documents.content import Block, Content, Kind
+from app.documents.limits import MAX_BLOCKS
+from app.documents.text import one_line, without_controls
+
+_BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
+# So many lines with no blank one between are a log or a list, where each line stands alone.
+_PARAGRAPH_LINES = 30
+
+
+def read_plain_text(text: str) -> Content:
+    text = without_controls(text).decode().replace("\r\n", "\n").replace("\r", "\n")
+    blocks: list[Block] = []
+    for paragraph in _BLANK_LINE.split(text, MAX_BLOCKS + 1):
+        lines = paragraph.split("\n", MAX_BLOCKS + 1)
+        pieces = lines if len(lines) > _PARAGRAPH_LINES else [paragraph]
+        blocks += (Block(piece, Kind.PARAGRAPH) for piece in map(one_line, pieces) if piece)
+        if len(blocks) > MAX_BLOCKS:
+            break
+    return Content(blocks=blocks)

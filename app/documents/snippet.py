@@ -1,0 +1,61 @@
+"""The opening words of a page, to show in lists."""
+
+from collections.abc import Callable
+
+from app.documents.content import Block, Kind, Region
+from app.documents.regions import prose_length
+
+SNIPPET_CHARS = 250
+_SENTENCE_CHARS = 60
+_SENTENCE_ENDS = tuple(".!?。！？؟।")
+
+
+def snippet_of(blocks: list[Block]) -> str:
+    """The first sentences of the main text or, where there are none, the best that the page has."""
+    return opening(blocks, SNIPPET_CHARS)
+
+
+def opening(blocks: list[Block], length: int) -> str:
+    """Up to `length` characters of the page's prose, from its start."""
+    for wanted in (_is_prose, _is_main_body, _is_main, _has_text):
+        if text := _gather(blocks, wanted, length):
+            return _shorten(text, length)
+    return ""
+
+
+def _is_prose(block: Block) -> bool:
+    if not _is_main_body(block) or block.kind in (Kind.PREFORMATTED, Kind.TABLE_ROW):
+        return False
+    prose = prose_length(block)
+    is_sentence = prose >= _SENTENCE_CHARS or block.text.endswith(_SENTENCE_ENDS)
+    return is_sentence and prose * 3 > len(block.text)
+
+
+def _is_main_body(block: Block) -> bool:
+    return _is_main(block) and block.kind is not Kind.HEADING
+
+
+def _is_main(block: Block) -> bool:
+    return block.region is Region.MAIN and _has_text(block)
+
+
+def _has_text(block: Block) -> bool:
+    return bool(block.text)
+
+
+def _gather(blocks: list[Block], wanted: Callable[[Block], bool], length: int) -> str:
+    text = ""
+    for block in filter(wanted, blocks):
+        piece = block.text[: 2 * length]
+        text += " " + (" ".join(piece.split()) if block.kind is Kind.PREFORMATTED else piece)
+        if len(text) > length + 1:
+            break
+    return text.strip()
+
+
+def _shorten(text: str, length: int) -> str:
+    if len(text) <= length:
+        return text
+    # Not every script has spaces between its words.
+    space = text.rfind(" ", length - 40, length)
+    return text[: space if space > 0 else length - 1] + "…"
