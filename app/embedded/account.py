@@ -47,6 +47,15 @@ def choose_account(binary: Path, home: Path) -> Account:
     )
 
 
+def has_name(uid: int) -> bool:
+    """initdb refuses a user id that has no account, as in a container run with `--user 1234`."""
+    try:
+        pwd.getpwuid(uid)
+    except KeyError:
+        return False
+    return True
+
+
 def _candidates(home: Path) -> Iterator[Account]:
     uid, gid = _unprivileged_ids(home)
     # The one capability that is kept lets the account pass through root's 0700 folders.
@@ -62,7 +71,9 @@ def _candidates(home: Path) -> Iterator[Account]:
 
 def _unprivileged_ids(home: Path) -> tuple[int, int]:
     """The home's owner, who may want it back without sudo, or else `nobody`."""
-    if (folder := home.stat()).st_uid != 0:
+    folder, data = home.stat(), home / "postgres"
+    owns_data = data.exists() and data.stat().st_uid == folder.st_uid
+    if folder.st_uid != 0 and (owns_data or has_name(folder.st_uid)):
         return folder.st_uid, folder.st_gid
     try:
         nobody = pwd.getpwnam("nobody")
@@ -72,7 +83,8 @@ def _unprivileged_ids(home: Path) -> tuple[int, int]:
 
 
 def _reaches(account: Account, binary: Path, home: Path) -> bool:
-    trial = [*account.launcher, "/bin/sh", "-c", 'cd "$1" && exec "$2" --version', "-", home, binary]
+    script = 'cd "$1" && exec "$2" --version'
+    trial = [*account.launcher, "/bin/sh", "-c", script, "-", str(home), str(binary)]
     try:
         return subprocess.run(trial, capture_output=True, cwd="/").returncode == 0
     except OSError:

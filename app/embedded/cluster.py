@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from app.embedded.account import Account
+from app.embedded.account import Account, has_name
 from app.embedded.files import read_if_present, write_private
 from app.embedded.log import reason_in
 from app.embedded.processes import server_environment, works_in
@@ -38,6 +38,11 @@ def prepare_cluster(server: Server, account: Account, role: str) -> str:
 
 
 def _create(server: Server, data: Path, account: Account, role: str) -> None:
+    if not has_name(account.uid):
+        raise Unavailable(
+            f"Postgres cannot create a database as user id {account.uid}, which has no entry in /etc/passwd; "
+            f"run Perdure under a named account, or set {server.setting} to a server of your own."
+        )
     # A name of its own, since an interrupted initdb may still be writing to the last one.
     draft = server.home / f".{_DRAFT_PREFIX}{os.urandom(4).hex()}"
     draft.mkdir(mode=0o700)

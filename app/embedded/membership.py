@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 
 from app.embedded.files import Lock
 from app.embedded.processes import end_orphans
@@ -68,18 +69,19 @@ class Membership:
             self.address = self.server.published_address() or self.address
 
     def leave(self) -> None:
-        if self._users is None:
+        users, self._users = self._users, None
+        if users is None:
             return
-        with self._lock("door") as door:
+        # With the home deleted there is nothing to wait on, but the keeper still sees us go.
+        with users, suppress(FileNotFoundError), self._lock("door") as door:
             door.take()
-            self._users.close()
-            self._users = None
-            if self._others_remain():
-                if self._keeper:
-                    threading.Thread(target=self._keeper.communicate, daemon=True).start()
-            else:
+            users.close()
+            if not self._others_remain():
                 self._wait_until_stopped()
-        self._keeper = None
+        keeper, self._keeper = self._keeper, None
+        if keeper:
+            # It outlives our use of it, and must not become a zombie.
+            threading.Thread(target=keeper.communicate, daemon=True).start()
 
     def _others_remain(self) -> bool:
         with self._lock("users") as users:
@@ -91,6 +93,7 @@ class Membership:
             keeper.take()
             if self._keeper:
                 self._keeper.communicate()
+                self._keeper = None
             # A keeper that was killed has left its server running.
             self.server.withdraw()
             end_orphans(self.server, server)

@@ -1,7 +1,7 @@
 """Finding and ending a home's server processes, and never anybody else's.
 
-Every process of a server inherits its "server" lock, so that lock is free exactly when none is left. Each also
-has a tag in its title, made from the lock's inode: a moved home keeps the tag, and a copy has another.
+Every process of a server inherits its "server" lock, so that lock is free exactly when none is left.
+Each has a tag in its title, made from the lock's inode: a moved home keeps the tag, and a copy has another.
 psutil is imported late, since a start after a clean stop has no use for it.
 """
 
