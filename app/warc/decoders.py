@@ -48,7 +48,7 @@ def _inflate(stream: ByteStream, window_bits: int) -> Iterator[bytes]:
         data = stream.read_some(STEP)
         try:
             chunk = inflater.decompress(data, STEP)
-        except zlib_ng.error as error:
+        except zlib_ng.error as error:  # type: ignore[misc]  # Mistyped in its stubs.
             raise UndecodablePayload("its gzip or deflate compression is corrupt") from error
         stream.unread(len(inflater.unused_data if inflater.eof else inflater.unconsumed_tail))
         if chunk:

@@ -26,7 +26,7 @@ _WRONG_LENGTH = "the record's Content-Length is wrong"
 
 
 class Frame:
-    """The bytes of one record, plain or in a gzip member. Call `open`, read `block` at will, then `finish`."""
+    """One record, plain or in a gzip member. Call `open`, read `block` at will, then `finish`."""
 
     def __init__(self, file: BinaryIO, offset: int, end: int) -> None:
         self._file = file
@@ -145,7 +145,7 @@ class Frame:
             while True:
                 try:
                     chunk = inflater.decompress(data, STEP)
-                except zlib_ng.error as error:
+                except zlib_ng.error as error:  # type: ignore[misc]  # Mistyped in its stubs.
                     raise DamagedRecord("the record's gzip member is corrupt") from error
                 yield chunk
                 if inflater.eof:

@@ -7,19 +7,18 @@ from app.warc.record import Damage, Record
 
 
 def with_methods(items: Iterable[Record | Damage], request: Record | None) -> Iterator[Record | Damage]:
-    """`request` is the record just before `items`, if it awaits its response."""
+    """`request` is the record just before `items`, if that is a request."""
     waiting: Record | None = None
     for item in items:
         record = item if isinstance(item, Record) else None
-        claimed = False
         if waiting:
-            claimed = _pair(record, waiting)
+            _pair(record, waiting)
             yield waiting
             waiting = None
         if record and record.is_capture and not _pair(request, record):
             waiting = record
         request = None
-        if record and record.type == "request" and not claimed:
+        if record and record.type == "request":
             request = record
             record.next = record.next._replace(request_offset=record.offset)
         if not waiting:
@@ -35,7 +34,7 @@ def _pair(request: Record | None, capture: Record) -> bool:
     if of_request or of_capture:
         paired = capture.record_id in of_request or request.record_id in of_capture
     else:
-        paired = request.url == capture.url
+        paired = (request.url, request.date) == (capture.url, capture.date)
     if paired:
         capture.method = request.method
     return paired

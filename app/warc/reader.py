@@ -29,7 +29,8 @@ def scan(
     """Every whole record and damaged stretch from `start` up to byte `end`, in order.
 
     A record that `wants` accepts gets its decoded `payload`, or else a `problem`, such as being over `limit`
-    bytes. `wants` sees it before `method`, `length` and `next` are known. Raises NotWarc and SharedGzipMember.
+    bytes. `wants` sees it before `method`, `length` and `next` are known.
+    Raises NotWarc and SharedGzipMember.
     """
     start = start or Position(0, 0)
     with path.open("rb", buffering=STEP) as file:
@@ -82,7 +83,7 @@ def _located(offset: int) -> Iterator[None]:
         ) from error
     except UndecodablePayload as error:
         raise UndecodablePayload(
-            f"The record at byte {offset} cannot be decoded: {error}. Download its WARC file to see it as stored."
+            f"The record at byte {offset} cannot be decoded: {error}. Its WARC file has it as stored."
         ) from error
 
 

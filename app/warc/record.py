@@ -42,7 +42,7 @@ class Position(NamedTuple):
 
     offset: int
     ordinal: int
-    # A request just before `offset` that still awaits its response. Leaving it out costs only that `method`.
+    # The request just before `offset`, if any. Leaving it out may cost the next record its `method`.
     request_offset: int | None = None
 
 
