@@ -1,0 +1,41 @@
+from datetime import datetime
+from enum import StrEnum
+from uuid import UUID
+
+from tortoise import Model, fields
+
+
+class Role(StrEnum):
+    ADMIN = "ADMIN"
+    USER = "USER"
+
+
+class User(Model):
+    id = fields.UUIDField(primary_key=True)
+    username = fields.CharField(64, unique=True)
+    role = fields.CharEnumField(Role, max_length=16, default=Role.USER)
+    created_at = fields.DatetimeField(auto_now_add=True)
+    last_sign_in_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+
+    class Meta:
+        table = "account"  # "user" is a reserved word in SQL.
+
+
+class CredentialKind(StrEnum):
+    SIGN_IN_LINK = "SIGN_IN_LINK"
+    SESSION = "SESSION"
+
+
+class Credential(Model):
+    """A random secret that stands for a user. Only its hash is kept."""
+
+    id = fields.UUIDField(primary_key=True)
+    user: fields.ForeignKeyRelation[User] = fields.ForeignKeyField("models.User", related_name=False)
+    user_id: UUID
+    kind = fields.CharEnumField(CredentialKind, max_length=16)
+    secret_hash = fields.CharField(64, unique=True)
+    created_at = fields.DatetimeField(auto_now_add=True)
+    expires_at = fields.DatetimeField()
+
+    class Meta:
+        table = "credential"

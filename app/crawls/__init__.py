@@ -1,0 +1,1 @@
+"""What a crawl may be asked to do, and starting one."""

@@ -1,0 +1,59 @@
+"""Starts crawls."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from app.accounts.viewer import Viewer
+from app.crawls.options import CrawlOptions, CrawlPlan
+from app.entries.models import Visibility
+from app.errors import Invalid
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import submit
+from app.network import urls
+from app.network.guard import AddressGuard
+from app.sources.service import find_source, get_source, slug, source_for_job
+from app.validation import checked
+
+
+async def start_crawl(
+    viewer: Viewer,
+    start_urls: Sequence[str] = (),
+    *,
+    source_code: str | None = None,
+    visibility: Visibility | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Job:
+    """Queue a crawl with its source's defaults, overridden by `options`. With no URL, the source's own are used."""
+    viewer.require_admin("start a crawl")
+    seeds = _seeds(start_urls)
+    if seeds:
+        source_code = source_code or slug(urls.host(seeds[0]))
+        known = await find_source(viewer, source_code)
+    elif source_code:
+        known = await get_source(viewer, source_code)
+        seeds = known.start_urls or ([known.base_url] if known.base_url else [])
+    if not seeds or not source_code:
+        raise Invalid("Give a URL to crawl, or a source that has start URLs.", "url")
+
+    # Everything is checked before a new source is made, so that a refusal leaves nothing behind.
+    chosen = checked(CrawlOptions, {**(known.default_options if known else {}), **(options or {})})
+    guard = guard_for(chosen, seeds)
+    for seed in seeds:
+        guard.check_literal(urls.host(seed))
+    source = await source_for_job(source_code, base_url=urls.origin(seeds[0]), start_urls=seeds)
+    plan = checked(
+        CrawlPlan,
+        {**chosen.model_dump(), "start_urls": seeds, "visibility": visibility or source.default_visibility},
+    )
+    return await submit(viewer, JobKind.CRAWL, source, plan.model_dump(mode="json"))
+
+
+def guard_for(options: CrawlOptions, start_urls: Sequence[str]) -> AddressGuard:
+    return AddressGuard(map(urls.host, start_urls) if options.allow_private else ())
+
+
+def _seeds(typed: Sequence[str]) -> list[str]:
+    try:
+        return list(dict.fromkeys(map(urls.typed_url, typed)))
+    except ValueError as error:
+        raise Invalid(f"url: {error}.", "url") from None

@@ -1,0 +1,1 @@
+"""The connection to Postgres, its migrations and hand-written SQL."""

@@ -1,0 +1,29 @@
+from tortoise import Model, fields
+
+
+class Document(Model):
+    """What was extracted from one distinct content. Its search vector is a column that only SQL reads."""
+
+    id = fields.BigIntField(primary_key=True)
+    key = fields.UUIDField(
+        unique=True, description="A hash of the payload, its charset and the extractor's version."
+    )
+    title: fields.Field[str | None] = fields.TextField(null=True)
+    language: fields.Field[str | None] = fields.CharField(16, null=True)
+    snippet = fields.TextField()
+
+    class Meta:
+        table = "document"
+
+
+class DocumentContent(Model):
+    """A document's packed blocks, apart so that lists never load them."""
+
+    document: fields.OneToOneRelation[Document] = fields.OneToOneField(
+        "models.Document", related_name=False, primary_key=True
+    )
+    document_id: int
+    packed = fields.BinaryField()
+
+    class Meta:
+        table = "document_content"

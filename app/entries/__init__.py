@@ -1,0 +1,1 @@
+"""Archived things, their files, and who may see them."""

@@ -1,0 +1,123 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from tortoise import Model, fields
+
+if TYPE_CHECKING:
+    from app.accounts.models import User
+    from app.jobs.models import Job
+    from app.sources.models import Source
+    from app.storage.models import Blob
+
+
+class Visibility(StrEnum):
+    PRIVATE = "PRIVATE"
+    UNLISTED = "UNLISTED"
+    PUBLIC = "PUBLIC"
+
+
+class SourceKind(StrEnum):
+    """Where an entry came from."""
+
+    WEB = "WEB"
+
+
+class EntityKind(StrEnum):
+    """What an entry is."""
+
+    SITE = "SITE"
+
+
+class ArtifactRole(StrEnum):
+    WEB_ARCHIVE = "WEB_ARCHIVE"
+
+
+class Identity(Model):
+    """The thing itself, across its captures."""
+
+    id = fields.UUIDField(
+        primary_key=True, description="Derived from the key, which may be too long to index."
+    )
+    key = fields.TextField()
+
+    class Meta:
+        table = "identity"
+
+
+class Entry(Model):
+    """One archived thing at one time."""
+
+    ENTRY_COLUMNS = ("id",)
+
+    id = fields.UUIDField(primary_key=True)
+    source: "fields.ForeignKeyRelation[Source]" = fields.ForeignKeyField(
+        "models.Source", related_name=False, on_delete=fields.RESTRICT, db_index=True
+    )
+    source_id: int
+    identity: fields.ForeignKeyRelation[Identity] = fields.ForeignKeyField(
+        "models.Identity", related_name=False, on_delete=fields.RESTRICT, db_index=True
+    )
+    identity_id: UUID
+    parent: "fields.ForeignKeyNullableRelation[Entry]" = fields.ForeignKeyField(
+        "models.Entry", related_name=False, null=True, db_index=True
+    )
+    parent_id: UUID | None
+    job: "fields.ForeignKeyNullableRelation[Job]" = fields.ForeignKeyField(
+        "models.Job", related_name=False, null=True, on_delete=fields.SET_NULL, db_index=True
+    )
+    job_id: int | None
+    owner: "fields.ForeignKeyRelation[User]" = fields.ForeignKeyField(
+        "models.User", related_name=False, on_delete=fields.RESTRICT, db_index=True
+    )
+    owner_id: UUID
+    visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
+    source_kind = fields.CharEnumField(SourceKind, max_length=32)
+    entity_kind = fields.CharEnumField(EntityKind, max_length=32)
+    title: fields.Field[str | None] = fields.TextField(null=True)
+    metadata: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+    archived_at = fields.DatetimeField()
+
+    class Meta:
+        table = "entry"
+        indexes = (("archived_at", "id"),)
+
+
+class Artifact(Model):
+    """One of an entry's files."""
+
+    ENTRY_COLUMNS = ("entry_id",)
+
+    id = fields.BigIntField(primary_key=True)
+    entry: fields.ForeignKeyRelation[Entry] = fields.ForeignKeyField("models.Entry", related_name=False)
+    entry_id: UUID
+    blob: "fields.ForeignKeyRelation[Blob]" = fields.ForeignKeyField(
+        "models.Blob", related_name=False, on_delete=fields.RESTRICT, db_index=True
+    )
+    blob_id: str
+    role = fields.CharEnumField(ArtifactRole, max_length=32)
+    path = fields.CharField(600)
+    media_type = fields.CharField(255)
+    indexed_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+
+    class Meta:
+        table = "artifact"
+        unique_together = (("entry", "path"),)
+
+
+class Loan(Model):
+    """An entry's revisits borrow payloads from another entry's file, which must therefore outlive the lender."""
+
+    id = fields.BigIntField(primary_key=True)
+    entry: fields.ForeignKeyRelation[Entry] = fields.ForeignKeyField("models.Entry", related_name=False)
+    entry_id: UUID
+    lender_id = fields.UUIDField(db_index=True)
+    blob: "fields.ForeignKeyRelation[Blob]" = fields.ForeignKeyField(
+        "models.Blob", related_name=False, on_delete=fields.RESTRICT, db_index=True
+    )
+    blob_id: str
+
+    class Meta:
+        table = "loan"
+        unique_together = (("entry", "lender_id", "blob"),)

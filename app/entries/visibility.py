@@ -1,0 +1,58 @@
+"""The one rule for which rows a viewer may see. Every door's every query goes through it."""
+
+from enum import Flag, auto
+from typing import TypeVar
+
+from tortoise import Model
+from tortoise.expressions import Q, RawSQL
+from tortoise.queryset import QuerySet
+
+from app.accounts.viewer import Viewer
+
+M = TypeVar("M", bound=Model)
+
+
+class Access(Flag):
+    """What a request would reveal, and how it names the entry."""
+
+    INDEX = auto()  # That entries and captures exist: lists, counts, titles.
+    CONTENT = auto()  # What they hold: payloads, files, excerpts, edits.
+    BY_LINK = auto()  # The request holds the entry's unguessable id, which opens an unlisted one.
+
+
+_SETTINGS = {Access.INDEX: "public_index_enabled", Access.CONTENT: "public_entry_content_enabled"}
+
+
+def visible_entry_ids(viewer: Viewer, access: Access) -> str | None:
+    """A subquery for the ids of the entries open to the viewer, or None when all of them are."""
+    if viewer.is_admin:
+        return None
+    shared = "visibility IN ('PUBLIC', 'UNLISTED')" if Access.BY_LINK in access else "visibility = 'PUBLIC'"
+    if viewer.user_id:
+        return f"(SELECT id FROM entry WHERE {shared} OR owner_id = '{viewer.user_id.hex}')"
+    switches = " AND ".join(column for need, column in _SETTINGS.items() if need in access)
+    return f"(SELECT id FROM entry WHERE {shared} AND (SELECT {switches} FROM instance_settings))"
+
+
+def _entry_columns(model: type[Model]) -> tuple[str, ...]:
+    """A row is visible when every entry that it draws on is. Its model names the columns that hold them."""
+    return getattr(model, "ENTRY_COLUMNS")  # noqa: B009
+
+
+def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
+    rows = model.all()
+    if ids := visible_entry_ids(viewer, access):
+        own, *others = _entry_columns(model)
+        rows = rows.filter(**{f"{own}__in": RawSQL(ids)})
+        for other in others:
+            rows = rows.filter(Q(**{f"{other}__isnull": True}) | Q(**{f"{other}__in": RawSQL(ids)}))
+    return rows
+
+
+def visible_sql(model: type[Model], alias: str, viewer: Viewer, access: Access) -> str:
+    """The same condition, for hand-written SQL in which the model's table is called `alias`."""
+    if ids := visible_entry_ids(viewer, access):
+        own, *others = _entry_columns(model)
+        optional = (f"({alias}.{other} IS NULL OR {alias}.{other} IN {ids})" for other in others)
+        return " AND ".join([f"{alias}.{own} IN {ids}", *optional])
+    return "true"

@@ -1,0 +1,17 @@
+"""What a new archive starts with."""
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.models import Role, User
+from app.db.sql import lock_until_commit
+from app.instance.models import InstanceSettings
+
+
+async def set_up_once() -> None:
+    if await InstanceSettings.exists():
+        return
+    async with in_transaction():
+        await lock_until_commit("instance set-up")
+        if not await InstanceSettings.exists():
+            await User.create(username="admin", role=Role.ADMIN)
+            await InstanceSettings.create()

@@ -1,0 +1,1 @@
+"""Operations that somebody started: their lifecycle, items, events and progress."""

@@ -1,0 +1,160 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from tortoise import Model, fields
+
+if TYPE_CHECKING:
+    from app.accounts.models import User
+    from app.sources.models import Source
+
+
+class JobKind(StrEnum):
+    CRAWL = "CRAWL"
+    INDEX = "INDEX"
+    DIFF = "DIFF"
+    INDEX_FILE = "INDEX_FILE"
+
+
+class JobStatus(StrEnum):
+    QUEUED = "QUEUED"
+    RUNNING = "RUNNING"
+    RETRYING = "RETRYING"
+    PAUSED = "PAUSED"
+    SUCCEEDED = "SUCCEEDED"
+    PARTIAL = "PARTIAL"
+    FAILED = "FAILED"
+    CANCELLED = "CANCELLED"
+
+
+FINISHED = (JobStatus.SUCCEEDED, JobStatus.PARTIAL, JobStatus.FAILED, JobStatus.CANCELLED)
+
+
+class JobStage(StrEnum):
+    CAPTURE = "CAPTURE"
+    STORE = "STORE"
+    INDEX = "INDEX"
+    DIFF = "DIFF"
+
+
+class JobRequest(StrEnum):
+    """What somebody has asked of a job that a worker has yet to act on."""
+
+    PAUSE = "PAUSE"
+    CANCEL = "CANCEL"
+
+
+class Job(Model):
+    """One operation that somebody started. Its state changes only through `lifecycle` and `control`."""
+
+    id = fields.BigIntField(primary_key=True)
+    kind = fields.CharEnumField(JobKind, max_length=32)
+    name = fields.TextField()
+    source: "fields.ForeignKeyNullableRelation[Source]" = fields.ForeignKeyField(
+        "models.Source", related_name=False, null=True, on_delete=fields.RESTRICT, db_index=True
+    )
+    source_id: int | None
+    owner: "fields.ForeignKeyRelation[User]" = fields.ForeignKeyField(
+        "models.User", related_name=False, on_delete=fields.RESTRICT
+    )
+    owner_id: UUID
+    parent: "fields.ForeignKeyNullableRelation[Job]" = fields.ForeignKeyField(
+        "models.Job",
+        related_name=False,
+        null=True,
+        db_index=True,
+        description="The job that this is a share of.",
+    )
+    parent_id: int | None
+    options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+
+    status = fields.CharEnumField(JobStatus, max_length=16, default=JobStatus.QUEUED, db_index=True)
+    stage: JobStage | None = fields.CharEnumField(JobStage, max_length=16, null=True)
+    requested: JobRequest | None = fields.CharEnumField(JobRequest, max_length=16, null=True)
+    error: fields.Field[str | None] = fields.TextField(null=True)
+    failed_stage: JobStage | None = fields.CharEnumField(
+        JobStage, max_length=16, null=True, description="Where it failed for good, and where a retry starts."
+    )
+    done = fields.BigIntField(default=0)
+    failed = fields.BigIntField(default=0)
+    total = fields.BigIntField(default=0)
+    activity: fields.Field[dict[str, Any]] = fields.JSONField(
+        default=dict, description="For people who watch: `rate` in items a second, and the `current` item."
+    )
+    checkpoint: fields.Field[dict[str, Any]] = fields.JSONField(
+        default=dict, description="What the work needs to resume. Never shown: it may hold cookies."
+    )
+
+    attempt = fields.IntField(default=0, description="Counts claims, and fences each claimant's writes.")
+    retries = fields.IntField(default=0)
+    takeovers = fields.IntField(default=0, description="Workers lost since the job last made progress.")
+    lease_until: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    run_after: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+
+    created_at = fields.DatetimeField(auto_now_add=True)
+    updated_at = fields.DatetimeField(auto_now_add=True, db_index=True)
+    started_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    finished_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+
+    class Meta:
+        table = "job"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status in FINISHED
+
+
+class JobItemStatus(StrEnum):
+    PENDING = "PENDING"
+    DONE = "DONE"
+    FAILED = "FAILED"
+    SKIPPED = "SKIPPED"
+
+
+class JobItem(Model):
+    """One thing that a job was asked for, or discovered."""
+
+    id = fields.BigIntField(primary_key=True)
+    job: fields.ForeignKeyRelation[Job] = fields.ForeignKeyField("models.Job", related_name=False)
+    job_id: int
+    key = fields.UUIDField(description="A hash of what makes the item distinct within its job.")
+    locator = fields.TextField()
+    status = fields.CharEnumField(JobItemStatus, max_length=16, default=JobItemStatus.PENDING)
+    error: fields.Field[str | None] = fields.TextField(null=True, description="Why it failed or was skipped.")
+    detail: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+
+    class Meta:
+        table = "job_item"
+        unique_together = (("job", "key"),)
+        indexes = (("job_id", "status", "id"),)
+
+
+class JobEvent(Model):
+    """A line in a job's log."""
+
+    id = fields.BigIntField(primary_key=True)
+    job: fields.ForeignKeyRelation[Job] = fields.ForeignKeyField("models.Job", related_name=False)
+    job_id: int
+    at = fields.DatetimeField(auto_now_add=True)
+    name = fields.CharField(64, description="Stable, for programs to branch on.")
+    message = fields.TextField()
+
+    class Meta:
+        table = "job_event"
+        indexes = (("job_id", "id"),)
+
+
+class JobFile(Model):
+    """A file that an attempt writes in its job's folder. Only its committed bytes count."""
+
+    id = fields.BigIntField(primary_key=True)
+    job: fields.ForeignKeyRelation[Job] = fields.ForeignKeyField("models.Job", related_name=False)
+    job_id: int
+    name = fields.CharField(255)
+    committed = fields.BigIntField()
+    closed = fields.BooleanField(default=False, description="Its writer has let go of it.")
+
+    class Meta:
+        table = "job_file"
+        unique_together = (("job", "name"),)

@@ -1,0 +1,35 @@
+"""Queues new jobs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tortoise import timezone
+
+from app.accounts.viewer import Viewer
+from app.jobs.models import Job, JobKind
+from app.queue import broker
+from app.sources.models import Source
+
+
+async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, options: Mapping[str, Any]) -> Job:
+    """Record a job. Call `offer` once that has committed; should that be lost, the sweep makes up for it."""
+    name = f"{source.code if source else kind.lower()}-{timezone.now():%Y%m%d}"
+    return await Job.create(
+        kind=kind, name=name, source=source, owner_id=viewer.user_id, options=dict(options)
+    )
+
+
+async def offer(job: Job) -> None:
+    await broker.enqueue(job.kind, job.id, job.attempt)
+    await announce(job.id)
+
+
+async def submit(viewer: Viewer, kind: JobKind, source: Source | None, options: Mapping[str, Any]) -> Job:
+    job = await create_job(viewer, kind, source, options)
+    await offer(job)
+    return job
+
+
+async def announce(job_id: int) -> None:
+    """Tell whoever watches a job to look at it again."""
+    await broker.publish("jobs", job_id)

@@ -1,0 +1,1 @@
+"""URLs, the address guard and the one HTTP client."""

@@ -1,0 +1,101 @@
+"""URLs as browsers parse them, and the keys under which the archive files them."""
+
+import hashlib
+import re
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from ada_url import URL, join_url, normalize_url
+
+MAX_KEY_LENGTH = 1000
+
+_TRACKING = re.compile(
+    r"(utm_\w+|gclid|gclsrc|dclid|gbraid|wbraid|fbclid|msclkid|yclid|twclid|ttclid|igshid|mc_cid|mc_eid"
+    r"|_ga|_gl|_hsenc|_hsmi|__hstc|__hssc|__hsfp|mkt_tok|pk_(campaign|kwd|source|medium)|mtm_\w+)(=|$)",
+    re.I,
+)
+_LABEL = r"[^.]{1,63}"
+_HOST = re.compile(rf"{_LABEL}(\.{_LABEL})*\.?")
+
+
+def resolve(reference: str, base: str | None = None) -> str | None:
+    """The absolute http(s) URL that a reference means, without its fragment; None if it means none."""
+    try:
+        url = join_url(base, reference) if base else normalize_url(reference)
+    except ValueError:
+        return None
+    return url.partition("#")[0] if url.startswith(("http://", "https://")) else None
+
+
+def authority(url: str) -> str:
+    """The host and port of a resolved URL."""
+    return url.split("/", 3)[2].rpartition("@")[2]
+
+
+def origin(url: str) -> str:
+    return f"{url.partition(':')[0]}://{authority(url)}"
+
+
+def host(url: str) -> str:
+    """The host of a resolved URL; an IPv6 address comes without its brackets."""
+    name = authority(url)
+    return name[1 : name.index("]")] if name.startswith("[") else name.partition(":")[0]
+
+
+def has_valid_host(url: str) -> bool:
+    """Whether DNS could hold the name. The URL standard allows more."""
+    name = host(url)
+    return len(name) <= 254 and _HOST.fullmatch(name) is not None
+
+
+def without_tracking(url: str) -> str:
+    address, _, query = url.partition("?")
+    kept = "&".join(pair for pair in query.split("&") if not _TRACKING.match(pair))
+    return f"{address}?{kept}" if kept else address
+
+
+def page_url(url: str) -> str:
+    """The one spelling shared by all URLs of a page."""
+    resolved = resolve(url)
+    if resolved is None:
+        return url.partition("#")[0]
+    return without_tracking(f"{origin(resolved)}/{resolved.split('/', 3)[3]}")
+
+
+def hashed(text: str) -> UUID:
+    """A short key for text that may be too long for an index."""
+    return UUID(bytes=hashlib.sha256(text.encode(errors="replace")).digest()[:16])
+
+
+def page_key(url: str) -> UUID:
+    return hashed(page_url(url))
+
+
+def url_key(url: str) -> str:
+    """The sort key that Wayback tools use (SURT). It joins http, https and `www.`, so it is no identity."""
+    try:
+        parts = URL(url)
+        name, port, path, query = parts.hostname, parts.port, parts.pathname, parts.search[1:]
+    except ValueError:
+        return _bounded(url.lower())
+    labels = re.sub(r"^www\d*\.", "", name.rstrip(".")).split(".")
+    path = re.sub(r"/{2,}", "/", path)
+    key = f"{','.join(reversed(labels))}{':' + port if port else ''}){path.rstrip('/') or '/'}"
+    return _bounded((f"{key}?{'&'.join(sorted(query.lower().split('&')))}" if query else key).lower())
+
+
+def _bounded(key: str) -> str:
+    if len(key) * (1 if key.isascii() else 4) <= MAX_KEY_LENGTH:
+        return key
+    return f"{key[: MAX_KEY_LENGTH // 4]}#{hashed(key).hex}"
+
+
+def typed_url(text: str) -> str:
+    """The URL that somebody means, with https assumed where they gave no scheme."""
+    text = text.strip()
+    url = resolve(text if re.match(r"[a-z][a-z0-9+.-]*:(?!\d)", text, re.I) else f"https://{text}")
+    if url is None or not has_valid_host(url):
+        raise ValueError(f"{text[:200]!r} is no web address; give one such as https://example.org/")
+    if urlsplit(url).username is not None:
+        raise ValueError("a user name in a URL would be archived with it; give the source a header instead")
+    return url

@@ -1,0 +1,89 @@
+"""The process's connection to Redis. Postgres holds the truth, so a lost message only costs time."""
+
+import asyncio
+import json
+import logging
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+from arq.connections import ArqRedis
+from redis.asyncio import ConnectionPool
+from redis.exceptions import RedisError
+
+from app.errors import Unavailable
+
+FUNCTION = "run_job"
+QUEUE_ERRORS = (RedisError, OSError)
+
+log = logging.getLogger(__name__)
+_connection: ArqRedis | None = None
+
+
+def serialize(message: dict[str, Any]) -> bytes:
+    # arq's default is pickle, with which whoever can write to Redis could run code in a worker.
+    return json.dumps(message).encode()
+
+
+def redis() -> ArqRedis:
+    assert _connection is not None, "the broker is not connected"
+    return _connection
+
+
+@asynccontextmanager
+async def connected(url: str) -> AsyncIterator[None]:
+    global _connection
+    pool = ConnectionPool.from_url(url, socket_connect_timeout=3, socket_timeout=5)
+    _connection = ArqRedis(pool, job_serializer=serialize, job_deserializer=json.loads)
+    try:
+        try:
+            await _connection.ping()
+        except QUEUE_ERRORS as error:
+            raise Unavailable(
+                f"Redis at {urlsplit(url).netloc.rpartition('@')[2]} cannot be used ({error}); "
+                "check that it runs and that PERDURE_REDIS_URL is right."
+            ) from error
+        yield
+    finally:
+        _connection = None
+        await pool.disconnect()
+
+
+@contextmanager
+def best_effort() -> Iterator[None]:
+    try:
+        yield
+    except QUEUE_ERRORS as error:
+        log.debug("queue_unreachable", extra={"error": str(error)})
+
+
+def queue_name(kind: str) -> str:
+    """Each kind of job has a queue of its own, so that long ones never hold up short ones."""
+    return f"perdure:queue:{kind}"
+
+
+async def enqueue(kind: str, job_id: int, attempt: int) -> None:
+    """Offer a job to the workers. Offering the same attempt again adds no second message."""
+    with best_effort():
+        await redis().enqueue_job(
+            FUNCTION, job_id, _job_id=f"{job_id}:{attempt}", _queue_name=queue_name(kind)
+        )
+    await publish("queued", kind)
+
+
+async def publish(topic: str, message: int | str) -> None:
+    with best_effort():
+        await redis().publish(f"perdure:{topic}", json.dumps(message))
+
+
+async def listen(topic: str) -> AsyncIterator[Any]:
+    """Yield a topic's messages for ever, and None whenever some may have been missed."""
+    while True:
+        with best_effort():
+            async with redis().pubsub() as channel:
+                await channel.subscribe(f"perdure:{topic}")
+                while True:
+                    if message := await channel.get_message(timeout=60):
+                        yield json.loads(message["data"]) if message["type"] == "message" else None
+        await asyncio.sleep(0.5)

@@ -1,0 +1,1 @@
+"""Finding snapshots by their words."""

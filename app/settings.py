@@ -1,0 +1,95 @@
+"""The operator's settings, read once from `PERDURE_*` variables."""
+
+import os
+from functools import cache
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+
+from platformdirs import user_data_path
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
+
+from app.errors import Invalid
+from app.validation import Checked, first_fault
+
+PREFIX = "PERDURE_"
+VERSION = "0.1.0"
+
+
+def _listed(value: Any) -> Any:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+def _networks(value: Any) -> Any:
+    return [ip_network(item, strict=False) for item in _listed(value)]
+
+
+def _url_of(*schemes: str) -> AfterValidator:
+    def check(value: str) -> str:
+        parts = urlsplit(value)
+        if parts.scheme not in schemes or parts.port == 0:
+            raise ValueError(f"it should be a URL that starts with {schemes[0]}://")
+        return value
+
+    return AfterValidator(check)
+
+
+class Settings(Checked):
+    home: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] = Field(
+        default_factory=lambda: user_data_path("perdure"), description="The data folder."
+    )
+    host: str = Field("127.0.0.1", description="The address on which `serve` listens.")
+    port: int = Field(8420, ge=1, le=65535, description="The port on which `serve` listens.")
+    database_url: Annotated[str, _url_of("postgres", "postgresql")] | None = Field(
+        None, repr=False, description="A Postgres (15 or later) to use instead of the embedded one."
+    )
+    redis_url: Annotated[str, _url_of("redis", "rediss", "unix")] | None = Field(
+        None, repr=False, description="A Redis (7 or later) or Valkey to use instead of the embedded one."
+    )
+    admin_token: SecretStr | None = Field(
+        None, min_length=16, description="A secret that lets a request act as the administrator."
+    )
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = Field(
+        "info", description="The least severe messages that are logged: debug, info, warning or error."
+    )
+    worker_processes: int = Field(
+        1, ge=0, le=64, description="How many worker processes `serve` and `worker` keep running."
+    )
+    parser_processes: int = Field(
+        default_factory=lambda: min(os.cpu_count() or 1, 8),
+        ge=1,
+        le=128,
+        description="How many pages each worker process parses at once.",
+    )
+    retry_delays: Annotated[tuple[Annotated[float, Field(ge=0)], ...], BeforeValidator(_listed)] = Field(
+        (2, 10), description="Seconds before each retry of a failed job; one retry for each number."
+    )
+    lease_seconds: float = Field(
+        10, ge=1, le=3600, description="How long a silent worker keeps a job before another takes it over."
+    )
+    allowed_networks: Annotated[tuple[IPv4Network | IPv6Network, ...], BeforeValidator(_networks)] = Field(
+        (), description="Non-public address ranges that any job may fetch from, such as `10.1.0.0/16`."
+    )
+    user_agent: str = Field(
+        f"Perdure/{VERSION} (web archiving crawler)",
+        pattern=r"^[ -~]+$",
+        description="How Perdure introduces itself to sites. Add a way to reach you.",
+    )
+    warc_size: int = Field(
+        1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
+    )
+
+
+@cache
+def settings() -> Settings:
+    given = {
+        name: value
+        for name in Settings.model_fields
+        if (value := os.environ.get(PREFIX + name.upper(), "").strip())
+    }
+    try:
+        return Settings.model_validate(given)
+    except ValidationError as error:
+        field, reason = first_fault(error)
+        raise Invalid(f"The setting {PREFIX}{(field or '').upper()} is wrong: {reason}.") from None

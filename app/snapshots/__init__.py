@@ -1,0 +1,1 @@
+"""Captures, pages and snapshots: what the index derives from an entry's files."""

@@ -1,0 +1,43 @@
+"""Starts the jobs that derive the index and the changes again."""
+
+from typing import Literal
+from uuid import UUID
+
+from tortoise.queryset import QuerySet
+
+from app.accounts.viewer import Viewer
+from app.entries.models import Entry
+from app.errors import Invalid, NotFound
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import submit
+from app.sources.models import Source
+from app.sources.service import get_source
+
+
+async def start_rebuild(
+    viewer: Viewer,
+    kind: Literal[JobKind.INDEX, JobKind.DIFF],
+    *,
+    source_code: str | None = None,
+    entry_id: UUID | None = None,
+) -> Job:
+    """Index (and then compare) or only compare one entry, one source or, given neither, everything."""
+    viewer.require_admin("rebuild the index or the changes")
+    if source_code and entry_id:
+        raise Invalid("Name a source or an entry, not both.", "entry")
+    source = await get_source(viewer, source_code) if source_code else None
+    if entry_id:
+        entry = await Entry.get_or_none(id=entry_id)
+        if entry is None:
+            raise NotFound(f"There is no entry {entry_id}.", "entry")
+        source = await Source.get(id=entry.source_id)
+    return await submit(viewer, kind, source, {"entry": str(entry_id) if entry_id else None})
+
+
+def entries_of(job: Job) -> QuerySet[Entry]:
+    """The entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
+    if job.kind not in (JobKind.INDEX, JobKind.DIFF):
+        return Entry.filter(job_id=job.id)
+    if job.options["entry"]:
+        return Entry.filter(id=job.options["entry"])
+    return Entry.filter(source_id=job.source_id) if job.source_id else Entry.all()

@@ -1,0 +1,35 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from tortoise import Model, fields
+
+from app.entries.models import Visibility
+
+
+class CaptureMethod(StrEnum):
+    """How a source's own runs capture it."""
+
+    CRAWL = "CRAWL"
+
+
+class Source(Model):
+    """Something followed over time."""
+
+    id = fields.IntField(primary_key=True)
+    code = fields.CharField(64, unique=True)
+    name = fields.TextField()
+    kind = fields.CharEnumField(CaptureMethod, max_length=16, default=CaptureMethod.CRAWL)
+    description: fields.Field[str | None] = fields.TextField(null=True)
+    base_url: fields.Field[str | None] = fields.TextField(null=True)
+    enabled = fields.BooleanField(default=True)
+    start_urls: fields.Field[list[str]] = fields.JSONField(default=list)
+    default_options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+    default_visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
+    created_at = fields.DatetimeField(auto_now_add=True)
+    baseline_until: fields.Field[datetime | None] = fields.DatetimeField(
+        null=True, description="The end of the first crawl. Only a page first seen later was added."
+    )
+
+    class Meta:
+        table = "source"

@@ -1,0 +1,105 @@
+"""Creating, changing and finding sources."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, field_validator
+from tortoise.exceptions import IntegrityError
+from tortoise.expressions import Subquery
+from tortoise.queryset import QuerySet
+
+from app.accounts.viewer import Viewer
+from app.crawls.options import CrawlOptions, WebUrl
+from app.entries.models import Entry, Visibility
+from app.entries.visibility import Access, visible
+from app.errors import Conflict, NotFound
+from app.sources.models import Source
+from app.validation import Checked, Text, checked, storable
+
+_CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,63}")
+
+
+def _code(value: str) -> str:
+    if not _CODE.fullmatch(value):
+        raise ValueError(
+            f"it should be 1 to 64 lower-case letters, digits or hyphens, such as {slug(value)!r}"
+        )
+    return value
+
+
+class SourceFields(Checked):
+    code: Annotated[str, AfterValidator(_code)] = Field(description="The short name that never changes.")
+    name: Text = Field(min_length=1, max_length=200, description="The name that people read.")
+    description: Text | None = Field(None, max_length=10_000, description="What is followed, and why.")
+    base_url: WebUrl | None = Field(None, description="The site's home address.")
+    enabled: bool = Field(True, description="A disabled source takes no new jobs.")
+    start_urls: list[WebUrl] = Field(
+        [], max_length=10_000, description="Where a crawl starts when given no URL."
+    )
+    default_options: dict[str, Any] = Field({}, description="Crawl options that each job starts from.")
+    default_visibility: Visibility = Field(Visibility.PRIVATE, description="Who sees its new entries.")
+
+    @field_validator("default_options")
+    @classmethod
+    def _valid_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        return checked(CrawlOptions, options).model_dump(mode="json", exclude_unset=True)
+
+
+def slug(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    code = re.sub(r"[^a-z0-9]+", "-", plain)[:64].strip("-")
+    return code or f"source-{hashlib.sha256(storable(text).encode()).hexdigest()[:8]}"
+
+
+def visible_sources(viewer: Viewer) -> QuerySet[Source]:
+    """Others know a source only through its entries."""
+    if viewer.is_admin:
+        return Source.all()
+    return Source.filter(id__in=Subquery(visible(Entry, viewer, Access.INDEX).values("source_id")))
+
+
+async def find_source(viewer: Viewer, code: str) -> Source | None:
+    return await visible_sources(viewer).get_or_none(code=code) if _CODE.fullmatch(code) else None
+
+
+async def get_source(viewer: Viewer, code: str) -> Source:
+    source = await find_source(viewer, code)
+    if source is None:
+        raise NotFound(f"There is no source {code[:80]!r}; `perdure sources` lists them.", "source")
+    return source
+
+
+async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
+    viewer.require_admin("manage sources")
+    fields = checked(SourceFields, {"name": values.get("code"), **values})
+    try:
+        return await Source.create(**fields.model_dump())
+    except IntegrityError:
+        raise Conflict(
+            f"The source {fields.code!r} exists; update it, or choose another code.", "code"
+        ) from None
+
+
+async def update_source(viewer: Viewer, code: str, changes: Mapping[str, Any]) -> Source:
+    viewer.require_admin("manage sources")
+    source = await get_source(viewer, code)
+    present = {name: getattr(source, name) for name in SourceFields.model_fields}
+    fields = checked(SourceFields, {**present, **changes, "code": code})
+    await source.update_from_dict(fields.model_dump()).save(update_fields=list(SourceFields.model_fields))
+    return source
+
+
+async def source_for_job(code: str, **if_new: Any) -> Source:
+    """The source that a new job files its work under, created if need be."""
+    fields = checked(SourceFields, {"code": code, "name": code, **if_new}).model_dump(exclude={"code"})
+    source, _ = await Source.get_or_create(code=code, defaults=fields)
+    require_enabled(source)
+    return source
+
+
+def require_enabled(source: Source) -> None:
+    if not source.enabled:
+        raise Conflict(f"The source {source.code!r} is disabled; enable it to give it new jobs.", "source")

@@ -1,0 +1,82 @@
+"""Where files lie within the home, and how one becomes a blob. These functions block: use a thread."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from app.settings import settings
+
+
+class Stored(NamedTuple):
+    sha256: str
+    size: int
+
+
+def blob_path(sha256: str) -> Path:
+    return settings().home / "blobs" / sha256[:2] / sha256[2:4] / sha256
+
+
+def job_folder(job_id: int) -> Path:
+    return settings().home / "work" / str(job_id)
+
+
+def sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder so that it survives a power cut, as the files synced into it will."""
+    if not folder.is_dir():
+        make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        sync_folder(folder.parent)
+
+
+def keep(file: Path) -> Stored:
+    """Make a blob of a file in the home that nobody will write again. The file stays, as a second name."""
+    with file.open("rb") as content:
+        os.fsync(content.fileno())
+        stored = Stored(
+            hashlib.file_digest(content, "sha256").hexdigest(), os.fstat(content.fileno()).st_size
+        )
+    target = blob_path(stored.sha256)
+    make_folder(target.parent)
+    try:
+        os.link(file, target)
+    except FileExistsError:
+        pass
+    except OSError:  # The file system has no hard links, or the blobs are on another one.
+        _copy(file, target, stored.size)
+    sync_folder(target.parent)
+    return stored
+
+
+def keep_start(file: Path, size: int) -> Stored:
+    """Make a blob of a file's first bytes, by a copy that whoever still has the file open cannot reach."""
+    copy = file.with_name(file.name + ".whole")
+    _copy(file, copy, size)
+    try:
+        return keep(copy)
+    finally:
+        copy.unlink(missing_ok=True)
+
+
+def _copy(source: Path, target: Path, size: int) -> None:
+    partial = target.with_name(f"{target.name}.{os.urandom(6).hex()}.part")
+    try:
+        with source.open("rb") as reader, partial.open("xb") as writer:
+            while left := size - writer.tell():
+                chunk = reader.read(min(left, 1 << 20))
+                if not chunk:
+                    raise OSError(f"{source} is {left} bytes shorter than it was when last synced")
+                writer.write(chunk)
+            writer.flush()
+            os.fsync(writer.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

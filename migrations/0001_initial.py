@@ -1,0 +1,895 @@
+import functools
+from json import dumps, loads
+from uuid import uuid4
+
+from tortoise import fields, migrations
+from tortoise.fields.base import OnDelete
+from tortoise.indexes import Index
+from tortoise.migrations import operations as ops
+
+from app.accounts.models import CredentialKind, Role
+from app.changes.models import ChangeKind, Significance
+from app.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
+from app.sources.models import CaptureMethod
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    operations = [
+        ops.CreateModel(
+            name="Blob",
+            fields=[
+                ("sha256", fields.CharField(primary_key=True, unique=True, db_index=True, max_length=64)),
+                ("size", fields.BigIntField()),
+            ],
+            options={
+                "table": "blob",
+                "app": "models",
+                "pk_attr": "sha256",
+                "table_description": "Bytes stored once, under their SHA-256.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Document",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "key",
+                    fields.UUIDField(
+                        unique=True,
+                        description="A hash of the payload, its charset and the extractor's version.",
+                    ),
+                ),
+                ("title", fields.TextField(null=True, unique=False)),
+                ("language", fields.CharField(null=True, max_length=16)),
+                ("snippet", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "document",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "What was extracted from one distinct content. Its search vector is a column that only SQL reads.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="DocumentContent",
+            fields=[
+                (
+                    "document",
+                    fields.OneToOneField(
+                        "models.Document",
+                        source_field="document_id",
+                        primary_key=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("packed", fields.BinaryField()),
+            ],
+            options={
+                "table": "document_content",
+                "app": "models",
+                "pk_attr": "document_id",
+                "table_description": "A document's packed blocks, apart so that lists never load them.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Identity",
+            fields=[
+                (
+                    "id",
+                    fields.UUIDField(
+                        primary_key=True,
+                        default=uuid4,
+                        unique=True,
+                        db_index=True,
+                        description="Derived from the key, which may be too long to index.",
+                    ),
+                ),
+                ("key", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "identity",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "The thing itself, across its captures.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="InstanceSettings",
+            fields=[
+                ("id", fields.IntField(primary_key=True, default=1, unique=True, db_index=True)),
+                ("public_index_enabled", fields.BooleanField(default=False)),
+                ("public_entry_content_enabled", fields.BooleanField(default=False)),
+                ("public_archive_submission_enabled", fields.BooleanField(default=False)),
+            ],
+            options={
+                "table": "instance_settings",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "The single row of what administrators decide while Perdure runs.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Source",
+            fields=[
+                ("id", fields.IntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                ("code", fields.CharField(unique=True, max_length=64)),
+                ("name", fields.TextField(unique=False)),
+                (
+                    "kind",
+                    fields.CharEnumField(
+                        default=CaptureMethod.CRAWL,
+                        description="CRAWL: CRAWL",
+                        enum_type=CaptureMethod,
+                        max_length=16,
+                    ),
+                ),
+                ("description", fields.TextField(null=True, unique=False)),
+                ("base_url", fields.TextField(null=True, unique=False)),
+                ("enabled", fields.BooleanField(default=True)),
+                (
+                    "start_urls",
+                    fields.JSONField(
+                        default=list, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                (
+                    "default_options",
+                    fields.JSONField(
+                        default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                (
+                    "default_visibility",
+                    fields.CharEnumField(
+                        default=Visibility.PRIVATE,
+                        description="PRIVATE: PRIVATE\nUNLISTED: UNLISTED\nPUBLIC: PUBLIC",
+                        enum_type=Visibility,
+                        max_length=16,
+                    ),
+                ),
+                ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+                (
+                    "baseline_until",
+                    fields.DatetimeField(
+                        null=True,
+                        description="The end of the first crawl. Only a page first seen later was added.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
+            ],
+            options={
+                "table": "source",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "Something followed over time.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Page",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "source",
+                    fields.ForeignKeyField(
+                        "models.Source",
+                        source_field="source_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("key", fields.UUIDField(description="A hash of the URL, which may be too long to index.")),
+                ("url", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "page",
+                "app": "models",
+                "unique_together": (("key", "source"),),
+                "pk_attr": "id",
+                "table_description": "A URL within a source.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="User",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                ("username", fields.CharField(unique=True, max_length=64)),
+                (
+                    "role",
+                    fields.CharEnumField(
+                        default=Role.USER,
+                        description="ADMIN: ADMIN\nUSER: USER",
+                        enum_type=Role,
+                        max_length=16,
+                    ),
+                ),
+                ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+                ("last_sign_in_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+            ],
+            options={"table": "account", "app": "models", "pk_attr": "id"},
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Credential",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                (
+                    "user",
+                    fields.ForeignKeyField(
+                        "models.User",
+                        source_field="user_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "kind",
+                    fields.CharEnumField(
+                        description="SIGN_IN_LINK: SIGN_IN_LINK\nSESSION: SESSION",
+                        enum_type=CredentialKind,
+                        max_length=16,
+                    ),
+                ),
+                ("secret_hash", fields.CharField(unique=True, max_length=64)),
+                ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+                ("expires_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+            ],
+            options={
+                "table": "credential",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "A random secret that stands for a user. Only its hash is kept.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Job",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "kind",
+                    fields.CharEnumField(
+                        description="CRAWL: CRAWL\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
+                        enum_type=JobKind,
+                        max_length=32,
+                    ),
+                ),
+                ("name", fields.TextField(unique=False)),
+                (
+                    "source",
+                    fields.ForeignKeyField(
+                        "models.Source",
+                        source_field="source_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "owner",
+                    fields.ForeignKeyField(
+                        "models.User",
+                        source_field="owner_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "parent",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="parent_id",
+                        null=True,
+                        db_index=True,
+                        description="The job that this is a share of.",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "options",
+                    fields.JSONField(
+                        default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                (
+                    "status",
+                    fields.CharEnumField(
+                        default=JobStatus.QUEUED,
+                        db_index=True,
+                        description="QUEUED: QUEUED\nRUNNING: RUNNING\nRETRYING: RETRYING\nPAUSED: PAUSED\nSUCCEEDED: SUCCEEDED\nPARTIAL: PARTIAL\nFAILED: FAILED\nCANCELLED: CANCELLED",
+                        enum_type=JobStatus,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "stage",
+                    fields.CharEnumField(
+                        null=True,
+                        description="CAPTURE: CAPTURE\nSTORE: STORE\nINDEX: INDEX\nDIFF: DIFF",
+                        enum_type=JobStage,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "requested",
+                    fields.CharEnumField(
+                        null=True,
+                        description="PAUSE: PAUSE\nCANCEL: CANCEL",
+                        enum_type=JobRequest,
+                        max_length=16,
+                    ),
+                ),
+                ("error", fields.TextField(null=True, unique=False)),
+                (
+                    "failed_stage",
+                    fields.CharEnumField(
+                        null=True,
+                        description="Where it failed for good, and where a retry starts.",
+                        enum_type=JobStage,
+                        max_length=16,
+                    ),
+                ),
+                ("done", fields.BigIntField(default=0)),
+                ("failed", fields.BigIntField(default=0)),
+                ("total", fields.BigIntField(default=0)),
+                (
+                    "activity",
+                    fields.JSONField(
+                        default=dict,
+                        description="For people who watch: `rate` in items a second, and the `current` item.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                (
+                    "checkpoint",
+                    fields.JSONField(
+                        default=dict,
+                        description="What the work needs to resume. Never shown: it may hold cookies.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                (
+                    "attempt",
+                    fields.IntField(
+                        default=0, description="Counts claims, and fences each claimant's writes."
+                    ),
+                ),
+                ("retries", fields.IntField(default=0)),
+                (
+                    "takeovers",
+                    fields.IntField(default=0, description="Workers lost since the job last made progress."),
+                ),
+                ("lease_until", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("run_after", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+                ("updated_at", fields.DatetimeField(db_index=True, auto_now=False, auto_now_add=True)),
+                ("started_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("finished_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+            ],
+            options={
+                "table": "job",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "One operation that somebody started. Its state changes only through `lifecycle` and `control`.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Entry",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                (
+                    "source",
+                    fields.ForeignKeyField(
+                        "models.Source",
+                        source_field="source_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "identity",
+                    fields.ForeignKeyField(
+                        "models.Identity",
+                        source_field="identity_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "parent",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="parent_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.SET_NULL,
+                    ),
+                ),
+                (
+                    "owner",
+                    fields.ForeignKeyField(
+                        "models.User",
+                        source_field="owner_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "visibility",
+                    fields.CharEnumField(
+                        default=Visibility.PRIVATE,
+                        description="PRIVATE: PRIVATE\nUNLISTED: UNLISTED\nPUBLIC: PUBLIC",
+                        enum_type=Visibility,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "source_kind",
+                    fields.CharEnumField(description="WEB: WEB", enum_type=SourceKind, max_length=32),
+                ),
+                (
+                    "entity_kind",
+                    fields.CharEnumField(description="SITE: SITE", enum_type=EntityKind, max_length=32),
+                ),
+                ("title", fields.TextField(null=True, unique=False)),
+                (
+                    "metadata",
+                    fields.JSONField(
+                        default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                ("archived_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+            ],
+            options={
+                "table": "entry",
+                "app": "models",
+                "indexes": [Index(fields=["archived_at", "id"])],
+                "pk_attr": "id",
+                "table_description": "One archived thing at one time.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Artifact",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="entry_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "blob",
+                    fields.ForeignKeyField(
+                        "models.Blob",
+                        source_field="blob_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="sha256",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                (
+                    "role",
+                    fields.CharEnumField(
+                        description="WEB_ARCHIVE: WEB_ARCHIVE", enum_type=ArtifactRole, max_length=32
+                    ),
+                ),
+                ("path", fields.CharField(max_length=600)),
+                ("media_type", fields.CharField(max_length=255)),
+                ("indexed_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+            ],
+            options={
+                "table": "artifact",
+                "app": "models",
+                "unique_together": (("entry", "path"),),
+                "pk_attr": "id",
+                "table_description": "One of an entry's files.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Capture",
+            fields=[
+                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                (
+                    "artifact",
+                    fields.ForeignKeyField(
+                        "models.Artifact",
+                        source_field="artifact_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("entry_id", fields.UUIDField()),
+                ("source_id", fields.IntField()),
+                (
+                    "guard_id",
+                    fields.UUIDField(
+                        null=True,
+                        description="The entry that lent the payload, where the viewer must be able to see that too.",
+                    ),
+                ),
+                ("url", fields.TextField(unique=False)),
+                ("url_key", fields.TextField(unique=False)),
+                ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("status_code", fields.SmallIntField(null=True)),
+                ("media_type", fields.TextField(null=True, unique=False)),
+                ("record_id", fields.TextField(null=True, unique=False)),
+                (
+                    "digest",
+                    fields.TextField(
+                        null=True, description="The payload's, as the record gives it.", unique=False
+                    ),
+                ),
+                ("etag", fields.TextField(null=True, unique=False)),
+                ("last_modified", fields.TextField(null=True, unique=False)),
+                (
+                    "location",
+                    fields.TextField(null=True, description="Where it redirects, resolved.", unique=False),
+                ),
+                ("truncated", fields.BooleanField(default=False)),
+                ("file", fields.CharField(description="The blob that holds the record.", max_length=80)),
+                ("offset", fields.BigIntField()),
+                ("length", fields.BigIntField()),
+                ("is_revisit", fields.BooleanField(default=False)),
+                ("refers_to_id", fields.TextField(null=True, unique=False)),
+                ("refers_to_key", fields.TextField(null=True, unique=False)),
+                ("refers_to_date", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("original_id", fields.BigIntField(null=True)),
+                ("original_file", fields.CharField(null=True, max_length=80)),
+                ("original_offset", fields.BigIntField(null=True)),
+            ],
+            options={
+                "table": "capture",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "One record of a web archive: where it lies, and where its payload does.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="JobEvent",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+                ("name", fields.CharField(description="Stable, for programs to branch on.", max_length=64)),
+                ("message", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "job_event",
+                "app": "models",
+                "indexes": [Index(fields=["job_id", "id"])],
+                "pk_attr": "id",
+                "table_description": "A line in a job's log.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="JobFile",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("name", fields.CharField(max_length=255)),
+                ("committed", fields.BigIntField()),
+                ("closed", fields.BooleanField(default=False, description="Its writer has let go of it.")),
+            ],
+            options={
+                "table": "job_file",
+                "app": "models",
+                "unique_together": (("job", "name"),),
+                "pk_attr": "id",
+                "table_description": "A file that an attempt writes in its job's folder. Only its committed bytes count.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="JobItem",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "key",
+                    fields.UUIDField(description="A hash of what makes the item distinct within its job."),
+                ),
+                ("locator", fields.TextField(unique=False)),
+                (
+                    "status",
+                    fields.CharEnumField(
+                        default=JobItemStatus.PENDING,
+                        description="PENDING: PENDING\nDONE: DONE\nFAILED: FAILED\nSKIPPED: SKIPPED",
+                        enum_type=JobItemStatus,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "error",
+                    fields.TextField(null=True, description="Why it failed or was skipped.", unique=False),
+                ),
+                (
+                    "detail",
+                    fields.JSONField(
+                        default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+            ],
+            options={
+                "table": "job_item",
+                "app": "models",
+                "unique_together": (("job", "key"),),
+                "indexes": [Index(fields=["job_id", "status", "id"])],
+                "pk_attr": "id",
+                "table_description": "One thing that a job was asked for, or discovered.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Loan",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="entry_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("lender_id", fields.UUIDField(db_index=True)),
+                (
+                    "blob",
+                    fields.ForeignKeyField(
+                        "models.Blob",
+                        source_field="blob_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="sha256",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+            ],
+            options={
+                "table": "loan",
+                "app": "models",
+                "unique_together": (("entry", "lender_id", "blob"),),
+                "pk_attr": "id",
+                "table_description": "An entry's revisits borrow payloads from another entry's file, which must therefore outlive the lender.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Snapshot",
+            fields=[
+                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="entry_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("guard_id", fields.UUIDField(null=True, description="As for its capture.")),
+                ("source_id", fields.IntField()),
+                (
+                    "page",
+                    fields.ForeignKeyField(
+                        "models.Page",
+                        source_field="page_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "document",
+                    fields.ForeignKeyField(
+                        "models.Document",
+                        source_field="document_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.RESTRICT,
+                    ),
+                ),
+                ("url", fields.TextField(unique=False)),
+                ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("status_code", fields.SmallIntField(null=True)),
+                ("media_type", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "snapshot",
+                "app": "models",
+                "indexes": [
+                    Index(fields=["captured_at", "id"]),
+                    Index(fields=["source_id", "captured_at", "id"]),
+                    Index(fields=["entry_id", "captured_at", "id"]),
+                    Index(fields=["page_id", "captured_at", "id"]),
+                ],
+                "pk_attr": "id",
+                "table_description": "One capture of a page that people read. It has the id of its capture.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Change",
+            fields=[
+                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                (
+                    "after",
+                    fields.ForeignKeyField(
+                        "models.Snapshot",
+                        source_field="after_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "before",
+                    fields.ForeignKeyField(
+                        "models.Snapshot",
+                        source_field="before_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("entry_id", fields.UUIDField(db_index=True)),
+                ("guard_id", fields.UUIDField(null=True)),
+                ("before_entry_id", fields.UUIDField(null=True)),
+                ("before_guard_id", fields.UUIDField(null=True)),
+                ("source_id", fields.IntField()),
+                ("page_id", fields.BigIntField(db_index=True)),
+                ("url", fields.TextField(unique=False)),
+                ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                (
+                    "kind",
+                    fields.CharEnumField(
+                        description="ADDED: ADDED\nEDITED: EDITED\nREMOVED: REMOVED\nMOVED: MOVED\nRESTORED: RESTORED",
+                        enum_type=ChangeKind,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "significance",
+                    fields.CharEnumField(
+                        description="CONTENT: CONTENT\nTEMPLATE: TEMPLATE\nNOISE: NOISE",
+                        enum_type=Significance,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "edits",
+                    fields.JSONField(
+                        default=list,
+                        description="Each has `section`, `removed` and `added`.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                ("differ_version", fields.IntField()),
+            ],
+            options={
+                "table": "change",
+                "app": "models",
+                "indexes": [
+                    Index(fields=["significance", "captured_at", "id"]),
+                    Index(fields=["source_id", "significance", "captured_at", "id"]),
+                ],
+                "pk_attr": "id",
+                "table_description": "What differs between a snapshot and the one before it. It has the id of the later one.",
+            },
+            bases=["Model"],
+        ),
+    ]
