@@ -5,30 +5,13 @@ from typing import Any
 from selectolax.lexbor import LexborNode
 
 from app.documents.content import Block, Kind, Link, Region
+from app.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
 from app.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
 from app.documents.regions import Zone, assign_regions
 from app.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
 from app.documents.tables import holds_data
 from app.documents.text import keeping_lines, one_line
 
-_PHRASING = frozenset(
-    "abbr acronym b bdi bdo big cite code data del dfn em font i ins kbd mark nobr picture q ruby s samp small "
-    "strike strong sub sup time tt u var wbr svg g tspan math mi mn mo ms mrow mtext tbody thead tfoot".split()
-)
-_UNSEEN = frozenset(
-    "-comment script style template title meta link iframe noembed noframes audio video canvas datalist "
-    "rp rt desc defs metadata path symbol annotation annotation-xml colgroup source".split()
-)
-_KINDS = {
-    **dict.fromkeys(["h1", "h2", "h3", "h4", "h5", "h6"], Kind.HEADING),
-    **dict.fromkeys(["li", "dt", "dd"], Kind.LIST_ITEM),
-    **dict.fromkeys(["pre", "xmp", "listing", "plaintext"], Kind.PREFORMATTED),
-    "blockquote": Kind.QUOTE,
-}
-_BREAKING = frozenset(
-    "address article aside center details dialog dir div dl fieldset figcaption figure footer form header hgroup "
-    "hr legend main menu nav noscript ol p search section summary table caption tr td th ul option text".split()
-).union(_KINDS)
 # Within these, elements that would start a block only separate words or lines.
 _UNBROKEN = (Kind.HEADING, Kind.TABLE_ROW, Kind.PREFORMATTED)
 _PERMALINK_SIGNS = frozenset("¶#§🔗")
@@ -70,17 +53,18 @@ class _Cutter:
                 if (text := node.text_content) is not None:
                     add_text(text)
                     node = node.next
-                elif (tag := node.tag or "") in _PHRASING:
+                elif (tag := node.tag or "") in PHRASING:
                     stack.append((node.next, None))
                     node = node.first_child
-                elif tag in _UNSEEN or len(blocks) > MAX_BLOCKS:
+                elif tag in UNSEEN or len(blocks) > MAX_BLOCKS:
                     node = node.next
-                elif tag in _BREAKING:
+                elif tag in BREAKING:
                     stack.append((node.next, self.open_block(tag, node)))
                     node = node.first_child
                 else:
                     attributes = node.attributes
-                    if ("style" in attributes or "hidden" in attributes) and is_hidden(attributes):
+                    may_hide = "style" in attributes or "hidden" in attributes
+                    if may_hide and tag in ("span", "a") and is_hidden(attributes):
                         node = node.next
                         continue
                     plain = tag == "span" and "role" not in attributes
@@ -114,9 +98,9 @@ class _Cutter:
             return self.open_within_line(tag)
         if self.parts or self.links:
             self.end_block()
-        kind = _KINDS.get(tag)
+        kind = KINDS.get(tag)
         zone = None
-        if kind is not Kind.HEADING and ((attributes := node.attributes) or tag in SIGNALLING_TAGS):
+        if tag not in NEVER_A_ZONE and ((attributes := node.attributes) or tag in SIGNALLING_TAGS):
             zone = self.open_zone(signal_of(tag, attributes))
         outer = (self.kind, self.in_data_table, zone)
         if kind is not None:
@@ -166,6 +150,8 @@ class _Cutter:
         elif tag in ("button", "label", "input", "select", "textarea"):
             self.parts.append(" ")
             return self.parts.append, " "
+        elif "-" in tag and self.kind is not Kind.PREFORMATTED:
+            self.parts.append(" ")  # A custom element is as likely to be a box as a word.
         return None
 
     def is_mid_sentence(self) -> bool:

@@ -30,7 +30,7 @@ _CODECS = {
 _META = re.compile(
     rb"<(?:!--.*?(?:-->|\Z)|script\b[^<>]*(?<!/)>.*?(?:</script|\Z)|meta[\s/]([^>]{0,1024}))", re.I | re.S
 )
-_ATTRIBUTE = re.compile(rb"""([\w-]+)\s*=\s*("[^"]*"|'[^']*'|[^\s"']+)""")
+_ATTRIBUTE = re.compile(rb"""(?<![\w-])([\w-]++)\s*=\s*("[^"]*"|'[^']*'|[^\s"']+)""")
 _CHARSET_PARAMETER = re.compile(rb"""charset\s*=\s*["']?([\w.:-]+)""", re.I)
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]+)""")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")

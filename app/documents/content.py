@@ -94,6 +94,13 @@ def sections(content: Content) -> list[str | None]:
     return found
 
 
+def prose_length(block: Block) -> int:
+    """How many of a block's characters are outside its links."""
+    if not block.links:
+        return len(block.text)
+    return max(0, len(block.text) - sum(len(link.text) + 1 for link in block.links))
+
+
 def links(content: Content) -> Iterator[Link]:
     """Every hyperlink, of every region, in document order."""
     for block in content.blocks:

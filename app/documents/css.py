@@ -25,7 +25,7 @@ _ESCAPE = re.compile(r"\\(?:([0-9a-fA-F]{1,6})\s?|\n|(.))", re.S)
 
 
 def css_urls(text: str) -> Iterator[CssUrl]:
-    """The addresses of `url()`, `@import` and `image-set()`, in order. Comments and other strings hold none."""
+    """The addresses of `url()`, `@import` and `image-set()`, in order, outside comments."""
     if not _ANY_URL.search(text.lower()):
         return
     position = 0

@@ -19,10 +19,8 @@ class References(msgspec.Struct):
     resources: list[str]  # What this one needs to render.
 
 
-# By attribute, as each selector in a list costs a pass over the page.
-_SELECTOR = (
-    "[href], [src], [style], [srcset], [poster], [background], [data-src], meta, style, object, use, image"
-)
+# Mostly by attribute, to keep the list short: every element is tried against each selector.
+_SELECTOR = "[href], [src], [style], [srcset], link, [poster], [background], [data-src], meta, style, object, use, image"
 _RESOURCE_ATTRIBUTES = {
     "img": ("src", "data-src"),  # The second is where lazy loaders keep the real picture.
     "video": ("src", "poster"),

@@ -6,7 +6,8 @@ A block wrongly kept in MAIN costs a little noise; one wrongly put out of it hid
 from dataclasses import dataclass
 from itertools import accumulate
 
-from app.documents.content import Block, Kind, Region
+from app.documents.content import Block, Kind, Region, prose_length
+from app.documents.margins import set_aside_margins
 from app.documents.signals import Signal
 
 # More characters than this, outside links, are prose rather than labels.
@@ -48,13 +49,8 @@ def assign_regions(blocks: list[Block], zones: list[Zone]) -> None:
     zones = [zone for zone in zones if zone.start < zone.end]
     if zones:
         _Page(blocks, zones).assign()
-
-
-def prose_length(block: Block) -> int:
-    """How many of a block's characters are outside its links."""
-    if not block.links:
-        return len(block.text)
-    return max(0, len(block.text) - sum(len(link.text) + 1 for link in block.links))
+    if not any(zone.signal is Signal.MAIN for zone in zones):
+        set_aside_margins(blocks)
 
 
 class _Page:
@@ -134,7 +130,7 @@ class _Page:
         before = [block for block in self.blocks[: main.start] if block.region is Region.MAIN]
         after = [block for block in self.blocks[main.end :] if block.region is Region.MAIN]
         for blocks, region in ((before, Region.HEADER), (after, Region.FOOTER)):
-            if sum(map(prose_length, blocks)) <= max(2 * self.text(main), 2 * PROSE_CHARS):
+            if sum(map(prose_length, blocks)) <= max(2 * self.text(main), PROSE_CHARS):
                 for block in blocks:
                     block.region = region
 

@@ -74,7 +74,8 @@ _NAMES = {
     r"|^(related|ads)$",
     Signal.ASIDE: r"\b(sphinx)?side-?bar\b",
     Signal.NAMED_CONTROL: r"\b(tool-?bar|search-?(box|form|bar)|(social-?)?(share|sharing)"
-    r"(?=$|-(buttons?|links?|bar|tools|icons?|this))|social-(links|icons)|back-?to-?top|feedback)\b",
+    r"(?=$|-(buttons?|links?|bar|tools|icons?|this))|social-(links|icons)|back-?to-?top)\b"
+    r"|\bfeedback(-(form|widget|buttons?))?$",
     Signal.NAMED_MENU: r"menu(bar)?\b",
 }
 _PATTERNS = [(re.compile(pattern), signal) for signal, pattern in _NAMES.items()]
@@ -95,8 +96,7 @@ def signal_of(tag: str, attributes: Attributes) -> Signal | None:
     if (role := attributes.get("role")) and (signal := _BY_ROLE.get(role.strip().lower())):
         return signal
     named = _named(classes) if classes else None
-    # A section's id is made from its heading, which may well be "Navigation" or "Cookies".
-    if named is None and (name := attributes.get("id")) and tag != "section" and classes != "section":
+    if named is None and (name := attributes.get("id")) and not _is_anchor(name, tag, classes):
         named = _named(name)
     by_tag = _BY_TAG.get(tag)
     if by_tag in (Signal.MAIN, Signal.NAVIGATION, Signal.CONTROL, Signal.BANNER):
@@ -104,6 +104,11 @@ def signal_of(tag: str, attributes: Attributes) -> Signal | None:
     if by_tag and named not in (Signal.BANNER, Signal.PAGE_FOOTER, Signal.PAGE_HEADER, Signal.RELATED):
         return by_tag
     return named or (Signal.HIDDEN if is_hidden(attributes) else None)
+
+
+def _is_anchor(name: str, tag: str, classes: str | None) -> bool:
+    """Whether an id is made from the words of the text, which may well be about navigation or cookies."""
+    return tag in ("section", "li", "p") or name.count("-") > 3 or (classes or "").startswith("sect")
 
 
 def is_hidden(attributes: Attributes) -> bool:

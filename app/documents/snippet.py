@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from app.documents.content import Block, Kind, Region
-from app.documents.regions import prose_length
+from app.documents.content import Block, Kind, Region, prose_length
 
 SNIPPET_CHARS = 250
+_PROSE_KINDS = (Kind.PARAGRAPH, Kind.LIST_ITEM, Kind.QUOTE)
 _SENTENCE_CHARS = 60
 _SENTENCE_ENDS = tuple(".!?。！？؟।")
 
@@ -16,15 +16,20 @@ def snippet_of(blocks: list[Block]) -> str:
 
 
 def opening(blocks: list[Block], length: int) -> str:
-    """Up to `length` characters of the page's prose, from its start."""
+    """Up to `length` characters from the start of the page's prose, or else of its other text."""
     for wanted in (_is_prose, _is_main_body, _is_main, _has_text):
         if text := _gather(blocks, wanted, length):
             return _shorten(text, length)
     return ""
 
 
+def prose_opening(blocks: list[Block], length: int) -> str:
+    """Like `opening`, but empty for a page that has no sentences."""
+    return _shorten(_gather(blocks, _is_prose, length), length)
+
+
 def _is_prose(block: Block) -> bool:
-    if not _is_main_body(block) or block.kind in (Kind.PREFORMATTED, Kind.TABLE_ROW):
+    if block.kind not in _PROSE_KINDS or block.region is not Region.MAIN:
         return False
     prose = prose_length(block)
     is_sentence = prose >= _SENTENCE_CHARS or block.text.endswith(_SENTENCE_ENDS)

@@ -8,13 +8,12 @@ LONG_ROW_CHARS = 1000
 def holds_data(table: LexborNode) -> bool:
     if table.attributes.get("role") in ("presentation", "none"):
         return False
-    rows: list[LexborNode] = []
-    for part in table.iter():
-        if part.tag in ("thead", "caption"):
-            return True
-        rows += part.iter()
-    if rows and (cells := list(rows[0].iter())) and all(cell.tag == "th" for cell in cells[-2:]):
-        return len(rows) > 1 or not table.css_first("h1, h2, td table, th table")
-    if table.css_first("td table, h1, h2, h3, nav, main, article"):
+    parts = list(table.iter())
+    if any(part.tag in ("thead", "caption") for part in parts):
+        return True
+    rows = [row for part in parts for row in part.iter()]
+    if len(rows) > 1 and [cell.tag for cell in rows[0].iter()][-2:] == ["th", "th"]:
+        return True
+    if any(part.css_first("table, h1, h2, h3, nav, main, article") for part in parts):
         return False
     return all(len(row.text(strip=True)) <= LONG_ROW_CHARS for row in rows[:5])
