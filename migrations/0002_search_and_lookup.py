@@ -5,6 +5,7 @@ from tortoise.migrations import operations as ops
 SQL = """
 ALTER TABLE document ADD COLUMN vector tsvector NOT NULL DEFAULT '';
 CREATE INDEX document_vector ON document USING gin (vector);
+CREATE INDEX document_language ON document (language);
 ALTER TABLE document_content ALTER COLUMN packed SET STORAGE EXTERNAL;
 
 ALTER TABLE capture ALTER COLUMN url_key TYPE text COLLATE "C";

@@ -19,8 +19,8 @@ async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, optio
     )
 
 
-async def offer(job: Job) -> None:
-    await broker.enqueue(job.kind, job.id, job.attempt)
+async def offer(job: Job, delay: float | None = None) -> None:
+    await broker.enqueue(job.kind, job.id, job.attempt, delay)
     await announce(job.id)
 
 

@@ -63,16 +63,17 @@ def queue_name(kind: str) -> str:
     return f"perdure:queue:{kind}"
 
 
-async def enqueue(kind: str, job_id: int, attempt: int) -> None:
+async def enqueue(kind: str, job_id: int, attempt: int, delay: float | None = None) -> None:
     """Offer a job to the workers. Offering the same attempt again adds no second message."""
     with best_effort():
-        await redis().enqueue_job(
-            FUNCTION, job_id, _job_id=f"{job_id}:{attempt}", _queue_name=queue_name(kind)
+        message = await redis().enqueue_job(
+            FUNCTION, job_id, _job_id=f"{job_id}:{attempt}", _queue_name=queue_name(kind), _defer_by=delay
         )
-    await publish("queued", kind)
+        if message:
+            await publish("queued", [kind, delay or 0])
 
 
-async def publish(topic: str, message: int | str) -> None:
+async def publish(topic: str, message: object) -> None:
     with best_effort():
         await redis().publish(f"perdure:{topic}", json.dumps(message))
 

@@ -1,0 +1,23 @@
+"""Keeps what went wrong with single items, so that the rest of a job can go on."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from app.db.sql import columns, fetch, statements
+from app.network.urls import hashed
+from app.validation import storable
+
+SQL = statements(__file__)
+
+
+class Failure(NamedTuple):
+    locator: str
+    error: str
+
+
+async def add_failures(job_id: int, failures: Sequence[Failure]) -> int:
+    """Gives how many of them are new to the job."""
+    if not failures:
+        return 0
+    rows = ((hashed(f"failure {locator}"), storable(locator), storable(error)) for locator, error in failures)
+    return len(await fetch(SQL["add_failures"], job_id, *columns(rows)))

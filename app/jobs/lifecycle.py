@@ -1,0 +1,95 @@
+"""The worker's side of a job's life. Every write names its attempt, and does nothing once that is over."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from asyncpg import Record
+
+from app.db.sql import fetch, fetch_value, statements
+from app.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
+from app.jobs.submission import announce
+from app.queue import broker
+from app.settings import settings
+from app.validation import storable
+
+SQL = statements(__file__)
+MAX_TAKEOVERS = 6
+
+
+class LeaseLost(Exception):
+    """The job has been taken from this attempt, which must stop without another write."""
+
+
+@dataclass
+class Advance:
+    """What one transaction adds to its job."""
+
+    stage: JobStage | None = None
+    done: int = 0
+    failed: int = 0
+    total: int = 0
+    checkpoint: dict[str, Any] = field(default_factory=dict)
+    activity: Mapping[str, Any] | None = None
+
+
+async def claim(job_id: int) -> Job | None:
+    """None if the job is not waiting: its message was doubled, or it was cancelled."""
+    attempt = await fetch_value(SQL["claim"], job_id, settings().lease_seconds)
+    return await Job.get_or_none(id=job_id, attempt=attempt) if attempt else None
+
+
+async def _fenced(statement: str, job: Job, *arguments: Any) -> Record:
+    rows = await fetch(SQL[statement], job.id, job.attempt, *arguments)
+    if not rows:
+        raise LeaseLost
+    return rows[0]
+
+
+async def renew(job: Job) -> JobRequest | None:
+    (requested,) = await _fenced("renew", job, settings().lease_seconds)
+    return JobRequest(requested) if requested else None
+
+
+async def advance(job: Job, by: Advance) -> Record:
+    activity = None if by.activity is None else json.dumps(by.activity)
+    return await _fenced(
+        "advance", job, by.stage, by.done, by.failed, by.total, json.dumps(by.checkpoint), activity
+    )
+
+
+async def count_for(job_id: int, *, done: int = 0, failed: int = 0, total: int = 0) -> None:
+    """Add a share's work to its parent. The share's own fence guards the transaction."""
+    await fetch(SQL["count"], job_id, done, failed, total)
+
+
+async def give_up_stage(job: Job, error: str | None) -> None:
+    """Note that the present stage failed for good or, with no error, was cancelled."""
+    await _fenced("give_up_stage", job, error and storable(error))
+    job.failed_stage = job.failed_stage or job.stage
+
+
+async def release(
+    job: Job, status: JobStatus, error: str | None = None, delay: float | None = None
+) -> JobStatus:
+    """Let go of an unfinished job, as QUEUED, RETRYING or PAUSED."""
+    return JobStatus((await _fenced("release", job, status, error and storable(error), delay))[0])
+
+
+async def finish(job: Job) -> JobStatus:
+    return JobStatus((await _fenced("finish", job))[0])
+
+
+async def log_event(job_id: int, name: str, message: str) -> None:
+    await JobEvent.create(job_id=job_id, name=name, message=storable(message))
+
+
+async def sweep() -> None:
+    """Take back the jobs of dead workers, and offer again every job that is waiting."""
+    verdict = f"Its worker died {MAX_TAKEOVERS + 1} times without progress; see the worker's log, then retry the job."
+    for (job_id,) in await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict):
+        await log_event(job_id, "worker_lost", "The worker fell silent, and the job was taken back from it.")
+        await announce(job_id)
+    for job_id, kind, attempt in await fetch(SQL["waiting"]):
+        await broker.enqueue(kind, job_id, attempt)

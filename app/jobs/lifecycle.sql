@@ -1,0 +1,79 @@
+-- name: claim
+UPDATE job SET
+    status = 'RUNNING', attempt = attempt + 1, run_after = NULL,
+    error = CASE WHEN failed_stage IS NOT NULL THEN error END,
+    lease_until = clock_timestamp() + make_interval(secs => $2),
+    started_at = coalesce(started_at, clock_timestamp()), updated_at = clock_timestamp()
+WHERE id = $1 AND status IN ('QUEUED', 'RETRYING') AND (run_after IS NULL OR run_after <= clock_timestamp())
+RETURNING attempt
+
+-- name: renew
+UPDATE job SET lease_until = clock_timestamp() + make_interval(secs => $3)
+WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
+RETURNING requested
+
+-- name: advance
+UPDATE job SET
+    stage = coalesce($3, stage), done = done + $4, failed = failed + $5, total = total + $6,
+    checkpoint = checkpoint || $7::jsonb, activity = coalesce($8::jsonb, activity),
+    takeovers = CASE WHEN $4 <> 0 OR $5 <> 0 OR $3 <> stage THEN 0 ELSE takeovers END,
+    updated_at = clock_timestamp()
+WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
+RETURNING done, failed, total
+
+-- name: count
+UPDATE job SET done = done + $2, failed = failed + $3, total = total + $4, takeovers = 0, updated_at = clock_timestamp()
+WHERE id = $1
+
+-- name: give_up_stage
+UPDATE job SET
+    failed_stage = coalesce(failed_stage, stage), error = coalesce(error, $3), updated_at = clock_timestamp()
+WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
+RETURNING id
+
+-- name: release
+-- Back to waiting. A request that arrived meanwhile decides over the worker's own plan.
+UPDATE job SET
+    status = CASE requested WHEN 'PAUSE' THEN 'PAUSED' WHEN 'CANCEL' THEN replace($3, 'PAUSED', 'QUEUED') ELSE $3 END,
+    requested = nullif(requested, 'PAUSE'),
+    error = CASE WHEN failed_stage IS NULL THEN $4 ELSE error END,
+    run_after = clock_timestamp() + make_interval(secs => $5),
+    retries = retries + ($3 = 'RETRYING')::int,
+    lease_until = NULL, activity = '{}', updated_at = clock_timestamp()
+WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
+RETURNING status
+
+-- name: finish
+UPDATE job SET
+    status = CASE
+        WHEN failed_stage IS NOT NULL AND error IS NOT NULL THEN 'FAILED'
+        WHEN failed_stage IS NOT NULL THEN 'CANCELLED'
+        WHEN failed > 0 OR checkpoint ->> 'shortfall' IS NOT NULL THEN 'PARTIAL'
+        ELSE 'SUCCEEDED' END,
+    error = coalesce(error, checkpoint ->> 'shortfall', CASE WHEN failed > 0 AND failed_stage IS NULL THEN (
+        SELECT job.failed || ' of ' || greatest(job.total, job.failed) || ' items failed; the first is '
+            || left(locator, 300) || ': ' || item.error
+        FROM job_item item WHERE job_id = $1 AND item.status = 'FAILED' ORDER BY id LIMIT 1) END),
+    stage = failed_stage, requested = NULL, lease_until = NULL, activity = '{}',
+    finished_at = clock_timestamp(), updated_at = clock_timestamp()
+WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
+RETURNING status
+
+-- name: take_back
+-- Jobs whose worker fell silent. That spends no retry, unless it keeps happening without any progress.
+UPDATE job SET
+    status = CASE WHEN takeovers >= $1 THEN 'FAILED' WHEN requested = 'PAUSE' THEN 'PAUSED' ELSE 'QUEUED' END,
+    error = CASE WHEN takeovers >= $1 THEN $2 ELSE error END,
+    failed_stage = CASE WHEN takeovers >= $1 THEN coalesce(failed_stage, stage) ELSE failed_stage END,
+    finished_at = CASE WHEN takeovers >= $1 THEN clock_timestamp() END,
+    requested = nullif(requested, 'PAUSE'), takeovers = takeovers + 1,
+    lease_until = NULL, activity = '{}', updated_at = clock_timestamp()
+WHERE id IN (
+    SELECT id FROM job WHERE status = 'RUNNING' AND lease_until < clock_timestamp() FOR NO KEY UPDATE SKIP LOCKED)
+RETURNING id
+
+-- name: waiting
+SELECT id, kind, attempt FROM (
+    SELECT id, kind, attempt, row_number() OVER (PARTITION BY kind ORDER BY id) AS place
+    FROM job WHERE status IN ('QUEUED', 'RETRYING') AND (run_after IS NULL OR run_after <= clock_timestamp())
+) due WHERE place <= 50

@@ -1,0 +1,1 @@
+"""Child processes for work on untrusted content, which can be killed when it runs away."""

@@ -1,0 +1,74 @@
+"""Reads a capture's payload from its file, with one seek."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from app.errors import NotFound, Unavailable
+from app.snapshots.models import Capture
+from app.storage.store import blob_path
+from app.warc.reader import open_record
+from app.warc.record import Headers, Record
+
+
+@dataclass
+class Payload:
+    headers: Headers
+    content_type: str | None
+    chunks: AsyncIterator[bytes]  # Free of transfer and content encoding.
+
+
+async def open_payload(capture: Capture) -> Payload:
+    if capture.is_revisit and capture.original_file is None:
+        raise NotFound(
+            f"The capture of {capture.url} is a revisit whose original is not in the archive; "
+            "import the file that holds the original."
+        )
+    stack = ExitStack()
+    try:
+        record, first, rest = await asyncio.to_thread(_open, capture, stack)
+    except BaseException:
+        stack.close()
+        raise
+    content_type = record.headers.get("Content-Type") if record.status else record.fields.get("Content-Type")
+    return Payload(record.headers, content_type or capture.media_type, _stream(first, rest, stack))
+
+
+def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iterator[bytes]]:
+    """The first chunks are read at once, so that most damage is known before a reply begins."""
+    file, offset = capture.original_file or capture.file, capture.original_offset
+    try:
+        record, chunks = stack.enter_context(
+            open_record(blob_path(file), capture.offset if offset is None else offset)
+        )
+        if capture.is_revisit:
+            with open_record(blob_path(capture.file), capture.offset) as (revisit, _):
+                if revisit.status not in (None, 304):
+                    record = revisit
+    except FileNotFoundError:
+        raise Unavailable(
+            f"The file that holds {capture.url} is missing from the store; restore it."
+        ) from None
+    return record, _take(chunks), chunks
+
+
+_GULP = 1 << 20
+
+
+def _take(chunks: Iterator[bytes]) -> list[bytes]:
+    """About a megabyte, or the rest followed by an empty chunk."""
+    taken, size = [], 0
+    for chunk in chunks:
+        taken.append(chunk)
+        if (size := size + len(chunk)) >= _GULP:
+            return taken
+    return [*taken, b""]
+
+
+async def _stream(taken: list[bytes], rest: Iterator[bytes], stack: ExitStack) -> AsyncIterator[bytes]:
+    with stack:
+        yield b"".join(taken)
+        while taken[-1]:
+            taken = await asyncio.to_thread(_take, rest)
+            yield b"".join(taken)

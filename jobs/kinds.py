@@ -1,0 +1,26 @@
+"""Every kind of job, and the steps that it takes."""
+
+from app.jobs.models import JobKind, JobStage
+from jobs.crawl.sealing import seal_warcs
+from jobs.crawl.steps import crawl
+from jobs.diff.steps import compare_again, compare_pages
+from jobs.index.file import index_file
+from jobs.index.steps import index_again, index_entries
+from jobs.worker.process import Kind
+from jobs.worker.run import Step
+
+# Whatever was captured, and however that ended, it is made searchable and compared.
+_INDEX = Step(JobStage.INDEX, index_entries, always=True)
+_DIFF = Step(JobStage.DIFF, compare_pages, always=True)
+
+KINDS = {
+    JobKind.CRAWL: Kind(
+        [Step(JobStage.CAPTURE, crawl), Step(JobStage.STORE, seal_warcs, always=True), _INDEX, _DIFF], slots=8
+    ),
+    JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
+    JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
+    JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
+}
+
+# Loaded by each parser process as it starts, so that the first job does not wait for them.
+PARSER_MODULES = ("jobs.crawl.links", "jobs.index.reading", "app.changes.differ")

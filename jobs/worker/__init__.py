@@ -1,0 +1,1 @@
+"""What every kind of job shares: claiming, leases, fencing, retries and recovery."""

@@ -1,0 +1,150 @@
+"""Takes a claimed job through its steps, keeps its lease, and settles how it ends."""
+
+import asyncio
+import errno
+import logging
+import shutil
+from collections.abc import Sequence
+from contextlib import suppress
+
+import asyncpg
+
+from app.db.connection import CONNECTION_ERRORS
+from app.errors import PerdureError, Unavailable
+from app.jobs import lifecycle
+from app.jobs.lifecycle import LeaseLost
+from app.jobs.models import JobRequest, JobStatus
+from app.jobs.submission import announce, offer
+from app.settings import settings
+from jobs.worker.run import JobPaused, Run, Step
+
+log = logging.getLogger(__name__)
+
+
+class _Interrupted(Exception):
+    """The step was stopped because somebody asked."""
+
+
+class Attempt:
+    def __init__(self, run: Run, steps: Sequence[Step]) -> None:
+        self._run = run
+        self._job = run.job
+        self._steps = steps
+        self._look = asyncio.Event()
+        run.requested = run.job.requested
+
+    def look_for_requests(self) -> None:
+        self._look.set()
+
+    async def perform(self) -> None:
+        try:
+            await self._settle()
+        except LeaseLost:
+            log.warning("job_taken_over", extra={"job": self._job.id})
+        except asyncio.CancelledError:  # The worker is stopping.
+            await self._hand_back(patience=1)
+            raise
+        except Exception as error:  # The database went away, which is no fault of the job's.
+            log.warning("job_interrupted", extra={"job": self._job.id, "error": str(error)})
+            await self._hand_back(patience=settings().lease_seconds)
+        await announce(self._job.id)
+
+    async def _settle(self) -> None:
+        stages = [step.stage for step in self._steps]
+        for step in self._steps[stages.index(self._job.stage) if self._job.stage else 0 :]:
+            if self._job.failed_stage and not step.always:
+                continue
+            try:
+                await self._take(step)
+            except (LeaseLost, *CONNECTION_ERRORS):
+                raise
+            except Exception as error:
+                if not await self._goes_on_after(error):
+                    return
+        status = await lifecycle.finish(self._job)
+        await announce(self._job.id)
+        if not self._job.parent_id:
+            log.info("job_finished", extra={"job": self._job.id, "status": status.value})
+        if not self._job.failed_stage:
+            await asyncio.to_thread(shutil.rmtree, self._run.folder, ignore_errors=True)
+
+    async def _take(self, step: Step) -> None:
+        """Run a step beside the renewals of the lease, which also bring the requests to pause or cancel."""
+        async with self._run.transaction() as advance:
+            advance.stage, advance.activity = step.stage, {}
+        self._heed(step)
+        work = asyncio.ensure_future(step.work(self._run))
+        lease = asyncio.create_task(self._keep_lease(step))
+        try:
+            await asyncio.wait([work, lease], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            stopped = work.cancel()
+            lease.cancel()
+            await asyncio.gather(work, lease, return_exceptions=True)
+        (lease if stopped else work).result()
+
+    async def _keep_lease(self, step: Step) -> None:
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(settings().lease_seconds / 4):
+                    await self._look.wait()
+            self._look.clear()
+            with suppress(*CONNECTION_ERRORS):
+                self._run.requested = await lifecycle.renew(self._job)
+            self._heed(step)
+
+    def _heed(self, step: Step) -> None:
+        if self._run.requested is JobRequest.PAUSE or (self._run.requested and not step.always):
+            raise _Interrupted
+
+    async def _goes_on_after(self, error: Exception) -> bool:
+        """Either give up the stage and go on to those that always run, or let go of the job for now."""
+        job, delays = self._job, settings().retry_delays
+        if isinstance(error, _Interrupted):
+            if self._run.requested is JobRequest.CANCEL:
+                await lifecycle.give_up_stage(job, None)
+                return True
+            await self._release(JobStatus.QUEUED)  # The request itself turns this into PAUSED.
+            return False
+        message = _message(error)
+        if isinstance(error, JobPaused) or _is_disk_full(error):
+            await self._run.log("paused", message)
+            await self._release(JobStatus.PAUSED, message)
+            return False
+        if not isinstance(error, PerdureError):
+            log.error("job_error", extra={"job": job.id}, exc_info=error)
+        may_pass = isinstance(error, Unavailable) or not isinstance(error, PerdureError)
+        if may_pass and job.retries < len(delays):
+            await self._run.log("retrying", f"{message} Trying again in {delays[job.retries]:g} s.")
+            await self._release(JobStatus.RETRYING, message, delays[job.retries])
+            return False
+        await self._run.log("failed", message)
+        await lifecycle.give_up_stage(job, message)
+        return True
+
+    async def _release(self, status: JobStatus, error: str | None = None, delay: float | None = None) -> None:
+        if await lifecycle.release(self._job, status, error, delay) is not JobStatus.PAUSED:
+            await offer(self._job, delay)
+
+    async def _hand_back(self, patience: float) -> None:
+        """Spares the next worker the wait for the lease to run out."""
+        with suppress(TimeoutError, LeaseLost):
+            async with asyncio.timeout(patience):
+                while True:
+                    with suppress(OSError, *CONNECTION_ERRORS):
+                        return await self._release(JobStatus.QUEUED)
+                    await asyncio.sleep(0.3)
+
+
+def _is_disk_full(error: Exception) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return isinstance(error, asyncpg.DiskFullError)
+
+
+def _message(error: Exception) -> str:
+    if _is_disk_full(error):
+        return "The disk that holds the archive is full; make room, then resume the job."
+    if isinstance(error, PerdureError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. The worker's log has the details."

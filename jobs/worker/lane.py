@@ -1,0 +1,80 @@
+"""An arq worker for one kind of job, woken by announcements rather than by fast polling."""
+
+import asyncio
+import json
+import logging
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any
+
+from arq.constants import in_progress_key_prefix
+from arq.worker import Worker, func
+
+from app.queue import broker
+
+POLL_SECONDS = 2.0
+_HOLD_SECONDS = 6
+_FOR_EVER = 10 * 365 * 86400
+
+log = logging.getLogger(__name__)
+
+
+class Lane(Worker):
+    def __init__(self, kind: str, slots: int, perform: Callable[[int], Awaitable[None]]) -> None:
+        async def run_job(ctx: dict[Any, Any], *arguments: Any, **_: Any) -> None:
+            await perform(int(arguments[0]))
+
+        super().__init__(
+            [func(run_job, name=broker.FUNCTION)],
+            queue_name=broker.queue_name(kind),
+            redis_pool=broker.redis(),
+            max_jobs=slots,
+            # Postgres keeps the results, the retries and the time.
+            keep_result=0,
+            retry_jobs=False,
+            max_tries=1000,
+            job_timeout=_FOR_EVER,
+            handle_signals=False,
+            job_serializer=broker.serialize,
+            job_deserializer=json.loads,
+        )
+        # arq would hold a dead worker's message for the whole job timeout. We renew a short hold instead.
+        self.in_progress_timeout_s = _HOLD_SECONDS
+        self.wake = asyncio.Event()
+
+    async def main(self) -> None:
+        """Unlike arq's own loop, this one outlives a Redis that goes away."""
+        try:
+            while True:
+                self.wake.clear()
+                self._recount()
+                try:
+                    await self._poll_iteration()
+                except Exception as error:
+                    log.debug("queue_unreachable", extra={"error": str(error)})
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(POLL_SECONDS):
+                        await self.wake.wait()
+        finally:
+            for task in self.tasks.values():
+                task.cancel()
+            await asyncio.gather(*self.tasks.values(), return_exceptions=True)
+
+    async def heart_beat(self) -> None:
+        for message_id in list(self.job_tasks):
+            await self.pool.expire(in_progress_key_prefix + message_id, _HOLD_SECONDS)
+
+    async def start_jobs(self, job_ids: list[bytes]) -> None:
+        for message_id in job_ids:
+            self._recount()
+            # A Redis that lost its data may offer a message again that is still running here.
+            if message_id.decode() not in self.tasks:
+                self.sem = asyncio.BoundedSemaphore(1)  # The count alone limits us.
+                await super().start_jobs([message_id])
+
+    def _release_sem_dec_counter_on_complete(self) -> None:
+        self.wake.set()
+
+    def _recount(self) -> None:
+        """arq takes a slot before it talks to Redis and keeps it if that fails, so count what really runs."""
+        self.job_counter = sum(not task.done() for task in self.tasks.values())

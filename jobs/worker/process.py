@@ -1,0 +1,81 @@
+"""Everything that one worker process runs."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from app.jobs import lifecycle
+from app.jobs.models import JobKind
+from app.parsing.pool import ParserPool
+from app.queue import broker, presence
+from jobs.worker.attempt import Attempt
+from jobs.worker.lane import Lane
+from jobs.worker.run import Run, Step
+
+SWEEP_SECONDS = 2.0
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Kind:
+    steps: Sequence[Step]
+    slots: int  # How many run at once in one process.
+
+
+class WorkerProcess:
+    def __init__(self, kinds: Mapping[JobKind, Kind], parsers: ParserPool, *, lasting: bool) -> None:
+        self._kinds = kinds
+        self._parsers = parsers
+        self._lanes = {name.value: Lane(name, kind.slots, self.perform) for name, kind in kinds.items()}
+        self._attempts: dict[Attempt, int] = {}
+        self._presence = presence.LiveWorker(
+            f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting
+        )
+
+    async def serve(self) -> None:
+        """Work until cancelled, and then hand the running jobs back."""
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
+                tasks.create_task(_repeat(lifecycle.sweep))
+                tasks.create_task(self._wake_lanes())
+                tasks.create_task(self._pass_on_requests())
+                for lane in self._lanes.values():
+                    tasks.create_task(lane.main())
+        finally:
+            await presence.report_gone(self._presence)
+
+    async def perform(self, job_id: int) -> None:
+        if job := await lifecycle.claim(job_id):
+            attempt = Attempt(Run(job, self._parsers, self.perform), self._kinds[job.kind].steps)
+            self._attempts[attempt] = job_id
+            try:
+                await attempt.perform()
+            finally:
+                del self._attempts[attempt]
+
+    async def _wake_lanes(self) -> None:
+        async for message in broker.listen("queued"):
+            for kind, delay in [message] if message else [(kind, 0) for kind in self._lanes]:
+                if lane := self._lanes.get(kind):
+                    # The margin lets a deferred message fall due first.
+                    asyncio.get_running_loop().call_later(delay and delay + 0.02, lane.wake.set)
+
+    async def _pass_on_requests(self) -> None:
+        async for wanted in broker.listen("requests"):
+            for attempt, job_id in self._attempts.items():
+                if wanted in (None, job_id):
+                    attempt.look_for_requests()
+
+
+async def _repeat(chore: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        try:
+            await chore()
+        except Exception as error:  # A service is down; the next round will find it back.
+            log.warning("chore_failed", extra={"error": str(error)})
+        await asyncio.sleep(SWEEP_SECONDS)

@@ -1,0 +1,61 @@
+"""One attempt at a job, as the steps of its kind see it."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from tortoise.transactions import in_transaction
+
+from app.errors import PerdureError
+from app.jobs import lifecycle
+from app.jobs.lifecycle import Advance
+from app.jobs.models import Job, JobRequest, JobStage
+from app.jobs.submission import announce
+from app.parsing.pool import ParserPool
+from app.storage.store import job_folder
+
+
+class JobFailed(PerdureError):
+    """Trying again would not help."""
+
+
+class JobPaused(PerdureError):
+    """The job cannot go on until somebody has done what the message says."""
+
+
+@dataclass
+class Run:
+    job: Job
+    parsers: ParserPool
+    perform: Callable[[int], Awaitable[None]]  # Claims and runs another job, here and now.
+    requested: JobRequest | None = None
+
+    @property
+    def folder(self) -> Path:
+        return job_folder(self.job.id)
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Advance]:
+        """A fenced write. The fence comes last, so that the job's row is locked only for the commit."""
+        advance = Advance()
+        async with in_transaction():
+            yield advance
+            counts = await lifecycle.advance(self.job, advance)
+        self.job.done, self.job.failed, self.job.total = counts
+        self.job.stage = advance.stage or self.job.stage
+        self.job.checkpoint.update(advance.checkpoint)
+        await announce(self.job.parent_id or self.job.id)
+
+    async def log(self, name: str, message: str) -> None:
+        async with self.transaction():
+            await lifecycle.log_event(self.job.id, name, message)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One stage of a kind of job. It may be stopped at any `await`, and must resume from its checkpoint."""
+
+    stage: JobStage
+    work: Callable[[Run], Awaitable[None]]
+    always: bool = False  # Runs even after a cancel or a failure, so that what was captured is kept.
