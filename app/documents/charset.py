@@ -3,8 +3,8 @@
 import codecs
 import re
 
-import webencodings
-from chardetng_py import EncodingDetector
+import webencodings  # type: ignore[import-untyped]
+from chardetng_py import EncodingDetector  # type: ignore[import-untyped]
 
 # Browsers look at 1,024 bytes first, but start again if they meet a declaration later on.
 DECLARATION_BYTES = 64 * 1024

@@ -25,6 +25,10 @@ _ALIASES = {
     "fre": "fr", "deu": "de", "ger": "de", "spa": "es", "nld": "nl", "dut": "nl", "ita": "it", "por": "pt",
     "rus": "ru", "jpn": "ja", "zho": "zh", "chi": "zh", "cmn": "zh", "ara": "ar", "jp": "ja", "cn": "zh",
     "cz": "cs", "dk": "da", "gr": "el", "ua": "uk", "us": "en",
+    "hun": "hu", "pol": "pl", "ces": "cs", "cze": "cs", "dan": "da", "swe": "sv", "nor": "no", "fin": "fi",
+    "ell": "el", "gre": "el", "tur": "tr", "ron": "ro", "rum": "ro", "ukr": "uk", "kor": "ko", "heb": "he",
+    "hin": "hi", "cat": "ca", "slk": "sk", "slv": "sl", "hrv": "hr", "srp": "sr", "bul": "bg", "est": "et",
+    "lav": "lv", "lit": "lt", "isl": "is", "cym": "cy", "gle": "ga",
 }  # fmt: skip
 _NO_LANGUAGE = ("und", "zxx", "mul", "mis", "xx")
 _TAG = re.compile(r"\s*([a-z]{2,3})(?:[-_,;\s]|\Z)")
