@@ -20,8 +20,10 @@ class References(msgspec.Struct):
 
 
 # Mostly by attribute, to keep the list short: every element is tried against each selector.
-_SELECTOR = "[href], [src], [style], [srcset], link, [poster], [background], [data-src], "
+_SELECTOR = (
+    "[href], [src], [style], [srcset], link, [poster], [background], [data-src], "
     "meta, style, object, use, image"
+)
 _RESOURCE_ATTRIBUTES = {
     "img": ("src", "data-src"),  # The second is where lazy loaders keep the real picture.
     "video": ("src", "poster"),
