@@ -1,0 +1,47 @@
+import click
+
+from app.cli import output
+from app.cli.command import command
+
+
+@command()
+@click.option("--host", metavar="ADDRESS", help="Listen on this address instead of PERDURE_HOST (127.0.0.1).")
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="Listen on this port instead of PERDURE_PORT (8420)."
+)
+async def cli(host: str | None, port: int | None) -> None:
+    """Run the API and the workers until stopped."""
+    import asyncio
+    from contextlib import suppress
+
+    from app.cli.listening import sole_server
+    from app.cli.running import administrator
+    from app.settings import settings
+
+    claim = sole_server(settings().home, host or settings().host, port or settings().port)
+    with suppress(asyncio.CancelledError), claim as (listener, url):
+        from app.workers.supervisor import lasting_workers
+
+        async with administrator(), lasting_workers(settings().worker_processes):
+            # Imported last, so that the workers load meanwhile.
+            from app.cli.web_server import web_server
+
+            link = await _first_sign_in_link(url)
+            async with web_server(listener) as serving:
+                _greet(url, str(settings().home), link)
+                await asyncio.shield(serving)
+
+
+async def _first_sign_in_link(url: str) -> str | None:
+    from app.accounts.credentials import first_administrator
+    from app.cli.commands.sign_in import new_link
+
+    return None if (await first_administrator()).last_sign_in_at else await new_link(url)
+
+
+def _greet(url: str, home: str, link: str | None) -> None:
+    def draw() -> None:
+        output.say("Perdure is running. Ctrl-C stops it.")
+        output.facts({"Listening on": url, "GraphQL": f"{url}/graphql", "Data": home, "Sign in once": link})
+
+    output.result({"url": url, "home": home, "signInUrl": link}, draw)

@@ -1,0 +1,24 @@
+from app.cli import output
+from app.cli.command import command
+
+
+@command()
+async def cli() -> None:
+    """Print a new one-time sign-in link for the administrator."""
+    from app.cli.listening import served_url, url_of
+    from app.cli.running import administrator
+    from app.settings import settings
+
+    url = served_url(settings().home)
+    async with administrator():
+        link = await new_link(url or url_of(settings().host, settings().port))
+    output.result({"signInUrl": link}, link)
+    if url is None:
+        output.note("The link works once `perdure serve` runs.")
+
+
+async def new_link(url: str) -> str:
+    from app.accounts.credentials import first_administrator, issue
+    from app.accounts.models import CredentialKind
+
+    return f"{url}/sign-in?token={await issue(await first_administrator(), CredentialKind.SIGN_IN_LINK)}"

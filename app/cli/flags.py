@@ -1,0 +1,80 @@
+"""Flags that several commands share, and flags derived from a pydantic model."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
+from types import NoneType, UnionType
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+
+import click
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+# Spelt out, because importing the enum would load the ORM before `--help` could answer.
+VISIBILITY = click.Choice(["PRIVATE", "UNLISTED", "PUBLIC"], case_sensitive=False)
+
+detach = click.option("--detach", is_flag=True, help="Queue the job and return. Needs a running worker.")
+only_source = click.option("--source", metavar="CODE", help="Only this source.")
+only_entry = click.option("--entry", type=click.UUID, metavar="ID", help="Only this entry.")
+
+
+def limit(default: int, most: int) -> Any:
+    return click.option(
+        "--limit", type=click.IntRange(1, most), default=default, show_default=True, help="How many to show."
+    )
+
+
+class JsonObject(click.ParamType):  # type: ignore[type-arg]
+    name = "json"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            parsed = json.loads(value)
+        except (ValueError, RecursionError) as error:
+            self.fail(f"it is not JSON ({error})", param, ctx)
+        if not isinstance(parsed, dict):
+            self.fail('it should be a JSON object, such as {"name": "value"}', param, ctx)
+        return parsed
+
+
+def crawl_flags() -> Iterator[click.Option]:
+    from app.crawls.options import CrawlOptions
+
+    return flags_of(CrawlOptions)
+
+
+def flags_of(model: "type[BaseModel]") -> Iterator[click.Option]:
+    """One flag for each field. None has a default, so that `given` can tell which were typed."""
+    for name, field in model.model_fields.items():
+        flag, kind, words = name.replace("_", "-"), _bare(field.annotation), field.description or ""
+        if kind is bool:
+            yield click.Option([f"--{flag}/--no-{flag}", name], default=None, help=words)
+        elif get_origin(kind) in (list, tuple, set, frozenset, Sequence):
+            item = _type_of(_bare(get_args(kind)[0]))
+            yield click.Option(
+                [f"--{flag}", name], type=item, multiple=True, help=f"{words} May be repeated."
+            )
+        else:
+            yield click.Option([f"--{flag}", name], type=_type_of(kind), help=words)
+
+
+def given(flags: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None and value != ()}
+
+
+def _bare(annotation: Any) -> Any:
+    """The type without its constraints, and without None."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        return _bare(next(member for member in get_args(annotation) if member is not NoneType))
+    return annotation
+
+
+def _type_of(kind: Any) -> Any:
+    if get_origin(kind) is Literal:
+        return click.Choice(get_args(kind), case_sensitive=False)
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return click.Choice([member.value for member in kind], case_sensitive=False)
+    if get_origin(kind) in (dict, Mapping) or hasattr(kind, "model_fields"):
+        return JsonObject()
+    return kind if kind in (int, float) else str

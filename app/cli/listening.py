@@ -1,0 +1,75 @@
+"""What `serve` claims before anything slow: its home and its port."""
+
+import errno
+import fcntl
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.errors import Conflict, Unavailable
+
+_LOCK = "serve.lock"
+
+
+@contextmanager
+def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socket, str]]:
+    """Give the listening socket and its URL. The system frees the lock however this process ends."""
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (home / _LOCK).open("a")
+    except OSError as error:
+        raise Unavailable(
+            f"The data folder {home} cannot be used ({error.strerror}); set PERDURE_HOME to a folder you can write."
+        ) from error
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            where = f" at {url}" if (url := served_url(home)) else ""
+            raise Conflict(
+                f"Perdure already serves {home}{where}; stop it first, or set PERDURE_HOME to another folder."
+            ) from None
+        lock.truncate(0)
+        with _listen(host, port) as listener:
+            url = url_of(host, port)
+            lock.write(f"{os.getpid()} {url}")
+            lock.flush()
+            try:
+                yield listener, url
+            finally:
+                lock.truncate(0)
+
+
+def served_url(home: Path) -> str | None:
+    """Where this home's `serve` listens, if one runs. It does not try the lock, which could refuse a real one."""
+    try:
+        pid, url = (home / _LOCK).read_text().split()
+        os.kill(int(pid), 0)
+    except (OSError, ValueError):
+        return None
+    return url
+
+
+def url_of(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        address = socket.getaddrinfo(host, port, family, socket.SOCK_STREAM)[0][4]
+        return socket.create_server(address, family=family, backlog=2048)
+    except (socket.gaierror, UnicodeError):
+        raise Unavailable(
+            f"The host {host!r} is not known; give --host an address of this machine."
+        ) from None
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise Conflict(f"Port {port} on {host} is taken; choose another with --port.") from None
+        raise Unavailable(
+            f"Perdure cannot listen on {host}, port {port} ({os.strerror(error.errno or 0)}); "
+            "choose another --host or --port."
+        ) from None

@@ -1,0 +1,71 @@
+"""The entry point: finds the command, and turns each failure into one sentence and an exit status."""
+
+import importlib
+import io
+import pkgutil
+import signal
+import sys
+from itertools import takewhile
+
+import click
+
+from app.cli import commands, output
+from app.cli.command import Group
+from app.cli.exits import Exit, Interrupted
+from app.errors import ErrorCode, Invalid, PerdureError
+
+
+class _Root(Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_modules())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if module := _modules().get(cmd_name):
+            found: click.Command = importlib.import_module(f"{commands.__name__}.{module}").cli
+            found.name = cmd_name
+            return found
+        return None
+
+
+def _modules() -> dict[str, str]:
+    """`sign_in` holds `sign-in`, and a command named like a keyword ends its module's name with `_`."""
+    names = sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+    return {name.rstrip("_").replace("_", "-"): name for name in names}
+
+
+@click.group("perdure", cls=_Root, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="perdure", message="Perdure %(version)s")
+def root() -> None:
+    """Archive the web, search it, and see what really changed.
+
+    New here? `perdure demo` gives you something to explore, and `perdure serve` starts the server.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    sys.exit(_status_of(sys.argv[1:]))
+
+
+def _status_of(arguments: list[str]) -> int:
+    # Settled before parsing, so that a mistake in the arguments is reported as JSON too.
+    output.use_json("--json" in takewhile(lambda argument: argument != "--", arguments))
+    try:
+        return root.main(arguments or ["--help"], "perdure", standalone_mode=False) or Exit.SUCCEEDED
+    except click.ClickException as error:
+        hint = f" See `{ctx.command_path} --help`." if (ctx := getattr(error, "ctx", None)) else ""
+        message = error.format_message()
+        output.fail(message + ("" if message.endswith((".", "?", "?)")) else ".") + hint, ErrorCode.INVALID)
+        return Exit.WRONG_USAGE
+    except PerdureError as error:
+        output.fail(str(error), error.code, error.field)
+        return Exit.WRONG_USAGE if isinstance(error, Invalid) else Exit.FAILED
+    except (Interrupted, click.Abort) as error:
+        stop = error if isinstance(error, Interrupted) else Interrupted(signal.SIGINT)
+        output.fail(str(stop), "INTERRUPTED")
+        return stop.status
+    except Exception as error:
+        output.fail(f"Perdure met a fault of its own ({error!r}); please report what follows.", "INTERNAL")
+        raise

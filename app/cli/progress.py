@@ -1,0 +1,68 @@
+"""Shows a job's progress on standard error: a bar on a terminal, and an occasional line in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from app.cli import output
+from app.jobs.models import Job, JobStatus
+
+Show = Callable[[Job], None]
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+def showing_progress() -> AbstractContextManager[Show]:
+    return _bar() if sys.stderr.isatty() else _lines()
+
+
+def tally(job: Job) -> str:
+    return f"{job.done:,} of {job.total:,} done" + (f", {job.failed:,} failed" if job.failed else "")
+
+
+def _phase(job: Job) -> str:
+    return (job.stage if job.status is JobStatus.RUNNING and job.stage else job.status).lower()
+
+
+@contextmanager
+def _lines() -> Iterator[Show]:
+    phase, due = "", 0.0
+
+    def show(job: Job) -> None:
+        nonlocal phase, due
+        if not job.is_finished and (_phase(job) != phase or time.monotonic() > due):
+            phase, due = _phase(job), time.monotonic() + _SECONDS_BETWEEN_LINES
+            output.note(f"Job {job.id}: {phase}" + (f", {tally(job)}" if job.total else ""))
+
+    yield show
+
+
+@contextmanager
+def _bar() -> Iterator[Show]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    with Progress(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("{task.fields[tally]}", markup=False),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as progress:
+        task = progress.add_task("", total=None, tally="")
+
+        def show(job: Job) -> None:
+            progress.update(
+                task,
+                description=f"Job {job.id}: {_phase(job)}",
+                # Short of full, or the clock would stop whenever the work caught up with what is known.
+                total=job.total + 0.001 if job.total else None,
+                completed=min(job.done + job.failed, job.total),
+                tally=tally(job) if job.total else "",
+            )
+
+        yield show

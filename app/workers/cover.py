@@ -1,0 +1,23 @@
+"""Sees that some worker can run the job for which a command waits."""
+
+import asyncio
+
+from app.queue.broker import best_effort
+from app.queue.presence import live_workers
+from app.workers.supervisor import keep_one_running
+
+_LOOK_SECONDS = 1
+
+
+async def has_lasting_worker(kind: str | None = None) -> bool:
+    return any(worker.lasting and (kind is None or kind in worker.kinds) for worker in await live_workers())
+
+
+async def keep_covered(kind: str) -> None:
+    """Until cancelled, rely on lasting workers for as long as there are any, and then run a temporary one."""
+    while True:
+        with best_effort():
+            if not await has_lasting_worker(kind):
+                break
+        await asyncio.sleep(_LOOK_SECONDS)
+    await keep_one_running(temporary=True)

@@ -1,0 +1,59 @@
+"""One worker process. It lives while we hold its standard input, so it cannot outlast us."""
+
+import asyncio
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+COMMAND = (sys.executable, "-P", "-m", "jobs.main", "--supervised")
+
+_GRACE_SECONDS = 15
+
+
+class WorkerProcess:
+    def __init__(self, *, temporary: bool) -> None:
+        # A temporary worker shares the terminal with a progress bar.
+        quiet = {"PERDURE_LOG_LEVEL": "warning"} if temporary else {}
+        self._started = time.monotonic()
+        with _interrupt_blocked():
+            self._process = subprocess.Popen(
+                [*COMMAND, *(["--temporary"] if temporary else [])],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                env={**quiet, **os.environ},
+            )
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self._started
+
+    async def wait(self, poll_seconds: float = 0.2) -> int:
+        while (status := self._process.poll()) is None:
+            await asyncio.sleep(poll_seconds)
+        return status
+
+    async def stop(self) -> None:
+        """Let it hand its jobs back. Should it have to be killed, their leases run out instead."""
+        self._process.terminate()
+        try:
+            async with asyncio.timeout(_GRACE_SECONDS):
+                await self.wait(poll_seconds=0.005)
+        except TimeoutError:
+            pass
+        finally:
+            self._process.kill()
+            self._process.communicate()
+
+
+@contextmanager
+def _interrupt_blocked() -> Iterator[None]:
+    """Ctrl-C reaches the whole process group. A child inherits this mask, and so waits for our word."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -1,0 +1,76 @@
+"""Keeps worker processes running."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from app.errors import Unavailable
+from app.jobs.models import JobKind
+from app.queue.broker import best_effort
+from app.queue.presence import LiveWorker, live_workers, report_alive, report_gone
+from app.workers.process import WorkerProcess
+
+# A worker that dies younger than this probably cannot start at all.
+_SETTLED_SECONDS = 10
+_TEMPORARY_TRIES = 4
+_LONGEST_PAUSE_SECONDS = 5
+_STAND_IN_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+async def keep_one_running(*, temporary: bool) -> None:
+    """Run a worker until cancelled, replacing it when it dies. Only a temporary one is ever given up."""
+    early_deaths = 0
+    while True:
+        worker = WorkerProcess(temporary=temporary)
+        try:
+            status = await worker.wait()
+        finally:
+            await worker.stop()
+        early_deaths = early_deaths + 1 if worker.age < _SETTLED_SECONDS else 0
+        if temporary and early_deaths == _TEMPORARY_TRIES:
+            raise Unavailable(
+                f"The worker keeps stopping (exit status {status}), so the job is left waiting; "
+                "its messages above, or `perdure doctor`, may say why."
+            )
+        await asyncio.sleep(min(0.2 * early_deaths**2, _LONGEST_PAUSE_SECONDS))
+        log.warning("worker_restarted", extra={"exit_status": status})
+
+
+@asynccontextmanager
+async def lasting_workers(count: int) -> AsyncIterator[None]:
+    """Inside the block, `count` workers run, and commands see them from the first moment."""
+    if not count:
+        yield
+        return
+    stand_in = LiveWorker(f"{socket.gethostname()}:{os.getpid()} (starting)", list(JobKind), lasting=True)
+    await report_alive(stand_in)
+    tasks = [asyncio.create_task(_stand_in_for_first_worker(stand_in))]
+    tasks += [asyncio.create_task(keep_one_running(temporary=False)) for _ in range(count)]
+    try:
+        await asyncio.sleep(0)  # Let them start before the caller turns to slow work.
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+        await report_gone(stand_in)
+
+
+async def _stand_in_for_first_worker(stand_in: LiveWorker) -> None:
+    with best_effort():
+        earlier = await _lasting_names()
+        for _ in range(_STAND_IN_SECONDS * 10):
+            await asyncio.sleep(0.1)
+            if await _lasting_names() - earlier:
+                break
+            await report_alive(stand_in)
+    await report_gone(stand_in)
+
+
+async def _lasting_names() -> set[str]:
+    return {worker.name for worker in await live_workers() if worker.lasting}
