@@ -1,0 +1,1 @@
+"""The doors that open over HTTP: GraphQL and a few plain routes."""

@@ -1,0 +1,28 @@
+"""Puts the doors together as one web application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from litestar import Litestar
+
+from app.api.failures import failure_response
+from app.api.routes import content, health, sign_in
+from app.api.routes.graphql import GraphQLDoor
+from app.jobs.watching import job_watcher
+
+
+def create_app() -> Litestar:
+    """The caller keeps the archive open for as long as this is served."""
+    return Litestar(
+        [GraphQLDoor, *health.ROUTES, *sign_in.ROUTES, *content.ROUTES],
+        lifespan=[_watching_jobs],
+        exception_handlers={Exception: failure_response},
+        openapi_config=None,
+        logging_config=None,
+    )
+
+
+@asynccontextmanager
+async def _watching_jobs(app: Litestar) -> AsyncIterator[None]:
+    async with job_watcher() as app.state.job_watcher:
+        yield

@@ -1,0 +1,50 @@
+"""Words a failure for the client, the same way at every door."""
+
+import logging
+from http import HTTPStatus
+from typing import Any
+
+from litestar import MediaType, Request, Response
+from litestar.exceptions import HTTPException
+
+from app.api.authentication import WrongToken
+from app.db.connection import CONNECTION_ERRORS
+from app.errors import ErrorCode, PerdureError
+
+log = logging.getLogger(__name__)
+
+_STATUSES = {
+    ErrorCode.NOT_FOUND: HTTPStatus.NOT_FOUND,
+    ErrorCode.FORBIDDEN: HTTPStatus.FORBIDDEN,
+    ErrorCode.CONFLICT: HTTPStatus.CONFLICT,
+    ErrorCode.LIMIT_REACHED: HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+    ErrorCode.UNAVAILABLE: HTTPStatus.SERVICE_UNAVAILABLE,
+}
+_CODES: dict[int, ErrorCode] = {status: code for code, status in _STATUSES.items()}
+
+
+def explain(error: BaseException) -> tuple[str, str]:
+    """The code and message for a client. What we did not expect is logged, since it may hold secrets."""
+    if isinstance(error, PerdureError):
+        return error.code, str(error)
+    log.error("request_failed", exc_info=error)
+    if isinstance(error, CONNECTION_ERRORS):
+        return ErrorCode.UNAVAILABLE, "The database cannot be reached; try again shortly."
+    return "INTERNAL", "Something went wrong in Perdure; the server's log has the details."
+
+
+def failure_response(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
+    if isinstance(error, HTTPException) and error.status_code < 500:
+        status, message = error.status_code, error.detail
+        code: str = _CODES.get(status, ErrorCode.INVALID)
+    else:
+        code, message = explain(error)
+        status = 500 if code == "INTERNAL" else _STATUSES.get(ErrorCode(code), HTTPStatus.BAD_REQUEST)
+    headers = {}
+    if isinstance(error, WrongToken):
+        status, headers = HTTPStatus.UNAUTHORIZED, {"WWW-Authenticate": "Bearer"}
+    headers["X-Content-Type-Options"] = "nosniff"
+    if request.scope["path"] == "/graphql":
+        body = {"errors": [{"message": message, "extensions": {"code": code}}]}
+        return Response(body, status_code=status, headers=headers, media_type=MediaType.JSON)
+    return Response(f"{message}\n", status_code=status, headers=headers, media_type=MediaType.TEXT)

@@ -1,0 +1,129 @@
+"""Entries and their files."""
+
+from datetime import datetime
+from typing import Annotated
+
+import strawberry
+
+from app.accounts.models import User
+from app.api import links
+from app.api.graphql.accounts import UserType
+from app.api.graphql.jobs import JobType
+from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.scalars import BigInt
+from app.api.graphql.sources import SourceFilter, SourceType
+from app.api.ids import uuid_id
+from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, Identity, SourceKind, Visibility
+from app.entries.queries import artifacts_by_path, entries_as_archived, list_entries
+from app.entries.visibility import Access
+from app.jobs.models import Job
+from app.jobs.queries import may_see
+from app.sources.models import Source
+from app.storage.models import Blob
+
+publish_enum(SourceKind, "Where an entry came from.", WEB="A web site.")
+publish_enum(EntityKind, "What an entry is.", SITE="The pages of a site, with what they need to render.")
+publish_enum(ArtifactRole, "What a file is to its entry.", WEB_ARCHIVE="A web archive, such as a WARC.")
+
+
+@object_type("The thing itself, across its captures: this site, this video.")
+class IdentityType(View[Identity]):
+    id: strawberry.ID = field("The identity's id.")
+    key: str = field("What all entries of the same thing share.")
+
+
+@object_type("One of an entry's files.")
+class ArtifactType(View[Artifact]):
+    id: strawberry.ID = field("The artifact's id.")
+    role: ArtifactRole = field("What it is to its entry.")
+    path: str = field("Its name within the entry.")
+    media_type: str = field("The type of its content.")
+
+    @resolver("Its length in bytes.")
+    async def size(self, info: Info) -> BigInt:
+        return BigInt((await info.context.require(Blob, self.row.blob_id)).size)
+
+    @resolver("The SHA-256 of its bytes, in hexadecimal.")
+    def sha256(self) -> str:
+        return self.row.blob_id
+
+    @resolver("The permanent path from which it is downloaded.")
+    def download_url(self) -> str:
+        return links.download_url(self.row)
+
+
+@object_type("One archived thing at one time, such as a whole crawl. Ownership and visibility go by entry.")
+class EntryType(View[Entry]):
+    id: strawberry.ID = field("A permanent id that cannot be guessed. It opens an unlisted entry.")
+    title: str | None = field("What it is called.")
+    source_kind: SourceKind = field("Where it came from.")
+    entity_kind: EntityKind = field("What it is.")
+    visibility: Visibility = field("Who may see it.")
+    archived_at: datetime = field("When it was archived.")
+
+    @resolver("The thing of which it is one capture.")
+    async def identity(self, info: Info) -> IdentityType:
+        return IdentityType(await info.context.require(Identity, self.row.identity_id))
+
+    @resolver("The source under which it is filed.")
+    async def source(self, info: Info) -> SourceType:
+        return SourceType(await info.context.require(Source, self.row.source_id))
+
+    @resolver("Whose it is. Null except for its owner and administrators.")
+    async def owner(self, info: Info) -> UserType | None:
+        viewer = info.context.viewer
+        known = viewer.is_admin or viewer.user_id == self.row.owner_id
+        return UserType.of(await info.context.load(User, self.row.owner_id)) if known else None
+
+    @resolver("The job that made it, if you may see that.")
+    async def job(self, info: Info) -> JobType | None:
+        job = await info.context.load(Job, self.row.job_id)
+        return JobType(job) if job and may_see(info.context.viewer, job) else None
+
+    @resolver("The entry of which it is a part, if you may see that.")
+    async def parent(self, info: Info) -> "EntryType | None":
+        return EntryType.of(await info.context.load(Entry, self.row.parent_id))
+
+    @resolver("Its parts, in the order in which they were archived.")
+    async def children(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> "Connection[EntryType]":
+        # The link to an unlisted entry opens its parts as well; a public entry is nobody's secret.
+        linked = self.row.visibility is Visibility.UNLISTED
+        access = Access.INDEX | Access.BY_LINK if linked else Access.INDEX
+        return await _CHILDREN.page(info, self.row.id, first, after, access)
+
+    @resolver("Its files, by path. Empty if you may not read its content.")
+    async def artifacts(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[ArtifactType]:
+        return await _ARTIFACTS.page(info, self.row.id, first, after)
+
+
+_ARTIFACTS = Nested(ArtifactType, artifacts_by_path, "entry_id")
+_CHILDREN = Nested(EntryType, entries_as_archived, "parent_id")
+_MADE_BY_JOB = Nested(EntryType, entries_as_archived, "job_id")
+
+
+@extend(JobType, "The entries that it made, oldest first.")
+async def entries(
+    self: JobType, info: Info, first: First = DEFAULT_PAGE, after: After = None
+) -> Connection[EntryType]:
+    return await _MADE_BY_JOB.page(info, self.row.id, first, after)
+
+
+@strawberry.type
+class Query:
+    @resolver("The entries that are part of no other, newest first.")
+    async def entries(
+        self, info: Info, source: SourceFilter = None, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[EntryType]:
+        return await connection(EntryType, await list_entries(info.context.viewer, source), first, after)
+
+    @resolver("One entry, even an unlisted one; null if there is none that you may see.")
+    async def entry(
+        self, info: Info, id: Annotated[strawberry.ID, argument("The entry's id.")]
+    ) -> EntryType | None:
+        return EntryType.of(await info.context.load(Entry, uuid_id(id), Access.INDEX | Access.BY_LINK))

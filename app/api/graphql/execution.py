@@ -1,0 +1,39 @@
+"""The schema without a server, for the command line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from strawberry.exceptions import MissingQueryError
+from strawberry.http import process_result
+from strawberry.schema.exceptions import CannotGetOperationTypeError, InvalidOperationTypeError
+from strawberry.types.graphql import OperationType
+
+from app.accounts.viewer import Viewer
+from app.api.graphql.kit.context import Context
+from app.api.graphql.schema import schema
+from app.errors import Invalid
+
+
+async def execute(
+    query: str, variables: Mapping[str, Any] | None, viewer: Viewer, operation_name: str | None = None
+) -> dict[str, Any]:
+    """Run a query or a mutation, and give the reply as `/graphql` would."""
+    try:
+        result = await schema.execute(
+            query,
+            dict(variables or {}),
+            Context(viewer),
+            operation_name=operation_name,
+            allowed_operation_types=(OperationType.QUERY, OperationType.MUTATION),
+        )
+    except (MissingQueryError, CannotGetOperationTypeError):
+        raise Invalid("There is no operation to run; give one such as '{ stats { entries } }'.") from None
+    except InvalidOperationTypeError:
+        raise Invalid(
+            "A subscription needs the server; `perdure jobs watch` follows a job from here."
+        ) from None
+    return dict(process_result(result))
+
+
+def schema_text() -> str:
+    return f"{schema.as_str()}\n"

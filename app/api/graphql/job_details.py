@@ -1,0 +1,86 @@
+"""The parts of a job: its states, progress, items and log."""
+
+from datetime import datetime
+
+import strawberry
+
+from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.scalars import BigInt
+from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+
+publish_enum(
+    JobKind,
+    "What a job does.",
+    CRAWL="Captures a site, then indexes and compares it.",
+    INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
+    DIFF="Works out changes again.",
+    INDEX_FILE=None,
+)
+publish_enum(
+    JobStatus,
+    "Where a job stands in its life.",
+    QUEUED="Waiting for a worker.",
+    RUNNING="A worker has it.",
+    RETRYING="It failed, and will be tried again shortly.",
+    PAUSED="Stopped until somebody resumes it.",
+    SUCCEEDED="Finished, with nothing failed.",
+    PARTIAL="Finished, with failed items.",
+    FAILED="Given up; `error` says why.",
+    CANCELLED="Stopped on request.",
+)
+publish_enum(
+    JobStage,
+    "The part of its work that a job has reached.",
+    CAPTURE="Fetching.",
+    STORE="Making an entry of what was fetched.",
+    INDEX="Making pages searchable.",
+    DIFF="Comparing pages with their earlier snapshots.",
+)
+publish_enum(
+    JobItemStatus,
+    "What became of an item.",
+    PENDING="Not yet tried.",
+    DONE="Dealt with. A page that answered 404 is done.",
+    FAILED="It could not be dealt with.",
+    SKIPPED="Left out on purpose, as when robots.txt forbids it.",
+)
+
+
+@object_type("How far a job has come, counted in its own items: URLs, records or files.")
+class JobProgressType(View[Job]):
+    done: BigInt = field("Items that were dealt with.")
+    failed: BigInt = field("Items that failed.")
+    total: BigInt = field("Items known so far. This grows as a crawl finds more.")
+
+
+@object_type("What a running job is doing at the moment.")
+class JobActivityType(View[Job]):
+    @resolver("Items a second, lately.")
+    def rate(self) -> float | None:
+        return self.row.activity.get("rate")
+
+    @resolver("The item in hand, such as a URL.")
+    def current(self) -> str | None:
+        return self.row.activity.get("current")
+
+
+@object_type("One thing that a job was asked for, or discovered.")
+class JobItemType(View[JobItem]):
+    id: strawberry.ID = field("The item's id.")
+    locator: str = field("What it is, such as a URL.")
+    status: JobItemStatus = field("What became of it.")
+    error: str | None = field("Why it failed or was skipped.")
+
+
+@object_type("A line in a job's log.")
+class JobEventType(View[JobEvent]):
+    id: strawberry.ID = field("The event's id.")
+    at: datetime = field("When it happened.")
+    name: str = field("What happened, as a stable name for programs.")
+    message: str = field("What happened, for people.")
+
+
+@strawberry.type(description="How many jobs have one status.")
+class JobCount:
+    status: JobStatus = field("The status.")
+    count: int = field("How many of the jobs that you may see have it.")

@@ -1,0 +1,162 @@
+"""Jobs: finding, steering and following them. A job is seen only by its owner and administrators."""
+
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from datetime import datetime
+from typing import Annotated
+
+import strawberry
+
+from app.accounts.models import User
+from app.accounts.viewer import Viewer
+from app.api.graphql.accounts import UserType
+from app.api.graphql.job_details import JobActivityType, JobCount, JobEventType, JobItemType, JobProgressType
+from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.derived import input_type
+from app.api.graphql.kit.fields import View, argument, field, object_type, resolver, subscription
+from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.scalars import Json
+from app.api.graphql.sources import SourceFilter, SourceType
+from app.api.ids import integer_id
+from app.db.paging import Listing
+from app.jobs.control import cancel_job, retry_job
+from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+from app.jobs.queries import count_by_status, visible_jobs
+from app.sources.models import Source
+from app.sources.service import get_source
+
+JobId = Annotated[strawberry.ID, argument("The job's id.")]
+
+
+def _items(_: Viewer, status: JobItemStatus | None) -> Listing[JobItem]:
+    return Listing(JobItem.filter(status=status) if status else JobItem.all())
+
+
+_ITEMS = Nested(JobItemType, _items, "job_id")
+_EVENTS = Nested(JobEventType, lambda _: Listing(JobEvent.all()), "job_id")
+
+
+@object_type("One operation that somebody started. Only its owner and administrators see it.")
+class JobType(View[Job]):
+    id: strawberry.ID = field("The job's id.")
+    name: str = field("Its source and day, such as `docs-20260131`.")
+    kind: JobKind = field("What it does.")
+    status: JobStatus = field("Where it stands.")
+    is_finished: bool = field("Whether its status is SUCCEEDED, PARTIAL, FAILED or CANCELLED.")
+    stage: JobStage | None = field("The part of its work that it has reached.")
+    error: str | None = field("Why it last failed.")
+    retries: int = field("How often it was tried again after failing.")
+    options: Json = field("What it was asked to do, with its source's defaults. The keys depend on its kind.")
+    created_at: datetime = field("When it was queued.")
+    started_at: datetime | None = field("When a worker first took it.")
+    finished_at: datetime | None = field("When it finished.")
+
+    @resolver("How far it has come.")
+    def progress(self) -> JobProgressType:
+        return JobProgressType(self.row)
+
+    @resolver("What it is doing; null unless it is running.")
+    def activity(self) -> JobActivityType | None:
+        return JobActivityType(self.row) if self.row.status is JobStatus.RUNNING else None
+
+    @resolver("The source that it works on; null if it works on the whole archive.")
+    async def source(self, info: Info) -> SourceType | None:
+        return SourceType.of(await info.context.load(Source, self.row.source_id))
+
+    @resolver("Who started it.")
+    async def owner(self, info: Info) -> UserType | None:
+        return UserType.of(await info.context.load(User, self.row.owner_id))
+
+    @resolver("Its log, oldest first.")
+    async def events(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[JobEventType]:
+        return await _EVENTS.page(info, self.row.id, first, after)
+
+    @resolver("Its items, in the order in which they were found.")
+    async def items(
+        self,
+        info: Info,
+        status: Annotated[JobItemStatus | None, argument("Only those with this status.")] = None,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
+    ) -> Connection[JobItemType]:
+        return await _ITEMS.page(info, self.row.id, first, after, status)
+
+    @resolver("The items that failed, each with its reason.")
+    async def failed_items(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[JobItemType]:
+        return await _ITEMS.page(info, self.row.id, first, after, JobItemStatus.FAILED)
+
+
+@strawberry.type
+class Query:
+    @resolver("Jobs, newest first.")
+    async def jobs(
+        self,
+        info: Info,
+        status: Annotated[list[JobStatus] | None, argument("Only those with one of these statuses.")] = None,
+        kind: Annotated[list[JobKind] | None, argument("Only those of one of these kinds.")] = None,
+        source: SourceFilter = None,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
+    ) -> Connection[JobType]:
+        jobs = visible_jobs(info.context.viewer)
+        if status:
+            jobs = jobs.filter(status__in=list(set(status)))
+        if kind:
+            jobs = jobs.filter(kind__in=list(set(kind)))
+        if source is not None:
+            jobs = jobs.filter(source_id=(await get_source(info.context.viewer, source)).id)
+        return await connection(JobType, Listing(jobs, descending=True), first, after)
+
+    @resolver("One job; null if there is none that you may see.")
+    async def job(self, info: Info, id: JobId) -> JobType | None:
+        return JobType.of(await visible_jobs(info.context.viewer).get_or_none(id=integer_id(id)))
+
+    @resolver("How many jobs have each status.")
+    async def job_counts(self, info: Info) -> list[JobCount]:
+        counts = await count_by_status(info.context.viewer)
+        return [JobCount(status=status, count=count) for status, count in counts.items()]
+
+
+@input_type("The job to cancel.")
+class JobCancelInput:
+    id: strawberry.ID = field("The job's id.")
+
+
+@input_type("The job to retry.")
+class JobRetryInput:
+    id: strawberry.ID = field("The job's id.")
+
+
+@strawberry.type
+class Mutation:
+    @mutation("Cancel an unfinished job. One that is running stops shortly afterwards.")
+    async def job_cancel(self, info: Info, input: JobCancelInput) -> JobType:
+        return JobType(await cancel_job(info.context.viewer, integer_id(input.id)))
+
+    @mutation("Queue a failed or cancelled job again, from the stage at which it stopped.")
+    async def job_retry(self, info: Info, input: JobRetryInput) -> JobType:
+        return JobType(await retry_job(info.context.viewer, integer_id(input.id)))
+
+
+@strawberry.type
+class Subscription:
+    @subscription(
+        "A job as it is now, then as it changes. States may be skipped, but it ends with the final one."
+    )
+    async def job_progress(self, info: Info, id: JobId) -> AsyncGenerator[JobType, None]:
+        assert info.context.job_watcher
+        async with aclosing(info.context.job_watcher.follow(info.context.viewer, integer_id(id))) as states:
+            async for job in states:
+                yield JobType(job)
+
+    @subscription("Your unfinished jobs as they are now, then each job as it changes. It never ends.")
+    async def jobs_progress(self, info: Info) -> AsyncGenerator[JobType, None]:
+        assert info.context.job_watcher
+        async with aclosing(info.context.job_watcher.follow_all(info.context.viewer)) as states:
+            async for job in states:
+                yield JobType(job)

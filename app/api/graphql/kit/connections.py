@@ -1,0 +1,106 @@
+"""Lists that grow are cursor connections."""
+
+from collections.abc import Awaitable, Callable, Hashable
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+import strawberry
+from tortoise import Model
+
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import argument, field, resolver
+from app.db.paging import Listing, Slice
+from app.errors import Invalid
+
+DEFAULT_PAGE = 20
+MAX_PAGE = 100
+
+M = TypeVar("M", bound=Model)
+N = TypeVar("N")
+
+First = Annotated[int, argument(f"How many to give, from 0 to {MAX_PAGE}.")]
+After = Annotated[str | None, argument("Start after this cursor, such as the previous page's `endCursor`.")]
+
+
+@strawberry.type(description="Where a page lies within its list.")
+class PageInfo:
+    has_next_page: bool = field("Whether more follows `endCursor`.")
+    has_previous_page: bool = field("Whether this page was asked for with `after`.")
+    start_cursor: str | None = field("The cursor of the first item; null on an empty page.")
+    end_cursor: str | None = field("The cursor of the last item; null on an empty page.")
+
+
+@strawberry.type(description="An item, and its place in the list.")
+class Edge(Generic[N]):
+    cursor: str = field("Pass this as `after` for what follows the item.")
+    node: N = field("The item.")
+
+
+@strawberry.type(description="One page of a list.")
+class Connection(Generic[N]):
+    nodes: list[N] = field("The items of this page.")
+    edges: list[Edge[N]] = field("The same items, each with its cursor.")
+    page_info: PageInfo = field("How to go on.")
+    count: strawberry.Private[Callable[[], Awaitable[int]]]
+
+    @resolver("How many items the whole list has. They are counted only when this is asked for.")
+    async def total_count(self) -> int:
+        return await self.count()
+
+
+def page_size(first: int) -> int:
+    if not 0 <= first <= MAX_PAGE:
+        raise Invalid(f"`first` should be from 0 to {MAX_PAGE}; use `after` for further pages.", "first")
+    return first
+
+
+def connection_of(
+    edges: list[Edge[N]], *, has_more: bool, after: str | None, count: Callable[[], Awaitable[int]]
+) -> Connection[N]:
+    page_info = PageInfo(
+        has_next_page=has_more,
+        has_previous_page=after is not None,
+        start_cursor=edges[0].cursor if edges else None,
+        end_cursor=edges[-1].cursor if edges else None,
+    )
+    return Connection(nodes=[edge.node for edge in edges], edges=edges, page_info=page_info, count=count)
+
+
+async def connection(
+    view: Callable[[M], N], listing: Listing[M], first: int, after: str | None
+) -> Connection[N]:
+    found = await listing.slice(page_size(first), after)
+    edges = [Edge(cursor=listing.cursor(row), node=view(row)) for row in found.rows]
+    return connection_of(edges, has_more=found.has_more, after=after, count=listing.rows.count)
+
+
+@dataclass(frozen=True)
+class Nested(Generic[M, N]):
+    """A connection within another type: the rows of `listing(viewer, *filters)` whose `column` is the parent.
+
+    All the parents on a page share one query.
+    """
+
+    view: Callable[[M], N]
+    listing: Callable[..., Listing[M]]
+    column: str
+
+    async def page(
+        self, info: Info, parent: Hashable, first: int, after: str | None, *filters: Hashable
+    ) -> Connection[N]:
+        context = info.context
+
+        async def slices(parents: list[Any]) -> dict[Hashable, tuple[Listing[M], Slice[M]]]:
+            listing = self.listing(context.viewer, *filters)
+            found = await listing.slices(self.column, parents, page_size(first), after)
+            return {key: (listing, rows) for key, rows in found.items()}
+
+        listing, found = await context.batch((self, filters, first, after), parent, slices)
+        return connection_of(
+            [Edge(cursor=listing.cursor(row), node=self.view(row)) for row in found.rows],
+            has_more=found.has_more,
+            after=after,
+            count=lambda: context.batch(
+                (self, filters), parent, lambda keys: listing.counts(self.column, keys)
+            ),
+        )

@@ -1,0 +1,69 @@
+"""What every resolver is given: the viewer, and loaders that gather many look-ups into one query."""
+
+from collections.abc import Awaitable, Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import strawberry
+from strawberry.dataloader import DataLoader
+from tortoise import Model
+
+from app.accounts.viewer import Viewer
+from app.entries.visibility import Access, visible, visible_entry_ids
+from app.jobs.watching import JobWatcher
+
+M = TypeVar("M", bound=Model)
+V = TypeVar("V")
+
+
+@dataclass
+class Context:
+    viewer: Viewer
+    job_watcher: JobWatcher | None = None
+    connection_params: dict[str, Any] = field(default_factory=dict)
+    _loaders: dict[Hashable, DataLoader[Any, Any]] = field(default_factory=dict)
+
+    def batch(
+        self, name: Hashable, key: Hashable, fetch: Callable[[list[Any]], Awaitable[Mapping[Any, V]]]
+    ) -> Awaitable[V]:
+        """One value of a `fetch` that is shared by all who ask under the same name at the same time."""
+
+        async def fetch_once(keys: list[Hashable]) -> list[V]:
+            # A socket keeps its context for hours, so a loader serves one batch and remembers nothing.
+            self._loaders.pop(name, None)
+            found = await fetch(list(set(keys)))
+            return [found[key] for key in keys]
+
+        if name not in self._loaders:
+            self._loaders[name] = DataLoader(fetch_once, cache=False)
+        return self._loaders[name].load(key)
+
+    async def load(self, model: type[M], key: Hashable, access: Access = Access.INDEX) -> M | None:
+        """A row by its primary key. One that belongs to an entry is None unless the viewer may see it."""
+
+        async def fetch(keys: list[Any]) -> dict[Any, M | None]:
+            rows = visible(model, self.viewer, access) if hasattr(model, "ENTRY_COLUMNS") else model.all()
+            return dict.fromkeys(keys) | {row.pk: row for row in await rows.filter(pk__in=keys)}
+
+        return None if key is None else await self.batch((model, access), key, fetch)
+
+    async def require(self, model: type[M], key: Hashable, access: Access = Access.INDEX) -> M:
+        """As `load`, for a row that a foreign key guarantees."""
+        row = await self.load(model, key, access)
+        if row is None:
+            raise LookupError(f"{model.__name__} {key} has gone")
+        return row
+
+    async def allows(self, row: Model, access: Access) -> bool:
+        """Whether a row that is already loaded is also open for this access."""
+
+        async def fetch(keys: list[Any]) -> dict[Any, bool]:
+            rows = visible(type(row), self.viewer, access).filter(id__in=keys)
+            return dict.fromkeys(keys, False) | {key: True for (key,) in await rows.values_list("id")}
+
+        if visible_entry_ids(self.viewer, access) is None:
+            return True
+        return await self.batch(("allows", type(row), access), row.pk, fetch)
+
+
+Info = strawberry.Info[Context, None]

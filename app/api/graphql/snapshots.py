@@ -1,0 +1,149 @@
+"""Snapshots, the timeline of a page, and rebuilding the index."""
+
+import asyncio
+from datetime import datetime
+from typing import Annotated, Literal
+
+import strawberry
+
+from app.api import links
+from app.api.graphql.entries import EntryType
+from app.api.graphql.jobs import JobType
+from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.derived import input_type, optional
+from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
+from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.sources import SourceFilter, SourceType
+from app.api.ids import integer_id, uuid_id
+from app.db.paging import Listing
+from app.documents.content import main_text, unpack
+from app.documents.models import Document, DocumentContent
+from app.entries.models import Entry
+from app.entries.visibility import Access
+from app.jobs.models import JobKind
+from app.snapshots.models import Snapshot
+from app.snapshots.queries import list_snapshots, page_meant, snapshots_as_captured, timeline
+from app.snapshots.rebuilding import start_rebuild
+from app.sources.models import Source
+
+# Whoever has been shown a snapshot has been shown its entry's id.
+_READING = Access.CONTENT | Access.BY_LINK
+
+
+@object_type("One capture of a page that people read.")
+class SnapshotType(View[Snapshot]):
+    id: strawberry.ID = field("A permanent id, which survives a re-index.")
+    url: str = field("The page's address, spelt as captured.")
+    captured_at: datetime = field("When it was captured.")
+    status_code: int | None = field("The HTTP status with which the site answered.")
+    media_type: str = field("The type that the site declared, without parameters.")
+
+    @resolver("The page's title.")
+    async def title(self, info: Info) -> str | None:
+        document = await info.context.load(Document, self.row.document_id)
+        return document.title if document else None
+
+    @resolver("The page's language, such as `en`.")
+    async def language(self, info: Info) -> str | None:
+        document = await info.context.load(Document, self.row.document_id)
+        return document.language if document else None
+
+    @resolver("The opening of its text. Null if it has none, or you may not read its content.")
+    async def snippet(self, info: Info) -> str | None:
+        if not await info.context.allows(self.row, _READING):
+            return None
+        document = await info.context.load(Document, self.row.document_id)
+        return document.snippet if document else None
+
+    @resolver("Its own text without menus, a block to a line. Null if it has none, or you may not read it.")
+    async def text(self, info: Info) -> str | None:
+        if not await info.context.allows(self.row, _READING):
+            return None
+        content = await info.context.load(DocumentContent, self.row.document_id)
+        return await asyncio.to_thread(lambda: main_text(unpack(content.packed))) if content else None
+
+    @resolver("The permanent path of its payload, which answers 200 whatever the archived status.")
+    def raw_url(self) -> str:
+        return links.raw_url(self.row)
+
+    @resolver("The permanent path that shows this URL at this time.")
+    def replay_url(self) -> str:
+        return links.replay_url(self.row)
+
+    @resolver("The entry that holds it.")
+    async def entry(self, info: Info) -> EntryType:
+        return EntryType(await info.context.require(Entry, self.row.entry_id, Access.INDEX | Access.BY_LINK))
+
+    @resolver("The source under which it is filed.")
+    async def source(self, info: Info) -> SourceType:
+        return SourceType(await info.context.require(Source, self.row.source_id))
+
+
+@strawberry.type(description="The history of one page.")
+class Timeline:
+    url: str = field("The page's address, without its fragment and tracking parameters.")
+    listing: strawberry.Private[Listing[Snapshot]]
+
+    @resolver("Its snapshots, oldest first. Each has its `change`.")
+    async def snapshots(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[SnapshotType]:
+        return await connection(SnapshotType, self.listing, first, after)
+
+
+_OF_ENTRY = Nested(SnapshotType, snapshots_as_captured, "entry_id")
+
+
+@extend(EntryType, "Its snapshots, oldest first.")
+async def snapshots(
+    self: EntryType, info: Info, first: First = DEFAULT_PAGE, after: After = None
+) -> Connection[SnapshotType]:
+    return await _OF_ENTRY.page(info, self.row.id, first, after)
+
+
+@strawberry.type
+class Query:
+    @resolver("Snapshots, newest first.")
+    async def snapshots(
+        self, info: Info, source: SourceFilter = None, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[SnapshotType]:
+        return await connection(SnapshotType, await list_snapshots(info.context.viewer, source), first, after)
+
+    @resolver("One snapshot; null if there is none that you may see.")
+    async def snapshot(
+        self, info: Info, id: Annotated[strawberry.ID, argument("The snapshot's id.")]
+    ) -> SnapshotType | None:
+        return SnapshotType.of(await info.context.load(Snapshot, integer_id(id)))
+
+    @resolver("The history of a page, which is empty if it was never captured.")
+    async def timeline(
+        self, info: Info, url: Annotated[str, argument("The page's address.")], source: SourceFilter = None
+    ) -> Timeline:
+        return Timeline(url=page_meant(url), listing=await timeline(info.context.viewer, url, source))
+
+
+@input_type("What to index: one source, one entry or, given neither, everything.")
+class IndexStartInput:
+    source: str | None = optional("The code of the source.")
+    entry: strawberry.ID | None = optional("The id of the entry.")
+
+
+@input_type("What to compare: one source, one entry or, given neither, everything.")
+class DiffStartInput(IndexStartInput):
+    pass
+
+
+@strawberry.type
+class Mutation:
+    @mutation("Queue a job that indexes stored files again, and then compares them. For administrators.")
+    async def index_start(self, info: Info, input: IndexStartInput) -> JobType:
+        return await _rebuild(info, JobKind.INDEX, input)
+
+    @mutation("Queue a job that works out changes again. For administrators.")
+    async def diff_start(self, info: Info, input: DiffStartInput) -> JobType:
+        return await _rebuild(info, JobKind.DIFF, input)
+
+
+async def _rebuild(info: Info, kind: Literal[JobKind.INDEX, JobKind.DIFF], scope: IndexStartInput) -> JobType:
+    entry_id = uuid_id(scope.entry, "entry") if isinstance(scope.entry, str) else None
+    job = await start_rebuild(info.context.viewer, kind, source_code=scope.source or None, entry_id=entry_id)
+    return JobType(job)

@@ -1,0 +1,104 @@
+"""Sources."""
+
+from datetime import datetime
+from typing import Annotated
+
+import strawberry
+
+from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.derived import fields_of, given, input_type, optional
+from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.mutations import mutation
+from app.crawls.options import CrawlOptions
+from app.db.paging import Listing
+from app.entries.models import Visibility
+from app.sources.models import CaptureMethod, Source
+from app.sources.service import SourceFields, create_source, find_source, update_source, visible_sources
+from app.validation import checked
+
+SourceFilter = Annotated[str | None, argument("Only those of the source with this code.")]
+
+publish_enum(
+    CaptureMethod, "How a source's own runs capture it.", CRAWL="By following links from its start URLs."
+)
+publish_enum(
+    Visibility,
+    "Who may see an entry. The instance's settings decide whether that extends to people not signed in.",
+    PRIVATE="Its owner and administrators.",
+    UNLISTED="Also whoever holds its id. It is in no list, search or timeline of theirs.",
+    PUBLIC="Everybody.",
+)
+
+
+@object_type("How a site is crawled.")
+@fields_of(CrawlOptions)
+class CrawlOptionsType(View[CrawlOptions]):
+    pass
+
+
+@object_type("Something followed over time, such as a site.")
+@fields_of(SourceFields)
+class SourceType(View[Source]):
+    id: strawberry.ID = field("The source's id. Arguments take its `code`.")
+    kind: CaptureMethod = field("How it is captured.")
+    created_at: datetime = field("When it was created.")
+
+    @resolver("Where a crawl starts when given no URL. Null except for administrators.")
+    def start_urls(self, info: Info) -> list[str] | None:
+        return self.row.start_urls if info.context.viewer.is_admin else None
+
+    @resolver("The options that each crawl starts from. Null except for administrators.")
+    def default_options(self, info: Info) -> CrawlOptionsType | None:
+        if not info.context.viewer.is_admin:
+            return None
+        return CrawlOptionsType(checked(CrawlOptions, self.row.default_options))
+
+    @resolver("Who sees its new entries. Null except for administrators.")
+    def default_visibility(self, info: Info) -> Visibility | None:
+        return self.row.default_visibility if info.context.viewer.is_admin else None
+
+
+@input_type("How to crawl a site. An option that is left out has Perdure's default.", CrawlOptions)
+class CrawlOptionsInput:
+    pass
+
+
+@input_type("A new source. Its name is by default its code.", SourceFields)
+class SourceCreateInput:
+    code: str = field("The short name that never changes: lower-case letters, digits and hyphens.")
+    default_options: CrawlOptionsInput | None = optional("The options that each crawl starts from.")
+
+
+@input_type("Changes to a source. A field that is left out stays as it is.", SourceFields)
+class SourceUpdateInput:
+    code: str = field("The code of the source to change.")
+    default_options: CrawlOptionsInput | None = optional(
+        "Replaces all the options that each crawl starts from."
+    )
+
+
+@strawberry.type
+class Query:
+    @resolver("Sources, by code. Only administrators see one in which no entry is open to them.")
+    async def sources(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[SourceType]:
+        return await connection(
+            SourceType, Listing(visible_sources(info.context.viewer), ("code",)), first, after
+        )
+
+    @resolver("One source; null if there is none that you may see.")
+    async def source(self, info: Info, code: Annotated[str, argument("Its code.")]) -> SourceType | None:
+        return SourceType.of(await find_source(info.context.viewer, code))
+
+
+@strawberry.type
+class Mutation:
+    @mutation("Create a source. For administrators.")
+    async def source_create(self, info: Info, input: SourceCreateInput) -> SourceType:
+        return SourceType(await create_source(info.context.viewer, given(input, SourceFields)))
+
+    @mutation("Change a source. For administrators.")
+    async def source_update(self, info: Info, input: SourceUpdateInput) -> SourceType:
+        return SourceType(await update_source(info.context.viewer, input.code, given(input, SourceFields)))

@@ -1,0 +1,78 @@
+"""GraphQL over HTTP, server-sent events and WebSocket."""
+
+import json
+from datetime import timedelta
+from typing import Any, ClassVar
+
+from cross_web import HTTPException
+from litestar import Request, Response, WebSocket, get, post, websocket
+from litestar.exceptions.http_exceptions import RequestEntityTooLarge
+from strawberry.exceptions import ConnectionRejectionError
+from strawberry.litestar.controller import GraphQLController
+from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_PROTOCOL
+from strawberry.types.unset import UNSET, UnsetType
+
+from app.api.authentication import WrongToken, token_holder, viewer_of
+from app.api.graphql.kit.context import Context
+from app.api.graphql.schema import schema
+from app.errors import Invalid, LimitReached
+
+MAX_BODY_BYTES = 2_000_000
+
+
+class GraphQLDoor(GraphQLController):  # type: ignore[type-arg]
+    path = "/graphql"
+    schema = schema
+    protocols = (GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_SSE_PROTOCOL)
+    connection_init_wait_timeout = timedelta(seconds=10)
+    request_max_body_size = MAX_BODY_BYTES
+    graphql_ide = None  # Those that Strawberry bundles load their code from the web.
+    dependencies: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]
+
+    @get(response_headers={"Cache-Control": "no-store"})
+    async def handle_http_get(self, request: Request[Any, Any, Any]) -> Response[Any]:
+        if "query" not in request.query_params:
+            raise Invalid('Send an operation: POST {"query": "{ stats { entries } }"} as application/json.')
+        return await self._answer(request)
+
+    @post(status_code=200)
+    async def handle_http_post(self, request: Request[Any, Any, Any]) -> Response[Any]:
+        return await self._answer(request)
+
+    @websocket()
+    async def websocket_endpoint(self, socket: WebSocket[Any, Any, Any]) -> None:
+        try:
+            context = Context(await viewer_of(socket), socket.app.state.job_watcher)
+        except WrongToken:
+            await self.reject_websocket(socket)
+        else:
+            await self.run(socket, context=context, root_value=None)
+
+    async def _answer(self, request: Request[Any, Any, Any]) -> Response[Any]:
+        context = Context(await viewer_of(request), request.app.state.job_watcher)
+        try:
+            return await self.run(request, context=context, root_value=None)
+        except HTTPException as error:
+            raise Invalid(f"{error.reason.rstrip('.')}.") from None
+        except RequestEntityTooLarge:
+            raise LimitReached(f"A request may hold {MAX_BODY_BYTES:,} bytes; send less at once.") from None
+
+    async def on_ws_connect(self, context: Any) -> UnsetType:
+        try:
+            context.viewer = await token_holder(context.connection_params) or context.viewer
+        except WrongToken:
+            raise ConnectionRejectionError from None
+        return UNSET  # type: ignore[no-any-return]
+
+    async def get_sub_response(self, request: Request[Any, Any, Any]) -> Response[Any]:
+        return Response(b"")
+
+    def decode_json(self, data: str | bytes) -> object:
+        """Strawberry refuses cleanly only on a `JSONDecodeError`, and puts no limit on a socket's messages."""
+        try:
+            message = json.loads(data) if len(data) <= MAX_BODY_BYTES else None
+        except (ValueError, RecursionError):
+            message = None
+        if not isinstance(message, dict):
+            raise json.JSONDecodeError("Expected an object", "", 0)
+        return message

@@ -1,0 +1,69 @@
+"""Finding snapshots and captures."""
+
+from contextlib import suppress
+from datetime import datetime
+from urllib.parse import unquote
+from uuid import UUID
+
+from tortoise.expressions import Subquery
+
+from app.accounts.viewer import Viewer
+from app.db.paging import Listing
+from app.db.sql import fetch_value, statements
+from app.entries.visibility import Access, visible, visible_sql
+from app.errors import NotFound
+from app.network import urls
+from app.snapshots.models import Capture, Page, Snapshot
+from app.sources.service import get_source
+from app.validation import storable
+
+SQL = statements(__file__)
+
+_BY_TIME = ("captured_at", "id")
+_NO_CAPTURE = "There is no such capture, or it is not open to you; check the address, or sign in."
+
+
+async def list_snapshots(viewer: Viewer, source_code: str | None = None) -> Listing[Snapshot]:
+    """Newest first."""
+    snapshots = visible(Snapshot, viewer, Access.INDEX)
+    if source_code is not None:
+        snapshots = snapshots.filter(source_id=(await get_source(viewer, source_code)).id)
+    return Listing(snapshots, _BY_TIME, descending=True)
+
+
+def snapshots_as_captured(viewer: Viewer) -> Listing[Snapshot]:
+    """Only for narrowing to entries whose ids the viewer holds."""
+    return Listing(visible(Snapshot, viewer, Access.INDEX | Access.BY_LINK), _BY_TIME)
+
+
+def page_meant(typed: str) -> str:
+    """The URL of the page that somebody means. Archives also hold addresses that are not the web's."""
+    url = storable(typed).strip()
+    with suppress(ValueError):
+        url = urls.typed_url(url)
+    return urls.page_url(url)
+
+
+async def timeline(viewer: Viewer, url: str, source_code: str | None = None) -> Listing[Snapshot]:
+    """A page's snapshots, oldest first."""
+    pages = Page.filter(key=urls.page_key(page_meant(url)))
+    snapshots = (await list_snapshots(viewer, source_code)).rows
+    return Listing(snapshots.filter(page_id__in=Subquery(pages.values("id"))), _BY_TIME)
+
+
+async def get_capture(viewer: Viewer, entry_id: UUID, capture_id: int) -> Capture:
+    captures = visible(Capture, viewer, Access.CONTENT | Access.BY_LINK)
+    capture = await captures.get_or_none(entry_id=entry_id, id=capture_id)
+    if capture is None:
+        raise NotFound(_NO_CAPTURE)
+    return capture
+
+
+async def nearest_capture(viewer: Viewer, url: str, at: datetime) -> Capture:
+    url = storable(url)
+    sql = SQL["nearest"].format(visible=visible_sql(Capture, "capture", viewer, Access.CONTENT))
+    capture_id = await fetch_value(sql, urls.url_key(url), [url, storable(unquote(url))], at)
+    capture = None if capture_id is None else await Capture.get_or_none(id=capture_id)
+    if capture is None:
+        raise NotFound(_NO_CAPTURE)
+    return capture
