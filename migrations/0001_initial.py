@@ -539,6 +539,8 @@ class Migration(migrations.Migration):
                 ("path", fields.CharField(max_length=600)),
                 ("media_type", fields.CharField(max_length=255)),
                 ("indexed_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("first_captured_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("last_captured_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
             ],
             options={
                 "table": "artifact",
@@ -746,6 +748,13 @@ class Migration(migrations.Migration):
                         on_delete=OnDelete.RESTRICT,
                     ),
                 ),
+                (
+                    "witnessed",
+                    fields.BooleanField(
+                        default=False,
+                        description="Our own crawler saw that the site still served these bytes.",
+                    ),
+                ),
             ],
             options={
                 "table": "loan",
@@ -889,6 +898,40 @@ class Migration(migrations.Migration):
                 ],
                 "pk_attr": "id",
                 "table_description": "What differs between a snapshot and the one before it. It has the id of the later one.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="StalePage",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("page_id", fields.BigIntField()),
+                (
+                    "since",
+                    fields.DatetimeField(
+                        description="The time of the earliest snapshot that was touched.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
+            ],
+            options={
+                "table": "stale_page",
+                "app": "models",
+                "unique_together": (("job", "page_id"),),
+                "pk_attr": "id",
+                "table_description": "A page whose timeline a job has touched, and has yet to compare.",
             },
             bases=["Model"],
         ),

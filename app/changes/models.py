@@ -5,6 +5,7 @@ from uuid import UUID
 from tortoise import Model, fields
 
 if TYPE_CHECKING:
+    from app.jobs.models import Job
     from app.snapshots.models import Snapshot
 
 
@@ -54,3 +55,17 @@ class Change(Model):
     class Meta:
         table = "change"
         indexes = (("significance", "captured_at", "id"), ("source_id", "significance", "captured_at", "id"))
+
+
+class StalePage(Model):
+    """A page whose timeline a job has touched, and has yet to compare."""
+
+    id = fields.BigIntField(primary_key=True)
+    job: "fields.ForeignKeyRelation[Job]" = fields.ForeignKeyField("models.Job", related_name=False)
+    job_id: int
+    page_id = fields.BigIntField()
+    since = fields.DatetimeField(description="The time of the earliest snapshot that was touched.")
+
+    class Meta:
+        table = "stale_page"
+        unique_together = (("job", "page_id"),)

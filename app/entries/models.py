@@ -100,6 +100,8 @@ class Artifact(Model):
     path = fields.CharField(600)
     media_type = fields.CharField(255)
     indexed_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    first_captured_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    last_captured_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 
     class Meta:
         table = "artifact"
@@ -117,6 +119,9 @@ class Loan(Model):
         "models.Blob", related_name=False, on_delete=fields.RESTRICT, db_index=True
     )
     blob_id: str
+    witnessed = fields.BooleanField(
+        default=False, description="Our own crawler saw that the site still served these bytes."
+    )
 
     class Meta:
         table = "loan"

@@ -5,11 +5,12 @@ Many tools store a body that their HTTP client has already decoded, under the he
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from app.warc import decoders
 from app.warc.decoders import CutPayload
 from app.warc.errors import UndecodablePayload
-from app.warc.record import Headers, Record
+from app.warc.record import Headers, Position, Record
 from app.warc.stream import STEP, ByteStream
 
 _Decoder = Callable[[ByteStream], Iterator[bytes]]
@@ -114,3 +115,31 @@ def _framing_line(stream: ByteStream) -> bytes:
     if len(stream.peek(_LINE_LIMIT)) < _LINE_LIMIT:
         raise CutPayload
     raise UndecodablePayload("its chunking is corrupt")
+
+
+def decoded_start(data: bytes, content_encoding: str, limit: int) -> bytes:
+    """As much of a de-chunked body as can be decoded, up to `limit` bytes."""
+    headers = Headers({"Content-Encoding": content_encoding})
+    record = Record(
+        offset=0,
+        ordinal=0,
+        next=Position(0, 0),
+        type="response",
+        record_id=None,
+        url=None,
+        date=None,
+        headers=headers,
+    )
+    steps = (data[start : start + STEP] for start in range(0, len(data), STEP))
+    return leading(read_payload(record, ByteStream(steps)), limit)
+
+
+def leading(chunks: Iterable[bytes], limit: int) -> bytes:
+    """The first `limit` bytes of a payload, or what comes before it breaks off."""
+    start = bytearray()
+    with suppress(UndecodablePayload):
+        for chunk in chunks:
+            start += chunk
+            if len(start) >= limit:
+                break
+    return bytes(start[:limit])

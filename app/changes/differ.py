@@ -1,0 +1,45 @@
+"""Compares two documents block by block. It runs in parser processes."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import zip_longest
+
+from app.documents.content import Content, Region, sections, unpack
+from app.network.urls import resolve
+
+DIFFER_VERSION = 1
+
+Edit = dict[str, str | None]
+
+
+def compare_packed(pairs: Sequence[tuple[str, bytes, bytes]]) -> list[tuple[bool, list[Edit]]]:
+    """For each URL and its two documents: whether the page's own text differs, and the edits."""
+    results = []
+    for url, before, after in pairs:
+        old, new = unpack(before), unpack(after)
+        own = _edits(_lines(old, url, main=True), _lines(new, url, main=True))
+        results.append((bool(own), own or _edits(_lines(old, url, main=False), _lines(new, url, main=False))))
+    return results
+
+
+def _lines(content: Content, url: str, *, main: bool) -> list[tuple[str | None, str, str]]:
+    """Each block's section, its text, and that text followed by the targets of its links."""
+    return [
+        (
+            section,
+            block.text,
+            " ".join([block.text, *(f"<{resolve(k.href, url) or k.href}>" for k in block.links)]),
+        )
+        for block, section in zip(content.blocks, sections(content), strict=True)
+        if (block.region is Region.MAIN) == main
+    ]
+
+
+def _edits(old: list[tuple[str | None, str, str]], new: list[tuple[str | None, str, str]]) -> list[Edit]:
+    edits: list[Edit] = []
+    matcher = SequenceMatcher(None, [line[2] for line in old], [line[2] for line in new])
+    for operation, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+        if operation != "equal":
+            for was, now in zip_longest(old[old_start:old_end], new[new_start:new_end]):
+                edits.append({"section": (now or was)[0], "removed": was and was[2], "added": now and now[2]})
+    return edits

@@ -1,0 +1,38 @@
+"""Shares: the parts into which a worker splits a large stage, as jobs that any worker can take."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from app.db.sql import fetch, statements
+from app.jobs.models import JobKind
+from app.queue import broker
+
+SQL = statements(__file__)
+
+
+class Share(NamedTuple):
+    id: int
+    kind: str
+    attempt: int
+    status: str
+    error: str | None
+    is_due: bool
+
+
+async def create_shares(parent_id: int, kind: JobKind, options: Iterable[Mapping[str, Any]]) -> None:
+    await fetch(SQL["create"], parent_id, kind, [json.dumps(one) for one in options])
+
+
+async def hold_shares(parent_id: int) -> None:
+    await fetch(SQL["hold"], parent_id)
+    await broker.publish("requests", None)
+
+
+async def resume_shares(parent_id: int) -> None:
+    await fetch(SQL["resume"], parent_id)
+
+
+async def unfinished_shares(parent_id: int) -> list[Share]:
+    """Some of them: first those that can be taken, last those that cannot go on."""
+    return [Share(*row) for row in await fetch(SQL["unfinished"], parent_id)]

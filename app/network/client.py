@@ -1,0 +1,186 @@
+"""The one HTTP client. It checks every address that it connects to, and leaves redirects to its caller."""
+
+import asyncio
+import hashlib
+import socket
+import ssl
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+from typing import Any, BinaryIO, Self
+
+import aiohttp
+from aiohttp.abc import AbstractCookieJar, AbstractResolver, ResolveResult
+from aiohttp.connector import Connection
+from yarl import URL
+
+from app.errors import Invalid, Unavailable
+from app.network import urls
+from app.network.guard import AddressGuard
+from app.settings import settings
+from app.warc.record import Exchange, Truncation
+
+ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
+DECODABLE = "gzip, deflate, br, zstd"
+
+
+class FetchFailed(Unavailable):
+    def __init__(self, message: str, *, timed_out: bool = False, final: bool = False) -> None:
+        super().__init__(message)
+        self.timed_out = timed_out  # A name that does not resolve counts as that too.
+        self.final = final  # Asking again would not help.
+
+
+class _GuardedResolver(AbstractResolver):
+    """Connections go only to the addresses that this returns, so a name cannot change after its check."""
+
+    def __init__(self, guard: AddressGuard, resolver: AbstractResolver) -> None:
+        self._guard = guard
+        self._resolver = resolver
+
+    async def resolve(
+        self, host: str, port: int = 0, family: socket.AddressFamily = socket.AF_INET
+    ) -> list[ResolveResult]:
+        addresses = await self._resolver.resolve(host, port, family)
+        for address in addresses:
+            self._guard.check(host, address["host"])
+        return addresses
+
+    async def close(self) -> None:
+        await self._resolver.close()
+
+
+class _Response(aiohttp.ClientResponse):
+    ip: str | None = None
+
+    async def start(self, connection: Connection) -> aiohttp.ClientResponse:
+        # Once a short body has arrived, the connection is no longer the response's to ask.
+        if connection.transport and (peer := connection.transport.get_extra_info("peername")):
+            self.ip = peer[0]
+        return await super().start(connection)
+
+
+class HttpClient:
+    def __init__(
+        self,
+        guard: AddressGuard,
+        *,
+        timeout: float = 30,
+        cookies: AbstractCookieJar | None = None,
+        resolver: AbstractResolver | None = None,
+    ) -> None:
+        """`timeout` is the longest silence, in seconds, while connecting or reading."""
+        self._guard = guard
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(
+                limit=0,
+                resolver=_GuardedResolver(guard, resolver or aiohttp.ThreadedResolver()),
+                ttl_dns_cache=60,
+            ),
+            timeout=aiohttp.ClientTimeout(connect=timeout, sock_read=timeout),
+            headers={"User-Agent": settings().user_agent, "Accept": ACCEPT, "Accept-Encoding": DECODABLE},
+            cookie_jar=aiohttp.DummyCookieJar() if cookies is None else cookies,
+            response_class=_Response,
+            auto_decompress=False,
+            max_line_size=65_536,
+            max_field_size=65_536,
+        )
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._session.close()
+
+    @asynccontextmanager
+    async def request(self, method: str, url: str, **options: Any) -> AsyncIterator[aiohttp.ClientResponse]:
+        """Raises AddressRefused or FetchFailed. The body is left as it was sent, compressed or not."""
+        target = urls.resolve(url)
+        if target is None or not urls.has_valid_host(target):
+            raise Invalid(f"{url[:200]!r} is no http or https address.", "url")
+        self._guard.check_literal(urls.host(target))  # An address never meets the resolver.
+        try:
+            async with self._session.request(
+                method, URL(target, encoded=True), allow_redirects=False, **options
+            ) as response:
+                yield response
+        except (aiohttp.ClientError, TimeoutError) as error:
+            raise _explained(error, urls.authority(target)) from error
+
+    async def download(
+        self,
+        url: str,
+        body: BinaryIO,
+        *,
+        max_bytes: int,
+        max_seconds: float,
+        headers: Mapping[str, str] | None = None,
+    ) -> Exchange:
+        """GET a URL into `body`. What arrives before a limit or a broken connection is kept, marked as truncated."""
+        started_at = datetime.now(UTC)
+        deadline = asyncio.get_running_loop().time() + max_seconds
+        try:
+            async with (
+                asyncio.timeout_at(deadline) as patience,
+                self.request("GET", url, headers=headers) as response,
+            ):
+                patience.reschedule(None)
+                digest, truncated = await _read_body(response, body, max_bytes, deadline)
+        except TimeoutError as error:
+            raise _explained(error, urls.authority(url)) from error
+        sent, version = response.request_info, response.version or aiohttp.HttpVersion11
+        lines = [
+            f"GET {sent.url.raw_path_qs} HTTP/1.1",
+            *(f"{name}: {value}" for name, value in sent.headers.items()),
+        ]
+        status_line = f"HTTP/{version.major}.{version.minor} {response.status} {response.reason or ''}"
+        return Exchange(
+            url=url,
+            started_at=started_at,
+            ip=getattr(response, "ip", None),
+            request_head="\r\n".join(lines).encode(errors="surrogateescape"),
+            status_line=status_line.encode(errors="surrogateescape"),
+            headers=response.raw_headers,
+            body=body,
+            payload_digest=digest,
+            truncated=truncated,
+        )
+
+
+async def _read_body(
+    response: aiohttp.ClientResponse, body: BinaryIO, room: int, deadline: float
+) -> tuple[str, Truncation | None]:
+    digest = hashlib.sha256()
+    truncated: Truncation | None = None
+    try:
+        async with asyncio.timeout_at(deadline):
+            while not truncated and (chunk := await response.content.readany()):
+                if len(chunk) > room:
+                    chunk, truncated = chunk[:room], "length"
+                room -= len(chunk)
+                digest.update(chunk)
+                body.write(chunk)
+    except TimeoutError:
+        truncated = "time"
+    except aiohttp.ClientError:
+        truncated = "disconnect"
+    return f"sha256:{digest.hexdigest()}", truncated
+
+
+def _explained(error: Exception, site: str) -> FetchFailed:
+    if isinstance(error, TimeoutError):
+        return FetchFailed(f"{site} did not answer in time.", timed_out=True)
+    if isinstance(error, aiohttp.ClientConnectorDNSError):
+        return FetchFailed(f"The name {site} cannot be resolved; check its spelling.", timed_out=True)
+    if isinstance(error, aiohttp.ClientConnectorCertificateError):
+        cause = error.certificate_error
+        reason = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else cause
+        return FetchFailed(
+            f"The certificate of {site} is not trusted: {str(reason).rstrip('.')}.", final=True
+        )
+    if isinstance(error, aiohttp.ClientConnectorError):
+        return FetchFailed(f"{site} cannot be reached: {error.os_error.strerror or error.os_error}.")
+    reason = error.message if isinstance(error, aiohttp.ClientResponseError) else str(error)
+    return FetchFailed(
+        f"{site} sent no usable answer: {' '.join(reason.split())[:200] or type(error).__name__}."
+    )

@@ -1,0 +1,41 @@
+"""A downloaded response, read the way the indexer will later read its record."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from app.warc.fields import parse_content_type, parse_head
+from app.warc.record import Exchange, Headers
+
+REDIRECTS = (301, 302, 303, 307, 308)
+
+
+@dataclass(slots=True)
+class Reply:
+    exchange: Exchange
+    status: int
+    headers: Headers
+    media_type: str | None
+    charset: str | None
+    size: int
+
+    @classmethod
+    def of(cls, exchange: Exchange) -> Self:
+        lines = [exchange.status_line, *(name + b": " + value for name, value in exchange.headers)]
+        _, headers = parse_head(b"\r\n".join(lines))
+        media_type, charset = parse_content_type(headers.getall("Content-Type", []))
+        return cls(
+            exchange, int(exchange.status_line.split()[1]), headers, media_type, charset, exchange.body.tell()
+        )
+
+    @property
+    def location(self) -> str | None:
+        return self.headers.get("Location") if self.status in REDIRECTS else None
+
+    @property
+    def encoding(self) -> str:
+        return ",".join(self.headers.getall("Content-Encoding", []))
+
+    def start(self, size: int) -> bytes:
+        """The first bytes of the body, still compressed if it was sent so."""
+        self.exchange.body.seek(0)
+        return self.exchange.body.read(size)

@@ -1,0 +1,67 @@
+"""Finds the originals of revisits, and records what an entry borrows."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from asyncpg import Record
+
+from app.accounts.viewer import Viewer
+from app.db.sql import columns, fetch, statements
+from app.entries.visibility import Access, visible_sql
+from app.network.urls import page_url
+from app.snapshots.models import Capture
+from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+
+SQL = statements(__file__)
+
+
+class Borrowing(NamedTuple):
+    lender_id: UUID
+    blob_id: str
+
+
+async def resolve_revisits(rows: Sequence[CaptureRow], entry_id: UUID, owner: Viewer) -> set[Borrowing]:
+    """Complete the revisits among `rows` from their originals, of which the owner must be able to see each."""
+    revisits = {row.id: row for row in rows if row.is_revisit}
+    if not revisits:
+        return set()
+    statement = SQL["originals"].format(visible=visible_sql(Capture, "c", owner, Access.CONTENT))
+    clues = columns(
+        (r.id, r.refers_to_id, r.refers_to_key, r.refers_to_date, r.digest, r.url_key, r.captured_at)
+        for r in revisits.values()
+    )
+    originals = await fetch(statement, entry_id, *clues)
+    for original in originals:
+        _complete(revisits[original["revisit_id"]], original, entry_id)
+    return {Borrowing(o["entry_id"], o["blob_id"]) for o in originals if o["entry_id"] != entry_id}
+
+
+def _complete(revisit: CaptureRow, original: Record, entry_id: UUID) -> None:
+    revisit.original_id, revisit.original_file = original["id"], original["file"]
+    revisit.original_offset, revisit.truncated = original["offset"], original["truncated"]
+    if revisit.status_code in (None, 304):
+        revisit.status_code, revisit.location = original["status_code"], original["location"]
+        revisit.media_type = original["media_type"]
+    if revisit.media_type == original["media_type"]:
+        revisit.document_id = original["document_id"]
+    # Anyone can write a revisit that names a digest, so it shows only to those who may see its original too.
+    if original["entry_id"] != entry_id and not original["witnessed"]:
+        revisit.guard_id = original["entry_id"]
+
+
+async def record_loans(entry_id: UUID, borrowings: Collection[Borrowing], *, witnessed: bool = False) -> None:
+    if borrowings:
+        await fetch(SQL["lend"], entry_id, *columns(borrowings), witnessed)
+
+
+async def files_waiting_for(entry_id: UUID) -> list[int]:
+    return [artifact_id for (artifact_id,) in await fetch(SQL["waiting_files"], entry_id)]
+
+
+async def unresolved_revisits(artifact_id: int, after_id: int, limit: int) -> list[CaptureRow]:
+    waiting = Capture.filter(
+        artifact_id=artifact_id, is_revisit=True, original_id__isnull=True, id__gt=after_id
+    )
+    found = await waiting.order_by("id").limit(limit).values(*CAPTURE_COLUMNS)
+    return [CaptureRow(**values, page_url=page_url(values["url"])) for values in found]

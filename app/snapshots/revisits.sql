@@ -1,0 +1,49 @@
+-- name: originals
+-- For each revisit, the best response that it can mean: by record id, by URL and date, by digest and, for a 304
+-- that names nothing, the URL's last earlier capture. Only responses qualify, so revisits cannot chase each other.
+SELECT r.id AS revisit_id, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
+    o.truncated, o.blob_id, o.witnessed, (SELECT document_id FROM snapshot WHERE id = o.id) AS document_id
+FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[])
+    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at),
+LATERAL (
+    SELECT c.*, a.blob_id, coalesce(loan.witnessed, false) AS witnessed
+    FROM (
+        SELECT 1 AS way, * FROM capture WHERE record_id = r.refers_to_id AND NOT is_revisit
+        UNION ALL
+        (SELECT 2, * FROM capture
+         WHERE url_key = coalesce(r.refers_to_key, r.url_key) AND NOT is_revisit
+            AND captured_at >= date_trunc('second', r.refers_to_date)
+            AND captured_at < date_trunc('second', r.refers_to_date) + interval '1 second'
+            AND (digest = r.digest OR digest IS NULL OR r.digest IS NULL
+                OR split_part(digest, ':', 1) <> split_part(r.digest, ':', 1)))
+        UNION ALL
+        (SELECT 3, * FROM capture c WHERE digest = r.digest AND NOT is_revisit AND NOT truncated AND {visible} LIMIT 20)
+        UNION ALL
+        (SELECT 4, * FROM capture c
+         WHERE r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
+            AND url_key = coalesce(r.refers_to_key, r.url_key) AND captured_at <= r.captured_at
+            AND NOT is_revisit AND status_code = 200 AND {visible}
+         ORDER BY captured_at DESC LIMIT 1)
+    ) c
+    JOIN artifact a ON a.id = c.artifact_id
+    LEFT JOIN loan ON loan.entry_id = $1 AND loan.lender_id = c.entry_id AND loan.blob_id = a.blob_id
+    WHERE c.entry_id = $1 OR loan.id IS NOT NULL OR {visible}
+    ORDER BY way, c.entry_id = $1 DESC, loan.id IS NULL, c.digest = r.digest DESC NULLS LAST,
+        c.url_key = r.url_key DESC, c.artifact_id, c.id
+    LIMIT 1
+) o
+
+-- name: lend
+INSERT INTO loan (entry_id, lender_id, blob_id, witnessed)
+SELECT $1, lender_id, blob_id, $4 FROM unnest($2::uuid[], $3::text[]) AS t (lender_id, blob_id) ORDER BY 2, 3
+ON CONFLICT DO NOTHING
+
+-- name: waiting_files
+-- Files with unresolved revisits that are the entry's own, or that one of its responses may answer.
+SELECT DISTINCT r.artifact_id FROM capture r
+WHERE r.is_revisit AND r.original_id IS NULL AND (
+    r.entry_id = $1
+    OR EXISTS (SELECT FROM capture WHERE record_id = r.refers_to_id AND NOT is_revisit AND entry_id = $1)
+    OR EXISTS (SELECT FROM capture WHERE digest = r.digest AND NOT is_revisit AND entry_id = $1)
+    OR EXISTS (
+        SELECT FROM capture WHERE url_key = coalesce(r.refers_to_key, r.url_key) AND NOT is_revisit AND entry_id = $1))

@@ -1,0 +1,87 @@
+"""A capture on its way into the index. Made in parser processes, so nothing here touches the database."""
+
+import hashlib
+from datetime import datetime
+from uuid import UUID
+
+import msgspec
+
+from app.network import urls
+from app.network.reply import REDIRECTS
+from app.warc.record import Record
+
+_ID_LIMIT = 2**53  # JavaScript counts exactly up to here.
+
+
+class CaptureRow(msgspec.Struct, gc=False):
+    """The columns of a capture, and after them what its snapshot needs."""
+
+    id: int
+    url: str
+    url_key: str
+    captured_at: datetime
+    status_code: int | None
+    media_type: str | None
+    record_id: str | None
+    digest: str | None
+    etag: str | None
+    last_modified: str | None
+    location: str | None
+    truncated: bool
+    file: str
+    offset: int
+    length: int
+    is_revisit: bool
+    refers_to_id: str | None
+    refers_to_key: str | None
+    refers_to_date: datetime | None
+    guard_id: UUID | None = None
+    original_id: int | None = None
+    original_file: str | None = None
+    original_offset: int | None = None
+
+    page_url: str = ""
+    document_key: UUID | None = None
+    document_id: int | None = None
+
+
+CAPTURE_COLUMNS = CaptureRow.__struct_fields__[: CaptureRow.__struct_fields__.index("page_url")]
+
+
+def first_id(entry_id: UUID, path: str) -> int:
+    """The id of a file's first record; the others count on from it, so ids survive a re-index and a restore."""
+    digest = hashlib.sha256(entry_id.bytes + path.encode()).digest()
+    return 1 + int.from_bytes(digest[:8]) % (_ID_LIMIT - 2**32)
+
+
+def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
+    assert record.url and record.date
+    url = _clean(record.url, 65_536) or ""
+    location = record.headers.get("Location") if record.status in REDIRECTS else None
+    return CaptureRow(
+        id=file_first_id + record.ordinal,
+        url=url,
+        url_key=urls.url_key(url),
+        captured_at=record.date,
+        status_code=200 if record.type == "resource" else record.status,
+        media_type=_clean(record.media_type),
+        record_id=_clean(record.record_id),
+        digest=_clean(record.payload_digest),
+        etag=_clean(record.headers.get("ETag")),
+        last_modified=_clean(record.headers.get("Last-Modified")),
+        location=urls.resolve(location, url) if location else None,
+        truncated=record.truncated is not None,
+        file=file,
+        offset=record.offset,
+        length=record.length,
+        is_revisit=record.type == "revisit",
+        refers_to_id=_clean(record.refers_to_id),
+        refers_to_key=_clean(urls.url_key(record.refers_to_url), 2000) if record.refers_to_url else None,
+        refers_to_date=record.refers_to_date,
+        page_url=urls.page_url(url),
+    )
+
+
+def _clean(value: str | None, longest: int = 255) -> str | None:
+    """Headers are the site's to choose, and Postgres takes neither NUL nor an over-long index key."""
+    return value.replace("\0", "").encode(errors="replace").decode()[:longest] if value else None

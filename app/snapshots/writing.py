@@ -1,0 +1,52 @@
+"""Writes captures, pages and snapshots in bulk. Writing the same ones again changes nothing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from app.db.sql import columns, fetch, statements
+from app.documents.extract import is_readable
+from app.errors import Conflict
+from app.network.urls import hashed
+from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+
+SQL = statements(__file__)
+
+
+class Origin(NamedTuple):
+    """The file that captures come from."""
+
+    artifact_id: int
+    entry_id: UUID
+    source_id: int
+
+
+async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int) -> None:
+    """Call inside a transaction. Pages whose timelines change are left for the job to compare."""
+    if not rows:
+        return
+    values = [[getattr(row, name) for row in rows] for name in CAPTURE_COLUMNS]
+    if len(await fetch(SQL["captures"], *origin, *values)) < len(rows):
+        raise Conflict(
+            "The ids of this file's records collide with another file's; import it under another name."
+        )
+    readable = [(hashed(row.page_url), row) for row in rows if is_readable(row.media_type)]
+    if not readable:
+        return
+    await fetch(
+        SQL["pages"], origin.source_id, *columns({key: row.page_url for key, row in readable}.items())
+    )
+    snapshots = (
+        (
+            key,
+            row.id,
+            row.guard_id,
+            row.document_id,
+            row.url,
+            row.captured_at,
+            row.status_code,
+            row.media_type,
+        )
+        for key, row in readable
+    )
+    await fetch(SQL["snapshots"], job_id, origin.entry_id, origin.source_id, *columns(snapshots))

@@ -1,0 +1,1 @@
+"""Derives changes from the pages that indexing touched."""

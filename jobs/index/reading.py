@@ -1,0 +1,86 @@
+"""The part of indexing that reads files. It runs in parser processes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from app.documents.extract import is_readable
+from app.documents.rows import DocumentRow, document_key, document_row
+from app.errors import LimitReached
+from app.snapshots.rows import CaptureRow, capture_row
+from app.warc.reader import DEFAULT_LIMIT, open_record, scan
+from app.warc.record import Damage, Position, Record
+
+BATCH_RECORDS = 200
+BATCH_BYTES = 64 * 1024 * 1024
+
+
+class Fault(NamedTuple):
+    offset: int
+    url: str | None
+    reason: str
+
+
+@dataclass
+class Batch:
+    rows: list[CaptureRow] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    next: Position | None = None  # None at the end of the file.
+
+
+def read_batch(path: Path, file: str, first_id: int, start: Position) -> Batch:
+    """The next captures of a file, each readable one with the key of its document."""
+    batch = Batch()
+    for item in scan(path, start, wants=_has_document):
+        if isinstance(item, Damage):
+            batch.faults.append(
+                Fault(item.offset, item.record and item.record.url, f"It is damaged: {item.reason}.")
+            )
+        elif item.is_capture:
+            _add(batch, item, file, first_id)
+        if (
+            len(batch.rows) + len(batch.faults) >= BATCH_RECORDS
+            or item.next.offset - start.offset >= BATCH_BYTES
+        ):
+            batch.next = item.next
+            break
+    return batch
+
+
+def _has_document(record: Record) -> bool:
+    return record.is_capture and record.type != "revisit" and is_readable(record.media_type)
+
+
+def _add(batch: Batch, record: Record, file: str, first_id: int) -> None:
+    if record.date is None:
+        batch.faults.append(Fault(record.offset, record.url, "It has no readable date."))
+        return
+    row = capture_row(record, file, first_id)
+    if record.problem:
+        batch.faults.append(
+            Fault(record.offset, record.url, f"It is kept, but cannot be read: {record.problem}.")
+        )
+    elif record.payload is not None and record.media_type:
+        row.document_key = document_key(record.payload, record.media_type, record.charset)
+    batch.rows.append(row)
+
+
+class Wanted(NamedTuple):
+    path: Path
+    offset: int
+    media_type: str
+
+
+def read_documents(wanted: Sequence[Wanted]) -> list[DocumentRow]:
+    return [_read_document(*one) for one in wanted]
+
+
+def _read_document(path: Path, offset: int, media_type: str) -> DocumentRow:
+    payload = bytearray()
+    with open_record(path, offset) as (record, chunks):
+        for chunk in chunks:
+            payload += chunk
+            if len(payload) > DEFAULT_LIMIT:
+                raise LimitReached(f"its content is larger than the limit of {DEFAULT_LIMIT:,} bytes")
+    return document_row(bytes(payload), media_type, record.charset)

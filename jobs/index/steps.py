@@ -1,0 +1,72 @@
+"""The INDEX stage: a share for each file, and then the revisits that had to wait for another file."""
+
+from collections.abc import AsyncIterator
+from uuid import UUID
+
+from tortoise.expressions import Subquery
+from tortoise.queryset import QuerySet
+
+from app.entries.models import Artifact, ArtifactRole
+from app.jobs.items import add_failures
+from app.jobs.models import Job, JobKind
+from app.jobs.shares import create_shares
+from app.snapshots.rebuilding import entries_of
+from app.snapshots.revisits import files_waiting_for, record_loans, resolve_revisits, unresolved_revisits
+from app.snapshots.writing import write_captures
+from jobs.index.extraction import attach_borrowed_documents
+from jobs.index.file import IndexedFile
+from jobs.index.reading import BATCH_RECORDS, Fault
+from jobs.worker.run import Run
+from jobs.worker.sharing import finish_shares
+
+_MISSING = "It is a revisit whose original is not in the archive; import the file that holds the original."
+
+
+async def index_entries(run: Run) -> None:
+    """Index the new files of the entries that the job made."""
+    await _index(run, _files_of(run.job).filter(indexed_at__isnull=True))
+
+
+async def index_again(run: Run) -> None:
+    await _index(run, _files_of(run.job))
+
+
+def _files_of(job: Job) -> QuerySet[Artifact]:
+    return Artifact.filter(entry_id__in=Subquery(entries_of(job).values("id")), role=ArtifactRole.WEB_ARCHIVE)
+
+
+async def _index(run: Run, files: QuerySet[Artifact]) -> None:
+    counted = run.job.kind is not JobKind.CRAWL  # A crawl counts its URLs, not their records.
+    while new := await files.filter(id__gt=run.job.checkpoint.get("last_file", 0)).order_by("id").limit(1000):
+        async with run.transaction() as advance:
+            await create_shares(
+                run.job.id, JobKind.INDEX_FILE, ({"artifact": f.id, "counted": counted} for f in new)
+            )
+            advance.checkpoint["last_file"] = new[-1].id
+    await finish_shares(run)
+    async for entry_id in _entry_ids(run.job):
+        for artifact_id in await files_waiting_for(entry_id):
+            file = await IndexedFile.load(artifact_id)
+            await _resolve_late(run, file, report_missing=file.origin.entry_id == entry_id, counted=counted)
+
+
+async def _entry_ids(job: Job) -> AsyncIterator[UUID]:
+    last = UUID(int=0)
+    while entries := await entries_of(job).filter(id__gt=last).order_by("id").only("id").limit(1000):
+        for entry in entries:
+            yield (last := entry.id)
+
+
+async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, counted: bool) -> None:
+    last = 0
+    while rows := await unresolved_revisits(file.origin.artifact_id, last, BATCH_RECORDS):
+        last = rows[-1].id
+        borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner)
+        faults = await attach_borrowed_documents(run.parsers, rows)
+        faults += [Fault(row.offset, row.url, _MISSING) for row in rows if not row.original_id]
+        async with run.transaction() as advance:
+            await record_loans(file.origin.entry_id, borrowings)
+            await write_captures(file.origin, [row for row in rows if row.original_id], run.job.id)
+            if report_missing:
+                advance.failed = await add_failures(run.job.id, file.failures(faults))
+                advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
