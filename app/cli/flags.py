@@ -1,6 +1,7 @@
 """Flags that several commands share, and flags derived from a pydantic model."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from types import NoneType, UnionType
@@ -11,8 +12,14 @@ import click
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-# Spelt out, because importing the enum would load the ORM before `--help` could answer.
+# Spelt out, because importing the enums would load the ORM before `--help` could answer.
 VISIBILITY = click.Choice(["PRIVATE", "UNLISTED", "PUBLIC"], case_sensitive=False)
+JOB_STATUS = click.Choice(
+    ["QUEUED", "RUNNING", "RETRYING", "PAUSED", "SUCCEEDED", "PARTIAL", "FAILED", "CANCELLED"],
+    case_sensitive=False,
+)
+CHANGE_KIND = click.Choice(["ADDED", "EDITED", "REMOVED", "MOVED", "RESTORED"], case_sensitive=False)
+SIGNIFICANCE = click.Choice(["CONTENT", "TEMPLATE", "NOISE"], case_sensitive=False)
 
 detach = click.option("--detach", is_flag=True, help="Queue the job and return. Needs a running worker.")
 only_source = click.option("--source", metavar="CODE", help="Only this source.")
@@ -52,9 +59,8 @@ def flags_of(model: "type[BaseModel]") -> Iterator[click.Option]:
             yield click.Option([f"--{flag}/--no-{flag}", name], default=None, help=words)
         elif get_origin(kind) in (list, tuple, set, frozenset, Sequence):
             item = _type_of(_bare(get_args(kind)[0]))
-            yield click.Option(
-                [f"--{flag}", name], type=item, multiple=True, help=f"{words} May be repeated."
-            )
+            one = re.sub(r"-urls$", "-url", flag)
+            yield click.Option([f"--{one}", name], type=item, multiple=True, help=f"{words} May be repeated.")
         else:
             yield click.Option([f"--{flag}", name], type=_type_of(kind), help=words)
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -32,6 +32,18 @@ def styled(text: object, **style: Any) -> str:
 
 def say(text: object = "", **style: Any) -> None:
     click.echo(styled(text, **style))
+
+
+def say_marked(runs: Iterable[tuple[str, bool]]) -> None:
+    """One line, in which some runs of text stand out."""
+    click.echo(
+        "".join(styled(text, bold=True, fg="yellow") if marked else plain(text) for text, marked in runs)
+    )
+
+
+def note_the_rest(shown: int, total: int) -> None:
+    if shown < total:
+        note(f"These are the first {shown:,} of {total:,}; --limit shows more.")
 
 
 def note(text: object) -> None:
@@ -74,6 +86,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def worded(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return " ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def pairs(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={worded(value)}" for name, value in values.items() if value not in (None, []))
+
+
 def facts(rows: dict[str, object]) -> None:
     """Labelled values, one to a line, without the empty ones."""
     width = max(map(len, rows))
@@ -82,7 +104,7 @@ def facts(rows: dict[str, object]) -> None:
             click.echo(f"{styled(label.ljust(width), bold=True)}  {plain(value)}")
 
 
-def table(headings: list[str], rows: list[list[object]], *, if_empty: str) -> None:
+def table(headings: list[str], rows: list[list[object]], *, if_empty: str = "") -> None:
     if not rows:
         say(if_empty)
         return
@@ -96,4 +118,6 @@ def table(headings: list[str], rows: list[list[object]], *, if_empty: str) -> No
     console = Console()
     if not console.is_terminal:
         console.width = 10_000  # A program that reads this expects one line for each row.
-    console.print(drawn)
+    with console.capture() as captured:
+        console.print(drawn)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))

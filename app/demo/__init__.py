@@ -1,0 +1,1 @@
+"""A sample site in two editions, for a newcomer to explore."""

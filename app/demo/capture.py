@@ -1,0 +1,60 @@
+"""Crawls each edition of the sample site, as any other site is crawled."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+from app.accounts.viewer import Viewer
+from app.crawls.start import start_crawl
+from app.demo.server import sample_site
+from app.demo.site import EDITIONS, NAME
+from app.errors import Conflict
+from app.jobs.control import cancel_job
+from app.jobs.models import Job, JobKind, JobStatus
+from app.jobs.queries import visible_jobs
+from app.sources.service import create_source, find_source, update_source
+
+Wait = Callable[[Viewer, Job], Awaitable[Job]]
+
+_DESCRIPTION = "Perdure's sample site. It is served only while `perdure demo` runs."
+
+
+async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
+    """Capture the editions that the source lacks. Gives each one's job, up to the first that did not succeed."""
+    source = await find_source(viewer, code)
+    if source and source.description != _DESCRIPTION:
+        raise Conflict(f"The source {code!r} holds something else; choose another with --source.", "source")
+    crawls = visible_jobs(viewer).filter(kind=JobKind.CRAWL, status=JobStatus.SUCCEEDED).order_by("id")
+    jobs = await crawls.filter(source_id=source.id) if source else []
+    if len(jobs) >= len(EDITIONS):
+        return jobs
+    # A run that was cut short resumes on its port, since pages at another would be other pages.
+    async with sample_site(urlsplit(source.base_url or "").port if source else None) as site:
+        if source is None:
+            fields = {"code": code, "name": NAME, "description": _DESCRIPTION, "base_url": site.url}
+            await create_source(viewer, fields)
+        for edition in EDITIONS[len(jobs) :]:
+            await _next_second()
+            site.publish(edition)
+            jobs.append(await _crawl(viewer, code, wait))
+            if jobs[-1].status is not JobStatus.SUCCEEDED:
+                return jobs
+    await update_source(viewer, code, {"enabled": False})
+    return jobs
+
+
+async def _next_second() -> None:
+    """Replay addresses tell captures apart by the second."""
+    await asyncio.sleep(1 - time.time() % 1)
+
+
+async def _crawl(viewer: Viewer, code: str, wait: Wait) -> Job:
+    job = await start_crawl(viewer, source_code=code, options={"allow_private": True, "workers": 4})
+    try:
+        return await wait(viewer, job)
+    except asyncio.CancelledError:
+        with suppress(Conflict):
+            await cancel_job(viewer, job.id)  # Its site ends with us.
+        raise asyncio.CancelledError("The demo has stopped; `perdure demo` finishes it.") from None

@@ -1,0 +1,122 @@
+"""Checks each part of the installation by itself, so that one fault hides no other."""
+
+import asyncio
+import shutil
+import tempfile
+from collections.abc import AsyncIterator, Awaitable
+from contextlib import asynccontextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from app.db import connection
+from app.db.sql import fetch
+from app.embedded.services import EmbeddedServices
+from app.errors import Unavailable
+from app.queue import broker
+from app.queue.presence import live_workers
+from app.settings import settings
+
+_OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
+_LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000
+_PATIENCE_SECONDS = 60
+
+
+class Verdict(StrEnum):
+    OK = "OK"
+    WARNING = "WARNING"
+    FAILED = "FAILED"
+
+
+class Finding(NamedTuple):
+    check: str
+    verdict: Verdict
+    detail: str
+
+
+async def examine() -> list[Finding]:
+    home = settings().home
+    return [
+        _home(home),
+        *await _unless_it_fails(_database(), "database"),
+        *await _unless_it_fails(_queue_and_workers(), "queue", "workers"),
+        _disk(home),
+    ]
+
+
+async def _unless_it_fails(looking: Awaitable[list[Finding]], check: str, *dependants: str) -> list[Finding]:
+    try:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            return await looking
+    except Unavailable as error:
+        reason = str(error)
+    except (*broker.QUEUE_ERRORS, *connection.CONNECTION_ERRORS) as error:
+        reason = f"It does not answer ({error!r}); check that it runs."
+    unknown = [Finding(name, Verdict.WARNING, f"Unknown until the {check} works.") for name in dependants]
+    return [Finding(check, Verdict.FAILED, reason), *unknown]
+
+
+def _home(home: Path) -> Finding:
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=home, buffering=0) as probe:
+            probe.write(b"perdure")
+    except OSError as error:
+        detail = f"{home} cannot be written ({error.strerror}); set PERDURE_HOME to a folder you can write."
+        return Finding("home", Verdict.FAILED, detail)
+    return Finding("home", Verdict.OK, f"{home} can be written.")
+
+
+@asynccontextmanager
+async def _url_of(external: str | None, *, postgres: bool) -> AsyncIterator[str]:
+    if external:
+        yield external
+        return
+    with EmbeddedServices(settings().home, postgres=postgres, valkey=not postgres) as services:
+        yield services.database_url if postgres else services.redis_url
+
+
+async def _database() -> list[Finding]:
+    external = settings().database_url
+    async with _url_of(external, postgres=True) as url, connection.connected(url):
+        ((version, size),) = await fetch(
+            "SELECT current_setting('server_version_num')::int / 10000, pg_database_size(current_database())"
+        )
+    name = f"{'External' if external else 'Embedded'} Postgres {version}"
+    if version < _OLDEST_POSTGRES:
+        return [Finding("database", Verdict.FAILED, f"{name} is too old; use {_OLDEST_POSTGRES} or later.")]
+    return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}.")]
+
+
+async def _queue_and_workers() -> list[Finding]:
+    external = settings().redis_url
+    async with _url_of(external, postgres=False) as url, broker.connected(url):
+        server, workers = await broker.redis().info("server"), await live_workers()
+    product = "Valkey" if "valkey_version" in server else "Redis"
+    version = str(server[f"{product.lower()}_version"])
+    name = f"{'External' if external else 'Embedded'} {product} {version}"
+    if int(version.partition(".")[0]) < _OLDEST_REDIS:
+        queue = Finding("queue", Verdict.FAILED, f"{name} is too old; use {_OLDEST_REDIS} or later.")
+    else:
+        queue = Finding("queue", Verdict.OK, f"{name} answers.")
+    if workers:
+        names = ", ".join(worker.name for worker in workers)
+        return [queue, Finding("workers", Verdict.OK, f"{len(workers)} running: {names}.")]
+    idle = "None runs, so queued jobs wait; start `perdure serve` or `perdure worker`."
+    return [queue, Finding("workers", Verdict.WARNING, idle)]
+
+
+def _disk(home: Path) -> Finding:
+    try:
+        usage = shutil.disk_usage(home)
+    except OSError:
+        return Finding("disk", Verdict.WARNING, "Unknown until the home works.")
+    detail = f"{_amount(usage.free)} of {_amount(usage.total)} is free"
+    if usage.free >= _LOW_BYTES:
+        return Finding("disk", Verdict.OK, f"{detail}.")
+    verdict = Verdict.FAILED if usage.free < _FULL_BYTES else Verdict.WARNING
+    return Finding("disk", verdict, f"Only {detail}; make room, or move the home to a larger disk.")
+
+
+def _amount(size: int) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"
