@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint format schema setup
+.PHONY: run test lint format schema docs setup
 
 run: setup
 	$(BIN)/perdure serve
@@ -22,6 +22,9 @@ format: setup
 
 schema: setup
 	$(BIN)/perdure schema > graphql/schema.graphql
+
+docs: setup
+	$(BIN)/python -m tests.support.reference
 
 setup: .venv/.synced
 

@@ -21,7 +21,8 @@ def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socke
         lock = (home / _LOCK).open("a")
     except OSError as error:
         raise Unavailable(
-            f"The data folder {home} cannot be used ({error.strerror}); set PERDURE_HOME to a folder you can write."
+            f"The data folder {home} cannot be used ({error.strerror}); "
+            "set PERDURE_HOME to a folder you can write."
         ) from error
     with lock:
         try:
@@ -43,7 +44,7 @@ def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socke
 
 
 def served_url(home: Path) -> str | None:
-    """Where this home's `serve` listens, if one runs. It does not try the lock, which could refuse a real one."""
+    """Where this home's `serve` listens, if one runs. Trying the lock could refuse a real one."""
     try:
         pid, url = (home / _LOCK).read_text().split()
         os.kill(int(pid), 0)

@@ -22,7 +22,7 @@ _DESCRIPTION = "Perdure's sample site. It is served only while `perdure demo` ru
 
 
 async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
-    """Capture the editions that the source lacks. Gives each one's job, up to the first that did not succeed."""
+    """Capture the editions that the source lacks. Gives their jobs, up to the first that went wrong."""
     source = await find_source(viewer, code)
     if source and source.description != _DESCRIPTION:
         raise Conflict(f"The source {code!r} holds something else; choose another with --source.", "source")

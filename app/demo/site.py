@@ -1,4 +1,4 @@
-"""Builds the sample site. An edition's folder holds only the pages in which it differs from the one before."""
+"""Builds the sample site. An edition's folder holds only the pages that it adds or changes."""
 
 from pathlib import Path
 from string import Template

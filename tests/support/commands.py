@@ -6,12 +6,13 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+
+from tests.support.embedded import wait_until
 
 PERDURE = Path(sys.executable).with_name("perdure")
 ADMIN_TOKEN = "a-token-that-only-tests-know"
@@ -25,21 +26,12 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, seconds=60):
-    """Give the condition's first true value."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"still waiting for {condition} after {seconds} s"
-        time.sleep(0.02)
-    return value
-
-
 class Perdure:
     """The command on one home. `settings` are named without their prefix: `worker_processes=0`."""
 
     def __init__(self, home, launcher=(), **settings):
         self.home = Path(home)
-        self._command = [*launcher, PERDURE]
+        self._command = [*launcher, str(PERDURE)]
         settings = {"home": home, "admin_token": ADMIN_TOKEN, **settings}
         self.env = {name: value for name, value in os.environ.items() if not name.startswith("PERDURE_")}
         self.env |= {f"PERDURE_{name.upper()}": str(value) for name, value in settings.items()}
@@ -77,7 +69,7 @@ class Perdure:
         port, log = free_port(), self.home.with_name(f"{self.home.name}.log")
         with log.open("w") as out, self.started("serve", "--port", port, stdout=out, stderr=out) as process:
             server = Server(process, f"http://127.0.0.1:{port}", log)
-            wait_until(lambda: process.poll() is not None or "Listening on" in server.output)
+            wait_until(lambda: process.poll() is not None or "Listening on" in server.output, 60)
             assert process.poll() is None, server.output
             yield server
 
