@@ -14,6 +14,7 @@ from app.instance.setup import set_up_once
 from app.queue import broker
 from app.runtime import open_archive
 from app.settings import settings
+from tests.support.api import api, api_url  # noqa: F401
 from tests.support.site import serve_site
 from tests.support.workers import running_worker
 
