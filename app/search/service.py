@@ -1,6 +1,6 @@
 """Searches the text of snapshots."""
 
-import re
+import json
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -8,12 +8,14 @@ from typing import NamedTuple
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible_sql
-from app.search.vectors import CONFIGURATIONS
+from app.search.excerpts import Run, excerpts
+from app.search.vectors import configuration_for
 from app.snapshots.models import Snapshot
-from app.sources.service import find_source
+from app.sources.service import get_source
 from app.validation import storable
 
 SQL = statements(__file__)
+MAX_QUERY_CHARACTERS = 1000
 
 
 class SearchView(StrEnum):
@@ -30,11 +32,6 @@ class SearchRequest:
     offset: int = 0
 
 
-class Run(NamedTuple):
-    text: str
-    highlighted: bool
-
-
 class Hit(NamedTuple):
     snapshot: Snapshot
     excerpt: list[Run]
@@ -47,31 +44,23 @@ class SearchResults(NamedTuple):
 
 
 async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
-    source = await find_source(viewer, request.source_code) if request.source_code else None
-    if request.source_code and source is None:
-        return SearchResults(0, False, [])
-    query = storable(request.query)[:1000]
-    stemmers = {CONFIGURATIONS.get(language, "simple") for (language,) in await fetch(SQL["languages"])}
+    """Needs both the index and the content to be open, since a match tells what a page says."""
+    source = None if request.source_code is None else await get_source(viewer, request.source_code)
+    query = storable(request.query)[:MAX_QUERY_CHARACTERS]
     statement = SQL["search"].format(
         group="s.page_id" if request.view is SearchView.PAGES else "s.id",
         visible=visible_sql(Snapshot, "s", viewer, Access.INDEX | Access.CONTENT),
     )
     ((total, ids),) = await fetch(
-        statement, query, [*stemmers | {"simple"}], source and source.id, request.limit, request.offset
+        statement, query, await _stemmers(), source and source.id, request.limit, request.offset
     )
-    found = {
-        snapshot.id: snapshot for snapshot in await Snapshot.filter(id__in=ids).select_related("document")
-    }
-    hits = [Hit(found[id], _excerpt(found[id], query)) for id in ids if id in found]
+    found = {snapshot.id: snapshot for snapshot in await Snapshot.filter(id__in=ids)}
+    passages = await excerpts({s.document_id for s in found.values() if s.document_id}, query)
+    hits = [Hit(found[id], passages.get(found[id].document_id or 0, [])) for id in ids if id in found]
     return SearchResults(total, request.offset + len(ids) < total, hits)
 
 
-def _excerpt(snapshot: Snapshot, query: str) -> list[Run]:
-    words = set(re.findall(r"\w+", query.casefold()))
-    runs: list[Run] = []
-    for piece in re.findall(r"\w+|\W+", snapshot.document.snippet if snapshot.document else ""):
-        highlighted = piece.casefold() in words
-        if runs and runs[-1].highlighted == highlighted:
-            piece = runs.pop().text + piece
-        runs.append(Run(piece, highlighted))
-    return runs
+async def _stemmers() -> str:
+    """The configuration of each language in the archive, as JSON. "" stands for an unknown language."""
+    languages = ["", *(language for (language,) in await fetch(SQL["languages"]))]
+    return json.dumps({language: configuration_for(language) for language in languages})

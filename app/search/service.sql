@@ -1,13 +1,16 @@
 -- name: search
-WITH matching AS (
+-- A document meets the query only as stemmed for its own language: under another, `-word` would exclude nothing.
+WITH queries AS MATERIALIZED (
+    SELECT array_agg(key) AS languages, websearch_to_tsquery(value::regconfig, $1) AS query
+    FROM jsonb_each_text($2::text::jsonb) GROUP BY value
+), matching AS (
     SELECT document.id, ts_rank_cd(vector, query, 1) AS score
-    FROM unnest($2::text[]::regconfig[]) AS configuration, websearch_to_tsquery(configuration, $1) AS query, document
-    WHERE vector @@ query
+    FROM queries JOIN document ON vector @@ query AND coalesce(language, '') = ANY(languages)
 ), hits AS (
     SELECT DISTINCT ON ({group}) s.id, s.captured_at, matching.score
     FROM matching JOIN snapshot s ON s.document_id = matching.id
     WHERE {visible} AND ($3::int IS NULL OR s.source_id = $3) AND coalesce(s.status_code, 200) BETWEEN 200 AND 299
-    ORDER BY {group}, s.captured_at DESC, s.id DESC, matching.score DESC
+    ORDER BY {group}, s.captured_at DESC, s.id DESC
 )
 SELECT (SELECT count(*) FROM hits),
     ARRAY(SELECT id FROM hits ORDER BY score DESC, captured_at DESC, id LIMIT $4 OFFSET $5)

@@ -24,9 +24,13 @@ class SearchText(NamedTuple):
     body: str
 
 
+def configuration_for(language: str | None) -> str:
+    return CONFIGURATIONS.get(language or "", "simple")
+
+
 def search_text(content: Content) -> SearchText:
     return SearchText(
-        CONFIGURATIONS.get(content.language or "", "simple"),
+        configuration_for(content.language),
         content.title or "",
         "\n".join(headings(content))[:20_000],
         main_text(content)[:MAX_CHARACTERS],

@@ -15,7 +15,7 @@ from app.accounts.viewer import Viewer
 from app.crawls.options import CrawlOptions, WebUrl
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
-from app.errors import Conflict, NotFound
+from app.errors import Conflict, Invalid, NotFound
 from app.sources.models import Source
 from app.validation import Checked, Text, checked, storable
 
@@ -65,10 +65,10 @@ async def find_source(viewer: Viewer, code: str) -> Source | None:
     return await visible_sources(viewer).get_or_none(code=code) if _CODE.fullmatch(code) else None
 
 
-async def get_source(viewer: Viewer, code: str) -> Source:
+async def get_source(viewer: Viewer, code: str, field: str = "source") -> Source:
     source = await find_source(viewer, code)
     if source is None:
-        raise NotFound(f"There is no source {code[:80]!r}; `perdure sources` lists them.", "source")
+        raise NotFound(f"There is no source {code[:80]!r}; `perdure sources` lists them.", field)
     return source
 
 
@@ -85,15 +85,22 @@ async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
 
 async def update_source(viewer: Viewer, code: str, changes: Mapping[str, Any]) -> Source:
     viewer.require_admin("manage sources")
-    source = await get_source(viewer, code)
+    source = await get_source(viewer, code, "code")
+    if changes.get("code", code) != code:
+        raise Invalid("A source's code never changes; change its name instead.", "code")
     present = {name: getattr(source, name) for name in SourceFields.model_fields}
-    fields = checked(SourceFields, {**present, **changes, "code": code})
-    await source.update_from_dict(fields.model_dump()).save(update_fields=list(SourceFields.model_fields))
+    fields = checked(SourceFields, {**present, **changes})
+    if changes:  # Only these are written, so that two people's changes do not undo each other.
+        await source.update_from_dict(fields.model_dump()).save(update_fields=list(changes))
     return source
 
 
 async def source_for_job(code: str, **if_new: Any) -> Source:
     """The source that a new job files its work under, created if need be."""
+    try:
+        _code(code)
+    except ValueError as error:
+        raise Invalid(f"source: {error}.", "source") from None
     fields = checked(SourceFields, {"code": code, "name": code, **if_new}).model_dump(exclude={"code"})
     source, _ = await Source.get_or_create(code=code, defaults=fields)
     require_enabled(source)

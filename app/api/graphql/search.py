@@ -19,8 +19,8 @@ from app.api.graphql.kit.fields import View, argument, field, object_type, publi
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter
 from app.db.paging import decode_cursor, encode_cursor
-from app.entries.visibility import Access
-from app.search.service import Hit, Run, SearchRequest, SearchView, search
+from app.search.excerpts import Run
+from app.search.service import Hit, SearchRequest, SearchView, search
 
 # A ranking has no key to resume from, so these cursors hold a position.
 _Position = Annotated[int, msgspec.Meta(ge=0, lt=2**31)]
@@ -45,19 +45,18 @@ class SearchHitType(View[Hit]):
     def snapshot(self) -> SnapshotType:
         return SnapshotType(self.row.snapshot)
 
-    @resolver("The passage that matches. Null if you may not read the content.")
-    async def excerpt(self, info: Info) -> list[TextRunType] | None:
-        readable = await info.context.allows(self.row.snapshot, Access.CONTENT)
-        return [TextRunType(run) for run in self.row.excerpt] if readable else None
+    @resolver("The passage that matches or, failing that, the opening of the text.")
+    def excerpt(self) -> list[TextRunType]:
+        return [TextRunType(run) for run in self.row.excerpt]
 
 
 @strawberry.type
 class Query:
-    @resolver("Find snapshots by their words, best first.")
+    @resolver("Find snapshots by their words, best first, among those whose content you may read.")
     async def search(
         self,
         info: Info,
-        query: Annotated[str, argument("The words to find.")],
+        query: Annotated[str, argument("The words to find. Quote a phrase; `-word` excludes; `or` joins.")],
         source: SourceFilter = None,
         view: Annotated[SearchView, argument("What counts as one result.")] = SearchView.PAGES,
         first: First = DEFAULT_PAGE,

@@ -18,7 +18,8 @@ from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id, uuid_id
 from app.db.paging import Listing
 from app.documents.content import main_text, unpack
-from app.documents.models import Document, DocumentContent
+from app.documents.models import Document
+from app.documents.store import packed_contents
 from app.entries.models import Entry
 from app.entries.visibility import Access
 from app.jobs.models import JobKind
@@ -58,10 +59,10 @@ class SnapshotType(View[Snapshot]):
 
     @resolver("Its own text without menus, a block to a line. Null if it has none, or you may not read it.")
     async def text(self, info: Info) -> str | None:
-        if not await info.context.allows(self.row, _READING):
+        if self.row.document_id is None or not await info.context.allows(self.row, _READING):
             return None
-        content = await info.context.load(DocumentContent, self.row.document_id)
-        return await asyncio.to_thread(lambda: main_text(unpack(content.packed))) if content else None
+        packed = await info.context.batch(packed_contents, self.row.document_id, packed_contents)
+        return await asyncio.to_thread(lambda: main_text(unpack(packed)))
 
     @resolver("The permanent path of its payload, which answers 200 whatever the archived status.")
     def raw_url(self) -> str:
@@ -145,5 +146,6 @@ class Mutation:
 
 async def _rebuild(info: Info, kind: Literal[JobKind.INDEX, JobKind.DIFF], scope: IndexStartInput) -> JobType:
     entry_id = uuid_id(scope.entry, "entry") if isinstance(scope.entry, str) else None
-    job = await start_rebuild(info.context.viewer, kind, source_code=scope.source or None, entry_id=entry_id)
+    source_code = scope.source if isinstance(scope.source, str) else None
+    job = await start_rebuild(info.context.viewer, kind, source_code=source_code, entry_id=entry_id)
     return JobType(job)
