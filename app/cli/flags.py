@@ -2,15 +2,17 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 import click
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 # Spelt out, because importing the enums would load the ORM before `--help` could answer.
 VISIBILITY = click.Choice(["PRIVATE", "UNLISTED", "PUBLIC"], case_sensitive=False)
@@ -26,7 +28,7 @@ only_source = click.option("--source", metavar="CODE", help="Only this source.")
 only_entry = click.option("--entry", type=click.UUID, metavar="ID", help="Only this entry.")
 
 
-def limit(default: int, most: int) -> Any:
+def limit(default: int, most: int) -> Callable[[F], F]:
     return click.option(
         "--limit", type=click.IntRange(1, most), default=default, show_default=True, help="How many to show."
     )

@@ -55,5 +55,5 @@ def _config() -> uvicorn.Config:
 
 
 def _is_not_about_cutting_requests_off(record: logging.LogRecord) -> bool:
-    cancelled = record.exc_info is not None and record.exc_info[0] is asyncio.CancelledError
+    cancelled = record.exc_info and record.exc_info[0] is asyncio.CancelledError
     return not cancelled and "graceful shutdown exceeded" not in str(record.msg)

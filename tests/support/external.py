@@ -31,7 +31,7 @@ def ordinary_folder():
 
 
 def ordinary_launcher(folder):
-    """What to put before a script for an ordinary user to run it, even if our Python lies in root's own folder."""
+    """Put before a script, runs it as an ordinary user, even if our Python lies in root's own folder."""
     if not _ORDINARY:
         return []
     paths = os.pathsep.join([str(Path(app.__file__).parents[1]), sysconfig.get_path("purelib")])

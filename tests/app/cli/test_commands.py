@@ -67,7 +67,9 @@ async def test_a_query_is_read_however_it_was_saved(perdure, monkeypatch, encodi
     assert await perdure("query", "-", "--json") == (0, {"data": {"stats": {"entries": 0}}})
 
 
-@pytest.mark.parametrize("query", ["{ nonsense }", 'mutation { jobCancel(id: "0") { errors { message } } }'])
+@pytest.mark.parametrize(
+    "query", ["{ nonsense }", 'mutation { jobCancel(input: {id: "0"}) { errors { message } } }']
+)
 async def test_a_query_that_is_refused_fails(perdure, query):
     status, reply = await perdure("query", query, "--json")
     assert status == 1 and ("nonsense" in str(reply) or "There is no job 0" in str(reply))
