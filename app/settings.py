@@ -76,6 +76,12 @@ class Settings(Checked):
         pattern=r"^[ -~]+$",
         description="How Perdure introduces itself to sites. Add a way to reach you.",
     )
+    host_delay: float = Field(
+        0.25, ge=0, le=3600, description="The default seconds between two requests to a host, over all jobs."
+    )
+    min_free_bytes: int = Field(
+        200_000_000, ge=0, description="Captures pause when the archive's disk has less room than this."
+    )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

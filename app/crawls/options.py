@@ -1,27 +1,91 @@
 """What a crawl may be asked to do. The schema, the command line and the docs all derive from this."""
 
+from enum import StrEnum
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
 from app.entries.models import Visibility
+from app.jobs.policy import ErrorPolicy
 from app.network.urls import typed_url
-from app.validation import Checked
+from app.patterns import Pattern
 
 WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]
 
+DEFAULT_WORKERS = 4
+DEFAULT_DEPTH = 1000
 
-class CrawlOptions(Checked):
+
+class CrawlScope(StrEnum):
+    """Which links a crawl follows: none, or those within a start URL's folder, host or registered domain."""
+
+    PAGE = "PAGE"
+    PREFIX = "PREFIX"
+    HOST = "HOST"
+    DOMAIN = "DOMAIN"
+
+
+class CrawlOptions(ErrorPolicy):
+    scope: CrawlScope = Field(
+        CrawlScope.PREFIX,
+        description="Follow no links, or those within a start URL's folder, host or registered domain.",
+    )
+    include: list[Pattern] = Field(
+        [],
+        max_length=200,
+        description="If given, follow only links in scope that one of these patterns matches.",
+    )
+    exclude: list[Pattern] = Field(
+        [], max_length=200, description="Never fetch a URL that one of these patterns matches."
+    )
+    sitemaps: bool = Field(True, description="Also fetch the pages in scope that the site's sitemaps list.")
+    linked_documents: bool = Field(
+        True, description="Fetch PDFs and office files that a page links to, anywhere in the site's domain."
+    )
+    max_depth: int = Field(
+        DEFAULT_DEPTH, ge=0, le=10**6, description="Follow at most this many links from a start URL."
+    )
+    max_pages: int | None = Field(
+        None,
+        ge=1,
+        le=10**9,
+        description="Stop after this many pages. What they need to render is not counted.",
+    )
+    max_bytes: int | None = Field(
+        None, ge=1, le=10**15, description="Stop after downloading this many bytes."
+    )
+    max_seconds: float | None = Field(None, gt=0, le=10**8, description="Stop after crawling for this long.")
+    max_response_bytes: int = Field(
+        10**10, ge=1, le=10**15, description="Cut a response off at this size, and mark it as truncated."
+    )
+    max_response_seconds: float = Field(
+        60,
+        gt=0,
+        le=10**6,
+        description="Cut a response off after this long, plus a second for each 20 kB received.",
+    )
+    timeout_seconds: float = Field(
+        30, gt=0, le=3600, description="Give up on a request after this long a silence."
+    )
     workers: int | None = Field(
         None,
         ge=1,
         le=64,
         description="Requests in flight (4 if unset). Setting it also lifts the default delay for each host.",
     )
+    delay_seconds: float | None = Field(
+        None,
+        ge=0,
+        le=3600,
+        description="The time between two requests to a host, instead of the default delay.",
+    )
+    obey_robots: bool = Field(True, description="Obey robots.txt and its Crawl-delay.")
+    user_agent: str | None = Field(
+        None, pattern=r"^[ -~]+$", max_length=500, description="The User-Agent, instead of the operator's."
+    )
     allow_private: bool = Field(
         False, description="Admit the start URLs' hosts even at non-public addresses."
     )
-    max_pages: int | None = Field(None, ge=1, le=10**9, description="Stop after this many pages.")
 
 
 class CrawlPlan(CrawlOptions):

@@ -22,6 +22,7 @@ from app.warc.record import Exchange, Truncation
 
 ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
 DECODABLE = "gzip, deflate, br, zstd"
+SLOWEST_BYTES_A_SECOND = 20_000
 
 
 class FetchFailed(Unavailable):
@@ -66,11 +67,13 @@ class HttpClient:
         guard: AddressGuard,
         *,
         timeout: float = 30,
+        user_agent: str | None = None,
         cookies: AbstractCookieJar | None = None,
         resolver: AbstractResolver | None = None,
     ) -> None:
         """`timeout` is the longest silence, in seconds, while connecting or reading."""
         self._guard = guard
+        self.user_agent = user_agent or settings().user_agent
         self._session = aiohttp.ClientSession(
             connector=aiohttp.TCPConnector(
                 limit=0,
@@ -78,7 +81,7 @@ class HttpClient:
                 ttl_dns_cache=60,
             ),
             timeout=aiohttp.ClientTimeout(connect=timeout, sock_read=timeout),
-            headers={"User-Agent": settings().user_agent, "Accept": ACCEPT, "Accept-Encoding": DECODABLE},
+            headers={"User-Agent": self.user_agent, "Accept": ACCEPT, "Accept-Encoding": DECODABLE},
             cookie_jar=aiohttp.DummyCookieJar() if cookies is None else cookies,
             response_class=_Response,
             auto_decompress=False,
@@ -153,13 +156,16 @@ async def _read_body(
     digest = hashlib.sha256()
     truncated: Truncation | None = None
     try:
-        async with asyncio.timeout_at(deadline):
+        async with asyncio.timeout_at(deadline) as patience:
             while not truncated and (chunk := await response.content.readany()):
                 if len(chunk) > room:
                     chunk, truncated = chunk[:room], "length"
                 room -= len(chunk)
                 digest.update(chunk)
                 body.write(chunk)
+                # A large file that keeps coming earns its time; a trickle does not.
+                deadline += len(chunk) / SLOWEST_BYTES_A_SECOND
+                patience.reschedule(deadline)
     except TimeoutError:
         truncated = "time"
     except aiohttp.ClientError:

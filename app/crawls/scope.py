@@ -1,0 +1,105 @@
+"""Which URLs belong to a crawl."""
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+from app.crawls.options import CrawlOptions, CrawlScope
+from app.network import urls
+from app.patterns import any_matches
+
+if TYPE_CHECKING:
+    from tldextract import TLDExtract
+
+_DOCUMENT = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|csv|epub)$", re.I)
+
+
+class Scope:
+    """The http, https and `www.` forms of a site count as one."""
+
+    def __init__(self, options: CrawlOptions, roots: Sequence[str]) -> None:
+        self._options = options
+        self._included = any_matches(options.include)
+        self.excludes = any_matches(options.exclude)
+        self._set_roots(roots)
+
+    def _set_roots(self, roots: Sequence[str]) -> None:
+        self.roots = list(roots)
+        self._folders: dict[str, tuple[str, ...]] = {}
+        for root in roots:
+            folder = _path(root).rpartition("/")[0] + "/"
+            self._folders[_site(root)] = (*self._folders.get(_site(root), ()), folder)
+
+    def contains(self, url: str) -> bool:
+        """Whether a link to this URL is followed."""
+        match self._options.scope:
+            case CrawlScope.PAGE:
+                return False
+            case CrawlScope.PREFIX:
+                within = _path(url).startswith(self._folders.get(_site(url), ()))
+            case CrawlScope.HOST:
+                within = self.has_host(url)
+            case CrawlScope.DOMAIN:
+                within = self._has_domain(url)
+        return within and self._passes_patterns(url)
+
+    def has_host(self, url: str) -> bool:
+        return _site(url) in self._folders
+
+    def takes_document(self, url: str) -> bool:
+        """Sites keep their documents apart from their pages, often on a host of their own."""
+        wanted = self._options.linked_documents and self._options.scope is not CrawlScope.PAGE
+        return (
+            wanted
+            and bool(_DOCUMENT.search(_path(url)))
+            and self._has_domain(url)
+            and self._passes_patterns(url)
+        )
+
+    def follow_start(self, start: str, target: str) -> bool:
+        """Take in where a start URL redirects to, unless that is another site."""
+        if _bare(urls.host(start)) != _bare(urls.host(target)) and not self.contains(target):
+            return False
+        # Only now is `/docs` known to be a folder, rather than a page in the folder above.
+        is_folder = _path(target) == _path(start) + "/"
+        kept = [root for root in self.roots if root != target and not (is_folder and root == start)]
+        self._set_roots([*kept, target])
+        return True
+
+    def _has_domain(self, url: str) -> bool:
+        if self.has_host(url):
+            return True
+        domain = _domain(urls.host(url))
+        return any(domain == _domain(urls.host(f"http://{site}/")) for site in self._folders)
+
+    def _passes_patterns(self, url: str) -> bool:
+        return not self.excludes(url) and (not self._options.include or self._included(url))
+
+
+def _bare(host: str) -> str:
+    return host.removeprefix("www.")
+
+
+def _site(url: str) -> str:
+    return _bare(urls.authority(url))
+
+
+def _path(url: str) -> str:
+    return "/" + url.split("/", 3)[3].partition("?")[0]
+
+
+@cache
+def _suffixes() -> "TLDExtract":
+    from tldextract import TLDExtract
+
+    # The list that comes with the package, so that nothing is fetched behind the address guard's back.
+    return TLDExtract(suffix_list_urls=(), cache_dir=None, include_psl_private_domains=True)
+
+
+@lru_cache(10_000)
+def _domain(host: str) -> str:
+    parts = _suffixes()(host)
+    if parts.suffix or parts.ipv4 or ":" in host:
+        return parts.top_domain_under_public_suffix or host
+    return ".".join(host.split(".")[-2:])  # An intranet's own ending.

@@ -1,0 +1,59 @@
+"""Recognises the ways in which sites make up URLs without end."""
+
+import re
+from collections import Counter
+
+from app.network.urls import without_tracking
+
+MAX_URL_LENGTH = 2000
+MAX_SEGMENTS = 25
+MAX_REPEATS = 3
+MAX_PARAMETERS = 20
+MAX_CALENDAR_STEPS = 60
+
+_SESSION = r"[a-z_.]*(?:session_?id|sess_?id)[a-z]*|cfid|cftoken|oscsid|zenid"
+# A short number in `sid` is as often the id of a story.
+_TOKEN = rf"(?:{_SESSION})=[^&;/]*|(?:sid|session|visitor(?:_?id)?)=(?!\d{{0,7}}(?![^&;/]))[^&;/]*"
+_PATH_TOKEN = re.compile(rf";(?:{_TOKEN}|[\w.-]+=[\w.!-]{{16,}})|/\([a-z]\(\w{{20,}}\)\)", re.I)
+_QUERY_TOKEN = re.compile(_TOKEN, re.I)
+_CALENDAR = re.compile(
+    r"(?<!\d)\d{4}[-/_](?:0?[1-9]|1[0-2])(?!\d)|(?<![a-z])(?:cal|[ck]alend[ae]r|calendrier|agenda)(?![a-z])[^#]*\d"
+    r"|[?&;][\w%\[\]-]*(?:year|month|week|day|date)[\w%\]-]*=-?\d",
+    re.I,
+)
+
+
+def crawl_key(url: str) -> str:
+    """What decides whether a URL is new: all of it but visitor tokens and tracking parameters."""
+    if "?" not in url and ";" not in url and "(" not in url:
+        return url
+    address, _, query = without_tracking(url).partition("?")
+    kept = "&".join(pair for pair in query.split("&") if not _QUERY_TOKEN.fullmatch(pair))
+    return _PATH_TOKEN.sub("", address) + (f"?{kept}" if kept else "")
+
+
+def looks_like_calendar(url: str) -> bool:
+    return _CALENDAR.search("/" + url.split("/", 3)[3]) is not None
+
+
+def trap_in(url: str, calendar_steps: int) -> str | None:
+    """Why a link is not worth following, if it is not."""
+    if len(url) > MAX_URL_LENGTH:
+        return f"Its address is longer than {MAX_URL_LENGTH:,} characters."
+    path, _, query = url.split("/", 3)[3].partition("?")
+    segments, parameters = path.split("/"), query.split("&")
+    if len(segments) > MAX_SEGMENTS:
+        return f"Its path has more than {MAX_SEGMENTS} parts."
+    if len(parameters) > MAX_PARAMETERS:
+        return f"Its address has more than {MAX_PARAMETERS} parameters."
+    if _repeats(segments) or _repeats(parameters):
+        return f"A part of its address repeats more than {MAX_REPEATS} times."
+    if calendar_steps > MAX_CALENDAR_STEPS:
+        return f"It lies more than {MAX_CALENDAR_STEPS} steps into what looks like an endless calendar."
+    return None
+
+
+def _repeats(parts: list[str]) -> bool:
+    # Digits do repeat in honest paths, such as /0/0/0/0/1.
+    counts = Counter(part for part in parts if not part.isdigit()) if len(parts) > MAX_REPEATS else {}
+    return max(counts.values(), default=0) > MAX_REPEATS

@@ -1,0 +1,55 @@
+"""What the archive already holds of a site, so that a recrawl need not store it again."""
+
+from collections.abc import AsyncIterator, Sequence
+from typing import NamedTuple
+
+from asyncpg import Record
+
+from app.crawls.options import DEFAULT_DEPTH
+from app.db.sql import fetch, statements
+from app.network.urls import url_key
+from app.snapshots.revisits import Borrowing
+from app.warc.record import Original
+
+SQL = statements(__file__)
+
+
+class Held(NamedTuple):
+    """A stored response to which a revisit can refer."""
+
+    original: Original
+    borrowing: Borrowing
+    file: str
+    offset: int
+    media_type: str | None = None
+    etag: str | None = None
+    last_modified: str | None = None
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        validators = {"If-None-Match": self.etag, "If-Modified-Since": self.last_modified}
+        return {name: value for name, value in validators.items() if value and value.isprintable()}
+
+
+def _held(row: Record) -> Held:
+    original = Original(row["record_id"], row["url"], row["captured_at"], row["digest"])
+    rest = (row.get(name) for name in ("media_type", "etag", "last_modified"))
+    return Held(original, Borrowing(row["entry_id"], row["blob_id"]), row["file"], row["offset"], *rest)
+
+
+async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, Held]:
+    rows = await fetch(SQL["latest"], source_id, urls, [url_key(url) for url in urls])
+    return {row["asked"]: _held(row) for row in rows}
+
+
+async def same_payload(source_id: int, digest: str) -> Held | None:
+    rows = await fetch(SQL["by_digest"], source_id, digest)
+    return _held(rows[0]) if rows else None
+
+
+async def known_pages(source_id: int, max_depth: int) -> AsyncIterator[list[str]]:
+    """The URLs of the source's pages that were last seen alive, by a crawl that went no deeper than this one."""
+    last = 0
+    while rows := await fetch(SQL["known_pages"], source_id, last, max_depth, DEFAULT_DEPTH):
+        last = rows[-1]["id"]
+        yield [row["url"] for row in rows if row["wanted"]]

@@ -1,0 +1,31 @@
+-- name: latest
+-- Only what Perdure fetched itself can lend: an imported record may claim any digest.
+SELECT asked, o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id, o.file, o."offset", c.media_type,
+    CASE WHEN c.status_code = 200 THEN coalesce(c.etag, o.etag) END AS etag,
+    CASE WHEN c.status_code = 200 THEN coalesce(c.last_modified, o.last_modified) END AS last_modified
+FROM unnest($2::text[], $3::text[]) AS t (asked, key),
+LATERAL (
+    SELECT * FROM capture WHERE url_key = t.key COLLATE "C" AND url = asked AND source_id = $1
+    ORDER BY captured_at DESC, id DESC LIMIT 1
+) c,
+LATERAL (SELECT * FROM capture WHERE id = coalesce(c.original_id, c.id) OFFSET 0) o
+JOIN artifact a ON a.id = o.artifact_id
+JOIN entry e ON e.id = o.entry_id
+WHERE NOT o.is_revisit AND NOT o.truncated AND o.record_id IS NOT NULL AND o.digest IS NOT NULL
+    AND e.source_kind = 'WEB'
+
+-- name: by_digest
+SELECT o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id, o.file, o."offset"
+FROM capture o JOIN artifact a ON a.id = o.artifact_id JOIN entry e ON e.id = o.entry_id
+WHERE o.digest = $2 AND NOT o.is_revisit AND NOT o.truncated AND o.source_id = $1 AND o.record_id IS NOT NULL
+    AND e.source_kind = 'WEB'
+LIMIT 1
+
+-- name: known_pages
+SELECT p.id, s.url,
+    coalesce(s.status_code, 200) NOT IN (404, 410)
+        AND coalesce((SELECT (metadata ->> 'max_depth')::int FROM entry WHERE id = s.entry_id), $4) <= $3
+        AND s.url IS NOT NULL AS wanted
+FROM (SELECT id FROM page WHERE source_id = $1 AND id > $2 ORDER BY id LIMIT 2000) p
+LEFT JOIN LATERAL (SELECT * FROM snapshot WHERE page_id = p.id ORDER BY captured_at DESC, id DESC LIMIT 1) s ON true
+ORDER BY p.id

@@ -1,0 +1,138 @@
+"""Works off a crawl's saved queue, several URLs at a time."""
+
+import asyncio
+from collections import deque
+from contextlib import suppress
+
+from app.concurrency import cancel_all
+from app.crawls.options import DEFAULT_WORKERS, CrawlPlan
+from app.jobs.models import JobItemStatus
+from app.storage.room import shortage
+from jobs.crawl import frontier
+from jobs.crawl.earlier import Held, latest_captures
+from jobs.crawl.frontier import Item
+from jobs.crawl.ledger import Ledger
+from jobs.crawl.target import Outcome
+from jobs.crawl.visitor import Visitor
+from jobs.worker.run import JobFailed, JobPaused, Run
+
+MAX_UNCOMMITTED = 100  # The most URLs that a kill can make the crawl fetch again.
+COMMIT_VISITS = 40
+COMMIT_SECONDS = 0.5
+_LOADED = 400
+
+
+class Engine:
+    def __init__(
+        self, run: Run, plan: CrawlPlan, visitor: Visitor, ledger: Ledger, lending_source: int | None
+    ) -> None:
+        self.limit: str | None = None  # The limit that the crawl has reached.
+        self._run = run
+        self._plan = plan
+        self._visitor = visitor
+        self._ledger = ledger
+        self._lending_source = lending_source
+        self._workers = plan.workers or DEFAULT_WORKERS
+        self._queue: deque[tuple[Item, Held | None]] = deque()
+        self._last_loaded = 0
+        self._pages: int = run.job.checkpoint.get("pages", 0)
+        self._uncommitted = 0
+        self._visiting: set[asyncio.Task[None]] = set()
+        self._committing: asyncio.Task[list[tuple[Item, Outcome]]] | None = None
+        self._due = asyncio.Event()
+        self._error: BaseException | None = None
+        self._is_stopped = False
+
+    async def drain(self) -> None:
+        """Until the queue is empty, or a limit on bytes or time is reached."""
+        await self._load()
+        while self._queue or self._uncommitted:
+            if lack := shortage(self._run.folder):
+                raise JobPaused(lack)
+            self._start_visits()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(COMMIT_SECONDS):
+                    await self._due.wait()
+            self._due.clear()
+            if self._error:
+                raise self._error
+            if self._ledger.visits:
+                await self._commit()
+            if limit := self._spent():
+                self.limit = limit if self._queue or self._uncommitted else self.limit
+                return
+
+    async def stop(self) -> None:
+        """Drop the requests in flight, and commit what is finished."""
+        self._is_stopped = True
+        await cancel_all(self._visiting)
+        if self._committing:
+            await self._committing
+        await self._ledger.commit(last=True)
+
+    async def _commit(self) -> None:
+        # Shielded, so that a pause never leaves it unknown whether this group counts.
+        self._committing = asyncio.create_task(self._ledger.commit())
+        visits = await asyncio.shield(self._committing)
+        self._uncommitted -= len(visits)
+        for item, outcome in reversed(visits):
+            if outcome.status is JobItemStatus.FAILED:
+                job, latest = self._run.job, f"{item.target.url}: {outcome.reason}"
+                if reason := self._plan.reason_to_stop(job.done, job.failed, latest):
+                    raise JobFailed(reason)
+                break
+        self._start_visits()
+        if len(self._queue) < _LOADED // 2:
+            await self._load()
+
+    async def _load(self) -> None:
+        items = await frontier.pending(self._run.job.id, self._last_loaded, _LOADED)
+        if items:
+            self._last_loaded = items[-1].id
+            urls = [item.target.url for item in items]
+            held = await latest_captures(self._lending_source, urls) if self._lending_source else {}
+            self._queue.extend((item, held.get(item.target.url)) for item in items)
+
+    def _start_visits(self) -> None:
+        while self._queue and self._has_room():
+            item, held = self._queue.popleft()
+            self._uncommitted += 1
+            if item.target.counts_as_page and self._pages >= (self._plan.max_pages or self._pages + 1):
+                self.limit = f"The limit of {self._plan.max_pages:,} pages was reached."
+                self._ledger.note(item, Outcome(JobItemStatus.SKIPPED, self.limit))
+                continue
+            self._pages += item.target.counts_as_page
+            task = asyncio.create_task(self._visit(item, held))
+            self._visiting.add(task)
+            task.add_done_callback(self._visited)
+        finished, is_starved = (
+            len(self._ledger.visits),
+            not self._queue and len(self._visiting) < self._workers,
+        )
+        if finished >= COMMIT_VISITS or (finished and (is_starved or self._spent())):
+            self._due.set()
+
+    def _has_room(self) -> bool:
+        is_busy = len(self._visiting) >= self._workers or self._uncommitted >= MAX_UNCOMMITTED
+        return not (is_busy or self._is_stopped or self._error or self._spent())
+
+    async def _visit(self, item: Item, held: Held | None) -> None:
+        outcome = await self._visitor.visit(item.target, held)
+        self._ledger.note(item, outcome)
+        if outcome.status is JobItemStatus.SKIPPED:
+            self._pages -= item.target.counts_as_page
+
+    def _visited(self, task: asyncio.Task[None]) -> None:
+        self._visiting.discard(task)
+        if not task.cancelled() and (error := task.exception()):
+            self._error = self._error or error
+            self._due.set()
+        self._start_visits()
+
+    def _spent(self) -> str | None:
+        plan = self._plan
+        if plan.max_bytes and self._ledger.bytes >= plan.max_bytes:
+            return f"The limit of {plan.max_bytes:,} bytes was reached."
+        if plan.max_seconds and self._ledger.seconds >= plan.max_seconds:
+            return f"The limit of {plan.max_seconds:g} seconds was reached."
+        return None

@@ -1,0 +1,90 @@
+"""Asks for one URL politely: in its turn, and again if the trouble may pass."""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import BinaryIO, cast
+
+from app.crawls.options import CrawlOptions
+from app.network import urls
+from app.network.client import FetchFailed, HttpClient
+from app.network.pacing import Pacer, retry_after
+from app.network.reply import Reply
+from app.settings import settings
+
+RETRY_SECONDS = (0.5, 2)
+MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
+_IN_MEMORY = 512 * 1024
+_PASSING = (408, 429, 500, 502, 503, 504)
+
+
+class Fetcher:
+    def __init__(self, client: HttpClient, options: CrawlOptions, folder: Path) -> None:
+        self.user_agent = client.user_agent
+        self._client = client
+        self._options = options
+        self._folder = folder
+        self._pacer = Pacer()
+        self._max_bytes = min(options.max_response_bytes, options.max_bytes or options.max_response_bytes)
+        default_delay = 0 if options.workers else settings().host_delay
+        self._delay = default_delay if options.delay_seconds is None else options.delay_seconds
+
+    @asynccontextmanager
+    async def fetch(
+        self,
+        url: str,
+        *,
+        headers: Mapping[str, str] | None = None,
+        crawl_delay: float = 0,
+        max_bytes: int | None = None,
+    ) -> AsyncIterator[Reply]:
+        """The last answer, good or bad. Raises FetchFailed or AddressRefused when there was none."""
+        with SpooledTemporaryFile(_IN_MEMORY, dir=self._folder) as spool:
+            yield await self._persist(
+                url, cast(BinaryIO, spool), headers, max(self._delay, crawl_delay), max_bytes
+            )
+
+    async def _persist(
+        self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, delay: float, max_bytes: int | None
+    ) -> Reply:
+        host, waits, holds = urls.authority(url), list(RETRY_SECONDS), 0
+        while True:
+            await self._pacer.turn(host, delay)
+            try:
+                reply = await self._download(url, body, headers, max_bytes)
+            except FetchFailed as failure:
+                if failure.final or not waits:
+                    raise
+            else:
+                if (hold := _hold_asked(reply)) is not None:
+                    await self._pacer.hold(host, max(hold, RETRY_SECONDS[0]))
+                    if (holds := holds + 1) <= MAX_HOLDS:
+                        continue
+                    return reply
+                if not waits or (reply.status not in _PASSING and reply.exchange.truncated != "disconnect"):
+                    return reply
+                if reply.status == 429:
+                    await self._pacer.hold(host, waits[0])
+            await asyncio.sleep(waits.pop(0))
+
+    async def _download(
+        self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, max_bytes: int | None
+    ) -> Reply:
+        body.seek(0)
+        body.truncate()
+        exchange = await self._client.download(
+            url,
+            body,
+            headers=headers,
+            max_bytes=max_bytes or self._max_bytes,
+            max_seconds=self._options.max_response_seconds,
+        )
+        return Reply.of(exchange)
+
+
+def _hold_asked(reply: Reply) -> float | None:
+    if reply.status not in (429, 503):
+        return None
+    return retry_after(reply.headers.get("Retry-After"), reply.headers.get("Date"))

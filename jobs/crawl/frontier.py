@@ -1,0 +1,85 @@
+"""The saved queue: a crawl's URLs as items of its job."""
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from app.db.sql import columns, fetch, fetch_value, statements
+from app.jobs.models import JobItemStatus
+from app.network.urls import hashed
+from app.validation import storable
+from jobs.crawl.target import Outcome, Role, Target, Trail
+
+SQL = statements(__file__)
+
+_trails = msgspec.json.Decoder(Trail)
+
+
+class Item(NamedTuple):
+    id: int
+    target: Target
+
+
+async def pending(job_id: int, after_id: int, limit: int) -> list[Item]:
+    rows = await fetch(SQL["pending"], job_id, after_id, limit)
+    return [Item(item_id, Target(url, _trails.decode(detail))) for item_id, url, detail in rows]
+
+
+async def add(job_id: int, targets: Sequence[Target]) -> int:
+    """Gives how many of them are new and count towards the job's total, which sitemaps do not."""
+    distinct: dict[str, Target] = {}
+    for target in targets:
+        if (key := target.key) not in distinct or distinct[key].skipped:
+            distinct[key] = target
+    if not distinct:
+        return 0
+    rows = (
+        (
+            hashed(f"skipped {key}" if t.skipped else key),
+            t.url,
+            t.skipped,
+            msgspec.json.encode(t.trail).decode(),
+        )
+        for key, t in distinct.items()
+    )
+    added: int = await fetch_value(SQL["add"], job_id, *columns(rows), json.dumps(Role.SITEMAP))
+    return added
+
+
+async def settle(visits: Sequence[tuple[Item, Outcome]]) -> None:
+    if visits:
+        rows = (
+            (item.id, outcome.status, outcome.reason and storable(outcome.reason)) for item, outcome in visits
+        )
+        await fetch(SQL["settle"], *columns(rows))
+
+
+async def skip_the_rest(job_id: int, reason: str) -> int:
+    """Gives how many of them had counted towards the job's total."""
+    skipped: int = await fetch_value(SQL["skip_the_rest"], job_id, reason, json.dumps(Role.SITEMAP))
+    return skipped
+
+
+async def tidy_skipped(job_id: int) -> None:
+    """Drop the sitemaps that were read, and the URLs skipped on one way to them but fetched on another."""
+    await fetch(SQL["tidy_skipped"], job_id)
+
+
+async def skip_reasons(job_id: int) -> list[tuple[str, int, str]]:
+    """The commonest reasons, each with its count and one of its URLs."""
+    return [tuple(row) for row in await fetch(SQL["skip_reasons"], job_id)]
+
+
+async def fail_refused(job_id: int) -> int:
+    failed: int = await fetch_value(SQL["fail_refused"], job_id)
+    return failed
+
+
+def counts(item: Item, outcome: Outcome) -> tuple[int, int, int]:
+    """What a visit adds to the job's done, failed and total."""
+    if item.target.trail.role is Role.SITEMAP:
+        return 0, 0, 0
+    status = outcome.status
+    return status is JobItemStatus.DONE, status is JobItemStatus.FAILED, -(status is JobItemStatus.SKIPPED)

@@ -1,0 +1,85 @@
+"""Commits finished visits in groups: the WARC is synced, and then one fenced write records how far it counts."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from uuid import UUID
+
+from app.crawls.scope import Scope
+from app.jobs.models import JobFile
+from app.snapshots.revisits import record_loans
+from jobs.crawl import frontier
+from jobs.crawl.frontier import Item
+from jobs.crawl.recorder import Recorder
+from jobs.crawl.target import Outcome, Target
+from jobs.worker.run import Run
+
+_RATE_SECONDS = 10
+
+
+class Ledger:
+    def __init__(self, run: Run, entry_id: UUID, recorder: Recorder, scope: Scope) -> None:
+        self._run = run
+        self._entry_id = entry_id
+        self._recorder = recorder
+        self._scope = scope
+        self._saved_roots = scope.roots
+        self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
+        self._counts = deque([(time.monotonic(), 0)])
+        self._pages: int = run.job.checkpoint.get("pages", 0)
+        self.bytes: int = run.job.checkpoint.get("bytes", 0)
+        self.met_passing_fault = False
+        self.visits: list[tuple[Item, Outcome]] = []
+
+    @property
+    def seconds(self) -> float:
+        """How long the crawl has run, over all its attempts."""
+        return float(time.monotonic() - self._began)
+
+    def note(self, item: Item, outcome: Outcome) -> None:
+        self.visits.append((item, outcome))
+        self.bytes += outcome.size
+        self.met_passing_fault |= outcome.may_pass
+
+    async def commit(self, *, last: bool = False) -> list[tuple[Item, Outcome]]:
+        """If this fails or is interrupted, nothing more may be committed in this attempt."""
+        visits, self.visits, marks = self.visits, [], self._recorder.marks(last=last)
+        counted = [frontier.counts(*visit) for visit in visits]
+        self._pages += sum(
+            item.target.counts_as_page and not c[2] for (item, _), c in zip(visits, counted, strict=True)
+        )
+        checkpoint: dict[str, object] = {"pages": self._pages, "bytes": self.bytes, "seconds": self.seconds}
+        if self._scope.roots is not self._saved_roots:
+            checkpoint["roots"] = self._saved_roots = self._scope.roots
+        await self._recorder.sync(marks)
+        job_id = self._run.job.id
+        async with self._run.transaction() as advance:
+            await frontier.settle(visits)
+            added = await frontier.add(job_id, [target for _, outcome in visits for target in outcome.found])
+            borrowings = {
+                o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
+            }
+            await record_loans(self._entry_id, borrowings, witnessed=True)
+            files = [JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks]
+            await JobFile.bulk_create(
+                files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"]
+            )
+            advance.done, advance.failed, advance.total = map(sum, zip((0, 0, added), *counted, strict=True))
+            advance.checkpoint = checkpoint
+            advance.activity = (
+                {"rate": self._rate(len(visits)), "current": visits[-1][0].target.url} if visits else None
+            )
+        self._recorder.forget(marks)
+        return visits
+
+    async def seed(self, targets: Sequence[Target]) -> None:
+        async with self._run.transaction() as advance:
+            advance.total = await frontier.add(self._run.job.id, targets)
+
+    def _rate(self, more: int) -> float:
+        now = time.monotonic()
+        self._counts.append((now, self._counts[-1][1] + more))
+        while len(self._counts) > 2 and self._counts[0][0] < now - _RATE_SECONDS:
+            self._counts.popleft()
+        (then, before), (_, after) = self._counts[0], self._counts[-1]
+        return round((after - before) / max(now - then, 0.001), 2)

@@ -1,0 +1,98 @@
+"""Writes an attempt's WARC files, and knows how much of each is whole."""
+
+import asyncio
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from app.network.reply import Reply
+from app.settings import settings
+from app.storage.store import sync_folder
+from app.warc.record import Original
+from app.warc.writer import WarcWriter
+
+_WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.
+
+
+class Mark(NamedTuple):
+    name: str
+    size: int
+    closed: bool
+
+
+class _File:
+    def __init__(self, path: Path, info: Mapping[str, str]) -> None:
+        self.name = path.name
+        self.stream = path.open("xb", buffering=1 << 18)
+        self.writer = WarcWriter(self.stream, path.name, info)
+        self.whole = 0
+        self.is_torn = False  # A record has been begun and not finished.
+
+
+class Recorder:
+    def __init__(self, folder: Path, stem: str, info: Mapping[str, str]) -> None:
+        self._folder = folder
+        self._stem = stem
+        self._info = info
+        self._count = 0
+        self._current: _File | None = None
+        self._open: dict[str, _File] = {}
+        self._lock = asyncio.Lock()
+
+    async def response(self, reply: Reply) -> Original:
+        async with self._lock:
+            file = self._begin()
+            if reply.size > _WRITTEN_IN_PLACE:
+                original = await asyncio.to_thread(file.writer.write_response, reply.exchange)
+            else:
+                original = file.writer.write_response(reply.exchange)
+            self._end(file)
+        return original
+
+    async def revisit(self, reply: Reply, original: Original) -> None:
+        async with self._lock:
+            file = self._begin()
+            file.writer.write_revisit(reply.exchange, original, not_modified=reply.status == 304)
+            self._end(file)
+
+    def _begin(self) -> _File:
+        if self._current is None or self._current.is_torn or self._current.whole >= settings().warc_size:
+            self._count += 1
+            self._current = _File(self._folder / f"{self._stem}-{self._count:05}.warc.gz", self._info)
+            self._open[self._current.name] = self._current
+        self._current.is_torn = True
+        return self._current
+
+    def _end(self, file: _File) -> None:
+        file.whole, file.is_torn = file.stream.tell(), False
+
+    def marks(self, *, last: bool = False) -> list[Mark]:
+        """How far each open file is whole at this instant. After the `last`, nothing more may be written."""
+        return [
+            Mark(file.name, file.whole, not file.is_torn and (last or file is not self._current))
+            for file in self._open.values()
+            if file.whole
+        ]
+
+    async def sync(self, marks: list[Mark]) -> None:
+        await asyncio.to_thread(self._sync, [self._open[mark.name] for mark in marks])
+
+    def _sync(self, files: list[_File]) -> None:
+        for file in files:
+            file.stream.flush()
+            os.fsync(file.stream.fileno())
+        if files:
+            sync_folder(self._folder)
+
+    def forget(self, marks: list[Mark]) -> None:
+        """Let go of the files that have been committed as closed."""
+        for mark in marks:
+            if mark.closed:
+                self._open.pop(mark.name).stream.close()
+
+    def close(self) -> None:
+        for file in self._open.values():
+            with suppress(OSError):  # What a full disk refuses now was never committed.
+                file.stream.close()

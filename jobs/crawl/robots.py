@@ -1,0 +1,85 @@
+"""What each site's robots.txt allows, as RFC 9309 has it."""
+
+import asyncio
+import time
+from dataclasses import dataclass, field
+
+from protego import Protego
+
+from app.documents.charset import decode, effective_charset
+from app.errors import PerdureError
+from app.network import urls
+from app.network.client import FetchFailed
+from app.warc.payload import decoded_start
+from jobs.crawl.fetcher import Fetcher
+
+MAX_BYTES = 512 * 1024
+MAX_REDIRECTS = 5
+MAX_CRAWL_DELAY = 3600
+FRESH_SECONDS = 86_400
+FAILURE_SECONDS = 2
+_SITES_REMEMBERED = 1000
+
+
+class Rules:
+    def __init__(self, text: str, user_agent: str) -> None:
+        self._parsed = Protego.parse(text)
+        self._agent = user_agent
+        delay = self._parsed.crawl_delay(user_agent) or 0
+        self.crawl_delay = min(delay, MAX_CRAWL_DELAY) if delay > 0 else 0
+        self.sitemaps = list(self._parsed.sitemaps)
+
+    def allows(self, url: str) -> bool:
+        return self._parsed.can_fetch(url, self._agent)
+
+
+@dataclass
+class _Known:
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    answer: Rules | PerdureError | None = None
+    until: float = 0
+
+
+class Robots:
+    def __init__(self, fetcher: Fetcher) -> None:
+        self._fetcher = fetcher
+        self._sites: dict[str, _Known] = {}
+
+    async def rules_for(self, url: str) -> Rules:
+        """Raises FetchFailed or AddressRefused while the rules cannot be known, for then nothing is allowed."""
+        origin = urls.origin(url)
+        known = self._sites[origin] = self._sites.pop(origin, None) or _Known()
+        if len(self._sites) > _SITES_REMEMBERED:
+            del self._sites[next(iter(self._sites))]
+        async with known.lock:
+            if known.answer is None or known.until < time.monotonic():
+                await self._refresh(known, origin)
+        if isinstance(known.answer, Rules):
+            return known.answer
+        assert known.answer
+        raise known.answer.with_traceback(None)
+
+    async def _refresh(self, known: _Known, origin: str) -> None:
+        try:
+            text = await self._download(f"{origin}/robots.txt")
+        except PerdureError as error:
+            if not isinstance(known.answer, Rules):  # Yesterday's rules are better than none.
+                known.answer = error
+            known.until = time.monotonic() + (FAILURE_SECONDS if known.answer is error else 600)
+        else:
+            known.answer = await asyncio.to_thread(Rules, text, self._fetcher.user_agent)
+            known.until = time.monotonic() + FRESH_SECONDS
+
+    async def _download(self, url: str) -> str:
+        for _ in range(MAX_REDIRECTS + 1):
+            async with self._fetcher.fetch(url, max_bytes=MAX_BYTES) as reply:
+                if reply.status >= 500 or reply.status == 429:
+                    raise FetchFailed(
+                        f"{url} answered {reply.status}, and until it can be read nothing is allowed."
+                    )
+                if reply.location and (target := urls.resolve(reply.location, url)):
+                    url = target
+                    continue
+                payload = decoded_start(reply.start(MAX_BYTES), reply.encoding, MAX_BYTES)
+                return decode(payload, effective_charset(payload, "utf-8")) if reply.status < 300 else ""
+        return ""

@@ -1,0 +1,71 @@
+"""The CAPTURE stage of a crawl."""
+
+import asyncio
+from contextlib import closing, suppress
+
+import aiohttp
+
+from app.crawls.options import CrawlPlan
+from app.crawls.scope import Scope
+from app.crawls.start import guard_for
+from app.network.client import HttpClient
+from app.settings import VERSION
+from app.snapshots.models import Page
+from app.storage.store import make_folder
+from app.validation import checked
+from jobs.crawl import seeds
+from jobs.crawl.discovery import Discovery
+from jobs.crawl.engine import Engine
+from jobs.crawl.fetcher import Fetcher
+from jobs.crawl.ledger import Ledger
+from jobs.crawl.passes import begin
+from jobs.crawl.recorder import Recorder
+from jobs.crawl.verdict import conclude
+from jobs.crawl.visitor import Visitor
+from jobs.worker.run import Run
+
+
+async def crawl(run: Run) -> None:
+    job, plan = run.job, checked(CrawlPlan, run.job.options)
+    await asyncio.to_thread(make_folder, run.folder)
+    entry_id = await begin(run, plan)
+    scope = Scope(plan, job.checkpoint.get("roots") or plan.start_urls)
+    lending_source = job.source_id if await Page.exists(source_id=job.source_id) else None
+    client = HttpClient(
+        guard_for(plan, plan.start_urls),
+        timeout=plan.timeout_seconds,
+        user_agent=plan.user_agent,
+        cookies=aiohttp.CookieJar(unsafe=True, quote_cookie=False),
+    )
+    async with client:
+        with closing(_recorder(run, plan, client)) as recorder:
+            fetcher = Fetcher(client, plan, run.folder)
+            visitor = Visitor(plan, Discovery(plan, scope), fetcher, recorder, run.parsers, lending_source)
+            ledger = Ledger(run, entry_id, recorder, scope)
+            engine = Engine(run, plan, visitor, ledger, lending_source)
+            later = [seeds.sitemaps(plan, scope, visitor.robots)]
+            later += [seeds.earlier_pages(plan, scope, lending_source)] if lending_source else []
+            try:
+                await engine.drain()
+                for batches in later:
+                    if job.done and not engine.limit:
+                        async for targets in batches:
+                            await ledger.seed(targets)
+                        await engine.drain()
+            except BaseException:
+                with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
+                    await engine.stop()
+                raise
+            await engine.stop()
+    await conclude(run, engine.limit, may_pass=ledger.met_passing_fault)
+
+
+def _recorder(run: Run, plan: CrawlPlan, client: HttpClient) -> Recorder:
+    info = {
+        "software": f"Perdure {VERSION}",
+        "format": "WARC File Format 1.1",
+        "isPartOf": run.job.name,
+        "robots": "obey" if plan.obey_robots else "ignore",
+        "http-header-user-agent": client.user_agent,
+    }
+    return Recorder(run.folder, f"{run.job.name}-{run.job.id}-{run.job.attempt:03}", info)

@@ -1,0 +1,59 @@
+"""A URL that a crawl means to fetch, and what became of it."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import msgspec
+
+from app.crawls.traps import crawl_key
+from app.jobs.models import JobItemStatus
+from app.snapshots.revisits import Borrowing
+
+
+class Role(StrEnum):
+    START = "start"
+    PAGE = "page"
+    RESOURCE = "resource"  # Fetched wherever it lies, because a page needs it.
+    DOCUMENT = "document"  # A linked file from outside the scope.
+    SITEMAP = "sitemap"
+
+
+class Trail(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
+    """How the crawl came to a URL. This is what the saved queue keeps of it."""
+
+    role: Role = Role.PAGE
+    depth: int = 0
+    nesting: int = 0  # Resources within resources, or sitemaps within sitemaps.
+    calendar_steps: int = 0
+    redirects: tuple[str, ...] = ()  # The URLs that redirected here, in order.
+    got_cookie: bool = False  # One of them set a cookie.
+
+
+class Target(NamedTuple):
+    url: str
+    trail: Trail
+    skipped: str | None = None  # Why it is only listed, and not fetched.
+
+    @property
+    def key(self) -> str:
+        """A redirect that leads back to a page of its own chain makes a new item, or it would not be followed."""
+        key = crawl_key(self.url)
+        if self.trail.role is Role.SITEMAP:
+            return f"sitemap {key}"
+        earlier = sum(crawl_key(url) == key for url in self.trail.redirects)
+        return f"{key} {earlier}" if earlier else key
+
+    @property
+    def counts_as_page(self) -> bool:
+        return self.trail.role in (Role.START, Role.PAGE, Role.DOCUMENT) and not self.trail.redirects
+
+
+class Outcome(msgspec.Struct, gc=False):
+    status: JobItemStatus
+    reason: str | None = (
+        None  # With DONE: the site refused, which is a failure only if the crawl was blocked.
+    )
+    found: list[Target] = []
+    size: int = 0
+    borrowing: Borrowing | None = None
+    may_pass: bool = False  # It failed for a reason that a later try may not meet.

@@ -1,0 +1,166 @@
+"""Visits one URL: asks for it, finds what it leads to, and records it."""
+
+from app.crawls.options import CrawlOptions
+from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.errors import LimitReached, PerdureError
+from app.jobs.models import JobItemStatus
+from app.network.client import FetchFailed
+from app.network.reply import Reply
+from app.parsing.pool import ParserPool
+from app.storage.store import blob_path
+from app.warc.record import Original
+from jobs.crawl.discovery import Discovery
+from jobs.crawl.earlier import Held, same_payload
+from jobs.crawl.fetcher import Fetcher
+from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
+from jobs.crawl.recorder import Recorder
+from jobs.crawl.robots import Robots
+from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
+from jobs.crawl.target import Outcome, Role, Target
+
+REFUSALS = (401, 403, 407, 451)
+_WORTH_SHARING = 4096  # Below this size, a revisit of another URL saves too little to look for.
+_DIGESTS_REMEMBERED = 2000
+_CUT = {
+    "length": "It is larger than the limit for one response, and only its start is kept.",
+    "time": "It took longer than the limit for one response, and only its start is kept.",
+    "disconnect": "The connection broke, and only its start is kept.",
+}
+
+
+class Visitor:
+    def __init__(
+        self,
+        options: CrawlOptions,
+        discovery: Discovery,
+        fetcher: Fetcher,
+        recorder: Recorder,
+        parsers: ParserPool,
+        lending_source: int | None,
+    ) -> None:
+        """Payloads that the `lending_source` already holds are not stored again."""
+        self.robots = Robots(fetcher)
+        self._options = options
+        self._discovery = discovery
+        self._fetcher = fetcher
+        self._recorder = recorder
+        self._parsers = parsers
+        self._lending_source = lending_source
+        self._written: dict[str, Original] = {}
+
+    async def visit(self, target: Target, held: Held | None) -> Outcome:
+        """Nothing is awaited after the record is written, so the caller can note both as one step."""
+        is_sitemap = target.trail.role is Role.SITEMAP
+        try:
+            delay = 0.0
+            if self._options.obey_robots:
+                rules = await self.robots.rules_for(target.url)
+                if not rules.allows(target.url):
+                    return _disallowed(target)
+                delay = rules.crawl_delay
+            if is_sitemap:
+                return await self._read_sitemap(target, delay)
+            if held and not blob_path(held.file).exists():
+                held = None
+            async with self._fetcher.fetch(
+                target.url, headers=held and held.conditions, crawl_delay=delay
+            ) as reply:
+                return await self._capture(target, reply, held)
+        except PerdureError as error:
+            status = JobItemStatus.SKIPPED if is_sitemap else JobItemStatus.FAILED
+            return Outcome(status, str(error), may_pass=isinstance(error, FetchFailed) and not error.final)
+
+    async def _read_sitemap(self, target: Target, delay: float) -> Outcome:
+        async with self._fetcher.fetch(target.url, crawl_delay=delay, max_bytes=MAX_SITEMAP_BYTES) as reply:
+            if reply.location:
+                return Outcome(JobItemStatus.SKIPPED, found=self._redirected(target, reply))
+            if reply.status != 200:
+                return Outcome(JobItemStatus.SKIPPED)
+            sitemap = await self._parsers.run(
+                read_sitemap, target.url, reply.start(reply.size), reply.encoding
+            )
+        return Outcome(JobItemStatus.SKIPPED, found=self._discovery.from_sitemap(target, sitemap))
+
+    async def _capture(self, target: Target, reply: Reply, held: Held | None) -> Outcome:
+        unchanged = held if reply.status == 304 and held and held.conditions else None
+        outcome = _judged(reply, is_unchanged=unchanged is not None)
+        try:
+            outcome.found = await self._leads(target, reply, unchanged)
+        except LimitReached as error:
+            outcome.status = JobItemStatus.FAILED
+            outcome.reason = (
+                str(error) if reply.location else f"It is kept, but its links cannot be read: {error}."
+            )
+        if lender := unchanged or await self._identical(reply, held):
+            outcome.borrowing = lender.borrowing
+            await self._recorder.revisit(reply, lender.original)
+        else:
+            await self._store(reply)
+        return outcome
+
+    async def _leads(self, target: Target, reply: Reply, unchanged: Held | None) -> list[Target]:
+        if reply.location:
+            return self._redirected(target, reply)
+        media_type = unchanged.media_type if unchanged else reply.media_type
+        is_error = reply.status >= 400
+        if (
+            not media_type
+            or not may_have_links(media_type)
+            or (is_error and target.trail.role is Role.RESOURCE)
+        ):
+            return []
+        if unchanged:
+            path = blob_path(unchanged.file)
+            links = await self._parsers.run(links_in_record, target.url, path, unchanged.offset, media_type)
+        else:
+            body = reply.start(MAX_PAYLOAD_BYTES)
+            links = await self._parsers.run(
+                links_in_body, target.url, body, reply.encoding, media_type, reply.charset
+            )
+        # The relative links of an error page lead to more error pages.
+        return self._discovery.from_page(target, Links([], links.resources) if is_error else links)
+
+    def _redirected(self, target: Target, reply: Reply) -> list[Target]:
+        onward = self._discovery.from_redirect(target, reply.location or "", "Set-Cookie" in reply.headers)
+        return [onward] if onward else []
+
+    async def _identical(self, reply: Reply, held: Held | None) -> Held | None:
+        digest = reply.exchange.payload_digest
+        if reply.exchange.truncated or not reply.size:
+            return None
+        if held and held.original.payload_digest == digest:
+            return held
+        if self._lending_source and reply.size >= _WORTH_SHARING:
+            other = await same_payload(self._lending_source, digest)
+            return other if other and blob_path(other.file).exists() else None
+        return None
+
+    async def _store(self, reply: Reply) -> None:
+        digest = reply.exchange.payload_digest
+        shareable = reply.size >= _WORTH_SHARING and not reply.exchange.truncated
+        if shareable and digest in self._written:
+            return await self._recorder.revisit(reply, self._written[digest])
+        original = await self._recorder.response(reply)
+        if shareable:
+            if len(self._written) >= _DIGESTS_REMEMBERED:
+                del self._written[next(iter(self._written))]
+            self._written[digest] = original
+        return None
+
+
+def _disallowed(target: Target) -> Outcome:
+    if target.trail.role is Role.START:
+        return Outcome(
+            JobItemStatus.FAILED,
+            "robots.txt disallows it; an administrator can override that with --no-obey-robots.",
+        )
+    return Outcome(JobItemStatus.SKIPPED, "robots.txt disallows it.")
+
+
+def _judged(reply: Reply, *, is_unchanged: bool) -> Outcome:
+    status, answered = reply.status, f"The site answered {reply.status}."
+    if status >= 500 or status in (408, 429) or (status == 304 and not is_unchanged):
+        return Outcome(JobItemStatus.FAILED, answered, size=reply.size, may_pass=True)
+    if cut := reply.exchange.truncated:
+        return Outcome(JobItemStatus.FAILED, _CUT[cut], size=reply.size)
+    return Outcome(JobItemStatus.DONE, answered if status in REFUSALS else None, size=reply.size)
