@@ -18,7 +18,7 @@ MAX_CHARACTERS = 50_000
 # Stand-ins for the ends of a highlight, and for "<", since Postgres drops what looks like a tag.
 _START, _STOP, _LESS_THAN = "\x02", "\x03", "\x04"
 _ESCAPES = str.maketrans({_START: " ", _STOP: " ", _LESS_THAN: " ", "\n": " ", "<": _LESS_THAN})
-_OPTIONS = f"StartSel={_START}, StopSel={_STOP}, MaxFragments=1, MaxWords=35, MinWords=20"
+_OPTIONS = f"StartSel={_START}, StopSel={_STOP}, MaxFragments=1, MaxWords=35, MinWords=20, ShortWord=0"
 
 
 class Run(NamedTuple):
@@ -31,7 +31,9 @@ async def excerpts(document_ids: Collection[int], query: str) -> dict[int, list[
         return {}
     packed = await packed_contents(document_ids)
     texts = await asyncio.to_thread(lambda: [(id, *_searched(content)) for id, content in packed.items()])
-    return {id: _runs(marked) for id, marked in await fetch(SQL["passages"], query, _OPTIONS, *columns(texts))}
+    return {
+        id: _runs(marked) for id, marked in await fetch(SQL["passages"], query, _OPTIONS, *columns(texts))
+    }
 
 
 def _searched(packed: bytes) -> tuple[str, str]:

@@ -138,6 +138,7 @@ class Api:
 @pytest.fixture(scope="module")
 async def api_url(services):
     with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Spares each reply 40 ms.
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         async with web_server(listener):
             yield url

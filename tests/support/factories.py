@@ -60,7 +60,7 @@ async def make_job(*, source="example", owner=None, kind=JobKind.CRAWL, **fields
 
 
 async def make_entry(pages, *, day=0, source="example", visibility=Visibility.PRIVATE, owner=None):
-    """A finished crawl, `day` days after FIRST_DAY. `pages` maps paths on SITE, or URLs, to HTML or `Served`."""
+    """A crawl `day` days after FIRST_DAY. `pages` maps paths on SITE, or URLs, to HTML or `Served`."""
     async with in_transaction():
         job = await make_job(source=source, owner=owner, stage=JobStage.INDEX)
         entry = await create_entry(

@@ -3,7 +3,7 @@
 from typing import Any
 
 import strawberry
-from graphql import GraphQLError
+from graphql import GraphQLError, GraphQLSyntaxError
 from strawberry.extensions import MaxTokensLimiter, ParserCache, ValidationCache
 from strawberry.schema.config import StrawberryConfig
 from strawberry.utils.str_converters import to_camel_case
@@ -17,6 +17,9 @@ from app.errors import ErrorCode, LimitReached, PerdureError
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
 SUBJECTS = (accounts, sources, crawls, jobs, entries, snapshots, changes, search, instance)
+
+# The parser reports a reached limit as a syntax error that ends like this.
+_PARSER_GAVE_UP = " Parsing aborted."
 
 
 class _Schema(strawberry.Schema):
@@ -33,6 +36,8 @@ def _word_for_client(error: GraphQLError) -> None:
         cause = cause.original_error
     if isinstance(cause, RecursionError) and not error.path:
         cause = LimitReached("The operation is nested too deeply to read; split it.")
+    if isinstance(cause, GraphQLSyntaxError) and cause.message.endswith(_PARSER_GAVE_UP):
+        cause = LimitReached(f"{cause.description.removesuffix(_PARSER_GAVE_UP)} Split it.")
     if isinstance(cause, GraphQLError) and not error.path:  # The operation is at fault, and nothing ran.
         error.extensions = {"code": ErrorCode.INVALID.value}
         return

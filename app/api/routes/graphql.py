@@ -5,22 +5,25 @@ from datetime import timedelta
 from typing import Any, ClassVar
 
 from cross_web import HTTPException
+from graphql import GraphQLError, OperationType, get_operation_ast, parse
 from litestar import Request, Response, WebSocket, get, post, websocket
 from litestar.exceptions.http_exceptions import RequestEntityTooLarge
 from strawberry.exceptions import ConnectionRejectionError
 from strawberry.litestar.controller import GraphQLController
 from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_PROTOCOL
+from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
 
 from app.api.authentication import WrongToken, token_holder, viewer_of
 from app.api.graphql.kit.context import Context
+from app.api.graphql.kit.limits import MAX_TOKENS
 from app.api.graphql.schema import schema
 from app.errors import Invalid, LimitReached
 
 MAX_BODY_BYTES = 2_000_000
 
 
-class GraphQLDoor(GraphQLController):  # type: ignore[type-arg]
+class GraphQLDoor(GraphQLController[Context, None]):
     path = "/graphql"
     schema = schema
     protocols = (GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_SSE_PROTOCOL)
@@ -57,6 +60,13 @@ class GraphQLDoor(GraphQLController):  # type: ignore[type-arg]
         except RequestEntityTooLarge:
             raise LimitReached(f"A request may hold {MAX_BODY_BYTES:,} bytes; send less at once.") from None
 
+    async def execute_single(self, *args: Any, **kwargs: Any) -> ExecutionResult:
+        """Strawberry runs a subscription that was sent as a plain request, and fails on its null."""
+        data = kwargs["request_data"]
+        if _is_subscription(data.query, data.operation_name):
+            raise Invalid("A subscription needs a WebSocket, or the header `Accept: text/event-stream`.")
+        return await super().execute_single(*args, **kwargs)
+
     async def on_ws_connect(self, context: Any) -> UnsetType:
         try:
             context.viewer = await token_holder(context.connection_params) or context.viewer
@@ -68,7 +78,7 @@ class GraphQLDoor(GraphQLController):  # type: ignore[type-arg]
         return Response(b"")
 
     def decode_json(self, data: str | bytes) -> object:
-        """Strawberry refuses cleanly only on a `JSONDecodeError`, and puts no limit on a socket's messages."""
+        """Strawberry refuses cleanly only on a `JSONDecodeError`, and does not limit a socket's messages."""
         try:
             message = json.loads(data) if len(data) <= MAX_BODY_BYTES else None
         except (ValueError, RecursionError):
@@ -76,3 +86,13 @@ class GraphQLDoor(GraphQLController):  # type: ignore[type-arg]
         if not isinstance(message, dict):
             raise json.JSONDecodeError("Expected an object", "", 0)
         return message
+
+
+def _is_subscription(query: str | None, operation_name: str | None) -> bool:
+    if not query or "subscription" not in query:
+        return False
+    try:
+        operation = get_operation_ast(parse(query, max_tokens=MAX_TOKENS), operation_name)
+    except GraphQLError:
+        return False  # Running it will say what is wrong.
+    return operation is not None and operation.operation is OperationType.SUBSCRIPTION

@@ -22,7 +22,10 @@ def aliased(count):
         (nested(10), "13 fields deep"),
         (nested(400), "deep"),
         (f"{{ {aliased(31)} }}", "31 aliases"),
-        (f"{{ stats {{ ...F }} viewer {{ id }} s: stats {{ ...F }} }} fragment F on Stats {{ {aliased(15)} }}", "31"),
+        (
+            f"{{ stats {{ ...F }} s: stats {{ ...F }} }} fragment F on Stats {{ {aliased(15)} }}",
+            "31",
+        ),
         (WIDE, "lower `first`"),
         ("{ " + "__typename " * 2001 + "}", "tokens"),
     ],

@@ -73,7 +73,10 @@ async def test_a_job_is_cancelled_counted_and_retried(api):
     await outcome(api, "DiffStart", input={})
     listed = await api("Jobs", status=["CANCELLED"])
     assert [found["id"] for found in listed["jobs"]["nodes"]] == [job["id"]]
-    assert {c["status"]: c["count"] for c in listed["jobCounts"] if c["count"]} == {"QUEUED": 1, "CANCELLED": 1}
+    assert {c["status"]: c["count"] for c in listed["jobCounts"] if c["count"]} == {
+        "QUEUED": 1,
+        "CANCELLED": 1,
+    }
     assert (await outcome(api, "JobRetry", id=job["id"]))["status"] == "QUEUED"
 
 

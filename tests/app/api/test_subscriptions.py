@@ -70,7 +70,9 @@ async def test_a_websocket_client_watches_a_real_workers_crawl_from_queued_to_su
     site["/fees"] = html("Fees", "<p>Mooring costs ten pounds.")
     started = await api("CrawlStart", input={"url": site.url, "allowPrivate": True, "workers": 2})
     job_id = started["crawlStart"]["job"]["id"]
-    watch = "subscription($id: ID!) { jobProgress(id: $id) { status progress { done } entries { totalCount } } }"
+    watch = (
+        "subscription($id: ID!) { jobProgress(id: $id) { status progress { done } entries { totalCount } } }"
+    )
     release, serve_fees = asyncio.Event(), site.pages["/fees"]
 
     async def held_back(request):

@@ -58,7 +58,11 @@ async def test_what_a_stranger_sees_follows_the_entry_and_the_settings(
 ):
     entry = await two_editions(visibility, visibility)
     assert await open_doors(api, api.stranger, entry) == set()
-    for index, content, expected in ((True, False, by_index), (False, True, by_content), (True, True, by_both)):
+    for index, content, expected in (
+        (True, False, by_index),
+        (False, True, by_content),
+        (True, True, by_both),
+    ):
         await open_to_strangers(index=index, content=content)
         assert await open_doors(api, api.stranger, entry) == expected
 

@@ -34,7 +34,7 @@ def input_type(description: str, model: type[BaseModel] | None = None) -> Callab
 
 
 def fields_of(model: type[BaseModel]) -> Callable[[T], T]:
-    """Give an `object_type` each field of `model` that it does not declare. Write this one nearer the class."""
+    """Give an `object_type` each field of `model` that it does not declare. Put this nearer the class."""
 
     def add(cls: T) -> T:
         for name, info in _undeclared(cls, model):
