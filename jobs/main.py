@@ -10,6 +10,7 @@ from contextlib import suppress
 import uvloop
 
 from app.errors import PerdureError
+from app.jobs.lifecycle import WORKER_SESSION
 from app.logs import configure_logging
 from app.parsing.pool import ParserPool
 from app.runtime import open_archive
@@ -20,8 +21,7 @@ from jobs.worker.process import WorkerProcess
 
 async def work(*, supervised: bool, temporary: bool) -> None:
     _cancel_on_stop(supervised)
-    # A worker frozen inside a transaction must not hold its locks against its successor.
-    session = {"idle_in_transaction_session_timeout": f"{settings().lease_seconds * 1000:.0f}"}
+    session = {"application_name": WORKER_SESSION}
     async with ParserPool(settings().parser_processes, PARSER_MODULES) as parsers, open_archive(session):
         await WorkerProcess(KINDS, parsers, lasting=not temporary).serve()
 

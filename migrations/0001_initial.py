@@ -58,13 +58,12 @@ class Migration(migrations.Migration):
         ops.CreateModel(
             name="DocumentContent",
             fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
                 (
                     "document",
                     fields.OneToOneField(
                         "models.Document",
                         source_field="document_id",
-                        primary_key=True,
-                        db_index=True,
                         db_constraint=True,
                         to_field="id",
                         related_name=False,
@@ -76,7 +75,7 @@ class Migration(migrations.Migration):
             options={
                 "table": "document_content",
                 "app": "models",
-                "pk_attr": "document_id",
+                "pk_attr": "id",
                 "table_description": "A document's packed blocks, apart so that lists never load them.",
             },
             bases=["Model"],
@@ -107,7 +106,10 @@ class Migration(migrations.Migration):
         ops.CreateModel(
             name="InstanceSettings",
             fields=[
-                ("id", fields.IntField(primary_key=True, default=1, unique=True, db_index=True)),
+                (
+                    "id",
+                    fields.IntField(generated=True, primary_key=True, default=1, unique=True, db_index=True),
+                ),
                 ("public_index_enabled", fields.BooleanField(default=False)),
                 ("public_entry_content_enabled", fields.BooleanField(default=False)),
                 ("public_archive_submission_enabled", fields.BooleanField(default=False)),
@@ -554,7 +556,7 @@ class Migration(migrations.Migration):
         ops.CreateModel(
             name="Capture",
             fields=[
-                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
                 (
                     "artifact",
                     fields.ForeignKeyField(
@@ -768,7 +770,7 @@ class Migration(migrations.Migration):
         ops.CreateModel(
             name="Snapshot",
             fields=[
-                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
                 (
                     "entry",
                     fields.ForeignKeyField(
@@ -828,7 +830,7 @@ class Migration(migrations.Migration):
         ops.CreateModel(
             name="Change",
             fields=[
-                ("id", fields.BigIntField(primary_key=True, unique=True, db_index=True)),
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
                 (
                     "after",
                     fields.ForeignKeyField(

@@ -28,7 +28,7 @@ class Change(Model):
 
     ENTRY_COLUMNS = ("entry_id", "guard_id", "before_entry_id", "before_guard_id")
 
-    id = fields.BigIntField(primary_key=True, generated=False)
+    id = fields.BigIntField(primary_key=True)
     after: "fields.ForeignKeyRelation[Snapshot]" = fields.ForeignKeyField(
         "models.Snapshot", related_name=False, db_index=True
     )

@@ -27,6 +27,7 @@ class Moment(NamedTuple):
     status_code: int | None
     document_id: int | None
     is_settled: bool  # Its own change is not in question.
+    is_after_baseline: bool  # It was captured after its source's first crawl.
 
     @property
     def is_sound(self) -> bool:
@@ -50,7 +51,7 @@ async def mark_stale(job_id: int, source_id: int | None, entry_id: str | None) -
 
 
 async def settle_baselines(job_id: int) -> None:
-    """An older capture can arrive late and displace a source's first crawl, and with it what counts as added."""
+    """An older capture can arrive late and displace a source's first crawl, and so what counts as added."""
     ids = [source_id for (source_id,) in await fetch(SQL["stale_sources"], job_id)]
     for source in await Source.filter(id__in=ids).order_by("id").select_for_update(no_key=True):
         until = await fetch_value(SQL["first_crawl_end"], source.id)

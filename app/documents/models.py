@@ -1,5 +1,7 @@
 from tortoise import Model, fields
 
+from app.db.fields import optional_text
+
 
 class Document(Model):
     """What was extracted from one distinct content. Its search vector is a column that only SQL reads."""
@@ -8,7 +10,7 @@ class Document(Model):
     key = fields.UUIDField(
         unique=True, description="A hash of the payload, its charset and the extractor's version."
     )
-    title: fields.Field[str | None] = fields.TextField(null=True)
+    title = optional_text()
     language: fields.Field[str | None] = fields.CharField(16, null=True)
     snippet = fields.TextField()
 
@@ -19,9 +21,8 @@ class Document(Model):
 class DocumentContent(Model):
     """A document's packed blocks, apart so that lists never load them."""
 
-    document: fields.OneToOneRelation[Document] = fields.OneToOneField(
-        "models.Document", related_name=False, primary_key=True
-    )
+    id = fields.BigIntField(primary_key=True)
+    document: fields.OneToOneRelation[Document] = fields.OneToOneField("models.Document", related_name=False)
     document_id: int
     packed = fields.BinaryField()
 

@@ -5,6 +5,8 @@ from uuid import UUID
 
 from tortoise import Model, fields
 
+from app.db.fields import optional_text
+
 if TYPE_CHECKING:
     from app.accounts.models import User
     from app.jobs.models import Job
@@ -75,7 +77,7 @@ class Entry(Model):
     visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
     source_kind = fields.CharEnumField(SourceKind, max_length=32)
     entity_kind = fields.CharEnumField(EntityKind, max_length=32)
-    title: fields.Field[str | None] = fields.TextField(null=True)
+    title = optional_text()
     metadata: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
     archived_at = fields.DatetimeField()
 

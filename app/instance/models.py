@@ -4,7 +4,7 @@ from tortoise import Model, fields
 class InstanceSettings(Model):
     """The single row of what administrators decide while Perdure runs."""
 
-    id = fields.IntField(primary_key=True, generated=False, default=1)
+    id = fields.IntField(primary_key=True, default=1)
     public_index_enabled = fields.BooleanField(default=False)
     public_entry_content_enabled = fields.BooleanField(default=False)
     public_archive_submission_enabled = fields.BooleanField(default=False)

@@ -16,6 +16,7 @@ from app.validation import storable
 
 SQL = statements(__file__)
 MAX_TAKEOVERS = 6
+WORKER_SESSION = "perdure worker"  # The name by which Postgres knows a worker's connections.
 
 
 class LeaseLost(Exception):
@@ -77,6 +78,11 @@ async def release(
     return JobStatus((await _fenced("release", job, status, error and storable(error), delay))[0])
 
 
+async def abandon(job: Job) -> None:
+    """End the lease now, so that the next sweep takes the job back."""
+    await _fenced("renew", job, 0)
+
+
 async def finish(job: Job) -> JobStatus:
     return JobStatus((await _fenced("finish", job))[0])
 
@@ -87,7 +93,8 @@ async def log_event(job_id: int, name: str, message: str) -> None:
 
 async def sweep() -> None:
     """Take back the jobs of dead workers, and offer again every job that is waiting."""
-    verdict = f"Its worker died {MAX_TAKEOVERS + 1} times without progress; see the worker's log, then retry the job."
+    await fetch(SQL["cut_off_frozen"], WORKER_SESSION, settings().lease_seconds)
+    verdict = f"It lost its worker {MAX_TAKEOVERS + 1} times without progress; see the log, then retry it."
     for (job_id,) in await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict):
         await log_event(job_id, "worker_lost", "The worker fell silent, and the job was taken back from it.")
         await announce(job_id)

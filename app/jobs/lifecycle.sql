@@ -14,7 +14,7 @@ RETURNING requested
 
 -- name: advance
 UPDATE job SET
-    stage = coalesce($3, stage), done = done + $4, failed = failed + $5, total = total + $6,
+    stage = coalesce($3::text, stage), done = done + $4, failed = failed + $5, total = total + $6,
     checkpoint = checkpoint || $7::jsonb, activity = coalesce($8::jsonb, activity),
     takeovers = CASE WHEN $4 <> 0 OR $5 <> 0 OR $3 <> stage THEN 0 ELSE takeovers END,
     updated_at = clock_timestamp()
@@ -58,6 +58,14 @@ UPDATE job SET
     finished_at = clock_timestamp(), updated_at = clock_timestamp()
 WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
 RETURNING status
+
+-- name: cut_off_frozen
+-- A frozen worker keeps its transaction's locks. Postgres's own idle timeout would miss one that stopped between
+-- preparing a statement and running it.
+SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+WHERE application_name = $1 AND datname = current_database() AND usename = current_user
+    AND xact_start IS NOT NULL AND wait_event = 'ClientRead'
+    AND state_change < clock_timestamp() - make_interval(secs => $2)
 
 -- name: take_back
 -- Jobs whose worker fell silent. That spends no retry, unless it keeps happening without any progress.

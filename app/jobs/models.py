@@ -5,6 +5,8 @@ from uuid import UUID
 
 from tortoise import Model, fields
 
+from app.db.fields import optional_choice, optional_text
+
 if TYPE_CHECKING:
     from app.accounts.models import User
     from app.sources.models import Source
@@ -70,11 +72,11 @@ class Job(Model):
     options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
 
     status = fields.CharEnumField(JobStatus, max_length=16, default=JobStatus.QUEUED, db_index=True)
-    stage: JobStage | None = fields.CharEnumField(JobStage, max_length=16, null=True)
-    requested: JobRequest | None = fields.CharEnumField(JobRequest, max_length=16, null=True)
-    error: fields.Field[str | None] = fields.TextField(null=True)
-    failed_stage: JobStage | None = fields.CharEnumField(
-        JobStage, max_length=16, null=True, description="Where it failed for good, and where a retry starts."
+    stage = optional_choice(JobStage, max_length=16)
+    requested = optional_choice(JobRequest, max_length=16)
+    error = optional_text()
+    failed_stage = optional_choice(
+        JobStage, max_length=16, description="Where it failed for good, and where a retry starts."
     )
     done = fields.BigIntField(default=0)
     failed = fields.BigIntField(default=0)
@@ -121,7 +123,7 @@ class JobItem(Model):
     key = fields.UUIDField(description="A hash of what makes the item distinct within its job.")
     locator = fields.TextField()
     status = fields.CharEnumField(JobItemStatus, max_length=16, default=JobItemStatus.PENDING)
-    error: fields.Field[str | None] = fields.TextField(null=True, description="Why it failed or was skipped.")
+    error = optional_text(description="Why it failed or was skipped.")
     detail: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
 
     class Meta:

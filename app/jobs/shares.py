@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from app.db.sql import fetch, statements
-from app.jobs.models import JobKind
+from app.jobs.models import Job, JobKind
 from app.queue import broker
 
 SQL = statements(__file__)
@@ -24,13 +24,17 @@ async def create_shares(parent_id: int, kind: JobKind, options: Iterable[Mapping
     await fetch(SQL["create"], parent_id, kind, [json.dumps(one) for one in options])
 
 
-async def hold_shares(parent_id: int) -> None:
-    await fetch(SQL["hold"], parent_id)
+async def hold_shares(parent: Job) -> None:
+    await fetch(SQL["hold"], parent.id, parent.attempt)
     await broker.publish("requests", None)
 
 
-async def resume_shares(parent_id: int) -> None:
-    await fetch(SQL["resume"], parent_id)
+async def resume_shares(parent: Job) -> None:
+    await fetch(SQL["resume"], parent.id, parent.attempt)
+
+
+async def drop_finished_shares(parent_id: int) -> None:
+    await fetch(SQL["drop"], parent_id)
 
 
 async def unfinished_shares(parent_id: int) -> list[Share]:

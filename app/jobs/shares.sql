@@ -10,12 +10,17 @@ UPDATE job SET
     requested = CASE WHEN status = 'RUNNING' THEN 'PAUSE' END,
     status = CASE WHEN status = 'RUNNING' THEN status ELSE 'PAUSED' END
 WHERE parent_id = $1 AND status IN ('QUEUED', 'RETRYING', 'RUNNING')
+    AND EXISTS (SELECT FROM job WHERE id = $1 AND attempt = $2 AND status = 'RUNNING')
 
 -- name: resume
 UPDATE job SET
     requested = NULL, status = CASE WHEN status = 'RUNNING' THEN status ELSE 'QUEUED' END,
     failed_stage = NULL, error = NULL, retries = 0, takeovers = 0, finished_at = NULL
 WHERE parent_id = $1 AND (status IN ('PAUSED', 'FAILED') OR requested IS NOT NULL)
+    AND EXISTS (SELECT FROM job WHERE id = $1 AND attempt = $2 AND status = 'RUNNING')
+
+-- name: drop
+DELETE FROM job WHERE parent_id = $1 AND status = 'SUCCEEDED'
 
 -- name: unfinished
 SELECT id, kind, attempt, status, error,

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tortoise import timezone
-
 from app.accounts.viewer import Viewer
+from app.db.sql import fetch_value
 from app.jobs.models import Job, JobKind
 from app.queue import broker
 from app.sources.models import Source
@@ -13,9 +12,17 @@ from app.sources.models import Source
 
 async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, options: Mapping[str, Any]) -> Job:
     """Record a job. Call `offer` once that has committed; should that be lost, the sweep makes up for it."""
-    name = f"{source.code if source else kind.lower()}-{timezone.now():%Y%m%d}"
+    # Watchers order a job's states by time, so every stamp comes from the database's clock.
+    now = await fetch_value("SELECT clock_timestamp()")
+    name = f"{source.code if source else kind.lower()}-{now:%Y%m%d}"
     return await Job.create(
-        kind=kind, name=name, source=source, owner_id=viewer.user_id, options=dict(options)
+        kind=kind,
+        name=name,
+        source=source,
+        owner_id=viewer.user_id,
+        options=dict(options),
+        created_at=now,
+        updated_at=now,
     )
 
 

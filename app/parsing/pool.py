@@ -45,7 +45,7 @@ class ParserPool:
     async def run(
         self, function: Callable[[*Arguments], T], *arguments: *Arguments, cpu_seconds: float = CPU_SECONDS
     ) -> T:
-        """Call a module-level function. Its PerdureError or OSError is raised here; anything else is ParseFailed."""
+        """Call a module-level function. A PerdureError or OSError is raised here; any other is ParseFailed."""
         request = pickle.dumps((function, arguments, cpu_seconds))
         async with self._slots:
             try:
@@ -68,7 +68,7 @@ class ParserPool:
         try:
             process.stdin.write(LENGTH.pack(len(request)) + request)
             (size,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
-            reply: tuple[str, Any] = pickle.loads(await process.stdout.readexactly(size))
+            reply = await process.stdout.readexactly(size)
         except (asyncio.IncompleteReadError, ConnectionError, RuntimeError):
             self._all.discard(process)
             if await process.wait() == -signal.SIGPROF:
@@ -78,7 +78,8 @@ class ParserPool:
             self._kill(process)
             raise
         self._idle.append(process)
-        return reply
+        outcome, value = pickle.loads(reply)
+        return outcome, value
 
     async def _take(self) -> Process:
         while self._idle:

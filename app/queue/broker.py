@@ -9,6 +9,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from arq.connections import ArqRedis
+from arq.constants import job_key_prefix
+from arq.utils import timestamp_ms
 from redis.asyncio import ConnectionPool
 from redis.exceptions import RedisError
 
@@ -16,6 +18,11 @@ from app.errors import Unavailable
 
 FUNCTION = "run_job"
 QUEUE_ERRORS = (RedisError, OSError)
+
+# arq ignores a message that it already holds, even one that is deferred or has dropped out of its queue.
+_BRING_FORWARD = (
+    "return redis.call('EXISTS', KEYS[1]) == 1 and redis.call('ZADD', KEYS[2], 'LT', 'CH', unpack(ARGV))"
+)
 
 log = logging.getLogger(__name__)
 _connection: ArqRedis | None = None
@@ -65,12 +72,16 @@ def queue_name(kind: str) -> str:
 
 async def enqueue(kind: str, job_id: int, attempt: int, delay: float | None = None) -> None:
     """Offer a job to the workers. Offering the same attempt again adds no second message."""
+    name, queue = f"{job_id}:{attempt}", queue_name(kind)
     with best_effort():
-        message = await redis().enqueue_job(
-            FUNCTION, job_id, _job_id=f"{job_id}:{attempt}", _queue_name=queue_name(kind), _defer_by=delay
-        )
-        if message:
+        is_new = await redis().enqueue_job(FUNCTION, job_id, _job_id=name, _queue_name=queue, _defer_by=delay)
+        if is_new or (not delay and await _bring_forward(name, queue)):
             await publish("queued", [kind, delay or 0])
+
+
+async def _bring_forward(name: str, queue: str) -> bool:
+    script = redis().register_script(_BRING_FORWARD)
+    return bool(await script([job_key_prefix + name, queue], [timestamp_ms(), name]))
 
 
 async def publish(topic: str, message: object) -> None:

@@ -4,6 +4,8 @@ from uuid import UUID
 
 from tortoise import Model, fields
 
+from app.db.fields import optional_text
+
 if TYPE_CHECKING:
     from app.documents.models import Document
     from app.entries.models import Artifact, Entry
@@ -15,7 +17,7 @@ class Capture(Model):
 
     ENTRY_COLUMNS = ("entry_id", "guard_id")
 
-    id = fields.BigIntField(primary_key=True, generated=False)
+    id = fields.BigIntField(primary_key=True)
     artifact: "fields.ForeignKeyRelation[Artifact]" = fields.ForeignKeyField(
         "models.Artifact", related_name=False, db_index=True
     )
@@ -30,16 +32,12 @@ class Capture(Model):
     url_key = fields.TextField()
     captured_at = fields.DatetimeField()
     status_code: fields.Field[int | None] = fields.SmallIntField(null=True)
-    media_type: fields.Field[str | None] = fields.TextField(null=True)
-    record_id: fields.Field[str | None] = fields.TextField(null=True)
-    digest: fields.Field[str | None] = fields.TextField(
-        null=True, description="The payload's, as the record gives it."
-    )
-    etag: fields.Field[str | None] = fields.TextField(null=True)
-    last_modified: fields.Field[str | None] = fields.TextField(null=True)
-    location: fields.Field[str | None] = fields.TextField(
-        null=True, description="Where it redirects, resolved."
-    )
+    media_type = optional_text()
+    record_id = optional_text()
+    digest = optional_text(description="The payload's, as the record gives it.")
+    etag = optional_text()
+    last_modified = optional_text()
+    location = optional_text(description="Where it redirects, resolved.")
     truncated = fields.BooleanField(default=False)
 
     file = fields.CharField(80, description="The blob that holds the record.")
@@ -47,8 +45,8 @@ class Capture(Model):
     length = fields.BigIntField()
 
     is_revisit = fields.BooleanField(default=False)
-    refers_to_id: fields.Field[str | None] = fields.TextField(null=True)
-    refers_to_key: fields.Field[str | None] = fields.TextField(null=True)
+    refers_to_id = optional_text()
+    refers_to_key = optional_text()
     refers_to_date: fields.Field[datetime | None] = fields.DatetimeField(null=True)
     original_id: fields.Field[int | None] = fields.BigIntField(null=True)
     original_file: fields.Field[str | None] = fields.CharField(80, null=True)
@@ -77,7 +75,7 @@ class Snapshot(Model):
 
     ENTRY_COLUMNS = ("entry_id", "guard_id")
 
-    id = fields.BigIntField(primary_key=True, generated=False)
+    id = fields.BigIntField(primary_key=True)
     entry: "fields.ForeignKeyRelation[Entry]" = fields.ForeignKeyField("models.Entry", related_name=False)
     entry_id: UUID
     guard_id: fields.Field[UUID | None] = fields.UUIDField(null=True, description="As for its capture.")

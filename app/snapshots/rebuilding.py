@@ -11,7 +11,7 @@ from app.errors import Invalid, NotFound
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.sources.models import Source
-from app.sources.service import get_source
+from app.sources.service import get_source, require_enabled
 
 
 async def start_rebuild(
@@ -25,12 +25,14 @@ async def start_rebuild(
     viewer.require_admin("rebuild the index or the changes")
     if source_code and entry_id:
         raise Invalid("Name a source or an entry, not both.", "entry")
-    source = await get_source(viewer, source_code) if source_code else None
+    source = await get_source(viewer, source_code) if source_code is not None else None
     if entry_id:
         entry = await Entry.get_or_none(id=entry_id)
         if entry is None:
             raise NotFound(f"There is no entry {entry_id}.", "entry")
         source = await Source.get(id=entry.source_id)
+    if source:
+        require_enabled(source)
     return await submit(viewer, kind, source, {"entry": str(entry_id) if entry_id else None})
 
 

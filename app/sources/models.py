@@ -4,6 +4,7 @@ from typing import Any
 
 from tortoise import Model, fields
 
+from app.db.fields import optional_text
 from app.entries.models import Visibility
 
 
@@ -20,8 +21,8 @@ class Source(Model):
     code = fields.CharField(64, unique=True)
     name = fields.TextField()
     kind = fields.CharEnumField(CaptureMethod, max_length=16, default=CaptureMethod.CRAWL)
-    description: fields.Field[str | None] = fields.TextField(null=True)
-    base_url: fields.Field[str | None] = fields.TextField(null=True)
+    description = optional_text()
+    base_url = optional_text()
     enabled = fields.BooleanField(default=True)
     start_urls: fields.Field[list[str]] = fields.JSONField(default=list)
     default_options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)

@@ -35,7 +35,7 @@ def read_batch(path: Path, file: str, first_id: int, start: Position) -> Batch:
     for item in scan(path, start, wants=_has_document):
         if isinstance(item, Damage):
             batch.faults.append(
-                Fault(item.offset, item.record and item.record.url, f"It is damaged: {item.reason}.")
+                Fault(item.offset, item.record.url if item.record else None, f"It is damaged: {item.reason}.")
             )
         elif item.is_capture:
             _add(batch, item, file, first_id)

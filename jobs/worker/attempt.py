@@ -4,7 +4,7 @@ import asyncio
 import errno
 import logging
 import shutil
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 import asyncpg
@@ -31,7 +31,6 @@ class Attempt:
         self._job = run.job
         self._steps = steps
         self._look = asyncio.Event()
-        run.requested = run.job.requested
 
     def look_for_requests(self) -> None:
         self._look.set()
@@ -42,11 +41,12 @@ class Attempt:
         except LeaseLost:
             log.warning("job_taken_over", extra={"job": self._job.id})
         except asyncio.CancelledError:  # The worker is stopping.
-            await self._hand_back(patience=1)
+            await _insist(lambda: self._release(JobStatus.QUEUED), seconds=1)
             raise
-        except Exception as error:  # The database went away, which is no fault of the job's.
+        except Exception as error:
+            # The database went away, so no retry is spent. As a takeover, it still cannot recur for ever.
             log.warning("job_interrupted", extra={"job": self._job.id, "error": str(error)})
-            await self._hand_back(patience=settings().lease_seconds)
+            await _insist(lambda: lifecycle.abandon(self._job), seconds=settings().lease_seconds)
         await announce(self._job.id)
 
     async def _settle(self) -> None:
@@ -70,6 +70,7 @@ class Attempt:
 
     async def _take(self, step: Step) -> None:
         """Run a step beside the renewals of the lease, which also bring the requests to pause or cancel."""
+        self._run.requested = await lifecycle.renew(self._job)
         async with self._run.transaction() as advance:
             advance.stage, advance.activity = step.stage, {}
         self._heed(step)
@@ -126,14 +127,15 @@ class Attempt:
         if await lifecycle.release(self._job, status, error, delay) is not JobStatus.PAUSED:
             await offer(self._job, delay)
 
-    async def _hand_back(self, patience: float) -> None:
-        """Spares the next worker the wait for the lease to run out."""
-        with suppress(TimeoutError, LeaseLost):
-            async with asyncio.timeout(patience):
-                while True:
-                    with suppress(OSError, *CONNECTION_ERRORS):
-                        return await self._release(JobStatus.QUEUED)
-                    await asyncio.sleep(0.3)
+
+async def _insist(let_go: Callable[[], Awaitable[None]], seconds: float) -> None:
+    """Letting go of a job spares the next worker the wait for the lease to run out."""
+    with suppress(TimeoutError, LeaseLost):
+        async with asyncio.timeout(seconds):
+            while True:
+                with suppress(OSError, *CONNECTION_ERRORS):
+                    return await let_go()
+                await asyncio.sleep(0.3)
 
 
 def _is_disk_full(error: Exception) -> bool:

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from app.jobs.models import Job, JobStatus
-from app.jobs.shares import hold_shares, resume_shares, unfinished_shares
+from app.jobs.models import JobStatus
+from app.jobs.shares import drop_finished_shares, hold_shares, resume_shares, unfinished_shares
 from app.queue import broker
 from jobs.worker.run import JobFailed, JobPaused, Run
 
@@ -12,7 +12,7 @@ _WAIT_SECONDS = 0.05
 
 async def finish_shares(run: Run) -> None:
     """Offer the shares to all workers and work on them too, so that a job never waits for a free slot."""
-    await resume_shares(run.job.id)
+    await resume_shares(run.job)
     wait = _WAIT_SECONDS
     try:
         while shares := await unfinished_shares(run.job.id):
@@ -32,6 +32,6 @@ async def finish_shares(run: Run) -> None:
                 wait = min(wait * 1.2, 1)
     except asyncio.CancelledError:
         if run.requested:
-            await hold_shares(run.job.id)
+            await hold_shares(run.job)
         raise
-    await Job.filter(parent_id=run.job.id).delete()
+    await drop_finished_shares(run.job.id)

@@ -1,0 +1,27 @@
+import pytest
+
+from app.jobs.models import JobKind
+from app.parsing.pool import ParserPool
+from app.snapshots.rebuilding import start_rebuild
+from jobs.kinds import KINDS
+from tests.support.in_process import working
+from tests.support.workers import finished
+
+
+@pytest.fixture(scope="session")
+async def parsers():
+    async with ParserPool(1) as pool:
+        yield pool
+
+
+@pytest.fixture
+async def rebuild(admin, parsers):
+    """Runs an INDEX or a DIFF job to its end."""
+
+    async def run(kind=JobKind.INDEX, status="SUCCEEDED", **scope):
+        job = await finished(await start_rebuild(admin, kind, **scope))
+        assert job.status == status, job.error
+        return job
+
+    async with working(KINDS, parsers):
+        yield run
