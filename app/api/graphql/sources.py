@@ -10,7 +10,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.crawls.options import CrawlOptions
+from app.crawls.options import CrawlOptions, CrawlScope
 from app.db.paging import Listing
 from app.entries.models import Visibility
 from app.sources.models import CaptureMethod, Source
@@ -21,6 +21,14 @@ SourceFilter = Annotated[str | None, argument("Only those of the source with thi
 
 publish_enum(
     CaptureMethod, "How a source's own runs capture it.", CRAWL="By following links from its start URLs."
+)
+publish_enum(
+    CrawlScope,
+    "Which links a crawl follows.",
+    PAGE="None.",
+    PREFIX="Those within a start URL's folder.",
+    HOST="Those on a start URL's host.",
+    DOMAIN="Those within a start URL's registered domain.",
 )
 publish_enum(
     Visibility,
