@@ -59,7 +59,7 @@ class Pacer:
         state = self._state(host)
         if not delay and time.monotonic() - state.looked_at < _LOOK_SECONDS:
             return 0  # At full speed, an occasional look for another job's hold will do.
-        wait = 0
+        wait: int = 0
         with best_effort():
             keys = (f"perdure:held:{host}", f"perdure:turn:{host}")
             wait = await redis().execute_command("EVAL", _TAKE_TURN, 2, *keys, _milliseconds(delay))  # type: ignore[no-untyped-call]

@@ -41,7 +41,7 @@ class Fetcher:
         max_bytes: int | None = None,
     ) -> AsyncIterator[Reply]:
         """The last answer, good or bad. Raises FetchFailed or AddressRefused when there was none."""
-        with SpooledTemporaryFile(_IN_MEMORY, dir=self._folder) as spool:
+        with SpooledTemporaryFile(_IN_MEMORY, dir=str(self._folder)) as spool:
             yield await self._persist(
                 url, cast(BinaryIO, spool), headers, max(self._delay, crawl_delay), max_bytes
             )

@@ -48,7 +48,7 @@ class Robots:
     async def rules_for(self, url: str) -> Rules:
         """Raises FetchFailed or AddressRefused while the rules cannot be known, for then nothing is allowed."""
         origin = urls.origin(url)
-        known = self._sites[origin] = self._sites.pop(origin, None) or _Known()
+        known = self._sites[origin] = self._sites.pop(origin) if origin in self._sites else _Known()
         if len(self._sites) > _SITES_REMEMBERED:
             del self._sites[next(iter(self._sites))]
         async with known.lock:
