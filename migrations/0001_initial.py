@@ -763,7 +763,7 @@ class Migration(migrations.Migration):
                 "app": "models",
                 "unique_together": (("entry", "lender_id", "blob"),),
                 "pk_attr": "id",
-                "table_description": "An entry's revisits borrow payloads from another entry's file, which must therefore outlive the lender.",
+                "table_description": "An entry's revisits borrow payloads from another entry's file, which must outlive the lender.",
             },
             bases=["Model"],
         ),

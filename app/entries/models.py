@@ -111,7 +111,7 @@ class Artifact(Model):
 
 
 class Loan(Model):
-    """An entry's revisits borrow payloads from another entry's file, which must therefore outlive the lender."""
+    """An entry's revisits borrow payloads from another entry's file, which must outlive the lender."""
 
     id = fields.BigIntField(primary_key=True)
     entry: fields.ForeignKeyRelation[Entry] = fields.ForeignKeyField("models.Entry", related_name=False)

@@ -45,7 +45,7 @@ class ParserPool:
     async def run(
         self, function: Callable[[*Arguments], T], *arguments: *Arguments, cpu_seconds: float = CPU_SECONDS
     ) -> T:
-        """Call a module-level function. A PerdureError or OSError is raised here; any other is ParseFailed."""
+        """Call a module-level function. A PerdureError or OSError is raised here, others as ParseFailed."""
         request = pickle.dumps((function, arguments, cpu_seconds))
         async with self._slots:
             try:

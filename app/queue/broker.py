@@ -11,10 +11,10 @@ from urllib.parse import urlsplit
 from arq.connections import ArqRedis
 from arq.constants import job_key_prefix
 from arq.utils import timestamp_ms
-from redis.asyncio import ConnectionPool
 from redis.exceptions import RedisError
 
 from app.errors import Unavailable
+from app.queue.pool import connection_pool
 
 FUNCTION = "run_job"
 QUEUE_ERRORS = (RedisError, OSError)
@@ -41,7 +41,7 @@ def redis() -> ArqRedis:
 @asynccontextmanager
 async def connected(url: str) -> AsyncIterator[None]:
     global _connection
-    pool = ConnectionPool.from_url(url, socket_connect_timeout=3, socket_timeout=5)
+    pool = connection_pool(url)
     _connection = ArqRedis(pool, job_serializer=serialize, job_deserializer=json.loads)
     try:
         try:
