@@ -19,15 +19,14 @@ async def cli(words: tuple[str, ...], source: str | None, snapshots: bool, limit
     """Find archived pages by their words, best first."""
     from app.cli.running import administrator
     from app.search.service import SearchRequest, SearchView, search
-    from app.sources.service import get_source
+    from app.snapshots.models import Snapshot
 
     if not (query := " ".join(words).strip()):
         raise Invalid("Give at least one word to search for.", "query")
     view = SearchView.SNAPSHOTS if snapshots else SearchView.PAGES
     async with administrator() as viewer:
-        if source is not None:
-            await get_source(viewer, source)  # A mistyped code must not pass for an empty result.
         results = await search(viewer, SearchRequest(query=query, source_code=source, view=view, limit=limit))
+        await Snapshot.fetch_for_list([hit.snapshot for hit in results.hits], "document")
     document = {"total": results.total, "hits": [_document(hit) for hit in results.hits]}
     output.result(document, lambda: _draw(results))
 
