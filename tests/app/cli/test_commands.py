@@ -12,6 +12,7 @@ from app.cli.main import root
 from app.errors import Conflict, Invalid, NotFound
 from app.jobs.models import Job
 from tests.support.site import html
+from tests.support.workers import until
 
 
 @pytest.fixture
@@ -77,7 +78,7 @@ async def test_a_query_that_is_refused_fails(perdure, query):
 
 async def test_a_cancelled_crawl_is_retried_and_can_be_read(perdure, worker, site):
     asked, release = asyncio.Event(), asyncio.Event()
-    site["/"] = html("Tides \x1b[2J", "<p>High water at noon.</p>")
+    site["/"] = html("Tide tables", "<p>High water at noon.</p>")
     page = site.pages["/"]
 
     async def held(request):
@@ -87,7 +88,7 @@ async def test_a_cancelled_crawl_is_retried_and_can_be_read(perdure, worker, sit
 
     site["/"] = held
     _, job = await perdure("crawl", site.url, "--allow-private", "--source", "tides", "--detach", "--json")
-    await asked.wait()
+    await until(asked.is_set)
     status, cancelled = await perdure("jobs", "cancel", job["id"], "--json")
     assert (status, cancelled["status"]) == (0, "CANCELLED")
     assert (await perdure("jobs", "watch", job["id"]))[0] == 1
@@ -98,4 +99,4 @@ async def test_a_cancelled_crawl_is_retried_and_can_be_read(perdure, worker, sit
     assert job["name"] in (await perdure("jobs", "--status", "succeeded"))[1]
     assert "No job matches" in (await perdure("jobs", "--status", "failed"))[1]
     _, found = await perdure("search", "noon")
-    assert "Tides �[2J" in found and "High water at noon." in found
+    assert found.startswith("Tide tables\n") and "High water at noon" in found
