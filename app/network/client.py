@@ -107,7 +107,7 @@ class HttpClient:
                 method, URL(target, encoded=True), allow_redirects=False, **options
             ) as response:
                 yield response
-        except (aiohttp.ClientError, TimeoutError) as error:
+        except (aiohttp.ClientError, TimeoutError, ConnectionError) as error:
             raise _explained(error, urls.authority(target)) from error
 
     async def download(
@@ -168,7 +168,7 @@ async def _read_body(
                 patience.reschedule(deadline)
     except TimeoutError:
         truncated = "time"
-    except aiohttp.ClientError:
+    except (aiohttp.ClientError, ConnectionError):
         truncated = "disconnect"
     return f"sha256:{digest.hexdigest()}", truncated
 
