@@ -27,7 +27,7 @@ ADMIN_TOKEN = "a-token-for-the-tests-only"
 
 
 @pytest.fixture(scope="session", autouse=True)
-def home():
+def own_home():
     """Keeps every test away from the developer's own archive and settings."""
     folder = Path(tempfile.mkdtemp(prefix="perdure-tests-"))
     folder.chmod(0o755)
@@ -40,6 +40,11 @@ def home():
         settings.cache_clear()
         yield folder / "home"
     shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def home(own_home):
+    return own_home
 
 
 @pytest.fixture

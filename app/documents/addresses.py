@@ -24,7 +24,13 @@ def base_url(page_url: str, base_href: str | None) -> str:
 
 def resolve_link(reference: str, base: str, charset: str) -> str | None:
     """Browsers send a path in UTF-8, but a query in the page's own charset."""
-    if not reference.isascii() and not charset.startswith("utf-") and (encoding := webencodings.lookup(charset)):
+    if (
+        not reference.isascii()
+        and not charset.startswith("utf-")
+        and (encoding := webencodings.lookup(charset))
+    ):
         path, mark, query = reference.partition("#")[0].partition("?")
-        reference = path + mark + quote_from_bytes(query.encode(encoding.codec_info.name, "url-query"), _ASCII)
+        reference = (
+            path + mark + quote_from_bytes(query.encode(encoding.codec_info.name, "url-query"), _ASCII)
+        )
     return resolve(reference, base)

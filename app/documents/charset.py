@@ -51,10 +51,11 @@ def effective_charset(payload: bytes, declared: str | None) -> str:
 def decode(payload: bytes, charset: str) -> str:
     """The text, without a byte order mark. Invalid bytes become U+FFFD; an unknown charset means UTF-8."""
     name = _standard_name(charset) or charset
-    if name in _CODECS:
-        codec = _CODECS[name]
-    else:
-        codec = webencodings.lookup(_standard_name(name) or "utf-8").codec_info.name
+    codec = (
+        _CODECS[name]
+        if name in _CODECS
+        else webencodings.lookup(_standard_name(name) or "utf-8").codec_info.name
+    )
     return payload.decode(codec, "replace").removeprefix("\ufeff")
 
 

@@ -1,7 +1,7 @@
 """The one rule for which rows a viewer may see. Every door's every query goes through it."""
 
 from enum import Flag, auto
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tortoise import Model
 from tortoise.expressions import Q, RawSQL
@@ -36,7 +36,8 @@ def visible_entry_ids(viewer: Viewer, access: Access) -> str | None:
 
 def _entry_columns(model: type[Model]) -> tuple[str, ...]:
     """A row is visible when every entry that it draws on is. Its model names the columns that hold them."""
-    return getattr(model, "ENTRY_COLUMNS")  # noqa: B009
+    columns: tuple[str, ...] = vars(model)["ENTRY_COLUMNS"]
+    return columns
 
 
 def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
@@ -45,7 +46,8 @@ def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
         own, *others = _entry_columns(model)
         rows = rows.filter(**{f"{own}__in": RawSQL(ids)})
         for other in others:
-            rows = rows.filter(Q(**{f"{other}__isnull": True}) | Q(**{f"{other}__in": RawSQL(ids)}))
+            either: dict[str, Any] = {f"{other}__isnull": True, f"{other}__in": RawSQL(ids)}
+            rows = rows.filter(Q(join_type="OR", **either))
     return rows
 
 

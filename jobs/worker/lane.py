@@ -22,7 +22,9 @@ log = logging.getLogger(__name__)
 class Lane(Worker):
     def __init__(self, kind: str, slots: int, perform: Callable[[int], Awaitable[None]]) -> None:
         async def run_job(ctx: dict[Any, Any], *arguments: Any, **_: Any) -> None:
-            await perform(int(arguments[0]))
+            # The job has been handed back by then, so arq need not log the stop as a failure.
+            with suppress(asyncio.CancelledError):
+                await perform(int(arguments[0]))
 
         super().__init__(
             [func(run_job, name=broker.FUNCTION)],
