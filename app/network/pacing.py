@@ -35,6 +35,11 @@ class _Host:
 class Pacer:
     def __init__(self) -> None:
         self._hosts: dict[str, _Host] = {}
+        self._sleepers = 0
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._sleepers > 0
 
     async def turn(self, host: str, delay: float) -> None:
         """Wait until the host may be asked. The next request then waits `delay` seconds."""
@@ -43,7 +48,11 @@ class Pacer:
             while (wait := state.free_at - time.monotonic()) > 0 or (
                 wait := await self._shared_wait(host, delay)
             ):
-                await asyncio.sleep(wait)
+                self._sleepers += 1
+                try:
+                    await asyncio.sleep(wait)
+                finally:
+                    self._sleepers -= 1
             state.free_at = max(state.free_at, time.monotonic() + delay)
 
     async def hold(self, host: str, seconds: float) -> None:

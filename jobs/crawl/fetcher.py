@@ -31,6 +31,11 @@ class Fetcher:
         default_delay = 0 if options.workers else settings().host_delay
         self._delay = default_delay if options.delay_seconds is None else options.delay_seconds
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a request awaits its turn because of a delay, Crawl-delay or Retry-After."""
+        return self._pacer.is_waiting
+
     @asynccontextmanager
     async def fetch(
         self,
