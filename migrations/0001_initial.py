@@ -153,12 +153,30 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "credentials",
+                    fields.JSONField(
+                        null=True,
+                        description="Secret: never shown, logged or exported.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                (
                     "default_visibility",
                     fields.CharEnumField(
                         default=Visibility.PRIVATE,
                         description="PRIVATE: PRIVATE\nUNLISTED: UNLISTED\nPUBLIC: PUBLIC",
                         enum_type=Visibility,
                         max_length=16,
+                    ),
+                ),
+                ("schedule", fields.TextField(null=True, unique=False)),
+                ("time_zone", fields.TextField(null=True, unique=False)),
+                ("next_run_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                (
+                    "schedule_error",
+                    fields.TextField(
+                        null=True, description="Why the last scheduled run could not start.", unique=False
                     ),
                 ),
                 ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),

@@ -26,7 +26,14 @@ class Source(Model):
     enabled = fields.BooleanField(default=True)
     start_urls: fields.Field[list[str]] = fields.JSONField(default=list)
     default_options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+    credentials: fields.Field[dict[str, dict[str, str]] | None] = fields.JSONField(
+        null=True, description="Secret: never shown, logged or exported."
+    )
     default_visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
+    schedule = optional_text()
+    time_zone = optional_text()
+    next_run_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    schedule_error = optional_text(description="Why the last scheduled run could not start.")
     created_at = fields.DatetimeField(auto_now_add=True)
     baseline_until: fields.Field[datetime | None] = fields.DatetimeField(
         null=True, description="The end of the first crawl. Only a page first seen later was added."

@@ -4,18 +4,22 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Annotated, Any
+from datetime import UTC, datetime
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 from tortoise.exceptions import IntegrityError
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
+from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.crawls.options import CrawlOptions, WebUrl
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Invalid, NotFound
+from app.sources.credentials import Credentials
+from app.sources.cron import Schedule, TimeZone, next_time
 from app.sources.models import Source
 from app.validation import Checked, Text, checked, storable
 
@@ -40,7 +44,23 @@ class SourceFields(Checked):
         [], max_length=10_000, description="Where a crawl starts when given no URL."
     )
     default_options: dict[str, Any] = Field({}, description="Crawl options that each job starts from.")
+    credentials: Credentials | None = Field(
+        None,
+        description="The `cookies` and `headers` for a login, sent only to its own hosts. `{}` clears them.",
+    )
     default_visibility: Visibility = Field(Visibility.PRIVATE, description="Who sees its new entries.")
+    schedule: Schedule | None = Field(
+        None, description="When it runs by itself, as a cron expression such as `30 2 * * MON`."
+    )
+    time_zone: TimeZone | None = Field(
+        None, description="The schedule's time zone, such as America/Toronto (UTC if unset)."
+    )
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if self.schedule and not (self.start_urls or self.base_url):
+            raise Invalid("schedule: there is nothing to run; give start URLs or a base URL.", "schedule")
+        return self
 
     @field_validator("default_options")
     @classmethod
@@ -52,6 +72,12 @@ def slug(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     code = re.sub(r"[^a-z0-9]+", "-", plain)[:64].strip("-")
     return code or f"source-{hashlib.sha256(storable(text).encode()).hexdigest()[:8]}"
+
+
+def next_run(source: Source | SourceFields) -> datetime | None:
+    if not (source.enabled and source.schedule):
+        return None
+    return next_time(source.schedule, source.time_zone, datetime.now(UTC))
 
 
 def visible_sources(viewer: Viewer) -> QuerySet[Source]:
@@ -76,7 +102,7 @@ async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
     viewer.require_admin("manage sources")
     fields = checked(SourceFields, {"name": values.get("code"), **values})
     try:
-        return await Source.create(**fields.model_dump())
+        return await Source.create(**fields.model_dump(), next_run_at=next_run(fields))
     except IntegrityError:
         raise Conflict(
             f"The source {fields.code!r} exists; update it, or choose another code.", "code"
@@ -91,8 +117,19 @@ async def update_source(viewer: Viewer, code: str, changes: Mapping[str, Any]) -
     present = {name: getattr(source, name) for name in SourceFields.model_fields}
     fields = checked(SourceFields, {**present, **changes})
     if changes:  # Only these are written, so that two people's changes do not undo each other.
-        await source.update_from_dict(fields.model_dump()).save(update_fields=list(changes))
+        await _save(source.id, fields.model_dump(include=set(changes)))
+        await source.refresh_from_db()
     return source
+
+
+async def _save(source_id: int, changes: dict[str, Any]) -> None:
+    async with in_transaction():
+        source = await Source.select_for_update(no_key=True).get(id=source_id)
+        timing = (source.enabled, source.schedule, source.time_zone)
+        source.update_from_dict(changes)
+        if timing != (source.enabled, source.schedule, source.time_zone):  # Otherwise a due run stays due.
+            source.next_run_at, source.schedule_error = next_run(source), None
+        await source.save(update_fields=[*changes, "next_run_at", "schedule_error"])
 
 
 async def source_for_job(code: str, **if_new: Any) -> Source:

@@ -11,6 +11,7 @@ from app.jobs import lifecycle
 from app.jobs.models import JobKind
 from app.parsing.pool import ParserPool
 from app.queue import broker, presence
+from app.sources import schedules
 from jobs.worker.attempt import Attempt
 from jobs.worker.lane import Lane
 from jobs.worker.run import Run, Step
@@ -42,6 +43,8 @@ class WorkerProcess:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
                 tasks.create_task(_repeat(lifecycle.sweep))
+                if self._presence.lasting:  # A command's own worker would leave the run half done.
+                    tasks.create_task(_repeat(schedules.fire_due))
                 tasks.create_task(self._wake_lanes())
                 tasks.create_task(self._pass_on_requests())
                 for lane in self._lanes.values():

@@ -9,14 +9,25 @@ from strawberry.schema.config import StrawberryConfig
 from strawberry.utils.str_converters import to_camel_case
 
 from app.api.failures import explain
-from app.api.graphql import accounts, changes, crawls, entries, instance, jobs, search, snapshots, sources
+from app.api.graphql import (
+    accounts,
+    changes,
+    crawls,
+    entries,
+    instance,
+    jobs,
+    search,
+    snapshots,
+    source_runs,
+    sources,
+)
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits
 from app.api.graphql.kit.scalars import SCALARS
 from app.errors import ErrorCode, LimitReached, PerdureError
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
-SUBJECTS = (accounts, sources, crawls, jobs, entries, snapshots, changes, search, instance)
+SUBJECTS = (accounts, sources, source_runs, crawls, jobs, entries, snapshots, changes, search, instance)
 
 # The parser reports a reached limit as a syntax error that ends like this.
 _PARSER_GAVE_UP = " Parsing aborted."

@@ -13,6 +13,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.crawls.options import CrawlOptions, CrawlScope
 from app.db.paging import Listing
 from app.entries.models import Visibility
+from app.sources.credentials import credential_names
 from app.sources.models import CaptureMethod, Source
 from app.sources.service import SourceFields, create_source, find_source, update_source, visible_sources
 from app.validation import checked
@@ -45,6 +46,17 @@ class CrawlOptionsType(View[CrawlOptions]):
     pass
 
 
+@object_type("The names of a source's credentials. Their values cannot be read.")
+class CredentialNamesType(View[dict[str, list[str]]]):
+    @resolver("The names of its cookies.")
+    def cookie_names(self) -> list[str]:
+        return self.row["cookies"]
+
+    @resolver("The names of its headers.")
+    def header_names(self) -> list[str]:
+        return self.row["headers"]
+
+
 @object_type("Something followed over time, such as a site.")
 @fields_of(SourceFields)
 class SourceType(View[Source]):
@@ -62,9 +74,29 @@ class SourceType(View[Source]):
             return None
         return CrawlOptionsType(checked(CrawlOptions, self.row.default_options))
 
+    @resolver("What it logs in with. Null if nothing, and except for administrators.")
+    def credentials(self, info: Info) -> CredentialNamesType | None:
+        return CredentialNamesType.of(credential_names(self.row) if info.context.viewer.is_admin else None)
+
     @resolver("Who sees its new entries. Null except for administrators.")
     def default_visibility(self, info: Info) -> Visibility | None:
         return self.row.default_visibility if info.context.viewer.is_admin else None
+
+    @resolver("When it runs by itself, as a cron expression. Null except for administrators.")
+    def schedule(self, info: Info) -> str | None:
+        return self.row.schedule if info.context.viewer.is_admin else None
+
+    @resolver("The schedule's time zone; UTC if unset. Null except for administrators.")
+    def time_zone(self, info: Info) -> str | None:
+        return self.row.time_zone if info.context.viewer.is_admin else None
+
+    @resolver("When the next run is due; past while it waits for a job. Null except for administrators.")
+    def next_run_at(self, info: Info) -> datetime | None:
+        return self.row.next_run_at if info.context.viewer.is_admin else None
+
+    @resolver("Why the last scheduled run could not start. Null except for administrators.")
+    def schedule_error(self, info: Info) -> str | None:
+        return self.row.schedule_error if info.context.viewer.is_admin else None
 
 
 @input_type("How to crawl a site. An option that is left out has Perdure's default.", CrawlOptions)

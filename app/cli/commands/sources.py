@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
@@ -8,6 +8,7 @@ from app.cli.command import group
 from app.errors import Invalid
 
 if TYPE_CHECKING:
+    from app.sources.applying import Applied
     from app.sources.models import Source
 
 
@@ -19,7 +20,7 @@ def _source_flags() -> Iterator[click.Option]:
 
 @group()
 def cli() -> None:
-    """List, add and change the things that you follow."""
+    """List, add, change and run the things that you follow."""
 
 
 @cli.command("list")
@@ -33,8 +34,18 @@ async def list_() -> None:
     output.result(
         {"total": len(sources), "sources": [_document(source) for source in sources]},
         lambda: output.table(
-            ["Code", "Name", "Enabled", "Base URL"],
-            [[s.code, s.name, output.worded(s.enabled), s.base_url] for s in sources],
+            ["Code", "Name", "Enabled", "Base URL", "Schedule", "Next run"],
+            [
+                [
+                    s.code,
+                    s.name,
+                    output.worded(s.enabled),
+                    s.base_url,
+                    _schedule(s),
+                    output.moment(s.next_run_at),
+                ]
+                for s in sources
+            ],
             if_empty="No sources yet; `perdure crawl URL` or `perdure sources add CODE` makes one.",
         ),
     )
@@ -78,6 +89,61 @@ async def update(code: str, **fields: Any) -> None:
         _report(await update_source(viewer, code, changes))
 
 
+@cli.command()
+@click.argument("code")
+@flags.detach
+async def run(code: str, detach: bool) -> int:
+    """Run a source now, as its schedule would."""
+    from app.cli.waiting import run_job
+    from app.sources.runs import run_source
+
+    return await run_job(lambda viewer: run_source(viewer, code), detach=detach)
+
+
+@cli.command()
+@click.argument("file", type=click.File("rb"))
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+async def apply(file: BinaryIO, dry_run: bool) -> None:
+    """Create and change sources to match a TOML file.
+
+    A key that the file leaves out goes back to its default. A source that it leaves out stays as it is.
+    """
+    from app.cli.running import administrator
+    from app.sources.applying import apply_sources
+    from app.sources.declarations import read_declarations
+
+    declarations = read_declarations(file)
+    async with administrator() as viewer:
+        applied = await apply_sources(viewer, declarations, dry_run=dry_run)
+    document = {
+        "dryRun": dry_run,
+        "created": applied.created,
+        "changed": [{"code": code, "keys": keys} for code, keys in applied.changed.items()],
+        "unchanged": applied.unchanged,
+        "undeclared": applied.undeclared,
+    }
+    output.result(document, lambda: _say_applied(applied, dry_run))
+
+
+def _say_applied(applied: "Applied", dry_run: bool) -> None:
+    create, change = ("Would create", "Would change") if dry_run else ("Created", "Changed")
+    for code in applied.created:
+        output.say(f"{create} {code}.")
+    for code, keys in applied.changed.items():
+        output.say(f"{change} {code}: {', '.join(keys)}.")
+    if applied.unchanged:
+        output.say(f"Already as declared: {', '.join(applied.unchanged)}.")
+    if applied.undeclared:
+        output.say(f"Not in the file, and left alone: {', '.join(applied.undeclared)}.")
+
+
+def _schedule(source: "Source") -> str | None:
+    if not source.schedule:
+        return None
+    warning = ", last run could not start" if source.schedule_error else ""
+    return f"{source.schedule} ({source.time_zone or 'UTC'}){warning}"
+
+
 def _values(fields: dict[str, Any]) -> dict[str, Any]:
     return {
         name: [item for item in value if item] if isinstance(value, tuple) else None if value == "" else value
@@ -86,6 +152,9 @@ def _values(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _report(source: "Source") -> None:
+    from app.sources.credentials import credential_names
+
+    names = credential_names(source) or {}
     facts: dict[str, object] = {
         "Code": source.code,
         "Name": source.name,
@@ -94,12 +163,19 @@ def _report(source: "Source") -> None:
         "Base URL": source.base_url,
         "Start URLs": output.worded(source.start_urls),
         "Default options": output.pairs(source.default_options),
+        "Credentials": ", ".join(name for kind in names.values() for name in kind) or None,
         "Default visibility": source.default_visibility,
+        "Schedule": _schedule(source),
+        "Next run": output.moment(source.next_run_at),
+        "Schedule error": source.schedule_error,
     }
     output.result(_document(source), lambda: output.facts(facts))
 
 
 def _document(source: "Source") -> dict[str, Any]:
+    from app.sources.credentials import credential_names
+
+    names = credential_names(source)
     return {
         "code": source.code,
         "name": source.name,
@@ -108,6 +184,11 @@ def _document(source: "Source") -> dict[str, Any]:
         "baseUrl": source.base_url,
         "startUrls": source.start_urls,
         "defaultOptions": source.default_options,
+        "credentials": names and {"cookieNames": names["cookies"], "headerNames": names["headers"]},
         "defaultVisibility": source.default_visibility,
+        "schedule": source.schedule,
+        "timeZone": source.time_zone,
+        "nextRunAt": source.next_run_at,
+        "scheduleError": source.schedule_error,
         "createdAt": source.created_at,
     }

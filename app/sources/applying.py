@@ -1,0 +1,46 @@
+"""Makes sources what their declarations say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import lock_until_commit
+from app.sources.models import Source
+from app.sources.service import SourceFields, create_source, update_source
+
+
+@dataclass
+class Applied:
+    """Codes, and the names of changed keys. Never values, since some are secret."""
+
+    created: list[str] = field(default_factory=list)
+    changed: dict[str, list[str]] = field(default_factory=dict)
+    unchanged: list[str] = field(default_factory=list)
+    undeclared: list[str] = field(default_factory=list)
+
+
+async def apply_sources(
+    viewer: Viewer, declarations: Sequence[SourceFields], *, dry_run: bool = False
+) -> Applied:
+    """All or nothing. An undeclared key goes back to its default; an undeclared source is left alone."""
+    viewer.require_admin("manage sources")
+    applied = Applied()
+    async with in_transaction():
+        await lock_until_commit("apply sources")
+        present = {source.code: source for source in await Source.all()}
+        for declared in declarations:
+            wanted = declared.model_dump()
+            if not (source := present.pop(declared.code, None)):
+                applied.created.append(declared.code)
+                if not dry_run:
+                    await create_source(viewer, wanted)
+            elif changes := {key: value for key, value in wanted.items() if getattr(source, key) != value}:
+                applied.changed[declared.code] = list(changes)
+                if not dry_run:
+                    await update_source(viewer, declared.code, changes)
+            else:
+                applied.unchanged.append(declared.code)
+    applied.undeclared = sorted(present)
+    return applied

@@ -1,0 +1,95 @@
+"""Reads a TOML file that declares sources."""
+
+import codecs
+import os
+import re
+import tomllib
+from typing import Any, BinaryIO
+
+from app.errors import Invalid, LimitReached
+from app.sources.service import SourceFields
+from app.validation import checked
+
+MAX_BYTES = 10**7
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
+_SHAPE = "give each source a table of its own, headed [sources.CODE]"
+
+
+def read_declarations(file: BinaryIO) -> list[SourceFields]:
+    data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise LimitReached(f"The file is over {MAX_BYTES // 10**6} MB; split it, and apply each part.")
+    document = _parse(_decode(data))
+    sources = document.pop("sources", None)
+    if document:
+        raise Invalid(f"The file has an unknown key, {next(iter(document))[:80]!r}; {_SHAPE}.")
+    if not sources or not isinstance(sources, dict):
+        raise Invalid(f"The file declares no source; {_SHAPE}.")
+    return [_declaration(code, table) for code, table in sources.items()]
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = len((data[: error.start] + b".").splitlines())
+        raise Invalid(f"Line {line} is not {encoding.upper()} text; save the file as UTF-8.") from None
+    if "\0" in text:
+        raise Invalid("The file is not UTF-8 text; save it as UTF-8.")
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise Invalid(f"The file is nested too deeply; {_SHAPE}.") from None
+    except ValueError as error:
+        hint = " Write a pattern between single quotes, which keep each \\." if "'\\'" in str(error) else ""
+        raise Invalid(f"The file is not valid TOML: {error}.{hint}") from None
+
+
+def _declaration(code: str, table: Any) -> SourceFields:
+    try:
+        if not isinstance(table, dict) or table.get("code", code) != code:
+            raise Invalid(f"{_SHAPE}.")
+        values = {"name": code, **table, "code": code}
+        _capitalise(values, "default_visibility")
+        _capitalise(values.get("default_options"), "scope")
+        if "credentials" in values:
+            values["credentials"] = _expanded(values["credentials"])
+        return checked(SourceFields, values)
+    except Invalid as error:
+        raise Invalid(f"Source {code[:80]!r}: {error}", error.field) from None
+
+
+def _capitalise(table: Any, key: str) -> None:
+    """A choice may be typed in any case, as on the command line."""
+    if isinstance(table, dict) and isinstance(table.get(key), str):
+        table[key] = table[key].upper()
+
+
+def _expanded(value: Any, depth: int = 3) -> Any:
+    """Only secrets are expanded: anywhere else the environment would end up where people can read it."""
+    if isinstance(value, dict) and depth:
+        return {key: _expanded(item, depth - 1) for key, item in value.items()}
+    if isinstance(value, list) and depth:
+        return [_expanded(item, depth - 1) for item in value]
+    return _VARIABLE.sub(_variable, value) if isinstance(value, str) else value
+
+
+def _variable(match: re.Match[str]) -> str:
+    if match[1]:
+        return match[0][1:]
+    if value := os.environ.get(match[2]):
+        return value
+    raise Invalid(f"credentials: the environment variable {match[2]} is empty or not set.", "credentials")

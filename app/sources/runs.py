@@ -1,0 +1,50 @@
+"""Starts a source's own run: what the source says, with nothing added."""
+
+from collections.abc import Awaitable, Callable
+
+from tortoise.queryset import QuerySet
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.crawls.start import start_crawl
+from app.db.sql import lock_until_commit
+from app.errors import Conflict
+from app.jobs.models import FINISHED, Job
+from app.jobs.submission import offer
+from app.sources.models import CaptureMethod, Source
+from app.sources.service import get_source, require_enabled
+
+# Each starts a job whose kind has the same name as the method.
+_STARTERS: dict[CaptureMethod, Callable[[Viewer, Source], Awaitable[Job]]] = {
+    CaptureMethod.CRAWL: lambda viewer, source: start_crawl(viewer, source_code=source.code),
+}
+
+
+class StillRunning(Conflict):
+    """The source's last run has not finished."""
+
+
+async def run_source(viewer: Viewer, code: str) -> Job:
+    viewer.require_admin("run a source")
+    source = await get_source(viewer, code, "code")
+    async with in_transaction():
+        job = await begin_run(viewer, source)
+    await offer(job)
+    return job
+
+
+async def begin_run(viewer: Viewer, source: Source) -> Job:
+    """Call this in a transaction, and `offer` the job after it: no worker can claim it before the commit."""
+    require_enabled(source)
+    await lock_until_commit(f"run of source {source.id}")
+    if job := await unfinished_runs(source).first():
+        raise StillRunning(
+            f"Job {job.id} of the source {source.code!r} is {job.status.lower()}; "
+            f"let it finish, or end it with `perdure jobs cancel {job.id}`.",
+            "code",
+        )
+    return await _STARTERS[source.kind](viewer, source)
+
+
+def unfinished_runs(source: Source) -> QuerySet[Job]:
+    return Job.filter(source_id=source.id, kind=source.kind.value, status__not_in=FINISHED)
