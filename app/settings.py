@@ -1,6 +1,7 @@
 """The operator's settings, read once from `PERDURE_*` variables."""
 
 import os
+import shlex
 from functools import cache
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
@@ -19,6 +20,10 @@ VERSION = "0.1.0"
 
 def _listed(value: Any) -> Any:
     return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+def _words(value: Any) -> Any:
+    return shlex.split(value) if isinstance(value, str) else value
 
 
 def _networks(value: Any) -> Any:
@@ -79,9 +84,21 @@ class Settings(Checked):
     host_delay: float = Field(
         0.25, ge=0, le=3600, description="The default seconds between two requests to a host, over all jobs."
     )
+    proxy_url: Annotated[str, _url_of("http", "https")] | None = Field(
+        None, repr=False, description="An HTTP proxy for all fetching: `http://user:password@proxy:3128`."
+    )
+    ca_file: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] | None = Field(
+        None, description="A file of certificate authorities to trust, besides the system's."
+    )
     min_free_bytes: int = Field(
         200_000_000, ge=0, description="Captures pause when the archive's disk has less room than this."
     )
+    vpn_command: Annotated[tuple[str, ...], BeforeValidator(_words)] = Field(
+        (),
+        repr=False,
+        description="The command that changes the VPN's exit, for crawls that ask for `rotate_vpn`.",
+    )
+    vpn_settle_seconds: float = Field(15, ge=0, le=3600, description="How long to wait after that command.")
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

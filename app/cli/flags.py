@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -39,7 +40,10 @@ class JsonObject(click.ParamType):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            parsed = json.loads(value)
+            # `@FILE` keeps a secret out of the shell's history and the list of processes.
+            parsed = json.loads(Path(value[1:]).expanduser().read_bytes() if value[:1] == "@" else value)
+        except OSError as error:
+            self.fail(f"{value[1:]} cannot be read ({error.strerror})", param, ctx)
         except (ValueError, RecursionError) as error:
             self.fail(f"it is not JSON ({error})", param, ctx)
         if not isinstance(parsed, dict):

@@ -70,8 +70,8 @@ class Scope:
     def _has_domain(self, url: str) -> bool:
         if self.has_host(url):
             return True
-        domain = _domain(urls.host(url))
-        return any(domain == _domain(urls.host(f"http://{site}/")) for site in self._folders)
+        domain = registered_domain(urls.host(url))
+        return any(domain == registered_domain(urls.host(f"http://{site}/")) for site in self._folders)
 
     def _passes_patterns(self, url: str) -> bool:
         return not self.excludes(url) and (not self._options.include or self._included(url))
@@ -98,7 +98,7 @@ def _suffixes() -> "TLDExtract":
 
 
 @lru_cache(10_000)
-def _domain(host: str) -> str:
+def registered_domain(host: str) -> str:
     parts = _suffixes()(host)
     if parts.suffix or parts.ipv4 or ":" in host:
         return parts.top_domain_under_public_suffix or host

@@ -1,4 +1,4 @@
-"""The one HTTP client. It checks every address that it connects to, and leaves redirects to its caller."""
+"""The one HTTP client. It checks every address that it connects to, and leaves redirects and cookies to its caller."""
 
 import asyncio
 import hashlib
@@ -10,13 +10,14 @@ from datetime import UTC, datetime
 from typing import Any, BinaryIO, Self
 
 import aiohttp
-from aiohttp.abc import AbstractCookieJar, AbstractResolver, ResolveResult
+from aiohttp.abc import AbstractResolver, ResolveResult
 from aiohttp.connector import Connection
 from yarl import URL
 
 from app.errors import Invalid, Unavailable
 from app.network import urls
 from app.network.guard import AddressGuard
+from app.network.trust import trusting
 from app.settings import settings
 from app.warc.record import Exchange, Truncation
 
@@ -30,6 +31,10 @@ class FetchFailed(Unavailable):
         super().__init__(message)
         self.timed_out = timed_out  # A name that does not resolve counts as that too.
         self.final = final  # Asking again would not help.
+
+
+class UnusableAnswer(FetchFailed):
+    """Its message may quote what the site sent."""
 
 
 class _GuardedResolver(AbstractResolver):
@@ -68,21 +73,26 @@ class HttpClient:
         *,
         timeout: float = 30,
         user_agent: str | None = None,
-        cookies: AbstractCookieJar | None = None,
         resolver: AbstractResolver | None = None,
     ) -> None:
         """`timeout` is the longest silence, in seconds, while connecting or reading."""
         self._guard = guard
         self.user_agent = user_agent or settings().user_agent
+        self._timeout = timeout
+        self._proxy, ca_file = settings().proxy_url, settings().ca_file
+        resolver = resolver or aiohttp.ThreadedResolver()
+        self._guarded = _GuardedResolver(guard, resolver)
         self._session = aiohttp.ClientSession(
             connector=aiohttp.TCPConnector(
                 limit=0,
-                resolver=_GuardedResolver(guard, resolver or aiohttp.ThreadedResolver()),
+                # With a proxy, only its own name is resolved here, and the operator chose that.
+                resolver=resolver if self._proxy else self._guarded,
+                ssl=trusting(ca_file) if ca_file else True,
                 ttl_dns_cache=60,
             ),
             timeout=aiohttp.ClientTimeout(connect=timeout, sock_read=timeout),
             headers={"User-Agent": self.user_agent, "Accept": ACCEPT, "Accept-Encoding": DECODABLE},
-            cookie_jar=aiohttp.DummyCookieJar() if cookies is None else cookies,
+            cookie_jar=aiohttp.DummyCookieJar(),
             response_class=_Response,
             auto_decompress=False,
             max_line_size=65_536,
@@ -103,12 +113,24 @@ class HttpClient:
             raise Invalid(f"{url[:200]!r} is no http or https address.", "url")
         self._guard.check_literal(urls.host(target))  # An address never meets the resolver.
         try:
+            if self._proxy:
+                await self._check_name(target)
             async with self._session.request(
-                method, URL(target, encoded=True), allow_redirects=False, **options
+                method, URL(target, encoded=True), allow_redirects=False, proxy=self._proxy, **options
             ) as response:
+                if self._proxy and response.status == 407:
+                    raise _proxy_refusal(407, urls.authority(target))
                 yield response
         except (aiohttp.ClientError, TimeoutError, ConnectionError) as error:
             raise _explained(error, urls.authority(target)) from error
+
+    async def _check_name(self, url: str) -> None:
+        """The proxy will make the connection, so the guard must judge the target beforehand."""
+        try:
+            async with asyncio.timeout(self._timeout):
+                await self._guarded.resolve(urls.host(url), family=socket.AF_UNSPEC)
+        except OSError as error:
+            raise _unresolved(urls.authority(url)) from error
 
     async def download(
         self,
@@ -134,13 +156,13 @@ class HttpClient:
         sent, version = response.request_info, response.version or aiohttp.HttpVersion11
         lines = [
             f"GET {sent.url.raw_path_qs} HTTP/1.1",
-            *(f"{name}: {value}" for name, value in sent.headers.items()),
+            *(f"{name}: {value}" for name, value in sent.headers.items() if name != "Proxy-Authorization"),
         ]
         status_line = f"HTTP/{version.major}.{version.minor} {response.status} {response.reason or ''}"
         return Exchange(
             url=url,
             started_at=started_at,
-            ip=getattr(response, "ip", None),
+            ip=None if self._proxy else getattr(response, "ip", None),
             request_head="\r\n".join(lines).encode(errors="surrogateescape"),
             status_line=status_line.encode(errors="surrogateescape"),
             headers=response.raw_headers,
@@ -173,20 +195,37 @@ async def _read_body(
     return f"sha256:{digest.hexdigest()}", truncated
 
 
+def _unresolved(site: str) -> FetchFailed:
+    return FetchFailed(f"The name {site} cannot be resolved; check its spelling.", timed_out=True)
+
+
+def _proxy_refusal(status: int, site: str) -> FetchFailed:
+    remedy = "; check the user name and password in PERDURE_PROXY_URL" if status == 407 else ""
+    return FetchFailed(f"The proxy answered {status} when asked for {site}{remedy}.", final=status < 500)
+
+
 def _explained(error: Exception, site: str) -> FetchFailed:
     if isinstance(error, TimeoutError):
         return FetchFailed(f"{site} did not answer in time.", timed_out=True)
+    if isinstance(error, aiohttp.ClientHttpProxyError):
+        return _proxy_refusal(error.status, site)
+    if settings().proxy_url and isinstance(
+        error, aiohttp.ClientProxyConnectionError | aiohttp.ClientConnectorDNSError
+    ):
+        return FetchFailed("The proxy cannot be reached; check PERDURE_PROXY_URL.")
     if isinstance(error, aiohttp.ClientConnectorDNSError):
-        return FetchFailed(f"The name {site} cannot be resolved; check its spelling.", timed_out=True)
+        return _unresolved(site)
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error
         reason = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else cause
         return FetchFailed(
-            f"The certificate of {site} is not trusted: {str(reason).rstrip('.')}.", final=True
+            f"The certificate of {site} is not trusted: {str(reason).rstrip('.')}. "
+            "To trust a private authority, name its file in PERDURE_CA_FILE.",
+            final=True,
         )
     if isinstance(error, aiohttp.ClientConnectorError):
         return FetchFailed(f"{site} cannot be reached: {error.os_error.strerror or error.os_error}.")
     reason = error.message if isinstance(error, aiohttp.ClientResponseError) else str(error)
-    return FetchFailed(
+    return UnusableAnswer(
         f"{site} sent no usable answer: {' '.join(reason.split())[:200] or type(error).__name__}."
     )

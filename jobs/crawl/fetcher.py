@@ -9,10 +9,12 @@ from typing import BinaryIO, cast
 
 from app.crawls.options import CrawlOptions
 from app.network import urls
-from app.network.client import FetchFailed, HttpClient
+from app.network.client import FetchFailed, HttpClient, UnusableAnswer
+from app.network.login import Login
 from app.network.pacing import Pacer, retry_after
 from app.network.reply import Reply
 from app.settings import settings
+from jobs.crawl.cookies import Cookies
 
 RETRY_SECONDS = (0.5, 2)
 MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
@@ -21,11 +23,17 @@ _PASSING = (408, 429, 500, 502, 503, 504)
 
 
 class Fetcher:
-    def __init__(self, client: HttpClient, options: CrawlOptions, folder: Path) -> None:
+    def __init__(
+        self, client: HttpClient, options: CrawlOptions, folder: Path, login: Login | None = None
+    ) -> None:
         self.user_agent = client.user_agent
         self._client = client
         self._options = options
         self._folder = folder
+        self._login = login
+        # What a site sets after a login is as secret as the login, so it has a jar of its own.
+        self._cookies = Cookies(folder / "cookies.json")
+        self._login_cookies = Cookies(folder / f"cookies-{login.edition}.json") if login else self._cookies
         self._pacer = Pacer()
         self._max_bytes = min(options.max_response_bytes, options.max_bytes or options.max_response_bytes)
         default_delay = 0 if options.workers else settings().host_delay
@@ -35,6 +43,10 @@ class Fetcher:
     def is_waiting(self) -> bool:
         """Whether a request awaits its turn because of a delay, Crawl-delay or Retry-After."""
         return self._pacer.is_waiting
+
+    def close(self) -> None:
+        self._cookies.save()
+        self._login_cookies.save()
 
     @asynccontextmanager
     async def fetch(
@@ -79,14 +91,31 @@ class Fetcher:
     ) -> Reply:
         body.seek(0)
         body.truncate()
-        exchange = await self._client.download(
-            url,
-            body,
-            headers=headers,
-            max_bytes=max_bytes or self._max_bytes,
-            max_seconds=self._options.max_response_seconds,
-        )
-        return Reply.of(exchange)
+        login = self._login if self._login and self._login.covers(url) else None
+        jar = self._login_cookies if login else self._cookies
+        try:
+            exchange = await self._client.download(
+                url,
+                body,
+                headers={**(headers or {}), **_identifying(login, jar.for_url(url))},
+                max_bytes=max_bytes or self._max_bytes,
+                max_seconds=self._options.max_response_seconds,
+            )
+        except UnusableAnswer:
+            if login:
+                raise FetchFailed(f"{urls.authority(url)} sent no usable answer.") from None
+            raise
+        reply = Reply.of(exchange)
+        jar.take(reply)
+        return Reply.of(self._login.withheld_from(exchange)) if self._login else reply
+
+
+def _identifying(login: Login | None, cookies: Mapping[str, str]) -> dict[str, str]:
+    """A cookie that the site has renewed replaces the one that the login began with."""
+    headers = dict(login.headers) if login else {}
+    if cookies := {**(login.cookies if login else {}), **cookies}:
+        headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in cookies.items())
+    return headers
 
 
 def _hold_asked(reply: Reply) -> float | None:

@@ -1,6 +1,7 @@
 """What each site's robots.txt allows, as RFC 9309 has it."""
 
 import asyncio
+import re
 import time
 from dataclasses import dataclass, field
 
@@ -21,11 +22,17 @@ FAILURE_SECONDS = 2
 _SITES_REMEMBERED = 1000
 
 
+def _product(user_agent: str) -> str:
+    """The crawler's name alone, or a group for "crawler" would match a word of its comment."""
+    named = re.search(r"compatible;\s*([^/;()]+)", user_agent) or re.match(r"([^/(]+)", user_agent)
+    return named[1].strip() if named else user_agent
+
+
 class Rules:
     def __init__(self, text: str, user_agent: str) -> None:
         self._parsed = Protego.parse(text)
-        self._agent = user_agent
-        delay = self._parsed.crawl_delay(user_agent) or 0
+        self._agent = _product(user_agent)
+        delay = self._parsed.crawl_delay(self._agent) or 0
         self.crawl_delay = min(delay, MAX_CRAWL_DELAY) if delay > 0 else 0
         self.sitemaps = list(self._parsed.sitemaps)
 
@@ -78,8 +85,10 @@ class Robots:
                         f"{url} answered {reply.status}, and until it can be read nothing is allowed."
                     )
                 if reply.location and (target := urls.resolve(reply.location, url)):
-                    url = target
+                    url = f"{urls.origin(target)}/{target.split('/', 3)[3]}"  # Without any user name.
                     continue
+                if reply.status < 300 and reply.exchange.truncated in ("time", "disconnect"):
+                    raise FetchFailed(f"{url} broke off, and until it can be read nothing is allowed.")
                 payload = decoded_start(reply.start(MAX_BYTES), reply.encoding, MAX_BYTES)
                 return decode(payload, effective_charset(payload, "utf-8")) if reply.status < 300 else ""
         return ""

@@ -3,25 +3,26 @@
 import asyncio
 from contextlib import closing, suppress
 
-import aiohttp
-
 from app.crawls.options import CrawlPlan
 from app.crawls.scope import Scope
 from app.crawls.start import guard_for
 from app.network.client import HttpClient
 from app.settings import VERSION
 from app.snapshots.models import Page
+from app.sources.credentials import login_for
 from app.storage.store import make_folder
 from app.validation import checked
 from jobs.crawl import seeds
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.engine import Engine
 from jobs.crawl.fetcher import Fetcher
+from jobs.crawl.health import Health
 from jobs.crawl.ledger import Ledger
 from jobs.crawl.passes import begin
 from jobs.crawl.recorder import Recorder
-from jobs.crawl.verdict import conclude
+from jobs.crawl.verdict import conclude, fail_refusals
 from jobs.crawl.visitor import Visitor
+from jobs.monitor.monitor import Monitor
 from jobs.worker.run import Run
 
 
@@ -35,29 +36,32 @@ async def crawl(run: Run) -> None:
         guard_for(plan, plan.start_urls),
         timeout=plan.timeout_seconds,
         user_agent=plan.user_agent,
-        cookies=aiohttp.CookieJar(unsafe=True, quote_cookie=False),
     )
     async with client:
-        with closing(_recorder(run, plan, client)) as recorder:
-            fetcher = Fetcher(client, plan, run.folder)
+        fetcher = Fetcher(client, plan, run.folder, await login_for(job.source_id))
+        with closing(fetcher), closing(_recorder(run, plan, client)) as recorder:
             visitor = Visitor(plan, Discovery(plan, scope), fetcher, recorder, run.parsers, lending_source)
             ledger = Ledger(run, entry_id, recorder, scope)
-            engine = Engine(run, plan, visitor, ledger, lending_source)
+            health = Health(Monitor(run, plan), fetcher, scope)
+            engine = Engine(run, plan, visitor, ledger, health, lending_source)
             later = [seeds.sitemaps(plan, scope, visitor.robots)]
             later += [seeds.earlier_pages(plan, scope, lending_source)] if lending_source else []
             try:
                 await engine.drain()
                 for batches in later:
-                    if job.done and not engine.limit:
+                    if job.done and not job.checkpoint.get("seeded") and not engine.limit:
                         async for targets in batches:
                             await ledger.seed(targets)
                         await engine.drain()
             except BaseException:
                 with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
                     await engine.stop()
+                    if health.monitor.treatment.was_refused:
+                        await fail_refusals(run)
                 raise
             await engine.stop()
-    await conclude(run, engine.limit, may_pass=ledger.met_passing_fault)
+            was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
+    await conclude(run, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
 
 
 def _recorder(run: Run, plan: CrawlPlan, client: HttpClient) -> Recorder:

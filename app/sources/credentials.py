@@ -1,0 +1,87 @@
+"""What a source needs to get past a site's login. No message here repeats what was typed."""
+
+import re
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from app.network.login import Login
+from app.sources.models import Source
+from app.validation import Checked, checked
+
+MAX_NAMES = 100
+MAX_VALUE_LENGTH = 16_000
+
+_NAME = re.compile(r"[!#$%&'*+.^_`|~0-9A-Za-z-]{1,200}")
+_COOKIE_NAME = re.compile(r"[!-:<>-~]{1,200}")
+_VALUE = re.compile(rf"[ -~]{{0,{MAX_VALUE_LENGTH}}}")
+_RESERVED = re.compile(
+    r"host|connection|upgrade|te|range|user-agent|(accept|transfer)-encoding|(content|if|proxy)-.*", re.I
+)
+
+
+class Credentials(Checked):
+    """Secrets for a site behind a login. They can be set, and never read back."""
+
+    cookies: dict[str, str] = Field(
+        {}, max_length=MAX_NAMES, repr=False, description="An object of cookie names and values."
+    )
+    headers: dict[str, str] = Field(
+        {}, max_length=MAX_NAMES, repr=False, description="An object of header names and values."
+    )
+
+    @field_validator("cookies", mode="before")
+    @classmethod
+    def _pasted(cls, cookies: Any) -> Any:
+        """Also take the text of a Cookie header, as copied from a browser."""
+        if not isinstance(cookies, str):
+            return cookies
+        pairs = [pair for pair in re.sub(r"(?i)^\s*cookie:", "", cookies).split(";") if pair.strip()]
+        if not all("=" in pair for pair in pairs):
+            raise ValueError("cookies should be written as name=value; other=value")
+        return dict(pair.split("=", 1) for pair in pairs)
+
+    @field_validator("cookies")
+    @classmethod
+    def _sendable_cookies(cls, cookies: dict[str, str]) -> dict[str, str]:
+        if any(";" in value for value in cookies.values()):
+            raise ValueError("a cookie's value cannot hold a semicolon; give each cookie by its own name")
+        return _sendable(cookies, _COOKIE_NAME, "cookie")
+
+    @field_validator("headers")
+    @classmethod
+    def _sendable_headers(cls, headers: dict[str, str]) -> dict[str, str]:
+        headers = _sendable(headers, _NAME, "header")
+        for name in headers:
+            if name.lower() == "cookie":
+                raise ValueError("give the Cookie header's text as `cookies` instead")
+            if _RESERVED.fullmatch(name):
+                raise ValueError(f"the crawler decides the {name} header itself; leave it out")
+        return headers
+
+
+def _sendable(pairs: dict[str, str], name_rule: re.Pattern[str], kind: str) -> dict[str, str]:
+    trimmed = {name.strip(): value.strip() for name, value in pairs.items()}
+    if not all(map(name_rule.fullmatch, trimmed)):
+        raise ValueError(f"a {kind}'s name should be one word, apart from its value")
+    if not all(map(_VALUE.fullmatch, trimmed.values())):
+        raise ValueError(
+            f"a {kind}'s value should be one line of up to {MAX_VALUE_LENGTH:,} ASCII characters"
+        )
+    return trimmed
+
+
+def credential_names(source: Source) -> dict[str, list[str]] | None:
+    """All that is ever shown of a source's credentials; None if it has none."""
+    names = {kind: sorted((source.credentials or {}).get(kind, ())) for kind in Credentials.model_fields}
+    return names if any(names.values()) else None
+
+
+async def login_for(source_id: int | None) -> Login | None:
+    """Read anew for each attempt, so that no job holds a secret and a resumed one gets the latest."""
+    source = await Source.get_or_none(id=source_id) if source_id else None
+    if source is None or not credential_names(source):
+        return None
+    secrets = checked(Credentials, source.credentials or {})
+    homes = [*source.start_urls, *filter(None, [source.base_url])]
+    return Login(homes, secrets.cookies, secrets.headers)
