@@ -5,14 +5,15 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from app.crawls.monitoring import MonitorOptions
 from app.entries.models import Visibility
+from app.errors import Invalid
 from app.jobs.policy import ErrorPolicy
 from app.network.urls import typed_url
 from app.patterns import Pattern
 
 WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]
 
-DEFAULT_WORKERS = 4
 DEFAULT_DEPTH = 1000
 
 
@@ -25,7 +26,7 @@ class CrawlScope(StrEnum):
     DOMAIN = "DOMAIN"
 
 
-class CrawlOptions(ErrorPolicy):
+class CrawlOptions(MonitorOptions, ErrorPolicy):
     scope: CrawlScope = Field(
         CrawlScope.PREFIX,
         description="Follow no links, or those within a start URL's folder, host or registered domain.",
@@ -41,6 +42,9 @@ class CrawlOptions(ErrorPolicy):
     sitemaps: bool = Field(True, description="Also fetch the pages in scope that the site's sitemaps list.")
     linked_documents: bool = Field(
         True, description="Fetch PDFs and office files that a page links to, anywhere in the site's domain."
+    )
+    skip_traps: bool = Field(
+        True, description="Skip links that a site seems to make up without end, and list them."
     )
     max_depth: int = Field(
         DEFAULT_DEPTH, ge=0, le=10**6, description="Follow at most this many links from a start URL."
@@ -67,12 +71,6 @@ class CrawlOptions(ErrorPolicy):
     timeout_seconds: float = Field(
         30, gt=0, le=3600, description="Give up on a request after this long a silence."
     )
-    workers: int | None = Field(
-        None,
-        ge=1,
-        le=64,
-        description="Requests in flight (4 if unset). Setting it also lifts the default delay for each host.",
-    )
     delay_seconds: float | None = Field(
         None,
         ge=0,
@@ -86,6 +84,20 @@ class CrawlOptions(ErrorPolicy):
     allow_private: bool = Field(
         False, description="Admit the start URLs' hosts even at non-public addresses."
     )
+
+    def refuse_contradictions(self) -> None:
+        super().refuse_contradictions()
+        if self.scope is CrawlScope.PAGE and self.include:
+            raise Invalid(
+                "include selects among links, and the scope PAGE follows none; drop one of them.", "include"
+            )
+        if both := set(self.include) & set(self.exclude):
+            raise Invalid(f"{min(both)[:100]!r} is both included and excluded; drop one of them.", "exclude")
+        if self.error_threshold and not self.continue_on_error:
+            raise Invalid(
+                "error_threshold needs continue_on_error, or the first failure stops the job.",
+                "error_threshold",
+            )
 
 
 class CrawlPlan(CrawlOptions):

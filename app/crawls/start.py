@@ -37,6 +37,7 @@ async def start_crawl(
 
     # Everything is checked before a new source is made, so that a refusal leaves nothing behind.
     chosen = checked(CrawlOptions, {**(known.default_options if known else {}), **(options or {})})
+    chosen.refuse_contradictions()
     guard = guard_for(chosen, seeds)
     for seed in seeds:
         guard.check_literal(urls.host(seed))

@@ -3,14 +3,16 @@
 import asyncio
 from collections import deque
 from contextlib import suppress
+from typing import Any
 
 from app.concurrency import cancel_all
-from app.crawls.options import DEFAULT_WORKERS, CrawlPlan
-from app.jobs.models import JobItemStatus
+from app.crawls.options import CrawlPlan
+from app.jobs.models import JobItem, JobItemStatus
 from app.storage.room import shortage
 from jobs.crawl import frontier
 from jobs.crawl.earlier import Held, latest_captures
 from jobs.crawl.frontier import Item
+from jobs.crawl.health import Health
 from jobs.crawl.ledger import Ledger
 from jobs.crawl.target import Outcome
 from jobs.crawl.visitor import Visitor
@@ -24,7 +26,13 @@ _LOADED = 400
 
 class Engine:
     def __init__(
-        self, run: Run, plan: CrawlPlan, visitor: Visitor, ledger: Ledger, lending_source: int | None
+        self,
+        run: Run,
+        plan: CrawlPlan,
+        visitor: Visitor,
+        ledger: Ledger,
+        health: Health,
+        lending_source: int | None,
     ) -> None:
         self.limit: str | None = None  # The limit that the crawl has reached.
         self._run = run
@@ -32,7 +40,8 @@ class Engine:
         self._visitor = visitor
         self._ledger = ledger
         self._lending_source = lending_source
-        self._workers = plan.workers or DEFAULT_WORKERS
+        self._health = health
+        self._monitor = health.monitor
         self._queue: deque[tuple[Item, Held | None]] = deque()
         self._last_loaded = 0
         self._pages: int = run.job.checkpoint.get("pages", 0)
@@ -45,8 +54,16 @@ class Engine:
 
     async def drain(self) -> None:
         """Until the queue is empty, or a limit on bytes or time is reached."""
+        watch = asyncio.create_task(self._monitor.watch(self._health))
+        watch.add_done_callback(self._ended)
+        try:
+            await self._work()
+        finally:
+            await cancel_all([watch])
+
+    async def _work(self) -> None:
         await self._load()
-        while self._queue or self._uncommitted:
+        while self._queue or self._uncommitted or self._monitor.is_alarmed or self._health.deserving:
             if lack := shortage(self._run.folder):
                 raise JobPaused(lack)
             self._start_visits()
@@ -58,6 +75,8 @@ class Engine:
                 raise self._error
             if self._ledger.visits:
                 await self._commit()
+            if self._health.deserving and not self._ledger.visits:
+                await self._ask_again()
             if limit := self._spent():
                 self.limit = limit if self._queue or self._uncommitted else self.limit
                 return
@@ -78,12 +97,22 @@ class Engine:
         for item, outcome in reversed(visits):
             if outcome.status is JobItemStatus.FAILED:
                 job, latest = self._run.job, f"{item.target.url}: {outcome.reason}"
-                if reason := self._plan.reason_to_stop(job.done, job.failed, latest):
+                if reason := self._plan.reason_to_stop(*job.counts_since_retry, latest):
                     raise JobFailed(reason)
                 break
         self._start_visits()
         if len(self._queue) < _LOADED // 2:
             await self._load()
+
+    async def _ask_again(self) -> None:
+        items, self._health.deserving = self._health.deserving, []
+        async with self._run.transaction() as advance:
+            settled = JobItem.filter(id__in=[item.id for item in items])
+            advance.failed = -await settled.filter(status=JobItemStatus.FAILED).count()
+            advance.done = -len(items) - advance.failed
+            await settled.update(status=JobItemStatus.PENDING, error=None)
+        self._pages -= sum(item.target.counts_as_page for item in items)
+        self._queue.extendleft((item, None) for item in reversed(items))
 
     async def _load(self) -> None:
         items = await frontier.pending(self._run.job.id, self._last_loaded, _LOADED)
@@ -104,25 +133,28 @@ class Engine:
             self._pages += item.target.counts_as_page
             task = asyncio.create_task(self._visit(item, held))
             self._visiting.add(task)
-            task.add_done_callback(self._visited)
+            task.add_done_callback(self._ended)
         finished, is_starved = (
             len(self._ledger.visits),
-            not self._queue and len(self._visiting) < self._workers,
+            not self._queue and len(self._visiting) < self._monitor.treatment.workers,
         )
         if finished >= COMMIT_VISITS or (finished and (is_starved or self._spent())):
             self._due.set()
 
     def _has_room(self) -> bool:
-        is_busy = len(self._visiting) >= self._workers or self._uncommitted >= MAX_UNCOMMITTED
-        return not (is_busy or self._is_stopped or self._error or self._spent())
+        is_busy = (
+            len(self._visiting) >= self._monitor.treatment.workers or self._uncommitted >= MAX_UNCOMMITTED
+        )
+        return not (is_busy or self._is_stopped or self._error or self._monitor.is_alarmed or self._spent())
 
     async def _visit(self, item: Item, held: Held | None) -> None:
         outcome = await self._visitor.visit(item.target, held)
         self._ledger.note(item, outcome)
+        self._health.note(item, outcome)
         if outcome.status is JobItemStatus.SKIPPED:
             self._pages -= item.target.counts_as_page
 
-    def _visited(self, task: asyncio.Task[None]) -> None:
+    def _ended(self, task: asyncio.Task[Any]) -> None:
         self._visiting.discard(task)
         if not task.cancelled() and (error := task.exception()):
             self._error = self._error or error

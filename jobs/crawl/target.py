@@ -8,6 +8,7 @@ import msgspec
 from app.crawls.traps import crawl_key
 from app.jobs.models import JobItemStatus
 from app.snapshots.revisits import Borrowing
+from jobs.monitor.symptoms import Trouble
 
 
 class Role(StrEnum):
@@ -24,7 +25,9 @@ class Trail(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
     role: Role = Role.PAGE
     depth: int = 0
     nesting: int = 0  # Resources within resources, or sitemaps within sitemaps.
-    calendar_steps: int = 0
+    idle_steps: int = 0  # How far it lies into a calendar or filtered list that shows nothing new.
+    likeness: int = 0  # That of the page which led here.
+    copies: int = 0  # About how many URLs the run of identical pages before it has led to.
     redirects: tuple[str, ...] = ()  # The URLs that redirected here, in order.
     got_cookie: bool = False  # One of them set a cookie.
 
@@ -56,4 +59,9 @@ class Outcome(msgspec.Struct, gc=False):
     found: list[Target] = []
     size: int = 0
     borrowing: Borrowing | None = None
-    may_pass: bool = False  # It failed for a reason that a later try may not meet.
+    trouble: Trouble | None = None
+
+    @property
+    def may_pass(self) -> bool:
+        """It failed for a reason that a later try may not meet."""
+        return self.trouble not in (None, Trouble.REFUSAL)

@@ -6,8 +6,11 @@ from app.jobs.models import JobItem, JobItemStatus
 from jobs.crawl import frontier
 from jobs.worker.run import JobFailed, Run
 
+_MANY_REFUSALS = 10
+_MANY_REFUSALS_SHARE = 0.05
 
-async def conclude(run: Run, limit: str | None, *, may_pass: bool) -> None:
+
+async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: bool) -> None:
     job = run.job
     async with run.transaction() as advance:
         if limit:
@@ -17,7 +20,34 @@ async def conclude(run: Run, limit: str | None, *, may_pass: bool) -> None:
         for reason, count, example in await frontier.skip_reasons(job.id):
             which = f"{count:,} URLs were skipped, such as" if count > 1 else "One URL was skipped:"
             await log_event(job.id, "skipped", f"{which} {example[:300]}. {reason}")
+    await _judge_refusals(run, was_refused)
     if not job.done:
         first = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").first()
         cause = f"{first.locator}: {first.error}" if first else limit
         raise (Unavailable if may_pass else JobFailed)(f"Nothing was captured. {cause}")
+
+
+async def fail_refusals(run: Run) -> None:
+    """What a blocking site answered is no capture of its pages, so those URLs are listed for a retry."""
+    async with run.transaction() as advance:
+        advance.failed = await frontier.fail_refused(run.job.id)
+        advance.done = -advance.failed
+
+
+async def _judge_refusals(run: Run, was_refused: bool) -> None:
+    """A forbidden page here and there is a capture like any other. Many of them are a block."""
+    refused = JobItem.filter(job_id=run.job.id, status=JobItemStatus.DONE, error__isnull=False)
+    if not (count := await refused.count()):
+        return None
+    share = count / run.job.done
+    is_blocked = was_refused or share > 0.5 or (count >= _MANY_REFUSALS and share >= _MANY_REFUSALS_SHARE)
+    words = f"The site refused {count:,} of {run.job.done:,} URLs"
+    if not is_blocked:
+        return await run.log("refused", f"{words}; its answers are kept as they came.")
+    verdict = (
+        f"{words}, and seems to be blocking the crawl; retry the failed URLs later, or crawl more gently."
+    )
+    async with run.transaction() as advance:
+        await log_event(run.job.id, "blocked", verdict)
+        advance.checkpoint["shortfall"] = verdict
+    return await fail_refusals(run)

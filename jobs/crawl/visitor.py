@@ -12,11 +12,12 @@ from app.warc.record import Original
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, same_payload
 from jobs.crawl.fetcher import Fetcher
-from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
+from jobs.crawl.links import links_in_body, links_in_record, may_have_links
 from jobs.crawl.recorder import Recorder
 from jobs.crawl.robots import Robots
 from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
 from jobs.crawl.target import Outcome, Role, Target
+from jobs.monitor.symptoms import Trouble
 
 REFUSALS = (401, 403, 407, 451)
 _WORTH_SHARING = 4096  # Below this size, a revisit of another URL saves too little to look for.
@@ -68,7 +69,7 @@ class Visitor:
                 return await self._capture(target, reply, held)
         except PerdureError as error:
             status = JobItemStatus.SKIPPED if is_sitemap else JobItemStatus.FAILED
-            return Outcome(status, str(error), may_pass=isinstance(error, FetchFailed) and not error.final)
+            return Outcome(status, str(error), trouble=_trouble_of(error))
 
     async def _read_sitemap(self, target: Target, delay: float) -> Outcome:
         async with self._fetcher.fetch(target.url, crawl_delay=delay, max_bytes=MAX_SITEMAP_BYTES) as reply:
@@ -118,7 +119,7 @@ class Visitor:
                 links_in_body, target.url, body, reply.encoding, media_type, reply.charset
             )
         # The relative links of an error page lead to more error pages.
-        return self._discovery.from_page(target, Links([], links.resources) if is_error else links)
+        return self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         onward = self._discovery.from_redirect(target, reply.location or "", "Set-Cookie" in reply.headers)
@@ -160,7 +161,16 @@ def _disallowed(target: Target) -> Outcome:
 def _judged(reply: Reply, *, is_unchanged: bool) -> Outcome:
     status, answered = reply.status, f"The site answered {reply.status}."
     if status >= 500 or status in (408, 429) or (status == 304 and not is_unchanged):
-        return Outcome(JobItemStatus.FAILED, answered, size=reply.size, may_pass=True)
+        trouble = Trouble.THROTTLING if status == 429 or "Retry-After" in reply.headers else Trouble.ERROR
+        return Outcome(JobItemStatus.FAILED, answered, size=reply.size, trouble=trouble)
     if cut := reply.exchange.truncated:
         return Outcome(JobItemStatus.FAILED, _CUT[cut], size=reply.size)
-    return Outcome(JobItemStatus.DONE, answered if status in REFUSALS else None, size=reply.size)
+    if status in REFUSALS:
+        return Outcome(JobItemStatus.DONE, answered, size=reply.size, trouble=Trouble.REFUSAL)
+    return Outcome(JobItemStatus.DONE, size=reply.size)
+
+
+def _trouble_of(error: PerdureError) -> Trouble | None:
+    if not isinstance(error, FetchFailed) or error.final:
+        return None
+    return Trouble.TIMEOUT if error.timed_out else Trouble.ERROR

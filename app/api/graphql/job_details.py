@@ -63,6 +63,11 @@ class JobActivityType(View[Job]):
     def current(self) -> str | None:
         return self.row.activity.get("current")
 
+    @resolver("The latest remedy that a crawl has tried against errors or a stall. `events` has them all.")
+    def remedy(self) -> str | None:
+        remedy: str | None = self.row.checkpoint.get("treatment", {}).get("remedy")
+        return remedy
+
 
 @object_type("One thing that a job was asked for, or discovered.")
 class JobItemType(View[JobItem]):

@@ -1,0 +1,61 @@
+"""Shows the built-in crawler to the monitor."""
+
+from collections import deque
+
+from app.crawls.scope import Scope
+from app.errors import PerdureError
+from app.jobs.models import JobItemStatus
+from jobs.crawl.fetcher import Fetcher
+from jobs.crawl.frontier import Item
+from jobs.crawl.target import Outcome, Role
+from jobs.monitor.monitor import Monitor
+
+_RUN_REMEMBERED = 500
+
+
+class Health:
+    def __init__(self, monitor: Monitor, fetcher: Fetcher, scope: Scope) -> None:
+        self.monitor = monitor
+        self.deserving: list[Item] = []  # They failed while the whole site was shut, and it is open again.
+        self._fetcher = fetcher
+        self._scope = scope
+        self._last_good: str | None = None
+        self._run_of_errors: deque[Item] = deque(maxlen=_RUN_REMEMBERED)
+
+    def note(self, item: Item, outcome: Outcome) -> None:
+        url, role = item.target.url, item.target.trail.role
+        is_success = outcome.status is JobItemStatus.DONE and not outcome.trouble
+        # Other hosts say nothing about the site, and nor do the static files that a block lets through.
+        is_telling = role in (Role.START, Role.PAGE) or (outcome.trouble and self._scope.has_host(url))
+        if role is Role.SITEMAP or not is_telling or not (is_success or outcome.trouble):
+            self.monitor.note_activity()
+            return
+        if outcome.trouble:
+            self._run_of_errors.append(item)
+        elif not self.monitor.is_alarmed:
+            self._last_good = url
+            self._run_of_errors.clear()
+        self.monitor.note(outcome.trouble)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._fetcher.is_waiting
+
+    async def site_answers(self) -> bool | None:
+        if self._last_good is None:
+            return None
+        try:
+            async with self._fetcher.fetch(self._last_good, max_bytes=65_536) as reply:
+                return reply.status < 400 or reply.status in (404, 410)
+        except PerdureError:
+            return False
+
+    async def proceed(self, workers: int, *, site_is_back: bool) -> None:
+        """The engine reads the number of workers from the monitor itself."""
+        if site_is_back:
+            self.deserving += self._run_of_errors
+            self._run_of_errors.clear()
+
+    async def ended_in_refusals(self) -> bool:
+        """A block that begins among the last few URLs raises no alarm."""
+        return self.monitor.is_being_refused and await self.site_answers() is False

@@ -1,0 +1,157 @@
+"""Tries the remedies in order: fewer workers, another VPN exit, and backing off."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import NoReturn, Protocol
+
+import msgspec
+
+from app.crawls.monitoring import DEFAULT_WORKERS, MonitorOptions
+from app.jobs.lifecycle import log_event
+from jobs.monitor import vpn
+from jobs.monitor.symptoms import Symptoms, Trouble
+from jobs.worker.run import JobFailed, Run
+
+LONGEST_BACKOFF = 900
+_FEWEST_BACKOFFS = 3
+
+
+class Crawler(Protocol):
+    """What the monitor needs of an engine."""
+
+    @property
+    def is_waiting(self) -> bool:
+        """It is idle on purpose, as for a Crawl-delay."""
+
+    async def proceed(self, workers: int, *, site_is_back: bool) -> None:
+        """Go on after a remedy. While the monitor `is_alarmed`, no request is to be started."""
+
+    async def site_answers(self) -> bool | None:
+        """Whether a URL that worked before still does; None if that cannot be tried."""
+
+
+class Treatment(msgspec.Struct):
+    """What has been tried. It is saved with the job, so that the limits hold over all its attempts."""
+
+    workers: int
+    reductions: int = 0
+    rotations: int = 0
+    rotated_at: float = 0
+    was_refused: bool = False
+    remedy: str | None = None
+
+
+class Monitor:
+    def __init__(self, run: Run, options: MonitorOptions) -> None:
+        self._run = run
+        self._options = options
+        self._symptoms = Symptoms(options)
+        self._alarm = asyncio.Event()
+        self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
+        self._backoffs = 0
+        self._waited = 0.0
+        saved = run.job.checkpoint.get("treatment") or {"workers": options.workers or DEFAULT_WORKERS}
+        self.treatment = msgspec.convert(saved, Treatment)
+
+    @property
+    def is_alarmed(self) -> bool:
+        """A remedy is due or under way."""
+        return self._alarm.is_set()
+
+    @property
+    def is_being_refused(self) -> bool:
+        return Trouble.REFUSAL in self._symptoms.counts
+
+    def note(self, trouble: Trouble | None) -> None:
+        """One finished URL of the site itself."""
+        if self.is_alarmed:
+            return
+        self._symptoms.note(trouble)
+        if trouble is None:
+            self._backoffs, self._waited = 0, 0
+        elif self._options.monitor and self._symptoms.run_of_errors:
+            self._alarm.set()
+
+    def note_activity(self) -> None:
+        """Work that says nothing about the site, but is no stall."""
+        self._symptoms.moved()
+
+    async def watch(self, crawler: Crawler) -> NoReturn:
+        """Until cancelled. Raises JobFailed when the site stays shut."""
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._options.monitor_interval_seconds):
+                    await self._alarm.wait()
+            if crawler.is_waiting:
+                self._symptoms.moved()
+            if self._options.monitor and (symptom := self._symptoms.run_of_errors or self._symptoms.stall):
+                self._alarm.set()
+                self.treatment.was_refused |= self.is_being_refused
+                site_is_back = await self._treat(symptom, crawler)
+                await crawler.proceed(self.treatment.workers, site_is_back=site_is_back)
+                self._symptoms.reset()
+                self._alarm.clear()
+
+    async def _treat(self, symptom: str, crawler: Crawler) -> bool:
+        """Gives whether the whole site had been shut, and is open again."""
+        if await self._reduce_workers(symptom) or await self._rotate_vpn(symptom):
+            return False
+        answers = await crawler.site_answers()
+        if answers and self._symptoms.run_of_errors:
+            if self.treatment.remedy != (remedy := "Other pages still answer, so the crawl goes on."):
+                await self._report("errors_persist", symptom, remedy)
+            return False
+        while True:
+            await self._back_off(symptom)
+            if (answers := await crawler.site_answers()) is not False:
+                return bool(answers)
+
+    async def _reduce_workers(self, symptom: str) -> bool:
+        tried, options = self.treatment, self._options
+        if tried.reductions >= options.max_worker_reductions or tried.workers <= options.min_workers:
+            return False
+        before, tried.workers = tried.workers, max(tried.workers // 2, options.min_workers)
+        tried.reductions += 1
+        await self._report("workers_reduced", symptom, f"The workers go from {before} to {tried.workers}.")
+        return True
+
+    async def _rotate_vpn(self, symptom: str) -> bool:
+        tried, options = self.treatment, self._options
+        is_allowed = options.rotate_vpn and tried.rotations < options.max_vpn_rotations
+        is_too_soon = time.time() - tried.rotated_at < options.vpn_rotation_gap_seconds
+        # A site that asks us to wait is waited for, not asked again from elsewhere.
+        if not is_allowed or is_too_soon or Trouble.THROTTLING in self._symptoms.counts:
+            return False
+        if fault := await vpn.rotate():
+            await self._report("vpn_rotation_failed", symptom, f"The VPN was not rotated: {fault}.")
+            return False
+        tried.rotations, tried.rotated_at = tried.rotations + 1, time.time()
+        count = f"{tried.rotations} of at most {options.max_vpn_rotations}"
+        await self._report("vpn_rotated", symptom, f"The VPN was rotated ({count}).")
+        return True
+
+    async def _back_off(self, symptom: str) -> None:
+        """A crawl waits about as long as it has already run: a new one says soon that it is blocked."""
+        options = self._options
+        crawled = time.monotonic() - self._began - self._waited
+        if self._waited >= options.max_backoff_seconds or (
+            self._backoffs >= _FEWEST_BACKOFFS and self._waited >= crawled
+        ):
+            raise JobFailed(
+                f"{symptom} That did not change in {self._waited:.0f} s of waiting. What was captured is kept; "
+                "retry the job later to carry on."
+            )
+        longest = max(LONGEST_BACKOFF, options.backoff_seconds)
+        seconds = min(
+            options.backoff_seconds * 2**self._backoffs, longest, options.max_backoff_seconds - self._waited
+        )
+        await self._report("backing_off", symptom, f"Requests stop for {seconds:g} s.")
+        await asyncio.sleep(seconds)
+        self._backoffs, self._waited = self._backoffs + 1, self._waited + seconds
+
+    async def _report(self, name: str, symptom: str, remedy: str) -> None:
+        self.treatment.remedy = remedy
+        async with self._run.transaction() as advance:
+            await log_event(self._run.job.id, name, f"{symptom} {remedy}")
+            advance.checkpoint["treatment"] = msgspec.to_builtins(self.treatment)
