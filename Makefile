@@ -8,7 +8,7 @@ run: setup
 	$(BIN)/perdure serve
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest -n 3 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .
