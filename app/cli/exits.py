@@ -8,6 +8,7 @@ class Exit(IntEnum):
     FAILED = 1
     WRONG_USAGE = 2
     PARTIAL = 3
+    PAUSED = 4
 
 
 class Interrupted(Exception):

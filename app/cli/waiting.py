@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 from typing import Any
 
 from app.accounts.viewer import Viewer
@@ -10,12 +10,20 @@ from app.cli import output
 from app.cli.exits import Exit
 from app.cli.progress import showing_progress, tally
 from app.cli.running import administrator
+from app.db.connection import CONNECTION_ERRORS
 from app.errors import Conflict
-from app.jobs.models import Job, JobStatus
+from app.jobs.control import REDONE_FROM
+from app.jobs.models import Job, JobEvent, JobStatus
 from app.jobs.watching import job_watcher
 from app.workers.cover import has_lasting_worker, keep_covered
 
-_EXITS = {JobStatus.PARTIAL: Exit.PARTIAL, JobStatus.FAILED: Exit.FAILED, JobStatus.CANCELLED: Exit.FAILED}
+_EXITS = {
+    JobStatus.PARTIAL: Exit.PARTIAL,
+    JobStatus.FAILED: Exit.FAILED,
+    JobStatus.CANCELLED: Exit.FAILED,
+    JobStatus.PAUSED: Exit.PAUSED,
+}
+_SUMMED_UP = ("failed", "paused")  # Events whose message the closing sentence repeats.
 _ENDINGS = {
     JobStatus.SUCCEEDED: "succeeded",
     JobStatus.PARTIAL: "finished in part",
@@ -32,17 +40,19 @@ async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = F
                 "No worker would remain to run the job; start `perdure serve` or `perdure worker`, "
                 "or leave out --detach."
             )
+        last_event = await _last_event()
         job = await start(viewer)
         if not detach:
-            job = await wait_for(viewer, job)
+            job = await wait_for(viewer, job, last_event)
         return report(job)
 
 
-async def wait_for(viewer: Viewer, job: Job) -> Job:
-    """Give the job's final state."""
-    if job.is_finished:
+async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> Job:
+    """Give the job once it has finished or paused, and print its events as they come."""
+    if _is_at_rest(job):
         return job
-    following = asyncio.create_task(_follow(viewer, job))
+    last_event = await _last_event() if last_event is None else last_event
+    following = asyncio.create_task(_follow(viewer, job, last_event))
     covering = asyncio.create_task(keep_covered(job.kind))
     try:
         try:
@@ -58,17 +68,38 @@ async def wait_for(viewer: Viewer, job: Job) -> Job:
     return following.result()
 
 
-async def _follow(viewer: Viewer, job: Job) -> Job:
+async def _follow(viewer: Viewer, job: Job, last_event: int) -> Job:
     with showing_progress() as show:
         async with job_watcher() as watcher, aclosing(watcher.follow(viewer, job.id)) as states:
             async for job in states:
+                last_event = await _print_events(job, last_event)
+                if _is_at_rest(job):
+                    break
                 show(job)
     return job
 
 
+def _is_at_rest(job: Job) -> bool:
+    return job.is_finished or job.status is JobStatus.PAUSED
+
+
+async def _last_event() -> int:
+    event = await JobEvent.all().order_by("-id").first()
+    return event.id if event else 0
+
+
+async def _print_events(job: Job, last: int) -> int:
+    with suppress(*CONNECTION_ERRORS):  # The job outlives a restart of the database, and so must its watcher.
+        for event in await JobEvent.filter(job_id=job.id, id__gt=last).order_by("id"):
+            last = event.id
+            if event.name not in _SUMMED_UP:
+                output.note(f"Job {job.id}: {event.message}")
+    return last
+
+
 async def _what_became_of(job: Job) -> str:
     await job.refresh_from_db()
-    if job.is_finished:
+    if _is_at_rest(job):
         return _summary(job)
     watch, cancel = f"`perdure jobs watch {job.id}`", f"`perdure jobs cancel {job.id}`"
     if await has_lasting_worker(job.kind):
@@ -86,6 +117,9 @@ def report(job: Job) -> Exit:
 
 def _summary(job: Job) -> str:
     subject = f"Job {job.id} ({job.name})"
+    if job.status is JobStatus.PAUSED:
+        cause = f" {job.error}" if job.error else ""
+        return f"{subject} is paused: {tally(job)}.{cause} `perdure jobs resume {job.id}` carries on."
     if not job.is_finished:
         return f"{subject} is {job.status.lower()}; `perdure jobs watch {job.id}` follows it."
     sentences = [f"{subject} {_ENDINGS[job.status]}: {tally(job)}."]
@@ -93,6 +127,8 @@ def _summary(job: Job) -> str:
         sentences.append(job.error.rstrip(".") + ".")
     if job.failed:
         sentences.append(f"`perdure jobs show {job.id}` lists what failed.")
+        if job.kind in REDONE_FROM and job.status is not JobStatus.CANCELLED:
+            sentences.append(f"`perdure jobs retry {job.id} --failed` tries it again.")
     return " ".join(sentences)
 
 

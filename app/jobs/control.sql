@@ -8,9 +8,47 @@ UPDATE job SET
 WHERE id = $1 AND status IN ('QUEUED', 'RUNNING', 'RETRYING', 'PAUSED')
 RETURNING id
 
+-- name: pause
+-- A running job is stopped by its worker, which first commits what it has.
+UPDATE job SET
+    requested = CASE WHEN status = 'RUNNING' THEN 'PAUSE' END,
+    status = CASE WHEN status = 'RUNNING' THEN status ELSE 'PAUSED' END,
+    error = CASE WHEN failed_stage IS NOT NULL THEN error END,
+    run_after = NULL, updated_at = clock_timestamp()
+WHERE id = $1 AND status IN ('QUEUED', 'RUNNING', 'RETRYING') AND requested IS DISTINCT FROM 'CANCEL'
+RETURNING id
+
+-- name: resume
+UPDATE job SET
+    requested = nullif(requested, 'PAUSE'),
+    status = CASE WHEN status = 'RUNNING' THEN status ELSE 'QUEUED' END,
+    error = CASE WHEN failed_stage IS NOT NULL THEN error END,
+    run_after = NULL, updated_at = clock_timestamp()
+WHERE id = $1 AND (status = 'PAUSED' OR requested = 'PAUSE')
+RETURNING id
+
 -- name: retry
 UPDATE job SET
+    checkpoint = checkpoint || jsonb_build_object('retried_at', jsonb_build_array(done, failed)),
     status = 'QUEUED', stage = failed_stage, failed_stage = NULL, requested = NULL, error = NULL,
     retries = 0, takeovers = 0, run_after = NULL, finished_at = NULL, updated_at = clock_timestamp()
 WHERE id = $1 AND status IN ('FAILED', 'CANCELLED')
+RETURNING id
+
+-- name: retry_failed
+-- A reopened item keeps its reason until it is tried. Faults met while indexing or comparing are no items to redo.
+WITH held AS (
+    SELECT id FROM job WHERE id = $1 AND status IN ('PARTIAL', 'FAILED') FOR NO KEY UPDATE
+), reopened AS (
+    UPDATE job_item SET status = 'PENDING'
+    WHERE job_id = (SELECT id FROM held) AND status = 'FAILED' AND NOT detail ? 'fault'
+    RETURNING id
+)
+UPDATE job SET
+    failed = failed - items,
+    checkpoint = checkpoint
+        || jsonb_build_object('retried_at', jsonb_build_array(done, failed - items), 'reopened', true),
+    status = 'QUEUED', stage = $2, failed_stage = NULL, requested = NULL, error = NULL,
+    retries = 0, takeovers = 0, run_after = NULL, finished_at = NULL, updated_at = clock_timestamp()
+FROM (SELECT count(*) AS items FROM reopened) counted WHERE id = $1 AND items > 0
 RETURNING id

@@ -32,9 +32,13 @@ WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
 RETURNING id
 
 -- name: release
--- Back to waiting. A request that arrived meanwhile decides over the worker's own plan.
+-- Back to waiting. A request that arrived meanwhile decides over the worker's own plan, but a cancelled job
+-- that has no room to store its capture must pause, or it would be claimed again without end.
 UPDATE job SET
-    status = CASE requested WHEN 'PAUSE' THEN 'PAUSED' WHEN 'CANCEL' THEN replace($3, 'PAUSED', 'QUEUED') ELSE $3 END,
+    status = CASE
+        WHEN requested = 'PAUSE' THEN 'PAUSED'
+        WHEN requested = 'CANCEL' AND failed_stage IS NULL AND stage = 'CAPTURE' THEN replace($3, 'PAUSED', 'QUEUED')
+        ELSE $3 END,
     requested = nullif(requested, 'PAUSE'),
     error = CASE WHEN failed_stage IS NULL THEN $4 ELSE error END,
     run_after = clock_timestamp() + make_interval(secs => $5),

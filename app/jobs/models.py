@@ -106,6 +106,12 @@ class Job(Model):
     def is_finished(self) -> bool:
         return self.status in FINISHED
 
+    @property
+    def counts_since_retry(self) -> tuple[int, int]:
+        """Done and failed, for the error policy: whoever retries a job has accepted its earlier failures."""
+        done, failed = self.checkpoint.get("retried_at") or (0, 0)
+        return self.done - done, self.failed - failed
+
 
 class JobItemStatus(StrEnum):
     PENDING = "PENDING"

@@ -15,7 +15,7 @@ class ErrorPolicy(Checked):
     )
 
     def reason_to_stop(self, done: int, failed: int, latest: str) -> str | None:
-        """`latest` says which item failed last, and why."""
+        """The counts are the job's `counts_since_retry`. `latest` says which item failed last, and why."""
         if failed and not self.continue_on_error:
             return f"{latest} Retry the job to carry on, or let it continue on error."
         judged = done + failed

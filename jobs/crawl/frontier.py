@@ -77,6 +77,12 @@ async def fail_refused(job_id: int) -> int:
     return failed
 
 
+async def reopened(job_id: int) -> tuple[int, int, bool]:
+    """How many failed URLs are queued again, how many of them are pages, and whether one is a start URL."""
+    ((count, pages, has_start),) = await fetch(SQL["reopened"], job_id)
+    return count, pages, has_start
+
+
 def counts(item: Item, outcome: Outcome) -> tuple[int, int, int]:
     """What a visit adds to the job's done, failed and total."""
     if item.target.trail.role is Role.SITEMAP:

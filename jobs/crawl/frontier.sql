@@ -39,3 +39,10 @@ WITH failed AS (
     UPDATE job_item SET status = 'FAILED' WHERE job_id = $1 AND status = 'DONE' AND error IS NOT NULL RETURNING id
 )
 SELECT count(*) FROM failed
+
+-- name: reopened
+-- A trail leaves out its defaults: the role of a page, and an empty chain of redirects.
+SELECT count(*),
+    count(*) FILTER (WHERE detail ->> 'role' IS DISTINCT FROM 'resource' AND NOT detail ? 'redirects'),
+    coalesce(bool_or(detail ->> 'role' = 'start'), false)
+FROM job_item WHERE job_id = $1 AND status = 'PENDING' AND error IS NOT NULL

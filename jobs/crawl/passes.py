@@ -1,5 +1,7 @@
 """How an attempt begins: fresh, resuming the saved queue, or with a new pass when that is unusable."""
 
+import asyncio
+from typing import Any
 from uuid import UUID
 
 from app.crawls.options import CrawlPlan
@@ -9,21 +11,28 @@ from app.jobs.lifecycle import log_event
 from app.jobs.models import JobFile, JobItem
 from app.network import urls
 from jobs.crawl import frontier
+from jobs.crawl.recorder import surviving_bytes
 from jobs.crawl.target import Role, Target, Trail
 from jobs.worker.run import Run
 
 # Raise this when a saved `Trail` would no longer be read rightly.
 QUEUE_VERSION = 1
 
+_ALLOWANCES = {"bytes": 0, "seconds": 0}
+_NEW_PASS = {"pages": 0, "seeded": False, "retried_at": None, "file_lost": False, **_ALLOWANCES}
+
 
 async def begin(run: Run, plan: CrawlPlan) -> UUID:
     """Gives the id of the crawl's entry."""
     job = run.job
     is_fresh = not job.done  # After a try that got nothing, its failed URLs are asked for again.
-    fault = None if is_fresh else await _unusable(run)
+    damaged = await _damaged_files(run)
+    fault = None if is_fresh else await _unusable(run, has_lost_files=bool(damaged))
     async with run.transaction() as advance:
         entry = await Entry.filter(job_id=job.id).first() or await _new_entry(run, plan)
-        advance.checkpoint["shortfall"] = None
+        advance.checkpoint |= {"shortfall": None, "reopened": False}
+        for file in damaged:  # The new pass makes up for the loss, so it must not count again.
+            await (file.save() if file.committed else file.delete())
         if fault:
             await log_event(
                 job.id, "new_pass", f"{fault} The crawl starts again, and keeps its earlier WARCs."
@@ -33,19 +42,37 @@ async def begin(run: Run, plan: CrawlPlan) -> UUID:
             starts = [Target(url, Trail(Role.START)) for url in plan.start_urls]
             advance.total = await frontier.add(job.id, starts) - job.total
             advance.done, advance.failed = -job.done, -job.failed
-            advance.checkpoint |= {"queue_version": QUEUE_VERSION, "pages": 0, "bytes": 0, "seconds": 0}
+            advance.checkpoint |= {"queue_version": QUEUE_VERSION, **_NEW_PASS}
+        elif job.checkpoint.get("reopened"):
+            advance.checkpoint |= await _reopen(run)
         else:
             await log_event(job.id, "resumed", f"The crawl carries on after {job.done:,} URLs.")
     return entry.id
 
 
-async def _unusable(run: Run) -> str | None:
-    lost = False
+async def _reopen(run: Run) -> dict[str, Any]:
+    """The failed URLs have been queued again. Limits that the crawl had used up must not keep them out."""
+    job = run.job
+    count, pages, has_start = await frontier.reopened(job.id)
+    await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {count:,}.")
+    # Sitemaps and earlier pages have been gone through, unless the crawl stopped early or never reached a site.
+    seeded = not has_start and count == job.total - job.done - job.failed
+    return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
+
+
+async def _damaged_files(run: Run) -> list[JobFile]:
+    """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
+    damaged = []
     for file in await JobFile.filter(job_id=run.job.id):
-        path = run.folder / file.name
-        if not path.exists() or path.stat().st_size < file.committed:
-            lost = True
-    if lost:
+        left = await asyncio.to_thread(surviving_bytes, run.folder / file.name, file.committed)
+        if left < file.committed:
+            file.committed = left
+            damaged.append(file)
+    return damaged
+
+
+async def _unusable(run: Run, *, has_lost_files: bool) -> str | None:
+    if has_lost_files or run.job.checkpoint.get("file_lost"):
         return "A WARC that the saved queue counts on is missing or cut short."
     if run.job.checkpoint.get("queue_version") != QUEUE_VERSION:
         return "The queue was saved by another version of Perdure."

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -96,3 +97,19 @@ class Recorder:
         for file in self._open.values():
             with suppress(OSError):  # What a full disk refuses now was never committed.
                 file.stream.close()
+
+
+def surviving_bytes(path: Path, committed: int) -> int:
+    """How much of a WARC counts: what was committed or, if it has been cut short since, its whole records."""
+    if not path.exists():
+        return 0
+    if path.stat().st_size >= committed:
+        return committed
+    whole, member = 0, zlib.decompressobj(wbits=31)
+    with path.open("rb") as stream, suppress(zlib.error):
+        while chunk := stream.read(8192):  # Small, since it may unpack to a thousand times its size.
+            member.decompress(chunk)
+            if member.eof:
+                whole = stream.seek(-len(member.unused_data), os.SEEK_CUR)
+                member = zlib.decompressobj(wbits=31)
+    return whole

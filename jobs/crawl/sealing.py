@@ -8,6 +8,7 @@ from app.entries.models import Artifact, ArtifactRole, Entry
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobFile
 from app.storage.store import Stored, keep, keep_start
+from jobs.crawl.recorder import surviving_bytes
 from jobs.worker.run import Run
 
 
@@ -30,7 +31,7 @@ async def seal_warcs(run: Run) -> None:
             if not stored or stored.size < file.committed:
                 loss = f"{file.name} was lost or cut short before it was stored; crawl the site again."
                 await log_event(run.job.id, "file_lost", loss)
-                advance.checkpoint["shortfall"] = loss
+                advance.checkpoint |= {"shortfall": loss, "file_lost": True}
             await file.delete()
         path.unlink(missing_ok=True)
     if not await Artifact.exists(entry_id=entry.id):
@@ -39,10 +40,8 @@ async def seal_warcs(run: Run) -> None:
 
 
 def _keep(path: Path, file: JobFile) -> Stored | None:
-    size = path.stat().st_size if path.exists() else 0
+    size = surviving_bytes(path, file.committed)
     if not size:
         return None
     # A writer that has not let go may only be frozen, and could still append.
-    return (
-        keep(path) if file.closed and size == file.committed else keep_start(path, min(size, file.committed))
-    )
+    return keep(path) if file.closed and size == path.stat().st_size else keep_start(path, size)

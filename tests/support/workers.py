@@ -30,9 +30,10 @@ async def finished(job, seconds=40):
 
 
 @asynccontextmanager
-async def running_worker(**settings):
+async def running_worker(launcher=(), **settings):
     environment = os.environ | {f"PERDURE_{name.upper()}": str(value) for name, value in settings.items()}
     process = await asyncio.create_subprocess_exec(
+        *launcher,
         sys.executable,
         "-P",
         "-m",

@@ -20,7 +20,7 @@ from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id
 from app.db.paging import Listing
-from app.jobs.control import cancel_job, retry_job
+from app.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_failed_items, retry_job
 from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
 from app.jobs.queries import count_by_status, visible_jobs
 from app.sources.models import Source
@@ -132,6 +132,26 @@ class JobRetryInput:
     id: strawberry.ID = field("The job's id.")
 
 
+@input_type("The job to pause.")
+class JobPauseInput:
+    id: strawberry.ID = field("The job's id.")
+
+
+@input_type("The job to resume.")
+class JobResumeInput:
+    id: strawberry.ID = field("The job's id.")
+
+
+@input_type("The job whose failed items to retry.")
+class JobRetryFailedInput:
+    id: strawberry.ID = field("The job's id.")
+
+
+@input_type("The job to start over.")
+class JobRestartInput:
+    id: strawberry.ID = field("The job's id.")
+
+
 @strawberry.type
 class Mutation:
     @mutation("Cancel an unfinished job. One that is running stops shortly afterwards.")
@@ -141,6 +161,25 @@ class Mutation:
     @mutation("Queue a failed or cancelled job again, from the stage at which it stopped.")
     async def job_retry(self, info: Info, input: JobRetryInput) -> JobType:
         return JobType(await retry_job(info.context.viewer, integer_id(input.id)))
+
+    @mutation("Pause a job. One that is running saves its progress and stops shortly afterwards.")
+    async def job_pause(self, info: Info, input: JobPauseInput) -> JobType:
+        return JobType(await pause_job(info.context.viewer, integer_id(input.id)))
+
+    @mutation("Queue a paused job again, to carry on where it stopped.")
+    async def job_resume(self, info: Info, input: JobResumeInput) -> JobType:
+        return JobType(await resume_job(info.context.viewer, integer_id(input.id)))
+
+    @mutation("Try the failed items of a PARTIAL or FAILED job again, within the same job and entry.")
+    async def job_retry_failed(self, info: Info, input: JobRetryFailedInput) -> JobType:
+        return JobType(await retry_failed_items(info.context.viewer, integer_id(input.id)))
+
+    @mutation(
+        "Give a new job with the same options, and cancel the old one if it is unfinished. "
+        "Nothing is deleted. For administrators."
+    )
+    async def job_restart(self, info: Info, input: JobRestartInput) -> JobType:
+        return JobType(await restart_job(info.context.viewer, integer_id(input.id)))
 
 
 @strawberry.type

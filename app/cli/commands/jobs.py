@@ -13,7 +13,7 @@ _job_id = click.argument("job_id", metavar="ID", type=int)
 
 @group()
 def cli() -> None:
-    """List, follow, retry and cancel jobs."""
+    """List, follow, pause, retry and cancel jobs."""
 
 
 @cli.command("list")
@@ -54,7 +54,7 @@ async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None
 @_job_id
 @flags.limit(20, 100_000)
 async def show(job_id: int, limit: int) -> None:
-    """Show a job, with its failed items and the end of its log."""
+    """Show a job, with its failed and skipped items and the end of its log."""
     from app.cli.running import administrator
     from app.cli.waiting import job_document
     from app.jobs.models import JobEvent, JobItem, JobItemStatus
@@ -63,6 +63,8 @@ async def show(job_id: int, limit: int) -> None:
     async with administrator() as viewer:
         job = await get_job(viewer, job_id)
         failed = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").limit(limit)
+        all_skipped = JobItem.filter(job_id=job.id, status=JobItemStatus.SKIPPED, error__isnull=False)
+        skipped, skipped_count = await all_skipped.order_by("id").limit(limit), await all_skipped.count()
         events = (await JobEvent.filter(job_id=job.id).order_by("-id").limit(limit))[::-1]
 
     def draw() -> None:
@@ -70,14 +72,16 @@ async def show(job_id: int, limit: int) -> None:
         if events:
             output.say()
             output.table(["Time", "Event"], [[output.moment(e.at), e.message] for e in events])
-        if failed:
-            output.say()
-            output.table(["Failed item", "Reason"], [[item.locator, item.error] for item in failed])
-            output.note_the_rest(len(failed), job.failed)
+        for heading, items, count in ("Failed", failed, job.failed), ("Skipped", skipped, skipped_count):
+            if items:
+                output.say()
+                output.table([f"{heading} item", "Reason"], [[item.locator, item.error] for item in items])
+                output.note_the_rest(len(items), count)
 
     details = {
         "options": job.options,
         "failedItems": [{"locator": item.locator, "error": item.error} for item in failed],
+        "skippedItems": [{"locator": item.locator, "error": item.error} for item in skipped],
         "events": [{"at": event.at, "name": event.name, "message": event.message} for event in events],
     }
     output.result(job_document(job) | details, draw)
@@ -103,7 +107,7 @@ def _facts(job: "Job") -> dict[str, object]:
 @cli.command()
 @_job_id
 async def watch(job_id: int) -> int:
-    """Follow a job to its end, running it here if no worker does."""
+    """Follow a job until it ends or pauses, running it here if no worker does."""
     from app.cli.waiting import run_job
     from app.jobs.queries import get_job
 
@@ -112,13 +116,52 @@ async def watch(job_id: int) -> int:
 
 @cli.command()
 @_job_id
-@flags.detach
-async def retry(job_id: int, detach: bool) -> int:
-    """Carry on with a failed or cancelled job."""
-    from app.cli.waiting import run_job
-    from app.jobs.control import retry_job
+async def pause(job_id: int) -> None:
+    """Pause a job, and wait until it has saved its progress."""
+    from app.cli.running import administrator
+    from app.cli.waiting import report, wait_for
+    from app.jobs.control import pause_job
 
-    return await run_job(lambda viewer: retry_job(viewer, job_id), detach=detach)
+    async with administrator() as viewer:
+        report(await wait_for(viewer, await pause_job(viewer, job_id)))
+
+
+@cli.command()
+@_job_id
+@flags.detach
+async def resume(job_id: int, detach: bool) -> int:
+    """Carry on with a paused job."""
+    from app.cli.waiting import run_job
+    from app.jobs.control import resume_job
+
+    return await run_job(lambda viewer: resume_job(viewer, job_id), detach=detach)
+
+
+@cli.command()
+@_job_id
+@click.option("--failed", is_flag=True, help="Try the job's failed items again.")
+@flags.detach
+async def retry(job_id: int, failed: bool, detach: bool) -> int:
+    """Carry on with a failed or cancelled job, or try a job's failed items again."""
+    from app.cli.waiting import run_job
+    from app.jobs.control import retry_failed_items, retry_job
+
+    again = retry_failed_items if failed else retry_job
+    return await run_job(lambda viewer: again(viewer, job_id), detach=detach)
+
+
+@cli.command()
+@_job_id
+@flags.detach
+async def restart(job_id: int, detach: bool) -> int:
+    """Start over, as a new job with the same options.
+
+    The old job is cancelled if it is unfinished, and keeps what it captured.
+    """
+    from app.cli.waiting import run_job
+    from app.jobs.control import restart_job
+
+    return await run_job(lambda viewer: restart_job(viewer, job_id), detach=detach)
 
 
 @cli.command()
