@@ -54,8 +54,18 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         raise Invalid(f"The file is nested too deeply; {_SHAPE}.") from None
     except ValueError as error:
-        hint = " Write a pattern between single quotes, which keep each \\." if "'\\'" in str(error) else ""
-        raise Invalid(f"The file is not valid TOML: {error}.{hint}") from None
+        raise Invalid(f"The file is not valid TOML: {error}. {_remedy(text, str(error))}") from None
+
+
+def _remedy(text: str, fault: str) -> str:
+    """The line is not quoted, since it may hold a secret."""
+    place = re.search(r"at line (\d+)", fault)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if "'\\'" in fault:
+        return "Write a pattern between single quotes, which keep each backslash."
+    if re.search("[\xa0\u2018\u2019\u201c\u201d]", line):
+        return "That line has a no-break space or a curly quote; retype it."
+    return 'Each line should be a [heading], a key = "value" or a # comment, and no key may be repeated.'
 
 
 def _declaration(code: str, table: Any) -> SourceFields:

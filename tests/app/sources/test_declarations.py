@@ -83,6 +83,7 @@ def test_a_code_page_is_not_guessed():
         ("[[sources]]\ncode = 'a'", r"\[sources.CODE\]"),
         ("[source.a]", "unknown key, 'source'"),
         ("[sources.a]\n[sources.a]", "line 2"),
+        ("[sources.a]\nname =\xa0'A'", "line 2.*no-break space"),
         ("[sources.A]", "Source 'A': code"),
         (TWO + "shedule = '@daily'", "Source 'b': shedule: there is no such option"),
         (TWO + "default_options.max_pages = 0", "Source 'b': .*max_pages"),
@@ -100,6 +101,17 @@ def test_a_damaged_file_is_read_or_refused(position, damage):
     data = TWO.encode()
     with suppress(Invalid):
         assert read_declarations(io.BytesIO(data[:position] + damage + data[position + 1 :]))
+
+
+async def test_secrets_come_from_the_environment(admin, monkeypatch):
+    text = TWO + "credentials = { cookies.id = '${SECRET}', headers.X-Key = 'k ${SECRET} $${SECRET}' }"
+    monkeypatch.setenv("SECRET", "one")
+    await apply_sources(admin, read(text))
+    kept = (await Source.get(code="b")).credentials
+    assert kept == {"cookies": {"id": "one"}, "headers": {"X-Key": "k one ${SECRET}"}}
+    assert not (await apply_sources(admin, read(text))).changed
+    monkeypatch.setenv("SECRET", "two")
+    assert (await apply_sources(admin, read(text))).changed == {"b": ["credentials"]}
 
 
 def test_the_environment_is_not_read_outside_credentials():
