@@ -129,7 +129,7 @@ def _summary(job: Job) -> str:
         sentences.append(f"`perdure jobs show {job.id}` lists what failed.")
         if job.kind in REDONE_FROM and job.status is not JobStatus.CANCELLED:
             sentences.append(f"`perdure jobs retry {job.id} --failed` tries it again.")
-    return " ".join(sentences)
+    return "\n".join([" ".join(sentences), *job.checkpoint.get("notices", ())])
 
 
 def job_document(job: Job) -> dict[str, Any]:

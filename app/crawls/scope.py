@@ -57,14 +57,20 @@ class Scope:
             and self._passes_patterns(url)
         )
 
-    def follow_start(self, start: str, target: str) -> bool:
-        """Take in where a start URL redirects to, unless that is another site."""
-        if _bare(urls.host(start)) != _bare(urls.host(target)) and not self.contains(target):
+    def follow_start(self, start: str, target: str, *, in_passing: bool = False) -> bool:
+        """Take in where a start URL redirects to, unless that is another site.
+
+        A `start` that was only met `in_passing`, such as a cookie gate, leaves the scope again.
+        """
+        if not _are_twins(start, target) and not self.contains(target):
             return False
-        # Only now is `/docs` known to be a folder, rather than a page in the folder above.
-        is_folder = _path(target) == _path(start) + "/"
-        kept = [root for root in self.roots if root != target and not (is_folder and root == start)]
-        self._set_roots([*kept, target])
+
+        def is_replaced(root: str) -> bool:
+            # Only now is `/docs` known to be a folder, rather than a page in the folder above.
+            is_folder = _are_twins(root, target) and _path(target) == _path(root) + "/"
+            return is_folder or root == target or (in_passing and root == start)
+
+        self._set_roots([*(root for root in self.roots if not is_replaced(root)), target])
         return True
 
     def _has_domain(self, url: str) -> bool:
@@ -79,6 +85,13 @@ class Scope:
 
 def _bare(host: str) -> str:
     return host.removeprefix("www.")
+
+
+def _are_twins(one: str, other: str) -> bool:
+    """Another port is another site, unless it comes with the change between http and https."""
+    if one.startswith("https:") == other.startswith("https:"):
+        return _site(one) == _site(other)
+    return _bare(urls.host(one)) == _bare(urls.host(other))
 
 
 def _site(url: str) -> str:

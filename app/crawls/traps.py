@@ -8,8 +8,8 @@ from app.network.urls import without_tracking
 MAX_URL_LENGTH = 2000
 MAX_SEGMENTS = 25
 MAX_REPEATS = 3
-MAX_PARAMETERS = 20
-MAX_CALENDAR_STEPS = 60
+MAX_PARAMETERS = 40
+MAX_COPIES = 30
 
 _SESSION = r"[a-z_.]*(?:session_?id|sess_?id)[a-z]*|cfid|cftoken|oscsid|zenid"
 # A short number in `sid` is as often the id of a story.
@@ -21,6 +21,13 @@ _CALENDAR = re.compile(
     r"|[?&;][\w%\[\]-]*(?:year|month|week|day|date)[\w%\]-]*=-?\d",
     re.I,
 )
+_MONTH = re.compile(r"(?<!\d)(\d{4})(?:[-/_]|&\w*month=)(0?[1-9]|1[0-2])(?!\d)", re.I)
+_YEAR = re.compile(r"year=(\d{4})(?!\d)", re.I)
+# The name of an article after its date, as in /2019/05/new-bridge-opens.
+_ARTICLE = re.compile(
+    r"\d{4}[-/_]\d\d?(?:[-/_]\d\d?)?[-/_](?!(?:index|day|week|month|list)\b)[a-z%][^?]*$", re.I
+)
+_NESTED_QUERY = re.compile(r"\?|%(?:25)*3F", re.I)
 
 
 def crawl_key(url: str) -> str:
@@ -33,11 +40,20 @@ def crawl_key(url: str) -> str:
 
 
 def looks_like_calendar(url: str) -> bool:
-    return _CALENDAR.search("/" + url.split("/", 3)[3]) is not None
+    rest = "/" + url.split("/", 3)[3]
+    return _CALENDAR.search(rest) is not None and not _ARTICLE.search(rest)
 
 
-def trap_in(url: str, calendar_steps: int) -> str | None:
-    """Why a link is not worth following, if it is not."""
+def month_of(url: str) -> int | None:
+    """The month that an address names, counted from the year 0."""
+    rest = url.split("/", 3)[3]
+    if found := _MONTH.search(rest):
+        return int(found[1]) * 12 + int(found[2])
+    return int(found[1]) * 12 + 1 if (found := _YEAR.search(rest)) else None
+
+
+def trap_in(url: str) -> str | None:
+    """Why a link is not worth following, if its address alone shows that."""
     if len(url) > MAX_URL_LENGTH:
         return f"Its address is longer than {MAX_URL_LENGTH:,} characters."
     path, _, query = url.split("/", 3)[3].partition("?")
@@ -48,8 +64,8 @@ def trap_in(url: str, calendar_steps: int) -> str | None:
         return f"Its address has more than {MAX_PARAMETERS} parameters."
     if _repeats(segments) or _repeats(parameters):
         return f"A part of its address repeats more than {MAX_REPEATS} times."
-    if calendar_steps > MAX_CALENDAR_STEPS:
-        return f"It lies more than {MAX_CALENDAR_STEPS} steps into what looks like an endless calendar."
+    if len(_NESTED_QUERY.findall(query)) >= MAX_REPEATS and "%25" in query:
+        return "Its address holds other addresses, one within the other."
     return None
 
 

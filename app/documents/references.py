@@ -44,10 +44,22 @@ _NOTHING_TO_FETCH = re.compile(r"#|(?:data|javascript|about|blob|mailto|tel):", 
 
 
 def html_references(text: str) -> References:
+    return _references(LexborHTMLParser(text.encode("utf-8", "replace")))
+
+
+def html_references_and_text(text: str) -> tuple[References, str]:
+    """The text is rough: enough to tell one page from another."""
+    tree = LexborHTMLParser(text.encode("utf-8", "replace"))
+    references = _references(tree)
+    tree.strip_tags(["script", "style"])
+    return references, tree.root.text(separator=" ") if tree.root else ""
+
+
+def _references(tree: LexborHTMLParser) -> References:
     base: str | None = None
     links: list[str | None] = []
     resources: list[str | None] = []
-    for element in LexborHTMLParser(text.encode("utf-8", "replace")).css(_SELECTOR):
+    for element in tree.css(_SELECTOR):
         tag, attributes = element.tag or "", element.attributes
         if tag in ("a", "area"):
             links.append(attributes.get("href"))

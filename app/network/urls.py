@@ -16,6 +16,7 @@ _TRACKING = re.compile(
 )
 _LABEL = r"[^.]{1,63}"
 _HOST = re.compile(rf"{_LABEL}(\.{_LABEL})*\.?")
+_DECODED_LABEL = re.compile(r"[^\x00-\x20\x7f-\xa0]+")
 
 
 def resolve(reference: str, base: str | None = None) -> str | None:
@@ -45,7 +46,15 @@ def host(url: str) -> str:
 def has_valid_host(url: str) -> bool:
     """Whether DNS could hold the name. The URL standard allows more."""
     name = host(url)
-    return len(name) <= 254 and _HOST.fullmatch(name) is not None
+    return len(name) <= 254 and _HOST.fullmatch(name) is not None and _is_sound_punycode(name)
+
+
+def _is_sound_punycode(name: str) -> bool:
+    labels = [label[4:] for label in name.split(".") if label.startswith("xn--")] if "xn--" in name else []
+    try:
+        return all(_DECODED_LABEL.fullmatch(label.encode().decode("punycode")) for label in labels)
+    except UnicodeError:
+        return False
 
 
 def without_tracking(url: str) -> str:

@@ -1,12 +1,14 @@
 """Decides which of the URLs that a crawl comes across it will fetch."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain as chained
 
 from msgspec.structs import replace
 
+from app.crawls.novelty import Novelty, views_among
 from app.crawls.options import DEFAULT_DEPTH, CrawlOptions, CrawlScope
 from app.crawls.scope import Scope
-from app.crawls.traps import looks_like_calendar, trap_in
+from app.crawls.traps import MAX_COPIES, trap_in
 from app.errors import LimitReached
 from app.network import urls
 from jobs.crawl.links import Links
@@ -16,6 +18,7 @@ from jobs.crawl.target import Role, Target, Trail
 MAX_REDIRECTS = 20
 MAX_NESTING = 5
 _REMEMBERED = 10_000
+_COPY = "Only a run of pages with the same content leads to it."
 
 
 class Discovery:
@@ -24,16 +27,18 @@ class Discovery:
         self._options = options
         # Most links are the same menu again. The saved queue is what really tells new from known.
         self._recent: set[tuple[str, bool]] = set()
+        self._novelty = Novelty()
 
     def from_page(self, page: Target, links: Links) -> list[Target]:
-        found = [*self._resources(page.trail, links.resources)]
+        is_copy = self._options.skip_traps and links.likeness == page.trail.likeness != 0
+        found = [*self._resources(page.trail, links, is_copy)]
         if page.trail.role is Role.START or self.scope.contains(page.url):
-            found += self.pages(page.trail, links.pages)
-        return found
+            found += self._pages(page, links, is_copy)
+        return self._remembered(found)
 
     def from_sitemap(self, parent: Target, sitemap: Sitemap) -> list[Target]:
         if not sitemap.is_index:
-            return list(self.pages(Trail(), sitemap.urls))
+            return [self._page(url, Trail(depth=1)) for url in _fetchable(sitemap.urls) if self._wants(url)]
         nested = Trail(Role.SITEMAP, nesting=parent.trail.nesting + 1)
         return (
             [Target(url, nested) for url in _fetchable(sitemap.urls)] if nested.nesting <= MAX_NESTING else []
@@ -54,7 +59,8 @@ class Discovery:
         if self.scope.excludes(url):
             return None
         if trail.role is Role.START and self._options.scope is not CrawlScope.PAGE:
-            if not self.scope.follow_start(source.url, url):
+            self._recent.clear()  # What lay outside the scope may now be within.
+            if not self.scope.follow_start(source.url, url, in_passing=source.url != chain[0]):
                 return Target(
                     url, trail, f"{chain[0]} redirects to this other site; crawl it by its own address."
                 )
@@ -66,16 +72,35 @@ class Discovery:
                 return None
         return Target(url, trail)
 
-    def pages(self, parent: Trail, links: Iterable[str]) -> Iterator[Target]:
-        depth = parent.depth + 1
-        too_deep = depth > self._options.max_depth
-        for url in self._new(links, is_resource=False, remember=not too_deep):
-            in_scope = self.scope.contains(url)
-            if not in_scope and not self.scope.takes_document(url):
-                continue
-            steps = parent.calendar_steps + 1 if looks_like_calendar(url) else 0
-            trail = Trail(Role.PAGE if in_scope else Role.DOCUMENT, depth, calendar_steps=steps)
-            yield Target(url, trail, self._depth_limit() if too_deep else trap_in(url, steps))
+    def _pages(self, page: Target, links: Links, is_copy: bool) -> Iterator[Target]:
+        parent, new = page.trail, []
+        for url in self._new(links.pages, is_resource=False):
+            if self._wants(url):
+                new.append(url)
+            else:
+                self._recent.add((url, False))
+        # One copy is common, as with /latest/ and /v2/. After it, the wider a run branches, the sooner it ends.
+        copies = (parent.copies + 1) * len(new) if is_copy else 0
+        is_idle = self._options.skip_traps and self._novelty.is_idle(
+            page.url, links.words, chained(filter(self._wants, links.pages), links.resources)
+        )
+        choices = views_among(page.url, new) if is_idle else 0
+        for url in new:
+            steps, skipped = (
+                self._novelty.onward(page.url, parent.idle_steps, url, choices) if is_idle else (0, None)
+            )
+            trail = Trail(depth=parent.depth + 1, idle_steps=steps, likeness=links.likeness, copies=copies)
+            yield self._page(url, trail, _COPY if parent.copies and copies > MAX_COPIES else skipped)
+
+    def _wants(self, url: str) -> bool:
+        return self.scope.contains(url) or self.scope.takes_document(url)
+
+    def _page(self, url: str, trail: Trail, skipped: str | None = None) -> Target:
+        if trail.depth > self._options.max_depth:
+            skipped = self._depth_limit()
+        elif self._options.skip_traps:
+            skipped = skipped or trap_in(url)
+        return Target(url, trail if self.scope.contains(url) else replace(trail, role=Role.DOCUMENT), skipped)
 
     def _depth_limit(self) -> str:
         depth = self._options.max_depth
@@ -83,22 +108,28 @@ class Discovery:
             ", in what looks like an endless series." if depth == DEFAULT_DEPTH else "."
         )
 
-    def _resources(self, parent: Trail, links: Iterable[str]) -> Iterator[Target]:
-        trail = Trail(Role.RESOURCE, parent.depth, parent.nesting + 1, parent.calendar_steps)
-        skipped = (
-            f"It is embedded more than {MAX_NESTING} levels deep." if trail.nesting > MAX_NESTING else None
-        )
-        for url in self._new(links, is_resource=True, remember=not skipped):
+    def _resources(self, parent: Trail, links: Links, is_copy: bool) -> Iterator[Target]:
+        trail = Trail(Role.RESOURCE, parent.depth, parent.nesting + 1, likeness=links.likeness)
+        skipped = None
+        if trail.nesting > MAX_NESTING:
+            skipped = f"It is embedded more than {MAX_NESTING} levels deep."
+        elif is_copy and (parent.role is Role.RESOURCE or parent.copies):
+            skipped = _COPY  # A site that answers every address with one page does so for its pictures too.
+        for url in self._new(links.resources, is_resource=True):
             if not self.scope.excludes(url):
                 yield Target(url, trail, skipped)
 
-    def _new(self, links: Iterable[str], *, is_resource: bool, remember: bool) -> Iterator[str]:
-        new = [url for url in links if (url, is_resource) not in self._recent]
-        if len(self._recent) + len(new) > _REMEMBERED:
+    def _new(self, links: Iterable[str], *, is_resource: bool) -> Iterator[str]:
+        return _fetchable([url for url in links if (url, is_resource) not in self._recent])
+
+    def _remembered(self, found: list[Target]) -> list[Target]:
+        """Not those skipped, to which a better way may turn up."""
+        if len(self._recent) + len(found) > _REMEMBERED:
             self._recent.clear()
-        if remember:
-            self._recent.update((url, is_resource) for url in new[:_REMEMBERED])
-        return _fetchable(new)
+        self._recent.update(
+            (one.url, one.trail.role is Role.RESOURCE) for one in found[:_REMEMBERED] if not one.skipped
+        )
+        return found
 
 
 def _fetchable(links: Iterable[str]) -> Iterator[str]:

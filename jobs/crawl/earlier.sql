@@ -1,8 +1,9 @@
 -- name: latest
 -- Only what Perdure fetched itself can lend: an imported record may claim any digest.
 SELECT asked, o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id, o.file, o."offset", c.media_type,
-    CASE WHEN c.status_code = 200 THEN coalesce(c.etag, o.etag) END AS etag,
-    CASE WHEN c.status_code = 200 THEN coalesce(c.last_modified, o.last_modified) END AS last_modified
+    CASE WHEN may_ask THEN coalesce(c.etag, CASE WHEN o.url = c.url THEN o.etag END) END AS etag,
+    CASE WHEN may_ask THEN coalesce(c.last_modified, CASE WHEN o.url = c.url THEN o.last_modified END) END
+        AS last_modified
 FROM unnest($2::text[], $3::text[]) AS t (asked, key),
 LATERAL (
     SELECT * FROM capture WHERE url_key = t.key COLLATE "C" AND url = asked AND source_id = $1
@@ -10,7 +11,11 @@ LATERAL (
 ) c,
 LATERAL (SELECT * FROM capture WHERE id = coalesce(c.original_id, c.id) OFFSET 0) o
 JOIN artifact a ON a.id = o.artifact_id
-JOIN entry e ON e.id = o.entry_id
+JOIN entry e ON e.id = o.entry_id,
+-- A 304 takes its status and type from the original, so those must be the page's own.
+LATERAL (
+    SELECT c.status_code = 200 AND o.status_code = 200 AND c.media_type IS NOT DISTINCT FROM o.media_type AS may_ask
+) m
 WHERE NOT o.is_revisit AND NOT o.truncated AND o.record_id IS NOT NULL AND o.digest IS NOT NULL
     AND e.source_kind = 'WEB'
 

@@ -1,29 +1,34 @@
 """Finds the URLs that a response leads to. It runs in parser processes."""
 
+import re
+import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
+from app.crawls.novelty import may_be_generated
 from app.documents.addresses import base_url, resolve_link
 from app.documents.charset import decode, effective_charset
 from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.references import css_references, html_references
+from app.documents.references import css_references, html_references_and_text
 from app.warc.payload import decoded_start, leading
 from app.warc.reader import open_record
 
-_READERS = {
-    "text/html": html_references,
-    "application/xhtml+xml": html_references,
-    "text/css": css_references,
-}
+_WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css")
+_WORD = re.compile(r"\w+(?:[.,]\d+)*")
+_WORDS_READ_IN = 200_000  # Characters.
 
 
 class Links(NamedTuple):
     pages: list[str]
     resources: list[str]
+    likeness: int = 0  # The same for pages with the same text and pictures.
+    words: Sequence[str] = ()  # Only of a page that may be generated.
 
 
 def may_have_links(media_type: str | None) -> bool:
-    return media_type in _READERS
+    return media_type in _WITH_LINKS
 
 
 def links_in_body(
@@ -40,11 +45,25 @@ def links_in_record(url: str, path: Path, offset: int, media_type: str) -> Links
 
 def _links(url: str, payload: bytes, media_type: str, declared_charset: str | None) -> Links:
     charset = effective_charset(payload, declared_charset)
-    found = _READERS[media_type](decode(payload, charset))
+    source = decode(payload, charset)
+    found, text = (
+        (css_references(source), "") if media_type == "text/css" else html_references_and_text(source)
+    )
     base = base_url(url, found.base)
 
     def resolved(references: list[str]) -> list[str]:
         distinct = {reference.partition("#")[0]: None for reference in references}
         return list({link: None for one in distinct if (link := resolve_link(one, base, charset))})
 
-    return Links(resolved(found.links), resolved(found.resources))
+    words = list(set(_WORD.findall(text, 0, _WORDS_READ_IN))) if may_be_generated(url) else []
+    return Links(
+        resolved(found.links), resolved(found.resources), _likeness(url, text, found.resources), words
+    )
+
+
+def _likeness(url: str, text: str, resources: list[str]) -> int:
+    # A "not found" page often quotes the address that was asked for.
+    asked = "/" + url.split("/", 3)[3]
+    for quoted in (asked, unquote(asked)):
+        text = text.replace(quoted, "")
+    return zlib.crc32("\n".join([text, *resources]).encode(errors="replace")) + 1

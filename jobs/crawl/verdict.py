@@ -16,10 +16,15 @@ async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: 
         if limit:
             advance.total = -await frontier.skip_the_rest(job.id, limit)
             await log_event(job.id, "limit_reached", limit)
+        advance.checkpoint["seeded"] = True  # A retry of failed URLs need not read the sitemaps again.
         await frontier.tidy_skipped(job.id)
+        notices = [limit] if limit else []
         for reason, count, example in await frontier.skip_reasons(job.id):
             which = f"{count:,} URLs were skipped, such as" if count > 1 else "One URL was skipped:"
-            await log_event(job.id, "skipped", f"{which} {example[:300]}. {reason}")
+            skipped = f"{which} {example[:300]}. {reason}"
+            await log_event(job.id, "skipped", skipped)
+            notices += [skipped] if reason != limit else []
+        advance.checkpoint["notices"] = notices
     await _judge_refusals(run, was_refused)
     if not job.done:
         first = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").first()

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from app.cli.main import root
+from app.crawls.options import CrawlOptions
 from app.settings import PREFIX, Settings
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -21,9 +22,15 @@ def settings_reference():
 
 
 def _spelt(value):
-    if value is None or value == ():
+    if value is None or value in ((), []):
         return "none"
     return f"`{','.join(map(str, value)) if isinstance(value, tuple) else value}`"
+
+
+def crawl_options_reference():
+    yield "\n| Option | Default | Meaning |\n|---|---|---|"
+    for name, field in CrawlOptions.model_fields.items():
+        yield f"| `{name}` | {_spelt(field.get_default(call_default_factory=True))} | {field.description} |"
 
 
 def commands_reference(parent=None):
@@ -37,7 +44,11 @@ def commands_reference(parent=None):
             yield f"\n### {context.command_path}\n\n```text\n{command.get_help(context)}\n```"
 
 
-PAGES = {"settings.md": settings_reference, "commands.md": commands_reference}
+PAGES = {
+    "settings.md": settings_reference,
+    "commands.md": commands_reference,
+    "crawling.md": crawl_options_reference,
+}
 
 
 def up_to_date(page):
