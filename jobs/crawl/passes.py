@@ -55,8 +55,8 @@ async def _reopen(run: Run) -> dict[str, Any]:
     job = run.job
     count, pages, has_start = await frontier.reopened(job.id)
     await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {count:,}.")
-    # Sitemaps and earlier pages have been gone through, unless the crawl stopped early or never reached a site.
-    seeded = not has_start and count == job.total - job.done - job.failed
+    # The sitemaps of a site whose start URL failed may never have been read.
+    seeded = job.checkpoint.get("seeded") and not has_start
     return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
 
 

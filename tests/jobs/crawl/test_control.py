@@ -155,10 +155,19 @@ async def test_without_continue_on_error_a_failure_stops_the_crawl_once(worker, 
     assert counts(await finished(await retry_job(admin, job.id))) == ("PARTIAL", 1, 1, 2)
 
 
+async def test_a_crawl_that_stopped_early_is_completed_when_its_failed_urls_are_retried(worker, admin, site):
+    site["/"], site["/a"], site["/b"] = html("Home", links=["a"]), BROKEN, html("B")
+    site["/sitemap.xml"] = reply(f"<urlset><url><loc>{site.url}/b</loc></url></urlset>", media="text/xml")
+    job = await crawl(admin, site.url, continue_on_error=False)
+    site["/a"] = html("A")
+
+    assert counts(await finished(await retry_failed_items(admin, job.id))) == ("SUCCEEDED", 3, 0, 3)
+
+
 async def test_the_threshold_stops_a_crawl_and_judges_afresh_after_a_retry(worker, admin, site):
     site["/"] = html("Home", links=[str(n) for n in range(300)])
     site.fallback = reply(b"text", media="application/octet-stream")
-    failing = [*range(4, 100, 8), 295]
+    failing = [*range(4, 132, 8), 295]
     for n in failing:
         site[f"/{n}"] = reply(bytes(20_000), media="application/octet-stream")
     options = {"error_threshold": 4, "max_response_bytes": 15_000}
