@@ -177,5 +177,5 @@ async def test_a_page_that_once_was_an_error_with_the_same_bytes_stays_alive(wor
         site["/"], site["/app"] = html("Home", links=["app"]), tagged(html("App"), etag, status)
         await crawl(admin, site.url)
 
-    statuses = Capture.filter(url=f"{site.url}/app").order_by("id").values_list("status_code", flat=True)
-    assert await statuses == [404, 200, 200]
+    seen = await Capture.filter(url=f"{site.url}/app").order_by("captured_at")
+    assert [capture.status_code for capture in seen] == [404, 200, 200]
