@@ -12,6 +12,7 @@ from app.warc.record import Original
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, same_payload
 from jobs.crawl.fetcher import Fetcher
+from jobs.crawl.gates import Gates
 from jobs.crawl.links import links_in_body, links_in_record, may_have_links
 from jobs.crawl.recorder import Recorder
 from jobs.crawl.robots import Robots
@@ -41,6 +42,7 @@ class Visitor:
     ) -> None:
         """Payloads that the `lending_source` already holds are not stored again."""
         self.robots = Robots(fetcher)
+        self._gates = Gates()
         self._options = options
         self._discovery = discovery
         self._fetcher = fetcher
@@ -122,8 +124,9 @@ class Visitor:
         return self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
-        onward = self._discovery.from_redirect(target, reply.location or "", "Set-Cookie" in reply.headers)
-        return [onward] if onward else []
+        sets_cookie = "Set-Cookie" in reply.headers
+        onward = self._discovery.from_redirect(target, reply.location or "", sets_cookie)
+        return [onward, *self._gates.second_tries(target, onward, sets_cookie)] if onward else []
 
     async def _identical(self, reply: Reply, held: Held | None) -> Held | None:
         digest = reply.exchange.payload_digest

@@ -23,8 +23,8 @@ async def local_worker(archive, parsers):
         yield
 
 
-@pytest.mark.parametrize(("gate", "starts"), [("itself", 8), ("with a return address", 8), ("shared", 1)])
-async def test_every_page_gets_through_a_cookie_gate(admin, local_worker, site, gate, starts):
+@pytest.mark.parametrize("gate", ["itself", "with a return address", "shared"])
+async def test_every_page_gets_through_a_cookie_gate(admin, local_worker, site, gate):
     pages = [f"{site.url}/docs/{n}" for n in range(8)]
 
     def page(request):
@@ -40,7 +40,7 @@ async def test_every_page_gets_through_a_cookie_gate(admin, local_worker, site, 
         }[gate](request)
 
     site.fallback, site["/robots.txt"] = page, ""
-    job = await crawl(admin, *pages[:starts], sitemaps=False)
+    job = await crawl(admin, *pages, sitemaps=False)
 
     assert job.status == "SUCCEEDED"
     assert sorted(one.url for one in await records(job, "response") if one.status == "200") == pages
