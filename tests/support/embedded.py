@@ -63,8 +63,11 @@ def keepers_of(home):
 
 
 def is_gone(process):
+    """A process is a zombie once its main thread has ended, but holds its locks until the last one has."""
     with suppress(psutil.NoSuchProcess):
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        return not process.is_running() or (
+            process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
+        )
     return True
 
 
