@@ -601,6 +601,12 @@ class Migration(migrations.Migration):
                 ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
                 ("status_code", fields.SmallIntField(null=True)),
                 ("media_type", fields.TextField(null=True, unique=False)),
+                (
+                    "method",
+                    fields.TextField(
+                        null=True, description="The request's, where it was not GET.", unique=False
+                    ),
+                ),
                 ("record_id", fields.TextField(null=True, unique=False)),
                 (
                     "digest",

@@ -33,6 +33,7 @@ class Capture(Model):
     captured_at = fields.DatetimeField()
     status_code: fields.Field[int | None] = fields.SmallIntField(null=True)
     media_type = optional_text()
+    method = optional_text(description="The request's, where it was not GET.")
     record_id = optional_text()
     digest = optional_text(description="The payload's, as the record gives it.")
     etag = optional_text()
