@@ -1,0 +1,52 @@
+"""The headers and links by which Memento clients (RFC 7089) find their way between captures."""
+
+from datetime import UTC, datetime
+from email.utils import format_datetime
+from urllib.parse import quote
+
+LINK_FORMAT = "application/link-format"
+
+
+def memento_headers(origin: str, url: str, captured_at: datetime) -> dict[str, str]:
+    """For the replay of one capture. `origin` is this archive's own address."""
+    return {"Memento-Datetime": http_date(captured_at), "Link": link_header(origin, url, captured_at)}
+
+
+def link_header(origin: str, url: str, captured_at: datetime) -> str:
+    return ", ".join(
+        [
+            link(url, rel="original"),
+            link(timegate_address(origin, url), rel="timegate"),
+            link(timemap_address(origin, url), rel="timemap", type=LINK_FORMAT),
+            memento_link(origin, url, captured_at),
+        ]
+    )
+
+
+def memento_link(origin: str, url: str, captured_at: datetime) -> str:
+    return link(memento_address(origin, url, captured_at), rel="memento", datetime=http_date(captured_at))
+
+
+def link(target: str, **parameters: str) -> str:
+    return "; ".join([f"<{_escaped(target)}>", *(f'{name}="{value}"' for name, value in parameters.items())])
+
+
+def memento_address(origin: str, url: str, captured_at: datetime) -> str:
+    return _escaped(f"{origin.rstrip('/')}/web/{captured_at.astimezone(UTC):%Y%m%d%H%M%S}/{url}")
+
+
+def timegate_address(origin: str, url: str) -> str:
+    return f"{origin.rstrip('/')}/timegate/{url}"
+
+
+def timemap_address(origin: str, url: str) -> str:
+    return f"{origin.rstrip('/')}/timemap/link/{url}"
+
+
+def http_date(moment: datetime) -> str:
+    return format_datetime(moment.astimezone(UTC), usegmt=True)
+
+
+def _escaped(address: str) -> str:
+    """An archived URL may hold anything, and must not end its link or its header."""
+    return quote(address, safe="%/:?#[]@!$&'()*+,;=~", errors="replace")
