@@ -99,6 +99,9 @@ class Settings(Checked):
         description="The command that changes the VPN's exit, for crawls that ask for `rotate_vpn`.",
     )
     vpn_settle_seconds: float = Field(15, ge=0, le=3600, description="How long to wait after that command.")
+    max_upload_bytes: int = Field(
+        10**11, ge=1, description="The largest archive that may be uploaded over HTTP."
+    )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

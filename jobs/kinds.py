@@ -4,6 +4,7 @@ from app.jobs.models import JobKind, JobStage
 from jobs.crawl.sealing import seal_warcs
 from jobs.crawl.steps import crawl
 from jobs.diff.steps import compare_again, compare_pages
+from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
 from jobs.index.steps import index_again, index_entries
 from jobs.worker.process import Kind
@@ -16,6 +17,9 @@ _DIFF = Step(JobStage.DIFF, compare_pages, always=True)
 KINDS = {
     JobKind.CRAWL: Kind(
         [Step(JobStage.CAPTURE, crawl), Step(JobStage.STORE, seal_warcs, always=True), _INDEX, _DIFF], slots=8
+    ),
+    JobKind.IMPORT: Kind(
+        [Step(JobStage.STORE, require_archives), Step(JobStage.INDEX, index_entries), _DIFF], slots=4
     ),
     JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),

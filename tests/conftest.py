@@ -11,10 +11,13 @@ from app.accounts.credentials import first_administrator
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch
 from app.instance.setup import set_up_once
+from app.parsing.pool import ParserPool
 from app.queue import broker
 from app.runtime import open_archive
 from app.settings import settings
+from jobs.kinds import KINDS
 from tests.support.api import api, api_url  # noqa: F401
+from tests.support.in_process import working
 from tests.support.site import serve_site
 from tests.support.workers import running_worker
 
@@ -104,3 +107,16 @@ def worker(archive, module_worker):
 async def site():
     async with serve_site() as served:
         yield served
+
+
+@pytest.fixture(scope="session")
+async def parsers():
+    async with ParserPool(1) as pool:
+        yield pool
+
+
+@pytest.fixture
+async def local_worker(archive, parsers):
+    """A worker inside the test's process, which costs no start."""
+    async with working(KINDS, parsers):
+        yield

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from litestar import Litestar
 
 from app.api.failures import failure_response
-from app.api.routes import content, health, sign_in
+from app.api.routes import content, health, imports, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.jobs.watching import job_watcher
 
@@ -14,7 +14,7 @@ from app.jobs.watching import job_watcher
 def create_app() -> Litestar:
     """The caller keeps the archive open for as long as this is served."""
     return Litestar(
-        [GraphQLDoor, *health.ROUTES, *sign_in.ROUTES, *content.ROUTES],
+        [GraphQLDoor, *health.ROUTES, *sign_in.ROUTES, *imports.ROUTES, *content.ROUTES],
         lifespan=[_watching_jobs],
         exception_handlers={Exception: failure_response},
         openapi_config=None,

@@ -66,3 +66,20 @@ def _bar() -> Iterator[Show]:
             )
 
         yield show
+
+
+@contextmanager
+def showing_bytes(doing: str, total: int) -> Iterator[Callable[[int], None]]:
+    """A bar, on a terminal only, that is told of each further number of bytes."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), DownloadColumn(), TimeRemainingColumn())
+    with Progress(
+        doing, *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda more: bar.advance(task, more)

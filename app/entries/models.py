@@ -24,6 +24,7 @@ class SourceKind(StrEnum):
     """Where an entry came from."""
 
     WEB = "WEB"
+    IMPORT = "IMPORT"
 
 
 class EntityKind(StrEnum):

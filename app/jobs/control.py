@@ -58,6 +58,8 @@ async def restart_job(viewer: Viewer, job_id: int) -> Job:
     """Give a new job with the same options. The old one is cancelled if unfinished, and keeps what it captured."""
     old = await get_job(viewer, job_id)
     viewer.require_admin("start a job over")
+    if old.kind is JobKind.IMPORT:
+        raise Conflict("An import's files are already stored; `perdure reindex` reads them again.", "id")
     source = await _enabled_source(old)
     if await fetch(SQL["cancel"], old.id):
         await old.refresh_from_db()

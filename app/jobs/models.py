@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 class JobKind(StrEnum):
     CRAWL = "CRAWL"
+    IMPORT = "IMPORT"
     INDEX = "INDEX"
     DIFF = "DIFF"
     INDEX_FILE = "INDEX_FILE"

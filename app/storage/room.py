@@ -15,3 +15,8 @@ def shortage(folder: Path) -> str | None:
         f"The disk that holds the archive is nearly full ({free // 10**6:,} MB left, and PERDURE_MIN_FREE_BYTES "
         f"keeps {settings().min_free_bytes // 10**6:,} MB); make room, then resume the job."
     )
+
+
+def free_bytes() -> int:
+    """How much may still be stored."""
+    return max(shutil.disk_usage(settings().home).free - settings().min_free_bytes, 0)

@@ -44,6 +44,11 @@ def keep(file: Path) -> Stored:
         stored = Stored(
             hashlib.file_digest(content, "sha256").hexdigest(), os.fstat(content.fileno()).st_size
         )
+    return keep_hashed(file, stored)
+
+
+def keep_hashed(file: Path, stored: Stored) -> Stored:
+    """The same, for a file that is synced and whose hash is known."""
     target = blob_path(stored.sha256)
     make_folder(target.parent)
     try:

@@ -1,17 +1,10 @@
 import pytest
 
 from app.jobs.models import JobKind
-from app.parsing.pool import ParserPool
 from app.snapshots.rebuilding import start_rebuild
 from jobs.kinds import KINDS
 from tests.support.in_process import working
 from tests.support.workers import finished
-
-
-@pytest.fixture(scope="session")
-async def parsers():
-    async with ParserPool(1) as pool:
-        yield pool
 
 
 @pytest.fixture

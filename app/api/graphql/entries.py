@@ -23,7 +23,12 @@ from app.jobs.queries import may_see
 from app.sources.models import Source
 from app.storage.models import Blob
 
-publish_enum(SourceKind, "Where an entry came from.", WEB="A web site.")
+publish_enum(
+    SourceKind,
+    "Where an entry came from.",
+    WEB="The web, as Perdure fetched it.",
+    IMPORT="A web archive that another tool wrote.",
+)
 publish_enum(EntityKind, "What an entry is.", SITE="The pages of a site, with what they need to render.")
 publish_enum(ArtifactRole, "What a file is to its entry.", WEB_ARCHIVE="A web archive, such as a WARC.")
 

@@ -12,6 +12,7 @@ publish_enum(
     JobKind,
     "What a job does.",
     CRAWL="Captures a site, then indexes and compares it.",
+    IMPORT="Indexes and compares web archives that other tools wrote.",
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
     INDEX_FILE=None,

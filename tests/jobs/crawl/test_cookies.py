@@ -8,19 +8,11 @@ import pytest
 from app.network.login import Login
 from app.sources.service import create_source
 from jobs.crawl.cookies import Cookies
-from jobs.kinds import KINDS
 from tests.support.crawls import begin_crawl, crawl, items, records, warc_paths
-from tests.support.in_process import working
 from tests.support.site import html, redirect, reply, serve_site
 from tests.support.workers import finished, running_worker, until
 
 SECRETS = {"cookies": {"session": "first-secret"}, "headers": {"Authorization": "Bearer header-secret"}}
-
-
-@pytest.fixture
-async def local_worker(archive, parsers):
-    async with working(KINDS, parsers):
-        yield
 
 
 @pytest.mark.parametrize("gate", ["itself", "with a return address", "shared"])

@@ -1,0 +1,1 @@
+"""Taking in web archives that other tools wrote."""

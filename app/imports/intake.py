@@ -1,0 +1,101 @@
+"""Copies archives into the store, from the local disk or from an upload."""
+
+import asyncio
+import hashlib
+from collections.abc import AsyncIterable, Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from app.errors import Invalid, LimitReached, Unavailable
+from app.imports.finding import NO_ARCHIVE, Found
+from app.jobs.items import Failure
+from app.settings import settings
+from app.storage.incoming import Incoming
+from app.storage.models import Blob
+from app.storage.room import free_bytes
+from app.storage.store import Stored, blob_path
+from app.warc.formats import ArchiveFormat, sniff
+
+_STEP = 4 << 20
+
+
+@dataclass
+class Taken:
+    """What becomes one entry, once its files are in the store."""
+
+    title: str
+    files: dict[str, tuple[Stored, ArchiveFormat]] = field(default_factory=dict)
+    refused: list[Failure] = field(default_factory=list)
+
+
+async def take_files(groups: Iterable[Found], copied: Callable[[int], None] = lambda _: None) -> list[Taken]:
+    """`copied` is told of each further number of bytes."""
+    taken = []
+    for found in groups:
+        taken.append(group := Taken(found.title, refused=list(found.refused)))
+        for name, (file, kind) in found.files.items():
+            try:
+                group.files[name] = await _held_already(file, copied) or await _copy(file, copied), kind
+            except OSError as error:
+                group.refused.append(Failure(name, f"It cannot be read: {error.strerror or error}."))
+    return taken
+
+
+async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | None:
+    """Spares a second copy of what may be a very large file."""
+    size = file.stat().st_size
+    if not await Blob.exists(size=size):
+        return None
+    with file.open("rb") as content:
+        digest = (await asyncio.to_thread(hashlib.file_digest, content, "sha256")).hexdigest()
+    if not blob_path(digest).exists():
+        return None
+    copied(size)
+    return Stored(digest, size)
+
+
+async def _copy(file: Path, copied: Callable[[int], None]) -> Stored:
+    _require_room(file.name, file.stat().st_size)
+    with file.open("rb") as content, Incoming() as incoming:
+        while chunk := await asyncio.to_thread(content.read, _STEP):
+            await asyncio.to_thread(incoming.write, chunk)
+            copied(len(chunk))
+        return await asyncio.to_thread(incoming.keep)
+
+
+async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: int | None) -> Taken:
+    _require_allowed(name, declared_size or 0)
+    _require_room(name, declared_size or 0)
+    with Incoming() as incoming:
+        pending = bytearray()
+        async for chunk in chunks:
+            pending += chunk
+            if len(pending) >= _STEP:
+                _require_allowed(name, incoming.size + len(pending))
+                _require_room(name, len(pending))
+                await asyncio.to_thread(incoming.write, bytes(pending))
+                pending.clear()
+        _require_allowed(name, incoming.size + len(pending))
+        await asyncio.to_thread(incoming.write, bytes(pending))
+        if declared_size not in (None, incoming.size):
+            raise Invalid(
+                f"{name} broke off after {incoming.size:,} of {declared_size:,} bytes; send it again."
+            )
+        if (kind := await asyncio.to_thread(sniff, incoming.path)) is None:
+            raise Invalid(f"{name}: {NO_ARCHIVE} Send the file itself as the request's body, not a form.")
+        return Taken(name, {name: (await asyncio.to_thread(incoming.keep), kind)})
+
+
+def _require_allowed(name: str, size: int) -> None:
+    if size > (most := settings().max_upload_bytes):
+        raise LimitReached(
+            f"{name} is larger than the {most:,} bytes of PERDURE_MAX_UPLOAD_BYTES; "
+            "use `perdure import` on the server, or raise that setting."
+        )
+
+
+def _require_room(name: str, size: int) -> None:
+    if size > free_bytes():
+        raise Unavailable(
+            f"The disk that holds the archive has no room for {name}; make room, and try again."
+        )

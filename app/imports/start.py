@@ -1,0 +1,100 @@
+"""Files stored archives as entries, and queues the job that indexes them."""
+
+import re
+from collections.abc import Sequence
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import lock_until_commit
+from app.entries.creation import add_artifact, create_entry
+from app.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
+from app.entries.paths import distinct_path
+from app.imports.intake import Taken
+from app.jobs.items import add_failures
+from app.jobs.lifecycle import count_for, log_event
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import create_job, offer
+from app.sources.models import Source
+from app.sources.service import SourceFields, find_source, require_enabled, slug, source_for_job
+from app.storage.store import Stored
+from app.validation import checked, storable
+from app.warc.formats import ArchiveFormat
+
+_MEDIA_TYPES = {
+    ArchiveFormat.WARC: "application/warc",
+    ArchiveFormat.ARC: "application/x-internet-archive",
+    ArchiveFormat.WACZ: "application/wacz",
+}
+_REPEATS_NAMED = 20
+
+
+async def import_source_code(viewer: Viewer, source_code: str | None, file_name: str) -> str:
+    """Call this first, so that a refusal comes before gigabytes are copied."""
+    viewer.require_admin("import archives")
+    code = source_code or slug(re.sub(r"(\.(w?arc|wacz|gz|zip|open))+$", "", file_name, flags=re.I))
+    checked(SourceFields, {"code": code, "name": code})
+    if known := await find_source(viewer, code):
+        require_enabled(known)
+    return code
+
+
+async def start_import(
+    viewer: Viewer, groups: Sequence[Taken], source_code: str, visibility: Visibility | None = None
+) -> Job:
+    # A source is not made for files that were all refused.
+    has_files = any(group.files for group in groups)
+    source = await source_for_job(source_code) if has_files else await find_source(viewer, source_code)
+    async with in_transaction():
+        await lock_until_commit(f"import {source_code}")
+        titles = [storable(group.title) for group in groups[:100]]
+        job = await create_job(viewer, JobKind.IMPORT, source, {"files": titles, "has_files": has_files})
+        repeats: list[str] = []
+        for group in groups:
+            repeats += await _file(job, source, group, visibility) if source else []
+        for message in repeats[:_REPEATS_NAMED]:
+            await log_event(job.id, "already_imported", message)
+        if (more := len(repeats) - _REPEATS_NAMED) > 0:
+            await log_event(job.id, "already_imported", f"So are {more:,} more files.")
+        failed = await add_failures(job.id, [failure for group in groups for failure in group.refused])
+        await count_for(job.id, failed=failed, total=failed)
+    await job.refresh_from_db()
+    await offer(job)
+    return job
+
+
+async def _file(job: Job, source: Source, group: Taken, visibility: Visibility | None) -> list[str]:
+    """Gives a sentence for each file that the source already has."""
+    new: dict[str, tuple[str, Stored, ArchiveFormat]] = {}
+    repeats = []
+    for name, (stored, kind) in group.files.items():
+        earlier = Artifact.filter(
+            blob_id=stored.sha256, entry__source_id=source.id, role=ArtifactRole.WEB_ARCHIVE
+        )
+        if held := await earlier.filter(entry__owner_id=job.owner_id).select_related("entry").first():
+            repeats.append(_repeat(name, held, job))
+        else:
+            new.setdefault(stored.sha256, (name, stored, kind))
+    if new:
+        entry = await create_entry(
+            job,
+            identity=f"sha256:{min(new)}",
+            title=storable(group.title),
+            source_kind=SourceKind.IMPORT,
+            entity_kind=EntityKind.SITE,
+            visibility=visibility or source.default_visibility,
+        )
+        paths: set[str] = set()
+        for name, stored, kind in new.values():
+            path = distinct_path(name, paths)
+            await add_artifact(
+                entry.id, stored, role=ArtifactRole.WEB_ARCHIVE, path=path, media_type=_MEDIA_TYPES[kind]
+            )
+    return repeats
+
+
+def _repeat(name: str, held: Artifact, job: Job) -> str:
+    words = f"{name} is already in this source, as {held.path}, so nothing is added."
+    if held.indexed_at or held.entry.job_id == job.id:
+        return words
+    return f"{words} It is not indexed yet; if its job has stopped, `perdure reindex --entry {held.entry_id}` does that."

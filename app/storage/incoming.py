@@ -1,0 +1,61 @@
+"""A file on its way into the store. These methods block: use a thread."""
+
+import errno
+import hashlib
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from app.errors import Unavailable
+from app.settings import settings
+from app.storage.store import Stored, keep_hashed, make_folder
+
+_ABANDONED_SECONDS = 86_400
+
+
+class Incoming:
+    """Unless it is kept, it is gone when the block ends."""
+
+    def __init__(self) -> None:
+        folder = settings().home / "incoming"
+        make_folder(folder)
+        _drop_abandoned(folder)
+        self.path = folder / os.urandom(12).hex()
+        self.size = 0
+        self._file = self.path.open("xb", buffering=0)
+        self._digest = hashlib.sha256()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+        self.path.unlink(missing_ok=True)
+
+    def write(self, chunk: bytes) -> None:
+        left = memoryview(chunk)
+        try:
+            while left:
+                left = left[self._file.write(left) :]
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise Unavailable(
+                    "The disk that holds the archive is full; make room, and try again."
+                ) from None
+            raise
+        self._digest.update(chunk)
+        self.size += len(chunk)
+
+    def keep(self) -> Stored:
+        os.fsync(self._file.fileno())
+        return keep_hashed(self.path, Stored(self._digest.hexdigest(), self.size))
+
+
+def _drop_abandoned(folder: Path) -> None:
+    """What a killed process left behind."""
+    for file in folder.iterdir():
+        with suppress(FileNotFoundError):
+            if file.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                file.unlink()
