@@ -97,4 +97,4 @@ def _repeat(name: str, held: Artifact, job: Job) -> str:
     words = f"{name} is already in this source, as {held.path}, so nothing is added."
     if held.indexed_at or held.entry.job_id == job.id:
         return words
-    return f"{words} It is not indexed yet; if its job has stopped, `perdure reindex --entry {held.entry_id}` does that."
+    return f"{words} It is not indexed yet; if its job has stopped, run `perdure reindex --entry {held.entry_id}`."
