@@ -48,7 +48,8 @@ def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iter
                     record = revisit
     except FileNotFoundError:
         raise Unavailable(
-            f"The file that holds {capture.url} is missing from the store; restore it."
+            f"The file that holds {capture.url} is missing from the store; "
+            + ("run `perdure reindex`." if "." in file else "restore it.")
         ) from None
     return record, _take(chunks), chunks
 

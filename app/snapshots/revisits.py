@@ -21,17 +21,32 @@ class Borrowing(NamedTuple):
     blob_id: str
 
 
-async def resolve_revisits(rows: Sequence[CaptureRow], entry_id: UUID, owner: Viewer) -> set[Borrowing]:
-    """Complete the revisits among `rows` from their originals, of which the owner must be able to see each."""
+async def resolve_revisits(
+    rows: Sequence[CaptureRow], entry_id: UUID, owner: Viewer, *, settled: bool
+) -> set[Borrowing]:
+    """Complete the revisits among `rows` from their originals, of which the owner must be able to see each.
+
+    Until the entry's files are all indexed (`settled`), only a reference to a record of its own or of a known
+    lender counts. Otherwise the order of arrival would decide what it borrows, and so who may see it.
+    """
     revisits = {row.id: row for row in rows if row.is_revisit}
     if not revisits:
         return set()
     statement = SQL["originals"].format(visible=visible_sql(Capture, "c", owner, Access.CONTENT))
     clues = columns(
-        (r.id, r.refers_to_id, r.refers_to_key, r.refers_to_date, r.digest, r.url_key, r.captured_at)
+        (
+            r.id,
+            r.refers_to_id,
+            r.refers_to_key,
+            r.refers_to_date,
+            r.digest,
+            r.url_key,
+            r.captured_at,
+            r.status_code,
+        )
         for r in revisits.values()
     )
-    originals = await fetch(statement, entry_id, *clues)
+    originals = await fetch(statement, entry_id, *clues, settled)
     for original in originals:
         _complete(revisits[original["revisit_id"]], original, entry_id)
     return {Borrowing(o["entry_id"], o["blob_id"]) for o in originals if o["entry_id"] != entry_id}

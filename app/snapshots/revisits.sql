@@ -1,33 +1,39 @@
 -- name: originals
 -- For each revisit, the best response that it can mean: by record id, by URL and date, by digest and, for a 304
--- that names nothing, the URL's last earlier capture. Only responses qualify, so revisits cannot chase each other.
+-- that names nothing, the URL's last earlier capture. Last comes the URL and date despite the digest, since writers
+-- disagree on whether chunk framing is hashed. Only responses qualify, so revisits cannot chase each other.
 SELECT r.id AS revisit_id, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
     o.truncated, o.blob_id, o.witnessed, (SELECT document_id FROM snapshot WHERE id = o.id) AS document_id
-FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[])
-    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at),
+FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[],
+    $9::smallint[])
+    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at, status_code),
 LATERAL (
     SELECT c.*, a.blob_id, coalesce(loan.witnessed, false) AS witnessed
     FROM (
         SELECT 1 AS way, * FROM capture WHERE record_id = r.refers_to_id AND NOT is_revisit
         UNION ALL
-        (SELECT 2, * FROM capture
+        (SELECT CASE WHEN digest <> r.digest AND split_part(digest, ':', 1) = split_part(r.digest, ':', 1)
+            THEN 5 ELSE 2 END, * FROM capture
          WHERE url_key = coalesce(r.refers_to_key, r.url_key) AND NOT is_revisit
             AND captured_at >= date_trunc('second', r.refers_to_date)
-            AND captured_at < date_trunc('second', r.refers_to_date) + interval '1 second'
-            AND (digest = r.digest OR digest IS NULL OR r.digest IS NULL
-                OR split_part(digest, ':', 1) <> split_part(r.digest, ':', 1)))
+            AND captured_at < date_trunc('second', r.refers_to_date) + interval '1 second')
         UNION ALL
-        (SELECT 3, * FROM capture c WHERE digest = r.digest AND NOT is_revisit AND NOT truncated AND {visible} LIMIT 20)
+        (SELECT 3, * FROM capture
+         WHERE $10 AND digest = r.digest AND NOT is_revisit AND NOT truncated AND entry_id = $1 LIMIT 20)
+        UNION ALL
+        (SELECT 3, * FROM capture c
+         WHERE $10 AND digest = r.digest AND NOT is_revisit AND NOT truncated AND {visible} LIMIT 20)
         UNION ALL
         (SELECT 4, * FROM capture c
-         WHERE r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
+         WHERE $10 AND r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
             AND url_key = coalesce(r.refers_to_key, r.url_key) AND captured_at <= r.captured_at
-            AND NOT is_revisit AND status_code = 200 AND {visible}
+            AND NOT is_revisit AND status_code = 200 AND method IS NULL AND {visible}
          ORDER BY captured_at DESC LIMIT 1)
     ) c
     JOIN artifact a ON a.id = c.artifact_id
     LEFT JOIN loan ON loan.entry_id = $1 AND loan.lender_id = c.entry_id AND loan.blob_id = a.blob_id
-    WHERE c.entry_id = $1 OR loan.id IS NOT NULL OR {visible}
+    WHERE (c.entry_id = $1 OR loan.id IS NOT NULL OR ($10 AND {visible}))
+        AND (way < 5 OR ($10 AND NOT c.truncated AND c.status_code = coalesce(nullif(r.status_code, 304), 200)))
     ORDER BY way, c.entry_id = $1 DESC, loan.id IS NULL, c.digest = r.digest DESC NULLS LAST,
         c.url_key = r.url_key DESC, c.artifact_id, c.id
     LIMIT 1

@@ -35,6 +35,7 @@ class CaptureRow(msgspec.Struct, gc=False):
     refers_to_id: str | None
     refers_to_key: str | None
     refers_to_date: datetime | None
+    method: str | None = None
     guard_id: UUID | None = None
     original_id: int | None = None
     original_file: str | None = None
@@ -78,6 +79,7 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         refers_to_id=_clean(record.refers_to_id),
         refers_to_key=_clean(urls.url_key(record.refers_to_url), 2000) if record.refers_to_url else None,
         refers_to_date=record.refers_to_date,
+        method=None if record.method == "GET" else record.method,
         page_url=urls.page_url(url),
     )
 

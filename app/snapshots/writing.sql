@@ -3,20 +3,21 @@ INSERT INTO capture AS c (
     artifact_id, entry_id, source_id,
     id, url, url_key, captured_at, status_code, media_type, record_id, digest, etag, last_modified, location,
     truncated, file, "offset", length, is_revisit, refers_to_id, refers_to_key, refers_to_date,
-    guard_id, original_id, original_file, original_offset)
+    method, guard_id, original_id, original_file, original_offset)
 SELECT $1, $2, $3, * FROM unnest(
     $4::bigint[], $5::text[], $6::text[], $7::timestamptz[], $8::smallint[], $9::text[], $10::text[], $11::text[],
     $12::text[], $13::text[], $14::text[], $15::bool[], $16::text[], $17::bigint[], $18::bigint[], $19::bool[],
-    $20::text[], $21::text[], $22::timestamptz[], $23::uuid[], $24::bigint[], $25::text[], $26::bigint[])
+    $20::text[], $21::text[], $22::timestamptz[], $23::text[], $24::uuid[], $25::bigint[], $26::text[],
+    $27::bigint[])
 ON CONFLICT (id) DO UPDATE SET
     (url, url_key, captured_at, status_code, media_type, record_id, digest, etag, last_modified, location,
      truncated, file, "offset", length, is_revisit, refers_to_id, refers_to_key, refers_to_date,
-     guard_id, original_id, original_file, original_offset)
+     method, guard_id, original_id, original_file, original_offset)
     = (excluded.url, excluded.url_key, excluded.captured_at, excluded.status_code, excluded.media_type,
        excluded.record_id, excluded.digest, excluded.etag, excluded.last_modified, excluded.location,
        excluded.truncated, excluded.file, excluded."offset", excluded.length, excluded.is_revisit,
        excluded.refers_to_id, excluded.refers_to_key, excluded.refers_to_date,
-       excluded.guard_id, excluded.original_id, excluded.original_file, excluded.original_offset)
+       excluded.method, excluded.guard_id, excluded.original_id, excluded.original_file, excluded.original_offset)
 WHERE c.artifact_id = excluded.artifact_id
 RETURNING id
 

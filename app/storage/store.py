@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from app.settings import settings
 
@@ -71,17 +73,30 @@ def keep_start(file: Path, size: int) -> Stored:
         copy.unlink(missing_ok=True)
 
 
+def side_files(sha256: str) -> list[Path]:
+    """What the index has unpacked from a blob. They go when it goes, and `reindex` makes them again."""
+    return sorted(blob_path(sha256).parent.glob(f"{sha256}.*"))
+
+
 def _copy(source: Path, target: Path, size: int) -> None:
+    with source.open("rb") as reader, replacing(target) as writer:
+        while left := size - writer.tell():
+            chunk = reader.read(min(left, 1 << 20))
+            if not chunk:
+                raise OSError(f"{source} is {left} bytes shorter than it was when last synced")
+            writer.write(chunk)
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """A file that takes the name `target` only once it is whole and synced."""
     partial = target.with_name(f"{target.name}.{os.urandom(6).hex()}.part")
     try:
-        with source.open("rb") as reader, partial.open("xb") as writer:
-            while left := size - writer.tell():
-                chunk = reader.read(min(left, 1 << 20))
-                if not chunk:
-                    raise OSError(f"{source} is {left} bytes shorter than it was when last synced")
-                writer.write(chunk)
+        with partial.open("xb") as writer:
+            yield writer
             writer.flush()
             os.fsync(writer.fileno())
         partial.replace(target)
+        sync_folder(target.parent)
     finally:
         partial.unlink(missing_ok=True)

@@ -31,7 +31,11 @@ def is_zstd(start: bytes) -> bool:
 def gunzip(stream: ByteStream) -> Iterator[bytes]:
     # Like browsers, ignore anything after the last member.
     while stream.peek(3) == GZIP_MAGIC:
-        yield from _inflate(stream, 31)
+        yield from inflate_member(stream)
+
+
+def inflate_member(stream: ByteStream) -> Iterator[bytes]:
+    return _inflate(stream, 31)
 
 
 def inflate_wrapped(stream: ByteStream) -> Iterator[bytes]:

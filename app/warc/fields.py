@@ -18,7 +18,7 @@ _SHORT_DATE = re.compile(r"\d{4}(-\d\d)?")
 
 def parse_head(head: bytes) -> tuple[str, Headers]:
     """The first line, and the headers under it. Folded lines are joined, and senseless ones dropped."""
-    first, *lines = _text(head.replace(b"\0", b"")).split("\n")
+    first, *lines = header_text(head.replace(b"\0", b"")).split("\n")
     pairs: list[tuple[str, str]] = []
     for line in lines:
         if line.startswith((" ", "\t")) and pairs:
@@ -35,12 +35,12 @@ def _value(text: str) -> str:
     return text.replace("\r", " ").strip(" \t")
 
 
-def _text(data: bytes) -> str:
+def header_text(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
         # Line by line, so that one Latin-1 header does not garble a UTF-8 one.
-        return "\n".join(map(_text, data.split(b"\n"))) if b"\n" in data else data.decode("latin-1")
+        return "\n".join(map(header_text, data.split(b"\n"))) if b"\n" in data else data.decode("latin-1")
 
 
 def parse_url(value: str | None) -> str | None:

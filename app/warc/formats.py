@@ -1,24 +1,22 @@
 """Which kind of web archive a file is. Names mislead, so only its bytes count."""
 
 import re
-import zipfile
-from collections.abc import Iterable
 from contextlib import suppress
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
+from app.warc.arc import ArcFrame
 from app.warc.decoders import GZIP_MAGIC, gunzip
 from app.warc.errors import UndecodablePayload
 from app.warc.stream import ByteStream
+from app.warc.unpacking import read_range
+from app.warc.zipped import ZIP_MAGIC, listed_members, salvaged_members
 
-_ZIP_MAGIC = b"PK\x03\x04"
 _LOOK = 4096
 # Small steps, so that damage further on does not hide the start.
 _READ = 64
 _WARC_START = re.compile(rb"\s*WARC/[01]\.\d")
-_ARC_START = re.compile(rb"\s*(filedesc://|[a-zA-Z][\w+.-]*:[^\n]* [\d.]{7,15} \d{14} [^\n]* \d+\r?\n)")
-_WACZ_NAMES = (b"archive/", b"datapackage.json", b"indexes/index.", b"pages/pages.jsonl")
 
 
 class ArchiveFormat(StrEnum):
@@ -29,17 +27,17 @@ class ArchiveFormat(StrEnum):
 
 def sniff(path: Path) -> ArchiveFormat | None:
     """None for a file that is no archive. One that begins as an archive and is damaged is still one."""
+    size = path.stat().st_size
     with path.open("rb") as file:
-        start = file.read(_LOOK)
-        if start.startswith(_ZIP_MAGIC):
-            return ArchiveFormat.WACZ if _is_wacz(path, start) else None
-        file.seek(0)
-        return sniff_records(iter(partial(file.read, _READ), b""))
+        if file.read(len(ZIP_MAGIC)) != ZIP_MAGIC:
+            return sniff_range(file, 0, size)
+        members = listed_members(file, 0, size) or salvaged_members(file, 0, size)
+        return ArchiveFormat.WACZ if any(holds_records(member.name) for member in members) else None
 
 
-def sniff_records(chunks: Iterable[bytes]) -> ArchiveFormat | None:
+def sniff_range(file: BinaryIO, offset: int, end: int) -> ArchiveFormat | None:
     """Whether these bytes begin as a WARC or an ARC does, under up to two layers of gzip."""
-    stream = ByteStream(chunks)
+    stream = ByteStream(read_range(file, offset, end, _READ))
     start = b""
     with suppress(UndecodablePayload):
         for _ in range(2):
@@ -49,19 +47,11 @@ def sniff_records(chunks: Iterable[bytes]) -> ArchiveFormat | None:
             start += chunk
     if _WARC_START.match(start):
         return ArchiveFormat.WARC
-    return ArchiveFormat.ARC if _ARC_START.match(start[:_LOOK]) else None
+    start = start[:_LOOK].lstrip()
+    return ArchiveFormat.ARC if start.startswith(b"filedesc://") or ArcFrame.SIGNATURE.match(start) else None
 
 
 def holds_records(member_name: str) -> bool:
     """Whether a member of a zip is where a WACZ keeps its WARCs, or a multi-WACZ its parts."""
-    is_file = not member_name.endswith("/")
+    is_file = member_name.rpartition("/")[2][:1] not in ("", ".")  # Nor a desktop's hidden file.
     return is_file and (member_name.startswith("archive/") or member_name.lower().endswith(".wacz"))
-
-
-def _is_wacz(path: Path, start: bytes) -> bool:
-    try:
-        with zipfile.ZipFile(path) as package:
-            return any(map(holds_records, package.namelist()))
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        # A cut zip has lost its directory; its first member's name still tells.
-        return start[30:].startswith(_WACZ_NAMES)

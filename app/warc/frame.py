@@ -20,13 +20,17 @@ _TRAILER = b"\r\n\r\n"
 _FIRST_READ = 8 * 1024
 _SIGNATURE = re.compile(rb"WARC/[01]\.\d{1,2}\r?\n[\w-]+:")
 _GZIP_START = re.compile(GZIP_MAGIC)
-_ANY_START = re.compile(GZIP_MAGIC + rb"|WARC/")
+_ZIP_PARTS = (b"PK\x01\x02", b"PK\x03\x04", b"PK\x07\x08")  # What follows a member of a WACZ.
 _CUT_SHORT = "the file ends before the record does"
 _WRONG_LENGTH = "the record's Content-Length is wrong"
 
 
 class Frame:
     """One record, plain or in a gzip member. Call `open`, read `block` at will, then `finish`."""
+
+    SIGNATURE = _SIGNATURE
+    MARKER = re.compile(GZIP_MAGIC + rb"|WARC/")  # Where looking for the signature is worth while.
+    LOOK = 4096
 
     def __init__(self, file: BinaryIO, offset: int, end: int) -> None:
         self._file = file
@@ -48,19 +52,25 @@ class Frame:
         return 0 if self._stream.peek(1) else self._drain_member() - self.offset
 
     def open(self) -> None:
-        if not _WARC.startswith(self._stream.peek(len(_WARC))):
+        self.fields = self._read_fields()
+        length = self.fields.get("content-length", "")
+        if not (length.isascii() and length.isdigit() and len(length) < 20):
+            raise DamagedRecord("the record has no readable Content-Length")
+        self._size, self._block_start = int(length), self._stream.consumed
+        self.block = ByteStream(self._block())
+
+    def _read_fields(self) -> Headers:
+        if not self._starts_record(self._stream):
             self.foreign = True
             raise DamagedRecord("these bytes are not a WARC record")
         head = self._stream.read_through(BLANK_LINE, HEAD_LIMIT)
         # A second version line is that of a record appended after this header was cut.
         if head is None or (not self.gzipped and _SIGNATURE.search(head, 1)):
             raise DamagedRecord(f"the record's header is cut short or longer than {HEAD_LIMIT:,} bytes")
-        _, self.fields = parse_head(head)
-        length = self.fields.get("content-length", "")
-        if not (length.isascii() and length.isdigit() and len(length) < 20):
-            raise DamagedRecord("the record has no readable Content-Length")
-        self._size, self._block_start = int(length), self._stream.consumed
-        self.block = ByteStream(self._block())
+        return parse_head(head)[1]
+
+    def _starts_record(self, stream: ByteStream) -> bool:
+        return _WARC.startswith(stream.peek(len(_WARC)))
 
     def finish(self) -> int:
         """Make sure that the record is whole, and return the offset after it."""
@@ -72,21 +82,48 @@ class Frame:
             raise DamagedRecord(_CUT_SHORT)
         else:
             after = ByteStream(self._read(block_end))
-        has_trailer = after.peek(len(_TRAILER)) == _TRAILER
+        trailer = after.peek(len(_TRAILER))
         skipped = _skip_line_breaks(after)
         following = after.peek(len(_WARC))
-        if self.gzipped and following == _WARC:
-            raise SharedGzipMember(
-                f"The gzip member at byte {self.offset} holds more than one record; "
-                "unpack the file with gunzip and use the result."
-            )
         if self.gzipped and following:
-            raise DamagedRecord(_WRONG_LENGTH)
-        at_boundary = _WARC.startswith(following) or following.startswith(GZIP_MAGIC)
-        # Writers differ in how they end a record, so the digest settles an odd ending where it can.
-        if not (has_trailer and at_boundary) and not self._digest_matches(default=has_trailer or at_boundary):
+            raise (
+                SharedGzipMember(self.offset) if self._starts_record(after) else DamagedRecord(_WRONG_LENGTH)
+            )
+        at_boundary = (
+            not following or self._starts_record(after) or following.startswith((GZIP_MAGIC, *_ZIP_PARTS))
+        )
+        if not self._ends_well(trailer, at_boundary):
             raise DamagedRecord(_WRONG_LENGTH)
         return self._drain_member() if self.gzipped else block_end + skipped
+
+    def _ends_well(self, trailer: bytes, at_boundary: bool) -> bool:
+        has_trailer = trailer == _TRAILER
+        # Writers differ in how they end a record, so the digest settles an odd ending where it can.
+        return (has_trailer and at_boundary) or self._digest_matches(default=has_trailer or at_boundary)
+
+    def is_packed_otherwise(self) -> bool:
+        """After damage: whether this is a sound gzip member that was never meant to be one record.
+
+        It may hold several, or gzip again, or a block of fixed size that the next member continues.
+        """
+        if not self.gzipped:
+            return False
+        again = type(self)(self._file, self.offset, self._end)
+        try:
+            if again._stream.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
+                return True
+            several, tail = False, b""
+            for chunk in again._stream:
+                window = tail + chunk
+                starts = (match.start() for match in self.MARKER.finditer(window, 1))
+                several = several or any(self.SIGNATURE.match(window, at, at + self.LOOK) for at in starts)
+                tail = window[-256:]
+            after = type(self)(self._file, again._drain_member(), self._end)
+            if several or self.foreign or not after.gzipped or after.padding() or after.has_signature():
+                return several
+            return bool(after._drain_member())
+        except DamagedRecord:
+            return False
 
     def next_start(self) -> int | None:
         """After damage, the offset of the next thing that starts like a record."""
@@ -94,22 +131,21 @@ class Frame:
         if self.gzipped:
             with suppress(DamagedRecord):
                 at = self._drain_member()
-        marker = _GZIP_START if self.gzipped else _ANY_START
+        marker = _GZIP_START if self.gzipped else self.MARKER
         while at < self._end:
             self._file.seek(at)
-            window = self._file.read(STEP + len(_WARC))
+            window = self._file.read(STEP + 16)
             for match in marker.finditer(window):
                 candidate = at + match.start()
-                if Frame(self._file, candidate, min(candidate + _FIRST_READ, self._end))._has_signature():
+                if type(self)(self._file, candidate, min(candidate + _FIRST_READ, self._end)).has_signature():
                     return candidate
             at += STEP
         return None
 
-    def _has_signature(self) -> bool:
-        try:
-            return _SIGNATURE.match(self._stream.peek(64)) is not None
-        except DamagedRecord:
-            return False
+    def has_signature(self) -> bool:
+        with suppress(DamagedRecord):
+            self._stream.peek(self.LOOK)
+        return self.SIGNATURE.match(self._stream.held()) is not None
 
     def _digest_matches(self, default: bool) -> bool:
         algorithm, _, expected = (parse_digest(self.fields.get("warc-block-digest")) or "").partition(":")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from app.warc.errors import SharedGzipMember
 from app.warc.fields import parse_id
 from app.warc.record import Damage, Record
 
@@ -9,20 +10,25 @@ from app.warc.record import Damage, Record
 def with_methods(items: Iterable[Record | Damage], request: Record | None) -> Iterator[Record | Damage]:
     """`request` is the record just before `items`, if that is a request."""
     waiting: Record | None = None
-    for item in items:
-        record = item if isinstance(item, Record) else None
+    try:
+        for item in items:
+            record = item if isinstance(item, Record) else None
+            if waiting:
+                _pair(record, waiting)
+                yield waiting
+                waiting = None
+            if record and record.is_capture and not _pair(request, record):
+                waiting = record
+            request = None
+            if record and record.type == "request":
+                request = record
+                record.next = record.next._replace(request_offset=record.offset)
+            if not waiting:
+                yield item
+    except SharedGzipMember:
         if waiting:
-            _pair(record, waiting)
             yield waiting
-            waiting = None
-        if record and record.is_capture and not _pair(request, record):
-            waiting = record
-        request = None
-        if record and record.type == "request":
-            request = record
-            record.next = record.next._replace(request_offset=record.offset)
-        if not waiting:
-            yield item
+        raise
     if waiting:
         yield waiting
 

@@ -1,17 +1,19 @@
-"""Reads a WARC file from end to end, or one record of it."""
+"""Reads a WARC or ARC file from end to end, or one record of it."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from app.warc.errors import DamagedRecord, NotWarc, UndecodablePayload
+from app.warc.arc import ArcFrame
+from app.warc.errors import DamagedRecord, NotWarc, SharedGzipMember, UndecodablePayload
 from app.warc.frame import Frame, end_of
 from app.warc.pairing import with_methods
 from app.warc.parsing import describe, read_http
 from app.warc.payload import read_payload
 from app.warc.record import Damage, Position, Record
-from app.warc.stream import STEP
+from app.warc.stream import STEP, ByteStream
 
 DEFAULT_LIMIT = 32 * 1024 * 1024
 
@@ -25,6 +27,7 @@ def scan(
     *,
     wants: Wants | None = None,
     limit: int = DEFAULT_LIMIT,
+    arc: bool = False,
 ) -> Iterator[Record | Damage]:
     """Every whole record and damaged stretch from `start` up to byte `end`, in order.
 
@@ -34,7 +37,7 @@ def scan(
     """
     start = start or Position(0, 0)
     with path.open("rb", buffering=STEP) as file:
-        scanner = _Scanner(file, end_of(file, end), wants, limit)
+        scanner = _Scanner(file, end_of(file, end), wants, limit, ArcFrame if arc else Frame)
         yield from with_methods(scanner.items(start), scanner.request_before(start))
 
 
@@ -51,6 +54,11 @@ def open_record(
         frame = Frame(file, offset, end_of(file, end))
         with _located(offset):
             frame.padding()
+            if (
+                not frame.has_signature()
+                and (arc := ArcFrame(file, offset, end_of(file, end))).has_signature()
+            ):
+                frame = arc
             frame.open()
             record = describe(frame, 0)
             read_http(record, frame.block)
@@ -88,7 +96,10 @@ def _located(offset: int) -> Iterator[None]:
 
 
 class _Scanner:
-    def __init__(self, file: BinaryIO, end: int, wants: Wants | None, limit: int) -> None:
+    def __init__(
+        self, file: BinaryIO, end: int, wants: Wants | None, limit: int, framing: type[Frame]
+    ) -> None:
+        self._framing = framing
         self._file = file
         self._end = end
         self._wants = wants
@@ -112,7 +123,7 @@ class _Scanner:
 
     def _item(self, offset: int, ordinal: int) -> Record | Damage | int:
         """What is at `offset`; a number is that many bytes of padding."""
-        frame = Frame(self._file, offset, self._end)
+        frame = self._framing(self._file, offset, self._end)
         record = None
         try:
             if padding := frame.padding():
@@ -120,17 +131,21 @@ class _Scanner:
             frame.open()
             record = describe(frame, ordinal)
             read_http(record, frame.block)
+            body = ByteStream(_digested(record, frame.block)) if self._framing is ArcFrame else frame.block
             if self._wants and self._wants(record) and not record.problem:
-                self._load(record, frame)
+                self._load(record, body)
+            if body is not frame.block:
+                for _ in body:
+                    pass
             _close(record, frame.finish())
         except DamagedRecord as error:
             return self._damage(frame, ordinal, str(error), record)
         return record
 
-    def _load(self, record: Record, frame: Frame) -> None:
+    def _load(self, record: Record, body: ByteStream) -> None:
         chunks, size = [], 0
         try:
-            for chunk in read_payload(record, frame.block):
+            for chunk in read_payload(record, body):
                 if (size := size + len(chunk)) > self._limit:
                     record.problem = f"its content is larger than the limit of {self._limit:,} bytes"
                     return
@@ -141,6 +156,8 @@ class _Scanner:
             record.payload = b"".join(chunks)
 
     def _damage(self, frame: Frame, ordinal: int, reason: str, record: Record | None) -> Damage:
+        if frame.is_packed_otherwise():
+            raise SharedGzipMember(frame.offset)
         resume = frame.next_start()
         if resume is None and ordinal == 0 and frame.foreign:
             raise NotWarc("This file holds no WARC records. Give a .warc or .warc.gz file.")
@@ -149,6 +166,15 @@ class _Scanner:
             _close(record, following.offset)
             record.payload, record.problem = None, reason
         return Damage(frame.offset, reason, following, record)
+
+
+def _digested(record: Record, body: ByteStream) -> Iterator[bytes]:
+    """ARC has no digests, yet the revisits of later WARCs name its payloads by their SHA-1."""
+    digest = hashlib.sha1(usedforsecurity=False)
+    for chunk in body:
+        digest.update(chunk)
+        yield chunk
+    record.payload_digest = f"sha1:{digest.hexdigest()}"
 
 
 def _close(record: Record, end: int) -> None:

@@ -25,6 +25,10 @@ class ByteStream:
             pass
         return self._buffer[self._at : self._at + size]
 
+    def held(self) -> bytes:
+        """What has been looked at and not yet read."""
+        return self._buffer[self._at :]
+
     def read_some(self, size: int) -> bytes:
         """At most `size` bytes, and none only at the end."""
         if self._at == len(self._buffer):

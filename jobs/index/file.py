@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import msgspec
 from tortoise import timezone
 from tortoise.functions import Max, Min
 
@@ -19,7 +20,7 @@ from app.snapshots.revisits import record_loans, resolve_revisits
 from app.snapshots.rows import first_id
 from app.snapshots.writing import Origin, write_captures
 from app.storage.store import blob_path
-from app.warc.record import Position
+from app.warc.walk import Cursor
 from jobs.index.extraction import attach_borrowed_documents, attach_documents
 from jobs.index.reading import Batch, Fault, read_batch
 from jobs.worker.run import Run
@@ -41,10 +42,11 @@ class IndexedFile:
         origin = Origin(artifact.id, artifact.entry_id, artifact.entry.source_id)
         return cls(origin, artifact.path, artifact.blob_id, Viewer.of(artifact.entry.owner))
 
-    def failures(self, faults: Sequence[Fault]) -> list[Failure]:
+    def failures(self, faults: Sequence[Fault], place: str = "") -> list[Failure]:
         return [
             Failure(
-                f"{self.path} at byte {fault.offset}" + (f" ({fault.url})" if fault.url else ""), fault.reason
+                f"{self.path}{place} at byte {fault.offset}" + (f" ({fault.url})" if fault.url else ""),
+                fault.reason,
             )
             for fault in faults
         ]
@@ -54,24 +56,23 @@ async def index_file(run: Run) -> None:
     file = await IndexedFile.load(run.job.options["artifact"])
     if not blob_path(file.blob_id).exists():
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
-    saved = run.job.checkpoint.get("position", (0, 0))
-    position = Position(*saved) if saved else None
+    saved = run.job.checkpoint.get("cursor")
+    cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
     start_id = first_id(file.origin.entry_id, file.path)
     # Later batches are read and extracted while an earlier one is written; they commit in order.
     in_flight: deque[tuple[Batch, asyncio.Task[list[Fault]]]] = deque()
     try:
-        while position or in_flight:
-            if position and len(in_flight) < BATCHES_IN_FLIGHT:
+        while cursor.stretches or in_flight:
+            if cursor.stretches and len(in_flight) < BATCHES_IN_FLIGHT:
                 batch = await run.parsers.run(
                     read_batch,
                     blob_path(file.blob_id),
-                    file.blob_id,
                     start_id,
-                    position,
+                    cursor,
                     cpu_seconds=SCAN_CPU_SECONDS,
                 )
                 in_flight.append((batch, asyncio.create_task(attach_documents(run.parsers, batch.rows))))
-                position = batch.next
+                cursor = batch.next
             else:
                 batch, extraction = in_flight.popleft()
                 batch.faults += await extraction
@@ -83,19 +84,19 @@ async def index_file(run: Run) -> None:
 async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
     parent_id = run.job.parent_id
     assert parent_id
-    borrowings = await resolve_revisits(batch.rows, file.origin.entry_id, file.owner)
+    borrowings = await resolve_revisits(batch.rows, file.origin.entry_id, file.owner, settled=False)
     batch.faults += await attach_borrowed_documents(run.parsers, batch.rows)
     faulty = {fault.offset for fault in batch.faults}
     async with run.transaction() as advance:
         await record_loans(file.origin.entry_id, borrowings)
         await write_captures(file.origin, batch.rows, parent_id)
-        if batch.next is None:
+        if not batch.next.stretches:
             await _mark_indexed(file.origin.artifact_id)
-        failed = await add_failures(parent_id, file.failures(batch.faults))
+        failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
         done = sum(row.offset not in faulty for row in batch.rows) if run.job.options["counted"] else 0
         if done or failed:
             await count_for(parent_id, done=done, failed=failed, total=done + failed)
-        advance.done, advance.checkpoint["position"] = len(batch.rows), batch.next
+        advance.done, advance.checkpoint["cursor"] = len(batch.rows), msgspec.to_builtins(batch.next)
 
 
 async def _mark_indexed(artifact_id: int) -> None:

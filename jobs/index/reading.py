@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from app.documents.extract import is_readable
 from app.documents.rows import DocumentRow, document_key, document_row
 from app.errors import LimitReached
 from app.snapshots.rows import CaptureRow, capture_row
-from app.warc.reader import DEFAULT_LIMIT, open_record, scan
-from app.warc.record import Damage, Position, Record
+from app.warc.reader import DEFAULT_LIMIT, open_record
+from app.warc.record import Damage, Record
+from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
 
 BATCH_RECORDS = 200
 BATCH_BYTES = 64 * 1024 * 1024
@@ -24,15 +27,28 @@ class Fault(NamedTuple):
 
 @dataclass
 class Batch:
+    place: str  # Where in the file the offsets count from, for people.
+    next: Cursor
     rows: list[CaptureRow] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-    next: Position | None = None  # None at the end of the file.
 
 
-def read_batch(path: Path, file: str, first_id: int, start: Position) -> Batch:
-    """The next captures of a file, each readable one with the key of its document."""
-    batch = Batch()
-    for item in scan(path, start, wants=_has_document):
+def read_batch(path: Path, first_id: int, start: Cursor) -> Batch:
+    """The next captures of a blob, each readable one with the key of its document."""
+    cursor = replace(start, stretches=list(start.stretches))
+    while True:
+        batch = _read_stretch(path, first_id, cursor)
+        if batch.rows or batch.faults or not cursor.stretches:
+            return batch
+
+
+def _read_stretch(path: Path, first_id: int, cursor: Cursor) -> Batch:
+    stretch = cursor.stretches[-1]
+    batch, file = Batch(stretch.place, cursor), side_path(path, stretch.side).name
+    for item in read_stretch(path, cursor, _has_document):
+        if isinstance(item, Unreadable):
+            batch.faults.append(Fault(item.offset, None, f"{item.reason[0].upper()}{item.reason[1:]}."))
+            continue
         if isinstance(item, Damage):
             batch.faults.append(
                 Fault(item.offset, item.record.url if item.record else None, f"It is damaged: {item.reason}.")
@@ -41,9 +57,8 @@ def read_batch(path: Path, file: str, first_id: int, start: Position) -> Batch:
             _add(batch, item, file, first_id)
         if (
             len(batch.rows) + len(batch.faults) >= BATCH_RECORDS
-            or item.next.offset - start.offset >= BATCH_BYTES
+            or item.next.offset - stretch.start >= BATCH_BYTES
         ):
-            batch.next = item.next
             break
     return batch
 

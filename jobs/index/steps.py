@@ -61,7 +61,7 @@ async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, co
     last = 0
     while rows := await unresolved_revisits(file.origin.artifact_id, last, BATCH_RECORDS):
         last = rows[-1].id
-        borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner)
+        borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=True)
         faults = await attach_borrowed_documents(run.parsers, rows)
         faults += [Fault(row.offset, row.url, _MISSING) for row in rows if not row.original_id]
         async with run.transaction() as advance:
