@@ -47,7 +47,7 @@ class ArcFrame(Frame):
         )
 
     def _starts_record(self, stream: ByteStream) -> bool:
-        return self.SIGNATURE.match(stream.peek(self.LOOK)) is not None
+        return self._signature_in(stream)
 
     def _ends_well(self, trailer: bytes, at_boundary: bool) -> bool:
         # With no digest to ask, a line break will do: what follows it may be a record that was cut.

@@ -143,9 +143,12 @@ class Frame:
         return None
 
     def has_signature(self) -> bool:
+        return self._signature_in(self._stream)
+
+    def _signature_in(self, stream: ByteStream) -> bool:
         with suppress(DamagedRecord):
-            self._stream.peek(self.LOOK)
-        return self.SIGNATURE.match(self._stream.held()) is not None
+            stream.peek(self.LOOK)
+        return self.SIGNATURE.match(stream.held()) is not None
 
     def _digest_matches(self, default: bool) -> bool:
         algorithm, _, expected = (parse_digest(self.fields.get("warc-block-digest")) or "").partition(":")
