@@ -123,6 +123,23 @@ class Migration(migrations.Migration):
             bases=["Model"],
         ),
         ops.CreateModel(
+            name="SigningKey",
+            fields=[
+                (
+                    "id",
+                    fields.IntField(generated=True, primary_key=True, default=1, unique=True, db_index=True),
+                ),
+                ("secret", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "signing_key",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "The single row whose secret signs replay grants, so that all API processes agree.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
             name="Source",
             fields=[
                 ("id", fields.IntField(generated=True, primary_key=True, unique=True, db_index=True)),
@@ -287,7 +304,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -413,6 +430,7 @@ class Migration(migrations.Migration):
                 ("updated_at", fields.DatetimeField(db_index=True, auto_now=False, auto_now_add=True)),
                 ("started_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
                 ("finished_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("cleaned_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
             ],
             options={
                 "table": "job",
@@ -499,7 +517,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "source_kind",
-                    fields.CharEnumField(description="WEB: WEB", enum_type=SourceKind, max_length=32),
+                    fields.CharEnumField(
+                        description="WEB: WEB\nIMPORT: IMPORT", enum_type=SourceKind, max_length=32
+                    ),
                 ),
                 (
                     "entity_kind",

@@ -6,16 +6,27 @@ from contextlib import asynccontextmanager
 from litestar import Litestar
 
 from app.api.failures import failure_response
-from app.api.routes import content, health, imports, sign_in
+from app.api.routes import cdx, content, exports, health, imports, memento, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.jobs.watching import job_watcher
+from app.replay.rewriters import rewriters
 
 
 def create_app() -> Litestar:
     """The caller keeps the archive open for as long as this is served."""
     return Litestar(
-        [GraphQLDoor, *health.ROUTES, *sign_in.ROUTES, *imports.ROUTES, *content.ROUTES],
-        lifespan=[_watching_jobs],
+        [
+            GraphQLDoor,
+            *health.ROUTES,
+            *exports.ROUTES,
+            *sign_in.ROUTES,
+            *imports.ROUTES,
+            *content.ROUTES,
+            *replay.ROUTES,
+            *memento.ROUTES,
+            *cdx.ROUTES,
+        ],
+        lifespan=[_rewriting, _watching_jobs],
         exception_handlers={Exception: failure_response},
         openapi_config=None,
         logging_config=None,
@@ -25,4 +36,10 @@ def create_app() -> Litestar:
 @asynccontextmanager
 async def _watching_jobs(app: Litestar) -> AsyncIterator[None]:
     async with job_watcher() as app.state.job_watcher:
+        yield
+
+
+@asynccontextmanager
+async def _rewriting(app: Litestar) -> AsyncIterator[None]:
+    async with rewriters() as app.state.rewriters:
         yield

@@ -1,10 +1,11 @@
 """The permanent paths of archived content. None of them carries a credential."""
 
-from datetime import UTC
 from urllib.parse import quote
 
-from app.entries.models import Artifact
+from app.entries.models import Artifact, Entry
+from app.replay.lookup import address_of
 from app.snapshots.models import Snapshot
+from app.sources.models import Source
 
 
 def raw_url(snapshot: Snapshot) -> str:
@@ -12,9 +13,12 @@ def raw_url(snapshot: Snapshot) -> str:
 
 
 def replay_url(snapshot: Snapshot) -> str:
-    url = quote(snapshot.url.partition("#")[0], safe="%/:?[]@!$&'()*+,;=")
-    return f"/web/{snapshot.captured_at.astimezone(UTC):%Y%m%d%H%M%S}/{url}"
+    return address_of(snapshot).path
 
 
 def download_url(artifact: Artifact) -> str:
     return f"/files/{artifact.entry_id}/{quote(artifact.path)}"
+
+
+def wacz_url(of: Entry | Source) -> str:
+    return f"/exports/entries/{of.id}/wacz" if isinstance(of, Entry) else f"/exports/sources/{of.code}/wacz"

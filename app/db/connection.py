@@ -19,6 +19,7 @@ SUBJECTS = (
     "jobs",
     "entries",
     "documents",
+    "replay",
     "snapshots",
     "changes",
 )

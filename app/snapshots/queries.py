@@ -1,7 +1,9 @@
 """Finding snapshots and captures."""
 
+import re
 from contextlib import suppress
 from datetime import datetime
+from typing import NamedTuple
 from urllib.parse import unquote
 from uuid import UUID
 
@@ -9,7 +11,7 @@ from tortoise.expressions import Subquery
 
 from app.accounts.viewer import Viewer
 from app.db.paging import Listing
-from app.db.sql import fetch_value, statements
+from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import NotFound
 from app.network import urls
@@ -19,6 +21,7 @@ from app.validation import storable
 
 SQL = statements(__file__)
 
+_SCHEME_AND_WWW = re.compile(r"^https?://(www[0-9]*\.)?")
 _BY_TIME = ("captured_at", "id")
 _NO_CAPTURE = "There is no such capture, or it is not open to you; check the address, or sign in."
 
@@ -59,11 +62,41 @@ async def get_capture(viewer: Viewer, entry_id: UUID, capture_id: int) -> Captur
     return capture
 
 
-async def nearest_capture(viewer: Viewer, url: str, at: datetime) -> Capture:
+class Within(NamedTuple):
+    """An entry whose id the request holds, and the viewer as whom it is read."""
+
+    entry_id: UUID
+    viewer: Viewer
+
+
+async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within | None = None) -> Capture:
+    """The capture that answers a GET best. Those `within` the entry come before any other."""
     url = storable(url)
-    sql = SQL["nearest"].format(visible=visible_sql(Capture, "capture", viewer, Access.CONTENT))
-    capture_id = await fetch_value(sql, urls.url_key(url), [url, storable(unquote(url))], at)
-    capture = None if capture_id is None else await Capture.get_or_none(id=capture_id)
-    if capture is None:
-        raise NotFound(_NO_CAPTURE)
-    return capture
+    key = urls.url_key(url)
+    spellings = [url, storable(unquote(url)), urls.resolve(url) or url]
+    twins = [_SCHEME_AND_WWW.sub("", spelling) for spelling in spellings]
+    linked = "false"
+    if within:
+        linked = visible_sql(Capture, "capture", within.viewer, Access.CONTENT | Access.BY_LINK)
+    sql = SQL["nearest"].format(
+        visible=visible_sql(Capture, "capture", viewer, Access.CONTENT), linked=linked
+    )
+    circular: list[str] = []
+    while rows := await fetch(sql, key, spellings, twins, at, within and within.entry_id, circular):
+        capture_id, location = rows[0]
+        if location is None or urls.url_key(location) != key:
+            if capture := await Capture.get_or_none(id=capture_id):
+                return capture
+            break
+        circular.append(location)
+    raise NotFound(_NO_CAPTURE)
+
+
+async def neighbouring_captures(viewer: Viewer, capture: Capture) -> tuple[Capture | None, Capture | None]:
+    """The captures of the same URL just before and just after this one, leaving out redirects."""
+    sql = SQL["neighbours"].format(
+        visible=visible_sql(Capture, "capture", viewer, Access.INDEX | Access.CONTENT)
+    )
+    ids = (await fetch(sql, capture.url_key, capture.captured_at, capture.id))[0]
+    found = {other.id: other for other in await Capture.filter(id__in=list(filter(None, ids)))}
+    return found.get(ids[0]), found.get(ids[1])

@@ -1,6 +1,22 @@
 -- name: nearest
--- One key joins spellings that may be different pages, so the spelling that was asked for comes first.
-SELECT id FROM capture
-WHERE url_key = $1 AND {visible}
-ORDER BY url = ANY($2) DESC, abs(extract(epoch FROM date_trunc('second', captured_at) - $3)), captured_at DESC, id
+-- One key joins spellings that may be different pages, so the path that was asked for counts for more than
+-- time. The scheme and `www.` count for less, since sites move between them.
+SELECT id, location FROM capture
+WHERE url_key = $1 AND ({visible} OR entry_id = $5 AND {linked}) AND (location IS NULL OR location <> ALL($6))
+ORDER BY
+    coalesce(method, 'GET') = 'GET' DESC,
+    (is_revisit AND original_file IS NULL) OR status_code IS NOT DISTINCT FROM 206,
+    regexp_replace(url, '^https?://(www[0-9]*\.)?', '') = ANY($3) DESC,
+    entry_id IS NOT DISTINCT FROM $5 DESC,
+    abs(extract(epoch FROM date_trunc('second', captured_at) - $4)),
+    url = ANY($2) DESC, captured_at DESC, id
 LIMIT 1
+
+-- name: neighbours
+WITH shown AS NOT MATERIALIZED (
+    SELECT id, captured_at FROM capture
+    WHERE url_key = $1 AND {visible} AND location IS NULL AND coalesce(method, 'GET') = 'GET'
+)
+SELECT
+    (SELECT id FROM shown WHERE (captured_at, id) < ($2, $3) ORDER BY captured_at DESC, id DESC LIMIT 1),
+    (SELECT id FROM shown WHERE (captured_at, id) > ($2, $3) ORDER BY captured_at, id LIMIT 1)

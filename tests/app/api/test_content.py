@@ -1,5 +1,6 @@
 import gzip
 import shutil
+from urllib.parse import quote
 from uuid import uuid4
 
 import pytest
@@ -31,7 +32,7 @@ async def test_archived_bytes_are_sandboxed_at_every_door(api):
         reply = await api.get(path)
         policy = reply.headers["Content-Security-Policy"].split("; ")
         assert reply.status == 200
-        assert {"sandbox", "default-src 'none'"} <= set(policy)
+        assert policy[0] in ("sandbox", "sandbox allow-forms") and "default-src 'none'" in policy
         assert reply.headers["X-Content-Type-Options"] == "nosniff"
     assert reply.headers.getall("Content-Disposition") == ["attachment; filename*=UTF-8''pages.warc.gz"]
 
@@ -45,7 +46,11 @@ async def test_a_type_that_could_escape_the_sandbox_is_served_as_bytes(api, decl
 
 @pytest.mark.parametrize("path", ["/a//b/?q=1&r=%2F", "/caf%C3%A9", "/café", "/a%2Fb", "/100%25"])
 async def test_replay_finds_a_url_as_it_was_spelt(api, path):
-    assert (await api.get((await snapshot_of(api, SCRIPTED, path))["replayUrl"])).body == SCRIPTED.encode()
+    for address in (
+        (await snapshot_of(api, SCRIPTED, path))["replayUrl"],
+        f"/web/2024/{SITE}{quote(path, '/%?=&')}",
+    ):
+        assert SCRIPTED.encode() in (await api.get(address)).body
 
 
 async def test_a_wrong_address_is_refused_in_plain_text(api):

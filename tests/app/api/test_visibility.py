@@ -49,7 +49,7 @@ async def open_doors(api, client, entry):
     ("visibility", "by_index", "by_content", "by_both"),
     [
         (Visibility.PRIVATE, set(), set(), set()),
-        (Visibility.UNLISTED, {"entry"}, {"raw", "download"}, {"entry", "files", "raw", "download"}),
+        (Visibility.UNLISTED, {"entry"}, CONTENT, {"entry", "files"} | CONTENT),
         (Visibility.PUBLIC, INDEX, CONTENT, EVERYTHING),
     ],
 )

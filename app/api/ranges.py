@@ -1,0 +1,108 @@
+"""Sends a payload or a file, whole or the one range of it that a request asks for."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator, Mapping
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any
+
+from litestar import Response
+from litestar.response import Stream
+
+from app.snapshots.models import Capture
+from app.snapshots.payload import open_payload
+
+_RANGE = re.compile(r"bytes=(?:([0-9]{1,19})-([0-9]{0,19})|-([0-9]{1,19}))", re.I)
+_CHUNK_BYTES = 1 << 20
+_SIZES_KEPT = 1024
+_sizes: dict[tuple[str, int], int] = {}
+
+
+def asked_range(request: Mapping[str, str], etag: str | None = None) -> slice | None:
+    """None where HTTP has us send the whole: several ranges, a malformed one, or another version's."""
+    found = _RANGE.fullmatch(request.get("range", "").strip())
+    if found is None or request.get("if-range", etag) != etag:
+        return None
+    first, last, suffix = found.groups()
+    if suffix:
+        return slice(-int(suffix), None) if int(suffix) else slice(0, 0)
+    if last and int(last) < int(first):
+        return None
+    return slice(int(first), int(last) + 1 if last else None)
+
+
+def file_range(file: Path, size: int, asked: slice, headers: dict[str, str]) -> Response[Any]:
+    span = range(size)[asked]
+    return _partial(_file_chunks(file, span), span, size, headers)
+
+
+async def payload_response(
+    capture: Capture,
+    chunks: AsyncIterator[bytes],
+    request: Mapping[str, str],
+    headers: dict[str, str],
+    status: int = HTTPStatus.OK,
+) -> Response[Any]:
+    asked = asked_range(request) if status == HTTPStatus.OK else None
+    headers = headers | {"Accept-Ranges": "bytes"}
+    start, rest = await read_up_to(chunks, _CHUNK_BYTES)
+    if asked is None:
+        if rest is None:
+            return Response(start, status_code=status, headers=headers)
+        return Stream(joined(start, rest), status_code=status, headers=headers)
+    size = len(start) if rest is None else await _payload_size(capture)
+    span = range(size)[asked]
+    return _partial(_within(joined(start, rest), span), span, size, headers)
+
+
+async def read_up_to(chunks: AsyncIterator[bytes], limit: int) -> tuple[bytes, AsyncIterator[bytes] | None]:
+    """Everything and None or, once the limit is passed, the start and the rest."""
+    taken, size = [], 0
+    async for chunk in chunks:
+        taken.append(chunk)
+        if (size := size + len(chunk)) > limit:
+            return b"".join(taken), chunks
+    return b"".join(taken), None
+
+
+async def joined(start: bytes, rest: AsyncIterator[bytes] | None) -> AsyncIterator[bytes]:
+    yield start
+    if rest is not None:
+        async for chunk in rest:
+            yield chunk
+
+
+def _partial(chunks: AsyncIterator[bytes], span: range, size: int, headers: dict[str, str]) -> Response[Any]:
+    if not span:
+        refusal = headers | {"Content-Range": f"bytes */{size}"}
+        return Response(b"", status_code=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=refusal)
+    part = {"Content-Range": f"bytes {span[0]}-{span[-1]}/{size}", "Content-Length": str(len(span))}
+    return Stream(chunks, status_code=HTTPStatus.PARTIAL_CONTENT, headers=headers | part)
+
+
+async def _payload_size(capture: Capture) -> int:
+    """Counted, since an archived Content-Length may be absent, wrong, or that of the encoded body."""
+    place = (capture.file, capture.offset)
+    if place not in _sizes:
+        size = sum([len(chunk) async for chunk in (await open_payload(capture)).chunks])
+        if len(_sizes) >= _SIZES_KEPT:
+            del _sizes[next(iter(_sizes))]
+        _sizes[place] = size
+    return _sizes[place]
+
+
+async def _within(chunks: AsyncIterator[bytes], span: range) -> AsyncIterator[bytes]:
+    position = 0
+    async for chunk in chunks:
+        if part := chunk[max(0, span.start - position) : span.stop - position]:
+            yield part
+        if (position := position + len(chunk)) >= span.stop:
+            return
+
+
+async def _file_chunks(file: Path, span: range) -> AsyncIterator[bytes]:
+    with await asyncio.to_thread(file.open, "rb") as source:
+        source.seek(span.start)
+        for position in span[::_CHUNK_BYTES]:
+            yield await asyncio.to_thread(source.read, min(_CHUNK_BYTES, span.stop - position))

@@ -1,0 +1,148 @@
+"""Replays captures. A browser gets a page of ours, with the archived one in a sandboxed frame."""
+
+from dataclasses import replace
+from http import HTTPStatus
+from typing import Any
+
+from litestar import Request, Response, get
+
+from app.api.authentication import viewer_of
+from app.api.confinement import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
+from app.api.ranges import joined, payload_response, read_up_to
+from app.api.routes.memento_headers import memento_headers
+from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.errors import NotFound
+from app.replay import pages
+from app.replay.addresses import Address, parse_address
+from app.replay.grants import holder_of, issue_grant
+from app.replay.lookup import Visit, address_of, find_capture
+from app.replay.rewriting import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
+from app.snapshots.models import Capture
+from app.snapshots.payload import Payload, open_payload
+from app.snapshots.queries import neighbouring_captures
+
+_FRAMES = ("iframe", "frame")
+_WINDOWS = ("document", *_FRAMES)
+# These allow no body, or make sense only in answer to the request that was captured.
+_NOT_REPLAYED = (204, 205, 206, 304, 407)
+
+AnyRequest = Request[Any, Any, Any]
+
+
+@get(["/web/{address:path}", "/replay/{address:path}"])
+async def replay(request: AnyRequest) -> Response[Any]:
+    address = parse_address(_target(request))
+    if not (address.grant and address.entry_id):
+        response = await _visited(request, Visit(address, await viewer_of(request)))
+    elif _destination(request) == "document":
+        # Opened in a tab of its own, from where a grant would be bookmarked and passed on.
+        response = _redirect(replace(address, grant=None).path, HTTPStatus.FOUND)
+    else:
+        response = await _visited(request, Visit(address, await holder_of(address.grant, address.entry_id)))
+        # To a sandboxed page its own fonts and modules are foreign. No cookie counts under a grant.
+        response.headers["Access-Control-Allow-Origin"] = "*"
+    response.headers["Vary"] = "Sec-Fetch-Dest"
+    return response
+
+
+async def _visited(request: AnyRequest, visit: Visit) -> Response[Any]:
+    try:
+        capture = await find_capture(visit)
+    except NotFound:
+        return _notice(request, visit, pages.not_archived(visit.address), HTTPStatus.NOT_FOUND)
+    try:
+        response = await _replayed(request, visit, capture)
+    except NotFound as missing:
+        return _notice(request, visit, pages.unavailable(str(missing)), HTTPStatus.NOT_FOUND)
+    origin = f"{request.url.scheme}://{request.url.netloc}"
+    response.headers.update(memento_headers(origin, capture.url, capture.captured_at))
+    return response
+
+
+async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Response[Any]:
+    address = visit.address
+    if capture.location:
+        if address.capture_id == capture.id and not address.untouched:
+            return _notice(request, visit, pages.redirection(capture, address), HTTPStatus.OK)
+        onward = replace(address, url=capture.location, at=capture.captured_at, capture_id=None)
+        return _redirect(onward.path, _status(capture))
+    payload = await open_payload(capture)
+    media_type = (payload.content_type or "").partition(";")[0].strip().lower()
+    if address.untouched or media_type not in REWRITTEN_TYPES:
+        headers = confined(payload.content_type)
+        if _destination(request) in ("script", "style"):
+            del headers["X-Content-Type-Options"]  # Sites mislabel these, and browsers forgave them.
+        return await payload_response(capture, payload.chunks, request.headers, headers, _status(capture))
+    if media_type in PAGE_TYPES and not address.grant and _destination(request) in _WINDOWS:
+        await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
+        return await _shell(visit, capture)
+    return await _rewritten(request, visit, capture, payload, media_type)
+
+
+async def _shell(visit: Visit, capture: Capture) -> Response[Any]:
+    framed = replace(address_of(capture), grant=await issue_grant(visit.viewer, capture.entry_id))
+    door = replace(visit.address, capture_id=None).door
+    page = pages.shell(capture, await _banner(visit, capture), framed, door)
+    return Response(page, status_code=_status(capture), headers=confined("text/html; charset=utf-8", SHELL))
+
+
+async def _rewritten(
+    request: AnyRequest, visit: Visit, capture: Capture, payload: Payload, media_type: str
+) -> Response[Any]:
+    scripted = _may_run_scripts(request, visit)
+    how = Rewriting(capture.url, (await _granted(visit, capture)).prefix, payload.content_type or "")
+    if scripted:
+        how = replace(how, script=pages.FRAME_SCRIPT)
+    elif media_type in PAGE_TYPES and _destination(request) is None:
+        how = replace(how, banner=await _banner(visit, capture))
+    start, rest = await read_up_to(payload.chunks, MAX_PAYLOAD_BYTES)
+    body = None if rest else await request.app.state.rewriters.rewrite(start, how)
+    if body is None:
+        headers = confined(payload.content_type)
+        return await payload_response(capture, joined(start, rest), {}, headers, _status(capture))
+    headers = confined(f"{media_type}; charset=utf-8", WITH_SCRIPTS if scripted else WITHOUT_SCRIPTS)
+    return Response(body, status_code=_status(capture), headers=headers)
+
+
+async def _granted(visit: Visit, capture: Capture) -> Address:
+    """Where a capture's links lead. One grant never earns another, or it would never expire."""
+    if visit.address.grant:
+        return replace(visit.address, at=capture.captured_at, capture_id=None)
+    grant = await issue_grant(visit.viewer, capture.entry_id)
+    return replace(address_of(capture), capture_id=None, grant=grant)
+
+
+async def _banner(visit: Visit, capture: Capture) -> str:
+    return pages.banner(capture, *await neighbouring_captures(visit.elsewhere, capture))
+
+
+def _notice(request: AnyRequest, visit: Visit, page: str, status: int) -> Response[Any]:
+    policy = WITH_SCRIPTS if _may_run_scripts(request, visit) else INERT
+    return Response(page, status_code=status, headers=confined("text/html; charset=utf-8", policy))
+
+
+def _redirect(path: str, status: int) -> Response[Any]:
+    return Response(b"", status_code=status, headers=confined("text/plain") | {"Location": path})
+
+
+def _status(capture: Capture) -> int:
+    status = capture.status_code or HTTPStatus.OK
+    return status if 200 <= status < 600 and status not in _NOT_REPLAYED else HTTPStatus.OK
+
+
+def _may_run_scripts(request: AnyRequest, visit: Visit) -> bool:
+    return visit.address.grant is not None and _destination(request) in _FRAMES
+
+
+def _destination(request: AnyRequest) -> str | None:
+    """What the browser wants the reply for. Browsers say so over HTTPS and on loopback."""
+    return request.headers.get("sec-fetch-dest")
+
+
+def _target(request: AnyRequest) -> str:
+    """As it was sent: the router decodes a path, and merges its slashes."""
+    path, query = request.scope["raw_path"], request.scope["query_string"]
+    return (path + b"?" + query if query else path).decode(errors="replace")
+
+
+ROUTES = [replay]

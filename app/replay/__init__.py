@@ -1,0 +1,1 @@
+"""Showing captures in a browser, with their links leading to other captures."""

@@ -1,0 +1,80 @@
+"""Replay addresses: `/web/TIME/URL` and `/replay/ENTRY[.CAPTURE][~GRANT]/TIME/URL`."""
+
+import calendar
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from urllib.parse import quote
+from uuid import UUID
+
+from app.errors import Invalid
+
+_LATEST = "99991231235959"
+_ADDRESS = re.compile(
+    r"/(?:web|replay/(?P<entry>[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"
+    r"(?:\.(?P<capture>[0-9]{1,18}))?(?:~(?P<grant>[a-z0-9-]{1,100}))?)"
+    r"/(?:(?P<time>[0-9]+)(?P<modifier>[a-z]{2}_)?/)?(?P<url>.+)",
+    re.S,
+)
+# Proxies merge slashes, and some clients escape the scheme's colon.
+_SCHEME = re.compile(r"(https?)(?::|%3A)/*", re.I)
+
+
+@dataclass(frozen=True)
+class Address:
+    url: str
+    at: datetime
+    untouched: bool = False
+    entry_id: UUID | None = None
+    capture_id: int | None = None
+    grant: str | None = None
+
+    @property
+    def door(self) -> str:
+        """What stands before the time."""
+        if self.entry_id is None:
+            return "/web/"
+        capture = "" if self.capture_id is None else f".{self.capture_id}"
+        return f"/replay/{self.entry_id}{capture}{'~' + self.grant if self.grant else ''}/"
+
+    @property
+    def prefix(self) -> str:
+        """What stands before the URL."""
+        at = self.at.astimezone(UTC)
+        return f"{self.door}{at.year:04}{at:%m%d%H%M%S}{'id_' if self.untouched else ''}/"
+
+    @property
+    def path(self) -> str:
+        return self.prefix + quote(self.url.partition("#")[0], safe="%/:?[]@!$&'()*+,;=|^")
+
+
+def parse_address(target: str) -> Address:
+    """`target` is a request's path and query, as they were sent."""
+    found = _ADDRESS.fullmatch(target)
+    if found is None:
+        raise Invalid("This is no replay address; give one such as /web/20260131/https://example.org/.")
+    url = found["url"]
+    scheme = _SCHEME.match(url)
+    return Address(
+        url=f"{scheme[1].lower()}://{url[scheme.end() :]}" if scheme else f"https://{url.lstrip('/')}",
+        at=moment(found["time"] or _LATEST),
+        untouched=found["modifier"] == "id_",
+        entry_id=UUID(found["entry"]) if found["entry"] else None,
+        capture_id=int(found["capture"]) if found["capture"] else None,
+        grant=found["grant"],
+    )
+
+
+def moment(digits: str) -> datetime:
+    """A short time means the end of its period, as in the Wayback Machine."""
+    full = digits + _LATEST[len(digits) :]
+    with suppress(ValueError):
+        if len(full) == len(_LATEST):
+            year, (month, day, hour, minute, second) = int(full[:4]), map(int, re.findall("..", full[4:]))
+            month = 9 if digits[4:] == "0" else month
+            if len(digits) < 8:
+                day = min(9 + int(full[6]) * 10, calendar.monthrange(year, month)[1])
+            hour = int(full[8]) * 10 + 9 if digits[8:] in ("0", "1") else hour
+            return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+    raise Invalid(f"{digits[:40]!r} is no time; give up to 14 digits in UTC, such as 2026 or 20260131235959.")

@@ -1,0 +1,38 @@
+"""Short-lived permission to read one entry, for sandboxed pages, which send no cookies."""
+
+import hmac
+import secrets
+from time import time
+from uuid import UUID
+
+from app.accounts.viewer import STRANGER, Viewer
+from app.db.sql import fetch_value, statements
+from app.errors import Forbidden
+
+SQL = statements(__file__)
+
+LIFETIME_SECONDS = 3600
+
+
+async def issue_grant(viewer: Viewer, entry_id: UUID) -> str:
+    """It names its holder, so that the visibility rule is applied afresh at each use."""
+    holder = "admin" if viewer.is_admin else viewer.user_id.hex if viewer.user_id else "anyone"
+    claim = f"{holder}-{int(time()) + LIFETIME_SECONDS}"
+    return f"{claim}-{await _signature(entry_id, claim)}"
+
+
+async def holder_of(grant: str, entry_id: UUID) -> Viewer:
+    """The viewer as whom that entry, and no other, may be read."""
+    claim, _, signature = grant.rpartition("-")
+    holder, _, expiry = claim.partition("-")
+    is_ours = hmac.compare_digest(signature.encode(), (await _signature(entry_id, claim)).encode())
+    if not is_ours or int(expiry) < time():
+        raise Forbidden("This temporary address has expired or is not valid; open the snapshot again.")
+    if holder == "admin":
+        return Viewer(is_admin=True)
+    return STRANGER if holder == "anyone" else Viewer(UUID(holder))
+
+
+async def _signature(entry_id: UUID, claim: str) -> str:
+    secret = await fetch_value(SQL["read"]) or await fetch_value(SQL["create"], secrets.token_hex(32))
+    return hmac.digest(secret.encode(), entry_id.bytes + claim.encode(), "sha256")[:16].hex()

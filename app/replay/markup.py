@@ -1,0 +1,109 @@
+"""Rewrites a page tag by tag, so that all else stays as it was written, down to the doctype.
+
+Safety does not rest on this: an address that is missed is blocked by the Content-Security-Policy.
+"""
+
+import re
+from dataclasses import replace
+from html import escape, unescape
+from html.entities import html5
+
+from app.documents.addresses import base_url
+from app.replay.references import Rewriter
+
+_VALUE = r""""[^"]*+"?|'[^']*+'?|[^\s>]*+"""
+_ATTRIBUTES = rf"(?:[^>=]++|=\s*+(?:{_VALUE}))*+"
+_RAW_TEXT = "script|style|textarea|title|xmp"
+_TOKEN = re.compile(
+    rf"<(?:!--(?:-?>|.*?(?:--!?>|\Z))|(?P<tag>(?P<raw>(?:{_RAW_TEXT})(?=[\s/>]))|[a-z][^\s/>]*+)"
+    rf"(?P<attributes>{_ATTRIBUTES})(?P<end>>?)(?(raw)(?:(?<=/>)|(?P<text>.*?)(?=</(?P=raw)[\s/>]|\Z))))",
+    re.I | re.S | re.A,
+)
+_ATTRIBUTE = re.compile(rf"([^\s/=]++)(?:\s*+=\s*+({_VALUE}))?", re.A)
+_REFERENCE = re.compile(r"&(?:#[0-9]{1,8};?|#[xX][0-9a-fA-F]{1,8};?|([a-zA-Z0-9]++(?:;|(?!=))))")
+_LINKS = {"href", "xlink:href", "src", "poster", "background", "action", "formaction", "longdesc"}
+_SRCSETS = {"srcset", "imagesrcset", "data-srcset"}
+_LINKS_BY_TAG = {("object", "data"), ("img", "data-src"), ("source", "data-src"), ("iframe", "data-src")}
+_DROPPED = {"integrity", "ping"}
+_OF_INTEREST = re.compile(
+    "href|src|style|data|poster|background|action|longdesc|integrity|ping|charset|content|target", re.I
+)
+_MAX_NESTING = 3
+
+
+def rewrite_markup(text: str, rewriter: Rewriter, depth: int = 0) -> str:
+    within = replace(rewriter, base=base_url(rewriter.base, _base_href(text)))
+
+    def rewritten(token: re.Match[str]) -> str:
+        if not (name := token["tag"]):
+            return token[0]
+        tag, attributes, content = name.lower(), token["attributes"], token["text"] or ""
+        if _OF_INTEREST.search(attributes):
+            attributes = _attributes(tag, attributes, rewriter if tag == "base" else within, depth)
+        return f"<{name}{attributes}{token['end']}{within.css(content) if tag == 'style' else content}"
+
+    return _TOKEN.sub(rewritten, text)
+
+
+def insert_early(text: str, markup: str, *, after: tuple[str, ...]) -> str:
+    """Puts markup before the first tag that is not one of `after`, and so never before the doctype."""
+    for token in _TOKEN.finditer(text):
+        if (tag := (token["tag"] or "").lower()) and (tag not in after or tag == "body"):
+            position = token.end() if tag in after else token.start()
+            return text[:position] + markup + text[position:]
+    return text + markup
+
+
+def _base_href(text: str) -> str | None:
+    if re.search("<base", text, re.I):
+        for token in _TOKEN.finditer(text):
+            if (token["tag"] or "").lower() == "base" and "href" in (values := _values(token["attributes"])):
+                return values["href"]
+    return None
+
+
+def _values(attributes: str) -> dict[str, str]:
+    """Of two attributes with one name, the first counts."""
+    return {name.lower(): _value(written) for name, written in reversed(_ATTRIBUTE.findall(attributes))}
+
+
+def _value(written: str) -> str:
+    if written.startswith(("'", '"')):
+        written = written[1:].removesuffix(written[0])
+    # Unlike in text, `&copy=1` in an attribute is no character reference.
+    return _REFERENCE.sub(lambda r: html5.get(r[1], r[0]) if r[1] else unescape(r[0]), written)
+
+
+def _attributes(tag: str, attributes: str, rewriter: Rewriter, depth: int) -> str:
+    pragma = _values(attributes).get("http-equiv", "").strip().lower() if tag == "meta" else ""
+
+    def rewritten(attribute: re.Match[str]) -> str:
+        name = attribute[1].lower()
+        if name in _DROPPED:
+            return ""
+        old = _value(attribute[2] or "")
+        new = _pragma(pragma, old, rewriter) if name == "content" else _new(tag, name, old, rewriter, depth)
+        return attribute[0] if new == old else f'{attribute[1]}="{escape(new)}"'
+
+    return _ATTRIBUTE.sub(rewritten, attributes)
+
+
+def _new(tag: str, name: str, value: str, rewriter: Rewriter, depth: int) -> str:
+    if name in _LINKS or (tag, name) in _LINKS_BY_TAG:
+        return rewriter.link(value)
+    if name in _SRCSETS:
+        return rewriter.srcset(value)
+    if name == "style":
+        return rewriter.css(value)
+    if name == "srcdoc":
+        return rewrite_markup(value, rewriter, depth + 1) if depth < _MAX_NESTING else ""
+    if name == "target" and value.lower() in ("_blank", "_top", "_new"):
+        return "_self"  # The sandbox opens no windows.
+    return "utf-8" if (tag, name) == ("meta", "charset") else value
+
+
+def _pragma(pragma: str, content: str, rewriter: Rewriter) -> str:
+    if pragma == "refresh":
+        return rewriter.refresh(content)
+    # The site's own policy names the site's hosts, and so would block the archive.
+    return {"content-type": "text/html; charset=utf-8", "content-security-policy": ""}.get(pragma, content)

@@ -1,0 +1,98 @@
+"""The markup that Perdure adds to replay: the banner, the page around the frame, and notices."""
+
+from dataclasses import replace
+from datetime import UTC
+from html import escape
+from pathlib import Path
+
+from app.network import urls
+from app.replay.addresses import Address
+from app.replay.lookup import address_of
+from app.snapshots.models import Capture
+
+SHELL_SCRIPT = Path(__file__).with_name("shell.js").read_text()
+# The comments make it well-formed in XHTML too.
+FRAME_SCRIPT = f"<script>//<![CDATA[\n{Path(__file__).with_name('frame.js').read_text()}//]]></script>"
+SANDBOX = "allow-scripts allow-forms"
+
+_BANNER_STYLE = (
+    "all:initial;display:flex;flex-wrap:wrap;gap:0 1em;padding:6px 12px;"
+    "background:#22303c;color:#fff;font:13px/1.5 system-ui,sans-serif"
+)
+_URL_STYLE = "flex:1;min-width:8em;overflow:hidden;text-overflow:ellipsis;white-space:nowrap"
+_SHELL_STYLE = "body{margin:0;height:100dvh;display:flex;flex-direction:column}iframe{flex:1;border:0}"
+_NOTICE_STYLE = (
+    "body{font:16px/1.5 system-ui,sans-serif;max-width:40em;margin:4em auto;padding:0 1em;"
+    "overflow-wrap:anywhere}"
+)
+
+
+def banner(capture: Capture, previous: Capture | None, following: Capture | None) -> str:
+    status = f" with status {capture.status_code}" if (capture.status_code or 0) >= 400 else ""
+    cut = ", incomplete" if capture.truncated else ""
+    links = "".join(
+        f'<a rel="{relation}" style="color:inherit;text-decoration:underline" title="{_date(other)}" '
+        f'href="{escape(address_of(other).path)}">{label}</a>'
+        for relation, label, other in (("prev", "Previous", previous), ("next", "Next", following))
+        if other
+    )
+    return (
+        f'<nav id="perdure-banner" aria-label="Web archive" lang="en" style="{_BANNER_STYLE}">'
+        f"<span>Archived {_date(capture)}{status}{cut}</span>"
+        f'<span style="{_URL_STYLE}">{escape(capture.url)}</span>{links}</nav>'
+    )
+
+
+def shell(capture: Capture, banner: str, framed: Address, door: str) -> str:
+    """`door` is where the links that the reader follows lead."""
+    return _page(
+        capture.url,
+        _SHELL_STYLE,
+        f'{banner}<iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
+        f'data-src="{escape(framed.path)}" data-door="{escape(door)}"></iframe>'
+        f'<noscript><a href="{escape(replace(address_of(capture), untouched=True).path)}">'
+        f"Replay needs JavaScript. Open the page as it was captured.</a></noscript>"
+        f"<script>{SHELL_SCRIPT}</script>",
+    )
+
+
+def not_archived(address: Address) -> str:
+    advice = ["It may never have been captured, or it may be open only to those who are signed in."]
+    if url := urls.resolve(address.url):
+        shorter = dict.fromkeys([url.partition("?")[0], f"{urls.origin(url)}/"])
+        advice += (f"Try {_link(address, other)} in the archive." for other in shorter if other != url)
+        advice.append("To capture it now, run <code>perdure crawl</code> with its address.")
+    return _notice("Not in the archive", f"<code>{escape(address.url)}</code>", *advice)
+
+
+def unavailable(reason: str) -> str:
+    return _notice("The content is unavailable", escape(reason))
+
+
+def redirection(capture: Capture, address: Address) -> str:
+    return _notice(
+        "A redirect",
+        f"On {_date(capture)}, <code>{escape(capture.url)}</code> answered with status "
+        f"{capture.status_code} and led to {_link(address, capture.location or '')}.",
+    )
+
+
+def _link(address: Address, url: str) -> str:
+    return f'<a href="{escape(replace(address, url=url, capture_id=None).path)}">{escape(url)}</a>'
+
+
+def _notice(title: str, *paragraphs: str) -> str:
+    text = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
+    return _page(title, _NOTICE_STYLE, f"{FRAME_SCRIPT}<main><h1>{title}</h1>{text}</main>")
+
+
+def _page(title: str, style: str, body: str) -> str:
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width,initial-scale=1">'
+        f"<title>{escape(title)} - Perdure</title><style>{style}</style><body>{body}</body></html>"
+    )
+
+
+def _date(capture: Capture) -> str:
+    return f"{capture.captured_at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"

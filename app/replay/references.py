@@ -1,0 +1,51 @@
+"""Pointing the addresses in a page or style sheet into the archive."""
+
+import re
+from dataclasses import dataclass
+
+from app.documents.addresses import resolve_link
+from app.documents.css import css_urls
+from app.documents.srcset import srcset_spans
+
+_PADDING = "".join(map(chr, range(0x21)))
+_SPECIAL_IN_CSS = re.compile(r"""[\s"'()\\<]""")
+_REFRESH = re.compile(r"""(\s*[\d.]+)[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""", re.I | re.S)
+
+
+@dataclass(frozen=True)
+class Rewriter:
+    prefix: str
+    base: str
+    charset: str
+
+    def link(self, written: str) -> str:
+        """What names no web address is left as it is."""
+        reference = written.strip(_PADDING)
+        if not reference or reference[0] == "#":
+            return written
+        url = resolve_link(reference, self.base, self.charset)
+        return self.prefix + url + "".join(reference.partition("#")[1:]) if url else written
+
+    def srcset(self, value: str) -> str:
+        return _spliced(value, [(a, b, self.link(value[a:b])) for a, b in srcset_spans(value)])
+
+    def css(self, text: str) -> str:
+        edits = [
+            (found.start, found.end, _SPECIAL_IN_CSS.sub(lambda char: f"\\{ord(char[0]):06x}", link))
+            for found in css_urls(text)
+            if (link := self.link(found.url)) != found.url
+        ]
+        return _spliced(text, edits)
+
+    def refresh(self, value: str) -> str:
+        found = _REFRESH.match(value)
+        target = found and (found[2] or found[3] or found[4])
+        return f"{found[1]}; url={self.link(target)}" if found and target else value
+
+
+def _spliced(text: str, edits: list[tuple[int, int, str]]) -> str:
+    parts, position = [], 0
+    for start, end, replacement in edits:
+        parts += text[position:start], replacement
+        position = end
+    return "".join(parts) + text[position:]

@@ -1,0 +1,37 @@
+"""The processes that rewrite, and how much they take on."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+
+from app.parsing.pool import ParseFailed, ParserPool
+from app.replay.rewriting import Rewriting, rewrite
+
+log = logging.getLogger(__name__)
+
+HEAVY_BYTES = 1 << 20
+CPU_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Rewriters:
+    """Heavy pages queue apart, so that ordinary ones never wait for them."""
+
+    ordinary: ParserPool
+    heavy: ParserPool
+
+    async def rewrite(self, payload: bytes, how: Rewriting) -> bytes | None:
+        """None for what is past the limits."""
+        pool = self.heavy if len(payload) > HEAVY_BYTES else self.ordinary
+        try:
+            return await pool.run(rewrite, payload, how, cpu_seconds=CPU_SECONDS)
+        except ParseFailed as failure:
+            log.warning("replay_not_rewritten url=%r reason=%s", how.url, failure)
+            return None
+
+
+@asynccontextmanager
+async def rewriters() -> AsyncIterator[Rewriters]:
+    async with ParserPool(2) as ordinary, ParserPool(1) as heavy:
+        yield Rewriters(ordinary, heavy)

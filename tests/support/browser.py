@@ -1,0 +1,36 @@
+"""The system's Chromium, driven by Playwright."""
+
+import shutil
+
+import pytest
+
+from app.api.authentication import SESSION_COOKIE
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="session")
+async def browser():
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if executable is None:
+        pytest.skip("needs Chromium on PATH (Debian's package chromium)")
+    from playwright.async_api import async_playwright  # Slow to import, and most tests do without.
+
+    async with async_playwright() as playwright:
+        launched = await playwright.chromium.launch(executable_path=executable, args=_QUIET)
+        yield launched
+        await launched.close()
+
+
+@pytest.fixture
+async def tab(browser, api):
+    """A page with no cookies, in which paths lead to the API's server."""
+    context = await browser.new_context(base_url=api.url)
+    yield await context.new_page()
+    await context.close()
+
+
+async def sign_in(tab, api, viewer):
+    secret = (await api.signed_in(viewer)).headers["Cookie"].partition("=")[2]
+    cookie = {"name": SESSION_COOKIE, "value": secret, "url": api.url, "httpOnly": True, "sameSite": "Lax"}
+    await tab.context.add_cookies([cookie])
