@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint format schema docs setup
+.PHONY: run test lint format schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve
@@ -25,6 +25,17 @@ schema: setup
 
 docs: setup
 	$(BIN)/python -m tests.support.reference
+
+# The tools that tests judge exports by. pywb is under the GPL, so it is run and never imported.
+validators: .tools/pywb/.installed .tools/wacz/.installed
+
+VERSION_pywb := 2.10.0
+VERSION_wacz := 0.6.0
+
+.tools/%/.installed: | $(UV)
+	$(UV) venv --quiet --allow-existing --python $(PYTHON) $(@D)
+	$(UV) pip install --quiet --compile-bytecode --python $(@D) '$*==$(VERSION_$*)' 'setuptools<81'
+	touch $@
 
 setup: .venv/.synced
 

@@ -102,6 +102,9 @@ class Settings(Checked):
     max_upload_bytes: int = Field(
         10**11, ge=1, description="The largest archive that may be uploaded over HTTP."
     )
+    replay_base_url: Annotated[str, _url_of("http", "https")] | None = Field(
+        None, description="The address of a pywb that serves exported collections, for snapshots to link to."
+    )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

@@ -14,6 +14,7 @@ from app.api.graphql import (
     changes,
     crawls,
     entries,
+    exports,
     instance,
     jobs,
     search,
@@ -27,7 +28,19 @@ from app.api.graphql.kit.scalars import SCALARS
 from app.errors import ErrorCode, LimitReached, PerdureError
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
-SUBJECTS = (accounts, sources, source_runs, crawls, jobs, entries, snapshots, changes, search, instance)
+SUBJECTS = (
+    accounts,
+    sources,
+    source_runs,
+    crawls,
+    jobs,
+    entries,
+    snapshots,
+    changes,
+    exports,
+    search,
+    instance,
+)
 
 # The parser reports a reached limit as a syntax error that ends like this.
 _PARSER_GAVE_UP = " Parsing aborted."

@@ -1,0 +1,24 @@
+"""Where exports are downloaded, and replayed."""
+
+from app.api import links
+from app.api.graphql.entries import EntryType
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import extend
+from app.api.graphql.snapshots import SnapshotType
+from app.api.graphql.sources import SourceType
+from app.exports.pywb import collection_url
+from app.replay.lookup import address_of
+from app.sources.models import Source
+
+
+@extend(SourceType, "The permanent path of a WACZ of those of its entries that you may read.")
+@extend(EntryType, "The permanent path of a WACZ of it and its parts.")
+def wacz_url(self: EntryType | SourceType) -> str:
+    return links.wacz_url(self.row)
+
+
+@extend(SnapshotType, "Its address in the pywb that serves its source's export. Null if none is set up.")
+async def external_replay_url(self: SnapshotType, info: Info) -> str | None:
+    collection = collection_url(await info.context.require(Source, self.row.source_id))
+    address = address_of(self.row)
+    return collection and f"{collection}/{address.path.removeprefix(address.door)}"

@@ -1,0 +1,42 @@
+from uuid import UUID
+
+import click
+
+from app.cli import output
+from app.cli.command import command
+from app.cli.exits import Exit
+from app.errors import Invalid
+
+
+@command()
+@click.option("--source", metavar="CODE", help="Export every entry of this source.")
+@click.option("--entry", metavar="ID", type=click.UUID, help="Export this entry, with its parts.")
+@click.option("--format", "form", metavar="NAME", default="wacz", help="wacz (the default) or pywb.")
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    metavar="PATH",
+    default=".",
+    help="The WACZ file or its folder, or the folder that pywb runs in. By default, the current folder.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace an earlier export of the same name.")
+async def cli(source: str | None, entry: UUID | None, form: str, path: str, overwrite: bool) -> int:
+    """Write an entry or a source in an open format that needs nothing of Perdure."""
+    from app.cli.running import administrator
+    from app.exports.formats import export, format_named
+    from app.exports.selection import select_entry, select_source
+
+    if (source is None) == (entry is None):
+        raise Invalid("Say what to export, with either --source CODE or --entry ID.")
+    chosen = format_named(form)
+    async with administrator() as viewer:
+        selection = await (select_entry(viewer, entry) if entry else select_source(viewer, source or ""))
+        target = await export(selection, chosen, path, overwrite=overwrite)
+    for omission in selection.first_omissions:
+        output.note(f"Left out {omission.what}: {omission.reason}")
+    summary = f"Exported {output.counted(selection.exported, 'capture')} to {target}."
+    if selection.omitted:
+        summary += f" Left out {selection.omitted:,}, which logs/omitted.jsonl in it lists."
+    output.result({"path": target, "captures": selection.exported, "omitted": selection.omitted}, summary)
+    return Exit.PARTIAL if selection.omitted else Exit.SUCCEEDED

@@ -1,0 +1,1 @@
+"""Hands an entry or a source on in open formats."""

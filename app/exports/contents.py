@@ -1,0 +1,196 @@
+"""What the web archive formats share: one WARC, its index, its list of pages, and what was left out."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from datetime import UTC
+from pathlib import Path
+from tempfile import SpooledTemporaryFile, TemporaryDirectory
+from typing import IO
+from urllib.parse import unquote_plus
+
+from app.entries.models import Artifact, ArtifactRole
+from app.errors import PerdureError
+from app.exports import records, stored
+from app.exports.cdxj import SortedLines, search_key
+from app.exports.records import Outgoing
+from app.exports.selection import Omission, Selection
+from app.settings import settings
+from app.snapshots.models import Capture, Snapshot
+from app.storage.store import blob_path, make_folder
+from app.warc.payload import leading
+from app.warc.reader import open_record
+from app.warc.record import Record
+
+WARC_NAME = "data.warc.gz"
+
+_GULP = 1 << 20
+_OMISSIONS_SHOWN = 10
+
+
+class Contents:
+    """Read `warc` to its end first: the rest is gathered meanwhile."""
+
+    def __init__(self, selection: Selection, folder: Path, files: ExitStack) -> None:
+        self._selection = selection
+        self._entry_ids = set(selection.entry_ids)
+        self._index = SortedLines(folder)
+        self._pages, self._omissions, self._spool = (
+            files.enter_context(SpooledTemporaryFile(_GULP, dir=str(folder)))  # noqa: SIM115
+            for _ in range(3)
+        )
+        self._size = 0
+        self._damaged: set[int] = set()
+        self._last_end = ("", 0)
+        self._pages.write(_line({"format": "json-pages-1.0", "id": "pages", "title": "All Pages"}))
+
+    async def warc(self) -> AsyncIterator[bytes]:
+        yield b"".join(self._counted(records.warcinfo()))
+        # Originals go first, so that no revisit names one that turned out to be damaged.
+        for revisits in (False, True):
+            for entry_id in self._selection.entry_ids:
+                for artifact in await Artifact.filter(entry_id=entry_id).order_by("path"):
+                    if not (revisits or artifact.indexed_at) and artifact.role is ArtifactRole.WEB_ARCHIVE:
+                        self._omit(artifact.path, "Not all of it is indexed; export again when its job ends.")
+                    async for batch in self._selection.batches(artifact.id, revisits=revisits):
+                        members = self._members(batch, await _titles(batch), await self._originals(batch))
+                        async for chunk in _in_thread(members):
+                            yield chunk
+
+    def index(self) -> AsyncIterator[bytes]:
+        return _in_thread(self._index)
+
+    def pages(self) -> AsyncIterator[bytes]:
+        return _from_start(self._pages)
+
+    def omissions(self) -> AsyncIterator[bytes]:
+        return _from_start(self._omissions)
+
+    async def _originals(self, batch: list[Capture]) -> set[int]:
+        """Those of the batch's originals that are in the export, under their own URLs."""
+        ids = {capture.original_id for capture in batch if capture.original_id} - self._damaged
+        rows = self._selection.captures().filter(id__in=ids, method__isnull=True)
+        found = await rows.values_list("id", "entry_id") if ids else []
+        return {capture_id for capture_id, entry_id in found if entry_id in self._entry_ids}
+
+    def _members(
+        self, batch: list[Capture], titles: Mapping[int, str | None], originals: set[int]
+    ) -> Iterator[bytes]:
+        for capture in batch:
+            try:
+                outgoing, request = self._prepare(capture, capture.original_id in originals)
+            except (PerdureError, FileNotFoundError) as error:
+                lost = "Its file is missing from the store; restore it."
+                self._damaged.add(capture.id)
+                self._omit(capture.url, str(error) if isinstance(error, PerdureError) else lost)
+                continue
+            offset = self._size
+            yield from self._counted(outgoing.member)
+            if capture.is_revisit and capture.original_file is None:
+                self._omit(capture.url, "It is a revisit with no original; import the file that holds that.")
+            else:
+                self._selection.exported += 1
+                self._index.add(_index_line(capture, outgoing, request, offset, self._size - offset))
+                if capture.id in titles:
+                    self._pages.write(_page_line(capture, titles[capture.id]))
+            if request:
+                yield from self._counted(stored.copy(blob_path(capture.file), request))
+
+    def _prepare(self, capture: Capture, has_original: bool) -> tuple[Outgoing, Record | None]:
+        path = blob_path(capture.file)
+        if not stored.is_warc(path, capture.offset):
+            return records.as_response(capture, stored.head_of(path, capture.offset), None, self._spool), None
+        record = stored.whole_record(path, capture.offset, capture.length)
+        file, end = self._last_end
+        request = stored.request_of(path, record, end if file == capture.file and end <= record.offset else 0)
+        self._last_end = (capture.file, record.offset + record.length)
+        if capture.original_file is None:
+            return records.as_stored(capture, record), request
+        revisit = records.as_revisit(capture, record, request) if has_original else None
+        return revisit or records.as_response(capture, record, request, self._spool), request
+
+    def _counted(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._size += len(chunk)
+            yield chunk
+
+    def _omit(self, what: str, reason: str) -> None:
+        omission = Omission(what, reason)
+        self._omissions.write(_line(omission._asdict()))
+        self._selection.omitted += 1
+        if self._selection.omitted <= _OMISSIONS_SHOWN:
+            self._selection.first_omissions.append(omission)
+
+
+@contextmanager
+def contents_of(selection: Selection) -> Iterator[Contents]:
+    # In the home, since the system's temporary folder may be held in memory.
+    work = settings().home / "work"
+    make_folder(work)
+    with TemporaryDirectory(prefix="export-", dir=work) as folder, ExitStack() as files:
+        yield Contents(selection, Path(folder), files)
+
+
+async def _titles(batch: list[Capture]) -> dict[int, str | None]:
+    snapshots = Snapshot.filter(id__in=[capture.id for capture in batch])
+    return dict(await snapshots.values_list("id", "document__title"))
+
+
+def _index_line(
+    capture: Capture, outgoing: Outgoing, request: Record | None, offset: int, size: int
+) -> bytes:
+    method = request.method if request and request.method != "GET" else None
+    body = _form(capture, request) if request and method else None
+    url = capture.url
+    if method:  # How replay tools tell other requests from a GET of the same URL.
+        url += f"{'&' if '?' in url else '?'}__wb_method={method}{f'&{body}' if body else ''}"
+    fields = {
+        "url": capture.url,
+        "mime": "warc/revisit" if outgoing.is_revisit else capture.media_type or "unk",
+        "status": capture.status_code,
+        "digest": outgoing.digest and outgoing.digest.removeprefix("sha1:"),
+        "length": size,
+        "offset": offset,
+        "filename": WARC_NAME,
+        "method": method,
+        "requestBody": body,
+    }
+    start = f"{search_key(url)} {capture.captured_at.astimezone(UTC):%Y%m%d%H%M%S} "
+    return start.encode() + _line({name: str(value) for name, value in fields.items() if value is not None})
+
+
+def _form(capture: Capture, request: Record) -> str | None:
+    with open_record(blob_path(capture.file), request.offset) as (_, chunks):
+        head, _blank, body = leading(chunks, 16 * 1024).partition(b"\r\n\r\n")
+    is_form = b"application/x-www-form-urlencoded" in head.lower()
+    return unquote_plus(body.decode(errors="replace")) if is_form else None
+
+
+def _page_line(capture: Capture, title: str | None) -> bytes:
+    time = f"{capture.captured_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    return _line({"id": str(capture.id), "url": capture.url, "ts": time, "title": title or capture.url})
+
+
+def _line(fields: Mapping[str, str]) -> bytes:
+    return json.dumps(fields).encode() + b"\n"
+
+
+def _from_start(file: IO[bytes]) -> AsyncIterator[bytes]:
+    file.seek(0)
+    return _in_thread(file)
+
+
+async def _in_thread(chunks: Iterable[bytes]) -> AsyncIterator[bytes]:
+    rest = iter(chunks)
+    while gulp := await asyncio.to_thread(_gulp, rest):
+        yield gulp
+
+
+def _gulp(chunks: Iterator[bytes]) -> bytes:
+    taken = bytearray()
+    for chunk in chunks:
+        taken += chunk
+        if len(taken) >= _GULP:
+            break
+    return bytes(taken)

@@ -1,0 +1,45 @@
+"""The formats of export. Each is a module with `target` and `write`."""
+
+from pathlib import Path
+from typing import Protocol
+
+from app.errors import Invalid, Unavailable
+from app.exports import pywb, wacz
+from app.exports.placing import placed
+from app.exports.selection import Selection
+from app.storage.store import make_folder
+
+
+class Format(Protocol):
+    def target(self, selection: Selection, output: Path) -> Path:
+        """The file or folder that the export becomes, given the path that the user named."""
+
+    async def write(self, selection: Selection, path: Path) -> None:
+        """Make that file or folder at `path`, which does not exist."""
+
+
+FORMATS: dict[str, Format] = {
+    "wacz": wacz,
+    "pywb": pywb,
+}
+
+
+def format_named(name: str) -> Format:
+    if name.lower() not in FORMATS:
+        raise Invalid(f"{name[:40]!r} is no format; choose one of {', '.join(FORMATS)}.", "format")
+    return FORMATS[name.lower()]
+
+
+async def export(selection: Selection, form: Format, output: str, *, overwrite: bool = False) -> Path:
+    target = Path(output)
+    try:
+        if output.endswith("/"):  # It means a folder, even a new one.
+            make_folder(target)
+        target = form.target(selection, target)
+        with placed(target, overwrite=overwrite) as path:
+            await form.write(selection, path)
+    except OSError as error:
+        raise Unavailable(
+            f"{target} was not written ({error}); make room, or choose another --output.", "output"
+        ) from error
+    return target

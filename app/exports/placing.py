@@ -1,0 +1,60 @@
+"""Gives an export its name only once it is whole, and never at the cost of somebody's files."""
+
+import asyncio
+import os
+import shutil
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import mkdtemp
+
+from app.errors import Conflict
+from app.storage.store import make_folder, sync_folder
+
+
+@contextmanager
+def placed(target: Path, *, overwrite: bool) -> Iterator[Path]:
+    """A path at which to make a file or a folder, which becomes `target` if the block ends well."""
+    if not overwrite:
+        _require_free(target)
+    make_folder(target.parent)
+    scratch = Path(mkdtemp(prefix=".perdure-export-", suffix=".part", dir=target.parent))
+    try:
+        yield (new := scratch / "new")
+        if not overwrite:
+            _require_free(target)
+        if target.is_dir():
+            _swap(new, target, scratch / "old")
+        else:
+            new.replace(target)
+        sync_folder(target.parent)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+async def write_file(path: Path, chunks: AsyncIterator[bytes]) -> None:
+    make_folder(path.parent)
+    with path.open("xb") as file:
+        async for chunk in chunks:
+            await asyncio.to_thread(file.write, chunk)
+        file.flush()
+        await asyncio.to_thread(os.fsync, file.fileno())
+    sync_folder(path.parent)
+
+
+def _require_free(target: Path) -> None:
+    if os.path.lexists(target):
+        raise Conflict(f"{target} exists; choose another --output, or replace it with --overwrite.", "output")
+
+
+def _swap(new: Path, target: Path, old: Path) -> None:
+    for path in target.rglob("*"):
+        name = path.relative_to(target)
+        if not (path.is_dir() or (new / name).exists() or name.name == "omitted.jsonl"):
+            raise Conflict(f"Replacing {target} would lose {name}; move that away first.", "output")
+    target.rename(old)
+    try:
+        new.rename(target)
+    except OSError:
+        old.rename(target)
+        raise

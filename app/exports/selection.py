@@ -1,0 +1,76 @@
+"""What an export covers: an entry with its parts, or a source, as far as the viewer may read it."""
+
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from uuid import UUID
+
+from tortoise.queryset import QuerySet
+
+from app.accounts.viewer import Viewer
+from app.entries.models import Entry, Visibility
+from app.entries.visibility import Access, visible
+from app.errors import NotFound
+from app.snapshots.models import Capture
+from app.sources.models import Source
+from app.sources.service import get_source
+
+_LISTED = Access.INDEX | Access.CONTENT
+_LINKED = Access.CONTENT | Access.BY_LINK
+_BATCH = 500
+
+
+class Omission(NamedTuple):
+    what: str
+    reason: str
+
+
+@dataclass
+class Selection:
+    viewer: Viewer
+    access: Access
+    source: Source
+    name: str  # Safe as the name of a file.
+    title: str
+    entry_ids: list[UUID]  # Oldest first.
+    # What writing it has come to so far.
+    exported: int = field(default=0, init=False)
+    omitted: int = field(default=0, init=False)
+    first_omissions: list[Omission] = field(default_factory=list, init=False)
+
+    def captures(self) -> QuerySet[Capture]:
+        return visible(Capture, self.viewer, self.access)
+
+    async def batches(self, artifact_id: int, *, revisits: bool) -> AsyncIterator[list[Capture]]:
+        rows = self.captures().filter(artifact_id=artifact_id, is_revisit=revisits).order_by("id")
+        after = 0
+        while batch := await rows.filter(id__gt=after).limit(_BATCH):
+            yield batch
+            after = batch[-1].id
+
+
+async def select_entry(viewer: Viewer, entry_id: UUID) -> Selection:
+    entry = await visible(Entry, viewer, _LINKED).get_or_none(id=entry_id)
+    if entry is None:
+        raise NotFound("There is no such entry, or it is not open to you; check its id, or sign in.", "entry")
+    # The link to an unlisted entry opens its parts as well; a public entry is nobody's secret.
+    access = _LINKED if entry.visibility is Visibility.UNLISTED else Access.CONTENT
+    ids, parents = [], [entry.id]
+    while parents:
+        ids += parents
+        parents = await _ids(visible(Entry, viewer, access).filter(parent_id__in=parents))
+    source = await Source.get(id=entry.source_id)
+    name = f"{source.code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
+    return Selection(viewer, access, source, name, entry.title or source.name, ids)
+
+
+async def select_source(viewer: Viewer, code: str) -> Selection:
+    source = await get_source(viewer, code)
+    ids = await _ids(visible(Entry, viewer, _LISTED).filter(source_id=source.id))
+    if not ids:
+        raise NotFound(f"The source {code!r} has no entry that you may read, so nothing to export.", "source")
+    return Selection(viewer, _LISTED, source, source.code, source.name, ids)
+
+
+async def _ids(entries: QuerySet[Entry]) -> list[UUID]:
+    return [entry_id for (entry_id,) in await entries.order_by("archived_at", "id").values_list("id")]
