@@ -7,6 +7,7 @@ from app.documents.content import Block, Content
 from app.documents.html import read_html, read_xhtml
 from app.documents.language import language_of
 from app.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
+from app.documents.pdf import read_pdf
 from app.documents.plain import read_plain_text
 from app.documents.snippet import snippet_of
 from app.documents.text import is_binary
@@ -31,6 +32,8 @@ _READERS: dict[str, Reader] = {
     "text/html": _textual(read_html),
     "application/xhtml+xml": _textual(read_xhtml),
     "text/plain": _textual(read_plain_text),
+    "application/pdf": read_pdf,
+    "application/x-pdf": read_pdf,
 }
 
 

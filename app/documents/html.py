@@ -8,6 +8,7 @@ from selectolax.lexbor import LexborHTMLParser
 from app.documents.blocks import blocks_of
 from app.documents.content import Block, Content, Kind
 from app.documents.limits import MAX_HREF_CHARS, MAX_TITLE_CHARS
+from app.documents.pathology import refuse_pathological
 from app.documents.text import without_controls
 
 _VOID = "area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr"
@@ -17,6 +18,7 @@ _CDATA = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
 
 def read_html(text: str) -> Content:
     """The title, base and blocks of a page, with the language that it declares."""
+    refuse_pathological(text)
     tree = LexborHTMLParser(without_controls(text))
     blocks = blocks_of(tree.body) if tree.body else []
     return Content(title=_title(tree, blocks), language=_language(tree), base=base_of(tree), blocks=blocks)
