@@ -1,0 +1,82 @@
+"""Memento (RFC 7089): the TimeGate finds a URL's capture for a time, and the TimeMap lists them all."""
+
+from collections.abc import AsyncIterator
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from http import HTTPStatus
+from typing import Any
+
+from litestar import Request, Response, get, route
+from litestar.response import Stream
+
+from app.api.authentication import viewer_of
+from app.api.routes import memento_headers as links
+from app.api.routes.cdx import LISTING_HEADERS
+from app.errors import Invalid, NotFound
+from app.snapshots.cdx import Listed, list_captures
+from app.snapshots.cdx_query import CdxQuery, key_range, url_meant
+from app.snapshots.queries import nearest_capture
+
+
+@route("/timegate/{url:path}", http_method=["GET", "HEAD"])
+async def timegate(request: Request[Any, Any, Any]) -> Response[bytes]:
+    url, origin = _original(request, "/timegate/"), str(request.base_url)
+    at = _accepted(request.headers.get("accept-datetime"))
+    capture = await nearest_capture(await viewer_of(request), url, at)
+    headers = {
+        "Location": links.memento_address(origin, capture.url, capture.captured_at),
+        "Link": links.link_header(origin, capture.url, capture.captured_at),
+        "Vary": "accept-datetime",
+    }
+    return Response(
+        b"", status_code=HTTPStatus.FOUND, media_type="text/plain", headers=LISTING_HEADERS | headers
+    )
+
+
+@get("/timemap/link/{url:path}")
+async def timemap(request: Request[Any, Any, Any]) -> Stream:
+    url = _original(request, "/timemap/link/")
+    pages = list_captures(await viewer_of(request), CdxQuery(key_range(url)))
+    first = await anext(pages, None)
+    if first is None:
+        raise NotFound("This URL has no capture that is open to you; check the address, or sign in.")
+    body = _timemap(str(request.base_url), url, first, pages)
+    return Stream(body, media_type=links.LINK_FORMAT, headers=LISTING_HEADERS)
+
+
+async def _timemap(
+    origin: str, url: str, page: list[Listed], later: AsyncIterator[list[Listed]]
+) -> AsyncIterator[str]:
+    own = {"rel": "self", "type": links.LINK_FORMAT, "from": links.http_date(page[0].captured_at)}
+    yield links.link(links.timemap_address(origin, url), **own)
+    yield ",\n" + links.link(links.timegate_address(origin, url), rel="timegate")
+    yield ",\n" + links.link(url, rel="original")
+    while page:
+        mementos = (
+            links.memento_link(origin, one.line["url"], one.captured_at) for one in page if one.is_get
+        )
+        yield "".join(f",\n{memento}" for memento in dict.fromkeys(mementos)) or " "
+        page = await anext(later, [])
+    yield "\n"
+
+
+def _original(request: Request[Any, Any, Any], prefix: str) -> str:
+    """As it was sent: the router decodes a path, and merges its slashes."""
+    path, query = request.scope["raw_path"], request.scope["query_string"]
+    return url_meant((path + b"?" + query if query else path).decode(errors="replace").partition(prefix)[2])
+
+
+def _accepted(header: str | None) -> datetime:
+    if not header:
+        return datetime.now(UTC)
+    try:
+        moment = parsedate_to_datetime(header)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        example = "Sat, 31 Jan 2026 23:59:59 GMT"
+        raise Invalid(
+            f"Accept-Datetime {header[:60]!r} is no HTTP date; give one such as {example}."
+        ) from None
+
+
+ROUTES = [timegate, timemap]

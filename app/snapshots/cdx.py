@@ -1,0 +1,69 @@
+"""Lists captures by URL and time, a page of rows at a time, for the CDX and Memento protocols."""
+
+from collections.abc import AsyncIterator
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from asyncpg import Record
+
+from app.accounts.viewer import Viewer
+from app.db.sql import fetch, statements
+from app.entries.visibility import Access, visible_sql
+from app.snapshots.cdx_query import CdxQuery, Line
+from app.snapshots.models import Capture
+
+SQL = statements(__file__)
+PAGE_ROWS = 500
+
+
+class Listed(NamedTuple):
+    captured_at: datetime
+    is_get: bool
+    line: Line
+
+
+async def list_captures(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Listed]]:
+    """No connection is held between pages, so a slow reader costs nothing. No page is empty."""
+    room = query.limit
+    async for rows in _pages(viewer, query):
+        page = [one for one in map(_listed, rows) if all(keeps(one.line) for keeps in query.filters)][:room]
+        if page:
+            yield page
+        if room is not None and not (room := room - len(page)):
+            return
+
+
+async def _pages(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Record]]:
+    sql = SQL["by_closeness" if query.closest else "by_key"].format(
+        columns=SQL["columns"].format(readable=visible_sql(Capture, "capture", viewer, Access.CONTENT)),
+        conditions=SQL["conditions"].format(visible=visible_sql(Capture, "capture", viewer, Access.INDEX)),
+        beyond="<" if query.reverse else ">",
+        direction="DESC" if query.reverse else "ASC",
+        edge="infinity" if query.reverse else "-infinity",
+    )
+    after = (query.closest, -1, 0) if query.closest else (query.keys[query.reverse], None, 0)
+    while rows := await fetch(sql, *query.keys, query.since, query.until, *after, PAGE_ROWS):
+        yield rows
+        if len(rows) < PAGE_ROWS:
+            return
+        last = rows[-1]
+        if query.closest:
+            after = (query.closest, last["distance"], last["id"])
+        else:
+            after = (last["url_key"], last["captured_at"], last["id"])
+
+
+def _listed(row: Record) -> Listed:
+    values = {
+        "urlkey": row["url_key"],
+        "timestamp": f"{row['captured_at'].astimezone(UTC):%Y%m%d%H%M%S}",
+        "url": row["url"],
+        "mime": "warc/revisit" if row["is_revisit"] else row["media_type"],
+        "status": row["status_code"],
+        "digest": row["digest"] and row["digest"].removeprefix("sha1:"),
+        "length": row["length"],
+        "offset": row["offset"],
+        "filename": row["filename"],
+    }
+    line = {name: str(value) for name, value in values.items() if value is not None}
+    return Listed(row["captured_at"], row["method"] is None, line)

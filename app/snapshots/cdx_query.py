@@ -1,0 +1,125 @@
+"""A question to the index of captures, in the parameters of pywb's CDX server."""
+
+import re
+from calendar import monthrange
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from pydantic import BaseModel
+
+from app.errors import Invalid
+from app.network import urls
+from app.patterns import Pattern, any_matches
+from app.validation import checked, storable
+
+FIELDS = ("urlkey", "timestamp", "url", "mime", "status", "digest", "length", "offset", "filename")
+MAX_FILTERS = 20
+_ALIASES = {"original": "url", "mimetype": "mime", "statuscode": "status"}  # The Wayback Machine's names.
+_LAST_CHARACTER = "\U0010ffff"
+
+Line = dict[str, str]
+
+
+@dataclass(frozen=True)
+class CdxQuery:
+    keys: tuple[str, str]  # The first and the last URL key.
+    since: datetime | None = None
+    until: datetime | None = None
+    closest: datetime | None = None
+    reverse: bool = False
+    limit: int | None = None
+    filters: Sequence[Callable[[Line], bool]] = ()
+
+
+def cdx_query(given: Mapping[str, str], filters: Sequence[str]) -> CdxQuery:
+    if len(filters) > MAX_FILTERS:
+        raise Invalid(f"There are more than {MAX_FILTERS} filters; join some into one pattern.")
+    first, last = key_range(given.get("url", ""), given.get("matchType"))
+    sort = choice(given, "sort", ("closest", "reverse"))
+    closest = _moment(given["closest"]) if given.get("closest") else None
+    if (sort == "closest" and not closest) or (closest and first != last):
+        raise Invalid("Sorting by closeness needs one exact URL and a time, such as closest=20260131.")
+    if (limit := given.get("limit")) and not re.fullmatch(r"[0-9]{1,12}", limit):
+        raise Invalid(f"{limit[:40]!r} is no limit; give a number of lines, such as limit=100.")
+    return CdxQuery(
+        keys=(first, last),
+        since=_moment(given["from"]) if given.get("from") else None,
+        until=_moment(given["to"], end=True) if given.get("to") else None,
+        closest=closest,
+        reverse=sort == "reverse" and not closest,
+        limit=int(limit) if limit else None,
+        filters=[_filter(text) for text in filters if text],
+    )
+
+
+def choice(given: Mapping[str, str], name: str, choices: Sequence[str]) -> str | None:
+    if (value := given.get(name)) and value not in choices:
+        raise Invalid(f"{value[:40]!r} is no {name}; choose from {', '.join(choices)}.")
+    return value or None
+
+
+def field_named(name: str) -> str:
+    name = name.strip()
+    if (field := _ALIASES.get(name, name)) not in FIELDS:
+        raise Invalid(f"{name[:40]!r} is no field; choose from {', '.join(FIELDS)}.")
+    return field
+
+
+def url_meant(typed: str) -> str:
+    """Archives also hold addresses that are not the web's."""
+    url = storable(typed).strip()
+    if not url:
+        raise Invalid("The URL is missing; give one such as url=example.org/page.")
+    with suppress(ValueError):
+        return urls.typed_url(url)
+    return url
+
+
+def key_range(url: str, match: str | None = "exact") -> tuple[str, str]:
+    match = choice({"matchType": match or ""}, "matchType", ("exact", "prefix", "host", "domain"))
+    if match in (None, "domain") and url.startswith("*."):
+        url, match = url[2:], "domain"
+    elif match in (None, "prefix") and url.endswith("*"):
+        url, match = url[:-1], "prefix"
+    key = urls.url_key(url_meant(url))
+    host = key.partition(")")[0]
+    if match == "domain":
+        return f"{host})", f"{host},{_LAST_CHARACTER}"
+    if match == "host":
+        return f"{host})", f"{host}){_LAST_CHARACTER}"
+    if match == "prefix":
+        key += url[-1] if url.endswith(("/", "?")) and not key.endswith(url[-1]) else ""
+        return key, key + _LAST_CHARACTER
+    return key, key
+
+
+def _moment(digits: str, *, end: bool = False) -> datetime:
+    """The first or last instant of the period that a shortened timestamp names."""
+    if re.fullmatch(r"[0-9]{4}([0-9]{2}){0,5}", digits):
+        full = digits + ("00001231235959" if end else "00000101000000")[len(digits) :]
+        year = int(full[:4])
+        month, day, hour, minute, second = (int(full[at : at + 2]) for at in range(4, 14, 2))
+        with suppress(ValueError):
+            day = monthrange(year, month)[1] if end and len(digits) < 8 else day
+            return datetime(year, month, day, hour, minute, second, 999_999 if end else 0, UTC)
+    raise Invalid(f"{digits[:40]!r} is no time; give up to 14 digits in UTC, such as 2026 or 20260131235959.")
+
+
+class _Expression(BaseModel):
+    filter: Pattern
+
+
+def _filter(text: str) -> Callable[[Line], bool]:
+    """`[!][=|~][field:]text`: not, equal to, matching from the start; otherwise containing."""
+    parts = re.fullmatch(r"(!?)([=~]?)(?:([a-z]+):(?!//))?(.*)", text, re.S)
+    assert parts
+    negated, operator, name, wanted = parts.groups()
+    field = field_named(name) if name else None
+    test: Callable[[str], bool]
+    if operator == "~":
+        test = any_matches([checked(_Expression, {"filter": f"^(?:{wanted})"}).filter])
+    else:
+        test = wanted.__eq__ if operator else lambda value: wanted in value
+    return lambda line: test(line.get(field, "") if field else " ".join(line.values())) != bool(negated)
