@@ -144,4 +144,6 @@ def job_document(job: Job) -> dict[str, Any]:
         "createdAt": job.created_at,
         "startedAt": job.started_at,
         "finishedAt": job.finished_at,
+        "cleanupStatus": job.cleanup_status,
+        "cleanedAt": job.cleaned_at,
     }

@@ -78,6 +78,8 @@ async def _change(job: Job, statement: str, rule: str, *arguments: object) -> Jo
     changed = await fetch(SQL[statement], job.id, *arguments)
     await job.refresh_from_db()
     if not changed:
+        if job.cleaned_at and statement.startswith("retry"):
+            rule = f"has been cleaned up, so it cannot resume; `perdure jobs restart {job.id}` starts over"
         raise Conflict(f"Job {job.id} is {job.status}, and {rule}.", "id")
     await _tell(job)
     return job

@@ -32,13 +32,13 @@ UPDATE job SET
     checkpoint = checkpoint || jsonb_build_object('retried_at', jsonb_build_array(done, failed)),
     status = 'QUEUED', stage = failed_stage, failed_stage = NULL, requested = NULL, error = NULL,
     retries = 0, takeovers = 0, run_after = NULL, finished_at = NULL, updated_at = clock_timestamp()
-WHERE id = $1 AND status IN ('FAILED', 'CANCELLED')
+WHERE id = $1 AND status IN ('FAILED', 'CANCELLED') AND cleaned_at IS NULL
 RETURNING id
 
 -- name: retry_failed
 -- A reopened item keeps its reason until it is tried. Faults met while indexing or comparing are no items to redo.
 WITH held AS (
-    SELECT id FROM job WHERE id = $1 AND status IN ('PARTIAL', 'FAILED') FOR NO KEY UPDATE
+    SELECT id FROM job WHERE id = $1 AND status IN ('PARTIAL', 'FAILED') AND cleaned_at IS NULL FOR NO KEY UPDATE
 ), reopened AS (
     UPDATE job_item SET status = 'PENDING'
     WHERE job_id = (SELECT id FROM held) AND status = 'FAILED' AND NOT detail ? 'fault'

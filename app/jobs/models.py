@@ -48,6 +48,11 @@ class JobRequest(StrEnum):
     CANCEL = "CANCEL"
 
 
+class CleanupStatus(StrEnum):
+    NONE = "NONE"
+    CLEANED = "CLEANED"
+
+
 class Job(Model):
     """One operation that somebody started. Its state changes only through `lifecycle` and `control`."""
 
@@ -99,6 +104,7 @@ class Job(Model):
     updated_at = fields.DatetimeField(auto_now_add=True, db_index=True)
     started_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
     finished_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
+    cleaned_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 
     class Meta:
         table = "job"
@@ -106,6 +112,10 @@ class Job(Model):
     @property
     def is_finished(self) -> bool:
         return self.status in FINISHED
+
+    @property
+    def cleanup_status(self) -> CleanupStatus:
+        return CleanupStatus.CLEANED if self.cleaned_at else CleanupStatus.NONE
 
     @property
     def counts_since_retry(self) -> tuple[int, int]:

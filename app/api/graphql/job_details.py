@@ -6,7 +6,7 @@ import strawberry
 
 from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt
-from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
 
 publish_enum(
     JobKind,
@@ -28,6 +28,12 @@ publish_enum(
     PARTIAL="Finished, with failed items.",
     FAILED="Given up; `error` says why.",
     CANCELLED="Stopped on request.",
+)
+publish_enum(
+    CleanupStatus,
+    "Whether a job has been cleaned up.",
+    NONE="It has not.",
+    CLEANED="Its temporary files and saved state are gone. What it captured is kept.",
 )
 publish_enum(
     JobStage,

@@ -20,8 +20,9 @@ from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id
 from app.db.paging import Listing
+from app.jobs.cleanup import clean_up_job
 from app.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_failed_items, retry_job
-from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
 from app.jobs.queries import count_by_status, visible_jobs
 from app.sources.models import Source
 from app.sources.service import get_source
@@ -51,6 +52,8 @@ class JobType(View[Job]):
     created_at: datetime = field("When it was queued.")
     started_at: datetime | None = field("When a worker first took it.")
     finished_at: datetime | None = field("When it finished.")
+    cleanup_status: CleanupStatus = field("Whether it has been cleaned up.")
+    cleaned_at: datetime | None = field("When it was cleaned up.")
 
     @resolver("How far it has come.")
     def progress(self) -> JobProgressType:
@@ -152,8 +155,20 @@ class JobRestartInput:
     id: strawberry.ID = field("The job's id.")
 
 
+@input_type("The job to clean up.")
+class JobCleanupInput:
+    id: strawberry.ID = field("The job's id.")
+    give_up: bool = strawberry.field(
+        default=False, description="Clean up a FAILED or CANCELLED job too, which could otherwise be resumed."
+    )
+
+
 @strawberry.type
 class Mutation:
+    @mutation("Remove a finished job's temporary files and saved state. It cannot be retried afterwards.")
+    async def job_cleanup(self, info: Info, input: JobCleanupInput) -> JobType:
+        return JobType(await clean_up_job(info.context.viewer, integer_id(input.id), give_up=input.give_up))
+
     @mutation("Cancel an unfinished job. One that is running stops shortly afterwards.")
     async def job_cancel(self, info: Info, input: JobCancelInput) -> JobType:
         return JobType(await cancel_job(info.context.viewer, integer_id(input.id)))

@@ -13,7 +13,7 @@ _job_id = click.argument("job_id", metavar="ID", type=int)
 
 @group()
 def cli() -> None:
-    """List, follow, pause, retry and cancel jobs."""
+    """List, follow, pause, retry, cancel and clean up jobs."""
 
 
 @cli.command("list")
@@ -101,6 +101,7 @@ def _facts(job: "Job") -> dict[str, object]:
         "Created": output.moment(job.created_at),
         "Started": output.moment(job.started_at),
         "Finished": output.moment(job.finished_at),
+        "Cleaned up": output.moment(job.cleaned_at),
     }
 
 
@@ -174,3 +175,20 @@ async def cancel(job_id: int) -> None:
 
     async with administrator() as viewer:
         report(await wait_for(viewer, await cancel_job(viewer, job_id)))
+
+
+@cli.command()
+@_job_id
+@click.option("--give-up", is_flag=True, help="Give up resuming a failed or cancelled job.")
+async def cleanup(job_id: int, give_up: bool) -> None:
+    """Remove a finished job's temporary files and saved state.
+
+    What it captured is kept, but it cannot be retried afterwards.
+    """
+    from app.cli.running import administrator
+    from app.cli.waiting import job_document
+    from app.jobs.cleanup import clean_up_job
+
+    async with administrator() as viewer:
+        job = await clean_up_job(viewer, job_id, give_up=give_up)
+    output.result(job_document(job), lambda: output.say(f"Job {job.id} is cleaned up."))

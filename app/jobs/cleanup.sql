@@ -1,0 +1,8 @@
+-- name: forget_state
+-- An item with a reason is a record of what went wrong, or was left out.
+WITH queue AS (
+    DELETE FROM job_item WHERE job_id = $1 AND status <> 'FAILED' AND error IS NULL
+), files AS (
+    DELETE FROM job_file WHERE job_id = $1
+)
+UPDATE job SET checkpoint = '{}', cleaned_at = clock_timestamp(), updated_at = clock_timestamp() WHERE id = $1
