@@ -7,12 +7,13 @@ from app.documents.limits import MAX_BLOCKS
 from app.documents.text import one_line, without_controls
 
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # In saved terminal output.
 # So many lines with no blank one between are a log or a list, where each line stands alone.
 _PARAGRAPH_LINES = 30
 
 
 def read_plain_text(text: str) -> Content:
-    text = without_controls(text).decode().replace("\r\n", "\n").replace("\r", "\n")
+    text = without_controls(_COLOUR_CODE.sub("", text)).decode().replace("\r\n", "\n").replace("\r", "\n")
     blocks: list[Block] = []
     for paragraph in _BLANK_LINE.split(text, MAX_BLOCKS + 1):
         lines = paragraph.split("\n", MAX_BLOCKS + 1)

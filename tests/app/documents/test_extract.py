@@ -134,6 +134,10 @@ def test_plain_text_is_cut_at_blank_lines_and_stays_text():
     assert texts("line\n" * 50, "text/plain") == ["line"] * 50
 
 
+def test_colour_codes_are_no_part_of_plain_text():
+    assert page("\x1b[1;32mpassed\x1b[0m", "text/plain").snippet == "passed"
+
+
 def test_only_registered_types_are_readable():
     assert [is_readable(name) for name in ("text/html", "image/png", None)] == [True, False, False]
 
