@@ -44,7 +44,8 @@ class Rewriter:
 
 
 def _spliced(text: str, edits: list[tuple[int, int, str]]) -> str:
-    parts, position = [], 0
+    parts: list[str] = []
+    position = 0
     for start, end, replacement in edits:
         parts += text[position:start], replacement
         position = end
