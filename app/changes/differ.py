@@ -1,48 +1,154 @@
 """Compares two documents block by block. It runs in parser processes."""
 
-from collections.abc import Sequence
-from difflib import SequenceMatcher
-from itertools import zip_longest
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from app.documents.content import Content, Region, sections, unpack
-from app.network.urls import resolve
+from app.changes.alignment import Pair, align
+from app.changes.edits import Comparison, Edit, EditKind, Same, SideBySide, Significance
+from app.changes.judging import Judge, is_watched, link_changes
+from app.changes.lines import Line, lines_of
+from app.changes.marks import shared_ends
+from app.changes.prints import block_print, words_print
+from app.changes.rules import ChangeRules
+from app.changes.selectors import content_under
+from app.changes.targets import Target
+from app.documents.content import Content, Region
 
-DIFFER_VERSION = 1
+__all__ = ["DIFFER_VERSION", "compare", "content_under", "side_by_side"]
 
-Edit = dict[str, str | None]
+# Raise this whenever the same two documents would give other edits: changes are then computed again.
+DIFFER_VERSION = 2
 
-
-class _Line(NamedTuple):
-    section: str | None
-    text: str  # A block's text, followed by the targets of its links.
-
-
-def compare_packed(pairs: Sequence[tuple[str, bytes, bytes]]) -> list[tuple[bool, list[Edit]]]:
-    """For each URL and its two documents: whether the page's own text differs, and the edits."""
-    results = []
-    for url, before, after in pairs:
-        old, new = unpack(before), unpack(after)
-        own = _edits(_lines(old, url, main=True), _lines(new, url, main=True))
-        results.append((bool(own), own or _edits(_lines(old, url, main=False), _lines(new, url, main=False))))
-    return results
-
-
-def _lines(content: Content, url: str, *, main: bool) -> list[_Line]:
-    return [
-        _Line(section, " ".join([block.text, *(f"<{resolve(k.href, url) or k.href}>" for k in block.links)]))
-        for block, section in zip(content.blocks, sections(content), strict=True)
-        if (block.region is Region.MAIN) == main
-    ]
+MAX_EDITS_BYTES = 500_000
+MAX_CONTEXT_BYTES = 2_000_000
+MAX_EDIT_CHARS = 50_000  # Of each side of one edit.
+MAX_JUDGED = 10_000  # Differing blocks of the page's own text, and as many of the rest.
+_CONTEXT_CHARS = 200
+_SECTION_CHARS = 300
+_OVERHEAD_BYTES = 100
+_RANKS = list(Significance)
 
 
-def _edits(old: list[_Line], new: list[_Line]) -> list[Edit]:
-    edits: list[Edit] = []
-    matcher = SequenceMatcher(None, [line.text for line in old], [line.text for line in new])
-    for operation, old_start, old_end, new_start, new_end in matcher.get_opcodes():
-        if operation != "equal":
-            for was, now in zip_longest(old[old_start:old_end], new[new_start:new_end]):
-                removed, added = was.text if was else None, now.text if now else None
-                if removed != added:  # The matcher overlooks blocks that a long page repeats.
-                    edits.append({"section": (now or was).section, "removed": removed, "added": added})
-    return edits
+def compare(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> Comparison:
+    """The edits from one document to another. Against an empty one, only the page's own text counts."""
+    page = _Page(old, new, old_url, new_url, rules)
+    return Comparison(list(page.edits.values()), page.size, page.truncated)
+
+
+def side_by_side(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> SideBySide:
+    """The edits of `compare`, amid the unchanged blocks of the page's own text."""
+    page = _Page(old, new, old_url, new_url, rules)
+    rows: list[Edit | Same] = []
+    room = MAX_CONTEXT_BYTES
+    for index, pair in enumerate(page.pairs):
+        if edit := page.edits.get(index):
+            rows.append(edit)
+        elif room >= 0 and pair.line.own and pair.line.text and not page.differs(pair):
+            same = Same(_section(pair.line), pair.line.text, pair.line.block.kind.name)
+            room -= _bytes(same.section, same.text)
+            if room >= 0:
+                rows.append(same)
+    return SideBySide(rows, page.truncated or room < 0)
+
+
+class _Page:
+    def __init__(self, old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> None:
+        before, after = lines_of(old, old_url), lines_of(new, new_url)
+        self.size = sum(len(line.text) for line in (*before, *after) if line.own)
+        self.truncated = old.truncated or new.truncated
+        self.key = Line.as_written if old.base == new.base else Line.as_meant
+        self.one_sided = not before or not after
+        if self.one_sided:
+            self.pairs = [Pair(x, None) for x in before if x.own] + [Pair(None, x) for x in after if x.own]
+        else:
+            self.pairs = align(before, after, self.key)
+        self.judge = Judge(self.pairs, rules)
+        self.edits = self.within_limit(list(self.all_edits()))
+
+    def differs(self, pair: Pair) -> bool:
+        return not pair.old or not pair.new or pair.moved or self.key(pair.old) != self.key(pair.new)
+
+    def all_edits(self) -> Iterator[tuple[int, Edit]]:
+        room = {True: MAX_JUDGED, False: MAX_JUDGED}
+        differing = [(index, pair) for index, pair in enumerate(self.pairs) if self.differs(pair)]
+        # A flood of moves or respelt links must not use up the room before an edit of the text is met.
+        differing.sort(key=lambda item: _is_unedited(item[1]))
+        for index, pair in differing:
+            if room[pair.line.own]:
+                room[pair.line.own] -= 1
+                yield index, self.edit(pair)
+            else:
+                self.truncated = True
+
+    def edit(self, pair: Pair) -> Edit:
+        lost, gained = link_changes(pair)
+        significance, reason = self.judge.verdict(pair, lost, gained)
+        removed, added = _shown(pair.old, lost), _shown(pair.new, gained)
+        if removed == added and pair.old and pair.new and not pair.moved:
+            removed, added = _as_written(pair.old, pair.new), _as_written(pair.new, pair.old)
+        block = pair.line.block
+        region = None if block.region is Region.MAIN else block.region.name.lower()
+        shown = self.cut(removed, added)
+        return Edit(_kind(pair), _section(pair.line), *shown, significance, reason, region, block.kind.name)
+
+    def cut(self, removed: str | None, added: str | None) -> tuple[str | None, str | None]:
+        """Of a giant block, the part from its first difference on."""
+        if max(len(removed or ""), len(added or "")) <= MAX_EDIT_CHARS:
+            return removed, added
+        self.truncated = True
+        head, tail = (max(0, end - _CONTEXT_CHARS) for end in shared_ends(removed or "", added or ""))
+        was, now = (text and text[head : len(text) - tail][:MAX_EDIT_CHARS] for text in (removed, added))
+        return was, now
+
+    def within_limit(self, edits: list[tuple[int, Edit]]) -> dict[int, Edit]:
+        """As many as there is room for, the most significant first, by their place in the page."""
+        kept = {}
+        room = MAX_EDITS_BYTES
+        for index, edit in sorted(edits, key=lambda item: _RANKS.index(item[1].significance)):
+            room -= _bytes(edit.section, edit.removed, edit.added, edit.reason)
+            if room < 0:
+                self.truncated = True
+                break
+            kept[index] = edit
+            self.add_prints(edit, self.pairs[index])
+        return dict(sorted(kept.items()))
+
+    def add_prints(self, edit: Edit, pair: Pair) -> None:
+        if self.one_sided or is_watched(pair):
+            return
+        edit.block_print = block_print(edit.removed, edit.added)
+        old, new = (line.text if line else "" for line in (pair.old, pair.new))
+        if max(len(old), len(new)) <= MAX_EDIT_CHARS:
+            edit.words_print = words_print(old, new, *link_changes(pair))
+
+
+def _is_unedited(pair: Pair) -> bool:
+    return pair.old is not None and pair.new is not None and pair.old.as_meant() == pair.new.as_meant()
+
+
+def _kind(pair: Pair) -> EditKind:
+    if pair.old and pair.new:
+        return EditKind.MOVED if pair.moved else EditKind.CHANGED
+    return EditKind.ADDED if pair.new else EditKind.REMOVED
+
+
+def _section(line: Line) -> str | None:
+    return line.section and line.section[:_SECTION_CHARS]
+
+
+def _shown(line: Line | None, targets: list[Target]) -> str | None:
+    """Targets come after the whole text, so that a phrase which runs through a link can still be found."""
+    if line is None:
+        return None
+    if len(targets) == 1 and line.text.endswith(targets[0].link.text):
+        return f"{line.text} <{targets[0].url}>".lstrip()
+    links = (f"[{t.link.text} <{t.url}>]" if t.link.text else f"<{t.url}>" for t in targets)
+    return " ".join([line.text, *links]).lstrip(" " if not line.text else "")
+
+
+def _as_written(line: Line, other: Line) -> str:
+    shared = set(other.block.links)
+    return _shown(line, [Target("", k.href, k) for k in line.block.links if k not in shared]) or ""
+
+
+def _bytes(*texts: str | None) -> int:
+    return _OVERHEAD_BYTES + sum(len(text.encode(errors="replace")) for text in texts if text)

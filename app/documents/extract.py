@@ -1,10 +1,11 @@
 """From a payload to its Content. Pure and synchronous: run it in a process that can be killed."""
 
 from collections.abc import Callable
+from functools import partial
 
 from app.documents.charset import decode
 from app.documents.content import Block, Content
-from app.documents.html import read_html, read_xhtml
+from app.documents.html import Prepare, read_html, read_xhtml
 from app.documents.language import language_of
 from app.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
 from app.documents.pdf import read_pdf
@@ -28,9 +29,9 @@ def _textual(read: Callable[[str], Content]) -> Reader:
     return reader
 
 
+_MARKUP = {"text/html": read_html, "application/xhtml+xml": read_xhtml}
 _READERS: dict[str, Reader] = {
-    "text/html": _textual(read_html),
-    "application/xhtml+xml": _textual(read_xhtml),
+    **{media_type: _textual(read) for media_type, read in _MARKUP.items()},
     "text/plain": _textual(read_plain_text),
     "application/pdf": read_pdf,
     "application/x-pdf": read_pdf,
@@ -42,9 +43,12 @@ def is_readable(media_type: str | None) -> bool:
     return media_type is not None and media_type.lower() in _READERS
 
 
-def extract(payload: bytes, media_type: str, charset: str) -> Content:
+def extract(payload: bytes, media_type: str, charset: str, *, prepare: Prepare | None = None) -> Content:
     """What the payload says, within the `limits`. The media type must be one that `is_readable`."""
-    content = _READERS[media_type.lower()](payload, charset)
+    read = _READERS[media_type.lower()]
+    if prepare and (markup := _MARKUP.get(media_type.lower())):
+        read = _textual(partial(markup, prepare=prepare))
+    content = read(payload, charset)
     content.truncated |= _cut_to_limits(content.blocks)
     content.snippet = snippet_of(content.blocks)
     content.language = language_of(content.blocks, content.language)

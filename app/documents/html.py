@@ -1,6 +1,7 @@
 """Reading HTML and XHTML."""
 
 import re
+from collections.abc import Callable
 from html import escape
 
 from selectolax.lexbor import LexborHTMLParser
@@ -15,19 +16,24 @@ _VOID = "area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr"
 _SELF_CLOSED = re.compile(rf"<(?!(?:{_VOID})\b)([a-z][\w:-]*+)([^<>]*+)(?<=/)>")
 _CDATA = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
 
+# Alters a parsed page before it is read.
+Prepare = Callable[[LexborHTMLParser], None]
 
-def read_html(text: str) -> Content:
+
+def read_html(text: str, prepare: Prepare | None = None) -> Content:
     """The title, base and blocks of a page, with the language that it declares."""
     refuse_pathological(text)
     tree = LexborHTMLParser(without_controls(text))
+    if prepare:
+        prepare(tree)
     blocks = blocks_of(tree.body) if tree.body else []
     return Content(title=_title(tree, blocks), language=_language(tree), base=base_of(tree), blocks=blocks)
 
 
-def read_xhtml(text: str) -> Content:
+def read_xhtml(text: str, prepare: Prepare | None = None) -> Content:
     """XML's shorthands are spelt out first: to an HTML parser, `<script/>` swallows the rest of the page."""
     text = _CDATA.sub(lambda section: escape(section[1]), text)
-    return read_html(_SELF_CLOSED.sub(lambda tag: f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>", text))
+    return read_html(_SELF_CLOSED.sub(lambda tag: f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>", text), prepare)
 
 
 def base_of(tree: LexborHTMLParser) -> str | None:
