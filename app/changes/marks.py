@@ -2,8 +2,9 @@
 
 import re
 from enum import StrEnum
-from os.path import commonprefix
 from typing import NamedTuple
+
+from rapidfuzz.distance import Prefix
 
 from app.changes.sequences import common, gaps
 
@@ -42,10 +43,10 @@ def hunks(removed: str, added: str) -> list[tuple[str, str]]:
 
 def shared_ends(old: str, new: str) -> tuple[int, int]:
     """How many characters the texts share at their start, and then at their end, in whole words."""
-    head = len(commonprefix([old, new]))  # noqa: RUF071, RUF100
+    head = Prefix.similarity(old, new)
     head = _word_start(old, head)
     backwards = old[head:][::-1]
-    return head, _word_start(backwards, len(commonprefix([backwards, new[head:][::-1]])))
+    return head, _word_start(backwards, Prefix.similarity(backwards, new[head:][::-1]))
 
 
 def _word_start(text: str, position: int) -> int:

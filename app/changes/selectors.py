@@ -25,7 +25,7 @@ class RuledBlock(Block):
 
     heeded: str = ""  # Its text, less what is ignored.
     watched: str = ""  # Its text and link addresses that are watched.
-    ignored_links: list[Link] = []  # noqa: RUF012, RUF100
+    ignored_links: list[Link] = []
 
 
 def content_under(rules: ChangeRules, payload: bytes, media_type: str, charset: str) -> Content:

@@ -7,7 +7,7 @@ import msgspec
 from zlib_ng import zlib_ng
 
 # Raise this whenever the same payload would give another Content: documents are then extracted again.
-EXTRACTOR_VERSION = 1
+EXTRACTOR_VERSION = 2
 
 
 class Region(IntEnum):

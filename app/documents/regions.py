@@ -3,6 +3,7 @@
 A block wrongly kept in MAIN costs a little noise; one wrongly put out of it hides a real change.
 """
 
+import re
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -12,6 +13,8 @@ from app.documents.signals import Signal
 
 # More characters than this, outside links, are prose rather than labels.
 PROSE_CHARS = 200
+_PRICE = re.compile(r"[$€£¥₹] ?\d|\d ?(?:[€£円]|(?:USD|EUR|GBP|CHF|kr|zł)\b)")
+_ATTACHMENT = re.compile(r"\.(?:pdf|docx?|xlsx?|od[ts]|csv|zip|gz)(?:$|[?#])", re.I)
 
 _REGIONS = {
     Signal.NAVIGATION: Region.NAVIGATION,
@@ -101,6 +104,8 @@ class _Page:
         prose = self.prose(zone)
         mostly_links = prose * 2 < self.text(zone)
         beside_main = self.main is not None and not in_content
+        if not beside_main and self.holds_substance(zone, in_content=in_content):
+            return False
         match zone.signal:
             case Signal.HEADER:
                 return not in_content and (beside_main or self.prose_before[zone.start] <= 2 * PROSE_CHARS)
@@ -121,6 +126,21 @@ class _Page:
                 return prose <= PROSE_CHARS and self.text(zone) <= 2 * PROSE_CHARS
             case _:
                 return True
+
+    def holds_substance(self, zone: Zone, *, in_content: bool) -> bool:
+        """A price in an order form, a question that unfolds its answer, or an article's attachments."""
+        blocks = self.blocks[zone.start : zone.end]
+        match zone.signal:
+            case Signal.FORM:
+                return any(_PRICE.search(block.text) for block in blocks)
+            case Signal.CONTROL:
+                return (
+                    in_content and len(blocks) == 1 and blocks[0].text.endswith("?") and self.text(zone) > 25
+                )
+            case Signal.ASIDE | Signal.FOOTER if in_content:
+                return any(_ATTACHMENT.search(link.href) for block in blocks for link in block.links)
+            case _:
+                return False
 
     def has_control(self, zone: Zone) -> bool:
         return any(other.signal is Signal.CONTROL and zone.holds(other) for other in self.zones)
