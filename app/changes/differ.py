@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from app.changes.alignment import Pair, align
 from app.changes.edits import Comparison, Edit, EditKind, Same, SideBySide, Significance
-from app.changes.judging import Judge, is_watched, link_changes
 from app.changes.lines import Line, lines_of
 from app.changes.marks import shared_ends
 from app.changes.prints import block_print, words_print
 from app.changes.rules import ChangeRules
 from app.changes.selectors import content_under
 from app.changes.targets import Target
+from app.changes.verdicts import Judge, is_watched, link_changes
 from app.documents.content import Content, Region
 
 __all__ = ["DIFFER_VERSION", "compare", "content_under", "side_by_side"]

@@ -25,7 +25,7 @@ class RuledBlock(Block):
 
     heeded: str = ""  # Its text, less what is ignored.
     watched: str = ""  # Its text and link addresses that are watched.
-    ignored_links: list[Link] = []
+    ignored_links: tuple[Link, ...] = ()
 
 
 def content_under(rules: ChangeRules, payload: bytes, media_type: str, charset: str) -> Content:
@@ -74,5 +74,7 @@ def _ruled(block: Block) -> Block:
         links,
         heeded=_plain(_IGNORED.sub("", block.text)),
         watched=" ".join(_WATCHED.findall(marked)),
-        ignored_links=[link for link, raw in zip(links, block.links, strict=True) if _IGNORE in raw.href],
+        ignored_links=tuple(
+            link for link, raw in zip(links, block.links, strict=True) if _IGNORE in raw.href
+        ),
     )
