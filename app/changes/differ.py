@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from app.changes.alignment import Pair, align
+from app.changes.edit_hashes import block_print, words_print
 from app.changes.edits import Comparison, Edit, EditKind, Same, SideBySide, Significance
 from app.changes.lines import Line, lines_of
 from app.changes.marks import shared_ends
-from app.changes.prints import block_print, words_print
 from app.changes.rules import ChangeRules
 from app.changes.selectors import content_under
 from app.changes.targets import Target
