@@ -3,14 +3,16 @@ from json import dumps, loads
 from uuid import uuid4
 
 from tortoise import fields, migrations
+from tortoise.contrib.postgres.fields import ArrayField
 from tortoise.fields.base import OnDelete
 from tortoise.indexes import Index
 from tortoise.migrations import operations as ops
 
 from app.accounts.models import CredentialKind, Role
-from app.changes.models import ChangeKind, Significance
+from app.changes.edits import ChangeKind, Significance
 from app.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
 from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
+from app.notifications.models import EventType
 from app.sources.models import CaptureMethod
 
 
@@ -174,6 +176,21 @@ class Migration(migrations.Migration):
                     fields.JSONField(
                         null=True,
                         description="Secret: never shown, logged or exported.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                (
+                    "change_rules",
+                    fields.JSONField(
+                        null=True, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                (
+                    "webhook",
+                    fields.JSONField(
+                        null=True,
+                        description="Its `secret` is never shown, logged or exported.",
                         encoder=functools.partial(dumps, separators=(",", ":")),
                         decoder=loads,
                     ),
@@ -437,6 +454,67 @@ class Migration(migrations.Migration):
                 "app": "models",
                 "pk_attr": "id",
                 "table_description": "One operation that somebody started. Its state changes only through `lifecycle` and `control`.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Delivery",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "type",
+                    fields.CharEnumField(
+                        description="CHANGES_FOUND: changes.found\nJOB_FAILED: job.failed",
+                        enum_type=EventType,
+                        max_length=32,
+                    ),
+                ),
+                (
+                    "body",
+                    fields.TextField(
+                        description="JSON, sent unchanged at every try. Emptied after the last.", unique=False
+                    ),
+                ),
+                (
+                    "created_at",
+                    fields.DatetimeField(
+                        description="When the job finished.", auto_now=False, auto_now_add=False
+                    ),
+                ),
+                (
+                    "tries",
+                    fields.IntField(
+                        default=0, description="Counts claims, and fences each claimant's write."
+                    ),
+                ),
+                (
+                    "due_at",
+                    fields.DatetimeField(
+                        null=True,
+                        db_index=True,
+                        description="The next try or, during one, its lease's end. Null when over.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
+            ],
+            options={
+                "table": "delivery",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "A message for the webhook of a job's source.",
             },
             bases=["Model"],
         ),
@@ -855,7 +933,7 @@ class Migration(migrations.Migration):
                 ("url", fields.TextField(unique=False)),
                 ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
                 ("status_code", fields.SmallIntField(null=True)),
-                ("media_type", fields.TextField(unique=False)),
+                ("media_type", fields.TextField(null=True, unique=False)),
             ],
             options={
                 "table": "snapshot",
@@ -908,6 +986,7 @@ class Migration(migrations.Migration):
                 ("page_id", fields.BigIntField(db_index=True)),
                 ("url", fields.TextField(unique=False)),
                 ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("before_captured_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
                 (
                     "kind",
                     fields.CharEnumField(
@@ -917,23 +996,69 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "moved_to",
+                    fields.TextField(
+                        null=True, description="The page's new address, if it MOVED.", unique=False
+                    ),
+                ),
+                (
                     "significance",
                     fields.CharEnumField(
-                        description="CONTENT: CONTENT\nTEMPLATE: TEMPLATE\nNOISE: NOISE",
+                        null=True,
+                        description="Null, and shown to nobody, until its crawl has been judged whole.",
                         enum_type=Significance,
                         max_length=16,
                     ),
                 ),
+                ("reason", fields.TextField(null=True, description="Why it is not CONTENT.", unique=False)),
+                (
+                    "summary",
+                    fields.TextField(
+                        description="It quotes headings, so it counts as content.", unique=False
+                    ),
+                ),
+                ("sections_added", fields.IntField()),
+                ("sections_removed", fields.IntField()),
+                ("sections_changed", fields.IntField()),
+                ("lines_added", fields.IntField()),
+                ("lines_removed", fields.IntField()),
+                ("lines_changed", fields.IntField()),
+                ("ratio", fields.FloatField()),
                 (
                     "edits",
                     fields.JSONField(
-                        default=list,
-                        description="Each has `section`, `removed` and `added`.",
+                        description="`app.changes.edits.Edit`s.",
                         encoder=functools.partial(dumps, separators=(",", ":")),
                         decoder=loads,
                     ),
                 ),
+                ("size", fields.IntField()),
+                ("truncated", fields.BooleanField()),
                 ("differ_version", fields.IntField()),
+                (
+                    "prints",
+                    ArrayField(
+                        description="Hashes of its edits or, for a page that came or went, of its text.",
+                        element_type="BIGINT",
+                    ),
+                ),
+                (
+                    "pending_for",
+                    fields.BigIntField(
+                        null=True,
+                        description="The job that has yet to judge it beside the rest of its crawl.",
+                    ),
+                ),
+                ("found_by", fields.BigIntField(null=True, description="The job that first found it.")),
+                (
+                    "found_at",
+                    fields.DatetimeField(
+                        null=True,
+                        description="When it was first judged. Comparing again keeps this.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
             ],
             options={
                 "table": "change",
@@ -941,9 +1066,63 @@ class Migration(migrations.Migration):
                 "indexes": [
                     Index(fields=["significance", "captured_at", "id"]),
                     Index(fields=["source_id", "significance", "captured_at", "id"]),
+                    Index(fields=["found_at", "id"]),
+                    Index(fields=["found_by"]),
                 ],
                 "pk_attr": "id",
                 "table_description": "What differs between a snapshot and the one before it. It has the id of the later one.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="SiteEdit",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "example",
+                    fields.ForeignKeyField(
+                        "models.Change",
+                        source_field="example_id",
+                        db_index=True,
+                        description="It is visible when this is.",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("entry_id", fields.UUIDField(db_index=True)),
+                ("guard_id", fields.UUIDField(null=True)),
+                ("before_entry_id", fields.UUIDField(null=True)),
+                ("before_guard_id", fields.UUIDField(null=True)),
+                ("source_id", fields.IntField()),
+                ("captured_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                (
+                    "print",
+                    fields.BigIntField(
+                        description="It is among the `prints` of each of the entry's changes that has it."
+                    ),
+                ),
+                ("pages", fields.IntField()),
+                (
+                    "summary",
+                    fields.TextField(description="Such as: The footer changed on 1,140 pages.", unique=False),
+                ),
+                (
+                    "edit",
+                    fields.JSONField(
+                        description="As it is on the example's page.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+            ],
+            options={
+                "table": "site_edit",
+                "app": "models",
+                "indexes": [Index(fields=["source_id", "captured_at", "id"])],
+                "pk_attr": "id",
+                "table_description": "One edit that a crawl met on many pages, or all its edits of one region. It is reported once.",
             },
             bases=["Model"],
         ),

@@ -1,26 +1,16 @@
-from enum import StrEnum
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
 from tortoise import Model, fields
+from tortoise.contrib.postgres.fields import ArrayField
+
+from app.changes.edits import ChangeKind, Significance
+from app.db.fields import optional_choice, optional_text
 
 if TYPE_CHECKING:
     from app.jobs.models import Job
     from app.snapshots.models import Snapshot
-
-
-class ChangeKind(StrEnum):
-    ADDED = "ADDED"
-    EDITED = "EDITED"
-    REMOVED = "REMOVED"
-    MOVED = "MOVED"
-    RESTORED = "RESTORED"
-
-
-class Significance(StrEnum):
-    CONTENT = "CONTENT"
-    TEMPLATE = "TEMPLATE"
-    NOISE = "NOISE"
 
 
 class Change(Model):
@@ -45,16 +35,77 @@ class Change(Model):
     page_id = fields.BigIntField(db_index=True)
     url = fields.TextField()
     captured_at = fields.DatetimeField()
+    before_captured_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
     kind = fields.CharEnumField(ChangeKind, max_length=16)
-    significance = fields.CharEnumField(Significance, max_length=16)
-    edits: fields.Field[list[dict[str, Any]]] = fields.JSONField(
-        default=list, description="Each has `section`, `removed` and `added`."
+    moved_to = optional_text(description="The page's new address, if it MOVED.")
+    significance = optional_choice(
+        Significance,
+        max_length=16,
+        description="Null, and shown to nobody, until its crawl has been judged whole.",
     )
+    reason = optional_text(description="Why it is not CONTENT.")
+    summary = fields.TextField(description="It quotes headings, so it counts as content.")
+    sections_added = fields.IntField()
+    sections_removed = fields.IntField()
+    sections_changed = fields.IntField()
+    lines_added = fields.IntField()
+    lines_removed = fields.IntField()
+    lines_changed = fields.IntField()
+    ratio = fields.FloatField()
+    edits: fields.Field[list[dict[str, Any]]] = fields.JSONField(description="`app.changes.edits.Edit`s.")
+    size = fields.IntField()
+    truncated = fields.BooleanField()
     differ_version = fields.IntField()
+
+    prints = ArrayField(
+        "bigint", description="Hashes of its edits or, for a page that came or went, of its text."
+    )
+    pending_for: fields.Field[int | None] = fields.BigIntField(
+        null=True, description="The job that has yet to judge it beside the rest of its crawl."
+    )
+    found_by: fields.Field[int | None] = fields.BigIntField(
+        null=True, description="The job that first found it."
+    )
+    found_at: fields.Field[datetime | None] = fields.DatetimeField(
+        null=True, description="When it was first judged. Comparing again keeps this."
+    )
 
     class Meta:
         table = "change"
-        indexes = (("significance", "captured_at", "id"), ("source_id", "significance", "captured_at", "id"))
+        indexes = (
+            ("significance", "captured_at", "id"),
+            ("source_id", "significance", "captured_at", "id"),
+            ("found_at", "id"),
+            ("found_by",),
+        )
+
+
+class SiteEdit(Model):
+    """One edit that a crawl met on many pages, or all its edits of one region. It is reported once."""
+
+    ENTRY_COLUMNS = Change.ENTRY_COLUMNS
+
+    id = fields.BigIntField(primary_key=True)
+    example: "fields.ForeignKeyRelation[Change]" = fields.ForeignKeyField(
+        "models.Change", related_name=False, db_index=True, description="It is visible when this is."
+    )
+    example_id: int
+    entry_id = fields.UUIDField(db_index=True)
+    guard_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
+    before_entry_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
+    before_guard_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
+    source_id = fields.IntField()
+    captured_at = fields.DatetimeField()
+    print = fields.BigIntField(
+        description="It is among the `prints` of each of the entry's changes that has it."
+    )
+    pages = fields.IntField()
+    summary = fields.TextField(description="Such as: The footer changed on 1,140 pages.")
+    edit: fields.Field[dict[str, Any]] = fields.JSONField(description="As it is on the example's page.")
+
+    class Meta:
+        table = "site_edit"
+        indexes = (("source_id", "captured_at", "id"),)
 
 
 class StalePage(Model):

@@ -1,19 +1,31 @@
-"""Which pages wait to be compared, and their snapshots in the order of capture."""
+"""Which pages wait to be compared, and what happened between their snapshots."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from enum import StrEnum
+from itertools import groupby
 from typing import NamedTuple
 from uuid import UUID
 
-from app.db.sql import columns, fetch, fetch_value, statements
-from app.sources.models import Source
+from app.changes.edits import ChangeKind
+from app.db.sql import columns, fetch, statements
+from app.network.urls import page_url
 
 SQL = statements(__file__)
+
+MOMENTS_AT_ONCE = 16  # Of one page. A longer timeline is worked off in several rounds.
 
 
 class Stale(NamedTuple):
     page_id: int
     since: datetime
+
+
+class State(StrEnum):
+    PRESENT = "PRESENT"
+    GONE = "GONE"
+    REDIRECTED = "REDIRECTED"
+    UNKNOWN = "UNKNOWN"  # An error, a refusal or a cut body says nothing about the page.
 
 
 class Moment(NamedTuple):
@@ -24,14 +36,57 @@ class Moment(NamedTuple):
     guard_id: UUID | None
     url: str
     captured_at: datetime
-    status_code: int | None
     document_id: int | None
+    location: str | None
+    answer: str
     is_settled: bool  # Its own change is not in question.
-    is_after_baseline: bool  # It was captured after its source's first crawl.
+    can_be_new: bool  # It comes from a crawl or the like, and after its source's first.
 
     @property
-    def is_sound(self) -> bool:
-        return 200 <= (self.status_code or 200) < 300 and self.document_id is not None
+    def state(self) -> State:
+        if self.answer == State.REDIRECTED and page_url(self.location or self.url) == page_url(self.url):
+            return State.UNKNOWN
+        return State(self.answer)
+
+
+class Event(NamedTuple):
+    kind: ChangeKind
+    before: Moment | None  # The last snapshot in which the page was present.
+    after: Moment
+
+
+def events_in(moments: Sequence[Moment]) -> Iterator[Event]:
+    """`moments` are sorted by page, and then by time."""
+    for _, timeline in groupby(moments, lambda moment: moment.page_id):
+        present, state, was_known = None, None, False
+        for moment in timeline:
+            if moment.state is State.UNKNOWN:
+                was_known |= not moment.can_be_new
+                continue
+            if not moment.is_settled and (kind := _kind(present, state, moment, was_known)):
+                yield Event(kind, present, moment)
+            state, was_known = moment.state, False
+            present = moment if state is State.PRESENT else present
+
+
+def _kind(present: Moment | None, state: State | None, moment: Moment, was_known: bool) -> ChangeKind | None:
+    if present is None:
+        return (
+            ChangeKind.ADDED
+            if moment.state is State.PRESENT and moment.can_be_new and not was_known
+            else None
+        )
+    if moment.state is not State.PRESENT:
+        return (
+            None
+            if moment.state is state
+            else ChangeKind.REMOVED
+            if moment.state is State.GONE
+            else ChangeKind.MOVED
+        )
+    if state is not State.PRESENT:
+        return ChangeKind.RESTORED
+    return ChangeKind.EDITED if present.document_id != moment.document_id else None
 
 
 async def stale_pages(job_id: int, limit: int) -> list[Stale]:
@@ -39,7 +94,18 @@ async def stale_pages(job_id: int, limit: int) -> list[Stale]:
 
 
 async def moments_of(pages: Sequence[Stale]) -> list[Moment]:
-    return [Moment(*row) for row in await fetch(SQL["moments"], *columns(pages))]
+    return [Moment(*row) for row in await fetch(SQL["moments"], *columns(pages), MOMENTS_AT_ONCE)]
+
+
+async def work_off(job_id: int, pages: Sequence[Stale], moments: Sequence[Moment]) -> int:
+    """Note how far the pages have been compared. Gives how many of them are finished."""
+    unfinished = {}
+    for page_id, timeline in groupby((m for m in moments if not m.is_settled), lambda moment: moment.page_id):
+        if len(compared := list(timeline)) >= MOMENTS_AT_ONCE:
+            unfinished[page_id] = compared[-1].captured_at
+    finished = [page.page_id for page in pages if page.page_id not in unfinished]
+    await fetch(SQL["work_off"], job_id, finished, list(unfinished), list(unfinished.values()))
+    return len(finished)
 
 
 async def lock_pages(pages: Sequence[Stale]) -> None:
@@ -48,14 +114,3 @@ async def lock_pages(pages: Sequence[Stale]) -> None:
 
 async def mark_stale(job_id: int, source_id: int | None, entry_id: str | None) -> None:
     await fetch(SQL["mark_entries"], job_id, source_id, entry_id)
-
-
-async def settle_baselines(job_id: int) -> None:
-    """An older capture can arrive late and displace a source's first crawl, and so what counts as added."""
-    ids = [source_id for (source_id,) in await fetch(SQL["stale_sources"], job_id)]
-    for source in await Source.filter(id__in=ids).order_by("id").select_for_update(no_key=True):
-        until = await fetch_value(SQL["first_crawl_end"], source.id)
-        if until != source.baseline_until:
-            await Source.filter(id=source.id).update(baseline_until=until)
-            if source.baseline_until:
-                await fetch(SQL["mark_between"], job_id, source.id, source.baseline_until, until)

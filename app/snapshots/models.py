@@ -90,7 +90,7 @@ class Snapshot(Model):
     url = fields.TextField()
     captured_at = fields.DatetimeField()
     status_code: fields.Field[int | None] = fields.SmallIntField(null=True)
-    media_type = fields.TextField()
+    media_type = optional_text()
 
     class Meta:
         table = "snapshot"

@@ -30,7 +30,7 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
         raise Conflict(
             "The ids of this file's records collide with another file's; import it under another name."
         )
-    readable = [(hashed(row.page_url), row) for row in rows if is_readable(row.media_type)]
+    readable = [(hashed(row.page_url), row) for row in rows if _is_snapshot(row)]
     if not readable:
         return
     await fetch(
@@ -50,3 +50,8 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
         for key, row in readable
     )
     await fetch(SQL["snapshots"], job_id, origin.entry_id, origin.source_id, *columns(snapshots))
+
+
+def _is_snapshot(row: CaptureRow) -> bool:
+    """That a page is gone or has moved belongs in its timeline, whatever the type of the answer."""
+    return is_readable(row.media_type) or row.status_code in (404, 410) or row.location is not None

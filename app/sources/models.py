@@ -29,6 +29,10 @@ class Source(Model):
     credentials: fields.Field[dict[str, dict[str, str]] | None] = fields.JSONField(
         null=True, description="Secret: never shown, logged or exported."
     )
+    change_rules: fields.Field[dict[str, list[str]] | None] = fields.JSONField(null=True)
+    webhook: fields.Field[dict[str, Any] | None] = fields.JSONField(
+        null=True, description="Its `secret` is never shown, logged or exported."
+    )
     default_visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
     schedule = optional_text()
     time_zone = optional_text()

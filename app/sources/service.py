@@ -14,10 +14,14 @@ from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
+from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlOptions, WebUrl
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Invalid, NotFound
+from app.jobs.models import JobKind
+from app.jobs.submission import submit
+from app.notifications.webhooks import Webhook
 from app.sources.credentials import Credentials
 from app.sources.cron import Schedule, TimeZone, next_time
 from app.sources.models import Source
@@ -48,6 +52,15 @@ class SourceFields(Checked):
         None,
         description="The `cookies` and `headers` for a login, sent only to its own hosts. `{}` clears them.",
     )
+    change_rules: ChangeRules | None = Field(
+        None,
+        description="Its `ignore_selectors`, `watch_selectors` and `ignore_patterns`. Changing them compares again.",
+    )
+    webhook: Webhook | None = Field(
+        None,
+        description="The `url` that is told of content changes and failed jobs, with its signing `secret` "
+        "and perhaps `allow_private`. `{}` clears it.",
+    )
     default_visibility: Visibility = Field(Visibility.PRIVATE, description="Who sees its new entries.")
     schedule: Schedule | None = Field(
         None, description="When it runs by itself, as a cron expression such as `30 2 * * MON`."
@@ -61,6 +74,11 @@ class SourceFields(Checked):
         if self.schedule and not (self.start_urls or self.base_url):
             raise Invalid("schedule: there is nothing to run; give start URLs or a base URL.", "schedule")
         return self
+
+    @field_validator("webhook", mode="before")
+    @classmethod
+    def _cleared(cls, webhook: Any) -> Any:
+        return None if webhook == {} else webhook
 
     @field_validator("default_options")
     @classmethod
@@ -118,7 +136,10 @@ async def update_source(viewer: Viewer, code: str, changes: Mapping[str, Any]) -
     fields = checked(SourceFields, {**present, **changes})
     if changes:  # Only these are written, so that two people's changes do not undo each other.
         await _save(source.id, fields.model_dump(include=set(changes)))
+        rules = source.change_rules
         await source.refresh_from_db()
+        if source.change_rules != rules and await Entry.exists(source_id=source.id):
+            await submit(viewer, JobKind.DIFF, source, {"entry": None})
     return source
 
 

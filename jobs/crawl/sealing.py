@@ -34,8 +34,11 @@ async def seal_warcs(run: Run) -> None:
                 advance.checkpoint |= {"shortfall": loss, "file_lost": True}
             await file.delete()
         path.unlink(missing_ok=True)
-    if not await Artifact.exists(entry_id=entry.id):
-        async with run.transaction():
+    async with run.transaction():
+        if await Artifact.exists(entry_id=entry.id):
+            entry.metadata["unfinished"] = run.job.failed_stage is not None
+            await entry.save(update_fields=["metadata"])
+        else:
             await entry.delete()
 
 

@@ -10,9 +10,12 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlOptions, CrawlScope
 from app.db.paging import Listing
 from app.entries.models import Visibility
+from app.notifications.links import feed_path
+from app.notifications.webhooks import Webhook, webhook_of
 from app.sources.credentials import credential_names
 from app.sources.models import CaptureMethod, Source
 from app.sources.service import SourceFields, create_source, find_source, update_source, visible_sources
@@ -57,6 +60,18 @@ class CredentialNamesType(View[dict[str, list[str]]]):
         return self.row["headers"]
 
 
+@object_type("What counts as a change on a source's pages, where Perdure's own judgement is not enough.")
+@fields_of(ChangeRules)
+class ChangeRulesType(View[ChangeRules]):
+    pass
+
+
+@object_type("Where a source reports its content changes and failed jobs. Its secret cannot be read.")
+class WebhookType(View[Webhook]):
+    url: str = field("The address that is sent a POST.")
+    allow_private: bool = field("Whether its host is admitted even if the address is not public.")
+
+
 @object_type("Something followed over time, such as a site.")
 @fields_of(SourceFields)
 class SourceType(View[Source]):
@@ -77,6 +92,20 @@ class SourceType(View[Source]):
     @resolver("What it logs in with. Null if nothing, and except for administrators.")
     def credentials(self, info: Info) -> CredentialNamesType | None:
         return CredentialNamesType.of(credential_names(self.row) if info.context.viewer.is_admin else None)
+
+    @resolver("Its own rules for what counts as a change. Null except for administrators.")
+    def change_rules(self, info: Info) -> ChangeRulesType | None:
+        if not info.context.viewer.is_admin:
+            return None
+        return ChangeRulesType(checked(ChangeRules, self.row.change_rules or {}))
+
+    @resolver("Where it reports changes and failures. Null if nowhere, and except for administrators.")
+    def webhook(self, info: Info) -> WebhookType | None:
+        return WebhookType.of(webhook_of(self.row) if info.context.viewer.is_admin else None)
+
+    @resolver("The path of its RSS feed, which holds the changes that its reader may see.")
+    def feed_url(self) -> str:
+        return feed_path(self.row.code)
 
     @resolver("Who sees its new entries. Null except for administrators.")
     def default_visibility(self, info: Info) -> Visibility | None:

@@ -87,6 +87,8 @@ async def update(code: str, **fields: Any) -> None:
         raise Invalid("There is nothing to change; `perdure sources update --help` lists the flags.")
     async with administrator() as viewer:
         _report(await update_source(viewer, code, changes))
+    if "change_rules" in changes:
+        output.note("Its pages are compared again as soon as a worker runs; `perdure jobs` shows that job.")
 
 
 @cli.command()
@@ -144,6 +146,13 @@ def _schedule(source: "Source") -> str | None:
     return f"{source.schedule} ({source.time_zone or 'UTC'}){warning}"
 
 
+def _feed_url(source: "Source") -> str:
+    from app.instance.address import public_url
+    from app.notifications.links import feed_path
+
+    return public_url() + feed_path(source.code)
+
+
 def _values(fields: dict[str, Any]) -> dict[str, Any]:
     return {
         name: [item for item in value if item] if isinstance(value, tuple) else None if value == "" else value
@@ -164,6 +173,9 @@ def _report(source: "Source") -> None:
         "Start URLs": output.worded(source.start_urls),
         "Default options": output.pairs(source.default_options),
         "Credentials": ", ".join(name for kind in names.values() for name in kind) or None,
+        "Change rules": output.pairs(source.change_rules or {}),
+        "Webhook": source.webhook and source.webhook["url"],
+        "Feed": _feed_url(source),
         "Default visibility": source.default_visibility,
         "Schedule": _schedule(source),
         "Next run": output.moment(source.next_run_at),
@@ -175,7 +187,7 @@ def _report(source: "Source") -> None:
 def _document(source: "Source") -> dict[str, Any]:
     from app.sources.credentials import credential_names
 
-    names = credential_names(source)
+    names, hook = credential_names(source), source.webhook
     return {
         "code": source.code,
         "name": source.name,
@@ -185,6 +197,9 @@ def _document(source: "Source") -> dict[str, Any]:
         "startUrls": source.start_urls,
         "defaultOptions": source.default_options,
         "credentials": names and {"cookieNames": names["cookies"], "headerNames": names["headers"]},
+        "changeRules": source.change_rules,
+        "webhook": hook and {"url": hook["url"], "allowPrivate": hook["allow_private"]},
+        "feedUrl": _feed_url(source),
         "defaultVisibility": source.default_visibility,
         "schedule": source.schedule,
         "timeZone": source.time_zone,

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from app.changes.models import ChangeKind, Significance
+from app.changes.edits import ChangeKind, Significance
 from app.cli import flags
 from app.entries.models import Visibility
 from app.jobs.models import JobStatus

@@ -31,8 +31,13 @@ def edition(admin, rebuild):
 
 async def changes():
     return [
-        (c.captured_at.day, c.url.rpartition("/")[2], c.kind, [(e["removed"], e["added"]) for e in c.edits])
-        for c in await Change.all().order_by("captured_at", "url")
+        (
+            c.captured_at.day,
+            c.url.rpartition("/")[2],
+            c.kind,
+            [(e["removed"], e["added"]) for e in c.edits if c.kind == "EDITED"],
+        )
+        for c in await Change.filter(significance="CONTENT").order_by("captured_at", "url")
     ]
 
 
@@ -41,6 +46,7 @@ async def test_edited_text_and_new_pages_are_changes_and_markup_is_not(edition):
     assert await changes() == []
     await edition(2, fees=page("Twelve."), same=page("Same."), styled=page("<b>Plain.</b>"), new=page("New."))
     assert await changes() == [(2, "fees", "EDITED", [("Ten.", "Twelve.")]), (2, "new", "ADDED", [])]
+    assert "markup" in (await Change.get(significance="NOISE", url__endswith="styled")).reason
 
 
 async def test_a_retargeted_link_is_an_edit_and_a_changed_menu_is_template(edition):

@@ -1,0 +1,48 @@
+"""The last word on each change, given once its whole crawl has been compared. Only then is it shown."""
+
+from collections.abc import Mapping
+from uuid import UUID
+
+import msgspec
+from asyncpg import Record
+
+from app.changes.edits import ChangeKind, Comparison, Edit, Significance
+from app.changes.spread import prints_of, site_of
+from app.changes.summary import summarise
+from app.db.sql import columns, fetch, statements
+
+SQL = statements(__file__)
+
+_BATCH = 200
+_edits = msgspec.json.Decoder(list[Edit])
+
+
+async def entries_to_judge(job_id: int) -> list[UUID]:
+    return [entry_id for (entry_id,) in await fetch(SQL["entries_to_judge"], job_id)]
+
+
+async def judge_some(job_id: int, entry_id: UUID, learnt: Mapping[int, int]) -> int | None:
+    """Gives the id of their source, or None when none was left. Call inside a transaction."""
+    rows = await fetch(SQL["pending"], entry_id, _BATCH, job_id)
+    if not rows:
+        return None
+    await fetch(SQL["judge"], *columns(_judged(row, learnt) for row in rows))
+    source_id: int = rows[0]["source_id"]
+    return source_id
+
+
+def _judged(row: Record, learnt: Mapping[int, int]) -> tuple[object, ...]:
+    kind, edits, site = ChangeKind(row["kind"]), _edits.decode(row["edits"]), site_of(row["url"])
+    before = [edit.pages for edit in edits]
+    if kind is ChangeKind.EDITED:
+        for edit in edits:
+            edit.pages = (
+                max((learnt.get(one, 0) for one in prints_of(edit, site)), default=0) if learnt else 0
+            )
+    summary = summarise(kind, Comparison(edits, row["size"]), row["moved_to"])
+    if kind is ChangeKind.ADDED and row["reason"]:
+        summary = summary._replace(
+            significance=Significance.NOISE, reason=row["reason"], summary=row["reason"]
+        )
+    rewritten = msgspec.json.encode(edits).decode() if before != [edit.pages for edit in edits] else None
+    return row["id"], rewritten, *summary

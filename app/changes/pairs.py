@@ -1,0 +1,53 @@
+"""Compares any two snapshots, under their source's rules."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from app.changes.edits import Comparison
+from app.changes.reading import Side, compare_sides
+from app.changes.rules import ChangeRules
+from app.documents.store import packed_contents
+from app.errors import Unavailable
+from app.parsing.pool import ParserPool
+from app.snapshots.models import Capture
+from app.sources.models import Source
+from app.storage.store import blob_path
+from app.validation import checked
+
+
+class Seen(Protocol):
+    """A snapshot, as far as a comparison needs it."""
+
+    @property
+    def id(self) -> int: ...
+    @property
+    def url(self) -> str: ...
+    @property
+    def document_id(self) -> int | None: ...
+
+
+async def rules_of(source_id: int) -> ChangeRules:
+    return checked(ChangeRules, (await Source.get(id=source_id)).change_rules or {})
+
+
+async def sides_of(snapshots: Iterable[Seen], rules: ChangeRules) -> dict[int, Side]:
+    wanted = {one.id: one for one in snapshots}
+    packed = await packed_contents({one.document_id for one in wanted.values() if one.document_id})
+    sides = {one.id: Side(one.url, packed.get(one.document_id or 0)) for one in wanted.values()}
+    if rules.needs_markup:
+        for capture in await Capture.filter(id__in=[id for id, side in sides.items() if side.packed]):
+            path = blob_path(capture.original_file or capture.file)
+            if not path.exists():
+                raise Unavailable(f"The file that holds {capture.url} is missing from the store; restore it.")
+            offset = capture.offset if capture.original_offset is None else capture.original_offset
+            sides[capture.id] = Side(capture.url, record=(path, offset, capture.media_type or ""))
+    return sides
+
+
+async def compare_snapshots(
+    parsers: ParserPool, before: Seen | None, after: Seen, rules: ChangeRules
+) -> Comparison:
+    sides = await sides_of([before, after] if before else [after], rules)
+    old = sides[before.id] if before else Side(after.url)
+    ((comparison, _),) = await parsers.run(compare_sides, [(old, sides[after.id], rules)])
+    return comparison

@@ -1,0 +1,56 @@
+"""Opens both sides of a comparison and compares them. It runs in parser processes."""
+
+import heapq
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from app.changes import differ
+from app.changes.edits import Comparison
+from app.changes.rules import ChangeRules
+from app.documents.charset import effective_charset
+from app.documents.content import Content, main_text, unpack
+from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.warc.payload import leading
+from app.warc.reader import open_record
+
+_SKETCH_SIZE = 32
+_SKETCHED_WORDS = 5000
+
+
+class Side(NamedTuple):
+    """A stored document or, where selectors must be applied to its markup, its record."""
+
+    url: str
+    packed: bytes | None = None
+    record: tuple[Path, int, str] | None = None  # File, offset and media type.
+
+    def content(self, rules: ChangeRules) -> Content:
+        if self.record is None:
+            return unpack(self.packed) if self.packed else Content()
+        path, offset, media_type = self.record
+        with open_record(path, offset) as (record, chunks):
+            payload = leading(chunks, MAX_PAYLOAD_BYTES)
+        return differ.content_under(rules, payload, media_type, effective_charset(payload, record.charset))
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.packed or self.record)
+
+
+def compare_sides(pairs: Sequence[tuple[Side, Side, ChangeRules]]) -> list[tuple[Comparison, list[int]]]:
+    """With each comparison comes, if one side is empty, a sketch of the other's text."""
+    results = []
+    for before, after, rules in pairs:
+        old, new = before.content(rules), after.content(rules)
+        sketch = _sketch(new if before.is_empty else old) if before.is_empty or after.is_empty else []
+        results.append((differ.compare(old, new, before.url, after.url, rules), sketch))
+    return results
+
+
+def _sketch(content: Content) -> list[int]:
+    """The smallest hashes of its runs of words. Two texts share about as many of these as they share text."""
+    words = main_text(content).split(maxsplit=_SKETCHED_WORDS)[:_SKETCHED_WORDS]
+    runs = {zlib.crc32(" ".join(words[n : n + 3]).encode()) for n in range(len(words) - 2)}
+    return heapq.nsmallest(_SKETCH_SIZE, runs)

@@ -1,0 +1,44 @@
+"""Stores changes as their own pages show them, to be judged later beside the rest of their crawl."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from app.changes.differ import DIFFER_VERSION
+from app.changes.edits import ChangeKind, Comparison
+from app.changes.spread import all_prints, site_of
+from app.changes.timelines import Event
+from app.db.sql import columns, fetch, statements
+
+SQL = statements(__file__)
+
+
+class Found(NamedTuple):
+    event: Event
+    comparison: Comparison
+    sketch: list[int]
+
+
+async def replace_changes(job_id: int, snapshot_ids: Sequence[int], found: Sequence[Found]) -> None:
+    """Make `found` the only changes of these snapshots. One that was there before keeps its `found_at`."""
+    if without := set(snapshot_ids) - {one.event.after.id for one in found}:
+        await fetch(SQL["delete"], list(without))
+    if found:
+        await fetch(SQL["upsert"], job_id, DIFFER_VERSION, *columns(map(_row, found)))
+
+
+def _row(found: Found) -> tuple[object, ...]:
+    (kind, before, after), comparison = found.event, found.comparison
+    edits = [] if kind is ChangeKind.MOVED else comparison.edits
+    prints = all_prints(edits, site_of(after.url)) if kind is ChangeKind.EDITED else found.sketch
+    return (
+        after.id,
+        before and before.id,
+        kind,
+        after.location if kind is ChangeKind.MOVED else None,
+        msgspec.json.encode(edits).decode(),
+        comparison.size,
+        comparison.truncated and bool(edits),
+        f"{{{','.join(map(str, prints))}}}",
+    )

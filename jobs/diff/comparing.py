@@ -1,0 +1,62 @@
+"""Compares the two sides of each event in parser processes, a group at a time."""
+
+import asyncio
+from collections.abc import Sequence
+from itertools import groupby
+
+from app.changes.edits import ChangeKind
+from app.changes.pairs import rules_of, sides_of
+from app.changes.reading import Side, compare_sides
+from app.changes.rules import ChangeRules
+from app.changes.timelines import Event, Moment
+from app.changes.writing import Found
+from app.concurrency import gather_or_cancel
+from app.jobs.items import Failure
+from app.parsing.pool import ParseFailed, ParserPool
+
+GROUP = 25  # Pairs of documents that one parser holds at once.
+
+
+async def compare_events(parsers: ParserPool, events: Sequence[Event]) -> tuple[list[Found], list[Failure]]:
+    found: list[Found] = []
+    failures: list[Failure] = []
+    room = asyncio.Semaphore(parsers.size)
+
+    async def compare(group: Sequence[Event], rules: ChangeRules) -> None:
+        try:
+            async with room:
+                found.extend(await _compare(parsers, group, rules))
+        except ParseFailed as error:
+            if len(group) == 1:
+                after, reason = group[0].after, f"It is kept, but cannot be compared: {error}."
+                failures.append(Failure(f"snapshot {after.id} ({after.url})", reason))
+            else:
+                for event in group:
+                    await compare([event], rules)
+
+    for source_id, of_source in groupby(sorted(events, key=_source), _source):
+        rules, mine = await rules_of(source_id), list(of_source)
+        await gather_or_cancel(*(compare(mine[n : n + GROUP], rules) for n in range(0, len(mine), GROUP)))
+    return found, failures
+
+
+def _source(event: Event) -> int:
+    return event.after.source_id
+
+
+def _present(event: Event) -> tuple[Moment | None, Moment | None]:
+    """The text of a "not found" page is not the page's."""
+    return event.before, None if event.kind in (ChangeKind.REMOVED, ChangeKind.MOVED) else event.after
+
+
+async def _compare(parsers: ParserPool, events: Sequence[Event], rules: ChangeRules) -> list[Found]:
+    sides = await sides_of((moment for event in events for moment in _present(event) if moment), rules)
+
+    def side(moment: Moment | None, event: Event) -> Side:
+        return sides[moment.id] if moment else Side(event.after.url)
+
+    pairs = [
+        (side(old, event), side(new, event), rules) for event in events for old, new in [_present(event)]
+    ]
+    results = await parsers.run(compare_sides, pairs)
+    return [Found(event, *result) for event, result in zip(events, results, strict=True)]
