@@ -6,8 +6,9 @@ from contextlib import asynccontextmanager
 from litestar import Litestar
 
 from app.api.failures import failure_response
-from app.api.routes import cdx, content, exports, health, imports, memento, replay, sign_in
+from app.api.routes import cdx, content, exports, feeds, health, imports, memento, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
+from app.changes.watching import change_watcher
 from app.jobs.watching import job_watcher
 from app.replay.rewriters import rewriters
 
@@ -19,6 +20,7 @@ def create_app() -> Litestar:
             GraphQLDoor,
             *health.ROUTES,
             *exports.ROUTES,
+            *feeds.ROUTES,
             *sign_in.ROUTES,
             *imports.ROUTES,
             *content.ROUTES,
@@ -26,7 +28,7 @@ def create_app() -> Litestar:
             *memento.ROUTES,
             *cdx.ROUTES,
         ],
-        lifespan=[_rewriting, _watching_jobs],
+        lifespan=[_rewriting, _watching],
         exception_handlers={Exception: failure_response},
         openapi_config=None,
         logging_config=None,
@@ -34,8 +36,8 @@ def create_app() -> Litestar:
 
 
 @asynccontextmanager
-async def _watching_jobs(app: Litestar) -> AsyncIterator[None]:
-    async with job_watcher() as app.state.job_watcher:
+async def _watching(app: Litestar) -> AsyncIterator[None]:
+    async with job_watcher() as app.state.job_watcher, change_watcher() as app.state.change_watcher:
         yield
 
 

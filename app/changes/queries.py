@@ -1,25 +1,120 @@
 """Finding changes."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+import msgspec
+from tortoise.expressions import RawSQL, Subquery
+from tortoise.queryset import QuerySet
 
 from app.accounts.viewer import Viewer
-from app.changes.models import Change, ChangeKind, Significance
+from app.changes.edits import ChangeKind, Edit, Significance
+from app.changes.models import Change, SiteEdit
 from app.db.paging import Listing
+from app.db.sql import statements
 from app.entries.visibility import Access, visible
+from app.errors import Invalid, LimitReached
+from app.jobs.queries import get_job
+from app.network.urls import page_key
+from app.snapshots.models import Page
+from app.snapshots.queries import page_meant
 from app.sources.service import get_source
+from app.validation import storable
+
+SQL = statements(__file__)
+
+MAX_PHRASE = 1000
+_BY_TIME = ("captured_at", "id")
 
 
-async def list_changes(
-    viewer: Viewer,
-    source_code: str | None = None,
-    significance: Collection[Significance] | None = None,
-    kinds: Collection[ChangeKind] | None = None,
-) -> Listing[Change]:
-    """Newest first, and only changes of content unless others are asked for. Edits need `Access.CONTENT`."""
-    changes = visible(Change, viewer, Access.INDEX)
-    changes = changes.filter(significance__in=list(set(significance or [Significance.CONTENT])))
-    if source_code is not None:
-        changes = changes.filter(source_id=(await get_source(viewer, source_code)).id)
-    if kinds:
-        changes = changes.filter(kind__in=list(set(kinds)))
-    return Listing(changes, ("captured_at", "id"), descending=True)
+@dataclass(frozen=True)
+class ChangeFilter:
+    source: str | None = None
+    url: str | None = None
+    job: int | None = None
+    since: datetime | None = None
+    until: datetime | None = None  # Exclusive.
+    kinds: tuple[ChangeKind, ...] = ()
+    significance: tuple[Significance, ...] = ()  # None given means CONTENT.
+    added: str | None = None
+    removed: str | None = None
+
+
+def judged_changes(viewer: Viewer, access: Access = Access.INDEX) -> QuerySet[Change]:
+    return visible(Change, viewer, access).filter(significance__isnull=False)
+
+
+def edits_of(change: Change) -> list[Edit]:
+    return msgspec.convert(change.edits, list[Edit])
+
+
+def of_significance(edits: list[Edit], wanted: Collection[Significance | None]) -> list[Edit]:
+    return [edit for edit in edits if edit.judged in wanted]
+
+
+async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> Listing[Change]:
+    """Newest first. Their summaries, edits and new addresses need `Access.CONTENT`."""
+    only = only or ChangeFilter()
+    by_words = only.added is not None or only.removed is not None
+    changes = judged_changes(viewer, Access.INDEX | Access.CONTENT if by_words else Access.INDEX)
+    significance = sorted(set(only.significance or [Significance.CONTENT]))
+    changes = (await _narrowed(changes, viewer, only)).filter(significance__in=significance)
+    if only.added is not None:
+        changes = changes.filter(id__in=_with_phrase("added", only.added, significance))
+    if only.removed is not None:
+        changes = changes.filter(id__in=_with_phrase("removed", only.removed, significance))
+    return Listing(changes, _BY_TIME, descending=True)
+
+
+async def list_site_edits(viewer: Viewer, only: ChangeFilter) -> Listing[SiteEdit]:
+    """Newest first. Of the filter, the source, the job and the dates apply."""
+    scope = ChangeFilter(only.source, job=only.job, since=only.since, until=only.until)
+    return site_edits_among(viewer, await _narrowed(judged_changes(viewer), viewer, scope))
+
+
+def site_edits_among(viewer: Viewer, changes: QuerySet[Change]) -> Listing[SiteEdit]:
+    edits = visible(SiteEdit, viewer, Access.INDEX).filter(example_id__in=Subquery(changes.values("id")))
+    return Listing(edits, _BY_TIME, descending=True)
+
+
+def changes_with(viewer: Viewer, edit: SiteEdit) -> Listing[Change]:
+    """The changes that hold a site-wide edit, one for each of its pages."""
+    changes = judged_changes(viewer).filter(entry_id=edit.entry_id, prints__contains=[edit.print])
+    return Listing(changes, ("url", "id"))
+
+
+async def _narrowed(changes: QuerySet[Change], viewer: Viewer, only: ChangeFilter) -> QuerySet[Change]:
+    if only.source is not None:
+        changes = changes.filter(source_id=(await get_source(viewer, only.source)).id)
+    if only.url is not None:
+        pages = Page.filter(key=page_key(page_meant(only.url)))
+        changes = changes.filter(page_id__in=Subquery(pages.values("id")))
+    if only.job is not None:
+        changes = changes.filter(found_by=(await get_job(viewer, only.job)).id)
+    if only.since and only.until and only.until <= only.since:
+        raise Invalid(
+            "The period ends before it begins; give an `until` that is later than `since`.", "until"
+        )
+    if only.since:
+        changes = changes.filter(captured_at__gte=only.since)
+    if only.until:
+        changes = changes.filter(captured_at__lt=only.until)
+    return changes.filter(kind__in=sorted(set(only.kinds))) if only.kinds else changes
+
+
+def _with_phrase(side: Literal["added", "removed"], phrase: str, classes: list[Significance]) -> RawSQL:
+    if len(phrase) > MAX_PHRASE:
+        raise LimitReached(f"A phrase may have {MAX_PHRASE:,} characters; give a part of it.", side)
+    if not any(map(str.isalnum, phrase)):
+        raise Invalid("Give at least one word or number to look for.", side)
+    return RawSQL(
+        SQL["with_phrase"].format(
+            side=side,
+            other="removed" if side == "added" else "added",
+            # The ORM takes no parameters in raw SQL, and hexadecimal digits cannot break out of quotes.
+            phrase=f"convert_from(decode('{storable(phrase).encode().hex()}', 'hex'), 'UTF8')",
+            classes=", ".join(f"'{one.name}'" for one in classes),
+        )
+    )

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
 from enum import Enum
 from pathlib import Path
 from types import NoneType, UnionType
@@ -49,6 +50,24 @@ class JsonObject(click.ParamType):  # type: ignore[type-arg]
         if not isinstance(parsed, dict):
             self.fail('it should be a JSON object, such as {"name": "value"}', param, ctx)
         return parsed
+
+
+class Moment(click.ParamType):  # type: ignore[type-arg]
+    """A day or a time in ISO 8601. It is in UTC unless it says otherwise."""
+
+    name = "date"
+
+    def __init__(self, *, day_ends: bool = False) -> None:
+        self._day_ends = day_ends
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
+        text = value.strip().removesuffix(" UTC")
+        try:
+            moment = datetime.fromisoformat(text)
+            moment += timedelta(days=self._day_ends and len(text) <= len("2026-01-31"))
+            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        except (ValueError, OverflowError):
+            self.fail("it should be a day or a time, such as 2026-01-31 or 2026-01-31T09:00", param, ctx)
 
 
 def crawl_flags() -> Iterator[click.Option]:

@@ -21,6 +21,10 @@ def use_json(wanted: bool) -> None:
     _json_wanted, _json_printed = wanted, False
 
 
+def wants_json() -> bool:
+    return _json_wanted
+
+
 def plain(text: object) -> str:
     """One line, in which every character is only itself."""
     return _CONTROLS.sub("\ufffd", _BREAKS.sub(" ", str(text)))

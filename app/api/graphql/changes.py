@@ -1,18 +1,22 @@
-"""Changes between snapshots."""
+"""One change, and one edit that was made across a site."""
 
 from datetime import datetime
-from typing import Annotated
 
+import msgspec
 import strawberry
 
+from app.api.graphql.edits import DiffType, EditClasses, EditType, parsers_of, shown
+from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
-from app.api.graphql.sources import SourceFilter, SourceType
-from app.api.ids import integer_id
-from app.changes.models import Change, ChangeKind, Significance
-from app.changes.queries import list_changes
+from app.api.graphql.sources import SourceType
+from app.changes.edits import ChangeKind, Edit, Significance
+from app.changes.models import Change, SiteEdit
+from app.changes.queries import changes_with, edits_of
+from app.changes.showing import diff_of_change
+from app.entries.models import Entry
 from app.entries.visibility import Access
 from app.snapshots.models import Snapshot
 from app.sources.models import Source
@@ -26,37 +30,57 @@ publish_enum(
     MOVED="It is now at another address.",
     RESTORED="It is back after having gone.",
 )
-publish_enum(
-    Significance,
-    "How much a change matters.",
-    CONTENT="What the page itself says has changed.",
-    TEMPLATE="Only what surrounds it has, such as a menu or a footer.",
-    NOISE="Only what differs at every visit has, such as a counter.",
-)
 
 
-@strawberry.type(description="One block of text that was added, removed or rewritten.")
-class Edit:
-    section: str | None = field("The heading under which it stands.")
-    removed: str | None = field("Its whole old text; null if it is new.")
-    added: str | None = field("Its whole new text; null if it is gone.")
+@strawberry.type
+class Measures:
+    """What a change and a comparison both have."""
+
+    significance: Significance = field("How much it matters.")
+    reason: str | None = field("Why it is not CONTENT.")
+    sections_added: int = field("How many headings are new. Each count is of the default `edits`.")
+    sections_removed: int = field("How many headings are gone.")
+    sections_changed: int = field("How many other sections hold an edit.")
+    lines_added: int = field("How many blocks are new.")
+    lines_removed: int = field("How many blocks are gone.")
+    lines_changed: int = field("How many blocks were rewritten or moved.")
+    ratio: float = field("The share of the text that differs, from 0 to 1.")
+    truncated: bool = field("Whether a limit left edits out, or cut them short.")
+    differ_version: int = field("The version of the differ that compared them.")
 
 
 @object_type("What differs between a snapshot and the one before it. You see it only if you may see both.")
-class ChangeType(View[Change]):
-    id: strawberry.ID = field("The change's id.")
+class ChangeType(View[Change], Measures):
+    id: strawberry.ID = field("The change's id, which is that of its later snapshot.")
     url: str = field("The page's address, spelt as captured.")
     captured_at: datetime = field("When the later snapshot was captured.")
+    before_captured_at: datetime | None = field("When the earlier one was; null for a page that was added.")
+    found_at: datetime | None = field("When Perdure first found it.")
     kind: ChangeKind = field("What happened.")
-    significance: Significance = field("How much it matters.")
+
+    @resolver("What happened, in one line. Null if you may not read the content.")
+    async def summary(self, info: Info) -> str | None:
+        return self.row.summary if await info.context.allows(self.row, Access.CONTENT) else None
+
+    @resolver("The page's new address, if it MOVED. Null if you may not read the content.")
+    async def moved_to(self, info: Info) -> str | None:
+        return self.row.moved_to if await info.context.allows(self.row, Access.CONTENT) else None
 
     @resolver("The blocks that differ, in the page's order. Null if you may not read the content.")
-    async def edits(self, info: Info) -> list[Edit] | None:
+    async def edits(self, info: Info, significance: EditClasses = None) -> list[EditType] | None:
         if not await info.context.allows(self.row, Access.CONTENT):
             return None
-        return [Edit(section=e["section"], removed=e["removed"], added=e["added"]) for e in self.row.edits]
+        return shown(edits_of(self.row), significance, self.row.significance)
 
-    @resolver("The earlier snapshot; null for a page that was added.")
+    @resolver("The whole page with its edits in place, worked out now. Null if you may not read the content.")
+    async def diff(self, info: Info) -> DiffType | None:
+        if not await info.context.allows(self.row, Access.CONTENT):
+            return None
+        before = await info.context.load(Snapshot, self.row.before_id)
+        after = await info.context.require(Snapshot, self.row.after_id)
+        return DiffType(await diff_of_change(parsers_of(info), self.row, before, after))
+
+    @resolver("The last earlier snapshot in which the page was present; null for a page that was added.")
     async def before(self, info: Info) -> SnapshotType | None:
         return SnapshotType.of(await info.context.load(Snapshot, self.row.before_id))
 
@@ -69,31 +93,45 @@ class ChangeType(View[Change]):
         return SourceType(await info.context.require(Source, self.row.source_id))
 
 
+async def load_change(info: Info, id: int) -> ChangeType | None:
+    change = await info.context.load(Change, id)
+    return ChangeType(change) if change and change.significance else None
+
+
 @extend(SnapshotType, "How it differs from the page's previous snapshot; null if it does not.")
 async def change(self: SnapshotType, info: Info) -> ChangeType | None:
-    return ChangeType.of(await info.context.load(Change, self.row.id))
+    return await load_change(info, self.row.id)
 
 
-@strawberry.type
-class Query:
-    @resolver("Changes, newest first.")
+@object_type("One edit that a crawl met on many pages, or all its edits of one region, such as the footer.")
+class SiteEditType(View[SiteEdit]):
+    id: strawberry.ID = field("Its id.")
+    captured_at: datetime = field("When the page that serves as its example was captured.")
+
+    @resolver("On how many pages it was made.")
+    def page_count(self) -> int:
+        return self.row.pages
+
+    @resolver("Such as `The footer changed on 1,140 pages.` Null if you may not read the content.")
+    async def summary(self, info: Info) -> str | None:
+        return self.row.summary if await info.context.allows(self.row, Access.CONTENT) else None
+
+    @resolver("The edit as it is on one of the pages. Null if you may not read the content.")
+    async def edit(self, info: Info) -> EditType | None:
+        if not await info.context.allows(self.row, Access.CONTENT):
+            return None
+        return EditType(msgspec.convert(self.row.edit, Edit))
+
+    @resolver("The change of each of its pages, by address.")
     async def changes(
-        self,
-        info: Info,
-        source: SourceFilter = None,
-        significance: Annotated[
-            list[Significance] | None,
-            argument("Only those of one of these significances; CONTENT if not given."),
-        ] = None,
-        kind: Annotated[list[ChangeKind] | None, argument("Only those of one of these kinds.")] = None,
-        first: First = DEFAULT_PAGE,
-        after: After = None,
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> Connection[ChangeType]:
-        changes = await list_changes(info.context.viewer, source, significance, kind)
-        return await connection(ChangeType, changes, first, after)
+        return await connection(ChangeType, changes_with(info.context.viewer, self.row), first, after)
 
-    @resolver("One change; null if there is none that you may see.")
-    async def change(
-        self, info: Info, id: Annotated[strawberry.ID, argument("The change's id.")]
-    ) -> ChangeType | None:
-        return ChangeType.of(await info.context.load(Change, integer_id(id)))
+    @resolver("The crawl that met it.")
+    async def entry(self, info: Info) -> EntryType:
+        return EntryType(await info.context.require(Entry, self.row.entry_id))
+
+    @resolver("The source under which its pages are filed.")
+    async def source(self, info: Info) -> SourceType:
+        return SourceType(await info.context.require(Source, self.row.source_id))

@@ -12,6 +12,7 @@ from app.accounts.viewer import Viewer
 from app.api.graphql.kit.context import Context
 from app.api.graphql.schema import schema
 from app.errors import Invalid
+from app.parsing.pool import ParserPool
 
 
 async def execute(
@@ -19,13 +20,14 @@ async def execute(
 ) -> dict[str, Any]:
     """Run a query or a mutation, and give the reply as `/graphql` would."""
     try:
-        result = await schema.execute(
-            query,
-            dict(variables or {}),
-            Context(viewer),
-            operation_name=operation_name,
-            allowed_operation_types=(OperationType.QUERY, OperationType.MUTATION),
-        )
+        async with ParserPool(1) as parsers:
+            result = await schema.execute(
+                query,
+                dict(variables or {}),
+                Context(viewer, parsers=parsers),
+                operation_name=operation_name,
+                allowed_operation_types=(OperationType.QUERY, OperationType.MUTATION),
+            )
     except (MissingQueryError, CannotGetOperationTypeError):
         raise Invalid("There is no operation to run; give one such as '{ stats { entries } }'.") from None
     except InvalidOperationTypeError:

@@ -11,7 +11,9 @@ from strawberry.utils.str_converters import to_camel_case
 from app.api.failures import explain
 from app.api.graphql import (
     accounts,
-    changes,
+    change_feed,
+    change_reports,
+    comparisons,
     crawls,
     entries,
     exports,
@@ -21,6 +23,7 @@ from app.api.graphql import (
     snapshots,
     source_runs,
     sources,
+    timelines,
 )
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits
@@ -36,7 +39,10 @@ SUBJECTS = (
     jobs,
     entries,
     snapshots,
-    changes,
+    timelines,
+    change_feed,
+    change_reports,
+    comparisons,
     exports,
     search,
     instance,

@@ -1,4 +1,4 @@
-"""Snapshots, the timeline of a page, and rebuilding the index."""
+"""Snapshots, and rebuilding the index."""
 
 import asyncio
 from datetime import datetime
@@ -16,7 +16,6 @@ from app.api.graphql.kit.fields import View, argument, extend, field, object_typ
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id, uuid_id
-from app.db.paging import Listing
 from app.documents.content import main_text, unpack
 from app.documents.models import Document
 from app.documents.store import packed_contents
@@ -24,7 +23,7 @@ from app.entries.models import Entry
 from app.entries.visibility import Access
 from app.jobs.models import JobKind
 from app.snapshots.models import Snapshot
-from app.snapshots.queries import list_snapshots, page_meant, snapshots_as_captured, timeline
+from app.snapshots.queries import list_snapshots, snapshots_as_captured
 from app.snapshots.rebuilding import start_rebuild
 from app.sources.models import Source
 
@@ -38,7 +37,9 @@ class SnapshotType(View[Snapshot]):
     url: str = field("The page's address, spelt as captured.")
     captured_at: datetime = field("When it was captured.")
     status_code: int | None = field("The HTTP status with which the site answered.")
-    media_type: str = field("The type that the site declared, without parameters.")
+    media_type: str | None = field(
+        "The type that the site declared, without parameters. A redirect may have none."
+    )
 
     @resolver("The page's title.")
     async def title(self, info: Info) -> str | None:
@@ -81,16 +82,6 @@ class SnapshotType(View[Snapshot]):
         return SourceType(await info.context.require(Source, self.row.source_id))
 
 
-@strawberry.type(description="The history of one page.")
-class Timeline:
-    url: str = field("The page's address, without its fragment and tracking parameters.")
-    listing: strawberry.Private[Listing[Snapshot]]
-
-    @resolver("Its snapshots, oldest first. Each has its `change`.")
-    async def snapshots(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[SnapshotType]:
-        return await connection(SnapshotType, self.listing, first, after)
-
-
 _OF_ENTRY = Nested(SnapshotType, snapshots_as_captured, "entry_id")
 
 
@@ -114,12 +105,6 @@ class Query:
         self, info: Info, id: Annotated[strawberry.ID, argument("The snapshot's id.")]
     ) -> SnapshotType | None:
         return SnapshotType.of(await info.context.load(Snapshot, integer_id(id)))
-
-    @resolver("The history of a page, which is empty if it was never captured.")
-    async def timeline(
-        self, info: Info, url: Annotated[str, argument("The page's address.")], source: SourceFilter = None
-    ) -> Timeline:
-        return Timeline(url=page_meant(url), listing=await timeline(info.context.viewer, url, source))
 
 
 @input_type("What to index: one source, one entry or, given neither, everything.")

@@ -45,14 +45,14 @@ class GraphQLDoor(GraphQLController[Context, None]):
     @websocket()
     async def websocket_endpoint(self, socket: WebSocket[Any, Any, Any]) -> None:
         try:
-            context = Context(await viewer_of(socket), socket.app.state.job_watcher)
+            context = await _context(socket)
         except WrongToken:
             await self.reject_websocket(socket)
         else:
             await self.run(socket, context=context, root_value=None)
 
     async def _answer(self, request: Request[Any, Any, Any]) -> Response[Any]:
-        context = Context(await viewer_of(request), request.app.state.job_watcher)
+        context = await _context(request)
         try:
             return await self.run(request, context=context, root_value=None)
         except HTTPException as error:
@@ -86,6 +86,14 @@ class GraphQLDoor(GraphQLController[Context, None]):
         if not isinstance(message, dict):
             raise json.JSONDecodeError("Expected an object", "", 0)
         return message
+
+
+async def _context(connection: Request[Any, Any, Any] | WebSocket[Any, Any, Any]) -> Context:
+    state = connection.app.state
+    # Comparisons queue with replay's heavy pages, so that they never hold up its ordinary ones.
+    return Context(
+        await viewer_of(connection), state.job_watcher, state.change_watcher, state.rewriters.heavy
+    )
 
 
 def _is_subscription(query: str | None, operation_name: str | None) -> bool:

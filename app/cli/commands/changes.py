@@ -6,13 +6,22 @@ from app.cli import flags, output
 from app.cli.command import command
 
 if TYPE_CHECKING:
-    from app.changes.models import Change
+    from app.accounts.viewer import Viewer
+    from app.changes.queries import ChangeFilter
 
+_SHOWN = 20
 _EDITS_SHOWN = 5
+_SITE_EDITS_SHOWN = 5
 
 
 @command()
 @flags.only_source
+@click.option("--url", metavar="URL", help="Only this page.")
+@click.option("--job", type=click.IntRange(1), metavar="ID", help="Only what this job found.")
+@click.option("--since", type=flags.Moment(), help="Only what was captured from this day or time on, in UTC.")
+@click.option(
+    "--until", type=flags.Moment(day_ends=True), help="Only up to the end of this day, or before this time."
+)
 @click.option("--kind", type=flags.CHANGE_KIND, multiple=True, help="Only this kind. May be repeated.")
 @click.option(
     "--significance",
@@ -20,54 +29,98 @@ _EDITS_SHOWN = 5
     multiple=True,
     help="Show these instead of content. May be repeated.",
 )
-@click.option("--full", is_flag=True, help=f"Show all of a change's edits, not the first {_EDITS_SHOWN}.")
-@flags.limit(20, 10_000)
+@click.option("--added", metavar="PHRASE", help="Only where this phrase was added.")
+@click.option("--removed", metavar="PHRASE", help="Only where this phrase was removed.")
+@click.option(
+    "--site-wide", is_flag=True, help="Show only the edits that were made across a site, each once."
+)
+@click.option(
+    "--full", is_flag=True, help=f"Show all of a change's edits, whole, not the first {_EDITS_SHOWN}."
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "csv", "jsonl"], case_sensitive=False),
+    default="text",
+    help="CSV has a row for each edit, and JSON lines a line for each change.",
+)
+@click.option(
+    "--limit",
+    type=click.IntRange(1, 10_000),
+    help=f"How many to show: {_SHOWN}, or all as CSV or JSON lines.",
+)
 async def cli(
-    source: str | None, kind: tuple[str, ...], significance: tuple[str, ...], full: bool, limit: int
+    kind: tuple[str, ...],
+    significance: tuple[str, ...],
+    site_wide: bool,
+    full: bool,
+    form: str,
+    limit: int | None,
+    **filters: Any,
 ) -> None:
-    """Show what changed, newest first."""
-    from app.changes.models import ChangeKind, Significance
-    from app.changes.queries import list_changes
+    """Show what changed, newest first.
+
+    Removed words are marked [-like this-], and added ones {+like this+}.
+    """
+    from app.changes.edits import ChangeKind, Significance
+    from app.changes.queries import ChangeFilter
+    from app.cli.change_records import stream
     from app.cli.running import administrator
 
+    only = ChangeFilter(
+        kinds=tuple(map(ChangeKind, kind)), significance=tuple(map(Significance, significance)), **filters
+    )
+    if form != "text" and output.wants_json():
+        raise click.UsageError("--json and --format each choose a format; give one of them.")
+    if site_wide and (_picks_pages(only) or significance):
+        raise click.UsageError("--site-wide can be narrowed only by --source, --job, --since and --until.")
     async with administrator() as viewer:
-        listing = await list_changes(
-            viewer, source, list(map(Significance, significance)), list(map(ChangeKind, kind))
-        )
+        if form == "text":
+            await _show(viewer, only, site_wide, full, limit or _SHOWN)
+        else:
+            await stream(viewer, only, site_wide=site_wide, as_csv=form == "csv", limit=limit)
+
+
+def _picks_pages(only: "ChangeFilter") -> bool:
+    return bool(only.url or only.kinds or only.added or only.removed)
+
+
+async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: bool, limit: int) -> None:
+    from app.changes.queries import list_changes, list_site_edits
+    from app.cli.change_drawing import draw_change, draw_site_edit
+    from app.cli.change_records import change_record, site_edit_record, source_codes
+
+    changes, total, site_edits, site_total = [], 0, [], 0
+    if not site_wide:
+        listing = await list_changes(viewer, only)
         changes, total = (await listing.slice(limit)).rows, await listing.rows.count()
+    if not _picks_pages(only):
+        wide = await list_site_edits(viewer, only)
+        site_edits = (await wide.slice(limit if site_wide else _SITE_EDITS_SHOWN)).rows
+        site_total = await wide.rows.count()
 
     def draw() -> None:
         for change in changes:
-            _draw(change, len(change.edits) if full else _EDITS_SHOWN)
+            draw_change(change, only, None if full else _EDITS_SHOWN)
+        for edit in site_edits:
+            draw_site_edit(edit, codes[edit.source_id], whole=full)
+        if site_wide:
+            output.say(f"{output.counted(site_total, 'site-wide edit')}.")
+            output.note_the_rest(len(site_edits), site_total)
+            return
+        if len(site_edits) < site_total:
+            output.say(f"{output.counted(site_total, 'site-wide edit')}, which --site-wide lists.")
         none = "No changes found; they appear once a source has been captured twice."
+        if site_total or _picks_pages(only) or only.since or only.until or only.job or only.significance:
+            none = "No changes match." if only.significance else "No changes of content match."
         output.say(f"{output.counted(total, 'change')}." if total else none)
         output.note_the_rest(len(changes), total)
 
-    output.result({"total": total, "changes": [_document(change) for change in changes]}, draw)
-
-
-def _draw(change: "Change", most: int) -> None:
-    output.say(f"{change.kind}  {change.url}", bold=True)
-    output.say(f"{output.moment(change.captured_at)}, {change.significance.lower()}", dim=True)
-    section = None
-    for edit in change.edits[:most]:
-        if edit["section"] and edit["section"] != section:
-            output.say(f"  {edit['section']}", fg="cyan")
-        section = edit["section"]
-        for side, sign, colour in (("removed", "-", "red"), ("added", "+", "green")):
-            if edit[side] is not None:
-                output.say(f"  {sign} {edit[side]}", fg=colour)
-    if len(change.edits) > most:
-        output.say(f"  and {len(change.edits) - most:,} more, which --full shows", dim=True)
-    output.say()
-
-
-def _document(change: "Change") -> dict[str, Any]:
-    return {
-        "id": str(change.id),
-        "url": change.url,
-        "capturedAt": change.captured_at,
-        "kind": change.kind,
-        "significance": change.significance,
-        "edits": change.edits,
+    codes = await source_codes([*changes, *site_edits])
+    document = {
+        "total": total,
+        "changes": [change_record(change, codes[change.source_id], only) for change in changes],
+        "siteEditTotal": site_total,
+        "siteEdits": [site_edit_record(edit, codes[edit.source_id]) for edit in site_edits],
     }
+    output.result(document, draw)

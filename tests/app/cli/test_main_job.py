@@ -15,6 +15,9 @@ def do_the_main_job(perdure):
     changes = {urlsplit(change["url"]).path: change for change in perdure.json("changes")["changes"]}
     assert changes["/hosepipe-ban.html"]["kind"] == "ADDED"
     assert changes["/lead.html"]["edits"][0] == {
+        "kind": "CHANGED",
+        "significance": "CONTENT",
+        "reason": None,
         "section": "Our commitment",
         "removed": "We will replace every lead pipe by 2030, at no cost to the household.",
         "added": "We aim to replace most lead pipes by 2040, where funding allows.",

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Protocol, TypeVar
 
 import strawberry
 from tortoise import Model
@@ -72,6 +72,27 @@ async def connection(
     found = await listing.slice(page_size(first), after)
     edges = [Edge(cursor=listing.cursor(row), node=view(row)) for row in found.rows]
     return connection_of(edges, has_more=found.has_more, after=after, count=listing.rows.count)
+
+
+class _Keyed(Protocol):
+    @property
+    def cursor(self) -> str: ...
+
+
+K = TypeVar("K", bound=_Keyed)
+
+
+async def keyed_connection(
+    view: Callable[[K], N],
+    fetch: Callable[[int, str | None], Awaitable[list[K]]],
+    count: Callable[[], Awaitable[int]],
+    first: int,
+    after: str | None,
+) -> Connection[N]:
+    """For rows that hand-written SQL gives, as `fetch(limit, after)`."""
+    rows = await fetch(page_size(first) + 1, after)
+    edges = [Edge(cursor=row.cursor, node=view(row)) for row in rows[:first]]
+    return connection_of(edges, has_more=len(rows) > first, after=after, count=count)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from strawberry.dataloader import DataLoader
 from tortoise import Model
 
 from app.accounts.viewer import Viewer
+from app.changes.watching import ChangeWatcher
 from app.entries.visibility import Access, visible, visible_entry_ids
 from app.jobs.watching import JobWatcher
+from app.parsing.pool import ParserPool
 
 M = TypeVar("M", bound=Model)
 V = TypeVar("V")
@@ -20,6 +22,8 @@ V = TypeVar("V")
 class Context:
     viewer: Viewer
     job_watcher: JobWatcher | None = None
+    change_watcher: ChangeWatcher | None = None
+    parsers: ParserPool | None = None
     connection_params: dict[str, Any] = field(default_factory=dict)
     _loaders: dict[Hashable, DataLoader[Any, Any]] = field(default_factory=dict)
 

@@ -1,0 +1,75 @@
+"""Comparing any two snapshots."""
+
+from types import SimpleNamespace
+from typing import Annotated
+
+import strawberry
+
+from app.api.graphql.changes import Measures
+from app.api.graphql.edits import DiffType, EditClasses, EditType, parsers_of, shown
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import View, argument, field, object_type, resolver
+from app.api.graphql.snapshots import SnapshotType
+from app.api.ids import integer_id
+from app.changes.differ import DIFFER_VERSION
+from app.changes.edits import ChangeKind
+from app.changes.showing import compare, whole_diff
+from app.changes.summary import summarise
+from app.entries.visibility import Access
+from app.errors import NotFound
+from app.snapshots.models import Snapshot
+
+_SAME = "The two have the same content."
+
+
+@object_type("What differs between two snapshots, judged from those two alone.")
+class ComparisonType(View[SimpleNamespace], Measures):
+    before: SnapshotType = field("The snapshot that counts as old.")
+    after: SnapshotType = field("The snapshot that counts as new.")
+    summary: str = field("What differs, in one line.")
+
+    @resolver("The blocks that differ, in the page's order.")
+    def edits(self, significance: EditClasses = None) -> list[EditType]:
+        return shown(self.row.edits, significance, self.row.significance)
+
+    @resolver("The whole page with its edits in place.")
+    async def diff(self, info: Info) -> DiffType:
+        return DiffType(await whole_diff(parsers_of(info), self.row.before.row, self.row.after.row))
+
+
+async def comparison_of(info: Info, before_id: int | None, after_id: int) -> ComparisonType | None:
+    """None unless the viewer may read both."""
+    before = await info.context.load(Snapshot, before_id, Access.INDEX | Access.CONTENT)
+    after = await info.context.load(Snapshot, after_id, Access.INDEX | Access.CONTENT)
+    if before is None or after is None:
+        return None
+    found = await compare(parsers_of(info), before, after)
+    summary = summarise(ChangeKind.EDITED, found)
+    if before.document_id == after.document_id and not found.edits:
+        summary = summary._replace(summary=_SAME, reason=_SAME)
+    return ComparisonType(
+        SimpleNamespace(
+            **summary._asdict(),
+            before=SnapshotType(before),
+            after=SnapshotType(after),
+            edits=found.edits,
+            truncated=found.truncated,
+            differ_version=DIFFER_VERSION,
+        )
+    )
+
+
+@strawberry.type
+class Query:
+    @resolver("Compare any two snapshots that you may read, under the change rules of the source of `after`.")
+    async def comparison(
+        self,
+        info: Info,
+        before: Annotated[strawberry.ID, argument("The id of the snapshot that counts as old.")],
+        after: Annotated[strawberry.ID, argument("The id of the snapshot that counts as new.")],
+    ) -> ComparisonType:
+        if found := await comparison_of(info, integer_id(before, "before"), integer_id(after, "after")):
+            return found
+        raise NotFound(
+            "One of these snapshots does not exist, or is not open to you; `timeline` lists a page's."
+        )

@@ -1,0 +1,66 @@
+"""The history of a page."""
+
+from datetime import datetime
+from typing import Annotated
+
+import strawberry
+
+from app.api.graphql.kit.connections import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    connection,
+    keyed_connection,
+)
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import View, argument, field, object_type, resolver
+from app.api.graphql.snapshots import SnapshotType
+from app.api.graphql.sources import SourceFilter
+from app.changes.versions import Version, Versions
+from app.db.paging import Listing
+from app.snapshots.models import Snapshot
+from app.snapshots.queries import page_meant, timeline
+from app.sources.service import get_source
+
+
+@object_type("A run of a page's snapshots with no change of content between them.")
+class PageVersionType(View[Version]):
+    first_seen_at: datetime = field("When the first was captured.")
+    last_seen_at: datetime = field("When the last was captured.")
+    snapshot_count: int = field("How many there are.")
+
+    @resolver("The first of them. Its `change` says how this version came about.")
+    async def first_snapshot(self, info: Info) -> SnapshotType:
+        return SnapshotType(await info.context.require(Snapshot, self.row.first_id))
+
+    @resolver("The last of them.")
+    async def last_snapshot(self, info: Info) -> SnapshotType:
+        return SnapshotType(await info.context.require(Snapshot, self.row.last_id))
+
+
+@strawberry.type(description="The history of one page.")
+class Timeline:
+    url: str = field("The page's address, without its fragment and tracking parameters.")
+    listing: strawberry.Private[Listing[Snapshot]]
+    distinct: strawberry.Private[Versions]
+
+    @resolver("Its snapshots, oldest first. Each has its `change`.")
+    async def snapshots(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[SnapshotType]:
+        return await connection(SnapshotType, self.listing, first, after)
+
+    @resolver("Its distinct versions, oldest first. Errors and redirects belong to none.")
+    async def versions(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[PageVersionType]:
+        return await keyed_connection(PageVersionType, self.distinct.slice, self.distinct.count, first, after)
+
+
+@strawberry.type
+class Query:
+    @resolver("The history of a page, which is empty if it was never captured.")
+    async def timeline(
+        self, info: Info, url: Annotated[str, argument("The page's address.")], source: SourceFilter = None
+    ) -> Timeline:
+        viewer, page = info.context.viewer, page_meant(url)
+        source_id = None if source is None else (await get_source(viewer, source)).id
+        listing = await timeline(viewer, url, source)
+        return Timeline(url=page, listing=listing, distinct=Versions(viewer, page, source_id))

@@ -1,0 +1,47 @@
+"""Comparisons for people to read: edits, alone or among the text that did not change."""
+
+from app.changes.edits import ChangeKind, Comparison, Edit, SideBySide
+from app.changes.laying_out import lay_out
+from app.changes.models import Change
+from app.changes.pairs import compare_snapshots, rules_of, sides_of
+from app.changes.queries import edits_of
+from app.changes.reading import Side
+from app.errors import LimitReached
+from app.parsing.pool import ParseFailed, ParserPool
+from app.snapshots.models import Snapshot
+
+
+async def compare(parsers: ParserPool, before: Snapshot | None, after: Snapshot) -> Comparison:
+    try:
+        return await compare_snapshots(parsers, before, after, await rules_of(after.source_id))
+    except ParseFailed as error:
+        raise _too_hard(error) from None
+
+
+async def whole_diff(parsers: ParserPool, before: Snapshot | None, after: Snapshot | None) -> SideBySide:
+    """Every block of both, in the page's order. One of the two may be missing."""
+    present = [one for one in (before, after) if one]
+    rules = await rules_of(present[-1].source_id)
+    sides = await sides_of(present, rules)
+    old, new = (sides[one.id] if one else Side(present[0].url) for one in (before, after))
+    try:
+        return await parsers.run(lay_out, old, new, rules)
+    except ParseFailed as error:
+        raise _too_hard(error) from None
+
+
+async def diff_of_change(
+    parsers: ParserPool, change: Change, before: Snapshot | None, after: Snapshot
+) -> SideBySide:
+    """As `whole_diff`, with what the rest of the crawl showed to be the site's template."""
+    is_gone = change.kind in (ChangeKind.REMOVED, ChangeKind.MOVED)
+    diff = await whole_diff(parsers, before, None if is_gone else after)
+    pages = {(edit.removed, edit.added): edit.pages for edit in edits_of(change)}
+    for block in diff.rows:
+        if isinstance(block, Edit):
+            block.pages = pages.get((block.removed, block.added), 0)
+    return diff
+
+
+def _too_hard(error: ParseFailed) -> LimitReached:
+    return LimitReached(f"The page cannot be compared: {error}. Read each snapshot's `text` instead.")

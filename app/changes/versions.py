@@ -1,0 +1,49 @@
+"""The distinct versions of a page: runs of its snapshots with no change of content between them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from app.accounts.viewer import Viewer
+from app.changes.models import Change
+from app.db.paging import decode_cursor, encode_cursor
+from app.db.sql import fetch, fetch_value, statements
+from app.entries.visibility import Access, visible_sql
+from app.network.urls import page_key
+from app.snapshots.models import Snapshot
+
+SQL = statements(__file__)
+
+
+class Version(NamedTuple):
+    first_seen_at: datetime
+    first_id: int
+    last_seen_at: datetime
+    last_id: int
+    snapshot_count: int
+
+    @property
+    def cursor(self) -> str:
+        return encode_cursor(self.first_seen_at, self.first_id)
+
+
+@dataclass(frozen=True)
+class Versions:
+    viewer: Viewer
+    page_url: str
+    source_id: int | None
+
+    async def slice(self, limit: int, after: str | None) -> list[Version]:
+        """Oldest first."""
+        start = [None, None] if after is None else decode_cursor(after, datetime, int)
+        rows = await fetch(self._sql("slice"), page_key(self.page_url), self.source_id, *start, limit)
+        return [Version(*row) for row in rows]
+
+    async def count(self) -> int:
+        return int(await fetch_value(self._sql("count"), page_key(self.page_url), self.source_id))
+
+    def _sql(self, name: str) -> str:
+        return f"{SQL['versions']}\n{SQL[name]}".format(
+            snapshot=visible_sql(Snapshot, "s", self.viewer, Access.INDEX),
+            change=visible_sql(Change, "c", self.viewer, Access.INDEX),
+        )

@@ -1,0 +1,104 @@
+"""New changes as they are found. Waiting costs the database the same for any number of subscribers."""
+
+import asyncio
+import logging
+from collections.abc import AsyncGenerator, AsyncIterator, Hashable
+from contextlib import asynccontextmanager, suppress
+from datetime import UTC, datetime, timedelta
+
+from app.accounts.viewer import Viewer
+from app.changes.models import Change
+from app.changes.queries import ChangeFilter, list_changes
+from app.db.paging import Listing, Slice
+from app.db.sql import fetch_value, statements
+from app.jobs.watching import POLL_SECONDS, THROTTLE_SECONDS
+from app.queue import broker
+
+SQL = statements(__file__)
+
+_BATCH = 50
+_LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
+
+log = logging.getLogger(__name__)
+
+
+class ChangeWatcher:
+    """Subscribers read from the database at their own pace, so a slow one neither misses nor hoards any."""
+
+    def __init__(self) -> None:
+        self._subscribers = 0
+        self._newest = _LONG_AGO  # Every change found up to this time is committed.
+        self._advanced = asyncio.Condition()
+        self._wake = asyncio.Event()
+        self._reads: dict[Hashable, asyncio.Task[Slice[Change]]] = {}
+
+    async def follow(
+        self, viewer: Viewer, only: ChangeFilter, found_since: datetime | None = None
+    ) -> AsyncGenerator[Change, None]:
+        """In the order in which they were found, from now or from `found_since`."""
+        await self._advance()
+        reached = max(found_since, _LONG_AGO) - timedelta(microseconds=1) if found_since else self._newest
+        rows = (await list_changes(viewer, only)).rows
+        self._subscribers += 1
+        try:
+            while True:
+                async with self._advanced:
+                    while self._newest <= reached:
+                        await self._advanced.wait()
+                start, reached, cursor = reached, self._newest, None
+                listing = Listing(rows.filter(found_at__gt=start, found_at__lte=reached), ("found_at", "id"))
+                while True:
+                    found = await self._read((viewer, only, start, reached), listing, cursor)
+                    for change in found.rows:
+                        yield change
+                    if not found.has_more:
+                        break
+                    cursor = listing.cursor(found.rows[-1])
+        finally:
+            self._subscribers -= 1
+
+    async def _read(self, name: Hashable, listing: Listing[Change], cursor: str | None) -> Slice[Change]:
+        """Those who ask the same at the same time share one query."""
+        key = (name, cursor)
+        if key not in self._reads:
+            self._reads[key] = asyncio.create_task(listing.slice(_BATCH, cursor))
+            self._reads[key].add_done_callback(lambda _: self._reads.pop(key))
+        return await asyncio.shield(self._reads[key])
+
+    async def _advance(self) -> None:
+        # Two statements, since the second must see all that was committed when the first ran.
+        newest = await fetch_value(SQL["newest"], await fetch_value(SQL["horizon"]))
+        async with self._advanced:
+            if newest and newest > self._newest:
+                self._newest = newest
+                self._advanced.notify_all()
+
+    async def _listen(self) -> None:
+        async for _ in broker.listen("changes"):
+            self._wake.set()
+
+    async def _poll(self) -> None:
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(POLL_SECONDS):
+                    await self._wake.wait()
+            self._wake.clear()
+            if self._subscribers:
+                try:
+                    await self._advance()
+                except Exception as error:  # The next round makes up for this one.
+                    log.warning("changes_unreadable", extra={"error": str(error)})
+                await asyncio.sleep(THROTTLE_SECONDS)
+
+
+@asynccontextmanager
+async def change_watcher() -> AsyncIterator[ChangeWatcher]:
+    """One for each process."""
+    watcher = ChangeWatcher()
+    tasks = [asyncio.create_task(watcher._listen()), asyncio.create_task(watcher._poll())]
+    try:
+        yield watcher
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)

@@ -1,0 +1,146 @@
+"""Changes for programs and spreadsheets: JSON, JSON lines and CSV."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import AsyncIterator, Iterable, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import click
+import msgspec
+
+from app.accounts.viewer import Viewer
+from app.changes.edits import Edit
+from app.changes.models import Change, SiteEdit
+from app.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
+from app.changes.summary import reason_for
+from app.cli import output
+from app.db.paging import Listing
+from app.sources.models import Source
+
+_BATCH = 100
+_CHANGE_COLUMNS = (
+    "id",
+    "source",
+    "url",
+    "kind",
+    "significance",
+    "beforeCapturedAt",
+    "capturedAt",
+    "movedTo",
+    "summary",
+    "ratio",
+    "truncated",
+)
+_SITE_EDIT_COLUMNS = ("id", "source", "capturedAt", "pageCount", "summary")
+_EDIT_COLUMNS = {
+    "editKind": "kind",
+    "editSignificance": "significance",
+    "reason": "reason",
+    "section": "section",
+    "removed": "removed",
+    "added": "added",
+}
+# Where a spreadsheet would see a formula begin. In much of Europe it splits cells at semicolons.
+_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+
+
+def edits_asked_for(change: Change, only: ChangeFilter) -> list[Edit]:
+    return of_significance(edits_of(change), only.significance or [change.significance])
+
+
+async def source_codes(rows: Iterable[Change | SiteEdit]) -> dict[int, str]:
+    return dict(await Source.filter(id__in=list({row.source_id for row in rows})).values_list("id", "code"))
+
+
+def change_record(change: Change, source: str, only: ChangeFilter) -> dict[str, Any]:
+    return {
+        "id": str(change.id),
+        "source": source,
+        "url": change.url,
+        "kind": change.kind,
+        "significance": change.significance,
+        "reason": change.reason,
+        "beforeId": change.before_id and str(change.before_id),
+        "beforeCapturedAt": _time(change.before_captured_at),
+        "capturedAt": _time(change.captured_at),
+        "movedTo": change.moved_to,
+        "summary": change.summary,
+        "sectionsAdded": change.sections_added,
+        "sectionsRemoved": change.sections_removed,
+        "sectionsChanged": change.sections_changed,
+        "linesAdded": change.lines_added,
+        "linesRemoved": change.lines_removed,
+        "linesChanged": change.lines_changed,
+        "ratio": change.ratio,
+        "truncated": change.truncated,
+        "edits": [_edit_record(edit) for edit in edits_asked_for(change, only)],
+    }
+
+
+def site_edit_record(edit: SiteEdit, source: str) -> dict[str, Any]:
+    return {
+        "id": str(edit.id),
+        "source": source,
+        "capturedAt": _time(edit.captured_at),
+        "pageCount": edit.pages,
+        "summary": edit.summary,
+        "edit": _edit_record(msgspec.convert(edit.edit, Edit)),
+    }
+
+
+async def stream(
+    viewer: Viewer, only: ChangeFilter, *, site_wide: bool, as_csv: bool, limit: int | None
+) -> None:
+    listing = await (list_site_edits if site_wide else list_changes)(viewer, only)
+    columns = _SITE_EDIT_COLUMNS if site_wide else _CHANGE_COLUMNS
+    if as_csv:
+        _print_row([*columns, *_EDIT_COLUMNS])
+    async for record in _records(listing, only, limit):
+        if not as_csv:
+            click.echo(json.dumps(record))
+            continue
+        for edit in [record["edit"]] if site_wide else record["edits"] or [{"reason": record["reason"]}]:
+            _print_row([*(record[name] for name in columns), *map(edit.get, _EDIT_COLUMNS.values())])
+
+
+async def _records(
+    listing: Listing[Any], only: ChangeFilter, limit: int | None
+) -> AsyncIterator[dict[str, Any]]:
+    cursor = None
+    while limit != 0:
+        found = await listing.slice(min(limit or _BATCH, _BATCH), cursor)
+        codes = await source_codes(found.rows)
+        for row in found.rows:
+            source = codes[row.source_id]
+            yield (
+                change_record(row, source, only) if isinstance(row, Change) else site_edit_record(row, source)
+            )
+        if not found.has_more:
+            return
+        cursor, limit = listing.cursor(found.rows[-1]), limit and limit - len(found.rows)
+
+
+def _edit_record(edit: Edit) -> dict[str, Any]:
+    return {
+        "kind": edit.kind,
+        "significance": edit.judged,
+        "reason": reason_for(edit),
+        "section": edit.section,
+        "removed": edit.removed,
+        "added": edit.added,
+    }
+
+
+def _time(moment: datetime | None) -> str | None:
+    return moment.astimezone(UTC).isoformat() if moment else None
+
+
+def _print_row(cells: Sequence[object]) -> None:
+    line = io.StringIO()
+    csv.writer(line).writerow(
+        "" if cell is None else _FORMULA.sub(r"\1'", output.plain(cell)) for cell in cells
+    )
+    click.echo(line.getvalue().encode(), nl=False)
