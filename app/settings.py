@@ -1,6 +1,7 @@
 """The operator's settings, read once from `PERDURE_*` variables."""
 
 import os
+import re
 import shlex
 from functools import cache
 from ipaddress import IPv4Network, IPv6Network, ip_network
@@ -40,12 +41,23 @@ def _url_of(*schemes: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _origin(value: str) -> str:
+    if not re.fullmatch(r"https?://[A-Za-z0-9._:\[\]-]+/?", value):
+        raise ValueError("it should be a scheme, an ASCII host and perhaps a port, with no path")
+    return value
+
+
 class Settings(Checked):
     home: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] = Field(
         default_factory=lambda: user_data_path("perdure"), description="The data folder."
     )
     host: str = Field("127.0.0.1", description="The address on which `serve` listens.")
     port: int = Field(8420, ge=1, le=65535, description="The port on which `serve` listens.")
+    public_url: Annotated[str, _url_of("http", "https"), AfterValidator(_origin)] | None = Field(
+        None,
+        description="Where people reach this archive, such as `https://archive.example.org`, for the links in "
+        "feeds, webhooks and Memento. If unset, the request's origin or else the listening address.",
+    )
     database_url: Annotated[str, _url_of("postgres", "postgresql")] | None = Field(
         None, repr=False, description="A Postgres (15 or later) to use instead of the embedded one."
     )

@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from app.errors import Conflict, Unavailable
-
-_LOCK = "serve.lock"
+from app.instance.address import SERVE_LOCK, served_url, url_of
 
 
 @contextmanager
@@ -18,7 +17,7 @@ def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socke
     """Give the listening socket and its URL. The system frees the lock however this process ends."""
     try:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
-        lock = (home / _LOCK).open("a")
+        lock = (home / SERVE_LOCK).open("a")
     except OSError as error:
         raise Unavailable(
             f"The data folder {home} cannot be used ({error.strerror}); "
@@ -41,21 +40,6 @@ def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socke
                 yield listener, url
             finally:
                 lock.truncate(0)
-
-
-def served_url(home: Path) -> str | None:
-    """Where this home's `serve` listens, if one runs. Trying the lock could refuse a real one."""
-    try:
-        pid, url = (home / _LOCK).read_text().split()
-        os.kill(int(pid), 0)
-    except (OSError, ValueError):
-        return None
-    return url
-
-
-def url_of(host: str, port: int) -> str:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -17,6 +17,7 @@ SUBJECTS = (
     "instance",
     "sources",
     "jobs",
+    "notifications",
     "entries",
     "documents",
     "replay",

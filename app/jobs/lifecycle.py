@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from asyncpg import Record
+from tortoise.transactions import in_transaction
 
 from app.db.sql import fetch, fetch_value, statements
 from app.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
 from app.jobs.submission import announce
+from app.notifications.outbox import record_deliveries
 from app.queue import broker
 from app.settings import settings
 from app.validation import storable
@@ -84,7 +86,10 @@ async def abandon(job: Job) -> None:
 
 
 async def finish(job: Job) -> JobStatus:
-    return JobStatus((await _fenced("finish", job))[0])
+    async with in_transaction():
+        (status,) = await _fenced("finish", job)
+        await record_deliveries(job.id)
+    return JobStatus(status)
 
 
 async def log_event(job_id: int, name: str, message: str) -> None:
@@ -95,8 +100,14 @@ async def sweep() -> None:
     """Take back the jobs of dead workers, and offer again every job that is waiting."""
     await fetch(SQL["cut_off_frozen"], WORKER_SESSION, settings().lease_seconds)
     verdict = f"It lost its worker {MAX_TAKEOVERS + 1} times without progress; see the log, then retry it."
-    for (job_id,) in await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict):
-        await log_event(job_id, "worker_lost", "The worker fell silent, and the job was taken back from it.")
+    async with in_transaction():
+        lost = await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict)
+        for (job_id,) in lost:
+            await log_event(
+                job_id, "worker_lost", "The worker fell silent, and the job was taken back from it."
+            )
+            await record_deliveries(job_id)
+    for (job_id,) in lost:
         await announce(job_id)
     for job_id, kind, attempt in await fetch(SQL["waiting"]):
         await broker.enqueue(kind, job_id, attempt)

@@ -76,7 +76,9 @@ def _declaration(code: str, table: Any) -> SourceFields:
         _capitalise(values, "default_visibility")
         _capitalise(values.get("default_options"), "scope")
         if "credentials" in values:
-            values["credentials"] = _expanded(values["credentials"])
+            values["credentials"] = _expanded(values["credentials"], "credentials")
+        if isinstance(webhook := values.get("webhook"), dict) and "secret" in webhook:
+            webhook["secret"] = _expanded(webhook["secret"], "webhook")
         return checked(SourceFields, values)
     except Invalid as error:
         raise Invalid(f"Source {code[:80]!r}: {error}", error.field) from None
@@ -88,18 +90,18 @@ def _capitalise(table: Any, key: str) -> None:
         table[key] = table[key].upper()
 
 
-def _expanded(value: Any, depth: int = 3) -> Any:
+def _expanded(value: Any, field: str, depth: int = 3) -> Any:
     """Only secrets are expanded: anywhere else the environment would end up where people can read it."""
     if isinstance(value, dict) and depth:
-        return {key: _expanded(item, depth - 1) for key, item in value.items()}
+        return {key: _expanded(item, field, depth - 1) for key, item in value.items()}
     if isinstance(value, list) and depth:
-        return [_expanded(item, depth - 1) for item in value]
-    return _VARIABLE.sub(_variable, value) if isinstance(value, str) else value
+        return [_expanded(item, field, depth - 1) for item in value]
+    return _VARIABLE.sub(lambda match: _variable(match, field), value) if isinstance(value, str) else value
 
 
-def _variable(match: re.Match[str]) -> str:
+def _variable(match: re.Match[str], field: str) -> str:
     if match[1]:
         return match[0][1:]
     if value := os.environ.get(match[2]):
         return value
-    raise Invalid(f"credentials: the environment variable {match[2]} is empty or not set.", "credentials")
+    raise Invalid(f"{field}: the environment variable {match[2]} is empty or not set.", field)

@@ -12,6 +12,7 @@ from app.jobs.models import JobKind
 from app.parsing.pool import ParserPool
 from app.queue import broker, presence
 from app.sources import schedules
+from jobs.notify.courier import Courier
 from jobs.worker.attempt import Attempt
 from jobs.worker.lane import Lane
 from jobs.worker.run import Run, Step
@@ -39,10 +40,12 @@ class WorkerProcess:
 
     async def serve(self) -> None:
         """Work until cancelled, and then hand the running jobs back."""
+        courier = Courier()
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
                 tasks.create_task(_repeat(lifecycle.sweep))
+                tasks.create_task(_repeat(courier.make_round))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
                     tasks.create_task(_repeat(schedules.fire_due))
                 tasks.create_task(self._wake_lanes())
@@ -50,6 +53,8 @@ class WorkerProcess:
                 for lane in self._lanes.values():
                     tasks.create_task(lane.main())
         finally:
+            # No other worker may be left to tell of the job that a command's own has just finished.
+            await courier.stop(last_round=not self._presence.lasting)
             await presence.report_gone(self._presence)
 
     async def perform(self, job_id: int) -> None:

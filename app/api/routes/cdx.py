@@ -11,6 +11,7 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.routes.memento_headers import LINK_FORMAT, memento_link
+from app.instance.address import public_url
 from app.snapshots.cdx import Listed, list_captures
 from app.snapshots.cdx_query import FIELDS, Line, cdx_query, choice, field_named
 
@@ -46,7 +47,9 @@ async def cdx(request: Request[Any, Any, Any]) -> Stream:
     fields = list(dict.fromkeys(map(field_named, named.split(",")))) if named else FIELDS
     pages = list_captures(await viewer_of(request), query)
     if output == "link":
-        return Stream(_links(str(request.base_url), pages), media_type=LINK_FORMAT, headers=LISTING_HEADERS)
+        return Stream(
+            _links(public_url(request.base_url), pages), media_type=LINK_FORMAT, headers=LISTING_HEADERS
+        )
     media_type, write = _FORMATS[output]
     lines = ("".join(f"{write(one.line, fields)}\n" for one in page) async for page in pages)
     return Stream(lines, media_type=media_type, headers=LISTING_HEADERS)

@@ -13,6 +13,7 @@ from app.api.authentication import viewer_of
 from app.api.routes import memento_headers as links
 from app.api.routes.cdx import LISTING_HEADERS
 from app.errors import Invalid, NotFound
+from app.instance.address import public_url
 from app.snapshots.cdx import Listed, list_captures
 from app.snapshots.cdx_query import CdxQuery, key_range, url_meant
 from app.snapshots.queries import nearest_capture
@@ -20,7 +21,7 @@ from app.snapshots.queries import nearest_capture
 
 @route("/timegate/{url:path}", http_method=["GET", "HEAD"])
 async def timegate(request: Request[Any, Any, Any]) -> Response[bytes]:
-    url, origin = _original(request, "/timegate/"), str(request.base_url)
+    url, origin = _original(request, "/timegate/"), public_url(request.base_url)
     at = _accepted(request.headers.get("accept-datetime"))
     capture = await nearest_capture(await viewer_of(request), url, at)
     headers = {
@@ -40,7 +41,7 @@ async def timemap(request: Request[Any, Any, Any]) -> Stream:
     first = await anext(pages, None)
     if first is None:
         raise NotFound("This URL has no capture that is open to you; check the address, or sign in.")
-    body = _timemap(str(request.base_url), url, first, pages)
+    body = _timemap(public_url(request.base_url), url, first, pages)
     return Stream(body, media_type=links.LINK_FORMAT, headers=LISTING_HEADERS)
 
 

@@ -12,6 +12,7 @@ from app.api.ranges import joined, payload_response, read_up_to
 from app.api.routes.memento_headers import memento_headers
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.errors import NotFound
+from app.instance.address import public_url
 from app.replay import pages
 from app.replay.addresses import Address, parse_address
 from app.replay.grants import holder_of, issue_grant
@@ -54,7 +55,7 @@ async def _visited(request: AnyRequest, visit: Visit) -> Response[Any]:
         response = await _replayed(request, visit, capture)
     except NotFound as missing:
         return _notice(request, visit, pages.unavailable(str(missing)), HTTPStatus.NOT_FOUND)
-    origin = f"{request.url.scheme}://{request.url.netloc}"
+    origin = public_url(request.base_url)
     response.headers.update(memento_headers(origin, capture.url, capture.captured_at))
     return response
 

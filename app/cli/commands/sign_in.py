@@ -5,13 +5,13 @@ from app.cli.command import command
 @command()
 async def cli() -> None:
     """Print a new one-time sign-in link for the administrator."""
-    from app.cli.listening import served_url, url_of
     from app.cli.running import administrator
+    from app.instance.address import public_url, served_url
     from app.settings import settings
 
     url = served_url(settings().home)
     async with administrator():
-        link = await new_link(url or url_of(settings().host, settings().port))
+        link = await new_link(public_url())
     output.result({"signInUrl": link}, link)
     if url is None:
         output.note("The link works once `perdure serve` runs.")

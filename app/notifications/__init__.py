@@ -1,0 +1,1 @@
+"""Telling others what changed: feeds and webhooks."""

@@ -1,0 +1,1 @@
+"""Sends the webhooks that finished jobs have left in the outbox."""

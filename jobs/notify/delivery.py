@@ -1,0 +1,101 @@
+"""Tries the deliveries that are due, one at a time, each under a lease."""
+
+import asyncio
+import logging
+import time
+from http import HTTPStatus
+
+from asyncpg import Record
+from tortoise.transactions import in_transaction
+
+from app.db.sql import fetch, statements
+from app.errors import PerdureError
+from app.jobs.lifecycle import log_event
+from app.jobs.submission import announce
+from app.network import urls
+from app.network.client import FetchFailed, HttpClient
+from app.network.guard import AddressGuard, AddressRefused
+from app.notifications.webhooks import Webhook, webhook_of
+from app.sources.models import Source
+
+SQL = statements(__file__)
+
+TIMEOUT_SECONDS = 10
+LEASE_SECONDS = 60
+RETRY_DELAYS = (5, 60, 300, 1800, 2 * 3600, 5 * 3600, 10 * 3600, 10 * 3600)
+
+log = logging.getLogger(__name__)
+
+
+class _Unwanted(PerdureError):
+    """Nobody is waiting for the message any more."""
+
+
+async def deliver_due() -> None:
+    while claimed := await fetch(SQL["claim"], LEASE_SECONDS):
+        await _try(claimed[0])
+
+
+async def _try(delivery: Record) -> None:
+    subject, tries = f"The webhook message {delivery['type']} ({delivery['id']})", delivery["tries"]
+    try:
+        await _send(delivery)
+    except Exception as error:
+        cause = str(error) if isinstance(error, PerdureError) else f"Unexpected {type(error).__name__}."
+        log.warning("webhook_undelivered", extra={"job": delivery["job_id"], "error": cause})
+        if isinstance(error, _Unwanted) or tries > len(RETRY_DELAYS):
+            await _settle(delivery, "webhook_failed", f"{subject} was given up at try {tries}. {cause}")
+        else:
+            delay = RETRY_DELAYS[tries - 1]
+            message = f"{subject} was not delivered. {cause} Trying again in {_worded(delay)}."
+            await _settle(delivery, "webhook_retrying", message, delay)
+    else:
+        await _settle(delivery, "webhook_delivered", f"{subject} was delivered.")
+
+
+async def _send(delivery: Record) -> None:
+    # Read anew for each try, so that mending the address or the secret rescues what is waiting.
+    webhook = webhook_of(await Source.get(id=delivery["source_id"]))
+    if webhook is None:
+        raise _Unwanted("The source no longer has a webhook.")
+    site = urls.authority(webhook.url)  # The rest of the URL may hold a token.
+    try:
+        async with asyncio.timeout(TIMEOUT_SECONDS):
+            status = await _post(webhook, str(delivery["id"]), delivery["body"].encode())
+    except TimeoutError:
+        raise FetchFailed(f"{site} did not answer within {TIMEOUT_SECONDS} s.") from None
+    except AddressRefused:
+        raise AddressRefused(
+            f"{site} is not a public address; admit it with the webhook's allow_private (allowPrivate), "
+            "or with PERDURE_ALLOWED_NETWORKS."
+        ) from None
+    if status == HTTPStatus.GONE:
+        raise _Unwanted(f"{site} answered 410, which asks for no more tries.")
+    if not 200 <= status < 300:
+        remedy = "; redirects are not followed, so give the final address" if 300 <= status < 400 else ""
+        raise FetchFailed(f"{site} answered {status}{remedy}.")
+
+
+async def _post(webhook: Webhook, message_id: str, body: bytes) -> int:
+    """The reply's body is never read."""
+    headers = webhook.signed_headers(message_id, int(time.time()), body)
+    headers |= {"Content-Type": "application/json", "Accept": "*/*"}
+    guard = AddressGuard([urls.host(webhook.url)] if webhook.allow_private else [])
+    async with (
+        HttpClient(guard) as client,
+        client.request("POST", webhook.url, data=body, headers=headers) as reply,
+    ):
+        return reply.status
+
+
+async def _settle(delivery: Record, event: str, message: str, delay: float | None = None) -> None:
+    async with in_transaction():
+        if await fetch(SQL["settle"], delivery["id"], delivery["tries"], delay):
+            await log_event(delivery["job_id"], event, message)
+    await announce(delivery["job_id"])
+
+
+def _worded(seconds: int) -> str:
+    if seconds >= 3600:
+        return f"{seconds // 3600} h"
+    return f"{seconds // 60} min" if seconds >= 60 else f"{seconds} s"
