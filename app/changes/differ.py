@@ -10,6 +10,7 @@ from app.changes.marks import shared_ends
 from app.changes.rules import ChangeRules
 from app.changes.selectors import content_under
 from app.changes.targets import Target
+from app.changes.titles import title_edits
 from app.changes.verdicts import Judge, is_watched, link_changes
 from app.documents.content import Content, Region
 
@@ -31,13 +32,13 @@ _RANKS = list(Significance)
 def compare(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> Comparison:
     """The edits from one document to another. Against an empty one, only the page's own text counts."""
     page = _Page(old, new, old_url, new_url, rules)
-    return Comparison(list(page.edits.values()), page.size, page.truncated)
+    return Comparison([*title_edits(old, new, rules), *page.edits.values()], page.size, page.truncated)
 
 
 def side_by_side(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> SideBySide:
     """The edits of `compare`, amid the unchanged blocks of the page's own text."""
     page = _Page(old, new, old_url, new_url, rules)
-    rows: list[Edit | Same] = []
+    rows: list[Edit | Same] = [*title_edits(old, new, rules)]
     room = MAX_CONTEXT_BYTES
     for index, pair in enumerate(page.pairs):
         if edit := page.edits.get(index):

@@ -1,5 +1,6 @@
 """What a comparison finds. Nothing here touches the database."""
 
+import sys
 from enum import StrEnum
 
 import msgspec
@@ -42,6 +43,11 @@ class Edit(msgspec.Struct, omit_defaults=True):
     block_print: int = 0
     words_print: int = 0
     pages: int = 0  # On how many pages of the crawl it was made, where that makes it TEMPLATE.
+
+    def __post_init__(self) -> None:
+        self.block = sys.intern(
+            self.block
+        )  # A default is left out of the stored form only if it is that very object.
 
     @property
     def judged(self) -> Significance:

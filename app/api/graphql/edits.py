@@ -59,7 +59,7 @@ class EditType(View[Edit]):
         "Its whole new text; null if it is gone. A changed link is followed by its target."
     )
     region: str | None = field("Where it stands, such as `footer`; null within the page's own text.")
-    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED or QUOTE.")
+    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED, QUOTE or TITLE.")
 
     @resolver("How much it matters.")
     def significance(self) -> Significance:
@@ -86,7 +86,7 @@ class EditType(View[Edit]):
 @object_type("One block of a whole page: either `unchanged` text, which a viewer may fold, or an `edit`.")
 class DiffBlockType(View[Edit | Same]):
     section: str | None = field("The heading under which it stands.")
-    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED or QUOTE.")
+    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED, QUOTE or TITLE.")
 
     @resolver("Its text, if that is the same on both sides.")
     def unchanged(self) -> str | None:

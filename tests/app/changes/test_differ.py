@@ -96,3 +96,22 @@ def test_marks_rebuild_both_texts(old, new):
     runs = word_marks(old, new)
     assert "".join(run.text for run in runs if run.mark is not Mark.ADDED) == old
     assert "".join(run.text for run in runs if run.mark is not Mark.REMOVED) == new
+
+
+@pytest.mark.parametrize(
+    ("titles", "body", "expected"),
+    [
+        (("Open | Pool", "Closed | Pool"), "<p>Lanes and times.", "CONTENT"),
+        (("Open | Pool", "Open | Town pool"), "<p>Lanes and times.", "TEMPLATE"),
+        (("Fees", "Fees and charges"), BODY, "TEMPLATE"),
+    ],
+)
+def test_a_title_is_content_where_no_heading_stands_for_it(titles, body, expected):
+    rules = ChangeRules()
+    pages = (
+        content_under(rules, f"<title>{one}</title>{body}".encode(), "text/html", "utf-8") for one in titles
+    )
+
+    (edit,) = compare(*pages, URL, URL, rules).edits
+
+    assert (edit.removed, edit.added, edit.significance) == (*titles, expected)
