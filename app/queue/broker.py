@@ -3,7 +3,8 @@
 import asyncio
 import json
 import logging
-from collections.abc import AsyncIterator, Iterator
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from typing import Any
 from urllib.parse import urlsplit
@@ -18,6 +19,8 @@ from app.queue.pool import connection_pool
 
 FUNCTION = "run_job"
 QUEUE_ERRORS = (RedisError, OSError)
+_PATIENCE_SECONDS = 1
+_SHUNNED_SECONDS = 5
 
 # arq ignores a message that it already holds, even one that is deferred or has dropped out of its queue.
 _BRING_FORWARD = (
@@ -26,6 +29,7 @@ _BRING_FORWARD = (
 
 log = logging.getLogger(__name__)
 _connection: ArqRedis | None = None
+_shunned_until = 0.0
 
 
 def serialize(message: dict[str, Any]) -> bytes:
@@ -63,6 +67,20 @@ def best_effort() -> Iterator[None]:
         yield
     except QUEUE_ERRORS as error:
         log.debug("queue_unreachable", extra={"error": str(error)})
+
+
+async def in_passing(command: Callable[[], Awaitable[Any]]) -> Any:
+    """For what a request can do without: gives None when Redis fails, and then leaves it alone a while."""
+    global _shunned_until
+    if time.monotonic() < _shunned_until:
+        return None
+    try:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            return await command()
+    except QUEUE_ERRORS as error:
+        _shunned_until = time.monotonic() + _SHUNNED_SECONDS
+        log.warning("queue_unreachable", extra={"error": repr(error)})
+        return None
 
 
 def queue_name(kind: str) -> str:
