@@ -1,0 +1,131 @@
+"""Exact totals of what a viewer may see, from the tallies that the database keeps (migrations/0003)."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+from uuid import UUID
+
+from app.accounts.viewer import Viewer
+from app.changes.models import Change
+from app.db.sql import fetch, fetch_value, statements
+from app.entries.models import Artifact, Entry
+from app.entries.visibility import Access, visible, visible_sql
+from app.snapshots.models import Snapshot
+from app.sources.models import Source
+from app.sources.service import visible_sources
+
+SQL = statements(__file__)
+
+
+class SnapshotTotals(NamedTuple):
+    sources: int  # Those that have a snapshot.
+    pages: int
+    snapshots: int
+    latest_capture: datetime | None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The snapshots of a source or an entry, of which there is at least one."""
+
+    snapshots: int
+    pages: int
+    first_capture: datetime
+    last_capture: datetime
+    latest_snapshot_id: int
+
+
+@dataclass(frozen=True)
+class SourceSummary(Summary):
+    source: Source
+
+
+@dataclass(frozen=True)
+class Edition(Summary):
+    entry: Entry  # Its `job_id` is the job that made it. One job may make several.
+
+
+@dataclass(frozen=True)
+class ArchiveTotals:
+    sources: int
+    sources_with_captures: int
+    entries: int
+    pages: int
+    snapshots: int
+    changes: int  # Of CONTENT.
+    stored_bytes: int
+    latest_capture: datetime | None
+
+
+async def archive_totals(viewer: Viewer) -> ArchiveTotals:
+    captured = await snapshot_totals(viewer)
+    changes = f"SELECT coalesce(sum(changes), 0)::bigint FROM change_tally t WHERE significance = 'CONTENT' AND {visible_sql(Change, 't', viewer, Access.INDEX)}"
+    return ArchiveTotals(
+        sources=await visible_sources(viewer).count(),
+        sources_with_captures=captured.sources,
+        entries=await visible(Entry, viewer, Access.INDEX).count(),
+        pages=captured.pages,
+        snapshots=captured.snapshots,
+        changes=await fetch_value(changes),
+        stored_bytes=await stored_bytes(viewer),
+        latest_capture=captured.latest_capture,
+    )
+
+
+async def snapshot_totals(viewer: Viewer) -> SnapshotTotals:
+    (row,) = await fetch(SQL["archive"].format(visible=_shown(viewer)))
+    return SnapshotTotals(*row)
+
+
+async def count_snapshots(viewer: Viewer, source_id: int | None = None) -> int:
+    return int(await fetch_value(SQL["snapshots"].format(visible=_shown(viewer)), source_id))
+
+
+async def stored_bytes(viewer: Viewer) -> int:
+    """Each blob counts once, however many files share it."""
+    shown = visible_sql(Artifact, "artifact", viewer, Access.INDEX)
+    used = "true" if viewer.is_admin else f"sha256 IN (SELECT blob_id FROM artifact WHERE {shown})"
+    return int(await fetch_value(SQL["stored_bytes"].format(used=used)))
+
+
+async def source_summaries(viewer: Viewer) -> list[SourceSummary]:
+    """By name, leaving out sources in which the viewer sees no snapshot."""
+    sources = await visible_sources(viewer).order_by("name", "id")
+    found = await summaries_by_source(viewer, [source.id for source in sources])
+    return [SourceSummary(**vars(found[s.id]), source=s) for s in sources if s.id in found]
+
+
+async def editions(viewer: Viewer, source: Source) -> list[Edition]:
+    """The source's entries in which the viewer sees a snapshot, the last captured first."""
+    found = await _summaries(_shown(viewer), "entry_id", "source_id", [source.id])
+    entries = await Entry.filter(source_id=source.id)
+    listed = [Edition(**vars(found[entry.id]), entry=entry) for entry in entries if entry.id in found]
+    return sorted(listed, key=lambda edition: (edition.last_capture, edition.entry.id), reverse=True)
+
+
+async def summaries_by_source(viewer: Viewer, ids: Collection[int]) -> dict[int, Summary]:
+    return await _summaries(_shown(viewer), "source_id", "source_id", ids)
+
+
+async def summaries_by_entry(viewer: Viewer, ids: Collection[UUID]) -> dict[UUID, Summary]:
+    """Only for entries whose ids the viewer holds."""
+    return await _summaries(_shown(viewer, Access.INDEX | Access.BY_LINK), "entry_id", "entry_id", ids)
+
+
+async def recount(entry_id: UUID) -> None:
+    """Derive the entry's tallies again from its snapshots and changes."""
+    await fetch(SQL["recount"], entry_id)
+
+
+_Column = Literal["source_id", "entry_id"]
+
+
+async def _summaries(shown: str, column: _Column, among: _Column, ids: Collection[Any]) -> dict[Any, Summary]:
+    rows = await fetch(SQL["summaries"].format(visible=shown, column=column, among=among), list(ids))
+    return {key: Summary(*values) for key, *values in rows}
+
+
+def _shown(viewer: Viewer, access: Access = Access.INDEX) -> str:
+    """A tally has the entry columns of what it counts."""
+    return visible_sql(Snapshot, "t", viewer, access)
