@@ -45,6 +45,12 @@ class LimitReached(PerdureError):
     code = ErrorCode.LIMIT_REACHED
 
 
+class TooOften(LimitReached):
+    def __init__(self, message: str, retry_after: int) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
 class Unavailable(PerdureError):
     """A service or a stored file cannot be reached."""
 

@@ -27,6 +27,9 @@ async def open_archive(session: dict[str, str] | None = None) -> AsyncIterator[N
             stack.enter_context(services)
             stack.callback(asyncio.create_task(_keep_running(services)).cancel)
             database_url, redis_url = database_url or services.database_url, redis_url or services.redis_url
+        if session and "statement_timeout" in session:
+            async with connection.connected(database_url):  # A migration takes as long as it takes.
+                await migrate(database_url)
         await stack.enter_async_context(connection.connected(database_url, session))
         await stack.enter_async_context(broker.connected(redis_url))
         await migrate(database_url)

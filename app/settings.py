@@ -47,6 +47,13 @@ def _origin(value: str) -> str:
     return value
 
 
+def _as_browsers_spell_it(origin: str) -> str:
+    if origin == "*":
+        return origin
+    spelt = _origin(origin.lower()).rstrip("/")
+    return spelt.removesuffix(":443" if spelt.startswith("https:") else ":80")
+
+
 class Settings(Checked):
     home: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] = Field(
         default_factory=lambda: user_data_path("perdure"), description="The data folder."
@@ -57,6 +64,21 @@ class Settings(Checked):
         None,
         description="Where people reach this archive, such as `https://archive.example.org`, for the links in "
         "feeds, webhooks and Memento. If unset, the request's origin or else the listening address.",
+    )
+    cors_origins: Annotated[
+        tuple[Annotated[str, AfterValidator(_as_browsers_spell_it)], ...], BeforeValidator(_listed)
+    ] = Field((), description="Origins whose pages may call the API, such as `https://example.org`, or `*`.")
+    trusted_proxies: Annotated[tuple[IPv4Network | IPv6Network, ...], BeforeValidator(_networks)] = Field(
+        (), description="Addresses or ranges of the reverse proxies whose `X-Forwarded-*` headers count."
+    )
+    requests_per_minute: int = Field(
+        6000, ge=0, description="The most requests from one address without signing in; 0 for no limit."
+    )
+    searches_per_minute: int = Field(
+        60, ge=0, description="The most searches from one address without signing in; 0 for no limit."
+    )
+    statement_seconds: float = Field(
+        15, ge=0.1, le=86400, description="How long one SQL statement of a request may run."
     )
     database_url: Annotated[str, _url_of("postgres", "postgresql")] | None = Field(
         None, repr=False, description="A Postgres (15 or later) to use instead of the embedded one."

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from litestar import Litestar
 
 from app.api.failures import failure_response
-from app.api.routes import cdx, content, exports, feeds, health, imports, memento, replay, sign_in
+from app.api.routes import cdx, content, exports, feeds, health, imports, memento, metrics, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.changes.watching import change_watcher
 from app.jobs.watching import job_watcher
@@ -19,6 +19,7 @@ def create_app() -> Litestar:
         [
             GraphQLDoor,
             *health.ROUTES,
+            *metrics.ROUTES,
             *exports.ROUTES,
             *feeds.ROUTES,
             *sign_in.ROUTES,

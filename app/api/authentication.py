@@ -18,6 +18,15 @@ class WrongToken(Forbidden):
 
 
 async def viewer_of(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
+    """Worked out once for a request, though both the rate limit and the door ask."""
+    state = connection.scope["state"]
+    if "viewer" not in state:
+        state["viewer"] = await _identify(connection)
+    viewer: Viewer = state["viewer"]
+    return viewer
+
+
+async def _identify(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
     if viewer := await token_holder(connection.headers):
         return viewer
     secret = connection.cookies.get(SESSION_COOKIE)

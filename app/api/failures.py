@@ -9,6 +9,7 @@ from litestar.exceptions import HTTPException
 
 from app.api.authentication import WrongToken
 from app.db.connection import CONNECTION_ERRORS
+from app.db.refusals import refusal_in
 from app.errors import ErrorCode, PerdureError
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,9 @@ def explain(error: BaseException) -> tuple[str, str]:
     """The code and message for a client. What we did not expect is logged, since it may hold secrets."""
     if isinstance(error, PerdureError):
         return error.code, str(error)
+    if refusal := refusal_in(error):
+        log.warning("statement_refused", extra={"error": repr(error)})
+        return refusal.code, str(refusal)
     log.error("request_failed", exc_info=error)
     if isinstance(error, CONNECTION_ERRORS):
         return ErrorCode.UNAVAILABLE, "The database cannot be reached; try again shortly."

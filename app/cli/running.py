@@ -65,7 +65,7 @@ def _stop_signals() -> list[int]:
 
 
 @asynccontextmanager
-async def administrator() -> AsyncIterator["Viewer"]:
+async def administrator(session: dict[str, str] | None = None) -> AsyncIterator["Viewer"]:
     """Open the archive, and give the viewer as whom the command line acts."""
     # Imported late, so that `serve` can refuse at once.
     from redis.exceptions import RedisError
@@ -76,7 +76,7 @@ async def administrator() -> AsyncIterator["Viewer"]:
     from app.runtime import open_archive
 
     try:
-        async with open_archive():
+        async with open_archive(session):
             yield Viewer.of(await first_administrator())
     except BrokenPipeError:
         raise  # Whoever read our output has had enough.

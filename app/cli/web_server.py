@@ -5,10 +5,15 @@ import logging
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
+from typing import cast
 
 import uvicorn
 
 from app.api.application import create_app
+from app.api.middleware.asgi import App
+from app.api.middleware.cors import cross_origin
+from app.api.middleware.labels import labelled
+from app.api.middleware.throttle import throttled
 from app.errors import Unavailable
 from app.settings import settings
 
@@ -44,7 +49,8 @@ def _config() -> uvicorn.Config:
     debugging = settings().log_level == "debug"
     logging.getLogger("uvicorn.access").setLevel(logging.INFO if debugging else logging.WARNING)
     return uvicorn.Config(
-        create_app(),
+        labelled(cross_origin(throttled(cast(App, create_app())))),
+        forwarded_allow_ips=[str(network) for network in settings().trusted_proxies],
         http="httptools",
         lifespan="on",
         log_config=None,

@@ -24,11 +24,12 @@ from app.api.graphql import (
     source_runs,
     sources,
     timelines,
+    totals,
 )
 from app.api.graphql.kit.fields import read_field
-from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits
+from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketAllowance
 from app.api.graphql.kit.scalars import SCALARS
-from app.errors import ErrorCode, LimitReached, PerdureError
+from app.errors import ErrorCode, LimitReached, PerdureError, TooOften
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
 SUBJECTS = (
@@ -45,6 +46,7 @@ SUBJECTS = (
     comparisons,
     exports,
     search,
+    totals,
     instance,
 )
 
@@ -75,6 +77,8 @@ def _word_for_client(error: GraphQLError) -> None:
     error.extensions = {"code": str(code)}
     if isinstance(cause, PerdureError) and cause.field:
         error.extensions["field"] = to_camel_case(cause.field)
+    if isinstance(cause, TooOften):
+        error.extensions["retryAfter"] = cause.retry_after
 
 
 def _root(name: str, description: str) -> type:
@@ -87,5 +91,11 @@ schema = _Schema(
     mutation=_root("Mutation", "Changes the archive. A refusal comes as `errors` in the payload."),
     subscription=_root("Subscription", "Follows work as it happens, over WebSocket or server-sent events."),
     config=StrawberryConfig(default_resolver=read_field, scalar_map=SCALARS),
-    extensions=[lambda: MaxTokensLimiter(MAX_TOKENS), ParserCache, ValidationCache, SizeLimits],
+    extensions=[
+        lambda: MaxTokensLimiter(MAX_TOKENS),
+        ParserCache,
+        ValidationCache,
+        SizeLimits,
+        SocketAllowance,
+    ],
 )

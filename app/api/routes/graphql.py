@@ -18,6 +18,7 @@ from app.api.authentication import WrongToken, token_holder, viewer_of
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.limits import MAX_TOKENS
 from app.api.graphql.schema import schema
+from app.api.middleware.cors import is_listed
 from app.errors import Invalid, LimitReached
 
 MAX_BODY_BYTES = 2_000_000
@@ -66,6 +67,9 @@ class GraphQLDoor(GraphQLController[Context, None]):
         if _is_subscription(data.query, data.operation_name):
             raise Invalid("A subscription needs a WebSocket, or the header `Accept: text/event-stream`.")
         return await super().execute_single(*args, **kwargs)
+
+    def is_websocket_origin_allowed(self, request: Any, origin: str) -> bool:
+        return is_listed(origin)
 
     async def on_ws_connect(self, context: Any) -> UnsetType:
         try:

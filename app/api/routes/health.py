@@ -4,22 +4,64 @@ import asyncio
 import logging
 from typing import Any
 
-from litestar import Response, get
+from litestar import HttpMethod, Request, Response, route
+from pydantic import TypeAdapter, ValidationError
 
+from app.accounts.viewer import Viewer
+from app.api.authentication import viewer_of
 from app.db.sql import fetch_value
+from app.errors import PerdureError
+from app.jobs.measures import queue_depths
+from app.jobs.queries import count_by_status
+from app.queue.broker import in_passing
+from app.queue.presence import LiveWorker, live_workers
+from app.snapshots.totals import snapshot_totals
+
+_PATIENCE_SECONDS = 3
+_FLAG = TypeAdapter(bool)
 
 log = logging.getLogger(__name__)
 
 
-@get("/api/health", response_headers={"Cache-Control": "no-store"})
-async def health() -> Response[dict[str, Any]]:
+@route(
+    "/api/health",
+    http_method=[HttpMethod.GET, HttpMethod.HEAD],
+    response_headers={"Cache-Control": "no-store"},
+)
+async def health(request: Request[Any, Any, Any]) -> Response[dict[str, Any]]:
+    """Only the database decides the status: without queue or workers the archive can still be read."""
     try:
-        async with asyncio.timeout(5):
+        details = _FLAG.validate_python(request.query_params.get("details", False))
+    except ValidationError:
+        fault = {"type": "bool_parsing", "loc": ["query", "details"], "msg": "It should be true or false."}
+        return Response({"detail": [fault]}, status_code=422)
+    workers: list[LiveWorker] | None = await in_passing(live_workers)
+    checks: dict[str, Any] = {
+        "db": "ok",
+        "queue": "error" if workers is None else "ok",
+        "workers": "unknown" if workers is None else "ok" if workers else "none",
+    }
+    try:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
             await fetch_value("SELECT 1")
+            if details:
+                checks |= await _counts(await viewer_of(request), workers or [])
+    except PerdureError:
+        raise
     except Exception as error:
         log.error("health_check_failed", extra={"error": repr(error)})
-        return Response({"status": "error", "checks": {"db": "error"}}, status_code=500)
-    return Response({"status": "ok", "checks": {"db": "ok"}})
+        return Response({"status": "error", "checks": checks | {"db": "error"}}, status_code=500)
+    return Response({"status": "ok", "checks": checks})
+
+
+async def _counts(viewer: Viewer, workers: list[LiveWorker]) -> dict[str, Any]:
+    counts: dict[str, Any] = {
+        "jobs": {status.lower(): jobs for status, jobs in (await count_by_status(viewer)).items() if jobs},
+        "snapshots": {"total": (await snapshot_totals(viewer)).snapshots},
+    }
+    if viewer.is_admin:
+        counts |= {"queueDepth": sum((await queue_depths()).values()), "liveWorkers": len(workers)}
+    return counts
 
 
 ROUTES = [health]

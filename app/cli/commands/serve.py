@@ -22,7 +22,8 @@ async def cli(host: str | None, port: int | None) -> None:
     with suppress(asyncio.CancelledError), claim as (listener, url):
         from app.workers.supervisor import lasting_workers
 
-        async with administrator(), lasting_workers(settings().worker_processes):
+        session = {"statement_timeout": f"{settings().statement_seconds * 1000:.0f}"}
+        async with administrator(session), lasting_workers(settings().worker_processes):
             # Imported last, so that the workers load meanwhile.
             from app.cli.web_server import web_server
 

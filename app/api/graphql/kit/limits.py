@@ -1,6 +1,6 @@
 """Refuses an operation that asks for too much, before any of it runs."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from typing import Any, NamedTuple
 
 from graphql import (
@@ -19,6 +19,7 @@ from graphql import (
 )
 from strawberry.extensions import SchemaExtension
 
+from app.api.allowances import admit_request, current_caller
 from app.api.graphql.kit.connections import DEFAULT_PAGE, MAX_PAGE
 from app.errors import LimitReached
 
@@ -42,6 +43,15 @@ class SizeLimits(SchemaExtension):
         document = context.graphql_document
         if document and (operation := get_operation_ast(document, context.operation_name)):
             _refuse_if_large(_Measure(context.schema._schema, document, operation, context.variables).whole())
+        yield
+
+
+class SocketAllowance(SchemaExtension):
+    """A socket is one request to the middleware, so each of its operations is counted here."""
+
+    async def on_execute(self) -> AsyncIterator[None]:
+        if (caller := current_caller.get()) and caller.over_socket:
+            await admit_request(self.execution_context.context.viewer)
         yield
 
 

@@ -1,0 +1,1 @@
+"""What every request passes through. Plain ASGI around the router, so that its refusals are covered too."""

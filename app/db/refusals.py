@@ -1,0 +1,30 @@
+"""Tells a statement that failed for what it was asked from one that failed through a fault of ours."""
+
+import asyncpg
+from tortoise.exceptions import BaseORMException, ValidationError
+
+from app.errors import Conflict, Invalid, LimitReached, PerdureError, Unavailable
+from app.settings import settings
+
+
+def refusal_in(error: BaseException) -> PerdureError | None:
+    """Postgres's own words are left out, since they may quote rows that the caller may not see."""
+    if isinstance(error, ValidationError):
+        return Invalid("A value is too long or out of range; check what you sent.")
+    match error.__cause__ if isinstance(error, BaseORMException) else error:
+        case asyncpg.QueryCanceledError():
+            return Unavailable(
+                f"The database was stopped at its time limit of {settings().statement_seconds:g} s; "
+                "ask for less at once, or try again later. PERDURE_STATEMENT_SECONDS sets the limit."
+            )
+        case asyncpg.DataError():
+            return Invalid("A value is out of range, or holds a character such as NUL; check what you sent.")
+        case asyncpg.ProgramLimitExceededError():
+            return LimitReached("A value is too long or too complex for the database; send a smaller one.")
+        case (
+            asyncpg.UniqueViolationError()
+            | asyncpg.ForeignKeyViolationError()
+            | asyncpg.DeadlockDetectedError()
+        ):
+            return Conflict("This clashes with another change to the archive; look again, and then retry.")
+    return None
