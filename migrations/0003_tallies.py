@@ -96,6 +96,7 @@ CREATE TABLE change_tally (
     source_id int NOT NULL,
     significance text NOT NULL,
     kind text NOT NULL,
+    found_by bigint,
     day timestamptz NOT NULL,
     changes bigint NOT NULL
 ) WITH (autovacuum_vacuum_scale_factor = 0.05);
@@ -110,9 +111,10 @@ BEGIN
         RETURNING *
     )
     INSERT INTO change_tally
-    SELECT entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, day, sum(changes)
+    SELECT entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day,
+        sum(changes)
     FROM (SELECT * FROM unnest(steps) UNION ALL TABLE folded) t
-    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8 HAVING sum(changes) <> 0;
+    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9 HAVING sum(changes) <> 0;
 END $$;
 
 CREATE FUNCTION tally_changes() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -121,17 +123,17 @@ DECLARE
 BEGIN
     IF TG_OP <> 'DELETE' THEN
         steps := ARRAY(
-            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind,
+            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
                 day, count(*))::change_tally
             FROM came, date_trunc('day', captured_at, 'UTC') day WHERE significance IS NOT NULL
-            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, day);
+            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day);
     END IF;
     IF TG_OP <> 'INSERT' THEN
         steps := steps || ARRAY(
-            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind,
+            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
                 day, -count(*))::change_tally
             FROM went, date_trunc('day', captured_at, 'UTC') day WHERE significance IS NOT NULL
-            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, day);
+            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day);
     END IF;
     IF cardinality(steps) > 0 THEN
         PERFORM add_to_change_tally(steps);
@@ -142,12 +144,12 @@ END $$;
 -- Adds the difference between the entry's changes and its tally, so it needs no lock.
 CREATE FUNCTION recount_changes(entry uuid) RETURNS void
 RETURN add_to_change_tally(ARRAY(
-    SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind,
+    SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
         day, count(*))::change_tally
     FROM change, date_trunc('day', captured_at, 'UTC') day WHERE entry_id = entry AND significance IS NOT NULL
-    GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, day
+    GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day
     UNION ALL
-    SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind,
+    SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
         day, -changes)::change_tally
     FROM change_tally WHERE entry_id = entry));
 

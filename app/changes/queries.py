@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 from tortoise.expressions import RawSQL, Subquery
@@ -12,9 +12,9 @@ from tortoise.queryset import QuerySet
 from app.accounts.viewer import Viewer
 from app.changes.edits import ChangeKind, Edit, Significance
 from app.changes.models import Change, SiteEdit
-from app.db.paging import Listing
+from app.db.paging import Listing, Tally
 from app.db.sql import statements
-from app.entries.visibility import Access, visible
+from app.entries.visibility import Access, visible, visible_sql
 from app.errors import Invalid, LimitReached
 from app.jobs.queries import get_job
 from app.network.urls import page_key
@@ -60,18 +60,20 @@ async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> List
     by_words = only.added is not None or only.removed is not None
     changes = judged_changes(viewer, Access.INDEX | Access.CONTENT if by_words else Access.INDEX)
     significance = sorted(set(only.significance or [Significance.CONTENT]))
-    changes = (await _narrowed(changes, viewer, only)).filter(significance__in=significance)
+    scope = await _scope(viewer, only)
+    changes = _narrowed(changes, scope, only).filter(significance__in=significance)
     if only.added is not None:
         changes = changes.filter(id__in=_with_phrase("added", only.added, significance))
     if only.removed is not None:
         changes = changes.filter(id__in=_with_phrase("removed", only.removed, significance))
-    return Listing(changes, _BY_TIME, descending=True)
+    tally = None if by_words or only.url is not None else _tally(viewer, scope, only, significance)
+    return Listing(changes, _BY_TIME, descending=True, tally=tally)
 
 
 async def list_site_edits(viewer: Viewer, only: ChangeFilter) -> Listing[SiteEdit]:
     """Newest first. Of the filter, the source, the job and the dates apply."""
-    scope = ChangeFilter(only.source, job=only.job, since=only.since, until=only.until)
-    return site_edits_among(viewer, await _narrowed(judged_changes(viewer), viewer, scope))
+    period = ChangeFilter(since=only.since, until=only.until)
+    return site_edits_among(viewer, _narrowed(judged_changes(viewer), await _scope(viewer, only), period))
 
 
 def site_edits_among(viewer: Viewer, changes: QuerySet[Change]) -> Listing[SiteEdit]:
@@ -85,14 +87,34 @@ def changes_with(viewer: Viewer, edit: SiteEdit) -> Listing[Change]:
     return Listing(changes, ("url", "id"))
 
 
-async def _narrowed(changes: QuerySet[Change], viewer: Viewer, only: ChangeFilter) -> QuerySet[Change]:
-    if only.source is not None:
-        changes = changes.filter(source_id=(await get_source(viewer, only.source)).id)
+class _Scope(NamedTuple):
+    source_id: int | None
+    job_id: int | None
+
+
+async def _scope(viewer: Viewer, only: ChangeFilter) -> _Scope:
+    return _Scope(
+        None if only.source is None else (await get_source(viewer, only.source)).id,
+        None if only.job is None else (await get_job(viewer, only.job)).id,
+    )
+
+
+def _tally(viewer: Viewer, scope: _Scope, only: ChangeFilter, significance: list[Significance]) -> Tally:
+    sql = SQL["tally"].format(
+        columns=", ".join([*Change.ENTRY_COLUMNS, "source_id", "significance", "kind", "found_by"]),
+        visible=visible_sql(Change, "t", viewer, Access.INDEX),
+    )
+    return Tally(sql, [significance, only.kinds or None, *scope, only.since, only.until])
+
+
+def _narrowed(changes: QuerySet[Change], scope: _Scope, only: ChangeFilter) -> QuerySet[Change]:
+    if scope.source_id is not None:
+        changes = changes.filter(source_id=scope.source_id)
     if only.url is not None:
         pages = Page.filter(key=page_key(page_meant(only.url)))
         changes = changes.filter(page_id__in=Subquery(pages.values("id")))
-    if only.job is not None:
-        changes = changes.filter(found_by=(await get_job(viewer, only.job)).id)
+    if scope.job_id is not None:
+        changes = changes.filter(found_by=scope.job_id)
     if only.since and only.until and only.until <= only.since:
         raise Invalid(
             "The period ends before it begins; give an `until` that is later than `since`.", "until"

@@ -4,13 +4,13 @@ import base64
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 import msgspec
 from tortoise import Model
 from tortoise.queryset import QuerySet
 
-from app.db.sql import fetch
+from app.db.sql import fetch, fetch_value
 from app.errors import Invalid
 
 M = TypeVar("M", bound=Model)
@@ -42,6 +42,13 @@ class Slice(Generic[M]):
     has_more: bool
 
 
+class Tally(NamedTuple):
+    """A query for few rows that each stand for `n` rows of a long list, and share their columns."""
+
+    sql: str
+    values: Sequence[Any] = ()
+
+
 @dataclass(frozen=True)
 class Listing(Generic[M]):
     """Rows in a fixed order. Its columns are never null, and the last of them is unique."""
@@ -49,6 +56,7 @@ class Listing(Generic[M]):
     rows: QuerySet[M]
     order: tuple[str, ...] = ("id",)
     descending: bool = False
+    tally: Tally | None = None
 
     def cursor(self, row: M) -> str:
         return encode_cursor(*(getattr(row, column) for column in self.order))
@@ -72,11 +80,18 @@ class Listing(Generic[M]):
             found[row[column]].append(self.rows.model._init_from_db(**row))
         return {parent: _cut(rows, first) for parent, rows in found.items()}
 
+    async def count(self) -> int:
+        if self.tally is None:
+            return await self.rows.count()
+        sql, values = self.tally
+        return int(await fetch_value(f"SELECT coalesce(sum(n), 0) FROM ({sql}) AS listed", *values))
+
     async def counts(self, column: str, parents: Sequence[Hashable]) -> dict[Hashable, int]:
-        sql, values = self._rows_sql()
+        sql, values = self.tally or self._rows_sql()
+        total = "sum(n)::bigint" if self.tally else "count(*)"
         wanted = f'"{column}" = ANY(${len(values) + 1})'
         rows = await fetch(
-            f'SELECT "{column}", count(*) FROM ({sql}) AS listed WHERE {wanted} GROUP BY 1', *values, parents
+            f'SELECT "{column}", {total} FROM ({sql}) AS listed WHERE {wanted} GROUP BY 1', *values, parents
         )
         return dict.fromkeys(parents, 0) | {row[0]: row[1] for row in rows}
 

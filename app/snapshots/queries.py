@@ -10,7 +10,7 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 
 from app.accounts.viewer import Viewer
-from app.db.paging import Listing
+from app.db.paging import Listing, Tally
 from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import NotFound
@@ -29,14 +29,20 @@ _NO_CAPTURE = "There is no such capture, or it is not open to you; check the add
 async def list_snapshots(viewer: Viewer, source_code: str | None = None) -> Listing[Snapshot]:
     """Newest first."""
     snapshots = visible(Snapshot, viewer, Access.INDEX)
-    if source_code is not None:
-        snapshots = snapshots.filter(source_id=(await get_source(viewer, source_code)).id)
-    return Listing(snapshots, _BY_TIME, descending=True)
+    source_id = None if source_code is None else (await get_source(viewer, source_code)).id
+    if source_id is not None:
+        snapshots = snapshots.filter(source_id=source_id)
+    return Listing(snapshots, _BY_TIME, descending=True, tally=_tally(viewer, Access.INDEX, source_id))
 
 
 def snapshots_as_captured(viewer: Viewer) -> Listing[Snapshot]:
     """Only for narrowing to entries whose ids the viewer holds."""
-    return Listing(visible(Snapshot, viewer, Access.INDEX | Access.BY_LINK), _BY_TIME)
+    access = Access.INDEX | Access.BY_LINK
+    return Listing(visible(Snapshot, viewer, access), _BY_TIME, tally=_tally(viewer, access))
+
+
+def _tally(viewer: Viewer, access: Access, source_id: int | None = None) -> Tally:
+    return Tally(SQL["tally"].format(visible=visible_sql(Snapshot, "t", viewer, access)), [source_id])
 
 
 def page_meant(typed: str) -> str:

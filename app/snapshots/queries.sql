@@ -20,3 +20,6 @@ WITH shown AS NOT MATERIALIZED (
 SELECT
     (SELECT id FROM shown WHERE (captured_at, id) < ($2, $3) ORDER BY captured_at DESC, id DESC LIMIT 1),
     (SELECT id FROM shown WHERE (captured_at, id) > ($2, $3) ORDER BY captured_at, id LIMIT 1)
+
+-- name: tally
+SELECT entry_id, snapshots AS n FROM snapshot_tally t WHERE {visible} AND ($1::int IS NULL OR source_id = $1)

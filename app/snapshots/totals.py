@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from uuid import UUID
 
 from app.accounts.viewer import Viewer
-from app.changes.models import Change
+from app.changes.queries import list_changes
 from app.db.sql import fetch, fetch_value, statements
 from app.entries.models import Artifact, Entry
 from app.entries.visibility import Access, visible, visible_sql
@@ -60,14 +60,13 @@ class ArchiveTotals:
 
 async def archive_totals(viewer: Viewer) -> ArchiveTotals:
     captured = await snapshot_totals(viewer)
-    changes = f"SELECT coalesce(sum(changes), 0)::bigint FROM change_tally t WHERE significance = 'CONTENT' AND {visible_sql(Change, 't', viewer, Access.INDEX)}"
     return ArchiveTotals(
-        sources=await visible_sources(viewer).count(),
+        sources=await count_sources(viewer),
         sources_with_captures=captured.sources,
-        entries=await visible(Entry, viewer, Access.INDEX).count(),
+        entries=await count_entries(viewer),
         pages=captured.pages,
         snapshots=captured.snapshots,
-        changes=await fetch_value(changes),
+        changes=await count_changes(viewer),
         stored_bytes=await stored_bytes(viewer),
         latest_capture=captured.latest_capture,
     )
@@ -78,8 +77,16 @@ async def snapshot_totals(viewer: Viewer) -> SnapshotTotals:
     return SnapshotTotals(*row)
 
 
-async def count_snapshots(viewer: Viewer, source_id: int | None = None) -> int:
-    return int(await fetch_value(SQL["snapshots"].format(visible=_shown(viewer)), source_id))
+async def count_sources(viewer: Viewer) -> int:
+    return await visible_sources(viewer).count()
+
+
+async def count_entries(viewer: Viewer) -> int:
+    return await visible(Entry, viewer, Access.INDEX).count()
+
+
+async def count_changes(viewer: Viewer) -> int:
+    return await (await list_changes(viewer)).count()
 
 
 async def stored_bytes(viewer: Viewer) -> int:

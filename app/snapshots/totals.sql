@@ -1,7 +1,3 @@
--- name: snapshots
-SELECT coalesce(sum(snapshots), 0)::bigint FROM snapshot_tally t
-WHERE {visible} AND ($1::int IS NULL OR source_id = $1)
-
 -- name: archive
 SELECT count(DISTINCT source_id), coalesce(sum(pages), 0)::bigint, coalesce(sum(snapshots), 0)::bigint, max(last_at)
 FROM (

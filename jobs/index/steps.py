@@ -12,6 +12,7 @@ from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.snapshots.rebuilding import entries_of
 from app.snapshots.revisits import files_waiting_for, record_loans, resolve_revisits, unresolved_revisits
+from app.snapshots.totals import recount
 from app.snapshots.writing import write_captures
 from jobs.index.extraction import attach_borrowed_documents
 from jobs.index.file import IndexedFile
@@ -29,6 +30,8 @@ async def index_entries(run: Run) -> None:
 
 async def index_again(run: Run) -> None:
     await _index(run, _files_of(run.job))
+    async for entry_id in _entry_ids(run.job):
+        await recount(entry_id)
 
 
 def _files_of(job: Job) -> QuerySet[Artifact]:

@@ -93,11 +93,11 @@ async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: b
     changes, total, site_edits, site_total = [], 0, [], 0
     if not site_wide:
         listing = await list_changes(viewer, only)
-        changes, total = (await listing.slice(limit)).rows, await listing.rows.count()
+        changes, total = (await listing.slice(limit)).rows, await listing.count()
     if not _picks_pages(only):
         wide = await list_site_edits(viewer, only)
         site_edits = (await wide.slice(limit if site_wide else _SITE_EDITS_SHOWN)).rows
-        site_total = await wide.rows.count()
+        site_total = await wide.count()
 
     def draw() -> None:
         for change in changes:

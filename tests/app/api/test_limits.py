@@ -1,7 +1,7 @@
 import pytest
 
 from app.api.routes.graphql import MAX_BODY_BYTES
-from app.instance import stats
+from app.snapshots import totals
 
 JSON = {"Content-Type": "application/json"}
 WIDE = """query($n: Int!) { entries(first: $n) { nodes { children(first: $n) { nodes {
@@ -78,7 +78,7 @@ async def test_an_unexpected_failure_is_logged_and_not_shown(api, monkeypatch, c
     async def fail(_):
         raise RuntimeError("the password is swordfish")
 
-    monkeypatch.setattr(stats, "count_pages", fail)
+    monkeypatch.setattr(totals, "count_entries", fail)
     error = await api.error("Stats")
     assert error["code"] == "INTERNAL"
     assert "swordfish" not in error["message"]

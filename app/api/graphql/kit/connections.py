@@ -71,7 +71,7 @@ async def connection(
 ) -> Connection[N]:
     found = await listing.slice(page_size(first), after)
     edges = [Edge(cursor=listing.cursor(row), node=view(row)) for row in found.rows]
-    return connection_of(edges, has_more=found.has_more, after=after, count=listing.rows.count)
+    return connection_of(edges, has_more=found.has_more, after=after, count=listing.count)
 
 
 class _Keyed(Protocol):

@@ -54,11 +54,11 @@ def argument(description: str) -> Any:
     return strawberry.argument(description=description)
 
 
-def extend(cls: type, description: str) -> Callable[[F], F]:
+def extend(cls: type, description: str, name: str | None = None) -> Callable[[F], F]:
     """Add a field to another subject's type, so that two modules need not import each other."""
 
     def add(function: F) -> F:
-        added = strawberry.field(function, description=description)
+        added = strawberry.field(function, name=name, description=description)
         added.origin = cls
         get_object_definition(cls, strict=True).fields.append(added)
         return function
