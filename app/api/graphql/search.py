@@ -5,6 +5,7 @@ from typing import Annotated
 import msgspec
 import strawberry
 
+from app.api.allowances import admit_search
 from app.api.graphql.kit.connections import (
     DEFAULT_PAGE,
     After,
@@ -62,6 +63,7 @@ class Query:
         first: First = DEFAULT_PAGE,
         after: After = None,
     ) -> Connection[SearchHitType]:
+        await admit_search(info.context.viewer)
         (offset,) = [0] if after is None else decode_cursor(after, _Position)
         request = SearchRequest(
             query=query, source_code=source, view=view, limit=page_size(first), offset=offset
