@@ -35,9 +35,8 @@ class Output:
 
 async def queue_depths() -> dict[str, int]:
     """The jobs and shares of jobs that a free worker would take now, by kind."""
-    return {str(kind): 0 for kind in JobKind} | {
-        kind: jobs for kind, jobs in await fetch(SQL["queue_depths"])
-    }
+    waiting = {row[0]: row[1] for row in await fetch(SQL["queue_depths"])}
+    return {kind: waiting.get(kind, 0) for kind in JobKind}
 
 
 async def count_by_cleanup() -> dict[CleanupStatus, int]:

@@ -42,16 +42,24 @@ async def health(request: Request[Any, Any, Any]) -> Response[dict[str, Any]]:
         "workers": "unknown" if workers is None else "ok" if workers else "none",
     }
     try:
-        async with asyncio.timeout(_PATIENCE_SECONDS):
-            await fetch_value("SELECT 1")
-            if details:
-                checks |= await _counts(await viewer_of(request), workers or [])
+        await _reach_database()
+        if details:
+            checks |= await _counts(await viewer_of(request), workers or [])
     except PerdureError:
         raise
     except Exception as error:
         log.error("health_check_failed", extra={"error": repr(error)})
         return Response({"status": "error", "checks": checks | {"db": "error"}}, status_code=500)
     return Response({"status": "ok", "checks": checks})
+
+
+async def _reach_database() -> None:
+    """In a task of its own, since a cancelled statement waits for the silent server to confirm."""
+    probe = asyncio.create_task(fetch_value("SELECT 1"))
+    try:
+        await asyncio.wait_for(asyncio.shield(probe), _PATIENCE_SECONDS)
+    finally:
+        probe.cancel()
 
 
 async def _counts(viewer: Viewer, workers: list[LiveWorker]) -> dict[str, Any]:
