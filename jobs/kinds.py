@@ -27,4 +27,4 @@ KINDS = {
 }
 
 # Loaded by each parser process as it starts, so that the first job does not wait for them.
-PARSER_MODULES = ("jobs.crawl.links", "jobs.index.reading", "app.changes.reading")
+PARSER_MODULES = ("jobs.crawl.links", "jobs.index.reading", "app.changes.reading", "app.search.links")

@@ -923,7 +923,6 @@ class Migration(migrations.Migration):
                         "models.Document",
                         source_field="document_id",
                         null=True,
-                        db_index=True,
                         db_constraint=True,
                         to_field="id",
                         related_name=False,

@@ -4,9 +4,26 @@ from tortoise.migrations import operations as ops
 # Columns and indexes that the models cannot express, or that only hand-written SQL reads.
 SQL = """
 ALTER TABLE document ADD COLUMN vector tsvector NOT NULL DEFAULT '';
+ALTER TABLE document ADD COLUMN length int NOT NULL DEFAULT 0;
+-- Vectors lie apart, so that going through many matches reads narrow rows; and whole, since they hardly compress.
+ALTER TABLE document ALTER COLUMN vector SET STORAGE EXTERNAL, SET (toast_tuple_target = 512);
 CREATE INDEX document_vector ON document USING gin (vector);
 CREATE INDEX document_language ON document (language);
 ALTER TABLE document_content ALTER COLUMN packed SET STORAGE EXTERNAL;
+
+CREATE EXTENSION IF NOT EXISTS pg_trgm;
+CREATE TABLE word (word text COLLATE "C" PRIMARY KEY);
+CREATE INDEX word_trigrams ON word USING gin (word gin_trgm_ops);
+CREATE INDEX page_url_trigrams ON page USING gin (url gin_trgm_ops);
+CREATE INDEX snapshot_by_document ON snapshot (document_id, captured_at, id)
+    INCLUDE (page_id, source_id, entry_id, guard_id, status_code, media_type);
+CREATE INDEX snapshot_unsuccessful ON snapshot (captured_at, id)
+    WHERE status_code IS NULL OR status_code < 200 OR status_code >= 300;
+
+ALTER TABLE page ADD COLUMN linked_document_id bigint;
+CREATE TABLE link (page_id bigint NOT NULL, target uuid NOT NULL, text text NOT NULL);
+CREATE INDEX link_from ON link (page_id);
+CREATE INDEX link_to ON link (target);
 
 ALTER TABLE capture ALTER COLUMN url_key TYPE text COLLATE "C";
 ALTER TABLE capture ALTER COLUMN refers_to_key TYPE text COLLATE "C";

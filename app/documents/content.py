@@ -6,8 +6,8 @@ from enum import IntEnum
 import msgspec
 from zlib_ng import zlib_ng
 
-# Raise this whenever the same payload would give another Content: documents are then extracted again.
-EXTRACTOR_VERSION = 2
+# Raise this whenever the same payload would give another Content or search vector: documents are then extracted again.
+EXTRACTOR_VERSION = 3
 
 
 class Region(IntEnum):

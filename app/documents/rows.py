@@ -5,7 +5,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from app.documents.charset import effective_charset
-from app.documents.content import EXTRACTOR_VERSION, pack
+from app.documents.content import EXTRACTOR_VERSION, Content, pack
 from app.documents.extract import extract
 from app.search.vectors import SearchText, search_text
 
@@ -30,7 +30,10 @@ def document_key(payload: bytes, media_type: str, declared_charset: str | None) 
 
 def document_row(payload: bytes, media_type: str, declared_charset: str | None) -> DocumentRow:
     content = extract(payload, media_type, effective_charset(payload, declared_charset))
-    key = document_key(payload, media_type, declared_charset)
+    return row_of(document_key(payload, media_type, declared_charset), content)
+
+
+def row_of(key: UUID, content: Content) -> DocumentRow:
     return DocumentRow(
         key, content.title, content.language, content.snippet, pack(content), search_text(content)
     )

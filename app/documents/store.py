@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from uuid import UUID
 
-import asyncpg
-
 from app.db.sql import columns, fetch, statements
 from app.documents.models import DocumentContent
 from app.documents.rows import DocumentRow
+from app.search.vocabulary import add_words
 
 SQL = statements(__file__)
 
@@ -18,21 +17,13 @@ async def document_ids(keys: Iterable[UUID]) -> dict[UUID, int]:
 
 
 async def store_documents(rows: Sequence[DocumentRow]) -> None:
-    if not rows:
-        return
-    try:
+    if rows:
+        # First, so that no document is ever stored without its words.
+        await add_words({word for row in rows for word in row.text.vocabulary.split()})
+        distinct = {row.key: row for row in rows}.values()
         await fetch(
-            SQL["insert"], *columns((*row[:-1], *row.text) for row in {r.key: r for r in rows}.values())
+            SQL["insert"], *columns((*row[:-1], row.text.vector, row.text.length) for row in distinct)
         )
-    except asyncpg.ProgramLimitExceededError:
-        # A vector holds 1 MB of distinct words. Find the document that has more, and index less of it.
-        if len(rows) > 1:
-            for row in rows:
-                await store_documents([row])
-        elif body := rows[0].text.body:
-            await store_documents([rows[0]._replace(text=rows[0].text._replace(body=body[: len(body) // 2]))])
-        else:
-            raise
 
 
 async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:

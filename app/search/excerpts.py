@@ -2,23 +2,19 @@
 
 import asyncio
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from app.db.sql import columns, fetch, statements
-from app.documents.content import main_text, unpack
+from app.documents.content import Content, Kind, Region, unpack
 from app.documents.store import packed_contents
-from app.search.vectors import configuration_for
+from app.search.syntax import Words
+from app.search.terms import STOP_WORDS, WORD, fold, is_unspaced, stemmer_for, stems, words
+from app.search.text_query import TextQuery
 
-SQL = statements(__file__)
-
-# Postgres parses the text again to find the passage. A match further in gets the opening instead.
-MAX_CHARACTERS = 50_000
-
-# Stand-ins for the ends of a highlight, and for "<", since Postgres drops what looks like a tag.
-_START, _STOP, _LESS_THAN = "\x02", "\x03", "\x04"
-_ESCAPES = str.maketrans({_START: " ", _STOP: " ", _LESS_THAN: " ", "\n": " ", "<": _LESS_THAN})
-_OPTIONS = f"StartSel={_START}, StopSel={_STOP}, MaxFragments=1, MaxWords=35, MinWords=20, ShortWord=0"
+EXCERPT_CHARS = 240
+_LEAD_CHARS = 60
+_BLOCKS_WEIGHED = 12
+_STRETCH_CHARS = 1500
 
 
 class Run(NamedTuple):
@@ -26,21 +22,83 @@ class Run(NamedTuple):
     highlighted: bool
 
 
-async def excerpts(document_ids: Collection[int], query: str) -> dict[int, list[Run]]:
-    if not document_ids:
-        return {}
-    packed = await packed_contents(document_ids)
-    texts = await asyncio.to_thread(lambda: [(id, *_searched(content)) for id, content in packed.items()])
-    return {
-        id: _runs(marked) for id, marked in await fetch(SQL["passages"], query, _OPTIONS, *columns(texts))
-    }
+async def excerpts(
+    document_ids: Collection[int], text: TextQuery, terms: Sequence[Words]
+) -> dict[int, list[Run]]:
+    packed = await packed_contents(document_ids) if document_ids else {}
+
+    def cut() -> dict[int, list[Run]]:
+        return {id: excerpt(unpack(content), text, terms) for id, content in packed.items()}
+
+    return await asyncio.to_thread(cut) if sum(map(len, packed.values())) > 200_000 else cut()
 
 
-def _searched(packed: bytes) -> tuple[str, str]:
-    content = unpack(packed)
-    return configuration_for(content.language), main_text(content)[:MAX_CHARACTERS].translate(_ESCAPES)
+def excerpt(content: Content, text: TextQuery, terms: Sequence[Words]) -> list[Run]:
+    """With no match in the page's text, its opening."""
+    stemmer = stemmer_for(content.language)
+    lexemes = {one for term in terms for word in text.lexemes(term, stemmer) for one in word}
+    lexemes = lexemes - STOP_WORDS or lexemes
+    # A stem is the start of its words but for a last letter, which stemming may change.
+    starts = [lexeme[:-1] if len(lexeme) > 3 else lexeme for lexeme in lexemes]
+    phrases = [" ".join(term.words) for term in terms if len(term.words) > 1] or [
+        " ".join(w for t in terms for w in t.words)
+    ]
+    weighed = []
+    for place, (stretch, is_prose) in enumerate(_stretches(content) if lexemes else ()):
+        folded = fold(stretch)
+        if found := sum(start in folded for start in starts):
+            has_phrase = any(phrase in folded for phrase in phrases)
+            weighed.append((-found - has_phrase, not is_prose, place, stretch))
+    for *_, stretch in sorted(weighed)[:_BLOCKS_WEIGHED]:
+        if spans := list(_matches(stretch, lexemes, stemmer)):
+            return _runs(stretch, spans)
+    return _runs(content.snippet, [])
 
 
-def _runs(marked: str) -> list[Run]:
-    pieces = re.split(f"[{_START}{_STOP}]", marked.replace(_LESS_THAN, "<"))
-    return [Run(piece, position % 2 == 1) for position, piece in enumerate(pieces) if piece]
+def _stretches(content: Content) -> Iterator[tuple[str, bool]]:
+    for block in content.blocks:
+        if block.region is Region.MAIN:
+            is_prose = block.kind is not Kind.HEADING and len(block.text) > _LEAD_CHARS
+            for start in range(0, len(block.text), _STRETCH_CHARS):
+                yield block.text[start : start + _STRETCH_CHARS + EXCERPT_CHARS], is_prose
+
+
+def _matches(stretch: str, lexemes: set[str], stemmer: str) -> Iterator[tuple[int, int]]:
+    for found in WORD.finditer(stretch):
+        if not is_unspaced(found[0]):
+            if not lexemes.isdisjoint(stems(words(found[0]), stemmer)):
+                yield found.span()
+            continue
+        for start in range(*found.span()):
+            if size := next((n for n in (2, 1) if fold(stretch[start : start + n]) in lexemes), 0):
+                yield start, start + size
+
+
+def _runs(stretch: str, spans: list[tuple[int, int]]) -> list[Run]:
+    def variety(first: tuple[int, int]) -> int:
+        return len(
+            {stretch[a:b].lower() for a, b in spans if first[0] <= a < first[0] + EXCERPT_CHARS - _LEAD_CHARS}
+        )
+
+    anchor = max(spans[:50], key=variety)[0] if spans else 0
+    start = max(min(anchor - _LEAD_CHARS, len(stretch) - EXCERPT_CHARS), 0)
+    if start and (space := stretch.find(" ", start, anchor)) >= 0:
+        start = space + 1
+    end = min(start + EXCERPT_CHARS, len(stretch))
+    if end < len(stretch) and (space := stretch.rfind(" ", end - 30, end)) >= 0:
+        end = space
+    runs, done = [Run("…" if start else "", False)], start
+    for first, last in spans:
+        if last > done and start <= first and last <= end:
+            _extend(runs, stretch[done:first], not stretch[done:first].strip() and runs[-1].highlighted)
+            _extend(runs, stretch[max(first, done) : last], True)
+            done = last
+    _extend(runs, stretch[done:end] + ("…" if end < len(stretch) else ""), False)
+    return [Run(re.sub(r"\s+", " ", run.text), run.highlighted) for run in runs if run.text]
+
+
+def _extend(runs: list[Run], text: str, highlighted: bool) -> None:
+    if runs[-1].highlighted == highlighted:
+        runs[-1] = Run(runs[-1].text + text, highlighted)
+    elif text:
+        runs.append(Run(text, highlighted))

@@ -1,66 +1,132 @@
 """Searches the text of snapshots."""
 
-import json
+import asyncio
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import NamedTuple
 
+from tortoise.functions import Count
+
 from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible_sql
+from app.entries.visibility import Access, visible
+from app.errors import Invalid, LimitReached
+from app.search.conditions import Conditions
+from app.search.counting import Facets, Total, facets_of, total_of
 from app.search.excerpts import Run, excerpts
-from app.search.vectors import configuration_for
+from app.search.matches import Matches
+from app.search.measures import measured
+from app.search.ranking import Ranked, Ranker
+from app.search.readings import readings
+from app.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
+from app.search.syntax import Words, parse, wanted
+from app.search.terms import stemmer_for
+from app.search.text_query import TextQuery
+from app.search.vocabulary import archive_languages
 from app.snapshots.models import Snapshot
 from app.sources.service import get_source
-from app.validation import storable
 
-SQL = statements(__file__)
-MAX_QUERY_CHARACTERS = 1000
+__all__ = [
+    "Hit",
+    "SearchMethod",
+    "SearchRequest",
+    "SearchResults",
+    "SearchSort",
+    "SearchView",
+    "Total",
+    "search",
+]
 
-
-class SearchView(StrEnum):
-    PAGES = "PAGES"
-    SNAPSHOTS = "SNAPSHOTS"
-
-
-@dataclass(frozen=True)
-class SearchRequest:
-    query: str
-    source_code: str | None = None
-    view: SearchView = SearchView.PAGES
-    limit: int = 20
-    offset: int = 0
+MAX_RESULTS = 100_000  # How far into one search's results a caller may page.
 
 
 class Hit(NamedTuple):
     snapshot: Snapshot
     excerpt: list[Run]
+    capture_count: int  # Of its page.
 
 
-class SearchResults(NamedTuple):
-    total: int
-    has_more: bool
+@dataclass
+class SearchResults:
     hits: list[Hit]
+    has_more: bool
+    method: SearchMethod
+    _matches: Matches
+    _total: Total | asyncio.Future[Total] | None
+
+    async def total(self) -> Total:
+        """Counted only when it is asked for."""
+        if self._total is None:
+            self._total = asyncio.ensure_future(total_of(self._matches))
+        return self._total if isinstance(self._total, Total) else await self._total
+
+    async def facets(self) -> Facets:
+        return await facets_of(self._matches, await self.total())
 
 
 async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
-    """Needs both the index and the content to be open, since a match tells what a page says."""
+    if request.captured_from and request.captured_to and request.captured_from > request.captured_to:
+        raise Invalid("The range of dates ends before it begins; swap its ends.", "captured_from")
     source = None if request.source_code is None else await get_source(viewer, request.source_code)
-    query = storable(request.query)[:MAX_QUERY_CHARACTERS]
-    statement = SQL["search"].format(
-        group="s.page_id" if request.view is SearchView.PAGES else "s.id",
-        visible=visible_sql(Snapshot, "s", viewer, Access.INDEX | Access.CONTENT),
-    )
-    ((total, ids),) = await fetch(
-        statement, query, await _stemmers(), source and source.id, request.limit, request.offset
-    )
+    async with measured():
+        text = TextQuery(sorted(set(map(stemmer_for, [None, *await archive_languages()]))))
+        node, needed = parse(request.query), request.offset + request.limit + 1
+        if node is None and request.query.strip():  # Only punctuation, which no document is known by.
+            node = Words(("\x7f",), is_quoted=True)
+        terms = wanted(node)
+        exact = None
+        async for method, matches in readings(node, Conditions(viewer, request, source and source.id, text)):
+            await matches.survey()
+            if ids := await _ordered(matches, terms, min(needed, MAX_RESULTS + 1)):
+                break
+            exact = exact or (method, matches)
+        else:
+            assert exact
+            return SearchResults([], False, *exact, Total(0, False))
+        if needed > len(ids) > MAX_RESULTS:
+            raise LimitReached(
+                f"Only the first {MAX_RESULTS:,} results can be listed; narrow the search.", "after"
+            )
+        hits = await _hits(viewer, ids[request.offset : needed - 1], matches.conditions.text, terms)
+        has_more = len(ids) == needed
+        return SearchResults(hits, has_more, method, matches, None if has_more else Total(len(ids), False))
+
+
+async def _ordered(matches: Matches, terms: Sequence[Words], needed: int) -> list[int]:
+    """The first snapshots' ids. Within each class of status come the ranked ones, and then the rest by time."""
+    if matches.documents == []:
+        return []
+    ranked: list[Ranked] = []
+    is_all = False
+    if terms and matches.conditions.request.sort is not SearchSort.NEWEST:
+        ranked, is_all = await Ranker(matches.conditions.text, terms).rank(matches)
+    ids: dict[int, None] = {}
+    for status_class in matches.conditions.classes:
+        # Where not all is ranked, a page's latest match is not known, and nor is its class.
+        best = [one for one in ranked if one.status_class == status_class and (is_all or not status_class)]
+        pages = [one.page_id for one in best] if matches.by_page else []
+        documents = [] if matches.by_page else list(dict.fromkeys(one.document.id for one in best))
+        if best and len(ids) < needed:
+            found = (
+                matches.latest_of(pages[:needed])
+                if pages
+                else matches.showing(documents[:needed], status_class, needed)
+            )
+            ids |= dict.fromkeys(await found)
+        if not is_all and len(ids) < needed:
+            ids |= dict.fromkeys(await matches.newest(status_class, needed, pages, documents))
+    return list(ids)[:needed]
+
+
+async def _hits(viewer: Viewer, ids: Sequence[int], text: TextQuery, terms: Sequence[Words]) -> list[Hit]:
+    if not ids:
+        return []
     found = {snapshot.id: snapshot for snapshot in await Snapshot.filter(id__in=ids)}
-    passages = await excerpts({s.document_id for s in found.values() if s.document_id}, query)
-    hits = [Hit(found[id], passages.get(found[id].document_id or 0, [])) for id in ids if id in found]
-    return SearchResults(total, request.offset + len(ids) < total, hits)
-
-
-async def _stemmers() -> str:
-    """The configuration of each language in the archive, as JSON. "" stands for an unknown language."""
-    languages = ["", *(language for (language,) in await fetch(SQL["languages"]))]
-    return json.dumps({language: configuration_for(language) for language in languages})
+    passages = await excerpts({one.document_id for one in found.values() if one.document_id}, text, terms)
+    captures = visible(Snapshot, viewer, Access.INDEX).filter(
+        page_id__in={one.page_id for one in found.values()}
+    )
+    counts = dict(
+        await captures.annotate(captures=Count("id")).group_by("page_id").values_list("page_id", "captures")
+    )
+    snapshots = (found[id] for id in ids if id in found)
+    return [Hit(one, passages.get(one.document_id or 0, []), counts.get(one.page_id, 1)) for one in snapshots]

@@ -1,37 +1,110 @@
-"""What of a document goes into its search vector, and in which language it is stemmed."""
+"""A document's search vector, written out as Postgres reads a tsvector.
 
+Beside each stem with its positions (weight A in the title, B in a heading, C in the snippet), it holds marks
+without positions. The index answers for those alone, whereas weights need the vector to be read.
+"""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from app.documents.content import Content, headings, main_text
+from app.documents.content import Content, Kind, Region
+from app.search.terms import MAX_WORD_CHARS, STOP_WORDS, is_unspaced, stemmer_for, stems, words
 
-MAX_CHARACTERS = 1_000_000
+IN_TITLE, IN_HEADING, FREQUENT, STEMMER, LONG = "^", "#", "+", "@", "~"
 
-# Postgres's stemmers, as far as version 15 has them.
-CONFIGURATIONS = {
-    "ar": "arabic", "ca": "catalan", "da": "danish", "de": "german", "el": "greek", "en": "english",
-    "es": "spanish", "eu": "basque", "fi": "finnish", "fr": "french", "ga": "irish", "hi": "hindi",
-    "hu": "hungarian", "hy": "armenian", "id": "indonesian", "it": "italian", "lt": "lithuanian",
-    "nb": "norwegian", "ne": "nepali", "nl": "dutch", "nn": "norwegian", "no": "norwegian",
-    "pt": "portuguese", "ro": "romanian", "ru": "russian", "sr": "serbian", "sv": "swedish", "ta": "tamil",
-    "tr": "turkish", "yi": "yiddish",
-}  # fmt: skip
+MAX_VECTOR_BYTES = 900_000  # Postgres takes a megabyte.
+_LAST_POSITION, _MOST_POSITIONS = 16_383, 255  # Also its limits.
+_FREQUENT_FROM = 4
+_MOST_WORDS = 30_000
+_POSITIONS = [str(number) for number in range(_LAST_POSITION + 1)]
 
 
 class SearchText(NamedTuple):
-    configuration: str
-    title: str
-    headings: str
-    body: str
+    vector: str
+    length: int
+    vocabulary: str  # Its distinct words, for finding parts of words and misspellings.
 
 
-def configuration_for(language: str | None) -> str:
-    return CONFIGURATIONS.get(language or "", "simple")
+def pair_mark(first: str, second: str) -> str:
+    """Stands for two neighbouring stems whose positions a long document has no room for."""
+    return f"{LONG}{zlib.crc32(f'{first} {second}'.encode()) >> 4:x}"
+
+
+def heading_mark(found: Sequence[str], stemmer: str) -> str:
+    """Stands for a whole heading or title, without its numbering and small words."""
+    telling = [word for word in found if word not in STOP_WORDS and not word.isdigit()]
+    return f"={zlib.crc32(' '.join(stems(telling, stemmer)).encode()):x}"
 
 
 def search_text(content: Content) -> SearchText:
-    return SearchText(
-        configuration_for(content.language),
-        content.title or "",
-        "\n".join(headings(content))[:20_000],
-        main_text(content)[:MAX_CHARACTERS],
+    stemmer = stemmer_for(content.language)
+    sequence: list[str] = []
+    weighted: list[tuple[int, int, str]] = []
+    marks = {STEMMER + stemmer}
+    for text, weight in _passages(content):
+        found = words(text)
+        if weight:
+            weighted.append((len(sequence), len(sequence) + len(found), weight))
+            marks.update([heading_mark(found, stemmer)] if weight != "C" else ())
+        sequence += found
+        if weight:
+            sequence.append("")  # No phrase runs on into what follows.
+    distinct = [word for word in dict.fromkeys(sequence) if 0 < len(word) <= MAX_WORD_CHARS]
+    stem_of = dict(zip(distinct, stems(distinct, stemmer), strict=True))
+    lexemes = list(map(stem_of.get, sequence))
+    labels = _POSITIONS[1 : len(lexemes) + 1]
+    for start, end, weight in weighted:
+        labels[start:end] = [label + weight for label in labels[start:end]]
+        if prefix := {"A": IN_TITLE, "B": IN_HEADING}.get(weight):
+            marks.update(prefix + lexeme for lexeme in lexemes[start:end] if lexeme)
+    vocabulary = " ".join(
+        word
+        for word in distinct[:_MOST_WORDS]
+        if len(word) > 2 and not word.isdigit() and not is_unspaced(word)
     )
+    vector = f"{_written(lexemes, labels, marks)} ".encode()[:MAX_VECTOR_BYTES].rpartition(b" ")[0].decode()
+    return SearchText(vector, len(sequence), vocabulary)
+
+
+def _passages(content: Content) -> Iterator[tuple[str, str]]:
+    """The page's own text only: what a site repeats around every page must not count."""
+    yield content.title or "", "A"
+    yield content.snippet, "C"
+    run: list[str] = []
+    for block in [block for block in content.blocks if block.region is Region.MAIN] or content.blocks:
+        if block.kind is Kind.HEADING:
+            yield " ".join(run), ""
+            yield block.text, "B"
+            run = []
+        else:
+            run.append(block.text)
+    yield " ".join(run), ""
+
+
+def _written(lexemes: list[str | None], labels: list[str], marks: set[str]) -> str:
+    places: dict[str | None, list[str]] = defaultdict(list)
+    for lexeme, label in zip(lexemes, labels, strict=False):
+        places[lexeme].append(label)
+    places.pop(None, None)
+    places.pop("", None)
+    marks.update(f"{FREQUENT}{lexeme}" for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM)
+    parts = [
+        *sorted(marks),
+        *(f"{lexeme}:{','.join(found[:_MOST_POSITIONS])}" for lexeme, found in places.items()),
+    ]
+    crowded = {lexeme for lexeme, found in places.items() if len(found) > _MOST_POSITIONS}
+    if not crowded and len(lexemes) <= _LAST_POSITION:
+        return " ".join(parts)
+    parts += [
+        LONG,
+        *(lexeme for lexeme in dict.fromkeys(lexemes[_LAST_POSITION:]) if lexeme and lexeme not in places),
+    ]
+    pairs = dict.fromkeys(
+        (first, second)
+        for number, (first, second) in enumerate(zip(lexemes, lexemes[1:], strict=False), 2)  # noqa: RUF007
+        if first and second and (number > _LAST_POSITION or first in crowded or second in crowded)
+    )
+    parts += (pair_mark(*pair) for pair in pairs)
+    return " ".join(parts)

@@ -84,7 +84,7 @@ class Snapshot(Model):
     page: fields.ForeignKeyRelation[Page] = fields.ForeignKeyField("models.Page", related_name=False)
     page_id: int
     document: "fields.ForeignKeyNullableRelation[Document]" = fields.ForeignKeyField(
-        "models.Document", related_name=False, null=True, on_delete=fields.RESTRICT, db_index=True
+        "models.Document", related_name=False, null=True, on_delete=fields.RESTRICT
     )
     document_id: int | None
     url = fields.TextField()

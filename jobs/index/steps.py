@@ -16,6 +16,7 @@ from app.snapshots.totals import recount
 from app.snapshots.writing import write_captures
 from jobs.index.extraction import attach_borrowed_documents
 from jobs.index.file import IndexedFile
+from jobs.index.linking import link_pages
 from jobs.index.reading import BATCH_RECORDS, Fault
 from jobs.worker.run import Run
 from jobs.worker.sharing import finish_shares
@@ -51,6 +52,7 @@ async def _index(run: Run, files: QuerySet[Artifact]) -> None:
         for artifact_id in await files_waiting_for(entry_id):
             file = await IndexedFile.load(artifact_id)
             await _resolve_late(run, file, report_missing=file.origin.entry_id == entry_id, counted=counted)
+    await link_pages(run)
 
 
 async def _entry_ids(job: Job) -> AsyncIterator[UUID]:

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,39 +8,86 @@ from app.cli.command import command
 from app.errors import Invalid
 
 if TYPE_CHECKING:
-    from app.search.service import Hit, SearchResults
+    from app.search.service import Hit, SearchResults, Total
 
 
-@command()
+_FALLBACKS = {
+    "SUBSTRING": "Nothing has exactly that, so these have it as part of a word or address.",
+    "SIMILARITY": "Nothing has exactly that, so these have words spelt similarly.",
+}
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
 @click.argument("words", nargs=-1, required=True)
 @flags.only_source
+@click.option("--language", metavar="CODE", help="Only those in this language, such as fr.")
+@click.option("--media-type", metavar="TYPE", help="Only those of this type, such as application/pdf.")
+@click.option(
+    "--from", "first", type=_DAY, metavar="DAY", help="Only those captured on or after this day (UTC)."
+)
+@click.option(
+    "--to", "last", type=_DAY, metavar="DAY", help="Only those captured on or before this day (UTC)."
+)
+@click.option("--include-errors", is_flag=True, help="Also redirects and errors, after the other results.")
 @click.option("--snapshots", is_flag=True, help="Show each snapshot that matches, not one for each page.")
+@click.option("--newest", is_flag=True, help="Sort by time of capture, not by relevance.")
 @flags.limit(10, 1000)
-async def cli(words: tuple[str, ...], source: str | None, snapshots: bool, limit: int) -> None:
-    """Find archived pages by their words, best first."""
+async def cli(
+    words: tuple[str, ...],
+    source: str | None,
+    first: datetime | None,
+    last: datetime | None,
+    snapshots: bool,
+    newest: bool,
+    **options: Any,
+) -> None:
+    """Find archived pages by their words or address, best first."""
     from app.cli.running import administrator
-    from app.search.service import SearchRequest, SearchView, search
+    from app.search.request import SearchRequest, SearchSort, SearchView
+    from app.search.service import search
     from app.snapshots.models import Snapshot
 
+    # Unknown options are let through for the sake of `-word`.
+    if mistyped := next((word for word in words if word.startswith("--") and word.strip("-")), None):
+        raise click.NoSuchOption(mistyped, ctx=click.get_current_context())
     if not (query := " ".join(words).strip()):
         raise Invalid("Give at least one word to search for.", "query")
-    view = SearchView.SNAPSHOTS if snapshots else SearchView.PAGES
+    request = SearchRequest(
+        query,
+        source,
+        captured_from=first.date() if first else None,
+        captured_to=last.date() if last else None,
+        view=SearchView.SNAPSHOTS if snapshots else SearchView.PAGES,
+        sort=SearchSort.NEWEST if newest else None,
+        **options,
+    )
     async with administrator() as viewer:
-        results = await search(viewer, SearchRequest(query=query, source_code=source, view=view, limit=limit))
+        results = await search(viewer, request)
+        total = await results.total()
         await Snapshot.fetch_for_list([hit.snapshot for hit in results.hits], "document")
-    document = {"total": results.total, "hits": [_document(hit) for hit in results.hits]}
-    output.result(document, lambda: _draw(results))
+    document = {
+        "total": total.count,
+        "totalIsEstimate": total.is_estimate,
+        "method": results.method,
+        "hits": [_document(hit) for hit in results.hits],
+    }
+    output.result(document, lambda: _draw(results, total))
 
 
-def _draw(results: "SearchResults") -> None:
+def _draw(results: "SearchResults", total: "Total") -> None:
+    if note := _FALLBACKS.get(results.method):
+        output.say(note)
+        output.say()
     for hit in results.hits:
         output.say(_title(hit) or "(no title)", bold=True)
         output.say(f"{hit.snapshot.url}  {output.moment(hit.snapshot.captured_at)}", fg="cyan")
         if hit.excerpt:
             output.say_marked(hit.excerpt)
         output.say()
-    output.say(f"{output.counted(results.total, 'result')}." if results.total else "Nothing matches.")
-    output.note_the_rest(len(results.hits), results.total)
+    about = "About " if total.is_estimate else ""
+    output.say(f"{about}{output.counted(total.count, 'result')}." if total.count else "Nothing matches.")
+    output.note_the_rest(len(results.hits), total.count)
 
 
 def _title(hit: "Hit") -> str | None:
@@ -54,6 +102,7 @@ def _document(hit: "Hit") -> dict[str, Any]:
         "url": hit.snapshot.url,
         "title": _title(hit),
         "capturedAt": hit.snapshot.captured_at,
+        "captureCount": hit.capture_count,
         "rawUrl": raw_url(hit.snapshot),
         "excerpt": [{"text": run.text, "highlighted": run.highlighted} for run in hit.excerpt],
     }

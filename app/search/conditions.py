@@ -1,0 +1,136 @@
+"""Which snapshots a search wants, as SQL. Typed text only ever travels as a parameter."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, time
+from typing import Any
+from uuid import UUID
+
+from asyncpg import Record
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import fetch
+from app.entries.visibility import Access, visible_sql
+from app.network import urls
+from app.search.request import SearchRequest, SearchView
+from app.search.syntax import All, AnyOf, Node, Not, Url, has_url
+from app.search.text_query import TextQuery
+from app.snapshots.models import Snapshot
+from app.validation import storable
+
+# In the order in which they rank.
+STATUS_CLASSES = (
+    "{s}.status_code BETWEEN 200 AND 299",
+    "{s}.status_code BETWEEN 300 AND 399",
+    "{s}.status_code IS NULL",
+    "({s}.status_code >= 400 OR {s}.status_code < 200)",
+)
+
+Bind = Callable[[Any], str]
+
+
+def status_class(code: int | None) -> int:
+    return 2 if code is None else {2: 0, 3: 1}.get(code // 100, 3)
+
+
+async def run(write: Callable[[Bind], str]) -> list[Record]:
+    """Run the statement that `write` gives, with the values that it binds."""
+    values: list[Any] = []
+
+    def bind(value: Any) -> str:
+        values.append(value)
+        return f"${len(values)}"
+
+    statement = write(bind)
+    async with in_transaction():
+        # The planner takes reading a vector for cheap, and would scan them all rather than use the index.
+        await fetch("SELECT set_config('enable_seqscan', 'off', true), set_config('work_mem', '64MB', true)")
+        return await fetch(statement, *values)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    viewer: Viewer
+    request: SearchRequest
+    source_id: int | None
+    text: TextQuery
+    others: Sequence[Node] = ()  # The parts of the query that are more than words a document must have.
+    urls_as_parts: bool = False
+
+    @property
+    def classes(self) -> Sequence[int]:
+        return range(4) if self.request.include_errors else (0, 2)
+
+    @property
+    def narrows(self) -> bool:
+        """Whether it may leave only a small part of the archive."""
+        asked = self.request
+        filters = (self.source_id, asked.media_type, asked.captured_from, asked.captured_to, self.others)
+        return any(filters) or not self.viewer.is_admin
+
+    def on_document(self, d: str, bind: Bind) -> str:
+        if not (language := storable(self.request.language or "").strip().lower()):
+            return "true"
+        return (
+            f"{d}.language IS NULL"
+            if language == "und"
+            else f"{d}.language = {bind(language.split('-')[0])}::text"
+        )
+
+    def on_snapshot(self, s: str, bind: Bind) -> str:
+        """Search needs the content to be open too, since a match tells what a page says."""
+        asked, visible = self.request, visible_sql(Snapshot, s, self.viewer, Access.INDEX | Access.CONTENT)
+        parts = [visible, *(self._node(node, s, bind) for node in self.others)]
+        if not asked.include_errors:
+            parts.append(f"({s}.status_code BETWEEN 200 AND 299 OR {s}.status_code IS NULL)")
+        if self.source_id:
+            parts.append(f"{s}.source_id = {bind(self.source_id)}")
+        if asked.media_type:
+            parts.append(f"{s}.media_type = {bind(storable(asked.media_type).strip().lower())}")
+        if asked.captured_from:
+            parts.append(f"{s}.captured_at >= {bind(datetime.combine(asked.captured_from, time.min, UTC))}")
+        if asked.captured_to:
+            parts.append(f"{s}.captured_at <= {bind(datetime.combine(asked.captured_to, time.max, UTC))}")
+        if asked.skip_duplicates and asked.view is SearchView.SNAPSHOTS:
+            parts.append(self._is_last_of_its_day(s))
+        return " AND ".join(parts)
+
+    def _is_last_of_its_day(self, s: str) -> str:
+        return (
+            f"NOT EXISTS (SELECT FROM snapshot twin WHERE twin.page_id = {s}.page_id"
+            f" AND twin.document_id = {s}.document_id AND twin.status_code IS NOT DISTINCT FROM {s}.status_code"
+            f" AND (twin.captured_at, twin.id) > ({s}.captured_at, {s}.id)"
+            f" AND twin.captured_at < date_trunc('day', {s}.captured_at) + interval '1 day'"
+            f" AND {visible_sql(Snapshot, 'twin', self.viewer, Access.INDEX | Access.CONTENT)} OFFSET 0)"
+        )
+
+    def _node(self, node: Node, s: str, bind: Bind) -> str:
+        match node:
+            case Not(part):
+                return f"NOT coalesce({self._node(part, s, bind)}, false)"
+            case Url(text) if not self.urls_as_parts and (keys := _spellings(text)):
+                return f"{s}.page_id = ANY(ARRAY(SELECT id FROM page WHERE key = ANY({bind(keys)}::uuid[])))"
+            case Url(text):
+                part_of_url = re.sub(r"[\\%_]", r"\\\g<0>", _without_scheme(text))
+                return f"{s}.page_id IN (SELECT id FROM page WHERE url ILIKE {bind(f'%{part_of_url}%')})"
+            case All(parts) | AnyOf(parts) if has_url(node):
+                operator = " AND " if isinstance(node, All) else " OR "
+                return f"({operator.join(self._node(part, s, bind) for part in parts)})"
+        return f"{s}.document_id IN (SELECT id FROM document WHERE vector @@ {bind(self.text.of(node))}::text::tsquery)"
+
+
+def _without_scheme(text: str) -> str:
+    return re.sub(r"(?i)^(https?://)?(www\.)?", "", text).partition("#")[0] or text
+
+
+def _spellings(text: str) -> list[UUID]:
+    """The keys of the page at an address, with either scheme, and with and without `www.` and a last slash."""
+    rest = _without_scheme(text)
+    if "://" not in text and not re.match(r"[^/]+[.:][^/]", rest):
+        return []
+    path, mark, query = rest.partition("?")
+    paths = {path, path.rstrip("/"), path.rstrip("/") + "/"}
+    starts = ("http://", "https://", "http://www.", "https://www.")
+    return [urls.page_key(f"{start}{one}{mark}{query}") for start in starts for one in paths]

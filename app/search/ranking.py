@@ -1,0 +1,156 @@
+"""Puts the best page first: by its text, title and headings, its address, and the links that lead to it."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from app.search.candidates import PAGES_OF_A_DOCUMENT, Candidate, any_language, choose, measure, share_having
+from app.search.conditions import status_class
+from app.search.links import links_into
+from app.search.matches import Matches
+from app.search.syntax import Words
+from app.search.terms import STOP_WORDS, stemmer_for, stems, words
+from app.search.text_query import TextQuery, joined, telling
+
+MAX_RANKED_TERMS = 8
+FINALISTS = 60  # Pages whose addresses and links are weighed as well.
+
+# BM25's saturation and length normalisation, and a typical page's words.
+K1, B, TYPICAL_LENGTH = 3.0, 0.6, 800
+WEIGHTS = {
+    "phrase": 1.0,
+    "in_heading": 0.15,
+    "phrase_in_heading": 0.15,
+    "is_a_heading": 0.3,
+    "in_title": 0.2,
+    "phrase_in_title": 0.1,
+    "all_of_title": 0.3,
+    "link_text": 0.2,
+    "authority": 0.03,
+    "in_address": 0.1,
+    "depth": -0.01,
+    "query_string": -0.05,
+}
+
+
+@dataclass
+class Ranked:
+    score: float
+    time: float
+    status_class: int
+    page_id: int
+    document: Candidate
+
+
+class Ranker:
+    def __init__(self, text: TextQuery, wanted: Sequence[Words]) -> None:
+        self._text = text
+        self._terms = [term for term in dict.fromkeys(telling(wanted)) if isinstance(term, Words)][
+            :MAX_RANKED_TERMS
+        ]
+        self._whole = Words(tuple(word for term in wanted for word in term.words)[:20])
+        self._rarities = [1.0]
+        self._lexemes: dict[str, list[set[str]]] = {}
+
+    async def rank(self, matches: Matches) -> tuple[list[Ranked], bool]:
+        """Each page by its latest snapshot or, for a list of snapshots, each pair of page and document.
+
+        Also says whether that is all that matches.
+        """
+        text, counted = self._text, [*self._terms, self._whole]
+        anywhere = [
+            any_language(text, lambda stemmer, term=term: text.in_a_row(term, stemmer))
+            for term in self._terms
+        ]  # type: ignore[misc]
+        probes = [
+            any_language(text, lambda stemmer, term=term, where=where: text.in_a_row(term, stemmer, where))  # type: ignore[misc]
+            for term in counted[
+                : len(counted) - (len(self._terms) == 1 and self._terms[0].words == self._whole.words)
+            ]
+            for where in ("BD", "B")
+        ]
+        chosen = await choose(matches, self._terms, joined("|", anywhere), self._whole)
+        candidates = await measure(matches, chosen, probes, self._whole)
+        if candidates and len(self._terms) > 1:
+            marks = (
+                any_language(text, lambda stemmer, term=term: text.marked(term, stemmer, ""))
+                for term in self._terms
+            )  # type: ignore[misc]
+            rarities = [math.log(1 + 1 / max(await share_having(one), 1e-7)) for one in marks]
+            self._rarities = [rarity / sum(rarities) for rarity in rarities]
+        ranked = self._by_text(candidates, matches.by_page)
+        await self._weigh_pages(ranked[:FINALISTS])
+        ranked[:FINALISTS] = sorted(ranked[:FINALISTS], key=_order)
+        is_all = matches.documents is not None and all(
+            len(one.page_ids) < PAGES_OF_A_DOCUMENT for one in candidates
+        )
+        return ranked, is_all
+
+    def _by_text(self, candidates: Sequence[Candidate], by_page: bool) -> list[Ranked]:
+        latest: dict[object, Ranked] = {}
+        for one in candidates:
+            score = self._text_score(one)
+            for page_id, code, time in zip(one.page_ids, one.status_codes, one.times, strict=True):
+                key = page_id if by_page else (page_id, one.id, status_class(code))
+                if key not in latest or latest[key].time < time:
+                    latest[key] = Ranked(score, time, status_class(code), page_id, one)
+        return sorted(latest.values(), key=_order)
+
+    def _text_score(self, one: Candidate) -> float:
+        room = K1 * (1 - B + B * one.length / TYPICAL_LENGTH)
+        counts = list(zip(one.counts[::2], one.counts[1::2], strict=True))
+        score = sum(
+            rarity * (count / (count + room) + WEIGHTS["in_heading"] * in_headings / (in_headings + 0.5))
+            for rarity, (count, in_headings) in zip(self._rarities, counts, strict=False)
+        )
+        phrases, in_headings = counts[-1]
+        score += WEIGHTS["phrase"] * phrases / (phrases + room) + WEIGHTS["phrase_in_heading"] * (
+            in_headings > 0
+        )
+        covered, filled, in_order = self._fit(one.title or "", one.language)
+        score += WEIGHTS["in_title"] * covered + WEIGHTS["phrase_in_title"] * in_order
+        return score + WEIGHTS["all_of_title"] * covered * filled + WEIGHTS["is_a_heading"] * one.is_a_heading
+
+    def _fit(self, label: str, language: str | None) -> tuple[float, float, bool]:
+        """How much of the query a short text has, how much of that text it makes up, and whether in order."""
+        stemmer = stemmer_for(language)
+        if stemmer not in self._lexemes:
+            found = (one for term in self._terms for one in self._text.lexemes(term, stemmer))
+            self._lexemes[stemmer] = [set(one) for one in found]
+        asked = self._lexemes[stemmer]
+        said = stems([word for word in words(label, closing=False) if word not in STOP_WORDS], stemmer)
+        places = [next((n for n, stem in enumerate(said) if stem in one), None) for one in asked]
+        if not (met := [place for place in places if place is not None]):
+            return 0, 0, False
+        telling_words = max(sum(not stem.isdigit() for stem in said), len(met))
+        return (
+            len(met) / len(asked),
+            len(met) / telling_words,
+            places == list(range(met[0], met[0] + len(asked))),
+        )
+
+    async def _weigh_pages(self, finalists: Sequence[Ranked]) -> None:
+        addresses: dict[int, str] = {}
+        texts: dict[int, Counter[str]] = defaultdict(Counter)
+        for page_id, url, labels in await links_into({one.page_id for one in finalists}):
+            addresses[page_id] = url
+            texts[page_id].update(labels)
+        for one in finalists:
+            language = one.document.language
+            # A link that a site repeats on many pages is its boilerplate, and counts as a few at most.
+            votes = {label: min(count, 3) for label, count in texts[one.page_id].items()}
+            fits = ((count, *self._fit(label, language)) for label, count in votes.items())
+            apt = sum(count * covered**2 * filled for count, covered, filled, _ in fits)
+            path, _, query = addresses.get(one.page_id, "").split("/", 3)[-1].partition("?")
+            one.score += (
+                WEIGHTS["link_text"] * apt / (apt + 1)
+                + WEIGHTS["authority"] * math.log(1 + sum(votes.values()))
+                + WEIGHTS["in_address"] * self._fit(path, language)[0]
+                + WEIGHTS["depth"] * min(path.rstrip("/").count("/"), 8)
+                + WEIGHTS["query_string"] * bool(query)
+            )
+
+
+def _order(one: Ranked) -> tuple[int, float, float, int]:
+    return one.status_class, -one.score, -one.time, one.page_id

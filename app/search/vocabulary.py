@@ -1,0 +1,33 @@
+"""The archive's words, from which to guess what a word that finds nothing may mean."""
+
+from collections.abc import Iterable
+
+from rapidfuzz.distance import DamerauLevenshtein
+
+from app.db.sql import fetch, statements
+
+SQL = statements(__file__)
+
+SHORTEST = 3
+_MOST_CONTAINING = 40
+_MOST_SIMILAR = 6
+
+
+async def add_words(words: Iterable[str]) -> None:
+    await fetch(SQL["add"], " ".join(words))
+
+
+async def words_containing(part: str) -> list[str]:
+    """`part` is a word as `terms` gives it, and so holds no wildcard."""
+    return [word for (word,) in await fetch(SQL["containing"], f"%{part}%", _MOST_CONTAINING)]
+
+
+async def words_like(typed: str) -> list[str]:
+    """Of those with similar trigrams, the ones that the fewest slips of the hand would explain."""
+    slips = {word: DamerauLevenshtein.distance(typed, word) for (word,) in await fetch(SQL["similar"], typed)}
+    allowed = min(min((count for count in slips.values() if count), default=0), 1 + len(typed) // 4)
+    return [word for word, count in slips.items() if count <= allowed][:_MOST_SIMILAR]
+
+
+async def archive_languages() -> list[str]:
+    return [language for (language,) in await fetch(SQL["languages"])]
