@@ -139,6 +139,9 @@ class Settings(Checked):
     replay_base_url: Annotated[str, _url_of("http", "https")] | None = Field(
         None, description="The address of a pywb that serves exported collections, for snapshots to link to."
     )
+    frontend_url: Annotated[str, _url_of("http", "https")] | None = Field(
+        None, description="The address of a frontend that uses the REST routes, for their feed to link to."
+    )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 
 from litestar import Litestar
 
+from app.api.compat import routes as compat
 from app.api.failures import failure_response
 from app.api.routes import cdx, content, exports, feeds, health, imports, memento, metrics, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
@@ -28,6 +29,7 @@ def create_app() -> Litestar:
             *replay.ROUTES,
             *memento.ROUTES,
             *cdx.ROUTES,
+            *compat.ROUTES,
         ],
         lifespan=[_rewriting, _watching],
         exception_handlers={Exception: failure_response},

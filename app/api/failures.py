@@ -51,4 +51,6 @@ def failure_response(request: Request[Any, Any, Any], error: Exception) -> Respo
     if request.scope["path"] == "/graphql":
         body = {"errors": [{"message": message, "extensions": {"code": code}}]}
         return Response(body, status_code=status, headers=headers, media_type=MediaType.JSON)
+    if request.scope["path"].startswith("/api/"):
+        return Response({"detail": message}, status_code=status, headers=headers, media_type=MediaType.JSON)
     return Response(f"{message}\n", status_code=status, headers=headers, media_type=MediaType.TEXT)

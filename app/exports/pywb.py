@@ -1,25 +1,22 @@
 """A pywb collection, and the addresses at which pywb replays it."""
 
+from datetime import datetime
 from pathlib import Path
 
 from app.exports.contents import WARC_NAME, contents_of
 from app.exports.placing import write_file
 from app.exports.selection import Selection
+from app.replay.addresses import Address
 from app.settings import settings
-from app.sources.models import Source
 
 
-def collection_name(source: Source) -> str:
-    return source.code
-
-
-def collection_url(source: Source) -> str | None:
-    base = settings().replay_base_url
-    return base and f"{base.rstrip('/')}/{collection_name(source)}"
+def external_replay_url(source_code: str, url: str, at: datetime) -> str | None:
+    base, address = settings().replay_base_url, Address(url, at)
+    return base and f"{base.rstrip('/')}/{source_code}/{address.path.removeprefix(address.door)}"
 
 
 def target(selection: Selection, output: Path) -> Path:
-    return output / "collections" / collection_name(selection.source)
+    return output / "collections" / selection.source.code
 
 
 async def write(selection: Selection, path: Path) -> None:

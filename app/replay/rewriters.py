@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 from app.parsing.pool import ParseFailed, ParserPool
+from app.replay.bannered import bannered
 from app.replay.rewriting import Rewriting, rewrite
 
 log = logging.getLogger(__name__)
@@ -23,12 +24,24 @@ class Rewriters:
 
     async def rewrite(self, payload: bytes, how: Rewriting) -> bytes | None:
         """None for what is past the limits."""
-        pool = self.heavy if len(payload) > HEAVY_BYTES else self.ordinary
         try:
-            return await pool.run(rewrite, payload, how, cpu_seconds=CPU_SECONDS)
+            return await self._pool_for(payload).run(rewrite, payload, how, cpu_seconds=CPU_SECONDS)
         except ParseFailed as failure:
             log.warning("replay_not_rewritten url=%r reason=%s", how.url, failure)
             return None
+
+    async def add_banner(self, payload: bytes, content_type: str, banner: str) -> bytes | None:
+        """None for what is past the limits."""
+        try:
+            return await self._pool_for(payload).run(
+                bannered, payload, content_type, banner, cpu_seconds=CPU_SECONDS
+            )
+        except ParseFailed as failure:
+            log.warning("banner_not_added reason=%s", failure)
+            return None
+
+    def _pool_for(self, payload: bytes) -> ParserPool:
+        return self.heavy if len(payload) > HEAVY_BYTES else self.ordinary
 
 
 @asynccontextmanager

@@ -6,8 +6,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import extend
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
-from app.exports.pywb import collection_url
-from app.replay.lookup import address_of
+from app.exports import pywb
 from app.sources.models import Source
 
 
@@ -19,6 +18,5 @@ def wacz_url(self: EntryType | SourceType) -> str:
 
 @extend(SnapshotType, "Its address in the pywb that serves its source's export. Null if none is set up.")
 async def external_replay_url(self: SnapshotType, info: Info) -> str | None:
-    collection = collection_url(await info.context.require(Source, self.row.source_id))
-    address = address_of(self.row)
-    return collection and f"{collection}/{address.path.removeprefix(address.door)}"
+    source = await info.context.require(Source, self.row.source_id)
+    return pywb.external_replay_url(source.code, self.row.url, self.row.captured_at)

@@ -1,0 +1,126 @@
+"""Declares a route once, for both the server and the OpenAPI document."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from http import HTTPStatus
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+from litestar import MediaType, Request, Response, route
+from litestar.handlers import HTTPRouteHandler
+from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, WithJsonSchema
+from pydantic.alias_generators import to_camel
+from pydantic_core import to_json
+
+from app.accounts.viewer import Viewer
+from app.api.authentication import WrongToken, viewer_of
+from app.errors import Forbidden, Invalid
+
+AnyRequest = Request[Any, Any, Any]
+Timestamp = Annotated[
+    datetime,
+    PlainSerializer(lambda at: at.astimezone(UTC).isoformat()),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
+
+
+class Shape(BaseModel):
+    model_config = ConfigDict(
+        alias_generator=to_camel,
+        populate_by_name=True,
+        defer_build=True,
+        json_schema_serialization_defaults_required=True,
+    )
+
+
+class Parameters(BaseModel):
+    """Those of the path and the query together. Others are ignored."""
+
+    model_config = ConfigDict(alias_generator=to_camel, defer_build=True)
+
+
+class ById(Parameters):
+    id: int
+
+
+class Malformed(Invalid):
+    """A parameter that breaks a rule which its type does not state."""
+
+
+@dataclass(frozen=True)
+class Call:
+    request: AnyRequest
+    viewer: Viewer
+
+
+Answer = Callable[[Call, Any], Awaitable[Any]]
+A = TypeVar("A", bound=Answer)
+
+
+@dataclass(frozen=True)
+class Operation:
+    path: str
+    answer: Answer
+    parameters: type[Parameters]
+    result: Any
+    media_type: str
+
+    @property
+    def is_for_admins(self) -> bool:
+        return self.path.startswith("/api/admin/")
+
+    def handler(self) -> HTTPRouteHandler:
+        async def handle(request: AnyRequest) -> Response[Any]:
+            try:
+                return await self._respond(request)
+            except Malformed as error:
+                return _refusal(request, [(error.field or "", str(error), "value_error")])
+
+        return route(self.path.replace("}", ":str}"), http_method=["GET", "HEAD"])(handle)
+
+    async def _respond(self, request: AnyRequest) -> Response[Any]:
+        viewer = await (_administrator(request) if self.is_for_admins else viewer_of(request))
+        query = {name: values[-1] for name, values in request.query_params.dict().items()}
+        try:
+            given = self.parameters.model_validate(query | request.path_params)
+        except ValidationError as error:
+            faults = [(str(fault["loc"][0]), fault["msg"], fault["type"]) for fault in error.errors()]
+            return _refusal(request, faults)
+        result = await self.answer(Call(request, viewer), given)
+        return result if isinstance(result, Response) else json_response(result)
+
+
+class Operations(list[Operation]):
+    def get(self, path: str, result: Any = None, media_type: str = MediaType.JSON.value) -> Callable[[A], A]:
+        """The function's `given` is its parameters, and its docstring is its summary."""
+
+        def declare(answer: A) -> A:
+            hints = get_type_hints(answer)
+            self.append(Operation(path, answer, hints["given"], result or hints["return"], media_type))
+            return answer
+
+        return declare
+
+
+def json_response(body: Any, status: int = HTTPStatus.OK, cache: str = "private, no-cache") -> Response[Any]:
+    headers = {"Cache-Control": cache, "X-Content-Type-Options": "nosniff"}
+    return Response(
+        to_json(body, by_alias=True), status_code=status, headers=headers, media_type=MediaType.JSON
+    )
+
+
+async def _administrator(request: AnyRequest) -> Viewer:
+    try:
+        viewer = await viewer_of(request)
+    except WrongToken as error:
+        raise Forbidden(str(error)) from None
+    viewer.require_admin("use this route")
+    return viewer
+
+
+def _refusal(request: AnyRequest, faults: list[tuple[str, str, str]]) -> Response[Any]:
+    detail = [
+        {"loc": ["path" if name in request.path_params else "query", name], "msg": message, "type": kind}
+        for name, message, kind in faults
+    ]
+    return json_response({"detail": detail}, HTTPStatus.UNPROCESSABLE_ENTITY)

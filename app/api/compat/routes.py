@@ -1,0 +1,24 @@
+"""Gathers the routes."""
+
+from functools import cache
+from typing import Any
+
+from litestar import get
+
+from app.api.compat import admin, changes, search, snapshots, sources
+from app.api.compat.openapi import document
+
+OPERATIONS = [one for module in (sources, search, snapshots, changes, admin) for one in module.OPERATIONS]
+
+
+@cache
+def _document() -> dict[str, Any]:
+    return document(OPERATIONS)
+
+
+@get("/api/openapi.json")
+async def openapi() -> dict[str, Any]:
+    return _document()
+
+
+ROUTES = [openapi, *(operation.handler() for operation in OPERATIONS)]

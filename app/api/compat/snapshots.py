@@ -1,0 +1,133 @@
+"""One snapshot, and the others of its page."""
+
+import re
+from typing import Any
+
+from litestar import Response
+from pydantic import Field
+
+from app.api.compat.links import raw_path
+from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
+from app.api.compat.shapes import Captured, Summary, fields_of
+from app.api.confinement import confined
+from app.api.ranges import joined, payload_response, read_up_to
+from app.changes.history import History
+from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.errors import Invalid, NotFound, Unavailable
+from app.network.urls import typed_url
+from app.replay.addresses import moment
+from app.replay.pages import banner
+from app.snapshots import descriptions
+from app.snapshots.payload import open_payload
+from app.validation import Text
+
+OPERATIONS = Operations()
+
+
+class SnapshotDetail(Summary):
+    mime_type: str | None
+    status_code: int | None
+
+
+@OPERATIONS.get("/api/snapshot/{id}")
+async def snapshot(call: Call, given: ById) -> SnapshotDetail:
+    """One snapshot."""
+    return SnapshotDetail(**fields_of(await descriptions.describe(call.viewer, given.id)))
+
+
+@OPERATIONS.get(raw_path("{id}"), media_type="*/*")
+async def raw_snapshot(call: Call, given: ById) -> Response[Any]:
+    """A snapshot's payload in a sandbox. HTML comes in UTF-8 under a banner, with its links as they were."""
+    capture = await descriptions.capture_of(call.viewer, given.id)
+    try:
+        payload = await open_payload(capture)
+    except Unavailable as missing:
+        raise NotFound(str(missing)) from None
+    chunks = payload.chunks
+    if capture.media_type in descriptions.HTML_TYPES:
+        start, rest = await read_up_to(chunks, MAX_PAYLOAD_BYTES)
+        rewriters, notice = call.request.app.state.rewriters, banner(capture, None, None)
+        if not rest and (page := await rewriters.add_banner(start, payload.content_type or "", notice)):
+            return Response(page, headers=confined("text/html; charset=utf-8"))
+        chunks = joined(start, rest)
+    return await payload_response(capture, chunks, call.request.headers, confined(payload.content_type))
+
+
+class TimelineSnapshot(Captured):
+    snapshot_id: int
+    job_name: str | None
+    status_code: int | None
+    compare_from_snapshot_id: int | None
+    browse_url: str | None
+
+
+class Timeline(Shape):
+    source_code: str
+    source_name: str
+    normalized_url_group: str
+    snapshots: list[TimelineSnapshot]
+
+
+@OPERATIONS.get("/api/snapshots/{id}/timeline")
+async def timeline(call: Call, given: ById) -> Timeline:
+    """Every snapshot of the same page, oldest first."""
+    named = await descriptions.describe(call.viewer, given.id)
+    before = await History(call.viewer, with_unchanged=True, page_id=named.page_id).predecessors()
+    return Timeline(
+        source_code=named.source_code,
+        source_name=named.source_name,
+        normalized_url_group=named.page_url,
+        snapshots=[
+            TimelineSnapshot(**fields_of(one), compare_from_snapshot_id=before.get(one.id))
+            for one in (await descriptions.describe_page(call.viewer, named.page_id)).values()
+        ],
+    )
+
+
+class LatestParameters(ById):
+    require_html: bool = True
+
+
+class Found(Shape):
+    found: bool
+    snapshot_id: int | None = None
+    capture_timestamp: Timestamp | None = None
+    mime_type: str | None = None
+
+
+@OPERATIONS.get("/api/snapshots/{id}/latest")
+async def latest_snapshot(call: Call, given: LatestParameters) -> Found:
+    """The newest snapshot of the same page."""
+    named = await descriptions.describe(call.viewer, given.id)
+    last = await descriptions.latest_of_page(call.viewer, named.page_id, only_html=given.require_html)
+    if last is None:
+        return Found(found=False)
+    return Found(
+        found=True, snapshot_id=last.id, capture_timestamp=last.captured_at, mime_type=last.media_type
+    )
+
+
+class ResolveParameters(Parameters):
+    job_id: int
+    url: Text = Field(min_length=1)
+    timestamp: str | None = Field(None, description="14 digits in UTC. Without it, the newest is found.")
+
+
+class Resolved(Found):
+    resolved_url: str | None = None
+    browse_url: str | None = None
+
+
+@OPERATIONS.get("/api/replay/resolve")
+async def resolve(call: Call, given: ResolveParameters) -> Resolved:
+    """A job's snapshot of a URL."""
+    try:
+        url = typed_url(given.url)
+    except ValueError as error:
+        raise Invalid(f"url: {error}", "url") from None
+    if given.timestamp is not None and not re.fullmatch("[0-9]{14}", given.timestamp):
+        raise Invalid("timestamp: give 14 digits in UTC, such as 20260131235959.", "timestamp")
+    found = await descriptions.nearest_in_job(call.viewer, given.job_id, url, moment(given.timestamp or ""))
+    if found is None:
+        return Resolved(found=False)
+    return Resolved(**fields_of(found), found=True, resolved_url=found.url)

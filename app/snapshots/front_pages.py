@@ -1,0 +1,40 @@
+"""The snapshots at which a reader starts to browse a source."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from app.accounts.viewer import Viewer
+from app.db.sql import columns, fetch, statements
+from app.entries.visibility import Access, visible_sql
+from app.network import urls
+from app.snapshots.descriptions import Description, describe_all
+from app.snapshots.models import Snapshot
+from app.snapshots.queries import page_meant
+from app.sources.models import Source
+
+SQL = statements(__file__)
+
+
+async def front_pages(
+    viewer: Viewer, latest: Sequence[tuple[Source, int]], per: Literal["source_id", "job_id"]
+) -> dict[int, Description]:
+    """The newest good snapshot of the front page. Each source comes with the id of its latest snapshot."""
+    samples = await describe_all(viewer, (snapshot_id for _, snapshot_id in latest))
+    pages = [
+        (source.id, urls.page_key(page_meant(url)))
+        for source, snapshot_id in latest
+        for url in _addresses(source, samples.get(snapshot_id))
+    ]
+    if not pages:
+        return {}
+    sql = SQL["front_pages"].format(per=per, visible=visible_sql(Snapshot, "s", viewer, Access.INDEX))
+    rows = await fetch(sql, *columns(pages))
+    found = await describe_all(viewer, (snapshot_id for _, snapshot_id in rows))
+    return {key: found[snapshot_id] for key, snapshot_id in rows if snapshot_id in found}
+
+
+def _addresses(source: Source, sample: Description | None) -> Iterator[str]:
+    """The likeliest first. An imported source names no address, so its site's root stands in."""
+    yield from filter(None, [source.base_url, *source.start_urls[:1]])
+    if sample and (url := urls.resolve(sample.url)):
+        yield f"{urls.origin(url)}/"
