@@ -7,12 +7,12 @@ from typing import Any
 from litestar import HttpMethod, Request, Response, route
 from pydantic import TypeAdapter, ValidationError
 
-from app.accounts.viewer import Viewer
 from app.api.authentication import viewer_of
+from app.api.compat.admin import job_status_counts
+from app.api.compat.operations import Call, Parameters
 from app.db.sql import fetch_value
 from app.errors import PerdureError
 from app.jobs.measures import queue_depths
-from app.jobs.queries import count_by_status
 from app.queue.broker import in_passing
 from app.queue.presence import LiveWorker, live_workers
 from app.snapshots.totals import snapshot_totals
@@ -44,7 +44,7 @@ async def health(request: Request[Any, Any, Any]) -> Response[dict[str, Any]]:
     try:
         await _reach_database()
         if details:
-            checks |= await _counts(await viewer_of(request), workers or [])
+            checks |= await _counts(Call(request, await viewer_of(request)), workers or [])
     except PerdureError:
         raise
     except Exception as error:
@@ -62,12 +62,12 @@ async def _reach_database() -> None:
         probe.cancel()
 
 
-async def _counts(viewer: Viewer, workers: list[LiveWorker]) -> dict[str, Any]:
+async def _counts(call: Call, workers: list[LiveWorker]) -> dict[str, Any]:
     counts: dict[str, Any] = {
-        "jobs": {status.lower(): jobs for status, jobs in (await count_by_status(viewer)).items() if jobs},
-        "snapshots": {"total": (await snapshot_totals(viewer)).snapshots},
+        "jobs": (await job_status_counts(call, Parameters())).counts,
+        "snapshots": {"total": (await snapshot_totals(call.viewer)).snapshots},
     }
-    if viewer.is_admin:
+    if call.viewer.is_admin:
         counts |= {"queueDepth": sum((await queue_depths()).values()), "liveWorkers": len(workers)}
     return counts
 

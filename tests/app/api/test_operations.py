@@ -58,6 +58,7 @@ async def test_health_counts_only_what_the_caller_may_see(api):
     await open_to_strangers()
     whole = (await api.get("/api/health?details=1")).json["checks"]
     assert (whole["snapshots"], whole["jobs"]["queued"], whole["queueDepth"]) == ({"total": 2}, 1, 1)
+    assert whole["jobs"] == (await api.get("/api/admin/jobs/status-counts")).json["counts"]
     public = (await api.stranger.get("/api/health?details=true")).json["checks"]
     assert (public["snapshots"], public["jobs"], "queueDepth" in public) == ({"total": 1}, {}, False)
 
