@@ -1065,6 +1065,9 @@ class Migration(migrations.Migration):
                 "indexes": [
                     Index(fields=["significance", "captured_at", "id"]),
                     Index(fields=["source_id", "significance", "captured_at", "id"]),
+                    Index(fields=["captured_at", "id"]),
+                    Index(fields=["source_id", "captured_at", "id"]),
+                    Index(fields=["kind", "captured_at", "id"]),
                     Index(fields=["found_at", "id"]),
                     Index(fields=["found_by"]),
                 ],

@@ -75,6 +75,9 @@ class Change(Model):
         indexes = (
             ("significance", "captured_at", "id"),
             ("source_id", "significance", "captured_at", "id"),
+            ("captured_at", "id"),
+            ("source_id", "captured_at", "id"),
+            ("kind", "captured_at", "id"),
             ("found_at", "id"),
             ("found_by",),
         )
