@@ -60,7 +60,8 @@ async def facets_of(matches: Matches, total: Total) -> Facets:
         return (
             f"WITH found AS ({rows} LIMIT {FACETED_SNAPSHOTS + 1}) "
             "SELECT source_id, (SELECT language FROM document WHERE id = document_id), "
-            f"extract(year FROM captured_at)::int, count(*), (SELECT count(*) FROM found) FROM ({results}) s GROUP BY 1, 2, 3"
+            "extract(year FROM captured_at)::int, count(*), (SELECT count(*) FROM found) "
+            f"FROM ({results}) s GROUP BY 1, 2, 3"
         )
 
     groups = await run(statement)
