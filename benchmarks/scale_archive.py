@@ -18,13 +18,14 @@ from app.changes.differ import DIFFER_VERSION
 from app.changes.models import StalePage
 from app.db.sql import fetch, statements
 from app.documents.rows import row_of
-from app.documents.store import document_ids, store_documents
+from app.documents.store import document_ids, packed_contents, store_documents
 from app.entries.creation import add_artifact, create_entry
 from app.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
 from app.instance.models import InstanceSettings
 from app.jobs.models import Job, JobKind, JobStatus
 from app.network.urls import hashed, url_key
 from app.runtime import open_archive
+from app.search.links import links_of, pages_to_link, replace_links
 from app.snapshots.rows import CaptureRow, first_id
 from app.snapshots.writing import Origin, write_captures
 from app.sources.service import source_for_job
@@ -148,6 +149,18 @@ def capture_of(id: int, url: str, at: datetime, fetched: Fetched, document_id: i
     return CaptureRow(**absent | given | place)
 
 
+async def link_pages(job_id: int) -> None:
+    last: int | None = 0
+    while last is not None:
+        last, pages = await pages_to_link(job_id, last, 1000)
+        if pages:
+            packed = await packed_contents({document for _, _, document in pages})
+            async with in_transaction():
+                await replace_links(
+                    pages, links_of([(id, url, packed[document]) for id, url, document in pages])
+                )
+
+
 async def build_site(site: Site) -> None:
     ids: dict[tuple[int, int], int] = {}
     interval = timedelta(days=365 * YEARS) / site.crawls
@@ -165,6 +178,8 @@ async def build_site(site: Site) -> None:
             for batch in batches(rows, 2000):
                 async with in_transaction():
                     await write_captures(origin, batch, job.id)
+            if number == site.crawls - 1:
+                await link_pages(job.id)
             await StalePage.filter(job_id=job.id).delete()
         await fetch("ANALYZE snapshot, document, entry")
         await fetch(SQL["changes"], origin.source_id, DIFFER_VERSION, first + interval / 2)

@@ -62,7 +62,7 @@ class Listing(Generic[M]):
         return encode_cursor(*(getattr(row, column) for column in self.order))
 
     async def slice(self, first: int, after: str | None = None) -> Slice[M]:
-        sql, values = self._slice_sql(first, after, "true")
+        sql, values = self._page_sql(first, after)
         return _cut([self.rows.model._init_from_db(**row) for row in await fetch(sql, *values)], first)
 
     async def slices(
@@ -94,6 +94,9 @@ class Listing(Generic[M]):
             f'SELECT "{column}", {total} FROM ({sql}) AS listed WHERE {wanted} GROUP BY 1', *values, parents
         )
         return dict.fromkeys(parents, 0) | {row[0]: row[1] for row in rows}
+
+    def _page_sql(self, first: int, after: str | None) -> tuple[str, list[Any]]:
+        return self._slice_sql(first, after, "true")
 
     def _slice_sql(self, first: int, after: str | None, condition: str) -> tuple[str, list[Any]]:
         # The ORM has no row comparison, which alone lets Postgres start in the middle of an index.

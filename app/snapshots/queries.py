@@ -3,14 +3,14 @@
 import re
 from contextlib import suppress
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 from uuid import UUID
 
 from tortoise.expressions import Subquery
 
 from app.accounts.viewer import Viewer
-from app.db.paging import Listing, Tally
+from app.db.paging import Listing, Tally, decode_cursor
 from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import NotFound
@@ -26,13 +26,29 @@ _BY_TIME = ("captured_at", "id")
 _NO_CAPTURE = "There is no such capture, or it is not open to you; check the address, or sign in."
 
 
+class _EntryByEntry(Listing[Snapshot]):
+    """Merges the newest of a few entries. One walk by time would step over every row of a hidden crawl."""
+
+    def _page_sql(self, first: int, after: str | None) -> tuple[str, list[Any]]:
+        assert self.tally
+        of_entry, values = self._slice_sql(first, after, "entry_id = near.entry_id")
+        until = None if after is None else decode_cursor(after, datetime, int)[0]
+        # The tally's one parameter, and then the cursor's time, follow those of the slice.
+        tally = self.tally.sql.replace("$1", f"${len(values) + 1}")
+        sql = SQL["by_entry"].format(
+            tally=tally, of_entry=of_entry, until=f"${len(values) + 2}", limit=first + 1
+        )
+        return sql, [*values, *self.tally.values, until]
+
+
 async def list_snapshots(viewer: Viewer, source_code: str | None = None) -> Listing[Snapshot]:
     """Newest first."""
     snapshots = visible(Snapshot, viewer, Access.INDEX)
     source_id = None if source_code is None else (await get_source(viewer, source_code)).id
     if source_id is not None:
         snapshots = snapshots.filter(source_id=source_id)
-    return Listing(snapshots, _BY_TIME, descending=True, tally=_tally(viewer, Access.INDEX, source_id))
+    listing = Listing if viewer.is_admin else _EntryByEntry
+    return listing(snapshots, _BY_TIME, descending=True, tally=_tally(viewer, Access.INDEX, source_id))
 
 
 def snapshots_as_captured(viewer: Viewer) -> Listing[Snapshot]:

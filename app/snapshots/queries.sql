@@ -22,4 +22,16 @@ SELECT
     (SELECT id FROM shown WHERE (captured_at, id) > ($2, $3) ORDER BY captured_at, id LIMIT 1)
 
 -- name: tally
-SELECT entry_id, snapshots AS n FROM snapshot_tally t WHERE {visible} AND ($1::int IS NULL OR source_id = $1)
+SELECT entry_id, first_at, last_at, snapshots AS n FROM snapshot_tally t
+WHERE {visible} AND ($1::int IS NULL OR source_id = $1)
+
+-- name: by_entry
+-- Each row of the tally has a snapshot at `last_at`, so a page lies within the rows that the cursor cuts through and
+-- the next few that end before it.
+WITH tally AS ({tally}), near AS (
+    SELECT entry_id FROM tally WHERE {until}::timestamptz BETWEEN first_at AND last_at
+    UNION
+    (SELECT entry_id FROM tally WHERE {until} IS NULL OR last_at < {until}
+     ORDER BY last_at DESC FETCH FIRST {limit:d} ROWS WITH TIES)
+)
+SELECT slice.* FROM near, LATERAL ({of_entry}) slice ORDER BY captured_at DESC, id DESC LIMIT {limit:d}

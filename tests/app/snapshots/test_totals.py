@@ -120,6 +120,17 @@ async def test_totals_stay_exact_through_any_writes(admin, reader, entries):
     assert await fetch_value("SELECT (SELECT count(*) FROM snapshot_tally) + count(*) FROM change_tally") == 0
 
 
+@pytest.mark.parametrize("size", [1, 2, 5])
+async def test_paging_entry_by_entry_gives_every_visible_snapshot_in_order(reader, entries, size):
+    for number in range(1, 30):
+        await copy_snapshot(entries[number % 5], number * 4, 10**9 + 4096 * (number % 3) + number % 5)
+    listing, seen, after = await list_snapshots(reader), [], None
+    while found := (await listing.slice(size, after)).rows:
+        seen, after = seen + found, listing.cursor(found[-1])
+    assert seen == await visible(Snapshot, reader, Access.INDEX).order_by("-captured_at", "-id")
+    assert len(seen) == 24
+
+
 async def test_changes_are_counted_exactly_for_any_period_and_filter(admin, entries):
     moments = [None, *(FIRST_DAY + timedelta(hours=hours) for hours in (12, 23, 24, 25, 36, 48, 73))]
     periods = [(a, b) for a, b in product(moments, moments) if not (a and b and b <= a)]
