@@ -59,8 +59,8 @@ async def changes(call: Call, given: ChangesParameters) -> Changes:
         with_unchanged=given.include_unchanged,
         source_id=source_id,
         entry_ids=entry_ids,
-        since=given.first_day and datetime.combine(given.first_day, time.min, UTC),
-        through=given.last_day and datetime.combine(given.last_day, time.max, UTC),
+        since=datetime.combine(given.first_day, time.min, UTC) if given.first_day else None,
+        through=datetime.combine(given.last_day, time.max, UTC) if given.last_day else None,
     )
     told = await tell(call.viewer, await history.newest(given.page_size, given.offset))
     return Changes(

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 EXAMPLES = os.environ.get("SCHEMATHESIS_EXAMPLES", "2")
+PHASES = os.environ.get("SCHEMATHESIS_PHASES", "fuzzing")
 CHECKS = "not_a_server_error,content_type_conformance,response_schema_conformance"
 
 
@@ -20,7 +21,7 @@ async def schemathesis(client, folder, known):
     process = await asyncio.create_subprocess_exec(
         Path(sys.executable).with_name("schemathesis"),
         *("run", f"{client.url}/api/openapi.json", "--seed=1", f"--checks={CHECKS}", "--max-redirects=0"),
-        *("--phases=fuzzing", f"--max-examples={EXAMPLES}", "--suppress-health-check=all", "--no-color"),
+        *(f"--phases={PHASES}", f"--max-examples={EXAMPLES}", "--suppress-health-check=all", "--no-color"),
         *(f"--header={name}: {value}" for name, value in client.headers.items()),
         "--generation-with-security-parameters=false",
         cwd=folder,
@@ -40,7 +41,8 @@ async def test_no_request_is_a_server_error_and_answers_have_their_documented_sh
     snapshots, codes = [*held.old.values(), *held.new.values(), held.secret], ["example", "secret"]
     known = {
         "id": [*snapshots, *held.jobs],
-        "toSnapshotId": snapshots,
+        "toSnapshotId": [held.new["/"], held.new["/new"], held.new["/eau"], held.secret],
+        "fromSnapshotId": [held.old["/"]],
         "jobId": held.jobs,
         "source": codes,
         "code": codes,

@@ -99,6 +99,7 @@ async def test_changes_are_listed_compared_and_fed(api, held, configure):
     assert await kinds("") == await kinds("from=2024-01-02&to=2024-01-02") == changed
     assert await kinds("includeUnchanged=true") == changed | {"/eau": "unchanged", "/about": "unchanged"}
     assert await kinds(f"jobId={held.jobs[0]}&latest=true") == await kinds("to=2024-01-01") == {}
+    assert await kinds("from=0001-01-01&to=9999-12-31") == changed
     beyond = await got(api.stranger, f"changes?page={10**30}")
     assert (beyond["total"], beyond["results"]) == (2, [])
 
@@ -165,6 +166,8 @@ async def test_bad_parameters_get_the_status_and_shape_that_clients_expect(api, 
         (404, f"snapshot/{10**30}"),
         (404, "admin/jobs/999999"),
         (404, "usage"),
+        (404, "changes?source=%00"),
+        (404, "sources/%00%ff/editions"),
         (400, f"changes/compare?toSnapshotId={held.new['/']}&fromSnapshotId=1"),
         (400, f"replay/resolve?jobId={held.jobs[0]}&url=ftp://example.org/"),
         (400, f"replay/resolve?jobId={held.jobs[0]}&url={SITE}&timestamp=20241301000000"),
@@ -205,6 +208,7 @@ async def test_search_lists_snapshots_or_pages(api, held):
     assert await ids("q=lead&sort=newest&pageSize=1&page=2") == (2, [old])
     assert await ids("q=lead&to=2024-01-01&source=example") == (1, [old])
     assert await ids(f"q=lead&page={10**30}") == (2, [])
+    assert await ids("q=lead&sort=newest&from=0001-01-01&to=9999-12-31") == (2, [new, old])
     assert await ids("source=secret") == await ids("q=secret") == (0, [])
     assert [(await ids(query))[0] for query in ("", "includeNon2xx=true")] == [7, 8]
     (page,) = (await got(api, "search?q=lead&view=pages&ranking=v2"))["results"]
