@@ -12,6 +12,7 @@ from app.cli.command import command
 async def cli(host: str | None, port: int | None) -> None:
     """Run the API and the workers until stopped."""
     import asyncio
+    import gc
     from contextlib import suppress
 
     from app.cli.listening import sole_server
@@ -29,6 +30,7 @@ async def cli(host: str | None, port: int | None) -> None:
 
             link = await _first_sign_in_link(url)
             async with web_server(listener) as serving:
+                gc.freeze()  # Or every full collection walks the schema and the modules, and stalls a request.
                 _greet(url, str(settings().home), link)
                 await asyncio.shield(serving)
 
