@@ -1,11 +1,15 @@
 """Puts the best page first: by its text, title and headings, its address, and the links that lead to it."""
 
+import asyncio
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from app.documents.store import packed_contents
 from app.search.candidates import PAGES_OF_A_DOCUMENT, Candidate, any_language, choose, measure, share_having
+from app.search.close_reading import read_closely
 from app.search.conditions import status_class
 from app.search.links import links_into
 from app.search.matches import Matches
@@ -14,20 +18,23 @@ from app.search.terms import STOP_WORDS, stemmer_for, stems, words
 from app.search.text_query import TextQuery, joined, telling
 
 MAX_RANKED_TERMS = 8
-FINALISTS = 60  # Pages whose addresses and links are weighed as well.
+FINALISTS = 50  # Pages whose addresses and links are weighed as well.
+READ_CLOSELY = 24
 
 # BM25's saturation and length normalisation, and a typical page's words.
-K1, B, TYPICAL_LENGTH = 3.0, 0.6, 800
+K1, B, TYPICAL_LENGTH = 5.0, 0.3, 800
 WEIGHTS = {
     "phrase": 1.0,
-    "in_heading": 0.15,
-    "phrase_in_heading": 0.15,
-    "is_a_heading": 0.3,
-    "in_title": 0.2,
+    "in_heading": 0.05,
+    "phrase_in_heading": 0.1,
+    "is_a_heading": 0.5,
+    "in_title": 0.1,
     "phrase_in_title": 0.1,
-    "all_of_title": 0.3,
-    "link_text": 0.2,
-    "authority": 0.03,
+    "all_of_title": 0.1,
+    "as_typed": 0.35,
+    "is_a_term": 0.5,
+    "link_text": 0.6,
+    "authority": 0.1,
     "in_address": 0.1,
     "depth": -0.01,
     "query_string": -0.05,
@@ -58,30 +65,26 @@ class Ranker:
 
         Also says whether that is all that matches.
         """
-        text, counted = self._text, [*self._terms, self._whole]
-        anywhere = [
-            any_language(text, lambda stemmer, term=term: text.in_a_row(term, stemmer))
-            for term in self._terms
-        ]  # type: ignore[misc]
+        text, counted = self._text, self._terms
+        if [term.words for term in counted] != [self._whole.words]:
+            counted = [*counted, self._whole]
+        anywhere = [any_language(text, partial(text.in_a_row, term)) for term in self._terms]
         probes = [
-            any_language(text, lambda stemmer, term=term, where=where: text.in_a_row(term, stemmer, where))  # type: ignore[misc]
-            for term in counted[
-                : len(counted) - (len(self._terms) == 1 and self._terms[0].words == self._whole.words)
-            ]
+            any_language(text, partial(text.in_a_row, term, weights=where))
+            for term in counted
             for where in ("BD", "B")
         ]
         chosen = await choose(matches, self._terms, joined("|", anywhere), self._whole)
         candidates = await measure(matches, chosen, probes, self._whole)
         if candidates and len(self._terms) > 1:
-            marks = (
-                any_language(text, lambda stemmer, term=term: text.marked(term, stemmer, ""))
-                for term in self._terms
-            )  # type: ignore[misc]
+            marks = (any_language(text, partial(text.marked, term, mark="")) for term in self._terms)
             rarities = [math.log(1 + 1 / max(await share_having(one), 1e-7)) for one in marks]
             self._rarities = [rarity / sum(rarities) for rarity in rarities]
         ranked = self._by_text(candidates, matches.by_page)
         await self._weigh_pages(ranked[:FINALISTS])
         ranked[:FINALISTS] = sorted(ranked[:FINALISTS], key=_order)
+        await self._weigh_texts(ranked[:READ_CLOSELY])
+        ranked[:READ_CLOSELY] = sorted(ranked[:READ_CLOSELY], key=_order)
         is_all = matches.documents is not None and all(
             len(one.page_ids) < PAGES_OF_A_DOCUMENT for one in candidates
         )
@@ -129,6 +132,20 @@ class Ranker:
             len(met) / telling_words,
             places == list(range(met[0], met[0] + len(asked))),
         )
+
+    async def _weigh_texts(self, best: Sequence[Ranked]) -> None:
+        if len(best) < 2:
+            return
+        packed = await packed_contents({one.document.id for one in best})
+        fits = await asyncio.to_thread(
+            lambda: {id: read_closely(one, self._whole.words) for id, one in packed.items()}
+        )
+        for one in best:
+            as_typed, is_a_term = fits.get(one.document.id, (0, False))
+            one.score += (
+                WEIGHTS["as_typed"] * (bool(as_typed) + as_typed / (as_typed + 3))
+                + WEIGHTS["is_a_term"] * is_a_term
+            )
 
     async def _weigh_pages(self, finalists: Sequence[Ranked]) -> None:
         addresses: dict[int, str] = {}

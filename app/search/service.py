@@ -74,7 +74,9 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
             node = Words(("\x7f",), is_quoted=True)
         terms = wanted(node)
         exact = None
-        async for method, matches in readings(node, Conditions(viewer, request, source and source.id, text)):
+        async for method, matches in readings(
+            node, Conditions(viewer, request, source.id if source else None, text)
+        ):
             await matches.survey()
             if ids := await _ordered(matches, terms, min(needed, MAX_RESULTS + 1)):
                 break
