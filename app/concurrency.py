@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Iterable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 async def cancel_all(tasks: Iterable[asyncio.Future[Any]]) -> None:
@@ -22,3 +23,9 @@ async def gather_or_cancel(*work: Awaitable[T]) -> list[T]:
     except BaseException:
         await cancel_all(tasks)
         raise
+
+
+async def both(first: Awaitable[T], second: Awaitable[U]) -> tuple[T, U]:
+    work: list[Awaitable[Any]] = [first, second]
+    one, other = await gather_or_cancel(*work)
+    return one, other

@@ -11,9 +11,9 @@ from app.search.text_query import TextQuery, joined
 from app.search.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_mark
 
 PAGES_OF_A_DOCUMENT = 200  # Of its snapshots, this many are looked at.
-_ENOUGH = 600
-_TIER = 400
-_COUNTED = 2000
+_ENOUGH = 300
+_TIER = 250
+_COUNTED = 500
 _REMEMBERED_SECONDS = 60
 
 _shares: dict[tuple[str, int], tuple[float, float]] = {}

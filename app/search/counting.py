@@ -24,13 +24,14 @@ class Facets(NamedTuple):
 
 
 async def total_of(matches: Matches) -> Total:
-    unit, limit = "page_id" if matches.by_page else "id", EXACT_UP_TO + 1
-    limit *= 5 if matches.by_page else 1
+    counted, limit = "*", EXACT_UP_TO + 1
+    if matches.by_page:  # A page comes once for each of its versions or, without words, its snapshots.
+        counted, limit = "DISTINCT page_id", limit * 3 // 2 if matches.words else limit * 6
     while True:
         ((rows, count, reached),) = await run(
             lambda bind, limit=limit: (  # type: ignore[misc]
-                f"SELECT count(*), count(DISTINCT {unit}), max({'document_id' if matches.words else 'page_id'}) "
-                f"FROM ({matches.rows('s.id, s.page_id, s.document_id', bind)} LIMIT {limit:d}) s"
+                f"SELECT count(*), count({counted}), max({'document_id' if matches.words else 'page_id'}) "
+                f"FROM ({matches.rows('s.page_id, s.document_id', bind, distinct=matches.by_page)} LIMIT {limit:d}) s"
             )
         )
         if rows < limit:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from app.search.conditions import STATUS_CLASSES, Bind, Conditions, run
 from app.search.request import SearchView
 
-FEW_DOCUMENTS = 1500  # Up to this many matching documents are all ranked.
+FEW_DOCUMENTS = 800  # Up to this many matching documents are all ranked.
 _FEW_SNAPSHOTS = 30_000  # Filters that leave no more than this are applied before the words.
 
 
@@ -14,6 +14,7 @@ _FEW_SNAPSHOTS = 30_000  # Filters that leave no more than this are applied befo
 class Matches:
     conditions: Conditions
     words: str | None  # The tsquery that a document must meet.
+    loosely: str | None = None  # One that the index can answer alone, where `words` needs positions.
     documents: list[int] | None = None  # All that do and that the filters may leave, where they are few.
     among: list[int] | None = None  # The documents that the filters leave, where they are few.
 
@@ -35,7 +36,7 @@ class Matches:
             )
             if count <= _FEW_SNAPSHOTS:
                 self.among = list(set(among or ()))
-                self.documents = await self._if_few(self.words)
+                self.documents = await self._if_few(self.words) if among else []
 
     async def _if_few(self, query: str) -> list[int] | None:
         rows = await run(lambda bind: f"{self.meeting(query, bind)} LIMIT {FEW_DOCUMENTS + 1}")
@@ -45,10 +46,17 @@ class Matches:
         """The ids of the documents that meet a tsquery, from the index and in the order in which they lie."""
         if self.documents is not None:
             return f"SELECT id FROM unnest({bind(self.documents)}::bigint[]) id"
-        found = f"SELECT id FROM document d WHERE vector @@ {bind(query)}::text::tsquery"
-        found += f" AND {self.conditions.on_document('d', bind)}"
+        found = f"SELECT id FROM document d WHERE {self.conditions.on_document('d', bind)}"
+        if self.among is None:
+            return f"{found} AND vector @@ {bind(query)}::text::tsquery"
         # As an expression, the id narrows what the index found rather than competing with it.
-        return found if self.among is None else f"{found} AND id + 0 = ANY({bind(self.among)}::bigint[])"
+        among = f"id + 0 = ANY({bind(self.among)}::bigint[])"
+        if not self.loosely or self.words is None:
+            return f"{found} AND vector @@ {bind(query)}::text::tsquery AND {among}"
+        # Vectors are read for their positions only once the filters have had their say.
+        loose = bind(query.replace(self.words, self.loosely))
+        exact = f"CASE WHEN {among} THEN vector @@ {bind(self.words)}::text::tsquery END"
+        return f"{found} AND vector @@ {loose}::text::tsquery AND {exact}"
 
     def on_snapshot(self, s: str, bind: Bind) -> str:
         """The whole condition, for a statement that goes from snapshot to snapshot."""
@@ -62,14 +70,14 @@ class Matches:
             return condition
         return f"{condition} AND (SELECT {test} FROM document d WHERE d.id = {s}.document_id)"
 
-    def rows(self, columns: str, bind: Bind) -> str:
+    def rows(self, columns: str, bind: Bind, *, distinct: bool = False) -> str:
         """Every matching snapshot `s`, in whatever order is quickest to begin with."""
         if self.words is None:
             order = " ORDER BY s.page_id" if self.by_page else ""
             return f"SELECT {columns} FROM snapshot s WHERE {self.on_snapshot('s', bind)}{order}"
         return (
             f"SELECT {columns} FROM ({self.meeting(self.words, bind)} OFFSET 0) d, LATERAL ("
-            f"SELECT {columns} FROM snapshot s WHERE s.document_id = d.id "
+            f"SELECT {'DISTINCT' * distinct} {columns} FROM snapshot s WHERE s.document_id = d.id "
             f"AND {self.conditions.on_snapshot('s', bind)} OFFSET 0) s"
         )
 

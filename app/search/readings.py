@@ -45,7 +45,11 @@ def _matches(node: Node | None, conditions: Conditions) -> Matches:
     if not any(map(_needs_a_word, textual)):
         return Matches(replace(conditions, others=parts), None)
     others = [part for part in parts if has_url(part)]
-    return Matches(replace(conditions, others=others), conditions.text.of(All(tuple(textual))))
+    return Matches(
+        replace(conditions, others=others),
+        conditions.text.of(All(tuple(textual))),
+        conditions.text.loosely(textual),
+    )
 
 
 def _needs_a_word(node: Node) -> bool:

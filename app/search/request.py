@@ -37,5 +37,6 @@ class SearchRequest:
     skip_duplicates: bool = False  # Of a page's snapshots with the same content on one day, give the last.
     view: SearchView = SearchView.PAGES
     sort: SearchSort | None = None
+    counted: bool = False  # The total will be asked for, and so is counted beside the ranking.
     limit: int = 20
     offset: int = 0

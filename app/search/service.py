@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tortoise.functions import Count
 
 from app.accounts.viewer import Viewer
+from app.concurrency import both
 from app.entries.visibility import Access, visible
 from app.errors import Invalid, LimitReached
 from app.search.conditions import Conditions
@@ -78,7 +79,12 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
             node, Conditions(viewer, request, source.id if source else None, text)
         ):
             await matches.survey()
-            if ids := await _ordered(matches, terms, min(needed, MAX_RESULTS + 1)):
+            listing = _ordered(matches, terms, min(needed, MAX_RESULTS + 1))
+            if request.counted and matches.documents is None:
+                ids, total = await both(listing, total_of(matches))
+            else:
+                ids, total = await listing, None
+            if ids:
                 break
             exact = exact or (method, matches)
         else:
@@ -90,7 +96,7 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
             )
         hits = await _hits(viewer, ids[request.offset : needed - 1], matches.conditions.text, terms)
         has_more = len(ids) == needed
-        return SearchResults(hits, has_more, method, matches, None if has_more else Total(len(ids), False))
+        return SearchResults(hits, has_more, method, matches, total if has_more else Total(len(ids), False))
 
 
 async def _ordered(matches: Matches, terms: Sequence[Words], needed: int) -> list[int]:

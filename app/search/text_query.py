@@ -35,6 +35,15 @@ class TextQuery:
         """For a node without `Url`s."""
         return self.by_language(lambda stemmer: self._node(node, stemmer))
 
+    def loosely(self, parts: Sequence[Node]) -> str | None:
+        """The words of the phrases and terms that all must occur, in any order."""
+        terms = [part for part in telling(parts) if isinstance(part, Words)]
+        if all(len(term.words) == 1 and term.field is not Field.SNIPPET for term in terms):
+            return None
+        return self.by_language(
+            lambda stemmer: joined("&", (self.marked(term, stemmer, "") for term in terms))
+        )
+
     def by_language(self, write: Callable[[str], str]) -> str:
         """A document meets a query only as stemmed for its own language."""
         groups = defaultdict(list)

@@ -67,6 +67,7 @@ def _request(given: SearchParameters) -> service.SearchRequest:
         skip_duplicates=not given.include_duplicates,
         view=service.SearchView(given.view.upper()),
         sort=service.SearchSort(given.sort.upper()) if given.sort else None,
+        counted=True,
         limit=given.page_size,
         offset=given.offset,
     )

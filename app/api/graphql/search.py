@@ -168,6 +168,9 @@ class Query:
             include_errors,
             view=view,
             sort=sort,
+            counted=any(
+                getattr(one, "name", "") == "totalCount" for one in info.selected_fields[0].selections
+            ),
             limit=page_size(first),
             offset=offset,
         )
