@@ -10,7 +10,7 @@ from tortoise.migrations import operations as ops
 
 from app.accounts.models import CredentialKind, Role
 from app.changes.edits import ChangeKind, Significance
-from app.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
 from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
 from app.notifications.models import EventType
 from app.sources.models import CaptureMethod
@@ -321,7 +321,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -585,6 +585,22 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "creator",
+                    fields.ForeignKeyField(
+                        "models.User",
+                        source_field="creator_id",
+                        null=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.SET_NULL,
+                    ),
+                ),
+                (
+                    "position",
+                    fields.IntField(default=0, description="Its place among its parent's children, from 1."),
+                ),
+                (
                     "visibility",
                     fields.CharEnumField(
                         default=Visibility.PRIVATE,
@@ -596,12 +612,27 @@ class Migration(migrations.Migration):
                 (
                     "source_kind",
                     fields.CharEnumField(
-                        description="WEB: WEB\nIMPORT: IMPORT", enum_type=SourceKind, max_length=32
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X",
+                        enum_type=SourceKind,
+                        max_length=32,
                     ),
                 ),
                 (
                     "entity_kind",
-                    fields.CharEnumField(description="SITE: SITE", enum_type=EntityKind, max_length=32),
+                    fields.CharEnumField(
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD",
+                        enum_type=EntityKind,
+                        max_length=32,
+                    ),
+                ),
+                (
+                    "representation",
+                    fields.CharEnumField(
+                        default=Representation.WEB_ARCHIVE,
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPOST: POST\nCOLLECTION: COLLECTION",
+                        enum_type=Representation,
+                        max_length=32,
+                    ),
                 ),
                 ("title", fields.TextField(null=True, unique=False)),
                 (
@@ -611,6 +642,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("archived_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("published_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
             ],
             options={
                 "table": "entry",
@@ -651,7 +683,9 @@ class Migration(migrations.Migration):
                 (
                     "role",
                     fields.CharEnumField(
-                        description="WEB_ARCHIVE: WEB_ARCHIVE", enum_type=ArtifactRole, max_length=32
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER",
+                        enum_type=ArtifactRole,
+                        max_length=32,
                     ),
                 ),
                 ("path", fields.CharField(max_length=600)),
@@ -833,6 +867,28 @@ class Migration(migrations.Migration):
                         default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
                     ),
                 ),
+                ("parent_id", fields.BigIntField(null=True, description="The item that listed it.")),
+                ("position", fields.IntField(null=True)),
+                ("canonical_locator", fields.TextField(null=True, unique=False)),
+                (
+                    "source_kind",
+                    fields.CharEnumField(
+                        null=True,
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X",
+                        enum_type=SourceKind,
+                        max_length=32,
+                    ),
+                ),
+                (
+                    "entity_kind",
+                    fields.CharEnumField(
+                        null=True,
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD",
+                        enum_type=EntityKind,
+                        max_length=32,
+                    ),
+                ),
+                ("entry_id", fields.UUIDField(null=True)),
             ],
             options={
                 "table": "job_item",
