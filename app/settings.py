@@ -136,6 +136,15 @@ class Settings(Checked):
     max_upload_bytes: int = Field(
         10**11, ge=1, description="The largest archive that may be uploaded over HTTP."
     )
+    public_submissions_per_hour: int = Field(
+        10, ge=1, description="The most things that one address may submit to archive without signing in."
+    )
+    public_submission_bytes: int = Field(
+        100_000_000, ge=1, description="The most that is downloaded for one such submission."
+    )
+    doi_resolver_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://doi.org", description="Where a DOI is resolved."
+    )
     replay_base_url: Annotated[str, _url_of("http", "https")] | None = Field(
         None, description="The address of a pywb that serves exported collections, for snapshots to link to."
     )

@@ -1,5 +1,6 @@
 """Checks typed input against a pydantic model, and words the first fault for people."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
 
@@ -20,6 +21,17 @@ M = TypeVar("M", bound=BaseModel)
 def storable(text: str) -> str:
     """Drop what Postgres cannot hold: NUL and lone surrogates."""
     return text.replace("\0", "").encode(errors="replace").decode()
+
+
+def storable_json(value: Any) -> Any:
+    """The same throughout a JSON value, in which Postgres takes no NaN or infinity either."""
+    if isinstance(value, Mapping):
+        return {storable(str(key)): storable_json(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [storable_json(member) for member in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return storable(value) if isinstance(value, str) else value
 
 
 Text = Annotated[str, AfterValidator(storable)]

@@ -1,6 +1,7 @@
 """Every kind of job, and the steps that it takes."""
 
 from app.jobs.models import JobKind, JobStage
+from jobs.archive.steps import archive_items
 from jobs.crawl.sealing import seal_warcs
 from jobs.crawl.steps import crawl
 from jobs.diff.steps import compare_again, compare_pages
@@ -21,6 +22,7 @@ KINDS = {
     JobKind.IMPORT: Kind(
         [Step(JobStage.STORE, require_archives), Step(JobStage.INDEX, index_entries), _DIFF], slots=4
     ),
+    JobKind.ARCHIVE: Kind([Step(JobStage.CAPTURE, archive_items), _INDEX, _DIFF], slots=8),
     JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),

@@ -1,12 +1,13 @@
 """Records entries and their files. Call these inside the job's fenced transaction."""
 
-import hashlib
+from typing import Any
 from uuid import UUID
 
 from tortoise import timezone
 
 from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, Identity, SourceKind, Visibility
 from app.jobs.models import Job
+from app.network.urls import hashed
 from app.storage.models import Blob
 from app.storage.store import Stored
 
@@ -15,24 +16,29 @@ async def create_entry(
     job: Job,
     *,
     identity: str,
-    title: str,
+    title: str | None,
     source_kind: SourceKind,
     entity_kind: EntityKind,
     visibility: Visibility,
+    **columns: Any,
 ) -> Entry:
-    identity_id = UUID(bytes=hashlib.sha256(identity.encode()).digest()[:16])
-    await Identity.bulk_create([Identity(id=identity_id, key=identity)], ignore_conflicts=True)
+    """Unless `columns` say otherwise, it belongs to whoever started the job."""
     return await Entry.create(
+        **{"owner_id": job.owner_id, "creator_id": job.owner_id, **columns},
         job_id=job.id,
         source_id=job.source_id,
-        owner_id=job.owner_id,
-        identity_id=identity_id,
+        identity_id=await record_identity(identity),
         title=title,
         source_kind=source_kind,
         entity_kind=entity_kind,
         visibility=visibility,
         archived_at=timezone.now(),
     )
+
+
+async def record_identity(key: str) -> UUID:
+    await Identity.bulk_create([Identity(id=hashed(key), key=key)], ignore_conflicts=True)
+    return hashed(key)
 
 
 async def add_artifact(

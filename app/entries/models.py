@@ -25,16 +25,49 @@ class SourceKind(StrEnum):
 
     WEB = "WEB"
     IMPORT = "IMPORT"
+    MEDIA_SITE = "MEDIA_SITE"
+    X = "X"
 
 
 class EntityKind(StrEnum):
     """What an entry is."""
 
     SITE = "SITE"
+    PAGE = "PAGE"
+    FILE = "FILE"
+    VIDEO = "VIDEO"
+    AUDIO = "AUDIO"
+    PLAYLIST = "PLAYLIST"
+    CHANNEL = "CHANNEL"
+    FEED = "FEED"
+    POST = "POST"
+    THREAD = "THREAD"
+
+
+class Representation(StrEnum):
+    """The form in which an entry is kept, and so how a frontend shows it."""
+
+    WEB_ARCHIVE = "WEB_ARCHIVE"
+    FILE = "FILE"
+    VIDEO = "VIDEO"
+    AUDIO = "AUDIO"
+    POST = "POST"
+    COLLECTION = "COLLECTION"
 
 
 class ArtifactRole(StrEnum):
     WEB_ARCHIVE = "WEB_ARCHIVE"
+    DESCRIPTION = "DESCRIPTION"
+    PRIMARY_MEDIA = "PRIMARY_MEDIA"
+    RAW_JSON = "RAW_JSON"
+    AVATAR = "AVATAR"
+    SUBTITLE = "SUBTITLE"
+    THUMBNAIL = "THUMBNAIL"
+    MANIFEST = "MANIFEST"
+    COVER = "COVER"
+
+
+INDEXED_ROLES = (ArtifactRole.WEB_ARCHIVE, ArtifactRole.DESCRIPTION)
 
 
 class Identity(Model):
@@ -75,12 +108,19 @@ class Entry(Model):
         "models.User", related_name=False, on_delete=fields.RESTRICT, db_index=True
     )
     owner_id: UUID
+    creator: "fields.ForeignKeyNullableRelation[User]" = fields.ForeignKeyField(
+        "models.User", related_name=False, null=True, on_delete=fields.SET_NULL
+    )
+    creator_id: UUID | None
+    position = fields.IntField(default=0, description="Its place among its parent's children, from 1.")
     visibility = fields.CharEnumField(Visibility, max_length=16, default=Visibility.PRIVATE)
     source_kind = fields.CharEnumField(SourceKind, max_length=32)
     entity_kind = fields.CharEnumField(EntityKind, max_length=32)
+    representation = fields.CharEnumField(Representation, max_length=32, default=Representation.WEB_ARCHIVE)
     title = optional_text()
     metadata: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
     archived_at = fields.DatetimeField()
+    published_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 
     class Meta:
         table = "entry"

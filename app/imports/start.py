@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
+from app.archiving.start import source_to_file_under
 from app.db.sql import lock_until_commit
 from app.entries.creation import add_artifact, create_entry
 from app.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
 from app.entries.paths import distinct_path
+from app.errors import Forbidden
 from app.imports.intake import Taken
 from app.jobs.items import add_failures
 from app.jobs.lifecycle import count_for, log_event
@@ -31,7 +33,10 @@ _REPEATS_NAMED = 20
 
 async def import_source_code(viewer: Viewer, source_code: str | None, file_name: str) -> str:
     """Call this first, so that a refusal comes before gigabytes are copied."""
-    viewer.require_admin("import archives")
+    if not viewer.is_admin:
+        if not viewer.user_id:
+            raise Forbidden("Sign in to import an archive.")
+        return (await source_to_file_under(viewer, source_code)).code
     code = source_code or slug(re.sub(r"(\.(w?arc|wacz|gz|zip|open))+$", "", file_name, flags=re.I))
     checked(SourceFields, {"code": code, "name": code})
     if known := await find_source(viewer, code):

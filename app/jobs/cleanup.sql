@@ -1,8 +1,11 @@
 -- name: forget_state
--- An item with a reason is a record of what went wrong, or was left out.
+-- An item with a reason is a record of what went wrong, or was left out. One with a position says what was archived.
 WITH queue AS (
-    DELETE FROM job_item WHERE job_id = $1 AND status <> 'FAILED' AND error IS NULL
+    DELETE FROM job_item WHERE job_id = $1 AND status <> 'FAILED' AND error IS NULL AND position IS NULL
 ), files AS (
     DELETE FROM job_file WHERE job_id = $1
 )
-UPDATE job SET checkpoint = '{}', cleaned_at = clock_timestamp(), updated_at = clock_timestamp() WHERE id = $1
+UPDATE job SET
+    checkpoint = jsonb_strip_nulls(jsonb_build_object('discovered', checkpoint -> 'discovered')),
+    cleaned_at = clock_timestamp(), updated_at = clock_timestamp()
+WHERE id = $1

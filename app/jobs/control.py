@@ -1,11 +1,13 @@
 """What people may do to a job. Each is one conditional write, so two at once do no harm."""
 
+from tortoise.transactions import in_transaction
+
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch, statements
 from app.errors import Conflict
 from app.jobs.models import Job, JobKind, JobStage, JobStatus
 from app.jobs.queries import get_job
-from app.jobs.submission import announce, offer, submit
+from app.jobs.submission import announce, create_job, offer
 from app.queue import broker
 from app.sources.models import Source
 from app.sources.service import require_enabled
@@ -13,7 +15,7 @@ from app.sources.service import require_enabled
 SQL = statements(__file__)
 
 # The kinds whose failed items can be tried again, each with the stage that works off its PENDING items.
-REDONE_FROM = {JobKind.CRAWL: JobStage.CAPTURE}
+REDONE_FROM = {JobKind.CRAWL: JobStage.CAPTURE, JobKind.ARCHIVE: JobStage.CAPTURE}
 
 
 async def cancel_job(viewer: Viewer, job_id: int) -> Job:
@@ -64,7 +66,12 @@ async def restart_job(viewer: Viewer, job_id: int) -> Job:
     if await fetch(SQL["cancel"], old.id):
         await old.refresh_from_db()
         await _tell(old)
-    return await submit(viewer, old.kind, source, old.options)
+    async with in_transaction():
+        job = await create_job(viewer, old.kind, source, old.options)
+        await fetch(SQL["copy_requested"], old.id, job.id)
+    await job.refresh_from_db()
+    await offer(job)
+    return job
 
 
 async def _enabled_source(job: Job) -> Source | None:

@@ -52,3 +52,13 @@ UPDATE job SET
     retries = 0, takeovers = 0, run_after = NULL, finished_at = NULL, updated_at = clock_timestamp()
 FROM (SELECT count(*) AS items FROM reopened) counted WHERE id = $1 AND items > 0
 RETURNING id
+
+-- name: copy_requested
+-- A list of things to archive may be long, so it is kept as items rather than among the options.
+WITH copied AS (
+    INSERT INTO job_item (job_id, key, locator, status, detail, position)
+    SELECT $2, key, locator, 'PENDING', '{}', position FROM job_item
+    WHERE job_id = $1 AND position IS NOT NULL AND parent_id IS NULL ORDER BY id
+    RETURNING id
+)
+UPDATE job SET total = (SELECT count(*) FROM copied) WHERE id = $2

@@ -6,6 +6,7 @@ from uuid import UUID
 from tortoise import Model, fields
 
 from app.db.fields import optional_choice, optional_text
+from app.entries.models import EntityKind, SourceKind
 
 if TYPE_CHECKING:
     from app.accounts.models import User
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 class JobKind(StrEnum):
     CRAWL = "CRAWL"
     IMPORT = "IMPORT"
+    ARCHIVE = "ARCHIVE"
     INDEX = "INDEX"
     DIFF = "DIFF"
     INDEX_FILE = "INDEX_FILE"
@@ -142,6 +144,16 @@ class JobItem(Model):
     status = fields.CharEnumField(JobItemStatus, max_length=16, default=JobItemStatus.PENDING)
     error = optional_text(description="Why it failed or was skipped.")
     detail: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+
+    # Only the items of an ARCHIVE job have these.
+    parent_id: fields.Field[int | None] = fields.BigIntField(
+        null=True, description="The item that listed it."
+    )
+    position: fields.Field[int | None] = fields.IntField(null=True)
+    canonical_locator = optional_text()
+    source_kind = optional_choice(SourceKind, max_length=32)
+    entity_kind = optional_choice(EntityKind, max_length=32)
+    entry_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
 
     class Meta:
         table = "job_item"

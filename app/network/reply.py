@@ -1,10 +1,14 @@
 """A downloaded response, read the way the indexer will later read its record."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from app.warc.fields import parse_content_type, parse_head
+from app.warc.payload import decoded_body
 from app.warc.record import Exchange, Headers
+from app.warc.stream import STEP
 
 REDIRECTS = (301, 302, 303, 307, 308)
 
@@ -34,6 +38,11 @@ class Reply:
     @property
     def encoding(self) -> str:
         return ",".join(self.headers.getall("Content-Encoding", []))
+
+    def content(self) -> Iterator[bytes]:
+        """The body without its content encoding. This blocks."""
+        self.exchange.body.seek(0)
+        return decoded_body(iter(partial(self.exchange.body.read, STEP), b""), self.encoding)
 
     def start(self, size: int) -> bytes:
         """The first bytes of the body, still compressed if it was sent so."""

@@ -8,7 +8,7 @@ import msgspec
 
 from app.network import urls
 from app.network.reply import REDIRECTS
-from app.warc.record import Record
+from app.warc.record import DESCRIPTION_FIELD, Record
 
 _ID_LIMIT = 2**53  # JavaScript counts exactly up to here.
 
@@ -62,7 +62,8 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
     return CaptureRow(
         id=file_first_id + record.ordinal,
         url=url,
-        url_key=urls.url_key(url),
+        # What goes by URL (replay, Memento, CDX) must not take a description for the site's own answer.
+        url_key=("description:" if DESCRIPTION_FIELD in record.fields else "") + urls.url_key(url),
         captured_at=record.date,
         status_code=200 if record.type == "resource" else record.status,
         media_type=_clean(record.media_type),

@@ -119,6 +119,11 @@ def _framing_line(stream: ByteStream) -> bytes:
 
 def decoded_start(data: bytes, content_encoding: str, limit: int) -> bytes:
     """As much of a de-chunked body as can be decoded, up to `limit` bytes."""
+    steps = (data[start : start + STEP] for start in range(0, len(data), STEP))
+    return leading(decoded_body(steps, content_encoding), limit)
+
+
+def decoded_body(chunks: Iterable[bytes], content_encoding: str) -> Iterator[bytes]:
     headers = Headers({"Content-Encoding": content_encoding})
     record = Record(
         offset=0,
@@ -130,8 +135,7 @@ def decoded_start(data: bytes, content_encoding: str, limit: int) -> bytes:
         date=None,
         headers=headers,
     )
-    steps = (data[start : start + STEP] for start in range(0, len(data), STEP))
-    return leading(read_payload(record, ByteStream(steps)), limit)
+    return read_payload(record, ByteStream(chunks))
 
 
 def leading(chunks: Iterable[bytes], limit: int) -> bytes:

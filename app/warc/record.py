@@ -9,6 +9,9 @@ from multidict import CIMultiDict
 
 Truncation = Literal["length", "time", "disconnect"]
 
+# Marks a record that Perdure wrote about its URL, rather than one that the URL served.
+DESCRIPTION_FIELD = "Perdure-Description"
+
 # Ordered, with repeats, looked up whatever the case: get(), getall(), items().
 Headers = CIMultiDict[str]
 

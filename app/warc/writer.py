@@ -12,7 +12,7 @@ from uuid import uuid4
 from warcio.warcwriter import WARCWriter
 from zlib_ng import zlib_ng
 
-from app.warc.record import Exchange, Original
+from app.warc.record import DESCRIPTION_FIELD, Exchange, Original
 
 _PROFILES = "http://netpreserve.org/warc/1.1/revisit/"
 _STEP = 256 * 1024
@@ -64,12 +64,30 @@ class WarcWriter:
         record_id = self._write("revisit", exchange, fields, _response_head(exchange, None))
         self._write_request(exchange, record_id)
 
+    def write_resource(
+        self, url: str, at: datetime, media_type: str, body: bytes, *, is_description: bool = False
+    ) -> None:
+        """Content that came without an HTTP exchange of its own."""
+        fields: _Fields = {
+            "WARC-Payload-Digest": f"sha256:{hashlib.sha256(body).hexdigest()}",
+            DESCRIPTION_FIELD: "true" if is_description else None,
+            "Content-Type": media_type,
+        }
+        self._write_record("resource", url, at, fields, body)
+
     def _write_request(self, exchange: Exchange, response_id: str) -> None:
         head = exchange.request_head.rstrip(b"\r\n") + b"\r\n\r\n"
         self._write("request", exchange, {"WARC-Concurrent-To": response_id}, head)
 
     def _write(
         self, kind: str, exchange: Exchange, extra: _Fields, head: bytes, body: BinaryIO | None = None
+    ) -> str:
+        media_type = f"application/http; msgtype={'request' if kind == 'request' else 'response'}"
+        fields = {"WARC-IP-Address": exchange.ip, **extra, "Content-Type": media_type}
+        return self._write_record(kind, exchange.url, exchange.started_at, fields, head, body)
+
+    def _write_record(
+        self, kind: str, url: str, at: datetime, extra: _Fields, head: bytes, body: BinaryIO | None = None
     ) -> str:
         # Not through warcio, which would parse the HTTP head again and copy the body to a temporary file.
         digest, size = hashlib.sha256(head), len(head)
@@ -80,13 +98,11 @@ class WarcWriter:
         fields: _Fields = {
             "WARC-Type": kind,
             "WARC-Record-ID": record_id,
-            "WARC-Date": _date(exchange.started_at),
-            "WARC-Target-URI": _url(exchange.url),
+            "WARC-Date": _date(at),
+            "WARC-Target-URI": _url(url),
             "WARC-Warcinfo-ID": self._warcinfo_id,
-            "WARC-IP-Address": exchange.ip,
             **extra,
             "WARC-Block-Digest": f"sha256:{digest.hexdigest()}",
-            "Content-Type": f"application/http; msgtype={'request' if kind == 'request' else 'response'}",
             "Content-Length": str(size),
         }
         header = "".join(f"{name}: {_one_line(value)}\r\n" for name, value in fields.items() if value)

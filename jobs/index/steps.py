@@ -6,7 +6,7 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
-from app.entries.models import Artifact, ArtifactRole
+from app.entries.models import INDEXED_ROLES, Artifact
 from app.jobs.items import add_failures
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
@@ -36,11 +36,11 @@ async def index_again(run: Run) -> None:
 
 
 def _files_of(job: Job) -> QuerySet[Artifact]:
-    return Artifact.filter(entry_id__in=Subquery(entries_of(job).values("id")), role=ArtifactRole.WEB_ARCHIVE)
+    return Artifact.filter(entry_id__in=Subquery(entries_of(job).values("id")), role__in=INDEXED_ROLES)
 
 
 async def _index(run: Run, files: QuerySet[Artifact]) -> None:
-    counted = run.job.kind is not JobKind.CRAWL  # A crawl counts its URLs, not their records.
+    counted = run.job.kind in (JobKind.IMPORT, JobKind.INDEX)  # Other jobs have items of their own to count.
     while new := await files.filter(id__gt=run.job.checkpoint.get("last_file", 0)).order_by("id").limit(1000):
         async with run.transaction() as advance:
             await create_shares(

@@ -8,29 +8,21 @@ import strawberry
 from app.accounts.models import User
 from app.api import links
 from app.api.graphql.accounts import UserType
+from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, SourceKind
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.scalars import BigInt
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import uuid_id
-from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, Identity, SourceKind, Visibility
+from app.entries.models import Artifact, Entry, Identity, Visibility
 from app.entries.queries import artifacts_by_path, entries_as_archived, list_entries
 from app.entries.visibility import Access
 from app.jobs.models import Job
 from app.jobs.queries import may_see
 from app.sources.models import Source
 from app.storage.models import Blob
-
-publish_enum(
-    SourceKind,
-    "Where an entry came from.",
-    WEB="The web, as Perdure fetched it.",
-    IMPORT="A web archive that another tool wrote.",
-)
-publish_enum(EntityKind, "What an entry is.", SITE="The pages of a site, with what they need to render.")
-publish_enum(ArtifactRole, "What a file is to its entry.", WEB_ARCHIVE="A web archive, such as a WARC.")
 
 
 @object_type("The thing itself, across its captures: this site, this video.")

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import strawberry
 
+from app.api.graphql.entry_kinds import EntityKind, SourceKind
 from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt
 from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
@@ -13,6 +14,7 @@ publish_enum(
     "What a job does.",
     CRAWL="Captures a site, then indexes and compares it.",
     IMPORT="Indexes and compares web archives that other tools wrote.",
+    ARCHIVE="Archives single things, then indexes and compares them.",
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
     INDEX_FILE=None,
@@ -59,6 +61,14 @@ class JobProgressType(View[Job]):
     failed: BigInt = field("Items that failed.")
     total: BigInt = field("Items known so far. This grows as a crawl finds more.")
 
+    @resolver("How many things an ARCHIVE job was asked for; null for other kinds.")
+    def requested(self) -> int | None:
+        return self.row.options.get("requested")
+
+    @resolver("How many more those things listed. In `total`, a list counts as what it lists.")
+    def discovered(self) -> int | None:
+        return self.row.checkpoint.get("discovered", 0) if self.row.kind is JobKind.ARCHIVE else None
+
 
 @object_type("What a running job is doing at the moment.")
 class JobActivityType(View[Job]):
@@ -82,6 +92,11 @@ class JobItemType(View[JobItem]):
     locator: str = field("What it is, such as a URL.")
     status: JobItemStatus = field("What became of it.")
     error: str | None = field("Why it failed or was skipped.")
+    parent_id: strawberry.ID | None = field("The item of an ARCHIVE job that listed it.")
+    position: int | None = field("Its place in the request or in that list, from 1.")
+    canonical_locator: str | None = field("The address under which it was archived.")
+    source_kind: SourceKind | None = field("Where it came from, once it is archived.")
+    entity_kind: EntityKind | None = field("What it is, once it is archived.")
 
 
 @object_type("A line in a job's log.")

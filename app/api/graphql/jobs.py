@@ -23,7 +23,7 @@ from app.db.paging import Listing
 from app.jobs.cleanup import clean_up_job
 from app.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_failed_items, retry_job
 from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
-from app.jobs.queries import count_by_status, visible_jobs
+from app.jobs.queries import count_by_status, may_see, visible_jobs
 from app.sources.models import Source
 from app.sources.service import get_source
 
@@ -69,7 +69,8 @@ class JobType(View[Job]):
 
     @resolver("Who started it.")
     async def owner(self, info: Info) -> UserType | None:
-        return UserType.of(await info.context.load(User, self.row.owner_id))
+        known = may_see(info.context.viewer, self.row)  # A stranger is shown the job that they submitted.
+        return UserType.of(await info.context.load(User, self.row.owner_id)) if known else None
 
     @resolver("Its log, oldest first.")
     async def events(

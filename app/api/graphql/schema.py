@@ -11,6 +11,7 @@ from strawberry.utils.str_converters import to_camel_case
 from app.api.failures import explain
 from app.api.graphql import (
     accounts,
+    archiving,
     change_feed,
     change_reports,
     comparisons,
@@ -39,6 +40,7 @@ SUBJECTS = (
     crawls,
     jobs,
     entries,
+    archiving,
     snapshots,
     timelines,
     change_feed,

@@ -1,0 +1,57 @@
+"""Archiving single things."""
+
+import strawberry
+
+from app.api.allowances import admit
+from app.api.graphql.entries import EntryType
+from app.api.graphql.job_details import JobItemType
+from app.api.graphql.jobs import JobType
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.derived import given, input_type, optional
+from app.api.graphql.kit.fields import extend, publish_enum
+from app.api.graphql.kit.mutations import mutation
+from app.archiving.options import ArchiveKind, ArchiveOptions
+from app.archiving.start import start_archive
+from app.entries.models import Entry, Visibility
+from app.queue.limiter import RateLimit
+from app.settings import settings
+
+publish_enum(
+    ArchiveKind,
+    "A way of archiving one thing.",
+    PAGE="As a web page, with what it needs to render.",
+    FILE="As the bytes that the address serves.",
+    MEDIA="As video or audio, or a playlist, channel or feed of them.",
+    POST="As a post or thread on X.",
+)
+
+
+@extend(JobItemType, "The entry that it produced; null if there is none, or it has been deleted.")
+async def entry(self: JobItemType, info: Info) -> EntryType | None:
+    return EntryType.of(await info.context.load(Entry, self.row.entry_id))
+
+
+@input_type("What to archive, and how.", ArchiveOptions)
+class ArchiveStartInput:
+    locators: list[str] | None = optional("Addresses or DOIs.")
+    source: str | None = optional("The source to file them under, instead of `archive`. For administrators.")
+    visibility: Visibility | None = optional("Who may see the entries; by default, as the source says.")
+
+
+@strawberry.type
+class Mutation:
+    @mutation(
+        "Queue a job that archives pages, files, videos, playlists or posts. "
+        "For users, and for anybody while public submission is on."
+    )
+    async def archive_start(self, info: Info, input: ArchiveStartInput) -> JobType:
+        viewer = info.context.viewer
+        await admit(viewer, RateLimit("submissions", settings().public_submissions_per_hour, 3600))
+        job = await start_archive(
+            viewer,
+            input.locators or [],
+            source_code=input.source or None,
+            visibility=input.visibility or None,
+            options=given(input, ArchiveOptions),
+        )
+        return JobType(job)

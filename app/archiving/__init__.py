@@ -1,0 +1,1 @@
+"""Archiving single things: what may be asked for, and starting the job."""

@@ -1,0 +1,27 @@
+"""The items of an ARCHIVE job: what it was asked for, and what those things list."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from app.db.sql import columns, fetch, statements
+from app.network.urls import hashed
+from app.validation import storable
+
+SQL = statements(__file__)
+
+
+class Wanted(NamedTuple):
+    locator: str
+    detail: Mapping[str, Any] = {}
+
+
+async def add_items(job_id: int, wanted: Sequence[Wanted], parent_id: int | None = None) -> int:
+    """Gives how many there are without repeats."""
+    distinct: dict[str, Wanted] = {}
+    for one in wanted:
+        distinct.setdefault(storable(one.locator), one)
+    rows = [(hashed(f"{parent_id} {name}"), name, json.dumps(one.detail)) for name, one in distinct.items()]
+    if rows:
+        await fetch(SQL["add"], job_id, parent_id, *columns(rows))
+    return len(rows)

@@ -1,0 +1,28 @@
+"""What people type to name a thing: an address, or a DOI."""
+
+import re
+from urllib.parse import quote
+
+from app.errors import Invalid
+from app.network import urls
+from app.settings import settings
+
+MAX_LOCATOR_CHARS = 8000
+
+_DOI = re.compile(r"(?:doi:\s*|(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(10\.\d{4,9}(?:/|%2F)\S+)", re.I)
+
+
+def address_of(locator: str) -> str:
+    if len(locator) > MAX_LOCATOR_CHARS:
+        raise Invalid(
+            f"It is longer than {MAX_LOCATOR_CHARS:,} characters; give a shorter address.", "locators"
+        )
+    if doi := _DOI.fullmatch(locator.strip()):
+        locator = (
+            f"{settings().doi_resolver_url.rstrip('/')}/{quote(doi[1], safe='/%:;()', errors='replace')}"
+        )
+    try:
+        return urls.typed_url(locator)
+    except ValueError as error:
+        reason = str(error)
+        raise Invalid(f"{reason[0].upper()}{reason[1:]}.", "locators") from None

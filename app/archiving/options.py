@@ -1,0 +1,37 @@
+"""What an ARCHIVE job may be asked to do. The schema, the command line and the docs all derive from this."""
+
+from enum import StrEnum
+
+from pydantic import Field
+
+from app.entries.models import Visibility
+from app.jobs.policy import ErrorPolicy
+
+
+class ArchiveKind(StrEnum):
+    PAGE = "PAGE"
+    FILE = "FILE"
+    MEDIA = "MEDIA"
+    POST = "POST"
+
+
+class ArchiveOptions(ErrorPolicy):
+    kind: ArchiveKind | None = Field(None, description="Take each locator for this, whatever it looks like.")
+    max_bytes: int = Field(
+        64 * 10**9, ge=1, le=10**15, description="Fail any one thing that is larger than this many bytes."
+    )
+    max_items: int = Field(
+        10_000, ge=1, le=100_000, description="Take at most this many from a playlist, channel or feed."
+    )
+    allow_private: bool = Field(
+        False, description="Admit the locators' own hosts even at non-public addresses. For administrators."
+    )
+
+
+class ArchivePlan(ArchiveOptions):
+    """A job's options, with what was settled as it started."""
+
+    visibility: Visibility
+    requested: int
+    private_hosts: list[str] = []
+    is_public_submission: bool = False

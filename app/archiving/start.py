@@ -1,0 +1,98 @@
+"""Starts ARCHIVE jobs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.credentials import first_administrator
+from app.accounts.viewer import Viewer
+from app.archiving.items import Wanted, add_items
+from app.archiving.locators import address_of
+from app.archiving.options import ArchiveOptions, ArchivePlan
+from app.entries.models import Visibility
+from app.errors import Forbidden, Invalid, LimitReached, PerdureError
+from app.instance.service import instance_settings
+from app.jobs.lifecycle import count_for
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import create_job, offer
+from app.network import urls
+from app.network.guard import AddressGuard
+from app.settings import settings
+from app.sources.models import Source
+from app.sources.service import source_for_job
+from app.validation import checked
+
+BUILT_IN_SOURCE = "archive"
+MAX_LOCATORS = 100_000
+
+
+async def start_archive(
+    viewer: Viewer,
+    locators: Sequence[str],
+    *,
+    source_code: str | None = None,
+    visibility: Visibility | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Job:
+    chosen = checked(ArchiveOptions, options or {})
+    typed = list(dict.fromkeys(filter(None, map(str.strip, locators))))
+    if not typed:
+        raise Invalid("Give at least one address or DOI to archive.", "locators")
+    if len(typed) > MAX_LOCATORS:
+        raise LimitReached(f"One job takes at most {MAX_LOCATORS:,} locators; split the list.", "locators")
+    limits = {} if viewer.user_id else await _for_stranger(typed, chosen)
+    if chosen.allow_private:
+        viewer.require_admin("admit non-public addresses")
+    hosts = _usable_hosts(typed, allow_private=chosen.allow_private)
+    source = await source_to_file_under(viewer, source_code)
+    settled = {
+        "visibility": visibility or source.default_visibility,
+        "requested": len(typed),
+        "private_hosts": sorted(hosts) if chosen.allow_private else [],
+    }
+    plan = checked(ArchivePlan, chosen.model_dump() | settled | limits)
+    owner = viewer if viewer.user_id else Viewer.of(await first_administrator())
+    async with in_transaction():
+        job = await create_job(owner, JobKind.ARCHIVE, source, plan.model_dump(mode="json"))
+        job.total = await add_items(job.id, [Wanted(locator) for locator in typed])
+        await count_for(job.id, total=job.total)
+    await offer(job)
+    return job
+
+
+async def source_to_file_under(viewer: Viewer, code: str | None) -> Source:
+    if code and code != BUILT_IN_SOURCE:
+        viewer.require_admin("choose a source")
+        return await source_for_job(code)
+    return await source_for_job(BUILT_IN_SOURCE, name="Archive", description="Things archived one by one.")
+
+
+async def _for_stranger(typed: Sequence[str], chosen: ArchiveOptions) -> dict[str, Any]:
+    """A stranger could never open a private entry, so theirs is public."""
+    if not (await instance_settings()).public_archive_submission_enabled:
+        raise Forbidden("This archive takes no public submissions; sign in first.")
+    if len(typed) > 1:
+        raise LimitReached("Without signing in, submit one thing at a time.", "locators")
+    return {
+        "is_public_submission": True,
+        "visibility": Visibility.PUBLIC,
+        "max_bytes": min(chosen.max_bytes, settings().public_submission_bytes),
+    }
+
+
+def _usable_hosts(typed: Sequence[str], *, allow_private: bool) -> set[str]:
+    """A bad locator among good ones fails as an item. With no good one, there is no job."""
+    hosts, first_refusal = set(), None
+    for locator in typed:
+        try:
+            host = urls.host(address_of(locator))
+            if not allow_private:
+                AddressGuard().check_literal(host)
+            hosts.add(host)
+        except PerdureError as refusal:
+            first_refusal = first_refusal or refusal
+    if first_refusal and not hosts:
+        first_refusal.field = "locators"
+        raise first_refusal
+    return hosts

@@ -1,0 +1,1 @@
+"""Archives single things. Each kind of thing has one `Archiver`, listed in `archivers`."""

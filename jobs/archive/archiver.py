@@ -1,0 +1,53 @@
+"""The interface behind which each kind of thing is archived."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, ClassVar, NamedTuple
+
+from app.archiving.options import ArchiveKind
+from app.entries.models import EntityKind, Representation, SourceKind
+from jobs.archive.description import Section
+from jobs.archive.task import File, Task
+
+
+class Child(NamedTuple):
+    """Something that a collection lists. It becomes an item of its own."""
+
+    locator: str
+    kind: ArchiveKind | None = None
+    hints: dict[str, Any] = {}  # noqa: RUF012  What the listing says of it, for its task's `hints`.
+
+
+@dataclass(kw_only=True)
+class Archived:
+    """What becomes an entry."""
+
+    identity: str
+    url: str  # The canonical one.
+    title: str | None
+    source_kind: SourceKind
+    entity_kind: EntityKind
+    representation: Representation
+    published_at: datetime | None = None
+    metadata: dict[str, Any] = field(default_factory=dict)
+    files: Sequence[File] = ()
+    description: Sequence[Section] | None = None  # What search finds it by, besides its title.
+    children: Sequence[Child] = ()
+
+
+class Archiver(ABC):
+    kind: ClassVar[ArchiveKind]
+
+    async def knows(self, task: Task) -> bool:
+        """Whether the address alone shows it to be of this kind. Nothing has been fetched yet."""
+        return False
+
+    async def recognises(self, task: Task) -> bool:
+        """Whether `task.landing()` does. This is asked only if no archiver knows the address."""
+        return False
+
+    @abstractmethod
+    async def archive(self, task: Task) -> Archived:
+        """A PerdureError fails this item alone."""

@@ -1,0 +1,88 @@
+"""Any file that no other archiver claims. Its bytes are stored once, as they were served."""
+
+import mimetypes
+from contextlib import suppress
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from urllib.parse import unquote, urlsplit
+
+from aiohttp.multipart import content_disposition_filename, parse_content_disposition
+
+from app.archiving.options import ArchiveKind
+from app.documents.extract import is_readable
+from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.entries.paths import safe_path
+from app.errors import LimitReached
+from app.network import urls
+from app.network.reply import Reply
+from app.storage.store import blob_path
+from jobs.archive.archiver import Archived, Archiver
+from jobs.archive.description import Section
+from jobs.archive.reading import text_of
+from jobs.archive.task import UNKNOWN_TYPE, File, Task, require_success
+
+_PLAYABLE = {
+    "video": (EntityKind.VIDEO, Representation.VIDEO),
+    "audio": (EntityKind.AUDIO, Representation.AUDIO),
+}
+
+
+class FileArchiver(Archiver):
+    kind = ArchiveKind.FILE
+
+    async def archive(self, task: Task) -> Archived:
+        chain = await task.landing()
+        reply = require_success(chain[-1])
+        name, url = _name_of(reply), urls.page_url(_lasting_url(chain))
+        file = await task.keep_reply(reply, ArtifactRole.PRIMARY_MEDIA, name)
+        if file.media_type == UNKNOWN_TYPE and (guess := mimetypes.guess_type(name))[1] is None:
+            file = file._replace(media_type=guess[0] or UNKNOWN_TYPE)
+        title, text = await _read(task, file, reply.charset)
+        entity_kind, representation = _PLAYABLE.get(
+            file.media_type.partition("/")[0], (EntityKind.FILE, Representation.FILE)
+        )
+        return Archived(
+            identity=f"url:{url}",
+            url=url,
+            title=task.hints.get("title") or title or name,
+            source_kind=SourceKind.WEB,
+            entity_kind=entity_kind,
+            representation=representation,
+            published_at=_last_modified(reply),
+            metadata={"url": url, "fetchedFrom": reply.exchange.url, "mediaType": reply.media_type},
+            files=[file],
+            description=[Section(None, name), Section(None, text)],
+        )
+
+
+def _lasting_url(chain: list[Reply]) -> str:
+    """A temporary redirect often leads to a signed address that is another each time."""
+    return next(reply for reply in chain if reply.status not in (301, 308)).exchange.url
+
+
+def _name_of(reply: Reply) -> str:
+    _, parameters = parse_content_disposition(reply.headers.get("Content-Disposition"))
+    name = content_disposition_filename(parameters) or unquote(urlsplit(reply.exchange.url).path)
+    return safe_path(name).rpartition("/")[2]
+
+
+def _last_modified(reply: Reply) -> datetime | None:
+    with suppress(ValueError, OverflowError):
+        moment = parsedate_to_datetime(reply.headers.get("Last-Modified", ""))
+        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    return None
+
+
+async def _read(task: Task, file: File, charset: str | None) -> tuple[str | None, str]:
+    if not is_readable(file.media_type):
+        return None, ""
+    try:
+        title, text = await task.run.parsers.run(
+            text_of, blob_path(file.stored.sha256), file.media_type, charset
+        )
+    except LimitReached as error:
+        await task.run.log(
+            "unreadable", f"{task.url[:200]} is kept, but only its name is searchable: {error}."
+        )
+        return None, ""
+    return None if file.media_type == "text/plain" else title, text

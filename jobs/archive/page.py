@@ -1,0 +1,126 @@
+"""A web page, with what it needs to render."""
+
+import asyncio
+from collections import deque
+from contextlib import closing, suppress
+
+from app.archiving.options import ArchiveKind
+from app.concurrency import gather_or_cancel
+from app.crawls.scope import Scope
+from app.documents.extract import is_readable
+from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.errors import LimitReached
+from app.jobs.models import JobItemStatus
+from app.network import urls
+from app.network.reply import Reply
+from app.settings import VERSION
+from app.warc.payload import leading
+from jobs.archive.archiver import Archived, Archiver
+from jobs.archive.reading import title_of
+from jobs.archive.task import File, Task, require_success
+from jobs.crawl.discovery import Discovery
+from jobs.crawl.links import links_in_body, may_have_links
+from jobs.crawl.recorder import Recorder
+from jobs.crawl.target import Role, Target, Trail
+from jobs.crawl.visitor import Visitor
+
+MAX_RESOURCES = 1000
+_AT_ONCE = 6
+_NAMED = 50
+_GONE = (404, 410)
+
+
+class PageArchiver(Archiver):
+    kind = ArchiveKind.PAGE
+
+    async def recognises(self, task: Task) -> bool:
+        reply = (await task.landing())[-1]
+        return reply.status in _GONE or await asyncio.to_thread(is_html, reply)
+
+    async def archive(self, task: Task) -> Archived:
+        reply = (await task.landing())[-1]
+        if reply.status not in _GONE:  # That a page has gone is worth keeping.
+            require_success(reply)
+        files, missing = await record_page(task)
+        url = urls.page_url(reply.exchange.url)
+        metadata = {"url": url, "statusCode": reply.status, "missingResources": list(missing)[:_NAMED]}
+        if missing:
+            example, reason = next(iter(missing.items()))
+            lack = f"{url[:200]} lacks {len(missing):,} of its resources, such as {example[:200]}: {reason}"
+            await task.run.log("resources_missing", lack)
+        return Archived(
+            identity=f"url:{url}",
+            url=url,
+            title=await _title(task, reply),
+            source_kind=SourceKind.WEB,
+            entity_kind=EntityKind.PAGE,
+            representation=Representation.WEB_ARCHIVE,
+            metadata=metadata,
+            files=files,
+        )
+
+
+def is_html(reply: Reply) -> bool:
+    if reply.media_type:
+        return reply.media_type in ("text/html", "application/xhtml+xml")
+    return leading(reply.content(), 512).lstrip().lower().startswith((b"<!doctype html", b"<html"))
+
+
+async def record_page(task: Task) -> tuple[list[File], dict[str, str]]:
+    """The WARCs of the task's landing page, and why each resource that they lack is missing."""
+    info = {"software": f"Perdure {VERSION}", "format": "WARC File Format 1.1", "robots": "ignore"}
+    with closing(Recorder(task.folder, "page", info)) as recorder:
+        for reply in await task.landing():
+            await recorder.response(reply)
+        missing = await _record_resources(task, reply, recorder)
+        marks = recorder.marks(last=True)
+        await recorder.sync(marks)
+    files = [
+        await task.keep_file(task.folder / mark.name, ArtifactRole.WEB_ARCHIVE, mark.name, "application/warc")
+        for mark in marks
+    ]
+    return files, missing
+
+
+async def _record_resources(task: Task, page: Reply, recorder: Recorder) -> dict[str, str]:
+    url, options = page.exchange.url, task.crawl_options
+    if not (page.media_type and may_have_links(page.media_type)):
+        return {}
+    try:
+        links = await task.run.parsers.run(
+            links_in_body, url, page.start(MAX_PAYLOAD_BYTES), page.encoding, page.media_type, page.charset
+        )
+    except LimitReached as error:
+        return {url: f"Its links cannot be read: {error}."}
+    discovery = Discovery(options, Scope(options, [url]))
+    visitor = Visitor(options, discovery, task.fetcher, recorder, task.run.parsers, None)
+    waiting = deque(discovery.from_page(Target(url, Trail(Role.START)), links._replace(pages=[])))
+    seen, missing = {url}, {}
+
+    async def visit_some() -> None:
+        while waiting:
+            target = waiting.popleft()
+            if target.url in seen or target.skipped:
+                continue
+            if len(seen) > MAX_RESOURCES:
+                missing[target.url] = f"A page is kept with at most {MAX_RESOURCES:,} resources."
+                continue
+            seen.add(target.url)
+            outcome = await visitor.visit(target, None)
+            task.allowance.spend(outcome.size)
+            waiting.extend(outcome.found)
+            if outcome.status is JobItemStatus.FAILED:
+                missing[target.url] = outcome.reason or ""
+
+    await gather_or_cancel(*(visit_some() for _ in range(_AT_ONCE)))
+    return missing
+
+
+async def _title(task: Task, reply: Reply) -> str | None:
+    media_type = reply.media_type or "text/html"
+    if is_readable(media_type):
+        with suppress(LimitReached):  # Indexing will report it.
+            body = reply.start(MAX_PAYLOAD_BYTES)
+            return await task.run.parsers.run(title_of, body, reply.encoding, media_type, reply.charset)
+    return None

@@ -1,0 +1,158 @@
+"""One item in hand: what an archiver fetches with, and how it keeps files."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from app.archiving.locators import address_of
+from app.archiving.options import ArchiveKind, ArchivePlan
+from app.crawls.options import CrawlOptions, CrawlScope
+from app.entries.models import ArtifactRole
+from app.errors import LimitReached, PerdureError, Unavailable
+from app.jobs.models import JobItem
+from app.network import urls
+from app.network.client import HttpClient
+from app.network.guard import AddressGuard
+from app.network.reply import Reply
+from app.settings import settings
+from app.storage.incoming import Incoming
+from app.storage.store import Stored, keep, make_folder
+from jobs.crawl.discovery import MAX_REDIRECTS
+from jobs.crawl.fetcher import Fetcher
+from jobs.worker.run import Run
+
+UNKNOWN_TYPE = "application/octet-stream"
+
+
+class File(NamedTuple):
+    stored: Stored
+    role: ArtifactRole
+    path: str  # As it came. It is made safe and distinct later.
+    media_type: str
+
+
+class Refused(PerdureError):
+    """The site's answer is not the thing, and asking again would not help."""
+
+
+@dataclass
+class Allowance:
+    """The bytes that may still be downloaded."""
+
+    limit: int
+    spent: int = 0
+
+    @property
+    def left(self) -> int:
+        return max(self.limit - self.spent, 0)
+
+    def spend(self, size: int) -> None:
+        self.spent += size
+        if self.spent > self.limit:
+            raise LimitReached(
+                f"It is larger than the limit of {self.limit:,} bytes; somebody signed in can raise max_bytes."
+            )
+
+
+class Task:
+    """Everything that it opens or writes in `folder` is gone once the item is settled."""
+
+    def __init__(
+        self, run: Run, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
+    ) -> None:
+        self.run = run
+        self.plan = plan
+        self.item = item
+        self.client = client
+        self.allowance = allowance
+        self.guard = AddressGuard(plan.private_hosts)
+        self.url = address_of(item.locator)
+        self.hints: dict[str, Any] = item.detail.get("hints", {})
+        kind = item.detail.get("kind") if item.parent_id else plan.kind
+        self.kind = ArchiveKind(kind) if kind else None
+        self.folder = item_folder(run, item) / str(run.job.attempt)
+        make_folder(self.folder)
+        self.crawl_options = CrawlOptions(
+            scope=CrawlScope.PAGE, obey_robots=False, delay_seconds=0, max_response_bytes=plan.max_bytes + 1
+        )
+        self.opened = AsyncExitStack()
+        self.fetcher = self.opened.enter_context(closing(Fetcher(client, self.crawl_options, self.folder)))
+        self._landing: list[Reply] = []
+
+    async def landing(self) -> list[Reply]:
+        """The answer to the locator, last after any redirects. It is fetched once, and its status is unjudged."""
+        if not self._landing:
+            self._landing = await self.opened.enter_async_context(self.following(self.url))
+        return self._landing
+
+    @asynccontextmanager
+    async def following(
+        self, url: str, *, headers: Mapping[str, str] | None = None, max_bytes: int | None = None
+    ) -> AsyncIterator[list[Reply]]:
+        """The whole answers to a URL and its redirects. The `headers` go to its own origin only."""
+        origin, chain = urls.origin(url), list[Reply]()
+        delay = 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay
+        async with AsyncExitStack() as replies:
+            while len(chain) <= MAX_REDIRECTS:
+                sent = headers if urls.origin(url) == origin else None
+                room = min(max_bytes or self.allowance.left, self.allowance.left) + 1
+                fetching = self.fetcher.fetch(url, headers=sent, crawl_delay=delay, max_bytes=room)
+                chain.append(reply := await replies.enter_async_context(fetching))
+                self.allowance.spend(reply.size)
+                if max_bytes and reply.size > max_bytes:
+                    raise LimitReached(
+                        f"{url[:200]} sent more than the {max_bytes:,} bytes expected at most."
+                    )
+                if reply.exchange.truncated:
+                    raise Unavailable(f"The answer from {urls.authority(url)} broke off; try again later.")
+                if not (onward := reply.location and urls.resolve(reply.location, url)):
+                    yield chain
+                    return
+                url = onward
+        raise LimitReached(f"Its redirects go on for more than {MAX_REDIRECTS} steps; check the address.")
+
+    async def download(self, url: str, role: ArtifactRole, path: str) -> File:
+        async with self.following(url) as chain:
+            return await self.keep_reply(require_success(chain[-1]), role, path)
+
+    async def keep_reply(self, reply: Reply, role: ArtifactRole, path: str) -> File:
+        self.allowance.spend(-reply.size)  # It counts again as it is unpacked.
+        return await self.keep_chunks(reply.content(), role, path, reply.media_type or UNKNOWN_TYPE)
+
+    async def keep_chunks(
+        self, chunks: Iterable[bytes], role: ArtifactRole, path: str, media_type: str
+    ) -> File:
+        def store() -> Stored:
+            with Incoming() as incoming:
+                for chunk in chunks:
+                    self.allowance.spend(len(chunk))
+                    incoming.write(chunk)
+                return incoming.keep()
+
+        return File(await asyncio.to_thread(store), role, path, media_type)
+
+    async def keep_file(self, file: Path, role: ArtifactRole, path: str, media_type: str) -> File:
+        """For a finished file in `folder`. It is not counted against the allowance."""
+        return File(await asyncio.to_thread(keep, file), role, path, media_type)
+
+    async def report(self, words: str) -> None:
+        """Tell those who watch the job what it is doing."""
+        async with self.run.transaction() as advance:
+            advance.activity = {"current": words}
+
+
+def item_folder(run: Run, item: JobItem) -> Path:
+    """It outlasts an attempt, and holds a folder for each."""
+    return run.folder / str(item.id)
+
+
+def require_success(reply: Reply) -> Reply:
+    if 200 <= reply.status < 300:
+        return reply
+    answered = f"{urls.authority(reply.exchange.url)} answered {reply.status}"
+    if reply.status >= 500 or reply.status in (408, 429):
+        raise Unavailable(f"{answered}; try again later.")
+    raise Refused(f"{answered}; check that the address opens without signing in.")
