@@ -260,6 +260,33 @@ class Migration(migrations.Migration):
             bases=["Model"],
         ),
         ops.CreateModel(
+            name="TaxonomyNode",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                (
+                    "parent",
+                    fields.ForeignKeyField(
+                        "models.TaxonomyNode",
+                        source_field="parent_id",
+                        null=True,
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("name", fields.CharField(max_length=200)),
+                ("slug", fields.CharField(max_length=80)),
+                (
+                    "path",
+                    fields.CharField(unique=True, description="The slugs from the top down.", max_length=600),
+                ),
+            ],
+            options={"table": "taxonomy_node", "app": "models", "pk_attr": "id"},
+            bases=["Model"],
+        ),
+        ops.CreateModel(
             name="User",
             fields=[
                 ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
@@ -769,6 +796,43 @@ class Migration(migrations.Migration):
                 "app": "models",
                 "pk_attr": "id",
                 "table_description": "One record of a web archive: where it lies, and where its payload does.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Filing",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="entry_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "node",
+                    fields.ForeignKeyField(
+                        "models.TaxonomyNode",
+                        source_field="node_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+            ],
+            options={
+                "table": "filing",
+                "app": "models",
+                "unique_together": (("entry", "node"),),
+                "pk_attr": "id",
+                "table_description": "An entry is filed under a node.",
             },
             bases=["Model"],
         ),
