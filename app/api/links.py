@@ -22,3 +22,7 @@ def download_url(artifact: Artifact) -> str:
 
 def wacz_url(of: Entry | Source) -> str:
     return f"/exports/entries/{of.id}/wacz" if isinstance(of, Entry) else f"/exports/sources/{of.code}/wacz"
+
+
+def zip_url(entry: Entry) -> str:
+    return f"/exports/entries/{entry.id}/zip"

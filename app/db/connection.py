@@ -19,6 +19,7 @@ SUBJECTS = (
     "jobs",
     "notifications",
     "entries",
+    "taxonomy",
     "documents",
     "replay",
     "snapshots",

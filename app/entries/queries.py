@@ -1,33 +1,69 @@
 """Finding entries and their files."""
 
+from dataclasses import dataclass
 from uuid import UUID
+
+from tortoise.expressions import RawSQL
 
 from app.accounts.viewer import Viewer
 from app.db.paging import Listing
-from app.entries.models import Artifact, Entry
+from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, SourceKind
 from app.entries.visibility import Access, visible
 from app.errors import NotFound
 from app.sources.service import get_source
+from app.taxonomy.queries import filed_under, get_node
 from app.validation import storable
 
 _BY_TIME = ("archived_at", "id")
 
 
-async def list_entries(viewer: Viewer, source_code: str | None = None) -> Listing[Entry]:
-    """The entries that are part of no other, newest first."""
-    entries = visible(Entry, viewer, Access.INDEX).filter(parent_id__isnull=True)
-    if source_code is not None:
-        entries = entries.filter(source_id=(await get_source(viewer, source_code)).id)
+@dataclass(frozen=True)
+class EntryFilter:
+    source: str | None = None
+    taxonomy: str | None = None
+    entity_kind: EntityKind | None = None
+    source_kind: SourceKind | None = None
+    mine: bool = False
+    include_children: bool = False
+
+
+async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
+    """Newest first. A child is listed only on request, or under a node to which it is itself assigned."""
+    entries = visible(Entry, viewer, Access.INDEX)
+    if wanted.taxonomy is not None:
+        node = await get_node(viewer, wanted.taxonomy, "taxonomy")
+        entries = entries.filter(id__in=RawSQL(filed_under(node.id, with_children=wanted.include_children)))
+    elif not wanted.include_children:
+        entries = entries.filter(parent_id__isnull=True)
+    if wanted.source is not None:
+        entries = entries.filter(source_id=(await get_source(viewer, wanted.source)).id)
+    if wanted.entity_kind:
+        entries = entries.filter(entity_kind=wanted.entity_kind)
+    if wanted.source_kind:
+        entries = entries.filter(source_kind=wanted.source_kind)
+    if wanted.mine:
+        entries = entries.filter(owner_id=viewer.user_id)
     return Listing(entries, _BY_TIME, descending=True)
 
 
-def entries_as_archived(viewer: Viewer, access: Access = Access.INDEX) -> Listing[Entry]:
-    return Listing(visible(Entry, viewer, access), _BY_TIME)
+async def get_entry(viewer: Viewer, entry_id: UUID) -> Entry:
+    if entry := await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id):
+        return entry
+    raise NotFound("There is no such entry, or it is not open to you; check its id, or sign in.")
 
 
-def artifacts_by_path(viewer: Viewer) -> Listing[Artifact]:
+def children_in_order(viewer: Viewer, access: Access = Access.INDEX) -> Listing[Entry]:
+    return Listing(visible(Entry, viewer, access), ("position", *_BY_TIME))
+
+
+def entries_as_archived(viewer: Viewer) -> Listing[Entry]:
+    return Listing(visible(Entry, viewer, Access.INDEX), _BY_TIME)
+
+
+def artifacts_by_path(viewer: Viewer, role: ArtifactRole | None = None) -> Listing[Artifact]:
     """Only for narrowing to entries whose ids the viewer holds."""
-    return Listing(visible(Artifact, viewer, Access.CONTENT | Access.BY_LINK), ("path",))
+    artifacts = visible(Artifact, viewer, Access.CONTENT | Access.BY_LINK)
+    return Listing(artifacts.filter(role=role) if role else artifacts, ("path",))
 
 
 async def get_artifact(viewer: Viewer, entry_id: UUID, path: str) -> Artifact:

@@ -15,7 +15,7 @@ from app.errors import PerdureError
 from app.exports import records, stored
 from app.exports.cdxj import SortedLines, search_key
 from app.exports.records import Outgoing
-from app.exports.selection import Omission, Selection
+from app.exports.selection import Selection
 from app.settings import settings
 from app.snapshots.models import Capture, Snapshot
 from app.storage.store import blob_path, make_folder
@@ -26,7 +26,6 @@ from app.warc.record import Record
 WARC_NAME = "data.warc.gz"
 
 _GULP = 1 << 20
-_OMISSIONS_SHOWN = 10
 
 
 class Contents:
@@ -53,6 +52,8 @@ class Contents:
                 for artifact in await Artifact.filter(entry_id=entry_id).order_by("path"):
                     if not (revisits or artifact.indexed_at) and artifact.role is ArtifactRole.WEB_ARCHIVE:
                         self._omit(artifact.path, "Not all of it is indexed; export again when its job ends.")
+                    if not revisits and artifact.role is ArtifactRole.PRIMARY_MEDIA:
+                        self._omit(artifact.path, f"It is no web archive; export {entry_id} as a folder.")
                     async for batch in self._selection.batches(artifact.id, revisits=revisits):
                         members = self._members(batch, await _titles(batch), await self._originals(batch))
                         async for chunk in _in_thread(members):
@@ -116,11 +117,7 @@ class Contents:
             yield chunk
 
     def _omit(self, what: str, reason: str) -> None:
-        omission = Omission(what, reason)
-        self._omissions.write(_line(omission._asdict()))
-        self._selection.omitted += 1
-        if self._selection.omitted <= _OMISSIONS_SHOWN:
-            self._selection.first_omissions.append(omission)
+        self._omissions.write(_line(self._selection.omit(what, reason)._asdict()))
 
 
 @contextmanager

@@ -4,13 +4,15 @@ from pathlib import Path
 from typing import Protocol
 
 from app.errors import Invalid, Unavailable
-from app.exports import pywb, wacz
+from app.exports import folder, pywb, wacz
 from app.exports.placing import placed
 from app.exports.selection import Selection
 from app.storage.store import make_folder
 
 
 class Format(Protocol):
+    UNIT: str  # What it counts as exported.
+
     def target(self, selection: Selection, output: Path) -> Path:
         """The file or folder that the export becomes, given the path that the user named."""
 
@@ -21,6 +23,7 @@ class Format(Protocol):
 FORMATS: dict[str, Format] = {
     "wacz": wacz,
     "pywb": pywb,
+    "folder": folder,
 }
 
 

@@ -9,6 +9,8 @@ from app.exports.selection import Selection
 from app.replay.addresses import Address
 from app.settings import settings
 
+UNIT = "capture"
+
 
 def external_replay_url(source_code: str, url: str, at: datetime) -> str | None:
     base, address = settings().replay_base_url, Address(url, at)
@@ -20,6 +22,7 @@ def target(selection: Selection, output: Path) -> Path:
 
 
 async def write(selection: Selection, path: Path) -> None:
+    await selection.require_web_archive()
     with contents_of(selection) as contents:
         await write_file(path / "archive" / WARC_NAME, contents.warc())
         await write_file(path / "indexes" / "index.cdxj", contents.index())

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from uuid import UUID
 
+from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
 from app.accounts.viewer import Viewer
-from app.entries.models import Entry, Visibility
+from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
 from app.entries.visibility import Access, visible
-from app.errors import NotFound
+from app.errors import Conflict, NotFound
 from app.snapshots.models import Capture
 from app.sources.models import Source
 from app.sources.service import get_source
@@ -18,6 +19,7 @@ from app.sources.service import get_source
 _LISTED = Access.INDEX | Access.CONTENT
 _LINKED = Access.CONTENT | Access.BY_LINK
 _BATCH = 500
+_OMISSIONS_SHOWN = 10
 
 
 class Omission(NamedTuple):
@@ -33,10 +35,31 @@ class Selection:
     name: str  # Safe as the name of a file.
     title: str
     entry_ids: list[UUID]  # Oldest first.
+    entry_id: UUID | None = None  # The one that was asked for, unless a source was.
     # What writing it has come to so far.
     exported: int = field(default=0, init=False)
     omitted: int = field(default=0, init=False)
     first_omissions: list[Omission] = field(default_factory=list, init=False)
+
+    def entries(self) -> QuerySet[Entry]:
+        # A source may have more entries than a statement can have parameters.
+        return (
+            Entry.filter(id__in=self.entry_ids)
+            if self.entry_id
+            else visible(Entry, self.viewer, self.access).filter(source_id=self.source.id)
+        )
+
+    async def require_web_archive(self) -> None:
+        ids = Subquery(self.entries().values("id"))
+        if not await Artifact.exists(entry_id__in=ids, role=ArtifactRole.WEB_ARCHIVE):
+            raise Conflict("It holds no web archive to replay; export it as a folder of its files.", "format")
+
+    def omit(self, what: str, reason: str) -> Omission:
+        omission = Omission(what, reason)
+        self.omitted += 1
+        if self.omitted <= _OMISSIONS_SHOWN:
+            self.first_omissions.append(omission)
+        return omission
 
     def captures(self) -> QuerySet[Capture]:
         return visible(Capture, self.viewer, self.access)
@@ -61,7 +84,7 @@ async def select_entry(viewer: Viewer, entry_id: UUID) -> Selection:
         parents = await _ids(visible(Entry, viewer, access).filter(parent_id__in=parents))
     source = await Source.get(id=entry.source_id)
     name = f"{source.code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
-    return Selection(viewer, access, source, name, entry.title or source.name, ids)
+    return Selection(viewer, access, source, name, entry.title or source.name, ids, entry.id)
 
 
 async def select_source(viewer: Viewer, code: str) -> Selection:

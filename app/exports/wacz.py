@@ -6,12 +6,15 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile, ZipInfo
+from zipfile import ZipFile
 
 from app.exports.contents import WARC_NAME, Contents, contents_of
 from app.exports.placing import write_file
 from app.exports.selection import Selection
+from app.exports.zipping import Pipe, member_info
 from app.settings import VERSION
+
+UNIT = "capture"
 
 
 def file_name(selection: Selection) -> str:
@@ -23,14 +26,15 @@ def target(selection: Selection, output: Path) -> Path:
 
 
 async def write(selection: Selection, path: Path) -> None:
+    await selection.require_web_archive()
     await write_file(path, stream(selection))
 
 
 async def stream(selection: Selection) -> AsyncGenerator[bytes, None]:
-    pipe, resources = _Pipe(), []
+    pipe, resources = Pipe(), []
     with contents_of(selection) as contents, ZipFile(pipe, "w") as package:
         async for path, chunks in _members(selection, contents):
-            digest, info = hashlib.sha256(), _info(path)
+            digest, info = hashlib.sha256(), member_info(path)
             with package.open(info, "w", force_zip64=True) as member:
                 async for chunk in chunks:
                     digest.update(chunk)
@@ -40,8 +44,8 @@ async def stream(selection: Selection) -> AsyncGenerator[bytes, None]:
             resources.append({"name": name, "path": path, "hash": hashed, "bytes": info.file_size})
         manifest = _manifest(selection, resources)
         seal = {"path": "datapackage.json", "hash": f"sha256:{hashlib.sha256(manifest).hexdigest()}"}
-        package.writestr(_info("datapackage.json"), manifest)
-        package.writestr(_info("datapackage-digest.json"), json.dumps(seal))
+        package.writestr(member_info("datapackage.json"), manifest)
+        package.writestr(member_info("datapackage-digest.json"), json.dumps(seal))
     yield pipe.take()
 
 
@@ -65,31 +69,3 @@ def _manifest(selection: Selection, resources: list[dict[str, Any]]) -> bytes:
         "resources": resources,
     }
     return json.dumps(manifest, indent=2).encode()
-
-
-def _info(path: str) -> ZipInfo:
-    """Stored, not deflated: players seek within it."""
-    info = ZipInfo(path, datetime.now(UTC).timetuple()[:6])
-    info.external_attr = 0o100644 << 16
-    return info
-
-
-class _Pipe:
-    """Holds what the zip has written until it is taken."""
-
-    def __init__(self) -> None:
-        self._held: list[bytes] = []
-
-    def write(self, data: bytes, /) -> int:
-        self._held.append(data)
-        return len(data)
-
-    def take(self) -> bytes:
-        held, self._held = self._held, []
-        return b"".join(held)
-
-    def flush(self) -> None:
-        pass
-
-    def close(self) -> None:
-        pass

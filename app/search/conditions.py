@@ -18,6 +18,7 @@ from app.search.request import SearchRequest, SearchView
 from app.search.syntax import All, AnyOf, Node, Not, Url, has_url
 from app.search.text_query import TextQuery
 from app.snapshots.models import Snapshot
+from app.taxonomy.queries import filed_under
 from app.validation import storable
 
 # In the order in which they rank.
@@ -58,6 +59,7 @@ class Conditions:
     text: TextQuery
     others: Sequence[Node] = ()  # The parts of the query that are more than words a document must have.
     urls_as_parts: bool = False
+    node_id: UUID | None = None
 
     @property
     def classes(self) -> Sequence[int]:
@@ -68,7 +70,7 @@ class Conditions:
         """Whether it may leave only a small part of the archive."""
         asked = self.request
         filters = (self.source_id, asked.media_type, asked.captured_from, asked.captured_to, self.others)
-        return any(filters) or not self.viewer.is_admin
+        return any(filters) or self.node_id is not None or not self.viewer.is_admin
 
     def on_document(self, d: str, bind: Bind) -> str:
         if not (language := storable(self.request.language or "").strip().lower()):
@@ -87,6 +89,8 @@ class Conditions:
             parts.append(f"({s}.status_code BETWEEN 200 AND 299 OR {s}.status_code IS NULL)")
         if self.source_id:
             parts.append(f"{s}.source_id = {bind(self.source_id)}")
+        if self.node_id:
+            parts.append(f"{s}.entry_id = ANY(ARRAY{filed_under(self.node_id, with_children=True)})")
         if asked.media_type:
             parts.append(f"{s}.media_type = {bind(storable(asked.media_type).strip().lower())}")
         if asked.captured_from:

@@ -40,3 +40,4 @@ class SearchRequest:
     counted: bool = False  # The total will be asked for, and so is counted beside the ranking.
     limit: int = 20
     offset: int = 0
+    taxonomy: str | None = None  # A node's id or path.

@@ -25,6 +25,7 @@ from app.search.text_query import TextQuery
 from app.search.vocabulary import archive_languages
 from app.snapshots.models import Snapshot
 from app.sources.service import get_source
+from app.taxonomy.queries import get_node
 
 __all__ = [
     "Hit",
@@ -68,6 +69,7 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
     if request.captured_from and request.captured_to and request.captured_from > request.captured_to:
         raise Invalid("The range of dates ends before it begins; swap its ends.", "captured_from")
     source = None if request.source_code is None else await get_source(viewer, request.source_code)
+    filed = None if request.taxonomy is None else await get_node(viewer, request.taxonomy, "taxonomy")
     async with measured():
         text = TextQuery(sorted(set(map(stemmer_for, [None, *await archive_languages()]))))
         node, needed = parse(request.query), request.offset + request.limit + 1
@@ -76,7 +78,10 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
         terms = wanted(node)
         exact = None
         async for method, matches in readings(
-            node, Conditions(viewer, request, source.id if source else None, text)
+            node,
+            Conditions(
+                viewer, request, source.id if source else None, text, node_id=filed.id if filed else None
+            ),
         ):
             await matches.survey()
             listing = _ordered(matches, terms, min(needed, MAX_RESULTS + 1))

@@ -8,27 +8,43 @@ import strawberry
 from app.accounts.models import User
 from app.api import links
 from app.api.graphql.accounts import UserType
-from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, SourceKind
+from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, Representation, SourceKind
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
-from app.api.graphql.kit.scalars import BigInt
+from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import uuid_id
 from app.entries.models import Artifact, Entry, Identity, Visibility
-from app.entries.queries import artifacts_by_path, entries_as_archived, list_entries
+from app.entries.queries import (
+    EntryFilter,
+    artifacts_by_path,
+    children_in_order,
+    entries_as_archived,
+    list_entries,
+)
 from app.entries.visibility import Access
 from app.jobs.models import Job
 from app.jobs.queries import may_see
 from app.sources.models import Source
 from app.storage.models import Blob
 
+TaxonomyFilter = Annotated[
+    str | None, argument("Only those filed under the node with this id or path, or below it.")
+]
+
 
 @object_type("The thing itself, across its captures: this site, this video.")
 class IdentityType(View[Identity]):
     id: strawberry.ID = field("The identity's id.")
     key: str = field("What all entries of the same thing share.")
+
+    @resolver("Those of its captures that you may list, oldest first.")
+    async def entries(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> "Connection[EntryType]":
+        return await _OF_IDENTITY.page(info, self.row.id, first, after)
 
 
 @object_type("One of an entry's files.")
@@ -59,6 +75,17 @@ class EntryType(View[Entry]):
     entity_kind: EntityKind = field("What it is.")
     visibility: Visibility = field("Who may see it.")
     archived_at: datetime = field("When it was archived.")
+    published_at: datetime | None = field("When it was first published, if its site says.")
+    representation: Representation = field("The form in which it is kept.")
+
+    @resolver("Its place among its parent's children, from 1. Null if it has no parent.")
+    def position(self) -> int | None:
+        return self.row.position if self.row.parent_id else None
+
+    @resolver("What its site said of it, as a JSON object. Null if you may not read its content.")
+    async def metadata(self, info: Info) -> Json | None:
+        readable = await info.context.allows(self.row, Access.CONTENT | Access.BY_LINK)
+        return Json(self.row.metadata) if readable else None
 
     @resolver("The thing of which it is one capture.")
     async def identity(self, info: Info) -> IdentityType:
@@ -74,6 +101,12 @@ class EntryType(View[Entry]):
         known = viewer.is_admin or viewer.user_id == self.row.owner_id
         return UserType.of(await info.context.load(User, self.row.owner_id)) if known else None
 
+    @resolver("Who archived it. Null for a public submission, and except for its owner and administrators.")
+    async def creator(self, info: Info) -> UserType | None:
+        viewer = info.context.viewer
+        known = viewer.is_admin or viewer.user_id == self.row.owner_id
+        return UserType.of(await info.context.load(User, self.row.creator_id)) if known else None
+
     @resolver("The job that made it, if you may see that.")
     async def job(self, info: Info) -> JobType | None:
         job = await info.context.load(Job, self.row.job_id)
@@ -83,7 +116,7 @@ class EntryType(View[Entry]):
     async def parent(self, info: Info) -> "EntryType | None":
         return EntryType.of(await info.context.load(Entry, self.row.parent_id))
 
-    @resolver("Its parts, in the order in which they were archived.")
+    @resolver("Its parts, by position and then by the time of archiving.")
     async def children(
         self, info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> "Connection[EntryType]":
@@ -94,13 +127,18 @@ class EntryType(View[Entry]):
 
     @resolver("Its files, by path. Empty if you may not read its content.")
     async def artifacts(
-        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+        self,
+        info: Info,
+        role: Annotated[ArtifactRole | None, argument("Only those with this role.")] = None,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
     ) -> Connection[ArtifactType]:
-        return await _ARTIFACTS.page(info, self.row.id, first, after)
+        return await _ARTIFACTS.page(info, self.row.id, first, after, role)
 
 
 _ARTIFACTS = Nested(ArtifactType, artifacts_by_path, "entry_id")
-_CHILDREN = Nested(EntryType, entries_as_archived, "parent_id")
+_CHILDREN = Nested(EntryType, children_in_order, "parent_id")
+_OF_IDENTITY = Nested(EntryType, entries_as_archived, "identity_id")
 _MADE_BY_JOB = Nested(EntryType, entries_as_archived, "job_id")
 
 
@@ -113,11 +151,23 @@ async def entries(
 
 @strawberry.type
 class Query:
-    @resolver("The entries that are part of no other, newest first.")
+    @resolver(
+        "Entries, newest first. A child is listed only on request, or under a node to which it is assigned."
+    )
     async def entries(
-        self, info: Info, source: SourceFilter = None, first: First = DEFAULT_PAGE, after: After = None
+        self,
+        info: Info,
+        source: SourceFilter = None,
+        taxonomy: TaxonomyFilter = None,
+        entity_kind: Annotated[EntityKind | None, argument("Only those that are this.")] = None,
+        source_kind: Annotated[SourceKind | None, argument("Only those that came from this.")] = None,
+        mine: Annotated[bool, argument("Only those that you own.")] = False,
+        include_children: Annotated[bool, argument("Also the entries that are parts of others.")] = False,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
     ) -> Connection[EntryType]:
-        return await connection(EntryType, await list_entries(info.context.viewer, source), first, after)
+        wanted = EntryFilter(source, taxonomy, entity_kind, source_kind, mine, include_children)
+        return await connection(EntryType, await list_entries(info.context.viewer, wanted), first, after)
 
     @resolver("One entry, even an unlisted one; null if there is none that you may see.")
     async def entry(

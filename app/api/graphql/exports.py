@@ -11,9 +11,14 @@ from app.sources.models import Source
 
 
 @extend(SourceType, "The permanent path of a WACZ of those of its entries that you may read.")
-@extend(EntryType, "The permanent path of a WACZ of it and its parts.")
+@extend(EntryType, "The permanent path of a WACZ of it and its parts, if they hold a web archive.")
 def wacz_url(self: EntryType | SourceType) -> str:
     return links.wacz_url(self.row)
+
+
+@extend(EntryType, "The permanent path of a zip of its files and those of its parts.")
+def zip_url(self: EntryType) -> str:
+    return links.zip_url(self.row)
 
 
 @extend(SnapshotType, "Its address in the pywb that serves its source's export. Null if none is set up.")

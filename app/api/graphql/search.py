@@ -7,6 +7,7 @@ import msgspec
 import strawberry
 
 from app.api.allowances import admit_search
+from app.api.graphql.entries import TaxonomyFilter
 from app.api.graphql.kit.connections import (
     DEFAULT_PAGE,
     After,
@@ -136,6 +137,7 @@ class Query:
             ),
         ] = "",
         source: SourceFilter = None,
+        taxonomy: TaxonomyFilter = None,
         language: Annotated[str | None, argument("Only those in this language, as an ISO 639 code.")] = None,
         media_type: Annotated[
             str | None, argument("Only those of this type, such as application/pdf.")
@@ -173,6 +175,7 @@ class Query:
             ),
             limit=page_size(first),
             offset=offset,
+            taxonomy=taxonomy,
         )
         results = await search(info.context.viewer, request)
 

@@ -1,5 +1,6 @@
-"""Streams an entry or a source as a WACZ."""
+"""Streams an entry or a source as a WACZ, and an entry as a zip of its files."""
 
+from collections.abc import AsyncIterator
 from typing import Any
 
 from litestar import Request, get
@@ -7,27 +8,38 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.ids import uuid_id
-from app.exports import wacz
+from app.exports import folder, wacz
 from app.exports.selection import Selection, select_entry, select_source
 
 
 @get("/exports/entries/{entry:str}/wacz")
 async def entry_wacz(request: Request[Any, Any, Any]) -> Stream:
-    return _download(await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"])))
+    return await _wacz(await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"])))
 
 
 @get("/exports/sources/{code:str}/wacz")
 async def source_wacz(request: Request[Any, Any, Any]) -> Stream:
-    return _download(await select_source(await viewer_of(request), request.path_params["code"]))
+    return await _wacz(await select_source(await viewer_of(request), request.path_params["code"]))
 
 
-def _download(selection: Selection) -> Stream:
+@get("/exports/entries/{entry:str}/zip")
+async def entry_zip(request: Request[Any, Any, Any]) -> Stream:
+    selection = await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"]))
+    return _download(folder.zipped(selection), f"{selection.name}.zip", "application/zip")
+
+
+async def _wacz(selection: Selection) -> Stream:
+    await selection.require_web_archive()
+    return _download(wacz.stream(selection), wacz.file_name(selection), "application/wacz")
+
+
+def _download(chunks: AsyncIterator[bytes], name: str, media_type: str) -> Stream:
     headers = {
-        "Content-Disposition": f'attachment; filename="{wacz.file_name(selection)}"',
+        "Content-Disposition": f'attachment; filename="{name}"',
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "private, no-store",
     }
-    return Stream(wacz.stream(selection), media_type="application/wacz", headers=headers)
+    return Stream(chunks, media_type=media_type, headers=headers)
 
 
-ROUTES = [entry_wacz, source_wacz]
+ROUTES = [entry_wacz, source_wacz, entry_zip]

@@ -11,14 +11,14 @@ from app.errors import Invalid
 @command()
 @click.option("--source", metavar="CODE", help="Export every entry of this source.")
 @click.option("--entry", metavar="ID", type=click.UUID, help="Export this entry, with its parts.")
-@click.option("--format", "form", metavar="NAME", default="wacz", help="wacz (the default) or pywb.")
+@click.option("--format", "form", metavar="NAME", default="wacz", help="wacz (the default), pywb or folder.")
 @click.option(
     "-o",
     "--output",
     "path",
     metavar="PATH",
     default=".",
-    help="The WACZ file or its folder, or the folder that pywb runs in. By default, the current folder.",
+    help="The file or folder to make, a folder to make it in, or the one that pywb runs in. By default, the current folder.",
 )
 @click.option("--overwrite", is_flag=True, help="Replace an earlier export of the same name.")
 async def cli(source: str | None, entry: UUID | None, form: str, path: str, overwrite: bool) -> int:
@@ -35,8 +35,10 @@ async def cli(source: str | None, entry: UUID | None, form: str, path: str, over
         target = await export(selection, chosen, path, overwrite=overwrite)
     for omission in selection.first_omissions:
         output.note(f"Left out {omission.what}: {omission.reason}")
-    summary = f"Exported {output.counted(selection.exported, 'capture')} to {target}."
+    summary = f"Exported {output.counted(selection.exported, chosen.UNIT)} to {target}."
     if selection.omitted:
         summary += f" Left out {selection.omitted:,}, which logs/omitted.jsonl in it lists."
-    output.result({"path": target, "captures": selection.exported, "omitted": selection.omitted}, summary)
+    output.result(
+        {"path": target, f"{chosen.UNIT}s": selection.exported, "omitted": selection.omitted}, summary
+    )
     return Exit.PARTIAL if selection.omitted else Exit.SUCCEEDED

@@ -21,6 +21,7 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
 @click.argument("words", nargs=-1, required=True)
 @flags.only_source
+@click.option("--taxonomy", metavar="NODE", help="Only those filed under this node or below it.")
 @click.option("--language", metavar="CODE", help="Only those in this language, such as fr.")
 @click.option("--media-type", metavar="TYPE", help="Only those of this type, such as application/pdf.")
 @click.option(

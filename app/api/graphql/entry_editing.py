@@ -1,0 +1,27 @@
+"""Changing an entry."""
+
+import strawberry
+
+from app.api.graphql.entries import EntryType
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.derived import given, input_type
+from app.api.graphql.kit.fields import field
+from app.api.graphql.kit.mutations import mutation
+from app.api.ids import uuid_id
+from app.entries.editing import EntryChanges, update_entry
+
+
+@input_type("Changes to an entry. A field that is left out stays as it is.", EntryChanges)
+class EntryUpdateInput:
+    id: strawberry.ID = field("The id of the entry to change.")
+
+
+@strawberry.type
+class Mutation:
+    @mutation(
+        "Change an entry. Its children follow its visibility and owner. For its owner and administrators."
+    )
+    async def entry_update(self, info: Info, input: EntryUpdateInput) -> EntryType:
+        return EntryType(
+            await update_entry(info.context.viewer, uuid_id(input.id), given(input, EntryChanges))
+        )

@@ -1,0 +1,140 @@
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+import click
+
+from app.cli import flags, output
+from app.cli.command import group
+from app.errors import Invalid
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from app.accounts.viewer import Viewer
+    from app.entries.models import Entry
+
+_entry_id = click.argument("entry_id", metavar="ID", type=click.UUID)
+
+
+def _kind_flags() -> "Iterator[click.Option]":
+    from app.entries.models import EntityKind, SourceKind
+
+    for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
+        choice = click.Choice(kind, case_sensitive=False)
+        yield click.Option([f"--{name}-kind"], type=choice, help=f"Only those that {words}.")
+
+
+@group()
+def cli() -> None:
+    """List, show and change what is archived."""
+
+
+@cli.command("list", late_flags=_kind_flags)
+@flags.only_source
+@click.option("--taxonomy", metavar="NODE", help="Only those filed under this node or below it.")
+@click.option("--include-children", is_flag=True, help="Also the entries that are parts of others.")
+@flags.limit(20, 1000)
+async def list_(limit: int, **filters: Any) -> None:
+    """List entries, newest first."""
+    from app.cli.running import administrator
+    from app.entries.queries import EntryFilter, list_entries
+
+    async with administrator() as viewer:
+        listing = await list_entries(viewer, EntryFilter(**filters))
+        entries, total = (await listing.slice(limit)).rows, await listing.count()
+    rows: list[list[object]] = [
+        [e.id, output.moment(e.archived_at), e.entity_kind, e.visibility, e.title] for e in entries
+    ]
+    output.result(
+        {"total": total, "entries": [_summary(entry) for entry in entries]},
+        lambda: output.table(["Id", "Archived", "Kind", "Visibility", "Title"], rows, if_empty="No entries."),
+    )
+    output.note_the_rest(len(entries), total)
+
+
+@cli.command()
+@_entry_id
+async def show(entry_id: UUID) -> None:
+    """Show an entry, with its files and its children."""
+    from app.cli.running import administrator
+    from app.entries.queries import get_entry
+
+    async with administrator() as viewer:
+        await _report(viewer, await get_entry(viewer, entry_id))
+
+
+@cli.command()
+@_entry_id
+@click.option("--title", help="Its title; an empty one clears it.")
+@click.option(
+    "--visibility",
+    type=click.Choice(["private", "unlisted", "public"], case_sensitive=False),
+    help="Who may see it and its children.",
+)
+@click.option("--owner", metavar="USERNAME", help="Give it and its children to this user.")
+async def update(entry_id: UUID, title: str | None, visibility: str | None, owner: str | None) -> None:
+    """Change an entry."""
+    from app.cli.running import administrator
+    from app.entries.editing import update_entry
+
+    asked = {"title": title, "visibility": visibility and visibility.upper(), "owner": owner}
+    if not (changes := {name: value for name, value in asked.items() if value is not None}):
+        raise Invalid("There is nothing to change; give --title, --visibility or --owner.")
+    async with administrator() as viewer:
+        await _report(viewer, await update_entry(viewer, entry_id, changes))
+
+
+def _summary(entry: "Entry") -> dict[str, Any]:
+    from app.entries.records import summary_of
+
+    return summary_of(entry) | {"visibility": entry.visibility}
+
+
+async def _report(viewer: "Viewer", entry: "Entry") -> None:
+    from app.entries.queries import artifacts_by_path, children_in_order
+    from app.entries.records import file_record, record_of
+    from app.taxonomy.queries import nodes_of
+
+    await entry.fetch_related("owner", "creator", "identity", "source")
+    files = (
+        await artifacts_by_path(viewer).rows.filter(entry_id=entry.id).select_related("blob").order_by("path")
+    )
+    parts = children_in_order(viewer)
+    children = await parts.rows.filter(parent_id=entry.id).order_by(*parts.order)
+    paths = [node.path for node in (await nodes_of(viewer, [entry.id]))[entry.id]]
+    creator = entry.creator.username if entry.creator else None
+
+    def draw() -> None:
+        output.facts(
+            {
+                "Id": entry.id,
+                "Title": entry.title,
+                "Kind": entry.entity_kind,
+                "Identity": entry.identity.key,
+                "Source": entry.source.code,
+                "Part of": entry.parent_id,
+                "Archived": output.moment(entry.archived_at),
+                "Published": output.moment(entry.published_at),
+                "Visibility": entry.visibility,
+                "Owner": entry.owner.username,
+                "Creator": creator,
+                "Filed under": " ".join(paths),
+            }
+        )
+        if files:
+            output.say()
+            output.table(["File", "Role", "Bytes"], [[f.path, f.role, f"{f.blob.size:,}"] for f in files])
+        if children:
+            output.say()
+            output.table(["Position", "Child", "Title"], [[c.position, c.id, c.title] for c in children])
+
+    document = record_of(entry) | {
+        "visibility": entry.visibility,
+        "owner": entry.owner.username,
+        "creator": creator,
+        "parent": entry.parent_id,
+        "taxonomy": paths,
+        "files": [file_record(file) for file in files],
+        "children": [_summary(child) for child in children],
+    }
+    output.result(document, draw)

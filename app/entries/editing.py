@@ -1,0 +1,75 @@
+"""Changes an entry's title, visibility and owner."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from pydantic import Field
+from tortoise.transactions import in_transaction
+
+from app.accounts.models import User
+from app.accounts.viewer import Viewer
+from app.documents.limits import MAX_TITLE_CHARS
+from app.entries.models import Entry, Visibility
+from app.entries.queries import get_entry
+from app.errors import Conflict, Forbidden, NotFound
+from app.validation import Checked, Text, checked
+
+
+class EntryChanges(Checked):
+    title: Text | None = Field(None, max_length=MAX_TITLE_CHARS, description="Its title; empty for none.")
+    visibility: Visibility = Field(Visibility.PRIVATE, description="Who may see it and its children.")
+    owner: Text = Field("", max_length=200, description="The username of its new owner. For administrators.")
+
+
+async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
+    """Call this in a transaction. A job that adds a child takes the same lock, and so sees any change."""
+    entry = await get_entry(viewer, entry_id)
+    if _manages(viewer, entry):  # Nobody else may hold it up, and its owner may change while we wait.
+        await Entry.select_for_update(no_key=True).get_or_none(id=entry_id)
+        entry = await get_entry(viewer, entry_id)
+    if not _manages(viewer, entry):
+        raise Forbidden(f"Only an entry's owner or an administrator may {to}; sign in as one of them.")
+    return entry
+
+
+async def update_entry(viewer: Viewer, entry_id: UUID, values: Mapping[str, Any]) -> Entry:
+    """What `values` leaves out stays as it is."""
+    changes = checked(EntryChanges, values)
+    async with in_transaction():
+        entry = await lock_own_entry(viewer, entry_id, "change it")
+        inherited: dict[str, Any] = {}
+        if "visibility" in values and changes.visibility is not entry.visibility:
+            inherited["visibility"] = changes.visibility
+        if "owner" in values and (owner_id := await _new_owner(viewer, changes.owner)) != entry.owner_id:
+            inherited["owner_id"] = owner_id
+        if inherited and entry.parent_id:
+            field = "visibility" if "visibility" in inherited else "owner"
+            raise Conflict(f"A child has its parent's {field}; change the entry {entry.parent_id}.", field)
+        if "title" in values:
+            await Entry.filter(id=entry.id).update(title=" ".join((changes.title or "").split()) or None)
+        if inherited:
+            await _pass_down(entry.id, inherited)
+        return await Entry.get(id=entry.id)
+
+
+def _manages(viewer: Viewer, entry: Entry) -> bool:
+    return viewer.is_admin or viewer.user_id == entry.owner_id
+
+
+async def _new_owner(viewer: Viewer, username: str) -> UUID:
+    viewer.require_admin("give an entry to another owner")
+    user = await User.filter(username__iexact=username.strip()).first()
+    if user is None:
+        raise NotFound(f"There is no user {username!r}; `perdure users` lists them.", "owner")
+    return user.id
+
+
+async def _pass_down(entry_id: UUID, columns: dict[str, Any]) -> None:
+    # Each generation is locked by its update before the next is read, so no child being added is missed.
+    await Entry.filter(id=entry_id).update(**columns)
+    parents = [entry_id]
+    while parents:
+        children = Entry.filter(parent_id__in=parents)
+        await children.update(**columns)
+        parents = [child_id for (child_id,) in await children.values_list("id")]

@@ -1,0 +1,115 @@
+"""A plain folder: each entry's files as they are, an `entry.json`, and a folder for each child."""
+
+import asyncio
+import json
+import re
+from collections import defaultdict
+from collections.abc import AsyncGenerator, AsyncIterator
+from pathlib import Path
+from typing import BinaryIO
+from uuid import UUID
+from zipfile import ZipFile
+
+from app.entries.models import Artifact, Entry
+from app.entries.paths import distinct_path
+from app.entries.records import file_record, record_of
+from app.exports.placing import write_file
+from app.exports.selection import Omission, Selection
+from app.exports.zipping import Pipe, member_info
+from app.storage.store import blob_path
+
+UNIT = "file"
+
+_RECORD = "entry.json"
+_OMITTED = "logs/omitted.jsonl"
+_CHUNK_BYTES = 1 << 20
+_TITLE_CHARS = 40
+# What Windows refuses in a path: some characters, a dot that ends a name, and the names of devices.
+_UNPORTABLE = re.compile(r'[<>:"|?*]|\.(?=/|$)|(?<![^/])(?=(con|prn|aux|nul|com\d|lpt\d)(\.|/|$))', re.I)
+
+Members = AsyncIterator[tuple[str, AsyncIterator[bytes]]]
+
+
+def target(selection: Selection, output: Path) -> Path:
+    return output / selection.name if output.is_dir() else output
+
+
+async def write(selection: Selection, path: Path) -> None:
+    async for name, chunks in _Tree(selection).members():
+        await write_file(path / name, chunks)
+
+
+async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
+    pipe = Pipe()
+    with ZipFile(pipe, "w") as package:
+        async for name, chunks in _Tree(selection).members():
+            with package.open(member_info(f"{selection.name}/{name}"), "w", force_zip64=True) as member:
+                async for chunk in chunks:
+                    member.write(chunk)
+                    yield pipe.take()
+    yield pipe.take()
+
+
+class _Tree:
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+        self._children: dict[UUID | None, list[tuple[UUID, str | None]]] = defaultdict(list)
+        self._omissions: list[Omission] = []
+
+    async def members(self) -> Members:
+        selection = self._selection
+        entries = selection.entries().order_by("position", "archived_at", "id")
+        for entry_id, parent_id, title in await entries.values_list("id", "parent_id", "title"):
+            self._children[parent_id].append((entry_id, title))
+        async for member in self._folder(selection.entry_id, ""):
+            yield member
+        if self._omissions:
+            yield _OMITTED, _text("\n".join(json.dumps(one._asdict()) for one in self._omissions))
+
+    async def _folder(self, entry_id: UUID | None, prefix: str) -> Members:
+        """With no entry it is that of a source, whose children are the entries that have no parent."""
+        taken: set[str] = set()
+        for reserved in (_RECORD, _OMITTED):
+            distinct_path(reserved, taken)
+        files = []
+        for artifact in (
+            await Artifact.filter(entry_id=entry_id).select_related("blob").order_by("path")
+            if entry_id
+            else []
+        ):
+            path = _free_path(artifact.path, taken)
+            try:
+                file = await asyncio.to_thread(blob_path(artifact.blob_id).open, "rb")
+            except FileNotFoundError:
+                self._omissions.append(
+                    self._selection.omit(prefix + path, "It is missing from the store; restore it.")
+                )
+                continue
+            with file:
+                yield prefix + path, _chunks(file)
+            self._selection.exported += 1
+            files.append(file_record(artifact) | {"path": path})
+        children, folders = self._children[entry_id], []
+        for number, (child_id, title) in enumerate(children, 1):
+            words = re.sub(r"[/\\]", "_", title or "")[:_TITLE_CHARS]
+            folders.append(_free_path(f"{number:0{max(len(str(len(children))), 2)}} {words}".strip(), taken))
+            async for member in self._folder(child_id, f"{prefix}{folders[-1]}/"):
+                yield member
+        if entry_id and (
+            entry := await Entry.filter(id=entry_id).select_related("identity", "source").first()
+        ):
+            record = record_of(entry) | {"files": files, "children": folders}
+            yield prefix + _RECORD, _text(json.dumps(record, indent=2, ensure_ascii=False))
+
+
+def _free_path(name: str, taken: set[str]) -> str:
+    return distinct_path(_UNPORTABLE.sub("_", name), taken)
+
+
+async def _chunks(file: BinaryIO) -> AsyncIterator[bytes]:
+    while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
+        yield chunk
+
+
+async def _text(text: str) -> AsyncIterator[bytes]:
+    yield f"{text}\n".encode()

@@ -1,0 +1,1 @@
+"""The tree of subjects under which entries are filed."""

@@ -1,0 +1,37 @@
+"""The names of nodes, and the slugs of which paths are made."""
+
+import re
+import unicodedata
+
+from app.errors import Invalid
+from app.taxonomy.models import MAX_NAME_CHARS, MAX_SLUG_CHARS
+from app.validation import storable
+
+
+def checked_name(typed: str) -> str:
+    name = " ".join(storable(typed).split())
+    if not 0 < len(name) <= MAX_NAME_CHARS:
+        raise Invalid(f"Give the node a name of 1 to {MAX_NAME_CHARS} characters.", "name")
+    return name
+
+
+def checked_slug(typed: str | None, name: str) -> str:
+    if typed is None:
+        if slug := slug_of(name):
+            return slug
+        raise Invalid("That name has no letter or digit to make a slug of; give a slug too.", "slug")
+    if not typed or slug_of(typed) != typed:
+        raise Invalid(
+            f"A slug is up to {MAX_SLUG_CHARS} lower-case letters and digits, with hyphens between words, "
+            f"such as {slug_of(typed) or 'computer-science'!r}.",
+            "slug",
+        )
+    return typed
+
+
+def slug_of(text: str) -> str:
+    """Latin letters lose their accents. Other scripts keep their marks, without which words would merge."""
+    folded = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
+    bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", folded)
+    words = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in bare).split()
+    return unicodedata.normalize("NFC", "-".join(words))[:MAX_SLUG_CHARS].rstrip("-")

@@ -1,0 +1,93 @@
+"""Shapes the tree. Nodes are named by id or by path."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import fetch, fetch_value, lock_until_commit, statements
+from app.errors import Conflict, LimitReached
+from app.taxonomy.models import MAX_PATH_CHARS, TaxonomyNode
+from app.taxonomy.names import checked_name, checked_slug
+from app.taxonomy.queries import get_node
+
+SQL = statements(__file__)
+
+
+@asynccontextmanager
+async def holding_tree() -> AsyncIterator[None]:
+    """One change at a time: two moves that are each sound could make a cycle together."""
+    async with in_transaction():
+        await lock_until_commit("taxonomy")
+        yield
+
+
+async def create_node(
+    viewer: Viewer, name: str, parent: str | None = None, slug: str | None = None
+) -> TaxonomyNode:
+    viewer.require_admin("create a taxonomy node")
+    name = checked_name(name)
+    slug = checked_slug(slug, name)
+    async with holding_tree():
+        above = await _parent(viewer, parent)
+        path = _path(above, slug)
+        await _require_free(path)
+        return await TaxonomyNode.create(parent=above, name=name, slug=slug, path=path)
+
+
+async def rename_node(viewer: Viewer, reference: str, name: str, slug: str | None = None) -> TaxonomyNode:
+    viewer.require_admin("rename a taxonomy node")
+    name = checked_name(name)
+    slug = checked_slug(slug, name)
+    async with holding_tree():
+        node = await get_node(viewer, reference)
+        node.name, node.slug = name, slug
+        return await _save_at(node, f"{node.path.rpartition('/')[0]}/{slug}")
+
+
+async def move_node(viewer: Viewer, reference: str, parent: str | None) -> TaxonomyNode:
+    viewer.require_admin("move a taxonomy node")
+    async with holding_tree():
+        node, above = await get_node(viewer, reference), await _parent(viewer, parent)
+        if above and f"{above.path}/".startswith(f"{node.path}/"):
+            raise Conflict(f"{node.path} cannot lie within itself; choose a parent outside it.", "parent")
+        node.parent_id = above.id if above else None
+        return await _save_at(node, _path(above, node.slug))
+
+
+async def delete_node(viewer: Viewer, reference: str, *, recursive: bool = False) -> TaxonomyNode:
+    """What was filed under it stays in the archive."""
+    viewer.require_admin("delete a taxonomy node")
+    async with holding_tree():
+        node = await get_node(viewer, reference)
+        if not recursive and await TaxonomyNode.exists(parent_id=node.id):
+            raise Conflict(f"{node.path} has nodes below it; move them, or delete recursively.", "recursive")
+        await node.delete()
+        return node
+
+
+async def _parent(viewer: Viewer, reference: str | None) -> TaxonomyNode | None:
+    return None if reference in (None, "/") else await get_node(viewer, reference or "", "parent")
+
+
+def _path(parent: TaxonomyNode | None, slug: str) -> str:
+    return f"{parent.path if parent else ''}/{slug}"
+
+
+async def _require_free(path: str, longest_below: int = 0) -> None:
+    if len(path) + longest_below > MAX_PATH_CHARS:
+        raise LimitReached(
+            f"A path would pass {MAX_PATH_CHARS} characters; use shorter slugs or fewer levels."
+        )
+    if await TaxonomyNode.exists(path=path):
+        raise Conflict(f"{path} exists already; choose another slug or parent.", "slug")
+
+
+async def _save_at(node: TaxonomyNode, path: str) -> TaxonomyNode:
+    if path != node.path:
+        await _require_free(path, await fetch_value(SQL["longest_below"], node.path))
+        await fetch(SQL["move_descendants"], node.path, path)
+        node.path = path
+    await node.save()
+    return node
