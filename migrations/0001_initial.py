@@ -8,7 +8,7 @@ from tortoise.fields.base import OnDelete
 from tortoise.indexes import Index
 from tortoise.migrations import operations as ops
 
-from app.accounts.models import CredentialKind, Role
+from app.accounts.models import CredentialKind, Role, UserStatus
 from app.changes.edits import ChangeKind, Significance
 from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
 from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
@@ -291,6 +291,17 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
                 ("username", fields.CharField(unique=True, max_length=64)),
+                ("email", fields.CharField(null=True, max_length=254)),
+                ("password_hash", fields.CharField(null=True, max_length=255)),
+                (
+                    "status",
+                    fields.CharEnumField(
+                        default=UserStatus.ACTIVE,
+                        description="ACTIVE: ACTIVE\nDISABLED: DISABLED",
+                        enum_type=UserStatus,
+                        max_length=16,
+                    ),
+                ),
                 (
                     "role",
                     fields.CharEnumField(
@@ -324,14 +335,16 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="SIGN_IN_LINK: SIGN_IN_LINK\nSESSION: SESSION",
+                        description="SIGN_IN_LINK: SIGN_IN_LINK\nSESSION: SESSION\nAPI_TOKEN: API_TOKEN",
                         enum_type=CredentialKind,
                         max_length=16,
                     ),
                 ),
+                ("name", fields.CharField(default="", max_length=100)),
                 ("secret_hash", fields.CharField(unique=True, max_length=64)),
                 ("created_at", fields.DatetimeField(auto_now=False, auto_now_add=True)),
-                ("expires_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("last_used_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("expires_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
             ],
             options={
                 "table": "credential",
