@@ -145,6 +145,16 @@ class Settings(Checked):
     doi_resolver_url: Annotated[str, _url_of("http", "https")] = Field(
         "https://doi.org", description="Where a DOI is resolved."
     )
+    x_syndication_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://cdn.syndication.twimg.com", description="Where posts on X are read without an account."
+    )
+    x_api_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://api.x.com", description="Where posts on X are read with the bearer token."
+    )
+    x_bearer_token: SecretStr | None = Field(
+        None,
+        description="A token for X's API, which gives long posts whole and their authors' later replies.",
+    )
     replay_base_url: Annotated[str, _url_of("http", "https")] | None = Field(
         None, description="The address of a pywb that serves exported collections, for snapshots to link to."
     )

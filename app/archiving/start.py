@@ -8,12 +8,13 @@ from tortoise.transactions import in_transaction
 from app.accounts.credentials import first_administrator
 from app.accounts.viewer import Viewer
 from app.archiving.items import Wanted, add_items
+from app.archiving.lists import Listed
 from app.archiving.locators import address_of
 from app.archiving.options import ArchiveOptions, ArchivePlan
 from app.entries.models import Visibility
 from app.errors import Forbidden, Invalid, LimitReached, PerdureError
 from app.instance.service import instance_settings
-from app.jobs.lifecycle import count_for
+from app.jobs.lifecycle import count_for, log_event
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
 from app.network import urls
@@ -34,8 +35,10 @@ async def start_archive(
     source_code: str | None = None,
     visibility: Visibility | None = None,
     options: Mapping[str, Any] | None = None,
+    lists: Sequence[Listed] = (),
 ) -> Job:
     chosen = checked(ArchiveOptions, options or {})
+    locators = [*locators, *(locator for listed in lists for locator in listed.locators)]
     typed = list(dict.fromkeys(filter(None, map(str.strip, locators))))
     if not typed:
         raise Invalid("Give at least one address or DOI to archive.", "locators")
@@ -57,6 +60,11 @@ async def start_archive(
         job = await create_job(owner, JobKind.ARCHIVE, source, plan.model_dump(mode="json"))
         job.total = await add_items(job.id, [Wanted(locator) for locator in typed])
         await count_for(job.id, total=job.total)
+        if skipped := sum(listed.skipped for listed in lists):
+            passed = (
+                f"Bookmarks skipped as no web addresses, such as javascript: or place: links: {skipped:,}."
+            )
+            await log_event(job.id, "links_skipped", passed)
     await offer(job)
     return job
 

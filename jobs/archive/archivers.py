@@ -3,10 +3,12 @@
 from jobs.archive.archiver import Archiver
 from jobs.archive.file import FileArchiver
 from jobs.archive.page import PageArchiver
+from jobs.archive.posts.archiver import PostArchiver
 from jobs.archive.task import Task
 
 # The first that claims a thing gets it. Whatever none claims is a file.
 ARCHIVERS: tuple[Archiver, ...] = (
+    PostArchiver(),
     PageArchiver(),
     FileArchiver(),
 )

@@ -1,5 +1,7 @@
 """Archiving single things."""
 
+import asyncio
+
 import strawberry
 
 from app.api.allowances import admit
@@ -10,6 +12,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import extend, publish_enum
 from app.api.graphql.kit.mutations import mutation
+from app.archiving.lists import parse_list
 from app.archiving.options import ArchiveKind, ArchiveOptions
 from app.archiving.start import start_archive
 from app.entries.models import Entry, Visibility
@@ -34,6 +37,11 @@ async def entry(self: JobItemType, info: Info) -> EntryType | None:
 @input_type("What to archive, and how.", ArchiveOptions)
 class ArchiveStartInput:
     locators: list[str] | None = optional("Addresses or DOIs.")
+    list_: str | None = strawberry.field(
+        name="list",
+        default=strawberry.UNSET,
+        description="The text of a list file: lines, CSV, OPML, or bookmarks as HTML or JSON.",
+    )
     source: str | None = optional("The source to file them under, instead of `archive`. For administrators.")
     visibility: Visibility | None = optional("Who may see the entries; by default, as the source says.")
 
@@ -53,5 +61,6 @@ class Mutation:
             source_code=input.source or None,
             visibility=input.visibility or None,
             options=given(input, ArchiveOptions),
+            lists=[await asyncio.to_thread(parse_list, input.list_)] if input.list_ else [],
         )
         return JobType(job)

@@ -1,10 +1,14 @@
+import os
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 import click
 
 from app.cli import flags
 from app.cli.command import command
+
+if TYPE_CHECKING:
+    from app.archiving.lists import Listed
 
 
 def _archive_flags() -> Iterator[click.Option]:
@@ -13,26 +17,57 @@ def _archive_flags() -> Iterator[click.Option]:
     return flags.flags_of(ArchiveOptions)
 
 
+def _read(path: str) -> "Listed":
+    from app.archiving.lists import read_list
+    from app.errors import Invalid
+
+    try:
+        with click.open_file(path, "rb") as stream:
+            return read_list(cast(BinaryIO, stream), "Standard input" if path == "-" else path)
+    except OSError as error:
+        raise Invalid(f"{path} cannot be read: {error.strerror}; check the path.", "list") from None
+
+
+def _listed(argument: str) -> "Listed":
+    from app.archiving.lists import Listed
+
+    is_file = os.path.isfile(argument)  # noqa: PTH113  Path.is_file raises on a long address.
+    return _read(argument) if is_file or argument == "-" else Listed([argument])
+
+
 @command(late_flags=_archive_flags)
 @click.argument("locators", metavar="[LOCATOR]...", nargs=-1)
+@click.option(
+    "--list",
+    "files",
+    metavar="FILE",
+    multiple=True,
+    help="Also archive what this lists: lines, CSV, OPML or bookmarks. `-` is standard input. Repeatable.",
+)
 @click.option("--source", metavar="CODE", help="File them under this source, instead of `archive`.")
 @click.option("--visibility", type=flags.VISIBILITY, help="Who may see the result.")
 @flags.detach
 async def cli(
-    locators: tuple[str, ...], source: str | None, visibility: str | None, detach: bool, **options: Any
+    locators: tuple[str, ...],
+    files: tuple[str, ...],
+    source: str | None,
+    visibility: str | None,
+    detach: bool,
+    **options: Any,
 ) -> int:
     """Archive pages, files, videos, playlists or posts, each as an entry.
 
-    A locator is an address or a DOI.
+    A locator is an address or a DOI. One that names a file is read as a list.
     """
     from app.archiving.start import start_archive
     from app.cli.waiting import run_job
     from app.entries.models import Visibility
 
+    lists = [*map(_listed, locators), *map(_read, files)]
     shown_to = Visibility(visibility) if visibility else None
     return await run_job(
         lambda viewer: start_archive(
-            viewer, locators, source_code=source, visibility=shown_to, options=flags.given(options)
+            viewer, (), lists=lists, source_code=source, visibility=shown_to, options=flags.given(options)
         ),
         detach=detach,
     )

@@ -1,0 +1,53 @@
+"""The links in what browsers and feed readers export. A damaged file raises ValueError."""
+
+import json
+import re
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from typing import Any
+
+# Browsers write `&region=` unescaped, which Python's parser would read as `®ion=`.
+_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-f]{1,6});)", re.I)
+_ATTRIBUTES = {"a": ("href",), "outline": ("xmlurl", "url", "htmlurl")}
+_KEYS = ("url", "uri", "href", "link")
+
+
+class _Links(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.links: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        values = dict(attrs)
+        if link := next(filter(None, map(values.get, _ATTRIBUTES.get(tag, ()))), None):
+            self.links.append(link)
+
+
+def links_in_markup(text: str) -> list[str]:
+    parser = _Links()
+    try:
+        parser.feed(_BARE_AMPERSAND.sub("&amp;", text))
+    except AssertionError:  # How the parser rejects a malformed declaration.
+        raise ValueError(f"line {parser.getpos()[0]} is malformed") from None
+    if "<" in parser.rawdata:
+        raise ValueError(f"it breaks off in a tag at line {parser.getpos()[0]}")
+    return parser.links
+
+
+def links_in_json(text: str) -> list[str]:
+    try:
+        document = json.loads(text, strict=False)
+        return list(_links(document))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def _links(node: Any) -> Iterator[str]:
+    if isinstance(node, list):
+        for member in node:
+            yield from [member] if isinstance(member, str) else _links(member)
+    elif isinstance(node, dict):
+        if link := next((node[key] for key in _KEYS if isinstance(node.get(key), str)), None):
+            yield link
+        for member in [node.get("children")] if link else node.values():
+            yield from _links(member)

@@ -1,0 +1,79 @@
+"""Reads a list of locators, in whatever form it was saved."""
+
+import re
+from collections.abc import Iterable
+from typing import BinaryIO, NamedTuple
+
+from app.archiving.list_bookmarks import links_in_json, links_in_markup
+from app.archiving.list_lines import locators_in_lines
+from app.archiving.list_tables import locators_in_table, without_heading
+from app.documents.charset import decode, effective_charset
+from app.errors import Invalid, LimitReached
+
+MAX_LIST_BYTES = 50_000_000
+
+_EXPORT = "a spreadsheet, a document or a ZIP file; save it as CSV or plain text"
+_NO_LISTS = {
+    b"PK\x03\x04": _EXPORT,
+    b"\xd0\xcf\x11\xe0": _EXPORT,
+    b"{\\rtf": "rich text; save it as plain text",
+    b"%PDF-": "a PDF; give the address at which it is published, or save its links as plain text",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"mozLz40": "a compressed Firefox backup; export the bookmarks as HTML",
+    b"bplist": "a property list; export the bookmarks as HTML",
+    b"SQLite format 3": "a database; export the bookmarks as HTML",
+}
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
+_LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
+_MARKUP = re.compile(r"<(?:[!?]|[a-z][a-z0-9]*[\s>])", re.I)
+_JSON = re.compile(r'\{\s*["}]|\[(?![^\n]{0,500}\]\(http)\s*["{\]]')
+_ARCHIVABLE = re.compile(r"https?://|doi:", re.I)
+
+
+class Listed(NamedTuple):
+    locators: list[str]
+    skipped: int = 0  # Bookmarks that are no web addresses.
+
+
+def read_list(stream: BinaryIO, name: str) -> Listed:
+    data = stream.read(MAX_LIST_BYTES + 1)
+    if len(data) > MAX_LIST_BYTES:
+        raise LimitReached(f"{name} is larger than the {MAX_LIST_BYTES:,} bytes of a list; split it.", "list")
+    for start, what in _NO_LISTS.items():
+        if data.startswith(start):
+            raise Invalid(f"{name} is no list of addresses. It is {what}.", "list")
+    return parse_list(decode(data, _charset(data)), name)
+
+
+def parse_list(text: str, name: str = "The list") -> Listed:
+    """In order and without repeats. A line that names nothing stays, so that it fails in plain sight."""
+    if _BINARY.search(text):
+        raise Invalid(f"{name} is not text; give a list as plain text, CSV or exported bookmarks.", "list")
+    text = _LINE_END.sub("\n", _INVISIBLE.sub("", text)).lstrip()
+    try:
+        if _MARKUP.match(text):
+            listed = _on_the_web(links_in_markup(text))
+        elif _JSON.match(text):
+            listed = _on_the_web(links_in_json(text))
+        else:
+            listed = Listed(locators_in_table(text) or locators_in_lines(without_heading(text)))
+    except ValueError as error:
+        raise Invalid(f"{name} cannot be read ({error}); export it again.", "list") from None
+    if not listed.locators:
+        raise Invalid(f"{name} holds no web address; put one on each line.", "list")
+    return listed._replace(locators=list(dict.fromkeys(listed.locators)))
+
+
+def _charset(data: bytes) -> str:
+    if re.match(rb"(?:[^\0]\0\0\0){2}", data):
+        return "utf-32le"
+    if re.match(rb"(?:\0\0\0[^\0]){2}", data):
+        return "utf-32be"
+    return effective_charset(data, None)
+
+
+def _on_the_web(links: Iterable[str]) -> Listed:
+    every = [link.strip() for link in links]
+    kept = [link for link in every if _ARCHIVABLE.match(link)]
+    return Listed(kept, len(every) - len(kept))

@@ -1,0 +1,1 @@
+"""A post or thread on X, as one entry."""

@@ -1,0 +1,98 @@
+"""Gathers a post, those above it, those that they quote and, with a token, its author's later replies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from app.errors import PerdureError
+from app.settings import settings
+from jobs.archive.posts import official, syndication
+from jobs.archive.posts.post import Post
+from jobs.archive.task import File, Task
+
+MAX_EARLIER = 200
+
+
+class Thread:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.posts: list[Post] = []  # Oldest first.
+        self.quoted: dict[str, Post] = {}
+        self.files: list[File] = []
+        self.missing: list[dict[str, str]] = []
+        self._asked: dict[str, Post] = {}
+        self._embedded: dict[str, Post] = {}
+        # X charges for each post read, which a stranger must not be able to cause.
+        self._has_token = bool(settings().x_bearer_token) and not task.plan.is_public_submission
+
+    async def gather(self, id: str) -> Post:
+        """Gives the post that was asked for. Only its absence is a failure."""
+        post = await self._read(id)
+        self.posts = [post]
+        await self._walk_up()
+        if post.conversation_id:
+            await self._add_replies(post)
+        for one in self.posts:
+            if one.quoted_id:
+                with self.noting("quote", one.id):
+                    self.quoted[one.id] = self._embedded.get(one.quoted_id) or await self._read(one.quoted_id)
+        return post
+
+    def note(self, what: str, post_id: str, reason: str) -> None:
+        self.missing.append({"what": what, "postId": post_id, "reason": reason})
+
+    @contextmanager
+    def noting(self, what: str, post_id: str) -> Iterator[None]:
+        """Notes a failure and carries on, unless the item has outgrown its limit."""
+        try:
+            yield
+        except PerdureError as error:
+            if self.task.allowance.spent > self.task.allowance.limit:
+                raise
+            self.note(what, post_id, str(error))
+
+    async def _walk_up(self) -> None:
+        seen = {self.posts[0].id}
+        while (id := (top := self.posts[0]).parent_id) and id not in seen:
+            seen.add(id)
+            if len(self.posts) > MAX_EARLIER:
+                self.note(
+                    "parent", top.id, f"Only {MAX_EARLIER} earlier posts are kept; archive {id} for more."
+                )
+                return
+            with self.noting("parent", top.id):
+                self.posts.insert(0, await self._read_parent(id))
+
+    async def _read_parent(self, id: str) -> Post:
+        """The copy that came with its reply is the second choice, since it lacks its own quote."""
+        try:
+            return await self._read(id)
+        except PerdureError:
+            if id not in self._embedded:
+                raise
+            return self._embedded[id]
+
+    async def _add_replies(self, post: Post) -> None:
+        found: list[Post] = []
+        with self.noting("replies", post.id):
+            async for posts, file in official.by_the_author(self.task, post):
+                found += posts
+                self.files.append(file)
+        # What the author answered to other people is no part of the thread.
+        continued = {post.id}
+        for reply in sorted(found, key=lambda reply: int(reply.id)):
+            if reply.parent_id in continued and reply.id not in continued:
+                continued.add(reply.id)
+                self.posts.append(reply)
+
+    async def _read(self, id: str) -> Post:
+        if id in self._asked:
+            return self._asked[id]
+        answer = None
+        if self._has_token:
+            with self.noting("api", id):
+                answer = await official.look_up(self.task, id)
+        (post, *others), file = answer or await syndication.look_up(self.task, id)
+        self.files.append(file)
+        self._embedded |= {other.id: other for other in others}
+        self._asked[id] = post
+        return post

@@ -1,0 +1,135 @@
+import asyncio
+import csv
+import io
+import json
+from contextlib import suppress
+from html import escape
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from app.archiving import lists
+from app.archiving.lists import parse_list, read_list
+from app.errors import Invalid, LimitReached
+from app.jobs.models import Job, JobItem
+from tests.support.commands import Perdure
+from tests.support.crawls import events
+from tests.support.site import html, reply
+from tests.support.workers import finished
+
+A, B = "https://a.example/x?n=1&region=2,3", "https://b.example/Café_(film)"
+
+
+def read(data):
+    return read_list(io.BytesIO(data), "links")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"# mine\n\n  {A}  \n{B}\n{A}\n",
+        f'"{A}"\n<{B}>',
+        f"{A} A title, with commas\n'{B}' # was https://c.example/",
+        f'- [One]({A} "title")\n2. [Two]({B})',
+        f"See {A}, and ({B}).",
+        f'URL\n"{A}"\n{B}',
+        f'My export\n\nTitle,Icon URL,URL\n"One,\ntwo",https://c.example/i,"{A}"\n,,\n#1 hit,,{B}',
+        f"sep=;\nTitel;Adresse\nEins;{A}\nZwei;{B}",
+        f"link\tnote\n{A}\tsee https://c.example/\n{B}",
+        f'<opml><body><outline text="f"><outline htmlUrl="https://c.example" xmlUrl="{escape(A)}"/>'
+        f'</outline><outline url="{B}"/></body></opml>',
+        json.dumps({"roots": {"bar": {"children": [{"url": A}]}, "other": {"children": [{"url": B}]}}}),
+        json.dumps({"children": [{"uri": A, "iconUri": "https://c.example"}, {"children": [{"uri": B}]}]}),
+    ],
+)
+def test_every_form_gives_the_same_locators(text):
+    assert parse_list(text) == ([A, B], 0)
+
+
+def test_bookmarks_that_are_no_web_addresses_are_counted():
+    links = (A, "javascript:void(0)", escape(A), "place:sort=8", B)
+    text = "<!DOCTYPE NETSCAPE-Bookmark-file-1><DL>" + "".join(
+        f'<DT><A HREF="{link}">x</A>' for link in links
+    )
+    assert parse_list(text) == ([A, B], 2)
+
+
+def test_what_names_nothing_stays_in_its_place():
+    text = "example.org/a Title\nbuy some milk\ndoi: 10.1000/x A paper"
+    assert parse_list(text).locators == ["example.org/a", "buy some milk", "doi: 10.1000/x"]
+    assert parse_list(f"title,url\nLost,\nKept,{B}").locators == ["No address in the row: Lost", B]
+
+
+def test_a_legacy_encoding_is_read():
+    assert read(f"{B} Un été à la forêt\r\n".encode("cp1252")).locators == [B]
+
+
+@pytest.mark.parametrize(
+    ("data", "remedy"),
+    [
+        (b"PK\x03\x04rest", "save it as CSV"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not text"),
+        (b"# nothing\n", "one on each line"),
+        (b'{"roots": {"bar"', "export it again"),
+        (b'<DL><A HREF="https://a.example">a</A><A HREF="https://b', "breaks off"),
+        (b'url,title\nhttps://a.example,a\nhttps://b.example,"b\nhttps://c.example,c', "quotation mark"),
+    ],
+)
+def test_what_is_no_list_is_refused_with_a_remedy(data, remedy):
+    with pytest.raises(Invalid, match=remedy):
+        read(data)
+
+
+def test_a_list_has_a_size_limit(monkeypatch):
+    monkeypatch.setattr(lists, "MAX_LIST_BYTES", 10)
+    with pytest.raises(LimitReached, match="split it"):
+        read(A.encode())
+
+
+@given(
+    st.lists(st.text("abé/,;&=%-", max_size=8).map(lambda path: f"https://a.example/{path}z"), min_size=1),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le"]),
+    st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
+    st.sampled_from([None, ",", ";", "\t"]),
+)
+def test_how_a_list_is_saved_does_not_matter(urls, encoding, line_end, delimiter):
+    text = io.StringIO()
+    if delimiter:
+        rows = [("Title", "URL"), *(('A "b"; c, d', url) for url in urls)]
+        csv.writer(text, delimiter=delimiter, lineterminator=line_end).writerows(rows)
+    else:
+        text.write(line_end.join(urls))
+    assert read(text.getvalue().encode(encoding)).locators == list(dict.fromkeys(urls))
+
+
+@given(st.lists(st.sampled_from([*'<>[]{}()",;\t\n #!', "<![", "url", "<a href=", A])).map("".join))
+def test_any_text_is_read_or_refused(text):
+    with suppress(Invalid):
+        assert all(parse_list(text).locators)
+
+
+async def test_the_mutation_takes_a_list(api, site, local_worker):
+    site["/a"] = html("A")
+    start = "mutation ($input: ArchiveStartInput!) { archiveStart(input: $input) { errors { code } } }"
+    bookmarks = f'<a href="{site.url}/a">A</a><a href="place:x">B</a>'
+    await api(start, input={"locators": ["buy some milk"], "list": bookmarks, "allowPrivate": True})
+    job = await finished(await Job.get(kind="ARCHIVE"))
+    assert (job.done, job.failed) == (1, 1)
+    assert (await events(job, "links_skipped"))[0].endswith(": 1.")
+
+
+async def test_the_command_reads_arguments_files_and_standard_input(home, site, local_worker, tmp_path):
+    site.fallback = reply(html("A page"))
+    (tmp_path / "one").write_text(f"{site.url}/1\r\nbuy some milk\r\n", "utf-16")
+    (tmp_path / "two").write_text(f"url;title\n{site.url}/3;Three\n{site.url}/1;Again")
+    arguments = [tmp_path / "one", f"{site.url}/2", "--list", tmp_path / "two", "--list", "-"]
+    done = await asyncio.to_thread(
+        Perdure(home).run, "archive", "--allow-private", *arguments, stdin=f"{site.url}/4"
+    )
+    found = await JobItem.filter(job__kind="ARCHIVE").order_by("position").values_list("locator", "status")
+    assert [(locator.removeprefix(site.url), status) for locator, status in found] == [
+        ("/1", "DONE"),
+        ("buy some milk", "FAILED"),
+        *((path, "DONE") for path in ("/2", "/3", "/4")),
+    ], done.stderr
