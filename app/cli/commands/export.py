@@ -18,7 +18,7 @@ from app.errors import Invalid
     "path",
     metavar="PATH",
     default=".",
-    help="The file or folder to make, a folder to make it in, or the one that pywb runs in. By default, the current folder.",
+    help="What to make, a folder to make it in, or the one that pywb runs in. By default, the current folder.",
 )
 @click.option("--overwrite", is_flag=True, help="Replace an earlier export of the same name.")
 async def cli(source: str | None, entry: UUID | None, form: str, path: str, overwrite: bool) -> int:
