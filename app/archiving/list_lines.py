@@ -38,7 +38,7 @@ def locators_in(line: str) -> list[str]:
 def _found(line: str) -> list[str]:
     if links := [link for link in _MARKDOWN.findall(line) if _URL.match(link)]:
         return links
-    found = []
+    found: list[str] = []
     for match in _URL.finditer(line):
         url = _trimmed(match[0], line[match.start() - 1 : match.start()], is_alone=match[0] == line)
         found += [url] if "?" in url else _RUN_TOGETHER.split(url)

@@ -26,6 +26,7 @@ _NO_LISTS = {
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
 _LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
+_WRAPPING = re.compile(r"^(?:```\w*[ \t]*|// .*)$", re.M)  # Code fences, and comments in JSON.
 _MARKUP = re.compile(r"<(?:[!?]|[a-z][a-z0-9]*[\s>])", re.I)
 _JSON = re.compile(r'\{\s*["}]|\[(?![^\n]{0,500}\]\(http)\s*["{\]]')
 _ARCHIVABLE = re.compile(r"https?://|doi:", re.I)
@@ -50,7 +51,7 @@ def parse_list(text: str, name: str = "The list") -> Listed:
     """In order and without repeats. A line that names nothing stays, so that it fails in plain sight."""
     if _BINARY.search(text):
         raise Invalid(f"{name} is not text; give a list as plain text, CSV or exported bookmarks.", "list")
-    text = _LINE_END.sub("\n", _INVISIBLE.sub("", text)).lstrip()
+    text = _WRAPPING.sub("", _LINE_END.sub("\n", _INVISIBLE.sub("", text))).lstrip()
     try:
         if _MARKUP.match(text):
             listed = _on_the_web(links_in_markup(text))

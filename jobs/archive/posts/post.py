@@ -42,8 +42,8 @@ class Post(BaseModel):
 
 def readable(text: str, links: Iterable[Json], media_links: Iterable[Json]) -> str:
     """The text as its author typed it: X escapes it, shortens its links and appends one for its media."""
-    targets = {link.get("url"): link.get("expanded_url") or link.get("url") for link in links}
-    targets |= {link.get("url"): "" for link in media_links}
+    targets: dict[str, str] = {link["url"]: link.get("expanded_url") or link["url"] for link in links}
+    targets |= {link.get("url", ""): "" for link in media_links}
     text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)
     return re.sub(r"https?://t\.co/[A-Za-z0-9]+", lambda link: targets.get(link[0], link[0]), text).strip()
 

@@ -32,6 +32,7 @@ def read(data):
         f'"{A}"\n<{B}>',
         f"{A} A title, with commas\n'{B}' # was https://c.example/",
         f'- [One]({A} "title")\n2. [Two]({B})',
+        f'```json\n// mine\n["{A}", "{B}"]\n```',
         f"See {A}, and ({B}).",
         f'URL\n"{A}"\n{B}',
         f'My export\n\nTitle,Icon URL,URL\n"One,\ntwo",https://c.example/i,"{A}"\n,,\n#1 hit,,{B}',
