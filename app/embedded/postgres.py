@@ -4,6 +4,8 @@ import socket
 from importlib.util import find_spec
 from pathlib import Path
 
+import psutil
+
 from app.embedded.server import LOOPBACK, Address, Server
 
 ROLE = "perdure"
@@ -17,7 +19,10 @@ SETTINGS = {
     "fsync": "on",
     "synchronous_commit": "on",
     "jit": "off",
-    "shared_buffers": "256MB",
+    # An eighth of the memory, within bounds. Postgres touches only as much of it as it has data for.
+    "shared_buffers": f"{min(max(psutil.virtual_memory().total >> 23, 256), 2048)}MB",
+    # Reads mostly come from the system's cache, where handing them to another process only adds delay.
+    "io_method": "sync",
     "work_mem": "32MB",
     "maintenance_work_mem": "128MB",
     "random_page_cost": "1.1",
