@@ -25,6 +25,22 @@ class Migration(migrations.Migration):
             fields=[
                 ("sha256", fields.CharField(primary_key=True, unique=True, db_index=True, max_length=64)),
                 ("size", fields.BigIntField()),
+                (
+                    "released_at",
+                    fields.DatetimeField(
+                        null=True,
+                        db_index=True,
+                        description="When a deleted entry let go of it. The sweep has yet to look.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
+                (
+                    "offered_to",
+                    fields.IntField(
+                        null=True, description="The source whose crawls could borrow from it until then."
+                    ),
+                ),
             ],
             options={
                 "table": "blob",
@@ -361,7 +377,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nINDEX: INDEX\nDIFF: DIFF\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -425,7 +441,7 @@ class Migration(migrations.Migration):
                     "stage",
                     fields.CharEnumField(
                         null=True,
-                        description="CAPTURE: CAPTURE\nSTORE: STORE\nINDEX: INDEX\nDIFF: DIFF",
+                        description="CAPTURE: CAPTURE\nSTORE: STORE\nDELETE: DELETE\nINDEX: INDEX\nDIFF: DIFF",
                         enum_type=JobStage,
                         max_length=16,
                     ),
@@ -680,6 +696,10 @@ class Migration(migrations.Migration):
                     fields.JSONField(
                         default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
                     ),
+                ),
+                (
+                    "is_condemned",
+                    fields.BooleanField(description="A job has begun to delete it.", db_default=False),
                 ),
                 ("archived_at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
                 ("published_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
@@ -1010,6 +1030,24 @@ class Migration(migrations.Migration):
                     fields.BooleanField(
                         default=False,
                         description="Our own crawler saw that the site still served these bytes.",
+                    ),
+                ),
+                ("lender_owner_id", fields.UUIDField(null=True)),
+                (
+                    "lender_visibility",
+                    fields.CharEnumField(
+                        null=True,
+                        db_index=True,
+                        description="PRIVATE: PRIVATE\nUNLISTED: UNLISTED\nPUBLIC: PUBLIC",
+                        enum_type=Visibility,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "read_by",
+                    fields.BigIntField(
+                        null=True,
+                        description="The job that last listed the file's records in the lender's stead.",
                     ),
                 ),
             ],
