@@ -5,35 +5,55 @@ import secrets
 from datetime import timedelta
 
 from tortoise import timezone
+from tortoise.expressions import Q
+from tortoise.queryset import QuerySet
 
-from app.accounts.models import Credential, CredentialKind, Role, User
+from app.accounts.models import Credential, CredentialKind, Role, User, UserStatus
 from app.accounts.viewer import Viewer
 from app.errors import Forbidden
 from app.settings import settings
 
 LIFETIMES = {CredentialKind.SIGN_IN_LINK: timedelta(days=1), CredentialKind.SESSION: timedelta(days=30)}
+# Noting every use of a token would make each read a write.
+_USE_NOTED_EVERY = timedelta(minutes=1)
 
 
-def _hashed(secret: str) -> str:
+def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def active_administrators() -> QuerySet[User]:
+    return User.filter(role=Role.ADMIN, status=UserStatus.ACTIVE)
 
 
 async def first_administrator() -> User:
     """The user that the command line and the admin token act as."""
-    return await User.filter(role=Role.ADMIN).order_by("created_at").limit(1).get()
+    return await active_administrators().order_by("created_at").limit(1).get()
+
+
+def live_credentials() -> QuerySet[Credential]:
+    return Credential.filter(Q(expires_at__isnull=True) | Q(expires_at__gt=timezone.now()))
 
 
 async def issue(user: User, kind: CredentialKind) -> str:
     await Credential.filter(expires_at__lt=timezone.now()).delete()
     secret = secrets.token_urlsafe(32)
     expires_at = timezone.now() + LIFETIMES[kind]
-    await Credential.create(user=user, kind=kind, secret_hash=_hashed(secret), expires_at=expires_at)
+    await Credential.create(user=user, kind=kind, secret_hash=hashed(secret), expires_at=expires_at)
     return secret
 
 
+async def end_sessions(user: User, sparing: Viewer | None = None) -> None:
+    """Links go too, since each is a session to come."""
+    ended = Credential.filter(user_id=user.id, kind__in=list(LIFETIMES))
+    if sparing and sparing.credential_id:
+        ended = ended.exclude(id=sparing.credential_id)
+    await ended.delete()
+
+
 async def _find(secret: str, kind: CredentialKind) -> Credential | None:
-    live = Credential.filter(secret_hash=_hashed(secret), kind=kind, expires_at__gt=timezone.now())
-    return await live.select_related("user").first()
+    found = await live_credentials().filter(secret_hash=hashed(secret), kind=kind).select_related("user")
+    return found[0] if found and found[0].user.status is UserStatus.ACTIVE else None
 
 
 async def redeem_sign_in_link(secret: str) -> str:
@@ -47,11 +67,16 @@ async def redeem_sign_in_link(secret: str) -> str:
 
 async def viewer_of_session(secret: str) -> Viewer | None:
     session = await _find(secret, CredentialKind.SESSION)
-    return Viewer.of(session.user) if session else None
+    return Viewer.of(session.user, session.id) if session else None
 
 
-async def viewer_of_token(token: str) -> Viewer | None:
+async def viewer_of_token(secret: str) -> Viewer | None:
     expected = settings().admin_token
-    if expected and secrets.compare_digest(_hashed(token), _hashed(expected.get_secret_value())):
+    if expected and secrets.compare_digest(hashed(secret), hashed(expected.get_secret_value())):
         return Viewer.of(await first_administrator())
-    return None
+    token = await _find(secret, CredentialKind.API_TOKEN)
+    if token is None:
+        return None
+    if token.last_used_at is None or timezone.now() - token.last_used_at > _USE_NOTED_EVERY:
+        await Credential.filter(id=token.id).update(last_used_at=timezone.now())
+    return Viewer.of(token.user, token.id)

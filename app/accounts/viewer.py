@@ -1,6 +1,6 @@
 """Who is asking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from uuid import UUID
 
 from app.accounts.models import Role, User
@@ -11,10 +11,21 @@ from app.errors import Forbidden
 class Viewer:
     user_id: UUID | None = None
     is_admin: bool = False
+    credential_id: UUID | None = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, user: User) -> "Viewer":
-        return cls(user.id, user.role is Role.ADMIN)
+    def of(cls, user: User, credential_id: UUID | None = None) -> "Viewer":
+        return cls(user.id, user.role is Role.ADMIN, credential_id)
+
+    @property
+    def basis(self) -> UUID | None:
+        """The id of what their access rests on: their session or token, or else their account."""
+        return self.credential_id or self.user_id
+
+    def require_user(self, to: str) -> UUID:
+        if self.user_id is None:
+            raise Forbidden(f"Sign in, or send a token, to {to}.")
+        return self.user_id
 
     def require_admin(self, to: str) -> None:
         if not self.is_admin:

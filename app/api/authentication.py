@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from litestar.connection import ASGIConnection
+from litestar.datastructures import Cookie
 from strawberry.http.websocket_origin import is_same_origin
 
-from app.accounts.credentials import viewer_of_session, viewer_of_token
+from app.accounts.credentials import LIFETIMES, viewer_of_session, viewer_of_token
+from app.accounts.models import CredentialKind
 from app.accounts.viewer import STRANGER, Viewer
 from app.errors import Forbidden
 
@@ -30,9 +32,21 @@ async def _identify(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
     if viewer := await token_holder(connection.headers):
         return viewer
     secret = connection.cookies.get(SESSION_COOKIE)
-    if secret and _is_the_users_own(connection.headers):
+    if secret and is_the_users_own(connection.headers):
         return await viewer_of_session(secret) or STRANGER
     return STRANGER
+
+
+def session_cookie(connection: ASGIConnection[Any, Any, Any, Any], secret: str | None) -> Cookie:
+    """With no secret, it clears the browser's."""
+    return Cookie(
+        SESSION_COOKIE,
+        value=secret or "",
+        max_age=int(LIFETIMES[CredentialKind.SESSION].total_seconds()) if secret else 0,
+        httponly=True,
+        samesite="lax",
+        secure=connection.scope["scheme"] == "https",
+    )
 
 
 async def token_holder(fields: Mapping[str, Any]) -> Viewer | None:
@@ -45,11 +59,11 @@ async def token_holder(fields: Mapping[str, Any]) -> Viewer | None:
         return None
     viewer = await viewer_of_token(token.strip())
     if viewer is None:
-        raise WrongToken("This token is not valid; send the one in PERDURE_ADMIN_TOKEN, or none.")
+        raise WrongToken("This token is not valid; send a live API token, PERDURE_ADMIN_TOKEN, or none.")
     return viewer
 
 
-def _is_the_users_own(headers: Mapping[str, str]) -> bool:
+def is_the_users_own(headers: Mapping[str, str]) -> bool:
     """SameSite is not enough: another port or subdomain is the same site, but may be anybody's page."""
     origin, site = headers.get("origin"), headers.get("sec-fetch-site")
     if origin is not None:

@@ -5,6 +5,7 @@ import secrets
 from time import time
 from uuid import UUID
 
+from app.accounts.standing import current_viewers
 from app.accounts.viewer import STRANGER, Viewer
 from app.db.sql import fetch_value, statements
 from app.errors import Forbidden
@@ -15,8 +16,8 @@ LIFETIME_SECONDS = 3600
 
 
 async def issue_grant(viewer: Viewer, entry_id: UUID) -> str:
-    """It names its holder, so that the visibility rule is applied afresh at each use."""
-    holder = "admin" if viewer.is_admin else viewer.user_id.hex if viewer.user_id else "anyone"
+    """It names what its holder came in by, so that their rights are judged afresh at each use."""
+    holder = viewer.basis.hex if viewer.basis else "anyone"
     claim = f"{holder}-{int(time()) + LIFETIME_SECONDS}"
     return f"{claim}-{await _signature(entry_id, claim)}"
 
@@ -28,9 +29,9 @@ async def holder_of(grant: str, entry_id: UUID) -> Viewer:
     is_ours = hmac.compare_digest(signature.encode(), (await _signature(entry_id, claim)).encode())
     if not is_ours or int(expiry) < time():
         raise Forbidden("This temporary address has expired or is not valid; open the snapshot again.")
-    if holder == "admin":
-        return Viewer(is_admin=True)
-    return STRANGER if holder == "anyone" else Viewer(UUID(holder))
+    if holder == "anyone":
+        return STRANGER
+    return (await current_viewers([UUID(holder)])).get(UUID(holder), STRANGER)
 
 
 async def _signature(entry_id: UUID, claim: str) -> str:

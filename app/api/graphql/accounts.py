@@ -1,24 +1,76 @@
-"""Who is asking."""
+"""Users."""
+
+from datetime import datetime
+from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import Role, User
+from app.accounts.models import Role, User, UserStatus
+from app.accounts.users import UserFields, create_user, delete_user, get_user, list_users, update_user
+from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.derived import given, input_type, optional
+from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.mutations import mutation
+from app.api.ids import uuid_id
 
 publish_enum(
     Role,
     "What a user may do.",
     ADMIN="Sees everything, and runs the archive.",
-    USER="Sees their own entries and the public ones.",
+    USER="Archives things, and sees their own entries and the public ones.",
 )
+publish_enum(
+    UserStatus,
+    "Whether a user is let in.",
+    ACTIVE="They may sign in, and their tokens work.",
+    DISABLED="Nothing lets them in. What they own stays.",
+)
+
+_PERSONAL = "Null except for themselves and administrators."
+
+
+def _is_personal_to(info: Info, user: User) -> bool:
+    return info.context.viewer.is_admin or info.context.viewer.user_id == user.id
 
 
 @object_type("Somebody with an account.")
 class UserType(View[User]):
-    id: strawberry.ID = field("The user's id.")
+    id: strawberry.ID = field("The user's id, which never changes.")
     username: str = field("The name by which they are known.")
     role: Role = field("What they may do.")
+    status: UserStatus = field("Whether they are let in.")
+    created_at: datetime = field("When the account was made.")
+
+    @resolver(f"Their e-mail address, if they have one. {_PERSONAL}")
+    def email(self, info: Info) -> str | None:
+        return self.row.email if _is_personal_to(info, self.row) else None
+
+    @resolver(f"When they last signed in, if ever. {_PERSONAL}")
+    def last_sign_in_at(self, info: Info) -> datetime | None:
+        return self.row.last_sign_in_at if _is_personal_to(info, self.row) else None
+
+    @resolver(f"Whether they have a password. {_PERSONAL}")
+    def has_password(self, info: Info) -> bool | None:
+        return self.row.password_hash is not None if _is_personal_to(info, self.row) else None
+
+
+@input_type("The user to create.", UserFields)
+class UserCreateInput:
+    username: str = field("The name with which they sign in. It is kept in lower case.")
+    password: str | None = optional("At least 8 characters. Without one, only a token lets them in.")
+
+
+@input_type("Changes to a user. A field that is left out stays as it is.", UserFields)
+class UserUpdateInput:
+    id: strawberry.ID = field("The user's id.")
+    password: str | None = optional("A new password, which ends their sessions.")
+
+
+@input_type("The user to delete.")
+class UserDeleteInput:
+    id: strawberry.ID = field("The user's id.")
+    heir: strawberry.ID | None = optional("The id of the user who takes over their entries and jobs.")
 
 
 @strawberry.type
@@ -26,3 +78,31 @@ class Query:
     @resolver("You; null when you are not signed in and sent no token.")
     async def viewer(self, info: Info) -> UserType | None:
         return UserType.of(await info.context.load(User, info.context.viewer.user_id))
+
+    @resolver("The users, by username. For administrators.")
+    async def users(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[UserType]:
+        return await connection(UserType, list_users(info.context.viewer), first, after)
+
+    @resolver("One user. For themselves and administrators.")
+    async def user(self, info: Info, id: Annotated[strawberry.ID, argument("Their id.")]) -> UserType | None:
+        return UserType(await get_user(info.context.viewer, uuid_id(id)))
+
+
+@strawberry.type
+class Mutation:
+    @mutation("Create a user. For administrators.")
+    async def user_create(self, info: Info, input: UserCreateInput) -> UserType:
+        password = given(input).get("password")
+        return UserType(await create_user(info.context.viewer, given(input, UserFields), password))
+
+    @mutation("Change, disable or enable a user, with effect at once. For administrators.")
+    async def user_update(self, info: Info, input: UserUpdateInput) -> UserType:
+        changes, password = given(input, UserFields), given(input).get("password")
+        return UserType(await update_user(info.context.viewer, uuid_id(input.id), changes, password))
+
+    @mutation("Delete a user. One who owns entries or jobs needs an `heir`. For administrators.")
+    async def user_delete(self, info: Info, input: UserDeleteInput) -> UserType:
+        heir_id = uuid_id(input.heir, "heir") if input.heir else None
+        return UserType(await delete_user(info.context.viewer, uuid_id(input.id), heir_id))

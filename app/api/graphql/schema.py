@@ -1,11 +1,14 @@
 """Joins the subjects' shares into one schema."""
 
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
 from typing import Any
 
 import strawberry
 from graphql import GraphQLError, GraphQLSyntaxError
 from strawberry.extensions import MaxTokensLimiter, ParserCache, ValidationCache
 from strawberry.schema.config import StrawberryConfig
+from strawberry.types.execution import PreExecutionError
 from strawberry.utils.str_converters import to_camel_case
 
 from app.api.failures import explain
@@ -17,31 +20,40 @@ from app.api.graphql import (
     comparisons,
     crawls,
     entries,
+    entry_deletion,
     entry_editing,
     exports,
     instance,
     jobs,
     search,
+    sessions,
     snapshots,
     source_runs,
     sources,
     taxonomy,
     timelines,
+    tokens,
     totals,
 )
+from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketAllowance
 from app.api.graphql.kit.scalars import SCALARS
-from app.errors import ErrorCode, LimitReached, PerdureError, TooOften
+from app.api.graphql.kit.standing import as_of_now, is_subscription, while_entitled
+from app.db.connection import CONNECTION_ERRORS
+from app.errors import ErrorCode, Forbidden, LimitReached, PerdureError, TooOften
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
 SUBJECTS = (
     accounts,
+    sessions,
+    tokens,
     sources,
     source_runs,
     crawls,
     jobs,
     entries,
+    entry_deletion,
     entry_editing,
     taxonomy,
     archiving,
@@ -66,6 +78,30 @@ class _Schema(strawberry.Schema):
         for error in errors:
             if "code" not in (error.extensions or {}):
                 _word_for_client(error)
+
+    async def stream(self, query: str | None, *args: Any, **kwargs: Any) -> AsyncGenerator[Any, None]:
+        """Every operation on a socket or an event stream passes here."""
+        return self._as_entitled(query, await super().stream(query, *args, **kwargs), **kwargs)
+
+    async def _as_entitled(
+        self,
+        query: str | None,
+        results: AsyncGenerator[Any, None],
+        context_value: Context,
+        operation_name: str | None = None,
+        **_: Any,
+    ) -> AsyncGenerator[Any, None]:
+        try:
+            viewer = context_value.viewer = await as_of_now(context_value.viewer)
+            if viewer.user_id and is_subscription(query, operation_name):
+                results = while_entitled(viewer, results)
+            async with aclosing(results):
+                async for result in results:
+                    yield result
+        except (Forbidden, *CONNECTION_ERRORS) as refusal:
+            errors = [GraphQLError(str(refusal), original_error=refusal)]
+            self.process_errors(errors)
+            yield PreExecutionError(data=None, errors=errors)
 
 
 def _word_for_client(error: GraphQLError) -> None:

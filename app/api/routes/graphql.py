@@ -5,7 +5,6 @@ from datetime import timedelta
 from typing import Any, ClassVar
 
 from cross_web import HTTPException
-from graphql import GraphQLError, OperationType, get_operation_ast, parse
 from litestar import Request, Response, WebSocket, get, post, websocket
 from litestar.exceptions.http_exceptions import RequestEntityTooLarge
 from strawberry.exceptions import ConnectionRejectionError
@@ -14,9 +13,9 @@ from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_
 from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
 
-from app.api.authentication import WrongToken, token_holder, viewer_of
+from app.api.authentication import WrongToken, is_the_users_own, session_cookie, token_holder, viewer_of
 from app.api.graphql.kit.context import Context
-from app.api.graphql.kit.limits import MAX_TOKENS
+from app.api.graphql.kit.standing import is_subscription
 from app.api.graphql.schema import schema
 from app.api.middleware.cors import is_listed
 from app.errors import Invalid, LimitReached
@@ -64,8 +63,11 @@ class GraphQLDoor(GraphQLController[Context, None]):
     async def execute_single(self, *args: Any, **kwargs: Any) -> ExecutionResult:
         """Strawberry runs a subscription that was sent as a plain request, and fails on its null."""
         data = kwargs["request_data"]
-        if _is_subscription(data.query, data.operation_name):
+        if is_subscription(data.query, data.operation_name):
             raise Invalid("A subscription needs a WebSocket, or the header `Accept: text/event-stream`.")
+        request, cookies = kwargs["request"], kwargs["sub_response"].cookies
+        if is_the_users_own(request.headers):  # Or another site could sign a visitor in as somebody else.
+            kwargs["context"].set_session = lambda secret: cookies.append(session_cookie(request, secret))
         return await super().execute_single(*args, **kwargs)
 
     def is_websocket_origin_allowed(self, request: Any, origin: str) -> bool:
@@ -98,13 +100,3 @@ async def _context(connection: Request[Any, Any, Any] | WebSocket[Any, Any, Any]
     return Context(
         await viewer_of(connection), state.job_watcher, state.change_watcher, state.rewriters.heavy
     )
-
-
-def _is_subscription(query: str | None, operation_name: str | None) -> bool:
-    if not query or "subscription" not in query:
-        return False
-    try:
-        operation = get_operation_ast(parse(query, max_tokens=MAX_TOKENS), operation_name)
-    except GraphQLError:
-        return False  # Running it will say what is wrong.
-    return operation is not None and operation.operation is OperationType.SUBSCRIPTION

@@ -3,26 +3,18 @@
 from typing import Any
 
 from litestar import MediaType, Request, get
-from litestar.datastructures import Cookie
 from litestar.response import Redirect
 
-from app.accounts.credentials import LIFETIMES, redeem_sign_in_link
-from app.accounts.models import CredentialKind, User
-from app.api.authentication import SESSION_COOKIE, viewer_of
+from app.accounts.credentials import redeem_sign_in_link
+from app.accounts.models import User
+from app.api.authentication import session_cookie, viewer_of
 
 _PERSONAL = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
 @get("/sign-in", response_headers=_PERSONAL)
 async def sign_in(request: Request[Any, Any, Any]) -> Redirect:
-    session = Cookie(
-        SESSION_COOKIE,
-        value=await redeem_sign_in_link(request.query_params.get("token", "")),
-        max_age=int(LIFETIMES[CredentialKind.SESSION].total_seconds()),
-        httponly=True,
-        samesite="lax",
-        secure=request.scope["scheme"] == "https",
-    )
+    session = session_cookie(request, await redeem_sign_in_link(request.query_params.get("token", "")))
     return Redirect("/", status_code=303, cookies=[session])
 
 

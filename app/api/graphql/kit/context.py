@@ -24,6 +24,8 @@ class Context:
     job_watcher: JobWatcher | None = None
     change_watcher: ChangeWatcher | None = None
     parsers: ParserPool | None = None
+    # Sets or clears the session cookie. None where the reply cannot or must not carry one.
+    set_session: Callable[[str | None], None] | None = None
     connection_params: dict[str, Any] = field(default_factory=dict)
     _loaders: dict[Hashable, DataLoader[Any, Any]] = field(default_factory=dict)
 

@@ -1,0 +1,78 @@
+"""A socket or a stream outlives the check that let it in, so the check is made again."""
+
+import asyncio
+from collections.abc import AsyncGenerator, Awaitable, Callable
+from contextlib import aclosing, suppress
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
+
+from graphql import GraphQLError, OperationType, get_operation_ast, parse
+from strawberry.dataloader import DataLoader
+
+from app.accounts.standing import current_viewers
+from app.accounts.viewer import Viewer
+from app.api.graphql.kit.limits import MAX_TOKENS
+from app.concurrency import cancel_all
+from app.db.connection import CONNECTION_ERRORS
+from app.errors import Forbidden
+
+CHECK_SECONDS = 1.0
+_END = object()
+
+
+def is_subscription(query: str | None, operation_name: str | None) -> bool:
+    if not query or "subscription" not in query:
+        return False
+    try:
+        operation = get_operation_ast(parse(query, max_tokens=MAX_TOKENS), operation_name)
+    except (GraphQLError, RecursionError):
+        return False  # Running it will say what is wrong.
+    return operation is not None and operation.operation is OperationType.SUBSCRIPTION
+
+
+@lru_cache(maxsize=1)
+def _loader(loop: asyncio.AbstractEventLoop) -> DataLoader[UUID, Viewer | None]:
+    """All who ask at the same moment share one query."""
+
+    async def fetch(bases: list[UUID]) -> list[Viewer | None]:
+        found = await current_viewers(set(bases))
+        return [found.get(basis) for basis in bases]
+
+    return DataLoader(fetch, cache=False, loop=loop)
+
+
+async def as_of_now(viewer: Viewer) -> Viewer:
+    if viewer.basis is None:
+        return viewer
+    if current := await _loader(asyncio.get_running_loop()).load(viewer.basis):
+        return current
+    raise Forbidden("Your session or token has ended, or your account is disabled; sign in again.")
+
+
+async def while_entitled(viewer: Viewer, results: AsyncGenerator[Any, None]) -> AsyncGenerator[Any, None]:
+    """Checks before each result, so that none slips out, and every second while there is none."""
+
+    async def check() -> None:
+        if await as_of_now(viewer) != viewer:
+            raise Forbidden("Your role has changed; subscribe again.")
+
+    async with aclosing(results):
+        while (result := await _checking_meanwhile(anext(results, _END), check)) is not _END:
+            await check()
+            yield result
+
+
+async def _checking_meanwhile(work: Awaitable[Any], check: Callable[[], Awaitable[None]]) -> Any:
+    task, loop = asyncio.ensure_future(work), asyncio.get_running_loop()
+    try:
+        while True:
+            # Waking on the second lets all idle subscriptions share a query.
+            await asyncio.wait([task], timeout=CHECK_SECONDS - loop.time() % CHECK_SECONDS)
+            if task.done():
+                return task.result()
+            with suppress(*CONNECTION_ERRORS):  # Nothing is sent meanwhile, so an outage can be sat out.
+                await check()
+    finally:
+        if not task.done():
+            await cancel_all([task])
