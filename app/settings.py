@@ -124,6 +124,9 @@ class Settings(Checked):
     ca_file: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] | None = Field(
         None, description="A file of certificate authorities to trust, besides the system's."
     )
+    orphan_grace_seconds: float = Field(
+        86_400, ge=60, description="How long a stored file may wait for its entry before it is swept away."
+    )
     min_free_bytes: int = Field(
         200_000_000, ge=0, description="Captures pause when the archive's disk has less room than this."
     )

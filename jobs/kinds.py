@@ -4,6 +4,7 @@ from app.jobs.models import JobKind, JobStage
 from jobs.archive.steps import archive_items
 from jobs.crawl.sealing import seal_warcs
 from jobs.crawl.steps import crawl
+from jobs.delete.steps import delete_entry
 from jobs.diff.steps import compare_again, compare_pages
 from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
@@ -25,6 +26,8 @@ KINDS = {
     JobKind.ARCHIVE: Kind([Step(JobStage.CAPTURE, archive_items), _INDEX, _DIFF], slots=8),
     JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
+    # Once begun it goes on to the end, since half an entry is of no use.
+    JobKind.DELETE: Kind([Step(JobStage.DELETE, delete_entry, always=True), _DIFF], slots=1),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
 }
 

@@ -32,6 +32,30 @@ CREATE INDEX capture_by_record ON capture USING hash (record_id) WHERE NOT is_re
 CREATE INDEX capture_by_digest ON capture (digest) WHERE NOT is_revisit;
 CREATE INDEX capture_unresolved ON capture (entry_id, id) WHERE is_revisit AND original_id IS NULL;
 
+-- The responses in a lent file whose own entry is gone.
+CREATE TABLE lent_record (
+    id bigint PRIMARY KEY,
+    blob_id varchar(64) NOT NULL REFERENCES blob ON DELETE CASCADE,
+    url_key text COLLATE "C" NOT NULL,
+    captured_at timestamptz NOT NULL,
+    status_code smallint,
+    media_type text,
+    method text,
+    record_id text,
+    digest text,
+    location text,
+    truncated bool NOT NULL,
+    file text NOT NULL,
+    "offset" bigint NOT NULL
+);
+CREATE INDEX lent_record_by_blob ON lent_record (blob_id);
+CREATE INDEX lent_record_by_url ON lent_record (url_key, captured_at);
+CREATE INDEX lent_record_by_record ON lent_record USING hash (record_id);
+CREATE INDEX lent_record_by_digest ON lent_record (digest);
+
+-- Documents that lost their last snapshot, and that a deletion has yet to remove.
+CREATE TABLE loose_document (id bigint PRIMARY KEY);
+
 CREATE INDEX change_pending ON change (pending_for, entry_id, id) WHERE pending_for IS NOT NULL;
 """
 

@@ -83,7 +83,8 @@ async def archive(services, home):
     for key in await broker.redis().keys():
         if key != b"perdure:workers":
             await broker.redis().delete(key)
-    shutil.rmtree(home / "blobs", ignore_errors=True)
+    for folder in ("blobs", "claims"):
+        shutil.rmtree(home / folder, ignore_errors=True)
     await set_up_once()
 
 

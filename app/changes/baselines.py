@@ -16,12 +16,16 @@ LONGEST_LULL = timedelta(hours=20)  # Imported captures further apart than this 
 async def settle_baselines(job_id: int) -> None:
     """An older capture can arrive late and displace the first crawl. Call inside a transaction."""
     for source_id, since in await fetch(SQL["stale_sources"], job_id):
-        source = await Source.select_for_update(no_key=True).get(id=source_id)
-        until = await _end_of_first_crawl(source_id, source.baseline_until, since)
-        if until != source.baseline_until:
-            await Source.filter(id=source_id).update(baseline_until=until)
-            if source.baseline_until and until:
-                await fetch(SQL["mark_between"], job_id, source_id, source.baseline_until, until)
+        await settle_baseline(job_id, source_id, since)
+
+
+async def settle_baseline(job_id: int, source_id: int, touched: datetime) -> None:
+    source = await Source.select_for_update(no_key=True).get(id=source_id)
+    until = await _end_of_first_crawl(source_id, source.baseline_until, touched)
+    if until != source.baseline_until:
+        await Source.filter(id=source_id).update(baseline_until=until)
+        if source.baseline_until and until:
+            await fetch(SQL["mark_between"], job_id, source_id, source.baseline_until, until)
 
 
 async def _end_of_first_crawl(source_id: int, known: datetime | None, touched: datetime) -> datetime | None:

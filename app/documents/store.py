@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from uuid import UUID
 
+from tortoise.transactions import in_transaction
+
+from app.db.removals import hold_off_removals
 from app.db.sql import columns, fetch, statements
 from app.documents.models import DocumentContent
 from app.documents.rows import DocumentRow
@@ -19,11 +22,16 @@ async def document_ids(keys: Iterable[UUID]) -> dict[UUID, int]:
 async def store_documents(rows: Sequence[DocumentRow]) -> None:
     if rows:
         # First, so that no document is ever stored without its words.
-        await add_words({word for row in rows for word in row.text.vocabulary.split()})
+        words = {word for row in rows for word in row.text.vocabulary.split()}
+        await add_words(words)
         distinct = {row.key: row for row in rows}.values()
         await fetch(
             SQL["insert"], *columns((*row[:-1], row.text.vector, row.text.length) for row in distinct)
         )
+        if await fetch(SQL["deleting"]):  # It may have found them unused in between.
+            async with in_transaction():
+                await hold_off_removals()
+                await add_words(words)
 
 
 async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:

@@ -14,3 +14,6 @@ WITH given AS (
     RETURNING id, key
 )
 INSERT INTO document_content (document_id, packed) SELECT id, packed FROM added JOIN given USING (key)
+
+-- name: deleting
+SELECT id FROM job WHERE kind = 'DELETE' AND (status = 'RUNNING' OR updated_at > now() - interval '1 minute') LIMIT 1

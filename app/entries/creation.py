@@ -1,15 +1,19 @@
 """Records entries and their files. Call these inside the job's fenced transaction."""
 
+import asyncio
 from typing import Any
 from uuid import UUID
 
 from tortoise import timezone
 
+from app.db.removals import hold_off_removals
 from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, Identity, SourceKind, Visibility
+from app.errors import Unavailable
 from app.jobs.models import Job
 from app.network.urls import hashed
+from app.storage import claims
 from app.storage.models import Blob
-from app.storage.store import Stored
+from app.storage.store import Stored, blob_path
 
 
 async def create_entry(
@@ -37,6 +41,7 @@ async def create_entry(
 
 
 async def record_identity(key: str) -> UUID:
+    await hold_off_removals()
     await Identity.bulk_create([Identity(id=hashed(key), key=key)], ignore_conflicts=True)
     return hashed(key)
 
@@ -44,6 +49,10 @@ async def record_identity(key: str) -> UUID:
 async def add_artifact(
     entry_id: UUID, stored: Stored, *, role: ArtifactRole, path: str, media_type: str
 ) -> Artifact:
+    await hold_off_removals()
+    await asyncio.to_thread(claims.spend, stored.sha256)
+    if not blob_path(stored.sha256).exists():
+        raise Unavailable(f"{path} waited so long for its entry that it was swept from the store; try again.")
     await Blob.bulk_create([Blob(sha256=stored.sha256, size=stored.size)], ignore_conflicts=True)
     return await Artifact.create(
         entry_id=entry_id, blob_id=stored.sha256, role=role, path=path, media_type=media_type

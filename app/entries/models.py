@@ -5,7 +5,7 @@ from uuid import UUID
 
 from tortoise import Model, fields
 
-from app.db.fields import optional_text
+from app.db.fields import optional_choice, optional_text
 
 if TYPE_CHECKING:
     from app.accounts.models import User
@@ -119,6 +119,7 @@ class Entry(Model):
     representation = fields.CharEnumField(Representation, max_length=32, default=Representation.WEB_ARCHIVE)
     title = optional_text()
     metadata: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+    is_condemned = fields.BooleanField(db_default=False, description="A job has begun to delete it.")
     archived_at = fields.DatetimeField()
     published_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 
@@ -164,6 +165,12 @@ class Loan(Model):
     blob_id: str
     witnessed = fields.BooleanField(
         default=False, description="Our own crawler saw that the site still served these bytes."
+    )
+    # Set as the lender is deleted, so that the same people as before may see what it lent.
+    lender_owner_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
+    lender_visibility = optional_choice(Visibility, max_length=16, db_index=True)
+    read_by: fields.Field[int | None] = fields.BigIntField(
+        null=True, description="The job that last listed the file's records in the lender's stead."
     )
 
     class Meta:

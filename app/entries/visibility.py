@@ -20,18 +20,23 @@ class Access(Flag):
     BY_LINK = auto()  # The request holds the entry's unguessable id, which opens an unlisted one.
 
 
+# What a deleted entry lent stays open to those who could see it, and to no others.
+_WITH_LENDERS = (
+    "(SELECT id, visibility, owner_id FROM entry UNION ALL SELECT lender_id, lender_visibility, lender_owner_id "
+    "FROM loan WHERE lender_visibility IS NOT NULL) AS known"
+)
 _SETTINGS = {Access.INDEX: "public_index_enabled", Access.CONTENT: "public_entry_content_enabled"}
 
 
-def visible_entry_ids(viewer: Viewer, access: Access) -> str | None:
+def visible_entry_ids(viewer: Viewer, access: Access, among: str = "entry") -> str | None:
     """A subquery for the ids of the entries open to the viewer, or None when all of them are."""
     if viewer.is_admin:
         return None
     shared = "visibility IN ('PUBLIC', 'UNLISTED')" if Access.BY_LINK in access else "visibility = 'PUBLIC'"
     if viewer.user_id:
-        return f"(SELECT id FROM entry WHERE {shared} OR owner_id = '{viewer.user_id.hex}')"
+        return f"(SELECT id FROM {among} WHERE {shared} OR owner_id = '{viewer.user_id.hex}')"
     switches = " AND ".join(column for need, column in _SETTINGS.items() if need in access)
-    return f"(SELECT id FROM entry WHERE {shared} AND (SELECT {switches} FROM instance_settings))"
+    return f"(SELECT id FROM {among} WHERE {shared} AND (SELECT {switches} FROM instance_settings))"
 
 
 def _entry_columns(model: type[Model]) -> tuple[str, ...]:
@@ -45,8 +50,9 @@ def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
     if ids := visible_entry_ids(viewer, access):
         own, *others = _entry_columns(model)
         rows = rows.filter(**{f"{own}__in": RawSQL(ids)})
+        drawn_on = RawSQL(visible_entry_ids(viewer, access, _WITH_LENDERS) or ids)
         for other in others:
-            either: dict[str, Any] = {f"{other}__isnull": True, f"{other}__in": RawSQL(ids)}
+            either: dict[str, Any] = {f"{other}__isnull": True, f"{other}__in": drawn_on}
             rows = rows.filter(Q(join_type="OR", **either))
     return rows
 
@@ -55,6 +61,7 @@ def visible_sql(model: type[Model], alias: str, viewer: Viewer, access: Access) 
     """The same condition, for hand-written SQL in which the model's table is called `alias`."""
     if ids := visible_entry_ids(viewer, access):
         own, *others = _entry_columns(model)
-        optional = (f"({alias}.{other} IS NULL OR {alias}.{other} IN {ids})" for other in others)
+        drawn_on = visible_entry_ids(viewer, access, _WITH_LENDERS)
+        optional = (f"({alias}.{other} IS NULL OR {alias}.{other} IN {drawn_on})" for other in others)
         return " AND ".join([f"{alias}.{own} IN {ids}", *optional])
     return "true"

@@ -10,6 +10,7 @@ from app.errors import Invalid, LimitReached, Unavailable
 from app.imports.finding import NO_ARCHIVE, Found
 from app.jobs.items import Failure
 from app.settings import settings
+from app.storage import claims
 from app.storage.incoming import Incoming
 from app.storage.models import Blob
 from app.storage.room import free_bytes
@@ -48,7 +49,9 @@ async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | N
         return None
     with file.open("rb") as content:
         digest = (await asyncio.to_thread(hashlib.file_digest, content, "sha256")).hexdigest()
+    await asyncio.to_thread(claims.claim, digest)
     if not blob_path(digest).exists():
+        await asyncio.to_thread(claims.spend, digest)
         return None
     copied(size)
     return Stored(digest, size)

@@ -1,5 +1,6 @@
 """Files stored archives as entries, and queues the job that indexes them."""
 
+import asyncio
 import re
 from collections.abc import Sequence
 
@@ -19,6 +20,7 @@ from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
 from app.sources.models import Source
 from app.sources.service import SourceFields, find_source, require_enabled, slug, source_for_job
+from app.storage import claims
 from app.storage.store import Stored
 from app.validation import checked, storable
 from app.warc.formats import ArchiveFormat
@@ -78,8 +80,10 @@ async def _file(job: Job, source: Source, group: Taken, visibility: Visibility |
         )
         if held := await earlier.filter(entry__owner_id=job.owner_id).select_related("entry").first():
             repeats.append(_repeat(name, held, job))
-        else:
-            new.setdefault(stored.sha256, (name, stored, kind))
+        elif stored.sha256 not in new:
+            new[stored.sha256] = name, stored, kind
+            continue
+        await asyncio.to_thread(claims.spend, stored.sha256)
     if new:
         entry = await create_entry(
             job,

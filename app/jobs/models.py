@@ -19,6 +19,7 @@ class JobKind(StrEnum):
     ARCHIVE = "ARCHIVE"
     INDEX = "INDEX"
     DIFF = "DIFF"
+    DELETE = "DELETE"
     INDEX_FILE = "INDEX_FILE"
 
 
@@ -39,6 +40,7 @@ FINISHED = (JobStatus.SUCCEEDED, JobStatus.PARTIAL, JobStatus.FAILED, JobStatus.
 class JobStage(StrEnum):
     CAPTURE = "CAPTURE"
     STORE = "STORE"
+    DELETE = "DELETE"
     INDEX = "INDEX"
     DIFF = "DIFF"
 

@@ -7,7 +7,8 @@ from uuid import UUID
 from asyncpg import Record
 
 from app.accounts.viewer import Viewer
-from app.db.sql import columns, fetch, statements
+from app.db.removals import hold_off_removals
+from app.db.sql import columns, fetch, fetch_value, statements
 from app.entries.visibility import Access, visible_sql
 from app.network.urls import page_url
 from app.snapshots.models import Capture
@@ -47,6 +48,11 @@ async def resolve_revisits(
         for r in revisits.values()
     )
     originals = await fetch(statement, entry_id, *clues, settled)
+    if await fetch_value(SQL["has_lent_records"], entry_id):
+        lent = await fetch(SQL["lent_originals"], entry_id, *clues, settled)
+        # Where they match equally well, the entry's own record comes first, and then what it already borrows.
+        ranked = sorted([*lent, *originals], key=lambda o: (o["way"], o["entry_id"] != entry_id))
+        originals = list({o["revisit_id"]: o for o in reversed(ranked)}.values())
     for original in originals:
         _complete(revisits[original["revisit_id"]], original, entry_id)
     return {Borrowing(o["entry_id"], o["blob_id"]) for o in originals if o["entry_id"] != entry_id}
@@ -67,6 +73,7 @@ def _complete(revisit: CaptureRow, original: Record, entry_id: UUID) -> None:
 
 async def record_loans(entry_id: UUID, borrowings: Collection[Borrowing], *, witnessed: bool = False) -> None:
     if borrowings:
+        await hold_off_removals()
         await fetch(SQL["lend"], entry_id, *columns(borrowings), witnessed)
 
 

@@ -2,7 +2,7 @@
 -- For each revisit, the best response that it can mean: by record id, by URL and date, by digest and, for a 304
 -- that names nothing, the URL's last earlier capture. Last comes the URL and date despite the digest, since writers
 -- disagree on whether chunk framing is hashed. Only responses qualify, so revisits cannot chase each other.
-SELECT r.id AS revisit_id, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
+SELECT r.id AS revisit_id, o.way, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
     o.truncated, o.blob_id, o.witnessed, (SELECT document_id FROM snapshot WHERE id = o.id) AS document_id
 FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[],
     $9::smallint[])
@@ -36,6 +36,41 @@ LATERAL (
         AND (way < 5 OR ($10 AND NOT c.truncated AND c.status_code = coalesce(nullif(r.status_code, 304), 200)))
     ORDER BY way, c.entry_id = $1 DESC, loan.id IS NULL, c.digest = r.digest DESC NULLS LAST,
         c.url_key = r.url_key DESC, c.artifact_id, c.id
+    LIMIT 1
+) o
+
+-- name: has_lent_records
+SELECT EXISTS (SELECT FROM loan WHERE entry_id = $1 AND read_by IS NOT NULL)
+
+-- name: lent_originals
+-- The same, among the files that the entry borrows and whose own entries are gone.
+SELECT r.id AS revisit_id, o.*, NULL::bigint AS document_id
+FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[],
+    $9::smallint[])
+    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at, status_code),
+LATERAL (
+    SELECT c.*, loan.lender_id AS entry_id, loan.witnessed
+    FROM (
+        SELECT 1 AS way, * FROM lent_record WHERE record_id = r.refers_to_id
+        UNION ALL
+        SELECT CASE WHEN digest <> r.digest AND split_part(digest, ':', 1) = split_part(r.digest, ':', 1)
+            THEN 5 ELSE 2 END, * FROM lent_record
+        WHERE url_key = coalesce(r.refers_to_key, r.url_key)
+            AND captured_at >= date_trunc('second', r.refers_to_date)
+            AND captured_at < date_trunc('second', r.refers_to_date) + interval '1 second'
+        UNION ALL
+        (SELECT 3, * FROM lent_record WHERE $10 AND digest = r.digest AND NOT truncated
+            AND blob_id IN (SELECT blob_id FROM loan WHERE entry_id = $1) LIMIT 20)
+        UNION ALL
+        SELECT 4, * FROM lent_record
+        WHERE $10 AND r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
+            AND url_key = coalesce(r.refers_to_key, r.url_key) AND captured_at <= r.captured_at
+            AND status_code = 200 AND method IS NULL
+    ) c
+    JOIN loan ON loan.entry_id = $1 AND loan.blob_id = c.blob_id
+    WHERE way < 5 OR ($10 AND NOT c.truncated AND c.status_code = coalesce(nullif(r.status_code, 304), 200))
+    ORDER BY way, CASE WHEN way = 4 THEN c.captured_at END DESC, c.digest = r.digest DESC NULLS LAST,
+        c.url_key = r.url_key DESC, loan.id, c.id
     LIMIT 1
 ) o
 

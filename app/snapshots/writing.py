@@ -1,13 +1,16 @@
 """Writes captures, pages and snapshots in bulk. Writing the same ones again changes nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from app.db.sql import columns, fetch, statements
+from app.db.removals import hold_off_removals
+from app.db.sql import columns, fetch, fetch_value, statements
 from app.documents.extract import is_readable
+from app.entries.models import Entry
 from app.errors import Conflict
 from app.network.urls import hashed
+from app.snapshots.revisits import Borrowing, record_loans
 from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
 
 SQL = statements(__file__)
@@ -19,6 +22,25 @@ class Origin(NamedTuple):
     artifact_id: int
     entry_id: UUID
     source_id: int
+
+
+class Outdated(Exception):
+    """A document or a lender has been deleted since it was looked up. Look again."""
+
+
+async def write_indexed(
+    origin: Origin, rows: Sequence[CaptureRow], borrowings: Collection[Borrowing], job_id: int
+) -> None:
+    """Captures with their loans, safely beside deletions. Call first in a transaction."""
+    await hold_off_removals()
+    if not await Entry.exists(id=origin.entry_id, is_condemned=False):
+        return
+    documents = list({row.document_id for row in rows if row.document_id})
+    lenders, blobs = columns(borrowings) or ((), ())
+    if await fetch_value(SQL["is_outdated"], origin.entry_id, documents, lenders, blobs):
+        raise Outdated
+    await record_loans(origin.entry_id, borrowings)
+    await write_captures(origin, rows, job_id)
 
 
 async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int) -> None:

@@ -47,3 +47,9 @@ WITH written AS (
 INSERT INTO stale_page (job_id, page_id, since)
 SELECT $1, page_id, min(captured_at) FROM written GROUP BY page_id ORDER BY page_id
 ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)
+
+-- name: is_outdated
+SELECT (SELECT count(*) FROM document WHERE id = ANY($2::bigint[])) < cardinality($2) OR EXISTS (
+    SELECT FROM unnest($3::uuid[], $4::text[]) AS t (lender_id, blob_id)
+    WHERE NOT EXISTS (SELECT FROM entry WHERE id = t.lender_id) AND NOT EXISTS (
+        SELECT FROM loan WHERE entry_id = $1 AND lender_id = t.lender_id AND blob_id = t.blob_id))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from app.settings import settings
+from app.storage.claims import claim
 
 
 class Stored(NamedTuple):
@@ -51,6 +52,7 @@ def keep(file: Path) -> Stored:
 
 def keep_hashed(file: Path, stored: Stored) -> Stored:
     """The same, for a file that is synced and whose hash is known."""
+    claim(stored.sha256)
     target = blob_path(stored.sha256)
     make_folder(target.parent)
     try:

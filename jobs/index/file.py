@@ -3,7 +3,8 @@
 import asyncio
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import msgspec
 from tortoise import timezone
@@ -16,9 +17,9 @@ from app.errors import Unavailable
 from app.jobs.items import Failure, add_failures
 from app.jobs.lifecycle import count_for
 from app.snapshots.models import Capture
-from app.snapshots.revisits import record_loans, resolve_revisits
+from app.snapshots.revisits import resolve_revisits
 from app.snapshots.rows import first_id
-from app.snapshots.writing import Origin, write_captures
+from app.snapshots.writing import Origin, Outdated, write_indexed
 from app.storage.store import blob_path
 from app.warc.walk import Cursor
 from jobs.index.extraction import attach_borrowed_documents, attach_documents
@@ -37,8 +38,11 @@ class IndexedFile:
     owner: Viewer
 
     @classmethod
-    async def load(cls, artifact_id: int) -> "IndexedFile":
-        artifact = await Artifact.filter(id=artifact_id).select_related("entry__owner").get()
+    async def load(cls, artifact_id: int) -> "IndexedFile | None":
+        """None if its entry is deleted, or about to be."""
+        artifact = await Artifact.filter(id=artifact_id).select_related("entry__owner").first()
+        if artifact is None or artifact.entry.is_condemned:
+            return None
         origin = Origin(artifact.id, artifact.entry_id, artifact.entry.source_id)
         return cls(origin, artifact.path, artifact.blob_id, Viewer.of(artifact.entry.owner))
 
@@ -54,6 +58,8 @@ class IndexedFile:
 
 async def index_file(run: Run) -> None:
     file = await IndexedFile.load(run.job.options["artifact"])
+    if file is None:
+        return
     if not blob_path(file.blob_id).exists():
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
     saved = run.job.checkpoint.get("cursor")
@@ -76,9 +82,18 @@ async def index_file(run: Run) -> None:
             else:
                 batch, extraction = in_flight.popleft()
                 batch.faults += await extraction
-                await _commit(run, file, batch)
+                await _commit_afresh(run, file, batch)
     finally:
         await cancel_all(extraction for _, extraction in in_flight)
+
+
+async def _commit_afresh(run: Run, file: IndexedFile, batch: Batch) -> None:
+    while True:
+        rows = [copy(row) if row.is_revisit else row for row in batch.rows]
+        try:
+            return await _commit(run, file, replace(batch, rows=rows, faults=list(batch.faults)))
+        except Outdated:
+            await attach_documents(run.parsers, batch.rows)
 
 
 async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
@@ -88,8 +103,7 @@ async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
     batch.faults += await attach_borrowed_documents(run.parsers, batch.rows)
     faulty = {fault.offset for fault in batch.faults}
     async with run.transaction() as advance:
-        await record_loans(file.origin.entry_id, borrowings)
-        await write_captures(file.origin, batch.rows, parent_id)
+        await write_indexed(file.origin, batch.rows, borrowings, parent_id)
         if not batch.next.stretches:
             await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))

@@ -18,6 +18,9 @@ async def link_pages(run: Run) -> None:
     async def link(pages: list[tuple[int, str, int]]) -> None:
         async with room:
             packed = await packed_contents({document_id for _, _, document_id in pages})
+            pages = [page for page in pages if page[2] in packed]  # The others have just been deleted.
+            if not pages:
+                return None
             try:
                 links = await run.parsers.run(
                     links_of, [(id, url, packed[document]) for id, url, document in pages]

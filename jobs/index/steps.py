@@ -1,6 +1,7 @@
 """The INDEX stage: a share for each file, and then the revisits that had to wait for another file."""
 
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from uuid import UUID
 
 from tortoise.expressions import Subquery
@@ -11,11 +12,12 @@ from app.jobs.items import add_failures
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.snapshots.rebuilding import entries_of
-from app.snapshots.revisits import files_waiting_for, record_loans, resolve_revisits, unresolved_revisits
+from app.snapshots.revisits import files_waiting_for, resolve_revisits, unresolved_revisits
 from app.snapshots.totals import recount
-from app.snapshots.writing import write_captures
+from app.snapshots.writing import Outdated, write_indexed
 from jobs.index.extraction import attach_borrowed_documents
 from jobs.index.file import IndexedFile
+from jobs.index.lent import read_lent_files
 from jobs.index.linking import link_pages
 from jobs.index.reading import BATCH_RECORDS, Fault
 from jobs.worker.run import Run
@@ -41,6 +43,8 @@ def _files_of(job: Job) -> QuerySet[Artifact]:
 
 async def _index(run: Run, files: QuerySet[Artifact]) -> None:
     counted = run.job.kind in (JobKind.IMPORT, JobKind.INDEX)  # Other jobs have items of their own to count.
+    async for entry_id in _entry_ids(run.job):
+        await read_lent_files(run, [entry_id])
     while new := await files.filter(id__gt=run.job.checkpoint.get("last_file", 0)).order_by("id").limit(1000):
         async with run.transaction() as advance:
             await create_shares(
@@ -50,8 +54,9 @@ async def _index(run: Run, files: QuerySet[Artifact]) -> None:
     await finish_shares(run)
     async for entry_id in _entry_ids(run.job):
         for artifact_id in await files_waiting_for(entry_id):
-            file = await IndexedFile.load(artifact_id)
-            await _resolve_late(run, file, report_missing=file.origin.entry_id == entry_id, counted=counted)
+            if file := await IndexedFile.load(artifact_id):
+                is_own = file.origin.entry_id == entry_id
+                await _resolve_late(run, file, report_missing=is_own, counted=counted)
     await link_pages(run)
 
 
@@ -65,13 +70,14 @@ async def _entry_ids(job: Job) -> AsyncIterator[UUID]:
 async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, counted: bool) -> None:
     last = 0
     while rows := await unresolved_revisits(file.origin.artifact_id, last, BATCH_RECORDS):
-        last = rows[-1].id
         borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=True)
         faults = await attach_borrowed_documents(run.parsers, rows)
         faults += [Fault(row.offset, row.url, _MISSING) for row in rows if not row.original_id]
-        async with run.transaction() as advance:
-            await record_loans(file.origin.entry_id, borrowings)
-            await write_captures(file.origin, [row for row in rows if row.original_id], run.job.id)
-            if report_missing:
-                advance.failed = await add_failures(run.job.id, file.failures(faults))
-                advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
+        resolved = [row for row in rows if row.original_id]
+        with suppress(Outdated):
+            async with run.transaction() as advance:
+                await write_indexed(file.origin, resolved, borrowings, run.job.id)
+                if report_missing:
+                    advance.failed = await add_failures(run.job.id, file.failures(faults))
+                    advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
+            last = rows[-1].id

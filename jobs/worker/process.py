@@ -7,6 +7,7 @@ import socket
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from app.entries.freeing import sweep_store
 from app.jobs import lifecycle
 from app.jobs.models import JobKind
 from app.parsing.pool import ParserPool
@@ -18,6 +19,7 @@ from jobs.worker.lane import Lane
 from jobs.worker.run import Run, Step
 
 SWEEP_SECONDS = 2.0
+STORE_SWEEP_SECONDS = 60.0
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +50,7 @@ class WorkerProcess:
                 tasks.create_task(_repeat(courier.make_round))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
                     tasks.create_task(_repeat(schedules.fire_due))
+                    tasks.create_task(_repeat(sweep_store, STORE_SWEEP_SECONDS))
                 tasks.create_task(self._wake_lanes())
                 tasks.create_task(self._pass_on_requests())
                 for lane in self._lanes.values():
@@ -80,10 +83,10 @@ class WorkerProcess:
                     attempt.look_for_requests()
 
 
-async def _repeat(chore: Callable[[], Awaitable[None]]) -> None:
+async def _repeat(chore: Callable[[], Awaitable[None]], seconds: float | None = None) -> None:
     while True:
         try:
             await chore()
         except Exception as error:  # A service is down; the next round will find it back.
             log.warning("chore_failed", extra={"error": str(error)})
-        await asyncio.sleep(SWEEP_SECONDS)
+        await asyncio.sleep(seconds or SWEEP_SECONDS)

@@ -17,6 +17,7 @@ publish_enum(
     ARCHIVE="Archives single things, then indexes and compares them.",
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
+    DELETE="Deletes an entry, then compares the snapshots that were its neighbours.",
     INDEX_FILE=None,
 )
 publish_enum(
@@ -42,6 +43,7 @@ publish_enum(
     "The part of its work that a job has reached.",
     CAPTURE="Fetching.",
     STORE="Making an entry of what was fetched.",
+    DELETE="Removing an entry, and what only it needed.",
     INDEX="Making pages searchable.",
     DIFF="Comparing pages with their earlier snapshots.",
 )

@@ -26,7 +26,7 @@ def _kind_flags() -> "Iterator[click.Option]":
 
 @group()
 def cli() -> None:
-    """List, show and change what is archived."""
+    """List, show, change and delete what is archived."""
 
 
 @cli.command("list", late_flags=_kind_flags)
@@ -82,6 +82,17 @@ async def update(entry_id: UUID, title: str | None, visibility: str | None, owne
         raise Invalid("There is nothing to change; give --title, --visibility or --owner.")
     async with administrator() as viewer:
         await _report(viewer, await update_entry(viewer, entry_id, changes))
+
+
+@cli.command()
+@_entry_id
+@flags.detach
+async def delete(entry_id: UUID, detach: bool) -> int:
+    """Delete an entry and its children for good, and free the files that nothing else needs."""
+    from app.cli.waiting import run_job
+    from app.entries.deletion import start_deletion
+
+    return await run_job(lambda viewer: start_deletion(viewer, entry_id), detach=detach)
 
 
 def _summary(entry: "Entry") -> dict[str, Any]:

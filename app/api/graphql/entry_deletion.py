@@ -1,0 +1,24 @@
+"""Deleting entries."""
+
+import strawberry
+
+from app.api.graphql.jobs import JobType
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.mutations import mutation
+from app.api.ids import uuid_id
+from app.entries.deletion import start_deletion
+
+
+@strawberry.input(description="The entry to delete.")
+class EntryDeleteInput:
+    id: strawberry.ID = strawberry.field(description="The entry's id.")
+
+
+@strawberry.type
+class Mutation:
+    @mutation(
+        "Queue a job that deletes an entry for good, with its children, what was derived from them, and the "
+        "files that nothing else needs. For its owner and administrators, once its own job has finished."
+    )
+    async def entry_delete(self, info: Info, input: EntryDeleteInput) -> JobType:
+        return JobType(await start_deletion(info.context.viewer, uuid_id(input.id)))

@@ -1,0 +1,54 @@
+"""Starts the job that deletes an entry with its children."""
+
+from uuid import UUID
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import fetch, lock_until_commit, statements
+from app.entries.models import Entry
+from app.entries.visibility import Access, visible
+from app.errors import Conflict, Forbidden, NotFound
+from app.jobs.control import retry_job
+from app.jobs.models import FINISHED, Job, JobKind
+from app.jobs.queries import visible_jobs
+from app.jobs.submission import create_job, offer
+
+SQL = statements(__file__)
+
+
+async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
+    """Asking again gives the same job, and resumes it if it has stopped."""
+    async with in_transaction():
+        await lock_until_commit(f"delete {entry_id}")
+        entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
+        if entry is None:
+            raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "id")
+        if not viewer.is_admin and entry.owner_id != viewer.user_id:
+            raise Forbidden("Only its owner or an administrator may delete an entry.", "id")
+        deletions = visible_jobs(viewer).filter(kind=JobKind.DELETE, cleaned_at__isnull=True)
+        job = await deletions.filter(options__contains={"entry": str(entry_id)}).order_by("-id").first()
+        if job is None:
+            await _finished_makers(entry_id)
+            job = await create_job(viewer, JobKind.DELETE, None, {"entry": str(entry_id)})
+    if job.is_finished:
+        return await retry_job(viewer, job.id)
+    await offer(job)
+    return job
+
+
+async def condemn(entry_id: UUID) -> None:
+    """From here on nothing adds to the entry or its children. Call inside a transaction."""
+    await fetch(SQL["condemn"].format(family=SQL["family"]), entry_id, await _finished_makers(entry_id))
+
+
+async def _finished_makers(entry_id: UUID) -> list[int]:
+    makers = await fetch(SQL["makers"].format(family=SQL["family"]), entry_id)
+    for job_id, status in makers:
+        if status not in FINISHED:
+            raise Conflict(
+                f"Job {job_id} is {status} and still works on this entry; "
+                f"let it finish, or run `perdure jobs cancel {job_id}`, and then delete it.",
+                "id",
+            )
+    return [job_id for job_id, _ in makers]

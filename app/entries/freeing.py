@@ -1,0 +1,62 @@
+"""Frees the blobs that deleted entries let go of, and the files that failed jobs left in the store."""
+
+import asyncio
+import fcntl
+from typing import BinaryIO
+
+from tortoise.transactions import in_transaction
+
+from app.db.removals import begin_removal
+from app.db.sql import fetch, fetch_value, statements
+from app.storage import claims
+from app.storage.models import Blob
+from app.storage.store import blob_path, side_files
+
+SQL = statements(__file__)
+
+
+async def sweep_store() -> None:
+    """Any number may run at once, and one that is killed leaves the rest to the next."""
+    last = ""
+    while released := await fetch(SQL["released"], last):
+        for (last,) in released:
+            await _free(last)
+    for prefix in await asyncio.to_thread(claims.prefixes):
+        for mark in await asyncio.to_thread(claims.ended, prefix):
+            sha256 = mark.name.partition(".")[0]
+            if await Blob.exists(sha256=sha256) or await _free(sha256):
+                mark.unlink(missing_ok=True)
+
+
+async def _free(sha256: str) -> bool:
+    """Remove the blob unless something needs it. Gives False if that has to be decided later."""
+    with claims.gate(sha256) as gate:
+        if not await _close(gate):
+            return False
+        # No new claim can come now, and whoever has spent one commits before the removal begins.
+        is_claimed = await asyncio.to_thread(claims.is_claimed, sha256)
+        async with in_transaction():
+            await begin_removal()
+            if await fetch_value(SQL["is_needed"], sha256):
+                await Blob.filter(sha256=sha256).update(released_at=None)
+                return True
+            if await fetch_value(SQL["may_be_borrowed"], sha256):
+                return False
+            if not is_claimed:
+                # The row goes last, so that after a kill it still says what is left to do. Not in a thread,
+                # which a cancel would leave running after the gate has opened.
+                for file in (*side_files(sha256), blob_path(sha256)):
+                    file.unlink(missing_ok=True)
+            await Blob.filter(sha256=sha256).delete()
+    return True
+
+
+async def _close(gate: BinaryIO) -> bool:
+    for _ in range(100):
+        try:
+            fcntl.flock(gate, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            await asyncio.sleep(0.02)
+        else:
+            return True
+    return False

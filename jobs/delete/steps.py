@@ -1,0 +1,66 @@
+"""The DELETE stage. What is left to do is read from the rows themselves, so it resumes from anywhere."""
+
+import asyncio
+import shutil
+from uuid import UUID
+
+from app.db.sql import fetch
+from app.documents.removal import loose_documents, remove_documents, unshared_words, words_of
+from app.documents.store import packed_contents
+from app.entries.deletion import condemn
+from app.entries.dismantling import childless, remove_captures, remove_entry, remove_snapshots
+from app.entries.freeing import sweep_store
+from app.entries.models import Entry
+from app.jobs.cleanup import SQL as CLEANUP
+from app.jobs.models import Job, JobKind
+from app.storage.store import job_folder
+from jobs.index.lent import read_lent_files
+from jobs.index.linking import link_pages
+from jobs.worker.run import Run
+
+BATCH_SNAPSHOTS = 2000
+BATCH_CAPTURES = 20_000
+BATCH_DOCUMENTS = 50
+_MOST_SHARED = 100_000
+
+
+async def delete_entry(run: Run) -> None:
+    root_id = UUID(run.job.options["entry"])
+    while entries := await childless(root_id):
+        async with run.transaction() as advance:
+            if not all(entry.is_condemned for entry in entries):
+                await condemn(root_id)
+            advance.total = run.job.done + len(entries) - run.job.total
+        await read_lent_files(run, [entry.id for entry in entries])
+        for entry in entries:
+            await _dismantle(run, entry)
+    await link_pages(run)
+    await sweep_store()
+    await _remove_loose_documents(run)
+
+
+async def _remove_loose_documents(run: Run) -> None:
+    shared: set[str] = set()  # Common words cost the most to look up, and come in every batch.
+    while ids := await loose_documents(BATCH_DOCUMENTS):
+        words = await run.parsers.run(words_of, list((await packed_contents(ids)).values()))
+        unshared = await unshared_words(words - shared)
+        if len(shared) < _MOST_SHARED:
+            shared |= words.difference(unshared)
+        async with run.transaction():
+            await remove_documents(ids, unshared)
+
+
+async def _dismantle(run: Run, entry: Entry) -> None:
+    more = True
+    while more:
+        async with run.transaction():
+            more = await remove_snapshots(entry.id, run.job.id, BATCH_SNAPSHOTS)
+    more = True
+    while more:
+        async with run.transaction():
+            more = await remove_captures(entry.id, BATCH_CAPTURES)
+    if entry.job_id and await Job.exists(id=entry.job_id, kind=JobKind.CRAWL):
+        await fetch(CLEANUP["forget_state"], entry.job_id)
+        await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)
+    async with run.transaction() as advance:
+        advance.done = int(await remove_entry(entry, run.job.id))

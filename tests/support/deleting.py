@@ -1,0 +1,9 @@
+from app.entries.deletion import start_deletion
+from app.jobs.models import JobStatus
+from tests.support.workers import finished
+
+
+async def delete(viewer, entry):
+    job = await finished(await start_deletion(viewer, entry.id))
+    assert job.status is JobStatus.SUCCEEDED, job.error
+    return job
