@@ -28,7 +28,8 @@ def active_administrators() -> QuerySet[User]:
 
 async def first_administrator() -> User:
     """The user that the command line and the admin token act as."""
-    return await active_administrators().order_by("created_at").limit(1).get()
+    (oldest,) = await active_administrators().order_by("created_at").limit(1)
+    return oldest
 
 
 def live_credentials() -> QuerySet[Credential]:
