@@ -29,7 +29,7 @@ from app.search.links import links_of, pages_to_link, replace_links
 from app.snapshots.rows import CaptureRow, first_id
 from app.snapshots.writing import Origin, write_captures
 from app.sources.service import source_for_job
-from app.storage.store import Stored
+from app.storage.store import Stored, blob_path, make_folder
 
 SQL = statements(__file__)
 T = TypeVar("T")
@@ -126,6 +126,8 @@ async def new_entry(site: Site, number: int, at: datetime) -> tuple[Job, Origin]
     )
     await Entry.filter(id=entry.id).update(archived_at=at)
     blob = Stored(entry.id.hex * 2, 20_000 * site.snapshots // site.crawls)
+    make_folder(blob_path(blob.sha256).parent)
+    blob_path(blob.sha256).touch()
     file = await add_artifact(
         entry.id, blob, role=ArtifactRole.WEB_ARCHIVE, path="pages.warc.gz", media_type="application/warc"
     )

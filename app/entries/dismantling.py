@@ -23,7 +23,7 @@ async def remove_snapshots(entry_id: UUID, job_id: int, limit: int) -> bool:
     rows = await fetch(SQL["next_snapshots"], entry_id, limit)
     if not rows:
         return False
-    ids, pages, documents = columns(rows)
+    ids, pages, documents = columns(map(tuple, rows))
     await fetch(TIMELINES["lock"], pages)
     await fetch(SQL["judge_again"], ids, job_id, entry_id)
     await fetch(SQL["snapshots"], ids, job_id)
