@@ -41,6 +41,7 @@ async def examine() -> list[Finding]:
         *await _unless_it_fails(_database(), "database"),
         *await _unless_it_fails(_queue_and_workers(), "queue", "workers"),
         _disk(home),
+        _media_programs(),
     ]
 
 
@@ -116,6 +117,18 @@ def _disk(home: Path) -> Finding:
         return Finding("disk", Verdict.OK, f"{detail}.")
     verdict = Verdict.FAILED if usage.free < _FULL_BYTES else Verdict.WARNING
     return Finding("disk", verdict, f"Only {detail}; make room, or move the home to a larger disk.")
+
+
+def _media_programs() -> Finding:
+    """Archiving works without them, so their absence is no fault."""
+    ffmpeg = shutil.which("ffmpeg")
+    runtime = next(filter(None, map(shutil.which, ("deno", "node", "bun", "qjs"))), None)
+    details = [
+        f"ffmpeg is {ffmpeg}." if ffmpeg else "ffmpeg is missing; it joins separate video and audio.",
+        f"The JavaScript runtime is {runtime};" if runtime else "A JavaScript runtime is missing;",
+        "YouTube needs one, such as Deno 2.3 or Node 22 or later.",
+    ]
+    return Finding("media", Verdict.OK, " ".join(["Optional:", *details]))
 
 
 def _amount(size: int) -> str:

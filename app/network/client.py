@@ -119,7 +119,7 @@ class HttpClient:
                 method, URL(target, encoded=True), allow_redirects=False, proxy=self._proxy, **options
             ) as response:
                 if self._proxy and response.status == 407:
-                    raise _proxy_refusal(407, urls.authority(target))
+                    raise proxy_refusal(407, urls.authority(target))
                 yield response
         except (aiohttp.ClientError, TimeoutError, ConnectionError) as error:
             raise _explained(error, urls.authority(target)) from error
@@ -130,7 +130,7 @@ class HttpClient:
             async with asyncio.timeout(self._timeout):
                 await self._guarded.resolve(urls.host(url), family=socket.AF_UNSPEC)
         except OSError as error:
-            raise _unresolved(urls.authority(url)) from error
+            raise unresolved(urls.authority(url)) from error
 
     async def download(
         self,
@@ -195,11 +195,11 @@ async def _read_body(
     return f"sha256:{digest.hexdigest()}", truncated
 
 
-def _unresolved(site: str) -> FetchFailed:
+def unresolved(site: str) -> FetchFailed:
     return FetchFailed(f"The name {site} cannot be resolved; check its spelling.", timed_out=True)
 
 
-def _proxy_refusal(status: int, site: str) -> FetchFailed:
+def proxy_refusal(status: int, site: str) -> FetchFailed:
     remedy = "; check the user name and password in PERDURE_PROXY_URL" if status == 407 else ""
     return FetchFailed(f"The proxy answered {status} when asked for {site}{remedy}.", final=status < 500)
 
@@ -208,13 +208,13 @@ def _explained(error: Exception, site: str) -> FetchFailed:
     if isinstance(error, TimeoutError):
         return FetchFailed(f"{site} did not answer in time.", timed_out=True)
     if isinstance(error, aiohttp.ClientHttpProxyError):
-        return _proxy_refusal(error.status, site)
+        return proxy_refusal(error.status, site)
     if settings().proxy_url and isinstance(
         error, aiohttp.ClientProxyConnectionError | aiohttp.ClientConnectorDNSError
     ):
         return FetchFailed("The proxy cannot be reached; check PERDURE_PROXY_URL.")
     if isinstance(error, aiohttp.ClientConnectorDNSError):
-        return _unresolved(site)
+        return unresolved(site)
     if isinstance(error, aiohttp.ClientConnectorCertificateError):
         cause = error.certificate_error
         reason = cause.verify_message if isinstance(cause, ssl.SSLCertVerificationError) else cause

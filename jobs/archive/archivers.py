@@ -2,6 +2,8 @@
 
 from jobs.archive.archiver import Archiver
 from jobs.archive.file import FileArchiver
+from jobs.archive.media.feeds import EnclosureArchiver, FeedArchiver
+from jobs.archive.media.video import MediaArchiver
 from jobs.archive.page import PageArchiver
 from jobs.archive.posts.archiver import PostArchiver
 from jobs.archive.task import Task
@@ -9,18 +11,21 @@ from jobs.archive.task import Task
 # The first that claims a thing gets it. Whatever none claims is a file.
 ARCHIVERS: tuple[Archiver, ...] = (
     PostArchiver(),
+    EnclosureArchiver(),
+    FeedArchiver(),
+    MediaArchiver(),
     PageArchiver(),
     FileArchiver(),
 )
 
 
 async def archiver_for(task: Task) -> Archiver:
-    if task.kind:
-        return next(archiver for archiver in ARCHIVERS if archiver.kind is task.kind)
-    for archiver in ARCHIVERS:
-        if await archiver.knows(task):
-            return archiver
-    for archiver in ARCHIVERS:
-        if await archiver.recognises(task):
-            return archiver
-    return ARCHIVERS[-1]
+    candidates = [archiver for archiver in ARCHIVERS if task.kind in (None, archiver.kind)]
+    if len(candidates) > 1:
+        for archiver in candidates:
+            if await archiver.knows(task):
+                return archiver
+        for archiver in candidates:
+            if await archiver.recognises(task):
+                return archiver
+    return candidates[-1]

@@ -52,9 +52,12 @@ class Allowance:
     def spend(self, size: int) -> None:
         self.spent += size
         if self.spent > self.limit:
-            raise LimitReached(
-                f"It is larger than the limit of {self.limit:,} bytes; somebody signed in can raise max_bytes."
-            )
+            raise self.exceeded()
+
+    def exceeded(self) -> LimitReached:
+        return LimitReached(
+            f"It is larger than the limit of {self.limit:,} bytes; somebody signed in can raise max_bytes."
+        )
 
 
 class Task:

@@ -1,0 +1,102 @@
+"""An RSS or Atom feed as a parent entry, and the files that its items enclose."""
+
+import asyncio
+import json
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from app.archiving.options import ArchiveKind
+from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.errors import LimitReached
+from app.network import urls
+from app.warc.payload import leading
+from jobs.archive.archiver import Archived, Archiver, Child
+from jobs.archive.description import Section
+from jobs.archive.file import FileArchiver
+from jobs.archive.media.pictures import picture
+from jobs.archive.media.syndication import is_feed, read_feed
+from jobs.archive.media.video import MediaArchiver, is_stream
+from jobs.archive.page import PageArchiver, is_html
+from jobs.archive.task import Task
+
+MAX_FEED_BYTES = 50_000_000
+
+
+class FeedArchiver(Archiver):
+    kind = ArchiveKind.MEDIA
+
+    async def recognises(self, task: Task) -> bool:
+        reply = (await task.landing())[-1]
+        return reply.status == 200 and await asyncio.to_thread(
+            lambda: is_feed(leading(reply.content(), 8192))
+        )
+
+    async def archive(self, task: Task) -> Archived:
+        reply = (await task.landing())[-1]
+        payload = await asyncio.to_thread(leading, reply.content(), MAX_FEED_BYTES + 1)
+        if len(payload) > MAX_FEED_BYTES:
+            raise LimitReached(
+                f"A feed is read up to {MAX_FEED_BYTES:,} bytes; archive it with the kind FILE."
+            )
+        url = urls.page_url(reply.exchange.url)
+        try:
+            feed = await task.run.parsers.run(read_feed, url, payload, reply.charset, cpu_seconds=120)
+        except LimitReached as error:
+            raise LimitReached(f"The feed cannot be read: {error}. Archive it with the kind FILE.") from None
+        children = [Child(item["url"], None, item) for item in feed.items if item["url"]]
+        if lost := len(feed.items) - len(children):
+            await task.run.log(
+                "items_skipped", f"{lost:,} of the items of {url[:200]} name nothing to fetch."
+            )
+        if feed.is_damaged:
+            await task.run.log("unreadable", f"{url[:200]} is not well-formed XML, so items may be missing.")
+        return Archived(
+            identity=f"url:{url}",
+            url=url,
+            title=feed.about.get("title"),
+            source_kind=SourceKind.WEB,
+            entity_kind=EntityKind.FEED,
+            representation=Representation.COLLECTION,
+            published_at=_published(feed.about),
+            metadata=feed.about | {"url": url, "itemCount": len(feed.items)},
+            files=[
+                await task.keep_reply(reply, ArtifactRole.MANIFEST, "feed.xml"),
+                *await picture(task, feed.about.get("image"), ArtifactRole.COVER),
+            ],
+            description=[Section(None, feed.about.get("description", ""))],
+            children=children,
+        )
+
+
+class EnclosureArchiver(Archiver):
+    """An enclosure is the file itself, so yt-dlp has nothing to find; the feed says what it is."""
+
+    kind = ArchiveKind.MEDIA
+
+    async def knows(self, task: Task) -> bool:
+        return bool(task.hints.get("isEnclosure"))
+
+    async def archive(self, task: Task) -> Archived:
+        reply, item = (await task.landing())[-1], task.hints
+        if reply.status == 200 and (is_stream(reply) or await asyncio.to_thread(is_html, reply)):
+            media = MediaArchiver()
+            is_media = await media.knows(task) or await media.recognises(task)
+            return await (media if is_media else PageArchiver()).archive(task)
+        file = await FileArchiver().archive(task)
+        raw = [json.dumps(item, indent=2).encode()]
+        return replace(
+            file,
+            published_at=_published(item) or file.published_at,
+            metadata=item | file.metadata,
+            files=[
+                *file.files,
+                await task.keep_chunks(raw, ArtifactRole.RAW_JSON, "item.json", "application/json"),
+                *await picture(task, item.get("image"), ArtifactRole.THUMBNAIL),
+            ],
+            description=[Section(None, item.get("description", "")), *(file.description or ())],
+        )
+
+
+def _published(about: dict[str, Any]) -> datetime | None:
+    return datetime.fromisoformat(about["publishedAt"]) if "publishedAt" in about else None

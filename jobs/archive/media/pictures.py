@@ -1,0 +1,23 @@
+"""Covers and thumbnails. An entry is kept even when its picture cannot be."""
+
+from pathlib import PurePosixPath
+from urllib.parse import urlsplit
+
+from app.entries.models import ArtifactRole
+from app.errors import PerdureError
+from app.network import urls
+from jobs.archive.task import File, Task, require_success
+
+_MAX_BYTES = 20_000_000
+
+
+async def picture(task: Task, address: str | None, role: ArtifactRole) -> list[File]:
+    if not (url := address and urls.resolve(address)):
+        return []
+    name = role.lower() + PurePosixPath(urlsplit(url).path).suffix[:6]
+    try:
+        async with task.following(url, max_bytes=_MAX_BYTES) as chain:
+            return [await task.keep_reply(require_success(chain[-1]), role, name)]
+    except PerdureError as error:
+        await task.run.log("resources_missing", f"{task.url[:200]} lacks its {role.lower()}: {error}")
+        return []

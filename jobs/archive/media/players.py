@@ -1,0 +1,43 @@
+"""Whether a page is there to play something, or only has a player in it. It runs in parser processes."""
+
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from app.documents.charset import decode, effective_charset
+
+_AROUND = "script, style, template, nav, aside, footer, body > header, form, #comments, .comments"
+_MAX_LEAD_CHARS = 200
+_MAX_TEXT_CHARS = 700
+_MAX_PROSE_CHARS = 250  # In three or more paragraphs.
+
+
+def text_beside_player(payload: bytes, charset: str | None) -> str | None:
+    """The text beside the player, or None if it is not such a page."""
+    tree = LexborHTMLParser(decode(payload, effective_charset(payload, charset)))
+    declared = _attribute(tree.css_first('meta[property="og:type"]'), "content")
+    for node in reversed(tree.css(_AROUND)):
+        node.decompose()
+    players = [node for node in tree.css("video, audio") if _plays(node)]
+    if not players or tree.body is None:
+        return None
+    for node in players:
+        node.replace_with("\ue000")
+    paragraphs = sum(1 for node in tree.css("p") if node.text().strip(" \n\ue000"))
+    for node in reversed(tree.css("h1, h2, h3")):
+        node.decompose()
+    lead, _, rest = " ".join(tree.body.text(separator=" ").split()).partition("\ue000")
+    text = f"{lead}{rest}".replace("\ue000", "").strip()
+    most = _MAX_PROSE_CHARS if paragraphs > 2 or declared == "article" else _MAX_TEXT_CHARS
+    if declared.startswith(("video", "music")) or (len(lead) <= _MAX_LEAD_CHARS and len(text) <= most):
+        return text
+    return None
+
+
+def _plays(node: LexborNode) -> bool:
+    has = node.attributes
+    is_backdrop = "controls" not in has and "autoplay" in has and ("muted" in has or "loop" in has)
+    return not is_backdrop and bool(has.get("src") or node.css_first("source[src]"))
+
+
+def _attribute(node: LexborNode | None, name: str) -> str:
+    return (node.attributes.get(name) or "") if node else ""
