@@ -71,8 +71,8 @@ def _about(part: Any, base: str) -> dict[str, Any]:
         "link": part.get("link"),
         "image": next((urls.resolve(image, base) for image in images if image), None),
     }
-    moment = part.get("published_parsed") or dict(part).get("updated_parsed") or ()
-    with suppress(ValueError):
+    moment: Any = part.get("published_parsed") or dict(part).get("updated_parsed")
+    with suppress(TypeError, ValueError):
         year, month, day, hour, minute, second, *_ = moment
         about["publishedAt"] = datetime(year, month, day, hour, minute, second, tzinfo=UTC).isoformat()
     return {name: value for name, value in about.items() if value}
