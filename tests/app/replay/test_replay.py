@@ -113,7 +113,7 @@ async def test_a_grant_opens_one_entry_for_a_while(api, monkeypatch):
     assert prefix.encode() in (await api.stranger.get(f"{prefix}{SITE}/a")).body
     for client in (api, api.stranger):
         assert (await client.get(f"{prefix}{SITE}/secret")).status == 404
-    for altered in (prefix.replace(str(entry.id), str(other.id)), prefix.replace("~admin-", "~admin-9")):
+    for altered in (prefix.replace(str(entry.id), str(other.id)), prefix.replace("~", "~9")):
         assert (await api.stranger.get(f"{altered}{SITE}/secret")).status == 403
     monkeypatch.setattr(grants, "time", lambda: 2**40)
     assert (await api.stranger.get(f"{prefix}{SITE}/a")).status == 403
