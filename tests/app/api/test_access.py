@@ -6,6 +6,7 @@ things, and its index and content are open to strangers. Each `$name` is one of 
 """
 
 from itertools import count
+from uuid import uuid4
 
 import pytest
 
@@ -16,7 +17,7 @@ from app.accounts.users import create_user
 from app.api.application import create_app
 from app.api.graphql.schema import schema
 from app.changes.models import Change, SiteEdit
-from app.jobs.models import ItemStatus, JobItem, JobStatus
+from app.jobs.models import JobItem, JobItemStatus, JobStatus
 from app.snapshots.models import Snapshot
 from app.sources.service import create_source
 from tests.support.access import knock, mutation, query, route, subscription
@@ -166,7 +167,7 @@ async def things(api, admin, owner, site, configure):
         async def make():
             options = {"urls": [served]}
             made = await make_job(source=await name(), owner=owner, status=status, options=options, failed=1)
-            await JobItem.create(job=made, key="down", locator=served, status=ItemStatus.FAILED)
+            await JobItem.create(job=made, key=uuid4(), locator=served, status=JobItemStatus.FAILED)
             return made.id
 
         return make
