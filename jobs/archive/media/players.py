@@ -1,6 +1,5 @@
 """Whether a page is there to play something, or only has a player in it. It runs in parser processes."""
 
-
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from app.documents.charset import decode, effective_charset
