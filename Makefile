@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint format schema docs setup validators
+.PHONY: run test lint lint-console format schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve
@@ -16,6 +16,11 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+lint-console: setup node_modules/.installed
+	$(BIN)/python -m tests.support.console_types > .tools/api.d.ts
+	node_modules/.bin/tsc -p app/console
+	node_modules/.bin/prettier --log-level warn --check app/console/static
+
 format: setup
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
@@ -27,7 +32,11 @@ docs: setup
 	$(BIN)/python -m tests.support.reference
 
 # The tools that tests judge exports by. pywb is under the GPL, so it is run and never imported.
-validators: .tools/pywb/.installed .tools/wacz/.installed
+validators: .tools/pywb/.installed .tools/wacz/.installed node_modules/.installed
+
+node_modules/.installed: package-lock.json
+	npm ci --silent
+	touch $@
 
 VERSION_pywb := 2.10.0
 VERSION_wacz := 0.6.0

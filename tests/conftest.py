@@ -18,6 +18,7 @@ from app.settings import settings
 from jobs.kinds import KINDS
 from tests.support.api import api, api_url  # noqa: F401
 from tests.support.browser import browser, tab  # noqa: F401
+from tests.support.console import console  # noqa: F401
 from tests.support.in_process import working
 from tests.support.site import serve_site
 from tests.support.workers import running_worker

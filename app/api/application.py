@@ -10,6 +10,7 @@ from app.api.failures import failure_response
 from app.api.routes import cdx, content, exports, feeds, health, imports, memento, metrics, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.changes.watching import change_watcher
+from app.console import routes as console
 from app.jobs.watching import job_watcher
 from app.replay.rewriters import rewriters
 
@@ -30,6 +31,7 @@ def create_app() -> Litestar:
             *memento.ROUTES,
             *cdx.ROUTES,
             *compat.ROUTES,
+            *console.ROUTES,
         ],
         lifespan=[_rewriting, _watching],
         exception_handlers={Exception: failure_response},

@@ -1,0 +1,1 @@
+"""The web console: plain files in `static`, which speak only GraphQL."""

@@ -1,0 +1,79 @@
+"""Serves the console. Every view is the same page, whose scripts read the address."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from litestar import Request, Response, get
+
+from app.console.operations import named_operations
+from app.errors import NotFound
+
+STATIC = Path(__file__).with_name("static")
+# The first part of each path in `static/routes.js`.
+SECTIONS = [
+    "search",
+    "page",
+    "snapshots",
+    "compare",
+    "changes",
+    "site-edits",
+    "reports",
+    "jobs",
+    "entries",
+    "taxonomy",
+    "sources",
+    "users",
+    "account",
+    "settings",
+    "login",
+]
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; "
+    "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'"
+)
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+@get(
+    ["/", *(f"/{section}{rest}" for section in SECTIONS for rest in ("", "/{name:str}"))],
+    sync_to_thread=False,
+)
+def console_page(request: Request[Any, Any, Any]) -> Response[bytes]:
+    return _reply(request, (STATIC / "index.html").read_bytes(), "text/html")
+
+
+@get("/console/{path:path}", sync_to_thread=True)
+def console_file(request: Request[Any, Any, Any], path: str) -> Response[bytes]:
+    if path == "/operations.json":
+        return _reply(request, json.dumps(named_operations()).encode(), "application/json")
+    file = STATIC / path.lstrip("/")
+    if file.suffix not in _TYPES or ".." in file.parts or len(path) > 200 or not file.is_file():
+        raise NotFound("The console has no such file; reload the page.")
+    return _reply(request, file.read_bytes(), _TYPES[file.suffix])
+
+
+def _reply(request: Request[Any, Any, Any], body: bytes, media_type: str) -> Response[bytes]:
+    headers = {
+        "Content-Security-Policy": POLICY,
+        "X-Content-Type-Options": "nosniff",
+        # An address may hold the id that opens an unlisted entry.
+        "Referrer-Policy": "same-origin",
+        "Cache-Control": "no-cache",
+        "ETag": f'"{hashlib.sha256(body).hexdigest()[:20]}"',
+    }
+    is_held = request.headers.get("If-None-Match") == headers["ETag"]
+    return Response(
+        b"" if is_held else body, status_code=304 if is_held else 200, headers=headers, media_type=media_type
+    )
+
+
+ROUTES = [console_page, console_file]

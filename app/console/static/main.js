@@ -1,0 +1,78 @@
+// Shows the view that the address names.
+
+import { fill } from "./lib/dom.js";
+import { go, redraw } from "./lib/navigation.js";
+import { empty, failure, loading, pageHead, stack } from "./lib/parts.js";
+import { refreshSession, session } from "./lib/session.js";
+import { drawMasthead, signInAddress } from "./masthead.js";
+import { routeFor } from "./routes.js";
+
+const main = /** @type {HTMLElement} */ (document.getElementById("main"));
+let leaving = new AbortController();
+/** @type {URL | undefined} */
+let shown;
+
+async function show() {
+  leaving.abort();
+  const { signal } = (leaving = new AbortController());
+  const previous = shown;
+  const isNewView = previous?.pathname !== location.pathname;
+  const focused = document.activeElement;
+  shown = new URL(location.href);
+  main.ariaBusy = "true";
+  if (isNewView) fill(main, loading());
+  const content = await view(signal).catch((error) => stack(pageHead("This cannot be shown"), failure(error, redraw)));
+  if (signal.aborted) return;
+  fill(main, content).ariaBusy = null;
+  document.title = [main.querySelector("h1")?.textContent, "Perdure"].filter(Boolean).join(" · ");
+  const target = location.hash && document.getElementById(location.hash.slice(1));
+  if (target) target.scrollIntoView();
+  else if (isNewView) scrollTo(0, 0);
+  const wanted = isNewView ? main.querySelector("[autofocus]") : counterpartOf(focused);
+  if (wanted instanceof HTMLElement) wanted.focus({ preventScroll: true });
+  else if (previous) main.focus({ preventScroll: true });
+}
+
+/**
+ * After a filter or a tab has redrawn the view, the keyboard should be where it was.
+ * @param {Element | null} old
+ */
+function counterpartOf(old) {
+  const nameOf = (/** @type {Element} */ element) => element.getAttribute("name") ?? element.textContent;
+  return old && [...main.querySelectorAll(old.localName)].find((element) => nameOf(element) === nameOf(old));
+}
+
+/** @param {AbortSignal} signal */
+async function view(signal) {
+  const { route, id, section } = routeFor(location.pathname);
+  const [module] = await Promise.all([route?.load(), refreshSession()]);
+  drawMasthead(section);
+  if (!route || !module) return stack(pageHead("Not found"), empty("The console has no such page"));
+  // The link to an unlisted entry must open even where nothing is listed.
+  const { publicIndexEnabled, publicEntryContentEnabled, publicArchiveSubmissionEnabled } = session.instance;
+  const isOpen =
+    publicIndexEnabled || (id && publicEntryContentEnabled) || (section === "/" && publicArchiveSubmissionEnabled);
+  if (!session.viewer && route.needs !== "nothing" && (route.needs || !isOpen)) {
+    history.replaceState(null, "", signInAddress());
+    return view(signal);
+  }
+  if (route.needs === "admin" && !session.isAdmin) {
+    return stack(pageHead("For administrators"), empty("Only an administrator may open this page"));
+  }
+  return module.default({ id, parameters: new URLSearchParams(location.search), signal });
+}
+
+addEventListener("redraw", show);
+addEventListener("popstate", () => {
+  if (shown?.pathname !== location.pathname || shown.search !== location.search) show();
+});
+addEventListener("click", (event) => {
+  const link = event.target instanceof Element && event.target.closest("a");
+  const isPlain = !(event.defaultPrevented || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey);
+  if (!link || !isPlain || link.target || link.origin !== location.origin) return;
+  if (link.getAttribute("href")?.startsWith("#") || link.pathname.split("/").length > 3) return;
+  if (!routeFor(link.pathname).route) return;
+  event.preventDefault();
+  go(link.href);
+});
+show();
