@@ -7,7 +7,17 @@ import strawberry
 from app.api.graphql.entry_kinds import EntityKind, SourceKind
 from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt
-from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+from app.jobs.models import (
+    CleanupStatus,
+    Job,
+    JobEvent,
+    JobItem,
+    JobItemStatus,
+    JobKind,
+    JobRequest,
+    JobStage,
+    JobStatus,
+)
 
 publish_enum(
     JobKind,
@@ -31,6 +41,12 @@ publish_enum(
     PARTIAL="Finished, with failed items.",
     FAILED="Given up; `error` says why.",
     CANCELLED="Stopped on request.",
+)
+publish_enum(
+    JobRequest,
+    "What a job has been asked to do, and has yet to.",
+    PAUSE="Save its progress, and stop.",
+    CANCEL="Keep and index what it has captured, and end.",
 )
 publish_enum(
     CleanupStatus,

@@ -21,8 +21,26 @@ from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id
 from app.db.paging import Listing
 from app.jobs.cleanup import clean_up_job
-from app.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_failed_items, retry_job
-from app.jobs.models import CleanupStatus, Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStage, JobStatus
+from app.jobs.control import (
+    REDONE_FROM,
+    cancel_job,
+    pause_job,
+    restart_job,
+    resume_job,
+    retry_failed_items,
+    retry_job,
+)
+from app.jobs.models import (
+    CleanupStatus,
+    Job,
+    JobEvent,
+    JobItem,
+    JobItemStatus,
+    JobKind,
+    JobRequest,
+    JobStage,
+    JobStatus,
+)
 from app.jobs.queries import count_by_status, may_see, visible_jobs
 from app.sources.models import Source
 from app.sources.service import get_source
@@ -45,6 +63,7 @@ class JobType(View[Job]):
     kind: JobKind = field("What it does.")
     status: JobStatus = field("Where it stands.")
     is_finished: bool = field("Whether its status is SUCCEEDED, PARTIAL, FAILED or CANCELLED.")
+    requested: JobRequest | None = field("What it has been asked to do, and has yet to.")
     stage: JobStage | None = field("The part of its work that it has reached.")
     error: str | None = field("Why it last failed.")
     retries: int = field("How often it was tried again after failing.")
@@ -54,6 +73,10 @@ class JobType(View[Job]):
     finished_at: datetime | None = field("When it finished.")
     cleanup_status: CleanupStatus = field("Whether it has been cleaned up.")
     cleaned_at: datetime | None = field("When it was cleaned up.")
+
+    @resolver("Whether its kind is one whose failed items `jobRetryFailed` can try again.")
+    def can_retry_items(self) -> bool:
+        return self.row.kind in REDONE_FROM
 
     @resolver("How far it has come.")
     def progress(self) -> JobProgressType:

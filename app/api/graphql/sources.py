@@ -4,12 +4,14 @@ from datetime import datetime
 from typing import Annotated
 
 import strawberry
+from strawberry.utils.str_converters import to_camel_case
 
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.scalars import Json
 from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlOptions, CrawlScope
 from app.db.paging import Listing
@@ -88,6 +90,15 @@ class SourceType(View[Source]):
         if not info.context.viewer.is_admin:
             return None
         return CrawlOptionsType(checked(CrawlOptions, self.row.default_options))
+
+    @resolver(
+        "Only those of `defaultOptions` that were set, as `sourceUpdate` takes them: "
+        "change some, and send it back. Null except for administrators."
+    )
+    def chosen_options(self, info: Info) -> Json | None:
+        if not info.context.viewer.is_admin:
+            return None
+        return Json({to_camel_case(name): value for name, value in self.row.default_options.items()})
 
     @resolver("What it logs in with. Null if nothing, and except for administrators.")
     def credentials(self, info: Info) -> CredentialNamesType | None:

@@ -13,14 +13,16 @@ const PING_EVERY = 15000;
  * @param {object} variables
  * @param {AbortSignal} signal
  * @param {(data: Api.Subscription) => void} receive
+ * @param {() => void} [catchUp] Called at each connection, to ask for what a subscription does not repeat.
  */
-export async function subscribe(name, variables, signal, receive) {
+export async function subscribe(name, variables, signal, receive, catchUp) {
   const warning = notice("warn", "The live connection is lost. Trying again…");
   signal.addEventListener("abort", () => warning.remove());
   let wait = 0;
   const onOpen = () => {
     wait = 0;
     warning.remove();
+    catchUp?.();
   };
   while (!signal.aborted) {
     const isOver = await listen(await requestFor(name, variables), signal, onOpen, receive);

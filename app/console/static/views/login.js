@@ -1,0 +1,48 @@
+import { mutate } from "../lib/api.js";
+import { h, useStyles } from "../lib/dom.js";
+import { field, form } from "../lib/forms.js";
+import { pageHead } from "../lib/parts.js";
+import { session } from "../lib/session.js";
+
+await useStyles("accounts");
+
+/** @param {import("../routes.js").Visit} visit */
+export default async function ({ parameters }) {
+  const onward = localAddress(parameters.get("next") ?? "/");
+  if (session.viewer) {
+    const way = h("p", {}, h("a", { class: "button primary", href: onward }, "Continue"));
+    return h("div", { class: "stack sign-in" }, pageHead(`Signed in as ${session.viewer.username}`), way);
+  }
+  const username = { name: "username", autocomplete: "username", autocapitalize: "none", spellcheck: "false" };
+  const password = { name: "password", type: "password", autocomplete: "current-password" };
+  const fields = [
+    field("Username", h("input", { ...username, required: true, autofocus: true })),
+    field("Password", h("input", { ...password, required: true })),
+  ];
+  const signIn = form("Sign in", fields, async (values) => {
+    await mutate("SessionCreate", values);
+    location.replace(onward);
+  });
+  return h(
+    "div",
+    { class: "stack sign-in" },
+    pageHead("Sign in"),
+    h("div", { class: "card" }, signIn),
+    h(
+      "p",
+      { class: "hint" },
+      "No password? If you run this archive, ",
+      h("code", {}, "perdure sign-in"),
+      " on its server prints a one-time link. Otherwise, ask an administrator.",
+    ),
+  );
+}
+
+/**
+ * Anybody can write a link to this page, so it must not lead on to another site.
+ * @param {string} path
+ */
+function localAddress(path) {
+  const url = path.startsWith("/") && URL.canParse(path, location.origin) && new URL(path, location.origin);
+  return url && url.origin === location.origin && url.pathname !== "/login" ? url.href : "/";
+}
