@@ -39,3 +39,18 @@ export function paged({ first, more, render, none, into = h("ul", { class: "list
   show();
   return h("div", { class: "stack close" }, around, footer);
 }
+
+/**
+ * Every item of a list that is short by nature, such as the choices of a menu.
+ * @template N
+ * @param {(after: string | null) => Promise<Page<N>>} load
+ */
+export async function everything(load) {
+  let page = await load(null);
+  const nodes = [...page.nodes];
+  while (page.pageInfo.hasNextPage) {
+    page = await load(page.pageInfo.endCursor);
+    nodes.push(...page.nodes);
+  }
+  return nodes;
+}
