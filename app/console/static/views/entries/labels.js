@@ -1,0 +1,32 @@
+// What entries, their kinds and their visibilities are called.
+
+import { words } from "../../lib/format.js";
+import { badge } from "../../lib/parts.js";
+
+/** @type {Record<Api.EntityKind, string>} */
+export const KINDS = {
+  SITE: "Site",
+  PAGE: "Page",
+  FILE: "File",
+  VIDEO: "Video",
+  AUDIO: "Audio",
+  PLAYLIST: "Playlist",
+  CHANNEL: "Channel",
+  FEED: "Feed",
+  POST: "Post",
+  THREAD: "Thread",
+};
+
+/** @type {[Api.Visibility, string][]} */
+export const VISIBILITIES = [
+  ["PRIVATE", "Private: its owner and administrators"],
+  ["UNLISTED", "Unlisted: whoever has the link"],
+  ["PUBLIC", "Public: everybody"],
+];
+
+/** @param {Api.Entry} entry */
+export const titleOf = (entry) => entry.title || `Untitled ${KINDS[entry.entityKind].toLowerCase()}`;
+
+/** @param {Api.Entry} entry */
+export const visibilityBadge = ({ visibility }) =>
+  badge(visibility === "PUBLIC" ? "good" : visibility === "UNLISTED" ? "warn" : "", words(visibility));

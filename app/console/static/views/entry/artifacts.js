@@ -1,0 +1,50 @@
+// An entry's files.
+
+import { query } from "../../lib/api.js";
+import { h } from "../../lib/dom.js";
+import { bytes, counted, words } from "../../lib/format.js";
+import { paged } from "../../lib/paging.js";
+import { every } from "../entries/every.js";
+
+/** @param {Api.Entry} entry */
+const pagesOf =
+  ({ id }) =>
+  async (/** @type {string | null} */ after) =>
+    (await query("EntryArtifacts", { id, after })).entry?.artifacts;
+
+/** @param {Api.Entry} entry */
+export const artifactsOf = async (entry) =>
+  entry.artifacts.pageInfo.hasNextPage ? every(pagesOf(entry)) : entry.artifacts.nodes;
+
+/** @param {Api.Entry} entry */
+export function files(entry) {
+  const first = entry.artifacts;
+  if (!first.totalCount) return null;
+  return h(
+    "section",
+    { class: "stack close" },
+    h(
+      "div",
+      { class: "row apart" },
+      h("h2", {}, counted(first.totalCount, "file")),
+      h("a", { class: "button", href: entry.zipUrl, download: true }, "Export as zip"),
+    ),
+    paged({ first, more: pagesOf(entry), render: row, none: h("div") }),
+  );
+}
+
+/** @param {Api.Artifact} artifact */
+function row({ path, role, mediaType, size, sha256, downloadUrl }) {
+  return h(
+    "li",
+    {},
+    h(
+      "div",
+      { class: "row apart" },
+      h("a", { class: "title", dir: "auto", href: downloadUrl, download: true }, path),
+      bytes(size),
+    ),
+    h("div", { class: "meta" }, h("span", {}, words(role).replace("json", "JSON")), h("span", {}, mediaType)),
+    h("div", { class: "url" }, "SHA-256 ", h("code", {}, sha256)),
+  );
+}

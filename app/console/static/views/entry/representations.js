@@ -1,0 +1,17 @@
+// How each representation is drawn. A new one is a module and a line here.
+
+import { collection } from "./collection.js";
+import { file } from "./file.js";
+import { player } from "./player.js";
+import { posts } from "./posts.js";
+import { webArchive } from "./web-archive.js";
+
+/** @type {Record<Api.Representation, (entry: Api.Entry) => Promise<import("../../lib/dom.js").Child>>} */
+export const REPRESENTATIONS = {
+  WEB_ARCHIVE: webArchive,
+  FILE: file,
+  VIDEO: player,
+  AUDIO: player,
+  POST: posts,
+  COLLECTION: collection,
+};
