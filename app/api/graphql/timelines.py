@@ -1,5 +1,6 @@
 """The history of a page."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated
 
@@ -46,8 +47,13 @@ class Timeline:
     distinct: strawberry.Private[Versions]
 
     @resolver("Its snapshots, oldest first. Each has its `change`.")
-    async def snapshots(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[SnapshotType]:
-        return await connection(SnapshotType, self.listing, first, after)
+    async def snapshots(
+        self,
+        newest_first: Annotated[bool, argument("Begin with the latest instead.")] = False,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
+    ) -> Connection[SnapshotType]:
+        return await connection(SnapshotType, replace(self.listing, descending=newest_first), first, after)
 
     @resolver("Its distinct versions, oldest first. Errors and redirects belong to none.")
     async def versions(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[PageVersionType]:

@@ -1,0 +1,163 @@
+// The one box, which takes words to search for or addresses to capture.
+
+import { ApiError, mutate } from "../../lib/api.js";
+import { fill, h } from "../../lib/dom.js";
+import { field, select } from "../../lib/forms.js";
+import { address, go } from "../../lib/navigation.js";
+import { messageOf, notice } from "../../lib/parts.js";
+import { session } from "../../lib/session.js";
+import { textOf } from "./list-file.js";
+import { locatorsIn, offersFor, powers } from "./offers.js";
+
+/** @typedef {import("./offers.js").Offer} Offer */
+
+const LABELS = { search: "Search", history: "See its captures", archive: "Archive", crawl: "Crawl site" };
+
+/** @param {string} start What the box holds at first. */
+export function box(start) {
+  const { maySearch, mayArchive } = powers();
+  const label = [mayArchive ? "An address or DOI to archive" : "An address", maySearch && "words to search for"]
+    .filter(Boolean)
+    .join(", or ");
+  const attributes = { name: "q", rows: 1, dir: "auto", autofocus: true, autocapitalize: "none", spellcheck: "false" };
+  const input = h("textarea", { ...attributes, id: "box", oninput: offer, onkeydown }, start);
+  const file = h("input", { type: "file", name: "list", onchange: offer });
+  const allowPrivate = h("input", { type: "checkbox", name: "allowPrivate" });
+  const buttons = h("div", { class: "row" });
+  const outcome = h("div", { role: "alert", hidden: true });
+  const element = h(
+    "form",
+    { class: "box stack close", onsubmit },
+    h("label", { for: "box", class: "muted" }, label),
+    h("div", { class: "box-line" }, input, buttons),
+    outcome,
+    session.viewer && options(file, allowPrivate),
+  );
+
+  function offer() {
+    const offers = offersFor(input.value, Boolean(file.files?.length));
+    fill(
+      buttons,
+      offers.map((value, place) => h("button", { value, class: place === 0 && "primary" }, LABELS[value])),
+    );
+  }
+
+  /** @param {KeyboardEvent} event */
+  function onkeydown(event) {
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+    event.preventDefault();
+    buttons.querySelector("button")?.click();
+  }
+
+  /** @param {SubmitEvent} event */
+  function onsubmit(event) {
+    event.preventDefault();
+    const chosen = /** @type {Offer} */ (event.submitter?.getAttribute("value"));
+    const typed = input.value.trim();
+    if (chosen === "search") go(address("/search", { q: typed }));
+    else if (chosen === "history") go(address("/page", { url: typed }));
+    else attempt(chosen);
+  }
+
+  /** @param {Offer} chosen */
+  async function attempt(chosen) {
+    if (element.ariaBusy) return;
+    element.ariaBusy = "true";
+    outcome.hidden = true;
+    try {
+      const job = await capture(chosen, new FormData(element));
+      if (session.viewer) return go(`/jobs/${job?.id}`);
+      const thanks = notice("good", "Thank you. ", h("bdi", {}, input.value.trim()), " is queued to be archived.");
+      fill(outcome, thanks).hidden = false;
+      element.reset();
+      input.value = "";
+      offer();
+    } catch (error) {
+      fill(outcome, refusal(error, chosen)).hidden = false;
+      outcome.querySelector("button")?.focus();
+    } finally {
+      element.ariaBusy = null;
+    }
+  }
+
+  /**
+   * @param {unknown} error
+   * @param {Offer} chosen
+   */
+  function refusal(error, chosen) {
+    const mayAllow = session.isAdmin && !allowPrivate.checked;
+    if (!(mayAllow && error instanceof ApiError && error.code === "ADDRESS_REFUSED")) {
+      return notice("bad", messageOf(error));
+    }
+    const onclick = () => {
+      allowPrivate.checked = true;
+      attempt(chosen);
+    };
+    const allow = h("button", { type: "button", onclick }, "Allow it for this job");
+    return h("div", { class: "notice warn row apart" }, "That address is private, so Perdure did not fetch it.", allow);
+  }
+
+  offer();
+  return element;
+}
+
+/**
+ * @param {Offer} chosen
+ * @param {FormData} values
+ */
+async function capture(chosen, values) {
+  const typed = String(values.get("q")).trim();
+  const file = values.get("list");
+  // What is left undefined comes from the source.
+  const given = (/** @type {string} */ name) => values.get(name) || undefined;
+  const shared = { visibility: given("visibility"), allowPrivate: values.has("allowPrivate") || undefined };
+  if (chosen === "crawl") {
+    const maxPages = given("maxPages") && Number(given("maxPages"));
+    const input = { ...shared, url: typed, scope: given("scope"), maxPages };
+    return (await mutate("CrawlStart", { input })).crawlStart.job;
+  }
+  const what =
+    file instanceof File && file.name
+      ? { locators: locatorsIn(typed), list: await textOf(file) }
+      : typed.includes("\n")
+        ? { list: typed }
+        : { locators: locatorsIn(typed) };
+  return (await mutate("ArchiveStart", { input: { ...shared, ...what } })).archiveStart.job;
+}
+
+/**
+ * @param {HTMLInputElement} file
+ * @param {HTMLInputElement} allowPrivate
+ */
+function options(file, allowPrivate) {
+  const visibility = select("visibility", [
+    ["", "As its source says"],
+    ["PRIVATE", "Private"],
+    ["UNLISTED", "Unlisted: anyone with the link"],
+    ["PUBLIC", "Public"],
+  ]);
+  const scope = select("scope", [
+    ["", "As its source says, or else the folder"],
+    ["PAGE", "The page alone"],
+    ["PREFIX", "The address's folder"],
+    ["HOST", "The whole host"],
+    ["DOMAIN", "The domain and its subdomains"],
+  ]);
+  const maxPages = h("input", { type: "number", name: "maxPages", min: 1, max: 1e9, placeholder: "No limit" });
+  return h(
+    "details",
+    {},
+    h("summary", { class: "small muted" }, "Options and list files"),
+    h(
+      "div",
+      { class: "card box-options" },
+      field("Visibility", visibility),
+      field("List file", file, "Lines, CSV, OPML or bookmarks. You can also paste a list in the box."),
+      session.isAdmin && [
+        field("A crawl covers", scope),
+        field("Most pages in a crawl", maxPages),
+        field("Allow private addresses", allowPrivate, "For a site on this machine or your own network."),
+      ],
+    ),
+  );
+}

@@ -1,0 +1,89 @@
+// What one capture holds: a page is replayed, and anything else is shown by its text.
+
+import { query } from "../../lib/api.js";
+import { fill, h } from "../../lib/dom.js";
+import { words } from "../../lib/format.js";
+import { address } from "../../lib/navigation.js";
+import { deferred, empty, notice } from "../../lib/parts.js";
+import { signInAddress } from "../../masthead.js";
+import { isChanged, mayRead } from "./captures.js";
+
+const MOST_CHARACTERS = 200_000;
+
+/** @param {Api.Snapshot} snapshot */
+export function content(snapshot) {
+  const { change, entry, mediaType, statusCode } = snapshot;
+  if (!mayRead()) return empty("The content is not public", h("a", { href: signInAddress() }, "Sign in to read it"));
+  const status = statusCode ?? 200;
+  const isPage = !mediaType || mediaType.includes("html");
+  const isDescription = isPage && entry.entityKind !== "SITE" && entry.entityKind !== "PAGE";
+  /**
+   * @param {string} text
+   * @param {string} href
+   */
+  const apart = (text, href) => h("a", { href, target: "_blank", rel: "noopener" }, text);
+  const links = [
+    isPage && apart("Open full size", snapshot.replayUrl),
+    h("a", { href: snapshot.rawUrl, download: true }, "Download"),
+    snapshot.externalReplayUrl && apart("Open in pywb", snapshot.externalReplayUrl),
+  ];
+  /** @param {string} title */
+  const heading = (title) => h("div", { class: "row apart" }, h("h2", {}, title), h("div", { class: "meta" }, links));
+  const news =
+    change &&
+    isChanged(snapshot) &&
+    notice("info", h("bdi", {}, change.summary), " ", h("a", { href: `/changes/${change.id}` }, "See what changed"));
+
+  if (isDescription) {
+    const open = h("a", { class: "button primary", href: `/entries/${entry.id}` }, "Open the entry");
+    const title = h("h2", {}, `${words(entry.entityKind)}, as Perdure describes it`);
+    return [news, h("div", { class: "row apart" }, title, open), text(snapshot.id)];
+  }
+  if (status >= 400) return [news, heading(`The site answered with status ${status}`), text(snapshot.id)];
+  if (isPage) return [news, heading("Replay"), ...replay(snapshot)];
+  return [news, heading(mediaType === "application/pdf" ? "Text of the PDF" : "Text"), text(snapshot.id)];
+}
+
+/**
+ * The frame holds Perdure's own shell, which needs its origin to keep the archived page off the live web.
+ * The archived page lies in a further frame, which has no origin.
+ * @param {Api.Snapshot} snapshot
+ */
+function replay({ replayUrl }) {
+  const elsewhere = h("div", { role: "status", hidden: true });
+  const frame = h("iframe", {
+    class: "replay",
+    title: "Replay",
+    src: replayUrl,
+    sandbox: "allow-scripts allow-same-origin allow-forms",
+    allow: "fullscreen",
+    onload,
+  });
+
+  function onload() {
+    const place = frame.contentDocument?.location;
+    const url = place && /^\/replay\/[^/]+\/\d+\/(.+)/.exec(place.pathname + place.search)?.[1];
+    elsewhere.hidden = !url || place.href.split("#")[0] === frame.src;
+    const link = h("a", { href: address("/page", { url }) }, url);
+    if (!elsewhere.hidden) fill(elsewhere, notice("", "The replay has moved on. See the captures of ", link));
+  }
+
+  return [elsewhere, frame];
+}
+
+/** @param {string} id */
+function text(id) {
+  return deferred(async () => {
+    const whole = (await query("Snapshot", { id })).snapshot?.text;
+    if (!whole) return empty("This capture has no text");
+    const lines = whole.slice(0, MOST_CHARACTERS).split("\n");
+    return [
+      h(
+        "div",
+        { class: "card prose" },
+        lines.map((line) => h("p", { dir: "auto" }, line)),
+      ),
+      whole.length > MOST_CHARACTERS && notice("", "This is the start of a long text. Download it to read the rest."),
+    ];
+  });
+}
