@@ -31,6 +31,7 @@ export const ROUTES = {
   "/sources": { load: () => import("./views/sources.js") },
   "/sources/:id": { load: () => import("./views/source.js") },
   "/users": { load: () => import("./views/users.js"), needs: "admin" },
+  "/users/:id": { load: () => import("./views/users.js"), needs: "admin" },
   "/settings": { load: () => import("./views/settings.js"), needs: "admin" },
   "/account": { load: () => import("./views/account.js"), needs: "user" },
   "/login": { load: () => import("./views/login.js"), needs: "nothing" },

@@ -1,0 +1,88 @@
+// The form that creates or edits a source.
+
+import { mutate } from "../../lib/api.js";
+import { h } from "../../lib/dom.js";
+import { field, form, select } from "../../lib/forms.js";
+import { go } from "../../lib/navigation.js";
+import { pageHead, stack, toast } from "../../lib/parts.js";
+import { crawlFields, crawlInput } from "./crawl.js";
+import { group, linesControl, linesOf, pair } from "./fields.js";
+import { scheduleFields } from "./schedule.js";
+
+const TEXTS = ["name", "description", "baseUrl", "defaultVisibility", "schedule", "timeZone"];
+/** @type {[name: keyof Api.ChangeRules, label: string, hint: string][]} */
+export const RULES = [
+  ["ignoreSelectors", "Ignore elements", "CSS selectors, such as .ticker. Edits within them are noise."],
+  ["watchSelectors", "Watch elements", "CSS selectors. Edits within them always count, even in a footer."],
+  ["ignorePatterns", "Ignore text", "Regular expressions. An edit only to text that matches is noise."],
+];
+
+/** @param {Api.Source | null} source Null for a new one. */
+export function editor(source) {
+  const back = source ? `/sources/${source.code}` : "/sources";
+  const fields = [basics(source), crawlFields(source), scheduleFields(source), ruleFields(source)];
+  const element = form(source ? "Save" : "Create source", fields, save);
+  element.classList.add("source-form");
+  element.lastElementChild?.append(h("a", { class: "button", href: back }, "Cancel"));
+  const before = Object.fromEntries(new FormData(element));
+
+  /**
+   * Only what was edited is sent, so that nobody else's change is undone.
+   * @param {Record<string, string>} values
+   */
+  async function save(values) {
+    const names = Object.keys({ ...before, ...values }).filter((name) => values[name] !== before[name]);
+    const edited = Object.fromEntries(names.map((name) => [name, values[name] ?? ""]));
+    const code = source?.code ?? values.code.trim();
+    const texts = TEXTS.filter((name) => name in edited).map((name) => [name, edited[name].trim() || null]);
+    const rules = RULES.map(([name]) => [name, linesOf(values[name], source?.changeRules?.[name])]);
+    const input = {
+      code,
+      ...Object.fromEntries(texts),
+      ...crawlInput(edited, source),
+      changeRules: RULES.some(([name]) => name in edited) ? Object.fromEntries(rules) : undefined,
+    };
+    await mutate(source ? "SourceUpdate" : "SourceCreate", { input });
+    toast("good", source ? "Saved." : "The source is created.");
+    go(`/sources/${code}`);
+    scrollTo(0, 0);
+  }
+
+  const above = h("a", { href: back }, source ? source.code : "Sources");
+  return stack(pageHead(source ? `Edit ${source.name}` : "New source", { above }), element);
+}
+
+/** @param {Api.Source | null} source */
+function basics(source) {
+  const code = h("input", { name: "code", required: true, autocapitalize: "none", spellcheck: "false" });
+  const visibility = select(
+    "defaultVisibility",
+    [
+      ["PRIVATE", "Private: owner and administrators"],
+      ["UNLISTED", "Unlisted: anybody with the link"],
+      ["PUBLIC", "Public: everybody"],
+    ],
+    source?.defaultVisibility,
+  );
+  return group(
+    "About",
+    pair(
+      field("Name", h("input", { name: "name", value: source?.name, required: true, dir: "auto", autofocus: !source })),
+      !source && field("Code", code, "Lower-case letters, digits and hyphens. It never changes."),
+    ),
+    field("Description", h("textarea", { name: "description", rows: 2, dir: "auto" }, source?.description)),
+    pair(
+      field("Home address", h("input", { name: "baseUrl", value: source?.baseUrl, inputmode: "url" })),
+      field("Visibility of new entries", visibility),
+    ),
+  );
+}
+
+/** @param {Api.Source | null} source */
+function ruleFields(source) {
+  return group(
+    "What counts as a change",
+    h("p", { class: "hint" }, "One rule to a line. Changing them compares this source's pages again."),
+    RULES.map(([name, label, hint]) => field(label, linesControl(name, source?.changeRules?.[name]), hint)),
+  );
+}
