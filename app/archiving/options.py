@@ -33,5 +33,5 @@ class ArchivePlan(ArchiveOptions):
 
     visibility: Visibility
     requested: int
-    private_hosts: list[str] = []
+    private_hosts: tuple[str, ...] = ()
     is_public_submission: bool = False

@@ -25,7 +25,8 @@ from tests.support.site import html, redirect, reply
 from tests.support.workers import finished, reaches, until
 
 pytestmark = pytest.mark.usefixtures("local_worker")
-START = "mutation ($input: ArchiveStartInput!) { archiveStart(input: $input) { job { id owner { id } } errors { code } } }"
+START = """mutation ($input: ArchiveStartInput!) {
+    archiveStart(input: $input) { job { id owner { id } } errors { code } } }"""
 
 
 @pytest.fixture(autouse=True)
