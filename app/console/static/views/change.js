@@ -18,14 +18,10 @@ export default async function ({ id, signal }) {
     above: [
       h("span", { class: "row" }, changeBadges(change)),
       h("a", { dir: "auto", href: address("/changes", { source: source.code }) }, source.name),
+      after.entry.entityKind === "SITE" && h("a", { href: `/reports/${after.entry.id}` }, "Site report"),
     ],
     below: h("p", { class: "url" }, url),
-    actions: [
-      timelineLink(url),
-      h("a", { class: "button", href: address("/changes", { url }) }, "Page’s changes"),
-      after.entry.entityKind === "SITE" &&
-        h("a", { class: "button", href: `/reports/${after.entry.id}` }, "Site report"),
-    ],
+    actions: [timelineLink(url), h("a", { class: "button", href: address("/changes", { url }) }, "Page’s changes")],
   });
   const closed = empty("The text of this page is not open to you", "You can see that it changed, but not how.");
   return stack(

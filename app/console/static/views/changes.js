@@ -36,7 +36,7 @@ async function feed(parameters) {
     first,
     more,
     none,
-    render: (node) => (Array.isArray(node) ? siteEditsItem(node) : changeItem(node)),
+    render: (node) => (Array.isArray(node) ? siteEditsItem(node) : changeItem(withMatchesFirst(node, parameters))),
   });
   const total = h(
     "div",
@@ -45,4 +45,18 @@ async function feed(parameters) {
     lesser,
   );
   return h("div", { class: "stack close" }, first.nodes.length > 0 && total, list);
+}
+
+/**
+ * A row quotes only its first edits, and those should hold the words that were looked for.
+ * @param {Api.Change} change
+ * @param {URLSearchParams} parameters
+ */
+function withMatchesFirst(change, parameters) {
+  const matches = (/** @type {Api.Edit} */ edit) =>
+    /** @type {const} */ (["added", "removed"]).filter((side) => {
+      const phrase = parameters.get(side)?.trim().toLowerCase();
+      return phrase && edit[side]?.toLowerCase().includes(phrase);
+    }).length;
+  return { ...change, edits: change.edits?.toSorted((one, other) => matches(other) - matches(one)) ?? null };
 }

@@ -24,6 +24,7 @@ export function diffView({ blocks, truncated }, significance, signal) {
   const position = h("span", { class: "position", role: "status" });
   const inline = toggle("Inline", () => choose({ layout: null }));
   const split = toggle("Side by side", () => choose({ layout: "split" }));
+  /** @type {HTMLInputElement} */
   const lesser = h("input", { type: "checkbox", onchange: () => choose({ lesser: lesser.checked && "1" }) });
   /** @type {ReturnType<typeof sheetOf>} */
   let sheet;
@@ -38,7 +39,7 @@ export function diffView({ blocks, truncated }, significance, signal) {
   function draw() {
     const parameters = new URLSearchParams(location.search);
     const isSplit = parameters.get("layout") === "split" && !NARROW.matches;
-    const showsAll = (lesser.checked = parameters.has("lesser"));
+    const showsAll = (lesser.checked = parameters.get("lesser") === "1");
     inline.ariaPressed = String(!isSplit);
     split.ariaPressed = String(isSplit);
     sheet = sheetOf(
@@ -78,8 +79,18 @@ export function diffView({ blocks, truncated }, significance, signal) {
    * @param {string} key
    */
   function stepper(label, arrow, key) {
-    const named = { "aria-label": label, title: `${label} (${key})`, "aria-keyshortcuts": key };
-    return h("button", { type: "button", ...named, onclick: () => step(STEPS[key]) }, arrow, h("kbd", {}, key));
+    const attributes = {
+      type: "button",
+      title: `${label} (${key})`,
+      "aria-keyshortcuts": key,
+      onclick: () => step(STEPS[key]),
+    };
+    return h(
+      "button",
+      attributes,
+      h("span", { class: "unseen" }, label),
+      h("span", { "aria-hidden": "true" }, arrow, h("kbd", {}, key)),
+    );
   }
 
   draw();

@@ -4,6 +4,9 @@
  * @typedef {{heading: string} | {block: Api.DiffBlock} | {folded: Api.DiffBlock[]}} Row
  */
 
+/** @type {Record<string, string>} */
+const REGIONS = { aside: "side bar", control: "buttons and tool bars" };
+
 /**
  * The wanted edits, each under its heading and with a line of context on either side.
  * @param {Api.DiffBlock[]} blocks
@@ -58,6 +61,6 @@ function keptAmong(blocks, isWanted) {
 /** @param {Api.DiffBlock} block */
 function placeOf({ block, section, unchanged, edit }) {
   if (block === "TITLE") return "In the window’s title";
-  if (edit?.region) return `In the ${edit.region}`;
+  if (edit?.region) return `In the ${REGIONS[edit.region] ?? edit.region}`;
   return block === "HEADING" ? (section ?? unchanged) : section;
 }

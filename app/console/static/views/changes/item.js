@@ -34,6 +34,7 @@ export function changeItem(change) {
   const edits = change.kind === "EDITED" || change.kind === "RESTORED" ? (change.edits ?? []) : [];
   const quoted = edits.slice(0, QUOTED_EDITS).map((edit) => editLine(edit, "excerpt"));
   const isSaidByQuote = edits.length === 1 && change.kind === "EDITED" && change.significance === "CONTENT";
+  const isSaidByBadge = ["ADDED", "REMOVED"].includes(change.kind) && change.significance === "CONTENT";
   return h(
     "li",
     { class: "change" },
@@ -50,7 +51,7 @@ export function changeItem(change) {
       sourceName(change),
       title !== change.url && h("span", { class: "url" }, change.url),
     ),
-    change.summary && !isSaidByQuote && h("p", { class: "summary", dir: "auto" }, change.summary),
+    change.summary && !isSaidByQuote && !isSaidByBadge && h("p", { class: "summary", dir: "auto" }, change.summary),
     quoted.length > 0 && h("div", { class: "diff excerpt" }, quoted),
   );
 }

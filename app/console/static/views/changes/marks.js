@@ -67,13 +67,21 @@ function noteOn({ kind, significance, reason }) {
   return kind === "MOVED" && h("p", { class: "note" }, "Moved here from elsewhere on the page.");
 }
 
-/** @param {Api.MarkedRun} run */
-const markOf = ({ text, mark }) => h(mark === "ADDED" ? "ins" : "del", {}, text);
+/**
+ * Spaces at the ends stay outside the mark, unless they are all that differs.
+ * @param {Api.MarkedRun} run
+ */
+function markOf({ text, mark }) {
+  const core = text.trim() || text;
+  const start = text.indexOf(core);
+  const parts = [text.slice(0, start), h(mark === "ADDED" ? "ins" : "del", {}, core), text.slice(start + core.length)];
+  return parts.filter(Boolean);
+}
 
 /** @param {Api.MarkedRun[]} runs */
 function marked(runs) {
   return runs.flatMap((run, index) =>
-    run.mark === "SAME" ? shortened(run.text, index > 0 || runs.length === 1, index < runs.length - 1) : [markOf(run)],
+    run.mark === "SAME" ? shortened(run.text, index > 0 || runs.length === 1, index < runs.length - 1) : markOf(run),
   );
 }
 
@@ -114,7 +122,7 @@ function excerpt(runs) {
       const start = index > 0 ? opening(text, CONTEXT.excerpt) : "";
       shown = `${start} … ${index < runs.length - 1 ? closing(text, CONTEXT.excerpt) : ""}`;
     }
-    parts.push(mark === "SAME" ? shown : markOf({ text: shown, mark }));
+    parts.push(...(mark === "SAME" ? [shown] : markOf({ text: shown, mark })));
     room -= shown.length;
   }
   return parts;
