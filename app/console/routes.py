@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from litestar import Request, Response, get
+from litestar.params import FromPath
 
 from app.console.operations import named_operations
 from app.errors import NotFound
@@ -52,11 +53,11 @@ def console_page(request: Request[Any, Any, Any]) -> Response[bytes]:
 
 
 @get("/console/{path:path}", sync_to_thread=True)
-def console_file(request: Request[Any, Any, Any], path: str) -> Response[bytes]:
+def console_file(request: Request[Any, Any, Any], path: FromPath[str]) -> Response[bytes]:
     if path == "/operations.json":
         return _reply(request, json.dumps(named_operations()).encode(), "application/json")
     file = STATIC / path.lstrip("/")
-    if file.suffix not in _TYPES or ".." in file.parts or len(path) > 200 or not file.is_file():
+    if file.suffix not in _TYPES or ".." in file.parts or len(path.encode()) > 200 or not file.is_file():
         raise NotFound("The console has no such file; reload the page.")
     return _reply(request, file.read_bytes(), _TYPES[file.suffix])
 

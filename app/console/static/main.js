@@ -48,10 +48,8 @@ async function view(signal) {
   const [module] = await Promise.all([route?.load(), refreshSession()]);
   drawMasthead(section);
   if (!route || !module) return stack(pageHead("Not found"), empty("The console has no such page"));
-  // The link to an unlisted entry must open even where nothing is listed.
-  const { publicIndexEnabled, publicEntryContentEnabled, publicArchiveSubmissionEnabled } = session.instance;
-  const isOpen =
-    publicIndexEnabled || (id && publicEntryContentEnabled) || (section === "/" && publicArchiveSubmissionEnabled);
+  const { publicIndexEnabled, publicArchiveSubmissionEnabled } = session.instance;
+  const isOpen = publicIndexEnabled || (section === "/" && publicArchiveSubmissionEnabled);
   if (!session.viewer && route.needs !== "nothing" && (route.needs || !isOpen)) {
     history.replaceState(null, "", signInAddress());
     return view(signal);

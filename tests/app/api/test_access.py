@@ -17,6 +17,7 @@ from app.accounts.users import create_user
 from app.api.application import create_app
 from app.api.graphql.schema import schema
 from app.changes.models import Change, SiteEdit
+from app.console.routes import SECTIONS
 from app.jobs.models import JobItem, JobItemStatus, JobStatus
 from app.snapshots.models import Snapshot
 from app.sources.service import create_source
@@ -61,6 +62,10 @@ DOORS = [
     subscription(OWNER, 'changeFound(foundSince: "2000-01-01T00:00:00Z") { id }'),
 
     route(ANYBODY, "/"),
+    # The console's page and files hold nothing of the archive.
+    *(route(ANYBODY, f"/{section}") for section in SECTIONS),
+    *(route(ANYBODY, f"/{section}/{{name}}", f"/{section}/1") for section in SECTIONS),
+    route(ANYBODY, "/console/{path}", "/console/main.js"),
     route(ANYBODY, "/sign-in", "/sign-in?token=$link"),
     route(ANYBODY, "/api/health"),
     route(ANYBODY, "/api/openapi.json"),

@@ -48,7 +48,7 @@ async def test_a_sign_in_link_works_once_and_sets_a_guarded_cookie(api):
     assert {"httponly", "samesite=lax"} <= {attribute.lower() for attribute in attributes}
     browser = api.with_headers({"Cookie": cookie})
     assert await role(browser) == "ADMIN"
-    assert b"You are signed in" in (await browser.get(reply.headers["Location"])).body
+    assert reply.headers["Location"] == "/"
     again = await api.stranger.get(link)
     assert (again.status, "Set-Cookie" in again.headers) == (403, False)
 

@@ -5,10 +5,9 @@ import { h, useStyles } from "../lib/dom.js";
 import { counted, moment, number } from "../lib/format.js";
 import { field, select } from "../lib/forms.js";
 import { addressWith, go } from "../lib/navigation.js";
-import { paged } from "../lib/paging.js";
+import { everything, paged } from "../lib/paging.js";
 import { empty, pageHead, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
-import { every } from "./entries/every.js";
 import { KINDS, titleOf, visibilityBadge } from "./entries/labels.js";
 import { askForUpload } from "./entries/upload.js";
 import { fullNames, isWithin, loadSubjects, tree } from "./taxonomy/tree.js";
@@ -31,7 +30,7 @@ export default async function ({ parameters, signal }) {
   const [first, subjects, sources] = await Promise.all([
     more(null),
     loadSubjects(),
-    every(async (after) => (await query("EntryFilterSources", { after })).sources),
+    everything(async (after) => (await query("EntryFilterSources", { after })).sources),
   ]);
   const chosen = subjects.find(({ id, path }) => filters.taxonomy === path || filters.taxonomy === id);
   const none = Object.values(filters).some(Boolean)

@@ -3,18 +3,20 @@
 import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { bytes, counted, words } from "../../lib/format.js";
-import { paged } from "../../lib/paging.js";
-import { every } from "../entries/every.js";
+import { everything, paged } from "../../lib/paging.js";
 
 /** @param {Api.Entry} entry */
-const pagesOf =
-  ({ id }) =>
-  async (/** @type {string | null} */ after) =>
-    (await query("EntryArtifacts", { id, after })).entry?.artifacts;
+function pagesOf({ id }) {
+  return async (/** @type {string | null} */ after) => {
+    const { entry } = await query("EntryArtifacts", { id, after });
+    if (!entry) throw new Error("This entry has been deleted, or is no longer open to you.");
+    return entry.artifacts;
+  };
+}
 
 /** @param {Api.Entry} entry */
 export const artifactsOf = async (entry) =>
-  entry.artifacts.pageInfo.hasNextPage ? every(pagesOf(entry)) : entry.artifacts.nodes;
+  entry.artifacts.pageInfo.hasNextPage ? everything(pagesOf(entry)) : entry.artifacts.nodes;
 
 /** @param {Api.Entry} entry */
 export function files(entry) {

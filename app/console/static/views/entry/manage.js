@@ -9,7 +9,9 @@ import { toast } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
 import { titleOf, VISIBILITIES } from "../entries/labels.js";
 
-const CLOSED = "People who are not signed in cannot read it until an administrator makes content public.";
+const closedNote = () =>
+  !(session.instance.publicIndexEnabled && session.instance.publicEntryContentEnabled) &&
+  "Reading it needs a sign-in, until an administrator opens both the index and the content to the public.";
 
 /** @param {Api.Entry} entry */
 export const controls = (entry) => [
@@ -23,11 +25,7 @@ function edit({ id, title, visibility, parent }) {
     field("Title", h("input", { name: "title", dir: "auto", value: title })),
     parent
       ? h("p", { class: "hint" }, "It has the visibility of the entry of which it is a part.")
-      : field(
-          "Visibility",
-          select("visibility", VISIBILITIES, visibility),
-          !session.instance.publicEntryContentEnabled && CLOSED,
-        ),
+      : field("Visibility", select("visibility", VISIBILITIES, visibility), closedNote()),
   ];
   ask("Edit this entry", "Save", fields, (values) => mutate("EntryUpdate", { input: { id, ...values } }).then(redraw));
 }
@@ -43,9 +41,8 @@ function remove(entry) {
     `”${parts} and its files will be deleted. This cannot be undone.`,
   );
   ask("Delete this entry?", "Delete for good", [warning], async () => {
-    await mutate("EntryDelete", { id: entry.id });
-    toast("good", "The entry is deleted.");
-    go(entry.parent ? `/entries/${entry.parent.id}` : "/entries");
+    const { job } = (await mutate("EntryDelete", { id: entry.id })).entryDelete;
+    go(`/jobs/${job?.id}`);
   });
 }
 
@@ -71,6 +68,6 @@ export function unlistedLink({ id }) {
       field("Whoever has this link can open it", link),
       action("Copy link", copy),
     ),
-    !session.instance.publicEntryContentEnabled && h("p", { class: "hint" }, CLOSED),
+    closedNote() && h("p", { class: "hint" }, closedNote()),
   );
 }

@@ -3,9 +3,12 @@ import { h } from "../../lib/dom.js";
 import { counted, dayText } from "../../lib/format.js";
 import { paged } from "../../lib/paging.js";
 import { badge, empty } from "../../lib/parts.js";
+import { session } from "../../lib/session.js";
 
 /** @param {Api.Entry} entry */
-export async function webArchive({ id, summary, entityKind, waczUrl }) {
+export async function webArchive({ id, summary, entityKind, waczUrl, visibility, owner }) {
+  // The link to an unlisted entry opens only those addresses that hold its id.
+  const isByLink = visibility === "UNLISTED" && !owner && !session.isAdmin;
   /** @param {string | null} after */
   const more = async (after) =>
     (await query("EntrySnapshots", { id, after, first: after ? 100 : 10 })).entry?.snapshots;
@@ -26,23 +29,26 @@ export async function webArchive({ id, summary, entityKind, waczUrl }) {
       h(
         "div",
         { class: "row" },
-        entityKind === "SITE" && h("a", { class: "button", href: `/reports/${id}` }, "What changed"),
+        !isByLink && entityKind === "SITE" && h("a", { class: "button", href: `/reports/${id}` }, "What changed"),
         h("a", { class: "button", href: waczUrl, download: true }, "Export as WACZ"),
       ),
     ),
-    paged({ first, more, render: row, none }),
+    paged({ first, more, render: (snapshot) => row(snapshot, isByLink), none }),
   ];
 }
 
-/** @param {Api.Snapshot} snapshot */
-function row({ id, title, url, statusCode }) {
+/**
+ * @param {Api.Snapshot} snapshot
+ * @param {boolean} isByLink
+ */
+function row({ id, title, url, statusCode, replayUrl }, isByLink) {
   return h(
     "li",
     {},
     h(
       "div",
       { class: "row" },
-      h("a", { class: "title", dir: "auto", href: `/snapshots/${id}` }, title || url),
+      h("a", { class: "title", dir: "auto", href: isByLink ? replayUrl : `/snapshots/${id}` }, title || url),
       statusCode !== null && statusCode >= 300 && badge("warn", `HTTP ${statusCode}`),
     ),
     title ? h("span", { class: "url" }, url) : null,

@@ -2,11 +2,11 @@
 
 import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
-import { every } from "../entries/every.js";
+import { everything } from "../../lib/paging.js";
 
 /** @typedef {Api.TaxonomyNode} Subject */
 
-export const loadSubjects = () => every(async (after) => (await query("TaxonomyNodes", { after })).taxonomyNodes);
+export const loadSubjects = () => everything(async (after) => (await query("TaxonomyNodes", { after })).taxonomyNodes);
 
 /**
  * @param {string} path
