@@ -14,7 +14,7 @@ async def test_the_box_offers_what_suits_the_text_and_the_viewer(console, admin)
     tab = console.tab
     await console.open("/", admin)
     await console.sees("Nothing is archived yet")
-    assert await offers(tab, "https://example.org/a") == ["Archive", "Crawl site", "See its captures"]
+    assert await offers(tab, "https://example.org/a") == ["Archive", "Crawl site", "Look up"]
     assert await offers(tab, "doi: 10.1234/abc") == ["Archive", "Search"]
     assert await offers(tab, "node.js") == ["Search", "Archive", "Crawl site"]
     assert await offers(tab, "ferry times 3.5") == ["Search"]
@@ -22,7 +22,7 @@ async def test_the_box_offers_what_suits_the_text_and_the_viewer(console, admin)
     await console.is_sound()
 
     await console.open("/", await make_user())
-    assert await offers(tab, "https://example.org/a") == ["Archive", "See its captures"]
+    assert await offers(tab, "https://example.org/a") == ["Archive", "Look up"]
     assert await tab.get_by_label("Allow private addresses").count() == 0
     await offers(tab, "ferry & bus")
     await tab.keyboard.press("Enter")

@@ -53,9 +53,9 @@ async def test_more_captures_than_one_request_gives(console, api, admin, local_w
     started = await api("IndexStart", input={"entry": str(entry.id)})
     await finished(await Job.get(id=started["indexStart"]["job"]["id"]))
     await console.open("/page?url=http://a.test/", admin)
-    await console.sees("28 Jan 2020, 00:00 UTC · capture 230 of 230")
+    await console.sees("28 Jan 2020, 00:00 UTC capture 230 of 230")
     await console.tab.get_by_role("slider").press("Home")
-    await console.sees("1 Jan 2020, 00:00 UTC · capture 1 of 230")
+    await console.sees("1 Jan 2020, 00:00 UTC capture 1 of 230")
 
 
 async def test_what_is_not_replayed_is_explained(console):

@@ -49,7 +49,7 @@ async def test_a_stranger_searches_and_narrows(console, api):
     await tab.get_by_role("button", name="Apply").click()
     await console.sees("Search without filters")
 
-    await console.open("/search?q=timetible")
+    await console.open("/search?q=timettable")
     await console.sees("spelt similarly")
     await console.open("/search?q=ferry&source=nowhere")
     await expect(tab.get_by_role("alert").filter(visible=True)).to_contain_text("nowhere")

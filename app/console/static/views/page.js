@@ -82,13 +82,13 @@ async function snapshotWith(id) {
 /** @param {Api.Snapshot} snapshot */
 function head({ url, title, source, entry }) {
   const live = h("a", { href: url, rel: "noreferrer noopener", target: "_blank" }, "Live site ↗");
+  const changes = h("a", { href: address("/changes", { url }) }, "All its changes");
   return pageHead(title || url, {
     above: [
       h("a", { href: `/sources/${encodeURIComponent(source.code)}`, dir: "auto" }, source.name),
       h("span", {}, "Entry: ", h("a", { href: `/entries/${entry.id}`, dir: "auto" }, entry.title || "Untitled")),
     ],
-    below: h("p", { class: "meta" }, h("span", { class: "url" }, url), /^https?:/i.test(url) && live),
-    actions: h("a", { class: "button", href: address("/changes", { url }) }, "Its changes"),
+    below: h("p", { class: "meta" }, h("span", { class: "url" }, url), changes, /^https?:/i.test(url) && live),
   });
 }
 

@@ -11,7 +11,7 @@ import { locatorsIn, offersFor, powers } from "./offers.js";
 
 /** @typedef {import("./offers.js").Offer} Offer */
 
-const LABELS = { search: "Search", history: "See its captures", archive: "Archive", crawl: "Crawl site" };
+const LABELS = { search: "Search", history: "Look up", archive: "Archive", crawl: "Crawl site" };
 
 /** @param {string} start What the box holds at first. */
 export function box(start) {
@@ -131,13 +131,13 @@ async function capture(chosen, values) {
  */
 function options(file, allowPrivate) {
   const visibility = select("visibility", [
-    ["", "As its source says"],
+    ["", "Default for its source"],
     ["PRIVATE", "Private"],
     ["UNLISTED", "Unlisted: anyone with the link"],
     ["PUBLIC", "Public"],
   ]);
   const scope = select("scope", [
-    ["", "As its source says, or else the folder"],
+    ["", "Default for its source"],
     ["PAGE", "The page alone"],
     ["PREFIX", "The address's folder"],
     ["HOST", "The whole host"],

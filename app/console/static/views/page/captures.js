@@ -6,7 +6,7 @@ import { session } from "../../lib/session.js";
 
 const MOST_CAPTURES = 3000;
 
-export const MARKS = { changed: "changed", same: "no change of content", gone: "error or redirect" };
+export const MARKS = { changed: "Changed", same: "First or unchanged", gone: "Error or redirect" };
 
 export const mayRead = () => Boolean(session.viewer) || session.instance.publicEntryContentEnabled;
 

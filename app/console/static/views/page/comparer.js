@@ -15,7 +15,7 @@ export function comparer(captures, shownId) {
   const later = Math.max(ids.indexOf(shownId), 1);
   const earlier = Math.max(captures.slice(0, later + 1).findLastIndex(isChanged) - 1, 0);
   /** @type {[string, string][]} */
-  const options = captures.map((capture, index) => [capture.id, `${index + 1}. ${captureText(capture)}`]);
+  const options = captures.map((capture, index) => [capture.id, `${captureText(capture)} (${index + 1})`]);
   const fields = [
     field("From", select("before", options, ids[earlier])),
     field("To", select("after", options, ids[later])),

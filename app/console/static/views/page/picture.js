@@ -1,7 +1,7 @@
 // The captures along an axis of time. It is one slider, so a thousand captures are still one tab stop.
 
 import { fill, h } from "../../lib/dom.js";
-import { counted, day, number } from "../../lib/format.js";
+import { day, number } from "../../lib/format.js";
 import { captureText, isChanged, markOf, MARKS } from "./captures.js";
 
 /**
@@ -34,7 +34,7 @@ export function picture(captures, shownId, choose) {
     years,
     marks,
   );
-  const reading = h("p");
+  const reading = h("p", { class: "row" });
   const earlier = h("button", { type: "button", onclick: () => move(at - 1) }, "Earlier");
   const later = h("button", { type: "button", onclick: () => move(at + 1) }, "Later");
 
@@ -43,7 +43,7 @@ export function picture(captures, shownId, choose) {
     placed(cursor, places[at]);
     axis.ariaValueNow = `${at + 1}`;
     axis.ariaValueText = `${captureText(captures[at])}, ${count}`;
-    fill(reading, h("strong", {}, captureText(captures[at])), h("span", { class: "muted" }, ` · ${count}`));
+    fill(reading, h("strong", {}, captureText(captures[at])), " ", h("span", { class: "muted" }, count));
     earlier.ariaDisabled = `${at === 0}`;
     later.ariaDisabled = `${at === last}`;
   }
@@ -101,7 +101,7 @@ export function picture(captures, shownId, choose) {
 function legend(captures) {
   const keys = Object.entries(MARKS).map(([mark, meaning]) => {
     const count = captures.filter((capture) => markOf(capture) === mark).length;
-    const text = `${counted(count, "capture")}: ${meaning}`;
+    const text = `${meaning} (${number(count)})`;
     return count > 0 && h("span", { class: "key" }, h("span", { class: `capture ${mark}` }), text);
   });
   const help = "Arrow keys step through captures; Page Up and Page Down, through changes.";

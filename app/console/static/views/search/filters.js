@@ -12,6 +12,10 @@ const NAMES = ["source", "language", "from", "to", "taxonomy", "type", "errors"]
 const SHOWN_AT_FIRST = 8;
 const LANGUAGES = new Intl.DisplayNames("en", { type: "language" });
 
+// On a phone the filters lie above the results, so there they start folded.
+const WIDE = matchMedia("(width > 56rem)");
+WIDE.addEventListener("change", () => document.querySelector(".narrowing")?.toggleAttribute("open", WIDE.matches));
+
 /** @param {URLSearchParams} parameters */
 export const isFiltered = (parameters) => NAMES.some((name) => parameters.get(name));
 
@@ -59,7 +63,7 @@ export function filters(parameters, facets, subjects) {
 
   return h(
     "details",
-    { class: "narrowing", open: matchMedia("(min-width: 56.01rem)").matches },
+    { class: "narrowing", open: WIDE.matches },
     h("summary", {}, inUse ? `Filters (${inUse} in use)` : "Filters"),
     h(
       "div",
