@@ -119,7 +119,7 @@ async def test_a_job_is_steered(console, admin):
         ("Retry", "Waiting for a worker"),
         ("Cancel", "Stopped on request"),
         ("Clean up", "It cannot be retried afterwards"),
-        ("Clean up", "Cleaned up"),
+        ("Clean up", "Its temporary files and saved state were removed"),
     ]:
         await press(console, button)
         await console.sees(state)

@@ -33,7 +33,7 @@ export function scheduleFields(source) {
     "Schedule",
     pair(
       field("Repeat", repeat),
-      field("Cron expression", cron, "Minute, hour, day, month, weekday."),
+      field("Cron expression", cron, "Such as 30 2 * * MON."),
       field("Time zone", h("input", { name: "timeZone", value: source?.timeZone, placeholder: "UTC", list: "zones" })),
     ),
     h("datalist", { id: "zones" }, zones),
