@@ -123,7 +123,7 @@ async def test_a_job_is_steered(console, admin):
     ]:
         await press(console, button)
         await console.sees(state)
-    assert await console.tab.locator("main button").count() == 0
+    assert await console.tab.get_by_role("button").count() == 0
 
     await console.open(f"/jobs/{job.id}", admin)
     await press(console, "Start over")
