@@ -17,7 +17,9 @@ await useStyles("entries");
 
 /** @param {import("../routes.js").Visit} visit */
 export default async function ({ id }) {
-  const { entry } = await query("EntryDetails", { id });
+  // A link that was cut short is as dead as any other, but the API would refuse its id.
+  const entry =
+    /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i.test(id) && (await query("EntryDetails", { id })).entry;
   if (!entry) {
     const advice = session.viewer
       ? "It may have been deleted, or be private."
