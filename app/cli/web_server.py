@@ -56,6 +56,7 @@ def _config() -> uvicorn.Config:
         log_config=None,
         access_log=debugging,
         server_header=False,
+        timeout_keep_alive=75,  # Longer than clients and proxies keep theirs, so that none reuses a closed one.
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
 

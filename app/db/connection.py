@@ -19,6 +19,7 @@ SUBJECTS = (
     "jobs",
     "notifications",
     "entries",
+    "harvests",
     "taxonomy",
     "documents",
     "replay",

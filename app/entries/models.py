@@ -27,6 +27,7 @@ class SourceKind(StrEnum):
     IMPORT = "IMPORT"
     MEDIA_SITE = "MEDIA_SITE"
     X = "X"
+    CATALOGUE = "CATALOGUE"
 
 
 class EntityKind(StrEnum):
@@ -42,6 +43,7 @@ class EntityKind(StrEnum):
     FEED = "FEED"
     POST = "POST"
     THREAD = "THREAD"
+    CATALOGUE = "CATALOGUE"
 
 
 class Representation(StrEnum):
@@ -53,6 +55,7 @@ class Representation(StrEnum):
     AUDIO = "AUDIO"
     POST = "POST"
     COLLECTION = "COLLECTION"
+    RECORDS = "RECORDS"
 
 
 class ArtifactRole(StrEnum):
@@ -65,6 +68,8 @@ class ArtifactRole(StrEnum):
     THUMBNAIL = "THUMBNAIL"
     MANIFEST = "MANIFEST"
     COVER = "COVER"
+    RECORDS = "RECORDS"
+    ERRORS = "ERRORS"
 
 
 INDEXED_ROLES = (ArtifactRole.WEB_ARCHIVE, ArtifactRole.DESCRIPTION)

@@ -17,6 +17,7 @@ class JobKind(StrEnum):
     CRAWL = "CRAWL"
     IMPORT = "IMPORT"
     ARCHIVE = "ARCHIVE"
+    HARVEST = "HARVEST"
     INDEX = "INDEX"
     DIFF = "DIFF"
     DELETE = "DELETE"

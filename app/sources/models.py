@@ -12,6 +12,7 @@ class CaptureMethod(StrEnum):
     """How a source's own runs capture it."""
 
     CRAWL = "CRAWL"
+    HARVEST = "HARVEST"
 
 
 class Source(Model):
@@ -26,6 +27,7 @@ class Source(Model):
     enabled = fields.BooleanField(default=True)
     start_urls: fields.Field[list[str]] = fields.JSONField(default=list)
     default_options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
+    harvest_options: fields.Field[dict[str, Any] | None] = fields.JSONField(null=True)
     credentials: fields.Field[dict[str, dict[str, str]] | None] = fields.JSONField(
         null=True, description="Secret: never shown, logged or exported."
     )

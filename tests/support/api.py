@@ -3,7 +3,6 @@
 import json
 import socket
 from contextlib import asynccontextmanager
-from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -17,9 +16,9 @@ from app.accounts.credentials import issue
 from app.accounts.models import CredentialKind, User
 from app.api.authentication import SESSION_COOKIE
 from app.cli.web_server import web_server
+from app.console.operations import CONTRACT, named_operations
 from app.settings import settings
 
-CONTRACT = Path(__file__).parents[2] / "graphql"
 OPERATIONS = {
     path.name: path.read_text() for path in sorted(CONTRACT.glob("*.graphql")) if path.stem != "schema"
 }
@@ -39,8 +38,7 @@ def request_for(operation, variables):
     """`operation` is GraphQL, or the name of one of the operations in graphql/."""
     if not operation.isidentifier():
         return {"query": operation, "variables": variables}
-    (text,) = (t for t in OPERATIONS.values() if f" {operation}(" in t or f" {operation} {{\n" in t)
-    return {"query": text, "operationName": operation, "variables": variables}
+    return {"query": named_operations()[operation], "operationName": operation, "variables": variables}
 
 
 class Api:

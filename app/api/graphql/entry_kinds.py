@@ -12,6 +12,7 @@ publish_enum(
     IMPORT="A web archive that another tool wrote.",
     MEDIA_SITE="A site with video or audio, through yt-dlp.",
     X="X, formerly Twitter.",
+    CATALOGUE="An AdLib or OAI-PMH endpoint.",
 )
 publish_enum(
     EntityKind,
@@ -25,6 +26,7 @@ publish_enum(
     CHANNEL="What one uploader has published, as its children.",
     FEED="An RSS or Atom feed, whose items are its children.",
     POST="One post.",
+    CATALOGUE="The records that one harvest took.",
     THREAD="A post, with those that it replies to.",
 )
 publish_enum(
@@ -35,6 +37,7 @@ publish_enum(
     VIDEO="A video to play.",
     AUDIO="A recording to play.",
     POST="Text in its metadata, with pictures or videos.",
+    RECORDS="Catalogue records, each a snapshot.",
     COLLECTION="Children to list.",
 )
 publish_enum(
@@ -48,5 +51,7 @@ publish_enum(
     SUBTITLE="Subtitles in one language.",
     THUMBNAIL="A still of a video.",
     MANIFEST="A list of its parts.",
+    RECORDS="A zip of harvested records, as they were received.",
+    ERRORS="What a harvest could not take, and why.",
     COVER="The picture of a collection.",
 )

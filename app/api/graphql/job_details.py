@@ -25,6 +25,7 @@ publish_enum(
     CRAWL="Captures a site, then indexes and compares it.",
     IMPORT="Indexes and compares web archives that other tools wrote.",
     ARCHIVE="Archives single things, then indexes and compares them.",
+    HARVEST="Takes the records of a catalogue, then indexes and compares them.",
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
     DELETE="Deletes an entry, then compares the snapshots that were its neighbours.",

@@ -26,7 +26,10 @@ from app.validation import checked
 SourceFilter = Annotated[str | None, argument("Only those of the source with this code.")]
 
 publish_enum(
-    CaptureMethod, "How a source's own runs capture it.", CRAWL="By following links from its start URLs."
+    CaptureMethod,
+    "How a source's own runs capture it.",
+    CRAWL="By following links from its start URLs.",
+    HARVEST="By asking the catalogue at its base URL for records.",
 )
 publish_enum(
     CrawlScope,
