@@ -11,6 +11,7 @@ from tortoise.migrations import operations as ops
 from app.accounts.models import CredentialKind, Role, UserStatus
 from app.changes.edits import ChangeKind, Significance
 from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
+from app.harvests.models import FailedRecordStatus
 from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
 from app.notifications.models import EventType
 from app.sources.models import CaptureMethod
@@ -167,7 +168,7 @@ class Migration(migrations.Migration):
                     "kind",
                     fields.CharEnumField(
                         default=CaptureMethod.CRAWL,
-                        description="CRAWL: CRAWL",
+                        description="CRAWL: CRAWL\nHARVEST: HARVEST",
                         enum_type=CaptureMethod,
                         max_length=16,
                     ),
@@ -185,6 +186,12 @@ class Migration(migrations.Migration):
                     "default_options",
                     fields.JSONField(
                         default=dict, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
+                    ),
+                ),
+                (
+                    "harvest_options",
+                    fields.JSONField(
+                        null=True, encoder=functools.partial(dumps, separators=(",", ":")), decoder=loads
                     ),
                 ),
                 (
@@ -377,7 +384,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nHARVEST: HARVEST\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -668,7 +675,7 @@ class Migration(migrations.Migration):
                 (
                     "source_kind",
                     fields.CharEnumField(
-                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X",
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nCATALOGUE: CATALOGUE",
                         enum_type=SourceKind,
                         max_length=32,
                     ),
@@ -676,7 +683,7 @@ class Migration(migrations.Migration):
                 (
                     "entity_kind",
                     fields.CharEnumField(
-                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD",
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nCATALOGUE: CATALOGUE",
                         enum_type=EntityKind,
                         max_length=32,
                     ),
@@ -685,7 +692,7 @@ class Migration(migrations.Migration):
                     "representation",
                     fields.CharEnumField(
                         default=Representation.WEB_ARCHIVE,
-                        description="WEB_ARCHIVE: WEB_ARCHIVE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPOST: POST\nCOLLECTION: COLLECTION",
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPOST: POST\nCOLLECTION: COLLECTION\nRECORDS: RECORDS",
                         enum_type=Representation,
                         max_length=32,
                     ),
@@ -743,7 +750,7 @@ class Migration(migrations.Migration):
                 (
                     "role",
                     fields.CharEnumField(
-                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER",
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER\nRECORDS: RECORDS\nERRORS: ERRORS",
                         enum_type=ArtifactRole,
                         max_length=32,
                     ),
@@ -829,6 +836,72 @@ class Migration(migrations.Migration):
                 "app": "models",
                 "pk_attr": "id",
                 "table_description": "One record of a web archive: where it lies, and where its payload does.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="FailedRecord",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry",
+                    fields.ForeignKeyField(
+                        "models.Entry",
+                        source_field="entry_id",
+                        db_index=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                (
+                    "locator",
+                    fields.TextField(
+                        description="For people: its identifier, or else its position.", unique=False
+                    ),
+                ),
+                ("identifier", fields.TextField(null=True, unique=False)),
+                (
+                    "request",
+                    fields.JSONField(
+                        default=dict,
+                        description="What its protocol needs to ask for it again.",
+                        encoder=functools.partial(dumps, separators=(",", ":")),
+                        decoder=loads,
+                    ),
+                ),
+                ("reason", fields.TextField(unique=False)),
+                ("received", fields.BinaryField(null=True, description="What the endpoint sent for it.")),
+                (
+                    "status",
+                    fields.CharEnumField(
+                        default=FailedRecordStatus.OPEN,
+                        description="OPEN: OPEN\nRECOVERED: RECOVERED\nCORRECTED: CORRECTED",
+                        enum_type=FailedRecordStatus,
+                        max_length=16,
+                    ),
+                ),
+                ("correction", fields.BinaryField(null=True)),
+                (
+                    "corrected_by",
+                    fields.ForeignKeyField(
+                        "models.User",
+                        source_field="corrected_by_id",
+                        null=True,
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.SET_NULL,
+                    ),
+                ),
+                ("settled_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+            ],
+            options={
+                "table": "failed_record",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "A record that a harvest could not take, kept for review and for the next run to ask for again.",
             },
             bases=["Model"],
         ),
@@ -971,7 +1044,7 @@ class Migration(migrations.Migration):
                     "source_kind",
                     fields.CharEnumField(
                         null=True,
-                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X",
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nCATALOGUE: CATALOGUE",
                         enum_type=SourceKind,
                         max_length=32,
                     ),
@@ -980,7 +1053,7 @@ class Migration(migrations.Migration):
                     "entity_kind",
                     fields.CharEnumField(
                         null=True,
-                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD",
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nCATALOGUE: CATALOGUE",
                         enum_type=EntityKind,
                         max_length=32,
                     ),
