@@ -32,7 +32,7 @@ class FailedRecord(Model):
         default=dict, description="What its protocol needs to ask for it again."
     )
     reason = fields.TextField()
-    raw: fields.Field[bytes | None] = fields.BinaryField(
+    received: fields.Field[bytes | None] = fields.BinaryField(
         null=True, description="What the endpoint sent for it."
     )
     status = fields.CharEnumField(FailedRecordStatus, max_length=16, default=FailedRecordStatus.OPEN)
