@@ -14,6 +14,7 @@ from app.errors import ErrorCode, PerdureError
 
 log = logging.getLogger(__name__)
 
+_CLIENT_LEFT = "client disconnected prematurely"  # Litestar takes that for a fault of the server.
 _STATUSES = {
     ErrorCode.NOT_FOUND: HTTPStatus.NOT_FOUND,
     ErrorCode.FORBIDDEN: HTTPStatus.FORBIDDEN,
@@ -41,6 +42,8 @@ def failure_response(request: Request[Any, Any, Any], error: Exception) -> Respo
     if isinstance(error, HTTPException) and error.status_code < 500:
         status, message = error.status_code, error.detail
         code: str = _CODES.get(status, ErrorCode.INVALID)
+    elif isinstance(error, HTTPException) and error.detail == _CLIENT_LEFT:
+        status, code, message = HTTPStatus.BAD_REQUEST, ErrorCode.INVALID, "The request broke off."
     else:
         code, message = explain(error)
         status = 500 if code == "INTERNAL" else _STATUSES.get(ErrorCode(code), HTTPStatus.BAD_REQUEST)

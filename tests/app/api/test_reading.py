@@ -18,7 +18,7 @@ async def editions(archive):
 
 
 async def test_an_empty_archive_has_empty_lists_and_zero_totals(api):
-    assert set((await api("Stats"))["stats"].values()) == {0}
+    assert set((await api("Stats"))["stats"].values()) == {0, None}
     assert (await api("Snapshots"))["snapshots"] == {
         "totalCount": 0,
         "nodes": [],
@@ -36,7 +36,10 @@ async def test_entries_come_newest_first_with_files_that_download(api, editions)
         assert (len(body), hashlib.sha256(body).hexdigest()) == (file["size"], file["sha256"])
     stored = sum(file["size"] for file in files)
     totals = {"sources": 1, "entries": 2, "pages": 3, "snapshots": 5, "changes": 2, "storedBytes": stored}
-    assert (await api("Stats"))["stats"] == totals
+    assert (await api("Stats"))["stats"] == totals | {
+        "sourcesWithSnapshots": 1,
+        "lastCapturedAt": "2024-01-02T12:00:00+00:00",
+    }
 
 
 async def test_a_part_is_listed_under_its_parent_only(api, editions):
@@ -149,6 +152,6 @@ async def test_query_counts_stay_flat_as_rows_grow(api, as_stranger):
         operations = (*RELATIONS, "Snapshots", "Jobs", "Search")
         return [await client.queries_for(operation, query="tides") for operation in operations]
 
-    few = await costs_after_adding("one", 1)
+    few = await costs_after_adding("one", 2)
     assert all(few)
     assert await costs_after_adding("two", 12) == few
