@@ -52,6 +52,13 @@ class JsonObject(click.ParamType):  # type: ignore[type-arg]
         return parsed
 
 
+class Spelt(click.Choice):  # type: ignore[type-arg]
+    """An enum's values as people type them: OAI_PMH is `oai-pmh`."""
+
+    def normalize_choice(self, choice: Any, ctx: click.Context | None) -> str:
+        return super().normalize_choice(choice, ctx).replace("_", "-")
+
+
 class Moment(click.ParamType):  # type: ignore[type-arg]
     """A day or a time in ISO 8601. It is in UTC unless it says otherwise."""
 
@@ -105,7 +112,7 @@ def _type_of(kind: Any) -> Any:
     if get_origin(kind) is Literal:
         return click.Choice(get_args(kind), case_sensitive=False)
     if isinstance(kind, type) and issubclass(kind, Enum):
-        return click.Choice([member.value for member in kind], case_sensitive=False)
+        return Spelt([member.value for member in kind], case_sensitive=False)
     if get_origin(kind) in (dict, Mapping) or hasattr(kind, "model_fields"):
         return JsonObject()
     return kind if kind in (int, float) else str

@@ -6,11 +6,12 @@ from typing import Any
 from app.accounts.viewer import Viewer
 from app.crawls.options import CrawlOptions, CrawlPlan
 from app.entries.models import Visibility
-from app.errors import Invalid
+from app.errors import Conflict, Invalid
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
+from app.sources.models import CaptureMethod
 from app.sources.service import find_source, get_source, slug, source_for_job
 from app.validation import checked
 
@@ -34,6 +35,10 @@ async def start_crawl(
         seeds = known.start_urls or ([known.base_url] if known.base_url else [])
     if not seeds or not source_code:
         raise Invalid("Give a URL to crawl, or a source that has start URLs.", "url")
+    if known and known.kind is CaptureMethod.HARVEST:
+        raise Conflict(
+            f"The source {source_code!r} is a catalogue; harvest it, or crawl under another source.", "source"
+        )
 
     # Everything is checked before a new source is made, so that a refusal leaves nothing behind.
     chosen = checked(CrawlOptions, {**(known.default_options if known else {}), **(options or {})})

@@ -106,5 +106,7 @@ def typed_url(text: str) -> str:
     if url is None or not has_valid_host(url):
         raise ValueError(f"{text[:200]!r} is no web address; give one such as https://example.org/")
     if urlsplit(url).username is not None:
-        raise ValueError("a user name in a URL would be archived with it; give the source a header instead")
+        raise ValueError(
+            "a user name in a URL would be archived with it; give the source credentials instead"
+        )
     return url

@@ -1,9 +1,10 @@
 """What a source needs to get past a site's login. No message here repeats what was typed."""
 
+import base64
 import re
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from app.network.login import Login
 from app.sources.models import Source
@@ -15,9 +16,14 @@ MAX_VALUE_LENGTH = 16_000
 _NAME = re.compile(r"[!#$%&'*+.^_`|~0-9A-Za-z-]{1,200}")
 _COOKIE_NAME = re.compile(r"[!-:<>-~]{1,200}")
 _VALUE = re.compile(rf"[ -~]{{0,{MAX_VALUE_LENGTH}}}")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _RESERVED = re.compile(
     r"host|connection|upgrade|te|range|user-agent|(accept|transfer)-encoding|(content|if|proxy)-.*", re.I
 )
+
+
+def _is_unset(value: str | None) -> bool:
+    return not value
 
 
 class Credentials(Checked):
@@ -29,6 +35,31 @@ class Credentials(Checked):
     headers: dict[str, str] = Field(
         {}, max_length=MAX_NAMES, repr=False, description="An object of header names and values."
     )
+    username: str | None = Field(
+        None, max_length=1000, repr=False, exclude_if=_is_unset, description="For HTTP Basic authentication."
+    )
+    password: str | None = Field(
+        None, max_length=1000, repr=False, exclude_if=_is_unset, description="Goes with `username`."
+    )
+
+    @property
+    def sent_headers(self) -> dict[str, str]:
+        if not self.username:
+            return self.headers
+        pair = base64.b64encode(f"{self.username}:{self.password or ''}".encode()).decode()
+        return self.headers | {"Authorization": f"Basic {pair}"}
+
+    @model_validator(mode="after")
+    def _one_login(self) -> Self:
+        if self.password and not self.username:
+            raise ValueError("a password needs a username")
+        if ":" in (self.username or ""):
+            raise ValueError("a username cannot hold a colon; give the password apart from it")
+        if _UNPRINTABLE.search(f"{self.username}{self.password}"):
+            raise ValueError("a username or password should be one line of text")
+        if self.username and "authorization" in map(str.lower, self.headers):
+            raise ValueError("give either a username or an Authorization header, not both")
+        return self
 
     @field_validator("cookies", mode="before")
     @classmethod
@@ -73,7 +104,8 @@ def _sendable(pairs: dict[str, str], name_rule: re.Pattern[str], kind: str) -> d
 
 def credential_names(source: Source) -> dict[str, list[str]] | None:
     """All that is ever shown of a source's credentials; None if it has none."""
-    names = {kind: sorted((source.credentials or {}).get(kind, ())) for kind in Credentials.model_fields}
+    secrets = checked(Credentials, source.credentials or {})
+    names = {"cookies": sorted(secrets.cookies), "headers": sorted(secrets.sent_headers)}
     return names if any(names.values()) else None
 
 
@@ -84,4 +116,4 @@ async def login_for(source_id: int | None) -> Login | None:
         return None
     secrets = checked(Credentials, source.credentials or {})
     homes = [*source.start_urls, *filter(None, [source.base_url])]
-    return Login(homes, secrets.cookies, secrets.headers)
+    return Login(homes, secrets.cookies, secrets.sent_headers)

@@ -28,7 +28,7 @@ class Source(Model):
     start_urls: fields.Field[list[str]] = fields.JSONField(default=list)
     default_options: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
     harvest_options: fields.Field[dict[str, Any] | None] = fields.JSONField(null=True)
-    credentials: fields.Field[dict[str, dict[str, str]] | None] = fields.JSONField(
+    credentials: fields.Field[dict[str, Any] | None] = fields.JSONField(
         null=True, description="Secret: never shown, logged or exported."
     )
     change_rules: fields.Field[dict[str, list[str]] | None] = fields.JSONField(null=True)

@@ -9,6 +9,7 @@ from app.accounts.viewer import Viewer
 from app.crawls.start import start_crawl
 from app.db.sql import lock_until_commit
 from app.errors import Conflict
+from app.harvests.start import start_harvest
 from app.jobs.models import FINISHED, Job
 from app.jobs.submission import offer
 from app.sources.models import CaptureMethod, Source
@@ -17,6 +18,7 @@ from app.sources.service import get_source, require_enabled
 # Each starts a job whose kind has the same name as the method.
 _STARTERS: dict[CaptureMethod, Callable[[Viewer, Source], Awaitable[Job]]] = {
     CaptureMethod.CRAWL: lambda viewer, source: start_crawl(viewer, source_code=source.code),
+    CaptureMethod.HARVEST: lambda viewer, source: start_harvest(viewer, source_code=source.code),
 }
 
 

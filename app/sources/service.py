@@ -19,12 +19,14 @@ from app.crawls.options import CrawlOptions, WebUrl
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Invalid, NotFound
+from app.harvests.endpoints import read_endpoint
+from app.harvests.options import HarvestOptions
 from app.jobs.models import JobKind
 from app.jobs.submission import submit
 from app.notifications.webhooks import Webhook
 from app.sources.credentials import Credentials
 from app.sources.cron import Schedule, TimeZone, next_time
-from app.sources.models import Source
+from app.sources.models import CaptureMethod, Source
 from app.validation import Checked, Text, checked, storable
 
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,63}")
@@ -42,15 +44,19 @@ class SourceFields(Checked):
     code: Annotated[str, AfterValidator(_code)] = Field(description="The short name that never changes.")
     name: Text = Field(min_length=1, max_length=200, description="The name that people read.")
     description: Text | None = Field(None, max_length=10_000, description="What is followed, and why.")
-    base_url: WebUrl | None = Field(None, description="The site's home address.")
+    base_url: WebUrl | None = Field(None, description="The site's home address, or the catalogue's endpoint.")
     enabled: bool = Field(True, description="A disabled source takes no new jobs.")
     start_urls: list[WebUrl] = Field(
         [], max_length=10_000, description="Where a crawl starts when given no URL."
     )
     default_options: dict[str, Any] = Field({}, description="Crawl options that each job starts from.")
+    harvest_options: dict[str, Any] | None = Field(
+        None, description="With these, its runs harvest the catalogue at its base URL. `{}` clears them."
+    )
     credentials: Credentials | None = Field(
         None,
-        description="The `cookies` and `headers` for a login, sent only to its own hosts. `{}` clears them.",
+        description="The `cookies`, `headers`, or `username` and `password` for a login, "
+        "sent only to its own hosts. `{}` clears them.",
     )
     change_rules: ChangeRules | None = Field(
         None,
@@ -69,8 +75,16 @@ class SourceFields(Checked):
         None, description="The schedule's time zone, such as America/Toronto (UTC if unset)."
     )
 
+    @property
+    def kind(self) -> CaptureMethod:
+        return _kind(self.harvest_options)
+
     @model_validator(mode="after")
     def _can_run(self) -> Self:
+        if self.harvest_options:
+            if not self.base_url:
+                raise Invalid("base_url: a harvested source needs the address of its endpoint.", "base_url")
+            read_endpoint(self.base_url, {}, self.harvest_options, "base_url")
         if self.schedule and not (self.start_urls or self.base_url):
             raise Invalid("schedule: there is nothing to run; give start URLs or a base URL.", "schedule")
         return self
@@ -84,6 +98,24 @@ class SourceFields(Checked):
     @classmethod
     def _valid_options(cls, options: dict[str, Any]) -> dict[str, Any]:
         return checked(CrawlOptions, options).model_dump(mode="json", exclude_unset=True)
+
+    @field_validator("harvest_options")
+    @classmethod
+    def _valid_harvest_options(cls, options: dict[str, Any] | None) -> dict[str, Any] | None:
+        if not options:
+            return None
+        if "protocol" not in options:
+            raise ValueError("give a `protocol`, adlib or oai-pmh")
+        choices = {
+            name: value.upper().replace("-", "_")
+            for name in ("protocol", "strategy")
+            if isinstance(value := options.get(name), str)
+        }
+        return checked(HarvestOptions, options | choices).model_dump(mode="json", exclude_unset=True)
+
+
+def _kind(harvest_options: dict[str, Any] | None) -> CaptureMethod:
+    return CaptureMethod.HARVEST if harvest_options else CaptureMethod.CRAWL
 
 
 def slug(text: str) -> str:
@@ -120,7 +152,7 @@ async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
     viewer.require_admin("manage sources")
     fields = checked(SourceFields, {"name": values.get("code"), **values})
     try:
-        return await Source.create(**fields.model_dump(), next_run_at=next_run(fields))
+        return await Source.create(**fields.model_dump(), kind=fields.kind, next_run_at=next_run(fields))
     except IntegrityError:
         raise Conflict(
             f"The source {fields.code!r} exists; update it, or choose another code.", "code"
@@ -148,9 +180,10 @@ async def _save(source_id: int, changes: dict[str, Any]) -> None:
         source = await Source.select_for_update(no_key=True).get(id=source_id)
         timing = (source.enabled, source.schedule, source.time_zone)
         source.update_from_dict(changes)
+        source.kind = _kind(source.harvest_options)
         if timing != (source.enabled, source.schedule, source.time_zone):  # Otherwise a due run stays due.
             source.next_run_at, source.schedule_error = next_run(source), None
-        await source.save(update_fields=[*changes, "next_run_at", "schedule_error"])
+        await source.save(update_fields=[*changes, "kind", "next_run_at", "schedule_error"])
 
 
 async def source_for_job(code: str, **if_new: Any) -> Source:
@@ -159,8 +192,9 @@ async def source_for_job(code: str, **if_new: Any) -> Source:
         _code(code)
     except ValueError as error:
         raise Invalid(f"source: {error}.", "source") from None
-    fields = checked(SourceFields, {"code": code, "name": code, **if_new}).model_dump(exclude={"code"})
-    source, _ = await Source.get_or_create(code=code, defaults=fields)
+    fields = checked(SourceFields, {"code": code, "name": code, **if_new})
+    defaults = fields.model_dump(exclude={"code"}) | {"kind": fields.kind}
+    source, _ = await Source.get_or_create(code=code, defaults=defaults)
     require_enabled(source)
     return source
 

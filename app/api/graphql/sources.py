@@ -16,6 +16,7 @@ from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlOptions, CrawlScope
 from app.db.paging import Listing
 from app.entries.models import Visibility
+from app.harvests.options import HarvestOptions, HarvestProtocol, HarvestStrategy
 from app.notifications.links import feed_path
 from app.notifications.webhooks import Webhook, webhook_of
 from app.sources.credentials import credential_names
@@ -40,6 +41,19 @@ publish_enum(
     DOMAIN="Those within a start URL's registered domain.",
 )
 publish_enum(
+    HarvestProtocol,
+    "What a catalogue's endpoint speaks.",
+    ADLIB="The AdLib or Axiell Web API, `wwwopac.ashx`.",
+    OAI_PMH="The Open Archives Initiative's protocol, version 2.",
+)
+publish_enum(
+    HarvestStrategy,
+    "Which records a harvest takes.",
+    FULL="All of them.",
+    MODIFIED="Those modified since the last good run, and those that failed.",
+    SAMPLE="The first few, which are listed as the job's items and not stored.",
+)
+publish_enum(
     Visibility,
     "Who may see an entry. The instance's settings decide whether that extends to people not signed in.",
     PRIVATE="Its owner and administrators.",
@@ -54,13 +68,19 @@ class CrawlOptionsType(View[CrawlOptions]):
     pass
 
 
+@object_type("How a catalogue is harvested.")
+@fields_of(HarvestOptions)
+class HarvestOptionsType(View[HarvestOptions]):
+    pass
+
+
 @object_type("The names of a source's credentials. Their values cannot be read.")
 class CredentialNamesType(View[dict[str, list[str]]]):
     @resolver("The names of its cookies.")
     def cookie_names(self) -> list[str]:
         return self.row["cookies"]
 
-    @resolver("The names of its headers.")
+    @resolver("The names of its headers. A username and password show as `Authorization`.")
     def header_names(self) -> list[str]:
         return self.row["headers"]
 
@@ -102,6 +122,12 @@ class SourceType(View[Source]):
         if not info.context.viewer.is_admin:
             return None
         return Json({to_camel_case(name): value for name, value in self.row.default_options.items()})
+
+    @resolver("How it is harvested. Null if it is crawled, and except for administrators.")
+    def harvest_options(self, info: Info) -> HarvestOptionsType | None:
+        if not (info.context.viewer.is_admin and self.row.harvest_options):
+            return None
+        return HarvestOptionsType(checked(HarvestOptions, self.row.harvest_options))
 
     @resolver("What it logs in with. Null if nothing, and except for administrators.")
     def credentials(self, info: Info) -> CredentialNamesType | None:
@@ -147,10 +173,20 @@ class CrawlOptionsInput:
     pass
 
 
+@input_type(
+    "How to harvest a catalogue. Only `protocol` is needed, and for AdLib `database`.", HarvestOptions
+)
+class HarvestOptionsInput:
+    pass
+
+
 @input_type("A new source. Its name is by default its code.", SourceFields)
 class SourceCreateInput:
     code: str = field("The short name that never changes: lower-case letters, digits and hyphens.")
     default_options: CrawlOptionsInput | None = optional("The options that each crawl starts from.")
+    harvest_options: HarvestOptionsInput | None = optional(
+        "With these, its runs harvest the catalogue at its base URL."
+    )
 
 
 @input_type("Changes to a source. A field that is left out stays as it is.", SourceFields)
@@ -158,6 +194,9 @@ class SourceUpdateInput:
     code: str = field("The code of the source to change.")
     default_options: CrawlOptionsInput | None = optional(
         "Replaces all the options that each crawl starts from."
+    )
+    harvest_options: HarvestOptionsInput | None = optional(
+        "Replaces all its harvest options. Null makes it a source that is crawled."
     )
 
 

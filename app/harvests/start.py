@@ -1,0 +1,86 @@
+"""Starts harvests."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from app.accounts.viewer import Viewer
+from app.entries.models import Visibility
+from app.errors import Conflict, Invalid
+from app.harvests.endpoints import read_endpoint
+from app.harvests.options import HarvestOptions, HarvestPlan, HarvestProtocol, HarvestStrategy
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import submit
+from app.network import urls
+from app.network.guard import AddressGuard
+from app.sources.models import CaptureMethod, Source
+from app.sources.service import find_source, get_source, require_enabled, slug, source_for_job, update_source
+from app.validation import checked
+
+
+async def start_harvest(
+    viewer: Viewer,
+    url: str | None = None,
+    *,
+    source_code: str | None = None,
+    visibility: Visibility | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Job:
+    """Queue a harvest with its source's options, overridden by `options`. With no URL, the source's is used."""
+    viewer.require_admin("start a harvest")
+    overrides = dict(options or {})
+    if url:
+        source_code = source_code or _default_code(*read_endpoint(url, {}, overrides))
+        known = await find_source(viewer, source_code)
+    elif source_code:
+        known = await get_source(viewer, source_code)
+    else:
+        raise Invalid("Give the URL of an endpoint, or a source that is harvested.", "url")
+    remembered = (known.harvest_options if known else None) or {}
+    if url:
+        endpoint, chosen = read_endpoint(url, remembered, overrides)
+    elif known and known.base_url and remembered:
+        endpoint, chosen = read_endpoint(known.base_url, {}, {**remembered, **overrides})
+    else:
+        raise _not_harvested(source_code)
+
+    # Everything is checked before a source is made or changed, so that a refusal leaves nothing behind.
+    host = urls.host(endpoint)
+    AddressGuard([host] if chosen.allow_private else ()).check_literal(host)
+    setup = {"base_url": endpoint, "harvest_options": _lasting(chosen)}
+    if known and known.kind is not CaptureMethod.HARVEST:
+        require_enabled(known)
+        if not await _is_unused(known, endpoint):
+            raise _not_harvested(source_code)
+        await update_source(viewer, source_code, setup)
+    source = await source_for_job(source_code, **setup)
+    plan = checked(
+        HarvestPlan,
+        {**chosen.model_dump(), "url": endpoint, "visibility": visibility or source.default_visibility},
+    )
+    return await submit(viewer, JobKind.HARVEST, source, plan.model_dump(mode="json"))
+
+
+def _default_code(endpoint: str, options: HarvestOptions) -> str:
+    """More than the host, which may also be crawled, and may serve several catalogues."""
+    part = options.database if options.protocol is HarvestProtocol.ADLIB else options.set
+    return slug(f"{urls.host(endpoint)}-{part or 'records'}")
+
+
+def _lasting(options: HarvestOptions) -> dict[str, Any]:
+    """A sample is a first look, and must not turn the source's later runs into samples."""
+    passing = {"strategy"} if options.strategy is HarvestStrategy.SAMPLE else set()
+    return options.model_dump(mode="json", exclude_unset=True, exclude=passing)
+
+
+async def _is_unused(source: Source, endpoint: str) -> bool:
+    """Whether it was only added, perhaps with credentials, and nothing says that it is to be crawled."""
+    elsewhere = source.base_url and urls.origin(source.base_url) != urls.origin(endpoint)
+    return not (source.start_urls or source.schedule or elsewhere or await Job.exists(source_id=source.id))
+
+
+def _not_harvested(code: str) -> Conflict:
+    return Conflict(
+        f"The source {code!r} is not a catalogue; name another source, "
+        "or give this one a base URL and harvest options.",
+        "source",
+    )
