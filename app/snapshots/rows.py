@@ -8,7 +8,7 @@ import msgspec
 
 from app.network import urls
 from app.network.reply import REDIRECTS
-from app.warc.record import DESCRIPTION_FIELD, Record
+from app.warc.record import DELETION_TYPE, DESCRIPTION_FIELD, Record
 
 _ID_LIMIT = 2**53  # JavaScript counts exactly up to here.
 
@@ -65,7 +65,7 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         # What goes by URL (replay, Memento, CDX) must not take a description for the site's own answer.
         url_key=("description:" if DESCRIPTION_FIELD in record.fields else "") + urls.url_key(url),
         captured_at=record.date,
-        status_code=200 if record.type == "resource" else record.status,
+        status_code=_status(record),
         media_type=_clean(record.media_type),
         record_id=_clean(record.record_id),
         digest=_clean(record.payload_digest),
@@ -83,6 +83,12 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         method=None if record.method == "GET" else record.method,
         page_url=urls.page_url(url),
     )
+
+
+def _status(record: Record) -> int | None:
+    if record.type != "resource":
+        return record.status
+    return 410 if record.media_type == DELETION_TYPE else 200
 
 
 def _clean(value: str | None, longest: int = 255) -> str | None:

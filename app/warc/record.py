@@ -12,6 +12,12 @@ Truncation = Literal["length", "time", "disconnect"]
 # Marks a record that Perdure wrote about its URL, rather than one that the URL served.
 DESCRIPTION_FIELD = "Perdure-Description"
 
+# A harvested record, and the news that one was deleted, are resources of these types.
+RECORD_TYPE = "application/vnd.perdure.record+xml"
+DELETION_TYPE = "application/vnd.perdure.deletion"
+IDENTIFIER_FIELD = "Perdure-Record-Identifier"  # Percent-encoded, so that any text survives.
+CORRECTED_BY_FIELD = "Perdure-Corrected-By"
+
 # Ordered, with repeats, looked up whatever the case: get(), getall(), items().
 Headers = CIMultiDict[str]
 

@@ -65,12 +65,20 @@ class WarcWriter:
         self._write_request(exchange, record_id)
 
     def write_resource(
-        self, url: str, at: datetime, media_type: str, body: bytes, *, is_description: bool = False
+        self,
+        url: str,
+        at: datetime,
+        media_type: str,
+        body: bytes,
+        *,
+        is_description: bool = False,
+        extra: Mapping[str, str | None] | None = None,
     ) -> None:
         """Content that came without an HTTP exchange of its own."""
         fields: _Fields = {
             "WARC-Payload-Digest": f"sha256:{hashlib.sha256(body).hexdigest()}",
             DESCRIPTION_FIELD: "true" if is_description else None,
+            **(extra or {}),
             "Content-Type": media_type,
         }
         self._write_record("resource", url, at, fields, body)

@@ -5,13 +5,16 @@ import os
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 from app.network.reply import Reply
 from app.settings import settings
 from app.storage.store import sync_folder
-from app.warc.record import Original
+from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Original
 from app.warc.writer import WarcWriter
 
 _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.
@@ -56,6 +59,28 @@ class Recorder:
         async with self._lock:
             file = self._begin()
             file.writer.write_revisit(reply.exchange, original, not_modified=reply.status == 304)
+            self._end(file)
+
+    async def record(
+        self, url: str, identifier: str, xml_bytes: bytes, corrected_by: str | None = None
+    ) -> None:
+        """A harvested record, as an XML document of its own: in UTF-8, or else declaring its encoding."""
+        await self._resource(url, identifier, RECORD_TYPE, xml_bytes, corrected_by)
+
+    async def deletion(self, url: str, identifier: str) -> None:
+        await self._resource(url, identifier, DELETION_TYPE, b"", None)
+
+    async def _resource(
+        self, url: str, identifier: str, media_type: str, body: bytes, corrected_by: str | None
+    ) -> None:
+        extra = {IDENTIFIER_FIELD: quote(identifier, safe=":/"), CORRECTED_BY_FIELD: corrected_by}
+        async with self._lock:
+            file = self._begin()
+            write = partial(file.writer.write_resource, url, datetime.now(UTC), media_type, body, extra=extra)
+            if len(body) > _WRITTEN_IN_PLACE:
+                await asyncio.to_thread(write)
+            else:
+                write()
             self._end(file)
 
     def _begin(self) -> _File:
