@@ -51,13 +51,13 @@ def note_peaks(command: psutil.Process, peaks: dict[str, int]) -> None:
                     peaks[role] = max(peaks[role], int(found[1]) * 1024)
 
 
-async def measure(case: str, url: str) -> None:
+async def measure(case: str, items: int, *arguments: str) -> None:
     peaks, began = {"worker": 0, "parser": 0}, time.monotonic()
     with tempfile.TemporaryDirectory(prefix="perdure-memory-") as folder:
         Path(folder).chmod(0o755)
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PERDURE_")}
         command = await asyncio.create_subprocess_exec(
-            *(PERDURE, "crawl", url, "--workers", "8", "--allow-private", "--json"),
+            *(PERDURE, *arguments, "--allow-private", "--json"),
             env=environment | {"PERDURE_HOME": f"{folder}/home", "PERDURE_PARSER_PROCESSES": "2"},
             stdout=asyncio.subprocess.PIPE,
         )
@@ -67,10 +67,8 @@ async def measure(case: str, url: str) -> None:
                 note_peaks(psutil.Process(command.pid), peaks)
             await asyncio.wait([finishing], timeout=0.2)
     job = json.loads(finishing.result()[0])
-    if job.get("status") != "SUCCEEDED" or job["progress"]["done"] != (
-        1 if case == "download" else int(case)
-    ):
-        sys.exit(f"{case}: the crawl is incomplete: {job}")
+    if job.get("status") != "SUCCEEDED" or job["progress"]["done"] != items:
+        sys.exit(f"{case}: the job is incomplete: {job}")
     print(
         f"{case}: worker {peaks['worker'] / 10**6:.0f} MB, largest parser {peaks['parser'] / 10**6:.0f} MB, "
         f"{time.monotonic() - began:.0f} s",
@@ -87,7 +85,8 @@ async def main(cases: list[str]) -> None:
     origin = f"http://127.0.0.1:{runner.addresses[0][1]}"
     try:
         for case in cases:
-            await measure(case, f"{origin}/large.bin" if case == "download" else f"{origin}/{case}/p0.html")
+            path, items = ("large.bin", 1) if case == "download" else (f"{case}/p0.html", int(case))
+            await measure(case, items, "crawl", f"{origin}/{path}", "--workers", "8")
     finally:
         await runner.cleanup()
 

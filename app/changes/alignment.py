@@ -40,6 +40,7 @@ def align(old: list[Line], new: list[Line], key: Key) -> list[Pair]:
     alignment.pair_equal(old, new, Line.as_meant)  # These changed region, or merely their links' spelling.
     for left, right in alignment.gaps:
         alignment.pair_rewritten(alignment.free(left), alignment.free(right))
+    alignment.pair_fields(old, new)
     return list(alignment.in_order(old, new))
 
 
@@ -77,7 +78,7 @@ class _Alignment:
                 self.join(partners.popleft(), line, moved=True)
 
     def pair_rewritten(self, old: list[Line], new: list[Line]) -> None:
-        if not old or not new:
+        if not old or not new or old[0].block.field:
             return
         if len(old) == len(new) == 1 and old[0].block.kind is new[0].block.kind:
             self.join(old[0], new[0])
@@ -85,9 +86,25 @@ class _Alignment:
             self.pairs |= {line: Pair(line, None, reflowed=True) for line in old}
             self.pairs |= {line: Pair(None, line, reflowed=True) for line in new}
         else:
-            for _, _, i, j in sorted(self.candidates(old, new)):
-                if old[i] not in self.pairs and new[j] not in self.pairs:
-                    self.join(old[i], new[j])
+            self.pair_similar(old, new)
+
+    def pair_fields(self, old: list[Line], new: list[Line]) -> None:
+        """A record's value can only have become another value of the same field, however unlike it."""
+        fields: defaultdict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
+        for side, lines in enumerate((old, new)):
+            for line in lines:
+                if line.block.field and line not in self.pairs:
+                    fields[line.block.field][side].append(line)
+        for left, right in fields.values():
+            if left and right and len(left) != len(right):
+                self.pair_similar(left, right)
+            for was, now in zip(self.free(left), self.free(right), strict=False):
+                self.join(was, now)
+
+    def pair_similar(self, old: list[Line], new: list[Line]) -> None:
+        for _, _, i, j in sorted(self.candidates(old, new)):
+            if old[i] not in self.pairs and new[j] not in self.pairs:
+                self.join(old[i], new[j])
 
     def candidates(self, old: list[Line], new: list[Line]) -> Iterator[tuple[float, int, int, int]]:
         """Similar lines near the same place, as tuples that sort the likeliest first."""

@@ -6,7 +6,7 @@ SELECT source_id, min(since) FROM stale_page JOIN page ON page.id = page_id WHER
 SELECT a.id, a.entry_id, a.first_captured_at, a.last_captured_at, e.source_kind = 'IMPORT' AS is_imported,
     e.metadata -> 'unfinished' IS NOT DISTINCT FROM 'true' AS is_unfinished
 FROM entry e JOIN artifact a ON a.entry_id = e.id
-WHERE e.source_id = $1 AND (a.first_captured_at, a.id) > ($2, $3) AND EXISTS (
+WHERE e.source_id = $1 AND e.entity_kind <> 'CATALOGUE' AND (a.first_captured_at, a.id) > ($2, $3) AND EXISTS (
     SELECT FROM snapshot WHERE entry_id = e.id AND coalesce(status_code, 200) BETWEEN 200 AND 299)
 ORDER BY a.first_captured_at, a.id LIMIT 100
 

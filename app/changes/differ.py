@@ -87,7 +87,7 @@ class _Page:
         if removed == added and pair.old and pair.new and not pair.moved:
             removed, added = _as_written(pair.old, pair.new), _as_written(pair.new, pair.old)
         block = pair.line.block
-        region = None if block.region is Region.MAIN else block.region.name.lower()
+        region = None if block.region is Region.MAIN or block.field else block.region.name.lower()
         shown = self.cut(removed, added)
         return Edit(_kind(pair), _section(pair.line), *shown, significance, reason, region, block.kind.name)
 
@@ -114,7 +114,8 @@ class _Page:
         return dict(sorted(kept.items()))
 
     def add_prints(self, edit: Edit, pair: Pair) -> None:
-        if self.one_sided or is_watched(pair):
+        # A catalogue has no template: the same edit to many records is as many changes.
+        if self.one_sided or is_watched(pair) or pair.line.block.field:
             return
         edit.block_print = block_print(edit.removed, edit.added)
         old, new = (line.text if line else "" for line in (pair.old, pair.new))

@@ -25,7 +25,7 @@ class Line:
 
     @property
     def section(self) -> str | None:
-        return self.heading.text if self.heading else None
+        return self.block.field or (self.heading.text if self.heading else None)
 
     @property
     def in_teaser(self) -> bool:
@@ -41,10 +41,10 @@ class Line:
         return self._targets
 
     def as_written(self) -> Hashable:
-        return self.block.text, *self.block.links
+        return self.block.text, self.block.field, *self.block.links
 
     def as_meant(self) -> Hashable:
-        return self.block.text, *(target.identity for target in self.targets)
+        return self.block.text, self.block.field, *(target.identity for target in self.targets)
 
 
 def lines_of(content: Content, url: str) -> list[Line]:

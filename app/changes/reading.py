@@ -51,6 +51,8 @@ def compare_sides(pairs: Sequence[tuple[Side, Side, ChangeRules]]) -> list[tuple
 
 def _sketch(content: Content) -> list[int]:
     """The smallest hashes of its runs of words. Two texts share about as many of these as they share text."""
+    if content.is_record:
+        return []  # Under another identifier it is another record, however alike: records do not move.
     words = main_text(content).split(maxsplit=_SKETCHED_WORDS)[:_SKETCHED_WORDS]
     runs = {zlib.crc32(" ".join(words[n : n + 3]).encode()) for n in range(len(words) - 2)}
     return heapq.nsmallest(_SKETCH_SIZE, runs)

@@ -3,7 +3,7 @@ SELECT max(captured_at) FROM snapshot WHERE entry_id = $1
 
 -- name: previous
 SELECT e.id FROM entry e, LATERAL (SELECT max(captured_at) AS ended_at FROM snapshot WHERE entry_id = e.id) s
-WHERE e.source_id = $1 AND e.entity_kind = 'SITE' AND (ended_at, e.id) < ($2, $3) AND {visible}
+WHERE e.source_id = $1 AND e.entity_kind IN ('SITE', 'CATALOGUE') AND (ended_at, e.id) < ($2, $3) AND {visible}
 ORDER BY ended_at DESC, e.id DESC LIMIT 1
 
 -- name: outcomes

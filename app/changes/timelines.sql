@@ -22,8 +22,14 @@ SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_a
         ELSE 'REDIRECTED'
     END AS answer,
     s.captured_at < stale.since AS is_settled,
-    coalesce(s.captured_at > (SELECT baseline_until FROM source WHERE id = s.source_id), false)
-        AND (SELECT entity_kind = 'SITE' FROM entry WHERE id = s.entry_id) AS can_be_new
+    (SELECT CASE e.entity_kind
+        WHEN 'SITE' THEN coalesce(s.captured_at > (SELECT baseline_until FROM source WHERE id = s.source_id), false)
+        -- A harvest that ran to its end said which records there were, even if there were none.
+        WHEN 'CATALOGUE' THEN EXISTS (
+            SELECT FROM entry earlier WHERE earlier.source_id = e.source_id AND earlier.entity_kind = 'CATALOGUE'
+                AND earlier.archived_at < e.archived_at AND earlier.metadata -> 'unfinished' = 'false')
+        ELSE false
+    END FROM entry e WHERE e.id = s.entry_id) AS can_be_new
 FROM unnest($1::bigint[], $2::timestamptz[]) AS stale (page_id, since),
 LATERAL (
     SELECT * FROM timeline WHERE page_id = stale.page_id AND captured_at < stale.since AND captured_at >= coalesce((

@@ -13,6 +13,8 @@ _SITE_NAME = re.compile(r"\s[|·•»–—-]\s")
 def title_edits(old: Content, new: Content, rules: ChangeRules) -> list[Edit]:
     if old.title == new.title or not (old.title and new.title and old.blocks and new.blocks):
         return []
+    if new.is_record:
+        return []  # Its title is one of its fields.
     if old.title in headings(old) and new.title in headings(new):
         return []  # The heading's own edit says the same.
     edit = Edit(EditKind.CHANGED, None, old.title, new.title, block="TITLE")

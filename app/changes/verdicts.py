@@ -11,6 +11,7 @@ from app.changes.rules import ChangeRules
 from app.changes.selectors import RuledBlock
 from app.changes.targets import Target
 from app.documents.content import Kind, Region
+from app.documents.record import STAMP
 from app.patterns import compiled
 
 Verdict = tuple[Significance, str | None]
@@ -63,6 +64,7 @@ def is_watched(pair: Pair) -> bool:
 class Judge:
     def __init__(self, pairs: list[Pair], rules: ChangeRules) -> None:
         self.patterns = [compiled(pattern) for pattern in rules.ignore_patterns]
+        self.rearranged = _rearranged_fields(pairs)
         self.banners = _consent_notices(pairs)
         kept = [p for p in pairs if p.old and p.new and p.old.text == p.new.text]
         self.kept_headings = {p.line.text for p in kept if p.line.block.kind is Kind.HEADING}
@@ -81,6 +83,8 @@ class Judge:
             return _CONTENT
         if reason := self.ignored(pair, lost, gained):
             return Significance.NOISE, reason
+        if pair.line.block.field:
+            return self.of_field(pair)
         if pair.old and pair.new and old == new and not relinked:
             return self.unedited(pair.old, pair.new, moved=pair.moved)
         if pair.reflowed:
@@ -90,6 +94,17 @@ class Judge:
         if not relinked and (reason := passing_reason(old, new, pair.line.block.kind)):
             return Significance.NOISE, reason
         return _BY_REGION.get(pair.line.block.region, _CONTENT)
+
+    def of_field(self, pair: Pair) -> Verdict:
+        """In a record a date or a count is data, whatever it would be on a page."""
+        field = pair.line.block.field or ""
+        if pair.line.block.region is STAMP:
+            return Significance.NOISE, "Only a stamp of when the record was saved differs."
+        # Within a group, a value that moved may now belong to another of its occurrences.
+        is_grouped = ("/" in field or "$" in field) and not field.startswith("header/")
+        if pair.moved and not is_grouped and (field not in self.rearranged or field == "header/setSpec"):
+            return Significance.NOISE, "The same fields stand in another order."
+        return _CONTENT
 
     def ignored(self, pair: Pair, lost: list[Target], gained: list[Target]) -> str | None:
         blocks = [line.block if line else None for line in (pair.old, pair.new)]
@@ -139,6 +154,18 @@ class Judge:
 def _alike(old: str, new: str, *, wholly: bool) -> bool:
     old, new = (squeezed(text).strip("|") for text in (old, new))
     return old == new and not (wholly and new)
+
+
+def _rearranged_fields(pairs: list[Pair]) -> set[str]:
+    """The fields whose own values changed places, as when the first author becomes the second."""
+    found: set[str] = set()
+    reached: dict[str, int] = {}
+    for pair in pairs:
+        if pair.old and pair.new and (field := pair.old.block.field):
+            if pair.old.position < reached.get(field, 0):
+                found.add(field)
+            reached[field] = pair.old.position
+    return found
 
 
 def _consent_notices(pairs: list[Pair]) -> set[Line]:

@@ -46,6 +46,7 @@ class Block(msgspec.Struct, array_like=True, gc=False):
     level: int = 0  # 1 to 6 for a heading.
     region: Region = Region.MAIN
     links: list[Link] = []
+    field: str | None = None  # In a catalogue's record, the field that this is a value of.
 
 
 class Content(msgspec.Struct, array_like=True, gc=False):
@@ -55,6 +56,10 @@ class Content(msgspec.Struct, array_like=True, gc=False):
     base: str | None = None  # The page's own <base href>, unresolved.
     blocks: list[Block] = []
     truncated: bool = False
+
+    @property
+    def is_record(self) -> bool:
+        return bool(self.blocks and self.blocks[0].field)
 
 
 _encoder = msgspec.msgpack.Encoder()

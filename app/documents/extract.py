@@ -10,8 +10,10 @@ from app.documents.language import language_of
 from app.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
 from app.documents.pdf import read_pdf
 from app.documents.plain import read_plain_text
+from app.documents.record import read_record
 from app.documents.snippet import snippet_of
 from app.documents.text import is_binary
+from app.warc.record import RECORD_TYPE
 
 # Given a payload and its charset, a reader finds the title, base, blocks and declared language.
 Reader = Callable[[bytes, str], Content]
@@ -35,6 +37,7 @@ _READERS: dict[str, Reader] = {
     "text/plain": _textual(read_plain_text),
     "application/pdf": read_pdf,
     "application/x-pdf": read_pdf,
+    RECORD_TYPE: read_record,
 }
 
 

@@ -3,16 +3,23 @@
 import asyncio
 import fcntl
 from typing import BinaryIO
+from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.db.removals import begin_removal
+from app.db.removals import begin_removal, hold_off_removals
 from app.db.sql import fetch, fetch_value, statements
 from app.storage import claims
 from app.storage.models import Blob
 from app.storage.store import blob_path, side_files
 
 SQL = statements(__file__)
+
+
+async def release_artifacts(entry_id: UUID, paths: list[str]) -> bool:
+    """Drop files that are not indexed, and leave their blobs to the sweep. Call inside a transaction."""
+    await hold_off_removals()
+    return bool(await fetch(SQL["release_artifacts"], entry_id, paths))
 
 
 async def sweep_store() -> None:

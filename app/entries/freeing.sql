@@ -9,3 +9,7 @@ SELECT EXISTS (SELECT FROM artifact WHERE blob_id = $1) OR EXISTS (SELECT FROM l
 SELECT EXISTS (
     SELECT FROM blob JOIN job ON job.source_id = blob.offered_to
     WHERE sha256 = $1 AND kind = 'CRAWL' AND status = 'RUNNING' AND stage = 'CAPTURE' AND started_at <= released_at)
+
+-- name: release_artifacts
+WITH gone AS (DELETE FROM artifact WHERE entry_id = $1 AND path = ANY($2::text[]) RETURNING blob_id)
+UPDATE blob SET released_at = clock_timestamp() WHERE sha256 IN (SELECT blob_id FROM gone) RETURNING sha256

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from app.parsing.pool import ParseFailed, ParserPool
 from app.replay.bannered import bannered
+from app.replay.records import record_page
 from app.replay.rewriting import Rewriting, rewrite
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,16 @@ class Rewriters:
             )
         except ParseFailed as failure:
             log.warning("banner_not_added reason=%s", failure)
+            return None
+
+    async def show_record(self, payload: bytes, corrected_by: str | None) -> bytes | None:
+        """None for what is past the limits."""
+        try:
+            return await self._pool_for(payload).run(
+                record_page, payload, corrected_by, cpu_seconds=CPU_SECONDS
+            )
+        except ParseFailed as failure:
+            log.warning("record_not_shown reason=%s", failure)
             return None
 
     def _pool_for(self, payload: bytes) -> ParserPool:

@@ -17,6 +17,7 @@ class Payload:
     headers: Headers
     content_type: str | None
     chunks: AsyncIterator[bytes]  # Free of transfer and content encoding.
+    fields: Headers  # Of its WARC record.
 
 
 async def open_payload(capture: Capture) -> Payload:
@@ -32,7 +33,9 @@ async def open_payload(capture: Capture) -> Payload:
         stack.close()
         raise
     content_type = record.headers.get("Content-Type") if record.status else record.fields.get("Content-Type")
-    return Payload(record.headers, content_type or capture.media_type, _stream(first, rest, stack))
+    return Payload(
+        record.headers, content_type or capture.media_type, _stream(first, rest, stack), record.fields
+    )
 
 
 def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iterator[bytes]]:

@@ -16,6 +16,16 @@ async def seal_warcs(run: Run) -> None:
     entry = await Entry.filter(job_id=run.job.id).first()
     if entry is None:
         return
+    await seal_files(run, entry, remedy="crawl the site again")
+    async with run.transaction():
+        if await Artifact.exists(entry_id=entry.id):
+            entry.metadata["unfinished"] = run.job.failed_stage is not None
+            await entry.save(update_fields=["metadata"])
+        else:
+            await entry.delete()
+
+
+async def seal_files(run: Run, entry: Entry, *, remedy: str) -> None:
     for file in await JobFile.filter(job_id=run.job.id).order_by("name"):
         path = run.folder / file.name
         stored = await asyncio.to_thread(_keep, path, file)
@@ -29,17 +39,11 @@ async def seal_warcs(run: Run) -> None:
                     media_type="application/warc",
                 )
             if not stored or stored.size < file.committed:
-                loss = f"{file.name} was lost or cut short before it was stored; crawl the site again."
+                loss = f"{file.name} was lost or cut short before it was stored; {remedy}."
                 await log_event(run.job.id, "file_lost", loss)
                 advance.checkpoint |= {"shortfall": loss, "file_lost": True}
             await file.delete()
         path.unlink(missing_ok=True)
-    async with run.transaction():
-        if await Artifact.exists(entry_id=entry.id):
-            entry.metadata["unfinished"] = run.job.failed_stage is not None
-            await entry.save(update_fields=["metadata"])
-        else:
-            await entry.delete()
 
 
 def _keep(path: Path, file: JobFile) -> Stored | None:

@@ -17,10 +17,12 @@ from app.replay import pages
 from app.replay.addresses import Address, parse_address
 from app.replay.grants import holder_of, issue_grant
 from app.replay.lookup import Visit, address_of, find_capture
+from app.replay.records import deletion_page
 from app.replay.rewriting import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
 from app.snapshots.models import Capture
 from app.snapshots.payload import Payload, open_payload
 from app.snapshots.queries import neighbouring_captures
+from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
 
 _FRAMES = ("iframe", "frame")
 _WINDOWS = ("document", *_FRAMES)
@@ -68,6 +70,8 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         onward = replace(address, url=capture.location, at=capture.captured_at, capture_id=None)
         return _redirect(onward.path, _status(capture))
     payload = await open_payload(capture)
+    if capture.media_type in (RECORD_TYPE, DELETION_TYPE) and not address.untouched:
+        payload = await _record_as_page(request, capture, payload)
     media_type = (payload.content_type or "").partition(";")[0].strip().lower()
     if address.untouched or media_type not in REWRITTEN_TYPES:
         headers = confined(payload.content_type)
@@ -78,6 +82,18 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
         return await _shell(visit, capture)
     return await _rewritten(request, visit, capture, payload, media_type)
+
+
+async def _record_as_page(request: AnyRequest, capture: Capture, payload: Payload) -> Payload:
+    start, rest = await read_up_to(payload.chunks, MAX_PAYLOAD_BYTES)
+    if capture.media_type == DELETION_TYPE:
+        page = deletion_page()
+    else:
+        corrected_by = payload.fields.get(CORRECTED_BY_FIELD)
+        page = None if rest else await request.app.state.rewriters.show_record(start, corrected_by)
+    if page is None:
+        return replace(payload, chunks=joined(start, rest))
+    return replace(payload, content_type="text/html; charset=utf-8", chunks=joined(page, None))
 
 
 async def _shell(visit: Visit, capture: Capture) -> Response[Any]:

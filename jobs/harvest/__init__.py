@@ -1,0 +1,1 @@
+"""Harvests a catalogue, and packs what it gave."""

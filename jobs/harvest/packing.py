@@ -1,0 +1,110 @@
+"""Writes a harvest's result files: records.zip, errors.zip and errors.txt."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryFile
+from urllib.parse import unquote
+
+from tortoise.queryset import QuerySet
+
+from app.entries.models import Artifact, ArtifactRole, Entry
+from app.errors import Unavailable
+from app.harvests.models import FailedRecord, FailedRecordStatus
+from app.jobs.models import Job, JobEvent
+from app.storage.store import blob_path
+from app.storage.zipping import ZipWriter
+from app.warc.reader import scan
+from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Damage, Record
+
+_RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
+_FAILURES_AT_ONCE = 20  # Each comes with its bytes.
+_LARGEST_RECORD = 1 << 30
+_UNSAFE_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+
+
+async def pack_records(entry: Entry, path: Path) -> tuple[int, int]:
+    """Gives how many records and how many deletions the entry's WARCs hold."""
+    deletions = 0
+    async with _zip_at(path) as archive:
+        for warc in await Artifact.filter(entry_id=entry.id, role=ArtifactRole.WEB_ARCHIVE).order_by("id"):
+            if not blob_path(warc.blob_id).exists():
+                raise Unavailable(f"The file {warc.path} is missing from the store; restore it, then retry.")
+            items = scan(blob_path(warc.blob_id), wants=_is_record, limit=_LARGEST_RECORD)
+            while kinds := await asyncio.to_thread(_pack_some, items, archive, warc.path):
+                deletions += kinds.count(DELETION_TYPE)
+    return archive.count, deletions
+
+
+def _is_record(record: Record) -> bool:
+    return record.media_type == RECORD_TYPE
+
+
+def _pack_some(items: Iterator[Record | Damage], archive: ZipWriter, file: str) -> list[str | None]:
+    kinds = []
+    for item in islice(items, _RECORDS_AT_ONCE):
+        if isinstance(item, Damage) or item.problem:
+            raise Unavailable(f"The file {file} is damaged at byte {item.offset}; restore it, then retry.")
+        if item.payload is not None and item.date:
+            name = _member_name(archive.count + 1, unquote(item.fields.get(IDENTIFIER_FIELD, "")))
+            mark = ".corrected" if CORRECTED_BY_FIELD in item.fields else ""
+            archive.add(f"{name}{mark}.xml", item.payload, item.date)
+        kinds.append(item.media_type)
+    return kinds
+
+
+def page_errors(job: Job) -> QuerySet[JobEvent]:
+    return JobEvent.filter(job_id=job.id, name="page_failed")
+
+
+async def pack_errors(job: Job, entry: Entry, stored: int, zip_path: Path, text_path: Path) -> None:
+    failures = FailedRecord.filter(entry_id=entry.id)
+    with text_path.open("w", encoding="utf-8", newline="\n") as text:
+        text.write(
+            f"Records stored: {stored}\n"
+            f"Records failed: {await failures.filter(status=FailedRecordStatus.OPEN).count()}\n"
+            f"Records recovered or corrected since: {await failures.exclude(status=FailedRecordStatus.OPEN).count()}\n"
+            f"Page errors: {await page_errors(job).count()}\n\nPage errors\n"
+        )
+        last = 0
+        while events := await page_errors(job).filter(id__gt=last).order_by("id").limit(1000):
+            text.writelines(f"{one.at:%Y-%m-%dT%H:%M:%SZ}  {_one_line(one.message)}\n" for one in events)
+            last = events[-1].id
+        text.write("\nFailed records\n")
+        last = 0
+        async with _zip_at(zip_path) as archive:
+            while batch := await failures.filter(id__gt=last).order_by("id").limit(_FAILURES_AT_ONCE):
+                text.writelines(await asyncio.to_thread(_pack_failures, batch, archive, entry))
+                last = batch[-1].id
+
+
+def _pack_failures(failures: list[FailedRecord], archive: ZipWriter, entry: Entry) -> list[str]:
+    lines = []
+    for failure in failures:
+        name = f"{_member_name(archive.count + 1, failure.locator)}.xml"
+        archive.add(name, failure.received or b"", entry.archived_at)
+        notes = [name if failure.received else f"{name}, empty: nothing was received"]
+        notes += [] if failure.status is FailedRecordStatus.OPEN else [f"since {failure.status.lower()}"]
+        lines.append(f"{_one_line(failure.locator)}: {_one_line(failure.reason)} ({'; '.join(notes)})\n")
+    return lines
+
+
+@asynccontextmanager
+async def _zip_at(path: Path) -> AsyncIterator[ZipWriter]:
+    with path.open("wb") as file, TemporaryFile(dir=path.parent) as spool:
+        archive = ZipWriter(file, spool)
+        yield archive
+        await asyncio.to_thread(archive.finish)
+
+
+def _member_name(number: int, identifier: str) -> str:
+    """The number keeps names distinct, also where a file system ignores case."""
+    return f"{number:06}-{_UNSAFE_IN_NAME.sub('_', identifier)[-100:]}"
+
+
+def _one_line(text: str) -> str:
+    return _CONTROLS.sub(" ", text)
