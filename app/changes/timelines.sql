@@ -27,7 +27,7 @@ SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_a
         -- A harvest that ran to its end said which records there were, even if there were none.
         WHEN 'CATALOGUE' THEN EXISTS (
             SELECT FROM entry earlier WHERE earlier.source_id = e.source_id AND earlier.entity_kind = 'CATALOGUE'
-                AND earlier.archived_at < e.archived_at AND earlier.metadata -> 'unfinished' = 'false')
+                AND earlier.archived_at < e.archived_at AND earlier.metadata -> 'complete' = 'true')
         ELSE false
     END FROM entry e WHERE e.id = s.entry_id) AS can_be_new
 FROM unnest($1::bigint[], $2::timestamptz[]) AS stale (page_id, since),

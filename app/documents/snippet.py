@@ -32,7 +32,8 @@ def _is_prose(block: Block) -> bool:
     if block.kind not in _PROSE_KINDS or block.region is not Region.MAIN:
         return False
     prose = prose_length(block)
-    is_sentence = prose >= _SENTENCE_CHARS or block.text.endswith(_SENTENCE_ENDS)
+    # A record's short value that ends so is an initial or a doubt: "Smith, J.", "1650?".
+    is_sentence = prose >= _SENTENCE_CHARS or (block.text.endswith(_SENTENCE_ENDS) and not block.field)
     return is_sentence and prose * 3 > len(block.text)
 
 

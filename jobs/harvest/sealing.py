@@ -27,7 +27,8 @@ async def seal_harvest(run: Run) -> None:
     await seal_files(run, entry, remedy="run a full harvest")
     has_errors = await FailedRecord.exists(entry_id=entry.id) or await page_errors(run.job).exists()
     is_unfinished = run.job.failed_stage is not None
-    if is_unfinished and not has_errors and not await Artifact.exists(entry_id=entry.id):
+    has_listed = not is_unfinished and run.job.options.get("only_failed") is None
+    if not has_listed and not has_errors and not await Artifact.exists(entry_id=entry.id):
         async with run.transaction():
             await entry.delete()
         return
@@ -49,6 +50,8 @@ async def seal_harvest(run: Run) -> None:
             await add_artifact(entry.id, stored, role=role, path=path, media_type=media_type)
         await entry.refresh_from_db(["metadata"])
         entry.metadata |= {"unfinished": is_unfinished, "records": records, "deletions": deletions}
+        # Only after such a harvest is a record that was never seen before a new one.
+        entry.metadata["complete"] = has_listed and not run.job.checkpoint.get("shortfall")
         await entry.save(update_fields=["metadata"])
     if replaced:
         await sweep_store()

@@ -87,7 +87,7 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
 async def _record_as_page(request: AnyRequest, capture: Capture, payload: Payload) -> Payload:
     start, rest = await read_up_to(payload.chunks, MAX_PAYLOAD_BYTES)
     if capture.media_type == DELETION_TYPE:
-        page = deletion_page()
+        page: bytes | None = deletion_page()
     else:
         corrected_by = payload.fields.get(CORRECTED_BY_FIELD)
         page = None if rest else await request.app.state.rewriters.show_record(start, corrected_by)

@@ -103,6 +103,10 @@ def test_edits_are_by_field(old, new, expected):
     assert edits(frame.format(2020, old), frame.format(2021, new)) == expected
 
 
+def test_a_doubtful_date_is_not_taken_for_the_records_prose():
+    assert read("<r><name>Sconce</name><date>1650?</date></r>").snippet == "Sconce 1650?"
+
+
 def test_a_new_datestamp_is_no_content_and_a_new_order_of_authors_is():
     one, other = "<dc><by>Ann</by><by>Bo</by></dc>", "<dc><by>Bo</by><by>Ann</by></dc>"
     assert edits(oai(one), oai(one, "2025-02-02")) == []

@@ -133,6 +133,14 @@ async def test_records_are_added_only_after_a_complete_harvest_and_never_move(ha
     assert await changes() == [("1", "REMOVED"), ("3", "ADDED")]
 
 
+async def test_fetching_failed_records_again_is_no_complete_harvest(harvest):
+    for records in ({}, {"1": record("A")}):
+        await harvest(records, job=await make_job(kind=JobKind.HARVEST, options={"only_failed": [1]}))
+    assert await Entry.all().count() == 1
+    await harvest({"2": record("B")})
+    assert await changes() == []
+
+
 async def test_the_same_edit_to_every_record_is_content_in_each(harvest):
     for rights in ("Closed", "Open"):
         await harvest({str(n): record(f"Study {n}", rights) for n in range(8)})
