@@ -7,7 +7,19 @@ from litestar import Litestar
 
 from app.api.compat import routes as compat
 from app.api.failures import failure_response
-from app.api.routes import cdx, content, exports, feeds, health, imports, memento, metrics, replay, sign_in
+from app.api.routes import (
+    cdx,
+    content,
+    exports,
+    feeds,
+    health,
+    imports,
+    memento,
+    metrics,
+    records,
+    replay,
+    sign_in,
+)
 from app.api.routes.graphql import GraphQLDoor
 from app.changes.watching import change_watcher
 from app.console import routes as console
@@ -27,6 +39,7 @@ def create_app() -> Litestar:
             *sign_in.ROUTES,
             *imports.ROUTES,
             *content.ROUTES,
+            *records.ROUTES,
             *replay.ROUTES,
             *memento.ROUTES,
             *cdx.ROUTES,

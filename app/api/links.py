@@ -3,6 +3,7 @@
 from urllib.parse import quote
 
 from app.entries.models import Artifact, Entry
+from app.harvests.models import FailedRecord
 from app.replay.lookup import address_of
 from app.snapshots.models import Snapshot
 from app.sources.models import Source
@@ -18,6 +19,10 @@ def replay_url(snapshot: Snapshot) -> str:
 
 def download_url(artifact: Artifact) -> str:
     return f"/files/{artifact.entry_id}/{quote(artifact.path)}"
+
+
+def failed_record_url(record: FailedRecord, version: str) -> str:
+    return f"/failed-records/{record.entry_id}/{record.id}/{version}"
 
 
 def wacz_url(of: Entry | Source) -> str:

@@ -18,7 +18,10 @@ def showing_progress() -> AbstractContextManager[Show]:
 
 
 def tally(job: Job) -> str:
-    return f"{job.done:,} of {job.total:,} done" + (f", {job.failed:,} failed" if job.failed else "")
+    counts = f"{job.done:,} of {job.total:,} done" + (f", {job.failed:,} failed" if job.failed else "")
+    if (recovery := job.recovery) and recovery["made"]:
+        counts += f", {recovery['processed']:,} of {recovery['made']:,} recovery attempts processed"
+    return counts
 
 
 def _phase(job: Job) -> str:

@@ -12,8 +12,9 @@ from app.cli.progress import showing_progress, tally
 from app.cli.running import administrator
 from app.db.connection import CONNECTION_ERRORS
 from app.errors import Conflict
+from app.harvests.options import HarvestStrategy
 from app.jobs.control import REDONE_FROM
-from app.jobs.models import Job, JobEvent, JobStatus
+from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStatus
 from app.jobs.watching import job_watcher
 from app.workers.cover import has_lasting_worker, keep_covered
 
@@ -23,7 +24,7 @@ _EXITS = {
     JobStatus.CANCELLED: Exit.FAILED,
     JobStatus.PAUSED: Exit.PAUSED,
 }
-_SUMMED_UP = ("failed", "paused")  # Events whose message the closing sentence repeats.
+_SUMMED_UP = ("failed", "paused", "sampled")  # Events whose message the closing report repeats.
 _ENDINGS = {
     JobStatus.SUCCEEDED: "succeeded",
     JobStatus.PARTIAL: "finished in part",
@@ -44,7 +45,8 @@ async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = F
         job = await start(viewer)
         if not detach:
             job = await wait_for(viewer, job, last_event)
-        return report(job)
+        is_sample = job.is_finished and job.options.get("strategy") == HarvestStrategy.SAMPLE
+        return await _report_sample(job) if is_sample else report(job)
 
 
 async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> Job:
@@ -115,6 +117,21 @@ def report(job: Job) -> Exit:
     return _EXITS.get(job.status, Exit.SUCCEEDED)
 
 
+async def _report_sample(job: Job) -> Exit:
+    """A sample stores nothing, so what it read is its result."""
+    read = [event.message for event in await JobEvent.filter(job_id=job.id, name="sampled").order_by("id")]
+    failures = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id")
+    read += [f"{item.locator} failed: {item.error}" for item in failures]
+
+    def draw() -> None:
+        for record in read:
+            output.say(record)
+        output.say(_summary(job))
+
+    output.result(job_document(job) | {"sample": read}, draw)
+    return _EXITS.get(job.status, Exit.SUCCEEDED)
+
+
 def _summary(job: Job) -> str:
     subject = f"Job {job.id} ({job.name})"
     if job.status is JobStatus.PAUSED:
@@ -125,7 +142,10 @@ def _summary(job: Job) -> str:
     sentences = [f"{subject} {_ENDINGS[job.status]}: {tally(job)}."]
     if job.error:
         sentences.append(job.error.rstrip(".") + ".")
-    if job.failed:
+    if job.failed and job.kind is JobKind.HARVEST:
+        if job.options.get("strategy") != HarvestStrategy.SAMPLE:
+            sentences.append("`perdure records --status open` lists what failed, to fetch again or correct.")
+    elif job.failed:
         sentences.append(f"`perdure jobs show {job.id}` lists what failed.")
         if job.kind in REDONE_FROM and job.status is not JobStatus.CANCELLED:
             sentences.append(f"`perdure jobs retry {job.id} --failed` tries it again.")
@@ -140,7 +160,8 @@ def job_document(job: Job) -> dict[str, Any]:
         "status": job.status,
         "stage": job.stage,
         "error": job.error,
-        "progress": {"done": job.done, "failed": job.failed, "total": job.total},
+        "progress": {"done": job.done, "failed": job.failed, "total": job.total}
+        | ({"recovery": job.recovery} if job.recovery else {}),
         "createdAt": job.created_at,
         "startedAt": job.started_at,
         "finishedAt": job.finished_at,

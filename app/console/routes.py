@@ -17,6 +17,7 @@ SECTIONS = [
     "search",
     "page",
     "snapshots",
+    "records",
     "compare",
     "changes",
     "site-edits",

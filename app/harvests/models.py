@@ -21,6 +21,8 @@ class FailedRecordStatus(StrEnum):
 class FailedRecord(Model):
     """A record that a harvest could not take, kept for review and for the next run to ask for again."""
 
+    ENTRY_COLUMNS = ("entry_id",)
+
     id = fields.BigIntField(primary_key=True)
     entry: "fields.ForeignKeyRelation[Entry]" = fields.ForeignKeyField(
         "models.Entry", related_name=False, db_index=True

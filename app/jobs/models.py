@@ -123,6 +123,13 @@ class Job(Model):
         return CleanupStatus.CLEANED if self.cleaned_at else CleanupStatus.NONE
 
     @property
+    def recovery(self) -> dict[str, int] | None:
+        """A harvest's requests for single records: how many were `made`, and how many `processed`."""
+        counts = self.checkpoint.get("recovery") or {}
+        shown = {name: counts.get(name, 0) for name in ("made", "processed")}
+        return shown if self.kind is JobKind.HARVEST else None
+
+    @property
     def counts_since_retry(self) -> tuple[int, int]:
         """Done and failed, for the error policy: whoever retries a job has accepted its earlier failures."""
         done, failed = self.checkpoint.get("retried_at") or (0, 0)

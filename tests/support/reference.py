@@ -6,6 +6,7 @@ import click
 
 from app.cli.main import root
 from app.crawls.options import CrawlOptions
+from app.harvests.options import HarvestOptions
 from app.settings import PREFIX, Settings
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -27,10 +28,11 @@ def _spelt(value):
     return f"`{','.join(map(str, value)) if isinstance(value, tuple) else value}`"
 
 
-def crawl_options_reference():
+def options_reference(model):
     yield "\n| Option | Default | Meaning |\n|---|---|---|"
-    for name, field in CrawlOptions.model_fields.items():
-        yield f"| `{name}` | {_spelt(field.get_default(call_default_factory=True))} | {field.description} |"
+    for name, field in model.model_fields.items():
+        default = "needed" if field.is_required() else _spelt(field.get_default(call_default_factory=True))
+        yield f"| `{name}` | {default} | {field.description} |"
 
 
 def commands_reference(parent=None):
@@ -47,7 +49,8 @@ def commands_reference(parent=None):
 PAGES = {
     "settings.md": settings_reference,
     "commands.md": commands_reference,
-    "crawling.md": crawl_options_reference,
+    "crawling.md": lambda: options_reference(CrawlOptions),
+    "harvesting.md": lambda: options_reference(HarvestOptions),
 }
 
 

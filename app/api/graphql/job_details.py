@@ -74,11 +74,26 @@ publish_enum(
 )
 
 
+@strawberry.type(
+    description="A harvest's attempts at single records, into which it breaks a page that fails."
+)
+class Recovery:
+    made: BigInt = field("How many were called for.")
+    processed: BigInt = field("How many of them have ended, either way.")
+
+
 @object_type("How far a job has come, counted in its own items: URLs, records or files.")
 class JobProgressType(View[Job]):
     done: BigInt = field("Items that were dealt with.")
     failed: BigInt = field("Items that failed.")
     total: BigInt = field("Items known so far. This grows as a crawl finds more.")
+
+    @resolver("A harvest's recovery attempts; null for other kinds.")
+    def recovery(self) -> Recovery | None:
+        counts = self.row.recovery
+        return (
+            Recovery(made=BigInt(counts["made"]), processed=BigInt(counts["processed"])) if counts else None
+        )
 
     @resolver("How many things an ARCHIVE job was asked for; null for other kinds.")
     def requested(self) -> int | None:

@@ -51,7 +51,7 @@ publish_enum(
     "Which records a harvest takes.",
     FULL="All of them.",
     MODIFIED="Those modified since the last good run, and those that failed.",
-    SAMPLE="The first few, which are listed as the job's items and not stored.",
+    SAMPLE="The first few, which are shown in the job's events and not stored.",
 )
 publish_enum(
     Visibility,

@@ -25,6 +25,7 @@ export const ROUTES = {
   "/site-edits/:id": { load: () => import("./views/site-edit.js"), under: "/changes" },
   "/entries": { load: () => import("./views/entries.js") },
   "/entries/:id": { load: () => import("./views/entry.js") },
+  "/records/:id": { load: () => import("./views/record.js"), under: "/entries" },
   "/taxonomy": { load: () => import("./views/taxonomy.js"), under: "/entries", needs: "admin" },
   "/jobs": { load: () => import("./views/jobs.js"), needs: "user" },
   "/jobs/:id": { load: () => import("./views/job.js"), needs: "user" },

@@ -24,6 +24,7 @@ from app.sources.service import create_source
 from tests.support.access import knock, mutation, query, route, subscription
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, make_entry, make_job, make_user, open_to_strangers
+from tests.support.failed_records import make_failed_record
 
 CALLERS = ("stranger", "user", "owner", "administrator")
 ANYBODY, USERS, OWNER, ADMIN = "yyyy", "-yyy", "--yy", "---y"
@@ -54,6 +55,8 @@ DOORS = [
     query(OWNER, "jobs { totalCount nodes { id } }"),
     query(OWNER, "job(id: $job) { id }"),
     query(OWNER, "jobCounts { count }"),
+    query(OWNER, "failedRecords { totalCount nodes { id } }"),
+    query(OWNER, 'failedRecord(id: $record, entry: "$entry") { id }'),
     query(USERS, "taxonomyNodes { totalCount nodes { id } }"),
     query(USERS, 'taxonomyNode(node: "$node") { id }'),
 
@@ -74,6 +77,7 @@ DOORS = [
     route(ADMIN, "/metrics"),
     route(OWNER, "/raw/{entry}/{snapshot}", "/raw/$entry/$snapshot"),
     route(OWNER, "/files/{entry}/{path}", "/files/$entry/pages.warc.gz"),
+    route(OWNER, "/failed-records/{entry}/{record}/{version}", "/failed-records/$entry/$record/received"),
     route(OWNER, "/replay/{address}", "/replay/$entry.$snapshot/20240102120000id_/$url"),
     route(OWNER, "/web/{address}", "/web/20240102120000id_/$url"),
     route(OWNER, "/timegate/{url}", "/timegate/$url"),
@@ -107,6 +111,9 @@ DOORS = [
     mutation(ADMIN, "archiveStart", 'locators: ["$served"], source: "example"'),
     mutation(ADMIN, "archiveStart", 'locators: ["$served"], allowPrivate: true'),
     mutation(ADMIN, "crawlStart", 'url: "$served", source: "$name"'),
+    mutation(ADMIN, "harvestStart", 'url: "$served", protocol: OAI_PMH, source: "$name"'),
+    mutation(ADMIN, "failedRecordRefetch", "ids: [$new_record]"),
+    mutation(ADMIN, "failedRecordCorrect", 'id: $new_record, xml: "<record><priref>2</priref></record>"'),
     mutation(ADMIN, "indexStart", 'entry: "$entry"'),
     mutation(ADMIN, "diffStart", 'entry: "$entry"'),
     mutation(OWNER, "jobCancel", "id: $queued_job"),
@@ -187,6 +194,9 @@ async def things(api, admin, owner, site, configure):
         creation = f'mutation {{ taxonomyNodeCreate(input: {{name: "{await name()}"}}) {{ taxonomyNode {{ id }} }} }}'
         return (await api(creation))["taxonomyNodeCreate"]["taxonomyNode"]["id"]
 
+    async def new_record():
+        return (await make_failed_record(await stored_entry(owner), served)).id
+
     async def new_source():
         return (
             await create_source(admin, {"code": await name(), "name": "New", "start_urls": [served]})
@@ -200,13 +210,14 @@ async def things(api, admin, owner, site, configure):
 
     await new_token()
     await make_job(owner=owner)
-    makers = (name, link, new_entry, new_node, new_source, new_token, new_user)
+    makers = (name, link, new_entry, new_node, new_record, new_source, new_token, new_user)
     return {maker.__name__: maker for maker in makers} | {
         "owner": owner.user_id,
         "entry": entry.id,
         "job": entry.job_id,
         "url": f"{SITE}/a",
         "served": served,
+        "record": (await make_failed_record(entry, served)).id,
         "snapshot": (await Snapshot.get(entry_id=entry.id, url=f"{SITE}/a")).id,
         "change": (await Change.filter(entry_id=entry.id).first()).pk,
         "site_edit": (await SiteEdit.first()).pk,

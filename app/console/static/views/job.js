@@ -71,6 +71,8 @@ function measures(job) {
         figure("Done", number(progress.done)),
         figure("Failed", number(progress.failed)),
         figure(job.isFinished ? "Total" : "Known so far", number(progress.total)),
+        progress.recovery && figure("Recovery attempts", number(progress.recovery.made)),
+        progress.recovery && figure("Of those, processed", number(progress.recovery.processed)),
         activity?.rate != null && figure("Each second", activity.rate.toFixed(1)),
       ),
     activity?.current && h("p", { class: "url job-current", dir: "auto" }, `Now: ${activity.current}`),
@@ -81,10 +83,10 @@ function measures(job) {
 
 /**
  * @param {Api.Job} job
- * @param {{start_urls?: string[], visibility?: string}} options
+ * @param {{start_urls?: string[], url?: string, visibility?: string}} options
  */
 function details({ source, owner, createdAt, startedAt, finishedAt, cleanedAt, retries }, options) {
-  const [start, ...others] = options.start_urls ?? [];
+  const [start, ...others] = options.start_urls ?? [options.url];
   return facts([
     ["Source", source && h("a", { href: `/sources/${source.code}` }, source.code)],
     ["From", start && (others.length ? `${start} and ${number(others.length)} more` : start)],

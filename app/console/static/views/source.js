@@ -6,9 +6,11 @@ import { address, go, redraw } from "../lib/navigation.js";
 import { paged } from "../lib/paging.js";
 import { badge, deferred, empty, facts, notice, pageHead, section, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
+import { failedRecords } from "./records/list.js";
 import { crawlFacts } from "./sources/crawl.js";
 import { editor, RULES } from "./sources/editor.js";
 import { shownLines } from "./sources/fields.js";
+import { harvestFacts } from "./sources/harvest.js";
 import { scheduleText } from "./sources/schedule.js";
 
 await useStyles("sources");
@@ -36,6 +38,7 @@ export default async function ({ id: code, parameters }) {
           "Editions",
           deferred(() => editions(code)),
         ),
+        source.kind === "HARVEST" && deferred(() => failedRecords({ source: code, status: "OPEN" })),
       ),
       stack(holdings(source), session.isAdmin && setup(source)),
     ),
@@ -117,7 +120,7 @@ function setup(source) {
   return card("How it runs", [
     ["Schedule", scheduleText(source)],
     ["Next run", nextRunAt && moment(nextRunAt)],
-    ...crawlFacts(source),
+    ...(source.harvestOptions ? harvestFacts(source.harvestOptions) : crawlFacts(source)),
     ["New entries", defaultVisibility && words(defaultVisibility)],
     ...rules,
     ["Logs in with", credentials && [...credentials.cookieNames, ...credentials.headerNames].join(", ")],

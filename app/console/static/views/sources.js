@@ -14,7 +14,7 @@ export default async function ({ parameters }) {
   const more = async (/** @type {string | null} */ after) => (await query("Sources", { after })).sources;
   const none = empty(
     "No sources yet",
-    session.isAdmin ? "Add one to crawl a site on a schedule." : "None is open to you.",
+    session.isAdmin ? "Add one to crawl a site or harvest a catalogue on a schedule." : "None is open to you.",
   );
   return stack(
     pageHead("Sources", {

@@ -4,6 +4,7 @@ import { collection } from "./collection.js";
 import { file } from "./file.js";
 import { player } from "./player.js";
 import { posts } from "./posts.js";
+import { records } from "./records.js";
 import { webArchive } from "./web-archive.js";
 
 /** @type {Record<Api.Representation, (entry: Api.Entry) => Promise<import("../../lib/dom.js").Child>>} */
@@ -14,4 +15,5 @@ export const REPRESENTATIONS = {
   AUDIO: player,
   POST: posts,
   COLLECTION: collection,
+  RECORDS: records,
 };

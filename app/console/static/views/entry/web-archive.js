@@ -33,7 +33,7 @@ export async function webArchive({ id, summary, entityKind, waczUrl, visibility,
         h("a", { class: "button", href: waczUrl, download: true }, "Export as WACZ"),
       ),
     ),
-    paged({ first, more, render: (snapshot) => row(snapshot, isByLink), none }),
+    paged({ first, more, render: (snapshot) => snapshotRow(snapshot, isByLink), none }),
   ];
 }
 
@@ -41,7 +41,7 @@ export async function webArchive({ id, summary, entityKind, waczUrl, visibility,
  * @param {Api.Snapshot} snapshot
  * @param {boolean} isByLink
  */
-function row({ id, title, url, statusCode, replayUrl }, isByLink) {
+export function snapshotRow({ id, title, url, statusCode, replayUrl }, isByLink) {
   return h(
     "li",
     {},

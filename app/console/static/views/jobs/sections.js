@@ -6,6 +6,7 @@ import { counted, moment, number, words } from "../../lib/format.js";
 import { address } from "../../lib/navigation.js";
 import { paged } from "../../lib/paging.js";
 import { badge, section } from "../../lib/parts.js";
+import { failedRecords } from "../records/list.js";
 
 /** @typedef {(job: Api.Job) => Promise<HTMLElement | null>} Section Gives null if it has nothing to say. */
 
@@ -15,7 +16,8 @@ import { badge, section } from "../../lib/parts.js";
  */
 export const SECTIONS = [
   results,
-  (job) => items(job, "Failed items", "FAILED"),
+  async (job) =>
+    (job.kind === "HARVEST" && (await failedRecords({ job: job.id }))) || items(job, "Failed items", "FAILED"),
   async (job) => (job.kind === "ARCHIVE" ? items(job, "Items", null) : items(job, "Skipped items", "SKIPPED")),
   events,
 ];

@@ -9,6 +9,7 @@ export const KINDS = {
   CRAWL: "Crawl",
   IMPORT: "Import",
   ARCHIVE: "Archiving",
+  HARVEST: "Harvest",
   INDEX: "Indexing",
   DIFF: "Comparison",
   DELETE: "Deletion",

@@ -6,8 +6,10 @@ import { field, form, select } from "../../lib/forms.js";
 import { go } from "../../lib/navigation.js";
 import { pageHead, stack, toast } from "../../lib/parts.js";
 import { crawlFields, crawlInput } from "./crawl.js";
-import { group, linesControl, linesOf, pair } from "./fields.js";
+import { group, linesControl, linesOf, pair, shownFor } from "./fields.js";
+import { harvestFields, harvestInput, PROTOCOLS } from "./harvest.js";
 import { scheduleFields } from "./schedule.js";
+import { secretFields, secretInput } from "./secrets.js";
 
 const TEXTS = ["name", "description", "baseUrl", "defaultVisibility", "schedule", "timeZone"];
 /** @type {[name: keyof Api.ChangeRules, label: string, hint: string][]} */
@@ -20,7 +22,17 @@ export const RULES = [
 /** @param {Api.Source | null} source Null for a new one. */
 export function editor(source) {
   const back = source ? `/sources/${source.code}` : "/sources";
-  const fields = [basics(source), crawlFields(source), scheduleFields(source), ruleFields(source)];
+  /** @type {[string, string][]} */
+  const harvests = Object.entries(PROTOCOLS).map(([value, name]) => [value, `Harvesting a catalogue: ${name}`]);
+  const method = select("method", [["CRAWL", "Crawling a site"], ...harvests], source?.harvestOptions?.protocol);
+  const fields = [
+    basics(source, method),
+    shownFor(method, ["CRAWL"], crawlFields(source)),
+    shownFor(method, Object.keys(PROTOCOLS), harvestFields(source, method)),
+    scheduleFields(source),
+    ruleFields(source),
+    secretFields(source),
+  ];
   const element = form(source ? "Save" : "Create source", fields, save);
   element.classList.add("source-form");
   element.lastElementChild?.append(h("a", { class: "button", href: back }, "Cancel"));
@@ -39,7 +51,10 @@ export function editor(source) {
     const input = {
       code,
       ...Object.fromEntries(texts),
-      ...crawlInput(edited, source),
+      ...(values.method === "CRAWL"
+        ? { ...crawlInput(edited, source), harvestOptions: "method" in edited ? null : undefined }
+        : harvestInput(values, edited, source)),
+      ...secretInput(values, edited),
       changeRules: RULES.some(([name]) => name in edited) ? Object.fromEntries(rules) : undefined,
     };
     await mutate(source ? "SourceUpdate" : "SourceCreate", { input });
@@ -52,8 +67,11 @@ export function editor(source) {
   return stack(pageHead(source ? `Edit ${source.name}` : "New source", { above }), element);
 }
 
-/** @param {Api.Source | null} source */
-function basics(source) {
+/**
+ * @param {Api.Source | null} source
+ * @param {HTMLSelectElement} method
+ */
+function basics(source, method) {
   const code = h("input", { name: "code", required: true, autocapitalize: "none", spellcheck: "false" });
   const visibility = select(
     "defaultVisibility",
@@ -71,8 +89,13 @@ function basics(source) {
       !source && field("Code", code, "Lower-case letters, digits and hyphens. It never changes."),
     ),
     field("Description", h("textarea", { name: "description", rows: 2, dir: "auto" }, source?.description)),
+    field("Captured by", method),
     pair(
-      field("Home address", h("input", { name: "baseUrl", value: source?.baseUrl, inputmode: "url" })),
+      field(
+        "Home address",
+        h("input", { name: "baseUrl", value: source?.baseUrl, inputmode: "url" }),
+        "For a catalogue, its endpoint.",
+      ),
       field("Visibility of new entries", visibility),
     ),
   );

@@ -32,3 +32,17 @@ export const group = (title, ...fields) =>
 
 /** @param {...import("../../lib/dom.js").Child} fields */
 export const pair = (...fields) => h("div", { class: "abreast" }, ...fields);
+
+/**
+ * Fields that count only while a menu has one of some values. Otherwise the form neither checks nor sends them.
+ * @param {HTMLSelectElement} menu
+ * @param {string[]} values
+ * @param {import("../../lib/dom.js").Child[]} fields
+ */
+export function shownFor(menu, values, fields) {
+  const holder = h("fieldset", { class: "conditional" }, fields);
+  const follow = () => (holder.hidden = holder.disabled = !values.includes(menu.value));
+  menu.addEventListener("change", follow);
+  follow();
+  return holder;
+}

@@ -1,0 +1,153 @@
+"""Reading the records that a harvest could not take, asking for them again, and correcting them."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass
+from uuid import UUID
+
+from tortoise.expressions import Subquery
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.paging import Listing
+from app.db.sql import lock_until_commit
+from app.entries.models import Entry
+from app.entries.visibility import Access, visible
+from app.errors import Conflict, Invalid, LimitReached, NotFound
+from app.harvests.corrections import checked_correction
+from app.harvests.models import FailedRecord, FailedRecordStatus
+from app.harvests.options import HarvestPlan, HarvestStrategy
+from app.jobs.models import FINISHED, Job, JobKind
+from app.jobs.queries import get_job
+from app.jobs.submission import create_job, offer
+from app.sources.models import Source
+from app.sources.service import get_source, require_enabled
+from app.validation import checked
+
+MAX_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True)
+class RecordFilter:
+    source: str | None = None
+    job: int | None = None
+    entry: UUID | None = None
+    status: FailedRecordStatus | None = None
+
+
+async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[FailedRecord]:
+    access = Access.CONTENT | Access.BY_LINK if wanted.entry else Access.CONTENT
+    records = visible(FailedRecord, viewer, access)
+    if wanted.entry:
+        records = records.filter(entry_id=wanted.entry)
+    if wanted.source is not None:
+        of_source = Entry.filter(source_id=(await get_source(viewer, wanted.source)).id)
+        records = records.filter(entry_id__in=Subquery(of_source.values("id")))
+    if wanted.job is not None:
+        of_job = Entry.filter(job_id=(await get_job(viewer, wanted.job)).id)
+        records = records.filter(entry_id__in=Subquery(of_job.values("id")))
+    return Listing(records.filter(status=wanted.status) if wanted.status else records)
+
+
+async def find_failed_record(
+    viewer: Viewer, record_id: int, entry: UUID | None = None
+) -> FailedRecord | None:
+    """Its id can be guessed, so one of an unlisted entry opens only together with that entry's."""
+    return await (await list_failed_records(viewer, RecordFilter(entry=entry))).rows.get_or_none(id=record_id)
+
+
+async def get_failed_record(viewer: Viewer, record_id: int, entry: UUID | None = None) -> FailedRecord:
+    if record := await find_failed_record(viewer, record_id, entry):
+        return record
+    raise _unknown(record_id, "id")
+
+
+def bytes_of(record: FailedRecord, *, corrected: bool = False) -> bytes:
+    content = record.correction if corrected else record.received
+    if not content:
+        lack = "has no correction" if corrected else "brought no bytes, since its endpoint sent none"
+        raise NotFound(f"Failed record {record.id} {lack}.")
+    return content
+
+
+async def refetch_records(viewer: Viewer, ids: Sequence[int] = (), entry: UUID | None = None) -> Job:
+    """Ask again for these records, or for all of an entry's that are open."""
+    viewer.require_admin("fetch failed records again")
+    if bool(ids) == bool(entry):
+        raise Invalid("Give either the ids of failed records, or their entry.", "ids")
+    if entry:
+        still_open = FailedRecord.filter(entry_id=entry, status=FailedRecordStatus.OPEN)
+        ids = [one for (one,) in await still_open.order_by("id").limit(MAX_AT_ONCE + 1).values_list("id")]
+        if not ids:
+            raise NotFound("That entry has no open failed record; `perdure records` lists them.", "entry")
+    async with in_transaction():
+        job = await _begin(viewer, sorted(set(ids)), "ids")
+        # A correction that was never stored would otherwise be taken in place of the endpoint's answer.
+        await FailedRecord.filter(id__in=ids).update(correction=None, corrected_by_id=None)
+    await offer(job)
+    return job
+
+
+async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes) -> Job:
+    """Store a mended version in a record's place. What was received stays beside it."""
+    viewer.require_admin("correct failed records")
+    correction = await asyncio.to_thread(checked_correction, xml)
+    async with in_transaction():
+        job = await _begin(viewer, [record_id], "id")
+        await FailedRecord.filter(id=record_id).update(correction=correction, corrected_by_id=viewer.user_id)
+    await offer(job)
+    return job
+
+
+async def _begin(viewer: Viewer, ids: list[int], field: str) -> Job:
+    """A job that asks as the failed one did, since a record's position means nothing in another search."""
+    if len(ids) > MAX_AT_ONCE:
+        raise LimitReached(f"Over {MAX_AT_ONCE:,} records are too many; harvest the source again.", field)
+    await lock_until_commit("review of failed records")
+    entries = await Entry.filter(id__in=await _entries_of(ids, field))
+    plans = [await _plan_of(entry) for entry in entries]
+    asked = {(e.source_id, e.visibility, *_listing_of(plan)) for e, plan in zip(entries, plans, strict=True)}
+    if len(asked) > 1:
+        raise Invalid("Those records come from different harvests; take one entry's at a time.", field)
+    source = await Source.get(id=entries[0].source_id)
+    require_enabled(source)
+    for job in await Job.filter(source_id=source.id, kind=JobKind.HARVEST, status__not_in=FINISHED):
+        if not set(ids).isdisjoint(job.options.get("only_failed") or ()):
+            raise Conflict(f"Job {job.id} already has that in hand; let it finish, or cancel it.", field)
+    again = {
+        "only_failed": ids,
+        "visibility": entries[0].visibility,
+        "strategy": HarvestStrategy.FULL,
+        "continue_on_error": True,
+        "error_threshold": 0,
+    }
+    return await create_job(viewer, JobKind.HARVEST, source, plans[0].model_dump(mode="json") | again)
+
+
+async def _entries_of(ids: list[int], field: str) -> set[UUID]:
+    rows = await FailedRecord.filter(id__in=ids).values_list("id", "status", "entry_id")
+    if missing := set(ids) - {row[0] for row in rows}:
+        raise _unknown(min(missing), field)
+    for record_id, status, _ in rows:
+        if status != FailedRecordStatus.OPEN:
+            raise Conflict(
+                f"Failed record {record_id} is already {status.lower()}, and needs no more.", field
+            )
+    return {row[2] for row in rows}
+
+
+async def _plan_of(entry: Entry) -> HarvestPlan:
+    job = await Job.get_or_none(id=entry.job_id) if entry.job_id else None
+    if job is None or entry.is_condemned:
+        raise Conflict("The harvest of those records is gone or being deleted; harvest the source again.")
+    return checked(HarvestPlan, job.options)
+
+
+def _listing_of(plan: HarvestPlan) -> tuple[str | None, ...]:
+    return plan.url, plan.protocol, plan.database, plan.search, plan.prefix, plan.set
+
+
+def _unknown(record_id: int, field: str) -> NotFound:
+    return NotFound(
+        f"There is no failed record {record_id} open to you; `perdure records` lists them.", field
+    )
