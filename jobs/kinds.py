@@ -6,6 +6,8 @@ from jobs.crawl.sealing import seal_warcs
 from jobs.crawl.steps import crawl
 from jobs.delete.steps import delete_entry
 from jobs.diff.steps import compare_again, compare_pages
+from jobs.harvest.sealing import seal_harvest
+from jobs.harvest.steps import harvest
 from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
 from jobs.index.steps import index_again, index_entries
@@ -24,6 +26,10 @@ KINDS = {
         [Step(JobStage.STORE, require_archives), Step(JobStage.INDEX, index_entries), _DIFF], slots=4
     ),
     JobKind.ARCHIVE: Kind([Step(JobStage.CAPTURE, archive_items), _INDEX, _DIFF], slots=8),
+    JobKind.HARVEST: Kind(
+        [Step(JobStage.CAPTURE, harvest), Step(JobStage.STORE, seal_harvest, always=True), _INDEX, _DIFF],
+        slots=4,
+    ),
     JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
     # Once begun it goes on to the end, since half an entry is of no use.

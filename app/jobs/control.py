@@ -15,7 +15,11 @@ from app.sources.service import require_enabled
 SQL = statements(__file__)
 
 # The kinds whose failed items can be tried again, each with the stage that works off its PENDING items.
-REDONE_FROM = {JobKind.CRAWL: JobStage.CAPTURE, JobKind.ARCHIVE: JobStage.CAPTURE}
+REDONE_FROM = {
+    JobKind.CRAWL: JobStage.CAPTURE,
+    JobKind.ARCHIVE: JobStage.CAPTURE,
+    JobKind.HARVEST: JobStage.CAPTURE,
+}
 
 
 async def cancel_job(viewer: Viewer, job_id: int) -> Job:

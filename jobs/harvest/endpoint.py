@@ -1,0 +1,129 @@
+"""Asks a catalogue's endpoint: in its turn, again if the trouble may pass, and with the reply read elsewhere."""
+
+import asyncio
+import io
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+
+from app.harvests.options import HarvestPlan
+from app.network import urls
+from app.network.client import FetchFailed, HttpClient, UnusableAnswer
+from app.network.login import Login
+from app.network.pacing import Pacer, retry_after
+from app.network.reply import Reply
+from app.parsing.pool import ParseFailed, ParserPool
+from app.warc.payload import leading
+from jobs.harvest.markup import Element, parse
+from jobs.harvest.protocol import Fault
+from jobs.worker.run import JobFailed
+
+T = TypeVar("T")
+
+MAX_REPLY_BYTES = 32 * 1024**2
+RETRY_SECONDS = (0.25, 1.0)
+MAX_HOLDS = 5
+MAX_REDIRECTS = 5
+
+
+class Refusal(Fault):
+    """The endpoint has named an error in its protocol's own terms, which says more than a status does."""
+
+    codes: tuple[str, ...] = ()
+
+
+class Endpoint:
+    def __init__(
+        self, plan: HarvestPlan, client: HttpClient, login: Login | None, parsers: ParserPool
+    ) -> None:
+        self._plan = plan
+        self._client = client
+        self._login = login
+        self._parsers = parsers
+        self._pacer = Pacer()
+
+    async def ask(
+        self, query: Mapping[str, str | int | None], reader: Callable[[Element], T], *, patient: bool = True
+    ) -> T:
+        """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL."""
+        url, waits, holds = self._url(query), list(RETRY_SECONDS if patient else ()), 0
+        while True:
+            try:
+                reply = await self._follow(url)
+                hold = retry_after(reply.headers.get("Retry-After"), reply.headers.get("Date"))
+                if reply.status in (429, 503) and hold is not None and (holds := holds + 1) <= MAX_HOLDS:
+                    await self._pacer.hold(urls.authority(reply.exchange.url), max(hold, RETRY_SECONDS[0]))
+                    continue
+                return await self._understand(reply, reader)
+            except Fault as fault:
+                if not waits or holds > MAX_HOLDS or (isinstance(fault, Refusal) and fault.codes):
+                    raise
+            await asyncio.sleep(waits.pop(0))
+
+    async def read(self, data: bytes, reader: Callable[[Element], T], charset: str | None = None) -> T:
+        try:
+            return await self._parsers.run(_read, data, charset, reader)
+        except ParseFailed as error:
+            raise Fault(f"The XML cannot be read: {error}.") from None
+
+    def _url(self, query: Mapping[str, str | int | None]) -> str:
+        parts, ours = urlsplit(self._plan.url), {name.lower() for name in query}
+        kept = [pair for pair in parse_qsl(parts.query, True) if pair[0].lower() not in ours]
+        asked = [(name, str(value)) for name, value in query.items() if value is not None]
+        return parts._replace(query=urlencode(kept + asked, quote_via=quote), fragment="").geturl()
+
+    async def _follow(self, url: str) -> Reply:
+        for _ in range(MAX_REDIRECTS + 1):
+            reply = await self._download(url)
+            if not (target := reply.location and urls.resolve(reply.location, url)):
+                return reply
+            url = target
+        raise Fault(f"The endpoint redirects more than {MAX_REDIRECTS} times.")
+
+    async def _download(self, url: str) -> Reply:
+        await self._pacer.turn(urls.authority(url), self._plan.delay_seconds)
+        headers = {"Accept": "application/xml, text/xml, */*;q=0.1"}
+        if login := self._login if self._login and self._login.covers(url) else None:
+            headers |= login.headers
+            if login.cookies:
+                headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in login.cookies.items())
+        limits = MAX_REPLY_BYTES, self._plan.timeout_seconds
+        try:
+            exchange = await self._client.download(
+                url, io.BytesIO(), headers=headers, max_bytes=limits[0], max_seconds=limits[1]
+            )
+        except FetchFailed as failure:
+            if failure.final:
+                raise JobFailed(str(failure)) from None
+            may_quote_secrets = login and isinstance(failure, UnusableAnswer)
+            raise Fault(
+                "The endpoint sent no usable answer." if may_quote_secrets else str(failure)
+            ) from None
+        return Reply.of(exchange)
+
+    async def _understand(self, reply: Reply, reader: Callable[[Element], T]) -> T:
+        if reply.status in (401, 403):
+            raise JobFailed(
+                f"The endpoint refuses the harvest with HTTP {reply.status}; "
+                "check the source's credentials, then retry the job."
+            )
+        data = await asyncio.to_thread(leading, reply.content(), MAX_REPLY_BYTES + 1)
+        try:
+            if len(data) > MAX_REPLY_BYTES or reply.exchange.truncated == "length":
+                raise Fault(f"The reply is larger than the limit of {MAX_REPLY_BYTES >> 20} MB.")
+            if reply.exchange.truncated:
+                raise Fault("The reply stalled or broke off before its end.")
+            # The body is read whatever the status, since Zenodo says "no records" with a 422.
+            result = await self.read(data, reader, reply.charset)
+            if reply.status != 200:
+                raise Fault("The status contradicts the reply.")
+        except Fault as fault:
+            if reply.status != 200 and not isinstance(fault, Refusal):
+                fault = Fault(f"The endpoint answered HTTP {reply.status}.")
+            fault.received = data
+            raise fault from None
+        return result
+
+
+def _read(data: bytes, charset: str | None, reader: Callable[[Element], T]) -> T:
+    return reader(parse(data, charset))

@@ -1,0 +1,89 @@
+"""Keeps failed records for review, and settles them once they arrive. Writes belong in a fenced transaction."""
+
+from collections.abc import AsyncIterator, Sequence
+from typing import Any, NamedTuple
+
+from tortoise import timezone
+from tortoise.expressions import Subquery
+from tortoise.queryset import QuerySet
+
+from app.entries.models import Entry
+from app.harvests.models import FailedRecord, FailedRecordStatus
+from app.harvests.options import HarvestPlan
+from app.validation import storable
+from jobs.harvest.protocol import Record, Wanted
+
+_BATCH = 500
+
+
+class Failure(NamedTuple):
+    locator: str
+    request: dict[str, Any]
+    reason: str
+    received: bytes | None
+
+
+def _open(entry: Entry) -> QuerySet[FailedRecord]:
+    """Those of every harvest of the same source with the same query."""
+    harvests = Entry.filter(source_id=entry.source_id, identity_id=entry.identity_id)
+    return FailedRecord.filter(entry_id__in=Subquery(harvests.values("id")), status=FailedRecordStatus.OPEN)
+
+
+async def keep(entry: Entry, plan: HarvestPlan, failures: Sequence[Failure]) -> None:
+    for locator, request, reason, received in failures:
+        latest = {"reason": storable(reason)} | ({"received": received} if received else {})
+        if (
+            plan.only_failed is not None
+        ):  # It stays with the harvest that it is missing from, as it came then.
+            await FailedRecord.filter(id=request["failed_record"]).update(reason=latest["reason"])
+        elif not await FailedRecord.filter(entry_id=entry.id, locator=locator).update(**latest):
+            await FailedRecord.create(
+                entry_id=entry.id,
+                locator=locator,
+                identifier=request.get("identifier"),
+                request=request,
+                **latest,
+            )
+
+
+async def settle(entry: Entry, arrived: Sequence[tuple[Record, Wanted | None]]) -> None:
+    now, names = timezone.now(), []
+    for record, asked in arrived:
+        is_corrected = record.corrected_by is not None
+        status = FailedRecordStatus.CORRECTED if is_corrected else FailedRecordStatus.RECOVERED
+        if asked and (row := asked.request.get("failed_record")):
+            await FailedRecord.filter(id=row).update(
+                status=status, settled_at=now, identifier=record.identifier
+            )
+        # A position names the same record only if it was asked for on that record's account.
+        own = [record.identifier, *([asked.locator] if asked and "job" in asked.request else [])]
+        if is_corrected:
+            await _open(entry).filter(locator__in=own).update(status=status, settled_at=now)
+        else:
+            names += own
+    if names and await _open(entry).exists():
+        await (
+            _open(entry).filter(locator__in=names).update(status=FailedRecordStatus.RECOVERED, settled_at=now)
+        )
+
+
+async def settle_nameless(entry: Entry) -> None:
+    """After a full list without a failure, whatever once failed at some position has arrived."""
+    nameless = _open(entry).filter(identifier__isnull=True)
+    await nameless.update(status=FailedRecordStatus.RECOVERED, settled_at=timezone.now())
+
+
+async def to_ask_again(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted]]:
+    if plan.only_failed is None:
+        rows = _open(entry).exclude(entry_id=entry.id)
+    else:
+        rows = FailedRecord.filter(id__in=plan.only_failed)
+    last = 0
+    while (
+        batch := await rows.filter(id__gt=last)
+        .order_by("id")
+        .limit(_BATCH)
+        .values("id", "locator", "request")
+    ):
+        yield [Wanted(row["locator"], row["request"] | {"failed_record": row["id"]}) for row in batch]
+        last = batch[-1]["id"]

@@ -1,0 +1,58 @@
+"""What earlier harvests of the same source, with the same query, tell this one."""
+
+import json
+from collections.abc import AsyncIterator
+from datetime import datetime, timedelta
+from urllib.parse import unquote
+
+from tortoise.expressions import Q
+
+from app.db.sql import fetch, statements
+from app.entries.models import Entry
+from app.harvests.options import HarvestPlan, HarvestProtocol
+from app.harvests.records import record_url
+from app.jobs.models import JobStatus
+from app.network.urls import hashed
+from app.warc.record import DELETION_TYPE
+from jobs.harvest.protocol import Wanted
+
+SQL = statements(__file__)
+QUERY = {HarvestProtocol.ADLIB: ("search", "database"), HarvestProtocol.OAI_PMH: ("set", "prefix")}
+OVERLAP = timedelta(minutes=10)  # For clocks that differ, and edits that were under way.
+_BATCH = 2000
+
+
+def identity(plan: HarvestPlan) -> str:
+    selection = getattr(plan, QUERY[plan.protocol][0])
+    return f"catalogue:{record_url(plan, '')} {json.dumps(selection or None, ensure_ascii=False)}"
+
+
+async def note_whole_list(entry: Entry, began: str) -> None:
+    await entry.refresh_from_db(["metadata"])
+    entry.metadata["listed_at"] = began
+    await entry.save(update_fields=["metadata"])
+
+
+async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime | None:
+    """A good run read its list to the end. Records that failed in it are asked for again by name."""
+    has_ended_well = Q(job__status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)) | Q(job_id__isnull=True)
+    earlier = Entry.filter(has_ended_well, source_id=source_id, identity_id=hashed(identity(plan)))
+    for entry in await earlier.order_by("-archived_at").limit(_BATCH).select_related("job"):
+        if (began := entry.metadata.get("listed_at")) and not (
+            entry.job and entry.job.checkpoint.get("file_lost")
+        ):
+            return datetime.fromisoformat(began) - OVERLAP
+    return None
+
+
+async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted]]:
+    """Every record that the archive takes to exist. The ledger drops those that this harvest has met."""
+    stem, last = record_url(plan, ""), 0
+    while pages := await fetch(
+        SQL["standing"], entry.source_id, entry.identity_id, DELETION_TYPE, last, _BATCH
+    ):
+        names = [
+            unquote(url.removeprefix(stem)) for _, url, stands in pages if stands and url.startswith(stem)
+        ]
+        yield [Wanted(name, {"identifier": name, "unlisted": True}) for name in names]
+        last = pages[-1][0]

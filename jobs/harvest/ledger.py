@@ -1,0 +1,178 @@
+"""Commits what a harvest has got, in groups. A job has one item for each record, so none counts twice."""
+
+import asyncio
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from app.db.sql import columns, fetch, statements
+from app.entries.models import Entry
+from app.harvests.options import HarvestPlan
+from app.harvests.records import record_url
+from app.jobs.lifecycle import Advance, log_event
+from app.jobs.models import JobFile
+from app.jobs.models import JobItemStatus as Status
+from app.network.urls import hashed
+from app.validation import storable
+from jobs.crawl.recorder import Recorder
+from jobs.harvest import failures
+from jobs.harvest.failures import Failure
+from jobs.harvest.protocol import Record, Wanted
+from jobs.worker.run import Run
+
+SQL = statements(__file__)
+_SAMPLE_CHARACTERS = 4000
+
+
+class Outcome(NamedTuple):
+    result: Record | Failure | None
+    asked: Wanted | None = None
+
+
+class _Item(NamedTuple):
+    status: Status
+    error: str | None = None
+    detail: Mapping[str, Any] = {}
+
+
+class Ledger:
+    def __init__(self, run: Run, plan: HarvestPlan, entry: Entry | None, recorder: Recorder) -> None:
+        """A sample has no entry."""
+        self._run = run
+        self._plan = plan
+        self._entry = entry
+        self._recorder = recorder
+        self._lock = asyncio.Lock()
+        self._is_torn = False
+        self.has_news = asyncio.Event()
+
+    @property
+    def known(self) -> int:
+        """How many distinct records the job has met, whatever became of them."""
+        job, recovery = self._run.job, self._run.job.checkpoint["recovery"]
+        return int(
+            job.done + job.failed + job.checkpoint["deleted"] + recovery["made"] - recovery["processed"]
+        )
+
+    async def commit(
+        self,
+        outcomes: Sequence[Outcome] = (),
+        wanted: Sequence[Wanted] = (),
+        *,
+        checkpoint: Mapping[str, Any] | None = None,
+        page_error: str | None = None,
+        last: bool = False,
+    ) -> int:
+        """Gives how many of the records are new to the job."""
+        async with self._lock:
+            if self._is_torn:  # The file holds records whose items were never written.
+                await asyncio.Future()  # Whoever tore it is ending the attempt.
+            self._is_torn, known = True, self.known
+            before = await self._statuses(outcomes, wanted)
+            items, news = _merged(before, outcomes, wanted)
+            for record in news:
+                if isinstance(record, Record):
+                    await self._store(record)
+            marks = self._recorder.marks(last=last)
+            await self._recorder.sync(marks)
+            job_id = self._run.job.id
+            async with self._run.transaction() as advance:
+                await self._write(items)
+                await self._report(outcomes, news, page_error)
+                files = [
+                    JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks
+                ]
+                await JobFile.bulk_create(
+                    files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"]
+                )
+                advance.checkpoint = dict(checkpoint or {})
+                self._count(advance, before, items)
+            self._recorder.forget(marks)
+            self._is_torn = False
+            if wanted:
+                self.has_news.set()
+            return self.known - known
+
+    async def _statuses(self, outcomes: Sequence[Outcome], wanted: Sequence[Wanted]) -> dict[str, Status]:
+        keys = [item_key(part[0]) for outcome in outcomes for part in outcome if part]
+        keys += [item_key(one.locator) for one in wanted]
+        return {name: Status(status) for name, status in await fetch(SQL["statuses"], self._run.job.id, keys)}
+
+    async def _store(self, record: Record) -> None:
+        if self._entry is None:
+            return
+        url = record_url(self._plan, record.identifier)
+        if record.xml is None:
+            await self._recorder.deletion(url, record.identifier)
+        else:
+            await self._recorder.record(url, record.identifier, record.xml, corrected_by=record.corrected_by)
+
+    async def _write(self, items: Mapping[str, _Item | None]) -> None:
+        rows = [(item_key(n), n, i.status, i.error, json.dumps(i.detail)) for n, i in items.items() if i]
+        if rows:
+            await fetch(SQL["write"], self._run.job.id, *columns(rows))
+        if dropped := [item_key(name) for name, item in items.items() if not item]:
+            await fetch(SQL["drop"], self._run.job.id, dropped)
+
+    async def _report(
+        self, outcomes: Sequence[Outcome], news: Sequence[Record | Failure], page_error: str | None
+    ) -> None:
+        job_id = self._run.job.id
+        if page_error:
+            await log_event(job_id, "page_failed", page_error)
+        if self._entry:
+            await failures.keep(self._entry, self._plan, [new for new in news if isinstance(new, Failure)])
+            arrived = [(record, asked) for record, asked in outcomes if isinstance(record, Record)]
+            await failures.settle(self._entry, arrived)
+            return
+        for new in news:
+            if isinstance(new, Record) and new.xml:
+                await log_event(
+                    job_id, "sampled", f"{new.identifier}: {new.xml.decode()[:_SAMPLE_CHARACTERS]}"
+                )
+
+    def _count(
+        self, advance: Advance, before: Mapping[str, Status], items: Mapping[str, _Item | None]
+    ) -> None:
+        job = self._run.job
+        gained = Counter(item.status for item in items.values() if item)
+        lost = Counter(before[name] for name in items if name in before)
+        advance.done, advance.failed = gained[Status.DONE], gained[Status.FAILED] - lost[Status.FAILED]
+        made = job.checkpoint["recovery"]["made"] + gained[Status.PENDING]
+        processed = job.checkpoint["recovery"]["processed"] + lost[Status.PENDING]
+        deleted = job.checkpoint["deleted"] + gained[Status.SKIPPED]
+        advance.checkpoint |= {"recovery": {"made": made, "processed": processed}, "deleted": deleted}
+        state = job.checkpoint | advance.checkpoint
+        expected = (state["expected"] or 0) - deleted if state["cursor"] else 0
+        met = job.done + advance.done + job.failed + advance.failed + made - processed
+        advance.total = max(expected, met) - job.total
+        advance.activity = {"current": next(reversed(items))} if items else None
+
+
+def item_key(locator: str) -> UUID:
+    return hashed(f"record {locator}")
+
+
+def _merged(
+    before: Mapping[str, Status], outcomes: Sequence[Outcome], wanted: Sequence[Wanted]
+) -> tuple[dict[str, _Item | None], list[Record | Failure]]:
+    """The items that change, with None for those that go, and the results that are no repeats."""
+    items: dict[str, _Item | None] = {}
+    news: dict[str, Record | Failure] = {}
+    # Records come first, so that one which both arrived and failed counts as arrived.
+    for result, asked in sorted(outcomes, key=lambda outcome: isinstance(outcome.result, Failure)):
+        if asked and before.get(asked.locator) is Status.PENDING:
+            items.setdefault(asked.locator, None)  # A position gives way to the record found there.
+        if result is None or (name := result[0]) in news or before.get(name) in (Status.DONE, Status.SKIPPED):
+            continue
+        news[name] = result
+        if isinstance(result, Failure):
+            items[name] = _Item(Status.FAILED, storable(result.reason), result.request)
+        else:
+            items[name] = _Item(Status.DONE) if result.xml else _Item(Status.SKIPPED, "It has been deleted.")
+    for name, request in wanted:
+        if name not in before:
+            items.setdefault(name, _Item(Status.PENDING, detail=request))
+    return items, list(news.values())

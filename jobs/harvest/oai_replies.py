@@ -1,0 +1,91 @@
+"""Reads the replies of OAI-PMH 2.0. This runs in parser processes."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from jobs.harvest.endpoint import Refusal
+from jobs.harvest.markup import Element, number
+from jobs.harvest.protocol import Fault, Record
+
+# The errors that would only be repeated. Servers make up others for faults that may pass.
+_CODES = (
+    "badArgument",
+    "badResumptionToken",
+    "badVerb",
+    "cannotDisseminateFormat",
+    "idDoesNotExist",
+    "noRecordsMatch",
+    "noSetHierarchy",
+)
+
+
+class Listed(NamedTuple):
+    records: list[Record]  # With those that are deleted.
+    named: list[str]  # Those of which only the header came.
+    token: str
+    total: int | None
+    served_at: datetime | None
+
+
+def read_list(root: Element) -> Listed:
+    body = _body(root, "ListRecords", "ListIdentifiers", "GetRecord")
+    records, named = [], []
+    for element in body.children:
+        if element.name == "header" and not _is_deleted(element):
+            named.append(_identifier(element))
+        elif element.name in ("header", "record"):
+            records.append(_record(element))
+    token = body.find("resumptionToken")
+    total = number(token.attributes.get("completeListSize", "")) if token else None
+    return Listed(records, named, body.text("resumptionToken"), total, _moment(root.text("responseDate")))
+
+
+def read_counts_seconds(root: Element) -> bool:
+    return "hh" in _body(root, "Identify").text("granularity").lower()
+
+
+def read_correction(root: Element) -> Record:
+    element = root.find("GetRecord", "record") or root
+    return Record(element.text("header", "identifier"), element.document())
+
+
+def _body(root: Element, *verbs: str) -> Element:
+    if root.name != "OAI-PMH":
+        raise Fault(f"The reply is <{root.name[:50]}>, not OAI-PMH.")
+    if errors := root.all("error"):
+        said = "; ".join(f"{error.attributes.get('code', '')} {error.text()}".strip() for error in errors)
+        refusal = Refusal(f"The endpoint reports an error: {said[:500].rstrip('.')}.")
+        refusal.codes = tuple(code for error in errors if (code := error.attributes.get("code")) in _CODES)
+        raise refusal
+    for body in root.children:
+        if body.name in verbs:
+            return body
+    raise Fault("The reply has neither a result nor an error.")
+
+
+def _record(element: Element) -> Record:
+    header = element.find("header") or element
+    identifier = _identifier(header)
+    if _is_deleted(header):
+        return Record(identifier, None)
+    if not (metadata := element.find("metadata")) or not metadata.children:
+        raise Fault(f"The record {identifier[:200]} is empty.")
+    return Record(identifier, element.document())
+
+
+def _identifier(header: Element) -> str:
+    if not (identifier := header.text("identifier")):
+        raise Fault("A record has no identifier.")
+    return identifier
+
+
+def _is_deleted(header: Element) -> bool:
+    return header.attributes.get("status") == "deleted"
+
+
+def _moment(text: str) -> datetime | None:
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(text)
+        return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return None

@@ -1,0 +1,110 @@
+"""Asks for the job's pending records one by one, a few at a time."""
+
+import asyncio
+
+from app.accounts.models import User
+from app.concurrency import gather_or_cancel
+from app.errors import Unavailable
+from app.harvests.models import FailedRecord
+from app.harvests.options import HarvestPlan
+from app.jobs.models import JobItem, JobItemStatus
+from app.jobs.policy import ErrorPolicy
+from jobs.harvest.failures import Failure
+from jobs.harvest.ledger import Ledger, Outcome, item_key
+from jobs.harvest.protocol import Catalogue, Fault, Record, Wanted
+from jobs.worker.run import JobFailed, Run
+
+AT_ONCE = 4
+MAX_FAILED_BEFORE_ANY = 200  # Even with no threshold.
+_BATCH = 16
+_KEPT_BYTES = 8 * 1024**2
+_MOVED = "The list has shifted, so its position no longer finds it; a full harvest will."
+
+
+class Recovery:
+    def __init__(self, run: Run, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger) -> None:
+        self._run = run
+        self._plan = plan
+        self._catalogue = catalogue
+        self._ledger = ledger
+        self._slots = asyncio.Semaphore(AT_ONCE)
+        self._latest = "see the job's failed items."
+
+    async def accompany(self, listing: asyncio.Future[None]) -> None:
+        """Work until the list has ended and nothing is pending."""
+        listing.add_done_callback(lambda _: self._ledger.has_news.set())
+        while True:
+            self._ledger.has_news.clear()
+            is_last = listing.done()
+            await self.drain()
+            if is_last:
+                return
+            await self._ledger.has_news.wait()
+
+    async def drain(self) -> None:
+        pending = JobItem.filter(job_id=self._run.job.id, status=JobItemStatus.PENDING)
+        while items := await pending.order_by("id").limit(_BATCH):
+            outcomes = await gather_or_cancel(*(self._attempt(Wanted(i.locator, i.detail)) for i in items))
+            if failed := [outcome.result for outcome in outcomes if isinstance(outcome.result, Failure)]:
+                await self._require_life()
+                self._latest = f"{failed[-1].locator}: {failed[-1].reason}"
+            await self._ledger.commit(outcomes)
+            self.judge()
+
+    def judge(self) -> None:
+        if self._run.job.checkpoint["followed_up"]:
+            return  # Records that are known to be bad say nothing about the endpoint.
+        done, failed = self._run.job.counts_since_retry
+        if reason := ErrorPolicy(error_threshold=self._plan.error_threshold).reason_to_stop(
+            done, failed, self._latest
+        ):
+            raise JobFailed(reason)
+        if failed >= MAX_FAILED_BEFORE_ANY and not self._run.job.done:
+            raise JobFailed(
+                f"{failed:,} records failed and none arrived; mend the cause, then retry the job. "
+                f"The last: {self._latest}"
+            )
+
+    async def _require_life(self) -> None:
+        """An outage is not the records' fault, so they stay pending. A correction asks nothing of the endpoint."""
+        if self._plan.only_failed is not None:
+            return
+        try:
+            await self._catalogue.probe()
+        except Fault as fault:
+            raise Unavailable(
+                f"The endpoint has stopped working. {fault} Retry the job once it is back."
+            ) from None
+
+    async def _attempt(self, wanted: Wanted) -> Outcome:
+        try:
+            async with self._slots:
+                return Outcome(await self._correction(wanted) or await self._fetch(wanted), wanted)
+        except Fault as fault:
+            request = {"job": self._run.job.id} | wanted.request
+            locator = wanted.locator
+            # Once it has failed, another record may have come to lie at its position.
+            if fault.identifier and "job" not in wanted.request:
+                locator = request["identifier"] = fault.identifier
+            received = fault.received and fault.received[:_KEPT_BYTES]
+            return Outcome(Failure(locator, request, str(fault), received), wanted)
+
+    async def _fetch(self, wanted: Wanted) -> Record | None:
+        record = await self._catalogue.single(wanted.request)
+        if (failed_in := wanted.request.get("job")) and "identifier" not in wanted.request:
+            stored = JobItem.filter(job_id=failed_in, status=JobItemStatus.DONE)
+            if record is None or await stored.filter(key=item_key(record.identifier)).exists():
+                raise Fault(_MOVED)
+        return record
+
+    async def _correction(self, wanted: Wanted) -> Record | None:
+        if self._plan.only_failed is None:
+            return None
+        row = await FailedRecord.get_or_none(id=wanted.request["failed_record"])
+        if row is None or row.correction is None:
+            return None
+        record = await self._catalogue.corrected(row.correction, row.identifier)
+        if not record.identifier:
+            raise Fault("The correction does not say which record it is; add its priref or identifier.")
+        author = await User.get(id=row.corrected_by_id or self._run.job.owner_id)
+        return record._replace(corrected_by=author.username)

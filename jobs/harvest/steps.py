@@ -1,0 +1,83 @@
+"""The CAPTURE stage of a harvest."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import closing
+
+from app.concurrency import both
+from app.entries.models import Entry
+from app.errors import Unavailable
+from app.harvests.options import HarvestPlan, HarvestProtocol, HarvestStrategy
+from app.network import urls
+from app.network.client import HttpClient
+from app.network.guard import AddressGuard
+from app.settings import VERSION
+from app.sources.credentials import login_for
+from app.storage.store import make_folder
+from app.validation import checked
+from jobs.crawl.recorder import Recorder
+from jobs.harvest import failures, history
+from jobs.harvest.adlib import AdLib
+from jobs.harvest.beginning import begin
+from jobs.harvest.endpoint import Endpoint
+from jobs.harvest.ledger import Ledger
+from jobs.harvest.listing import Listing
+from jobs.harvest.oai import OaiPmh
+from jobs.harvest.protocol import Catalogue
+from jobs.harvest.recovery import Recovery
+from jobs.worker.run import Run
+
+PROTOCOLS: dict[HarvestProtocol, Callable[[HarvestPlan, Endpoint], Catalogue]] = {
+    HarvestProtocol.ADLIB: AdLib,
+    HarvestProtocol.OAI_PMH: OaiPmh,
+}
+
+
+async def harvest(run: Run) -> None:
+    job, plan = run.job, checked(HarvestPlan, run.job.options)
+    await asyncio.to_thread(make_folder, run.folder)
+    guard = AddressGuard([urls.host(plan.url)] if plan.allow_private else ())
+    info = {"software": f"Perdure {VERSION}", "format": "WARC File Format 1.1", "isPartOf": job.name}
+    async with HttpClient(guard, timeout=plan.timeout_seconds) as client:
+        endpoint = Endpoint(plan, client, await login_for(job.source_id), run.parsers)
+        catalogue = PROTOCOLS[plan.protocol](plan, endpoint)
+        entry = await begin(run, plan, catalogue)
+        with closing(Recorder(run.folder, f"{job.name}-{job.id}-{job.attempt:03}", info)) as recorder:
+            ledger = Ledger(run, plan, entry, recorder)
+            recovery = Recovery(run, plan, catalogue, ledger)
+            listing = Listing(run, plan, catalogue, ledger, recovery)
+            reading = asyncio.ensure_future(listing.read())
+            await both(reading, recovery.accompany(reading))
+            if listing.dead_end:
+                raise Unavailable(listing.dead_end)
+            if entry and not job.checkpoint["followed_up"]:
+                await _follow_up(run, plan, catalogue, entry, ledger)
+                await recovery.drain()
+            await ledger.commit(last=True)
+
+
+async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, ledger: Ledger) -> None:
+    """The list has ended. Queue the records that it left out: those that failed before, and those that may be gone."""
+    state = run.job.checkpoint
+    # The count is saved, since what is queued below adds to it.
+    await ledger.commit(checkpoint={"listed": state["listed"] or ledger.known})
+    shortfall = None
+    if catalogue.lists_exactly and state["listed"] < (state["expected"] or 0):
+        shortfall = (
+            f"The endpoint counts {state['expected']:,} records but listed {state['listed']:,} distinct ones, "
+            "as when it is edited meanwhile; harvest it again."
+        )
+    is_whole = plan.only_failed is None and not shortfall
+    is_clean = is_whole and not state["since"] and not run.job.failed
+    if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state["since"]):
+        async for wanted in failures.to_ask_again(entry, plan):
+            await ledger.commit(wanted=wanted)
+    if is_clean and catalogue.lists_exactly:
+        async for wanted in history.unlisted(entry, plan):
+            await ledger.commit(wanted=wanted)
+    async with run.transaction() as advance:
+        if is_clean:
+            await failures.settle_nameless(entry)
+        if is_whole:
+            await history.note_whole_list(entry, state["began"])
+        advance.checkpoint = {"followed_up": True, "shortfall": shortfall}
