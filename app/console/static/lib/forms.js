@@ -62,7 +62,8 @@ export function form(label, fields, submit) {
   /** @param {unknown} error */
   function explain(error) {
     fill(refusal, notice("bad", messageOf(error))).hidden = false;
-    const control = error instanceof ApiError && error.field && element.elements.namedItem(error.field);
+    const control =
+      error instanceof ApiError && error.field && element.querySelector(`[name="${CSS.escape(error.field)}"]:enabled`);
     if (control instanceof HTMLElement) {
       control.closest("details")?.setAttribute("open", "");
       control.setAttribute("aria-invalid", "true");

@@ -40,7 +40,7 @@ export const pair = (...fields) => h("div", { class: "abreast" }, ...fields);
  * @param {import("../../lib/dom.js").Child[]} fields
  */
 export function shownFor(menu, values, fields) {
-  const holder = h("fieldset", { class: "conditional" }, fields);
+  const holder = h("fieldset", { class: "conditional" }, ...fields);
   const follow = () => (holder.hidden = holder.disabled = !values.includes(menu.value));
   menu.addEventListener("change", follow);
   follow();

@@ -60,11 +60,11 @@ export function harvestFields(source, method) {
       field("Go on past records that fail", box("continueOnError"), "A failing page is asked for record by record."),
       pair(
         field(
-          "Stop once this % of records has failed",
+          "Stop at this % of failures",
           input("errorThreshold", { ...amount, max: 100, placeholder: "10" }),
           "0 for no limit.",
         ),
-        field("Seconds to wait for an answer", input("timeoutSeconds", amount)),
+        field("Timeout in seconds", input("timeoutSeconds", amount)),
         field("Seconds between requests", input("delaySeconds", amount)),
       ),
     ),

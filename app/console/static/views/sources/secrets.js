@@ -37,7 +37,11 @@ export function secretFields(source) {
           h("input", { name: "hookUrl", value: webhook?.url, inputmode: "url" }),
           "It is told of content changes and failed jobs.",
         ),
-        field("Signing secret", secret("hookSecret"), webhook && "Type it again to change anything here."),
+        field(
+          "Signing secret",
+          secret("hookSecret"),
+          webhook ? "Type it again to change anything here." : "whsec_ and then 24 to 64 random bytes in base64.",
+        ),
       ),
       field(
         "The receiver is on a private network",
