@@ -112,7 +112,7 @@ class FailedRecordRefetchInput:
 @input_type("A record, and its corrected version.")
 class FailedRecordCorrectInput:
     id: strawberry.ID = field("The failed record's id.")
-    xml: str = field("The whole `record` element, well-formed.")
+    xml: str = field("The `record` element, alone or within its reply.")
 
 
 @strawberry.type

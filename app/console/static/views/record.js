@@ -51,7 +51,7 @@ function version(title, text, href) {
 /** @param {Api.FailedRecord} record */
 function corrector({ id, received, correction }) {
   const attributes = { name: "xml", rows: 12, required: true, spellcheck: "false", class: "record-text" };
-  const hint = "One whole record element. It is marked as your correction, and the original is kept.";
+  const hint = "The record, alone or within its reply. It is marked as your correction, and the original is kept.";
   const fields = [field("Corrected XML", h("textarea", attributes, correction ?? received), hint)];
   return section(
     "Correct it",
