@@ -675,7 +675,7 @@ class Migration(migrations.Migration):
                 (
                     "source_kind",
                     fields.CharEnumField(
-                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nCATALOGUE: CATALOGUE",
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nDATA_REPOSITORY: DATA_REPOSITORY\nCATALOGUE: CATALOGUE",
                         enum_type=SourceKind,
                         max_length=32,
                     ),
@@ -683,7 +683,7 @@ class Migration(migrations.Migration):
                 (
                     "entity_kind",
                     fields.CharEnumField(
-                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nCATALOGUE: CATALOGUE",
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nDATASET: DATASET\nCATALOGUE: CATALOGUE",
                         enum_type=EntityKind,
                         max_length=32,
                     ),
@@ -692,7 +692,7 @@ class Migration(migrations.Migration):
                     "representation",
                     fields.CharEnumField(
                         default=Representation.WEB_ARCHIVE,
-                        description="WEB_ARCHIVE: WEB_ARCHIVE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPOST: POST\nCOLLECTION: COLLECTION\nRECORDS: RECORDS",
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPOST: POST\nCOLLECTION: COLLECTION\nFILESET: FILESET\nRECORDS: RECORDS",
                         enum_type=Representation,
                         max_length=32,
                     ),
@@ -750,7 +750,7 @@ class Migration(migrations.Migration):
                 (
                     "role",
                     fields.CharEnumField(
-                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER\nRECORDS: RECORDS\nERRORS: ERRORS",
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER\nDATA: DATA\nBUNDLE: BUNDLE\nRECORDS: RECORDS\nERRORS: ERRORS",
                         enum_type=ArtifactRole,
                         max_length=32,
                     ),
@@ -1044,7 +1044,7 @@ class Migration(migrations.Migration):
                     "source_kind",
                     fields.CharEnumField(
                         null=True,
-                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nCATALOGUE: CATALOGUE",
+                        description="WEB: WEB\nIMPORT: IMPORT\nMEDIA_SITE: MEDIA_SITE\nX: X\nDATA_REPOSITORY: DATA_REPOSITORY\nCATALOGUE: CATALOGUE",
                         enum_type=SourceKind,
                         max_length=32,
                     ),
@@ -1053,7 +1053,7 @@ class Migration(migrations.Migration):
                     "entity_kind",
                     fields.CharEnumField(
                         null=True,
-                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nCATALOGUE: CATALOGUE",
+                        description="SITE: SITE\nPAGE: PAGE\nFILE: FILE\nVIDEO: VIDEO\nAUDIO: AUDIO\nPLAYLIST: PLAYLIST\nCHANNEL: CHANNEL\nFEED: FEED\nPOST: POST\nTHREAD: THREAD\nDATASET: DATASET\nCATALOGUE: CATALOGUE",
                         enum_type=EntityKind,
                         max_length=32,
                     ),
