@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
+from app.datasets.manifest import DatasetStrategy
 from app.entries.models import Visibility
 from app.jobs.policy import ErrorPolicy
 
@@ -13,6 +14,7 @@ class ArchiveKind(StrEnum):
     FILE = "FILE"
     MEDIA = "MEDIA"
     POST = "POST"
+    DATASET = "DATASET"
 
 
 class ArchiveOptions(ErrorPolicy):
@@ -22,6 +24,12 @@ class ArchiveOptions(ErrorPolicy):
     )
     max_items: int = Field(
         10_000, ge=1, le=100_000, description="Take at most this many from a playlist, channel or feed."
+    )
+    strategy: DatasetStrategy | None = Field(
+        None, description="How to keep a dataset, instead of choosing by its size."
+    )
+    latest_version: bool = Field(
+        False, description="Take the latest version where a DOI names all of a dataset's."
     )
     allow_private: bool = Field(
         False, description="Admit the locators' own hosts even at non-public addresses. For administrators."

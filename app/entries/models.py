@@ -27,6 +27,7 @@ class SourceKind(StrEnum):
     IMPORT = "IMPORT"
     MEDIA_SITE = "MEDIA_SITE"
     X = "X"
+    DATA_REPOSITORY = "DATA_REPOSITORY"
     CATALOGUE = "CATALOGUE"
 
 
@@ -43,6 +44,7 @@ class EntityKind(StrEnum):
     FEED = "FEED"
     POST = "POST"
     THREAD = "THREAD"
+    DATASET = "DATASET"
     CATALOGUE = "CATALOGUE"
 
 
@@ -55,6 +57,7 @@ class Representation(StrEnum):
     AUDIO = "AUDIO"
     POST = "POST"
     COLLECTION = "COLLECTION"
+    FILESET = "FILESET"
     RECORDS = "RECORDS"
 
 
@@ -68,6 +71,8 @@ class ArtifactRole(StrEnum):
     THUMBNAIL = "THUMBNAIL"
     MANIFEST = "MANIFEST"
     COVER = "COVER"
+    DATA = "DATA"
+    BUNDLE = "BUNDLE"
     RECORDS = "RECORDS"
     ERRORS = "ERRORS"
 

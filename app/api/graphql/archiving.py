@@ -15,6 +15,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.archiving.lists import parse_list
 from app.archiving.options import ArchiveKind, ArchiveOptions
 from app.archiving.start import start_archive
+from app.datasets.manifest import DatasetStrategy
 from app.entries.models import Entry, Visibility
 from app.queue.limiter import RateLimit
 from app.settings import settings
@@ -26,6 +27,17 @@ publish_enum(
     FILE="As the bytes that the address serves.",
     MEDIA="As video or audio, or a playlist, channel or feed of them.",
     POST="As a post or thread on X.",
+    DATASET="As a research dataset, with all its files.",
+)
+publish_enum(
+    DatasetStrategy,
+    "How a dataset is kept.",
+    WEB_FILE="Its one file, in Perdure's store.",
+    WEB_FILESET="Its files, in Perdure's store.",
+    WEB_FILESET_BUNDLED="The platform's own bundle of its files, in Perdure's store.",
+    ARCHIVEORG_FILE="Its one file, also published on archive.org.",
+    ARCHIVEORG_FILESET="Its files, also published on archive.org.",
+    ARCHIVEORG_FILESET_BUNDLED="The platform's own bundle, also published on archive.org.",
 )
 
 

@@ -12,6 +12,7 @@ publish_enum(
     IMPORT="A web archive that another tool wrote.",
     MEDIA_SITE="A site with video or audio, through yt-dlp.",
     X="X, formerly Twitter.",
+    DATA_REPOSITORY="A platform for research data.",
     CATALOGUE="An AdLib or OAI-PMH endpoint.",
 )
 publish_enum(
@@ -27,6 +28,7 @@ publish_enum(
     FEED="An RSS or Atom feed, whose items are its children.",
     POST="One post.",
     CATALOGUE="The records that one harvest took.",
+    DATASET="One version of a research dataset.",
     THREAD="A post, with those that it replies to.",
 )
 publish_enum(
@@ -38,6 +40,7 @@ publish_enum(
     AUDIO="A recording to play.",
     POST="Text in its metadata, with pictures or videos.",
     RECORDS="Catalogue records, each a snapshot.",
+    FILESET="Files, listed in a manifest.",
     COLLECTION="Children to list.",
 )
 publish_enum(
@@ -53,5 +56,7 @@ publish_enum(
     MANIFEST="A list of its parts.",
     RECORDS="A zip of harvested records, as they were received.",
     ERRORS="What a harvest could not take, and why.",
+    DATA="One of the files of a dataset.",
+    BUNDLE="All the files of a dataset, as its platform packed them.",
     COVER="The picture of a collection.",
 )

@@ -1,0 +1,1 @@
+"""Research datasets: their manifests, and finding them again."""

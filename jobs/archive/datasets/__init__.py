@@ -1,0 +1,1 @@
+"""Research datasets. Each platform is one `Platform`, listed in `platforms`."""
