@@ -31,7 +31,7 @@ def _open(entry: Entry) -> QuerySet[FailedRecord]:
 
 async def keep(entry: Entry, plan: HarvestPlan, failures: Sequence[Failure]) -> None:
     for locator, request, reason, received in failures:
-        latest = {"reason": storable(reason)} | ({"received": received} if received else {})
+        latest: dict[str, Any] = {"reason": storable(reason)} | ({"received": received} if received else {})
         if (
             plan.only_failed is not None
         ):  # It stays with the harvest that it is missing from, as it came then.

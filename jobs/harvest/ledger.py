@@ -148,7 +148,7 @@ class Ledger:
         expected = (state["expected"] or 0) - deleted if state["cursor"] else 0
         met = job.done + advance.done + job.failed + advance.failed + made - processed
         advance.total = max(expected, met) - job.total
-        advance.activity = {"current": next(reversed(items))} if items else None
+        advance.activity = {"current": list(items)[-1]} if items else None
 
 
 def item_key(locator: str) -> UUID:

@@ -13,6 +13,7 @@ from jobs.harvest.protocol import Cursor, Fault, Page, Record, Wanted
 from jobs.worker.run import JobFailed
 
 MAX_VAIN_RESTARTS = 2
+MAX_BROKEN_IN_A_ROW = 20  # Beyond this, whole pages are not worth asking for.
 _ARGUMENTS = dict.fromkeys(("metadataPrefix", "set", "from", "until", "identifier", "resumptionToken"))
 _TOKEN = re.compile(rb"<(?:\w{1,20}:)?resumptionToken\b[^<>]{0,500}(?<!/)>([^<]{1,8000})</")
 
@@ -26,6 +27,7 @@ class OaiPmh:
         self._sound: str | None = None  # A record that has arrived.
         self._expired_at = 0
         self._vain_restarts = 0
+        self._broken_in_a_row = 0
 
     async def start(self, since: datetime | None) -> Cursor:
         pattern = "%Y-%m-%d"  # Every server must take days.
@@ -50,6 +52,7 @@ class OaiPmh:
                 return Page(_first(cursor, cursor["verb"]), starts_over=True)
             raise
         self._sound = next((record.identifier for record in listed.records if record.xml), self._sound)
+        self._broken_in_a_row = 0
         page = _after(cursor, listed.token)
         page.records, page.wanted = listed.records, [Wanted.named(name) for name in listed.named]
         page.total, page.served_at = listed.total, listed.served_at
@@ -59,7 +62,8 @@ class OaiPmh:
         """The list of identifiers shows what was missed. Whole pages go on first, if the token survived."""
         if cursor["verb"] == "ListIdentifiers":
             raise fault
-        tokens = _TOKEN.findall(fault.received or b"")
+        self._broken_in_a_row += 1
+        tokens = _TOKEN.findall(fault.received or b"") if self._broken_in_a_row < MAX_BROKEN_IN_A_ROW else []
         token = html.unescape(tokens[-1].decode(errors="replace")).strip() if tokens else ""
         return _after(cursor | {"has_gaps": True}, "" if token == cursor["token"] else token)
 

@@ -71,6 +71,14 @@ async def test_whole_pages_go_on_after_a_broken_one_whose_token_survives(hasty, 
     assert len(await events(job, "page_failed")) == 1
 
 
+async def test_a_long_run_of_broken_pages_is_not_taken_for_a_loop(hasty, admin, site, monkeypatch):
+    monkeypatch.setattr("jobs.harvest.listing.MAX_EMPTY_PAGES", 21)
+    oai = Oai(site, 25)
+    oai.page_size = 1
+    oai.meddle = lambda query, body: xml(body + "&") if query["verb"] == "ListRecords" else None
+    assert await stored(await harvest(admin, oai, continue_on_error=True)) == upto(25)
+
+
 @BOTH
 async def test_a_strict_harvest_fails_at_the_first_bad_page_and_a_retry_carries_on(hasty, admin, site, kind):
     catalogue = kind(site, 21, {15: "crash"})
