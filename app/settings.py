@@ -41,6 +41,12 @@ def _url_of(*schemes: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _key(value: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"[!-~]+", value.get_secret_value()):
+        raise ValueError("it should be the key alone, in ASCII and without spaces")
+    return value
+
+
 def _origin(value: str) -> str:
     if not re.fullmatch(r"https?://[A-Za-z0-9._:\[\]-]+/?", value):
         raise ValueError("it should be a scheme, an ASCII host and perhaps a port, with no path")
@@ -148,6 +154,30 @@ class Settings(Checked):
     doi_resolver_url: Annotated[str, _url_of("http", "https")] = Field(
         "https://doi.org", description="Where a DOI is resolved."
     )
+    archiveorg_upload_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://s3.us.archive.org", description="Where datasets are uploaded to archive.org."
+    )
+    archiveorg_access_key: Annotated[SecretStr, AfterValidator(_key)] | None = Field(
+        None, description="The S3 access key of the archive.org account that publishes datasets."
+    )
+    archiveorg_secret_key: Annotated[SecretStr, AfterValidator(_key)] | None = Field(
+        None, description="That account's S3 secret key."
+    )
+    archiveorg_collection: str | None = Field(
+        None, description="The archive.org collection for new items, if the account has one."
+    )
+    archiveorg_automatic: bool = Field(
+        False, description="Publish administrators' large public datasets on archive.org without a request."
+    )
+    archiveorg_keep_local: bool = Field(
+        True, description="Keep a dataset's files here too, once they have arrived at archive.org."
+    )
+    archiveorg_wait_seconds: float = Field(
+        3600, ge=0, le=43_200, description="How long to wait for archive.org to list uploaded files."
+    )
+    archiveorg_retry_delays: Annotated[
+        tuple[Annotated[float, Field(ge=0)], ...], BeforeValidator(_listed)
+    ] = Field((2, 10, 30, 120, 300), description="Seconds before each new try of an upload to archive.org.")
     x_syndication_url: Annotated[str, _url_of("http", "https")] = Field(
         "https://cdn.syndication.twimg.com", description="Where posts on X are read without an account."
     )

@@ -11,6 +11,7 @@ from app.archiving.items import Wanted, add_items
 from app.archiving.lists import Listed
 from app.archiving.locators import address_of
 from app.archiving.options import ArchiveOptions, ArchivePlan
+from app.datasets.strategies import bar_to_publishing, is_published
 from app.entries.models import Visibility
 from app.errors import Forbidden, Invalid, LimitReached, PerdureError
 from app.instance.service import instance_settings
@@ -55,6 +56,10 @@ async def start_archive(
         "private_hosts": sorted(hosts) if chosen.allow_private else [],
     }
     plan = checked(ArchivePlan, chosen.model_dump() | settled | limits)
+    if is_published(plan.strategy) and (
+        bar := bar_to_publishing(by_admin=viewer.is_admin, is_public=plan.visibility is Visibility.PUBLIC)
+    ):
+        raise bar
     owner = viewer if viewer.user_id else Viewer.of(await first_administrator())
     async with in_transaction():
         job = await create_job(owner, JobKind.ARCHIVE, source, plan.model_dump(mode="json"))
