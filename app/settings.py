@@ -178,6 +178,18 @@ class Settings(Checked):
     archiveorg_retry_delays: Annotated[
         tuple[Annotated[float, Field(ge=0)], ...], BeforeValidator(_listed)
     ] = Field((2, 10, 30, 120, 300), description="Seconds before each new try of an upload to archive.org.")
+    zenodo_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://zenodo.org", description="Where Zenodo's records are read."
+    )
+    figshare_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://figshare.com", description="A site whose articles count as Figshare's."
+    )
+    figshare_api_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://api.figshare.com", description="Where the articles of all Figshare portals are read."
+    )
+    archiveorg_url: Annotated[str, _url_of("http", "https")] = Field(
+        "https://archive.org", description="Where archive.org's items are read."
+    )
     x_syndication_url: Annotated[str, _url_of("http", "https")] = Field(
         "https://cdn.syndication.twimg.com", description="Where posts on X are read without an account."
     )
