@@ -130,7 +130,7 @@ def _manifest(address: Address, record: dict[str, Any]) -> Manifest:
     metadata = record["metadata"]
     people = (creator.get("person_or_org", creator) for creator in metadata.get("creators") or [])
     subjects = (subject.get("subject") or subject.get("term") for subject in metadata.get("subjects") or [])
-    rights = next(iter(values.listed(metadata.get("license") or metadata.get("rights"))), {})
+    rights: Any = next(iter(values.listed(metadata.get("license") or metadata.get("rights"))), {})
     place = (record.get("versions") or {}).get("index")
     for relation in (metadata.get("relations") or {}).get("version", []):
         place = relation["index"] + 1  # Zenodo's own form counts from 0.
