@@ -31,3 +31,7 @@ def wacz_url(of: Entry | Source) -> str:
 
 def zip_url(entry: Entry) -> str:
     return f"/exports/entries/{entry.id}/zip"
+
+
+def bag_url(entry: Entry) -> str:
+    return f"/exports/entries/{entry.id}/bagit"

@@ -8,6 +8,7 @@ from typing import Any
 from app.accounts.viewer import Viewer
 from app.cli import output
 from app.cli.exits import Exit
+from app.cli.outcomes import outcomes_of, summed_up
 from app.cli.progress import showing_progress, tally
 from app.cli.running import administrator
 from app.db.connection import CONNECTION_ERRORS
@@ -46,7 +47,7 @@ async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = F
         if not detach:
             job = await wait_for(viewer, job, last_event)
         is_sample = job.is_finished and job.options.get("strategy") == HarvestStrategy.SAMPLE
-        return await _report_sample(job) if is_sample else report(job)
+        return await _report_sample(job) if is_sample else await report(job)
 
 
 async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> Job:
@@ -112,8 +113,12 @@ async def _what_became_of(job: Job) -> str:
     )
 
 
-def report(job: Job) -> Exit:
-    output.result(job_document(job), _summary(job))
+async def report(job: Job) -> Exit:
+    document, summary = job_document(job), _summary(job)
+    if outcomes := await outcomes_of(job):
+        document["outcomes"] = outcomes
+        summary += f"\n{summed_up(outcomes)}"
+    output.result(document, summary)
     return _EXITS.get(job.status, Exit.SUCCEEDED)
 
 

@@ -6,6 +6,8 @@ from uuid import UUID
 from tortoise.expressions import RawSQL
 
 from app.accounts.viewer import Viewer
+from app.datasets.manifest import DatasetPlatform
+from app.datasets.queries import datasets_among
 from app.db.paging import Listing
 from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, SourceKind
 from app.entries.visibility import Access, visible
@@ -25,6 +27,8 @@ class EntryFilter:
     source_kind: SourceKind | None = None
     mine: bool = False
     include_children: bool = False
+    platform: DatasetPlatform | None = None
+    platform_id: str | None = None
 
 
 async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
@@ -41,6 +45,8 @@ async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
         entries = entries.filter(entity_kind=wanted.entity_kind)
     if wanted.source_kind:
         entries = entries.filter(source_kind=wanted.source_kind)
+    if wanted.platform or wanted.platform_id is not None:
+        entries = datasets_among(entries, wanted.platform, wanted.platform_id)
     if wanted.mine:
         entries = entries.filter(owner_id=viewer.user_id)
     return Listing(entries, _BY_TIME, descending=True)

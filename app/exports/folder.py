@@ -8,14 +8,14 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from typing import BinaryIO
 from uuid import UUID
-from zipfile import ZipFile
 
 from app.entries.models import Artifact, Entry
 from app.entries.paths import distinct_path
 from app.entries.records import file_record, record_of
+from app.exports import zipping
 from app.exports.placing import write_file
 from app.exports.selection import Omission, Selection
-from app.exports.zipping import Pipe, member_info
+from app.exports.zipping import Members
 from app.storage.store import blob_path
 
 UNIT = "file"
@@ -27,8 +27,6 @@ _TITLE_CHARS = 40
 # What Windows refuses in a path: some characters, a dot that ends a name, and the names of devices.
 _UNPORTABLE = re.compile(r'[<>:"|?*]|\.(?=/|$)|(?<![^/])(?=(con|prn|aux|nul|com\d|lpt\d)(\.|/|$))', re.I)
 
-Members = AsyncIterator[tuple[str, AsyncIterator[bytes]]]
-
 
 def target(selection: Selection, output: Path) -> Path:
     return output / selection.name if output.is_dir() else output
@@ -39,15 +37,8 @@ async def write(selection: Selection, path: Path) -> None:
         await write_file(path / name, chunks)
 
 
-async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
-    pipe = Pipe()
-    with ZipFile(pipe, "w") as package:
-        async for name, chunks in _Tree(selection).members():
-            with package.open(member_info(f"{selection.name}/{name}"), "w", force_zip64=True) as member:
-                async for chunk in chunks:
-                    member.write(chunk)
-                    yield pipe.take()
-    yield pipe.take()
+def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
+    return zipping.zipped(selection.name, _Tree(selection).members())
 
 
 class _Tree:
@@ -77,7 +68,7 @@ class _Tree:
             if entry_id
             else []
         ):
-            path = _free_path(artifact.path, taken)
+            path = free_path(artifact.path, taken)
             try:
                 file = await asyncio.to_thread(blob_path(artifact.blob_id).open, "rb")
             except FileNotFoundError:
@@ -86,13 +77,13 @@ class _Tree:
                 )
                 continue
             with file:
-                yield prefix + path, _chunks(file)
+                yield prefix + path, chunks_of(file)
             self._selection.exported += 1
             files.append(file_record(artifact) | {"path": path})
         children, folders = self._children[entry_id], []
         for number, (child_id, title) in enumerate(children, 1):
             words = re.sub(r"[/\\]", "_", title or "")[:_TITLE_CHARS]
-            folders.append(_free_path(f"{number:0{max(len(str(len(children))), 2)}} {words}".strip(), taken))
+            folders.append(free_path(f"{number:0{max(len(str(len(children))), 2)}} {words}".strip(), taken))
             async for member in self._folder(child_id, f"{prefix}{folders[-1]}/"):
                 yield member
         if entry_id and (
@@ -102,11 +93,11 @@ class _Tree:
             yield prefix + _RECORD, _text(json.dumps(record, indent=2, ensure_ascii=False))
 
 
-def _free_path(name: str, taken: set[str]) -> str:
+def free_path(name: str, taken: set[str]) -> str:
     return distinct_path(_UNPORTABLE.sub("_", name), taken)
 
 
-async def _chunks(file: BinaryIO) -> AsyncIterator[bytes]:
+async def chunks_of(file: BinaryIO) -> AsyncIterator[bytes]:
     while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
         yield chunk
 

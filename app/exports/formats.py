@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Protocol
 
 from app.errors import Invalid, Unavailable
-from app.exports import folder, pywb, wacz
+from app.exports import bagit, folder, pywb, wacz
 from app.exports.placing import placed
 from app.exports.selection import Selection
 from app.storage.store import make_folder
@@ -24,6 +24,7 @@ FORMATS: dict[str, Format] = {
     "wacz": wacz,
     "pywb": pywb,
     "folder": folder,
+    "bagit": bagit,
 }
 
 

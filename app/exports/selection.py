@@ -40,6 +40,7 @@ class Selection:
     exported: int = field(default=0, init=False)
     omitted: int = field(default=0, init=False)
     first_omissions: list[Omission] = field(default_factory=list, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
 
     def entries(self) -> QuerySet[Entry]:
         # A source may have more entries than a statement can have parameters.

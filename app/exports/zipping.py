@@ -1,7 +1,10 @@
 """What it takes to send a zip file as it is made."""
 
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable
 from datetime import UTC, datetime
-from zipfile import ZipInfo
+from zipfile import ZipFile, ZipInfo
+
+Members = AsyncIterator[tuple[str, AsyncIterator[bytes]]]
 
 
 def member_info(path: str) -> ZipInfo:
@@ -30,3 +33,17 @@ class Pipe:
 
     def close(self) -> None:
         pass
+
+
+async def zipped(root: str, members: Members, folders: Iterable[str] = ()) -> AsyncGenerator[bytes, None]:
+    """The `folders` are there even if no member lies in them."""
+    pipe = Pipe()
+    with ZipFile(pipe, "w") as package:
+        for folder in folders:
+            package.mkdir(f"{root}/{folder}", 0o755)
+        async for name, chunks in members:
+            with package.open(member_info(f"{root}/{name}"), "w", force_zip64=True) as member:
+                async for chunk in chunks:
+                    member.write(chunk)
+                    yield pipe.take()
+    yield pipe.take()

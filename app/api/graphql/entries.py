@@ -16,6 +16,7 @@ from app.api.graphql.kit.fields import View, argument, extend, field, object_typ
 from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import uuid_id
+from app.datasets.manifest import DatasetPlatform
 from app.entries.models import Artifact, Entry, Identity, Visibility
 from app.entries.queries import (
     EntryFilter,
@@ -163,10 +164,14 @@ class Query:
         source_kind: Annotated[SourceKind | None, argument("Only those that came from this.")] = None,
         mine: Annotated[bool, argument("Only those that you own.")] = False,
         include_children: Annotated[bool, argument("Also the entries that are parts of others.")] = False,
+        platform: Annotated[DatasetPlatform | None, argument("Only datasets from this platform.")] = None,
+        platform_id: Annotated[str | None, argument("Only datasets with this id on their platform.")] = None,
         first: First = DEFAULT_PAGE,
         after: After = None,
     ) -> Connection[EntryType]:
-        wanted = EntryFilter(source, taxonomy, entity_kind, source_kind, mine, include_children)
+        wanted = EntryFilter(
+            source, taxonomy, entity_kind, source_kind, mine, include_children, platform, platform_id
+        )
         return await connection(EntryType, await list_entries(info.context.viewer, wanted), first, after)
 
     @resolver("One entry, even an unlisted one; null if there is none that you may see.")

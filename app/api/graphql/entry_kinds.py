@@ -1,6 +1,7 @@
 """The words for what entries and their files are."""
 
 from app.api.graphql.kit.fields import publish_enum
+from app.datasets.manifest import DatasetPlatform
 from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 
 __all__ = ["ArtifactRole", "EntityKind", "Representation", "SourceKind"]
@@ -59,4 +60,13 @@ publish_enum(
     DATA="One of the files of a dataset.",
     BUNDLE="All the files of a dataset, as its platform packed them.",
     COVER="The picture of a collection.",
+)
+publish_enum(
+    DatasetPlatform,
+    "A kind of repository of research datasets.",
+    DATAVERSE="Any Dataverse installation.",
+    ZENODO="Zenodo.",
+    INVENIO_RDM="Another site that runs InvenioRDM.",
+    FIGSHARE="Figshare, or an institution's portal on it.",
+    ARCHIVE_ORG="An item on archive.org.",
 )

@@ -1,4 +1,4 @@
-"""Streams an entry or a source as a WACZ, and an entry as a zip of its files."""
+"""Streams an entry or a source as a WACZ, and an entry as a zip of its files or a bag."""
 
 from collections.abc import AsyncIterator
 from typing import Any
@@ -8,7 +8,7 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.ids import uuid_id
-from app.exports import folder, wacz
+from app.exports import bagit, folder, wacz
 from app.exports.selection import Selection, select_entry, select_source
 
 
@@ -28,6 +28,12 @@ async def entry_zip(request: Request[Any, Any, Any]) -> Stream:
     return _download(folder.zipped(selection), f"{selection.name}.zip", "application/zip")
 
 
+@get("/exports/entries/{entry:str}/bagit")
+async def entry_bag(request: Request[Any, Any, Any]) -> Stream:
+    selection = await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"]))
+    return _download(await bagit.zipped(selection), f"{selection.name}-bag.zip", "application/zip")
+
+
 async def _wacz(selection: Selection) -> Stream:
     await selection.require_web_archive()
     return _download(wacz.stream(selection), wacz.file_name(selection), "application/wacz")
@@ -42,4 +48,4 @@ def _download(chunks: AsyncIterator[bytes], name: str, media_type: str) -> Strea
     return Stream(chunks, media_type=media_type, headers=headers)
 
 
-ROUTES = [entry_wacz, source_wacz, entry_zip]
+ROUTES = [entry_wacz, source_wacz, entry_zip, entry_bag]

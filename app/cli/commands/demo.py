@@ -19,7 +19,7 @@ async def cli(source: str) -> int:
     async with administrator() as viewer:
         jobs = await capture_editions(viewer, source, wait_for)
     if jobs[-1].status is not JobStatus.SUCCEEDED:
-        return report(jobs[-1])
+        return await report(jobs[-1])
 
     def draw() -> None:
         output.say(f"Two editions of the sample site are archived under the source {source!r}. Try:")

@@ -17,11 +17,15 @@ _entry_id = click.argument("entry_id", metavar="ID", type=click.UUID)
 
 
 def _kind_flags() -> "Iterator[click.Option]":
+    from app.datasets.manifest import DatasetPlatform
     from app.entries.models import EntityKind, SourceKind
 
     for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
         choice = click.Choice(kind, case_sensitive=False)
         yield click.Option([f"--{name}-kind"], type=choice, help=f"Only those that {words}.")
+    platforms = flags.Spelt(DatasetPlatform, case_sensitive=False)
+    yield click.Option(["--platform"], type=platforms, help="Only datasets from this platform.")
+    yield click.Option(["--platform-id"], metavar="ID", help="Only datasets with this id on their platform.")
 
 
 @group()

@@ -11,7 +11,9 @@ from app.errors import Invalid
 @command()
 @click.option("--source", metavar="CODE", help="Export every entry of this source.")
 @click.option("--entry", metavar="ID", type=click.UUID, help="Export this entry, with its parts.")
-@click.option("--format", "form", metavar="NAME", default="wacz", help="wacz (the default), pywb or folder.")
+@click.option(
+    "--format", "form", metavar="NAME", default="wacz", help="wacz (the default), pywb, folder or bagit."
+)
 @click.option(
     "-o",
     "--output",
@@ -35,6 +37,8 @@ async def cli(source: str | None, entry: UUID | None, form: str, path: str, over
         target = await export(selection, chosen, path, overwrite=overwrite)
     for omission in selection.first_omissions:
         output.note(f"Left out {omission.what}: {omission.reason}")
+    for note in selection.notes:
+        output.note(note)
     summary = f"Exported {output.counted(selection.exported, chosen.UNIT)} to {target}."
     if selection.omitted:
         summary += f" Left out {selection.omitted:,}, which logs/omitted.jsonl in it lists."

@@ -55,6 +55,7 @@ async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None
 @flags.limit(20, 100_000)
 async def show(job_id: int, limit: int) -> None:
     """Show a job, with its failed and skipped items and the end of its log."""
+    from app.cli.outcomes import outcomes_of
     from app.cli.running import administrator
     from app.cli.waiting import job_document
     from app.jobs.models import JobEvent, JobItem, JobItemStatus
@@ -66,12 +67,17 @@ async def show(job_id: int, limit: int) -> None:
         all_skipped = JobItem.filter(job_id=job.id, status=JobItemStatus.SKIPPED, error__isnull=False)
         skipped, skipped_count = await all_skipped.order_by("id").limit(limit), await all_skipped.count()
         events = (await JobEvent.filter(job_id=job.id).order_by("-id").limit(limit))[::-1]
+        outcomes = await outcomes_of(job)
 
     def draw() -> None:
         output.facts(_facts(job))
         if events:
             output.say()
             output.table(["Time", "Event"], [[output.moment(e.at), e.message] for e in events])
+        if outcomes:
+            output.say()
+            output.table(["Dataset", "Outcome", "Entry"], [list(one.values()) for one in outcomes[:limit]])
+            output.note_the_rest(len(outcomes[:limit]), len(outcomes))
         for heading, items, count in ("Failed", failed, job.failed), ("Skipped", skipped, skipped_count):
             if items:
                 output.say()
@@ -80,6 +86,7 @@ async def show(job_id: int, limit: int) -> None:
 
     details = {
         "options": job.options,
+        "outcomes": outcomes,
         "failedItems": [{"locator": item.locator, "error": item.error} for item in failed],
         "skippedItems": [{"locator": item.locator, "error": item.error} for item in skipped],
         "events": [{"at": event.at, "name": event.name, "message": event.message} for event in events],
@@ -124,7 +131,7 @@ async def pause(job_id: int) -> None:
     from app.jobs.control import pause_job
 
     async with administrator() as viewer:
-        report(await wait_for(viewer, await pause_job(viewer, job_id)))
+        await report(await wait_for(viewer, await pause_job(viewer, job_id)))
 
 
 @cli.command()
@@ -174,7 +181,7 @@ async def cancel(job_id: int) -> None:
     from app.jobs.control import cancel_job
 
     async with administrator() as viewer:
-        report(await wait_for(viewer, await cancel_job(viewer, job_id)))
+        await report(await wait_for(viewer, await cancel_job(viewer, job_id)))
 
 
 @cli.command()

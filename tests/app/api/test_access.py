@@ -22,6 +22,7 @@ from app.jobs.models import JobItem, JobItemStatus, JobStatus
 from app.snapshots.models import Snapshot
 from app.sources.service import create_source
 from tests.support.access import knock, mutation, query, route, subscription
+from tests.support.dataset_entries import dataset_entry
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, make_entry, make_job, make_user, open_to_strangers
 from tests.support.failed_records import make_failed_record
@@ -43,6 +44,8 @@ DOORS = [
     query(OWNER, 'source(code: "example") { code }'),
     query(OWNER, "entries { totalCount nodes { id } }"),
     query(OWNER, 'entry(id: "$entry") { id }'),
+    query(OWNER, 'entry(id: "$dataset") { bagUrl dataset { platformId } }'),
+    query(OWNER, "entries(platform: DATAVERSE) { totalCount nodes { id } }"),
     query(OWNER, "snapshots { totalCount nodes { id } }"),
     query(OWNER, "snapshot(id: $snapshot) { id }"),
     query(OWNER, 'timeline(url: "$url") { snapshots { totalCount nodes { id } } }'),
@@ -86,6 +89,7 @@ DOORS = [
     route(OWNER, "/feeds/sources/{code}/rss", "/feeds/sources/example/rss"),
     route(OWNER, "/exports/entries/{entry}/wacz", "/exports/entries/$entry/wacz"),
     route(OWNER, "/exports/entries/{entry}/zip", "/exports/entries/$entry/zip"),
+    route(OWNER, "/exports/entries/{entry}/bagit", "/exports/entries/$dataset/bagit"),
     route(OWNER, "/exports/sources/{code}/wacz", "/exports/sources/example/wacz"),
     route(OWNER, "/api/stats", shows='"snapshotsTotal":[1-9]'),
     route(OWNER, "/api/sources", shows="example"),
@@ -214,6 +218,7 @@ async def things(api, admin, owner, site, configure):
     return {maker.__name__: maker for maker in makers} | {
         "owner": owner.user_id,
         "entry": entry.id,
+        "dataset": (await dataset_entry(owner, {"a.csv": b"1"})).id,
         "job": entry.job_id,
         "url": f"{SITE}/a",
         "served": served,

@@ -39,3 +39,9 @@ export const moment = (iso) => h("time", { datetime: iso, title: iso }, momentTe
  * @param {string} value
  */
 export const words = (value) => value.charAt(0) + value.slice(1).toLowerCase().replaceAll("_", " ");
+
+/**
+ * An enum's value as the command line spells it: SUCCESS_EXISTING is success-existing.
+ * @param {string} value
+ */
+export const hyphenated = (value) => value.toLowerCase().replaceAll("_", "-");

@@ -15,6 +15,7 @@ export const KINDS = {
   FEED: "Feed",
   POST: "Post",
   THREAD: "Thread",
+  DATASET: "Dataset",
   CATALOGUE: "Catalogue",
 };
 

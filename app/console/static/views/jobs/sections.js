@@ -2,7 +2,7 @@
 
 import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
-import { counted, moment, number, words } from "../../lib/format.js";
+import { counted, hyphenated, moment, number, words } from "../../lib/format.js";
 import { address } from "../../lib/navigation.js";
 import { paged } from "../../lib/paging.js";
 import { badge, section } from "../../lib/parts.js";
@@ -80,14 +80,19 @@ const TONES = { PENDING: "", DONE: "good", FAILED: "bad", SKIPPED: "warn" };
  * @param {Api.JobItem} item
  * @param {boolean} isAmongAll
  */
-function itemLine({ locator, status, error, entry, parentId }, isAmongAll) {
+function itemLine({ locator, status, outcome, error, entry, parentId }, isAmongAll) {
   const name = entry
     ? h("a", { class: "title", href: `/entries/${entry.id}`, dir: "auto" }, entry.title || locator)
     : h("span", { dir: "auto" }, locator);
   return h(
     "li",
     { class: isAmongAll && parentId && "listed" },
-    h("div", { class: "row apart" }, name, isAmongAll && badge(TONES[status], words(status))),
+    h(
+      "div",
+      { class: "row apart" },
+      name,
+      isAmongAll && badge(TONES[status], outcome ? hyphenated(outcome) : words(status)),
+    ),
     entry && h("p", { class: "url" }, locator),
     error && h("p", { class: "muted small", dir: "auto" }, error),
   );

@@ -1,0 +1,39 @@
+"""Finds datasets again: their entries, their manifests, and how a job's attempts at them ended."""
+
+import re
+
+import msgspec
+from tortoise.queryset import QuerySet
+
+from app.datasets.manifest import DatasetPlatform, Manifest
+from app.entries.models import ArtifactRole, Entry
+from app.jobs.models import JobItem, JobItemStatus
+from app.validation import storable
+
+PAYLOAD_ROLES = (ArtifactRole.DATA, ArtifactRole.PRIMARY_MEDIA, ArtifactRole.BUNDLE)
+
+_SCHEME = re.compile(r"^(doi:|hdl:|https?://(dx\.)?doi\.org/|https?://hdl\.handle\.net/)")
+
+
+def manifest_of(entry: Entry) -> Manifest | None:
+    """None unless it is a dataset. Other entries' metadata is whatever their sites said."""
+    try:
+        return msgspec.convert(entry.metadata.get("dataset"), Manifest)
+    except msgspec.ValidationError:
+        return None
+
+
+def datasets_among(
+    entries: QuerySet[Entry], platform: DatasetPlatform | None, platform_id: str | None
+) -> QuerySet[Entry]:
+    """Goes by the identity, `dataset:PLATFORM:DOMAIN:ID`, which is open to all who may list the entry."""
+    pattern = f"^dataset:{platform.lower() if platform else '[^:]+'}:"
+    if platform_id is not None:
+        bare = _SCHEME.sub("", storable(platform_id)[:500].strip().lower())
+        pattern += rf"(\[[^]]+\]|[^:]+)(:\d+)?:(doi:|hdl:)?{re.escape(bare)}$"
+    return entries.filter(identity__key__posix_regex=pattern)
+
+
+def items_with_outcomes(job_id: int) -> QuerySet[JobItem]:
+    settled = JobItem.filter(job_id=job_id, status__not=JobItemStatus.PENDING)
+    return settled.filter(detail__filter={"outcome__not_isnull": True}).order_by("id")
