@@ -1,0 +1,13 @@
+from app.errors import PerdureError, Unavailable
+
+
+class NoRoot(Unavailable):
+    """The folder is missing, or is no storage root."""
+
+
+class DamagedObject(PerdureError):
+    """An object is not as its inventory says, or the inventory cannot be trusted."""
+
+
+class WrongContent(PerdureError):
+    """The bytes offered do not have the digest promised for them."""

@@ -1,0 +1,118 @@
+"""An object's inventory. One that is read may be anybody's, so its paths are checked before use."""
+
+import hashlib
+import re
+from pathlib import Path
+
+import msgspec
+
+from app.ocfl.errors import DamagedObject
+
+NAME = "inventory.json"
+TYPE = "https://ocfl.io/1.1/spec/#inventory"
+MAX_BYTES = 500_000_000
+
+Paths = dict[str, list[str]]  # By digest.
+
+
+class User(msgspec.Struct, omit_defaults=True):
+    name: str
+    address: str | None = None
+
+
+class Version(msgspec.Struct, omit_defaults=True):
+    created: str
+    state: Paths
+    message: str | None = None
+    user: User | None = None
+
+
+class Inventory(msgspec.Struct, rename="camel", omit_defaults=True):
+    id: str
+    type: str
+    digest_algorithm: str
+    head: str
+    manifest: Paths
+    versions: dict[str, Version]
+    content_directory: str = "content"
+    fixity: dict[str, Paths] = {}
+
+    def files(self, version: str | None = None) -> dict[str, str]:
+        """The digest of each logical path, by default in the newest version."""
+        state = self.versions[version or self.head].state
+        return {path: digest for digest, paths in state.items() for path in paths}
+
+    def content_file(self, folder: Path, digest: str) -> Path:
+        """Where the bytes lie, given the object's folder."""
+        file = folder / self.manifest[digest][0]
+        if not file.resolve().is_relative_to(folder.resolve()):
+            raise DamagedObject(f"{file} is a link that leads out of its object; replace it with the file.")
+        return file
+
+    def next_version(self) -> str:
+        padded = len(self.head) - 1 if min(self.versions).startswith("v0") else 0
+        return f"v{int(self.head[1:]) + 1:0{padded}}"
+
+    def encoded(self) -> bytes:
+        return msgspec.json.format(msgspec.json.encode(self), indent=1) + b"\n"
+
+
+def is_safe_path(path: str) -> bool:
+    return "\0" not in path and all(part not in ("", ".", "..") for part in path.split("/"))
+
+
+def sidecar_for(encoded: bytes, algorithm: str) -> bytes:
+    return f"{hashlib.new(algorithm, encoded).hexdigest()} {NAME}\n".encode()
+
+
+def read_inventory(folder: Path) -> Inventory:
+    """That of an object's folder or of one of its versions, checked against its sidecar."""
+    file = folder / NAME
+    try:
+        if file.stat().st_size > MAX_BYTES:
+            raise ValueError(f"it is larger than {MAX_BYTES:,} bytes")
+        encoded = file.read_bytes()
+        inventory = msgspec.json.decode(encoded, type=Inventory)
+        _require_usable(inventory)
+        with (folder / f"{NAME}.{inventory.digest_algorithm}").open("rb") as sidecar:
+            if sidecar.read(200).lower().split() != sidecar_for(encoded, inventory.digest_algorithm).split():
+                raise ValueError("it does not match its sidecar")
+    except (OSError, ValueError, RecursionError, msgspec.MsgspecError) as error:
+        raise DamagedObject(f"{file} cannot be used ({error}); `perdure verify` says more.") from None
+    return inventory
+
+
+def _require_usable(inventory: Inventory) -> None:
+    if inventory.digest_algorithm not in ("sha512", "sha256"):
+        raise ValueError("its digest algorithm is unknown")
+    if inventory.head not in inventory.versions or not all(map(is_version, inventory.versions)):
+        raise ValueError("its versions are misnamed")
+    states = [version.state for version in inventory.versions.values()]
+    if not all(inventory.manifest.get(digest) for state in states for digest in state):
+        raise ValueError("its manifest lacks a file")
+    listed = (path for block in (inventory.manifest, *states) for paths in block.values() for path in paths)
+    if not all(map(is_safe_path, listed)) or not is_safe_path(inventory.content_directory):
+        raise ValueError("it holds an unsafe path")
+
+
+def is_version(name: str) -> bool:
+    return re.fullmatch(r"v[0-9]{1,9}", name) is not None
+
+
+def newest_version_in(folder: Path) -> Path:
+    versions = [child for child in folder.iterdir() if is_version(child.name)]
+    if not versions:
+        raise DamagedObject(f"{folder} holds no version; `perdure verify` says more.")
+    return max(versions, key=lambda child: int(child.name[1:]))
+
+
+def current_inventory(folder: Path) -> Inventory:
+    """The newest version's own copy where there is one, since a writer may be about to bring the object's in line."""
+    newest = newest_version_in(folder)
+    try:
+        return read_inventory(newest)
+    except DamagedObject:
+        inventory = read_inventory(folder)
+        if inventory.head != newest.name:
+            raise
+        return inventory

@@ -1,0 +1,92 @@
+"""One writer to an object, with a place beside the root in which to build what it will rename into it."""
+
+import errno
+import fcntl
+import hashlib
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from app.errors import Unavailable
+from app.ocfl.root import StorageRoot
+from app.settings import settings
+from app.storage.store import sync_folder
+
+LOCK_SECONDS = 30
+
+
+@contextmanager
+def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
+    """Gives a path to build in, which does not exist yet. All workers share the home, and so its locks."""
+    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()
+    locks = settings().home / "locks"
+    locks.mkdir(parents=True, exist_ok=True)
+    with (locks / f"ocfl-{name[:3]}").open("a+b") as lock:
+        _wait_for(lock.fileno(), folder)
+        root.require_writable()
+        stage = _work_folder(root.path.resolve()) / name[:32]
+        shutil.rmtree(stage, ignore_errors=True)  # What a killed writer left.
+        try:
+            yield stage
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+            with suppress(OSError):
+                stage.parent.rmdir()
+
+
+def _wait_for(lock: int, folder: Path) -> None:
+    deadline = time.monotonic() + LOCK_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(0.02)
+    raise Unavailable(f"Another worker is still writing {folder}; try again later.")
+
+
+def _work_folder(root: Path) -> Path:
+    """A rename stays within one file system, so a root that is a whole volume must hold the folder itself."""
+    if os.access(root.parent, os.W_OK) and not is_mount(root):
+        return root.with_name(f".{root.name}.staging")
+    return root / "extensions" / "perdure-staging"
+
+
+def is_mount(folder: Path) -> bool:
+    """A bind mount shares its device with its parent, and shows only in the kernel's table."""
+    with suppress(OSError):
+        spelt = os.fsencode(folder).replace(b" ", rb"\040")
+        if any(line.split()[4] == spelt for line in Path("/proc/self/mountinfo").read_bytes().splitlines()):
+            return True
+    return folder.is_mount()
+
+
+def make_staged(folder: Path) -> None:
+    """Another writer that finishes may remove the work folder at the very moment."""
+    while not folder.is_dir():
+        with suppress(FileNotFoundError):
+            folder.mkdir(parents=True, exist_ok=True)
+
+
+def sync_tree(top: Path) -> None:
+    for parent, _, _ in os.walk(top):
+        sync_folder(Path(parent))
+
+
+def graft(stage: Path, root: Path, relative: Path) -> None:
+    """Move a new folder in with whichever parents it lacks, so that a crash leaves no empty one."""
+    for part in [*reversed(relative.parents[:-1]), relative]:
+        try:
+            (stage / part).rename(root / part)
+        except OSError as error:
+            if part == relative or error.errno not in (errno.ENOTEMPTY, errno.EEXIST):
+                raise
+        else:
+            return sync_folder((root / part).parent)
+    return None
+
+
+def put_in_place(staged: Path, target: Path) -> None:
+    staged.replace(target)
+    sync_folder(target.parent)

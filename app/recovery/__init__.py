@@ -1,0 +1,1 @@
+"""The OCFL copy: what it holds, keeping it up to date, checking it, and coming back from it."""

@@ -1,0 +1,1 @@
+"""Replicates, verifies, repairs and restores."""
