@@ -25,6 +25,7 @@ SUBJECTS = (
     "replay",
     "snapshots",
     "changes",
+    "recovery",
 )
 
 # What a statement raises when the server has gone away, as opposed to refusing that statement.
