@@ -52,6 +52,19 @@ class Migration(migrations.Migration):
             bases=["Model"],
         ),
         ops.CreateModel(
+            name="DeletedEntry",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+            ],
+            options={
+                "table": "deleted_entry",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "A root entry that this home deleted. Nothing else ever empties an object.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
             name="Document",
             fields=[
                 ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
@@ -138,6 +151,75 @@ class Migration(migrations.Migration):
                 "app": "models",
                 "pk_attr": "id",
                 "table_description": "The single row of what administrators decide while Perdure runs.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="KnownArchive",
+            fields=[
+                ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
+                ("known_since", fields.DatetimeField(auto_now=False, auto_now_add=True)),
+            ],
+            options={
+                "table": "known_archive",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "An archive whose copies this home may write: its own, and any that it was restored from.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="PendingChange",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "entry_id",
+                    fields.UUIDField(
+                        db_index=True, description="The root entry, or all zeros for the instance."
+                    ),
+                ),
+                ("at", fields.DatetimeField(auto_now=False, auto_now_add=False)),
+                ("failures", fields.IntField(db_default=0)),
+                ("not_before", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("error", fields.TextField(null=True, unique=False)),
+            ],
+            options={
+                "table": "pending_change",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "The outbox. Rows are only ever added beside each other, so that no writer waits for another.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="Replica",
+            fields=[
+                (
+                    "id",
+                    fields.IntField(generated=True, primary_key=True, default=1, unique=True, db_index=True),
+                ),
+                ("path", fields.TextField(unique=False)),
+                ("last_success_at", fields.DatetimeField(null=True, auto_now=False, auto_now_add=False)),
+                ("last_error", fields.TextField(null=True, unique=False)),
+                (
+                    "failures",
+                    fields.IntField(default=0, description="Runs in a row that could not use the root."),
+                ),
+                (
+                    "not_before",
+                    fields.DatetimeField(
+                        null=True,
+                        description="No run starts by itself until then.",
+                        auto_now=False,
+                        auto_now_add=False,
+                    ),
+                ),
+            ],
+            options={
+                "table": "replica",
+                "app": "models",
+                "pk_attr": "id",
+                "table_description": "The single row of the remembered storage root. While it exists, triggers fill the outbox.",
             },
             bases=["Model"],
         ),
