@@ -151,6 +151,8 @@ class Settings(Checked):
     public_submission_bytes: int = Field(
         100_000_000, ge=1, description="The most that is downloaded for one such submission."
     )
+    dataset_max_bytes: int = Field(64 * 10**9, ge=1, description="The most bytes that one dataset may have.")
+    dataset_max_files: int = Field(200, ge=1, description="The most files that one dataset may have.")
     doi_resolver_url: Annotated[str, _url_of("http", "https")] = Field(
         "https://doi.org", description="Where a DOI is resolved."
     )

@@ -16,6 +16,7 @@ class DatasetOutcome(StrEnum):
     PLATFORM_404 = "PLATFORM_404"
     CHECKSUM_MISMATCH = "CHECKSUM_MISMATCH"
     FILE_MISSING = "FILE_MISSING"
+    FAILED = "FAILED"
 
     @property
     def words(self) -> str:

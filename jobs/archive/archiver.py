@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, ClassVar, NamedTuple
+from uuid import UUID
 
 from app.archiving.options import ArchiveKind
-from app.entries.models import EntityKind, Representation, SourceKind
+from app.entries.models import EntityKind, Entry, Representation, SourceKind
+from app.errors import PerdureError
 from jobs.archive.description import Section
 from jobs.archive.task import File, Task
 
@@ -33,8 +35,23 @@ class Archived:
     published_at: datetime | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     files: Sequence[File] = ()
+    paths_are_final: bool = (
+        False  # The files' paths are safe and distinct already, and the metadata names them.
+    )
     description: Sequence[Section] | None = None  # What search finds it by, besides its title.
+    description_url: str | None = None  # If `url` is taken by a page among the files.
     children: Sequence[Child] = ()
+    failure: PerdureError | None = None  # It is incomplete: the entry is kept, and the item fails.
+    mends: UUID | None = (
+        None  # Such an entry of an earlier try, whose files these replace unless they are indexed.
+    )
+
+
+class Held(NamedTuple):
+    """An entry that already is what was asked for."""
+
+    entry: Entry
+    url: str
 
 
 class Archiver(ABC):
@@ -49,5 +66,5 @@ class Archiver(ABC):
         return False
 
     @abstractmethod
-    async def archive(self, task: Task) -> Archived:
+    async def archive(self, task: Task) -> Archived | Held:
         """A PerdureError fails this item alone."""

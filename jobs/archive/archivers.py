@@ -1,6 +1,7 @@
 """Every kind of thing that can be archived, and which of them a locator is."""
 
 from jobs.archive.archiver import Archiver
+from jobs.archive.datasets.archiver import DatasetArchiver
 from jobs.archive.file import FileArchiver
 from jobs.archive.media.feeds import EnclosureArchiver, FeedArchiver
 from jobs.archive.media.video import MediaArchiver
@@ -12,6 +13,7 @@ from jobs.archive.task import Task
 ARCHIVERS: tuple[Archiver, ...] = (
     PostArchiver(),
     EnclosureArchiver(),
+    DatasetArchiver(),
     FeedArchiver(),
     MediaArchiver(),
     PageArchiver(),

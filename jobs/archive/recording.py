@@ -3,15 +3,17 @@
 from typing import Any
 
 from app.archiving.items import Wanted, add_items
+from app.datasets.outcomes import DatasetOutcome
 from app.documents.limits import MAX_TITLE_CHARS
 from app.entries.creation import add_artifact, create_entry
-from app.entries.models import Entry
+from app.entries.freeing import release_artifacts
+from app.entries.models import INDEXED_ROLES, Artifact, Entry
 from app.entries.paths import distinct_path
-from app.errors import LimitReached, NotFound
+from app.errors import LimitReached, NotFound, PerdureError
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobItem, JobItemStatus
 from app.validation import storable, storable_json
-from jobs.archive.archiver import Archived
+from jobs.archive.archiver import Archived, Held
 from jobs.archive.description import describe
 from jobs.archive.task import Task
 from jobs.worker.run import Run
@@ -19,36 +21,39 @@ from jobs.worker.run import Run
 MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their playlists.
 
 
-async def record(task: Task, archived: Archived) -> None:
+async def record(task: Task, archived: Archived | Held) -> PerdureError | None:
+    """Gives the item's failure, if its entry is incomplete."""
+    if isinstance(archived, Held):
+        async with task.run.transaction() as advance:
+            await _point(task, archived.entry, archived.url)
+            advance.done = 1
+        return None
     item, files = task.item, list(archived.files)
     depth = item.detail.get("depth", 0) + 1
     if archived.children and depth > MAX_NESTING:
         raise LimitReached(f"It is a list within {MAX_NESTING} others; archive it by its own address.")
     if archived.description is not None:
-        files.append(await describe(task, archived.url, archived.title, archived.description))
+        url = archived.description_url or archived.url
+        files.append(await describe(task, url, archived.title, archived.description))
     children = [
         Wanted(child.locator, {"kind": child.kind, "hints": storable_json(child.hints), "depth": depth})
         for child in archived.children[: task.plan.max_items]
     ]
     async with task.run.transaction() as advance:
-        entry = await _new_entry(task, archived)
+        entry = await (_mended_entry(archived) if archived.mends else _new_entry(task, archived))
         paths: set[str] = set()
         for stored, role, path, media_type in files:
             await add_artifact(
                 entry.id,
                 stored,
                 role=role,
-                path=distinct_path(path, paths),
+                path=path if archived.paths_are_final else distinct_path(path, paths),
                 media_type=storable(media_type)[:255],
             )
-        await JobItem.filter(id=item.id).update(
-            status=JobItemStatus.DONE,
-            error=None,
-            canonical_locator=storable(archived.url),
-            source_kind=archived.source_kind,
-            entity_kind=archived.entity_kind,
-            entry_id=entry.id,
-        )
+        await _point(task, entry, archived.url, archived.failure)
+        if archived.failure:
+            advance.failed = 1
+            return archived.failure
         # A collection counts as its children, so that a playlist of 14 shows 0 of 14.
         discovered = await add_items(item.job_id, children, item.id)
         advance.done, advance.total = (0, discovered - 1) if discovered else (1, 0)
@@ -61,6 +66,37 @@ async def record(task: Task, archived: Archived) -> None:
                 f"Only the first {len(children):,} of {archived.url[:200]} are taken; max_items raises that."
             )
             await log_event(item.job_id, "limit_reached", cut)
+    return None
+
+
+async def _point(task: Task, entry: Entry, url: str, failure: PerdureError | None = None) -> None:
+    await JobItem.filter(id=task.item.id).update(
+        status=JobItemStatus.FAILED if failure else JobItemStatus.DONE,
+        error=storable(str(failure)) if failure else None,
+        detail=_detail(task.item, task.outcome),
+        canonical_locator=storable(url),
+        source_kind=entry.source_kind,
+        entity_kind=entry.entity_kind,
+        entry_id=entry.id,
+    )
+
+
+def _detail(item: JobItem, outcome: DatasetOutcome | None) -> dict[str, Any]:
+    if outcome is None and "outcome" in item.detail:  # An earlier try got far enough to see a dataset.
+        outcome = DatasetOutcome.FAILED
+    return item.detail | ({"outcome": outcome.value} if outcome else {})
+
+
+async def _mended_entry(archived: Archived) -> Entry:
+    entry = await Entry.select_for_update(no_key=True).get_or_none(id=archived.mends, is_condemned=False)
+    if entry is None:
+        raise NotFound("Its incomplete entry has been deleted meanwhile; try it again.")
+    replaced = await Artifact.filter(entry_id=entry.id).exclude(role__in=INDEXED_ROLES)
+    await release_artifacts(entry.id, [artifact.path for artifact in replaced])
+    entry.metadata |= storable_json(archived.metadata)
+    entry.representation = archived.representation
+    await entry.save(update_fields=["metadata", "representation"])
+    return entry
 
 
 async def _new_entry(task: Task, archived: Archived) -> Entry:
@@ -92,7 +128,9 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
     )
 
 
-async def record_failure(run: Run, item: JobItem, reason: str) -> None:
+async def record_failure(run: Run, item: JobItem, reason: str, outcome: DatasetOutcome | None) -> None:
     async with run.transaction() as advance:
-        await JobItem.filter(id=item.id).update(status=JobItemStatus.FAILED, error=storable(reason))
+        await JobItem.filter(id=item.id).update(
+            status=JobItemStatus.FAILED, error=storable(reason), detail=_detail(item, outcome)
+        )
         advance.failed = 1

@@ -37,8 +37,9 @@ async def archive_items(run: Run) -> None:
     async with HttpClient(AddressGuard(plan.private_hosts)) as client:
         may_pass = await _work_off(run, plan, client)
     if not job.done and (first := await failed.order_by("id").first()):
+        whole = " whole" if await failed.filter(entry_id__isnull=False).exists() else ""
         raise (Unavailable if may_pass else JobFailed)(
-            f"Nothing was archived. {first.locator[:300]}: {first.error}"
+            f"Nothing was archived{whole}. {first.locator[:300]}: {first.error}"
         )
 
 
@@ -73,20 +74,22 @@ async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:
 async def _settle(
     run: Run, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
 ) -> PerdureError | None:
-    failure = None
+    task = None
     try:
         task = Task(run, plan, item, client, allowance)
         async with task.opened:
             await task.report(item.locator[:300])
-            await record(task, await (await archiver_for(task)).archive(task))
+            failure = await record(task, await (await archiver_for(task)).archive(task))
     except (LeaseLost, JobPaused, *CONNECTION_ERRORS):
         raise
     except Exception as error:
         failure = _as_failure(error)
         if shortage(run.folder):
             raise JobPaused(shortage(run.folder) or "") from error
-        await record_failure(run, item, str(failure))
-    await asyncio.to_thread(shutil.rmtree, item_folder(run, item), ignore_errors=True)
+        await record_failure(run, item, str(failure), task.outcome if task else None)
+    # What has arrived of a dataset's files serves the job's next try.
+    if not (task and task.outcome and isinstance(failure, Unavailable)):
+        await asyncio.to_thread(shutil.rmtree, item_folder(run, item), ignore_errors=True)
     return failure
 
 

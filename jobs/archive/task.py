@@ -1,8 +1,8 @@
 """One item in hand: what an archiver fetches with, and how it keeps files."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager, closing
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from app.archiving.locators import address_of
 from app.archiving.options import ArchiveKind, ArchivePlan
 from app.crawls.options import CrawlOptions, CrawlScope
+from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.entries.models import ArtifactRole
 from app.errors import LimitReached, PerdureError, Unavailable
 from app.jobs.models import JobItem
@@ -83,23 +84,53 @@ class Task:
         )
         self.opened = AsyncExitStack()
         self.fetcher = self.opened.enter_context(closing(Fetcher(client, self.crawl_options, self.folder)))
+        self.outcome: DatasetOutcome | None = None
+        self.landing_urls: list[str] = []  # Each that `landing` asked for, even if the last gave no answer.
         self._landing: list[Reply] = []
+        self._landing_failure: PerdureError | None = None
 
-    async def landing(self) -> list[Reply]:
+    async def landing(self, *, max_bytes: int | None = None) -> list[Reply]:
         """The answer to the locator, last after any redirects. It is fetched once, and its status is unjudged."""
-        if not self._landing:
-            self._landing = await self.opened.enter_async_context(self.following(self.url))
+        if not self.landing_urls:
+            try:
+                following = self.following(self.url, max_bytes=max_bytes, trail=self.landing_urls)
+                self._landing = await self.opened.enter_async_context(following)
+            except PerdureError as error:
+                self._landing_failure = error
+        if self._landing_failure:
+            raise self._landing_failure
         return self._landing
+
+    def delay_for(self, url: str) -> float:
+        return 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay
+
+    @contextmanager
+    def noting_outcome(self) -> Iterator[None]:
+        """For work on a dataset: if it fails, the item gets an outcome."""
+        try:
+            yield
+        except Exception as error:
+            self.outcome = error.outcome if isinstance(error, DatasetRefused) else DatasetOutcome.FAILED
+            if self.allowance.spent > self.allowance.limit:
+                self.outcome = DatasetOutcome.TOO_LARGE_SIZE
+            raise
 
     @asynccontextmanager
     async def following(
-        self, url: str, *, headers: Mapping[str, str] | None = None, max_bytes: int | None = None
+        self,
+        url: str,
+        *,
+        headers: Mapping[str, str] | None = None,
+        max_bytes: int | None = None,
+        trail: list[str] | None = None,
     ) -> AsyncIterator[list[Reply]]:
         """The whole answers to a URL and its redirects. The `headers` go to its own origin only."""
         origin, chain = urls.origin(url), list[Reply]()
-        delay = 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay
+        delay = self.delay_for(url)
         async with AsyncExitStack() as replies:
             while len(chain) <= MAX_REDIRECTS:
+                if trail is not None:
+                    trail.append(url)
                 sent = headers if urls.origin(url) == origin else None
                 room = min(max_bytes or self.allowance.left, self.allowance.left) + 1
                 fetching = self.fetcher.fetch(url, headers=sent, crawl_delay=delay, max_bytes=room)

@@ -42,6 +42,7 @@ publish_enum(
     PLATFORM_404="The platform has no such dataset.",
     CHECKSUM_MISMATCH="A file differs from what the platform lists.",
     FILE_MISSING="A listed file was not delivered.",
+    FAILED="Something else went wrong, such as an outage or an upload. The item's error says what.",
 )
 
 

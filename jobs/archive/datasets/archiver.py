@@ -1,0 +1,129 @@
+"""A research dataset: every file of one version, checked against the platform's listing."""
+
+import asyncio
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+import msgspec
+
+from app.archiving.options import ArchiveKind
+from app.datasets.manifest import DatasetFileStatus, Manifest
+from app.datasets.outcomes import DatasetOutcome
+from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.errors import PerdureError, Unavailable
+from app.jobs.lifecycle import LeaseLost
+from jobs.archive.archiver import Archived, Archiver, Held
+from jobs.archive.datasets import finding, results
+from jobs.archive.datasets.bundle import fetch_bundle
+from jobs.archive.datasets.downloads import Downloads
+from jobs.archive.datasets.fileset import fetch_files
+from jobs.archive.datasets.holdings import Holdings
+from jobs.archive.datasets.landing import fill_gaps, keep_landing
+from jobs.archive.datasets.limits import Budget
+from jobs.archive.datasets.platform import Listing
+from jobs.archive.datasets.publishing import choose_strategy, publish
+from jobs.archive.task import File, Task
+from jobs.worker.run import JobPaused
+
+
+class DatasetArchiver(Archiver):
+    kind = ArchiveKind.DATASET
+
+    def __init__(self) -> None:
+        # Only its platform can confirm a dataset, so recognising one already lists it.
+        self._listed: WeakKeyDictionary[Task, Listing | None] = WeakKeyDictionary()
+        self._turns: WeakValueDictionary[tuple[int, str], asyncio.Lock] = WeakValueDictionary()
+
+    async def knows(self, task: Task) -> bool:
+        self._listed[task] = await finding.by_address(task)
+        return self._listed[task] is not None
+
+    async def recognises(self, task: Task) -> bool:
+        self._listed[task] = await finding.by_landing(task)
+        return self._listed[task] is not None
+
+    async def archive(self, task: Task) -> Archived | Held:
+        with task.noting_outcome():
+            listing = self._listed.pop(task, None) or await finding.insisting(task)
+            manifest, identity = listing.manifest, results.identity_of(listing.manifest)
+            manifest.strategy = await choose_strategy(task, manifest)
+            # A list may name one dataset twice, by its DOI and by its page.
+            turn = self._turns.setdefault((task.run.job.id, identity), asyncio.Lock())
+            await task.opened.enter_async_context(turn)
+            holdings = await Holdings.of(task, identity, manifest)
+            if not holdings.own and (entry := holdings.whole()):
+                task.outcome = DatasetOutcome.SUCCESS_EXISTING
+                return Held(entry, manifest.url)
+            return await _capture(task, listing, holdings)
+
+
+async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived:
+    manifest, own, budget = listing.manifest, holdings.own, Budget(task.allowance)
+    budget.admit(manifest)
+    is_any_open = any(file.status is DatasetFileStatus.PENDING for file in manifest.files)
+    if not is_any_open and (refusal := results.shortfall(manifest)):
+        raise refusal
+    if own and own.has_landing:
+        page, citation = list[File](), own.entry.metadata.get("citation", {})
+        fill_gaps(manifest, citation)
+    else:
+        page, citation = await keep_landing(task, manifest)
+    is_bundled = is_any_open and str(manifest.strategy).endswith("_BUNDLED")
+    is_file = is_any_open and len(manifest.files) == 1 and not is_bundled
+    downloads = Downloads(task, manifest, budget)
+    if is_bundled:
+        files = await fetch_bundle(downloads, holdings)
+    else:
+        files = await fetch_files(
+            downloads, holdings, ArtifactRole.PRIMARY_MEDIA if is_file else ArtifactRole.DATA
+        )
+    failure: PerdureError | None
+    if refusal := results.shortfall(manifest):
+        task.outcome, failure = refusal.outcome, Unavailable(str(refusal)) if downloads.may_pass else refusal
+    else:
+        task.outcome = DatasetOutcome.SUCCESS_FILE if is_file else DatasetOutcome.SUCCESS
+        files, failure = await _published(task, manifest, files)
+    record = msgspec.to_builtins(manifest)
+    return Archived(
+        identity=results.identity_of(manifest),
+        url=manifest.url,
+        title=manifest.title or manifest.platform_id,
+        source_kind=SourceKind.DATA_REPOSITORY,
+        entity_kind=EntityKind.DATASET,
+        representation=Representation.FILE if is_file else Representation.FILESET,
+        published_at=manifest.published_at,
+        metadata={
+            "url": manifest.url,
+            "dataset": record,
+            "outcome": task.outcome,
+            "incomplete": failure is not None,
+            "citation": citation,
+        },
+        files=[
+            *files,
+            *page,
+            await results.keep_json(task, record, ArtifactRole.MANIFEST, "manifest.json"),
+            await results.keep_json(task, listing.raw, ArtifactRole.RAW_JSON, "platform.json"),
+        ],
+        paths_are_final=True,
+        description=None if own else results.description(manifest),
+        description_url=results.description_url(manifest),
+        mends=own.entry.id if own else None,
+        failure=failure,
+    )
+
+
+async def _published(
+    task: Task, manifest: Manifest, files: list[File]
+) -> tuple[list[File], PerdureError | None]:
+    """If the upload fails the files are kept, so that a retry need not fetch them again."""
+    try:
+        with task.noting_outcome():
+            kept = await publish(task, manifest, files)
+    except (LeaseLost, JobPaused):
+        raise
+    except PerdureError as error:
+        return files, error
+    paths = {file.path for file in kept}
+    for file in filter(None, [*manifest.files, manifest.bundle]):
+        file.artifact_path = file.artifact_path if file.artifact_path in paths else None
+    return kept, None

@@ -1,0 +1,107 @@
+"""Fetches a dataset file by file, and judges each against the listing."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from app.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.entries.models import ArtifactRole
+from app.entries.paths import distinct_path, safe_path
+from app.storage.store import Stored, keep_hashed, replacing
+from app.warc.errors import UndecodablePayload
+from app.warc.payload import decoded_body
+from jobs.archive.datasets.checksums import Measured, accept, chunks_of, difference, digests_of, measure
+from jobs.archive.datasets.downloads import TRIES, Downloads
+from jobs.archive.datasets.holdings import Holdings
+from jobs.archive.datasets.parts import Part
+from jobs.archive.datasets.transfer import MAX_EXCESS
+from jobs.archive.task import UNKNOWN_TYPE, File
+
+_COMPRESSED = (".gz", ".tgz", ".svgz", ".zst", ".br")
+
+
+def distinct_names(files: Sequence[DatasetFile]) -> list[str]:
+    """Sound names are dealt out first, so that a repeated or mended one never takes another file's."""
+    first = {file.path: place for place, file in reversed(list(enumerate(files)))}
+    taken: set[str] = set()
+    order = sorted(
+        enumerate(files), key=lambda at: first[at[1].path] != at[0] or safe_path(at[1].path) != at[1].path
+    )
+    names = {place: distinct_path(file.path, taken) for place, file in order}
+    return [names[place] for place in range(len(files))]
+
+
+async def fetch_files(downloads: Downloads, holdings: Holdings, role: ArtifactRole) -> list[File]:
+    """Bytes that do not match are kept too, but apart, where nothing takes them for the dataset's."""
+    files = downloads.manifest.files
+    names = distinct_names(files)
+    stored: dict[str, Stored] = {}
+    arrived: dict[str, tuple[Path, Measured]] = {}
+
+    async def obtain(file: DatasetFile, name: str) -> None:
+        if held := await holdings.reuse(file):
+            stored[name] = held
+        elif file.status is DatasetFileStatus.PENDING and (fetched := await _fetch(downloads, file, name)):
+            arrived[name] = fetched
+
+    await downloads.work_off(map(obtain, files, names))
+    # Only now, since a blob waits no longer than a day for its entry.
+    for name, (path, found) in arrived.items():
+        stored[name] = await asyncio.to_thread(keep_hashed, path, Stored(found.digests["sha256"], found.size))
+    kept = []
+    for file, name in zip(files, names, strict=True):
+        if name not in stored:
+            continue
+        if file.status is DatasetFileStatus.MISMATCH:
+            kept.append(File(stored[name], ArtifactRole.ERRORS, f"mismatched/{name}", UNKNOWN_TYPE))
+        else:
+            file.artifact_path = f"files/{name}"
+            kept.append(File(stored[name], role, file.artifact_path, file.media_type or UNKNOWN_TYPE))
+    return kept
+
+
+async def _fetch(downloads: Downloads, file: DatasetFile, name: str) -> tuple[Path, Measured] | None:
+    transfer = downloads.transfer(file, name)
+    for _ in range(TRIES):
+        transfer.discard()
+        if not (part := await downloads.fetch(transfer, file)):
+            return None
+        path, found = await _content(downloads, file, part)
+        if not (fault := difference(file, found)):
+            accept(file, found)
+            break
+    else:
+        file.status, file.error = DatasetFileStatus.MISMATCH, fault
+    return path, found
+
+
+async def _content(downloads: Downloads, file: DatasetFile, part: Part) -> tuple[Path, Measured]:
+    """A Content-Encoding may be the server's packing, or its word for a file that is itself compressed."""
+
+    def measured(path: Path) -> tuple[Path, Measured]:
+        return path, measure(chunks_of(path), with_sha512=bool(file.sha512))
+
+    sent = await asyncio.to_thread(measured, part.path)
+    is_described = file.size is not None or digests_of(file)
+    is_the_file = not difference(file, sent[1]) if is_described else file.path.lower().endswith(_COMPRESSED)
+    if is_the_file or part.note.encoding in ("", "identity"):
+        return sent
+    budget, target = downloads.budget, downloads.task.folder / f"{part.path.name}.decoded"
+    room = budget.limit - budget.spent + part.size
+    with suppress(UndecodablePayload):
+        most = room if file.size is None else min(room, file.size + MAX_EXCESS)
+        await asyncio.to_thread(_write, target, decoded_body(chunks_of(part.path), part.note.encoding), most)
+        decoded = await asyncio.to_thread(measured, target)
+        if not difference(file, decoded[1]):
+            budget.spend(decoded[1].size - part.size)
+            return decoded
+        target.unlink()
+    return sent
+
+
+def _write(target: Path, chunks: Iterator[bytes], most: int) -> None:
+    """It stops once it is past `most` bytes."""
+    with replacing(target) as out:
+        while out.tell() <= most and (chunk := next(chunks, None)) is not None:
+            out.write(chunk)

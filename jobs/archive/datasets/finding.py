@@ -1,0 +1,46 @@
+"""Which platform holds what a task names. Only a platform that the request matches is asked anything."""
+
+from app.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.errors import PerdureError
+from jobs.archive.datasets.landing import read_tags
+from jobs.archive.datasets.platform import Listing, Request
+from jobs.archive.datasets.platforms import PLATFORMS
+from jobs.archive.task import Task, require_success
+
+
+async def by_address(task: Task) -> Listing | None:
+    return await _ask(task, Request([task.url]))
+
+
+async def by_landing(task: Task) -> Listing | None:
+    try:
+        tags = await read_tags(task)
+    except PerdureError:
+        tags = {}  # Where the redirects led may be enough.
+    if not tags and task.landing_urls == [task.url]:
+        return None
+    return await _ask(task, Request(task.landing_urls, tags))
+
+
+async def insisting(task: Task) -> Listing:
+    """For something that was said to be a dataset."""
+    if listing := await by_address(task) or await by_landing(task):
+        return listing
+    reply = (await task.landing())[-1]
+    if reply.status in (404, 410):
+        raise DatasetRefused(DatasetOutcome.PLATFORM_404, "There is nothing at this address; check it.")
+    require_success(reply)
+    raise DatasetRefused(
+        DatasetOutcome.PLATFORM_SCOPE,
+        "It is no dataset on Dataverse, Zenodo, InvenioRDM, Figshare or archive.org; "
+        "give the dataset's own page, or leave the kind open to keep this one as it is.",
+    )
+
+
+async def _ask(task: Task, request: Request) -> Listing | None:
+    for platform in PLATFORMS:
+        if platform.matches(request):
+            with task.noting_outcome():
+                if listing := await platform.listing(task, request):
+                    return listing
+    return None

@@ -1,0 +1,136 @@
+"""What the archive already has of a version. Only entries open to the job's owner count, so nothing leaks."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Self
+
+import msgspec
+
+from app.accounts.models import User
+from app.accounts.viewer import STRANGER, Viewer
+from app.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
+from app.datasets.outcomes import DatasetOutcome
+from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.entries.visibility import Access, visible
+from app.network.urls import hashed
+from app.storage.claims import claim
+from app.storage.store import Stored, blob_path
+from app.validation import storable
+from jobs.archive.datasets.checksums import SOUND, Measured, accept, difference, digests_of
+from jobs.archive.task import Task
+
+_MOST = 20
+_WHOLE = (DatasetOutcome.SUCCESS, DatasetOutcome.SUCCESS_FILE)
+_OPENNESS = (Visibility.PRIVATE, Visibility.UNLISTED, Visibility.PUBLIC)
+
+
+@dataclass
+class Holding:
+    entry: Entry
+    manifest: Manifest
+    artifacts: dict[str, Artifact]  # By path: those whose bytes are in the store.
+
+    @property
+    def has_landing(self) -> bool:
+        return any(one.role is ArtifactRole.WEB_ARCHIVE for one in self.artifacts.values())
+
+    @property
+    def is_whole(self) -> bool:
+        files = filter(None, [*self.manifest.files, self.manifest.bundle])
+        paths = {file.artifact_path for file in files if file.artifact_path}
+        return self.entry.metadata.get("outcome") in _WHOLE and paths <= self.artifacts.keys()
+
+
+class Holdings:
+    def __init__(self, task: Task, manifest: Manifest, held: list[Holding]) -> None:
+        self._task, self._manifest, self._held = task, manifest, held
+        # What an earlier try of this very item left incomplete.
+        self.own = next((one for one in held if one.entry.id == task.item.entry_id), None)
+        self._files: dict[str, list[tuple[Holding, DatasetFile]]] = {}
+        for one in held:
+            for file in one.manifest.files:
+                self._files.setdefault(file.platform_url, []).append((one, file))
+
+    @classmethod
+    async def of(cls, task: Task, identity: str, manifest: Manifest) -> Self:
+        is_stranger = task.plan.is_public_submission
+        viewer = STRANGER if is_stranger else Viewer.of(await User.get(id=task.run.job.owner_id))
+        version = manifest.version and storable(manifest.version)
+        same = {
+            "identity_id": hashed(storable(identity)),
+            "is_condemned": False,
+            "metadata__contains": {"dataset": {"version": version}},
+        }
+        open_to_them = visible(Entry, viewer, Access.INDEX | Access.CONTENT).filter(**same)
+        entries = await open_to_them.order_by("-archived_at").limit(_MOST)
+        if task.item.entry_id and all(entry.id != task.item.entry_id for entry in entries):
+            entries += await Entry.filter(id=task.item.entry_id, **same)
+        return cls(task, manifest, [await _holding(entry) for entry in entries])
+
+    def whole(self) -> Entry | None:
+        """An entry that already is what was asked for."""
+        plan, listed = self._task.plan, self._manifest
+        for one in self._held:
+            if (
+                one.is_whole
+                and _OPENNESS.index(one.entry.visibility) >= _OPENNESS.index(plan.visibility)
+                and (plan.strategy is None or one.manifest.strategy is listed.strategy)
+                and len(one.manifest.files) == len(listed.files)
+                and all(any(holder is one for holder, _ in self._copies(file)) for file in listed.files)
+            ):
+                return one.entry
+        return None
+
+    async def reuse(self, file: DatasetFile) -> Stored | None:
+        """The bytes of a sound copy, whose record the file then takes on."""
+        for holder, copy in self._copies(file):
+            if stored := await _claimed(holder, copy):
+                accept(file, _measured(copy))
+                file.fetched_url, file.fetched_at = copy.fetched_url, copy.fetched_at
+                file.media_type = file.media_type or copy.media_type
+                return stored
+        return None
+
+    async def reuse_bundle(self) -> tuple[Stored, DatasetFile] | None:
+        for one in self._held:
+            bundle = one.manifest.bundle
+            if bundle and self._may_be_trusted(one) and (stored := await _claimed(one, bundle)):
+                return stored, bundle
+        return None
+
+    def _copies(self, file: DatasetFile) -> list[tuple[Holding, DatasetFile]]:
+        return [
+            (holder, copy)
+            for holder, copy in self._files.get(storable(file.platform_url), [])
+            if copy.path == storable(file.path)
+            and (
+                file.status is copy.status is DatasetFileStatus.LINK_ONLY
+                or (
+                    copy.status in SOUND
+                    and (digests_of(file) or self._may_be_trusted(holder))
+                    and not difference(file, _measured(copy))
+                )
+            )
+        ]
+
+    def _may_be_trusted(self, holder: Holding) -> bool:
+        """Without a checksum or a version, nothing shows that a file is still the same."""
+        return self._manifest.version is not None or holder is self.own
+
+
+def _measured(copy: DatasetFile) -> Measured:
+    return Measured(copy.size or 0, digests_of(copy))
+
+
+async def _holding(entry: Entry) -> Holding:
+    artifacts = await Artifact.filter(entry_id=entry.id)
+    there = await asyncio.to_thread(lambda: {a.path: a for a in artifacts if blob_path(a.blob_id).exists()})
+    return Holding(entry, msgspec.convert(entry.metadata["dataset"], Manifest), there)
+
+
+async def _claimed(holder: Holding, copy: DatasetFile) -> Stored | None:
+    artifact = holder.artifacts.get(copy.artifact_path or "")
+    if artifact is None or copy.status not in SOUND:
+        return None
+    await asyncio.to_thread(claim, artifact.blob_id)
+    return Stored(artifact.blob_id, copy.size or 0) if blob_path(artifact.blob_id).exists() else None

@@ -1,0 +1,45 @@
+"""How large a dataset may be: by its listing before the download, and by what arrives during it."""
+
+from app.datasets.manifest import Manifest
+from app.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.settings import settings
+from jobs.archive.task import Allowance
+
+
+class Budget:
+    """The operator's limit and the task's allowance together."""
+
+    def __init__(self, allowance: Allowance) -> None:
+        self._allowance = allowance
+        self.spent = 0
+
+    @property
+    def limit(self) -> int:
+        return min(settings().dataset_max_bytes, self.spent + self._allowance.left)
+
+    def admit(self, manifest: Manifest) -> None:
+        if len(manifest.files) > settings().dataset_max_files:
+            raise DatasetRefused(
+                DatasetOutcome.TOO_MANY_FILES,
+                f"It has more than the limit of {settings().dataset_max_files:,} files; "
+                "the operator can raise PERDURE_DATASET_MAX_FILES.",
+            )
+        if manifest.total_size > self.limit:
+            raise self.exceeded(f"Its {manifest.total_size:,} bytes are")
+
+    def spend(self, size: int) -> None:
+        """A negative size gives back what was thrown away."""
+        if size > 0 and self.spent + size > self.limit:
+            raise self.exceeded("What it sends is")
+        self.spent += size
+        self._allowance.spent += size
+
+    def exceeded(self, subject: str) -> DatasetRefused:
+        if self.limit == settings().dataset_max_bytes:
+            limit, remedy = self.limit, "the operator can raise PERDURE_DATASET_MAX_BYTES"
+        else:
+            limit, remedy = self._allowance.limit, "somebody signed in can raise max_bytes"
+        return DatasetRefused(
+            DatasetOutcome.TOO_LARGE_SIZE,
+            f"{subject} more than the limit of {limit:,} bytes allows; {remedy}.",
+        )

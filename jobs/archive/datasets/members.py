@@ -1,0 +1,80 @@
+"""Compares a zip's members with a listing, without unpacking them to disk. It runs in parser processes."""
+
+import zipfile
+import zlib
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from app.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.entries.paths import safe_path
+from jobs.archive.datasets.checksums import STEP, Measured, accept, difference, digests_of, measure
+
+# Python unpacks the other methods without a bound on memory.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OSError)
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def checked_members(bundle: Path, files: list[DatasetFile], limit: int) -> list[DatasetFile] | None:
+    """The files, each with its state. None if that would mean unpacking more than `limit` bytes."""
+    try:
+        with zipfile.ZipFile(bundle) as package:
+            _Members(package, limit, any(file.sha512 for file in files)).judge(files)
+    except _TooLarge:
+        return None
+    except _DAMAGE:
+        for file in files:
+            file.status, file.error = DatasetFileStatus.MISMATCH, "The bundle is no zip that can be read."
+    return files
+
+
+class _Members:
+    def __init__(self, package: zipfile.ZipFile, room: int, with_sha512: bool) -> None:
+        self._package, self._room, self._with_sha512 = package, room, with_sha512
+        self._free = {info: safe_path(info.filename) for info in package.infolist() if not info.is_dir()}
+        self._measured: dict[zipfile.ZipInfo, Measured | None] = {}
+
+    def judge(self, files: list[DatasetFile]) -> None:
+        lacking = [file for file in files if not self._claim(file, self._named(file))]
+        # Platforms rename what is repeated or oddly named, so a checksum may find what the name does not.
+        lacking = [file for file in lacking if not (digests_of(file) and self._claim(file, list(self._free)))]
+        for file in lacking:
+            if named := self._named(file):
+                file.status, file.error = DatasetFileStatus.MISMATCH, self._fault(file, named[0])
+            else:
+                file.status = DatasetFileStatus.MISSING
+                file.error = "The platform left it out of the bundle; ask for the strategy web-fileset."
+
+    def _named(self, file: DatasetFile) -> list[zipfile.ZipInfo]:
+        path = safe_path(file.path)
+        return [info for info, name in self._free.items() if name == path]
+
+    def _claim(self, file: DatasetFile, candidates: list[zipfile.ZipInfo]) -> bool:
+        for info in candidates:
+            if not self._fault(file, info) and (found := self._measured[info]):
+                accept(file, found)
+                file.extra = {**file.extra, "bundlePath": info.filename}
+                del self._free[info]
+                return True
+        return False
+
+    def _fault(self, file: DatasetFile, info: zipfile.ZipInfo) -> str | None:
+        if file.size not in (None, info.file_size):
+            return difference(file, Measured(info.file_size, {}))
+        if info not in self._measured:
+            self._measured[info] = self._measure(info)
+        found = self._measured[info]
+        return difference(file, found) if found else "Its copy in the bundle cannot be read."
+
+    def _measure(self, info: zipfile.ZipInfo) -> Measured | None:
+        self._room -= info.file_size  # A member is never read past the size that it declares.
+        if self._room < 0:
+            raise _TooLarge
+        if info.compress_type in _METHODS:
+            with suppress(*_DAMAGE), self._package.open(info) as member:
+                return measure(iter(partial(member.read, STEP), b""), with_sha512=self._with_sha512)
+        return None
