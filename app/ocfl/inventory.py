@@ -2,6 +2,8 @@
 
 import hashlib
 import re
+import stat
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
@@ -18,6 +20,9 @@ Paths = dict[str, list[str]]  # By digest.
 class User(msgspec.Struct, omit_defaults=True):
     name: str
     address: str | None = None
+
+
+AUTHOR = User("Perdure", "urn:perdure:replication")
 
 
 class Version(msgspec.Struct, omit_defaults=True):
@@ -65,19 +70,41 @@ def sidecar_for(encoded: bytes, algorithm: str) -> bytes:
     return f"{hashlib.new(algorithm, encoded).hexdigest()} {NAME}\n".encode()
 
 
+def proves(sidecar: bytes, encoded: bytes, algorithm: str) -> bool:
+    digest = hashlib.new(algorithm, encoded).hexdigest().encode()
+    return re.fullmatch(rb"(?i:%b)[ \t]+inventory\.json[ \t\r\n]*" % digest, sidecar) is not None
+
+
+def read_small(file: Path) -> bytes:
+    """Raises `ValueError` for what would fill the memory, or never end."""
+    status = file.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise ValueError("it is no ordinary file")
+    if status.st_size > MAX_BYTES:
+        raise ValueError(f"it is larger than {MAX_BYTES:,} bytes")
+    return file.read_bytes()
+
+
+def decode_inventory(encoded: bytes) -> Inventory:
+    """Raises `ValueError` unless it is safe to use."""
+    try:
+        inventory = msgspec.json.decode(encoded, type=Inventory)
+    except (RecursionError, msgspec.MsgspecError) as error:
+        raise ValueError(f"it is no inventory: {error}") from None
+    _require_usable(inventory)
+    return inventory
+
+
 def read_inventory(folder: Path) -> Inventory:
     """That of an object's folder or of one of its versions, checked against its sidecar."""
     file = folder / NAME
     try:
-        if file.stat().st_size > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES:,} bytes")
-        encoded = file.read_bytes()
-        inventory = msgspec.json.decode(encoded, type=Inventory)
-        _require_usable(inventory)
-        with (folder / f"{NAME}.{inventory.digest_algorithm}").open("rb") as sidecar:
-            if sidecar.read(200).lower().split() != sidecar_for(encoded, inventory.digest_algorithm).split():
-                raise ValueError("it does not match its sidecar")
-    except (OSError, ValueError, RecursionError, msgspec.MsgspecError) as error:
+        encoded = read_small(file)
+        inventory = decode_inventory(encoded)
+        algorithm = inventory.digest_algorithm
+        if not proves(read_small(folder / f"{NAME}.{algorithm}"), encoded, algorithm):
+            raise ValueError("it does not match its sidecar")
+    except (OSError, ValueError) as error:
         raise DamagedObject(f"{file} cannot be used ({error}); `perdure verify` says more.") from None
     return inventory
 
@@ -99,20 +126,35 @@ def is_version(name: str) -> bool:
     return re.fullmatch(r"v[0-9]{1,9}", name) is not None
 
 
+def version_number(name: str) -> int:
+    return int(name[1:])
+
+
 def newest_version_in(folder: Path) -> Path:
     versions = [child for child in folder.iterdir() if is_version(child.name)]
     if not versions:
         raise DamagedObject(f"{folder} holds no version; `perdure verify` says more.")
-    return max(versions, key=lambda child: int(child.name[1:]))
+    return max(versions, key=lambda child: version_number(child.name))
 
 
 def current_inventory(folder: Path) -> Inventory:
     """The newest version's own copy where there is one, since a writer may be about to bring the object's in line."""
-    newest = newest_version_in(folder)
     try:
-        return read_inventory(newest)
+        newest = newest_version_in(folder)
     except DamagedObject:
-        inventory = read_inventory(folder)
-        if inventory.head != newest.name:
+        return read_inventory(folder)
+    entered = None
+    with suppress(DamagedObject):
+        entered = read_inventory(folder)
+    # If the newest folder is lost, an older inventory would hide that its version ever was.
+    if entered and version_number(entered.head) > version_number(newest.name):
+        return entered
+    try:
+        inventory = read_inventory(newest)
+    except DamagedObject:
+        if not entered or entered.head != newest.name:
             raise
-        return inventory
+        return entered
+    if inventory.head != newest.name:
+        raise DamagedObject(f"{newest} holds the inventory of {inventory.head}; `perdure verify` says more.")
+    return inventory

@@ -1,19 +1,18 @@
 """A storage root, and where its objects lie."""
 
-import hashlib
 import json
 import os
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from app.errors import Conflict
 from app.ocfl.errors import NoRoot
+from app.ocfl.layouts import HASH_AND_ID, place_of
 from app.storage.store import make_folder, sync_folder
 
-LAYOUT = "0003-hash-and-id-n-tuple-storage-layout"
+LAYOUT = HASH_AND_ID
 _CONFIG = {"extensionName": LAYOUT, "digestAlgorithm": "sha256", "tupleSize": 3, "numberOfTuples": 3}
 _DESCRIBED = {
     "extension": LAYOUT,
@@ -21,7 +20,7 @@ _DESCRIBED = {
 }
 _MARKER = "0=ocfl_1.1"
 # What file systems and desktops put into a folder that is otherwise empty.
-_STRAYS = {"lost+found", ".DS_Store", "Thumbs.db", "desktop.ini"}
+STRAYS = {"lost+found", ".DS_Store", "Thumbs.db", "desktop.ini"}
 
 
 @dataclass(frozen=True)
@@ -59,20 +58,22 @@ class StorageRoot:
 
     def folder_of(self, object_id: str) -> Path:
         """In our own layout."""
-        digest = hashlib.sha256(object_id.encode()).hexdigest()
-        name = re.sub(rb"[^A-Za-z0-9_-]", lambda byte: b"%%%02x" % byte[0][0], object_id.encode()).decode()
-        name = name if len(name) <= 100 else f"{name[:100]}-{digest}"
-        return self.path / digest[:3] / digest[3:6] / digest[6:9] / name
+        return self.path / str(place_of(object_id, LAYOUT, _CONFIG))
 
     def object_folders(self) -> Iterator[Path]:
         """In any layout, and always in the same order. One that has lost its marker is found by its inventory."""
         for parent, folders, files in os.walk(self.path, onerror=_raise):
             if parent == str(self.path):
-                folders[:] = (name for name in folders if name != "extensions" and name not in _STRAYS)
-            elif any(name.startswith(("0=ocfl_object_", "inventory.json")) for name in files):
+                folders[:] = (name for name in folders if name != "extensions" and name not in STRAYS)
+            elif is_object(files):
                 folders.clear()
                 yield Path(parent)
             folders.sort()
+
+
+def is_object(names: Iterable[str]) -> bool:
+    """Whether a folder with these files is an object, or what is left of one."""
+    return any(name.startswith(("0=ocfl_object_", "inventory.json")) for name in names)
 
 
 def _raise(error: OSError) -> None:
@@ -82,8 +83,13 @@ def _raise(error: OSError) -> None:
 def _create(path: Path) -> None:
     """The marker comes last, so a creation that was cut short is simply done again."""
     make_folder(path)
-    if {child.name for child in path.iterdir()} - _STRAYS - {"extensions", "ocfl_layout.json", "marker.part"}:
+    if {child.name for child in path.iterdir()} - STRAYS - {"extensions", "ocfl_layout.json", "marker.part"}:
         raise Conflict(f"{path} holds other files and is no OCFL storage root; name an empty folder.")
+    declare(path)
+
+
+def declare(path: Path) -> None:
+    """Write the files that make a folder a storage root of ours."""
     make_folder(path / "extensions" / LAYOUT)
     write_synced(path / "extensions" / LAYOUT / "config.json", json.dumps(_CONFIG, indent=1).encode())
     write_synced(path / "ocfl_layout.json", json.dumps(_DESCRIBED, indent=1).encode())

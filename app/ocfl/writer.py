@@ -10,29 +10,29 @@ from typing import NamedTuple, Self
 from app.errors import Invalid
 from app.ocfl.errors import DamagedObject, WrongContent
 from app.ocfl.inventory import (
+    AUTHOR,
     NAME,
     TYPE,
     Inventory,
-    User,
     Version,
     current_inventory,
     is_safe_path,
+    proves,
     sidecar_for,
 )
 from app.ocfl.root import StorageRoot, write_synced
 from app.ocfl.staging import graft, make_staged, put_in_place, sole_writer, sync_tree
 from app.storage.store import make_folder
 
-AUTHOR = User("Perdure", "urn:perdure:replication")
+_LONGEST_NAME = 255
 _STRONGEST_FIRST = ("sha512", "sha256", "sha1", "md5")
 
 
 class Content(NamedTuple):
     """Bytes that are read only if the object lacks them."""
 
-    digests: Mapping[
-        str, str
-    ]  # Lower-case hexadecimal, by hashlib's name. They are checked, and kept as fixity.
+    # Lower-case hexadecimal, by hashlib's name. They are checked, and kept as fixity.
+    digests: Mapping[str, str]
     chunks: Callable[[], Iterable[bytes]]
 
     @classmethod
@@ -102,7 +102,7 @@ def complete(folder: Path, stage: Path) -> Inventory:
         proof = (folder / inventory.head / sidecar).read_bytes()
     except FileNotFoundError:
         return inventory
-    if proof.lower().split() == sidecar_for(encoded, inventory.digest_algorithm).split():
+    if proves(proof, encoded, inventory.digest_algorithm):
         for name, content in ((NAME, encoded), (sidecar, proof)):
             if not (folder / name).exists() or (folder / name).read_bytes() != content:
                 make_staged(stage)
@@ -128,7 +128,7 @@ class _Intake:
         self._held = {(inventory.digest_algorithm, digest.lower()): digest for digest in inventory.manifest}
         for algorithm, block in inventory.fixity.items():
             self._held |= {
-                (algorithm, d.lower()): by_path[ps[0]] for d, ps in block.items() if ps[0] in by_path
+                (algorithm, d.lower()): by_path[ps[0]] for d, ps in block.items() if ps and ps[0] in by_path
             }
 
     def digest_of(self, path: str, content: Content) -> str:
@@ -142,7 +142,7 @@ class _Intake:
         found = _copy(content, self._stage / "content", path, own)
         digest = self._held.setdefault((own, found[own]), found[own])
         if digest not in manifest:
-            manifest[digest] = [self._prefix + path]
+            manifest[digest] = [self._prefix + (path if self._has_room_for(path) else digest)]
             make_staged((self._staged / manifest[digest][0]).parent)
             (self._stage / "content").rename(self._staged / manifest[digest][0])
         for algorithm in found.keys() - {own}:
@@ -150,6 +150,13 @@ class _Intake:
                 self._held[algorithm, found[algorithm]] = digest
                 self._inventory.fixity.setdefault(algorithm, {})[found[algorithm]] = manifest[digest][:1]
         return digest
+
+    def _has_room_for(self, path: str) -> bool:
+        """A name may be too long for the file system, or be the same to it as one in another case."""
+        if any(len(part.encode()) > _LONGEST_NAME for part in path.split("/")):
+            return False
+        file = self._staged / self._prefix / path
+        return not file.exists() and not any(parent.is_file() for parent in file.parents)
 
 
 def _copy(content: Content, file: Path, name: str, *algorithms: str) -> dict[str, str]:
