@@ -57,16 +57,17 @@ async def _obtain(
             for file in wanted:
                 file.status, file.error = bundle.status, f"The bundle cannot be had: {bundle.error}"
             return None, wanted
-        judged = await _judged(downloads, part.path, wanted)
+        path = part.path
+        judged = await _judged(downloads, path, wanted)
         if all(file.status is not DatasetFileStatus.MISMATCH for file in judged):
             break
-    found = await asyncio.to_thread(measure, chunks_of(part.path), with_sha512=False)
+    found = await asyncio.to_thread(measure, chunks_of(path), with_sha512=False)
     accept(bundle, found)
     if any(file.status not in SOUND for file in judged):
         bundle.status, bundle.error = DatasetFileStatus.MISMATCH, "It does not hold every file as listed."
     elif all(file.status is DatasetFileStatus.VERIFIED for file in judged):
         bundle.status = DatasetFileStatus.VERIFIED
-    stored = await asyncio.to_thread(keep_hashed, part.path, Stored(found.digests["sha256"], found.size))
+    stored = await asyncio.to_thread(keep_hashed, path, Stored(found.digests["sha256"], found.size))
     if bundle.status not in SOUND:
         transfer.discard()  # A retry must ask for it afresh.
     return stored, judged

@@ -66,7 +66,8 @@ class Downloads:
             for piece in waiting:
                 await piece
 
-        working = asyncio.ensure_future(gather_or_cancel(*(take_some() for _ in range(AT_ONCE))))
+        takers = gather_or_cancel(*(take_some() for _ in range(AT_ONCE)))
+        working = asyncio.ensure_future(takers)
         reported = 0.0
         try:
             while not working.done():
