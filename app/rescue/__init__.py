@@ -1,0 +1,1 @@
+"""Finding and fetching files in an OCFL root when nothing else runs: no database server, queue or home."""
