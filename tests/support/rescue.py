@@ -14,7 +14,13 @@ def write(root, object_id, files):
 
 def entry_files(title, files, url="https://example.org/water"):
     artifacts = [{"file": path, "sha256": hashlib.sha256(body).hexdigest()} for path, body in files.items()]
-    entry = {"id": "e1", "title": title, "source": "council", "identity": "web:17", "metadata": {"url": url}}
+    entry = {
+        "id": "e1",
+        "title": title,
+        "source": "council",
+        "identity": "web:17",
+        "metadata": {"start_urls": [url]},
+    }
     return {"entry.json": json.dumps({"entries": [entry | {"artifacts": artifacts}]}).encode(), **files}
 
 

@@ -93,7 +93,6 @@ async def test_a_person_searches_pages_and_downloads_in_a_browser(root, catalogu
         await tab.get_by_text("5 files found").wait_for()
         assert await tab.locator("script").count() == 0
         assert await tab.locator("mark").all_inner_texts() == ["Older version", "Older version", "Deleted"]
-        await tab.screenshot(path="/tmp/rescue.png")
         async with tab.expect_download() as started:
             await tab.get_by_role("link", name="plan.html").last.click()
         assert (await (await started.value).path()).read_bytes() == b"2030"
