@@ -11,6 +11,7 @@ from jobs.harvest.steps import harvest
 from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
 from jobs.index.steps import index_again, index_entries
+from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
 
@@ -34,6 +35,14 @@ KINDS = {
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
     # Once begun it goes on to the end, since half an entry is of no use.
     JobKind.DELETE: Kind([Step(JobStage.DELETE, delete_entry, always=True), _DIFF], slots=1),
+    JobKind.RESTORE: Kind(
+        [
+            Step(JobStage.STORE, restore_objects),
+            _INDEX,
+            Step(JobStage.DIFF, compare_and_conclude, always=True),
+        ],
+        slots=1,
+    ),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
 }
 

@@ -46,14 +46,18 @@ async def record_identity(key: str) -> UUID:
     return hashed(key)
 
 
-async def add_artifact(
-    entry_id: UUID, stored: Stored, *, role: ArtifactRole, path: str, media_type: str
-) -> Artifact:
+async def record_blob(stored: Stored, path: str) -> None:
     await hold_off_removals()
     await asyncio.to_thread(claims.spend, stored.sha256)
     if not blob_path(stored.sha256).exists():
         raise Unavailable(f"{path} waited so long for its entry that it was swept from the store; try again.")
     await Blob.bulk_create([Blob(sha256=stored.sha256, size=stored.size)], ignore_conflicts=True)
+
+
+async def add_artifact(
+    entry_id: UUID, stored: Stored, *, role: ArtifactRole, path: str, media_type: str
+) -> Artifact:
+    await record_blob(stored, path)
     return await Artifact.create(
         entry_id=entry_id, blob_id=stored.sha256, role=role, path=path, media_type=media_type
     )

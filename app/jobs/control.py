@@ -19,6 +19,7 @@ REDONE_FROM = {
     JobKind.CRAWL: JobStage.CAPTURE,
     JobKind.ARCHIVE: JobStage.CAPTURE,
     JobKind.HARVEST: JobStage.CAPTURE,
+    JobKind.RESTORE: JobStage.STORE,
 }
 
 
@@ -66,6 +67,8 @@ async def restart_job(viewer: Viewer, job_id: int) -> Job:
     viewer.require_admin("start a job over")
     if old.kind is JobKind.IMPORT:
         raise Conflict("An import's files are already stored; `perdure reindex` reads them again.", "id")
+    if old.kind is JobKind.RESTORE:
+        raise Conflict("A restore cannot start over; `perdure restore DIR` carries it on.", "id")
     source = await _enabled_source(old)
     if await fetch(SQL["cancel"], old.id):
         await old.refresh_from_db()

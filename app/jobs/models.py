@@ -21,6 +21,7 @@ class JobKind(StrEnum):
     INDEX = "INDEX"
     DIFF = "DIFF"
     DELETE = "DELETE"
+    RESTORE = "RESTORE"
     INDEX_FILE = "INDEX_FILE"
 
 

@@ -28,6 +28,10 @@ EVENTS_FILE = "job/events.jsonl"  # `EventRecord`s.
 FAILED_RECORDS_FILE = "failed-records.jsonl"  # `HarvestFailure`s.
 
 
+class NewerFormat(DamagedObject):
+    """A later Perdure wrote it."""
+
+
 def object_id_of(entry_id: UUID) -> str:
     return f"{ENTRY_PREFIX}{entry_id}"
 
@@ -178,6 +182,8 @@ class SourceRecord(msgspec.Struct):
     schedule: str | None
     time_zone: str | None
     created_at: datetime
+    had_credentials: bool = False  # So that a restore can say what has to be set again.
+    had_webhook: bool = False
 
 
 class NodeRecord(msgspec.Struct):
@@ -219,7 +225,7 @@ def decoded(content: bytes, shape: type[T], name: str) -> T:
     """A document, or one line, of the file called `name`."""
     try:
         if (found := msgspec.json.decode(content, type=_Versioned).format) > FORMAT:
-            raise DamagedObject(f"{name} is in format {found}, which needs a newer Perdure; upgrade.")
+            raise NewerFormat(f"{name} is in format {found}, which needs a newer Perdure; upgrade.")
         return msgspec.json.decode(content, type=shape)
     except (msgspec.MsgspecError, ValueError, RecursionError) as error:
         raise DamagedObject(f"{name} cannot be read ({error}); `perdure verify` says more.") from None

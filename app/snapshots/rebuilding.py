@@ -3,15 +3,19 @@
 from typing import Literal
 from uuid import UUID
 
+from tortoise.expressions import RawSQL
 from tortoise.queryset import QuerySet
 
 from app.accounts.viewer import Viewer
+from app.db.sql import statements
 from app.entries.models import Entry
 from app.errors import Invalid, NotFound
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.sources.models import Source
 from app.sources.service import get_source, require_enabled
+
+SQL = statements(__file__)
 
 
 async def start_rebuild(
@@ -38,6 +42,8 @@ async def start_rebuild(
 
 def entries_of(job: Job) -> QuerySet[Entry]:
     """The entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
+    if job.kind is JobKind.RESTORE:
+        return Entry.filter(id__in=RawSQL(SQL["restored"].format(job_id=int(job.id))))
     if job.kind not in (JobKind.INDEX, JobKind.DIFF):
         return Entry.filter(job_id=job.id)
     if job.options["entry"]:

@@ -29,6 +29,7 @@ publish_enum(
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
     DELETE="Deletes an entry, then compares the snapshots that were its neighbours.",
+    RESTORE="Brings entries back from an OCFL copy, then indexes and compares them.",
     INDEX_FILE=None,
 )
 publish_enum(

@@ -1,0 +1,114 @@
+"""Users, sources, the taxonomy and the settings. Call these inside a transaction."""
+
+from datetime import timedelta
+from typing import Any
+
+from msgspec.structs import asdict
+
+from app.accounts.credentials import first_administrator
+from app.accounts.models import User
+from app.accounts.users import UserFields
+from app.db.sql import fetch, lock_until_commit, statements
+from app.instance.models import InstanceSettings
+from app.ocfl.errors import DamagedObject
+from app.recovery.format import InstanceDocument, NodeRecord, SourceRecord, UserRecord
+from app.sources.models import Source
+from app.sources.service import SourceFields
+from app.taxonomy.models import TaxonomyNode
+from app.taxonomy.names import checked_name, checked_slug
+from app.validation import checked
+
+SQL = statements(__file__)
+
+
+async def restore_instance(document: InstanceDocument) -> list[str]:
+    """Gives what the operator has to know."""
+    notes = await _restore_users(document.users)
+    for source in document.sources:
+        notes += await restore_source(source)
+    # No schedule fires until the restore has ended, which sets these again.
+    await Source.all().update(next_run_at=None)
+    await _restore_taxonomy(document.taxonomy)
+    await InstanceSettings.all().update(**asdict(document.settings))
+    return notes
+
+
+def user_columns(record: UserRecord) -> dict[str, Any]:
+    values = {name: getattr(record, name) for name in UserFields.model_fields}
+    return checked(UserFields, values).model_dump() | {"created_at": record.created_at}
+
+
+async def _restore_users(records: list[UserRecord]) -> list[str]:
+    await lock_until_commit("users")
+    first = await first_administrator()
+    first_id, notes, passwordless = first.id, [], 0
+    for record in records:
+        values = user_columns(record)
+        namesake = await User.get_or_none(username=values["username"])
+        if namesake:  # It takes the restored id, which the copy's objects name.
+            kept = ("password_hash", "role", "status", "last_sign_in_at")
+            values |= {name: getattr(namesake, name) for name in kept}
+            values["email"] = namesake.email or values["email"]
+            await User.filter(id=namesake.id).update(username=f"-{namesake.id.hex}")
+        elif record.id == first_id:
+            continue
+        if not await User.filter(id=record.id).update(**values):
+            await User.create(id=record.id, **values)
+        passwordless += namesake is None
+        if namesake and namesake.id != record.id:
+            await fetch(SQL["hand_over"], namesake.id, record.id)
+            await namesake.delete()
+            if namesake.id == first_id:
+                first_id = record.id
+            else:
+                notes.append(f"This home's user {record.username} was merged with the one in the copy.")
+    await keep_first(await User.get(id=first_id))
+    if passwordless:
+        notes.append(f"Users restored without a password: {passwordless:,}. `perdure users` sets new ones.")
+    return notes
+
+
+async def keep_first(administrator: User) -> None:
+    """The command line and the admin token act as the oldest administrator, and must not change hands."""
+    if (oldest := await first_administrator()).id != administrator.id:
+        await User.filter(id=administrator.id).update(created_at=oldest.created_at - timedelta(seconds=1))
+
+
+async def restore_source(record: SourceRecord) -> list[str]:
+    given = {name: value for name, value in asdict(record).items() if name in SourceFields.model_fields}
+    fields = checked(SourceFields, given)
+    values = fields.model_dump(include=set(given)) | {"kind": fields.kind, "created_at": record.created_at}
+    source = await Source.get_or_none(code=fields.code)
+    if source is None:
+        source = await Source.create(**values)
+    elif source.start_urls or source.base_url:
+        return [f"The source {source.code} is already set up in this home, and keeps its settings."]
+    else:
+        await source.update_from_dict(values).save()
+    secrets = {
+        "credentials": record.had_credentials and not source.credentials,
+        "webhook": record.had_webhook and not source.webhook,
+    }
+    lost = " and ".join(name for name, is_lost in secrets.items() if is_lost)
+    return [f"The source {source.code} has lost its {lost}, since a copy holds no secret."] if lost else []
+
+
+async def _restore_taxonomy(records: list[NodeRecord]) -> None:
+    await lock_until_commit("taxonomy")
+    nodes: dict[Any, TaxonomyNode] = {}
+    for record in records:
+        if record.parent_id and record.parent_id not in nodes:
+            raise DamagedObject(f"The taxonomy node {record.id} has no parent before it.")
+        node = nodes[record.id] = await restore_node(record, nodes.get(record.parent_id))
+        await TaxonomyNode.filter(id=node.id).update(name=checked_name(record.name))
+
+
+async def restore_node(record: NodeRecord, parent: TaxonomyNode | None) -> TaxonomyNode:
+    """One that the home has, by id or at the same path, stands for it."""
+    name = checked_name(record.name)
+    path = f"{parent.path if parent else ''}/{checked_slug(record.slug, name)}"
+    return (
+        await TaxonomyNode.get_or_none(id=record.id)
+        or await TaxonomyNode.get_or_none(path=path)
+        or await TaxonomyNode.create(id=record.id, parent=parent, name=name, slug=record.slug, path=path)
+    )

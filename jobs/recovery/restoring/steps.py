@@ -1,0 +1,168 @@
+"""The steps of a restore. Each object's rows commit together with its item, so it resumes from anywhere."""
+
+import asyncio
+import shlex
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from uuid import UUID
+
+import asyncpg
+from tortoise.exceptions import OperationalError, ValidationError
+
+from app.db.sql import fetch, statements
+from app.errors import Conflict, Invalid
+from app.jobs.lifecycle import log_event
+from app.jobs.models import JobItem, JobItemStatus
+from app.ocfl.errors import DamagedObject
+from app.ocfl.root import StorageRoot
+from app.recovery.format import ENTRY_FILE, INSTANCE_ID, JOB_FILE, InstanceDocument, JobRecord, entry_id_of
+from app.recovery.reading import HeldVersion, is_named_as_ours, read_instance
+from app.recovery.replica import adopt_archive
+from app.sources.models import Source
+from app.sources.service import next_run
+from app.validation import storable
+from jobs.diff.steps import compare_pages
+from jobs.recovery.restoring.family import read_family, restore_family
+from jobs.recovery.restoring.files import store_file
+from jobs.recovery.restoring.instance import restore_instance
+from jobs.recovery.restoring.references import References
+from jobs.recovery.restoring.survey import survey
+from jobs.worker.run import JobFailed, Run
+
+SQL = statements(__file__)
+
+_FOREIGN = "It is not one of Perdure's objects."
+_DELETED = "Its entry was deleted; `perdure restore DIR --entry ID` brings it back."
+# How the models and the database refuse a value.
+_REFUSALS = (
+    *(ValueError, OverflowError, Invalid, ValidationError, OperationalError),
+    *(asyncpg.DataError, asyncpg.IntegrityConstraintViolationError, asyncpg.CardinalityViolationError),
+)
+
+
+class _Skipped(Exception):
+    """The object holds nothing to restore."""
+
+
+async def restore_objects(run: Run) -> None:
+    root = await asyncio.to_thread(StorageRoot.open, Path(run.job.options["path"]))
+    await survey(run, root)
+    instance = None
+    with suppress(DamagedObject):
+        if run.job.options["entry"] or run.job.checkpoint.get("archive"):
+            instance = await asyncio.to_thread(read_instance, root)
+    while (
+        items := await JobItem.filter(job_id=run.job.id, status=JobItemStatus.PENDING)
+        .order_by("id")
+        .limit(200)
+    ):
+        for item in items:
+            async with _carrying_on(run, root, item):
+                if root.path / item.locator == root.folder_of(INSTANCE_ID):
+                    instance = await _restore_instance(run, root, item)
+                else:
+                    await _restore_object(run, root.path / item.locator, item, References(instance))
+
+
+@asynccontextmanager
+async def _carrying_on(run: Run, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
+    try:
+        try:
+            yield
+        except _REFUSALS as error:
+            raise DamagedObject(f"It holds a value that cannot be restored ({str(error)[:300]}).") from None
+    except _Skipped as reason:
+        async with run.transaction() as advance:
+            await JobItem.filter(id=item.id).update(status=JobItemStatus.SKIPPED, error=str(reason))
+            advance.total = -1
+    except (DamagedObject, Conflict) as error:
+        await asyncio.to_thread(StorageRoot.open, root.path)  # A volume that has gone is no damage.
+        message = f"{item.locator} was not restored: {error}"
+        if run.job.options["entry"]:
+            raise JobFailed(message) from None
+        async with run.transaction() as advance:
+            await JobItem.filter(id=item.id).update(status=JobItemStatus.FAILED, error=storable(str(error)))
+            await log_event(run.job.id, "object_damaged", message)
+            advance.failed = 1
+
+
+async def _restore_instance(run: Run, root: StorageRoot, item: JobItem) -> InstanceDocument:
+    instance = await asyncio.to_thread(read_instance, root)
+    async with run.transaction() as advance:
+        await _done(run, item, await restore_instance(instance))
+        advance.done, advance.checkpoint["archive"] = 1, str(instance.archive_id)
+    return instance
+
+
+async def _restore_object(run: Run, folder: Path, item: JobItem, references: References) -> None:
+    held = await asyncio.to_thread(_version_in, folder, run.job.options.get("version"))
+    only = run.job.options["entry"]
+    family = await asyncio.to_thread(read_family, held, UUID(only) if only else None)
+    job = await asyncio.to_thread(held.document, JOB_FILE, JobRecord) if JOB_FILE in held.files else None
+    for entry in family:
+        for file in (*entry.artifacts, *entry.loans):
+            await store_file(held, file)
+    async with run.transaction() as advance:
+        await restore_family(held, family, job, references)
+        await _done(run, item, references.notes, family[0].id)
+        advance.done = 1
+
+
+def _version_in(folder: Path, version: str | None) -> HeldVersion:
+    try:
+        newest = HeldVersion.newest(folder)
+    except DamagedObject:
+        if is_named_as_ours(folder):
+            raise
+        raise _Skipped(_FOREIGN) from None
+    if not entry_id_of(newest.inventory.id) or all(ENTRY_FILE not in one.files for one in newest.history()):
+        raise _Skipped(_FOREIGN)
+    held = next((one for one in newest.history() if one.name == (version or newest.name)), None)
+    if held is None:
+        raise DamagedObject(f"It has lost its version {version}.")
+    if not held.files:
+        raise _Skipped(_DELETED)
+    return held
+
+
+async def _done(run: Run, item: JobItem, notes: list[str], entry_id: UUID | None = None) -> None:
+    await JobItem.filter(id=item.id).update(status=JobItemStatus.DONE, error=None, entry_id=entry_id)
+    for note in notes:
+        await log_event(run.job.id, "restore_note", note)
+
+
+async def compare_and_conclude(run: Run) -> None:
+    await compare_pages(run)
+    async with run.transaction() as advance:
+        advance.failed = advance.total = -len(await fetch(SQL["excuse_known_faults"], run.job.id))
+        notices = await _left_out(run.job.id)
+        if not run.job.options["entry"]:
+            notices.append(await _take_up_work(run, is_partial=run.job.failed + advance.failed > 0))
+        advance.checkpoint["notices"] = notices
+
+
+async def _left_out(job_id: int) -> list[str]:
+    skipped = JobItem.filter(job_id=job_id, status=JobItemStatus.SKIPPED)
+    counts = {
+        "Objects skipped because they are not Perdure's": await skipped.filter(error=_FOREIGN).count(),
+        "Deleted entries, which --entry ID brings back": await skipped.filter(error=_DELETED).count(),
+        "Records that were unreadable before too": await skipped.exclude(
+            error__in=[_FOREIGN, _DELETED]
+        ).count(),
+    }
+    return [f"{what}: {count:,}." for what, count in counts.items() if count]
+
+
+async def _take_up_work(run: Run, *, is_partial: bool) -> str:
+    """Start the schedules, and let this home write to the copy. Gives what to do next."""
+    path = shlex.quote(run.job.options["path"])
+    if run.job.failed_stage:
+        return f"Schedules wait until `perdure restore {path}` has carried on to the end."
+    for source in await Source.filter(schedule__isnull=False, next_run_at__isnull=True):
+        await Source.filter(id=source.id).update(next_run_at=next_run(source))
+    if archive_id := run.job.checkpoint.get("archive"):
+        await adopt_archive(UUID(archive_id))
+    if is_partial:
+        return "Mend the copy, or find another; `perdure restore DIR` then brings back what is missing."
+    return f"To go on replicating to this copy, run `perdure replicate {path}`."

@@ -1,0 +1,12 @@
+-- name: add
+INSERT INTO job_item (job_id, key, locator, status, detail)
+SELECT $1, key, locator, 'PENDING', jsonb_build_object('at', at)
+FROM unnest($2::uuid[], $3::text[], $4::text[]) AS t (key, locator, at)
+ON CONFLICT (job_id, key) DO NOTHING
+RETURNING id
+
+-- name: put_in_order
+UPDATE job_item SET id = renumbered.new FROM (
+    SELECT id, nextval(pg_get_serial_sequence('job_item', 'id')) AS new
+    FROM (SELECT id FROM job_item WHERE job_id = $1 ORDER BY detail ->> 'at' COLLATE "C", locator) sorted
+) renumbered WHERE job_item.id = renumbered.id
