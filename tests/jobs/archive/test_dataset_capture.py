@@ -20,10 +20,11 @@ from app.snapshots.models import Snapshot
 from jobs.archive.datasets.fileset import distinct_names
 from jobs.archive.datasets.members import checked_members
 from jobs.crawl import fetcher
+from tests.support import archiveorg
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.factories import make_user
 from tests.support.repositories import ArchiveOrg, Dataverse, Figshare, Held, InvenioRdm, Zenodo
-from tests.support.site import html, redirect, reply
+from tests.support.site import html, redirect, reply, serve_site
 from tests.support.workers import finished
 
 BUNDLED = {"strategy": "WEB_FILESET_BUNDLED"}
@@ -275,3 +276,16 @@ async def test_a_content_encoding_is_undone_only_where_it_is_not_the_file_itself
     site["/packed"] = reply(packed, Content_Encoding="gzip")
     entry = await archived_entry(admin, repository.url)
     assert await files_of(entry, "DATA") == {f"files/{file.path}": file.content for file in repository.files}
+
+
+@pytest.mark.parametrize("keep_local", [True, False])
+async def test_a_public_dataset_is_published_on_request(serve, admin, keep_local):
+    async with serve_site() as elsewhere:
+        service = archiveorg.ArchiveOrg(elsewhere)
+        repository = serve(**service.settings, archiveorg_keep_local=keep_local)
+        entry = await archived_entry(
+            admin, repository.url, visibility="PUBLIC", strategy="ARCHIVEORG_FILESET"
+        )
+    assert entry.metadata["dataset"]["archiveorgItem"] and all(listed(entry, "archiveorgPath"))
+    assert sum(request.method == "PUT" for request in elsewhere.requests) == 2
+    assert len(await files_of(entry, "DATA")) == 2 * keep_local
