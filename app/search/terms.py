@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 
 import Stemmer  # type: ignore[import-not-found]
+
+from app.memo import Memo
 
 MAX_WORD_CHARS = 64
 
@@ -44,17 +47,22 @@ def words(text: str, *, closing: bool = True) -> list[str]:
     rough = text.encode(errors="replace").lower().translate(_ASCII_GAPS).decode().split()
     if text.isascii():
         return rough
+    return list(chain.from_iterable(map(_WORDS_OF[closing].__getitem__, rough)))
+
+
+def _words_of(piece: str, *, closing: bool) -> list[str]:
+    if piece.isascii():
+        return [piece]
     found: list[str] = []
-    for piece in rough:
-        if piece.isascii():
-            found.append(piece)
-            continue
-        for word in WORD.findall(fold(piece)):
-            if is_unspaced(word) and len(word) > 1:
-                found += [word[n : n + 2] for n in range(len(word) - (not closing))]
-            else:
-                found.append(word)
+    for word in WORD.findall(fold(piece)):
+        if is_unspaced(word) and len(word) > 1:
+            found += [word[n : n + 2] for n in range(len(word) - (not closing))]
+        else:
+            found.append(word)
     return found
+
+
+_WORDS_OF = {closing: Memo(partial(_words_of, closing=closing)) for closing in (False, True)}
 
 
 def is_unspaced(word: str) -> bool:
@@ -67,10 +75,9 @@ def stemmer_for(language: str | None) -> str:
 
 
 @cache
-def _stemmer(name: str) -> Stemmer.Stemmer:
-    return Stemmer.Stemmer(name, 100_000)
+def _stems(name: str) -> Memo[str]:
+    return Memo(Stemmer.Stemmer(name, 0).stemWord)
 
 
 def stems(found: list[str], stemmer: str) -> list[str]:
-    stemmed: list[str] = _stemmer(stemmer).stemWords(found)
-    return stemmed
+    return list(map(_stems(stemmer).__getitem__, found))

@@ -5,11 +5,13 @@ without positions. The index answers for those alone, whereas weights need the v
 """
 
 import zlib
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
+from itertools import filterfalse, islice, pairwise, starmap
 from typing import NamedTuple
 
 from app.documents.content import Content, Kind, Region
+from app.memo import Memo
 from app.search.terms import MAX_WORD_CHARS, STOP_WORDS, is_unspaced, stemmer_for, stems, words
 
 IN_TITLE, IN_HEADING, FREQUENT, STEMMER, LONG = "^", "#", "+", "@", "~"
@@ -19,6 +21,9 @@ _LAST_POSITION, _MOST_POSITIONS = 16_383, 255  # Also its limits.
 _FREQUENT_FROM = 4
 _MOST_WORDS = 30_000
 _POSITIONS = [str(number) for number in range(_LAST_POSITION + 1)]
+_IS_VOCABULARY = Memo(
+    lambda word: 2 < len(word) <= MAX_WORD_CHARS and not word.isdigit() and not is_unspaced(word)
+)
 
 
 class SearchText(NamedTuple):
@@ -51,19 +56,16 @@ def search_text(content: Content) -> SearchText:
         sequence += found
         if weight:
             sequence.append("")  # No phrase runs on into what follows.
-    distinct = [word for word in dict.fromkeys(sequence) if 0 < len(word) <= MAX_WORD_CHARS]
-    stem_of = dict(zip(distinct, stems(distinct, stemmer), strict=True))
-    lexemes = list(map(stem_of.get, sequence))
+    distinct = dict.fromkeys(sequence)
+    if max(map(len, distinct)) > MAX_WORD_CHARS:
+        sequence = [word if len(word) <= MAX_WORD_CHARS else "" for word in sequence]
+    lexemes = stems(sequence, stemmer)
     labels = _POSITIONS[1 : len(lexemes) + 1]
     for start, end, weight in weighted:
         labels[start:end] = [label + weight for label in labels[start:end]]
         if prefix := {"A": IN_TITLE, "B": IN_HEADING}.get(weight):
             marks.update(prefix + lexeme for lexeme in lexemes[start:end] if lexeme)
-    vocabulary = " ".join(
-        word
-        for word in distinct[:_MOST_WORDS]
-        if len(word) > 2 and not word.isdigit() and not is_unspaced(word)
-    )
+    vocabulary = " ".join(islice(filter(_IS_VOCABULARY.__getitem__, distinct), _MOST_WORDS))
     vector = f"{_written(lexemes, labels, marks)} ".encode()[:MAX_VECTOR_BYTES].rpartition(b" ")[0].decode()
     return SearchText(vector, len(sequence), vocabulary)
 
@@ -83,28 +85,26 @@ def _passages(content: Content) -> Iterator[tuple[str, str]]:
     yield " ".join(run), ""
 
 
-def _written(lexemes: list[str | None], labels: list[str], marks: set[str]) -> str:
-    places: dict[str | None, list[str]] = defaultdict(list)
-    for lexeme, label in zip(lexemes, labels, strict=False):
-        places[lexeme].append(label)
-    places.pop(None, None)
+def _written(lexemes: list[str], labels: list[str], marks: set[str]) -> str:
+    """The loops over every word and every stem are left to `map`: they are a third of indexing's time."""
+    places: dict[str, list[str]] = defaultdict(list)
+    deque(map(list.append, map(places.__getitem__, lexemes[: len(labels)]), labels), maxlen=0)
     places.pop("", None)
-    marks.update(f"{FREQUENT}{lexeme}" for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM)
-    parts = [
-        *sorted(marks),
-        *(f"{lexeme}:{','.join(found[:_MOST_POSITIONS])}" for lexeme, found in places.items()),
-    ]
-    crowded = {lexeme for lexeme, found in places.items() if len(found) > _MOST_POSITIONS}
+    frequent = [lexeme for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM]
+    crowded = {lexeme for lexeme in frequent if len(places[lexeme]) > _MOST_POSITIONS}
+    for lexeme in crowded:
+        del places[lexeme][_MOST_POSITIONS:]
+    marks.update(map(FREQUENT.__add__, frequent))
+    parts = [*sorted(marks), *map(":".join, zip(places, map(",".join, places.values()), strict=True))]
     if not crowded and len(lexemes) <= _LAST_POSITION:
         return " ".join(parts)
     parts += [
         LONG,
         *(lexeme for lexeme in dict.fromkeys(lexemes[_LAST_POSITION:]) if lexeme and lexeme not in places),
     ]
-    pairs = dict.fromkeys(
-        (first, second)
-        for number, (first, second) in enumerate(zip(lexemes, lexemes[1:], strict=False), 2)  # noqa: RUF007
-        if first and second and (number > _LAST_POSITION or first in crowded or second in crowded)
+    near = dict.fromkeys(pairwise(lexemes[:_LAST_POSITION]))
+    pairs = dict.fromkeys(filterfalse(crowded.isdisjoint, near)) | dict.fromkeys(
+        pairwise(lexemes[_LAST_POSITION - 1 :])
     )
-    parts += (pair_mark(*pair) for pair in pairs)
+    parts += starmap(pair_mark, filter(all, pairs))
     return " ".join(parts)
