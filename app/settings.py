@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from platformdirs import user_data_path
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 
+from app.cron import Schedule
 from app.errors import Invalid
 from app.validation import Checked, first_fault
 
@@ -136,6 +137,11 @@ class Settings(Checked):
     min_free_bytes: int = Field(
         200_000_000, ge=0, description="Captures pause when the archive's disk has less room than this."
     )
+    verify_schedule: Schedule | None = Field(
+        None,
+        description="When to check the fixity of the store and the copy: cron in UTC, such as `@weekly`.",
+    )
+    verify_threads: int = Field(4, ge=1, le=64, description="How many files a check of fixity reads at once.")
     vpn_command: Annotated[tuple[str, ...], BeforeValidator(_words)] = Field(
         (),
         repr=False,
@@ -207,6 +213,24 @@ class Settings(Checked):
     )
     frontend_url: Annotated[str, _url_of("http", "https")] | None = Field(
         None, description="The address of a frontend that uses the REST routes, for their feed to link to."
+    )
+    preservica_url: Annotated[str, _url_of("http", "https"), AfterValidator(_origin)] | None = Field(
+        None, description="The Preservica to keep a copy of, such as `https://example.preservica.com`."
+    )
+    preservica_user: str | None = Field(None, description="A Preservica user who may read everything.")
+    preservica_password: SecretStr | None = Field(None, description="That user's password.")
+    preservica_tenant: str | None = Field(None, description="That user's tenant, if the login needs one.")
+    preservica_queue_url: Annotated[str, _url_of("https", "http")] | None = Field(
+        None, description="The SQS queue that tells of changes in Preservica."
+    )
+    preservica_region: str | None = Field(
+        None, description="That queue's AWS region, if its URL does not name one."
+    )
+    preservica_sqs_endpoint: Annotated[str, _url_of("https", "http")] | None = Field(
+        None, description="Where SQS is reached, if not at the host in the queue's URL."
+    )
+    preservica_visibility_seconds: int = Field(
+        60, ge=1, le=43_200, description="How long a failed or abandoned message waits before it comes again."
     )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."

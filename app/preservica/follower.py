@@ -1,0 +1,175 @@
+"""Follows the queue: takes messages, has them copied, and deletes those whose work is durable."""
+
+import asyncio
+import hashlib
+import logging
+import os
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from app.concurrency import cancel_all
+from app.errors import Invalid, Unavailable
+from app.network import urls
+from app.network.client import HttpClient
+from app.network.guard import AddressGuard
+from app.ocfl.errors import NoRoot
+from app.ocfl.root import StorageRoot, write_synced
+from app.preservica.copying import Update, grouped
+from app.preservica.messages import Notice, read_notice
+from app.preservica.queue import LONGEST_WAIT, Queue, open_queue
+from app.preservica.session import Session
+from app.settings import PREFIX, settings
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+RECEIVES_A_ROUND = 10
+LAST_WAIT = 1
+LONGEST_PAUSE = 60
+
+
+@dataclass
+class Totals:
+    done: int = 0  # Messages, like `failed`.
+    failed: int = 0
+    versions: int = 0
+
+
+async def follow(folder: Path, totals: Totals, *, until_empty: bool) -> None:
+    """Counts in `totals`, which the caller still has after cancelling this."""
+    given = settings()
+    if not (
+        given.preservica_url
+        and given.preservica_user
+        and given.preservica_password
+        and given.preservica_queue_url
+    ):
+        names = [f"preservica_{name}" for name in ("url", "user", "password", "queue_url")]
+        missing = ", ".join(PREFIX + name.upper() for name in names if not getattr(given, name))
+        raise Invalid(f"To copy from Preservica, set {missing}.")
+    form = {"username": given.preservica_user, "password": given.preservica_password.get_secret_value()}
+    form |= {"tenant": given.preservica_tenant} if given.preservica_tenant else {}
+    if (url := urls.resolve(given.preservica_url)) is None:
+        raise Invalid(f"The setting {PREFIX}PRESERVICA_URL is wrong: it is no web address.")
+    with open_queue(given.preservica_queue_url) as queue:
+        async with HttpClient(AddressGuard([urls.host(url)]), timeout=120) as http:
+            session = Session(http, urls.origin(url), form)
+            await session.log_in()
+            follower = _Follower(_remembered_root(folder), session, queue, totals)
+            hiding = asyncio.create_task(queue.keep_hidden())
+            log.info("preservica_following", extra={"root": str(folder)})
+            try:
+                await (follower.drain() if until_empty else follower.run())
+            finally:
+                await cancel_all([hiding])
+
+
+def _remembered_root(folder: Path) -> StorageRoot:
+    """An unmounted volume must not become a new, empty copy, even after a restart."""
+    path = os.fsencode(os.path.normpath(folder.absolute()))
+    memo = settings().home / "preservica" / hashlib.sha256(path).hexdigest()[:16]
+    try:
+        if memo.exists():
+            StorageRoot.open(folder)
+        root = StorageRoot.open_or_create(folder)
+        memo.parent.mkdir(parents=True, exist_ok=True)
+        write_synced(memo, path)
+    except NoRoot as error:
+        raise NoRoot(f"{error} A copy was kept there; to begin a new one, delete {memo}.") from None
+    except OSError as error:
+        raise Unavailable(f"{error.filename or folder} cannot be written: {error.strerror}.") from None
+    return root
+
+
+class _Follower:
+    def __init__(self, root: StorageRoot, session: Session, queue: Queue, totals: Totals) -> None:
+        self._root, self._session, self._queue, self._totals = root, session, queue, totals
+
+    async def run(self) -> None:
+        # A queue that cannot be read even once is a mistake in the settings, and ends the command.
+        await self._settle(await self._gather(0))
+        pause = 1
+        while True:
+            self._root.require_writable()
+            try:
+                bodies, pause = await self._gather(LONGEST_WAIT), 1
+            except Unavailable as error:
+                log.warning("preservica_queue_unavailable", extra={"reason": str(error), "pause": pause})
+                await asyncio.sleep(pause)
+                pause = min(pause * 2, LONGEST_PAUSE)
+            else:
+                await self._settle(bodies)
+
+    async def drain(self) -> None:
+        """Tries each message once, and ends when the queue is empty or only goes round."""
+        left: set[str] = set()
+        passed: set[str] = set()
+        while bodies := await self._gather(LAST_WAIT):
+            again = bodies.keys() & left
+            self._queue.leave(again)
+            if bodies.keys() <= passed:
+                break
+            passed |= again
+            left |= await self._settle({one: body for one, body in bodies.items() if one not in again})
+        self._root.require_writable()
+
+    async def _gather(self, wait: int) -> dict[str, str]:
+        """More than one receive gives, so that what belongs together makes one version."""
+        bodies = await self._queue.receive(wait)
+        with suppress(Unavailable):  # What has been taken is dealt with first.
+            for _ in range(RECEIVES_A_ROUND - 1):
+                if not bodies or not (more := await self._queue.receive(0)):
+                    break
+                bodies |= more
+        return bodies
+
+    async def _settle(self, bodies: dict[str, str]) -> set[str]:
+        """Gives the ids of the messages that will come again."""
+        self._root.require_writable()
+        ids: dict[Notice, list[str]] = {}
+        left: set[str] = set()
+        for one, body in bodies.items():
+            try:
+                ids.setdefault(read_notice(body), []).append(one)
+            except Invalid as error:
+                left |= self._leave({one: str(error)})
+        groups, failures = await self._aside(lambda: grouped(self._root, self._session, list(ids)))
+        while True:
+            # A deleted content object may be in several groups, and is settled after the last.
+            ready = ids.keys() - {notice for group in groups.values() for notice in group}
+            for notice in ready & failures.keys():
+                left |= self._leave(dict.fromkeys(ids.pop(notice), f"{notice}: {failures[notice]}"))
+            left |= await self._delete([one for notice in ready for one in ids.pop(notice, [])])
+            if not groups:
+                return left
+            ref = next(iter(groups))
+            update = Update(self._root, self._session, ref, groups.pop(ref))
+            if version := await self._aside(update.write):
+                self._totals.versions += 1
+                log.info("preservica_version_written", extra={"object": ref, "version": version})
+            failures |= update.failures
+
+    async def _delete(self, ids: Collection[str]) -> set[str]:
+        failed = await self._queue.delete(ids)
+        self._totals.done += len(ids) - len(failed)
+        return self._leave({one: f"It is copied, but not deleted. {why}" for one, why in failed.items()})
+
+    def _leave(self, reasons: dict[str, str]) -> set[str]:
+        for one, reason in reasons.items():
+            log.warning("preservica_message_left", extra={"id": one, "reason": reason})
+        self._queue.leave(reasons)
+        self._totals.failed += len(reasons)
+        return set(reasons)
+
+    async def _aside(self, work: Callable[[], T]) -> T:
+        """In a thread which, on a stop, is given the time to clear its half-built version away."""
+        task = asyncio.ensure_future(asyncio.to_thread(work))
+        try:
+            return await asyncio.shield(task)
+        except asyncio.CancelledError:
+            self._session.stopping = True
+            await asyncio.gather(task, return_exceptions=True)
+            raise

@@ -1,0 +1,142 @@
+"""Requests to Preservica, with a token that is kept fresh and shown to nobody else."""
+
+import asyncio
+import time
+from collections.abc import AsyncGenerator, AsyncIterator, Coroutine, Iterator
+from concurrent.futures import wait
+from contextlib import asynccontextmanager
+from typing import Annotated, Any, TypeVar
+
+import aiohttp
+import msgspec
+
+from app.errors import Forbidden, Invalid, LimitReached, Unavailable
+from app.network import urls
+from app.network.client import HttpClient
+from app.network.reply import REDIRECTS
+
+T = TypeVar("T")
+
+MAX_REPLY_BYTES = 50_000_000
+MAX_HOPS = 6
+RENEW_AFTER = 0.8  # Of a token's life.
+
+
+class LoginRefused(Forbidden):
+    """Trying again could lock the account."""
+
+
+class Stopped(Exception):
+    """Unwinds the copying thread when the command is told to stop."""
+
+
+class _Login(msgspec.Struct, rename="camel"):
+    token: Annotated[str, msgspec.Meta(pattern=r"\A[!-~]+\Z")]
+    valid_for: float = 15  # Minutes.
+
+
+class Session:
+    """`read` and `chunks` block: they serve the OCFL writer's thread, and do their work on the event loop."""
+
+    def __init__(self, http: HttpClient, url: str, form: dict[str, str]) -> None:
+        self.url = url
+        self._http, self._form = http, form
+        self._loop = asyncio.get_running_loop()
+        self._token, self._renew_at = "", 0.0
+        self.stopping = False
+
+    async def log_in(self) -> None:
+        asked_at, body = time.monotonic(), b""
+        async with self._http.request(
+            "POST",
+            f"{self.url}/api/accesstoken/login",
+            data=self._form,
+            headers={"Accept": "application/json"},
+            auto_decompress=True,
+        ) as response:
+            while len(body) < 100_000 and (chunk := await response.content.readany()):
+                body += chunk
+        if response.status == 401:
+            raise LoginRefused(
+                "Preservica refused the login; check PERDURE_PRESERVICA_USER, its password and its tenant."
+            )
+        try:
+            login = msgspec.json.decode(body, type=_Login, strict=False)
+        except (msgspec.MsgspecError, ValueError):
+            raise Unavailable(
+                f"Preservica answered the login with {response.status} and no token; check PERDURE_PRESERVICA_URL."
+            ) from None
+        self._token, self._renew_at = login.token, asked_at + login.valid_for * 60 * RENEW_AFTER
+
+    def read(self, url: str) -> bytes:
+        """A description, which only Preservica itself may give."""
+        return b"".join(self._pulled(self._body(url, MAX_REPLY_BYTES, is_file=False)))
+
+    def chunks(self, url: str, size: int) -> Iterator[bytes]:
+        """A file, which may lie in outside storage, since its fixity vouches for it."""
+        return self._pulled(self._body(url, size, is_file=True))
+
+    def check_running(self) -> None:
+        if self.stopping:
+            raise Stopped
+
+    def _pulled(self, body: AsyncGenerator[bytes, None]) -> Iterator[bytes]:
+        async def more() -> bytes:
+            return await anext(body, b"")
+
+        # The loop closes a body that is left unfinished.
+        while chunk := self._awaited(more()):
+            yield chunk
+
+    def _awaited(self, work: Coroutine[Any, Any, T]) -> T:
+        outcome = asyncio.run_coroutine_threadsafe(work, self._loop)
+        try:
+            while not wait([outcome], 0.1).done:
+                self.check_running()
+            self.check_running()
+            return outcome.result()
+        finally:
+            outcome.cancel()
+
+    async def _body(self, url: str, most: int, *, is_file: bool) -> AsyncGenerator[bytes, None]:
+        size = 0
+        async with self._get(url, is_file) as response:
+            while chunk := await response.content.readany():
+                if (size := size + len(chunk)) > most:
+                    raise LimitReached(f"{_shown(url)} is longer than the {most:,} bytes that it may have.")
+                yield chunk
+
+    @asynccontextmanager
+    async def _get(self, link: str, is_file: bool) -> AsyncIterator[aiohttp.ClientResponse]:
+        url, renewed = self.url, False
+        for _ in range(MAX_HOPS):
+            if (target := urls.resolve(link, url)) is None:
+                raise Invalid(f"Preservica gave the link {_shown(link)!r}, which is no web address.")
+            url = link = target
+            headers = {"Accept": "*/*" if is_file else "application/xml", "Accept-Encoding": "identity"}
+            if is_own := urls.origin(url) == urls.origin(self.url):
+                if time.monotonic() >= self._renew_at:
+                    await self.log_in()
+                headers["Preservica-Access-Token"] = self._token
+            elif not is_file:
+                raise Invalid(
+                    f"Preservica links to {urls.origin(url)}, which PERDURE_PRESERVICA_URL does not name."
+                )
+            async with self._http.request(
+                "GET", url, headers=headers, auto_decompress=not is_file
+            ) as response:
+                if response.status == 200:
+                    yield response
+                    return
+            if response.status in (401, 403) and is_own and not renewed:
+                self._renew_at, renewed = 0, True
+            elif response.status in REDIRECTS and "Location" in response.headers:
+                link = response.headers["Location"]
+            else:
+                raise Unavailable(f"{_shown(url)} answered {response.status}.")
+        raise Unavailable(f"{_shown(url)} redirects too often.")
+
+
+def _shown(url: str) -> str:
+    """A query may be a signature."""
+    return url.partition("?")[0][:300]
