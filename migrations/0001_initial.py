@@ -466,7 +466,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nHARVEST: HARVEST\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nRESTORE: RESTORE\nVERIFY: VERIFY\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nHARVEST: HARVEST\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nRESTORE: RESTORE\nVERIFY: VERIFY\nREPLICATE: REPLICATE\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -530,7 +530,7 @@ class Migration(migrations.Migration):
                     "stage",
                     fields.CharEnumField(
                         null=True,
-                        description="CAPTURE: CAPTURE\nSTORE: STORE\nDELETE: DELETE\nVERIFY: VERIFY\nINDEX: INDEX\nDIFF: DIFF",
+                        description="CAPTURE: CAPTURE\nSTORE: STORE\nREPLICATE: REPLICATE\nDELETE: DELETE\nVERIFY: VERIFY\nINDEX: INDEX\nDIFF: DIFF",
                         enum_type=JobStage,
                         max_length=16,
                     ),
