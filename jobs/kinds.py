@@ -12,6 +12,8 @@ from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
 from jobs.index.steps import index_again, index_entries
 from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
+from jobs.recovery.verifying.steps import verify
+from jobs.recovery.replicate import replicate
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
 
@@ -43,6 +45,8 @@ KINDS = {
         ],
         slots=1,
     ),
+    JobKind.VERIFY: Kind([Step(JobStage.VERIFY, verify)], slots=2),
+    JobKind.REPLICATE: Kind([Step(JobStage.REPLICATE, replicate)], slots=2),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
 }
 

@@ -8,6 +8,7 @@ from typing import Any
 from app.accounts.viewer import Viewer
 from app.cli import output
 from app.cli.exits import Exit
+from app.cli.findings import tell_findings
 from app.cli.outcomes import outcomes_of, summed_up
 from app.cli.progress import showing_progress, tally
 from app.cli.running import administrator
@@ -118,6 +119,8 @@ async def report(job: Job) -> Exit:
     if outcomes := await outcomes_of(job):
         document["outcomes"] = outcomes
         summary += f"\n{summed_up(outcomes)}"
+    if job.kind is JobKind.VERIFY:
+        document["findings"] = await tell_findings(job)
     output.result(document, summary)
     return _EXITS.get(job.status, Exit.SUCCEEDED)
 

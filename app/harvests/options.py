@@ -5,9 +5,9 @@ from enum import StrEnum
 from pydantic import Field
 
 from app.crawls.options import WebUrl
+from app.cron import TimeZone
 from app.entries.models import Visibility
 from app.jobs.policy import ErrorPolicy
-from app.sources.cron import TimeZone
 from app.validation import Text
 
 

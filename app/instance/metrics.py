@@ -15,6 +15,8 @@ from app.jobs import measures as jobs
 from app.jobs.queries import count_by_status
 from app.queue.broker import in_passing
 from app.queue.presence import live_workers
+from app.recovery.standing import replica_standing
+from app.recovery.verification_metrics import verification_metrics
 from app.search import measures as searches
 from app.snapshots.totals import source_summaries
 from app.sources.service import visible_sources
@@ -28,6 +30,8 @@ async def read_metrics(viewer: Viewer) -> list[Metric]:
     return [
         *await _of_jobs(viewer),
         *await _of_sources(viewer),
+        *await _of_replica(),
+        *await verification_metrics(viewer, PREFIX),
         GaugeMetricFamily(PREFIX + "queue_up", "Whether Redis answers.", shared is not None),
         *(shared or ()),
     ]
@@ -61,6 +65,20 @@ async def _of_sources(viewer: Viewer) -> list[Metric]:
         ("jobs_tmp_non_warc_bytes_total", "Temporary files other than WARCs.", made.temporary_other_bytes),
     ]
     return [_whole_and_by_source(name, meaning, values, codes) for name, meaning, values in gauges]
+
+
+async def _of_replica() -> list[Metric]:
+    replica = await replica_standing()
+    gauges: list[tuple[str, str, float]] = [("configured", "Whether there is a replica.", bool(replica))]
+    if replica:
+        success = replica.last_success_at.timestamp() if replica.last_success_at else 0
+        gauges += [
+            ("pending", "Objects with changes that the replica lacks.", replica.pending),
+            ("lag_seconds", "The age of the oldest change that it lacks.", replica.lag_seconds),
+            ("last_success_timestamp_seconds", "When a replication last succeeded.", success),
+            ("failing", "Whether it, or one of its objects, cannot be written.", bool(replica.last_error)),
+        ]
+    return [GaugeMetricFamily(f"{PREFIX}replica_{name}", meaning, value) for name, meaning, value in gauges]
 
 
 async def _from_redis() -> list[Metric]:

@@ -22,6 +22,8 @@ class JobKind(StrEnum):
     DIFF = "DIFF"
     DELETE = "DELETE"
     RESTORE = "RESTORE"
+    VERIFY = "VERIFY"
+    REPLICATE = "REPLICATE"
     INDEX_FILE = "INDEX_FILE"
 
 
@@ -42,7 +44,9 @@ FINISHED = (JobStatus.SUCCEEDED, JobStatus.PARTIAL, JobStatus.FAILED, JobStatus.
 class JobStage(StrEnum):
     CAPTURE = "CAPTURE"
     STORE = "STORE"
+    REPLICATE = "REPLICATE"
     DELETE = "DELETE"
+    VERIFY = "VERIFY"
     INDEX = "INDEX"
     DIFF = "DIFF"
 

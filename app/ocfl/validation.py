@@ -71,7 +71,7 @@ def _examine(found: Survey) -> None:
                 if not _is_folder(child):
                     found.add(child, Flaw.EXTRA, "only folders belong in `extensions` (E067)")
         elif name in versions:
-            if inventory and name not in inventory.versions and name not in _unsound(found):
+            if not (inventory and name in inventory.versions) and _load(found, folder / name) and inventory:
                 found.add(folder / name, Flaw.EXTRA, "the inventory has no such version (E046)")
         elif not name.startswith("0=") and not _is_inventory_file(name, inventory):
             found.add(folder / name, Flaw.EXTRA, "it does not belong in an object's folder (E001)")
@@ -82,10 +82,6 @@ def _examine(found: Survey) -> None:
         ]
         if (known := [spec for spec in specs if spec]) != sorted(known):
             found.add(folder, Flaw.INVALID, "a version follows an older standard than the one before (E103)")
-
-
-def _unsound(found: Survey) -> set[str]:
-    return {fault.file.parent.name for fault in found.faults}
 
 
 def _newest_inventory(found: Survey, versions: list[str]) -> Inventory | None:

@@ -16,6 +16,7 @@ from tortoise.transactions import in_transaction
 from app.accounts.viewer import Viewer
 from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlOptions, WebUrl
+from app.cron import Schedule, TimeZone, next_time
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Invalid, NotFound
@@ -25,7 +26,6 @@ from app.jobs.models import JobKind
 from app.jobs.submission import submit
 from app.notifications.webhooks import Webhook
 from app.sources.credentials import Credentials
-from app.sources.cron import Schedule, TimeZone, next_time
 from app.sources.models import CaptureMethod, Source
 from app.validation import Checked, Text, checked, storable
 

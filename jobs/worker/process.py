@@ -12,6 +12,8 @@ from app.jobs import lifecycle
 from app.jobs.models import JobKind
 from app.parsing.pool import ParserPool
 from app.queue import broker, presence
+from app.recovery.verification import verify_if_due
+from app.recovery.continuous import replicate_due
 from app.sources import schedules
 from jobs.notify.courier import Courier
 from jobs.worker.attempt import Attempt
@@ -50,6 +52,8 @@ class WorkerProcess:
                 tasks.create_task(_repeat(courier.make_round))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
                     tasks.create_task(_repeat(schedules.fire_due))
+                    tasks.create_task(_repeat(replicate_due))
+                    tasks.create_task(_repeat(verify_if_due))
                     tasks.create_task(_repeat(sweep_store, STORE_SWEEP_SECONDS))
                 tasks.create_task(self._wake_lanes())
                 tasks.create_task(self._pass_on_requests())

@@ -30,6 +30,8 @@ publish_enum(
     DIFF="Works out changes again.",
     DELETE="Deletes an entry, then compares the snapshots that were its neighbours.",
     RESTORE="Brings entries back from an OCFL copy, then indexes and compares them.",
+    VERIFY="Checks the fixity of the store and of an OCFL copy, and may repair them.",
+    REPLICATE="Brings an OCFL copy up to date.",
     INDEX_FILE=None,
 )
 publish_enum(
@@ -61,7 +63,9 @@ publish_enum(
     "The part of its work that a job has reached.",
     CAPTURE="Fetching.",
     STORE="Making an entry of what was fetched.",
+    REPLICATE="Writing what the copy lacks.",
     DELETE="Removing an entry, and what only it needed.",
+    VERIFY="Comparing files with their checksums.",
     INDEX="Making pages searchable.",
     DIFF="Comparing pages with their earlier snapshots.",
 )

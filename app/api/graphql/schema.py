@@ -28,6 +28,7 @@ from app.api.graphql import (
     harvests,
     instance,
     jobs,
+    replica,
     search,
     sessions,
     snapshots,
@@ -37,6 +38,7 @@ from app.api.graphql import (
     timelines,
     tokens,
     totals,
+    verification,
 )
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.fields import read_field
@@ -72,6 +74,8 @@ SUBJECTS = (
     search,
     totals,
     instance,
+    replica,
+    verification,
 )
 
 # The parser reports a reached limit as a syntax error that ends like this.

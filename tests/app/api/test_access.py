@@ -18,7 +18,9 @@ from app.api.application import create_app
 from app.api.graphql.schema import schema
 from app.changes.models import Change, SiteEdit
 from app.console.routes import SECTIONS
-from app.jobs.models import JobItem, JobItemStatus, JobStatus
+from app.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
+from app.ocfl.root import StorageRoot
+from app.recovery.models import Replica
 from app.snapshots.models import Snapshot
 from app.sources.service import create_source
 from tests.support.access import knock, mutation, query, route, subscription
@@ -38,6 +40,7 @@ DOORS = [
     query(OWNER, 'user(id: "$owner") { id }'),
     query(OWNER, 'apiTokens(user: "$owner") { id }'),
     query(ANYBODY, "instanceSettings { publicIndexEnabled }"),
+    query(ADMIN, "replica { path }"),
     query(OWNER, "stats { sources entries pages snapshots changes storedBytes }"),
     query(OWNER, 'search(query: "pounds") { totalCount nodes { __typename } }'),
     query(OWNER, "sources { totalCount nodes { code } }"),
@@ -57,6 +60,8 @@ DOORS = [
     query(OWNER, 'changeReport(after: "$entry") { __typename }'),
     query(OWNER, "jobs { totalCount nodes { id } }"),
     query(OWNER, "job(id: $job) { id }"),
+    query(ADMIN, "verifications { __typename }"),
+    query(ADMIN, "nextVerificationAt"),
     query(OWNER, "jobCounts { count }"),
     query(OWNER, "failedRecords { totalCount nodes { id } }"),
     query(OWNER, 'failedRecord(id: $record, entry: "$entry") { id }'),
@@ -119,6 +124,8 @@ DOORS = [
     mutation(ADMIN, "failedRecordRefetch", "ids: [$new_record]"),
     mutation(ADMIN, "failedRecordCorrect", 'id: $new_record, xml: "<record><priref>2</priref></record>"'),
     mutation(ADMIN, "indexStart", 'entry: "$entry"'),
+    mutation(ADMIN, "verifyStart", "only: STORE"),
+    mutation(ADMIN, "replicateStart"),
     mutation(ADMIN, "diffStart", 'entry: "$entry"'),
     mutation(OWNER, "jobCancel", "id: $queued_job"),
     mutation(OWNER, "jobPause", "id: $queued_job"),
@@ -168,8 +175,8 @@ async def owner(archive):
 
 
 @pytest.fixture
-async def things(api, admin, owner, site, configure):
-    configure(allowed_networks="127.0.0.1/32", requests_per_minute=0)
+async def things(api, admin, owner, site, configure, tmp_path):
+    configure(allowed_networks="127.0.0.1/32", requests_per_minute=0, verify_schedule="@yearly")
     await open_to_strangers()
     await make_entry(edition("ten", "The office opens on Mondays"), owner=owner)
     entry = await make_entry(edition("twelve", "The office opens on Fridays"), day=1, owner=owner)
@@ -213,6 +220,8 @@ async def things(api, admin, owner, site, configure):
         return (await make_user(await name())).user_id
 
     await new_token()
+    await make_job(kind=JobKind.VERIFY, status=JobStatus.SUCCEEDED, options={"sides": ["STORE"]})
+    await Replica.create(path=str(StorageRoot.open_or_create(tmp_path / "replica").path))
     await make_job(owner=owner)
     makers = (name, link, new_entry, new_node, new_record, new_source, new_token, new_user)
     return {maker.__name__: maker for maker in makers} | {

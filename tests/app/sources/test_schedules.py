@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.concurrency import cancel_all
+from app.cron import next_time
 from app.errors import Invalid
 from app.jobs import lifecycle
 from app.jobs.models import Job, JobStatus
 from app.parsing.pool import ParserPool
 from app.sources import schedules
-from app.sources.cron import next_time
 from app.sources.models import Source
 from app.sources.runs import run_source
 from app.sources.schedules import fire_due

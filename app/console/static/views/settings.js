@@ -4,6 +4,8 @@ import { field, form } from "../lib/forms.js";
 import { redraw } from "../lib/navigation.js";
 import { pageHead, section, toast } from "../lib/parts.js";
 import { session } from "../lib/session.js";
+import { replicaSection } from "./settings/replica.js";
+import { fixity } from "./settings/fixity.js";
 
 await useStyles("accounts");
 
@@ -11,7 +13,7 @@ await useStyles("accounts");
  * In the order shown. A feature with settings of its own adds its section here.
  * @type {((visit: import("../routes.js").Visit) => HTMLElement)[]}
  */
-const SECTIONS = [publicAccess];
+const SECTIONS = [publicAccess, replicaSection, fixity];
 
 /** @type {[name: keyof Api.InstanceSettings, label: string, hint: string][]} */
 const SWITCHES = [

@@ -13,6 +13,8 @@ export const KINDS = {
   INDEX: "Indexing",
   DIFF: "Comparison",
   DELETE: "Deletion",
+  REPLICATE: "Replication",
+  VERIFY: "Fixity check",
 };
 
 /** @type {Partial<Record<Api.JobStage, string>>} */
@@ -20,6 +22,8 @@ const STAGES = {
   CAPTURE: "Capturing",
   STORE: "Storing",
   DELETE: "Deleting",
+  REPLICATE: "Copying",
+  VERIFY: "Checking files",
   INDEX: "Making pages searchable",
   DIFF: "Looking for changes",
 };

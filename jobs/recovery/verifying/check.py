@@ -1,0 +1,98 @@
+"""What the parts of a check share: its threads, and its record of what was found."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from threading import Event
+from typing import NamedTuple, Self, TypeVar
+from uuid import UUID
+
+from app.jobs.lifecycle import log_event
+from app.jobs.models import JobItem, JobItemStatus
+from app.network.urls import hashed
+from app.ocfl.faults import Fault, Flaw
+from app.recovery.verification import Side, Tally, VerifyOptions
+from app.settings import settings
+from app.validation import storable
+from jobs.recovery.verifying.holdings import Holdings
+from jobs.worker.run import Run
+
+T = TypeVar("T")
+
+NAMED_ENTRIES = 20
+
+
+class Finding(NamedTuple):
+    fault: Fault
+    entries: Sequence[UUID] = ()
+    repaired: bool = False
+    obstacle: str = ""  # Why a repair failed.
+
+    @property
+    def message(self) -> str:
+        sentences = [f"{self.fault.flaw.capitalize()}: {self.fault.reason}."]
+        if self.entries:
+            more = " and more" if len(self.entries) > NAMED_ENTRIES else ""
+            sentences.append(f"Entries affected: {', '.join(map(str, self.entries[:NAMED_ENTRIES]))}{more}.")
+        if self.repaired:
+            sentences.append("Repaired.")
+        elif self.obstacle:
+            sentences.append(f"Not repaired: {self.obstacle.rstrip('.')}.")
+        return storable(" ".join(sentences))
+
+
+class Check:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.options = VerifyOptions(**run.job.options)
+        self.root = Path(self.options.root) if self.options.root else None
+        self.halt = Event()
+        self.holdings = Holdings(self.root, self.halt)
+        self._threads = ThreadPoolExecutor(settings().verify_threads, "verify")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.halt.set()
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self.holdings.close()
+
+    async def in_thread(self, work: Callable[..., T], *arguments: object) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
+
+    async def record(self, side: Side, sound: int, findings: Sequence[Finding], **reached: object) -> None:
+        """The findings commit with the place reached, so a resumed check neither loses nor doubles one."""
+        items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
+        failed = sum(item.status is JobItemStatus.FAILED for item in items)
+        was = Tally(*self.run.job.checkpoint.get(side, ()))
+        tally = Tally(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed)
+        async with self.run.transaction() as advance:
+            await JobItem.bulk_create(items, batch_size=1000, ignore_conflicts=True)
+            for found in findings:
+                if found.fault.flaw is Flaw.UNFINISHED:
+                    remedy = "It has been completed." if found.repaired else "This is no damage."
+                    note = f"Unfinished write at {found.fault.file}: {found.fault.reason}. {remedy}"
+                    await log_event(self.run.job.id, "unfinished_write", note)
+            advance.total = sound + len(items)
+            advance.done, advance.failed = advance.total - failed, failed
+            advance.checkpoint = {side: tally, **reached}
+
+    def _items(self, findings: Sequence[Finding]) -> list[JobItem]:
+        items = {}
+        for found in findings:
+            key = hashed(ascii(found.fault))
+            items[key] = JobItem(
+                job_id=self.run.job.id,
+                key=key,
+                locator=storable(str(found.fault.file)),
+                status=JobItemStatus.DONE if found.repaired else JobItemStatus.FAILED,
+                error=None if found.repaired else found.message,
+                detail={
+                    "fault": found.fault.flaw,
+                    "message": found.message,
+                    "entries": [str(entry_id) for entry_id in found.entries],
+                },
+            )
+        return list(items.values())

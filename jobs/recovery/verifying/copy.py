@@ -1,0 +1,109 @@
+"""Checks the objects of a storage root, and repairs them."""
+
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from uuid import UUID
+
+from app.concurrency import gather_or_cancel
+from app.errors import PerdureError
+from app.ocfl.errors import NoRoot
+from app.ocfl.faults import Fault, Flaw, check_file
+from app.ocfl.hierarchy import Hierarchy
+from app.ocfl.mending import mend_content, mend_inventories
+from app.ocfl.root import StorageRoot, declare
+from app.ocfl.validation import Survey, survey
+from app.ocfl.writer import chunks_of
+from app.recovery.format import entry_id_of
+from app.recovery.verification import Side
+from app.storage.store import blob_path
+from jobs.recovery.verifying.check import Check, Finding
+
+BATCH_OBJECTS = 16
+BATCH_FILES = 64
+_LEFT_ALONE = {
+    Flaw.EXTRA: "a repair deletes nothing; move it away yourself",
+    Flaw.MISPLACED: "move the object's folder there yourself",
+}
+
+
+async def check_copy(check: Check, root: Path) -> bool:
+    """Gives False if the root has vanished."""
+    reached = check.run.job.checkpoint
+    try:
+        hierarchy = await check.in_thread(Hierarchy, root)
+    except NoRoot as error:
+        await check.record(Side.COPY, 0, [Finding(Fault(root, Flaw.MISSING, str(error).rstrip(".")))])
+        return False
+    if "object" not in reached:
+        mended = bool(hierarchy.faults) and check.options.repair and check.options.remembered
+        if mended:
+            await check.in_thread(declare, root)
+        await check.record(Side.COPY, 0, [Finding(f, repaired=mended) for f in hierarchy.faults], object=None)
+        hierarchy = await check.in_thread(Hierarchy, root)
+    # In hexadecimal, since a path need not be text.
+    walk = hierarchy.walk(_decoded(reached["object"]) if reached["object"] else None)
+    while batch := await check.in_thread(lambda: list(islice(walk, BATCH_OBJECTS))):
+        folders = [found for found in batch if isinstance(found, Path)]
+        results = await gather_or_cancel(*(_check_object(check, hierarchy, folder) for folder in folders))
+        findings = [_unrepaired(check, found, []) for found in batch if isinstance(found, Fault)]
+        findings += (finding for _, found in results for finding in found)
+        last = batch[-1] if isinstance(batch[-1], Path) else batch[-1].file
+        await check.record(Side.COPY, sum(sound for sound, _ in results), findings, object=bytes(last).hex())
+    return True
+
+
+def _decoded(path: str) -> Path:
+    return Path(bytes.fromhex(path).decode(errors="surrogateescape"))
+
+
+async def _check_object(check: Check, hierarchy: Hierarchy, folder: Path) -> tuple[int, list[Finding]]:
+    found, findings = await check.in_thread(_check_structure, check, hierarchy, folder)
+    paths, sound = iter(found.content), 0
+    while batch := list(islice(paths, BATCH_FILES)):
+        work = (check.in_thread(_check_content, check, hierarchy, found, path) for path in batch)
+        results = await gather_or_cancel(*work)
+        sound += results.count(None)
+        findings += filter(None, results)
+    return sound, findings
+
+
+def _check_structure(check: Check, hierarchy: Hierarchy, folder: Path) -> tuple[Survey, list[Finding]]:
+    found = first = survey(folder)
+    obstacle = ""
+    if first.faults and check.options.repair:
+        try:
+            mend_inventories(StorageRoot(hierarchy.path), folder)
+        except (PerdureError, OSError) as error:
+            obstacle = str(error)
+        found = survey(folder)
+    left = [*found.faults, *filter(None, [hierarchy.misplacement(found)])]
+    files, entries = {fault.file for fault in left}, _entries(found)
+    findings = [Finding(fault, entries, repaired=True) for fault in first.faults if fault.file not in files]
+    return found, findings + [_unrepaired(check, fault, entries, obstacle) for fault in left]
+
+
+def _check_content(check: Check, hierarchy: Hierarchy, found: Survey, path: str) -> Finding | None:
+    digests = found.content[path]
+    if not (fault := check_file(found.folder / path, digests, check.halt)):
+        return None
+    if not check.options.repair:
+        return Finding(fault, _entries(found))
+    files = [blob_path(digests["sha256"])] if digests.get("sha256", "").isalnum() else []
+    files += (file for file in check.holdings.files_with(*digests.values()) if file != fault.file)
+    offers = [partial(chunks_of, file) for file in files if file.is_file()]
+    try:
+        mended = mend_content(StorageRoot(hierarchy.path), found.folder, path, digests, offers)
+    except (PerdureError, OSError) as error:
+        return Finding(fault, _entries(found), obstacle=str(error))
+    return Finding(fault, _entries(found), mended, "neither the store nor the copy has these bytes intact")
+
+
+def _unrepaired(check: Check, fault: Fault, entries: list[UUID], obstacle: str = "") -> Finding:
+    obstacle = _LEFT_ALONE.get(fault.flaw) or obstacle or "nothing sound is left to make it from"
+    return Finding(fault, entries, obstacle=obstacle if check.options.repair else "")
+
+
+def _entries(found: Survey) -> list[UUID]:
+    object_id = found.inventory.id if found.inventory else found.folder.name.replace("%3a", ":")
+    return list(filter(None, [entry_id_of(object_id)]))

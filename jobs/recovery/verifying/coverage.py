@@ -1,0 +1,50 @@
+"""Finds the entries that the remembered copy lacks altogether."""
+
+from pathlib import Path
+from uuid import UUID
+
+from tortoise import timezone
+
+from app.db.sql import fetch, fetch_value, statements
+from app.ocfl.faults import Fault, Flaw
+from app.ocfl.root import StorageRoot
+from app.recovery.format import INSTANCE_ID, object_id_of
+from app.recovery.models import PendingChange
+from app.recovery.verification import Side
+from jobs.recovery.verifying.check import Check, Finding
+
+SQL = statements(__file__)
+BATCH_ENTRIES = 500
+_INSTANCE = UUID(int=0)
+
+
+async def check_coverage(check: Check, root: StorageRoot) -> None:
+    reached = check.run.job.checkpoint
+    ids = [] if "entry" in reached else [_INSTANCE]
+    while ids := ids or [row[0] for row in await fetch(SQL["roots"], UUID(reached["entry"]), BATCH_ENTRIES)]:
+        findings = []
+        for entry_id in await check.in_thread(_absent, root, ids):
+            # A change is acknowledged only once its object is there, so look again after asking.
+            if await fetch_value(SQL["is_owed"], entry_id) and await check.in_thread(
+                _absent, root, [entry_id]
+            ):
+                findings.append(await _lacking(check, root, entry_id))
+        await check.record(Side.COPY, 0, findings, entry=str(ids[-1]))
+        ids = []
+
+
+def _folder(root: StorageRoot, entry_id: UUID) -> Path:
+    return root.folder_of(INSTANCE_ID if entry_id == _INSTANCE else object_id_of(entry_id))
+
+
+def _absent(root: StorageRoot, ids: list[UUID]) -> list[UUID]:
+    return [entry_id for entry_id in ids if not any(_folder(root, entry_id).glob("*"))]
+
+
+async def _lacking(check: Check, root: StorageRoot, entry_id: UUID) -> Finding:
+    fault = Fault(_folder(root, entry_id), Flaw.MISSING, "the copy lacks this object")
+    entries = [] if entry_id == _INSTANCE else [entry_id]
+    if not check.options.repair:
+        return Finding(fault, entries)
+    await PendingChange.create(entry_id=entry_id, at=timezone.now())
+    return Finding(fault, entries, obstacle="the next replication writes it")

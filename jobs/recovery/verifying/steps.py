@@ -1,0 +1,20 @@
+"""The VERIFY stage. Each part resumes from its own mark in the checkpoint."""
+
+from app.ocfl.root import StorageRoot
+from app.recovery.verification import Side
+from jobs.recovery.verifying.check import Check
+from jobs.recovery.verifying.copy import check_copy
+from jobs.recovery.verifying.coverage import check_coverage
+from jobs.recovery.verifying.store import check_store
+from jobs.worker.run import Run
+
+
+async def verify(run: Run) -> None:
+    with Check(run) as check:
+        # The store comes first, since an object that is lost is written again from it.
+        if Side.STORE in check.options.sides:
+            await check_store(check)
+        if Side.COPY in check.options.sides and check.root:
+            is_there = await check_copy(check, check.root)
+            if is_there and check.options.remembered:
+                await check_coverage(check, StorageRoot(check.root))

@@ -1,0 +1,79 @@
+"""Checks every blob that an entry needs, and repairs it from the copy."""
+
+import hashlib
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+from app.concurrency import gather_or_cancel
+from app.db.sql import fetch, fetch_value, statements
+from app.ocfl.errors import WrongContent
+from app.ocfl.faults import check_file
+from app.ocfl.writer import chunks_of
+from app.recovery.verification import Side
+from app.storage import claims
+from app.storage.store import blob_path, make_folder, replacing
+from app.warc.walk import Cursor, read_stretch
+from jobs.recovery.verifying.check import NAMED_ENTRIES, Check, Finding
+
+SQL = statements(__file__)
+BATCH_BLOBS = 64
+
+
+async def check_store(check: Check) -> None:
+    while rows := await fetch(SQL["blobs"], check.run.job.checkpoint.get("blob", ""), BATCH_BLOBS):
+        results = await gather_or_cancel(*(_check_blob(check, sha256) for (sha256,) in rows))
+        await check.record(Side.STORE, results.count(None), list(filter(None, results)), blob=rows[-1][0])
+
+
+async def _check_blob(check: Check, sha256: str) -> Finding | None:
+    file = blob_path(sha256)
+    if not (fault := await check.in_thread(check_file, file, {"sha256": sha256}, check.halt)):
+        return None
+    # A deletion may have freed it meanwhile, and a capture stored it again. The claim holds both still.
+    await check.in_thread(claims.claim, sha256)
+    try:
+        entries = [entry_id for (entry_id,) in await fetch(SQL["entries"], sha256, NAMED_ENTRIES + 1)]
+        if not entries or not await check.in_thread(check_file, file, {"sha256": sha256}, check.halt):
+            return None
+        if name := await fetch_value(SQL["name"], sha256):
+            fault = fault._replace(reason=f"{fault.reason} (archived as {name})")
+        if not check.options.repair:
+            return Finding(fault, entries)
+        try:
+            mended = await check.in_thread(_mend, check, sha256, await fetch_value(SQL["is_read"], sha256))
+        except OSError as error:
+            return Finding(fault, entries, obstacle=str(error))
+        return Finding(fault, entries, mended, "the copy does not have these bytes intact")
+    finally:
+        claims.spend(sha256)
+
+
+def _mend(check: Check, sha256: str, is_read: bool) -> bool:
+    target = blob_path(sha256)
+    make_folder(target.parent)
+    for source in filter(Path.is_file, check.holdings.files_with(sha256)):
+        with suppress(WrongContent):
+            _replace(target, source)
+            if is_read:
+                _unpack_again(target)
+            return True
+    return False
+
+
+def _replace(blob: Path, source: Path) -> None:
+    """By a new file, never a link or a write in place: other names of either must not share its fate."""
+    digest = hashlib.sha256()
+    with replacing(blob) as out:
+        for chunk in chunks_of(source):
+            digest.update(chunk)
+            out.write(chunk)
+        if digest.hexdigest() != blob.name:
+            raise WrongContent(f"{source} is damaged too.")
+
+
+def _unpack_again(blob: Path) -> None:
+    """Its side files may be lost with it, or stem from the damaged bytes. A walk writes them afresh."""
+    cursor = Cursor.at_start(blob)
+    while cursor.stretches:
+        deque(read_stretch(blob, cursor), maxlen=0)
