@@ -56,6 +56,12 @@ CREATE INDEX lent_record_by_digest ON lent_record (digest);
 -- Documents that lost their last snapshot, and that a deletion has yet to remove.
 CREATE TABLE loose_document (id bigint PRIMARY KEY);
 
+-- What a crawl last found that a URL links to, so that the next need not parse an unchanged page.
+CREATE TABLE found_links (
+    source_id int, key uuid, entry_id uuid NOT NULL REFERENCES entry ON DELETE CASCADE,
+    proof text NOT NULL, packed bytea NOT NULL, PRIMARY KEY (source_id, key));
+CREATE INDEX found_links_by_entry ON found_links (entry_id);
+
 CREATE INDEX change_pending ON change (pending_for, entry_id, id) WHERE pending_for IS NOT NULL;
 """
 

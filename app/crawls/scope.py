@@ -76,8 +76,11 @@ class Scope:
     def _has_domain(self, url: str) -> bool:
         if self.has_host(url):
             return True
-        domain = registered_domain(urls.host(url))
-        return any(domain == registered_domain(urls.host(f"http://{site}/")) for site in self._folders)
+        host = urls.host(url)
+        # Comparing the last two labels first spares most crawls loading the list of suffixes.
+        own = (urls.host(f"http://{site}/") for site in self._folders)
+        akin = (one for one in own if one.rstrip(".").split(".")[-2:] == host.rstrip(".").split(".")[-2:])
+        return any(registered_domain(host) == registered_domain(one) for one in akin)
 
     def _passes_patterns(self, url: str) -> bool:
         return not self.excludes(url) and (not self._options.include or self._included(url))

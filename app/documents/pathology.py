@@ -19,7 +19,7 @@ _CELLS = ("td", "th", "li")  # The next one closes whatever was left open in the
 
 
 def refuse_pathological(html: str) -> None:
-    if html.count("<") <= MAX_NESTING and not _LONG_TAG.search(html):
+    if html.count("<") <= MAX_NESTING and not _may_have_long_tag(html):
         return
     stack: list[str] = []
     opened: Counter[str] = Counter()
@@ -40,3 +40,10 @@ def refuse_pathological(html: str) -> None:
             opened[name] += 1
         if len(stack) > MAX_NESTING:
             raise LimitReached(f"its elements are nested deeper than the limit of {MAX_NESTING:,}")
+
+
+def _may_have_long_tag(html: str) -> bool:
+    """Such a tag would cover one of these stretches whole. Ruling that out is far quicker than the search."""
+    starts = range(0, len(html) - MAX_ATTRIBUTES + 1, MAX_ATTRIBUTES)
+    has_gap = any(html.find("<", start, start + MAX_ATTRIBUTES) < 0 for start in starts)
+    return has_gap and _LONG_TAG.search(html) is not None

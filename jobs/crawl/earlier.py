@@ -2,16 +2,22 @@
 
 from collections.abc import AsyncIterator, Sequence
 from typing import NamedTuple
+from uuid import UUID
 
+import msgspec
 from asyncpg import Record
 
 from app.crawls.options import DEFAULT_DEPTH
-from app.db.sql import fetch, statements
-from app.network.urls import url_key
+from app.db.sql import columns, fetch, statements
+from app.network.urls import hashed, url_key
 from app.snapshots.revisits import Borrowing
 from app.warc.record import Original
+from jobs.crawl.links import LINKS_VERSION, Links
 
 SQL = statements(__file__)
+
+_MOST_LINK_BYTES = 50_000  # Hundreds of pages' links are in memory at once.
+_links = msgspec.msgpack.Decoder(Links)
 
 
 class Held(NamedTuple):
@@ -24,6 +30,11 @@ class Held(NamedTuple):
     media_type: str | None = None
     etag: str | None = None
     last_modified: str | None = None
+    links_proof: str | None = None
+    links: bytes | None = None
+
+    def links_for(self, proof: str) -> Links | None:
+        return _links.decode(self.links) if self.links and proof == self.links_proof else None
 
     @property
     def conditions(self) -> dict[str, str]:
@@ -33,13 +44,27 @@ class Held(NamedTuple):
 
 def _held(row: Record) -> Held:
     original = Original(row["record_id"], row["url"], row["captured_at"], row["digest"])
-    rest = (row.get(name) for name in ("media_type", "etag", "last_modified"))
+    rest = (row.get(name) for name in ("media_type", "etag", "last_modified", "proof", "packed"))
     return Held(original, Borrowing(row["entry_id"], row["blob_id"]), row["file"], row["offset"], *rest)
 
 
 async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, Held]:
-    rows = await fetch(SQL["latest"], source_id, urls, [url_key(url) for url in urls])
+    rows = await fetch(
+        SQL["latest"], source_id, urls, [url_key(url) for url in urls], list(map(hashed, urls))
+    )
     return {row["asked"]: _held(row) for row in rows}
+
+
+def proof_of(digest: str, media_type: str) -> str:
+    """What must be the same for a URL's saved links to hold."""
+    return f"{LINKS_VERSION} {digest} {media_type}"
+
+
+async def save_links(entry_id: UUID, found: dict[str, tuple[str, Links]]) -> None:
+    """Each URL's links, with their proof."""
+    packed = ((hashed(url), proof, msgspec.msgpack.encode(links)) for url, (proof, links) in found.items())
+    if rows := [row for row in packed if len(row[2]) <= _MOST_LINK_BYTES]:
+        await fetch(SQL["save_links"], entry_id, *columns(rows))
 
 
 async def same_payload(source_id: int, digest: str) -> Held | None:

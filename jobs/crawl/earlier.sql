@@ -3,8 +3,10 @@
 SELECT asked, o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id, o.file, o."offset", c.media_type,
     CASE WHEN may_ask THEN coalesce(c.etag, CASE WHEN o.url = c.url THEN o.etag END) END AS etag,
     CASE WHEN may_ask THEN coalesce(c.last_modified, CASE WHEN o.url = c.url THEN o.last_modified END) END
-        AS last_modified
-FROM unnest($2::text[], $3::text[]) AS t (asked, key),
+        AS last_modified,
+    l.proof, l.packed
+FROM unnest($2::text[], $3::text[], $4::uuid[]) AS t (asked, key, hash)
+LEFT JOIN LATERAL (SELECT * FROM found_links WHERE source_id = $1 AND key = t.hash OFFSET 0) l ON true,
 LATERAL (
     SELECT * FROM capture WHERE url_key = t.key COLLATE "C" AND url = asked AND source_id = $1
     ORDER BY captured_at DESC, id DESC LIMIT 1
@@ -18,6 +20,12 @@ LATERAL (
 ) m
 WHERE NOT o.is_revisit AND NOT o.truncated AND o.record_id IS NOT NULL AND o.digest IS NOT NULL
     AND e.source_kind = 'WEB'
+
+-- name: save_links
+INSERT INTO found_links (source_id, key, entry_id, proof, packed)
+SELECT (SELECT source_id FROM entry WHERE id = $1), key, $1, proof, packed
+FROM unnest($2::uuid[], $3::text[], $4::bytea[]) AS t (key, proof, packed) ORDER BY key
+ON CONFLICT (source_id, key) DO UPDATE SET (entry_id, proof, packed) = ($1, excluded.proof, excluded.packed)
 
 -- name: by_digest
 SELECT o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id, o.file, o."offset"

@@ -9,6 +9,7 @@ from app.crawls.scope import Scope
 from app.jobs.models import JobFile
 from app.snapshots.revisits import record_loans
 from jobs.crawl import frontier
+from jobs.crawl.earlier import save_links
 from jobs.crawl.frontier import Item
 from jobs.crawl.recorder import Recorder
 from jobs.crawl.target import Outcome, Target
@@ -56,6 +57,7 @@ class Ledger:
         async with self._run.transaction() as advance:
             await frontier.settle(visits)
             added = await frontier.add(job_id, [target for _, outcome in visits for target in outcome.found])
+            await save_links(self._entry_id, {item.target.url: o.parsed for item, o in visits if o.parsed})
             borrowings = {
                 o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
             }

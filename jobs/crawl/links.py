@@ -15,6 +15,9 @@ from app.documents.references import css_references, html_references_and_text
 from app.warc.payload import decoded_start, leading
 from app.warc.reader import open_record
 
+# Raise this when the same payload would give other `Links`: those that crawls have saved are then found again.
+LINKS_VERSION = 1
+
 _WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css")
 _WORD = re.compile(r"\w+(?:[.,]\d+)*")
 _WORDS_READ_IN = 200_000  # Characters.

@@ -8,6 +8,7 @@ import msgspec
 from app.crawls.traps import crawl_key
 from app.jobs.models import JobItemStatus
 from app.snapshots.revisits import Borrowing
+from jobs.crawl.links import Links
 from jobs.monitor.symptoms import Trouble
 
 
@@ -57,6 +58,7 @@ class Outcome(msgspec.Struct, gc=False):
         None  # With DONE: the site refused, which is a failure only if the crawl was blocked.
     )
     found: list[Target] = []
+    parsed: tuple[str, Links] | None = None  # Links that had to be parsed for, with their proof.
     size: int = 0
     borrowing: Borrowing | None = None
     trouble: Trouble | None = None

@@ -10,10 +10,10 @@ from app.parsing.pool import ParserPool
 from app.storage.store import blob_path
 from app.warc.record import Original
 from jobs.crawl.discovery import Discovery
-from jobs.crawl.earlier import Held, same_payload
+from jobs.crawl.earlier import Held, proof_of, same_payload
 from jobs.crawl.fetcher import Fetcher
 from jobs.crawl.gates import Gates
-from jobs.crawl.links import links_in_body, links_in_record, may_have_links
+from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
 from jobs.crawl.recorder import Recorder
 from jobs.crawl.robots import Robots
 from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
@@ -88,7 +88,7 @@ class Visitor:
         unchanged = held if reply.status == 304 and held and held.conditions else None
         outcome = _judged(reply, is_unchanged=unchanged is not None)
         try:
-            outcome.found = await self._leads(target, reply, unchanged)
+            await self._follow(target, reply, outcome, held, unchanged)
         except LimitReached as error:
             outcome.status = JobItemStatus.FAILED
             outcome.reason = (
@@ -101,9 +101,13 @@ class Visitor:
             await self._store(reply)
         return outcome
 
-    async def _leads(self, target: Target, reply: Reply, unchanged: Held | None) -> list[Target]:
+    async def _follow(
+        self, target: Target, reply: Reply, outcome: Outcome, held: Held | None, unchanged: Held | None
+    ) -> None:
+        """Add to the outcome what the reply leads to."""
         if reply.location:
-            return self._redirected(target, reply)
+            outcome.found = self._redirected(target, reply)
+            return
         media_type = unchanged.media_type if unchanged else reply.media_type
         is_error = reply.status >= 400
         if (
@@ -111,17 +115,24 @@ class Visitor:
             or not may_have_links(media_type)
             or (is_error and target.trail.role is Role.RESOURCE)
         ):
-            return []
-        if unchanged:
-            path = blob_path(unchanged.file)
-            links = await self._parsers.run(links_in_record, target.url, path, unchanged.offset, media_type)
-        else:
-            body = reply.start(MAX_PAYLOAD_BYTES)
-            links = await self._parsers.run(
-                links_in_body, target.url, body, reply.encoding, media_type, reply.charset
-            )
+            return
+        proof = proof_of(
+            unchanged.original.payload_digest if unchanged else reply.exchange.payload_digest, media_type
+        )
+        links = held.links_for(proof) if held else None
+        if links is None:
+            links = await self._parse(target.url, reply, media_type, unchanged)
+            outcome.parsed = proof, links
         # The relative links of an error page lead to more error pages.
-        return self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
+        outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
+
+    async def _parse(self, url: str, reply: Reply, media_type: str, unchanged: Held | None) -> Links:
+        if unchanged:
+            return await self._parsers.run(
+                links_in_record, url, blob_path(unchanged.file), unchanged.offset, media_type
+            )
+        body = reply.start(MAX_PAYLOAD_BYTES)
+        return await self._parsers.run(links_in_body, url, body, reply.encoding, media_type, reply.charset)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         sets_cookie = "Set-Cookie" in reply.headers

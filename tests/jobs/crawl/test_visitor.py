@@ -96,7 +96,7 @@ async def test_a_limit_ends_the_crawl_and_the_command_says_so(worker, admin, sit
 
     assert job.status == "SUCCEEDED"
     assert "/2" not in await captured(job, site)
-    report(job)
+    await report(job)
     assert words in "".join(capsys.readouterr())
 
 
@@ -179,3 +179,13 @@ async def test_a_page_that_once_was_an_error_with_the_same_bytes_stays_alive(wor
 
     seen = await Capture.filter(url=f"{site.url}/app").order_by("captured_at")
     assert [capture.status_code for capture in seen] == [404, 200, 200]
+
+
+async def test_saved_links_serve_only_while_the_page_is_the_same(worker, admin, site):
+    site["/"] = html("Home", "<img src=old>")
+    first = await crawl(admin, site.url)
+    assert await captured(await crawl(admin, site.url), site) == ["/", "/old"]
+    finders = "SELECT DISTINCT job_id FROM found_links JOIN entry ON id = entry_id WHERE packed LIKE '%/old%'"
+    assert [row[0] for row in await fetch(finders)] == [first.id]
+    site["/"] = html("Home", "<img src=new>")
+    assert "/new" in await captured(await crawl(admin, site.url), site)
