@@ -10,16 +10,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.db import connection
-from app.db.sql import fetch
+from app.db.sql import fetch, fetch_value
 from app.embedded.services import EmbeddedServices
 from app.errors import Unavailable
 from app.queue import broker
 from app.queue.presence import live_workers
+from app.recovery.replication import IN_HOME, is_in_home
+from app.recovery.standing import replica_standing
 from app.settings import settings
 
 _OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
 _LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000
 _PATIENCE_SECONDS = 60
+_LONG_LAG_SECONDS = 900
 
 
 class Verdict(StrEnum):
@@ -38,7 +41,7 @@ async def examine() -> list[Finding]:
     home = settings().home
     return [
         _home(home),
-        *await _unless_it_fails(_database(), "database"),
+        *await _unless_it_fails(_database(), "database", "replica"),
         *await _unless_it_fails(_queue_and_workers(), "queue", "workers"),
         _disk(home),
         _media_programs(),
@@ -83,10 +86,27 @@ async def _database() -> list[Finding]:
         ((version, size),) = await fetch(
             "SELECT current_setting('server_version_num')::int / 10000, pg_database_size(current_database())"
         )
+        replica = await _replica()
     name = f"{'External' if external else 'Embedded'} Postgres {version}"
     if version < _OLDEST_POSTGRES:
         return [Finding("database", Verdict.FAILED, f"{name} is too old; use {_OLDEST_POSTGRES} or later.")]
-    return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}.")]
+    return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}."), replica]
+
+
+async def _replica() -> Finding:
+    # A new home has no tables yet.
+    replica = await replica_standing() if await fetch_value("SELECT to_regclass('replica')") else None
+    if replica is None:
+        return Finding("replica", Verdict.OK, "Optional: there is none; `perdure replicate DIR` makes one.")
+    if replica.last_error:
+        return Finding("replica", Verdict.FAILED, replica.last_error)
+    state = f"is {replica.lag_seconds:,.0f} s behind" if replica.pending else "is up to date"
+    if replica.lag_seconds > _LONG_LAG_SECONDS:
+        detail = f"{replica.path} {state}; start a worker, or run `perdure replicate`."
+        return Finding("replica", Verdict.WARNING, detail)
+    if is_in_home(Path(replica.path)):
+        return Finding("replica", Verdict.WARNING, IN_HOME)
+    return Finding("replica", Verdict.OK, f"{replica.path} {state}.")
 
 
 async def _queue_and_workers() -> list[Finding]:

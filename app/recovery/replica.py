@@ -1,12 +1,15 @@
 """The storage root that this home remembers."""
 
 import asyncio
+import hashlib
 from pathlib import Path
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from app.errors import Conflict
-from app.ocfl.errors import NoRoot
+from app.ocfl.errors import DamagedObject, NoRoot
+from app.ocfl.inventory import current_inventory
 from app.ocfl.root import StorageRoot
+from app.recovery.format import INSTANCE_FILE, INSTANCE_ID, InstanceDocument, decoded
 from app.recovery.models import KnownArchive, Replica
 
 
@@ -26,3 +29,34 @@ async def remembered_root() -> StorageRoot:
 async def adopt_archive(archive_id: UUID) -> None:
     """Let a home that has been restored from a copy carry that copy on."""
     await KnownArchive.bulk_create([KnownArchive(id=archive_id)], ignore_conflicts=True)
+
+
+async def archive_id_for(root: StorageRoot) -> UUID:
+    """The id under which this home may write a root. Another archive's copy is refused."""
+    known = await KnownArchive.all().order_by("known_since", "id")
+    try:
+        found = await asyncio.to_thread(_archive_id_in, root)
+    except (DamagedObject, OSError, KeyError):
+        if not await Replica.exists(path=str(root.path)):
+            raise Conflict(
+                f"{root.path} does not say whose copy it is, since {INSTANCE_ID} is damaged; name a new folder."
+            ) from None
+        found = None
+    if found and found not in {archive.id for archive in known}:
+        raise Conflict(
+            f"{root.path} is the copy of another archive, and is left as it is; "
+            "`perdure restore` it into an empty home, or name a new folder."
+        )
+    return found or (known[0] if known else await KnownArchive.create(id=uuid4())).id
+
+
+def _archive_id_in(root: StorageRoot) -> UUID | None:
+    folder = root.folder_of(INSTANCE_ID)
+    if not folder.exists():
+        return None
+    inventory = current_inventory(folder)
+    file = inventory.content_file(folder, digest := inventory.files()[INSTANCE_FILE])
+    content = file.read_bytes()
+    if hashlib.new(inventory.digest_algorithm, content).hexdigest() != digest.lower():
+        raise DamagedObject(f"{file} does not have its recorded checksum.")
+    return decoded(content, InstanceDocument, str(file)).archive_id

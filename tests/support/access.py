@@ -32,7 +32,9 @@ def subscription(verdicts, call):
 
 
 def mutation(verdicts, name, given=""):
-    return Door("mutation", name, verdicts, f"{name}(input: {{{given}}}) {{ errors {{ code message }} }}")
+    """`given` is None for one that takes no input."""
+    arguments = "" if given is None else f"(input: {{{given}}})"
+    return Door("mutation", name, verdicts, f"{name}{arguments} {{ errors {{ code message }} }}")
 
 
 def route(verdicts, name, call=None, shows="", method="GET", body=None):

@@ -125,7 +125,7 @@ DOORS = [
     mutation(ADMIN, "failedRecordCorrect", 'id: $new_record, xml: "<record><priref>2</priref></record>"'),
     mutation(ADMIN, "indexStart", 'entry: "$entry"'),
     mutation(ADMIN, "verifyStart", "only: STORE"),
-    mutation(ADMIN, "replicateStart"),
+    mutation(ADMIN, "replicateStart", None),
     mutation(ADMIN, "diffStart", 'entry: "$entry"'),
     mutation(OWNER, "jobCancel", "id: $queued_job"),
     mutation(OWNER, "jobPause", "id: $queued_job"),

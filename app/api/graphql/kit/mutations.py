@@ -46,7 +46,8 @@ def mutation(description: str) -> Callable[[F], F]:
         hints = function.__annotations__
         result = to_snake_case(get_object_definition(hints["return"], strict=True).name)
         payload = _payload_type(to_camel_case(function.__name__), result, hints["return"])
-        hints["input"] = Annotated[hints["input"], argument("What the mutation is to do.")]
+        if "input" in hints:
+            hints["input"] = Annotated[hints["input"], argument("What the mutation is to do.")]
 
         @functools.wraps(function)
         async def answer(*args: Any, **kwargs: Any) -> Any:

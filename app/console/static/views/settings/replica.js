@@ -1,0 +1,42 @@
+import { mutate, query } from "../../lib/api.js";
+import { h } from "../../lib/dom.js";
+import { counted, moment } from "../../lib/format.js";
+import { action } from "../../lib/forms.js";
+import { go } from "../../lib/navigation.js";
+import { badge, deferred, facts, notice, section } from "../../lib/parts.js";
+import { duration } from "../jobs/wording.js";
+
+export function replicaSection() {
+  return section(
+    "Replica",
+    h("p", { class: "muted" }, "A copy in an open format, from which the whole archive can be rebuilt."),
+    deferred(async () => {
+      const { replica } = await query("Replica");
+      if (replica) return standing(replica);
+      const command = h("code", {}, "perdure replicate DIR");
+      return notice("warn", h("p", {}, "There is none yet. To make one, run ", command, " on the server."));
+    }),
+  );
+}
+
+/** @param {Api.Replica} replica */
+function standing({ path, pending, lagSeconds, lastSuccessAt, lastError }) {
+  const state = pending ? badge("warn", "Behind") : badge("good", "Up to date");
+  return h(
+    "div",
+    { class: "card stack close" },
+    lastError && notice("bad", lastError),
+    facts([
+      ["State", lastError ? badge("bad", "Failing") : state],
+      ["Folder", h("code", {}, path)],
+      ["Waiting", pending ? counted(pending, "object") : null],
+      ["Lag", pending ? duration(lagSeconds) : null],
+      ["Last success", lastSuccessAt ? moment(lastSuccessAt) : "Never"],
+    ]),
+    h(
+      "div",
+      { class: "row" },
+      action("Replicate now", async () => go(`/jobs/${(await mutate("ReplicateStart")).replicateStart.job?.id}`)),
+    ),
+  );
+}

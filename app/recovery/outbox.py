@@ -1,0 +1,50 @@
+"""Which objects the replica lacks. Each goes by its root entry's id, and the instance by `INSTANCE`."""
+
+from typing import NamedTuple
+from uuid import UUID
+
+from app.db.sql import fetch, fetch_value, statements
+from app.ocfl.root import StorageRoot
+from app.validation import storable
+
+SQL = statements(__file__)
+INSTANCE = UUID(int=0)
+
+
+class Backlog(NamedTuple):
+    objects: int
+    lag_seconds: float
+    error: str | None
+
+
+async def all_objects(start: UUID, limit: int) -> list[UUID]:
+    """From `start` on, in order, with the deleted."""
+    found = [row[0] for row in await fetch(SQL["everything"], UUID(int=max(start.int - 1, 0)), limit)]
+    return [INSTANCE, *found] if start == INSTANCE else found
+
+
+async def due_objects(start: UUID, limit: int) -> list[UUID]:
+    return [row[0] for row in await fetch(SQL["due"], start, limit)]
+
+
+async def note_everything() -> None:
+    await fetch(SQL["note_everything"], INSTANCE)
+
+
+async def changes_to(key: UUID, root: StorageRoot) -> list[int]:
+    """Ask before reading the object's rows. A root that is not the replica has none."""
+    changes: list[int] = await fetch_value(SQL["seen"], key, str(root.path))
+    return changes
+
+
+async def acknowledge(changes: list[int]) -> None:
+    if changes:
+        await fetch(SQL["acknowledge"], changes)
+
+
+async def postpone(changes: list[int], key: UUID, root: StorageRoot, error: str) -> None:
+    await fetch(SQL["postpone"], changes, key, str(root.path), storable(error))
+
+
+async def backlog() -> Backlog:
+    return Backlog(*(await fetch(SQL["backlog"]))[0])

@@ -1,0 +1,30 @@
+"""How far the replica is behind."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from app.ocfl.errors import NoRoot
+from app.recovery.models import Replica
+from app.recovery.outbox import backlog
+from app.recovery.replica import remembered_root
+
+
+class Standing(NamedTuple):
+    path: str
+    pending: int
+    lag_seconds: float
+    last_success_at: datetime | None
+    last_error: str | None
+
+
+async def replica_standing() -> Standing | None:
+    replica = await Replica.get_or_none()
+    if replica is None:
+        return None
+    behind = await backlog()
+    error = replica.last_error or behind.error
+    try:
+        await remembered_root()  # With nothing to write, no job would notice that it has gone.
+    except NoRoot as gone:
+        error = str(gone)
+    return Standing(replica.path, behind.objects, behind.lag_seconds, replica.last_success_at, error)
