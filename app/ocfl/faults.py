@@ -1,6 +1,7 @@
 """What can be wrong with a stored file, and the check of one file's digests."""
 
 import hashlib
+import os
 import stat
 from collections.abc import Mapping
 from concurrent.futures import CancelledError
@@ -39,6 +40,10 @@ def unreadable(file: Path, error: OSError) -> Fault:
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return Fault(file, Flaw.MISSING, "it is not there")
     return Fault(file, Flaw.UNREADABLE, error.strerror or str(error))
+
+
+def is_readable(file: Path) -> bool:
+    return os.access(file, os.R_OK) and file.is_file()
 
 
 def check_file(file: Path, digests: Mapping[str, str], halt: Event | None = None) -> Fault | None:

@@ -8,7 +8,7 @@ from uuid import UUID
 from app.concurrency import gather_or_cancel
 from app.errors import PerdureError
 from app.ocfl.errors import NoRoot
-from app.ocfl.faults import Fault, Flaw, check_file
+from app.ocfl.faults import Fault, Flaw, check_file, is_readable
 from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.mending import mend_content, mend_inventories
 from app.ocfl.root import StorageRoot, declare
@@ -18,6 +18,7 @@ from app.recovery.format import entry_id_of
 from app.recovery.verification import Side
 from app.storage.store import blob_path
 from jobs.recovery.verifying.check import Check, Finding
+from jobs.recovery.verifying.documents import mend_documents
 
 BATCH_OBJECTS = 16
 BATCH_FILES = 64
@@ -27,14 +28,13 @@ _LEFT_ALONE = {
 }
 
 
-async def check_copy(check: Check, root: Path) -> bool:
-    """Gives False if the root has vanished."""
+async def check_copy(check: Check, root: Path) -> None:
     reached = check.run.job.checkpoint
     try:
         hierarchy = await check.in_thread(Hierarchy, root)
     except NoRoot as error:
         await check.record(Side.COPY, 0, [Finding(Fault(root, Flaw.MISSING, str(error).rstrip(".")))])
-        return False
+        return
     if "object" not in reached:
         mended = bool(hierarchy.faults) and check.options.repair and check.options.remembered
         if mended:
@@ -50,7 +50,6 @@ async def check_copy(check: Check, root: Path) -> bool:
         findings += (finding for _, found in results for finding in found)
         last = batch[-1] if isinstance(batch[-1], Path) else batch[-1].file
         await check.record(Side.COPY, sum(sound for sound, _ in results), findings, object=bytes(last).hex())
-    return True
 
 
 def _decoded(path: str) -> Path:
@@ -60,12 +59,15 @@ def _decoded(path: str) -> Path:
 async def _check_object(check: Check, hierarchy: Hierarchy, folder: Path) -> tuple[int, list[Finding]]:
     found, findings = await check.in_thread(_check_structure, check, hierarchy, folder)
     paths, sound = iter(found.content), 0
+    harmed: list[Finding] = []
     while batch := list(islice(paths, BATCH_FILES)):
         work = (check.in_thread(_check_content, check, hierarchy, found, path) for path in batch)
         results = await gather_or_cancel(*work)
         sound += results.count(None)
-        findings += filter(None, results)
-    return sound, findings
+        harmed += filter(None, results)
+    if check.options.repair:
+        harmed = await mend_documents(check, hierarchy.path, found, harmed)
+    return sound, findings + harmed
 
 
 def _check_structure(check: Check, hierarchy: Hierarchy, folder: Path) -> tuple[Survey, list[Finding]]:
@@ -91,7 +93,7 @@ def _check_content(check: Check, hierarchy: Hierarchy, found: Survey, path: str)
         return Finding(fault, _entries(found))
     files = [blob_path(digests["sha256"])] if digests.get("sha256", "").isalnum() else []
     files += (file for file in check.holdings.files_with(*digests.values()) if file != fault.file)
-    offers = [partial(chunks_of, file) for file in files if file.is_file()]
+    offers = [partial(chunks_of, file) for file in files if is_readable(file)]
     try:
         mended = mend_content(StorageRoot(hierarchy.path), found.folder, path, digests, offers)
     except (PerdureError, OSError) as error:

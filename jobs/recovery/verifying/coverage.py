@@ -3,24 +3,22 @@
 from pathlib import Path
 from uuid import UUID
 
-from tortoise import timezone
-
 from app.db.sql import fetch, fetch_value, statements
 from app.ocfl.faults import Fault, Flaw
 from app.ocfl.root import StorageRoot
+from app.recovery.copying import copy_object
 from app.recovery.format import INSTANCE_ID, object_id_of
-from app.recovery.models import PendingChange
+from app.recovery.outbox import INSTANCE
 from app.recovery.verification import Side
 from jobs.recovery.verifying.check import Check, Finding
 
 SQL = statements(__file__)
 BATCH_ENTRIES = 500
-_INSTANCE = UUID(int=0)
 
 
 async def check_coverage(check: Check, root: StorageRoot) -> None:
     reached = check.run.job.checkpoint
-    ids = [] if "entry" in reached else [_INSTANCE]
+    ids = [] if "entry" in reached else [INSTANCE]
     while ids := ids or [row[0] for row in await fetch(SQL["roots"], UUID(reached["entry"]), BATCH_ENTRIES)]:
         findings = []
         for entry_id in await check.in_thread(_absent, root, ids):
@@ -34,7 +32,7 @@ async def check_coverage(check: Check, root: StorageRoot) -> None:
 
 
 def _folder(root: StorageRoot, entry_id: UUID) -> Path:
-    return root.folder_of(INSTANCE_ID if entry_id == _INSTANCE else object_id_of(entry_id))
+    return root.folder_of(INSTANCE_ID if entry_id == INSTANCE else object_id_of(entry_id))
 
 
 def _absent(root: StorageRoot, ids: list[UUID]) -> list[UUID]:
@@ -43,8 +41,8 @@ def _absent(root: StorageRoot, ids: list[UUID]) -> list[UUID]:
 
 async def _lacking(check: Check, root: StorageRoot, entry_id: UUID) -> Finding:
     fault = Fault(_folder(root, entry_id), Flaw.MISSING, "the copy lacks this object")
-    entries = [] if entry_id == _INSTANCE else [entry_id]
+    entries = [] if entry_id == INSTANCE else [entry_id]
     if not check.options.repair:
         return Finding(fault, entries)
-    await PendingChange.create(entry_id=entry_id, at=timezone.now())
-    return Finding(fault, entries, obstacle="the next replication writes it")
+    failure = await copy_object(root, entry_id)
+    return Finding(fault, entries, failure is None, failure.error if failure else "")

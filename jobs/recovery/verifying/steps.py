@@ -15,6 +15,7 @@ async def verify(run: Run) -> None:
         if Side.STORE in check.options.sides:
             await check_store(check)
         if Side.COPY in check.options.sides and check.root:
-            is_there = await check_copy(check, check.root)
-            if is_there and check.options.remembered:
+            # Lost objects come first too, since they leave empty folders until they are written again.
+            if check.options.remembered and await check.in_thread((check.root / "0=ocfl_1.1").exists):
                 await check_coverage(check, StorageRoot(check.root))
+            await check_copy(check, check.root)

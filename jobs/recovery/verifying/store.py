@@ -8,7 +8,7 @@ from pathlib import Path
 from app.concurrency import gather_or_cancel
 from app.db.sql import fetch, fetch_value, statements
 from app.ocfl.errors import WrongContent
-from app.ocfl.faults import check_file
+from app.ocfl.faults import check_file, is_readable
 from app.ocfl.writer import chunks_of
 from app.recovery.verification import Side
 from app.storage import claims
@@ -52,7 +52,7 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
 def _mend(check: Check, sha256: str, is_read: bool) -> bool:
     target = blob_path(sha256)
     make_folder(target.parent)
-    for source in filter(Path.is_file, check.holdings.files_with(sha256)):
+    for source in filter(is_readable, check.holdings.files_with(sha256)):
         with suppress(WrongContent):
             _replace(target, source)
             if is_read:

@@ -63,7 +63,6 @@ def test_an_extra_file_is_named(folder, path):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda i: i.update(more=1),
         lambda i: i.update(head="v1"),
         lambda i: i.update(id=i["head"]),
         lambda i: i.update(manifest=[]),
@@ -77,6 +76,11 @@ def test_an_inventory_that_breaks_a_rule_is_refused_as_by_ocfl_py(folder, change
     rewrite(folder, change)
     assert validate_object(folder)
     assert any(code.startswith("E") for code in complaints(folder))
+
+
+def test_an_unknown_key_is_refused(folder):
+    rewrite(folder, lambda inventory: inventory.update(more=1))
+    assert "E102" in validate_object(folder)[0].reason
 
 
 def test_version_1_0_is_accepted_if_the_declaration_agrees(folder):

@@ -17,6 +17,7 @@ from app.ocfl.errors import NoRoot
 from app.ocfl.root import StorageRoot
 from app.recovery.format import INSTANCE_ID, object_id_of
 from app.recovery.models import Replica
+from app.recovery.replication import start_replication
 from app.recovery.verification import Side, findings_of, start_verify, verify_if_due
 from app.storage.incoming import Incoming
 from app.storage.store import blob_path, side_files
@@ -26,7 +27,7 @@ from tests.support.deleting import delete
 from tests.support.entries import response
 from tests.support.factories import make_entry
 from tests.support.ocfl_objects import complaints, flip, tree, write
-from tests.support.workers import finished, reaches
+from tests.support.workers import finished, reaches, until
 
 
 class Kept:
@@ -44,10 +45,6 @@ async def kept(admin, local_worker, tmp_path):
     entry = await make_entry({"/": "<p>Hello</p>"})
     artifact = await Artifact.get(entry_id=entry.id)
     return Kept(StorageRoot.open_or_create(tmp_path / "copy"), entry, blob_path(artifact.blob_id))
-
-
-async def remember(root):
-    await Replica.create(path=str(root.path))
 
 
 async def found_by(job):
@@ -130,7 +127,7 @@ async def test_a_paused_check_resumes_and_a_deletion_meanwhile_is_no_fault(kept,
 
 
 async def test_the_remembered_copy_is_judged_at_every_door(kept, admin, api, console):
-    await remember(kept.root)
+    await Replica.create(path=str(kept.root.path))
     await fetch("DELETE FROM pending_change")
     shutil.rmtree(kept.folder.parents[2])
     found = await found_by(await start_verify(admin))
@@ -150,6 +147,22 @@ async def test_the_remembered_copy_is_judged_at_every_door(kept, admin, api, con
     await console.tab.get_by_role("button", name="Check and repair").click()
     await console.sees("Fixity check")
     assert not kept.root.path.exists()
+
+
+async def test_a_replica_gets_back_its_documents_and_lost_objects(kept, admin, tmp_path):
+    root = StorageRoot(tmp_path / "replica")
+    await finished(await start_replication(admin, root.path))
+    await until(lambda: fetch("SELECT 1 WHERE NOT EXISTS (SELECT FROM pending_change)"))
+    folder = root.folder_of(object_id_of(kept.entry.id))
+    before = tree(root.path)
+    harmed = [folder / "v1/content/entry.json", root.folder_of(INSTANCE_ID) / "v1/content/instance.json"]
+    for file in (*harmed, root.path / "0=ocfl_1.1"):
+        flip(file)
+    assert len(await found_by(await start_verify(admin, repair=True))) == 3
+    assert tree(root.path) == before
+    shutil.rmtree(folder)
+    assert (await found_by(await start_verify(admin, repair=True)))[str(folder)].endswith("Repaired.")
+    assert await found_by(await start_verify(admin)) == {}
 
 
 async def test_a_folder_that_is_no_ocfl_is_refused_at_once(admin, tmp_path):
