@@ -31,8 +31,8 @@ def breaches(inventory: Inventory, encoded: bytes) -> Iterator[str]:
             yield f"the time of {name} is not RFC 3339, with seconds and a zone (E049)"
         if clash := _clash(_all(version.state)):
             yield f"{name} uses the path {clash!r} twice (E095)"
-    for name, version in msgspec.json.decode(encoded, type=_Loose).versions.items():
-        if any(version.get(key, "") is None for key in ("message", "user")):
+    for name, given in msgspec.json.decode(encoded, type=_Loose).versions.items():
+        if any(given.get(key, "") is None for key in ("message", "user")):
             yield f"{name} has a null message or user (E094)"
     content = set(_all(inventory.manifest))
     for algorithm, block in inventory.fixity.items():
