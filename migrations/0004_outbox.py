@@ -88,7 +88,7 @@ CREATE TRIGGER outbox_filed AFTER UPDATE OF code ON source
 CREATE TRIGGER outbox AFTER INSERT OR UPDATE OR DELETE ON account
     FOR EACH ROW WHEN (has_replica()) EXECUTE FUNCTION note_instance('password_hash', 'last_sign_in_at');
 CREATE TRIGGER outbox AFTER INSERT OR UPDATE OR DELETE ON source FOR EACH ROW WHEN (has_replica())
-    EXECUTE FUNCTION note_instance('credentials', 'webhook', 'next_run_at', 'schedule_error', 'baseline_until');
+    EXECUTE FUNCTION note_instance('next_run_at', 'schedule_error', 'baseline_until');
 CREATE TRIGGER outbox AFTER INSERT OR UPDATE OR DELETE ON taxonomy_node
     FOR EACH ROW WHEN (has_replica()) EXECUTE FUNCTION note_instance();
 CREATE TRIGGER outbox AFTER INSERT OR UPDATE OR DELETE ON instance_settings

@@ -139,7 +139,7 @@ async def test_a_job_of_many_entries_gives_each_its_own_items(admin, local_worke
 async def test_no_secret_is_copied(admin, local_worker, root):
     user = await create_user(admin, {"username": "ada"}, "correct horse")
     hook = {"url": "https://a.test/hush", "secret": "hush"}
-    await Source.create(code="news", name="News", credentials={"password": "hush"}, webhook=hook)
+    await Source.create(code="news", name="News", credentials={"cookies": {"id": "hush"}}, webhook=hook)
     await replicate(admin, root)
     text = held(root)["instance.json"].decode()
     assert '"ada"' in text
