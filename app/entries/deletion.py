@@ -10,7 +10,7 @@ from app.entries.models import Entry
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Forbidden, NotFound
 from app.jobs.control import retry_job
-from app.jobs.models import FINISHED, Job, JobKind
+from app.jobs.models import FINISHED, Job, JobKind, JobStatus
 from app.jobs.queries import visible_jobs
 from app.jobs.submission import create_job, offer
 
@@ -27,6 +27,8 @@ async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
         if not viewer.is_admin and entry.owner_id != viewer.user_id:
             raise Forbidden("Only its owner or an administrator may delete an entry.", "id")
         deletions = visible_jobs(viewer).filter(kind=JobKind.DELETE, cleaned_at__isnull=True)
+        # One that ran to its end is of before the entry was restored.
+        deletions = deletions.exclude(status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL))
         job = await deletions.filter(options__contains={"entry": str(entry_id)}).order_by("-id").first()
         if job is None:
             await _finished_makers(entry_id)

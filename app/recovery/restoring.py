@@ -83,7 +83,9 @@ async def _to_carry_on(root: StorageRoot, options: dict[str, str | None]) -> Job
         is_same = last.options == options and await Entry.exists(id=options["entry"])
         return last if restored and is_same else None
     # A second copy of the same archive serves as well as the first.
-    return last if restored and await asyncio.to_thread((root.path / restored.locator).is_dir) else None
+    if restored is None:
+        return None
+    return last if await asyncio.to_thread((root.path / restored.locator).is_dir) else None
 
 
 async def _require_vacant(entry_id: UUID | None) -> None:

@@ -77,7 +77,8 @@ async def keep_first(administrator: User) -> None:
 async def restore_source(record: SourceRecord) -> list[str]:
     given = {name: value for name, value in asdict(record).items() if name in SourceFields.model_fields}
     fields = checked(SourceFields, given)
-    values = fields.model_dump(include=set(given)) | {"kind": fields.kind, "created_at": record.created_at}
+    values = fields.model_dump(include=set(given))
+    values |= {"kind": fields.kind, "created_at": record.created_at}
     source = await Source.get_or_none(code=fields.code)
     if source is None:
         source = await Source.create(**values)

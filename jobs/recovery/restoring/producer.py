@@ -37,7 +37,7 @@ async def restore_job(
     async for items in each(held.batches(ITEMS_FILE, ItemRecord)):
         if items:
             await _add_items(job.id, items, entry_ids)
-    return job.id
+    return int(job.id)
 
 
 def _ending(record: JobRecord) -> dict[str, Any]:

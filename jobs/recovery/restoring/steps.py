@@ -11,6 +11,7 @@ import asyncpg
 from tortoise.exceptions import OperationalError, ValidationError
 
 from app.db.sql import fetch, statements
+from app.entries.models import Entry
 from app.errors import Conflict, Invalid
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobItem, JobItemStatus
@@ -34,6 +35,12 @@ SQL = statements(__file__)
 
 _FOREIGN = "It is not one of Perdure's objects."
 _DELETED = "Its entry was deleted; `perdure restore DIR --entry ID` brings it back."
+_PRESENT = "Its entry is in this archive already."
+_COUNTED_AS = {
+    _FOREIGN: "Objects skipped because they are not Perdure's",
+    _DELETED: "Deleted entries, which --entry ID brings back",
+    _PRESENT: "Entries that were here already",
+}
 # How the models and the database refuse a value.
 _REFUSALS = (
     *(ValueError, OverflowError, Invalid, ValidationError, OperationalError),
@@ -99,10 +106,14 @@ async def _restore_object(run: Run, folder: Path, item: JobItem, references: Ref
     held = await asyncio.to_thread(_version_in, folder, run.job.options.get("version"))
     only = run.job.options["entry"]
     family = await asyncio.to_thread(read_family, held, UUID(only) if only else None)
+    if not only and await Entry.exists(id=family[0].id):
+        raise _Skipped(_PRESENT)
     job = await asyncio.to_thread(held.document, JOB_FILE, JobRecord) if JOB_FILE in held.files else None
     for entry in family:
-        for file in (*entry.artifacts, *entry.loans):
-            await store_file(held, file)
+        for artifact in entry.artifacts:
+            await store_file(held, artifact)
+        for loan in entry.loans:
+            await store_file(held, loan)
     async with run.transaction() as advance:
         await restore_family(held, family, job, references)
         await _done(run, item, references.notes, family[0].id)
@@ -144,13 +155,8 @@ async def compare_and_conclude(run: Run) -> None:
 
 async def _left_out(job_id: int) -> list[str]:
     skipped = JobItem.filter(job_id=job_id, status=JobItemStatus.SKIPPED)
-    counts = {
-        "Objects skipped because they are not Perdure's": await skipped.filter(error=_FOREIGN).count(),
-        "Deleted entries, which --entry ID brings back": await skipped.filter(error=_DELETED).count(),
-        "Records that were unreadable before too": await skipped.exclude(
-            error__in=[_FOREIGN, _DELETED]
-        ).count(),
-    }
+    counts = {what: await skipped.filter(error=reason).count() for reason, what in _COUNTED_AS.items()}
+    counts["Records that were unreadable before too"] = await skipped.count() - sum(counts.values())
     return [f"{what}: {count:,}." for what, count in counts.items() if count]
 
 

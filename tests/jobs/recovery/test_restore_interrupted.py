@@ -1,0 +1,44 @@
+from tortoise.transactions import in_transaction
+
+from app.db.sql import fetch
+from app.entries.creation import record_identity
+from app.entries.models import Entry
+from app.recovery.restoring import start_restore
+from app.sources.models import Source
+from app.sources.service import update_source
+from jobs.kinds import KINDS
+from tests.support.factories import SITE, make_entry
+from tests.support.in_process import working
+from tests.support.restoring import holdings, lose_everything, replicate, restore
+from tests.support.site import html
+from tests.support.workers import running_worker, until
+
+
+async def test_a_restore_carries_on_after_its_worker_is_killed(admin, parsers, tmp_path):
+    for day, source in enumerate(["early", "early", "late", "early"]):
+        await make_entry({"/": html(f"Day {day}")}, day=day, source=source)
+    await update_source(admin, "early", {"start_urls": [SITE], "schedule": "0 3 1 1 *"})
+    before, copy = await holdings(), tmp_path / "copy"
+    async with working(KINDS, parsers):
+        await replicate(admin, copy)
+    admin = await lose_everything()
+    for path in [copy, *copy.rglob("*")]:
+        path.chmod(0o555 if path.is_dir() else 0o444)
+    job = await start_restore(admin, copy)
+
+    async def has_two():
+        return await Entry.all().count() == 2
+
+    async with in_transaction() as blocking:
+        await record_identity("site:late")  # The third entry has to wait for this row.
+        async with running_worker(lease_seconds=1) as worker:
+            await until(has_two)
+            worker.kill()
+        assert not await Source.exists(next_run_at__isnull=False)
+        await blocking.rollback()
+    await fetch("UPDATE job SET lease_until = now() WHERE id = $1", job.id)
+    async with working(KINDS, parsers):
+        resumed = await restore(admin, copy)
+    assert (resumed.id, resumed.done, resumed.total) == (job.id, 5, 5)
+    assert await holdings() == before
+    assert await Source.exists(next_run_at__isnull=False)
