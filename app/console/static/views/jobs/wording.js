@@ -14,6 +14,7 @@ export const KINDS = {
   DIFF: "Comparison",
   DELETE: "Deletion",
   REPLICATE: "Replication",
+  RESTORE: "Restore",
   VERIFY: "Fixity check",
 };
 
