@@ -232,6 +232,19 @@ class Settings(Checked):
     preservica_visibility_seconds: int = Field(
         60, ge=1, le=43_200, description="How long a failed or abandoned message waits before it comes again."
     )
+    docker_host: Annotated[str, _url_of("unix", "tcp")] | None = Field(
+        None,
+        description="The Docker engine for zimit, such as `unix:///var/run/docker.sock`. If unset, none is used.",
+    )
+    docker_home: Path | None = Field(
+        None, description="Where the home lies on that engine's host, if workers see it at another path."
+    )
+    zimit_image: str = Field(
+        "ghcr.io/openzim/zimit:3.1.2", pattern=r"^\w[\w./:@-]*$", description="The zimit image."
+    )
+    zimit_stop_seconds: float = Field(
+        300, gt=0, le=86_400, description="How long a zimit crawler may take to stop before it is killed."
+    )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )

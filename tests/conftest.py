@@ -19,6 +19,7 @@ from jobs.kinds import KINDS
 from tests.support.api import api, api_url  # noqa: F401
 from tests.support.browser import browser, tab  # noqa: F401
 from tests.support.console import console  # noqa: F401
+from tests.support.docker_engine import docker_engine  # noqa: F401
 from tests.support.in_process import working
 from tests.support.site import serve_site
 from tests.support.workers import running_worker
