@@ -11,9 +11,9 @@ from jobs.harvest.steps import harvest
 from jobs.imports.steps import require_archives
 from jobs.index.file import index_file
 from jobs.index.steps import index_again, index_entries
+from jobs.recovery.replicate import replicate
 from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
 from jobs.recovery.verifying.steps import verify
-from jobs.recovery.replicate import replicate
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
 
@@ -51,4 +51,4 @@ KINDS = {
 }
 
 # Loaded by each parser process as it starts, so that the first job does not wait for them.
-PARSER_MODULES = ("jobs.crawl.links", "jobs.index.reading", "app.changes.reading", "app.search.links")
+PARSER_MODULES = ("jobs.crawl.early", "jobs.index.reading", "app.changes.reading", "app.search.links")

@@ -31,6 +31,10 @@ _ALIASES = {
     "lav": "lv", "lit": "lt", "isl": "is", "cym": "cy", "gle": "ga",
 }  # fmt: skip
 _NO_LANGUAGE = ("und", "zxx", "mul", "mis", "xx")
+_ENGLISH = frozenset(
+    "the and of to is that this with which are be by from it its not or can you when if used has have "  # noqa: SIM905
+    "there their they these will would should must been were but any than".split()
+)
 _TAG = re.compile(r"\s*([a-z]{2,3})(?:[-_,;\s]|\Z)")
 
 _detector = NNetLanguageIdentifier(min_num_bytes=0, max_num_bytes=2 * SAMPLE_CHARS)
@@ -56,8 +60,19 @@ def _code(tag: str | None) -> str | None:
 def _detect(text: str, least_bytes: int, least_probability: float) -> str | None:
     if len(text.encode()) < least_bytes or sum(map(str.isalpha, text[:100])) * 2 < len(text[:100]):
         return None
+    if _is_plainly_english(text):
+        return "en"
     result = _detector.FindLanguage(text)
     # "ru-Latn" and its like are what the detector makes of codes and lists of names.
     if result.probability < least_probability or result.language.endswith("-Latn"):
         return None
     return _code(result.language)
+
+
+def _is_plainly_english(text: str) -> bool:
+    """Every part of it abounds in the small words of English. This is far quicker than the detector."""
+    found = text.lower().split()
+    halves = (found[: len(found) // 2], found[len(found) // 2 :])
+    return len(_ENGLISH.intersection(found)) >= 5 and all(
+        sum(map(_ENGLISH.__contains__, half)) * 7 >= len(half) for half in halves
+    )

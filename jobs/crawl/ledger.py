@@ -5,7 +5,9 @@ from collections import deque
 from collections.abc import Sequence
 from uuid import UUID
 
+from app.concurrency import both
 from app.crawls.scope import Scope
+from app.documents.store import store_documents
 from app.jobs.models import JobFile
 from app.snapshots.revisits import record_loans
 from jobs.crawl import frontier
@@ -52,7 +54,7 @@ class Ledger:
         checkpoint: dict[str, object] = {"pages": self._pages, "bytes": self.bytes, "seconds": self.seconds}
         if self._scope.roots is not self._saved_roots:
             checkpoint["roots"] = self._saved_roots = self._scope.roots
-        await self._recorder.sync(marks)
+        await both(self._recorder.sync(marks), store_documents([o.document for _, o in visits if o.document]))
         job_id = self._run.job.id
         async with self._run.transaction() as advance:
             await frontier.settle(visits)

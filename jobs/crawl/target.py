@@ -6,6 +6,7 @@ from typing import NamedTuple
 import msgspec
 
 from app.crawls.traps import crawl_key
+from app.documents.rows import DocumentRow
 from app.jobs.models import JobItemStatus
 from app.snapshots.revisits import Borrowing
 from jobs.crawl.links import Links
@@ -59,6 +60,7 @@ class Outcome(msgspec.Struct, gc=False):
     )
     found: list[Target] = []
     parsed: tuple[str, Links] | None = None  # Links that had to be parsed for, with their proof.
+    document: DocumentRow | None = None
     size: int = 0
     borrowing: Borrowing | None = None
     trouble: Trouble | None = None

@@ -2,6 +2,7 @@
 
 from app.crawls.options import CrawlOptions
 from app.documents.limits import MAX_PAYLOAD_BYTES
+from app.documents.rows import DocumentRow
 from app.errors import LimitReached, PerdureError
 from app.jobs.models import JobItemStatus
 from app.network.client import FetchFailed
@@ -11,6 +12,7 @@ from app.storage.store import blob_path
 from app.warc.record import Original
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, proof_of, same_payload
+from jobs.crawl.early import links_and_document
 from jobs.crawl.fetcher import Fetcher
 from jobs.crawl.gates import Gates
 from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
@@ -121,18 +123,21 @@ class Visitor:
         )
         links = held.links_for(proof) if held else None
         if links is None:
-            links = await self._parse(target.url, reply, media_type, unchanged)
+            links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)
             outcome.parsed = proof, links
         # The relative links of an error page lead to more error pages.
         outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
 
-    async def _parse(self, url: str, reply: Reply, media_type: str, unchanged: Held | None) -> Links:
+    async def _parse(
+        self, url: str, reply: Reply, media_type: str, unchanged: Held | None
+    ) -> tuple[Links, DocumentRow | None]:
         if unchanged:
-            return await self._parsers.run(
-                links_in_record, url, blob_path(unchanged.file), unchanged.offset, media_type
-            )
-        body = reply.start(MAX_PAYLOAD_BYTES)
-        return await self._parsers.run(links_in_body, url, body, reply.encoding, media_type, reply.charset)
+            path = blob_path(unchanged.file)
+            return await self._parsers.run(links_in_record, url, path, unchanged.offset, media_type), None
+        page = (url, reply.start(MAX_PAYLOAD_BYTES), reply.encoding, media_type, reply.charset)
+        if reply.exchange.truncated or reply.exchange.payload_digest in self._written:
+            return await self._parsers.run(links_in_body, *page), None
+        return await self._parsers.run(links_and_document, *page)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         sets_cookie = "Set-Cookie" in reply.headers

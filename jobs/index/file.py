@@ -1,7 +1,6 @@
 """Indexes one file. This is the share of an indexing stage that any worker can take."""
 
 import asyncio
-from collections import deque
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from tortoise import timezone
 from tortoise.functions import Max, Min
 
 from app.accounts.viewer import Viewer
-from app.concurrency import cancel_all
+from app.concurrency import both, cancel_all
 from app.entries.models import Artifact
 from app.errors import Unavailable
 from app.jobs.items import Failure, add_failures
@@ -26,7 +25,7 @@ from jobs.index.extraction import attach_borrowed_documents, attach_documents
 from jobs.index.reading import Batch, Fault, read_batch
 from jobs.worker.run import Run
 
-BATCHES_IN_FLIGHT = 3
+BATCHES_WAITING = 1  # Besides the one being read and the one being written.
 SCAN_CPU_SECONDS = 3600  # One record may hold many gigabytes.
 
 
@@ -66,25 +65,30 @@ async def index_file(run: Run) -> None:
     cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
     start_id = first_id(file.origin.entry_id, file.path)
     # Later batches are read and extracted while an earlier one is written; they commit in order.
-    in_flight: deque[tuple[Batch, asyncio.Task[list[Fault]]]] = deque()
+    in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[list[Fault]]] | None] = asyncio.Queue(BATCHES_WAITING)
+    extractions: set[asyncio.Task[list[Fault]]] = set()
+
+    async def read(cursor: Cursor) -> None:
+        while cursor.stretches:
+            batch = await run.parsers.run(
+                read_batch, blob_path(file.blob_id), start_id, cursor, cpu_seconds=SCAN_CPU_SECONDS
+            )
+            extractions.add(extraction := asyncio.create_task(attach_documents(run.parsers, batch.rows)))
+            await in_flight.put((batch, extraction))
+            cursor = batch.next
+        await in_flight.put(None)
+
+    async def write() -> None:
+        while taken := await in_flight.get():
+            batch, extraction = taken
+            batch.faults += await extraction
+            extractions.discard(extraction)
+            await _commit_afresh(run, file, batch)
+
     try:
-        while cursor.stretches or in_flight:
-            if cursor.stretches and len(in_flight) < BATCHES_IN_FLIGHT:
-                batch = await run.parsers.run(
-                    read_batch,
-                    blob_path(file.blob_id),
-                    start_id,
-                    cursor,
-                    cpu_seconds=SCAN_CPU_SECONDS,
-                )
-                in_flight.append((batch, asyncio.create_task(attach_documents(run.parsers, batch.rows))))
-                cursor = batch.next
-            else:
-                batch, extraction = in_flight.popleft()
-                batch.faults += await extraction
-                await _commit_afresh(run, file, batch)
+        await both(read(cursor), write())
     finally:
-        await cancel_all(extraction for _, extraction in in_flight)
+        await cancel_all(extractions)
 
 
 async def _commit_afresh(run: Run, file: IndexedFile, batch: Batch) -> None:
