@@ -46,7 +46,9 @@ VERSION_wacz := 0.6.0
 	$(UV) pip install --quiet --compile-bytecode --python $(@D) '$*==$(VERSION_$*)' 'setuptools<81'
 	touch $@
 
+# Compiled like an installed package, so that no process has to do that as it starts.
 setup: .venv/.synced
+	@$(BIN)/python -m compileall -q app jobs migrations
 
 .venv/.synced: pyproject.toml uv.lock | $(UV)
 	$(UV) sync --locked --compile-bytecode --python $(PYTHON)

@@ -25,7 +25,8 @@ from app.instance.models import InstanceSettings
 from app.jobs.models import Job, JobKind, JobStatus
 from app.network.urls import hashed, url_key
 from app.runtime import open_archive
-from app.search.links import links_of, pages_to_link, replace_links
+from app.search.links import pages_to_link, replace_links
+from app.search.outgoing import links_of
 from app.snapshots.rows import CaptureRow, first_id
 from app.snapshots.writing import Origin, write_captures
 from app.sources.service import source_for_job

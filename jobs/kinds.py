@@ -51,4 +51,4 @@ KINDS = {
 }
 
 # Loaded by each parser process as it starts, so that the first job does not wait for them.
-PARSER_MODULES = ("jobs.crawl.early", "jobs.index.reading", "app.changes.reading", "app.search.links")
+PARSER_MODULES = ("jobs.crawl.early", "jobs.index.reading", "app.changes.reading", "app.search.outgoing")

@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns each failure into one sentence and an exit status."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -46,7 +47,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    sys.exit(_status_of(sys.argv[1:]))
+    status = _status_of(sys.argv[1:])
+    gc.freeze()  # Spares the exit a walk through every module.
+    sys.exit(status)
 
 
 def _status_of(arguments: list[str]) -> int:

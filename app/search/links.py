@@ -1,38 +1,13 @@
 """The links in each page's own text, as of its latest snapshot. They lend authority to the pages they lead to."""
 
 from collections.abc import Collection, Sequence
-from uuid import UUID
 
 from app.db.sql import columns, fetch, statements
-from app.documents.addresses import base_url
-from app.documents.content import Region, unpack
-from app.network import urls
+from app.search.outgoing import Link
 
 SQL = statements(__file__)
 
-MAX_LINKS = 300  # Of one page.
-_TEXT_CHARS = 100
 _LINKS_WEIGHED = 100
-
-Link = tuple[int, UUID, str]  # From a page, to a page's key, with a text.
-
-
-def links_of(pages: Sequence[tuple[int, str, bytes]]) -> list[Link]:
-    """For each page's id, URL and packed document. It runs in parser processes."""
-    found: list[Link] = []
-    keys: dict[str | None, UUID | None] = {None: None}
-    for page_id, url, packed in pages:
-        content = unpack(packed)
-        base = base_url(url, content.base)
-        own = (link for block in content.blocks if block.region is Region.MAIN for link in block.links)
-        written = dict.fromkeys((link.href.partition("#")[0], link.text[:_TEXT_CHARS]) for link in own)
-        for href, text in list(written)[:MAX_LINKS]:
-            target = urls.resolve(href, base) if href else None
-            if target not in keys:
-                keys[target] = urls.page_key(target or "")
-            if (key := keys[target]) and target != url:
-                found.append((page_id, key, text))
-    return found
 
 
 async def pages_to_link(

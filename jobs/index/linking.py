@@ -5,7 +5,8 @@ import asyncio
 from app.concurrency import gather_or_cancel
 from app.documents.store import packed_contents
 from app.parsing.pool import ParseFailed
-from app.search.links import links_of, pages_to_link, replace_links
+from app.search.links import pages_to_link, replace_links
+from app.search.outgoing import links_of
 from jobs.worker.run import Run
 
 BATCH_PAGES = 1200

@@ -1,0 +1,31 @@
+"""Finds the links in a page's own text. It runs in parser processes."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from app.documents.addresses import base_url
+from app.documents.content import Region, unpack
+from app.network import urls
+
+MAX_LINKS = 300  # Of one page.
+_TEXT_CHARS = 100
+
+Link = tuple[int, UUID, str]  # From a page, to a page's key, with a text.
+
+
+def links_of(pages: Sequence[tuple[int, str, bytes]]) -> list[Link]:
+    """For each page's id, URL and packed document."""
+    found: list[Link] = []
+    keys: dict[str | None, UUID | None] = {None: None}
+    for page_id, url, packed in pages:
+        content = unpack(packed)
+        base = base_url(url, content.base)
+        own = (link for block in content.blocks if block.region is Region.MAIN for link in block.links)
+        written = dict.fromkeys((link.href.partition("#")[0], link.text[:_TEXT_CHARS]) for link in own)
+        for href, text in list(written)[:MAX_LINKS]:
+            target = urls.resolve(href, base) if href else None
+            if target not in keys:
+                keys[target] = urls.page_key(target or "")
+            if (key := keys[target]) and target != url:
+                found.append((page_id, key, text))
+    return found
