@@ -466,7 +466,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     fields.CharEnumField(
-                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nHARVEST: HARVEST\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nRESTORE: RESTORE\nVERIFY: VERIFY\nREPLICATE: REPLICATE\nINDEX_FILE: INDEX_FILE",
+                        description="CRAWL: CRAWL\nIMPORT: IMPORT\nARCHIVE: ARCHIVE\nHARVEST: HARVEST\nINDEX: INDEX\nDIFF: DIFF\nDELETE: DELETE\nRESTORE: RESTORE\nVERIFY: VERIFY\nREPLICATE: REPLICATE\nZIM: ZIM\nINDEX_FILE: INDEX_FILE",
                         enum_type=JobKind,
                         max_length=32,
                     ),
@@ -530,7 +530,7 @@ class Migration(migrations.Migration):
                     "stage",
                     fields.CharEnumField(
                         null=True,
-                        description="CAPTURE: CAPTURE\nSTORE: STORE\nREPLICATE: REPLICATE\nDELETE: DELETE\nVERIFY: VERIFY\nINDEX: INDEX\nDIFF: DIFF",
+                        description="CAPTURE: CAPTURE\nSTORE: STORE\nREPLICATE: REPLICATE\nDELETE: DELETE\nVERIFY: VERIFY\nINDEX: INDEX\nDIFF: DIFF\nPACKAGE: PACKAGE",
                         enum_type=JobStage,
                         max_length=16,
                     ),
@@ -832,7 +832,7 @@ class Migration(migrations.Migration):
                 (
                     "role",
                     fields.CharEnumField(
-                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER\nDATA: DATA\nBUNDLE: BUNDLE\nRECORDS: RECORDS\nERRORS: ERRORS",
+                        description="WEB_ARCHIVE: WEB_ARCHIVE\nDESCRIPTION: DESCRIPTION\nPRIMARY_MEDIA: PRIMARY_MEDIA\nRAW_JSON: RAW_JSON\nAVATAR: AVATAR\nSUBTITLE: SUBTITLE\nTHUMBNAIL: THUMBNAIL\nMANIFEST: MANIFEST\nCOVER: COVER\nDATA: DATA\nBUNDLE: BUNDLE\nRECORDS: RECORDS\nERRORS: ERRORS\nZIM: ZIM",
                         enum_type=ArtifactRole,
                         max_length=32,
                     ),
