@@ -28,8 +28,7 @@ def _answer(request: bytes) -> tuple[str, Any]:
     except MemoryError:
         return "failed", f"it needs more than the limit of {MEMORY_LIMIT >> 30} GB of memory"
     except Exception as error:
-        traceback.print_exc()
-        return "failed", f"the parser stopped with {error!r}"
+        return "crashed", (f"the parser stopped with {error!r}", traceback.format_exc())
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
 

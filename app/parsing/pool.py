@@ -1,6 +1,7 @@
 """Runs functions in parser processes, so that no page can stall or crash the event loop."""
 
 import asyncio
+import logging
 import pickle
 import signal
 import sys
@@ -16,6 +17,8 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 CPU_SECONDS = 20.0
+
+log = logging.getLogger(__name__)
 
 
 class ParseFailed(LimitReached):
@@ -57,6 +60,10 @@ class ParserPool:
                     raise ParseFailed("it crashes the parser") from None
         if outcome == "raise":
             raise value
+        if outcome == "crashed":  # Logged here, where the job is known.
+            message, traceback = value
+            log.error("parser_error", exc_info=ChildProcessError(traceback))
+            raise ParseFailed(message)
         if outcome == "failed":
             raise ParseFailed(value)
         result: T = value

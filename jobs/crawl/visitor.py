@@ -7,6 +7,7 @@ from app.errors import LimitReached, PerdureError
 from app.jobs.models import JobItemStatus
 from app.network.client import FetchFailed
 from app.network.reply import Reply
+from app.parsing.grouping import Grouping
 from app.parsing.pool import ParserPool
 from app.storage.store import blob_path
 from app.warc.record import Original
@@ -24,6 +25,7 @@ from jobs.monitor.symptoms import Trouble
 
 REFUSALS = (401, 403, 407, 451)
 _WORTH_SHARING = 4096  # Below this size, a revisit of another URL saves too little to look for.
+_SMALL = 200_000
 _DIGESTS_REMEMBERED = 2000
 _CUT = {
     "length": "It is larger than the limit for one response, and only its start is kept.",
@@ -50,6 +52,7 @@ class Visitor:
         self._fetcher = fetcher
         self._recorder = recorder
         self._parsers = parsers
+        self._grouped = Grouping(parsers)
         self._lending_source = lending_source
         self._written: dict[str, Original] = {}
 
@@ -137,7 +140,8 @@ class Visitor:
         page = (url, reply.start(MAX_PAYLOAD_BYTES), reply.encoding, media_type, reply.charset)
         if reply.exchange.truncated or reply.exchange.payload_digest in self._written:
             return await self._parsers.run(links_in_body, *page), None
-        return await self._parsers.run(links_and_document, *page)
+        parsers = self._grouped if reply.size < _SMALL else self._parsers
+        return await parsers.run(links_and_document, *page)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         sets_cookie = "Set-Cookie" in reply.headers
