@@ -575,6 +575,7 @@ class Migration(migrations.Migration):
                         decoder=loads,
                     ),
                 ),
+                ("exit_code", fields.IntField(null=True, description="Its latest container's.")),
                 (
                     "attempt",
                     fields.IntField(
@@ -1149,6 +1150,32 @@ class Migration(migrations.Migration):
                 "indexes": [Index(fields=["job_id", "status", "id"])],
                 "pk_attr": "id",
                 "table_description": "One thing that a job was asked for, or discovered.",
+            },
+            bases=["Model"],
+        ),
+        ops.CreateModel(
+            name="JobLogLine",
+            fields=[
+                ("id", fields.BigIntField(generated=True, primary_key=True, unique=True, db_index=True)),
+                (
+                    "job",
+                    fields.ForeignKeyField(
+                        "models.Job",
+                        source_field="job_id",
+                        db_constraint=True,
+                        to_field="id",
+                        related_name=False,
+                        on_delete=OnDelete.CASCADE,
+                    ),
+                ),
+                ("text", fields.TextField(unique=False)),
+            ],
+            options={
+                "table": "job_log_line",
+                "app": "models",
+                "indexes": [Index(fields=["job_id", "id"])],
+                "pk_attr": "id",
+                "table_description": "A line that one of a job's containers printed.",
             },
             bases=["Model"],
         ),
