@@ -99,6 +99,15 @@ class Settings(Checked):
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = Field(
         "info", description="The least severe messages that are logged: debug, info, warning or error."
     )
+    log_format: Annotated[Literal["text", "json"], BeforeValidator(str.lower)] = Field(
+        "text", description="How the log is written: text, or json for one object on each line."
+    )
+    worker_kinds: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
+        (), description="The only kinds of job that `serve` and `worker` take, such as `crawl,archive`."
+    )
+    share_records: int = Field(
+        1000, ge=10, description="How many captures of a large file go into one share for another worker."
+    )
     worker_processes: int = Field(
         1, ge=0, le=64, description="How many worker processes `serve` and `worker` keep running."
     )
@@ -244,6 +253,10 @@ class Settings(Checked):
     )
     zimit_stop_seconds: float = Field(
         300, gt=0, le=86_400, description="How long a zimit crawler may take to stop before it is killed."
+    )
+    warc2zim_command: Annotated[tuple[str, ...], BeforeValidator(_words)] = Field(
+        (),
+        description="The command that runs warc2zim 2.2 or later. If unset, ZIMs are built in the zimit image.",
     )
     warc_size: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."

@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import logging
 import os
 import signal
 import sys
@@ -11,19 +12,22 @@ import uvloop
 
 from app.errors import PerdureError
 from app.jobs.lifecycle import WORKER_SESSION
-from app.logs import configure_logging
+from app.jobs.models import JobKind
+from app.logs import configure_logging, logs_are_json
 from app.parsing.pool import ParserPool
 from app.runtime import open_archive
 from app.settings import settings
 from jobs.kinds import KINDS, PARSER_MODULES
 from jobs.worker.process import WorkerProcess
 
+log = logging.getLogger(__name__)
 
-async def work(*, supervised: bool, temporary: bool) -> None:
+
+async def work(*, supervised: bool, temporary: bool, kinds: list[JobKind] | None) -> None:
     _cancel_on_stop(supervised)
     session = {"application_name": WORKER_SESSION}
     async with ParserPool(settings().parser_processes, PARSER_MODULES) as parsers, open_archive(session):
-        await WorkerProcess(KINDS, parsers, lasting=not temporary).serve()
+        await WorkerProcess(KINDS, parsers, lasting=not temporary, taken=kinds).serve()
 
 
 def _cancel_on_stop(supervised: bool) -> None:
@@ -47,13 +51,17 @@ def _cancel_on_stop(supervised: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--supervised", action="store_true", help="stop when standard input closes")
-    parser.add_argument("--temporary", action="store_true", help="started for one command's job only")
+    parser.add_argument("--temporary", action="store_true", help="started for the work at hand only")
+    parser.add_argument("--kinds", nargs="+", type=JobKind, help="the only queues to take from")
     try:
-        configure_logging(settings().log_level)
+        configure_logging(settings().log_level, settings().log_format)
         with suppress(asyncio.CancelledError):
             uvloop.run(work(**vars(parser.parse_args())))
     except PerdureError as error:
-        sys.exit(str(error))
+        if not logs_are_json():
+            sys.exit(str(error))
+        log.error("worker_failed", extra={"error": str(error)})
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -13,11 +13,14 @@ from app.instance.address import SERVE_LOCK, served_url, url_of
 
 
 @contextmanager
-def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socket, str]]:
-    """Give the listening socket and its URL. The system frees the lock however this process ends."""
+def claim_server(home: Path, host: str, port: int, *, shared: bool) -> Iterator[tuple[socket.socket, str]]:
+    """Give the listening socket and its URL. The system frees the lock however this process ends.
+
+    Servers on an external Postgres and Redis may have their home `shared` with others like them.
+    """
     try:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
-        lock = (home / SERVE_LOCK).open("a")
+        lock = (home / SERVE_LOCK).open("a+")
     except OSError as error:
         raise Unavailable(
             f"The data folder {home} cannot be used ({error.strerror}); "
@@ -25,21 +28,23 @@ def sole_server(home: Path, host: str, port: int) -> Iterator[tuple[socket.socke
         ) from error
     with lock:
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(lock, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
         except BlockingIOError:
             where = f" at {url}" if (url := served_url(home)) else ""
             raise Conflict(
                 f"Perdure already serves {home}{where}; stop it first, or set PERDURE_HOME to another folder."
             ) from None
-        lock.truncate(0)
         with _listen(host, port) as listener:
             url = url_of(host, port)
-            lock.write(f"{os.getpid()} {url}")
+            lock.truncate(0)
+            lock.write(note := f"{os.getpid()} {url}")
             lock.flush()
             try:
                 yield listener, url
             finally:
-                lock.truncate(0)
+                lock.seek(0)
+                if lock.read() == note:
+                    lock.truncate(0)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,6 +1,7 @@
 """Everything that a command prints. Text passes through `plain`, so none of it can drive the terminal."""
 
 import json
+import logging
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
@@ -8,10 +9,13 @@ from typing import Any
 
 import click
 
+from app.logs import logs_are_json
+
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
 # Control characters, and the marks that reverse the order in which text is shown.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
+log = logging.getLogger(__name__)
 _json_wanted = False
 _json_printed = False
 
@@ -65,9 +69,24 @@ def result(document: Any, for_people: Callable[[], None] | str) -> None:
         for_people()
 
 
+def goes_to_log() -> bool:
+    """A service's output and its log end up in one stream, which has to be JSON throughout."""
+    return logs_are_json() and not _json_wanted
+
+
+def report(event: str, document: dict[str, Any], for_people: Callable[[], None] | str) -> None:
+    """The result of a command that runs as a service."""
+    if goes_to_log():
+        log.info(event, extra=document)
+    else:
+        result(document, for_people)
+
+
 def fail(message: str, code: str, field: str | None = None) -> None:
     if _json_wanted and not _json_printed:
         print_json({"error": message, "code": code, "field": field})
+    elif logs_are_json():
+        log.error("command_failed", extra={"error": message, "code": code})
     else:
         note(message)
 

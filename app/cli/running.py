@@ -20,7 +20,7 @@ T = TypeVar("T")
 def run(work: Coroutine[Any, Any, T]) -> T:
     """A signal cancels `work`, which may put parting words in the `CancelledError` that it lets out."""
     try:
-        configure_logging(settings().log_level)
+        configure_logging(settings().log_level, settings().log_format)
         with asyncio.Runner(loop_factory=_new_loop) as runner:
             return runner.run(_until_signalled(work))
     finally:

@@ -1,5 +1,6 @@
 """Brings the database up to this release, once however many processes start together."""
 
+import logging
 import pkgutil
 
 import asyncpg
@@ -8,8 +9,11 @@ import migrations
 from app.db.connection import orm_config
 from app.db.sql import fetch, fetch_value
 from app.errors import Unavailable
+from app.settings import settings
 
 _LOCK = 0x70657264  # "perd"
+
+log = logging.getLogger(__name__)
 
 
 async def pending_migrations() -> set[str]:
@@ -36,7 +40,10 @@ async def migrate(url: str) -> None:
     holder = await asyncpg.connect(url)
     try:
         await holder.execute("SELECT pg_advisory_lock($1)", _LOCK)
-        if await pending_migrations():
+        if pending := await pending_migrations():
             await MigrationExecutor(Tortoise.get_connection("default"), orm_config(url)["apps"]).migrate()
+            # On the embedded database, this is part of somebody's first command and no news.
+            level = logging.INFO if settings().database_url else logging.DEBUG
+            log.log(level, "database_migrated", extra={"migrations": sorted(pending)})
     finally:
         await holder.close()

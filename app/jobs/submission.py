@@ -1,13 +1,17 @@
 """Queues new jobs."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch_value
 from app.jobs.models import Job, JobKind
+from app.logs import request_id
 from app.queue import broker
 from app.sources.models import Source
+
+log = logging.getLogger(__name__)
 
 
 async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, options: Mapping[str, Any]) -> Job:
@@ -15,7 +19,7 @@ async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, optio
     # Watchers order a job's states by time, so every stamp comes from the database's clock.
     now = await fetch_value("SELECT clock_timestamp()")
     name = f"{source.code if source else kind.lower()}-{now:%Y%m%d}"
-    return await Job.create(
+    job = await Job.create(
         kind=kind,
         name=name,
         source=source,
@@ -24,6 +28,9 @@ async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, optio
         created_at=now,
         updated_at=now,
     )
+    if request_id.get():  # The one line that leads from a request's id to its job's.
+        log.info("job_created", extra={"job_id": job.id, "kind": kind.value})
+    return job
 
 
 async def offer(job: Job, delay: float | None = None) -> None:

@@ -21,7 +21,7 @@ async def fire_due() -> None:
     for source in await Source.filter(enabled=True, next_run_at__lte=datetime.now(UTC)).order_by("id"):
         try:
             if not await unfinished_runs(source).exists() and (job := await _fire(source)):
-                log.info("schedule_fired", extra={"source": source.code, "job": job.id})
+                log.info("schedule_fired", extra={"source": source.code, "job_id": job.id})
                 await offer(job)
         except StillRunning:
             continue  # It stays due, and starts when that job has finished.

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from app.jobs.models import JobKind
 from app.queue.broker import best_effort
 from app.queue.presence import live_workers
 from app.workers.supervisor import keep_one_running
@@ -20,4 +21,5 @@ async def keep_covered(kind: str) -> None:
             if not await has_lasting_worker(kind):
                 break
         await asyncio.sleep(_LOOK_SECONDS)
-    await keep_one_running(temporary=True)
+    # Quiet, since it shares the terminal with a progress bar.
+    await keep_one_running(list(JobKind), temporary=True, quiet=True)

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 COMMAND = (sys.executable, "-P", "-m", "jobs.main", "--supervised")
@@ -15,16 +15,15 @@ _GRACE_SECONDS = 15
 
 
 class WorkerProcess:
-    def __init__(self, *, temporary: bool) -> None:
-        # A temporary worker shares the terminal with a progress bar.
-        quiet = {"PERDURE_LOG_LEVEL": "warning"} if temporary else {}
+    def __init__(self, kinds: Sequence[str], *, temporary: bool, quiet: bool) -> None:
+        defaults = {"PERDURE_LOG_LEVEL": "warning"} if quiet else {}
         self._started = time.monotonic()
         with _interrupt_blocked():
             self._process = subprocess.Popen(
-                [*COMMAND, *(["--temporary"] if temporary else [])],
+                [*COMMAND, *(["--temporary"] if temporary else []), "--kinds", *kinds],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
-                env={**quiet, **os.environ},
+                env={**defaults, **os.environ},
             )
 
     @property

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import os
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
 from app.errors import Unavailable
@@ -22,11 +22,11 @@ _STAND_IN_SECONDS = 20
 log = logging.getLogger(__name__)
 
 
-async def keep_one_running(*, temporary: bool) -> None:
+async def keep_one_running(kinds: Sequence[JobKind], *, temporary: bool, quiet: bool = False) -> None:
     """Run a worker until cancelled, replacing it when it dies. Only a temporary one is ever given up."""
     early_deaths = 0
     while True:
-        worker = WorkerProcess(temporary=temporary)
+        worker = WorkerProcess(kinds, temporary=temporary, quiet=quiet)
         try:
             status = await worker.wait()
         finally:
@@ -42,15 +42,15 @@ async def keep_one_running(*, temporary: bool) -> None:
 
 
 @asynccontextmanager
-async def lasting_workers(count: int) -> AsyncIterator[None]:
+async def lasting_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator[None]:
     """Inside the block, `count` workers run, and commands see them from the first moment."""
     if not count:
         yield
         return
-    stand_in = LiveWorker(f"{socket.gethostname()}:{os.getpid()} (starting)", list(JobKind), lasting=True)
+    stand_in = LiveWorker(f"{socket.gethostname()}:{os.getpid()} (starting)", kinds, lasting=True)
     await report_alive(stand_in)
     tasks = [asyncio.create_task(_stand_in_for_first_worker(stand_in))]
-    tasks += [asyncio.create_task(keep_one_running(temporary=False)) for _ in range(count)]
+    tasks += [asyncio.create_task(keep_one_running(kinds, temporary=False)) for _ in range(count)]
     try:
         await asyncio.sleep(0)  # Let them start before the caller turns to slow work.
         yield

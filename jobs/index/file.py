@@ -1,4 +1,4 @@
-"""Indexes one file. This is the share of an indexing stage that any worker can take."""
+"""Indexes one file, or a part of one. This is the share of an indexing stage that any worker can take."""
 
 import asyncio
 from collections.abc import Sequence
@@ -22,11 +22,11 @@ from app.snapshots.writing import Origin, Outdated, write_indexed
 from app.storage.store import blob_path
 from app.warc.walk import Cursor
 from jobs.index.extraction import attach_borrowed_documents, attach_documents
-from jobs.index.reading import Batch, Fault, read_batch
+from jobs.index.reading import SCAN_CPU_SECONDS, Batch, Fault, read_batch
+from jobs.index.splitting import give_parts_away, is_last_part
 from jobs.worker.run import Run
 
 BATCHES_WAITING = 1  # Besides the one being read and the one being written.
-SCAN_CPU_SECONDS = 3600  # One record may hold many gigabytes.
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,9 @@ async def index_file(run: Run) -> None:
         return
     if not blob_path(file.blob_id).exists():
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
-    saved = run.job.checkpoint.get("cursor")
+    saved = run.job.checkpoint.get("cursor") or run.job.options.get("cursor")
     cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
+    cursor = await give_parts_away(run, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
     # Later batches are read and extracted while an earlier one is written; they commit in order.
     in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[list[Fault]]] | None] = asyncio.Queue(BATCHES_WAITING)
@@ -71,7 +72,12 @@ async def index_file(run: Run) -> None:
     async def read(cursor: Cursor) -> None:
         while cursor.stretches:
             batch = await run.parsers.run(
-                read_batch, blob_path(file.blob_id), start_id, cursor, cpu_seconds=SCAN_CPU_SECONDS
+                read_batch,
+                blob_path(file.blob_id),
+                start_id,
+                cursor,
+                run.job.options.get("until"),
+                cpu_seconds=SCAN_CPU_SECONDS,
             )
             extractions.add(extraction := asyncio.create_task(attach_documents(run.parsers, batch.rows)))
             await in_flight.put((batch, extraction))
@@ -109,7 +115,9 @@ async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
     async with run.transaction() as advance:
         await write_indexed(file.origin, batch.rows, borrowings, parent_id)
         if not batch.next.stretches:
-            await _mark_indexed(file.origin.artifact_id)
+            advance.checkpoint["ended"] = True
+            if await is_last_part(run.job):
+                await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
         done = sum(row.offset not in faulty for row in batch.rows) if run.job.options["counted"] else 0
         if done or failed:

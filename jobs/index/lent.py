@@ -7,8 +7,7 @@ from app.snapshots.lent import mark_read, unread_files, write_lent
 from app.snapshots.rows import first_id
 from app.storage.store import blob_path
 from app.warc.walk import Cursor
-from jobs.index.file import SCAN_CPU_SECONDS
-from jobs.index.reading import read_batch
+from jobs.index.reading import SCAN_CPU_SECONDS, read_batch
 from jobs.worker.run import Run
 
 

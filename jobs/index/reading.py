@@ -17,6 +17,8 @@ from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
 
 BATCH_RECORDS = 200
 BATCH_BYTES = 64 * 1024 * 1024
+PART_BYTES = 256 * 1024 * 1024
+SCAN_CPU_SECONDS = 3600  # One record may hold many gigabytes.
 
 
 class Fault(NamedTuple):
@@ -33,16 +35,19 @@ class Batch:
     faults: list[Fault] = field(default_factory=list)
 
 
-def read_batch(path: Path, first_id: int, start: Cursor) -> Batch:
-    """The next captures of a blob, each readable one with the key of its document."""
+def read_batch(path: Path, first_id: int, start: Cursor, until: int | None = None) -> Batch:
+    """The next captures of a blob, each readable one with the key of its document.
+
+    For a part of the blob, the walk ends before the record whose ordinal is `until`.
+    """
     cursor = replace(start, stretches=list(start.stretches))
     while True:
-        batch = _read_stretch(path, first_id, cursor)
+        batch = _read_stretch(path, first_id, cursor, until)
         if batch.rows or batch.faults or not cursor.stretches:
             return batch
 
 
-def _read_stretch(path: Path, first_id: int, cursor: Cursor) -> Batch:
+def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None) -> Batch:
     stretch = cursor.stretches[-1]
     batch, file = Batch(stretch.place, cursor), side_path(path, stretch.side).name
     for item in read_stretch(path, cursor, _has_document):
@@ -55,12 +60,32 @@ def _read_stretch(path: Path, first_id: int, cursor: Cursor) -> Batch:
             )
         elif item.is_capture:
             _add(batch, item, file, first_id)
+        if until is not None and cursor.ordinal >= until:
+            cursor.stretches.clear()
+            break
         if (
             len(batch.rows) + len(batch.faults) >= BATCH_RECORDS
             or item.next.offset - stretch.start >= BATCH_BYTES
         ):
             break
     return batch
+
+
+def end_of_part(path: Path, start: Cursor, captures: int) -> Cursor | None:
+    """Where the walk stands after so many captures, found by the very walk that will index them.
+
+    None if the file ends first, or if its records are so large that reading them twice would gain nothing.
+    """
+    cursor, size = replace(start, stretches=list(start.stretches)), 0
+    while cursor.stretches:
+        for item in read_stretch(path, cursor, _has_document):
+            if isinstance(item, Record):
+                size, captures = size + item.next.offset - item.offset, captures - item.is_capture
+                if size > PART_BYTES:
+                    return None
+                if not captures:
+                    return cursor
+    return None
 
 
 def _has_document(record: Record) -> bool:

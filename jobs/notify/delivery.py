@@ -42,7 +42,7 @@ async def _try(delivery: Record) -> None:
         await _send(delivery)
     except Exception as error:
         cause = str(error) if isinstance(error, PerdureError) else f"Unexpected {type(error).__name__}."
-        log.warning("webhook_undelivered", extra={"job": delivery["job_id"], "error": cause})
+        log.warning("webhook_undelivered", extra={"job_id": delivery["job_id"], "error": cause})
         if isinstance(error, _Unwanted) or tries > len(RETRY_DELAYS):
             await _settle(delivery, "webhook_failed", f"{subject} was given up at try {tries}. {cause}")
         else:

@@ -36,23 +36,26 @@ class Attempt:
         self._look.set()
 
     async def perform(self) -> None:
+        if not self._job.parent_id:
+            log.info("job_started", extra={"kind": self._job.kind.value, "attempt": self._job.attempt})
         try:
             await self._settle()
         except LeaseLost:
-            log.warning("job_taken_over", extra={"job": self._job.id})
+            log.warning("job_taken_over")
         except asyncio.CancelledError:  # The worker is stopping.
             await _insist(lambda: self._release(JobStatus.QUEUED), seconds=1)
+            log.info("job_handed_back")
             raise
         except Exception as error:
             # The database went away, so no retry is spent. As a takeover, it still cannot recur for ever.
-            log.warning("job_interrupted", extra={"job": self._job.id, "error": str(error)})
+            log.warning("job_interrupted", extra={"error": str(error)})
             await _insist(lambda: lifecycle.abandon(self._job), seconds=settings().lease_seconds)
         await announce(self._job.id)
 
     async def _settle(self) -> None:
         stages = [step.stage for step in self._steps]
         for step in self._steps[stages.index(self._job.stage) if self._job.stage else 0 :]:
-            if self._job.failed_stage and not step.always:
+            if (self._job.failed_stage and not step.always) or (step.wanted and not step.wanted(self._job)):
                 continue
             try:
                 await self._take(step)
@@ -63,8 +66,7 @@ class Attempt:
                     return
         status = await lifecycle.finish(self._job)
         await announce(self._job.id)
-        if not self._job.parent_id:
-            log.info("job_finished", extra={"job": self._job.id, "status": status.value})
+        log.info("share_finished" if self._job.parent_id else "job_finished", extra={"status": status.value})
         if not self._job.failed_stage:
             await asyncio.to_thread(shutil.rmtree, self._run.folder, ignore_errors=True)
 
@@ -113,7 +115,7 @@ class Attempt:
             await self._release(JobStatus.PAUSED, message)
             return False
         if not isinstance(error, PerdureError):
-            log.error("job_error", extra={"job": job.id}, exc_info=error)
+            log.error("job_error", exc_info=error)
         may_pass = isinstance(error, Unavailable) or not isinstance(error, PerdureError)
         if may_pass and job.retries < len(delays):
             await self._run.log("retrying", f"{message} Trying again in {delays[job.retries]:g} s.")

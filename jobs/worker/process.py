@@ -10,15 +10,17 @@ from dataclasses import dataclass
 from app.entries.freeing import sweep_store
 from app.jobs import lifecycle
 from app.jobs.models import JobKind
+from app.logs import on_behalf_of
 from app.parsing.pool import ParserPool
 from app.queue import broker, presence
-from app.recovery.verification import verify_if_due
 from app.recovery.continuous import replicate_due
+from app.recovery.verification import verify_if_due
 from app.sources import schedules
 from jobs.notify.courier import Courier
 from jobs.worker.attempt import Attempt
 from jobs.worker.lane import Lane
 from jobs.worker.run import Run, Step
+from jobs.zimit.containers import sweep_containers
 
 SWEEP_SECONDS = 2.0
 STORE_SWEEP_SECONDS = 60.0
@@ -33,10 +35,18 @@ class Kind:
 
 
 class WorkerProcess:
-    def __init__(self, kinds: Mapping[JobKind, Kind], parsers: ParserPool, *, lasting: bool) -> None:
+    def __init__(
+        self,
+        kinds: Mapping[JobKind, Kind],
+        parsers: ParserPool,
+        *,
+        lasting: bool,
+        taken: Sequence[JobKind] | None = None,
+    ) -> None:
+        """It serves the queues of the kinds `taken`, yet can run the shares of its own jobs in any case."""
         self._kinds = kinds
         self._parsers = parsers
-        self._lanes = {name.value: Lane(name, kind.slots, self.perform) for name, kind in kinds.items()}
+        self._lanes = {name.value: Lane(name, kinds[name].slots, self.perform) for name in taken or kinds}
         self._attempts: dict[Attempt, int] = {}
         self._presence = presence.LiveWorker(
             f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting
@@ -45,6 +55,7 @@ class WorkerProcess:
     async def serve(self) -> None:
         """Work until cancelled, and then hand the running jobs back."""
         courier = Courier()
+        log.info("worker_ready", extra={"kinds": list(self._lanes)})
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
@@ -55,6 +66,7 @@ class WorkerProcess:
                     tasks.create_task(_repeat(replicate_due))
                     tasks.create_task(_repeat(verify_if_due))
                     tasks.create_task(_repeat(sweep_store, STORE_SWEEP_SECONDS))
+                    tasks.create_task(_repeat(sweep_containers, STORE_SWEEP_SECONDS))
                 tasks.create_task(self._wake_lanes())
                 tasks.create_task(self._pass_on_requests())
                 for lane in self._lanes.values():
@@ -69,7 +81,8 @@ class WorkerProcess:
             attempt = Attempt(Run(job, self._parsers, self.perform), self._kinds[job.kind].steps)
             self._attempts[attempt] = job_id
             try:
-                await attempt.perform()
+                with on_behalf_of(job.id, job.parent_id):
+                    await attempt.perform()
             finally:
                 del self._attempts[attempt]
 

@@ -15,20 +15,24 @@ async def cli(host: str | None, port: int | None) -> None:
     import gc
     from contextlib import suppress
 
-    from app.cli.listening import sole_server
+    from app.cli.listening import claim_server
     from app.cli.running import administrator
     from app.settings import settings
 
-    claim = sole_server(settings().home, host or settings().host, port or settings().port)
+    shared = bool(settings().database_url and settings().redis_url)
+    claim = claim_server(settings().home, host or settings().host, port or settings().port, shared=shared)
     with suppress(asyncio.CancelledError), claim as (listener, url):
+        from app.workers.kinds import kinds_taken
         from app.workers.supervisor import lasting_workers
 
+        kinds = kinds_taken()
         session = {"statement_timeout": f"{settings().statement_seconds * 1000:.0f}"}
-        async with administrator(session), lasting_workers(settings().worker_processes):
+        async with administrator(session), lasting_workers(settings().worker_processes, kinds):
             # Imported last, so that the workers load meanwhile.
             from app.cli.web_server import web_server
 
-            link = await _first_sign_in_link(url)
+            # A log is shipped and kept, which is no place for a credential.
+            link = None if output.goes_to_log() else await _first_sign_in_link(url)
             async with web_server(listener) as serving:
                 gc.freeze()  # Or every full collection walks the schema and the modules, and stalls a request.
                 _greet(url, str(settings().home), link)
@@ -47,4 +51,4 @@ def _greet(url: str, home: str, link: str | None) -> None:
         output.say("Perdure is running. Ctrl-C stops it.")
         output.facts({"Listening on": url, "GraphQL": f"{url}/graphql", "Data": home, "Sign in once": link})
 
-    output.result({"url": url, "home": home, "signInUrl": link}, draw)
+    output.report("serving", {"url": url, "home": home, "signInUrl": link}, draw)
