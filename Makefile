@@ -2,13 +2,17 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint lint-console format schema docs setup validators
+.PHONY: run test test-install lint lint-console format schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve
 
 test: setup
 	$(BIN)/pytest -n 3 --dist loadfile
+
+# Apart from `test`, since it needs the package index.
+test-install: setup
+	$(BIN)/pytest --timeout=600 tests/install/check_installing.py
 
 lint: setup
 	$(BIN)/ruff check .
@@ -31,8 +35,9 @@ schema: setup
 docs: setup
 	$(BIN)/python -m tests.support.reference
 
-# The tools that tests judge exports by. pywb is under the GPL, so it is run and never imported.
-validators: .tools/pywb/.installed .tools/wacz/.installed node_modules/.installed
+# The tools that tests judge exports by. pywb, warc2zim and libzim are under the GPL, so they are run and
+# never imported.
+validators: .tools/pywb/.installed .tools/wacz/.installed .tools/warc2zim/.installed node_modules/.installed
 
 node_modules/.installed: package-lock.json
 	npm ci --silent
@@ -47,6 +52,16 @@ VERSION_wacz := 0.6.0
 	touch $@
 
 # Compiled like an installed package, so that no process has to do that as it starts.
+# Each release of warc2zim runs on one version of Python only. If none is here, uv downloads one.
+.tools/warc2zim/.installed: | $(UV)
+	pyenv=$$(pyenv root 2>/dev/null || echo "$${PYENV_ROOT:-$$HOME/.pyenv}")/versions; \
+	for python in 3.13 "$$pyenv"/3.13*/bin/python 3.12 "$$pyenv"/3.12*/bin/python 3.14 "$$pyenv"/3.14*/bin/python; do \
+	  found=$$($(UV) python find --system --no-project "$$python" 2>/dev/null) && break; \
+	done; \
+	$(UV) venv --quiet --clear --no-project --python "$${found:-3.13}" $(@D)
+	$(UV) pip install --quiet --compile-bytecode --python $(@D) 'warc2zim>=2.2,<2.4'
+	touch $@
+
 setup: .venv/.synced
 	@$(BIN)/python -m compileall -q app jobs migrations
 

@@ -2,8 +2,7 @@
 
 from app.jobs.models import JobKind, JobStage
 from jobs.archive.steps import archive_items
-from jobs.crawl.sealing import seal_warcs
-from jobs.crawl.steps import crawl
+from jobs.crawl import engines
 from jobs.delete.steps import delete_entry
 from jobs.diff.steps import compare_again, compare_pages
 from jobs.harvest.sealing import seal_harvest
@@ -16,14 +15,17 @@ from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
 from jobs.recovery.verifying.steps import verify
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
+from jobs.zim.steps import asks_for_zim, build_crawl_zim, build_zim
 
 # Whatever was captured, and however that ended, it is made searchable and compared.
 _INDEX = Step(JobStage.INDEX, index_entries, always=True)
 _DIFF = Step(JobStage.DIFF, compare_pages, always=True)
+_ZIM = Step(JobStage.PACKAGE, build_crawl_zim, wanted=asks_for_zim)
 
 KINDS = {
     JobKind.CRAWL: Kind(
-        [Step(JobStage.CAPTURE, crawl), Step(JobStage.STORE, seal_warcs, always=True), _INDEX, _DIFF], slots=8
+        [Step(JobStage.CAPTURE, engines.capture), Step(JobStage.STORE, engines.store, always=True), _INDEX, _DIFF, _ZIM],
+        slots=8,
     ),
     JobKind.IMPORT: Kind(
         [Step(JobStage.STORE, require_archives), Step(JobStage.INDEX, index_entries), _DIFF], slots=4
@@ -47,6 +49,7 @@ KINDS = {
     ),
     JobKind.VERIFY: Kind([Step(JobStage.VERIFY, verify)], slots=2),
     JobKind.REPLICATE: Kind([Step(JobStage.REPLICATE, replicate)], slots=2),
+    JobKind.ZIM: Kind([Step(JobStage.PACKAGE, build_zim)], slots=1),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
 }
 

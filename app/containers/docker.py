@@ -87,7 +87,13 @@ class Docker:
         return False
 
     async def start(
-        self, command: Sequence[str], folder: Path, labels: Mapping[str, str], name: str | None = None
+        self,
+        command: Sequence[str],
+        folder: Path,
+        labels: Mapping[str, str],
+        name: str | None = None,
+        *,
+        network: str = "default",
     ) -> Container:
         """With `folder`, which lies in the home, at MOUNT. The engine refuses a second one of the same name."""
         await self._require_image()
@@ -98,7 +104,7 @@ class Docker:
             list(command),
             name=name,
             labels=dict(labels),
-            host_config={"Mounts": [mount], "ShmSize": 2**30, "Init": True},
+            host_config={"Mounts": [mount], "ShmSize": 2**30, "Init": True, "NetworkMode": network},
             use_config_proxy=False,
         )
         container = Container(self._api, made["Id"], labels)

@@ -6,11 +6,13 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from app.crawls.monitoring import MonitorOptions
+from app.crawls.zimit import refuse_for_zimit
 from app.entries.models import Visibility
 from app.errors import Invalid
 from app.jobs.policy import ErrorPolicy
 from app.network.urls import typed_url
 from app.patterns import Pattern
+from app.validation import Text
 
 WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]
 
@@ -26,7 +28,18 @@ class CrawlScope(StrEnum):
     DOMAIN = "DOMAIN"
 
 
+class CrawlEngine(StrEnum):
+    BUILTIN = "BUILTIN"
+    ZIMIT = "ZIMIT"
+
+
 class CrawlOptions(MonitorOptions, ErrorPolicy):
+    engine: CrawlEngine = Field(
+        CrawlEngine.BUILTIN, description="Crawl with Perdure's own client, or with zimit's browser in Docker."
+    )
+    zimit_arguments: list[Annotated[Text, Field(max_length=2000)]] = Field(
+        [], max_length=100, description="Further arguments for zimit's crawler, one word each."
+    )
     scope: CrawlScope = Field(
         CrawlScope.PREFIX,
         description="Follow no links, or those within a start URL's folder, host or registered domain.",
@@ -84,9 +97,14 @@ class CrawlOptions(MonitorOptions, ErrorPolicy):
     allow_private: bool = Field(
         False, description="Admit the start URLs' hosts even at non-public addresses."
     )
+    zim: bool = Field(False, description="Build a ZIM afterwards, for reading offline.")
 
     def refuse_contradictions(self) -> None:
         super().refuse_contradictions()
+        if self.engine is CrawlEngine.ZIMIT:
+            refuse_for_zimit(self)
+        elif self.zimit_arguments:
+            raise Invalid("zimit_arguments needs the engine ZIMIT; drop them, or choose it.", "zimit_arguments")
         if self.scope is CrawlScope.PAGE and self.include:
             raise Invalid(
                 "include selects among links, and the scope PAGE follows none; drop one of them.", "include"

@@ -75,6 +75,7 @@ class ArtifactRole(StrEnum):
     BUNDLE = "BUNDLE"
     RECORDS = "RECORDS"
     ERRORS = "ERRORS"
+    ZIM = "ZIM"
 
 
 INDEXED_ROLES = (ArtifactRole.WEB_ARCHIVE, ArtifactRole.DESCRIPTION)

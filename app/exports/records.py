@@ -1,8 +1,10 @@
 """Turns a capture into a record that any replay tool can play. These functions block: use a thread."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from functools import partial
 from http.client import responses
@@ -90,6 +92,26 @@ def as_response(capture: Capture, record: Record, request: Record | None, spool:
     }
     block = chain([head], iter(partial(spool.read, STEP), b""))
     return Outgoing(_member("response", fields, len(head) + size, block), digest)
+
+
+def open_decoded(capture: Capture) -> AbstractContextManager[tuple[Record, Iterator[bytes]]]:
+    offset = capture.offset if capture.original_offset is None else capture.original_offset
+    return open_record(blob_path(capture.original_file or capture.file), offset)
+
+
+def made_response(
+    url: str, moment: datetime, status: int, headers: Mapping[str, str], body: IO[bytes]
+) -> Iterator[bytes]:
+    """A response with only these headers, and the whole of `body`."""
+    size = body.seek(0, os.SEEK_END)
+    body.seek(0)
+    head = _head(f"HTTP/1.1 {status} {responses[status]}", [*headers.items(), ("Content-Length", str(size))])
+    fields = {
+        "WARC-Target-URI": url,
+        "WARC-Date": _date(moment),
+        "Content-Type": "application/http; msgtype=response",
+    }
+    return _member("response", fields, len(head) + size, chain([head], iter(partial(body.read, STEP), b"")))
 
 
 def _is_sound(revisit: Record, original: Record) -> bool:

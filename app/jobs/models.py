@@ -24,6 +24,7 @@ class JobKind(StrEnum):
     RESTORE = "RESTORE"
     VERIFY = "VERIFY"
     REPLICATE = "REPLICATE"
+    ZIM = "ZIM"
     INDEX_FILE = "INDEX_FILE"
 
 
@@ -49,6 +50,7 @@ class JobStage(StrEnum):
     VERIFY = "VERIFY"
     INDEX = "INDEX"
     DIFF = "DIFF"
+    PACKAGE = "PACKAGE"
 
 
 class JobRequest(StrEnum):
@@ -103,6 +105,8 @@ class Job(Model):
     checkpoint: fields.Field[dict[str, Any]] = fields.JSONField(
         default=dict, description="What the work needs to resume. Never shown: it may hold cookies."
     )
+
+    exit_code: fields.Field[int | None] = fields.IntField(null=True, description="Its latest container's.")
 
     attempt = fields.IntField(default=0, description="Counts claims, and fences each claimant's writes.")
     retries = fields.IntField(default=0)
@@ -188,6 +192,19 @@ class JobEvent(Model):
 
     class Meta:
         table = "job_event"
+        indexes = (("job_id", "id"),)
+
+
+class JobLogLine(Model):
+    """A line that one of a job's containers printed."""
+
+    id = fields.BigIntField(primary_key=True)
+    job: fields.ForeignKeyRelation[Job] = fields.ForeignKeyField("models.Job", related_name=False)
+    job_id: int
+    text = fields.TextField()
+
+    class Meta:
+        table = "job_log_line"
         indexes = (("job_id", "id"),)
 
 

@@ -59,3 +59,4 @@ class Step:
     stage: JobStage
     work: Callable[[Run], Awaitable[None]]
     always: bool = False  # Runs even after a cancel or a failure, so that what was captured is kept.
+    wanted: Callable[[Job], bool] | None = None  # If given, only the jobs that it accepts take the step.

@@ -59,6 +59,7 @@ publish_enum(
     ERRORS="What a harvest could not take, and why.",
     DATA="One of the files of a dataset.",
     BUNDLE="All the files of a dataset, as its platform packed them.",
+    ZIM="Its pages in one file, for reading offline.",
     COVER="The picture of a collection.",
 )
 publish_enum(

@@ -14,6 +14,7 @@ from app.jobs.models import (
     JobItem,
     JobItemStatus,
     JobKind,
+    JobLogLine,
     JobRequest,
     JobStage,
     JobStatus,
@@ -32,6 +33,7 @@ publish_enum(
     RESTORE="Brings entries back from an OCFL copy, then indexes and compares them.",
     VERIFY="Checks the fixity of the store and of an OCFL copy, and may repair them.",
     REPLICATE="Brings an OCFL copy up to date.",
+    ZIM="Builds a ZIM of an entry, for reading offline.",
     INDEX_FILE=None,
 )
 publish_enum(
@@ -68,6 +70,7 @@ publish_enum(
     VERIFY="Comparing files with their checksums.",
     INDEX="Making pages searchable.",
     DIFF="Comparing pages with their earlier snapshots.",
+    PACKAGE="Building a ZIM.",
 )
 publish_enum(
     JobItemStatus,
@@ -144,6 +147,11 @@ class JobEventType(View[JobEvent]):
     at: datetime = field("When it happened.")
     name: str = field("What happened, as a stable name for programs.")
     message: str = field("What happened, for people.")
+
+
+@object_type("A line that a job's container printed, on either stream.")
+class JobLogLineType(View[JobLogLine]):
+    text: str = field("The line.")
 
 
 @strawberry.type(description="How many jobs have one status.")

@@ -39,6 +39,7 @@ from app.api.graphql import (
     tokens,
     totals,
     verification,
+    zim,
 )
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.fields import read_field
@@ -71,6 +72,7 @@ SUBJECTS = (
     change_reports,
     comparisons,
     exports,
+    zim,
     search,
     totals,
     instance,

@@ -139,6 +139,7 @@ DOORS = [
     mutation(ADMIN, "sourceRun", 'code: "$new_source"'),
     mutation(OWNER, "entryUpdate", 'id: "$entry", title: "Fees"'),
     mutation(ADMIN, "entryUpdate", 'id: "$new_entry", owner: "user"'),
+    mutation(OWNER, "zimStart", 'entry: "$entry"'),
     mutation(OWNER, "entryDelete", 'id: "$new_entry"'),
     mutation(ADMIN, "taxonomyNodeCreate", 'name: "$name"'),
     mutation(ADMIN, "taxonomyNodeRename", 'node: "$new_node", name: "$name"'),

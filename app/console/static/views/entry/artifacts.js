@@ -46,7 +46,16 @@ function row({ path, role, mediaType, size, sha256, downloadUrl }) {
       h("a", { class: "title", dir: "auto", href: downloadUrl, download: true }, path),
       bytes(size),
     ),
-    h("div", { class: "meta" }, h("span", {}, words(role).replace("json", "JSON")), h("span", {}, mediaType)),
+    h(
+      "div",
+      { class: "meta" },
+      h(
+        "span",
+        {},
+        words(role).replace(/json|zim/i, (name) => name.toUpperCase()),
+      ),
+      h("span", {}, mediaType),
+    ),
     h("div", { class: "url" }, "SHA-256 ", h("code", {}, sha256)),
   );
 }

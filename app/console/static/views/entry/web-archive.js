@@ -4,9 +4,11 @@ import { counted, dayText } from "../../lib/format.js";
 import { paged } from "../../lib/paging.js";
 import { badge, empty } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
+import { zimControls } from "./zim.js";
 
 /** @param {Api.Entry} entry */
-export async function webArchive({ id, summary, entityKind, waczUrl, visibility, owner }) {
+export async function webArchive(entry) {
+  const { id, summary, entityKind, waczUrl, visibility, owner } = entry;
   // The link to an unlisted entry opens only those addresses that hold its id.
   const isByLink = visibility === "UNLISTED" && !owner && !session.isAdmin;
   /** @param {string | null} after */
@@ -31,6 +33,7 @@ export async function webArchive({ id, summary, entityKind, waczUrl, visibility,
         { class: "row" },
         !isByLink && entityKind === "SITE" && h("a", { class: "button", href: `/reports/${id}` }, "What changed"),
         h("a", { class: "button", href: waczUrl, download: true }, "Export as WACZ"),
+        zimControls(entry),
       ),
     ),
     paged({ first, more, render: (snapshot) => snapshotRow(snapshot, isByLink), none }),

@@ -16,6 +16,7 @@ export const KINDS = {
   REPLICATE: "Replication",
   RESTORE: "Restore",
   VERIFY: "Fixity check",
+  ZIM: "ZIM",
 };
 
 /** @type {Partial<Record<Api.JobStage, string>>} */
@@ -27,6 +28,7 @@ const STAGES = {
   VERIFY: "Checking files",
   INDEX: "Making pages searchable",
   DIFF: "Looking for changes",
+  PACKAGE: "Building the ZIM",
 };
 
 /** @type {Record<Api.JobStatus, [tone: import("../../lib/parts.js").Tone, meaning: string]>} */

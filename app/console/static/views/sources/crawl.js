@@ -5,7 +5,7 @@ import { h } from "../../lib/dom.js";
 import { field, select } from "../../lib/forms.js";
 import { bytes, counted, number } from "../../lib/format.js";
 import { duration } from "../jobs/wording.js";
-import { group, linesControl, linesOf, pair, shownLines } from "./fields.js";
+import { group, linesControl, linesOf, pair, shownFor, shownLines } from "./fields.js";
 
 /** @type {Record<Api.CrawlScope, string>} */
 const SCOPES = {
@@ -14,10 +14,12 @@ const SCOPES = {
   HOST: "The whole host",
   DOMAIN: "The whole domain, with subdomains",
 };
+/** @type {Record<Api.CrawlEngine, string>} */
+const ENGINES = { BUILTIN: "Built in", ZIMIT: "A browser (zimit)" };
 /** How many of the API's units make one of the form's. */
 const UNITS = { maxPages: 1, maxDepth: 1, maxBytes: 1e6, maxSeconds: 60, workers: 1, errorThreshold: 1 };
 /** Each with its value for a new source. */
-const SWITCHES = { sitemaps: true, obeyRobots: true, allowPrivate: false, continueOnError: true };
+const SWITCHES = { sitemaps: true, obeyRobots: true, allowPrivate: false, continueOnError: true, zim: false };
 
 /** @param {Api.Source | null} source */
 export function crawlFields(source) {
@@ -31,6 +33,7 @@ export function crawlFields(source) {
   const check = (label, name, hint) =>
     field(label, h("input", { name, type: "checkbox", checked: (options ?? SWITCHES)[name] }), hint);
   const unlimited = { min: 0, step: "any", placeholder: "No limit" };
+  const engine = select("engine", Object.entries(ENGINES), options?.engine ?? "BUILTIN");
   return [
     group(
       "What to crawl",
@@ -44,6 +47,13 @@ export function crawlFields(source) {
       check("Fetch what the sitemaps list", "sitemaps"),
       check("Obey robots.txt", "obeyRobots"),
       check("Allow private addresses", "allowPrivate", "For start URLs on your own network."),
+      field("Engine", engine, "A browser runs scripts. It needs Docker, and can reach whatever its container can."),
+      shownFor(
+        engine,
+        ["ZIMIT"],
+        [field("Extra arguments", linesControl("zimitArguments", options?.zimitArguments), "One word to a line.")],
+      ),
+      check("Build a ZIM afterwards", "zim", "One file of the whole crawl, for reading offline."),
     ),
     group(
       "Limits",
@@ -77,8 +87,11 @@ export function crawlInput(edited, source) {
   }
   if (options.maxBytes) options.maxBytes = Math.round(options.maxBytes);
   for (const name of Object.keys(SWITCHES)) if (name in edited) options[name] = Boolean(edited[name]);
-  for (const name of ["include", "exclude"]) if (name in edited) options[name] = linesOf(edited[name], options[name]);
+  for (const name of ["include", "exclude", "zimitArguments"])
+    if (name in edited) options[name] = linesOf(edited[name], options[name]);
   if (edited.scope) options.scope = edited.scope;
+  if (edited.engine) options.engine = edited.engine;
+  if (edited.engine === "BUILTIN") delete options.zimitArguments;
   // Either would be saved, and then keep every run from starting.
   if (options.errorThreshold && options.continueOnError === false) {
     const message = "A percentage only applies when going on past failed items. Clear it, or tick that box.";
@@ -109,6 +122,7 @@ export function crawlFacts({ startUrls, defaultOptions: options }) {
   const onError = errorThreshold ? `Go on until ${errorThreshold}% has failed` : "Go on";
   return [
     ["Starts at", shownLines(urls.length > 6 ? [...urls.slice(0, 5), `and ${number(urls.length - 5)} more`] : urls)],
+    ["Engine", ENGINES[options.engine]],
     ["Scope", SCOPES[options.scope]],
     ["Include", shownLines(options.include)],
     ["Exclude", shownLines(options.exclude)],

@@ -1,0 +1,36 @@
+"""Building ZIM files."""
+
+import strawberry
+
+from app.api.graphql.jobs import JobType
+from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.mutations import mutation
+from app.api.ids import uuid_id
+from app.zim.options import DESCRIPTION_LENGTH, TITLE_LENGTH
+from app.zim.start import start_zim
+
+
+@strawberry.input(description="The entry to build a ZIM of, and how that presents itself.")
+class ZimStartInput:
+    entry: strawberry.ID = strawberry.field(description="The id of a crawl's, an import's or a page's entry.")
+    title: str | None = strawberry.field(
+        default=None, description=f"At most {TITLE_LENGTH} characters. By default, the home page's."
+    )
+    description: str | None = strawberry.field(
+        default=None,
+        description=f"At most {DESCRIPTION_LENGTH} characters. By default, the day and the host.",
+    )
+    home: str | None = strawberry.field(
+        default=None, description="The URL of the page that it opens at. By default, where the capture began."
+    )
+
+
+@strawberry.type
+class Mutation:
+    @mutation(
+        "Queue a job that builds a ZIM of an entry, for reading offline, and keeps it as the entry's artifact "
+        "in place of an earlier one. For its owner and administrators."
+    )
+    async def zim_start(self, info: Info, input: ZimStartInput) -> JobType:
+        options = {"title": input.title, "description": input.description, "home": input.home}
+        return JobType(await start_zim(info.context.viewer, uuid_id(input.entry, "entry"), options))

@@ -1,0 +1,1 @@
+"""ZIM files, for reading an entry offline."""

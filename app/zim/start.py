@@ -1,0 +1,56 @@
+"""Starts the job that builds an entry's ZIM."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from tortoise.transactions import in_transaction
+
+from app.accounts.viewer import Viewer
+from app.db.sql import lock_until_commit
+from app.entries.models import Artifact, ArtifactRole, Entry
+from app.entries.visibility import Access, visible
+from app.errors import Conflict, Forbidden, NotFound
+from app.jobs.models import FINISHED, Job, JobKind
+from app.jobs.queries import visible_jobs
+from app.jobs.submission import create_job, offer
+from app.validation import checked
+from app.zim.contents import Contents
+from app.zim.options import ZimOptions
+
+
+async def start_zim(viewer: Viewer, entry_id: UUID, options: Mapping[str, Any] | None = None) -> Job:
+    """Asking for the same again, while that is unfinished, gives the same job."""
+    entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
+    if entry is None:
+        raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "entry")
+    if not viewer.is_admin and entry.owner_id != viewer.user_id:
+        raise Forbidden("Only its owner or an administrator may build an entry's ZIM.", "entry")
+    chosen = checked(ZimOptions, options or {})
+    await require_indexed(entry)
+    if chosen.home:
+        await (await Contents.of(entry)).home(chosen.home)
+    wanted = {"entry": str(entry.id), "zim": chosen.model_dump()}
+    async with in_transaction():
+        await lock_until_commit(f"zim {entry.id}")
+        unfinished = visible_jobs(viewer).filter(kind=JobKind.ZIM, status__not_in=FINISHED)
+        job = await unfinished.filter(options__contains={"entry": wanted["entry"]}).first()
+        if job and job.options != wanted:
+            raise Conflict(
+                f"Job {job.id} is building this entry's ZIM; let it finish, or cancel it.", "entry"
+            )
+        job = job or await create_job(viewer, JobKind.ZIM, None, wanted)
+    await offer(job)
+    return job
+
+
+async def require_indexed(entry: Entry) -> None:
+    files = Artifact.filter(entry_id=entry.id, role=ArtifactRole.WEB_ARCHIVE)
+    if not await files.exists():
+        raise Conflict(
+            "The entry holds no web archive yet; a ZIM is made of a finished crawl, import or page.", "entry"
+        )
+    if await files.filter(indexed_at__isnull=True).exists():
+        raise Conflict(
+            "Not all of the entry is indexed; let its job finish, or run `perdure reindex`.", "entry"
+        )

@@ -1,0 +1,1 @@
+"""Builds ZIM files, with warc2zim."""

@@ -1,0 +1,142 @@
+"""The PACKAGE stage, of a ZIM job or of a crawl that asked for a ZIM. An attempt that is stopped starts over."""
+
+import asyncio
+import re
+import shutil
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from app.entries.creation import add_artifact
+from app.entries.freeing import release_artifacts, sweep_store
+from app.entries.models import Artifact, ArtifactRole, Entry
+from app.errors import PerdureError
+from app.jobs.items import Failure, add_failures
+from app.jobs.lifecycle import log_event
+from app.jobs.models import Job, JobItem
+from app.snapshots.models import Capture, Snapshot
+from app.sources.models import Source
+from app.storage.store import keep, make_folder
+from app.validation import checked
+from app.zim.contents import Contents, address_of
+from app.zim.options import ZimOptions
+from app.zim.start import require_indexed
+from jobs.worker.run import JobFailed, Run
+from jobs.zim import feed
+from jobs.zim.converters import LOG, WARC, ZIM, converter
+
+Tally = Callable[[int, Sequence[Failure]], Awaitable[None]]  # Told what was taken, and what was left out.
+
+_HTML = ("text/html", "application/xhtml", "application/xhtml+xml")
+_PROBLEM = re.compile(r"ERROR:Problem encountered while processing (\S+)\.$")
+_GONE = "The entry has been deleted, so there is nothing to build a ZIM of."
+
+
+async def build_zim(run: Run) -> None:
+    async def tally(taken: int, failures: Sequence[Failure]) -> None:
+        async with run.transaction() as advance:
+            advance.done, advance.failed = taken, await add_failures(run.job.id, failures)
+            advance.total = advance.done + advance.failed
+
+    async with run.transaction() as advance:
+        await JobItem.filter(job_id=run.job.id).delete()
+        advance.done, advance.failed, advance.total = -run.job.done, -run.job.failed, -run.job.total
+    if (entry := await Entry.get_or_none(id=run.job.options["entry"])) is None:
+        raise JobFailed(_GONE)
+    await _build(run, entry, checked(ZimOptions, run.job.options["zim"]), tally)
+
+
+def asks_for_zim(job: Job) -> bool:
+    return bool(job.options.get("zim"))
+
+
+async def build_crawl_zim(run: Run) -> None:
+    """The crawl is worth keeping without its ZIM, so a fault here makes it partial at worst."""
+
+    async def tally(_: int, failures: Sequence[Failure]) -> None:
+        for url, reason in failures:
+            await run.log("zim_lacks", f"The ZIM lacks {url}: {reason}")
+
+    if entry := await Entry.filter(job_id=run.job.id).first():
+        try:
+            await _build(run, entry, ZimOptions(), tally)
+        except PerdureError as error:
+            async with run.transaction() as advance:
+                reason = f"No ZIM was built. {error} `perdure zim {entry.id}` tries again."
+                await log_event(run.job.id, "zim_failed", reason)
+                advance.checkpoint["shortfall"] = run.job.checkpoint.get("shortfall") or reason
+
+
+async def _build(run: Run, entry: Entry, options: ZimOptions, tally: Tally) -> None:
+    await require_indexed(entry)
+    contents = await Contents.of(entry)
+    home = await contents.home(options.home)
+    titles = await Snapshot.filter(id=home.id).values_list("document__title")
+    options = options.completed(entry, address_of(home) or home.url, titles[0][0] if titles else None)
+    source = await Source.get(id=entry.source_id)
+    name = f"{source.code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
+    for earlier in run.folder.glob("zim-*"):
+        await asyncio.to_thread(shutil.rmtree, earlier, ignore_errors=True)
+    folder = run.folder / f"zim-{run.job.attempt}"
+    try:
+        async with converter(run) as convert:
+            await asyncio.to_thread(make_folder, folder)
+            await asyncio.to_thread(feed.begin, folder / WARC, home)
+            async for captures, left_out in contents.batches():
+                others = [capture for capture in captures if capture.id != home.id]
+                unread = await asyncio.to_thread(feed.append, folder / WARC, others)
+                await tally(len(captures) - len(unread), left_out + unread)
+            async with run.transaction() as advance:
+                advance.activity = {"current": f"{name}.zim"}
+            status = await convert(_arguments(name, options, home), folder)
+        if status or not (folder / ZIM).is_file():
+            raise JobFailed(f"warc2zim ended with status {status} and no ZIM: {_last_words(folder / LOG)}")
+        problems = _problems(folder / LOG)
+        while failures := await asyncio.to_thread(lambda: list(islice(problems, 500))):
+            await tally(-len(failures), failures)
+        await _keep(run, entry, folder / ZIM, f"{name}.zim")
+    finally:
+        await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
+    await sweep_store()
+
+
+def _arguments(name: str, options: ZimOptions, home: Capture) -> list[str]:
+    values = {
+        "name": name,
+        "title": options.title,
+        "description": options.description,
+        "url": options.home,
+        # Where the home page is no HTML, warc2zim looks for no icon, and fails if it is given one.
+        "favicon": feed.ICON_URL if home.media_type in _HTML else None,
+        "publisher": "Perdure",
+    }
+    # Joined to its flag, a value cannot be taken for another.
+    return [*(f"--{flag}={value}" for flag, value in values.items() if value), "--continue-on-error"]
+
+
+async def _keep(run: Run, entry: Entry, file: Path, path: str) -> None:
+    stored = await asyncio.to_thread(keep, file)
+    async with run.transaction():
+        # The lock puts this wholly before or after a deletion, or another job's ZIM.
+        if not await Entry.filter(id=entry.id, is_condemned=False).select_for_update(no_key=True).first():
+            raise JobFailed(_GONE)
+        earlier = await Artifact.filter(entry_id=entry.id, role=ArtifactRole.ZIM)
+        await release_artifacts(entry.id, [artifact.path for artifact in earlier])
+        await add_artifact(entry.id, stored, role=ArtifactRole.ZIM, path=path, media_type="application/x-zim")
+        await log_event(
+            run.job.id, "zim_built", f"{path} ({stored.size:,} bytes) is among the files of {entry.id}."
+        )
+
+
+def _problems(log: Path) -> Iterator[Failure]:
+    with log.open(encoding="utf-8", errors="replace") as lines:
+        for line in lines:
+            if found := _PROBLEM.search(line):
+                yield Failure(found[1], "warc2zim could not convert it.")
+
+
+def _last_words(log: Path) -> str:
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - 2000))
+        lines = file.read().decode(errors="replace").strip().splitlines()
+    return f"{lines[-1][-300:].rstrip('.')}." if lines else "it gave no reason."
