@@ -6,6 +6,7 @@ WITH queue AS (
     DELETE FROM job_file WHERE job_id = $1
 )
 UPDATE job SET
-    checkpoint = jsonb_strip_nulls(jsonb_build_object('discovered', checkpoint -> 'discovered')),
+    checkpoint = jsonb_strip_nulls(jsonb_build_object(
+        'discovered', checkpoint -> 'discovered', 'file_lost', nullif(checkpoint -> 'file_lost', 'false'))),
     cleaned_at = clock_timestamp(), updated_at = clock_timestamp()
 WHERE id = $1

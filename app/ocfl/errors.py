@@ -5,6 +5,10 @@ class NoRoot(Unavailable):
     """The folder is missing, or is no storage root."""
 
 
+class Busy(Unavailable):
+    """Another writer has the object."""
+
+
 class DamagedObject(PerdureError):
     """An object is not as its inventory says, or the inventory cannot be trusted."""
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from app.errors import Unavailable
+from app.ocfl.errors import Busy
 from app.ocfl.root import StorageRoot
 from app.settings import settings
 from app.storage.store import sync_folder
@@ -43,7 +43,7 @@ def _wait_for(lock: int, folder: Path) -> None:
         with suppress(BlockingIOError):
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         time.sleep(0.02)
-    raise Unavailable(f"Another worker is still writing {folder}; try again later.")
+    raise Busy(f"Another worker is still writing {folder}; try again later.")
 
 
 def _work_folder(root: Path) -> Path:

@@ -5,32 +5,43 @@ import contextvars
 import threading
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
 from uuid import UUID
 
+from app.entries.models import Entry
 from app.errors import PerdureError
 from app.jobs.items import Failure
-from app.ocfl.errors import NoRoot
+from app.ocfl.errors import Busy, DamagedObject, NoRoot
 from app.ocfl.inventory import current_inventory
 from app.ocfl.root import StorageRoot
 from app.ocfl.writer import Content, write_version
 from app.recovery import outbox
 from app.recovery.describing import Description
-from app.recovery.format import INSTANCE_ID, object_id_of
+from app.recovery.format import INSTANCE_ID, LoanRecord, object_id_of
+from app.recovery.loans import Holders, write_shared
 from app.recovery.replica import archive_id_for
+from app.storage.store import blob_path
 
 # Its own, so that a long copy never takes the threads that other jobs need.
 _THREADS = ThreadPoolExecutor(4, "replicate")
+_LOCK_WAITS = 120  # An hour: borrowers wait for a lender, which may be very large.
+
+
+class _Lacking(Exception):
+    """The object was not written, since the copy does not yet hold all that it borrows."""
+
+    def __init__(self, loans: list[LoanRecord]) -> None:
+        self.loans = loans
 
 
 async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
     """A fault of this one object is given back. One of the whole root is raised."""
-    object_id = INSTANCE_ID if key == outbox.INSTANCE else object_id_of(key)
+    object_id = _object_id(key)
     changes = await outbox.changes_to(key, root)
     try:
-        await _Writing(root, object_id, key).perform()
+        await _write_after_lenders(root, key)
     except (NoRoot, ConnectionError):
         raise
     except (PerdureError, OSError) as error:
@@ -43,20 +54,72 @@ async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
     return None
 
 
+def _object_id(key: UUID) -> str:
+    return INSTANCE_ID if key == outbox.INSTANCE else object_id_of(key)
+
+
+async def _write_after_lenders(root: StorageRoot, key: UUID) -> None:
+    """Without recursion, since each of a thousand recrawls may borrow from the one before."""
+    waiting, begun, ended, shared = [key], set[UUID](), set[UUID](), set[str]()
+    while waiting:
+        if (current := waiting[-1]) in ended:
+            waiting.pop()
+            continue
+        begun.add(current)
+        try:
+            if not (lacking := await _Writing(root, current).perform()):
+                ended.add(current)
+            elif lenders := await _with_objects({loan.lender_id for loan in lacking} - begun):
+                waiting += lenders
+            else:  # Their lenders are gone, cannot be written, or borrow from this entry in turn.
+                await _share(root, {loan.sha256 for loan in lacking}, shared)
+        except (NoRoot, ConnectionError):
+            raise
+        except (PerdureError, OSError):
+            if current == key:
+                raise
+            ended.add(current)  # A lender's fault is reported when its own turn comes.
+
+
+async def _with_objects(ids: set[UUID]) -> list[UUID]:
+    roots = Entry.filter(id__in=ids, parent_id__isnull=True, is_condemned=False)
+    return [entry.id for entry in await roots.order_by("-archived_at").only("id")]
+
+
+async def _share(root: StorageRoot, digests: set[str], shared: set[str]) -> None:
+    for sha256 in sorted(digests):
+        if sha256 in shared:
+            raise DamagedObject(f"The borrowed file {sha256} is damaged; run `perdure verify --repair`.")
+        await _in_thread(partial(write_shared, root, sha256, blob_path(sha256)))
+        shared.add(sha256)
+
+
+async def _in_thread(write: Callable[[], None]) -> None:
+    loop, attempt = asyncio.get_running_loop(), partial(contextvars.copy_context().run, write)
+    for _ in range(_LOCK_WAITS - 1):
+        with suppress(Busy):
+            return await loop.run_in_executor(_THREADS, attempt)
+    return await loop.run_in_executor(_THREADS, attempt)
+
+
 class _Writing:
     """The thread takes the object's lock first, and only then has the event loop read the rows."""
 
-    def __init__(self, root: StorageRoot, object_id: str, key: UUID) -> None:
-        self._root, self._object_id, self._key = root, object_id, key
+    def __init__(self, root: StorageRoot, key: UUID) -> None:
+        self._root, self._object_id, self._key = root, _object_id(key), key
         self._loop = asyncio.get_running_loop()
         self._stopped = threading.Event()
         self._kept: set[str] = set()
 
-    async def perform(self) -> None:
+    async def perform(self) -> list[LoanRecord]:
+        """Gives the loans that lead nowhere. Nothing is written while there is one."""
         try:
-            await self._loop.run_in_executor(_THREADS, contextvars.copy_context().run, self._write)
+            await _in_thread(self._write)
+        except _Lacking as lacking:
+            return lacking.loans
         finally:
             self._stopped.set()
+        return []
 
     def _write(self) -> None:
         with ExitStack() as spools:
@@ -67,6 +130,8 @@ class _Writing:
         folder = self._root.folder_of(self._object_id)
         wanted = Description(current_inventory(folder).files() if folder.exists() else {}, spools)
         self._on_loop(partial(self._describe, wanted))
+        if lacking := Holders(self._root).lacking(wanted.loans):
+            raise _Lacking(lacking)
         self._kept.update(wanted.kept)
         return {path: one._replace(chunks=partial(self._chunks, one)) for path, one in wanted.files.items()}
 

@@ -39,6 +39,7 @@ class Description:
     def __init__(self, present: Mapping[str, str], spools: ExitStack) -> None:
         self.files: dict[str, Content] = {}
         self.kept: set[str] = set()
+        self.loans: list[fmt.LoanRecord] = []
         self._present, self._spools = present, spools
 
     async def of_instance(self, archive_id: UUID) -> None:
@@ -84,9 +85,9 @@ class Description:
         return _of_row(fmt.ArtifactRecord, row, file=file)
 
     def _loan(self, row: Record) -> fmt.LoanRecord:
-        file = fmt.borrowed_file(row["sha256"])
-        self.files[file] = Content.of_file(blob_path(row["sha256"]), sha256=row["sha256"])
-        return _of_row(fmt.LoanRecord, row, file=file)
+        objects = [fmt.object_id_of(row["lender_id"]), fmt.shared_id_of(row["sha256"])]
+        self.loans.append(_of_row(fmt.LoanRecord, row, objects=objects))
+        return self.loans[-1]
 
     async def _add_job(self, job_id: int | None, root_id: UUID) -> None:
         job = await Job.get_or_none(id=job_id) if job_id else None
@@ -94,7 +95,8 @@ class Description:
             self.kept.update((fmt.JOB_FILE, fmt.ITEMS_FILE, fmt.EVENTS_FILE))
             return
         is_shared = job.kind is JobKind.ARCHIVE and job.options.get("requested") != 1
-        outcome = None if is_shared else _of_model(fmt.JobOutcome, job)
+        file_lost = bool(job.checkpoint.get("file_lost"))
+        outcome = None if is_shared else _of_model(fmt.JobOutcome, job, file_lost=file_lost)
         record = fmt.as_document(
             fmt.JobRecord(job.kind, job.name, job.owner_id, job.options, job.created_at, outcome)
         )
@@ -105,6 +107,8 @@ class Description:
         await self._add_lines(fmt.EVENTS_FILE, fmt.EventRecord, "events", job.id)
         if job.cleaned_at and self._present.get(fmt.JOB_FILE) == hashlib.sha512(record).hexdigest():
             self.kept.add(fmt.ITEMS_FILE)  # The copy has the items that the cleanup removed.
+        elif job.kind is JobKind.IMPORT:
+            await self._add_lines(fmt.ITEMS_FILE, fmt.ItemRecord, "imported_items", job.id, root_id)
         else:
             await self._add_lines(fmt.ITEMS_FILE, fmt.ItemRecord, "items", job.id)
 

@@ -40,5 +40,18 @@ WITH RECURSIVE own AS (
 )
 SELECT i.*, p.key AS parent_key FROM own i LEFT JOIN own p ON p.id = i.parent_id ORDER BY i.id
 
+-- name: imported_items
+-- An item's locator begins with its file's path. Those of no entry, such as refused files, go with the first.
+WITH files AS MATERIALIZED (
+    SELECT entry_id, path FROM artifact JOIN entry ON entry.id = entry_id
+    WHERE job_id = $1 AND (entry_id = $2 OR NOT EXISTS (SELECT FROM entry WHERE job_id = $1 AND id < $2))
+)
+SELECT i.*, NULL AS parent_key FROM job_item i
+WHERE i.job_id = $1 AND coalesce(
+    (SELECT bool_or(entry_id = $2) FROM files
+        WHERE starts_with(locator, path) AND substr(locator, length(path) + 1, 1) ~ '[ ,/]'),
+    NOT EXISTS (SELECT FROM entry WHERE job_id = $1 AND id < $2))
+ORDER BY i.id
+
 -- name: events
 SELECT at, name, message FROM job_event WHERE job_id = $1 AND name <> 'cleaned' ORDER BY id

@@ -19,6 +19,9 @@ FORMAT = 1
 INSTANCE_ID = "urn:perdure:instance"
 INSTANCE_FILE = "instance.json"  # An `InstanceDocument`.
 
+SHARED_PREFIX = "urn:perdure:borrowed:"
+BORROWED_FOLDER = "borrowed/"
+
 ENTRY_PREFIX = "urn:uuid:"
 ENTRY_FILE = "entry.json"  # An `EntryDocument`. A version without it, which is empty, records a deletion.
 JOB_FILE = "job/job.json"  # A `JobRecord`.
@@ -49,7 +52,11 @@ def artifact_file(path: str, child_id: UUID | None = None) -> str:
 
 
 def borrowed_file(sha256: str) -> str:
-    return f"borrowed/{sha256}"
+    return f"{BORROWED_FOLDER}{sha256}"
+
+
+def shared_id_of(sha256: str) -> str:
+    return f"{SHARED_PREFIX}{sha256}"
 
 
 class ArtifactRecord(msgspec.Struct):
@@ -68,7 +75,8 @@ class LoanRecord(msgspec.Struct):
     witnessed: bool
     sha256: str
     size: int
-    file: str
+    # The lender's and the shared one. Both are always named, so the order of writing changes nothing here.
+    objects: list[str]
 
 
 class FilingRecord(msgspec.Struct):
@@ -110,6 +118,7 @@ class JobOutcome(msgspec.Struct):
     total: int
     started_at: datetime | None
     finished_at: datetime | None
+    file_lost: bool = False  # The next harvest must not take this one for complete.
 
 
 class JobRecord(msgspec.Struct):

@@ -27,6 +27,7 @@ CREATE TABLE IF NOT EXISTS files (
     size INTEGER, digest TEXT, content_path TEXT
 );
 CREATE INDEX IF NOT EXISTS by_folder ON files (folder);
+CREATE INDEX IF NOT EXISTS held ON files (file_id) WHERE size IS NOT NULL;
 CREATE INDEX IF NOT EXISTS as_listed ON files (state, title COLLATE NOCASE, object_id, path);
 COMMIT;
 """

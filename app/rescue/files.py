@@ -32,17 +32,22 @@ class File(NamedTuple):
     file_name: str
     size: int | None  # None if the bytes are lost.
     digest: str
-    content_path: str
+    content_path: str  # Empty for a borrowed file, which is looked up by its id when it is asked for.
 
 
 def files_of(folder: Path, inventory: Inventory, faults: list[str]) -> Iterator[File]:
     """Goes from the newest version back, so that a file is labelled as it last was."""
     labeller = Labeller(folder, inventory, faults)
+
+    def files_in(version: str) -> dict[str, str]:
+        own = inventory.files(version)
+        return dict.fromkeys(labeller.borrowed(own), "") | own
+
     versions = sorted(inventory.versions, key=number_of, reverse=True)
-    newest = held = inventory.files(versions[0])
+    newest = held = files_in(versions[0])
     last_seen: dict[str, tuple[str, Label]] = {}
     for version, earlier in zip(versions, [*versions[1:], None], strict=True):
-        before = inventory.files(earlier) if earlier else {}
+        before = files_in(earlier) if earlier else {}
         for path, digest in held.items():
             if path not in last_seen:
                 last_seen[path] = version, labeller.label(path, held)
@@ -50,7 +55,9 @@ def files_of(folder: Path, inventory: Inventory, faults: list[str]) -> Iterator[
                 continue
             last, label = last_seen.pop(path)
             gone = State.OLDER if path in newest else State.DELETED
-            content_path, size = _content(folder, inventory.manifest[digest], faults)
+            content_path, size = (
+                _content(folder, inventory.manifest[digest], faults) if digest else ("", None)
+            )
             yield File(
                 inventory.id,
                 version,

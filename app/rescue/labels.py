@@ -13,7 +13,7 @@ import msgspec
 from app.documents.xml import parse_xml
 from app.errors import LimitReached, PerdureError
 from app.ocfl.inventory import Inventory
-from app.recovery.format import ENTRY_FILE, INSTANCE_ID
+from app.recovery.format import BORROWED_FOLDER, ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, borrowed_file
 from app.rescue.objects import open_within
 
 MAX_BYTES = 64_000_000
@@ -36,6 +36,11 @@ class Labeller:
         self._folder, self._inventory, self._faults = folder, inventory, faults
         self._labels_in = lru_cache(maxsize=8)(self._read)
 
+    def borrowed(self, held: Mapping[str, str]) -> list[str]:
+        """A path for each file that the version borrows from another object."""
+        labels = self._labels_in(ENTRY_FILE, held[ENTRY_FILE], _of_entries) if ENTRY_FILE in held else {}
+        return [path for path in labels if path.startswith(BORROWED_FOLDER)]
+
     def label(self, path: str, held: Mapping[str, str]) -> Label:
         """`held` gives the digest of each path in the file's version."""
 
@@ -45,6 +50,8 @@ class Labeller:
 
         if self._inventory.id == INSTANCE_ID:
             return Label("Sources, taxonomy, settings and users")
+        if self._inventory.id.startswith(SHARED_PREFIX):
+            return Label("A file that entries borrow from", self._inventory.id.removeprefix(SHARED_PREFIX))
         if ours := described(ENTRY_FILE, _of_entries):
             return ours
         if not (place := _PRESERVICA.match(path)):
@@ -83,8 +90,11 @@ def _of_entries(content: bytes) -> Labels:
             _joined(metadata.get("url"), *starts),
         )
         labels.setdefault("", label)
-        for file in (*_records(entry, "artifacts"), *_records(entry, "loans")):
+        for file in _records(entry, "artifacts"):
             labels[str(file.get("file"))] = label._replace(file_id=_joined(file.get("sha256")))
+        for loan in _records(entry, "loans"):
+            if sha256 := _joined(loan.get("sha256")):
+                labels[borrowed_file(sha256)] = label._replace(file_id=sha256)
     return labels
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sqlite3
 import unicodedata
 from typing import Any, NamedTuple
 
@@ -11,12 +12,15 @@ from app.rescue.files import File, State
 
 MAX_WORDS = 50
 _COLUMNS = ", ".join(("key", "folder", *File._fields))
+_HOLDER = (
+    "SELECT folder, file_name, size, digest, content_path FROM files WHERE file_id = ? AND size IS NOT NULL"
+)
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 class Hit(NamedTuple):
     key: str
-    folder: str  # The object's, within the root.
+    folder: str  # That of the object with its bytes, within the root.
     file: File
 
 
@@ -53,19 +57,22 @@ def search(catalogue: Catalogue, query: str, limit: int, offset: int = 0) -> tup
             return [], total
         page = [*words, min(limit, total - offset), offset]
         rows = db.execute(f"SELECT {_COLUMNS} {matching} {order} LIMIT ? OFFSET ?", page)
-        return [_hit(row) for row in rows], total
+        return [_hit(db, row) for row in rows], total
 
 
 def find(catalogue: Catalogue, key: str) -> Hit:
     with catalogue.connected() as db:
         if row := db.execute(f"SELECT {_COLUMNS} FROM files WHERE key = ?", [key]).fetchone():
-            return _hit(row)
+            return _hit(db, row)
     raise NotFound("The copy holds no such file; search for it again.")
 
 
-def _hit(row: tuple[Any, ...]) -> Hit:
-    file = File(*row[2:])
-    return Hit(row[0], os.fsdecode(row[1]), file._replace(state=State(file.state)))
+def _hit(db: sqlite3.Connection, row: tuple[Any, ...]) -> Hit:
+    folder, file = row[1], File(*row[2:])
+    if not file.content_path and (held := db.execute(_HOLDER, [file.file_id]).fetchone()):
+        folder, name, size, digest, path = held
+        file = file._replace(file_name=name, size=size, digest=digest, content_path=path)
+    return Hit(row[0], os.fsdecode(folder), file._replace(state=State(file.state)))
 
 
 def damaged(catalogue: Catalogue, limit: int, offset: int = 0) -> list[Damage]:

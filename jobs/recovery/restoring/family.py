@@ -19,6 +19,7 @@ from app.recovery.format import (
     HarvestFailure,
     JobRecord,
     LoanRecord,
+    borrowed_file,
     object_id_of,
 )
 from app.recovery.models import DeletedEntry
@@ -100,7 +101,7 @@ async def _restore_entry(entry: EntryRecord, job_id: int | None, references: Ref
 
 
 async def _restore_loan(entry_id: UUID, loan: LoanRecord) -> None:
-    await record_blob(Stored(loan.sha256, loan.size), loan.file)
+    await record_blob(Stored(loan.sha256, loan.size), borrowed_file(loan.sha256))
     is_gone = not await Entry.exists(id=loan.lender_id)
     await Loan.create(
         entry_id=entry_id,

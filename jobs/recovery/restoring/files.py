@@ -2,14 +2,19 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator
+from contextlib import suppress
 from typing import TypeVar
 
 from app.ocfl.errors import DamagedObject
 from app.recovery.format import ArtifactRecord, LoanRecord
+from app.recovery.loans import Holders
 from app.recovery.reading import HeldVersion
 from app.settings import settings
+from app.storage import claims
 from app.storage.incoming import Incoming
+from app.storage.models import Blob
 from app.storage.room import shortage
+from app.storage.store import blob_path
 from jobs.worker.run import JobPaused
 
 T = TypeVar("T")
@@ -20,13 +25,35 @@ async def each(blocking: Iterator[T]) -> AsyncIterator[T]:
         yield found
 
 
-async def store_file(held: HeldVersion, record: ArtifactRecord | LoanRecord) -> None:
+async def store_file(held: HeldVersion, path: str, record: ArtifactRecord | LoanRecord) -> None:
     if message := shortage(settings().home):
         raise JobPaused(message)
     with await asyncio.to_thread(Incoming) as incoming:
-        async for chunk in each(held.chunks(record.file)):
+        async for chunk in each(held.chunks(path)):
             if incoming.size + len(chunk) > record.size:
-                raise DamagedObject(f"{record.file[:300]} in {held.name} is longer than was recorded.")
+                raise DamagedObject(f"{path[:300]} in {held.name} is longer than was recorded.")
             await asyncio.to_thread(incoming.write, chunk)
         if await asyncio.to_thread(incoming.keep) != (record.sha256, record.size):
-            raise DamagedObject(f"{record.file[:300]} in {held.name} does not have its recorded SHA-256.")
+            raise DamagedObject(f"{path[:300]} in {held.name} does not have its recorded SHA-256.")
+
+
+async def store_borrowed(holders: Holders, loan: LoanRecord) -> None:
+    """A file that the store has is not read again, however many entries borrow from it."""
+    if await Blob.exists(sha256=loan.sha256, size=loan.size) and await asyncio.to_thread(_claimed, loan):
+        return None
+    reason = f"It is not in {' or '.join(loan.objects)[:300]}."
+    async for holding in each(holders.of(loan)):
+        try:
+            return await store_file(holding.held, holding.path, loan)
+        except DamagedObject as error:
+            reason = str(error)
+    raise DamagedObject(f"The file {loan.sha256[:64]}, which it borrows from, cannot be had. {reason}")
+
+
+def _claimed(loan: LoanRecord) -> bool:
+    claims.claim(loan.sha256)  # First, so that no deletion frees it before the loan is recorded.
+    with suppress(OSError):
+        if blob_path(loan.sha256).stat().st_size == loan.size:
+            return True
+    claims.spend(loan.sha256)
+    return False

@@ -45,6 +45,8 @@ def _ending(record: JobRecord) -> dict[str, Any]:
         ending: dict[str, Any] = {"status": JobStatus.SUCCEEDED, "checkpoint": {"pieced_together": True}}
     else:
         ending = asdict(record.outcome)
+        if ending.pop("file_lost"):
+            ending["checkpoint"] = {"file_lost": True}
         if JobStatus(record.outcome.status) not in FINISHED:
             ending |= {"status": JobStatus.CANCELLED, "error": "It had not finished when it was copied."}
     at = ending.get("finished_at") or record.created_at

@@ -18,6 +18,7 @@ from app.jobs.models import JobItem, JobItemStatus
 from app.ocfl.errors import DamagedObject
 from app.ocfl.root import StorageRoot
 from app.recovery.format import ENTRY_FILE, INSTANCE_ID, JOB_FILE, InstanceDocument, JobRecord, entry_id_of
+from app.recovery.loans import Holders
 from app.recovery.reading import HeldVersion, is_named_as_ours, read_instance
 from app.recovery.replica import adopt_archive
 from app.sources.models import Source
@@ -25,7 +26,7 @@ from app.sources.service import next_run
 from app.validation import storable
 from jobs.diff.steps import compare_pages
 from jobs.recovery.restoring.family import read_family, restore_family
-from jobs.recovery.restoring.files import store_file
+from jobs.recovery.restoring.files import store_borrowed, store_file
 from jobs.recovery.restoring.instance import restore_instance
 from jobs.recovery.restoring.references import References
 from jobs.recovery.restoring.survey import survey
@@ -69,7 +70,7 @@ async def restore_objects(run: Run) -> None:
                 if root.path / item.locator == root.folder_of(INSTANCE_ID):
                     instance = await _restore_instance(run, root, item)
                 else:
-                    await _restore_object(run, root.path / item.locator, item, References(instance))
+                    await _restore_object(run, root, item, References(instance))
 
 
 @asynccontextmanager
@@ -102,7 +103,8 @@ async def _restore_instance(run: Run, root: StorageRoot, item: JobItem) -> Insta
     return instance
 
 
-async def _restore_object(run: Run, folder: Path, item: JobItem, references: References) -> None:
+async def _restore_object(run: Run, root: StorageRoot, item: JobItem, references: References) -> None:
+    folder, holders = root.path / item.locator, Holders(root)
     held = await asyncio.to_thread(_version_in, folder, run.job.options.get("version"))
     only = run.job.options["entry"]
     family = await asyncio.to_thread(read_family, held, UUID(only) if only else None)
@@ -111,9 +113,9 @@ async def _restore_object(run: Run, folder: Path, item: JobItem, references: Ref
     job = await asyncio.to_thread(held.document, JOB_FILE, JobRecord) if JOB_FILE in held.files else None
     for entry in family:
         for artifact in entry.artifacts:
-            await store_file(held, artifact)
+            await store_file(held, artifact.file, artifact)
         for loan in entry.loans:
-            await store_file(held, loan)
+            await store_borrowed(holders, loan)
     async with run.transaction() as advance:
         await restore_family(held, family, job, references)
         await _done(run, item, references.notes, family[0].id)

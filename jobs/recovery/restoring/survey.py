@@ -2,15 +2,16 @@
 
 import asyncio
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from pathlib import Path
+from urllib.parse import unquote
 from uuid import UUID
 
 from app.db.sql import columns, fetch, statements
 from app.network.urls import hashed
 from app.ocfl.errors import DamagedObject
 from app.ocfl.root import StorageRoot
-from app.recovery.format import ENTRY_FILE, INSTANCE_ID, EntryDocument
+from app.recovery.format import ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, EntryDocument
 from app.recovery.reading import HeldVersion
 from app.validation import storable
 from jobs.worker.run import Run
@@ -26,13 +27,18 @@ async def survey(run: Run, root: StorageRoot) -> None:
     if only := run.job.options.get("object"):
         folders: Iterator[Path] = iter([root.path / only])
     else:  # The instance is listed even if it is missing, so that its loss is reported.
-        folders = chain([root.folder_of(INSTANCE_ID)], root.object_folders())
+        folders = chain([root.folder_of(INSTANCE_ID)], filterfalse(_is_shared, root.object_folders()))
     while rows := await asyncio.to_thread(_next_rows, root, folders):
         async with run.transaction() as advance:
             advance.total = len(await fetch(SQL["add"], run.job.id, *columns(rows)))
     async with run.transaction() as advance:
         await fetch(SQL["put_in_order"], run.job.id)
         advance.checkpoint["surveyed"] = True
+
+
+def _is_shared(folder: Path) -> bool:
+    """Its file comes back with the entries that borrow from it."""
+    return unquote(folder.name).startswith(SHARED_PREFIX)
 
 
 def _next_rows(root: StorageRoot, folders: Iterator[Path]) -> list[tuple[UUID, str, str]]:

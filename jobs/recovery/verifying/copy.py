@@ -42,7 +42,7 @@ async def check_copy(check: Check, root: Path) -> None:
         await check.record(Side.COPY, 0, [Finding(f, repaired=mended) for f in hierarchy.faults], object=None)
         hierarchy = await check.in_thread(Hierarchy, root)
     # In hexadecimal, since a path need not be text.
-    walk = hierarchy.walk(_decoded(reached["object"]) if reached["object"] else None)
+    walk = hierarchy.walk(decoded_path(reached["object"]) if reached["object"] else None)
     while batch := await check.in_thread(lambda: list(islice(walk, BATCH_OBJECTS))):
         folders = [found for found in batch if isinstance(found, Path)]
         results = await gather_or_cancel(*(_check_object(check, hierarchy, folder) for folder in folders))
@@ -52,7 +52,7 @@ async def check_copy(check: Check, root: Path) -> None:
         await check.record(Side.COPY, sum(sound for sound, _ in results), findings, object=bytes(last).hex())
 
 
-def _decoded(path: str) -> Path:
+def decoded_path(path: str) -> Path:
     return Path(bytes.fromhex(path).decode(errors="surrogateescape"))
 
 

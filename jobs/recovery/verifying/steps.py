@@ -5,6 +5,7 @@ from app.recovery.verification import Side
 from jobs.recovery.verifying.check import Check
 from jobs.recovery.verifying.copy import check_copy
 from jobs.recovery.verifying.coverage import check_coverage
+from jobs.recovery.verifying.loans import check_loans
 from jobs.recovery.verifying.store import check_store
 from jobs.worker.run import Run
 
@@ -16,6 +17,9 @@ async def verify(run: Run) -> None:
             await check_store(check)
         if Side.COPY in check.options.sides and check.root:
             # Lost objects come first too, since they leave empty folders until they are written again.
-            if check.options.remembered and await check.in_thread((check.root / "0=ocfl_1.1").exists):
+            is_root = (check.root / "0=ocfl_1.1").exists
+            if check.options.remembered and await check.in_thread(is_root):
                 await check_coverage(check, StorageRoot(check.root))
             await check_copy(check, check.root)
+            if await check.in_thread(is_root):
+                await check_loans(check, StorageRoot(check.root))

@@ -90,7 +90,7 @@ async def remember(root):
     await Replica.create(path=str(StorageRoot.open_or_create(root.path).path))
 
 
-async def test_an_object_is_whole_by_itself_and_written_once(admin, local_worker, root):
+async def test_an_object_holds_its_family_and_is_written_once(admin, local_worker, root):
     lender, entry = await plain_entry(admin, "Lender"), await plain_entry(admin, "List")
     child = await plain_entry(admin, "Child", entry)
     lent = await add_file(lender, "a.warc", b"lent")
@@ -116,7 +116,8 @@ async def test_an_object_is_whole_by_itself_and_written_once(admin, local_worker
     await caught_up()
     assert held(root, lender) == {}
     (loan,) = described(root, entry)[0]["loans"]
-    assert (held(root, entry)[loan["file"]], loan["lender_visibility"]) == (b"lent", "PRIVATE")
+    assert (loan["objects"][0], loan["lender_visibility"]) == (object_id_of(lender.id), "PRIVATE")
+    assert b"lent" not in held(root, entry).values()
     assert_valid(root)
 
 

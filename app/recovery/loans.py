@@ -1,0 +1,64 @@
+"""Follows a loan to the object that holds the borrowed file. Everything here blocks."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from app.ocfl.errors import DamagedObject
+from app.ocfl.inventory import Inventory, current_inventory
+from app.ocfl.root import StorageRoot
+from app.ocfl.writer import Content, write_version
+from app.recovery.format import LoanRecord, borrowed_file, shared_id_of
+from app.recovery.reading import HeldVersion
+from app.storage.store import sync_folder
+
+
+class Holding(NamedTuple):
+    held: HeldVersion
+    path: str
+
+    @property
+    def file(self) -> Path:
+        return self.held.folder / self.path
+
+
+class Holders:
+    """Remembers the inventories that it has read, so make a new one after a write."""
+
+    def __init__(self, root: StorageRoot) -> None:
+        self._root = root
+        self._inventory = lru_cache(maxsize=4)(current_inventory)
+
+    def of(self, loan: LoanRecord) -> Iterator[Holding]:
+        """Files of the right size, in any version. Whoever reads one checks its digest."""
+        for object_id in loan.objects:
+            with suppress(DamagedObject, OSError, RuntimeError, ValueError):
+                folder = self._root.folder_of(object_id)
+                yield from _holdings(folder, self._inventory(folder), loan)
+
+    def lacking(self, loans: Iterable[LoanRecord]) -> list[LoanRecord]:
+        """Those that lead nowhere. The rest are durable when this returns."""
+        lacking, folders = [], set[Path]()
+        for loan in loans:
+            if holding := next(self.of(loan), None):
+                folders.update(one for one in holding.file.parents if one.is_relative_to(self._root.path))
+            else:
+                lacking.append(loan)
+        for folder in folders:  # Another writer may have renamed it in, and not yet synced that.
+            sync_folder(folder)
+        return lacking
+
+
+def _holdings(folder: Path, inventory: Inventory, loan: LoanRecord) -> Iterator[Holding]:
+    paths = inventory.fixity.get("sha256", {}).get(loan.sha256, [])
+    for digest, (path, *_) in inventory.manifest.items():
+        if path in paths and inventory.content_file(folder, digest).stat().st_size == loan.size:
+            yield Holding(HeldVersion(folder, inventory, inventory.id, {path: digest}), path)
+
+
+def write_shared(root: StorageRoot, sha256: str, source: Path) -> None:
+    """One object for all who borrow the file."""
+    files = {borrowed_file(sha256): Content.of_file(source, sha256=sha256)}
+    write_version(root, shared_id_of(sha256), lambda: files, "Keep a file that entries borrow from")

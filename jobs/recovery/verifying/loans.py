@@ -1,0 +1,78 @@
+"""Finds the borrowers whose references lead nowhere. The copy alone is enough for that."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from uuid import UUID
+
+from app.errors import PerdureError
+from app.jobs.models import JobItem, JobItemStatus
+from app.ocfl.errors import DamagedObject
+from app.ocfl.faults import Fault, Flaw, check_file, is_readable
+from app.ocfl.hierarchy import Hierarchy
+from app.ocfl.root import StorageRoot
+from app.recovery.format import ENTRY_FILE, EntryDocument, LoanRecord
+from app.recovery.loans import Holders, write_shared
+from app.recovery.reading import HeldVersion, is_named_as_ours
+from app.recovery.verification import Side
+from app.storage.store import blob_path
+from jobs.recovery.verifying.check import Check, Finding
+from jobs.recovery.verifying.copy import BATCH_OBJECTS, decoded_path
+
+
+async def check_loans(check: Check, root: StorageRoot) -> None:
+    """Call this once the files have been checked, since a damaged one holds nothing."""
+    reached = check.run.job.checkpoint.get("borrower")
+    hierarchy = await check.in_thread(Hierarchy, root.path)
+    walk = hierarchy.walk(decoded_path(reached) if reached else None)
+    folders = (one for one in walk if isinstance(one, Path) and is_named_as_ours(one))
+    while batch := await check.in_thread(lambda: list(islice(folders, BATCH_OBJECTS))):
+        findings = [finding for folder in batch for finding in await _check_borrower(check, root, folder)]
+        await check.record(Side.COPY, 0, findings, borrower=bytes(batch[-1]).hex())
+
+
+async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list[Finding]:
+    loans = await check.in_thread(lambda: list(_followed(root, folder)))
+    if not loans:
+        return []
+    files = [str(file) for *_, files in loans for file in files]
+    faults = JobItem.filter(job_id=check.run.job.id, status=JobItemStatus.FAILED, locator__in=files)
+    damaged = {Path(item.locator) for item in await faults}
+    findings = []
+    for entry_id, version, loan, held in loans:
+        if damaged.issuperset(held):
+            places = " or ".join(loan.objects)[:300]
+            reason = f"the file {loan.sha256[:64]}, which {version} borrows from, is not intact in {places}"
+            obstacle = await check.in_thread(_mend, check, root, loan) if check.options.repair else ""
+            mended = check.options.repair and not obstacle
+            findings.append(Finding(Fault(folder, Flaw.MISSING, reason), [entry_id], mended, obstacle))
+    return findings
+
+
+def _followed(root: StorageRoot, folder: Path) -> Iterator[tuple[UUID, str, LoanRecord, list[Path]]]:
+    """Each loan once, with the last version that has it. What cannot be read has been named already."""
+    holders, seen = Holders(root), set()
+    with suppress(DamagedObject):
+        for held in HeldVersion.newest(folder).history():
+            with suppress(DamagedObject):
+                for entry in held.document(ENTRY_FILE, EntryDocument).entries:
+                    for loan in entry.loans:
+                        if (key := (entry.id, loan.sha256, *loan.objects)) not in seen:
+                            seen.add(key)
+                            yield entry.id, held.name, loan, [one.file for one in holders.of(loan)]
+
+
+def _mend(check: Check, root: StorageRoot, loan: LoanRecord) -> str:
+    """Gives what stood in the way."""
+    digests = {"sha256": loan.sha256}
+    stored = [blob_path(loan.sha256)] if loan.sha256.isalnum() else []
+    for source in filter(is_readable, [*stored, *check.holdings.files_with(loan.sha256)]):
+        if not check_file(source, digests, check.halt):
+            try:
+                write_shared(root, loan.sha256, source)
+            except (PerdureError, OSError) as error:
+                return str(error)
+            if any(not check_file(one.file, digests, check.halt) for one in Holders(root).of(loan)):
+                return ""
+    return "neither the store nor the copy has these bytes intact"
