@@ -98,7 +98,8 @@ def _check_version(binary: Path, data: Path) -> None:
     if found != installed:
         raise Unavailable(
             f"The database in {data} was made by Postgres {found}, but this Perdure has Postgres "
-            f"{installed}; use the release of Perdure that made it, or convert it with pg_upgrade."
+            f"{installed}, and has left it as it was; run `perdure database dump FILE` with the release that "
+            "made it, move that folder away, and run `perdure database load FILE` with this one."
         )
 
 

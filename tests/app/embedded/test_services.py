@@ -106,7 +106,11 @@ def test_a_stale_pid_file_that_names_a_stranger_is_cleared_and_the_stranger_spar
 
 def test_another_major_version_is_explained(home):
     (home / "postgres" / "PG_VERSION").write_text("16\n")
-    assert "made by Postgres 16, but this Perdure has Postgres 18" in refusal(home)
+    before = {file: file.stat().st_mtime_ns for file in (home / "postgres").rglob("*")}
+    said = refusal(home)
+    assert "made by Postgres 16, but this Perdure has Postgres 18" in said
+    assert "perdure database dump FILE" in said and "perdure database load FILE" in said
+    assert {file: file.stat().st_mtime_ns for file in (home / "postgres").rglob("*")} == before
 
 
 def test_a_folder_that_is_not_a_database_is_left_alone(home):

@@ -1,0 +1,100 @@
+"""The whole database as one file, which loads into any supported Postgres, older ones too."""
+
+import asyncio
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager, suppress
+from pathlib import Path
+from subprocess import PIPE
+
+from app.db import connection
+from app.db.sql import fetch_value
+from app.embedded.services import EmbeddedServices
+from app.errors import Conflict, Invalid, NotFound, Unavailable
+from app.instance.postgres_programs import bundled, program_for, running
+from app.settings import settings
+
+# pg_restore opens every script with this, and Postgres before 17 refuses it.
+_TOO_NEW = b"\nSET transaction_timeout = 0;"
+_HEAD_BYTES, _CHUNK_BYTES = 4096, 1 << 18
+
+
+async def dump(file: Path) -> None:
+    """Write one moment's state, while work goes on. The file appears only when it is whole."""
+    if file.exists():
+        raise Conflict(f"{file} exists already; name a new file.")
+    async with _database() as url:
+        if not await fetch_value("SELECT to_regclass('tortoise_migrations')"):
+            raise NotFound("This database holds no archive; check PERDURE_HOME and PERDURE_DATABASE_URL.")
+        try:
+            with tempfile.TemporaryDirectory(prefix=".dump-", dir=file.parent) as folder:
+                draft = Path(folder) / "draft"
+                draft.touch(mode=0o600)
+                command = [await program_for("pg_dump"), "--format=custom", f"--file={draft}"]
+                async with running(command, "The dump failed", url):
+                    pass
+                draft.replace(file)
+        except OSError as error:
+            raise Unavailable(f"{file} cannot be written ({error.strerror}); name another place.") from error
+
+
+async def load(file: Path) -> None:
+    """Fill an empty database, wholly or not at all."""
+    file = file.absolute()
+    await _check_is_dump(file)
+    async with _database() as url:
+        await _check_is_empty()
+        failure = "Nothing was loaded"
+        psql = [await program_for("psql"), "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1"]
+        script = [bundled("pg_restore"), "--no-owner", "--no-acl", "--no-comments", "--file=-", str(file)]
+        async with running(psql, failure, url, stdin=PIPE) as writer:
+            assert writer.stdin
+            # When psql stops reading, its own complaint is the one to report.
+            with suppress(ConnectionError):
+                async with running(script, failure, stdout=PIPE) as reader:
+                    assert reader.stdout
+                    head = await reader.stdout.readexactly(_HEAD_BYTES)
+                    await _send(writer.stdin, b"BEGIN;\n" + head.replace(_TOO_NEW, b"", 1))
+                    while chunk := await reader.stdout.read(_CHUNK_BYTES):
+                        await _send(writer.stdin, chunk)
+                # Not psql's --single-transaction, which would commit the first half of a damaged file.
+                await _send(writer.stdin, b"\nANALYZE;\nCOMMIT;\n")
+            writer.stdin.close()
+
+
+async def _send(pipe: asyncio.StreamWriter, data: bytes) -> None:
+    if pipe.is_closing():
+        raise ConnectionResetError
+    pipe.write(data)
+    await pipe.drain()
+
+
+async def _check_is_dump(file: Path) -> None:
+    listing = [bundled("pg_restore"), "--list", "--table=tortoise_migrations", str(file)]
+    async with running(listing, f"{file} cannot be read as a dump", stdout=PIPE) as reader:
+        assert reader.stdout
+        contents = await reader.stdout.read()
+    if b"TABLE DATA" not in contents:
+        raise Invalid(f"{file} holds no archive; name a file that `perdure database dump` wrote.")
+
+
+async def _check_is_empty() -> None:
+    if await fetch_value("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"):
+        remedy = (
+            "set PERDURE_DATABASE_URL to a new database"
+            if settings().database_url
+            else f"stop Perdure and move {settings().home / 'postgres'} away"
+        )
+        raise Conflict(f"The database is not empty, and loading replaces nothing; {remedy}.")
+    if await fetch_value("SHOW server_encoding") != "UTF8":
+        raise Unavailable("The database is not in UTF-8; create it again with ENCODING 'UTF8'.")
+
+
+@asynccontextmanager
+async def _database() -> AsyncIterator[str]:
+    """Connected, but not migrated: a dump changes nothing, and a load needs it empty."""
+    with ExitStack() as stack:
+        url = settings().database_url
+        url = url or stack.enter_context(EmbeddedServices(settings().home, valkey=False)).database_url
+        async with connection.connected(url):
+            yield url
