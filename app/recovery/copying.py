@@ -95,7 +95,8 @@ async def _share(root: StorageRoot, digests: set[str], shared: set[str]) -> None
 
 
 async def _in_thread(write: Callable[[], None]) -> None:
-    loop, attempt = asyncio.get_running_loop(), partial(contextvars.copy_context().run, write)
+    loop = asyncio.get_running_loop()
+    attempt: Callable[[], None] = partial(contextvars.copy_context().run, write)
     for _ in range(_LOCK_WAITS - 1):
         with suppress(Busy):
             return await loop.run_in_executor(_THREADS, attempt)
