@@ -6,7 +6,7 @@ from app.errors import Invalid
 from app.jobs.models import JobKind
 from app.settings import settings
 
-_CHOICES = {kind.lower(): kind for kind in JobKind if kind is not JobKind.INDEX_FILE}
+_CHOICES: dict[str, JobKind] = {kind.lower(): kind for kind in JobKind if kind is not JobKind.INDEX_FILE}
 # Any worker indexes its own jobs' files. These also help with the files of other workers' jobs.
 _INDEXERS = {JobKind.IMPORT, JobKind.INDEX}
 
