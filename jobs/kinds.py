@@ -24,7 +24,13 @@ _ZIM = Step(JobStage.PACKAGE, build_crawl_zim, wanted=asks_for_zim)
 
 KINDS = {
     JobKind.CRAWL: Kind(
-        [Step(JobStage.CAPTURE, engines.capture), Step(JobStage.STORE, engines.store, always=True), _INDEX, _DIFF, _ZIM],
+        [
+            Step(JobStage.CAPTURE, engines.capture),
+            Step(JobStage.STORE, engines.store, always=True),
+            _INDEX,
+            _DIFF,
+            _ZIM,
+        ],
         slots=8,
     ),
     JobKind.IMPORT: Kind(

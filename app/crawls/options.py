@@ -104,7 +104,9 @@ class CrawlOptions(MonitorOptions, ErrorPolicy):
         if self.engine is CrawlEngine.ZIMIT:
             refuse_for_zimit(self)
         elif self.zimit_arguments:
-            raise Invalid("zimit_arguments needs the engine ZIMIT; drop them, or choose it.", "zimit_arguments")
+            raise Invalid(
+                "zimit_arguments needs the engine ZIMIT; drop them, or choose it.", "zimit_arguments"
+            )
         if self.scope is CrawlScope.PAGE and self.include:
             raise Invalid(
                 "include selects among links, and the scope PAGE follows none; drop one of them.", "include"

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from app.accounts.viewer import Viewer
-from app.crawls.options import CrawlOptions, CrawlPlan
+from app.crawls.options import CrawlEngine, CrawlOptions, CrawlPlan
+from app.crawls.zimit import refuse_credentials
 from app.entries.models import Visibility
 from app.errors import Conflict, Invalid
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
+from app.sources.credentials import credential_names
 from app.sources.models import CaptureMethod
 from app.sources.service import find_source, get_source, slug, source_for_job
 from app.validation import checked
@@ -43,6 +45,8 @@ async def start_crawl(
     # Everything is checked before a new source is made, so that a refusal leaves nothing behind.
     chosen = checked(CrawlOptions, {**(known.default_options if known else {}), **(options or {})})
     chosen.refuse_contradictions()
+    if chosen.engine is CrawlEngine.ZIMIT and known and credential_names(known):
+        raise refuse_credentials()
     guard = guard_for(chosen, seeds)
     for seed in seeds:
         guard.check_literal(urls.host(seed))

@@ -9,10 +9,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from app.containers.docker import open_docker
+from app.containers.errors import NoImage
 from app.db import connection
 from app.db.sql import fetch, fetch_value
 from app.embedded.services import EmbeddedServices
-from app.errors import Unavailable
+from app.errors import PerdureError, Unavailable
 from app.queue import broker
 from app.queue.presence import live_workers
 from app.recovery.replication import IN_HOME, is_in_home
@@ -45,6 +47,7 @@ async def examine() -> list[Finding]:
         *await _unless_it_fails(_queue_and_workers(), "queue", "workers"),
         _disk(home),
         _media_programs(),
+        await zimit_finding(),
     ]
 
 
@@ -149,6 +152,19 @@ def _media_programs() -> Finding:
         "YouTube needs one, such as Deno 2.3 or Node 22 or later.",
     ]
     return Finding("media", Verdict.OK, " ".join(["Optional:", *details]))
+
+
+async def zimit_finding() -> Finding:
+    """Only an operator who has named an engine is warned."""
+    try:
+        async with open_docker(seconds=5) as docker:
+            if not await docker.has_image():
+                raise NoImage
+    except PerdureError as error:
+        return Finding(
+            "zimit", Verdict.WARNING if settings().docker_host else Verdict.OK, f"Optional: {error}"
+        )
+    return Finding("zimit", Verdict.OK, f"Docker answers, and has {settings().zimit_image}.")
 
 
 def _amount(size: int) -> str:

@@ -26,10 +26,10 @@ async def begin(run: Run, plan: CrawlPlan) -> UUID:
     """Gives the id of the crawl's entry."""
     job = run.job
     is_fresh = not job.done  # After a try that got nothing, its failed URLs are asked for again.
-    damaged = await _damaged_files(run)
+    damaged = await damaged_files(run)
     fault = None if is_fresh else await _unusable(run, has_lost_files=bool(damaged))
     async with run.transaction() as advance:
-        entry = await Entry.filter(job_id=job.id).first() or await _new_entry(run, plan)
+        entry = await Entry.filter(job_id=job.id).first() or await new_entry(run, plan)
         advance.checkpoint |= {"shortfall": None, "reopened": False}
         for file in damaged:  # The new pass makes up for the loss, so it must not count again.
             await (file.save() if file.committed else file.delete())
@@ -60,7 +60,7 @@ async def _reopen(run: Run) -> dict[str, Any]:
     return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
 
 
-async def _damaged_files(run: Run) -> list[JobFile]:
+async def damaged_files(run: Run) -> list[JobFile]:
     """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
     damaged = []
     for file in await JobFile.filter(job_id=run.job.id):
@@ -79,7 +79,7 @@ async def _unusable(run: Run, *, has_lost_files: bool) -> str | None:
     return None if await JobItem.exists(job_id=run.job.id) else "The saved queue is gone."
 
 
-async def _new_entry(run: Run, plan: CrawlPlan) -> Entry:
+async def new_entry(run: Run, plan: CrawlPlan) -> Entry:
     entry = await create_entry(
         run.job,
         identity=f"site:{urls.page_url(plan.start_urls[0])}",

@@ -128,8 +128,11 @@ def surviving_bytes(path: Path, committed: int) -> int:
     """How much of a WARC counts: what was committed or, if it has been cut short since, its whole records."""
     if not path.exists():
         return 0
-    if path.stat().st_size >= committed:
-        return committed
+    return committed if path.stat().st_size >= committed else whole_bytes(path)
+
+
+def whole_bytes(path: Path) -> int:
+    """Where the last whole record of a compressed WARC ends."""
     whole, member = 0, zlib.decompressobj(wbits=31)
     with path.open("rb") as stream, suppress(zlib.error):
         while chunk := stream.read(8192):  # Small, since it may unpack to a thousand times its size.

@@ -196,5 +196,6 @@ def _fields(row: models.Job, output: Output) -> dict[str, Any]:
         "started_at": row.started_at,
         "finished_at": row.finished_at,
         "cleaned_at": row.cleaned_at,
+        "crawler_exit_code": row.exit_code,
         "crawler_status": row.status.lower(),
     }

@@ -10,7 +10,14 @@ import strawberry
 from app.accounts.models import User
 from app.accounts.viewer import Viewer
 from app.api.graphql.accounts import UserType
-from app.api.graphql.job_details import JobActivityType, JobCount, JobEventType, JobItemType, JobProgressType
+from app.api.graphql.job_details import (
+    JobActivityType,
+    JobCount,
+    JobEventType,
+    JobItemType,
+    JobLogLineType,
+    JobProgressType,
+)
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type
@@ -37,6 +44,7 @@ from app.jobs.models import (
     JobItem,
     JobItemStatus,
     JobKind,
+    JobLogLine,
     JobRequest,
     JobStage,
     JobStatus,
@@ -53,6 +61,7 @@ def _items(_: Viewer, status: JobItemStatus | None) -> Listing[JobItem]:
 
 
 _ITEMS = Nested(JobItemType, _items, "job_id")
+_LOG = Nested(JobLogLineType, lambda _: Listing(JobLogLine.all()), "job_id")
 _EVENTS = Nested(JobEventType, lambda _: Listing(JobEvent.all()), "job_id")
 
 
@@ -66,6 +75,7 @@ class JobType(View[Job]):
     requested: JobRequest | None = field("What it has been asked to do, and has yet to.")
     stage: JobStage | None = field("The part of its work that it has reached.")
     error: str | None = field("Why it last failed.")
+    exit_code: int | None = field("How its latest zimit container ended; null if none has.")
     retries: int = field("How often it was tried again after failing.")
     options: Json = field("What it was asked to do, with its source's defaults. The keys depend on its kind.")
     created_at: datetime = field("When it was queued.")
@@ -100,6 +110,12 @@ class JobType(View[Job]):
         self, info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> Connection[JobEventType]:
         return await _EVENTS.page(info, self.row.id, first, after)
+
+    @resolver("What its zimit containers printed, oldest first.")
+    async def crawler_log(
+        self, info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Connection[JobLogLineType]:
+        return await _LOG.page(info, self.row.id, first, after)
 
     @resolver("Its items, in the order in which they were found.")
     async def items(

@@ -13,7 +13,7 @@ from app.api.graphql.kit.fields import View, argument, field, object_type, publi
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.scalars import Json
 from app.changes.rules import ChangeRules
-from app.crawls.options import CrawlOptions, CrawlScope
+from app.crawls.options import CrawlEngine, CrawlOptions, CrawlScope
 from app.db.paging import Listing
 from app.entries.models import Visibility
 from app.harvests.options import HarvestOptions, HarvestProtocol, HarvestStrategy
@@ -31,6 +31,12 @@ publish_enum(
     "How a source's own runs capture it.",
     CRAWL="By following links from its start URLs.",
     HARVEST="By asking the catalogue at its base URL for records.",
+)
+publish_enum(
+    CrawlEngine,
+    "What does the crawling.",
+    BUILTIN="Perdure's own client, which runs no scripts.",
+    ZIMIT="A real browser, in a Docker container that the address guard cannot see into.",
 )
 publish_enum(
     CrawlScope,

@@ -86,6 +86,7 @@ async def show(job_id: int, limit: int) -> None:
 
     details = {
         "options": job.options,
+        "exitCode": job.exit_code,
         "outcomes": outcomes,
         "failedItems": [{"locator": item.locator, "error": item.error} for item in failed],
         "skippedItems": [{"locator": item.locator, "error": item.error} for item in skipped],
@@ -104,12 +105,35 @@ def _facts(job: "Job") -> dict[str, object]:
         "Stage": job.failed_stage if job.is_finished else job.stage,
         "Progress": tally(job),
         "Error": job.error,
+        "Exit code": None if job.exit_code is None else str(job.exit_code),
         "Options": output.pairs(job.options),
         "Created": output.moment(job.created_at),
         "Started": output.moment(job.started_at),
         "Finished": output.moment(job.finished_at),
         "Cleaned up": output.moment(job.cleaned_at),
     }
+
+
+@cli.command()
+@_job_id
+@flags.limit(200, 100_000)
+async def log(job_id: int, limit: int) -> None:
+    """Show the end of what a zimit crawl's containers printed."""
+    from app.cli.running import administrator
+    from app.jobs.models import JobLogLine
+    from app.jobs.queries import get_job
+
+    async with administrator() as viewer:
+        job = await get_job(viewer, job_id)
+        kept = JobLogLine.filter(job_id=job.id)
+        lines, total = [one.text for one in await kept.order_by("-id").limit(limit)][::-1], await kept.count()
+
+    def draw() -> None:
+        for line in lines or ["No container has printed anything for this job."]:
+            output.say(line)
+        output.note_the_rest(len(lines), total)
+
+    output.result({"exitCode": job.exit_code, "total": total, "lines": lines}, draw)
 
 
 @cli.command()

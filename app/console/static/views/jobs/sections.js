@@ -20,6 +20,7 @@ export const SECTIONS = [
     (job.kind === "HARVEST" && (await failedRecords({ job: job.id }))) || items(job, "Failed items", "FAILED"),
   async (job) => (job.kind === "ARCHIVE" ? items(job, "Items", null) : items(job, "Skipped items", "SKIPPED")),
   events,
+  crawlerLog,
 ];
 
 /**
@@ -105,4 +106,14 @@ async function events({ id }) {
     h("li", {}, h("p", { dir: "auto" }, message), h("p", { class: "meta" }, moment(at))),
   );
   return list && section("Events", list);
+}
+
+/** @type {Section} */
+async function crawlerLog({ id, kind }) {
+  if (kind !== "CRAWL") return null;
+  const load = async (/** @type {string | null} */ after) => (await query("JobCrawlerLog", { id, after })).job;
+  const job = await load(null);
+  const more = async (/** @type {string | null} */ after) => (await load(after))?.crawlerLog;
+  const list = lines(job?.crawlerLog, more, ({ text }) => h("li", {}, h("p", { class: "url" }, text)));
+  return list && section(job?.exitCode == null ? "Crawler's log" : `Crawler's log (exit code ${job.exitCode})`, list);
 }

@@ -1,0 +1,47 @@
+"""What the zimit engine cannot be asked for. It is refused when the crawl is queued, and again when it runs."""
+
+import re
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from app.errors import Invalid
+from app.settings import settings
+
+if TYPE_CHECKING:
+    from app.crawls.options import CrawlOptions
+
+# Progress, resuming and storing rest on these. The crawler also takes them with hyphens.
+_OURS = {"cwd", "collection", "c", "config", "savestate", "workers", "w", "logging", "loglevel", "logcontext"}
+_OURS |= {"logexcludecontext", "seeds", "url", "seedfile", "urlfile", "dryrun"}
+# What RE2 takes, and JavaScript refuses or reads otherwise.
+_NOT_JAVASCRIPT = re.compile(r"(?<!\\)(?:\\\\)*(\\[AzQpPC]|\\x\{|\(\?[PimsU-]|\[:\^?[a-z]+:\])")
+
+
+def refuse_for_zimit(options: "CrawlOptions") -> None:
+    for name in ("max_response_bytes", "max_response_seconds"):
+        if getattr(options, name) != type(options).model_fields[name].default:
+            raise Invalid(f"The zimit engine cannot honour {name}; drop it, or use the built-in one.", name)
+    for name in ("include", "exclude"):
+        for pattern in getattr(options, name):
+            if found := _NOT_JAVASCRIPT.search(pattern):
+                raise Invalid(
+                    f"zimit reads patterns as JavaScript, which has no {found[1]}; rewrite {pattern[:100]!r}.",
+                    name,
+                )
+    for argument in options.zimit_arguments:
+        flag = argument.partition("=")[0]
+        if flag.startswith("-") and flag.replace("-", "").lower() in _OURS:
+            raise Invalid(f"Perdure sets {flag} itself; drop it from zimit_arguments.", "zimit_arguments")
+    if urlsplit(settings().proxy_url or "").username:
+        raise Invalid(
+            "zimit's browser cannot sign in to the proxy in PERDURE_PROXY_URL; use one that needs no password, "
+            "or the built-in engine.",
+            "engine",
+        )
+
+
+def refuse_credentials() -> Invalid:
+    return Invalid(
+        "The zimit engine cannot send this source's cookies or headers; remove them, or use the built-in engine.",
+        "engine",
+    )

@@ -1,0 +1,35 @@
+"""Every engine that can crawl. Each leaves WARCs as files of the job, and the later stages are the same."""
+
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from app.crawls.options import CrawlEngine
+from jobs.crawl import steps as builtin
+from jobs.crawl.sealing import seal_warcs
+from jobs.worker.run import Run
+from jobs.zimit import steps as zimit
+
+
+class Engine(NamedTuple):
+    capture: Callable[[Run], Awaitable[None]]
+    wind_up: Callable[[Run], Awaitable[None]] | None = None  # Ends what may still write, before storing.
+
+
+ENGINES = {
+    CrawlEngine.BUILTIN: Engine(builtin.crawl),
+    CrawlEngine.ZIMIT: Engine(zimit.crawl, zimit.wind_up),
+}
+
+
+async def capture(run: Run) -> None:
+    await _engine_of(run).capture(run)
+
+
+async def store(run: Run) -> None:
+    if wind_up := _engine_of(run).wind_up:
+        await wind_up(run)
+    await seal_warcs(run)
+
+
+def _engine_of(run: Run) -> Engine:
+    return ENGINES[run.job.options.get("engine", CrawlEngine.BUILTIN)]

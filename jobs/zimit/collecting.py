@@ -1,0 +1,87 @@
+"""Once a container has ended, the whole records of its WARCs become files of the job."""
+
+import asyncio
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from app.containers.docker import Container, Docker
+from app.jobs.lifecycle import log_event
+from app.jobs.models import Job, JobFile
+from app.storage.store import sync_folder
+from jobs.crawl.recorder import whole_bytes
+from jobs.worker.run import Run
+from jobs.zimit.containers import crawl_labels
+from jobs.zimit.state import changed, collection_folder, state_of
+
+DONE, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 11, 14, 15, 16
+
+
+class _Warc(NamedTuple):
+    name: str
+    size: int
+    whole: int
+
+
+async def collect(run: Run, docker: Docker, container: Container | None) -> int | None:
+    """Gives the exit code: None if the container never ran, or is gone."""
+    job, state = run.job, state_of(run)
+    code = await container.wait() if container else None
+    if collection_folder(run).parent.parent.exists():
+        await docker.make_readable(run.folder, crawl_labels(job.id))
+    prefix = f"{job.name}-{job.id}-{state.runs:03}-"
+    warcs = await asyncio.to_thread(_gather, collection_folder(run) / "archive", run.folder, prefix)
+    is_complete = code in (DONE, SIZE_LIMIT, TIME_LIMIT)
+    cut = [warc for warc in warcs if warc.whole < warc.size]
+    async with run.transaction() as advance:
+        # Of a container that is gone, nobody can say that it has stopped writing.
+        await JobFile.bulk_create(
+            JobFile(job_id=job.id, name=warc.name, committed=warc.whole, closed=code is not None)
+            for warc in warcs
+            if warc.whole
+        )
+        if code is not None:
+            await Job.filter(id=job.id).update(exit_code=code)
+            await log_event(job.id, "crawler_exited", f"The crawler ended with status {code}.")
+        for warc in cut:
+            loss = f"{warc.name} is cut short; its last {warc.size - warc.whole:,} bytes are left out."
+            await log_event(job.id, "warc_cut_short", loss)
+            advance.checkpoint |= {"shortfall": loss} if is_complete else {}
+        advance.checkpoint |= changed(
+            run,
+            container=None,
+            bytes=state.bytes + sum(warc.whole for warc in warcs),
+            is_complete=is_complete,
+            # A killed crawler tore its last record after it last saved. One that ended in order did not.
+            is_spoilt=bool(cut) and code in (INTERRUPTED, DISK_LIMIT),
+            limit=limit_words(run, code) or state.limit,
+        )
+    if container:
+        await container.remove()
+    return code
+
+
+def limit_words(run: Run, code: int | None) -> str | None:
+    options = run.job.options
+    if code == SIZE_LIMIT:
+        amount = options["max_bytes"] and f"{options['max_bytes']:,} bytes"
+    elif code == TIME_LIMIT:
+        amount = options["max_seconds"] and f"{options['max_seconds']:g} seconds"
+    else:
+        return None
+    return f"The limit of {amount or 'zimit_arguments'} was reached."
+
+
+def _gather(archive: Path, folder: Path, prefix: str) -> list[_Warc]:
+    """Also finds those that a worker moved just before it died."""
+    for path in archive.glob("*.warc.gz"):
+        if path.is_file() and not path.is_symlink():
+            path.rename(folder / f"{prefix}{path.name}")
+    warcs = []
+    for path in sorted(folder.glob("*.warc.gz")):
+        if path.name.startswith(prefix):
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+            warcs.append(_Warc(path.name, path.stat().st_size, whole_bytes(path)))
+    sync_folder(folder)
+    return warcs

@@ -1,0 +1,81 @@
+"""A crawl's options as the crawler's flags. It is run directly: a signal to `zimit` itself loses the work."""
+
+import math
+import re
+
+from app.containers.docker import MOUNT
+from app.crawls.options import CrawlPlan, CrawlScope
+from app.crawls.scope import registered_domain
+from app.network import urls
+from app.settings import settings
+from jobs.zimit.state import BUILD, SEED_FILE, State
+
+_MOST_SEED_FLAGS = 100
+
+
+def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, saved: str | None) -> list[str]:
+    """`seconds` have been spent already. `saved` is the queue to resume, within the job's folder."""
+    in_file = state.only_failed or len(plan.start_urls) > _MOST_SEED_FLAGS
+    seeds = [("seedFile", f"{MOUNT}/{SEED_FILE}")] if in_file else [("seeds", u) for u in plan.start_urls]
+    default_delay = 0 if plan.workers else settings().host_delay
+    has_timeout = plan.timeout_seconds != CrawlPlan.model_fields["timeout_seconds"].default
+    follows_links = plan.scope is not CrawlScope.PAGE and not state.only_failed
+    flags: dict[str, object] = {
+        "cwd": f"{MOUNT}/{BUILD}",
+        "collection": state.collection,
+        "saveState": "always",
+        "config": saved and f"{MOUNT}/{saved}",
+        "workers": workers,
+        **(_scope(plan) if follows_links else {"scopeType": "page"}),
+        "scopeExcludeRx": _any_of(plan.exclude) or None,
+        "depth": plan.max_depth,
+        "pageLimit": plan.max_pages,
+        "sizeLimit": plan.max_bytes and plan.max_bytes - state.bytes,
+        "timeLimit": plan.max_seconds and math.ceil(plan.max_seconds - seconds),
+        "pageLoadTimeout": math.ceil(plan.timeout_seconds) if has_timeout else None,
+        "pageExtraDelay": f"{default_delay if plan.delay_seconds is None else plan.delay_seconds:g}",
+        "userAgent": plan.user_agent,
+        "userAgentSuffix": None if plan.user_agent else settings().user_agent,
+        "proxyServer": settings().proxy_url,
+    }
+    switches = {"useSitemap": plan.sitemaps and follows_links and plan.max_depth, "robots": plan.obey_robots}
+    pairs = [*seeds, *((name, value) for name, value in flags.items() if value is not None)]
+    return [
+        "crawl",
+        *(f"--{name}" for name, is_on in switches.items() if is_on),
+        *(word for name, value in pairs for word in (f"--{name}", str(value))),
+        *plan.zimit_arguments,
+    ]
+
+
+def unhonoured(plan: CrawlPlan) -> str | None:
+    """Names what is on by default, so that refusing it would refuse every crawl."""
+    asked = {
+        "skip_traps": plan.skip_traps,
+        "linked_documents": plan.linked_documents,
+        "the Crawl-delay of robots.txt": plan.obey_robots,
+        "PERDURE_CA_FILE": settings().ca_file,
+    }
+    names = ", ".join(name for name, is_on in asked.items() if is_on)
+    return f"The zimit engine does not apply {names}." if names else None
+
+
+def _scope(plan: CrawlPlan) -> dict[str, str]:
+    """The crawler's `include` widens a scope, and its `domain` is the start host's. Ours need a pattern."""
+    if not plan.include and plan.scope is not CrawlScope.DOMAIN:
+        return {"scopeType": plan.scope.lower()}
+    within = _any_of(list(dict.fromkeys(_around(url, plan.scope) for url in plan.start_urls)))
+    narrowed = f".*(?:{_any_of(plan.include)})" if plan.include else ""
+    return {"scopeType": "custom", "scopeIncludeRx": f"^(?=https?://(?:{within})){narrowed}"}
+
+
+def _around(url: str, scope: CrawlScope) -> str:
+    if scope is CrawlScope.DOMAIN and ":" not in urls.host(url):
+        return rf"(?:[^/@]+\.)?{re.escape(registered_domain(urls.host(url)))}(?::\d+)?/"
+    path = "/" + url.split("/", 3)[3].partition("?")[0]
+    folder = path.rpartition("/")[0] if scope is CrawlScope.PREFIX else ""
+    return rf"(?:www\.)?{re.escape(urls.authority(url).removeprefix('www.') + folder)}/"
+
+
+def _any_of(patterns: list[str]) -> str:
+    return "|".join(f"(?:{pattern})" for pattern in patterns)

@@ -1,0 +1,66 @@
+"""Which containers belong to a crawl, and stopping them whoever started them."""
+
+import hashlib
+import time
+from pathlib import Path
+
+from app.containers.docker import Container, open_docker
+from app.jobs.models import Job, JobStatus
+from app.settings import settings
+from app.storage.store import job_folder
+
+ARCHIVE, CRAWL, NAME = "org.perdure.archive", "org.perdure.crawl", "org.perdure.name"
+
+
+def archive_labels() -> dict[str, str]:
+    """Archives that share an engine have their homes at different paths on its host."""
+    home = settings().docker_home or settings().home
+    return {ARCHIVE: hashlib.sha256(bytes(home)).hexdigest()[:16]}
+
+
+def crawl_labels(job_id: int) -> dict[str, str]:
+    return archive_labels() | {CRAWL: str(job_id)}
+
+
+def _stop_note(container: Container) -> Path:
+    return job_folder(int(container.labels[CRAWL])) / f"{container.id}.stop"
+
+
+def is_stopping(container: Container) -> bool:
+    return _stop_note(container).exists()
+
+
+async def press_to_stop(container: Container) -> None:
+    """Any worker may call this at any time. It signals once, since a second signal would lose the queue."""
+    note = _stop_note(container)
+    try:
+        note.touch(exist_ok=False)
+    except FileExistsError:
+        if time.time() - note.stat().st_mtime > settings().zimit_stop_seconds:
+            await container.signal("SIGKILL")
+        return None
+    except FileNotFoundError:  # With the folder gone, there is nothing to save.
+        return await container.signal("SIGKILL")
+    try:
+        await container.signal()
+    except Exception:
+        note.unlink()
+        raise
+
+
+async def sweep_containers() -> None:
+    """For crawls that lost their worker, and were paused or given up before another came."""
+    if not settings().docker_host:
+        return
+    async with open_docker() as docker:
+        for container in await docker.find(archive_labels()):
+            if CRAWL not in container.labels:
+                continue
+            job = await Job.get_or_none(id=int(container.labels[CRAWL]))
+            if job and not job.is_finished and job.status is not JobStatus.PAUSED:
+                continue
+            wanted = job and job.checkpoint.get("zimit", {}).get("container")
+            if wanted and wanted == container.labels.get(NAME):
+                await press_to_stop(container)  # A retry still wants its log and its exit code.
+            else:
+                await container.remove()

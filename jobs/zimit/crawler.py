@@ -1,0 +1,139 @@
+"""Attends to a crawl's container, whoever started it, and shows it to the monitor."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import aclosing
+from secrets import token_hex
+
+from app.concurrency import cancel_all
+from app.containers.docker import Container, Docker
+from app.crawls.options import CrawlPlan
+from app.crawls.start import guard_for
+from app.errors import PerdureError
+from app.jobs import lifecycle
+from app.network.client import HttpClient
+from app.settings import settings
+from app.storage.room import shortage
+from jobs.monitor.monitor import Monitor
+from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.zimit.collecting import collect
+from jobs.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
+from jobs.zimit.journal import Journal
+from jobs.zimit.log import Failed, Finished
+from jobs.zimit.state import changed, state_of
+
+TICK_SECONDS = 0.25
+_HELD_LINES = 500
+
+
+class Crawler:
+    def __init__(self, run: Run, plan: CrawlPlan, docker: Docker) -> None:
+        self.monitor = Monitor(run, plan)
+        self.was_stopped = False  # The latest container was asked to stop, by this worker or another.
+        self.last_words = ""
+        self._run = run
+        self._plan = plan
+        self._docker = docker
+        self._is_crawling = False
+        self._must_restart = False
+        self._last_good: str | None = None
+
+    async def launch(self, command: Sequence[str], workers: int) -> None:
+        run, name = self._run, f"perdure-crawl-{self._run.job.id}-{token_hex(6)}"
+        async with run.transaction() as advance:
+            runs = state_of(run).runs + 1
+            advance.checkpoint = changed(run, container=name, runs=runs, workers=workers, lines=0)
+        self._must_restart = False
+        await self._docker.start(command, run.folder, crawl_labels(run.job.id) | {NAME: name}, name)
+
+    async def find(self) -> Container | None:
+        """The crawl's container. Any other that an earlier worker left is removed."""
+        found, wanted = await self._docker.find(crawl_labels(self._run.job.id)), state_of(self._run).container
+        await lifecycle.renew(self._run.job)  # A worker that wakes from a freeze must touch none of them.
+        ours = next((one for one in found if wanted and one.labels.get(NAME) == wanted), None)
+        for stray in found:
+            if stray is not ours:
+                await stray.remove()
+        return ours
+
+    async def attend(self, *, stop: bool = False) -> int | None:
+        """Until the container has ended and its WARCs are the job's. Gives its exit code."""
+        self.was_stopped = False
+        if container := await self.find():
+            lines = asyncio.Queue[str](_HELD_LINES)
+            reading = asyncio.create_task(_follow(container, state_of(self._run).lines, lines))
+            try:
+                await self._take_in(container, lines, reading, stop)
+            finally:
+                self._is_crawling = False
+                await cancel_all([reading])
+        return await collect(self._run, self._docker, container)
+
+    async def _take_in(
+        self, container: Container, lines: asyncio.Queue[str], reading: asyncio.Task[None], stop: bool
+    ) -> None:
+        journal = Journal(self._run)
+        while not (reading.done() and lines.empty()):
+            is_due = self._must_restart or self.monitor.treatment.workers != state_of(self._run).workers
+            if stop or is_due or self.monitor.is_alarmed or is_stopping(container):
+                await lifecycle.renew(self._run.job)
+                await press_to_stop(container)
+                self.was_stopped = True
+            elif lack := shortage(self._run.folder):
+                raise JobPaused(lack)
+            self._is_crawling = not self.was_stopped
+            await asyncio.wait([reading], timeout=TICK_SECONDS if lines.qsize() < _HELD_LINES else 0)
+            if batch := [lines.get_nowait() for _ in range(lines.qsize())]:
+                pages = await journal.commit(batch)
+                if not stop:
+                    self._judge(pages)
+        reading.result()
+        self.last_words = journal.last_words
+
+    def _judge(self, pages: Sequence[Finished | Failed]) -> None:
+        for page in pages:
+            if isinstance(page, Finished):
+                self._last_good = page.url
+            if self._is_crawling:
+                self.monitor.note(page.trouble if isinstance(page, Failed) else None)
+        if failed := [page for page in pages if isinstance(page, Failed) and page.is_final]:
+            latest = f"{failed[-1].url}: {failed[-1].reason}"
+            if reason := self._plan.reason_to_stop(*self._run.job.counts_since_retry, latest):
+                raise JobFailed(reason)
+
+    @property
+    def is_waiting(self) -> bool:
+        return not self._is_crawling
+
+    async def proceed(self, workers: int, *, site_is_back: bool) -> None:
+        """A running crawler cannot be steered, so each remedy ends in a new container."""
+        self._must_restart = True
+
+    async def site_answers(self) -> bool | None:
+        if self._last_good is None:
+            return None
+        plan = self._plan
+        guard, agent = guard_for(plan, plan.start_urls), plan.user_agent or settings().user_agent
+        try:
+            async with (
+                HttpClient(guard, timeout=plan.timeout_seconds, user_agent=agent) as client,
+                client.request("GET", self._last_good) as response,
+            ):
+                return response.status < 400 or response.status in (404, 410)
+        except PerdureError:
+            return False
+
+
+async def _follow(container: Container, taken: int, into: asyncio.Queue[str]) -> None:
+    """A broken connection ends the log in silence, so only a reading that began after the exit is the last."""
+    while True:
+        had_ended, number = not await container.is_running(), 0
+        async with aclosing(container.lines()) as lines:
+            async for line in lines:
+                if (number := number + 1) > taken:
+                    await into.put(line)
+                    taken = number
+        if had_ended:
+            return
+        if await container.is_running():
+            await asyncio.sleep(TICK_SECONDS)

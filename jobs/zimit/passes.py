@@ -1,0 +1,70 @@
+"""How the next container begins: fresh, from the saved queue, or with a new pass when there is none."""
+
+import asyncio
+from pathlib import Path
+
+import yaml
+
+from app.crawls.options import CrawlPlan
+from app.jobs.lifecycle import log_event
+from app.jobs.models import JobItem, JobItemStatus
+from jobs.crawl.passes import damaged_files
+from jobs.worker.run import Run
+from jobs.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
+
+
+async def prepare(run: Run, plan: CrawlPlan) -> str | None:
+    """Gives the saved queue to resume, as a path within the job's folder."""
+    job, state = run.job, state_of(run)
+    damaged = await damaged_files(run)
+    saved, fault, only = None, None, []
+    if damaged or state.is_spoilt or job.checkpoint.get("file_lost"):
+        fault = "A WARC that the saved queue counts on is missing or cut short."
+    elif job.checkpoint.get("reopened"):
+        reopened = JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING)
+        if state.is_complete and not await reopened.filter(locator__in=plan.start_urls).exists():
+            only = [item.locator for item in await reopened.only("locator")]
+        else:
+            fault = "The failed pages lead to others that were never reached."
+    elif job.done:
+        saved = await asyncio.to_thread(_newest_usable, collection_folder(run) / "crawls")
+        fault = None if saved else "The crawler left no usable saved state."
+    if saved:
+        await run.log("resumed", f"The crawl carries on from its saved state, after {job.done:,} pages.")
+        return str(saved.relative_to(run.folder))
+
+    await asyncio.to_thread((run.folder / SEED_FILE).write_text, "\n".join(only or plan.start_urls), "utf-8")
+    fresh = State(state.passes + 1, job.done if only else 0, only_failed=bool(only), runs=state.runs)
+    async with run.transaction() as advance:
+        for file in damaged:
+            await (file.save() if file.committed else file.delete())
+        if only:
+            await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {len(only):,}.")
+        else:
+            await JobItem.filter(job_id=job.id).delete()
+            advance.done, advance.failed = -job.done, -job.failed
+            advance.total = len(plan.start_urls) - job.total
+            advance.checkpoint["retried_at"] = None
+        if fault and job.done:
+            await log_event(
+                job.id, "new_pass", f"{fault} The crawl starts again, and keeps its earlier WARCs."
+            )
+        advance.checkpoint |= changed(run, **{name: getattr(fresh, name) for name in State.__struct_fields__})
+        advance.checkpoint |= {"shortfall": None, "reopened": False, "file_lost": False, "seconds": 0}
+    return None
+
+
+def _newest_usable(folder: Path) -> Path | None:
+    return next(filter(_is_usable, sorted(folder.glob("*.yaml"), reverse=True)), None)
+
+
+def _is_usable(path: Path) -> bool:
+    """Read as a stream, since it lists every URL. One that was cut short lacks its later keys."""
+    missing = {"state", "finished", "queued", "pending", "failed"}
+    try:
+        with path.open("rb") as stream:
+            for event in yaml.parse(stream, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+                missing.discard(getattr(event, "value", ""))
+    except (OSError, yaml.YAMLError):
+        return False
+    return not missing

@@ -1,0 +1,42 @@
+"""What a zimit crawl keeps in its job's checkpoint, and where its files lie."""
+
+from pathlib import Path
+
+import msgspec
+
+from jobs.worker.run import Run
+
+BUILD = "build"  # The crawler's working folder, within the job's.
+SEED_FILE = "seeds.txt"
+
+
+class State(msgspec.Struct, frozen=True):
+    passes: int = 0
+    earlier_done: int = 0  # A pass for failed pages alone counts on from the pass before it.
+    only_failed: bool = False
+    bytes: int = 0
+    is_complete: bool = False
+    is_spoilt: bool = False  # The saved queue counts on records that were not kept.
+    limit: str | None = None
+
+    runs: int = 0
+    container: str | None = None  # Named before it is made, and forgotten once its WARCs are the job's.
+    workers: int = 0
+    lines: int = 0  # How much of its log has been taken in.
+
+    @property
+    def collection(self) -> str:
+        return f"pass-{self.passes}"
+
+
+def state_of(run: Run) -> State:
+    return msgspec.convert(run.job.checkpoint.get("zimit") or {}, State)
+
+
+def changed(run: Run, **changes: object) -> dict[str, object]:
+    """For a transaction's checkpoint."""
+    return {"zimit": msgspec.to_builtins(state_of(run)) | changes}
+
+
+def collection_folder(run: Run) -> Path:
+    return run.folder / BUILD / "collections" / state_of(run).collection

@@ -1,0 +1,165 @@
+"""The CAPTURE stage of a zimit crawl, and what must precede its STORE stage."""
+
+import asyncio
+import socket
+from contextlib import suppress
+
+from app.concurrency import cancel_all
+from app.containers.docker import open_docker
+from app.crawls.options import CrawlPlan
+from app.crawls.start import guard_for
+from app.crawls.zimit import refuse_credentials, refuse_for_zimit
+from app.entries.models import Entry
+from app.errors import Unavailable
+from app.jobs import lifecycle
+from app.jobs.models import JobItem, JobItemStatus, JobRequest
+from app.network import urls
+from app.settings import settings
+from app.sources.credentials import login_for
+from app.storage.store import make_folder
+from app.validation import checked
+from jobs.crawl.passes import new_entry
+from jobs.crawl.verdict import conclude
+from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.zimit.collecting import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_words
+from jobs.zimit.command import command, unhonoured
+from jobs.zimit.containers import press_to_stop
+from jobs.zimit.crawler import TICK_SECONDS, Crawler
+from jobs.zimit.passes import prepare
+from jobs.zimit.state import changed, state_of
+
+_DISK_FULL, _BROWSER_CRASH = 3, 10
+_FINAL = (2, 4, 9, 12, 17)  # Bad arguments, or the crawler has given up by itself.
+_PARTING_SECONDS = 3
+
+
+async def crawl(run: Run) -> None:
+    plan = checked(CrawlPlan, run.job.options)
+    await _check(run, plan)
+    await asyncio.to_thread(make_folder, run.folder)
+    async with open_docker() as docker:
+        async with run.transaction():
+            if not await Entry.exists(job_id=run.job.id):
+                await new_entry(run, plan)
+            if not state_of(run).passes and (words := unhonoured(plan)):
+                await lifecycle.log_event(run.job.id, "options_not_applied", words)
+        crawler = Crawler(run, plan, docker)
+        tasks = [asyncio.create_task(_work(run, plan, crawler))]
+        tasks.append(asyncio.create_task(crawler.monitor.watch(crawler)))
+        try:
+            try:
+                ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            finally:
+                await cancel_all(tasks)
+            ended.pop().result()
+        except BaseException as error:
+            with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
+                await _part(run, crawler, isinstance(error, JobPaused) or run.requested is JobRequest.PAUSE)
+            raise
+    await _conclude(run, plan)
+
+
+async def wind_up(run: Run) -> None:
+    """After a cancel or a failure, the crawler may still be finishing its pages."""
+    if state_of(run).container:
+        await asyncio.to_thread(make_folder, run.folder)
+        async with open_docker() as docker:
+            await Crawler(run, checked(CrawlPlan, run.job.options), docker).attend(stop=True)
+
+
+async def _check(run: Run, plan: CrawlPlan) -> None:
+    refuse_for_zimit(plan)
+    if await login_for(run.job.source_id):
+        raise refuse_credentials()
+    guard = guard_for(plan, plan.start_urls)
+    for host in dict.fromkeys(map(urls.host, plan.start_urls)):
+        try:
+            found = await asyncio.get_running_loop().getaddrinfo(host, None, type=socket.SOCK_STREAM)
+        except (socket.gaierror, UnicodeError):
+            if settings().proxy_url:
+                continue  # Only the proxy may know it.
+            raise Unavailable(f"{host} does not resolve, so it cannot be checked; mend the URL.") from None
+        for *_, address in found:
+            guard.check(host, str(address[0]))
+
+
+async def _work(run: Run, plan: CrawlPlan, crawler: Crawler) -> None:
+    job = run.job
+    if state_of(run).container:
+        await run.log(
+            "container_taken_over", "The crawler's container is taken over from an earlier attempt."
+        )
+        await _attend(run, crawler)
+    else:
+        await crawler.find()
+    is_asked_again = job.checkpoint.get("reopened") or job.checkpoint.get("file_lost") or not job.done
+    while is_asked_again or not state_of(run).is_complete:
+        is_asked_again = False
+        while crawler.monitor.is_alarmed:
+            await asyncio.sleep(TICK_SECONDS)
+        saved = await prepare(run, plan)
+        state, workers, seconds = state_of(run), crawler.monitor.treatment.workers, job.checkpoint["seconds"]
+        is_full = plan.max_bytes and state.bytes >= plan.max_bytes
+        if is_full or (plan.max_seconds and seconds >= plan.max_seconds):
+            async with run.transaction() as advance:
+                limit = limit_words(run, SIZE_LIMIT if is_full else TIME_LIMIT)
+                advance.checkpoint = changed(run, is_complete=True, limit=limit)
+            return
+        await crawler.launch(command(plan, state, workers=workers, seconds=seconds, saved=saved), workers)
+        await _attend(run, crawler)
+
+
+async def _attend(run: Run, crawler: Crawler) -> None:
+    """Returns if the crawl is complete, or may go on at once."""
+    done_before = run.job.done
+    code = await crawler.attend()
+    if code is None or state_of(run).is_complete:
+        return
+    if code in (_DISK_FULL, DISK_LIMIT):
+        raise JobPaused("The crawler found its disk nearly full; make room, then resume the job.")
+    if crawler.was_stopped or (code == _BROWSER_CRASH and run.job.done > done_before):
+        return
+    said = f" ({crawler.last_words.rstrip('.')})" if crawler.last_words else ""
+    raise (JobFailed if code in _FINAL else Unavailable)(
+        f"The crawler ended with status {code}{said}; `perdure jobs log {run.job.id}` shows its log."
+    )
+
+
+async def _part(run: Run, crawler: Crawler, is_pausing: bool) -> None:
+    """A paused job has no next worker, so this one waits. Otherwise the next stage or attempt does."""
+    await run.job.refresh_from_db(fields=["checkpoint", "done", "failed", "total"])  # A commit was cut off.
+    if not state_of(run).container:
+        return
+    if is_pausing:
+        waiting = asyncio.create_task(crawler.attend(stop=True))
+        try:
+            while not waiting.done():  # The attempt has stopped renewing the lease.
+                await lifecycle.renew(run.job)
+                await asyncio.wait([waiting], timeout=settings().lease_seconds / 4)
+        finally:
+            await cancel_all([waiting])
+        return
+    async with asyncio.timeout(_PARTING_SECONDS):
+        if container := await crawler.find():
+            await press_to_stop(container)
+
+
+async def _conclude(run: Run, plan: CrawlPlan) -> None:
+    job, state = run.job, state_of(run)
+    if job.done > state.earlier_done and not state.bytes:
+        async with run.transaction() as advance:
+            advance.checkpoint["file_lost"] = True
+        raise JobFailed(
+            "The crawler's WARCs did not arrive in the job's folder; set PERDURE_DOCKER_HOME to the home's "
+            "path on Docker's host."
+        )
+    async with run.transaction() as advance:
+        untried = JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING)
+        advance.failed = await untried.update(status=JobItemStatus.FAILED)
+        advance.total = job.done + job.failed + advance.failed - job.total
+    if not (job.done or job.failed or state.limit):
+        raise JobFailed(f"Nothing was captured; `perdure jobs log {job.id}` shows the crawler's log.")
+    await conclude(run, state.limit, was_refused=False, may_pass=True)
+    if words := unhonoured(plan):
+        async with run.transaction() as advance:
+            advance.checkpoint["notices"] = [*job.checkpoint["notices"], words]
