@@ -2,8 +2,8 @@
 
 import time
 
-from app.jobs.items import Failure, add_failures
 from app.jobs.models import JobItem, JobItemStatus, JobLogLine
+from app.network.urls import hashed
 from app.validation import storable
 from jobs.worker.run import Run
 from jobs.zimit.log import Failed, Fatal, Finished, Statistics, read
@@ -32,9 +32,10 @@ class Journal:
         async with run.transaction() as advance:
             await JobLogLine.bulk_create([JobLogLine(job_id=job.id, text=_kept(line)) for line in lines])
             if settled:
-                await JobItem.filter(job_id=job.id, locator__in=list(settled)).delete()
-                failures = [Failure(url, p.reason) for url, p in settled.items() if isinstance(p, Failed)]
-                await add_failures(job.id, failures)
+                await JobItem.filter(job_id=job.id, key__in=[hashed(url) for url in settled]).delete()
+                await JobItem.bulk_create(
+                    [_item(job.id, url, page) for url, page in settled.items() if isinstance(page, Failed)]
+                )
             if settled or statistics:
                 failed = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).count()
                 advance.failed = max(failed, statistics.failed if statistics else 0) - job.failed
@@ -59,6 +60,11 @@ class Journal:
                 self.last_words, self._has_fatal = one.reason, True
             elif line.strip() and not line.startswith("{") and not self._has_fatal:
                 self.last_words = line.strip()[:300]
+
+
+def _item(job_id: int, url: str, page: Failed) -> JobItem:
+    error = storable(page.reason)
+    return JobItem(job_id=job_id, key=hashed(url), locator=url, status=JobItemStatus.FAILED, error=error)
 
 
 def _kept(line: str) -> str:

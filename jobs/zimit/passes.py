@@ -3,7 +3,7 @@
 import asyncio
 from pathlib import Path
 
-import yaml
+import yaml  # type: ignore[import-untyped]
 
 from app.crawls.options import CrawlPlan
 from app.jobs.lifecycle import log_event

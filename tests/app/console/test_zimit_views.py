@@ -7,7 +7,7 @@ from tests.support.workers import until
 
 async def test_a_source_chooses_zimit_and_a_job_shows_its_log(console, admin):
     page = console.tab
-    await console.open("/sources/new", admin)
+    await console.open("/sources?new=1", admin)
     await page.locator("[name=name]").fill("Port")
     await page.locator("[name=code]").fill("port")
     await page.locator("[name=engine]").select_option("ZIMIT")
