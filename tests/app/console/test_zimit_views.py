@@ -10,6 +10,7 @@ async def test_a_source_chooses_zimit_and_a_job_shows_its_log(console, admin):
     await console.open("/sources?new=1", admin)
     await page.locator("[name=name]").fill("Port")
     await page.locator("[name=code]").fill("port")
+    await page.locator("[name=startUrls]").fill("https://port.example/")
     await page.locator("[name=engine]").select_option("ZIMIT")
     await page.get_by_label("Extra arguments").fill("--blockAds\n")
     await page.locator("[name=code]").press("Enter")
