@@ -1,5 +1,6 @@
 import functools
 from json import dumps, loads
+from pathlib import Path
 from uuid import uuid4
 
 from tortoise import fields, migrations
@@ -15,6 +16,9 @@ from app.harvests.models import FailedRecordStatus
 from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
 from app.notifications.models import EventType
 from app.sources.models import CaptureMethod
+
+# What the models cannot express, in the order in which it runs.
+SQL_FILES = ("lookup", "change_words", "snapshot_tally", "change_tally", "outbox")
 
 
 class Migration(migrations.Migration):
@@ -1515,4 +1519,5 @@ class Migration(migrations.Migration):
             },
             bases=["Model"],
         ),
+        *(ops.RunSQL(Path(__file__).with_name(f"0001_{name}.sql").read_text("utf-8")) for name in SQL_FILES),
     ]

@@ -1,4 +1,4 @@
-"""Exact totals of what a viewer may see, from the tallies that the database keeps (migrations/0003)."""
+"""Exact totals of what a viewer may see, from the tallies that the database keeps (migrations/*_tally.sql)."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -1,8 +1,5 @@
-from tortoise import migrations
-from tortoise.migrations import operations as ops
+-- Triggers record what the replica lacks, so no door or job can change an entry unnoticed.
 
-# Triggers record what the replica lacks, so no door or job can change an entry unnoticed.
-OUTBOX = """
 CREATE FUNCTION has_replica() RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
     RETURN EXISTS (SELECT FROM replica);
@@ -97,9 +94,3 @@ CREATE TRIGGER outbox AFTER INSERT OR UPDATE OR DELETE ON instance_settings
 -- To find one entry's items in a job of many.
 CREATE INDEX job_item_by_entry ON job_item (entry_id) WHERE entry_id IS NOT NULL;
 CREATE INDEX job_item_by_parent ON job_item (parent_id) WHERE parent_id IS NOT NULL;
-"""
-
-
-class Migration(migrations.Migration):
-    dependencies = [("models", "0003_tallies")]
-    operations = [ops.RunSQL(OUTBOX)]

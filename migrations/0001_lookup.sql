@@ -1,8 +1,5 @@
-from tortoise import migrations
-from tortoise.migrations import operations as ops
+-- Columns, tables and indexes that the models cannot express, or that only hand-written SQL reads.
 
-# Columns and indexes that the models cannot express, or that only hand-written SQL reads.
-SQL = """
 ALTER TABLE document ADD COLUMN vector tsvector NOT NULL DEFAULT '';
 ALTER TABLE document ADD COLUMN length int NOT NULL DEFAULT 0;
 -- Vectors lie apart, so that going through many matches reads narrow rows; and whole, since they hardly compress.
@@ -63,28 +60,3 @@ CREATE TABLE found_links (
 CREATE INDEX found_links_by_entry ON found_links (entry_id);
 
 CREATE INDEX change_pending ON change (pending_for, entry_id, id) WHERE pending_for IS NOT NULL;
-"""
-
-# Finding changes by their words. The index holds hashes in an array, which unlike a tsvector has no size limit.
-CHANGE_WORDS = r"""
--- Lower case, each word between spaces of its own. In scripts that use no spaces, each character is a word.
-CREATE FUNCTION spaced_words(words text) RETURNS text IMMUTABLE PARALLEL SAFE
-RETURN ' ' || btrim(regexp_replace(
-    regexp_replace(lower(normalize(words, NFKC)), '[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]', ' \& ', 'g'),
-    '[\u0001-/:-@\[-`{-\u00bf\u060c\u061f\u0964\u2000-\u206f\u3000-\u303f]+', '  ', 'g')) || ' ';
-
-CREATE FUNCTION word_hashes(words text) RETURNS int[] IMMUTABLE PARALLEL SAFE COST 10000
-RETURN ARRAY(SELECT DISTINCT hashtext(word) FROM string_to_table(spaced_words(words), ' ') word WHERE word <> '');
-
-CREATE FUNCTION edited_words(edits jsonb, side text) RETURNS int[] IMMUTABLE PARALLEL SAFE COST 10000
-RETURN word_hashes((SELECT string_agg(edit ->> side, ' ') FROM jsonb_array_elements(edits) edit));
-
-CREATE INDEX change_words_added ON change USING gin (edited_words(edits, 'added')) WHERE significance IS NOT NULL;
-CREATE INDEX change_words_removed ON change USING gin (edited_words(edits, 'removed'))
-    WHERE significance IS NOT NULL;
-"""
-
-
-class Migration(migrations.Migration):
-    dependencies = [("models", "0001_initial")]
-    operations = [ops.RunSQL(SQL), ops.RunSQL(CHANGE_WORDS)]
