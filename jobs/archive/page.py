@@ -14,14 +14,13 @@ from app.errors import LimitReached
 from app.jobs.models import JobItemStatus
 from app.network import urls
 from app.network.reply import Reply
-from app.settings import VERSION
 from app.warc.payload import leading
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.reading import title_of
 from jobs.archive.task import File, Task, require_success
+from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.links import links_in_body, may_have_links
-from jobs.crawl.recorder import Recorder
 from jobs.crawl.target import Role, Target, Trail
 from jobs.crawl.visitor import Visitor
 
@@ -69,8 +68,7 @@ def is_html(reply: Reply) -> bool:
 
 async def record_page(task: Task) -> tuple[list[File], dict[str, str]]:
     """The WARCs of the task's landing page, and why each resource that they lack is missing."""
-    info = {"software": f"Perdure {VERSION}", "format": "WARC File Format 1.1", "robots": "ignore"}
-    with closing(Recorder(task.folder, "page", info)) as recorder:
+    with closing(Recorder(task.folder, "page", {"robots": "ignore"})) as recorder:
         for reply in await task.landing():
             await recorder.response(reply)
         missing = await _record_resources(task, reply, recorder)

@@ -21,8 +21,8 @@ from app.network.reply import Reply
 from app.settings import settings
 from app.storage.incoming import Incoming
 from app.storage.store import Stored, keep, make_folder
+from jobs.capture.fetcher import Fetcher
 from jobs.crawl.discovery import MAX_REDIRECTS
-from jobs.crawl.fetcher import Fetcher
 from jobs.worker.run import Run
 
 UNKNOWN_TYPE = "application/octet-stream"

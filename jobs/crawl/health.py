@@ -5,7 +5,7 @@ from collections import deque
 from app.crawls.scope import Scope
 from app.errors import PerdureError
 from app.jobs.models import JobItemStatus
-from jobs.crawl.fetcher import Fetcher
+from jobs.capture.fetcher import Fetcher
 from jobs.crawl.frontier import Item
 from jobs.crawl.target import Outcome, Role
 from jobs.monitor.monitor import Monitor

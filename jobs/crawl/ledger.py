@@ -8,12 +8,12 @@ from uuid import UUID
 from app.concurrency import both
 from app.crawls.scope import Scope
 from app.documents.store import store_documents
-from app.jobs.models import JobFile
 from app.snapshots.revisits import record_loans
+from jobs.capture.files import commit_marks
+from jobs.capture.recorder import Recorder
 from jobs.crawl import frontier
 from jobs.crawl.earlier import save_links
 from jobs.crawl.frontier import Item
-from jobs.crawl.recorder import Recorder
 from jobs.crawl.target import Outcome, Target
 from jobs.worker.run import Run
 
@@ -64,10 +64,7 @@ class Ledger:
                 o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
             }
             await record_loans(self._entry_id, borrowings, witnessed=True)
-            files = [JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks]
-            await JobFile.bulk_create(
-                files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"]
-            )
+            await commit_marks(job_id, marks)
             advance.done, advance.failed, advance.total = map(sum, zip((0, 0, added), *counted, strict=True))
             advance.checkpoint = checkpoint
             advance.activity = (

@@ -1,6 +1,5 @@
 """How an attempt begins: fresh, resuming the saved queue, or with a new pass when that is unusable."""
 
-import asyncio
 from typing import Any
 from uuid import UUID
 
@@ -8,10 +7,10 @@ from app.crawls.options import CrawlPlan
 from app.entries.creation import create_entry
 from app.entries.models import EntityKind, Entry, SourceKind
 from app.jobs.lifecycle import log_event
-from app.jobs.models import JobFile, JobItem
+from app.jobs.models import JobItem
 from app.network import urls
+from jobs.capture.files import damaged_files
 from jobs.crawl import frontier
-from jobs.crawl.recorder import surviving_bytes
 from jobs.crawl.target import Role, Target, Trail
 from jobs.worker.run import Run
 
@@ -58,17 +57,6 @@ async def _reopen(run: Run) -> dict[str, Any]:
     # The sitemaps of a site whose start URL failed may never have been read.
     seeded = job.checkpoint.get("seeded") and not has_start
     return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
-
-
-async def damaged_files(run: Run) -> list[JobFile]:
-    """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
-    damaged = []
-    for file in await JobFile.filter(job_id=run.job.id):
-        left = await asyncio.to_thread(surviving_bytes, run.folder / file.name, file.committed)
-        if left < file.committed:
-            file.committed = left
-            damaged.append(file)
-    return damaged
 
 
 async def _unusable(run: Run, *, has_lost_files: bool) -> str | None:

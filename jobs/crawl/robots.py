@@ -12,7 +12,7 @@ from app.errors import PerdureError
 from app.network import urls
 from app.network.client import FetchFailed
 from app.warc.payload import decoded_start
-from jobs.crawl.fetcher import Fetcher
+from jobs.capture.fetcher import Fetcher
 
 MAX_BYTES = 512 * 1024
 MAX_REDIRECTS = 5

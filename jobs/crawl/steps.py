@@ -7,19 +7,18 @@ from app.crawls.options import CrawlPlan
 from app.crawls.scope import Scope
 from app.crawls.start import guard_for
 from app.network.client import HttpClient
-from app.settings import VERSION
 from app.snapshots.models import Page
 from app.sources.credentials import login_for
 from app.storage.store import make_folder
 from app.validation import checked
+from jobs.capture.fetcher import Fetcher
+from jobs.capture.recorder import Recorder
 from jobs.crawl import seeds
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.engine import Engine
-from jobs.crawl.fetcher import Fetcher
 from jobs.crawl.health import Health
 from jobs.crawl.ledger import Ledger
 from jobs.crawl.passes import begin
-from jobs.crawl.recorder import Recorder
 from jobs.crawl.verdict import conclude, fail_refusals
 from jobs.crawl.visitor import Visitor
 from jobs.monitor.monitor import Monitor
@@ -37,9 +36,10 @@ async def crawl(run: Run) -> None:
         timeout=plan.timeout_seconds,
         user_agent=plan.user_agent,
     )
+    info = {"robots": "obey" if plan.obey_robots else "ignore", "http-header-user-agent": client.user_agent}
     async with client:
         fetcher = Fetcher(client, plan, run.folder, await login_for(job.source_id))
-        with closing(fetcher), closing(_recorder(run, plan, client)) as recorder:
+        with closing(fetcher), closing(Recorder.for_attempt(run, info)) as recorder:
             visitor = Visitor(plan, Discovery(plan, scope), fetcher, recorder, run.parsers, lending_source)
             ledger = Ledger(run, entry_id, recorder, scope)
             health = Health(Monitor(run, plan), fetcher, scope)
@@ -62,14 +62,3 @@ async def crawl(run: Run) -> None:
             await engine.stop()
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
     await conclude(run, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
-
-
-def _recorder(run: Run, plan: CrawlPlan, client: HttpClient) -> Recorder:
-    info = {
-        "software": f"Perdure {VERSION}",
-        "format": "WARC File Format 1.1",
-        "isPartOf": run.job.name,
-        "robots": "obey" if plan.obey_robots else "ignore",
-        "http-header-user-agent": client.user_agent,
-    }
-    return Recorder(run.folder, f"{run.job.name}-{run.job.id}-{run.job.attempt:03}", info)

@@ -11,13 +11,13 @@ from app.parsing.grouping import Grouping
 from app.parsing.pool import ParserPool
 from app.storage.store import blob_path
 from app.warc.record import Original
+from jobs.capture.fetcher import Fetcher
+from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, proof_of, same_payload
 from jobs.crawl.early import links_and_document
-from jobs.crawl.fetcher import Fetcher
 from jobs.crawl.gates import Gates
 from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
-from jobs.crawl.recorder import Recorder
 from jobs.crawl.robots import Robots
 from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
 from jobs.crawl.target import Outcome, Role, Target

@@ -1,6 +1,5 @@
 """How an attempt at a harvest begins: afresh, or from what its predecessors committed."""
 
-import asyncio
 from typing import Any
 
 from app.entries.creation import create_entry
@@ -8,7 +7,7 @@ from app.entries.models import EntityKind, Entry, Representation, SourceKind
 from app.harvests.options import HarvestPlan, HarvestStrategy
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobFile, JobItem, JobItemStatus
-from jobs.crawl.recorder import surviving_bytes
+from jobs.capture.files import damaged_files
 from jobs.harvest import history
 from jobs.harvest.protocol import Catalogue
 from jobs.worker.run import Run
@@ -17,7 +16,7 @@ from jobs.worker.run import Run
 async def begin(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
     """Gives the harvest's entry. A sample has none."""
     job = run.job
-    has_lost_files = await _has_lost_files(run)
+    has_lost_files = job.checkpoint.get("file_lost") or await damaged_files(run)
     fresh = await _fresh(run, plan, catalogue) if has_lost_files or "cursor" not in job.checkpoint else None
     async with run.transaction() as advance:
         if has_lost_files:
@@ -55,13 +54,6 @@ async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str,
             ("began", "expected", "listed", "followed_up", "shortfall", "file_lost", "retried_at")
         ),
     }
-
-
-async def _has_lost_files(run: Run) -> bool:
-    for file in await JobFile.filter(job_id=run.job.id):
-        if await asyncio.to_thread(surviving_bytes, run.folder / file.name, file.committed) < file.committed:
-            return True
-    return bool(run.job.checkpoint.get("file_lost"))
 
 
 async def _new_entry(run: Run, plan: HarvestPlan) -> Entry:

@@ -12,11 +12,11 @@ from app.entries.models import Entry
 from app.harvests.options import HarvestPlan
 from app.harvests.records import record_url
 from app.jobs.lifecycle import Advance, log_event
-from app.jobs.models import JobFile
 from app.jobs.models import JobItemStatus as Status
 from app.network.urls import hashed
 from app.validation import storable
-from jobs.crawl.recorder import Recorder
+from jobs.capture.files import commit_marks
+from jobs.capture.recorder import Recorder
 from jobs.harvest import failures
 from jobs.harvest.failures import Failure
 from jobs.harvest.protocol import Record, Wanted
@@ -81,12 +81,7 @@ class Ledger:
             async with self._run.transaction() as advance:
                 await self._write(items)
                 await self._report(outcomes, news, page_error)
-                files = [
-                    JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks
-                ]
-                await JobFile.bulk_create(
-                    files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"]
-                )
+                await commit_marks(job_id, marks)
                 advance.checkpoint = dict(checkpoint or {})
                 self._count(advance, before, items)
             self._recorder.forget(marks)

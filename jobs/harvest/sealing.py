@@ -9,7 +9,7 @@ from app.entries.freeing import release_artifacts, sweep_store
 from app.entries.models import Artifact, ArtifactRole, Entry
 from app.harvests.models import FailedRecord
 from app.storage.store import keep, make_folder
-from jobs.crawl.sealing import seal_files
+from jobs.capture.files import seal_files
 from jobs.harvest.packing import pack_errors, pack_records, page_errors
 from jobs.worker.run import Run
 

@@ -11,11 +11,10 @@ from app.harvests.options import HarvestPlan, HarvestProtocol, HarvestStrategy
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
-from app.settings import VERSION
 from app.sources.credentials import login_for
 from app.storage.store import make_folder
 from app.validation import checked
-from jobs.crawl.recorder import Recorder
+from jobs.capture.recorder import Recorder
 from jobs.harvest import failures, history
 from jobs.harvest.adlib import AdLib
 from jobs.harvest.beginning import begin
@@ -37,12 +36,11 @@ async def harvest(run: Run) -> None:
     job, plan = run.job, checked(HarvestPlan, run.job.options)
     await asyncio.to_thread(make_folder, run.folder)
     guard = AddressGuard([urls.host(plan.url)] if plan.allow_private else ())
-    info = {"software": f"Perdure {VERSION}", "format": "WARC File Format 1.1", "isPartOf": job.name}
     async with HttpClient(guard, timeout=plan.timeout_seconds) as client:
         endpoint = Endpoint(plan, client, await login_for(job.source_id), run.parsers)
         catalogue = PROTOCOLS[plan.protocol](plan, endpoint)
         entry = await begin(run, plan, catalogue)
-        with closing(Recorder(run.folder, f"{job.name}-{job.id}-{job.attempt:03}", info)) as recorder:
+        with closing(Recorder.for_attempt(run)) as recorder:
             ledger = Ledger(run, plan, entry, recorder)
             recovery = Recovery(run, plan, catalogue, ledger)
             listing = Listing(run, plan, catalogue, ledger, recovery)

@@ -9,7 +9,7 @@ from app.containers.docker import Container, Docker
 from app.jobs.lifecycle import log_event
 from app.jobs.models import Job, JobFile
 from app.storage.store import sync_folder
-from jobs.crawl.recorder import whole_bytes
+from jobs.capture.files import whole_bytes
 from jobs.worker.run import Run
 from jobs.zimit.containers import crawl_labels
 from jobs.zimit.state import changed, collection_folder, state_of

@@ -8,7 +8,7 @@ import yaml  # type: ignore[import-untyped]
 from app.crawls.options import CrawlPlan
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobItem, JobItemStatus
-from jobs.crawl.passes import damaged_files
+from jobs.capture.files import damaged_files
 from jobs.worker.run import Run
 from jobs.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
 

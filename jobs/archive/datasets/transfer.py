@@ -19,7 +19,7 @@ from jobs.archive.datasets.checksums import digests_of
 from jobs.archive.datasets.limits import Budget
 from jobs.archive.datasets.parts import Note, Part
 from jobs.archive.task import Refused, Task
-from jobs.crawl import fetcher
+from jobs.capture import fetcher
 from jobs.crawl.discovery import MAX_REDIRECTS
 
 MAX_EXCESS = 16_000_000  # How far past its listed size a file is followed.

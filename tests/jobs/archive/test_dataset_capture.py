@@ -19,7 +19,7 @@ from app.search.service import search
 from app.snapshots.models import Snapshot
 from jobs.archive.datasets.fileset import distinct_names
 from jobs.archive.datasets.members import checked_members
-from jobs.crawl import fetcher
+from jobs.capture import fetcher
 from tests.support import archiveorg
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.factories import make_user

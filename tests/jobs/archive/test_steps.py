@@ -17,7 +17,7 @@ from app.search.request import SearchRequest
 from app.search.service import search
 from app.snapshots.models import Snapshot
 from app.storage.models import Blob
-from jobs.crawl import fetcher
+from jobs.capture import fetcher
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.crawls import captured, events, items
 from tests.support.factories import make_user

@@ -7,7 +7,8 @@ import pytest
 from aiohttp import web
 
 from app.network import pacing
-from jobs.crawl import fetcher, robots
+from jobs.capture import fetcher
+from jobs.crawl import robots
 from jobs.kinds import KINDS
 from tests.support.crawls import captured, crawl, items, records
 from tests.support.in_process import working

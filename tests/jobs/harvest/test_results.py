@@ -12,7 +12,7 @@ from app.jobs import control, lifecycle
 from app.jobs.models import Job, JobFile, JobKind, JobStage
 from app.snapshots.models import Snapshot
 from app.storage.store import blob_path, make_folder
-from jobs.crawl.recorder import Recorder
+from jobs.capture.recorder import Recorder
 from jobs.diff.steps import compare_pages
 from jobs.harvest.sealing import seal_harvest
 from jobs.index.file import index_file

@@ -1,4 +1,4 @@
-"""A crawl's cookies, kept in its folder so that the next attempt is the same visitor."""
+"""A job's cookies, kept in its folder so that the next attempt is the same visitor."""
 
 import re
 import time

@@ -2,20 +2,20 @@
 
 import asyncio
 import os
-import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from urllib.parse import quote
 
 from app.network.reply import Reply
-from app.settings import settings
+from app.settings import VERSION, settings
 from app.storage.store import sync_folder
 from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Original
 from app.warc.writer import WarcWriter
+from jobs.worker.run import Run
 
 _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.
 
@@ -39,11 +39,19 @@ class Recorder:
     def __init__(self, folder: Path, stem: str, info: Mapping[str, str]) -> None:
         self._folder = folder
         self._stem = stem
-        self._info = info
+        self._info = {"software": f"Perdure {VERSION}", "format": "WARC File Format 1.1", **info}
         self._count = 0
         self._current: _File | None = None
         self._open: dict[str, _File] = {}
         self._lock = asyncio.Lock()
+
+    @classmethod
+    def for_attempt(cls, run: Run, info: Mapping[str, str] | None = None) -> Self:
+        """Its files bear the attempt's number, so that no two attempts write the same one."""
+        job = run.job
+        return cls(
+            run.folder, f"{job.name}-{job.id}-{job.attempt:03}", {"isPartOf": job.name, **(info or {})}
+        )
 
     async def response(self, reply: Reply) -> Original:
         async with self._lock:
@@ -122,22 +130,3 @@ class Recorder:
         for file in self._open.values():
             with suppress(OSError):  # What a full disk refuses now was never committed.
                 file.stream.close()
-
-
-def surviving_bytes(path: Path, committed: int) -> int:
-    """How much of a WARC counts: what was committed or, if it has been cut short since, its whole records."""
-    if not path.exists():
-        return 0
-    return committed if path.stat().st_size >= committed else whole_bytes(path)
-
-
-def whole_bytes(path: Path) -> int:
-    """Where the last whole record of a compressed WARC ends."""
-    whole, member = 0, zlib.decompressobj(wbits=31)
-    with path.open("rb") as stream, suppress(zlib.error):
-        while chunk := stream.read(8192):  # Small, since it may unpack to a thousand times its size.
-            member.decompress(chunk)
-            if member.eof:
-                whole = stream.seek(-len(member.unused_data), os.SEEK_CUR)
-                member = zlib.decompressobj(wbits=31)
-    return whole

@@ -7,7 +7,7 @@ import pytest
 
 from app.network.login import Login
 from app.sources.service import create_source
-from jobs.crawl.cookies import Cookies
+from jobs.capture.cookies import Cookies
 from tests.support.crawls import begin_crawl, crawl, items, records, warc_paths
 from tests.support.site import html, redirect, reply, serve_site
 from tests.support.workers import finished, running_worker, until

@@ -14,7 +14,7 @@ from app.network.login import Login
 from app.network.pacing import Pacer, retry_after
 from app.network.reply import Reply
 from app.settings import settings
-from jobs.crawl.cookies import Cookies
+from jobs.capture.cookies import Cookies
 
 RETRY_SECONDS = (0.5, 2)
 MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.

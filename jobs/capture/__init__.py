@@ -1,0 +1,1 @@
+"""What crawls, harvests and archiving share: fetching politely, recording WARCs, and sealing them."""

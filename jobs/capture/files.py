@@ -1,0 +1,80 @@
+"""A job's WARCs from attempt to attempt: how much of each counts, and how that becomes the entry's files."""
+
+import asyncio
+import os
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from app.entries.creation import add_artifact
+from app.entries.models import ArtifactRole, Entry
+from app.jobs.lifecycle import log_event
+from app.jobs.models import JobFile
+from app.storage.store import Stored, keep, keep_start
+from jobs.capture.recorder import Mark
+from jobs.worker.run import Run
+
+
+async def commit_marks(job_id: int, marks: list[Mark]) -> None:
+    """Call this in the job's transaction, once the marks are synced."""
+    files = [JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks]
+    await JobFile.bulk_create(files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"])
+
+
+async def damaged_files(run: Run) -> list[JobFile]:
+    """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
+    damaged = []
+    for file in await JobFile.filter(job_id=run.job.id):
+        left = await asyncio.to_thread(surviving_bytes, run.folder / file.name, file.committed)
+        if left < file.committed:
+            file.committed = left
+            damaged.append(file)
+    return damaged
+
+
+async def seal_files(run: Run, entry: Entry, *, remedy: str) -> None:
+    for file in await JobFile.filter(job_id=run.job.id).order_by("name"):
+        path = run.folder / file.name
+        stored = await asyncio.to_thread(_keep, path, file)
+        async with run.transaction() as advance:
+            if stored:
+                await add_artifact(
+                    entry.id,
+                    stored,
+                    role=ArtifactRole.WEB_ARCHIVE,
+                    path=file.name,
+                    media_type="application/warc",
+                )
+            if not stored or stored.size < file.committed:
+                loss = f"{file.name} was lost or cut short before it was stored; {remedy}."
+                await log_event(run.job.id, "file_lost", loss)
+                advance.checkpoint |= {"shortfall": loss, "file_lost": True}
+            await file.delete()
+        path.unlink(missing_ok=True)
+
+
+def _keep(path: Path, file: JobFile) -> Stored | None:
+    size = surviving_bytes(path, file.committed)
+    if not size:
+        return None
+    # A writer that has not let go may only be frozen, and could still append.
+    return keep(path) if file.closed and size == path.stat().st_size else keep_start(path, size)
+
+
+def surviving_bytes(path: Path, committed: int) -> int:
+    """How much of a WARC counts: what was committed or, if it has been cut short since, its whole records."""
+    if not path.exists():
+        return 0
+    return committed if path.stat().st_size >= committed else whole_bytes(path)
+
+
+def whole_bytes(path: Path) -> int:
+    """Where the last whole record of a compressed WARC ends."""
+    whole, member = 0, zlib.decompressobj(wbits=31)
+    with path.open("rb") as stream, suppress(zlib.error):
+        while chunk := stream.read(8192):  # Small, since it may unpack to a thousand times its size.
+            member.decompress(chunk)
+            if member.eof:
+                whole = stream.seek(-len(member.unused_data), os.SEEK_CUR)
+                member = zlib.decompressobj(wbits=31)
+    return whole
