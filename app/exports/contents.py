@@ -19,6 +19,7 @@ from app.exports.selection import Selection
 from app.settings import settings
 from app.snapshots.models import Capture, Snapshot
 from app.storage.store import blob_path, make_folder
+from app.times import wayback_timestamp
 from app.warc.payload import leading
 from app.warc.reader import open_record
 from app.warc.record import Record
@@ -153,7 +154,7 @@ def _index_line(
         "method": method,
         "requestBody": body,
     }
-    start = f"{search_key(url)} {capture.captured_at.astimezone(UTC):%Y%m%d%H%M%S} "
+    start = f"{search_key(url)} {wayback_timestamp(capture.captured_at)} "
     return start.encode() + _line({name: str(value) for name, value in fields.items() if value is not None})
 
 

@@ -4,9 +4,9 @@ import asyncio
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 
 from app.queue.broker import best_effort, redis
+from app.times import parse_http_date
 
 MAX_RETRY_AFTER = 3600
 _LOOK_SECONDS = 0.5
@@ -95,16 +95,9 @@ def retry_after(header: str | None, server_date: str | None = None) -> float | N
     text = (header or "").strip()
     if text.isascii() and text.replace(".", "", 1).isdigit():
         return min(float(text), MAX_RETRY_AFTER)
-    if until := _date(text):
+    if until := parse_http_date(text):
         return min(
-            max((until - (_date(server_date) or datetime.now(UTC))).total_seconds(), 0), MAX_RETRY_AFTER
+            max((until - (parse_http_date(server_date) or datetime.now(UTC))).total_seconds(), 0),
+            MAX_RETRY_AFTER,
         )
     return None
-
-
-def _date(text: str | None) -> datetime | None:
-    try:
-        moment = parsedate_to_datetime(text or "")
-    except (ValueError, OverflowError):
-        return None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -4,9 +4,10 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from email.utils import format_datetime
+from datetime import datetime
 from xml.etree.ElementTree import Element, SubElement, tostring
+
+from app.times import http_date
 
 MEDIA_TYPE = "application/rss+xml"
 
@@ -50,7 +51,7 @@ def _add_item(parent: Element, item: Item) -> None:
     _add(parent, "title", item.title.translate(_NO_TAGS))
     _add(parent, "link", item.link)
     _add(parent, "guid", item.guid).set("isPermaLink", "false")
-    _add(parent, "pubDate", format_datetime(item.published_at.astimezone(UTC), usegmt=True))
+    _add(parent, "pubDate", http_date(item.published_at))
     _add(parent, "category", item.category)
     _add(parent, "description", "".join(f"<p>{html.escape(text)}</p>" for text in item.paragraphs))
 

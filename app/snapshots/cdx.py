@@ -1,7 +1,7 @@
 """Lists captures by URL and time, a page of rows at a time, for the CDX and Memento protocols."""
 
 from collections.abc import AsyncIterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 from asyncpg import Record
@@ -11,6 +11,7 @@ from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible_sql
 from app.snapshots.cdx_query import CdxQuery, Line
 from app.snapshots.models import Capture
+from app.times import wayback_timestamp
 
 SQL = statements(__file__)
 PAGE_ROWS = 500
@@ -56,7 +57,7 @@ async def _pages(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Record]]
 def _listed(row: Record) -> Listed:
     values = {
         "urlkey": row["url_key"],
-        "timestamp": f"{row['captured_at'].astimezone(UTC):%Y%m%d%H%M%S}",
+        "timestamp": wayback_timestamp(row["captured_at"]),
         "url": row["url"],
         "mime": "warc/revisit" if row["is_revisit"] else row["media_type"],
         "status": row["status_code"],

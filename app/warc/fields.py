@@ -3,8 +3,9 @@
 import base64
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 
+from app.times import parse_iso
 from app.warc.record import Headers
 
 HEAD_LIMIT = 256 * 1024
@@ -61,11 +62,7 @@ def parse_date(value: str | None) -> datetime | None:
         value = f"{value[:8]}T{value[8:]}"
     elif _SHORT_DATE.fullmatch(value):
         value = f"{value}-01-01"[:10]
-    try:
-        moment = datetime.fromisoformat(value.upper())
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        return None
+    return parse_iso(value.upper())
 
 
 def parse_digest(value: str | None) -> str | None:

@@ -1,9 +1,6 @@
 """Any file that no other archiver claims. Its bytes are stored once, as they were served."""
 
 import mimetypes
-from contextlib import suppress
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from urllib.parse import unquote, urlsplit
 
 from aiohttp.multipart import content_disposition_filename, parse_content_disposition
@@ -16,6 +13,7 @@ from app.errors import LimitReached
 from app.network import urls
 from app.network.reply import Reply
 from app.storage.store import blob_path
+from app.times import parse_http_date
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.description import Section
 from jobs.archive.reading import text_of
@@ -48,7 +46,7 @@ class FileArchiver(Archiver):
             source_kind=SourceKind.WEB,
             entity_kind=entity_kind,
             representation=representation,
-            published_at=_last_modified(reply),
+            published_at=parse_http_date(reply.headers.get("Last-Modified")),
             metadata={"url": url, "fetchedFrom": reply.exchange.url, "mediaType": reply.media_type},
             files=[file],
             description=[Section(None, name), Section(None, text)],
@@ -64,13 +62,6 @@ def _name_of(reply: Reply) -> str:
     _, parameters = parse_content_disposition(reply.headers.get("Content-Disposition"))
     name = content_disposition_filename(parameters) or unquote(urlsplit(reply.exchange.url).path)
     return safe_path(name).rpartition("/")[2]
-
-
-def _last_modified(reply: Reply) -> datetime | None:
-    with suppress(ValueError, OverflowError):
-        moment = parsedate_to_datetime(reply.headers.get("Last-Modified", ""))
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    return None
 
 
 async def _read(task: Task, file: File, charset: str | None) -> tuple[str | None, str]:

@@ -1,9 +1,9 @@
 """Reads the replies of OAI-PMH 2.0. This runs in parser processes."""
 
-from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 
+from app.times import parse_iso
 from jobs.harvest.endpoint import Refusal
 from jobs.harvest.markup import Element, number
 from jobs.harvest.protocol import Fault, Record
@@ -38,7 +38,7 @@ def read_list(root: Element) -> Listed:
             records.append(_record(element))
     token = body.find("resumptionToken")
     total = number(token.attributes.get("completeListSize", "")) if token else None
-    return Listed(records, named, body.text("resumptionToken"), total, _moment(root.text("responseDate")))
+    return Listed(records, named, body.text("resumptionToken"), total, parse_iso(root.text("responseDate")))
 
 
 def read_counts_seconds(root: Element) -> bool:
@@ -82,10 +82,3 @@ def _identifier(header: Element) -> str:
 
 def _is_deleted(header: Element) -> bool:
     return header.attributes.get("status") == "deleted"
-
-
-def _moment(text: str) -> datetime | None:
-    with suppress(ValueError):
-        moment = datetime.fromisoformat(text)
-        return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    return None

@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator
 from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from typing import Any
 
@@ -17,6 +16,7 @@ from app.instance.address import public_url
 from app.snapshots.cdx import Listed, list_captures
 from app.snapshots.cdx_query import CdxQuery, key_range, url_meant
 from app.snapshots.queries import nearest_capture
+from app.times import http_date, parse_http_date
 
 
 @route("/timegate/{url:path}", http_method=["GET", "HEAD"])
@@ -48,7 +48,7 @@ async def timemap(request: Request[Any, Any, Any]) -> Stream:
 async def _timemap(
     origin: str, url: str, page: list[Listed], later: AsyncIterator[list[Listed]]
 ) -> AsyncIterator[str]:
-    own = {"rel": "self", "type": links.LINK_FORMAT, "from": links.http_date(page[0].captured_at)}
+    own = {"rel": "self", "type": links.LINK_FORMAT, "from": http_date(page[0].captured_at)}
     yield links.link(links.timemap_address(origin, url), **own)
     yield ",\n" + links.link(links.timegate_address(origin, url), rel="timegate")
     yield ",\n" + links.link(url, rel="original")
@@ -70,14 +70,10 @@ def _original(request: Request[Any, Any, Any], prefix: str) -> str:
 def _accepted(header: str | None) -> datetime:
     if not header:
         return datetime.now(UTC)
-    try:
-        moment = parsedate_to_datetime(header)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except (ValueError, OverflowError):
-        example = "Sat, 31 Jan 2026 23:59:59 GMT"
-        raise Invalid(
-            f"Accept-Datetime {header[:60]!r} is no HTTP date; give one such as {example}."
-        ) from None
+    if moment := parse_http_date(header):
+        return moment
+    example = "Sat, 31 Jan 2026 23:59:59 GMT"
+    raise Invalid(f"Accept-Datetime {header[:60]!r} is no HTTP date; give one such as {example}.")
 
 
 ROUTES = [timegate, timemap]

@@ -1,8 +1,9 @@
 """The headers and links by which Memento clients (RFC 7089) find their way between captures."""
 
-from datetime import UTC, datetime
-from email.utils import format_datetime
+from datetime import datetime
 from urllib.parse import quote
+
+from app.times import http_date, wayback_timestamp
 
 LINK_FORMAT = "application/link-format"
 
@@ -32,7 +33,7 @@ def link(target: str, **parameters: str) -> str:
 
 
 def memento_address(origin: str, url: str, captured_at: datetime) -> str:
-    return _escaped(f"{origin.rstrip('/')}/web/{captured_at.astimezone(UTC):%Y%m%d%H%M%S}/{url}")
+    return _escaped(f"{origin.rstrip('/')}/web/{wayback_timestamp(captured_at)}/{url}")
 
 
 def timegate_address(origin: str, url: str) -> str:
@@ -41,10 +42,6 @@ def timegate_address(origin: str, url: str) -> str:
 
 def timemap_address(origin: str, url: str) -> str:
     return f"{origin.rstrip('/')}/timemap/link/{url}"
-
-
-def http_date(moment: datetime) -> str:
-    return format_datetime(moment.astimezone(UTC), usegmt=True)
 
 
 def _escaped(address: str) -> str:

@@ -1,7 +1,7 @@
 """The values in platforms' records and addresses, brought to one form."""
 
 import re
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -11,6 +11,7 @@ from app.datasets.manifest import DatasetFileStatus, Manifest
 from app.documents.text import one_line, without_controls
 from app.network import urls
 from app.settings import settings
+from app.times import parse_iso
 from jobs.archive.datasets.asking import closed, not_found
 from jobs.archive.datasets.platform import Listing, Request
 
@@ -43,11 +44,7 @@ def plain_text(html: Any) -> str | None:
 def moment(value: Any) -> datetime | None:
     """A bare year or month counts from its first day."""
     text = str(value or "").strip()
-    try:
-        parsed = datetime.fromisoformat(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
-    except ValueError:
-        return None
-    return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
+    return parse_iso(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
 
 
 def byte_count(value: Any) -> int | None:
