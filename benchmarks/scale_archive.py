@@ -30,7 +30,8 @@ from app.search.outgoing import links_of
 from app.snapshots.rows import CaptureRow, first_id
 from app.snapshots.writing import Origin, write_captures
 from app.sources.service import source_for_job
-from app.storage.store import Stored, blob_path, make_folder
+from app.storage.files import make_folder
+from app.storage.store import Stored, blob_path
 
 SQL = statements(__file__)
 T = TypeVar("T")

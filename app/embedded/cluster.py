@@ -12,6 +12,7 @@ from app.embedded.log import reason_in
 from app.embedded.processes import server_environment, works_in
 from app.embedded.server import Server
 from app.errors import Unavailable
+from app.storage.files import sync_path
 
 # Beside the data, so that no copy of the data lacks it.
 _PASSWORD_FILE = "perdure.password"
@@ -50,11 +51,11 @@ def _create(server: Server, data: Path, account: Account, role: str) -> None:
         write_private(draft / _PASSWORD_FILE, os.urandom(24).hex())
         account.take_over(draft)
         _run_initdb(server, draft, account, role)
-        _sync(draft / _PASSWORD_FILE)
+        sync_path(draft / _PASSWORD_FILE)
         (draft / _PASSWORD_FILE).rename(draft / "data" / _PASSWORD_FILE)
-        _sync(draft / "data")
+        sync_path(draft / "data")
         (draft / "data").rename(data)
-        _sync(server.home)
+        sync_path(server.home)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
@@ -76,14 +77,6 @@ def _run_initdb(server: Server, draft: Path, account: Account, role: str) -> Non
     result = subprocess.run(command, capture_output=True, errors="replace", env=server_environment())
     if result.returncode != 0:
         raise server.failure(reason_in(result.stderr.splitlines(), result.returncode))
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _check_version(binary: Path, data: Path) -> None:

@@ -15,10 +15,11 @@ from app.entries.models import Artifact, Entry
 from app.entries.records import record_of
 from app.errors import Conflict
 from app.exports import zipping
-from app.exports.folder import chunks_of, free_path
+from app.exports.folder import free_path
 from app.exports.placing import write_file
 from app.exports.selection import Selection
 from app.settings import VERSION, settings
+from app.storage.files import streamed
 from app.storage.store import Stored, blob_path
 
 UNIT = "file"
@@ -88,7 +89,7 @@ class _Bag:
         for path, stored in (self.tags | self.payload).items():
             if path not in self.remote:
                 with await asyncio.to_thread(blob_path(stored.sha256).open, "rb") as file:
-                    yield path, chunks_of(file)
+                    yield path, streamed(file)
 
     def _info(self) -> str:
         fields = {

@@ -18,7 +18,8 @@ from app.exports.records import Outgoing
 from app.exports.selection import Selection
 from app.settings import settings
 from app.snapshots.models import Capture, Snapshot
-from app.storage.store import blob_path, make_folder
+from app.storage.files import make_folder
+from app.storage.store import blob_path
 from app.times import wayback_timestamp
 from app.warc.payload import leading
 from app.warc.reader import open_record

@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
-from typing import BinaryIO
 from uuid import UUID
 
 from app.entries.models import Artifact, Entry
@@ -16,13 +15,13 @@ from app.exports import zipping
 from app.exports.placing import write_file
 from app.exports.selection import Omission, Selection
 from app.exports.zipping import Members
+from app.storage.files import streamed
 from app.storage.store import blob_path
 
 UNIT = "file"
 
 _RECORD = "entry.json"
 _OMITTED = "logs/omitted.jsonl"
-_CHUNK_BYTES = 1 << 20
 _TITLE_CHARS = 40
 # What Windows refuses in a path: some characters, a dot that ends a name, and the names of devices.
 _UNPORTABLE = re.compile(r'[<>:"|?*]|\.(?=/|$)|(?<![^/])(?=(con|prn|aux|nul|com\d|lpt\d)(\.|/|$))', re.I)
@@ -77,7 +76,7 @@ class _Tree:
                 )
                 continue
             with file:
-                yield prefix + path, chunks_of(file)
+                yield prefix + path, streamed(file)
             self._selection.exported += 1
             files.append(file_record(artifact) | {"path": path})
         children, folders = self._children[entry_id], []
@@ -95,11 +94,6 @@ class _Tree:
 
 def free_path(name: str, taken: set[str]) -> str:
     return distinct_path(_UNPORTABLE.sub("_", name), taken)
-
-
-async def chunks_of(file: BinaryIO) -> AsyncIterator[bytes]:
-    while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
-        yield chunk
 
 
 async def _text(text: str) -> AsyncIterator[bytes]:

@@ -7,7 +7,7 @@ from app.errors import Invalid, Unavailable
 from app.exports import bagit, folder, pywb, wacz
 from app.exports.placing import placed
 from app.exports.selection import Selection
-from app.storage.store import make_folder
+from app.storage.files import make_folder
 
 
 class Format(Protocol):

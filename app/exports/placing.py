@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 from app.errors import Conflict
-from app.storage.store import make_folder, sync_folder
+from app.storage.files import make_folder, sync_path
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def placed(target: Path, *, overwrite: bool) -> Iterator[Path]:
             _swap(new, target, scratch / "old")
         else:
             new.replace(target)
-        sync_folder(target.parent)
+        sync_path(target.parent)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -39,7 +39,7 @@ async def write_file(path: Path, chunks: AsyncIterator[bytes]) -> None:
             await asyncio.to_thread(file.write, chunk)
         file.flush()
         await asyncio.to_thread(os.fsync, file.fileno())
-    sync_folder(path.parent)
+    sync_path(path.parent)
 
 
 def _require_free(target: Path) -> None:

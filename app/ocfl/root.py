@@ -10,7 +10,7 @@ from typing import Self
 from app.errors import Conflict
 from app.ocfl.errors import NoRoot
 from app.ocfl.layouts import HASH_AND_ID, place_of
-from app.storage.store import make_folder, sync_folder
+from app.storage.files import make_folder, sync_path, write_synced
 
 LAYOUT = HASH_AND_ID
 _CONFIG = {"extensionName": LAYOUT, "digestAlgorithm": "sha256", "tupleSize": 3, "numberOfTuples": 3}
@@ -94,13 +94,6 @@ def declare(path: Path) -> None:
     write_synced(path / "extensions" / LAYOUT / "config.json", json.dumps(_CONFIG, indent=1).encode())
     write_synced(path / "ocfl_layout.json", json.dumps(_DESCRIBED, indent=1).encode())
     write_synced(path / "marker.part", b"ocfl_1.1\n")
-    sync_folder(path / "extensions" / LAYOUT)
+    sync_path(path / "extensions" / LAYOUT)
     (path / "marker.part").rename(path / _MARKER)
-    sync_folder(path)
-
-
-def write_synced(file: Path, content: bytes) -> None:
-    with file.open("wb") as stream:
-        stream.write(content)
-        stream.flush()
-        os.fsync(stream.fileno())
+    sync_path(path)

@@ -13,7 +13,7 @@ from pathlib import Path
 from app.ocfl.errors import Busy
 from app.ocfl.root import StorageRoot
 from app.settings import settings
-from app.storage.store import sync_folder
+from app.storage.files import sync_path
 
 LOCK_SECONDS = 30
 
@@ -71,7 +71,7 @@ def make_staged(folder: Path) -> None:
 
 def sync_tree(top: Path) -> None:
     for parent, _, _ in os.walk(top):
-        sync_folder(Path(parent))
+        sync_path(Path(parent))
 
 
 def graft(stage: Path, root: Path, relative: Path) -> None:
@@ -83,10 +83,10 @@ def graft(stage: Path, root: Path, relative: Path) -> None:
             if part == relative or error.errno not in (errno.ENOTEMPTY, errno.EEXIST):
                 raise
         else:
-            return sync_folder((root / part).parent)
+            return sync_path((root / part).parent)
     return None
 
 
 def put_in_place(staged: Path, target: Path) -> None:
     staged.replace(target)
-    sync_folder(target.parent)
+    sync_path(target.parent)

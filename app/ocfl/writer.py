@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, Self
@@ -20,9 +20,9 @@ from app.ocfl.inventory import (
     proves,
     sidecar_for,
 )
-from app.ocfl.root import StorageRoot, write_synced
+from app.ocfl.root import StorageRoot
 from app.ocfl.staging import graft, make_staged, put_in_place, sole_writer, sync_tree
-from app.storage.store import make_folder
+from app.storage.files import chunks_of, make_folder, write_synced
 
 _LONGEST_NAME = 255
 _STRONGEST_FIRST = ("sha512", "sha256", "sha1", "md5")
@@ -42,12 +42,6 @@ class Content(NamedTuple):
     @classmethod
     def of_file(cls, file: Path, **digests: str) -> Self:
         return cls(digests, lambda: chunks_of(file))
-
-
-def chunks_of(file: Path) -> Iterator[bytes]:
-    with file.open("rb") as stream:
-        while chunk := stream.read(1 << 20):
-            yield chunk
 
 
 def write_version(

@@ -16,12 +16,13 @@ from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from app.ocfl.errors import NoRoot
-from app.ocfl.root import StorageRoot, write_synced
+from app.ocfl.root import StorageRoot
 from app.preservica.copying import Update, grouped
 from app.preservica.messages import Notice, read_notice
 from app.preservica.queue import LONGEST_WAIT, Queue, open_queue
 from app.preservica.session import Session
 from app.settings import PREFIX, settings
+from app.storage.files import write_synced
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from app.ocfl.root import StorageRoot
 from app.ocfl.writer import Content, write_version
 from app.recovery.format import LoanRecord, borrowed_file, shared_id_of
 from app.recovery.reading import HeldVersion
-from app.storage.store import sync_folder
+from app.storage.files import sync_path
 
 
 class Holding(NamedTuple):
@@ -47,7 +47,7 @@ class Holders:
             else:
                 lacking.append(loan)
         for folder in folders:  # Another writer may have renamed it in, and not yet synced that.
-            sync_folder(folder)
+            sync_path(folder)
         return lacking
 
 

@@ -13,7 +13,6 @@ from app.errors import NotFound
 from app.ocfl.errors import DamagedObject
 from app.ocfl.inventory import Inventory, current_inventory, read_inventory
 from app.ocfl.root import StorageRoot
-from app.ocfl.writer import chunks_of
 from app.recovery.format import (
     ENTRY_FILE,
     INSTANCE_FILE,
@@ -24,6 +23,7 @@ from app.recovery.format import (
     entry_id_of,
     object_id_of,
 )
+from app.storage.files import chunks_of
 
 T = TypeVar("T")
 

@@ -10,7 +10,8 @@ from typing import Self
 
 from app.errors import Unavailable
 from app.settings import settings
-from app.storage.store import Stored, keep_hashed, make_folder
+from app.storage.files import make_folder
+from app.storage.store import Stored, keep_hashed
 
 _ABANDONED_SECONDS = 86_400
 

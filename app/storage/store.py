@@ -2,13 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from app.settings import settings
 from app.storage.claims import claim
+from app.storage.files import CHUNK_BYTES, make_folder, replacing, sync_path
 
 
 class Stored(NamedTuple):
@@ -22,22 +21,6 @@ def blob_path(sha256: str) -> Path:
 
 def job_folder(job_id: int) -> Path:
     return settings().home / "work" / str(job_id)
-
-
-def sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def make_folder(folder: Path) -> None:
-    """Create a folder so that it survives a power cut, as the files synced into it will."""
-    if not folder.is_dir():
-        make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
-        sync_folder(folder.parent)
 
 
 def keep(file: Path) -> Stored:
@@ -61,7 +44,7 @@ def keep_hashed(file: Path, stored: Stored) -> Stored:
         pass
     except OSError:  # The file system has no hard links, or the blobs are on another one.
         _copy(file, target, stored.size)
-    sync_folder(target.parent)
+    sync_path(target.parent)
     return stored
 
 
@@ -83,22 +66,7 @@ def side_files(sha256: str) -> list[Path]:
 def _copy(source: Path, target: Path, size: int) -> None:
     with source.open("rb") as reader, replacing(target) as writer:
         while left := size - writer.tell():
-            chunk = reader.read(min(left, 1 << 20))
+            chunk = reader.read(min(left, CHUNK_BYTES))
             if not chunk:
                 raise OSError(f"{source} is {left} bytes shorter than it was when last synced")
             writer.write(chunk)
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[BinaryIO]:
-    """A file that takes the name `target` only once it is whole and synced."""
-    partial = target.with_name(f"{target.name}.{os.urandom(6).hex()}.part")
-    try:
-        with partial.open("xb") as writer:
-            yield writer
-            writer.flush()
-            os.fsync(writer.fileno())
-        partial.replace(target)
-        sync_folder(target.parent)
-    finally:
-        partial.unlink(missing_ok=True)

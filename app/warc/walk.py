@@ -13,7 +13,7 @@ from typing import BinaryIO, Literal
 import msgspec
 from msgspec.structs import replace
 
-from app.storage.store import replacing
+from app.storage.files import replacing
 from app.warc.errors import NotWarc, SharedGzipMember
 from app.warc.formats import ArchiveFormat, holds_records, sniff_range
 from app.warc.reader import Wants, scan

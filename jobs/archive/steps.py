@@ -13,8 +13,8 @@ from app.jobs.lifecycle import LeaseLost
 from app.jobs.models import JobItem, JobItemStatus
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
+from app.storage.files import make_folder
 from app.storage.room import shortage
-from app.storage.store import make_folder
 from app.validation import checked
 from jobs.archive.archivers import archiver_for
 from jobs.archive.recording import record, record_failure

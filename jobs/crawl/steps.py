@@ -9,7 +9,7 @@ from app.crawls.start import guard_for
 from app.network.client import HttpClient
 from app.snapshots.models import Page
 from app.sources.credentials import login_for
-from app.storage.store import make_folder
+from app.storage.files import make_folder
 from app.validation import checked
 from jobs.capture.fetcher import Fetcher
 from jobs.capture.recorder import Recorder

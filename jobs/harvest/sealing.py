@@ -8,7 +8,8 @@ from app.entries.creation import add_artifact
 from app.entries.freeing import release_artifacts, sweep_store
 from app.entries.models import Artifact, ArtifactRole, Entry
 from app.harvests.models import FailedRecord
-from app.storage.store import keep, make_folder
+from app.storage.files import make_folder
+from app.storage.store import keep
 from jobs.capture.files import seal_files
 from jobs.harvest.packing import pack_errors, pack_records, page_errors
 from jobs.worker.run import Run

@@ -12,7 +12,7 @@ from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from app.sources.credentials import login_for
-from app.storage.store import make_folder
+from app.storage.files import make_folder
 from app.validation import checked
 from jobs.capture.recorder import Recorder
 from jobs.harvest import failures, history

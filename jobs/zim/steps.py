@@ -16,7 +16,8 @@ from app.jobs.lifecycle import log_event
 from app.jobs.models import Job, JobItem
 from app.snapshots.models import Capture, Snapshot
 from app.sources.models import Source
-from app.storage.store import keep, make_folder
+from app.storage.files import make_folder
+from app.storage.store import keep
 from app.validation import checked
 from app.zim.contents import Contents, address_of
 from app.zim.options import ZimOptions

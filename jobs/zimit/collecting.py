@@ -1,14 +1,13 @@
 """Once a container has ended, the whole records of its WARCs become files of the job."""
 
 import asyncio
-import os
 from pathlib import Path
 from typing import NamedTuple
 
 from app.containers.docker import Container, Docker
 from app.jobs.lifecycle import log_event
 from app.jobs.models import Job, JobFile
-from app.storage.store import sync_folder
+from app.storage.files import sync_path
 from jobs.capture.files import whole_bytes
 from jobs.worker.run import Run
 from jobs.zimit.containers import crawl_labels
@@ -80,8 +79,7 @@ def _gather(archive: Path, folder: Path, prefix: str) -> list[_Warc]:
     warcs = []
     for path in sorted(folder.glob("*.warc.gz")):
         if path.name.startswith(prefix):
-            with path.open("rb") as file:
-                os.fsync(file.fileno())
+            sync_path(path)
             warcs.append(_Warc(path.name, path.stat().st_size, whole_bytes(path)))
-    sync_folder(folder)
+    sync_path(folder)
     return warcs

@@ -16,7 +16,7 @@ from app.jobs.models import JobItem, JobItemStatus, JobRequest
 from app.network import urls
 from app.settings import settings
 from app.sources.credentials import login_for
-from app.storage.store import make_folder
+from app.storage.files import make_folder
 from app.validation import checked
 from jobs.crawl.passes import new_entry
 from jobs.crawl.verdict import conclude

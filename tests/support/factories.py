@@ -16,7 +16,8 @@ from app.instance.models import InstanceSettings
 from app.jobs import lifecycle
 from app.jobs.models import Job, JobKind, JobStage, JobStatus
 from app.sources.service import source_for_job
-from app.storage.store import job_folder, keep, make_folder
+from app.storage.files import make_folder
+from app.storage.store import job_folder, keep
 from app.warc.record import Exchange
 from app.warc.writer import WarcWriter
 from jobs.diff.steps import compare_pages

@@ -7,8 +7,9 @@ from app.datasets.manifest import DatasetFile, DatasetFileStatus
 from app.entries.models import ArtifactRole
 from app.errors import Invalid
 from app.parsing.pool import CPU_SECONDS
+from app.storage.files import chunks_of
 from app.storage.store import Stored, blob_path, keep_hashed
-from jobs.archive.datasets.checksums import SOUND, accept, chunks_of, measure
+from jobs.archive.datasets.checksums import SOUND, accept, measure
 from jobs.archive.datasets.downloads import TRIES, Downloads
 from jobs.archive.datasets.holdings import Holdings
 from jobs.archive.datasets.members import checked_members

@@ -1,15 +1,13 @@
 """Measures bytes, and compares them with what a platform lists."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from app.datasets.manifest import DatasetFile, DatasetFileStatus
 
 ALGORITHMS = {"md5": "MD5", "sha1": "SHA-1", "sha256": "SHA-256", "sha512": "SHA-512"}
 SOUND = (DatasetFileStatus.VERIFIED, DatasetFileStatus.UNCHECKED)
-STEP = 1 << 20
 
 
 class Measured(NamedTuple):
@@ -19,12 +17,6 @@ class Measured(NamedTuple):
 
 def digests_of(file: DatasetFile) -> dict[str, str]:
     return {name: value.strip().lower() for name in ALGORITHMS if (value := getattr(file, name))}
-
-
-def chunks_of(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as content:
-        while chunk := content.read(STEP):
-            yield chunk
 
 
 def measure(chunks: Iterable[bytes], *, with_sha512: bool) -> Measured:

@@ -8,10 +8,11 @@ from pathlib import Path
 from app.datasets.manifest import DatasetFile, DatasetFileStatus
 from app.entries.models import ArtifactRole
 from app.entries.paths import distinct_path, safe_path
-from app.storage.store import Stored, keep_hashed, replacing
+from app.storage.files import chunks_of, replacing
+from app.storage.store import Stored, keep_hashed
 from app.warc.errors import UndecodablePayload
 from app.warc.payload import decoded_body
-from jobs.archive.datasets.checksums import Measured, accept, chunks_of, difference, digests_of, measure
+from jobs.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
 from jobs.archive.datasets.downloads import TRIES, Downloads
 from jobs.archive.datasets.holdings import Holdings
 from jobs.archive.datasets.parts import Part

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from app.datasets.manifest import DatasetFile, DatasetFileStatus
 from app.entries.paths import safe_path
-from jobs.archive.datasets.checksums import STEP, Measured, accept, difference, digests_of, measure
+from app.storage.files import CHUNK_BYTES
+from jobs.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
 
 # Python unpacks the other methods without a bound on memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -76,5 +77,5 @@ class _Members:
             raise _TooLarge
         if info.compress_type in _METHODS:
             with suppress(*_DAMAGE), self._package.open(info) as member:
-                return measure(iter(partial(member.read, STEP), b""), with_sha512=self._with_sha512)
+                return measure(iter(partial(member.read, CHUNK_BYTES), b""), with_sha512=self._with_sha512)
         return None

@@ -12,8 +12,7 @@ from pathlib import Path
 
 import msgspec
 
-from app.storage.store import replacing
-from jobs.archive.datasets.checksums import STEP
+from app.storage.files import CHUNK_BYTES, replacing
 
 
 class Note(msgspec.Struct):
@@ -46,7 +45,7 @@ class Part:
         part = cls.begin(folder, key)
         if best:
             with suppress(FileNotFoundError), best.path.open("rb") as old, part.path.open("ab") as new:
-                while chunk := old.read(min(STEP, best.size - part.size)):
+                while chunk := old.read(min(CHUNK_BYTES, best.size - part.size)):
                     part.size += new.write(chunk)
             part.note = best.note
             part.sync()

@@ -13,9 +13,9 @@ from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.mending import mend_content, mend_inventories
 from app.ocfl.root import StorageRoot, declare
 from app.ocfl.validation import Survey, survey
-from app.ocfl.writer import chunks_of
 from app.recovery.format import entry_id_of
 from app.recovery.verification import Side
+from app.storage.files import chunks_of
 from app.storage.store import blob_path
 from jobs.recovery.verifying.check import Check, Finding
 from jobs.recovery.verifying.documents import mend_documents

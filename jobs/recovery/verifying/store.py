@@ -9,10 +9,10 @@ from app.concurrency import gather_or_cancel
 from app.db.sql import fetch, fetch_value, statements
 from app.ocfl.errors import WrongContent
 from app.ocfl.faults import check_file, is_readable
-from app.ocfl.writer import chunks_of
 from app.recovery.verification import Side
 from app.storage import claims
-from app.storage.store import blob_path, make_folder, replacing
+from app.storage.files import chunks_of, make_folder, replacing
+from app.storage.store import blob_path
 from app.warc.walk import Cursor, read_stretch
 from jobs.recovery.verifying.check import NAMED_ENTRIES, Check, Finding
 

@@ -6,7 +6,8 @@ from app.errors import Conflict, NotFound
 from app.jobs.cleanup import clean_up_job
 from app.jobs.control import retry_failed_items, retry_job
 from app.jobs.models import Job, JobFile, JobItem
-from app.storage.store import job_folder, make_folder
+from app.storage.files import make_folder
+from app.storage.store import job_folder
 from tests.support.factories import make_entry, make_job, make_user
 
 

@@ -11,7 +11,8 @@ from app.harvests.models import FailedRecord
 from app.jobs import control, lifecycle
 from app.jobs.models import Job, JobFile, JobKind, JobStage
 from app.snapshots.models import Snapshot
-from app.storage.store import blob_path, make_folder
+from app.storage.files import make_folder
+from app.storage.store import blob_path
 from jobs.capture.recorder import Recorder
 from jobs.diff.steps import compare_pages
 from jobs.harvest.sealing import seal_harvest
