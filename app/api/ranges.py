@@ -1,7 +1,6 @@
 """Sends a payload or a file, whole or the one range of it that a request asks for."""
 
 import asyncio
-import re
 from collections.abc import AsyncIterator, Mapping
 from http import HTTPStatus
 from pathlib import Path
@@ -10,26 +9,18 @@ from typing import Any
 from litestar import Response
 from litestar.response import Stream
 
+from app.network.ranges import content_range, parse_range
 from app.snapshots.models import Capture
 from app.snapshots.payload import open_payload
 
-_RANGE = re.compile(r"bytes=(?:([0-9]{1,19})-([0-9]{0,19})|-([0-9]{1,19}))", re.I)
 _CHUNK_BYTES = 1 << 20
 _SIZES_KEPT = 1024
 _sizes: dict[tuple[str, int], int] = {}
 
 
 def asked_range(request: Mapping[str, str], etag: str | None = None) -> slice | None:
-    """None where HTTP has us send the whole: several ranges, a malformed one, or another version's."""
-    found = _RANGE.fullmatch(request.get("range", "").strip())
-    if found is None or request.get("if-range", etag) != etag:
-        return None
-    first, last, suffix = found.groups()
-    if suffix:
-        return slice(-int(suffix), None) if int(suffix) else slice(0, 0)
-    if last and int(last) < int(first):
-        return None
-    return slice(int(first), int(last) + 1 if last else None)
+    """None where the whole is to be sent, as when the range is of another version."""
+    return parse_range(request.get("range", "")) if request.get("if-range", etag) == etag else None
 
 
 def file_range(file: Path, size: int, asked: slice, headers: dict[str, str]) -> Response[Any]:
@@ -74,11 +65,11 @@ async def joined(start: bytes, rest: AsyncIterator[bytes] | None) -> AsyncIterat
 
 
 def _partial(chunks: AsyncIterator[bytes], span: range, size: int, headers: dict[str, str]) -> Response[Any]:
+    headers = headers | {"Content-Range": content_range(span, size)}
     if not span:
-        refusal = headers | {"Content-Range": f"bytes */{size}"}
-        return Response(b"", status_code=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=refusal)
-    part = {"Content-Range": f"bytes {span[0]}-{span[-1]}/{size}", "Content-Length": str(len(span))}
-    return Stream(chunks, status_code=HTTPStatus.PARTIAL_CONTENT, headers=headers | part)
+        return Response(b"", status_code=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=headers)
+    headers["Content-Length"] = str(len(span))
+    return Stream(chunks, status_code=HTTPStatus.PARTIAL_CONTENT, headers=headers)
 
 
 async def _payload_size(capture: Capture) -> int:

@@ -13,6 +13,7 @@ from socketserver import TCPServer
 from urllib.parse import parse_qsl, quote
 
 from app.errors import Forbidden, Invalid, NotFound, PerdureError, Unavailable
+from app.network.ranges import content_range, parse_range
 from app.rescue import page, search
 from app.rescue.catalogue import Catalogue
 from app.rescue.objects import open_within
@@ -112,13 +113,12 @@ class _Handler(BaseHTTPRequestHandler):
                 "ETag": etag,
             }
             unchanged = self.headers.get("If-Range", etag) == etag
-            part = _part(self.headers.get("Range", ""), size) if unchanged else None
-            if part is None:
-                part = range(size)
+            asked = parse_range(self.headers.get("Range", "")) if unchanged else None
+            part = range(size)[asked or slice(None)]
+            if asked is None:
                 self._begin(200, size, headers)
             else:
-                span = f"{part.start}-{part.stop - 1}" if part else "*"
-                headers["Content-Range"] = f"bytes {span}/{size}"
+                headers["Content-Range"] = content_range(part, size)
                 self._begin(206 if part else 416, len(part), headers)
             if part and self.command == "GET":
                 self.connection.sendfile(stream, part.start, len(part))
@@ -134,15 +134,3 @@ class _Handler(BaseHTTPRequestHandler):
 
 def _same(given: str, secret: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
-
-
-def _part(header: str, size: int) -> range | None:
-    """The one range asked for, which is empty if it lies past the end. Anything else gets the whole file."""
-    if not (asked := re.fullmatch(r"bytes=([0-9]{0,19})-([0-9]{0,19})", header.strip())):
-        return None
-    first, last = asked.groups()
-    if not first:
-        return range(max(size - int(last), 0), size) if last else None
-    if last and int(last) < int(first):
-        return None
-    return range(int(first), min(int(last) + 1, size) if last else size)

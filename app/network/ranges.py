@@ -1,0 +1,23 @@
+"""The Range header of a request."""
+
+import re
+
+_RANGE = re.compile(r"bytes=(?:([0-9]{1,19})-([0-9]{0,19})|-([0-9]{1,19}))", re.I)
+
+
+def parse_range(header: str) -> slice | None:
+    """None where HTTP has us send the whole: for no range, several, or a malformed one."""
+    found = _RANGE.fullmatch(header.strip())
+    if found is None:
+        return None
+    first, last, suffix = found.groups()
+    if suffix:
+        return slice(-int(suffix), None) if int(suffix) else slice(0, 0)
+    if last and int(last) < int(first):
+        return None
+    return slice(int(first), int(last) + 1 if last else None)
+
+
+def content_range(span: range, size: int) -> str:
+    """An empty span is one that cannot be satisfied."""
+    return f"bytes {span[0]}-{span[-1]}/{size}" if span else f"bytes */{size}"
