@@ -49,7 +49,7 @@ async def write(selection: Selection, path: Path) -> None:
 async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
     """Any refusal comes before the first byte."""
     bag = await _packed(selection)
-    return zipping.zipped(f"{selection.name}-bag", bag.members(), folders=["data"])
+    return zipping.zipped(bag.members(), f"{selection.name}-bag", folders=["data"])
 
 
 @dataclass

@@ -37,7 +37,7 @@ async def write(selection: Selection, path: Path) -> None:
 
 
 def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
-    return zipping.zipped(selection.name, _Tree(selection).members())
+    return zipping.zipped(_Tree(selection).members(), selection.name)
 
 
 class _Tree:

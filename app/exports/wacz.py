@@ -3,15 +3,15 @@
 import hashlib
 import json
 from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import aclosing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
 from app.exports.contents import WARC_NAME, Contents, contents_of
 from app.exports.placing import write_file
 from app.exports.selection import Selection
-from app.exports.zipping import Pipe, member_info
+from app.exports.zipping import Members, whole, zipped
 from app.settings import VERSION
 
 UNIT = "capture"
@@ -31,27 +31,37 @@ async def write(selection: Selection, path: Path) -> None:
 
 
 async def stream(selection: Selection) -> AsyncGenerator[bytes, None]:
-    pipe, resources = Pipe(), []
-    with contents_of(selection) as contents, ZipFile(pipe, "w") as package:
-        async for path, chunks in _members(selection, contents):
-            digest, info = hashlib.sha256(), member_info(path)
-            with package.open(info, "w", force_zip64=True) as member:
-                async for chunk in chunks:
-                    digest.update(chunk)
-                    member.write(chunk)
-                    yield pipe.take()
-            name, hashed = path.rpartition("/")[2], f"sha256:{digest.hexdigest()}"
-            resources.append({"name": name, "path": path, "hash": hashed, "bytes": info.file_size})
-        manifest = _manifest(selection, resources)
-        seal = {"path": "datapackage.json", "hash": f"sha256:{hashlib.sha256(manifest).hexdigest()}"}
-        package.writestr(member_info("datapackage.json"), manifest)
-        package.writestr(member_info("datapackage-digest.json"), json.dumps(seal))
-    yield pipe.take()
+    with contents_of(selection) as contents:
+        async with aclosing(zipped(_members(selection, contents))) as chunks:
+            async for chunk in chunks:
+                yield chunk
 
 
-async def _members(
-    selection: Selection, contents: Contents
-) -> AsyncIterator[tuple[str, AsyncIterator[bytes]]]:
+async def _members(selection: Selection, contents: Contents) -> Members:
+    resources: list[dict[str, Any]] = []
+    async for path, chunks in _resources(selection, contents):
+        yield path, _listing(path, chunks, resources)
+    manifest = _manifest(selection, resources)
+    seal = {"path": "datapackage.json", "hash": f"sha256:{hashlib.sha256(manifest).hexdigest()}"}
+    yield "datapackage.json", whole(manifest)
+    yield "datapackage-digest.json", whole(json.dumps(seal).encode())
+
+
+async def _listing(
+    path: str, chunks: AsyncIterator[bytes], resources: list[dict[str, Any]]
+) -> AsyncIterator[bytes]:
+    """Passes the chunks on, and then adds their file to the `resources`."""
+    digest, size = hashlib.sha256(), 0
+    async for chunk in chunks:
+        digest.update(chunk)
+        size += len(chunk)
+        yield chunk
+    resources.append(
+        {"name": path.rpartition("/")[2], "path": path, "hash": f"sha256:{digest.hexdigest()}", "bytes": size}
+    )
+
+
+async def _resources(selection: Selection, contents: Contents) -> Members:
     yield f"archive/{WARC_NAME}", contents.warc()
     yield "indexes/index.cdxj", contents.index()
     yield "pages/pages.jsonl", contents.pages()

@@ -16,9 +16,9 @@ from app.errors import Unavailable
 from app.harvests.models import FailedRecord, FailedRecordStatus
 from app.jobs.models import Job, JobEvent
 from app.storage.store import blob_path
-from app.storage.zipping import ZipWriter
 from app.warc.reader import scan
 from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Damage, Record
+from jobs.harvest.zipping import ZipWriter
 
 _RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
 _FAILURES_AT_ONCE = 20  # Each comes with its bytes.

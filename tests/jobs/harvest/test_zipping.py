@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.storage.zipping import ZipWriter
+from jobs.harvest.zipping import ZipWriter
 
 
 @pytest.mark.parametrize(("members", "start"), [(0, 0), (3, 0), (66_000, 0), (3, 2**32)])
