@@ -1,9 +1,8 @@
 """New changes as they are found. Waiting costs the database the same for any number of subscribers."""
 
 import asyncio
-import logging
 from collections.abc import AsyncGenerator, AsyncIterator, Hashable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 
 from app.accounts.viewer import Viewer
@@ -11,15 +10,12 @@ from app.changes.models import Change
 from app.changes.queries import ChangeFilter, list_changes
 from app.db.paging import Listing, Slice
 from app.db.sql import fetch_value, statements
-from app.jobs.watching import POLL_SECONDS, THROTTLE_SECONDS
-from app.queue import broker
+from app.queue.refreshing import refreshing
 
 SQL = statements(__file__)
 
 _BATCH = 50
 _LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
-
-log = logging.getLogger(__name__)
 
 
 class ChangeWatcher:
@@ -29,7 +25,6 @@ class ChangeWatcher:
         self._subscribers = 0
         self._newest = _LONG_AGO  # Every change found up to this time is committed.
         self._advanced = asyncio.Condition()
-        self._wake = asyncio.Event()
         self._reads: dict[Hashable, asyncio.Task[Slice[Change]]] = {}
 
     async def follow(
@@ -73,32 +68,10 @@ class ChangeWatcher:
                 self._newest = newest
                 self._advanced.notify_all()
 
-    async def _listen(self) -> None:
-        async for _ in broker.listen("changes"):
-            self._wake.set()
-
-    async def _poll(self) -> None:
-        while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(POLL_SECONDS):
-                    await self._wake.wait()
-            self._wake.clear()
-            if self._subscribers:
-                try:
-                    await self._advance()
-                except Exception as error:  # The next round makes up for this one.
-                    log.warning("changes_unreadable", extra={"error": str(error)})
-                await asyncio.sleep(THROTTLE_SECONDS)
-
 
 @asynccontextmanager
 async def change_watcher() -> AsyncIterator[ChangeWatcher]:
     """One for each process."""
     watcher = ChangeWatcher()
-    tasks = [asyncio.create_task(watcher._listen()), asyncio.create_task(watcher._poll())]
-    try:
+    async with refreshing("changes", watcher._advance, lambda _: watcher._subscribers > 0):
         yield watcher
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)

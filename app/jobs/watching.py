@@ -1,9 +1,8 @@
 """Live jobs for any number of watchers, at the database cost of one."""
 
 import asyncio
-import logging
 from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 
 from tortoise.expressions import Q
@@ -12,13 +11,7 @@ from app.accounts.viewer import Viewer
 from app.db.sql import fetch_value
 from app.jobs.models import FINISHED, Job
 from app.jobs.queries import get_job, may_see, visible_jobs
-from app.queue import broker
-
-THROTTLE_SECONDS = 0.1
-# Announcements can be lost, so the database is asked this often as well.
-POLL_SECONDS = 2.0
-
-log = logging.getLogger(__name__)
+from app.queue.refreshing import refreshing
 
 
 class _Mailbox:
@@ -44,7 +37,6 @@ class _Mailbox:
 class JobWatcher:
     def __init__(self) -> None:
         self._mailboxes: set[_Mailbox] = set()
-        self._wake = asyncio.Event()
         self._delivered: dict[int, datetime] = {}
         self._since: datetime | None = None
 
@@ -81,23 +73,8 @@ class JobWatcher:
             if all(other.job_id for other in self._mailboxes):
                 self._since = None
 
-    async def _listen(self) -> None:
-        async for job_id in broker.listen("jobs"):
-            if job_id is None or any(mailbox.job_id in (None, job_id) for mailbox in self._mailboxes):
-                self._wake.set()
-
-    async def _deliver(self) -> None:
-        while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(POLL_SECONDS):
-                    await self._wake.wait()
-            self._wake.clear()
-            if self._mailboxes:
-                try:
-                    await self._refresh()
-                except Exception as error:  # The next round makes up for this one.
-                    log.warning("jobs_unreadable", extra={"error": str(error)})
-                await asyncio.sleep(THROTTLE_SECONDS)
+    def _wants(self, job_id: int | None) -> bool:
+        return any(job_id is None or mailbox.job_id in (None, job_id) for mailbox in self._mailboxes)
 
     async def _refresh(self) -> None:
         wanted = Q(id__in=list({mailbox.job_id for mailbox in self._mailboxes if mailbox.job_id}))
@@ -118,10 +95,5 @@ class JobWatcher:
 async def job_watcher() -> AsyncIterator[JobWatcher]:
     """One for each process."""
     watcher = JobWatcher()
-    tasks = [asyncio.create_task(watcher._listen()), asyncio.create_task(watcher._deliver())]
-    try:
+    async with refreshing("jobs", watcher._refresh, watcher._wants):
         yield watcher
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
