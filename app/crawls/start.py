@@ -13,8 +13,9 @@ from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
 from app.sources.credentials import credential_names
+from app.sources.fields import slug
 from app.sources.models import CaptureMethod
-from app.sources.service import find_source, get_source, slug, source_for_job
+from app.sources.service import find_source, get_source, source_for_job
 from app.validation import checked
 
 

@@ -12,8 +12,9 @@ from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
+from app.sources.fields import slug
 from app.sources.models import CaptureMethod, Source
-from app.sources.service import find_source, get_source, require_enabled, slug, source_for_job, update_source
+from app.sources.service import find_source, get_source, require_enabled, source_for_job, update_source
 from app.validation import checked
 
 

@@ -18,8 +18,9 @@ from app.jobs.items import add_failures
 from app.jobs.lifecycle import count_for, log_event
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
+from app.sources.fields import SourceFields, slug
 from app.sources.models import Source
-from app.sources.service import SourceFields, find_source, require_enabled, slug, source_for_job
+from app.sources.service import find_source, require_enabled, source_for_job
 from app.storage import claims
 from app.storage.store import Stored
 from app.validation import checked, storable

@@ -7,8 +7,9 @@ from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.db.sql import lock_until_commit
+from app.sources.fields import SourceFields
 from app.sources.models import Source
-from app.sources.service import SourceFields, create_source, update_source
+from app.sources.service import create_source, update_source
 
 
 @dataclass

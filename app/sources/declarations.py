@@ -7,7 +7,7 @@ import tomllib
 from typing import Any, BinaryIO
 
 from app.errors import Invalid, LimitReached
-from app.sources.service import SourceFields
+from app.sources.fields import SourceFields
 from app.validation import checked
 
 MAX_BYTES = 10**7

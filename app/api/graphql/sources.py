@@ -20,8 +20,9 @@ from app.harvests.options import HarvestOptions, HarvestProtocol, HarvestStrateg
 from app.notifications.links import feed_path
 from app.notifications.webhooks import Webhook, webhook_of
 from app.sources.credentials import credential_names
+from app.sources.fields import SourceFields
 from app.sources.models import CaptureMethod, Source
-from app.sources.service import SourceFields, create_source, find_source, update_source, visible_sources
+from app.sources.service import create_source, find_source, update_source, visible_sources
 from app.validation import checked
 
 SourceFilter = Annotated[str | None, argument("Only those of the source with this code.")]

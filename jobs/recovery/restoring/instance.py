@@ -12,8 +12,8 @@ from app.db.sql import fetch, lock_until_commit, statements
 from app.instance.models import InstanceSettings
 from app.ocfl.errors import DamagedObject
 from app.recovery.format import InstanceDocument, NodeRecord, SourceRecord, UserRecord
+from app.sources.fields import SourceFields
 from app.sources.models import Source
-from app.sources.service import SourceFields
 from app.taxonomy.models import TaxonomyNode
 from app.taxonomy.names import checked_name, checked_slug
 from app.validation import checked

@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from app.accounts.viewer import STRANGER
 from app.errors import Conflict, Forbidden, Invalid, NotFound
+from app.sources.fields import SourceFields, slug
 from app.sources.models import Source
-from app.sources.service import SourceFields, create_source, get_source, slug, source_for_job, update_source
+from app.sources.service import create_source, get_source, source_for_job, update_source
 
 
 async def test_a_source_needs_only_a_code_and_its_urls_are_completed(admin):
