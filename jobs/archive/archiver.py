@@ -47,7 +47,7 @@ class Archived:
     )
 
 
-class Held(NamedTuple):
+class AlreadyArchived(NamedTuple):
     """An entry that already is what was asked for."""
 
     entry: Entry
@@ -66,5 +66,5 @@ class Archiver(ABC):
         return False
 
     @abstractmethod
-    async def archive(self, task: Task) -> Archived | Held:
+    async def archive(self, task: Task) -> Archived | AlreadyArchived:
         """A PerdureError fails this item alone."""

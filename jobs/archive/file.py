@@ -14,10 +14,11 @@ from app.network import urls
 from app.network.reply import Reply
 from app.storage.store import blob_path
 from app.times import parse_http_date
+from jobs.archive.answers import require_success
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.description import Section
 from jobs.archive.reading import text_of
-from jobs.archive.task import UNKNOWN_TYPE, File, Task, require_success
+from jobs.archive.task import UNKNOWN_TYPE, File, Task
 
 _PLAYABLE = {
     "video": (EntityKind.VIDEO, Representation.VIDEO),

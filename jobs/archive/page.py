@@ -15,9 +15,10 @@ from app.jobs.models import JobItemStatus
 from app.network import urls
 from app.network.reply import Reply
 from app.warc.payload import leading
+from jobs.archive.answers import require_success
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.reading import title_of
-from jobs.archive.task import File, Task, require_success
+from jobs.archive.task import File, Task
 from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.links import links_in_body, may_have_links

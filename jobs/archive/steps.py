@@ -16,9 +16,10 @@ from app.network.guard import AddressGuard
 from app.storage.files import make_folder
 from app.storage.room import shortage
 from app.validation import checked
+from jobs.archive.allowance import Allowance
 from jobs.archive.archivers import archiver_for
-from jobs.archive.recording import record, record_failure
-from jobs.archive.task import Allowance, Task, item_folder
+from jobs.archive.settling import settle, settle_failure
+from jobs.archive.task import Task, item_folder
 from jobs.worker.run import JobFailed, JobPaused, Run
 
 AT_ONCE = 4
@@ -79,14 +80,14 @@ async def _settle(
         task = Task(run, plan, item, client, allowance)
         async with task.opened:
             await task.report(item.locator[:300])
-            failure = await record(task, await (await archiver_for(task)).archive(task))
+            failure = await settle(task, await (await archiver_for(task)).archive(task))
     except (LeaseLost, JobPaused, *CONNECTION_ERRORS):
         raise
     except Exception as error:
         failure = _as_failure(error)
         if shortage(run.folder):
             raise JobPaused(shortage(run.folder) or "") from error
-        await record_failure(run, item, str(failure), task.outcome if task else None)
+        await settle_failure(run, item, str(failure), task.outcome if task else None)
     # What has arrived of a dataset's files serves the job's next try.
     if not (task and task.outcome and isinstance(failure, Unavailable)):
         await asyncio.to_thread(shutil.rmtree, item_folder(run, item), ignore_errors=True)

@@ -11,7 +11,7 @@ from app.datasets.outcomes import DatasetOutcome
 from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 from app.errors import PerdureError, Unavailable
 from app.jobs.lifecycle import LeaseLost
-from jobs.archive.archiver import Archived, Archiver, Held
+from jobs.archive.archiver import AlreadyArchived, Archived, Archiver
 from jobs.archive.datasets import finding, results
 from jobs.archive.datasets.bundle import fetch_bundle
 from jobs.archive.datasets.downloads import Downloads
@@ -41,7 +41,7 @@ class DatasetArchiver(Archiver):
         self._listed[task] = await finding.by_landing(task)
         return self._listed[task] is not None
 
-    async def archive(self, task: Task) -> Archived | Held:
+    async def archive(self, task: Task) -> Archived | AlreadyArchived:
         with task.noting_outcome():
             listing = self._listed.pop(task, None) or await finding.insisting(task)
             manifest, identity = listing.manifest, results.identity_of(listing.manifest)
@@ -52,7 +52,7 @@ class DatasetArchiver(Archiver):
             holdings = await Holdings.of(task, identity, manifest)
             if not holdings.own and (entry := holdings.whole()):
                 task.outcome = DatasetOutcome.SUCCESS_EXISTING
-                return Held(entry, manifest.url)
+                return AlreadyArchived(entry, manifest.url)
             return await _capture(task, listing, holdings)
 
 

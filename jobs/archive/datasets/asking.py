@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.errors import LimitReached
 from app.network.reply import Reply
-from jobs.archive.task import Refused, Task, require_success
+from jobs.archive.answers import Unobtainable, require_success
+from jobs.archive.task import Task
 
 MAX_ANSWER_BYTES = 32_000_000
 MAX_LISTED_FILES = 100_000
@@ -37,7 +38,7 @@ class Answer(NamedTuple):
             raise closed(f"{subject} is not open to the public")
         require_success(self.reply)
         if self.data is None:
-            raise Refused(f"The answer about {subject} is not JSON; check the platform's address.")
+            raise Unobtainable(f"The answer about {subject} is not JSON; check the platform's address.")
         return self.data
 
 
@@ -79,7 +80,7 @@ def understanding(platform: str) -> Iterator[None]:
     try:
         yield
     except (LookupError, TypeError, AttributeError, ValueError) as error:
-        raise Refused(
+        raise Unobtainable(
             f"{platform} answered in a form that Perdure does not know; archive it as a page instead."
         ) from error
 

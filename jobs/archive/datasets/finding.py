@@ -2,10 +2,11 @@
 
 from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.errors import PerdureError
+from jobs.archive.answers import require_success
 from jobs.archive.datasets.landing import read_tags
 from jobs.archive.datasets.platform import Listing, Request
 from jobs.archive.datasets.platforms import PLATFORMS
-from jobs.archive.task import Task, require_success
+from jobs.archive.task import Task
 
 
 async def by_address(task: Task) -> Listing | None:

@@ -3,7 +3,7 @@
 from app.datasets.manifest import Manifest
 from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.settings import settings
-from jobs.archive.task import Allowance
+from jobs.archive.allowance import Allowance
 
 
 class Budget:

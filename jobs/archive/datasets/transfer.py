@@ -15,10 +15,11 @@ from app.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
 from app.network.pacing import Pacer, retry_after
 from app.network.reply import REDIRECTS
 from app.validation import storable
+from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets.checksums import digests_of
 from jobs.archive.datasets.limits import Budget
 from jobs.archive.datasets.parts import Note, Part
-from jobs.archive.task import Refused, Task
+from jobs.archive.task import Task
 from jobs.capture import fetcher
 from jobs.crawl.discovery import MAX_REDIRECTS
 
@@ -27,7 +28,7 @@ _HEADWAY = 1_000_000
 _RANGE = re.compile(r"bytes (?:(\d{1,18})-\d+|\*)/(\d{1,18}|\*)")
 
 
-class Withheld(Refused):
+class Withheld(Unobtainable):
     """The platform gives the file only to those with leave."""
 
 
@@ -99,7 +100,7 @@ class Transfer:
         """It starts from the platform's address each time, since a signed one expires. No secret is sent."""
         url = urls.resolve(self._file.platform_url)
         if url is None:
-            raise Refused("The platform gives no web address for it.")
+            raise Unobtainable("The platform gives no web address for it.")
         for _ in range(MAX_REDIRECTS + 1):
             await self._pacer.turn(urls.authority(url), self._task.delay_for(url))
             async with self._task.client.request("GET", url, headers=headers) as response:
@@ -136,7 +137,7 @@ class Transfer:
             status == 400 and b"guestbook" in (await response.content.read(2000)).lower()
         ):
             return Withheld(f"{host} answered {status}; ask the dataset's owner for access.")
-        return Refused(f"{host} answered {status}.")
+        return Unobtainable(f"{host} answered {status}.")
 
 
 def _note(response: ClientResponse) -> Note:

@@ -15,7 +15,8 @@ from app.network import urls
 from app.network.client import FetchFailed
 from app.settings import settings
 from app.storage.store import Stored, blob_path
-from jobs.archive.task import Refused, Task
+from jobs.archive.answers import Unobtainable
+from jobs.archive.task import Task
 
 _CHUNK_BYTES = 1 << 20
 _SILENCE_SECONDS = 300  # It answers a large file only once it has checked it.
@@ -23,7 +24,7 @@ _MOST_REDIRECTS = 5
 _LISTING_BYTES = 20_000_000
 
 
-class NotOurs(Refused):
+class NotOurs(Unobtainable):
     """The account may not write to an item of this name."""
 
 
@@ -96,7 +97,7 @@ async def _put_once(task: Task, url: str, upload: Upload, described: Mapping[str
         if status not in (307, 308) or not location:
             return _judge(status, body, upload.path)
         if not (url := own_address(location, url) or ""):
-            raise Refused(
+            raise Unobtainable(
                 "The upload was redirected to an address that is not archive.org's, and the keys go "
                 "nowhere else; check PERDURE_ARCHIVEORG_UPLOAD_URL."
             )
@@ -120,7 +121,9 @@ def _judge(status: int, body: str, path: str) -> None:
     code = found[1] if (found := re.search(r"<Code>([A-Za-z]{1,40})</Code>", body)) else ""
     answered = f"archive.org answered {status} {code}".strip() + f" to {path}"
     if "appears to be spam" in body:
-        raise Refused("archive.org took the upload for spam; write to info@archive.org before trying again.")
+        raise Unobtainable(
+            "archive.org took the upload for spam; write to info@archive.org before trying again."
+        )
     if code == "BadDigest":
         raise Unavailable(f"{answered}: it arrived damaged. Try again later.")
     if status >= 500 or status in (408, 429):
@@ -128,8 +131,10 @@ def _judge(status: int, body: str, path: str) -> None:
     if code in ("AccessDenied", "BucketAlreadyExists"):
         raise NotOurs(f"{answered}; check that the account may still write to the item.")
     if status in (401, 403):
-        raise Refused(f"{answered}; check PERDURE_ARCHIVEORG_ACCESS_KEY and PERDURE_ARCHIVEORG_SECRET_KEY.")
-    raise Refused(f"{answered}; choose a web-* strategy to keep the dataset here only.")
+        raise Unobtainable(
+            f"{answered}; check PERDURE_ARCHIVEORG_ACCESS_KEY and PERDURE_ARCHIVEORG_SECRET_KEY."
+        )
+    raise Unobtainable(f"{answered}; choose a web-* strategy to keep the dataset here only.")
 
 
 @dataclass

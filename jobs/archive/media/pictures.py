@@ -6,7 +6,8 @@ from urllib.parse import urlsplit
 from app.entries.models import ArtifactRole
 from app.errors import PerdureError
 from app.network import urls
-from jobs.archive.task import File, Task, require_success
+from jobs.archive.answers import require_success
+from jobs.archive.task import File, Task
 
 _MAX_BYTES = 20_000_000
 

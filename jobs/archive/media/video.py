@@ -10,6 +10,7 @@ from app.errors import LimitReached
 from app.network import urls
 from app.network.reply import Reply
 from app.warc.payload import leading
+from jobs.archive.answers import require_success
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.description import Section
 from jobs.archive.file import FileArchiver
@@ -18,7 +19,7 @@ from jobs.archive.media.players import text_beside_player
 from jobs.archive.media.results import as_collection, as_recording
 from jobs.archive.media.sites import Known, recognise
 from jobs.archive.page import PageArchiver, is_html
-from jobs.archive.task import Task, require_success
+from jobs.archive.task import Task
 
 _PLAYER = re.compile(rb"<\0?(v\0?i\0?d\0?e\0?o|a\0?u\0?d\0?i\0?o)", re.I)  # In UTF-16 too.
 _STREAMS = ("application/vnd.apple.mpegurl", "application/x-mpegurl", "application/dash+xml")

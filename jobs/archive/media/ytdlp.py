@@ -20,7 +20,8 @@ from app.network.guard import AddressRefused
 from app.network.guard_proxy import GuardProxy
 from app.network.trust import bundle
 from app.settings import settings
-from jobs.archive.task import Refused, Task
+from jobs.archive.answers import Unobtainable
+from jobs.archive.task import Task
 
 PATIENCE_SECONDS = 900  # Every byte that arrives earns more.
 
@@ -28,7 +29,7 @@ _INHERITED = ("PATH", "LANG", "LC_ALL", "PYTHONPATH", "LD_LIBRARY_PATH", "SSL_CE
 _OUTCOME = "outcome.json"
 
 
-class NoMedia(Refused):
+class NoMedia(Unobtainable):
     pass
 
 
@@ -116,7 +117,7 @@ async def _follow(task: Task, process: Process, request: dict[str, Any]) -> list
 
 def _failure(outcome: dict[str, Any], warnings: list[str], failures: list[PerdureError]) -> Exception:
     if "refusal" in outcome:
-        return Refused(outcome["refusal"])
+        return Unobtainable(outcome["refusal"])
     if outcome["errno"] in (errno.ENOSPC, errno.EDQUOT):
         return OSError(outcome["errno"], os.strerror(outcome["errno"]))
     error = outcome["error"].rstrip(".")
@@ -124,7 +125,7 @@ def _failure(outcome: dict[str, Any], warnings: list[str], failures: list[Perdur
         return next((one for one in reversed(failures) if isinstance(one, AddressRefused)), failures[-1])
     said = f"yt-dlp says: {error}."
     if "CERTIFICATE_VERIFY_FAILED" in error:
-        return Refused(f"{said} To trust a private authority, name its file in PERDURE_CA_FILE.")
+        return Unobtainable(f"{said} To trust a private authority, name its file in PERDURE_CA_FILE.")
     if outcome["may_pass"]:
         return Unavailable(f"{said} Try again later.")
     remedies = []
@@ -132,4 +133,4 @@ def _failure(outcome: dict[str, Any], warnings: list[str], failures: list[Perdur
         remedies.append("Joining separate video and audio needs ffmpeg; install it where the workers run.")
     if any("JavaScript runtime" in warning for warning in warnings):
         remedies.append("This site needs a JavaScript runtime; install Deno where the workers run.")
-    return (NoMedia if outcome["no_media"] and not remedies else Refused)(" ".join([said, *remedies]))
+    return (NoMedia if outcome["no_media"] and not remedies else Unobtainable)(" ".join([said, *remedies]))

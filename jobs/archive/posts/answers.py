@@ -9,13 +9,14 @@ from app.entries.models import ArtifactRole
 from app.errors import Unavailable
 from app.network import urls
 from app.warc.payload import leading
+from jobs.archive.answers import Unobtainable, require_success
 from jobs.archive.posts.post import Json
-from jobs.archive.task import File, Refused, Task, require_success
+from jobs.archive.task import File, Task
 
 MAX_ANSWER_BYTES = 5_000_000
 
 
-class Gone(Refused):
+class Gone(Unobtainable):
     def __init__(self, id: str, explanation: str | None = None) -> None:
         said = f" X says: {explanation[:300]}" if explanation else ""
         super().__init__(
@@ -32,7 +33,7 @@ async def ask(
         if reply.status in (404, 410):
             return None
         if headers and reply.status in (401, 402, 403):
-            raise Refused(
+            raise Unobtainable(
                 f"{urls.authority(url)} answered {reply.status}; check PERDURE_X_BEARER_TOKEN and what it may read."
             )
         body = await asyncio.to_thread(leading, require_success(reply).content(), MAX_ANSWER_BYTES)
@@ -51,7 +52,7 @@ def understanding(subject: str) -> Iterator[None]:
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise Refused(
+        raise Unobtainable(
             f"X's answer about {subject} has a form that Perdure does not know; "
             "archive its address as a page (kind PAGE) instead."
         ) from error

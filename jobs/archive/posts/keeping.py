@@ -10,7 +10,6 @@ from app.network import urls
 from jobs.archive.posts.addresses import post_url
 from jobs.archive.posts.post import Medium, Post
 from jobs.archive.posts.thread import Thread
-from jobs.archive.task import Refused
 
 _EXTENSION = re.compile(r"\.(jpe?g|png|webp|gif)$")
 

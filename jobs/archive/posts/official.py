@@ -6,9 +6,10 @@ from urllib.parse import quote, urlencode
 
 from app.errors import LimitReached
 from app.settings import settings
+from jobs.archive.answers import Unobtainable
 from jobs.archive.posts.answers import Gone, ask, understanding
 from jobs.archive.posts.post import Author, Json, Medium, Post, best_video, readable
-from jobs.archive.task import File, Refused, Task
+from jobs.archive.task import File, Task
 
 MAX_PAGES = 5
 _RECENT = timedelta(days=7)
@@ -41,7 +42,7 @@ async def by_the_author(task: Task, post: Post) -> AsyncIterator[tuple[list[Post
     for page in range(1, MAX_PAGES + 1):
         answered = await _ask(task, route, query, f"raw/replies-{page}.v2.json")
         if answered is None:
-            raise Refused("X's API has no search at that address; check PERDURE_X_API_URL.")
+            raise Unobtainable("X's API has no search at that address; check PERDURE_X_API_URL.")
         answer, file = answered
         with understanding("the replies"):
             posts = [_post(data, answer, file.path) for data in answer.get("data") or ()]

@@ -5,9 +5,10 @@ import string
 from contextlib import suppress
 
 from app.settings import settings
+from jobs.archive.answers import Unobtainable
 from jobs.archive.posts.answers import Gone, ask, understanding
 from jobs.archive.posts.post import Author, Json, Medium, Post, best_video, readable
-from jobs.archive.task import File, Refused, Task
+from jobs.archive.task import File, Task
 
 _DIGITS = string.digits + string.ascii_lowercase
 
@@ -25,7 +26,7 @@ async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
         posts = [_post(answer, file.path)]
     for key in ("parent", "quoted_tweet"):
         # One that is absent or unreadable here is asked for by its id, and noted if that fails too.
-        with suppress(Refused), understanding(key):
+        with suppress(Unobtainable), understanding(key):
             posts.append(_post(answer[key], file.path))
     return posts, file
 

@@ -7,9 +7,11 @@ from app.archiving.options import ArchivePlan
 from app.datasets.outcomes import DatasetRefused
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
+from jobs.archive.allowance import Allowance
+from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets.platform import Request
 from jobs.archive.datasets.platforms import PLATFORMS
-from jobs.archive.task import Allowance, Refused, Task
+from jobs.archive.task import Task
 from tests.support.repositories import ArchiveOrg, Dataverse, Figshare, Held, InvenioRdm, Zenodo
 from tests.support.site import reply
 
@@ -169,5 +171,5 @@ async def test_one_file_of_an_archiveorg_item_and_a_reply_of_unknown_form(site, 
     manifest = await listed(repository, f"{site.url}/download/tide-gauges/raw%20data/1%C3%A9.csv")
     assert (manifest.platform_id, len(manifest.files)) == ("tide-gauges/raw data/1é.csv", 1)
     repository.record["files"] = [3]
-    with pytest.raises(Refused, match="does not know"):
+    with pytest.raises(Unobtainable, match="does not know"):
         await listed(repository)

@@ -13,7 +13,7 @@ from app.errors import LimitReached, NotFound, PerdureError
 from app.jobs.lifecycle import log_event
 from app.jobs.models import JobItem, JobItemStatus
 from app.validation import storable, storable_json
-from jobs.archive.archiver import Archived, Held
+from jobs.archive.archiver import AlreadyArchived, Archived
 from jobs.archive.description import describe
 from jobs.archive.task import Task
 from jobs.worker.run import Run
@@ -21,9 +21,9 @@ from jobs.worker.run import Run
 MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their playlists.
 
 
-async def record(task: Task, archived: Archived | Held) -> PerdureError | None:
+async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureError | None:
     """Gives the item's failure, if its entry is incomplete."""
-    if isinstance(archived, Held):
+    if isinstance(archived, AlreadyArchived):
         async with task.run.transaction() as advance:
             await _point(task, archived.entry, archived.url)
             advance.done = 1
@@ -128,7 +128,7 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
     )
 
 
-async def record_failure(run: Run, item: JobItem, reason: str, outcome: DatasetOutcome | None) -> None:
+async def settle_failure(run: Run, item: JobItem, reason: str, outcome: DatasetOutcome | None) -> None:
     async with run.transaction() as advance:
         await JobItem.filter(id=item.id).update(
             status=JobItemStatus.FAILED, error=storable(reason), detail=_detail(item, outcome)
