@@ -1,8 +1,8 @@
 """Every kind of job, and the steps that it takes."""
 
 from app.jobs.models import JobKind, JobStage
+from jobs import engines
 from jobs.archive.steps import archive_items
-from jobs.crawl import engines
 from jobs.delete.steps import delete_entry
 from jobs.diff.steps import compare_again, compare_pages
 from jobs.harvest.sealing import seal_harvest

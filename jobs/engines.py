@@ -10,14 +10,14 @@ from jobs.worker.run import Run
 from jobs.zimit import steps as zimit
 
 
-class Engine(NamedTuple):
+class EngineSteps(NamedTuple):
     capture: Callable[[Run], Awaitable[None]]
     wind_up: Callable[[Run], Awaitable[None]] | None = None  # Ends what may still write, before storing.
 
 
 ENGINES = {
-    CrawlEngine.BUILTIN: Engine(builtin.crawl),
-    CrawlEngine.ZIMIT: Engine(zimit.crawl, zimit.wind_up),
+    CrawlEngine.BUILTIN: EngineSteps(builtin.crawl),
+    CrawlEngine.ZIMIT: EngineSteps(zimit.crawl, zimit.wind_up),
 }
 
 
@@ -31,5 +31,5 @@ async def store(run: Run) -> None:
     await seal_warcs(run)
 
 
-def _engine_of(run: Run) -> Engine:
+def _engine_of(run: Run) -> EngineSteps:
     return ENGINES[run.job.options.get("engine", CrawlEngine.BUILTIN)]
