@@ -7,6 +7,7 @@ from typing import Any
 from app.entries.models import ArtifactRole
 from app.errors import PerdureError
 from app.network import urls
+from jobs.archive.answers import Unobtainable
 from jobs.archive.posts.addresses import post_url
 from jobs.archive.posts.post import Medium, Post
 from jobs.archive.posts.thread import Thread
@@ -73,7 +74,7 @@ class Keeper:
             with self._thread.noting(what, post.id):
                 try:
                     self._paths[stem] = await self._download(url, role, stem)
-                except Refused as error:
+                except Unobtainable as error:
                     if smaller == url or smaller is None:
                         raise
                     self._paths[stem] = await self._download(smaller, role, stem)
