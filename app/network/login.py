@@ -35,3 +35,11 @@ class Login:
 
     def _masked(self, headers: Iterable[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:
         return [(name, WITHHELD if name.lower() in self._secret else value) for name, value in headers]
+
+
+def identifying(login: Login | None, cookies: Mapping[str, str] | None = None) -> dict[str, str]:
+    """The headers that say who asks. A cookie that the site has renewed replaces the login's own."""
+    headers = dict(login.headers) if login else {}
+    if cookies := {**(login.cookies if login else {}), **(cookies or {})}:
+        headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in cookies.items())
+    return headers

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -9,6 +10,7 @@ from app.queue.broker import best_effort, redis
 from app.times import parse_http_date
 
 MAX_RETRY_AFTER = 3600
+MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
 _LOOK_SECONDS = 0.5
 _HOSTS_REMEMBERED = 5000
 
@@ -88,6 +90,11 @@ class Pacer:
 
 def _milliseconds(seconds: float) -> int:
     return round(seconds * 1000)
+
+
+def hold_asked(status: int, headers: Mapping[str, str]) -> float | None:
+    """For how many seconds an answer asks us to keep away, if it does."""
+    return retry_after(headers.get("Retry-After"), headers.get("Date")) if status in (429, 503) else None
 
 
 def retry_after(header: str | None, server_date: str | None = None) -> float | None:

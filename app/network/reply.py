@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
+from app.network import urls
 from app.warc.fields import parse_content_type, parse_head
 from app.warc.payload import decoded_body
 from app.warc.record import Exchange, Headers
 from app.warc.stream import STEP
 
 REDIRECTS = (301, 302, 303, 307, 308)
+MAX_REDIRECTS = 20  # As in browsers.
 
 
 @dataclass(slots=True)
@@ -34,6 +36,11 @@ class Reply:
     @property
     def location(self) -> str | None:
         return self.headers.get("Location") if self.status in REDIRECTS else None
+
+    @property
+    def onward(self) -> str | None:
+        """The URL to ask for next, if this is a redirect that can be followed."""
+        return urls.redirected(self.exchange.url, self.location)
 
     @property
     def encoding(self) -> str:

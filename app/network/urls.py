@@ -37,6 +37,17 @@ def origin(url: str) -> str:
     return f"{url.partition(':')[0]}://{authority(url)}"
 
 
+def without_login(url: str) -> str:
+    """A link may hold a user name and password, but they are neither sent nor archived."""
+    return f"{origin(url)}/{url.split('/', 3)[3]}"
+
+
+def redirected(url: str, location: str | None) -> str | None:
+    """Where a Location leads from a URL; None if that is nowhere on the web."""
+    target = resolve(location, url) if location else None
+    return without_login(target) if target else None
+
+
 def host(url: str) -> str:
     """The host of a resolved URL; an IPv6 address comes without its brackets."""
     name = authority(url)
@@ -68,7 +79,7 @@ def page_url(url: str) -> str:
     resolved = resolve(url)
     if resolved is None:
         return url.partition("#")[0]
-    return without_tracking(f"{origin(resolved)}/{resolved.split('/', 3)[3]}")
+    return without_tracking(without_login(resolved))
 
 
 def hashed(text: str) -> UUID:

@@ -11,11 +11,11 @@ from app.crawls.scope import Scope
 from app.crawls.traps import MAX_COPIES, trap_in
 from app.errors import LimitReached
 from app.network import urls
+from app.network.reply import MAX_REDIRECTS
 from jobs.crawl.links import Links
 from jobs.crawl.sitemaps import Sitemap
 from jobs.crawl.target import Role, Target, Trail
 
-MAX_REDIRECTS = 20
 MAX_NESTING = 5
 _REMEMBERED = 10_000
 _COPY = "Only a run of pages with the same content leads to it."
@@ -133,5 +133,4 @@ class Discovery:
 
 
 def _fetchable(links: Iterable[str]) -> Iterator[str]:
-    """Without any user name and password, which a link may hold but a crawler should not send."""
-    return (f"{urls.origin(url)}/{url.split('/', 3)[3]}" for url in links if urls.has_valid_host(url))
+    return (urls.without_login(url) for url in links if urls.has_valid_host(url))

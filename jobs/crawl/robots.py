@@ -84,8 +84,8 @@ class Robots:
                     raise FetchFailed(
                         f"{url} answered {reply.status}, and until it can be read nothing is allowed."
                     )
-                if reply.location and (target := urls.resolve(reply.location, url)):
-                    url = f"{urls.origin(target)}/{target.split('/', 3)[3]}"  # Without any user name.
+                if reply.onward:
+                    url = reply.onward
                     continue
                 if reply.status < 300 and reply.exchange.truncated in ("time", "disconnect"):
                     raise FetchFailed(f"{url} broke off, and until it can be read nothing is allowed.")

@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 from app.harvests.options import HarvestPlan
 from app.network import urls
 from app.network.client import FetchFailed, HttpClient, UnusableAnswer
-from app.network.login import Login
-from app.network.pacing import Pacer, retry_after
+from app.network.login import Login, identifying
+from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
 from app.network.reply import Reply
 from app.parsing.pool import ParseFailed, ParserPool
 from app.warc.payload import leading
@@ -22,7 +22,6 @@ T = TypeVar("T")
 
 MAX_REPLY_BYTES = 32 * 1024**2
 RETRY_SECONDS = (0.25, 1.0)
-MAX_HOLDS = 5
 MAX_REDIRECTS = 5
 
 
@@ -50,8 +49,8 @@ class Endpoint:
         while True:
             try:
                 reply = await self._follow(url)
-                hold = retry_after(reply.headers.get("Retry-After"), reply.headers.get("Date"))
-                if reply.status in (429, 503) and hold is not None and (holds := holds + 1) <= MAX_HOLDS:
+                hold = hold_asked(reply.status, reply.headers)
+                if hold is not None and (holds := holds + 1) <= MAX_HOLDS:
                     await self._pacer.hold(urls.authority(reply.exchange.url), max(hold, RETRY_SECONDS[0]))
                     continue
                 return await self._understand(reply, reader)
@@ -75,18 +74,15 @@ class Endpoint:
     async def _follow(self, url: str) -> Reply:
         for _ in range(MAX_REDIRECTS + 1):
             reply = await self._download(url)
-            if not (target := reply.location and urls.resolve(reply.location, url)):
+            if not (target := reply.onward):
                 return reply
             url = target
         raise Fault(f"The endpoint redirects more than {MAX_REDIRECTS} times.")
 
     async def _download(self, url: str) -> Reply:
         await self._pacer.turn(urls.authority(url), self._plan.delay_seconds)
-        headers = {"Accept": "application/xml, text/xml, */*;q=0.1"}
-        if login := self._login if self._login and self._login.covers(url) else None:
-            headers |= login.headers
-            if login.cookies:
-                headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in login.cookies.items())
+        login = self._login if self._login and self._login.covers(url) else None
+        headers = {"Accept": "application/xml, text/xml, */*;q=0.1", **identifying(login)}
         limits = MAX_REPLY_BYTES, self._plan.timeout_seconds
         try:
             exchange = await self._client.download(

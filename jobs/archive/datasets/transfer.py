@@ -12,8 +12,8 @@ from app.datasets.manifest import DatasetFile
 from app.errors import LimitReached
 from app.network import urls
 from app.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
-from app.network.pacing import Pacer, retry_after
-from app.network.reply import REDIRECTS
+from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
+from app.network.reply import MAX_REDIRECTS, REDIRECTS
 from app.validation import storable
 from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets.checksums import digests_of
@@ -21,7 +21,6 @@ from jobs.archive.datasets.limits import Budget
 from jobs.archive.datasets.parts import Note, Part
 from jobs.archive.task import Task
 from jobs.capture import fetcher
-from jobs.crawl.discovery import MAX_REDIRECTS
 
 MAX_EXCESS = 16_000_000  # How far past its listed size a file is followed.
 _HEADWAY = 1_000_000
@@ -50,7 +49,7 @@ class Transfer:
                 # A trickle gains a little before each timeout, and must not go on for ever.
                 if self.part.size - furthest > (_HEADWAY if failure.timed_out else 0):
                     waits = list(fetcher.RETRY_SECONDS)
-                elif not holds < self._holds <= fetcher.MAX_HOLDS:
+                elif not holds < self._holds <= MAX_HOLDS:
                     if failure.final or not waits:
                         await asyncio.to_thread(self.part.sync)
                         raise
@@ -104,8 +103,8 @@ class Transfer:
         for _ in range(MAX_REDIRECTS + 1):
             await self._pacer.turn(urls.authority(url), self._task.delay_for(url))
             async with self._task.client.request("GET", url, headers=headers) as response:
-                location = response.status in REDIRECTS and response.headers.get("Location")
-                if not (onward := location and urls.resolve(location, url)):
+                location = response.headers.get("Location") if response.status in REDIRECTS else None
+                if not (onward := urls.redirected(url, location)):
                     yield url, response
                     return
             url = onward
@@ -126,11 +125,9 @@ class Transfer:
 
     async def _failure(self, url: str, response: ClientResponse) -> Exception:
         status, host = response.status, urls.authority(url)
-        if status in (429, 503):
-            hold = retry_after(response.headers.get("Retry-After"), response.headers.get("Date"))
-            if hold is not None:
-                self._holds += 1
-                await self._pacer.hold(host, hold)
+        if (hold := hold_asked(status, response.headers)) is not None:
+            self._holds += 1
+            await self._pacer.hold(host, hold)
         if status >= 500 or status in (202, 408, 429):
             return FetchFailed(f"{host} answered {status}; try again later.")
         if status in (401, 403) or (
