@@ -2,7 +2,8 @@
 
 import asyncio
 import hashlib
-from collections.abc import AsyncIterable, Callable, Iterable
+from collections.abc import AsyncIterable, Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from app.settings import settings
 from app.storage import claims
 from app.storage.incoming import Incoming
 from app.storage.models import Blob
-from app.storage.room import free_bytes
+from app.storage.room import free_bytes, is_disk_full
 from app.storage.store import Stored, blob_path
 from app.warc.formats import ArchiveFormat, sniff
 
@@ -59,7 +60,7 @@ async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | N
 
 async def _copy(file: Path, copied: Callable[[int], None]) -> Stored:
     _require_room(file.name, file.stat().st_size)
-    with file.open("rb") as content, Incoming() as incoming:
+    with file.open("rb") as content, _arriving(file.name) as incoming:
         while chunk := await asyncio.to_thread(content.read, _STEP):
             await asyncio.to_thread(incoming.write, chunk)
             copied(len(chunk))
@@ -69,7 +70,7 @@ async def _copy(file: Path, copied: Callable[[int], None]) -> Stored:
 async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: int | None) -> Taken:
     _require_allowed(name, declared_size or 0)
     _require_room(name, declared_size or 0)
-    with Incoming() as incoming:
+    with _arriving(name) as incoming:
         pending = bytearray()
         async for chunk in chunks:
             pending += chunk
@@ -99,6 +100,20 @@ def _require_allowed(name: str, size: int) -> None:
 
 def _require_room(name: str, size: int) -> None:
     if size > free_bytes():
-        raise Unavailable(
-            f"The disk that holds the archive has no room for {name}; make room, and try again."
-        )
+        raise _no_room(name)
+
+
+@contextmanager
+def _arriving(name: str) -> Iterator[Incoming]:
+    """There is no job yet that a full disk could pause."""
+    try:
+        with Incoming() as incoming:
+            yield incoming
+    except OSError as error:
+        if is_disk_full(error):
+            raise _no_room(name) from None
+        raise
+
+
+def _no_room(name: str) -> Unavailable:
+    return Unavailable(f"The disk that holds the archive has no room for {name}; make room, and try again.")

@@ -1,6 +1,5 @@
 """A file on its way into the store. These methods block: use a thread."""
 
-import errno
 import hashlib
 import os
 import time
@@ -8,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from app.errors import Unavailable
 from app.settings import settings
 from app.storage.files import make_folder
 from app.storage.store import Stored, keep_hashed
@@ -37,15 +35,8 @@ class Incoming:
 
     def write(self, chunk: bytes) -> None:
         left = memoryview(chunk)
-        try:
-            while left:
-                left = left[self._file.write(left) :]
-        except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise Unavailable(
-                    "The disk that holds the archive is full; make room, and try again."
-                ) from None
-            raise
+        while left:
+            left = left[self._file.write(left) :]
         self._digest.update(chunk)
         self.size += len(chunk)
 

@@ -1,9 +1,21 @@
 """Whether the disk that holds the archive has room for more."""
 
+import errno
 import shutil
 from pathlib import Path
 
+import asyncpg
+
 from app.settings import settings
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """That is no fault of the item in hand, so it pauses a job and fails nothing."""
+    if isinstance(error, OSError):
+        return error.errno in NO_ROOM
+    return isinstance(error, asyncpg.DiskFullError)
 
 
 def shortage(folder: Path) -> str | None:

@@ -1,7 +1,6 @@
 """The CAPTURE stage of an ARCHIVE job: works off its items, a few at a time."""
 
 import asyncio
-import errno
 import logging
 import shutil
 
@@ -14,7 +13,7 @@ from app.jobs.models import JobItem, JobItemStatus
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from app.storage.files import make_folder
-from app.storage.room import shortage
+from app.storage.room import is_disk_full, shortage
 from app.validation import checked
 from jobs.archive.allowance import Allowance
 from jobs.archive.archivers import archiver_for
@@ -97,7 +96,7 @@ async def _settle(
 def _as_failure(error: Exception) -> PerdureError:
     if isinstance(error, PerdureError):
         return error
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+    if is_disk_full(error):
         raise error  # That pauses the job.
     log.error("item_error", exc_info=error)
     return PerdureError(f"Unexpected {type(error).__name__}: {error}. The worker's log has the details.")

@@ -1,13 +1,10 @@
 """Takes a claimed job through its steps, keeps its lease, and settles how it ends."""
 
 import asyncio
-import errno
 import logging
 import shutil
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
-
-import asyncpg
 
 from app.db.connection import CONNECTION_ERRORS
 from app.errors import PerdureError, Unavailable
@@ -16,6 +13,7 @@ from app.jobs.lifecycle import LeaseLost
 from app.jobs.models import JobRequest, JobStatus
 from app.jobs.submission import announce, offer
 from app.settings import settings
+from app.storage.room import is_disk_full
 from jobs.worker.run import JobPaused, Run, Step
 
 log = logging.getLogger(__name__)
@@ -110,7 +108,7 @@ class Attempt:
             await self._release(JobStatus.QUEUED)  # The request itself turns this into PAUSED.
             return False
         message = _message(error)
-        if isinstance(error, JobPaused) or _is_disk_full(error):
+        if isinstance(error, JobPaused) or is_disk_full(error):
             await self._run.log("paused", message)
             await self._release(JobStatus.PAUSED, message)
             return False
@@ -140,14 +138,8 @@ async def _insist(let_go: Callable[[], Awaitable[None]], seconds: float) -> None
                 await asyncio.sleep(0.3)
 
 
-def _is_disk_full(error: Exception) -> bool:
-    if isinstance(error, OSError):
-        return error.errno in (errno.ENOSPC, errno.EDQUOT)
-    return isinstance(error, asyncpg.DiskFullError)
-
-
 def _message(error: Exception) -> str:
-    if _is_disk_full(error):
+    if is_disk_full(error):
         return "The disk that holds the archive is full; make room, then resume the job."
     if isinstance(error, PerdureError):
         return str(error)

@@ -58,8 +58,9 @@ class Lane(Worker):
                     async with asyncio.timeout(POLL_SECONDS):
                         await self.wake.wait()
         finally:
-            for task in self.tasks.values():
-                task.cancel()
+            for message_id, task in self.tasks.items():
+                # Our own task where there is one yet, since arq logs the cancelling of its wrapper as a failure.
+                self.job_tasks.get(message_id, task).cancel()
             await asyncio.gather(*self.tasks.values(), return_exceptions=True)
 
     async def heart_beat(self) -> None:

@@ -1,7 +1,6 @@
 """Runs yt-dlp for one item: in a process that can be killed, and behind the address guard."""
 
 import asyncio
-import errno
 import json
 import os
 import shutil
@@ -20,6 +19,7 @@ from app.network.guard import AddressRefused
 from app.network.guard_proxy import GuardProxy
 from app.network.trust import bundle
 from app.settings import settings
+from app.storage.room import NO_ROOM
 from jobs.archive.answers import Unobtainable
 from jobs.archive.task import Task
 
@@ -118,7 +118,7 @@ async def _follow(task: Task, process: Process, request: dict[str, Any]) -> list
 def _failure(outcome: dict[str, Any], warnings: list[str], failures: list[PerdureError]) -> Exception:
     if "refusal" in outcome:
         return Unobtainable(outcome["refusal"])
-    if outcome["errno"] in (errno.ENOSPC, errno.EDQUOT):
+    if outcome["errno"] in NO_ROOM:
         return OSError(outcome["errno"], os.strerror(outcome["errno"]))
     error = outcome["error"].rstrip(".")
     if failures and ("502" in error or outcome["no_media"]):

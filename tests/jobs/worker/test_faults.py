@@ -1,0 +1,65 @@
+"""What the fault run has found, each in its smallest form."""
+
+import asyncio
+import logging
+from pathlib import Path
+
+import pytest
+
+from app.archiving.start import start_archive
+from app.errors import Unavailable
+from app.imports.intake import take_upload
+from app.jobs.control import resume_job
+from app.jobs.models import JobKind, JobStage
+from app.jobs.submission import submit
+from app.storage.incoming import Incoming
+from jobs.worker.process import Kind
+from jobs.worker.run import Step
+from tests.support.in_process import working
+from tests.support.site import reply
+from tests.support.workers import finished, reaches
+
+
+@pytest.fixture
+def full_store(monkeypatch):
+    """Sends what arrives to the device that is always full. Gives the way to make room."""
+    begin = Incoming.__init__
+
+    def begin_without_room(incoming):
+        begin(incoming)
+        incoming._file.close()
+        incoming._file = Path("/dev/full").open("wb", buffering=0)  # noqa: SIM115
+
+    monkeypatch.setattr(Incoming, "__init__", begin_without_room)
+    return monkeypatch.undo
+
+
+async def test_a_full_store_pauses_an_archive_job_and_fails_no_item(admin, local_worker, site, full_store):
+    site["/a.bin"] = reply(b"bytes", media="application/octet-stream")
+    job = await start_archive(admin, [f"{site.url}/a.bin"], options={"allow_private": True})
+    job = await reaches(job, "PAUSED", "FAILED")
+    assert (job.status, job.failed, job.retries) == ("PAUSED", 0, 0)
+
+    full_store()
+    assert (await finished(await resume_job(admin, job.id))).status == "SUCCEEDED"
+
+
+async def test_a_full_store_refuses_an_upload_in_words(archive, full_store):
+    async def chunks():
+        yield b"WARC/1.0"
+
+    with pytest.raises(Unavailable, match=r"no room for a\.warc"):
+        await take_upload("a.warc", chunks(), None)
+
+
+async def test_a_worker_that_stops_in_the_midst_of_a_job_logs_no_error(admin, caplog):
+    begun = asyncio.Event()
+
+    async def work(_):
+        begun.set()
+        await asyncio.Event().wait()
+
+    async with working({JobKind.CRAWL: Kind([Step(JobStage.CAPTURE, work)], 1)}):
+        await submit(admin, JobKind.CRAWL, None, {})
+        await begun.wait()
+    assert [record.message for record in caplog.records if record.levelno >= logging.ERROR] == []
