@@ -44,10 +44,6 @@ _REFRESH = re.compile(r"""\s*[\d.]+[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.
 _NOTHING_TO_FETCH = re.compile(r"#|(?:data|javascript|about|blob|mailto|tel):", re.I)
 
 
-def html_references(text: str) -> References:
-    return _references(_parsed(text))
-
-
 def html_references_and_text(text: str) -> tuple[References, str]:
     """The text is rough: enough to tell one page from another."""
     tree = _parsed(text)

@@ -14,7 +14,7 @@ from app.entries.records import file_record, record_of
 from app.exports import zipping
 from app.exports.placing import write_file
 from app.exports.selection import Omission, Selection
-from app.exports.zipping import Members
+from app.exports.zipping import Members, whole
 from app.storage.files import streamed
 from app.storage.store import blob_path
 
@@ -96,5 +96,5 @@ def free_path(name: str, taken: set[str]) -> str:
     return distinct_path(_UNPORTABLE.sub("_", name), taken)
 
 
-async def _text(text: str) -> AsyncIterator[bytes]:
-    yield f"{text}\n".encode()
+def _text(text: str) -> AsyncIterator[bytes]:
+    return whole(f"{text}\n".encode())

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.ocfl.faults import ALGORITHMS, Fault, Flaw, check_file, unreadable
+from app.ocfl.faults import ALGORITHMS, Fault, Flaw, unreadable
 from app.ocfl.inventory import (
     AUTHOR,
     NAME,
@@ -32,12 +32,6 @@ class Survey:
 
     def add(self, file: Path, flaw: Flaw, reason: str) -> None:
         self.faults.append(Fault(file, flaw, reason))
-
-
-def validate_object(folder: Path) -> list[Fault]:
-    found = survey(folder)
-    checked = (check_file(folder / path, digests) for path, digests in found.content.items())
-    return found.faults + [fault for fault in checked if fault]
 
 
 def survey(folder: Path) -> Survey:

@@ -46,32 +46,6 @@ class Edition(Summary):
     entry: Entry  # Its `job_id` is the job that made it. One job may make several.
 
 
-@dataclass(frozen=True)
-class ArchiveTotals:
-    sources: int
-    sources_with_captures: int
-    entries: int
-    pages: int
-    snapshots: int
-    changes: int  # Of CONTENT.
-    stored_bytes: int
-    latest_capture: datetime | None
-
-
-async def archive_totals(viewer: Viewer) -> ArchiveTotals:
-    captured = await snapshot_totals(viewer)
-    return ArchiveTotals(
-        sources=await count_sources(viewer),
-        sources_with_captures=captured.sources,
-        entries=await count_entries(viewer),
-        pages=captured.pages,
-        snapshots=captured.snapshots,
-        changes=await count_changes(viewer),
-        stored_bytes=await stored_bytes(viewer),
-        latest_capture=captured.latest_capture,
-    )
-
-
 async def snapshot_totals(viewer: Viewer) -> SnapshotTotals:
     (row,) = await fetch(SQL["archive"].format(visible=_shown(viewer)))
     return SnapshotTotals(*row)

@@ -2,6 +2,8 @@
 
 import ocfl
 
+from app.ocfl.faults import check_file
+from app.ocfl.validation import survey
 from app.ocfl.writer import Content, write_version
 
 ID = "urn:example:one"
@@ -26,3 +28,9 @@ def flip(file):
 
 def tree(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+
+def validate_object(folder):
+    found = survey(folder)
+    checked = (check_file(folder / path, digests) for path, digests in found.content.items())
+    return found.faults + [fault for fault in checked if fault]

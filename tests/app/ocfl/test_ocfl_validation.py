@@ -8,8 +8,8 @@ from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.inventory import sidecar_for
 from app.ocfl.mending import mend_inventories
 from app.ocfl.root import StorageRoot
-from app.ocfl.validation import survey, validate_object
-from tests.support.ocfl_objects import ID, complaints, flip, tree, write
+from app.ocfl.validation import survey
+from tests.support.ocfl_objects import ID, complaints, flip, tree, validate_object, write
 
 
 @pytest.fixture

@@ -11,9 +11,8 @@ from app.ocfl.faults import Flaw
 from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.inventory import read_inventory
 from app.ocfl.root import StorageRoot
-from app.ocfl.validation import validate_object
 from app.ocfl.writer import Content, write_version
-from tests.support.ocfl_objects import ID, complaints, write
+from tests.support.ocfl_objects import ID, complaints, validate_object, write
 
 Process = multiprocessing.get_context("fork").Process
 FILES = {"a.txt": b"one", "deep/b.txt": b"two", "same.txt": b"two"}

@@ -18,7 +18,7 @@ from app.network.urls import page_key
 from app.snapshots.models import Page, Snapshot
 from app.snapshots.queries import list_snapshots
 from app.snapshots.rebuilding import start_rebuild
-from app.snapshots.totals import archive_totals, editions, source_summaries
+from app.snapshots.totals import count_changes, editions, snapshot_totals, source_summaries
 from tests.support.factories import FIRST_DAY, SITE, make_entry, make_user, open_to_strangers
 from tests.support.workers import finished
 
@@ -59,13 +59,13 @@ async def assert_exact(*viewers):
     """Every total equals a count of the rows themselves."""
     for viewer in viewers:
         rows = await visible(Snapshot, viewer, Access.INDEX)
-        totals = await archive_totals(viewer)
+        totals = await snapshot_totals(viewer)
         assert totals.snapshots == len(rows) == await (await list_snapshots(viewer)).count()
         assert totals.pages == len({row.page_id for row in rows})
         assert totals.latest_capture == max((row.captured_at for row in rows), default=None)
-        assert totals.changes == await (await list_changes(viewer)).rows.count()
+        assert await count_changes(viewer) == await (await list_changes(viewer)).rows.count()
         summaries = await source_summaries(viewer)
-        assert totals.sources_with_captures == len(summaries) == len({row.source_id for row in rows})
+        assert totals.sources == len(summaries) == len({row.source_id for row in rows})
         for summary in summaries:
             own = [row for row in rows if row.source_id == summary.source.id]
             assert figures(summary) == summary_of(own)
