@@ -1,12 +1,17 @@
-"""Which capture an address means, and for whom."""
+"""Which capture an address means, for whom, and where its links lead."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from http import HTTPStatus
 
 from app.accounts.viewer import STRANGER, Viewer
 from app.network import urls
 from app.replay.addresses import Address
+from app.replay.grants import issue_grant
 from app.snapshots.models import Capture, Snapshot
 from app.snapshots.queries import Within, get_capture, nearest_capture
+
+# These allow no body, or make sense only in answer to the request that was captured.
+_NOT_REPLAYED = (204, 205, 206, 304, 407)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,19 @@ async def find_capture(visit: Visit) -> Capture:
 def address_of(capture: Capture | Snapshot) -> Address:
     """The permanent address of exactly this capture."""
     return Address(capture.url, capture.captured_at, entry_id=capture.entry_id, capture_id=capture.id)
+
+
+async def link_address(visit: Visit, capture: Capture) -> Address:
+    """Where a capture's links lead. One grant never earns another, or it would never expire."""
+    if visit.address.grant:
+        return replace(visit.address, at=capture.captured_at, capture_id=None)
+    grant = await issue_grant(visit.viewer, capture.entry_id)
+    return replace(address_of(capture), capture_id=None, grant=grant)
+
+
+def replayed_status(capture: Capture) -> int:
+    status = capture.status_code or HTTPStatus.OK
+    return status if 200 <= status < 600 and status not in _NOT_REPLAYED else HTTPStatus.OK
 
 
 def _key_as_sent(address: Address) -> str:

@@ -12,6 +12,7 @@ from app.api.authentication import viewer_of
 from app.api.confinement import confined
 from app.api.ids import integer_id, uuid_id
 from app.api.ranges import asked_range, file_range, payload_response
+from app.api.targets import sent_path
 from app.entries.queries import get_artifact
 from app.errors import Unavailable
 from app.snapshots.payload import open_payload
@@ -47,8 +48,8 @@ async def download(request: Request[Any, Any, Any]) -> Response[Any]:
 
 
 def _segments(request: Request[Any, Any, Any]) -> tuple[str, str]:
-    """A route's two parameters as they were sent: the router decodes them, and merges slashes."""
-    first, _, rest = request.scope["raw_path"].decode(errors="replace")[1:].partition("/")[2].partition("/")
+    """A route's two parameters, as they were sent."""
+    first, _, rest = sent_path(request)[1:].partition("/")[2].partition("/")
     return first, rest
 
 

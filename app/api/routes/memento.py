@@ -11,6 +11,7 @@ from litestar.response import Stream
 from app.api.authentication import viewer_of
 from app.api.routes import memento_headers as links
 from app.api.routes.cdx import LISTING_HEADERS
+from app.api.targets import sent_target
 from app.errors import Invalid, NotFound
 from app.instance.address import public_url
 from app.snapshots.cdx import Listed, list_captures
@@ -62,9 +63,7 @@ async def _timemap(
 
 
 def _original(request: Request[Any, Any, Any], prefix: str) -> str:
-    """As it was sent: the router decodes a path, and merges its slashes."""
-    path, query = request.scope["raw_path"], request.scope["query_string"]
-    return url_meant((path + b"?" + query if query else path).decode(errors="replace").partition(prefix)[2])
+    return url_meant(sent_target(request).partition(prefix)[2])
 
 
 def _accepted(header: str | None) -> datetime:

@@ -10,13 +10,14 @@ from app.api.authentication import viewer_of
 from app.api.confinement import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
 from app.api.routes.memento_headers import memento_headers
+from app.api.targets import sent_target
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.errors import NotFound
 from app.instance.address import public_url
 from app.replay import pages
-from app.replay.addresses import Address, parse_address
+from app.replay.addresses import parse_address
 from app.replay.grants import holder_of, issue_grant
-from app.replay.lookup import Visit, address_of, find_capture
+from app.replay.lookup import Visit, address_of, find_capture, link_address, replayed_status
 from app.replay.records import deletion_page
 from app.replay.rewriting import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
 from app.snapshots.models import Capture
@@ -26,15 +27,13 @@ from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
 
 _FRAMES = ("iframe", "frame")
 _WINDOWS = ("document", *_FRAMES)
-# These allow no body, or make sense only in answer to the request that was captured.
-_NOT_REPLAYED = (204, 205, 206, 304, 407)
 
 AnyRequest = Request[Any, Any, Any]
 
 
 @get(["/web/{address:path}", "/replay/{address:path}"])
 async def replay(request: AnyRequest) -> Response[Any]:
-    address = parse_address(_target(request))
+    address = parse_address(sent_target(request))
     if not (address.grant and address.entry_id):
         response = await _visited(request, Visit(address, await viewer_of(request)))
     elif _destination(request) == "document":
@@ -68,7 +67,7 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         if address.capture_id == capture.id and not address.untouched:
             return _notice(request, visit, pages.redirection(capture, address), HTTPStatus.OK)
         onward = replace(address, url=capture.location, at=capture.captured_at, capture_id=None)
-        return _redirect(onward.path, _status(capture))
+        return _redirect(onward.path, replayed_status(capture))
     payload = await open_payload(capture)
     if capture.media_type in (RECORD_TYPE, DELETION_TYPE) and not address.untouched:
         payload = await _record_as_page(request, capture, payload)
@@ -77,7 +76,9 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         headers = confined(payload.content_type)
         if _destination(request) in ("script", "style"):
             del headers["X-Content-Type-Options"]  # Sites mislabel these, and browsers forgave them.
-        return await payload_response(capture, payload.chunks, request.headers, headers, _status(capture))
+        return await payload_response(
+            capture, payload.chunks, request.headers, headers, replayed_status(capture)
+        )
     if media_type in PAGE_TYPES and not address.grant and _destination(request) in _WINDOWS:
         await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
         return await _shell(visit, capture)
@@ -100,14 +101,16 @@ async def _shell(visit: Visit, capture: Capture) -> Response[Any]:
     framed = replace(address_of(capture), grant=await issue_grant(visit.viewer, capture.entry_id))
     door = replace(visit.address, capture_id=None).door
     page = pages.shell(capture, await _banner(visit, capture), framed, door)
-    return Response(page, status_code=_status(capture), headers=confined("text/html; charset=utf-8", SHELL))
+    return Response(
+        page, status_code=replayed_status(capture), headers=confined("text/html; charset=utf-8", SHELL)
+    )
 
 
 async def _rewritten(
     request: AnyRequest, visit: Visit, capture: Capture, payload: Payload, media_type: str
 ) -> Response[Any]:
     scripted = _may_run_scripts(request, visit)
-    how = Rewriting(capture.url, (await _granted(visit, capture)).prefix, payload.content_type or "")
+    how = Rewriting(capture.url, (await link_address(visit, capture)).prefix, payload.content_type or "")
     if scripted:
         how = replace(how, script=pages.FRAME_SCRIPT)
     elif media_type in PAGE_TYPES and _destination(request) is None:
@@ -116,17 +119,9 @@ async def _rewritten(
     body = None if rest else await request.app.state.rewriters.rewrite(start, how)
     if body is None:
         headers = confined(payload.content_type)
-        return await payload_response(capture, joined(start, rest), {}, headers, _status(capture))
+        return await payload_response(capture, joined(start, rest), {}, headers, replayed_status(capture))
     headers = confined(f"{media_type}; charset=utf-8", WITH_SCRIPTS if scripted else WITHOUT_SCRIPTS)
-    return Response(body, status_code=_status(capture), headers=headers)
-
-
-async def _granted(visit: Visit, capture: Capture) -> Address:
-    """Where a capture's links lead. One grant never earns another, or it would never expire."""
-    if visit.address.grant:
-        return replace(visit.address, at=capture.captured_at, capture_id=None)
-    grant = await issue_grant(visit.viewer, capture.entry_id)
-    return replace(address_of(capture), capture_id=None, grant=grant)
+    return Response(body, status_code=replayed_status(capture), headers=headers)
 
 
 async def _banner(visit: Visit, capture: Capture) -> str:
@@ -142,11 +137,6 @@ def _redirect(path: str, status: int) -> Response[Any]:
     return Response(b"", status_code=status, headers=confined("text/plain") | {"Location": path})
 
 
-def _status(capture: Capture) -> int:
-    status = capture.status_code or HTTPStatus.OK
-    return status if 200 <= status < 600 and status not in _NOT_REPLAYED else HTTPStatus.OK
-
-
 def _may_run_scripts(request: AnyRequest, visit: Visit) -> bool:
     return visit.address.grant is not None and _destination(request) in _FRAMES
 
@@ -154,12 +144,6 @@ def _may_run_scripts(request: AnyRequest, visit: Visit) -> bool:
 def _destination(request: AnyRequest) -> str | None:
     """What the browser wants the reply for. Browsers say so over HTTPS and on loopback."""
     return request.headers.get("sec-fetch-dest")
-
-
-def _target(request: AnyRequest) -> str:
-    """As it was sent: the router decodes a path, and merges its slashes."""
-    path, query = request.scope["raw_path"], request.scope["query_string"]
-    return (path + b"?" + query if query else path).decode(errors="replace")
 
 
 ROUTES = [replay]
