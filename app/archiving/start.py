@@ -21,11 +21,9 @@ from app.jobs.submission import create_job, offer
 from app.network import urls
 from app.network.guard import AddressGuard
 from app.settings import settings
-from app.sources.models import Source
-from app.sources.service import source_for_job
+from app.sources.service import source_to_file_under
 from app.validation import checked
 
-BUILT_IN_SOURCE = "archive"
 MAX_LOCATORS = 100_000
 
 
@@ -72,13 +70,6 @@ async def start_archive(
             await log_event(job.id, "links_skipped", passed)
     await offer(job)
     return job
-
-
-async def source_to_file_under(viewer: Viewer, code: str | None) -> Source:
-    if code and code != BUILT_IN_SOURCE:
-        viewer.require_admin("choose a source")
-        return await source_for_job(code)
-    return await source_for_job(BUILT_IN_SOURCE, name="Archive", description="Things archived one by one.")
 
 
 async def _for_stranger(typed: Sequence[str], chosen: ArchiveOptions) -> dict[str, Any]:

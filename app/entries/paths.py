@@ -3,12 +3,18 @@
 import re
 import unicodedata
 
+from app.entries.models import Entry
 from app.validation import storable
 
 MAX_PATH_BYTES = 500
 MAX_NAME_BYTES = 200
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def file_stem(entry: Entry, source_code: str) -> str:
+    """What a file made of the whole entry is called, such as an export or a ZIM."""
+    return f"{source_code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
 
 
 def safe_path(name: str) -> str:

@@ -10,6 +10,7 @@ from tortoise.queryset import QuerySet
 
 from app.accounts.viewer import Viewer
 from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.entries.paths import file_stem
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, NotFound
 from app.snapshots.models import Capture
@@ -84,7 +85,7 @@ async def select_entry(viewer: Viewer, entry_id: UUID) -> Selection:
         ids += parents
         parents = await _ids(visible(Entry, viewer, access).filter(parent_id__in=parents))
     source = await Source.get(id=entry.source_id)
-    name = f"{source.code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
+    name = file_stem(entry, source.code)
     return Selection(viewer, access, source, name, entry.title or source.name, ids, entry.id)
 
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
-from app.archiving.start import source_to_file_under
 from app.db.sql import lock_until_commit
 from app.entries.creation import add_artifact, create_entry
 from app.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
@@ -20,7 +19,7 @@ from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
 from app.sources.fields import SourceFields, slug
 from app.sources.models import Source
-from app.sources.service import find_source, require_enabled, source_for_job
+from app.sources.service import find_source, require_enabled, source_for_job, source_to_file_under
 from app.storage import claims
 from app.storage.store import Stored
 from app.validation import checked, storable

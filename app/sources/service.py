@@ -20,6 +20,8 @@ from app.sources.fields import CODE, SourceFields, capture_method, checked_code
 from app.sources.models import Source
 from app.validation import checked
 
+BUILT_IN_SOURCE = "archive"
+
 
 def next_run(source: Source | SourceFields) -> datetime | None:
     if not (source.enabled and source.schedule):
@@ -94,6 +96,13 @@ async def source_for_job(code: str, **if_new: Any) -> Source:
     source, _ = await Source.get_or_create(code=code, defaults=defaults)
     require_enabled(source)
     return source
+
+
+async def source_to_file_under(viewer: Viewer, code: str | None) -> Source:
+    if code and code != BUILT_IN_SOURCE:
+        viewer.require_admin("choose a source")
+        return await source_for_job(code)
+    return await source_for_job(BUILT_IN_SOURCE, name="Archive", description="Things archived one by one.")
 
 
 def require_enabled(source: Source) -> None:

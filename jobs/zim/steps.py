@@ -10,6 +10,7 @@ from pathlib import Path
 from app.entries.creation import add_artifact
 from app.entries.freeing import release_artifacts, sweep_store
 from app.entries.models import Artifact, ArtifactRole, Entry
+from app.entries.paths import file_stem
 from app.errors import PerdureError
 from app.jobs.items import Failure, add_failures
 from app.jobs.lifecycle import log_event
@@ -75,7 +76,7 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, tally: Tally) -> N
     titles = await Snapshot.filter(id=home.id).values_list("document__title")
     options = options.completed(entry, address_of(home) or home.url, titles[0][0] if titles else None)
     source = await Source.get(id=entry.source_id)
-    name = f"{source.code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
+    name = file_stem(entry, source.code)
     for earlier in run.folder.glob("zim-*"):
         await asyncio.to_thread(shutil.rmtree, earlier, ignore_errors=True)
     folder = run.folder / f"zim-{run.job.attempt}"
