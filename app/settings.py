@@ -131,7 +131,7 @@ class Settings(Checked):
         pattern=r"^[ -~]+$",
         description="How Perdure introduces itself to sites. Add a way to reach you.",
     )
-    host_delay: float = Field(
+    host_delay_seconds: float = Field(
         0.25, ge=0, le=3600, description="The default seconds between two requests to a host, over all jobs."
     )
     proxy_url: Annotated[str, _url_of("http", "https")] | None = Field(
@@ -258,7 +258,7 @@ class Settings(Checked):
         (),
         description="The command that runs warc2zim 2.2 or later. If unset, ZIMs are built in the zimit image.",
     )
-    warc_size: int = Field(
+    warc_bytes: int = Field(
         1_000_000_000, ge=10_000, description="The size in bytes at which a crawl starts another WARC."
     )
 

@@ -33,7 +33,7 @@ OF_ENTRY = f"""query ($id: ID!, $after: String) {{
     entry(id: $id) {{ snapshots(after: $after) {{ {_PAGE} nodes {{ {_SNAPSHOT} }} }} }} }}"""
 TIMELINE = f"""query ($url: String!) {{ timeline(url: $url) {{
     snapshots {{ {_PAGE} nodes {{ id capturedAt statusCode change {{ kind significance }} }} }}
-    versions {{ {_PAGE} nodes {{ firstSeenAt lastSeenAt snapshotCount }} }} }} }}"""
+    versions {{ {_PAGE} nodes {{ firstCapturedAt lastCapturedAt snapshotCount }} }} }} }}"""
 CHANGES = f"""query ($source: String, $after: String, $since: DateTime, $until: DateTime, $kind: [ChangeKind!],
         $significance: [Significance!]) {{
     changes(source: $source, after: $after, since: $since, until: $until, kind: $kind, significance: $significance) {{

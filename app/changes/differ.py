@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from app.changes.alignment import Pair, align
 from app.changes.edit_hashes import block_print, words_print
-from app.changes.edits import Comparison, Edit, EditKind, Same, SideBySide, Significance
+from app.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
 from app.changes.lines import Line, lines_of
 from app.changes.marks import shared_ends
 from app.changes.rules import ChangeRules
@@ -44,7 +44,7 @@ def side_by_side(old: Content, new: Content, old_url: str, new_url: str, rules: 
         if edit := page.edits.get(index):
             rows.append(edit)
         elif room >= 0 and pair.line.own and pair.line.text and not page.differs(pair):
-            same = Same(_section(pair.line), pair.line.text, pair.line.block.kind.name)
+            same = Same(_section(pair.line), pair.line.text, BlockKind[pair.line.block.kind.name])
             room -= _bytes(same.section, same.text)
             if room >= 0:
                 rows.append(same)
@@ -89,7 +89,9 @@ class _Page:
         block = pair.line.block
         region = None if block.region is Region.MAIN or block.field else block.region.name.lower()
         shown = self.cut(removed, added)
-        return Edit(_kind(pair), _section(pair.line), *shown, significance, reason, region, block.kind.name)
+        return Edit(
+            _kind(pair), _section(pair.line), *shown, significance, reason, region, BlockKind[block.kind.name]
+        )
 
     def cut(self, removed: str | None, added: str | None) -> tuple[str | None, str | None]:
         """Of a giant block, the part from its first difference on."""

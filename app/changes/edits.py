@@ -1,6 +1,5 @@
 """What a comparison finds. Nothing here touches the database."""
 
-import sys
 from enum import StrEnum
 
 import msgspec
@@ -20,6 +19,18 @@ class Significance(StrEnum):
     NOISE = "NOISE"
 
 
+class BlockKind(StrEnum):
+    """Each `app.documents.content.Kind` by name, and the title."""
+
+    PARAGRAPH = "PARAGRAPH"
+    HEADING = "HEADING"
+    LIST_ITEM = "LIST_ITEM"
+    TABLE_ROW = "TABLE_ROW"
+    PREFORMATTED = "PREFORMATTED"
+    QUOTE = "QUOTE"
+    TITLE = "TITLE"
+
+
 class EditKind(StrEnum):
     ADDED = "ADDED"
     REMOVED = "REMOVED"
@@ -37,17 +48,12 @@ class Edit(msgspec.Struct, omit_defaults=True):
     significance: Significance = Significance.CONTENT  # As judged from this page alone.
     reason: str | None = None  # Why it is not CONTENT, as a sentence.
     region: str | None = None  # Where it stands, if outside the page's own text: "footer", "navigation"...
-    block: str = "PARAGRAPH"  # The name of its `app.documents.content.Kind`.
+    block: BlockKind = BlockKind.PARAGRAPH
     # Hashes of 63 bits by which the same edit is known on other pages: of the whole block, and of its changed
     # words. 0 where the edit must never pass for a site's template.
     block_print: int = 0
     words_print: int = 0
     pages: int = 0  # On how many pages of the crawl it was made, where that makes it TEMPLATE.
-
-    def __post_init__(self) -> None:
-        self.block = sys.intern(
-            self.block
-        )  # A default is left out of the stored form only if it is that very object.
 
     @property
     def judged(self) -> Significance:
@@ -65,7 +71,7 @@ class Same(msgspec.Struct):
 
     section: str | None
     text: str
-    block: str = "PARAGRAPH"
+    block: BlockKind = BlockKind.PARAGRAPH
 
 
 class SideBySide(msgspec.Struct):

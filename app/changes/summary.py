@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from app.changes.edits import ChangeKind, Comparison, Edit, EditKind, Significance
+from app.changes.edits import BlockKind, ChangeKind, Comparison, Edit, EditKind, Significance
 
 _QUOTED = 60
 _MARKUP_ONLY = "Only the markup changed, and none of the text or links."
@@ -31,7 +31,7 @@ def summarise(kind: ChangeKind, comparison: Comparison, moved_to: str | None = N
     significance = next((one for one in Significance if one in classes), Significance.NOISE)
     edits = [edit for edit in comparison.edits if edit.judged is significance]
     lines = Counter(edit.kind for edit in edits)
-    headings = [edit for edit in edits if edit.block == "HEADING"]
+    headings = [edit for edit in edits if edit.block is BlockKind.HEADING]
     added = {edit.added for edit in headings if edit.kind is EditKind.ADDED}
     removed = {edit.removed for edit in headings if edit.kind is EditKind.REMOVED}
     changed = {edit.section for edit in edits} - added - removed

@@ -2,7 +2,7 @@
 
 import re
 
-from app.changes.edits import Edit, EditKind, Significance
+from app.changes.edits import BlockKind, Edit, EditKind, Significance
 from app.changes.rules import ChangeRules
 from app.documents.content import Content, headings
 from app.patterns import any_matches
@@ -17,7 +17,7 @@ def title_edits(old: Content, new: Content, rules: ChangeRules) -> list[Edit]:
         return []  # Its title is one of its fields.
     if old.title in headings(old) and new.title in headings(new):
         return []  # The heading's own edit says the same.
-    edit = Edit(EditKind.CHANGED, None, old.title, new.title, block="TITLE")
+    edit = Edit(EditKind.CHANGED, None, old.title, new.title, block=BlockKind.TITLE)
     same_name = _SITE_NAME.split(old.title)[0] == _SITE_NAME.split(new.title)[0]
     if same_name or headings(new) or any_matches(rules.ignore_patterns)(new.title):
         edit.significance, edit.region = Significance.TEMPLATE, "title"

@@ -16,15 +16,15 @@ SQL = statements(__file__)
 
 
 class Version(NamedTuple):
-    first_seen_at: datetime
+    first_captured_at: datetime
     first_id: int
-    last_seen_at: datetime
+    last_captured_at: datetime
     last_id: int
     snapshot_count: int
 
     @property
     def cursor(self) -> str:
-        return encode_cursor(self.first_seen_at, self.first_id)
+        return encode_cursor(self.first_captured_at, self.first_id)
 
 
 @dataclass(frozen=True)

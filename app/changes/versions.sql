@@ -15,14 +15,14 @@ WITH seen AS (
 ), numbered AS (
     SELECT *, count(*) FILTER (WHERE starts) OVER (PARTITION BY page_id ORDER BY captured_at, id) AS number FROM seen
 ), version AS (
-    SELECT min(captured_at) AS first_seen_at, (array_agg(id ORDER BY captured_at, id))[1] AS first_id,
+    SELECT min(captured_at) AS first_captured_at, (array_agg(id ORDER BY captured_at, id))[1] AS first_id,
         max(captured_at), (array_agg(id ORDER BY captured_at DESC, id DESC))[1], count(*)
     FROM numbered GROUP BY page_id, number
 )
 
 -- name: slice
-SELECT * FROM version WHERE $3::timestamptz IS NULL OR (first_seen_at, first_id) > ($3, $4::bigint)
-ORDER BY first_seen_at, first_id LIMIT $5
+SELECT * FROM version WHERE $3::timestamptz IS NULL OR (first_captured_at, first_id) > ($3, $4::bigint)
+ORDER BY first_captured_at, first_id LIMIT $5
 
 -- name: count
 SELECT count(*) FROM version

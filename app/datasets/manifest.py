@@ -12,7 +12,7 @@ class DatasetPlatform(StrEnum):
     ZENODO = "ZENODO"
     INVENIO_RDM = "INVENIO_RDM"
     FIGSHARE = "FIGSHARE"
-    ARCHIVE_ORG = "ARCHIVE_ORG"
+    ARCHIVEORG = "ARCHIVEORG"
 
 
 class DatasetStrategy(StrEnum):

@@ -7,19 +7,19 @@ from uuid import UUID
 from pydantic import Field
 from tortoise.transactions import in_transaction
 
-from app.accounts.models import User
+from app.accounts.users import get_user
 from app.accounts.viewer import Viewer
 from app.documents.limits import MAX_TITLE_CHARS
 from app.entries.models import Entry, Visibility
 from app.entries.queries import get_entry
-from app.errors import Conflict, Forbidden, NotFound
+from app.errors import Conflict, Forbidden
 from app.validation import Checked, Text, checked
 
 
 class EntryChanges(Checked):
     title: Text | None = Field(None, max_length=MAX_TITLE_CHARS, description="Its title; empty for none.")
     visibility: Visibility = Field(Visibility.PRIVATE, description="Who may see it and its children.")
-    owner: Text = Field("", max_length=200, description="The username of its new owner. For administrators.")
+    owner: UUID | None = None
 
 
 async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
@@ -41,8 +41,10 @@ async def update_entry(viewer: Viewer, entry_id: UUID, values: Mapping[str, Any]
         inherited: dict[str, Any] = {}
         if "visibility" in values and changes.visibility is not entry.visibility:
             inherited["visibility"] = changes.visibility
-        if "owner" in values and (owner_id := await _new_owner(viewer, changes.owner)) != entry.owner_id:
-            inherited["owner_id"] = owner_id
+        if changes.owner:
+            viewer.require_admin("give an entry to another owner")
+            if (await get_user(viewer, changes.owner, "owner")).id != entry.owner_id:
+                inherited["owner_id"] = changes.owner
         if inherited and entry.parent_id:
             field = "visibility" if "visibility" in inherited else "owner"
             raise Conflict(f"A child has its parent's {field}; change the entry {entry.parent_id}.", field)
@@ -55,14 +57,6 @@ async def update_entry(viewer: Viewer, entry_id: UUID, values: Mapping[str, Any]
 
 def _manages(viewer: Viewer, entry: Entry) -> bool:
     return viewer.is_admin or viewer.user_id == entry.owner_id
-
-
-async def _new_owner(viewer: Viewer, username: str) -> UUID:
-    viewer.require_admin("give an entry to another owner")
-    user = await User.filter(username__iexact=username.strip()).first()
-    if user is None:
-        raise NotFound(f"There is no user {username!r}; `perdure users` lists them.", "owner")
-    return user.id
 
 
 async def _pass_down(entry_id: UUID, columns: dict[str, Any]) -> None:

@@ -32,7 +32,7 @@ class RecordFilter:
     source: str | None = None
     job: int | None = None
     entry: UUID | None = None
-    status: FailedRecordStatus | None = None
+    status: Sequence[FailedRecordStatus] = ()
 
 
 async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[FailedRecord]:
@@ -46,7 +46,7 @@ async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[F
     if wanted.job is not None:
         of_job = Entry.filter(job_id=(await get_job(viewer, wanted.job)).id)
         records = records.filter(entry_id__in=Subquery(of_job.values("id")))
-    return Listing(records.filter(status=wanted.status) if wanted.status else records)
+    return Listing(records.filter(status__in=list(set(wanted.status))) if wanted.status else records)
 
 
 async def find_failed_record(

@@ -44,7 +44,7 @@ MAX_RESULTS = 100_000  # How far into one search's results a caller may page.
 class Hit(NamedTuple):
     snapshot: Snapshot
     excerpt: list[Run]
-    capture_count: int  # Of its page.
+    snapshot_count: int  # Of its page.
 
 
 @dataclass

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,12 +16,14 @@ from app.jobs.models import JobItem
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
-from app.network.reply import Reply
+from app.network.reply import MAX_REDIRECTS, Reply
 from app.settings import settings
+from app.storage.files import make_folder
 from app.storage.incoming import Incoming
-from app.storage.store import Stored, keep, make_folder
+from app.storage.store import Stored, keep
+from jobs.archive.allowance import Allowance
+from jobs.archive.answers import require_success
 from jobs.capture.fetcher import Fetcher
-from jobs.crawl.discovery import MAX_REDIRECTS
 from jobs.worker.run import Run
 
 UNKNOWN_TYPE = "application/octet-stream"
@@ -33,32 +34,6 @@ class File(NamedTuple):
     role: ArtifactRole
     path: str  # As it came. It is made safe and distinct later.
     media_type: str
-
-
-class Refused(PerdureError):
-    """The site's answer is not the thing, and asking again would not help."""
-
-
-@dataclass
-class Allowance:
-    """The bytes that may still be downloaded."""
-
-    limit: int
-    spent: int = 0
-
-    @property
-    def left(self) -> int:
-        return max(self.limit - self.spent, 0)
-
-    def spend(self, size: int) -> None:
-        self.spent += size
-        if self.spent > self.limit:
-            raise self.exceeded()
-
-    def exceeded(self) -> LimitReached:
-        return LimitReached(
-            f"It is larger than the limit of {self.limit:,} bytes; somebody signed in can raise max_bytes."
-        )
 
 
 class Task:
@@ -102,7 +77,7 @@ class Task:
         return self._landing
 
     def delay_for(self, url: str) -> float:
-        return 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay
+        return 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay_seconds
 
     @contextmanager
     def noting_outcome(self) -> Iterator[None]:
@@ -142,7 +117,7 @@ class Task:
                     )
                 if reply.exchange.truncated:
                     raise Unavailable(f"The answer from {urls.authority(url)} broke off; try again later.")
-                if not (onward := reply.location and urls.resolve(reply.location, url)):
+                if not (onward := reply.onward):
                     yield chain
                     return
                 url = onward
@@ -181,12 +156,3 @@ class Task:
 def item_folder(run: Run, item: JobItem) -> Path:
     """It outlasts an attempt, and holds a folder for each."""
     return run.folder / str(item.id)
-
-
-def require_success(reply: Reply) -> Reply:
-    if 200 <= reply.status < 300:
-        return reply
-    answered = f"{urls.authority(reply.exchange.url)} answered {reply.status}"
-    if reply.status >= 500 or reply.status in (408, 429):
-        raise Unavailable(f"{answered}; try again later.")
-    raise Refused(f"{answered}; check that the address opens without signing in.")

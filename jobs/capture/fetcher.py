@@ -10,14 +10,13 @@ from typing import BinaryIO, cast
 from app.crawls.options import CrawlOptions
 from app.network import urls
 from app.network.client import FetchFailed, HttpClient, UnusableAnswer
-from app.network.login import Login
-from app.network.pacing import Pacer, retry_after
+from app.network.login import Login, identifying
+from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
 from app.network.reply import Reply
 from app.settings import settings
 from jobs.capture.cookies import Cookies
 
 RETRY_SECONDS = (0.5, 2)
-MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
 _IN_MEMORY = 512 * 1024
 _PASSING = (408, 429, 500, 502, 503, 504)
 
@@ -36,7 +35,7 @@ class Fetcher:
         self._login_cookies = Cookies(folder / f"cookies-{login.edition}.json") if login else self._cookies
         self._pacer = Pacer()
         self._max_bytes = min(options.max_response_bytes, options.max_bytes or options.max_response_bytes)
-        default_delay = 0 if options.workers else settings().host_delay
+        default_delay = 0 if options.workers else settings().host_delay_seconds
         self._delay = default_delay if options.delay_seconds is None else options.delay_seconds
 
     @property
@@ -75,7 +74,7 @@ class Fetcher:
                 if failure.final or not waits:
                     raise
             else:
-                if (hold := _hold_asked(reply)) is not None:
+                if (hold := hold_asked(reply.status, reply.headers)) is not None:
                     await self._pacer.hold(host, max(hold, RETRY_SECONDS[0]))
                     if (holds := holds + 1) <= MAX_HOLDS:
                         continue
@@ -97,7 +96,7 @@ class Fetcher:
             exchange = await self._client.download(
                 url,
                 body,
-                headers={**(headers or {}), **_identifying(login, jar.for_url(url))},
+                headers={**(headers or {}), **identifying(login, jar.for_url(url))},
                 max_bytes=max_bytes or self._max_bytes,
                 max_seconds=self._options.max_response_seconds,
             )
@@ -108,17 +107,3 @@ class Fetcher:
         reply = Reply.of(exchange)
         jar.take(reply)
         return Reply.of(self._login.withheld_from(exchange)) if self._login else reply
-
-
-def _identifying(login: Login | None, cookies: Mapping[str, str]) -> dict[str, str]:
-    """A cookie that the site has renewed replaces the one that the login began with."""
-    headers = dict(login.headers) if login else {}
-    if cookies := {**(login.cookies if login else {}), **cookies}:
-        headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in cookies.items())
-    return headers
-
-
-def _hold_asked(reply: Reply) -> float | None:
-    if reply.status not in (429, 503):
-        return None
-    return retry_after(reply.headers.get("Retry-After"), reply.headers.get("Date"))

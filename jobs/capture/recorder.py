@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from app.network.reply import Reply
 from app.settings import VERSION, settings
-from app.storage.store import sync_folder
+from app.storage.files import sync_path
 from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Original
 from app.warc.writer import WarcWriter
 from jobs.worker.run import Run
@@ -92,7 +92,7 @@ class Recorder:
             self._end(file)
 
     def _begin(self) -> _File:
-        if self._current is None or self._current.is_torn or self._current.whole >= settings().warc_size:
+        if self._current is None or self._current.is_torn or self._current.whole >= settings().warc_bytes:
             self._count += 1
             self._current = _File(self._folder / f"{self._stem}-{self._count:05}.warc.gz", self._info)
             self._open[self._current.name] = self._current
@@ -118,7 +118,7 @@ class Recorder:
             file.stream.flush()
             os.fsync(file.stream.fileno())
         if files:
-            sync_folder(self._folder)
+            sync_path(self._folder)
 
     def forget(self, marks: list[Mark]) -> None:
         """Let go of the files that have been committed as closed."""

@@ -17,7 +17,7 @@ def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, save
     """`seconds` have been spent already. `saved` is the queue to resume, within the job's folder."""
     in_file = state.only_failed or len(plan.start_urls) > _MOST_SEED_FLAGS
     seeds = [("seedFile", f"{MOUNT}/{SEED_FILE}")] if in_file else [("seeds", u) for u in plan.start_urls]
-    default_delay = 0 if plan.workers else settings().host_delay
+    default_delay = 0 if plan.workers else settings().host_delay_seconds
     has_timeout = plan.timeout_seconds != CrawlPlan.model_fields["timeout_seconds"].default
     follows_links = plan.scope is not CrawlScope.PAGE and not state.only_failed
     flags: dict[str, object] = {

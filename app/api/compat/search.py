@@ -47,7 +47,7 @@ async def search(call: Call, given: SearchParameters) -> Results:
             raise Malformed("This is no source's code; /api/sources lists them.", "source")
         return Results(results=[], total=0, page=given.page, page_size=given.page_size)
     found = await service.search(call.viewer, _request(given))
-    counts = {hit.snapshot.id: hit.capture_count if given.view == "pages" else None for hit in found.hits}
+    counts = {hit.snapshot.id: hit.snapshot_count if given.view == "pages" else None for hit in found.hits}
     described = await describe_all(call.viewer, counts)
     return Results(
         results=[Result(**fields_of(one), page_snapshots_count=counts[one.id]) for one in described.values()],

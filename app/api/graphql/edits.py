@@ -5,7 +5,7 @@ from typing import Annotated
 
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
-from app.changes.edits import Edit, EditKind, Same, SideBySide, Significance
+from app.changes.edits import BlockKind, Edit, EditKind, Same, SideBySide, Significance
 from app.changes.laying_out import marks_of
 from app.changes.marks import Mark, Run
 from app.changes.queries import of_significance
@@ -26,6 +26,17 @@ publish_enum(
     REMOVED="It is gone.",
     CHANGED="Some of its words or links differ.",
     MOVED="It stands elsewhere on the page.",
+)
+publish_enum(
+    BlockKind,
+    "What a block of text is.",
+    PARAGRAPH="Running text.",
+    HEADING="The heading of a section.",
+    LIST_ITEM="One item of a list.",
+    TABLE_ROW="One row of a table, its cells joined by ` | `.",
+    PREFORMATTED="Text that keeps its line breaks and indentation.",
+    QUOTE="A quotation.",
+    TITLE="The page's title.",
 )
 publish_enum(
     Mark, "Which side of an edit has some words.", SAME="Both.", REMOVED="The old.", ADDED="The new."
@@ -59,7 +70,7 @@ class EditType(View[Edit]):
         "Its whole new text; null if it is gone. A changed link is followed by its target."
     )
     region: str | None = field("Where it stands, such as `footer`; null within the page's own text.")
-    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED, QUOTE or TITLE.")
+    block: BlockKind = field("What kind of block it is.")
 
     @resolver("How much it matters.")
     def significance(self) -> Significance:
@@ -86,7 +97,7 @@ class EditType(View[Edit]):
 @object_type("One block of a whole page: either `unchanged` text, which a viewer may fold, or an `edit`.")
 class DiffBlockType(View[Edit | Same]):
     section: str | None = field("The heading under which it stands.")
-    block: str = field("What it is: PARAGRAPH, HEADING, LIST_ITEM, TABLE_ROW, PREFORMATTED, QUOTE or TITLE.")
+    block: BlockKind = field("What kind of block it is.")
 
     @resolver("Its text, if that is the same on both sides.")
     def unchanged(self) -> str | None:

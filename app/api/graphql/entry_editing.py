@@ -4,7 +4,7 @@ import strawberry
 
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import given, input_type
+from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.mutations import mutation
 from app.api.ids import uuid_id
@@ -14,6 +14,7 @@ from app.entries.editing import EntryChanges, update_entry
 @input_type("Changes to an entry. A field that is left out stays as it is.", EntryChanges)
 class EntryUpdateInput:
     id: strawberry.ID = field("The id of the entry to change.")
+    owner: strawberry.ID | None = optional("The id of the user who is to own it. For administrators.")
 
 
 @strawberry.type
@@ -22,6 +23,7 @@ class Mutation:
         "Change an entry. Its children follow its visibility and owner. For its owner and administrators."
     )
     async def entry_update(self, info: Info, input: EntryUpdateInput) -> EntryType:
-        return EntryType(
-            await update_entry(info.context.viewer, uuid_id(input.id), given(input, EntryChanges))
-        )
+        changes = given(input, EntryChanges)
+        if isinstance(input.owner, str):
+            changes["owner"] = uuid_id(input.owner, "owner")
+        return EntryType(await update_entry(info.context.viewer, uuid_id(input.id), changes))

@@ -69,5 +69,5 @@ publish_enum(
     ZENODO="Zenodo.",
     INVENIO_RDM="Another site that runs InvenioRDM.",
     FIGSHARE="Figshare, or an institution's portal on it.",
-    ARCHIVE_ORG="An item on archive.org.",
+    ARCHIVEORG="An item on archive.org.",
 )

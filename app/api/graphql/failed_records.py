@@ -86,12 +86,16 @@ class Query:
         source: SourceFilter = None,
         job: Annotated[strawberry.ID | None, argument("Only those that failed in this job.")] = None,
         entry: EntryLink = None,
-        status: Annotated[FailedRecordStatus | None, argument("Only those with this status.")] = None,
+        status: Annotated[
+            list[FailedRecordStatus] | None, argument("Only those with one of these statuses.")
+        ] = None,
         first: First = DEFAULT_PAGE,
         after: After = None,
     ) -> Connection[FailedRecordType]:
         job_id = None if job is None else integer_id(job, "job")
-        wanted = RecordFilter(source, job_id, None if entry is None else uuid_id(entry, "entry"), status)
+        wanted = RecordFilter(
+            source, job_id, None if entry is None else uuid_id(entry, "entry"), status or ()
+        )
         listing = await list_failed_records(info.context.viewer, wanted)
         return await connection(FailedRecordType, listing, first, after)
 

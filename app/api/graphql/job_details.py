@@ -85,7 +85,7 @@ publish_enum(
 @strawberry.type(
     description="A harvest's attempts at single records, into which it breaks a page that fails."
 )
-class Recovery:
+class HarvestRecovery:
     made: BigInt = field("How many were called for.")
     processed: BigInt = field("How many of them have ended, either way.")
 
@@ -97,10 +97,12 @@ class JobProgressType(View[Job]):
     total: BigInt = field("Items known so far. This grows as a crawl finds more.")
 
     @resolver("A harvest's recovery attempts; null for other kinds.")
-    def recovery(self) -> Recovery | None:
+    def recovery(self) -> HarvestRecovery | None:
         counts = self.row.recovery
         return (
-            Recovery(made=BigInt(counts["made"]), processed=BigInt(counts["processed"])) if counts else None
+            HarvestRecovery(made=BigInt(counts["made"]), processed=BigInt(counts["processed"]))
+            if counts
+            else None
         )
 
     @resolver("How many things an ARCHIVE job was asked for; null for other kinds.")

@@ -56,8 +56,8 @@ from app.sources.service import get_source
 JobId = Annotated[strawberry.ID, argument("The job's id.")]
 
 
-def _items(_: Viewer, status: JobItemStatus | None) -> Listing[JobItem]:
-    return Listing(JobItem.filter(status=status) if status else JobItem.all())
+def _items(_: Viewer, status: frozenset[JobItemStatus]) -> Listing[JobItem]:
+    return Listing(JobItem.filter(status__in=list(status)) if status else JobItem.all())
 
 
 _ITEMS = Nested(JobItemType, _items, "job_id")
@@ -121,17 +121,19 @@ class JobType(View[Job]):
     async def items(
         self,
         info: Info,
-        status: Annotated[JobItemStatus | None, argument("Only those with this status.")] = None,
+        status: Annotated[
+            list[JobItemStatus] | None, argument("Only those with one of these statuses.")
+        ] = None,
         first: First = DEFAULT_PAGE,
         after: After = None,
     ) -> Connection[JobItemType]:
-        return await _ITEMS.page(info, self.row.id, first, after, status)
+        return await _ITEMS.page(info, self.row.id, first, after, frozenset(status or ()))
 
     @resolver("The items that failed, each with its reason.")
     async def failed_items(
         self, info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> Connection[JobItemType]:
-        return await _ITEMS.page(info, self.row.id, first, after, JobItemStatus.FAILED)
+        return await _ITEMS.page(info, self.row.id, first, after, frozenset({JobItemStatus.FAILED}))
 
 
 @strawberry.type

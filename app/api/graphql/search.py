@@ -59,7 +59,7 @@ class TextRunType(View[Run]):
 
 @object_type("One result of a search.")
 class SearchHitType(View[Hit]):
-    capture_count: int = field("How many snapshots its page has.")
+    snapshot_count: int = field("How many snapshots its page has.")
 
     @resolver("The snapshot that matches.")
     def snapshot(self) -> SnapshotType:

@@ -82,10 +82,15 @@ class TaxonomyNodeDeleteInput:
     recursive: bool | None = optional("Also delete the nodes below it, which otherwise prevent this.")
 
 
-@input_type("An entry and some nodes.")
-class FilingInput:
+@input_type("An entry, and the nodes to file it under.")
+class TaxonomyAssignInput:
     entry: strawberry.ID = field("The entry's id.")
     nodes: list[str] = field("The id or path of each node.")
+
+
+@input_type("An entry, and the nodes to take it out of.")
+class TaxonomyUnassignInput(TaxonomyAssignInput):
+    pass
 
 
 @strawberry.type
@@ -131,11 +136,11 @@ class Mutation:
         return TaxonomyNodeType(await tree.delete_node(viewer, input.node, recursive=bool(input.recursive)))
 
     @mutation("File an entry under more nodes. For its owner and administrators.")
-    async def taxonomy_assign(self, info: Info, input: FilingInput) -> EntryType:
+    async def taxonomy_assign(self, info: Info, input: TaxonomyAssignInput) -> EntryType:
         return EntryType(await filing.assign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes))
 
     @mutation("Take an entry out of some nodes. For its owner and administrators.")
-    async def taxonomy_unassign(self, info: Info, input: FilingInput) -> EntryType:
+    async def taxonomy_unassign(self, info: Info, input: TaxonomyUnassignInput) -> EntryType:
         return EntryType(
             await filing.unassign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
         )

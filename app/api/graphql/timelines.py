@@ -27,8 +27,8 @@ from app.sources.service import get_source
 
 @object_type("A run of a page's snapshots with no change of content between them.")
 class PageVersionType(View[Version]):
-    first_seen_at: datetime = field("When the first was captured.")
-    last_seen_at: datetime = field("When the last was captured.")
+    first_captured_at: datetime = field("When the first was captured.")
+    last_captured_at: datetime = field("When the last was captured.")
     snapshot_count: int = field("How many there are.")
 
     @resolver("The first of them. Its `change` says how this version came about.")

@@ -21,7 +21,7 @@ def _kind_flags() -> "Iterator[click.Option]":
     from app.entries.models import EntityKind, SourceKind
 
     for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
-        choice = click.Choice(kind, case_sensitive=False)
+        choice = flags.Spelt(kind, case_sensitive=False)
         yield click.Option([f"--{name}-kind"], type=choice, help=f"Only those that {words}.")
     platforms = flags.Spelt(DatasetPlatform, case_sensitive=False)
     yield click.Option(["--platform"], type=platforms, help="Only datasets from this platform.")
@@ -78,13 +78,16 @@ async def show(entry_id: UUID) -> None:
 @click.option("--owner", metavar="USERNAME", help="Give it and its children to this user.")
 async def update(entry_id: UUID, title: str | None, visibility: str | None, owner: str | None) -> None:
     """Change an entry."""
+    from app.accounts.users import user_named
     from app.cli.running import administrator
     from app.entries.editing import update_entry
 
-    asked = {"title": title, "visibility": visibility and visibility.upper(), "owner": owner}
+    asked: dict[str, Any] = {"title": title, "visibility": visibility and visibility.upper(), "owner": owner}
     if not (changes := {name: value for name, value in asked.items() if value is not None}):
         raise Invalid("There is nothing to change; give --title, --visibility or --owner.")
     async with administrator() as viewer:
+        if owner is not None:
+            changes["owner"] = (await user_named(viewer, owner)).id
         await _report(viewer, await update_entry(viewer, entry_id, changes))
 
 

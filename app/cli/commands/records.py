@@ -22,17 +22,17 @@ def cli() -> None:
 @flags.only_source
 @flags.only_entry
 @click.option("--job", type=_ID, metavar="ID", help="Only those that failed in this job.")
-@click.option("--status", type=_STATUS, help="Only those with this status.")
+@click.option("--status", type=_STATUS, multiple=True, help="Only this status. May be repeated.")
 @flags.limit(50, 1000)
 async def list_(
-    source: str | None, entry: UUID | None, job: int | None, status: str | None, limit: int
+    source: str | None, entry: UUID | None, job: int | None, status: tuple[str, ...], limit: int
 ) -> None:
     """List failed records, oldest first."""
     from app.cli.running import administrator
     from app.harvests.models import FailedRecordStatus
     from app.harvests.review import RecordFilter, list_failed_records
 
-    wanted = RecordFilter(source, job, entry, FailedRecordStatus(status) if status else None)
+    wanted = RecordFilter(source, job, entry, [FailedRecordStatus(one) for one in status])
     async with administrator() as viewer:
         listing = await list_failed_records(viewer, wanted)
         records, total = (await listing.slice(limit)).rows, await listing.count()

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 )
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="Listen on this port, not a free one.")
 @click.option(
-    "--interval",
+    "--interval-seconds",
+    "interval",
     type=click.IntRange(1, 86400),
     default=10,
     show_default=True,

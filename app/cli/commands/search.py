@@ -25,10 +25,10 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--language", metavar="CODE", help="Only those in this language, such as fr.")
 @click.option("--media-type", metavar="TYPE", help="Only those of this type, such as application/pdf.")
 @click.option(
-    "--from", "first", type=_DAY, metavar="DAY", help="Only those captured on or after this day (UTC)."
+    "--since", "first", type=_DAY, metavar="DAY", help="Only those captured on or after this day (UTC)."
 )
 @click.option(
-    "--to", "last", type=_DAY, metavar="DAY", help="Only those captured on or before this day (UTC)."
+    "--until", "last", type=_DAY, metavar="DAY", help="Only those captured on or before this day (UTC)."
 )
 @click.option("--include-errors", is_flag=True, help="Also redirects and errors, after the other results.")
 @click.option("--snapshots", is_flag=True, help="Show each snapshot that matches, not one for each page.")
@@ -103,7 +103,7 @@ def _document(hit: "Hit") -> dict[str, Any]:
         "url": hit.snapshot.url,
         "title": _title(hit),
         "capturedAt": hit.snapshot.captured_at,
-        "captureCount": hit.capture_count,
+        "snapshotCount": hit.snapshot_count,
         "rawUrl": raw_url(hit.snapshot),
         "excerpt": [{"text": run.text, "highlighted": run.highlighted} for run in hit.excerpt],
     }

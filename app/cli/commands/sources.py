@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def _source_flags() -> Iterator[click.Option]:
-    from app.sources.service import SourceFields
+    from app.sources.fields import SourceFields
 
     return (flag for flag in flags.flags_of(SourceFields) if flag.name != "code")
 
@@ -46,7 +46,7 @@ async def list_() -> None:
                 ]
                 for s in sources
             ],
-            if_empty="No sources yet; `perdure crawl URL` or `perdure sources add CODE` makes one.",
+            if_empty="No sources yet; `perdure crawl URL` or `perdure sources create CODE` makes one.",
         ),
     )
 
@@ -64,8 +64,8 @@ async def show(code: str) -> None:
 
 @cli.command(late_flags=_source_flags)
 @click.argument("code")
-async def add(code: str, **fields: Any) -> None:
-    """Add a source. Its CODE never changes."""
+async def create(code: str, **fields: Any) -> None:
+    """Create a source. Its CODE never changes."""
     from app.cli.running import administrator
     from app.sources.service import create_source
 

@@ -37,7 +37,7 @@ async def list_() -> None:
         lambda: output.table(
             ["Path", "Name", "Entries"],
             [[node.path, node.name, f"{counts[node.id]:,}"] for node in nodes],
-            if_empty="No nodes yet; `perdure taxonomy add NAME` makes one.",
+            if_empty="No nodes yet; `perdure taxonomy create NAME` makes one.",
         ),
     )
 
@@ -46,8 +46,8 @@ async def list_() -> None:
 @click.argument("name")
 @click.option("--parent", metavar="NODE", help="The node above it. By default it lies at the top.")
 @_slug
-async def add(name: str, parent: str | None, slug: str | None) -> None:
-    """Add a node."""
+async def create(name: str, parent: str | None, slug: str | None) -> None:
+    """Create a node."""
     from app.cli.running import administrator
     from app.taxonomy.tree import create_node
 

@@ -7,10 +7,11 @@ from urllib.parse import quote, unquote
 from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
 from app.network import urls
 from app.settings import settings
+from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets import values
 from jobs.archive.datasets.asking import ask, closed, not_found, too_wide, understanding
 from jobs.archive.datasets.platform import Listing, Platform, Request
-from jobs.archive.task import Refused, Task
+from jobs.archive.task import Task
 
 _ITEM = re.compile(r"/(?P<door>details|download)/(?P<item>[A-Za-z0-9][A-Za-z0-9._-]*)(?:/(?P<path>.*))?")
 _HOUSEKEEPING = (
@@ -44,15 +45,15 @@ class ArchiveOrg(Platform):
             if record.get("is_dark"):
                 raise closed(f"{subject} was withdrawn from view")
             if record.get("error"):
-                raise Refused(f"archive.org cannot list {address.item}: {values.line(record['error'])}.")
+                raise Unobtainable(f"archive.org cannot list {address.item}: {values.line(record['error'])}.")
             kinds = values.listed(record["metadata"].get("mediatype"))
             if not address.path and "collection" in kinds:
                 raise too_wide(f"{subject} is a collection", "ask for one of its items")
             if not address.path and "web" in kinds:
                 raise too_wide(f"{subject} is a web crawl", "ask for one of its files, or import its WARCs")
             manifest = _manifest(base, address, record)
-        # A path that is not listed, such as one within a zip, is an ordinary download.
-        return None if address.path and not manifest.files else values.open_listing(manifest, record)
+            # A path that is not listed, such as one within a zip, is an ordinary download.
+            return None if address.path and not manifest.files else values.open_listing(manifest, record)
 
 
 def _address(request: Request) -> Address | None:
@@ -85,7 +86,7 @@ def _manifest(base: str, address: Address, record: dict[str, Any]) -> Manifest:
     item, path = address
     folder = f"{base}/download/{item}"
     return Manifest(
-        platform=DatasetPlatform.ARCHIVE_ORG,
+        platform=DatasetPlatform.ARCHIVEORG,
         domain=urls.authority(base),
         platform_id=f"{item}/{path}" if path else item,
         version=None,

@@ -11,9 +11,10 @@ from app.errors import PerdureError, Unavailable
 from app.jobs.models import JobItem
 from app.settings import settings
 from app.storage.store import blob_path
+from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets import item_description
 from jobs.archive.datasets.uploading import NotOurs, Upload, put, read_item
-from jobs.archive.task import File, Refused, Task
+from jobs.archive.task import File, Task
 
 _LONGEST_PAUSE = 30
 
@@ -29,7 +30,7 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
     """Takes verified files, notes in the manifest where they went, and gives those to keep locally."""
     if not (is_published(manifest.strategy) and files):
         return files
-    if manifest.platform is DatasetPlatform.ARCHIVE_ORG:
+    if manifest.platform is DatasetPlatform.ARCHIVEORG:
         manifest.archiveorg_item = manifest.platform_id
         for listed in manifest.files:
             listed.archiveorg_path = listed.path
@@ -51,7 +52,7 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
             for record, path in zip(records, paths, strict=True):
                 record.archiveorg_path = path
             return files if settings().archiveorg_keep_local else []
-    raise Refused(
+    raise Unobtainable(
         f"archive.org lets this account write to neither {' nor '.join(names)}; "
         "check its keys and its right to PERDURE_ARCHIVEORG_COLLECTION, or choose a web-* strategy."
     )

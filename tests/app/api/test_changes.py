@@ -113,7 +113,7 @@ async def test_versions_are_runs_without_a_change_of_content_and_any_two_compare
         assert [version["snapshotCount"] for version in versions["nodes"]] == counts
         assert versions["totalCount"] == len(counts)
     first = (await api("PageVersions", url=SITE, first=1))["timeline"]["versions"]
-    assert first["nodes"][0]["lastSeenAt"].startswith("2024-01-02")
+    assert first["nodes"][0]["lastCapturedAt"].startswith("2024-01-02")
     rest = (await api("PageVersions", url=SITE, after=first["pageInfo"]["endCursor"]))["timeline"]["versions"]
     assert len(rest["nodes"]) == 2
     oldest, *_, newest = await Snapshot.all().order_by("captured_at")

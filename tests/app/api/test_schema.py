@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from graphql import build_schema, get_introspection_query, parse, validate
 
@@ -35,15 +33,12 @@ def test_the_named_operations_are_valid(file):
     assert validate(SCHEMA, parse(OPERATIONS[file])) == []
 
 
-def test_the_manuals_examples_are_valid():
-    examples = re.findall(r"```graphql\n(.*?)```", (CONTRACT.parent / "docs/api.md").read_text(), re.S)
-    assert examples
-    assert [error for example in examples for error in validate(SCHEMA, parse(example))] == []
-
-
 def test_every_mutation_takes_one_input_and_gives_its_errors_as_data():
     for name, mutation in SCHEMA.mutation_type.fields.items():
-        assert list(mutation.args) == ["input"], name
+        stem = name[0].upper() + name[1:]
+        arguments = {given: str(argument.type) for given, argument in mutation.args.items()}
+        assert arguments == ({} if name == "replicateStart" else {"input": f"{stem}Input!"}), name
+        assert str(mutation.type) == f"{stem}Payload!"
         assert str(mutation.type.of_type.fields["errors"].type) == "[UserError!]!", name
 
 

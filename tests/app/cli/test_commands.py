@@ -45,7 +45,9 @@ async def test_detach_is_refused_when_no_worker_would_remain(perdure, site, monk
 
 
 async def test_an_update_changes_only_what_it_names(perdure):
-    await perdure("sources", "add", "news", "--description", "Daily", "--start-url", "https://example.org/a")
+    await perdure(
+        "sources", "create", "news", "--description", "Daily", "--start-url", "https://example.org/a"
+    )
     await perdure("sources", "update", "news", "--no-enabled", "--description", "")
     _, source = await perdure("sources", "show", "news", "--json")
     assert (source["enabled"], source["description"]) == (False, None)

@@ -16,7 +16,7 @@ def timetable(hour):
 
 
 async def test_sign_in_crawl_search_replay_and_read_the_diff(console, api, site, configure, local_worker):
-    configure(host_delay=0)
+    configure(host_delay_seconds=0)
     tab, released = console.tab, asyncio.Event()
     await api("UserCreate", input={"username": "ada", "password": PASSWORD, "role": "ADMIN"})
 

@@ -1,4 +1,5 @@
 import asyncio
+from uuid import uuid4
 
 from tortoise.transactions import in_transaction
 
@@ -16,12 +17,12 @@ async def test_children_follow_their_parents_visibility_and_owner(api):
     video = await plain_entry(ada, "Video", await plain_entry(ada, "Playlist", channel))
     owner = await api.signed_in(ada)
     await outcome(owner, "EntryUpdate", id=str(channel.id), visibility="PUBLIC", title=" New\n name ")
-    await outcome(api, "EntryUpdate", id=str(channel.id), owner="bob")
+    await outcome(api, "EntryUpdate", id=str(channel.id), owner=str(bob.user_id))
     assert set(await Entry.all().values_list("title", "visibility", "owner_id", "creator_id")) == {
         (title, "PUBLIC", bob.user_id, ada.user_id) for title in ("New name", "Playlist", "Video")
     }
     assert await refusal(api, "EntryUpdate", id=str(video.id), visibility="PRIVATE") == "CONFLICT"
-    assert await refusal(api, "EntryUpdate", id=str(video.id), owner="ada") == "CONFLICT"
+    assert await refusal(api, "EntryUpdate", id=str(video.id), owner=str(ada.user_id)) == "CONFLICT"
     cleared = (await outcome(api, "EntryUpdate", id=str(video.id), title=None))["entry"]
     assert (cleared["title"], cleared["visibility"]) == (None, "PUBLIC")
 
@@ -33,8 +34,9 @@ async def test_only_the_owner_changes_an_entry_and_only_an_administrator_gives_i
     public = str((await plain_entry(ada, "Public", visibility=Visibility.PUBLIC)).id)
     assert await refusal(other, "EntryUpdate", id=private, title="x") == "NOT_FOUND"
     assert await refusal(other, "EntryUpdate", id=public, title="x") == "FORBIDDEN"
-    assert await refusal(owner, "EntryUpdate", id=public, owner="bob") == "FORBIDDEN"
-    assert await refusal(api, "EntryUpdate", id=public, owner="nobody", title="x") == "NOT_FOUND"
+    assert await refusal(owner, "EntryUpdate", id=public, owner=str(ada.user_id)) == "FORBIDDEN"
+    assert await refusal(api, "EntryUpdate", id=public, owner=str(uuid4()), title="x") == "NOT_FOUND"
+    assert await refusal(api, "EntryUpdate", id=public, owner="ada", title="x") == "INVALID"
     assert await refusal(owner, "EntryUpdate", id=public, title="x" * 100_000) == "INVALID"
     assert not await Entry.exists(title="x")
 

@@ -107,7 +107,7 @@ def test_the_command_needs_no_home_or_service_and_picks_up_new_versions(root, tm
     perdure.env |= {"XDG_CACHE_HOME": str(tmp_path / "file/cache"), "PYTHONPROFILEIMPORTTIME": "1"}
     with (
         (tmp_path / "imports").open("w") as imports,
-        perdure.started("rescue", root.path, "--interval", 1, stderr=imports) as process,
+        perdure.started("rescue", root.path, "--interval-seconds", 1, stderr=imports) as process,
     ):
         link = next(line.split()[1] for line in process.stdout if line.startswith("Open"))
         wait_until(lambda: b"first.txt" in get(link)[2], 20)

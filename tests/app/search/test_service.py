@@ -201,7 +201,7 @@ async def test_a_page_is_given_by_its_latest_matching_capture_with_its_count(adm
 
     for sort in SearchSort:
         (hit,) = (await search(admin, SearchRequest("ferry", sort=sort))).hits
-        assert (hit.snapshot.captured_at.day, hit.capture_count) == (2, 3)
+        assert (hit.snapshot.captured_at.day, hit.snapshot_count) == (2, 3)
 
 
 async def test_links_lend_authority_and_boilerplate_does_not(admin):

@@ -24,7 +24,7 @@ async def test_the_api_shows_only_names_and_keeps_credentials_until_cleared(api)
 
 async def test_the_command_reads_them_from_a_file_and_shows_only_names(archive, home, tmp_path):
     (file := tmp_path / "login.json").write_text(json.dumps(SECRETS), "utf-8-sig")
-    shown = Perdure(home).json("sources", "add", "s", "--credentials", f"@{file}")
+    shown = Perdure(home).json("sources", "create", "s", "--credentials", f"@{file}")
 
     assert shown["credentials"] == NAMES
     assert "secret" not in json.dumps(shown)

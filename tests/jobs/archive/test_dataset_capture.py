@@ -36,7 +36,7 @@ def serve(local_worker, site, configure, monkeypatch):
 
     def start(*files, platform=Dataverse, **settings):
         repository = platform(site, files or pair())
-        configure(**repository.settings, host_delay=0, **settings)
+        configure(**repository.settings, host_delay_seconds=0, **settings)
         return repository
 
     return start

@@ -18,7 +18,7 @@ from tests.support.workers import finished, running_worker, until
 async def test_a_killed_workers_download_is_resumed_by_range(admin, site, configure, parsers):
     small, large = Held("small", b"1"), Held("large", hashlib.shake_128().digest(600_000))
     repository = Figshare(site, [small, large])
-    configure(**repository.settings, host_delay=0, lease_seconds=3)
+    configure(**repository.settings, host_delay_seconds=0, lease_seconds=3)
 
     async def stall(request):
         response = web.StreamResponse(headers={"Content-Length": "600000"})

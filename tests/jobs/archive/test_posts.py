@@ -47,7 +47,9 @@ class StandIn:
 
 @pytest.fixture
 def x(site, configure, local_worker):
-    configure(x_syndication_url=site.url, x_api_url=site.url, allowed_networks="127.0.0.1/32", host_delay=0)
+    configure(
+        x_syndication_url=site.url, x_api_url=site.url, allowed_networks="127.0.0.1/32", host_delay_seconds=0
+    )
     return StandIn(site)
 
 

@@ -151,7 +151,7 @@ async def test_a_user_owns_what_they_archive_and_cannot_reach_private_addresses(
     with pytest.raises(Invalid):
         await start_archive(user, [" "])
     assert not await JobItem.exists()
-    configure(allowed_networks="127.0.0.1/32", host_delay=0)
+    configure(allowed_networks="127.0.0.1/32", host_delay_seconds=0)
     site["/"] = html("Mine")
     entry = await archived_entry(user, site.url)
     assert (entry.owner_id, entry.creator_id, entry.visibility) == (user.user_id, user.user_id, "PRIVATE")
@@ -161,7 +161,7 @@ async def test_a_user_owns_what_they_archive_and_cannot_reach_private_addresses(
 async def test_public_submissions_are_off_at_first_and_then_limited(api, site, configure):
     configure(
         allowed_networks="127.0.0.1/32",
-        host_delay=0,
+        host_delay_seconds=0,
         public_submissions_per_hour=3,
         public_submission_bytes=500,
     )

@@ -89,7 +89,7 @@ async def test_nothing_is_fetched_while_robots_txt_cannot_be_read(admin, site, a
 
 
 async def test_workers_lifts_the_default_delay_but_not_crawl_delay(admin, site, configure):
-    configure(host_delay=3600)
+    configure(host_delay_seconds=3600)
     site["/robots.txt"], times = "User-agent: *\nCrawl-delay: 0.2", timed(site)
     began = time.monotonic()
     await crawl(admin, site.url, workers=8, sitemaps=False)
@@ -99,7 +99,7 @@ async def test_workers_lifts_the_default_delay_but_not_crawl_delay(admin, site, 
 
 
 async def test_two_jobs_share_the_default_delay(admin, site, configure):
-    configure(host_delay=0.15)
+    configure(host_delay_seconds=0.15)
     times, began = timed(site), time.monotonic()
     options = {"workers": None, "sitemaps": False, "obey_robots": False}
     await asyncio.gather(*(crawl(admin, site.url, source=code, **options) for code in "ab"))

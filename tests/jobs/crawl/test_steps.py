@@ -21,7 +21,7 @@ from tests.support.workers import running_worker
 
 @pytest.fixture(scope="module")
 async def module_worker(services):
-    async with running_worker(warc_size=20_000) as process:
+    async with running_worker(warc_bytes=20_000) as process:
         yield process
 
 

@@ -1,6 +1,7 @@
 """Derives inputs and types from pydantic models, so that an option is declared and described once."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Collection
 from functools import cache
 from types import NoneType, UnionType
@@ -9,6 +10,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 import strawberry
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+from strawberry.utils.str_converters import to_camel_case
 
 from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.scalars import BigInt, Json
@@ -27,7 +29,7 @@ def input_type(description: str, model: type[BaseModel] | None = None) -> Callab
     def publish(cls: T) -> T:
         for name, info in _undeclared(cls, model):
             cls.__annotations__[name] = _graphql_type(info.annotation, info.metadata, input_of) | None
-            setattr(cls, name, optional(info.description or ""))
+            setattr(cls, name, optional(_described(info)))
         return strawberry.input(cls, description=description)
 
     return publish
@@ -40,7 +42,7 @@ def fields_of(model: type[BaseModel]) -> Callable[[T], T]:
         for name, info in _undeclared(cls, model):
             shown = _graphql_type(info.annotation, info.metadata, lambda _: Json)
             cls.__annotations__[name] = shown | None if _is_nullable(info.annotation) else shown
-            setattr(cls, name, field(info.description or ""))
+            setattr(cls, name, field(_described(info)))
         return cls
 
     return add
@@ -73,6 +75,11 @@ def _plain(value: Any) -> Any:
 def _undeclared(cls: type, model: type[BaseModel] | None) -> list[tuple[str, FieldInfo]]:
     fields = model.model_fields if model else {}
     return [(name, info) for name, info in fields.items() if name not in vars(cls)]
+
+
+def _described(info: FieldInfo) -> str:
+    """Its description, with the names in it spelt as the schema has them."""
+    return re.sub(r"`[a-z_]+`", lambda name: to_camel_case(name[0]), info.description or "")
 
 
 def _is_nullable(annotation: Any) -> bool:

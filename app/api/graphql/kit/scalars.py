@@ -1,11 +1,13 @@
 """The scalars that GraphQL lacks."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any, NewType
 
 import strawberry
 from graphql import GraphQLError
 from strawberry.types.scalar import ScalarDefinition
+
+from app.times import in_utc
 
 BigInt = NewType("BigInt", int)
 Json = NewType("Json", object)
@@ -19,13 +21,25 @@ def _parse_big_int(value: Any) -> int:
 
 def _parse_time(value: Any) -> datetime:
     try:
-        moment = datetime.fromisoformat(value)
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return in_utc(datetime.fromisoformat(value))
     except (TypeError, ValueError, OverflowError):
         raise GraphQLError("A DateTime is in ISO 8601, such as 2026-01-31T23:59:59Z.") from None
 
 
+def _parse_day(value: Any) -> date:
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise GraphQLError("A Date is in ISO 8601, such as 2026-01-31.") from None
+
+
 SCALARS: dict[object, ScalarDefinition] = {
+    date: strawberry.scalar(
+        name="Date",
+        description="A day in ISO 8601, such as 2026-01-31.",
+        serialize=date.isoformat,
+        parse_value=_parse_day,
+    ),
     BigInt: strawberry.scalar(
         name="BigInt",
         description="A whole number of up to 64 bits, written as a JSON number.",

@@ -122,7 +122,7 @@ function results(found, variables, hasFilters) {
 }
 
 /** @param {Api.SearchHit} hit */
-function hit({ snapshot, excerpt, captureCount }) {
+function hit({ snapshot, excerpt, snapshotCount }) {
   const { id, url, title, statusCode, mediaType } = snapshot;
   return h(
     "li",
@@ -141,7 +141,7 @@ function hit({ snapshot, excerpt, captureCount }) {
       mediaType && !mediaType.includes("html") ? badge("", mediaType === "application/pdf" ? "PDF" : mediaType) : null,
       day(snapshot.capturedAt),
       h("bdi", {}, snapshot.source.name),
-      captureCount > 1 && h("a", { href: address("/page", { url }) }, counted(captureCount, "capture")),
+      snapshotCount > 1 && h("a", { href: address("/page", { url }) }, counted(snapshotCount, "capture")),
     ),
   );
 }

@@ -14,9 +14,10 @@ from app.jobs.models import Job
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from app.storage.incoming import Incoming
+from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets.publishing import choose_strategy, publish
 from jobs.archive.datasets.uploading import own_address
-from jobs.archive.task import File, Refused
+from jobs.archive.task import File
 from tests.support.archiveorg import ACCESS, SECRET, ArchiveOrg, error
 from tests.support.dataset_entries import manifest_with
 from tests.support.factories import make_user
@@ -136,7 +137,7 @@ async def test_nothing_is_sent_for_a_web_strategy_or_an_archiveorg_item(publishe
     configure(archiveorg_keep_local=False)
     manifest, kept = await published(asked="WEB_FILESET")
     assert (manifest.archiveorg_item, len(kept)) == (None, 2)
-    manifest, kept = await published(platform=DatasetPlatform.ARCHIVE_ORG, platform_id="rain")
+    manifest, kept = await published(platform=DatasetPlatform.ARCHIVEORG, platform_id="rain")
     assert (manifest.archiveorg_item, len(kept), site.requests) == ("rain", 2, [])
     assert (await published())[1] == []
 
@@ -164,17 +165,17 @@ async def test_passing_faults_are_outlasted_and_the_queue_is_awaited(published, 
 
 async def test_final_refusals_are_not_repeated_and_show_no_key(published, service, configure, caplog):
     service.faults = [error(503, "SlowDown", "Your upload appears to be spam.")]
-    with pytest.raises(Refused, match="spam"):
+    with pytest.raises(Unobtainable, match="spam"):
         await published()
     async with serve_site() as other:
         service.faults = [web.Response(status=307, headers={"Location": other.url})]
-        with pytest.raises(Refused, match="keys go nowhere else"):
+        with pytest.raises(Unobtainable, match="keys go nowhere else"):
             await published()
     service.faults = [error(503, "SlowDown") for _ in range(4)]
     with pytest.raises(Unavailable, match="503 SlowDown"):
         await published()
     configure(archiveorg_secret_key="mistyped")
-    with pytest.raises(Refused, match="ACCESS_KEY") as refusal:
+    with pytest.raises(Unobtainable, match="ACCESS_KEY") as refusal:
         await published()
     assert ACCESS not in f"{refusal.value} {caplog.text}"
     assert (other.requests, service.stored) == ([], [])

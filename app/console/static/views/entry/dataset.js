@@ -11,7 +11,7 @@ const PLATFORMS = {
   ZENODO: "Zenodo",
   INVENIO_RDM: "InvenioRDM",
   FIGSHARE: "Figshare",
-  ARCHIVE_ORG: "archive.org",
+  ARCHIVEORG: "archive.org",
 };
 
 /** @type {Record<Api.DatasetFileStatus, import("../../lib/parts.js").Tone>} */
