@@ -1,0 +1,3552 @@
+--
+-- PostgreSQL database dump
+--
+
+
+-- Dumped from database version 18.6
+-- Dumped by pg_dump version 18.6
+
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+
+--
+-- Name: pg_trgm; Type: EXTENSION; Schema: -; Owner: -
+--
+
+CREATE EXTENSION IF NOT EXISTS pg_trgm WITH SCHEMA public;
+
+
+SET default_tablespace = '';
+
+SET default_table_access_method = heap;
+
+--
+-- Name: change_tally; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.change_tally (
+    entry_id uuid NOT NULL,
+    guard_id uuid,
+    before_entry_id uuid,
+    before_guard_id uuid,
+    source_id integer NOT NULL,
+    significance text NOT NULL,
+    kind text NOT NULL,
+    found_by bigint,
+    day timestamp with time zone NOT NULL,
+    changes bigint NOT NULL
+)
+WITH (autovacuum_vacuum_scale_factor='0.05');
+
+
+--
+-- Name: add_to_change_tally(public.change_tally[]); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.add_to_change_tally(steps public.change_tally[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    WITH folded AS (
+        DELETE FROM change_tally WHERE ctid = ANY(ARRAY(
+            SELECT ctid FROM change_tally WHERE entry_id = ANY(ARRAY(SELECT DISTINCT entry_id FROM unnest(steps)))
+            FOR UPDATE SKIP LOCKED))
+        RETURNING *
+    )
+    INSERT INTO change_tally
+    SELECT entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day,
+        sum(changes)
+    FROM (SELECT * FROM unnest(steps) UNION ALL TABLE folded) t
+    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9 HAVING sum(changes) <> 0;
+END $$;
+
+
+--
+-- Name: spaced_words(text); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.spaced_words(words text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN ((' '::text || btrim(regexp_replace(regexp_replace(lower(NORMALIZE(words, NFKC)), '[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff]'::text, ' \& '::text, 'g'::text), '[\u0001-/:-@\[-`{-\u00bf\u060c\u061f\u0964\u2000-\u206f\u3000-\u303f]+'::text, '  '::text, 'g'::text))) || ' '::text);
+
+
+--
+-- Name: word_hashes(text); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.word_hashes(words text) RETURNS integer[]
+    LANGUAGE sql IMMUTABLE COST 10000 PARALLEL SAFE
+    RETURN ARRAY(SELECT DISTINCT hashtext(word.word) AS hashtext FROM string_to_table(public.spaced_words(word_hashes.words), ' '::text) word(word) WHERE (word.word <> ''::text));
+
+
+--
+-- Name: edited_words(jsonb, text); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.edited_words(edits jsonb, side text) RETURNS integer[]
+    LANGUAGE sql IMMUTABLE COST 10000 PARALLEL SAFE
+    RETURN public.word_hashes((SELECT string_agg((edit.value ->> edited_words.side), ' '::text) AS string_agg FROM jsonb_array_elements(edited_words.edits) edit(value)));
+
+
+--
+-- Name: has_replica(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.has_replica() RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    RETURN EXISTS (SELECT FROM replica);
+END $$;
+
+
+--
+-- Name: note_entries(uuid[]); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_entries(ids uuid[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    WITH RECURSIVE line AS (
+        SELECT id, parent_id FROM entry WHERE id = ANY(ids)
+        UNION SELECT e.id, e.parent_id FROM entry e JOIN line ON e.id = line.parent_id
+    )
+    INSERT INTO pending_change (entry_id, at) SELECT id, clock_timestamp() FROM line WHERE parent_id IS NULL;
+END $$;
+
+
+--
+-- Name: note_entry(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_entry() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    -- Kept with or without a replica, for any copy that is brought up to date later.
+    IF TG_OP = 'DELETE' AND OLD.parent_id IS NULL THEN
+        INSERT INTO deleted_entry VALUES (OLD.id) ON CONFLICT DO NOTHING;
+        INSERT INTO pending_change (entry_id, at) SELECT OLD.id, clock_timestamp() FROM replica;
+    ELSIF TG_OP = 'INSERT' AND NEW.parent_id IS NULL THEN
+        DELETE FROM deleted_entry WHERE id = NEW.id;
+    END IF;
+    IF has_replica() THEN
+        PERFORM note_entries(ARRAY[NEW.id, OLD.parent_id]);
+        IF (OLD.owner_id, OLD.visibility) <> (NEW.owner_id, NEW.visibility) THEN
+            PERFORM note_entries(ARRAY(SELECT entry_id FROM loan WHERE lender_id = NEW.id));
+        END IF;
+    END IF;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: note_instance(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_instance() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    IF to_jsonb(OLD) - coalesce(TG_ARGV, '{}') IS DISTINCT FROM to_jsonb(NEW) - coalesce(TG_ARGV, '{}') THEN
+        INSERT INTO pending_change (entry_id, at) VALUES ('00000000-0000-0000-0000-000000000000', clock_timestamp());
+    END IF;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: note_job(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_job() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM note_entries(ARRAY(SELECT id FROM entry WHERE job_id = NEW.id));
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: note_node(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_node() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM note_entries(ARRAY(SELECT entry_id FROM filing WHERE node_id = NEW.id));
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: note_part(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_part() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM note_entries(ARRAY[OLD.entry_id, NEW.entry_id]);
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: note_source(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.note_source() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM note_entries(ARRAY(SELECT id FROM entry WHERE source_id = NEW.id));
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: page_bit(bigint); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.page_bit(page_id bigint) RETURNS bit
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN set_bit((0)::bit(4096), ((page_id % (4096)::bigint))::integer, 1);
+
+
+--
+-- Name: page_span(bigint); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.page_span(page_id bigint) RETURNS bigint
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (page_id / 4096);
+
+
+--
+-- Name: change; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.change (
+    id bigint NOT NULL,
+    entry_id uuid NOT NULL,
+    guard_id uuid,
+    before_entry_id uuid,
+    before_guard_id uuid,
+    source_id integer NOT NULL,
+    page_id bigint NOT NULL,
+    url text NOT NULL,
+    captured_at timestamp with time zone NOT NULL,
+    before_captured_at timestamp with time zone,
+    kind character varying(16) NOT NULL,
+    moved_to text,
+    significance character varying(16),
+    reason text,
+    summary text NOT NULL,
+    sections_added integer NOT NULL,
+    sections_removed integer NOT NULL,
+    sections_changed integer NOT NULL,
+    lines_added integer NOT NULL,
+    lines_removed integer NOT NULL,
+    lines_changed integer NOT NULL,
+    ratio double precision NOT NULL,
+    edits jsonb NOT NULL,
+    size integer NOT NULL,
+    truncated boolean NOT NULL,
+    differ_version integer NOT NULL,
+    prints bigint[] NOT NULL,
+    pending_for bigint,
+    found_by bigint,
+    found_at timestamp with time zone,
+    after_id bigint NOT NULL,
+    before_id bigint
+);
+
+
+--
+-- Name: recount_changes(uuid); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.recount_changes(entry uuid) RETURNS void
+    LANGUAGE sql
+    RETURN public.add_to_change_tally(ARRAY(SELECT ROW(change.entry_id, change.guard_id, change.before_entry_id, change.before_guard_id, change.source_id, (change.significance)::text, (change.kind)::text, change.found_by, day.day, count(*))::public.change_tally AS "row" FROM public.change, LATERAL date_trunc('day'::text, change.captured_at, 'UTC'::text) day(day) WHERE ((change.entry_id = recount_changes.entry) AND (change.significance IS NOT NULL)) GROUP BY change.entry_id, change.guard_id, change.before_entry_id, change.before_guard_id, change.source_id, change.significance, change.kind, change.found_by, day.day UNION ALL SELECT ROW(change_tally.entry_id, change_tally.guard_id, change_tally.before_entry_id, change_tally.before_guard_id, change_tally.source_id, change_tally.significance, change_tally.kind, change_tally.found_by, change_tally.day, (- change_tally.changes))::public.change_tally AS "row" FROM public.change_tally WHERE (change_tally.entry_id = recount_changes.entry)));
+
+
+--
+-- Name: recount_snapshots(uuid, integer, bigint[]); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.recount_snapshots(entry uuid, source integer, spans bigint[]) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(tally_lock(source));
+    WITH dropped AS (
+        DELETE FROM snapshot_tally
+        WHERE entry_id = entry AND source_id = source AND (spans IS NULL OR span = ANY(spans))
+    )
+    INSERT INTO snapshot_tally
+    SELECT entry_id, guard_id, source_id, page_span(page_id), count(*),
+        min(captured_at), max(captured_at), bit_or(page_bit(page_id))
+    FROM snapshot WHERE entry_id = entry AND source_id = source AND (spans IS NULL OR page_span(page_id) = ANY(spans))
+    GROUP BY 1, 2, 3, 4;
+END $$;
+
+
+--
+-- Name: tally_altered_snapshots(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.tally_altered_snapshots() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM recount_snapshots(entry_id, source_id, array_agg(DISTINCT page_span(page_id))) FROM (
+        SELECT entry_id, source_id, page_id FROM (TABLE went UNION ALL TABLE came) s
+        GROUP BY id, entry_id, guard_id, source_id, page_id, captured_at HAVING count(*) = 1
+    ) altered GROUP BY source_id, entry_id ORDER BY source_id;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: tally_changes(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.tally_changes() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+    steps change_tally[];
+BEGIN
+    IF TG_OP <> 'DELETE' THEN
+        steps := ARRAY(
+            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
+                day, count(*))::change_tally
+            FROM came, date_trunc('day', captured_at, 'UTC') day WHERE significance IS NOT NULL
+            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day);
+    END IF;
+    IF TG_OP <> 'INSERT' THEN
+        steps := steps || ARRAY(
+            SELECT (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by,
+                day, -count(*))::change_tally
+            FROM went, date_trunc('day', captured_at, 'UTC') day WHERE significance IS NOT NULL
+            GROUP BY entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day);
+    END IF;
+    IF cardinality(steps) > 0 THEN
+        PERFORM add_to_change_tally(steps);
+    END IF;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: tally_lock(integer); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.tally_lock(source_id integer) RETURNS bigint
+    LANGUAGE sql IMMUTABLE
+    RETURN hashtextextended(('tally '::text || (source_id)::text), (0)::bigint);
+
+
+--
+-- Name: tally_lost_snapshots(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.tally_lost_snapshots() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+BEGIN
+    PERFORM recount_snapshots(entry_id, source_id, array_agg(DISTINCT page_span(page_id)))
+    FROM went GROUP BY source_id, entry_id ORDER BY source_id;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: tally_new_snapshots(); Type: FUNCTION; Schema: public; Owner: -
+--
+
+CREATE FUNCTION public.tally_new_snapshots() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+DECLARE
+    foldable int[] := ARRAY(
+        SELECT source_id FROM (SELECT DISTINCT source_id FROM came) s
+        WHERE pg_try_advisory_xact_lock(tally_lock(source_id)));
+BEGIN
+    WITH fresh AS (
+        SELECT entry_id, guard_id, source_id, page_span(page_id) AS span, count(*) AS snapshots,
+            min(captured_at) AS first_at, max(captured_at) AS last_at, bit_or(page_bit(page_id)) AS pages
+        FROM came GROUP BY 1, 2, 3, 4
+    ), folded AS (
+        DELETE FROM snapshot_tally
+        WHERE (entry_id, span) IN (SELECT entry_id, span FROM fresh) AND source_id = ANY(foldable) RETURNING *
+    )
+    INSERT INTO snapshot_tally
+    SELECT entry_id, guard_id, source_id, span, sum(snapshots), min(first_at), max(last_at), bit_or(pages)
+    FROM (TABLE fresh UNION ALL TABLE folded) t GROUP BY 1, 2, 3, 4;
+    RETURN NULL;
+END $$;
+
+
+--
+-- Name: account; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.account (
+    id uuid NOT NULL,
+    username character varying(64) NOT NULL,
+    email character varying(254),
+    password_hash character varying(255),
+    status character varying(16) NOT NULL,
+    role character varying(16) NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    last_sign_in_at timestamp with time zone
+);
+
+
+--
+-- Name: artifact; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.artifact (
+    id bigint NOT NULL,
+    role character varying(32) NOT NULL,
+    path character varying(600) NOT NULL,
+    media_type character varying(255) NOT NULL,
+    indexed_at timestamp with time zone,
+    first_captured_at timestamp with time zone,
+    last_captured_at timestamp with time zone,
+    blob_id character varying(64) NOT NULL,
+    entry_id uuid NOT NULL
+);
+
+
+--
+-- Name: artifact_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.artifact_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: artifact_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.artifact_id_seq OWNED BY public.artifact.id;
+
+
+--
+-- Name: blob; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.blob (
+    sha256 character varying(64) NOT NULL,
+    size bigint NOT NULL,
+    released_at timestamp with time zone,
+    offered_to integer
+);
+
+
+--
+-- Name: capture; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.capture (
+    id bigint NOT NULL,
+    entry_id uuid NOT NULL,
+    source_id integer NOT NULL,
+    guard_id uuid,
+    url text NOT NULL,
+    url_key text NOT NULL COLLATE pg_catalog."C",
+    captured_at timestamp with time zone NOT NULL,
+    status_code smallint,
+    media_type text,
+    method text,
+    record_id text,
+    digest text,
+    etag text,
+    last_modified text,
+    location text,
+    truncated boolean NOT NULL,
+    file character varying(80) NOT NULL,
+    "offset" bigint NOT NULL,
+    length bigint NOT NULL,
+    is_revisit boolean NOT NULL,
+    refers_to_id text,
+    refers_to_key text COLLATE pg_catalog."C",
+    refers_to_date timestamp with time zone,
+    original_id bigint,
+    original_file character varying(80),
+    original_offset bigint,
+    artifact_id bigint NOT NULL
+);
+
+
+--
+-- Name: capture_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.capture_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: capture_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.capture_id_seq OWNED BY public.capture.id;
+
+
+--
+-- Name: change_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.change_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: change_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.change_id_seq OWNED BY public.change.id;
+
+
+--
+-- Name: credential; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.credential (
+    id uuid NOT NULL,
+    kind character varying(16) NOT NULL,
+    name character varying(100) NOT NULL,
+    secret_hash character varying(64) NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    last_used_at timestamp with time zone,
+    expires_at timestamp with time zone,
+    user_id uuid NOT NULL
+);
+
+
+--
+-- Name: deleted_entry; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.deleted_entry (
+    id uuid NOT NULL
+);
+
+
+--
+-- Name: delivery; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.delivery (
+    id uuid NOT NULL,
+    type character varying(32) NOT NULL,
+    body text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    tries integer NOT NULL,
+    due_at timestamp with time zone,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: document; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.document (
+    id bigint NOT NULL,
+    key uuid NOT NULL,
+    title text,
+    language character varying(16),
+    snippet text NOT NULL,
+    vector tsvector DEFAULT ''::tsvector NOT NULL,
+    length integer DEFAULT 0 NOT NULL
+)
+WITH (toast_tuple_target='512');
+ALTER TABLE ONLY public.document ALTER COLUMN vector SET STORAGE EXTERNAL;
+
+
+--
+-- Name: document_content; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.document_content (
+    id bigint NOT NULL,
+    packed bytea NOT NULL,
+    document_id bigint NOT NULL
+);
+ALTER TABLE ONLY public.document_content ALTER COLUMN packed SET STORAGE EXTERNAL;
+
+
+--
+-- Name: document_content_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.document_content_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: document_content_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.document_content_id_seq OWNED BY public.document_content.id;
+
+
+--
+-- Name: document_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.document_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: document_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.document_id_seq OWNED BY public.document.id;
+
+
+--
+-- Name: entry; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.entry (
+    id uuid NOT NULL,
+    "position" integer NOT NULL,
+    visibility character varying(16) NOT NULL,
+    source_kind character varying(32) NOT NULL,
+    entity_kind character varying(32) NOT NULL,
+    representation character varying(32) NOT NULL,
+    title text,
+    metadata jsonb NOT NULL,
+    is_condemned boolean DEFAULT false NOT NULL,
+    archived_at timestamp with time zone NOT NULL,
+    published_at timestamp with time zone,
+    creator_id uuid,
+    identity_id uuid NOT NULL,
+    job_id bigint,
+    owner_id uuid NOT NULL,
+    parent_id uuid,
+    source_id integer NOT NULL
+);
+
+
+--
+-- Name: failed_record; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.failed_record (
+    id bigint NOT NULL,
+    locator text NOT NULL,
+    identifier text,
+    request jsonb NOT NULL,
+    reason text NOT NULL,
+    received bytea,
+    status character varying(16) NOT NULL,
+    correction bytea,
+    settled_at timestamp with time zone,
+    corrected_by_id uuid,
+    entry_id uuid NOT NULL
+);
+
+
+--
+-- Name: failed_record_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.failed_record_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: failed_record_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.failed_record_id_seq OWNED BY public.failed_record.id;
+
+
+--
+-- Name: filing; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.filing (
+    id bigint NOT NULL,
+    entry_id uuid NOT NULL,
+    node_id uuid NOT NULL
+);
+
+
+--
+-- Name: filing_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.filing_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: filing_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.filing_id_seq OWNED BY public.filing.id;
+
+
+--
+-- Name: found_links; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.found_links (
+    source_id integer NOT NULL,
+    key uuid NOT NULL,
+    entry_id uuid NOT NULL,
+    proof text NOT NULL,
+    packed bytea NOT NULL
+);
+
+
+--
+-- Name: identity; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.identity (
+    id uuid NOT NULL,
+    key text NOT NULL
+);
+
+
+--
+-- Name: instance_settings; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.instance_settings (
+    id integer NOT NULL,
+    public_index_enabled boolean NOT NULL,
+    public_entry_content_enabled boolean NOT NULL,
+    public_archive_submission_enabled boolean NOT NULL
+);
+
+
+--
+-- Name: instance_settings_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.instance_settings_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: instance_settings_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.instance_settings_id_seq OWNED BY public.instance_settings.id;
+
+
+--
+-- Name: job; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job (
+    id bigint NOT NULL,
+    kind character varying(32) NOT NULL,
+    name text NOT NULL,
+    options jsonb NOT NULL,
+    status character varying(16) NOT NULL,
+    stage character varying(16),
+    requested character varying(16),
+    error text,
+    failed_stage character varying(16),
+    done bigint NOT NULL,
+    failed bigint NOT NULL,
+    total bigint NOT NULL,
+    activity jsonb NOT NULL,
+    checkpoint jsonb NOT NULL,
+    exit_code integer,
+    attempt integer NOT NULL,
+    retries integer NOT NULL,
+    takeovers integer NOT NULL,
+    lease_until timestamp with time zone,
+    run_after timestamp with time zone,
+    created_at timestamp with time zone NOT NULL,
+    updated_at timestamp with time zone NOT NULL,
+    started_at timestamp with time zone,
+    finished_at timestamp with time zone,
+    cleaned_at timestamp with time zone,
+    owner_id uuid NOT NULL,
+    parent_id bigint,
+    source_id integer
+);
+
+
+--
+-- Name: job_event; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job_event (
+    id bigint NOT NULL,
+    at timestamp with time zone NOT NULL,
+    name character varying(64) NOT NULL,
+    message text NOT NULL,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: job_event_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.job_event_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: job_event_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.job_event_id_seq OWNED BY public.job_event.id;
+
+
+--
+-- Name: job_file; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job_file (
+    id bigint NOT NULL,
+    name character varying(255) NOT NULL,
+    committed bigint NOT NULL,
+    closed boolean NOT NULL,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: job_file_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.job_file_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: job_file_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.job_file_id_seq OWNED BY public.job_file.id;
+
+
+--
+-- Name: job_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.job_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: job_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.job_id_seq OWNED BY public.job.id;
+
+
+--
+-- Name: job_item; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job_item (
+    id bigint NOT NULL,
+    key uuid NOT NULL,
+    locator text NOT NULL,
+    status character varying(16) NOT NULL,
+    error text,
+    detail jsonb NOT NULL,
+    parent_id bigint,
+    "position" integer,
+    canonical_locator text,
+    source_kind character varying(32),
+    entity_kind character varying(32),
+    entry_id uuid,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: job_item_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.job_item_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: job_item_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.job_item_id_seq OWNED BY public.job_item.id;
+
+
+--
+-- Name: job_log_line; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.job_log_line (
+    id bigint NOT NULL,
+    text text NOT NULL,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: job_log_line_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.job_log_line_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: job_log_line_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.job_log_line_id_seq OWNED BY public.job_log_line.id;
+
+
+--
+-- Name: known_archive; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.known_archive (
+    id uuid NOT NULL,
+    known_since timestamp with time zone NOT NULL
+);
+
+
+--
+-- Name: lent_record; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.lent_record (
+    id bigint NOT NULL,
+    blob_id character varying(64) NOT NULL,
+    url_key text NOT NULL COLLATE pg_catalog."C",
+    captured_at timestamp with time zone NOT NULL,
+    status_code smallint,
+    media_type text,
+    method text,
+    record_id text,
+    digest text,
+    location text,
+    truncated boolean NOT NULL,
+    file text NOT NULL,
+    "offset" bigint NOT NULL
+);
+
+
+--
+-- Name: link; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.link (
+    page_id bigint NOT NULL,
+    target uuid NOT NULL,
+    text text NOT NULL
+);
+
+
+--
+-- Name: loan; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.loan (
+    id bigint NOT NULL,
+    lender_id uuid NOT NULL,
+    witnessed boolean NOT NULL,
+    lender_owner_id uuid,
+    lender_visibility character varying(16),
+    read_by bigint,
+    blob_id character varying(64) NOT NULL,
+    entry_id uuid NOT NULL
+);
+
+
+--
+-- Name: loan_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.loan_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: loan_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.loan_id_seq OWNED BY public.loan.id;
+
+
+--
+-- Name: loose_document; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.loose_document (
+    id bigint NOT NULL
+);
+
+
+--
+-- Name: page; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.page (
+    id bigint NOT NULL,
+    key uuid NOT NULL,
+    url text NOT NULL,
+    source_id integer NOT NULL,
+    linked_document_id bigint
+);
+
+
+--
+-- Name: page_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.page_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: page_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.page_id_seq OWNED BY public.page.id;
+
+
+--
+-- Name: pending_change; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.pending_change (
+    id bigint NOT NULL,
+    entry_id uuid NOT NULL,
+    at timestamp with time zone NOT NULL,
+    failures integer DEFAULT 0 NOT NULL,
+    not_before timestamp with time zone,
+    error text
+);
+
+
+--
+-- Name: pending_change_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.pending_change_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: pending_change_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.pending_change_id_seq OWNED BY public.pending_change.id;
+
+
+--
+-- Name: replica; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.replica (
+    id integer NOT NULL,
+    path text NOT NULL,
+    last_success_at timestamp with time zone,
+    last_error text,
+    failures integer NOT NULL,
+    not_before timestamp with time zone
+);
+
+
+--
+-- Name: replica_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.replica_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: replica_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.replica_id_seq OWNED BY public.replica.id;
+
+
+--
+-- Name: signing_key; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.signing_key (
+    id integer NOT NULL,
+    secret text NOT NULL
+);
+
+
+--
+-- Name: signing_key_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.signing_key_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: signing_key_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.signing_key_id_seq OWNED BY public.signing_key.id;
+
+
+--
+-- Name: site_edit; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.site_edit (
+    id bigint NOT NULL,
+    entry_id uuid NOT NULL,
+    guard_id uuid,
+    before_entry_id uuid,
+    before_guard_id uuid,
+    source_id integer NOT NULL,
+    captured_at timestamp with time zone NOT NULL,
+    print bigint NOT NULL,
+    pages integer NOT NULL,
+    summary text NOT NULL,
+    edit jsonb NOT NULL,
+    example_id bigint NOT NULL
+);
+
+
+--
+-- Name: site_edit_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.site_edit_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: site_edit_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.site_edit_id_seq OWNED BY public.site_edit.id;
+
+
+--
+-- Name: snapshot; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.snapshot (
+    id bigint NOT NULL,
+    guard_id uuid,
+    source_id integer NOT NULL,
+    url text NOT NULL,
+    captured_at timestamp with time zone NOT NULL,
+    status_code smallint,
+    media_type text,
+    document_id bigint,
+    entry_id uuid NOT NULL,
+    page_id bigint NOT NULL
+);
+
+
+--
+-- Name: snapshot_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.snapshot_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: snapshot_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.snapshot_id_seq OWNED BY public.snapshot.id;
+
+
+--
+-- Name: snapshot_tally; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.snapshot_tally (
+    entry_id uuid NOT NULL,
+    guard_id uuid,
+    source_id integer NOT NULL,
+    span bigint NOT NULL,
+    snapshots bigint NOT NULL,
+    first_at timestamp with time zone NOT NULL,
+    last_at timestamp with time zone NOT NULL,
+    pages bit(4096) NOT NULL
+)
+WITH (autovacuum_vacuum_scale_factor='0.05');
+
+
+--
+-- Name: source; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.source (
+    id integer NOT NULL,
+    code character varying(64) NOT NULL,
+    name text NOT NULL,
+    kind character varying(16) NOT NULL,
+    description text,
+    base_url text,
+    enabled boolean NOT NULL,
+    start_urls jsonb NOT NULL,
+    default_options jsonb NOT NULL,
+    harvest_options jsonb,
+    credentials jsonb,
+    change_rules jsonb,
+    webhook jsonb,
+    default_visibility character varying(16) NOT NULL,
+    schedule text,
+    time_zone text,
+    next_run_at timestamp with time zone,
+    schedule_error text,
+    created_at timestamp with time zone NOT NULL,
+    baseline_until timestamp with time zone
+);
+
+
+--
+-- Name: source_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.source_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: source_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.source_id_seq OWNED BY public.source.id;
+
+
+--
+-- Name: stale_page; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.stale_page (
+    id bigint NOT NULL,
+    page_id bigint NOT NULL,
+    since timestamp with time zone NOT NULL,
+    job_id bigint NOT NULL
+);
+
+
+--
+-- Name: stale_page_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.stale_page_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: stale_page_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.stale_page_id_seq OWNED BY public.stale_page.id;
+
+
+--
+-- Name: taxonomy_node; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.taxonomy_node (
+    id uuid NOT NULL,
+    name character varying(200) NOT NULL,
+    slug character varying(80) NOT NULL,
+    path character varying(600) NOT NULL,
+    parent_id uuid
+);
+
+
+--
+-- Name: tortoise_migrations; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.tortoise_migrations (
+    id integer NOT NULL,
+    app character varying(255) NOT NULL,
+    name character varying(255) NOT NULL,
+    applied_at timestamp with time zone NOT NULL
+);
+
+
+--
+-- Name: tortoise_migrations_id_seq; Type: SEQUENCE; Schema: public; Owner: -
+--
+
+CREATE SEQUENCE public.tortoise_migrations_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+
+
+--
+-- Name: tortoise_migrations_id_seq; Type: SEQUENCE OWNED BY; Schema: public; Owner: -
+--
+
+ALTER SEQUENCE public.tortoise_migrations_id_seq OWNED BY public.tortoise_migrations.id;
+
+
+--
+-- Name: word; Type: TABLE; Schema: public; Owner: -
+--
+
+CREATE TABLE public.word (
+    word text NOT NULL COLLATE pg_catalog."C"
+);
+
+
+--
+-- Name: artifact id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.artifact ALTER COLUMN id SET DEFAULT nextval('public.artifact_id_seq'::regclass);
+
+
+--
+-- Name: capture id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.capture ALTER COLUMN id SET DEFAULT nextval('public.capture_id_seq'::regclass);
+
+
+--
+-- Name: change id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.change ALTER COLUMN id SET DEFAULT nextval('public.change_id_seq'::regclass);
+
+
+--
+-- Name: document id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document ALTER COLUMN id SET DEFAULT nextval('public.document_id_seq'::regclass);
+
+
+--
+-- Name: document_content id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document_content ALTER COLUMN id SET DEFAULT nextval('public.document_content_id_seq'::regclass);
+
+
+--
+-- Name: failed_record id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.failed_record ALTER COLUMN id SET DEFAULT nextval('public.failed_record_id_seq'::regclass);
+
+
+--
+-- Name: filing id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.filing ALTER COLUMN id SET DEFAULT nextval('public.filing_id_seq'::regclass);
+
+
+--
+-- Name: instance_settings id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.instance_settings ALTER COLUMN id SET DEFAULT nextval('public.instance_settings_id_seq'::regclass);
+
+
+--
+-- Name: job id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job ALTER COLUMN id SET DEFAULT nextval('public.job_id_seq'::regclass);
+
+
+--
+-- Name: job_event id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_event ALTER COLUMN id SET DEFAULT nextval('public.job_event_id_seq'::regclass);
+
+
+--
+-- Name: job_file id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_file ALTER COLUMN id SET DEFAULT nextval('public.job_file_id_seq'::regclass);
+
+
+--
+-- Name: job_item id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_item ALTER COLUMN id SET DEFAULT nextval('public.job_item_id_seq'::regclass);
+
+
+--
+-- Name: job_log_line id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_log_line ALTER COLUMN id SET DEFAULT nextval('public.job_log_line_id_seq'::regclass);
+
+
+--
+-- Name: loan id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loan ALTER COLUMN id SET DEFAULT nextval('public.loan_id_seq'::regclass);
+
+
+--
+-- Name: page id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.page ALTER COLUMN id SET DEFAULT nextval('public.page_id_seq'::regclass);
+
+
+--
+-- Name: pending_change id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.pending_change ALTER COLUMN id SET DEFAULT nextval('public.pending_change_id_seq'::regclass);
+
+
+--
+-- Name: replica id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.replica ALTER COLUMN id SET DEFAULT nextval('public.replica_id_seq'::regclass);
+
+
+--
+-- Name: signing_key id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.signing_key ALTER COLUMN id SET DEFAULT nextval('public.signing_key_id_seq'::regclass);
+
+
+--
+-- Name: site_edit id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.site_edit ALTER COLUMN id SET DEFAULT nextval('public.site_edit_id_seq'::regclass);
+
+
+--
+-- Name: snapshot id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.snapshot ALTER COLUMN id SET DEFAULT nextval('public.snapshot_id_seq'::regclass);
+
+
+--
+-- Name: source id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.source ALTER COLUMN id SET DEFAULT nextval('public.source_id_seq'::regclass);
+
+
+--
+-- Name: stale_page id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.stale_page ALTER COLUMN id SET DEFAULT nextval('public.stale_page_id_seq'::regclass);
+
+
+--
+-- Name: tortoise_migrations id; Type: DEFAULT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.tortoise_migrations ALTER COLUMN id SET DEFAULT nextval('public.tortoise_migrations_id_seq'::regclass);
+
+
+--
+-- Data for Name: account; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.account (id, username, email, password_hash, status, role, created_at, last_sign_in_at) FROM stdin;
+967d6b9d-bd34-4872-bb33-1bb390ffa476	admin	\N	\N	ACTIVE	ADMIN	2026-12-21 17:16:04.467414+00	\N
+8ff87ee2-1a25-41aa-a906-3cbeaa3f0c72	ada	ada@example.org	$argon2id$v=19$m=65536,t=3,p=4$NAYz5+6p625xdVEYJXzCRg$qKbSjTm+0TyqPzYAYsi9E6D/W/PzbB0q2Zbza8nlAuk	ACTIVE	USER	2026-12-21 17:16:55.748746+00	\N
+\.
+
+
+--
+-- Data for Name: artifact; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.artifact (id, role, path, media_type, indexed_at, first_captured_at, last_captured_at, blob_id, entry_id) FROM stdin;
+1	WEB_ARCHIVE	harbour-20261221-1-001-00001.warc.gz	application/warc	2026-12-21 17:16:23.127528+00	2026-12-21 17:16:21.632278+00	2026-12-21 17:16:22.077524+00	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	15a1b41d-7495-444f-b106-3f18b343f8d5
+2	WEB_ARCHIVE	harbour-20261221-3-001-00001.warc.gz	application/warc	2026-12-21 17:16:29.720204+00	2026-12-21 17:16:28.343844+00	2026-12-21 17:16:28.997637+00	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	fa68b87d-def9-4138-a9b0-3f1be64b8c6b
+3	PRIMARY_MEDIA	depths.csv	text/csv	\N	\N	\N	b97020d4ecfc7fa9835c1c1f08ba9ebe6b68d1f9be7851f25534ed1347762e63	32589219-fa3d-4695-bbe6-d8d4aaa4ffac
+4	DESCRIPTION	description.warc.gz	application/warc	2026-12-21 17:16:35.82098+00	2026-12-21 17:16:35.307711+00	2026-12-21 17:16:35.307711+00	fbf8c8c1d7d9a48b2f78812d98f55da59fea01824982ab4918732820b0769cd1	32589219-fa3d-4695-bbe6-d8d4aaa4ffac
+5	WEB_ARCHIVE	page-00001.warc.gz	application/warc	2026-12-21 17:16:35.921604+00	2026-12-21 17:16:35.243703+00	2026-12-21 17:16:35.243703+00	7845625194e6685684358c5ac0d4ac1b9a1451f6a79c9ced816d765070dc35e6	88726c89-525c-427e-adbb-d9340bb9ebc8
+7	RECORDS	records.zip	application/zip	\N	\N	\N	cf6e056286aabde7ce466bb1acc88c61e2f8f18f42484415e20440f6fed63d91	5f15e288-a5b1-40b9-a6fa-34756a047d9b
+8	ERRORS	errors.zip	application/zip	\N	\N	\N	cd35f811f484141fa8f48d6073d837dd67161f07e9ac4ee866e91ee7602ed95d	5f15e288-a5b1-40b9-a6fa-34756a047d9b
+9	ERRORS	errors.txt	text/plain; charset=utf-8	\N	\N	\N	aa93b75e80aea06a14094bf3293df189e8cdd0e18450799463a327fb681a71b5	5f15e288-a5b1-40b9-a6fa-34756a047d9b
+6	WEB_ARCHIVE	museum-20261221-8-001-00001.warc.gz	application/warc	2026-12-21 17:16:47.816497+00	2026-12-21 17:16:47.298188+00	2026-12-21 17:16:47.298481+00	310b1410163b90d3d680d386566d6b597d9681ba43032ad6ff8ea62355a41dcb	5f15e288-a5b1-40b9-a6fa-34756a047d9b
+10	WEB_ARCHIVE	keepers.warc.gz	application/warc	2026-12-21 17:16:52.411684+00	2020-01-01 00:00:00+00	2020-01-02 00:00:00+00	1a43dc2ecf176ff386a1e1c9b232777338277a4f6cfa06dd1f20bb2c7f8f406e	94deefe0-f409-4341-a342-d73f62442cd7
+\.
+
+
+--
+-- Data for Name: blob; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.blob (sha256, size, released_at, offered_to) FROM stdin;
+6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	4474	\N	\N
+bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	5439	\N	\N
+b97020d4ecfc7fa9835c1c1f08ba9ebe6b68d1f9be7851f25534ed1347762e63	25	\N	\N
+fbf8c8c1d7d9a48b2f78812d98f55da59fea01824982ab4918732820b0769cd1	663	\N	\N
+7845625194e6685684358c5ac0d4ac1b9a1451f6a79c9ced816d765070dc35e6	1322	\N	\N
+310b1410163b90d3d680d386566d6b597d9681ba43032ad6ff8ea62355a41dcb	1519	\N	\N
+cf6e056286aabde7ce466bb1acc88c61e2f8f18f42484415e20440f6fed63d91	797	\N	\N
+cd35f811f484141fa8f48d6073d837dd67161f07e9ac4ee866e91ee7602ed95d	572	\N	\N
+aa93b75e80aea06a14094bf3293df189e8cdd0e18450799463a327fb681a71b5	326	\N	\N
+1a43dc2ecf176ff386a1e1c9b232777338277a4f6cfa06dd1f20bb2c7f8f406e	570	\N	\N
+\.
+
+
+--
+-- Data for Name: capture; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.capture (id, entry_id, source_id, guard_id, url, url_key, captured_at, status_code, media_type, method, record_id, digest, etag, last_modified, location, truncated, file, "offset", length, is_revisit, refers_to_id, refers_to_key, refers_to_date, original_id, original_file, original_offset, artifact_id) FROM stdin;
+8945834869911667	15a1b41d-7495-444f-b106-3f18b343f8d5	1	\N	http://127.0.0.1:42455/	1,0,0,127:42455)/	2026-12-21 17:16:21.632278+00	200	text/html	\N	<urn:uuid:222de6f3-66ae-4ba6-b5b1-494454ef95ef>	sha256:c23650b4010996f6bdecce6aca2350eb24f954409e00c085286da27c6b33355f	\N	\N	\N	f	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	356	549	f	\N	\N	\N	\N	\N	\N	1
+8945834869911669	15a1b41d-7495-444f-b106-3f18b343f8d5	1	\N	http://127.0.0.1:42455/fees	1,0,0,127:42455)/fees	2026-12-21 17:16:21.847535+00	200	text/html	\N	<urn:uuid:5cb0ecc5-14f8-4ed5-a2ac-fa481bc062ca>	sha256:eb14c16f8f4b4bf5833125e228e0c066f653c011ec5029770ed41ddd74515361	\N	\N	\N	f	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	1392	530	f	\N	\N	\N	\N	\N	\N	1
+8945834869911671	15a1b41d-7495-444f-b106-3f18b343f8d5	1	\N	http://127.0.0.1:42455/tides	1,0,0,127:42455)/tides	2026-12-21 17:16:21.848206+00	200	text/html	\N	<urn:uuid:1a9e44e9-2242-4ac6-ab59-00056911c336>	sha256:7daeb57a13a860c2704985fbe0e6122f73c9753642a66d83227f9b0774aff3fa	\N	\N	\N	f	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	2415	550	f	\N	\N	\N	\N	\N	\N	1
+8945834869911673	15a1b41d-7495-444f-b106-3f18b343f8d5	1	\N	http://127.0.0.1:42455/ferry	1,0,0,127:42455)/ferry	2026-12-21 17:16:22.077524+00	200	text/html	\N	<urn:uuid:a6f3619a-405b-419a-b232-aa312316c5ec>	sha256:a0d632ad9507eb6785e9c28f7f20a92bb7a0c8e7b5b3baebe4cfe9a8a4aff94e	\N	\N	\N	f	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	3459	521	f	\N	\N	\N	\N	\N	\N	1
+465950803942680	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1	\N	http://127.0.0.1:42455/	1,0,0,127:42455)/	2026-12-21 17:16:28.343844+00	200	text/html	\N	<urn:uuid:c03d734a-1ba2-423b-93a9-eadcabb083d1>	sha256:c23650b4010996f6bdecce6aca2350eb24f954409e00c085286da27c6b33355f	\N	\N	\N	f	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	357	555	t	<urn:uuid:222de6f3-66ae-4ba6-b5b1-494454ef95ef>	1,0,0,127:42455)/	2026-12-21 17:16:21.632278+00	8945834869911667	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	356	2
+465950803942682	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1	\N	http://127.0.0.1:42455/fees	1,0,0,127:42455)/fees	2026-12-21 17:16:28.462009+00	200	text/html	\N	<urn:uuid:e65e6a13-7e41-42d5-87a0-a97dd634b965>	sha256:1e57d8ff13665eaf846507ace17ffee1ef0e361ea12aaab3a4a5e60a5e03149c	\N	\N	\N	f	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	1398	531	f	\N	\N	\N	\N	\N	\N	2
+465950803942684	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1	\N	http://127.0.0.1:42455/tides	1,0,0,127:42455)/tides	2026-12-21 17:16:28.462584+00	200	text/html	\N	<urn:uuid:35609a78-5148-4dfd-b217-3f6e420028fb>	sha256:6777f4b2077ccbe5ec928db70bfca59cc486aea943343cb6ef143551c754bca4	\N	\N	\N	f	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	2421	550	f	\N	\N	\N	\N	\N	\N	2
+465950803942686	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1	\N	http://127.0.0.1:42455/pilot	1,0,0,127:42455)/pilot	2026-12-21 17:16:28.687309+00	200	text/html	\N	<urn:uuid:e26c8baa-90d2-42e1-a598-2e92b29d91ed>	sha256:b75c0780d48877b10c50205f0215684921f815015889c97959257636dde0dcb6	\N	\N	\N	f	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	3465	520	f	\N	\N	\N	\N	\N	\N	2
+465950803942688	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1	\N	http://127.0.0.1:42455/ferry	1,0,0,127:42455)/ferry	2026-12-21 17:16:28.997637+00	404	text/html	\N	<urn:uuid:93f127d2-3db8-492e-a879-79a7b0d9ec9b>	sha256:60bae03e9409a6837c071b055afc9f672710e35fa8a8f82874d56351e8b0e620	\N	\N	\N	f	bde0dfe35926ed511bc9b95b6fbf34c1a1d783eb07829aa7eba7ddd7f08b679c	4477	469	f	\N	\N	\N	\N	\N	\N	2
+5705345938084310	32589219-fa3d-4695-bbe6-d8d4aaa4ffac	2	\N	http://127.0.0.1:42455/depths.csv	description:1,0,0,127:42455)/depths.csv	2026-12-21 17:16:35.307711+00	200	text/html	\N	<urn:uuid:d9eee457-ca4f-4d5d-9545-057f1047052d>	sha256:62caefea5ba85cd12515436019505132665a9b3992853fe8fba4f1694dfb204c	\N	\N	\N	f	fbf8c8c1d7d9a48b2f78812d98f55da59fea01824982ab4918732820b0769cd1	268	395	f	\N	\N	\N	\N	\N	\N	4
+6444184648145612	88726c89-525c-427e-adbb-d9340bb9ebc8	2	\N	http://127.0.0.1:42455/notice	1,0,0,127:42455)/notice	2026-12-21 17:16:35.243703+00	200	text/html	\N	<urn:uuid:c3971157-068c-4807-abd2-dad773a32b4e>	sha256:f1e8709af0c057dd6318089202d8097ad2736d19a455295c4f7f7527ec9fe450	\N	\N	\N	f	7845625194e6685684358c5ac0d4ac1b9a1451f6a79c9ced816d765070dc35e6	296	534	f	\N	\N	\N	\N	\N	\N	5
+2172523575641503	5f15e288-a5b1-40b9-a6fa-34756a047d9b	3	\N	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:1	1,0,0,127:37833)/oai?identifier=oai:museum:1&metadataprefix=oai_dc&verb=getrecord	2026-12-21 17:16:47.298188+00	200	application/vnd.perdure.record+xml	\N	<urn:uuid:e2f8abd1-cdfd-4374-928a-87790bebbca8>	sha256:37bf8c735da29edf0f7126cc0ab1d0e198464360d95ec5be4c4beb3e031c047e	\N	\N	\N	f	310b1410163b90d3d680d386566d6b597d9681ba43032ad6ff8ea62355a41dcb	307	605	f	\N	\N	\N	\N	\N	\N	6
+2172523575641504	5f15e288-a5b1-40b9-a6fa-34756a047d9b	3	\N	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:3	1,0,0,127:37833)/oai?identifier=oai:museum:3&metadataprefix=oai_dc&verb=getrecord	2026-12-21 17:16:47.298481+00	200	application/vnd.perdure.record+xml	\N	<urn:uuid:dce337d8-c207-4212-8e0e-bb51cf01e388>	sha256:84a2d0299311950e831f9e1258dfbaf410f371863b52af87de424b551be452dc	\N	\N	\N	f	310b1410163b90d3d680d386566d6b597d9681ba43032ad6ff8ea62355a41dcb	912	607	f	\N	\N	\N	\N	\N	\N	6
+3202378070448831	94deefe0-f409-4341-a342-d73f62442cd7	4	\N	http://a.test/	test,a)/	2020-01-01 00:00:00+00	200	text/html	\N	\N	sha256:de8a227a4e5fb6c7ee04d5d70b2b13b0abe1ea167ed6cdb39472e5e12f33c81d	\N	\N	\N	f	1a43dc2ecf176ff386a1e1c9b232777338277a4f6cfa06dd1f20bb2c7f8f406e	0	285	f	\N	\N	\N	\N	\N	\N	10
+3202378070448832	94deefe0-f409-4341-a342-d73f62442cd7	4	\N	http://a.test/	test,a)/	2020-01-02 00:00:00+00	200	text/html	\N	\N	sha256:42d67e82bcc2e466ea51751696dc20a98e6e2110e7c3b4ae75abc777c1a8deae	\N	\N	\N	f	1a43dc2ecf176ff386a1e1c9b232777338277a4f6cfa06dd1f20bb2c7f8f406e	285	285	f	\N	\N	\N	\N	\N	\N	10
+\.
+
+
+--
+-- Data for Name: change; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.change (id, entry_id, guard_id, before_entry_id, before_guard_id, source_id, page_id, url, captured_at, before_captured_at, kind, moved_to, significance, reason, summary, sections_added, sections_removed, sections_changed, lines_added, lines_removed, lines_changed, ratio, edits, size, truncated, differ_version, prints, pending_for, found_by, found_at, after_id, before_id) FROM stdin;
+465950803942682	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	4	http://127.0.0.1:42455/fees	2026-12-21 17:16:28.462009+00	2026-12-21 17:16:21.847535+00	EDITED	\N	CONTENT	\N	“ten” became “twelve” under “Fees”.	0	0	1	0	0	1	0.082569	[{"kind": "CHANGED", "added": "A berth costs twelve pounds a night, water included.", "removed": "A berth costs ten pounds a night, water included.", "section": "Fees", "block_print": 1429949632713690188, "words_print": 7418355637427229527}]	109	f	2	{3940266835610323109,3883038846398818342}	\N	3	2026-12-21 17:16:30.160855+00	465950803942682	8945834869911669
+465950803942684	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	1	http://127.0.0.1:42455/tides	2026-12-21 17:16:28.462584+00	2026-12-21 17:16:21.848206+00	EDITED	\N	CONTENT	\N	“/ferry <http://127.0.0.1:42455/ferry>” became “/pilot <http://127.0.0.1:42455/pilot>” under “Tides”.	0	0	1	0	0	1	0.649123	[{"kind": "CHANGED", "added": "/pilot <http://127.0.0.1:42455/pilot>", "block": "LIST_ITEM", "removed": "/ferry <http://127.0.0.1:42455/ferry>", "section": "Tides", "block_print": 1870480829397375981, "words_print": 8218585567562487068}]	114	f	2	{8449678989601668289,7767314814933469978}	\N	3	2026-12-21 17:16:30.161704+00	465950803942684	8945834869911671
+465950803942686	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	\N	\N	1	5	http://127.0.0.1:42455/pilot	2026-12-21 17:16:28.687309+00	\N	ADDED	\N	CONTENT	\N	The page is new.	1	0	0	2	0	0	1	[{"kind": "ADDED", "added": "Pilot", "block": "HEADING", "removed": null, "section": "Pilot"}, {"kind": "ADDED", "added": "The pilot leaves from the north quay.", "removed": null, "section": "Pilot"}]	42	f	2	{222707854,1251329451,1996749178,2612844413,3072273883,3896365742}	\N	3	2026-12-21 17:16:30.161936+00	465950803942686	\N
+465950803942688	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	2	http://127.0.0.1:42455/ferry	2026-12-21 17:16:28.997637+00	2026-12-21 17:16:22.077524+00	REMOVED	\N	CONTENT	\N	The page is gone.	0	1	0	0	2	0	1	[{"kind": "REMOVED", "added": null, "block": "HEADING", "removed": "Ferry", "section": "Ferry"}, {"kind": "REMOVED", "added": null, "removed": "The ferry leaves from the north quay.", "section": "Ferry"}]	42	f	2	{1548164828,1694159392,1996749178,2612844413,2670557973,3896365742}	\N	3	2026-12-21 17:16:30.162095+00	465950803942688	8945834869911673
+3202378070448832	94deefe0-f409-4341-a342-d73f62442cd7	\N	94deefe0-f409-4341-a342-d73f62442cd7	\N	4	10	http://a.test/	2020-01-02 00:00:00+00	2020-01-01 00:00:00+00	EDITED	\N	CONTENT	\N	“whale oil.” became “paraffin.” under “Keepers”.	0	0	1	0	0	1	0.275362	[{"kind": "CHANGED", "added": "The lantern burns paraffin.", "removed": "The lantern burns whale oil.", "section": "Keepers", "block_print": 6263261181153081513, "words_print": 1404699566721889813}]	69	f	2	{237558439115322477,2063645648780861830}	\N	10	2026-12-21 17:16:52.52853+00	3202378070448832	3202378070448831
+\.
+
+
+--
+-- Data for Name: change_tally; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.change_tally (entry_id, guard_id, before_entry_id, before_guard_id, source_id, significance, kind, found_by, day, changes) FROM stdin;
+fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	CONTENT	REMOVED	3	2026-12-21 00:00:00+00	1
+fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	\N	\N	1	CONTENT	ADDED	3	2026-12-21 00:00:00+00	1
+fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	CONTENT	EDITED	3	2026-12-21 00:00:00+00	2
+94deefe0-f409-4341-a342-d73f62442cd7	\N	94deefe0-f409-4341-a342-d73f62442cd7	\N	4	CONTENT	EDITED	10	2020-01-02 00:00:00+00	1
+\.
+
+
+--
+-- Data for Name: credential; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.credential (id, kind, name, secret_hash, created_at, last_used_at, expires_at, user_id) FROM stdin;
+981ed674-5b4a-4c3b-b06b-24014020585b	SIGN_IN_LINK		7dbe605d67c214ab87202d8b8ff597f1d338a49684ff9c019b5c7d6c13f6232a	2026-12-21 17:16:14.916225+00	\N	2026-12-22 17:16:14.915678+00	967d6b9d-bd34-4872-bb33-1bb390ffa476
+\.
+
+
+--
+-- Data for Name: deleted_entry; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.deleted_entry (id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: delivery; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.delivery (id, type, body, created_at, tries, due_at, job_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: document; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.document (id, key, title, language, snippet, vector, length) FROM stdin;
+1	f43fdf2f-b836-c641-8279-ab60bc9ebf06	Harbour office	\N	The harbour office keeps the lantern lit.	'#harbour' '#offic' '+harbour' '+offic' '+the' '=a9ef5ac1' '@english' '^harbour' '^offic' 'fee':22 'harbour':1A,5C,12B,16 'keep':7C,18 'lantern':9C,20 'lit':10C,21 'offic':2A,6C,13B,17 'the':4C,8C,15,19 'tide':23	23
+2	d036b3d6-22b3-6694-fc6a-3495d60691b0	Fees	en	A berth costs ten pounds a night, water included.	'#fee' '+a' '=964964b5' '@english' '^fee' 'a':3C,8C,15,20 'berth':4C,16 'cost':5C,17 'fee':1A,13B 'includ':11C,23 'night':9C,21 'pound':7C,19 'ten':6C,18 'water':10C,22	23
+3	e509d40b-9bd0-099d-d368-5962922b37a3	Tides	en	High water comes fifty minutes later each day.	'#tide' '=be56230c' '@english' '^tide' 'come':5C,16 'day':10C,21 'each':9C,20 'ferri':22 'fifti':6C,17 'high':3C,14 'later':8C,19 'minut':7C,18 'tide':1A,12B 'water':4C,15	22
+4	1ed3db47-a8e4-1965-2a4a-8effe20bf154	Ferry	en	The ferry leaves from the north quay.	'#ferri' '+ferri' '+the' '=a2ba0c77' '@english' '^ferri' 'ferri':1A,4C,11B,14 'from':6C,16 'leav':5C,15 'north':8C,18 'quay':9C,19 'the':3C,7C,13,17	19
+5	8be95d38-d5b4-d1c7-3172-2aef14298a42	Fees	en	A berth costs twelve pounds a night, water included.	'#fee' '+a' '=964964b5' '@english' '^fee' 'a':3C,8C,15,20 'berth':4C,16 'cost':5C,17 'fee':1A,13B 'includ':11C,23 'night':9C,21 'pound':7C,19 'twelv':6C,18 'water':10C,22	23
+6	fdb5ebb8-aafb-4dcd-9cab-6181c075d548	Tides	en	High water comes fifty minutes later each day.	'#tide' '=be56230c' '@english' '^tide' 'come':5C,16 'day':10C,21 'each':9C,20 'fifti':6C,17 'high':3C,14 'later':8C,19 'minut':7C,18 'pilot':22 'tide':1A,12B 'water':4C,15	22
+7	4aae5a79-50f8-ce84-26d7-447265893724	Pilot	en	The pilot leaves from the north quay.	'#pilot' '+pilot' '+the' '=8d1e5f52' '@english' '^pilot' 'from':6C,16 'leav':5C,15 'north':8C,18 'pilot':1A,4C,11B,14 'quay':9C,19 'the':3C,7C,13,17	19
+8	dd32ed5b-2f20-55f3-830b-59b58f3fff5e	Not found	\N		'=f24421ea' '@english' '^found' '^not' 'found':2A 'not':1A	4
+9	38e0f3fd-e64d-12d9-9502-52688662e2ab	depths.csv	\N	depths.csv	'#csv' '#depth' '+csv' '+depth' '=fdc3edd2' '@english' '^csv' '^depth' 'csv':2A,5C,8B,11 'depth':1A,4C,7B,10	11
+10	69bd5000-e19f-a45f-a73e-1b9e6540c843	Notice	fr	Le phare est fermé pour l’hiver.	'#notic' '=b019f9e4' '@french' '^notic' 'est':5C,15 'ferm':6C,16 'hiv':9C,19 'l':8C,18 'le':3C,13 'notic':1A,11B 'phar':4C,14 'pour':7C,17	19
+11	1e7e8909-95e5-de4e-7a69-4abe9659960d	Étude marker1x	\N	Étude marker1x oai:museum:1	'1':8C,14 '=e3451042' '@english' '^etud' '^marker1x' 'etud':1A,4C,10 'marker1x':2A,5C,11 'museum':7C,13 'oai':6C,12	14
+12	8bdc6290-b544-6e47-f943-df8d58c185f0	Étude marker3x	\N	Étude marker3x oai:museum:3	'3':8C,14 '=d17372c0' '@english' '^etud' '^marker3x' 'etud':1A,4C,10 'marker3x':2A,5C,11 'museum':7C,13 'oai':6C,12	14
+13	1b873d92-f1db-1bef-ba7d-62db94db418e	Keepers	\N	The lantern burns whale oil.	'#keeper' '=7cab4694' '@english' '^keeper' 'burn':5C,13 'keeper':1A,9B 'lantern':4C,12 'oil':7C,15 'the':3C,11 'whale':6C,14	15
+14	66e954b9-f147-06fc-c73a-61f96c6eada3	Keepers	\N	The lantern burns paraffin.	'#keeper' '=7cab4694' '@english' '^keeper' 'burn':5C,12 'keeper':1A,8B 'lantern':4C,11 'paraffin':6C,13 'the':3C,10	13
+\.
+
+
+--
+-- Data for Name: document_content; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.document_content (id, packed, document_id) FROM stdin;
+1	\\x785e9bb6ce23b12829bfb448213f2d2d3339f5c04dcd908c54850c144185ecd4d4826285928c54859cc4bc92d4a23c859ccc12bd0353a6a1e96664649870601a0946303080342cd54f4b4d2d666260983809c2849007a62dd32fc94c81ca40d950eac02100886c4886	1
+2	\\x785e9bb6c42d35b578516ade4d434785a4d4a2920c85e4fce292628592d43c8582fcd2bc9462854485bcccf48c121d85f2c492d42285ccbce49cd294d414bd0393a681753332324c38308d0c03181818261c38040010e93194	2
+3	\\x785e9bb634243325b578516ade4d3d8fccf40c85f2c492d42285e4fcdcd46285b4ccb4924a85dcccbcd292d462851cb04c6a627286424a62a5de81c9d3207a191919261c9846aa76060690ae65fa69a94545954c0c0c132741d950eac021007f793c57	3
+4	\\x785e9bb6d42db5a8a872516ade4dd5908c548534104f212735b12cb55821ad283f57a1242355212fbfa82443a1b034b152efc0a469102d8c8c0c130e4c2352170303c384038700621b2a72	4
+5	\\x785e9bb6c42d35b578516ade4d134785a4d4a2920c85e4fce292628592f2d49cb2548582fcd2bc9462854485bcccf48c121d85f2c492d42285ccbce49cd294d414bd0393a6810d6064649870601a79663030304c387008006409343a	5
+6	\\x785e9bb634243325b578516ade4d3d8fccf40c85f2c492d42285e4fcdcd46285b4ccb4924a85dcccbcd292d462851cb04c6a627286424a62a5de81c9d3207a191919261c9846aa76060690ae65fa059939f9254c0c0c132741d950eac021007fe83c57	6
+7	\\x785e9bb634203327bf64516ade4dd5908c548502104f212735b12cb55821ad283f57a1242355212fbfa82443a1b034b152efc0a469102d8c8c0c130e4c2352170303c38403870062af2a72	7
+8	\\x785e9bb6d22fbf44212dbf342fe5c08203130e01003f55081f	8
+9	\\x785e9bb62a25b5a024a3582fb9b8ec00327bd234241e2323c38403c8020c0c0c130e1c0200448d19e9	9
+10	\\x785e9bb6cc2fbf24333975515ad14d659f5485828cc4a25485d4e21285b4d4a2dcc32b150af24b8b14721e35ccccc82c4b2dd23b30691a54072323c38403d388d2c4c0c030e1c02100803d2c73	10
+11	\\x785e9bb6fe706749694aaa426e6251766a9161c5813d68020af9899956b9a5c5a9a5b9568607264f43d7c0c0c03061694966494eeab435c84a41e21b33521353528bf4335352f34a32d332538ba66d31323032d03530d435300c3130b002a3280606e6091ba06a53124b528b4b12730b0e010087223baa	11
+12	\\x785e9bb6fe706749694aaa426e6251766a9171c5813d68020af9899956b9a5c5a9a5b956c607264f43d7c0c0c03061694966494eeab435c84a41e21b33521353528bf4335352f34a32d332538ba66d31323032d03530d435300c3130b002a3280606e6091ba06a53124b528b4b12730b0e01008b4e3bb4	12
+13	\\x785e9bb6dc3b35b520b5a8f8c09e908c54859cc4bc92d4a23c85a4d2a2bc6285f28cc49c5485fccc1cbd0393a6c1143232324c38300daf6a06068609070e0100bdc82421	13
+14	\\x785e9bb6dc3b35b520b5a8f8c0ee908c54859cc4bc92d4a23c85a4d2a2bc628582c4a2c4b4b4cc3cbd0393a6c1d43132324c38300d9f6206068609070e0100826923c3	14
+\.
+
+
+--
+-- Data for Name: entry; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.entry (id, "position", visibility, source_kind, entity_kind, representation, title, metadata, is_condemned, archived_at, published_at, creator_id, identity_id, job_id, owner_id, parent_id, source_id) FROM stdin;
+15a1b41d-7495-444f-b106-3f18b343f8d5	0	PRIVATE	WEB	SITE	WEB_ARCHIVE	http://127.0.0.1:42455/	{"scope": "PREFIX", "max_depth": 1000, "start_urls": ["http://127.0.0.1:42455/"], "unfinished": false}	f	2026-12-21 17:16:21.495854+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	a6470847-ea19-be61-2656-2bf2fcf8e6a3	1	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	1
+fa68b87d-def9-4138-a9b0-3f1be64b8c6b	0	PRIVATE	WEB	SITE	WEB_ARCHIVE	http://127.0.0.1:42455/	{"scope": "PREFIX", "max_depth": 1000, "start_urls": ["http://127.0.0.1:42455/"], "unfinished": false}	f	2026-12-21 17:16:28.122996+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	a6470847-ea19-be61-2656-2bf2fcf8e6a3	3	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	1
+32589219-fa3d-4695-bbe6-d8d4aaa4ffac	0	PRIVATE	WEB	FILE	FILE	depths.csv	{"url": "http://127.0.0.1:42455/depths.csv", "mediaType": "text/csv", "fetchedFrom": "http://127.0.0.1:42455/depths.csv"}	f	2026-12-21 17:16:35.392368+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	ae9afcfc-ed9c-0706-6c10-c1c936d79edb	5	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	2
+88726c89-525c-427e-adbb-d9340bb9ebc8	0	PRIVATE	WEB	PAGE	WEB_ARCHIVE	Notice	{"url": "http://127.0.0.1:42455/notice", "statusCode": 200, "missingResources": []}	f	2026-12-21 17:16:35.410106+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	0bbe5c5a-8421-e382-0fd9-bc857e7fae51	5	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	2
+5f15e288-a5b1-40b9-a6fa-34756a047d9b	0	PRIVATE	CATALOGUE	CATALOGUE	RECORDS	http://127.0.0.1:37833/oai	{"set": null, "url": "http://127.0.0.1:37833/oai", "prefix": "oai_dc", "records": 2, "complete": true, "protocol": "OAI_PMH", "strategy": "FULL", "deletions": 0, "listed_at": "2026-12-21T17:16:40.207892+00:00", "unfinished": false}	f	2026-12-21 17:16:40.191905+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	60ee401e-e07e-ae29-d678-c9dffc2a53ee	8	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	3
+94deefe0-f409-4341-a342-d73f62442cd7	0	PUBLIC	IMPORT	SITE	WEB_ARCHIVE	keepers.warc.gz	{}	f	2026-12-21 17:16:52.236547+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	80c93b0e-03ba-097e-994e-d75dd9c2ba7a	10	8ff87ee2-1a25-41aa-a906-3cbeaa3f0c72	\N	4
+\.
+
+
+--
+-- Data for Name: failed_record; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.failed_record (id, locator, identifier, request, reason, received, status, correction, settled_at, corrected_by_id, entry_id) FROM stdin;
+1	oai:museum:2	oai:museum:2	{"job": 8, "identifier": "oai:museum:2"}	The XML is broken at line 13, column 37: mismatched tag.	\\x3c3f786d6c2076657273696f6e3d27312e302720656e636f64696e673d275554462d38273f3e0a3c4f41492d504d4820786d6c6e733d22687474703a2f2f7777772e6f70656e61726368697665732e6f72672f4f41492f322e302f2220786d6c6e733a7873693d22687474703a2f2f7777772e77332e6f72672f323030312f584d4c536368656d612d696e7374616e636522207873693a736368656d614c6f636174696f6e3d22687474703a2f2f7777772e6f70656e61726368697665732e6f72672f4f41492f322e302f20687474703a2f2f7777772e6f70656e61726368697665732e6f72672f4f41492f322e302f4f41492d504d482e787364223e0a20203c726573706f6e7365446174653e323032362d31322d32315431373a31363a34355a3c2f726573706f6e7365446174653e0a20203c7265717565737420766572623d224765745265636f726422206d657461646174615072656669783d226f61695f646322206964656e7469666965723d226f61693a6d757365756d3a32223e687474703a2f2f3132372e302e302e313a33373833332f6f61693c2f726571756573743e0a20203c4765745265636f72643e0a202020203c7265636f72643e0a2020202020203c6865616465723e0a20202020202020203c6964656e7469666965723e6f61693a6d757365756d3a323c2f6964656e7469666965723e0a20202020202020203c646174657374616d703e323032302d30312d30315430303a30303a30305a3c2f646174657374616d703e0a2020202020203c2f6865616465723e0a2020202020203c6d657461646174613e0a20202020202020203c6f61695f64633a646320786d6c6e733a6f61695f64633d22687474703a2f2f7777772e6f70656e61726368697665732e6f72672f4f41492f322e302f6f61695f64632f2220786d6c6e733a64633d22687474703a2f2f7075726c2e6f72672f64632f656c656d656e74732f312e312f22207873693a736368656d614c6f636174696f6e3d22687474703a2f2f7075726c2e6f72672f64632f656c656d656e74732f312e312f20687474703a2f2f7777772e6f70656e61726368697665732e6f72672f4f41492f322e302f6f61695f64632e787364223e0a202020202020202020203c64633a7469746c653ec38974756465206d61726b657232783c2f62726f6b656e3e3c2f64633a7469746c653e0a20202020202020203c2f6f61695f64633a64633e0a2020202020203c2f6d657461646174613e0a202020203c2f7265636f72643e0a20203c2f4765745265636f72643e0a3c2f4f41492d504d483e0a	OPEN	\N	\N	\N	5f15e288-a5b1-40b9-a6fa-34756a047d9b
+\.
+
+
+--
+-- Data for Name: filing; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.filing (id, entry_id, node_id) FROM stdin;
+1	94deefe0-f409-4341-a342-d73f62442cd7	7091f25b-efeb-4466-826c-907751db663e
+\.
+
+
+--
+-- Data for Name: found_links; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.found_links (source_id, key, entry_id, proof, packed) FROM stdin;
+1	9792f6bd-a057-34a2-38f7-0b46039790e3	15a1b41d-7495-444f-b106-3f18b343f8d5	1 sha256:c23650b4010996f6bdecce6aca2350eb24f954409e00c085286da27c6b33355f text/html	\\x9492bb687474703a2f2f3132372e302e302e313a34323435352f66656573bc687474703a2f2f3132372e302e302e313a34323435352f746964657390ce5becdfeb90
+1	ea759fd1-b648-ef34-62bb-8c9bf2eaf844	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1 sha256:1e57d8ff13665eaf846507ace17ffee1ef0e361ea12aaab3a4a5e60a5e03149c text/html	\\x949090ceadce20a290
+1	0bdf0032-0b89-f20c-4116-c57d15f48d67	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1 sha256:6777f4b2077ccbe5ec928db70bfca59cc486aea943343cb6ef143551c754bca4 text/html	\\x9491bc687474703a2f2f3132372e302e302e313a34323435352f70696c6f7490ce82cd6f6e90
+1	f91ee166-88c7-6816-1801-f1de37904348	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1 sha256:b75c0780d48877b10c50205f0215684921f815015889c97959257636dde0dcb6 text/html	\\x949090ce86415e4990
+1	51f70737-ed8f-ff67-ef32-e9092743c112	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1 sha256:60bae03e9409a6837c071b055afc9f672710e35fa8a8f82874d56351e8b0e620 text/html	\\x949090ce70b5a34a90
+\.
+
+
+--
+-- Data for Name: identity; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.identity (id, key) FROM stdin;
+a6470847-ea19-be61-2656-2bf2fcf8e6a3	site:http://127.0.0.1:42455/
+ae9afcfc-ed9c-0706-6c10-c1c936d79edb	url:http://127.0.0.1:42455/depths.csv
+0bbe5c5a-8421-e382-0fd9-bc857e7fae51	url:http://127.0.0.1:42455/notice
+60ee401e-e07e-ae29-d678-c9dffc2a53ee	catalogue:http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier= null
+80c93b0e-03ba-097e-994e-d75dd9c2ba7a	sha256:1a43dc2ecf176ff386a1e1c9b232777338277a4f6cfa06dd1f20bb2c7f8f406e
+\.
+
+
+--
+-- Data for Name: instance_settings; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.instance_settings (id, public_index_enabled, public_entry_content_enabled, public_archive_submission_enabled) FROM stdin;
+1	f	f	f
+\.
+
+
+--
+-- Data for Name: job; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job (id, kind, name, options, status, stage, requested, error, failed_stage, done, failed, total, activity, checkpoint, exit_code, attempt, retries, takeovers, lease_until, run_after, created_at, updated_at, started_at, finished_at, cleaned_at, owner_id, parent_id, source_id) FROM stdin;
+1	CRAWL	harbour-20261221	{"zim": false, "scope": "PREFIX", "engine": "BUILTIN", "exclude": [], "include": [], "monitor": true, "workers": 2, "sitemaps": true, "max_bytes": null, "max_depth": 1000, "max_pages": null, "rotate_vpn": false, "skip_traps": true, "start_urls": ["http://127.0.0.1:42455/"], "user_agent": null, "visibility": "PRIVATE", "max_seconds": null, "min_workers": 1, "obey_robots": true, "allow_private": true, "delay_seconds": null, "backoff_seconds": 5.0, "error_threshold": 0.0, "timeout_seconds": 30.0, "zimit_arguments": [], "linked_documents": true, "continue_on_error": true, "max_vpn_rotations": 3, "timeout_threshold": 10, "max_response_bytes": 10000000000, "max_backoff_seconds": 21600.0, "http_error_threshold": 10, "max_response_seconds": 60.0, "max_worker_reductions": 3, "stall_timeout_seconds": 1800.0, "monitor_interval_seconds": 5.0, "vpn_rotation_gap_seconds": 3600.0}	SUCCEEDED	\N	\N	\N	\N	4	0	4	{}	{"bytes": 576, "pages": 4, "seeded": true, "notices": [], "seconds": 0.6887902050002594, "reopened": false, "file_lost": false, "last_file": 1, "shortfall": null, "retried_at": null, "queue_version": 1}	\N	1	0	0	\N	\N	2026-12-21 17:16:21.321401+00	2026-12-21 17:16:23.432438+00	2026-12-21 17:16:21.381012+00	2026-12-21 17:16:23.432438+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	1
+3	CRAWL	harbour-20261221	{"zim": false, "scope": "PREFIX", "engine": "BUILTIN", "exclude": [], "include": [], "monitor": true, "workers": 2, "sitemaps": true, "max_bytes": null, "max_depth": 1000, "max_pages": null, "rotate_vpn": false, "skip_traps": true, "start_urls": ["http://127.0.0.1:42455/"], "user_agent": null, "visibility": "PRIVATE", "max_seconds": null, "min_workers": 1, "obey_robots": true, "allow_private": true, "delay_seconds": null, "backoff_seconds": 5.0, "error_threshold": 0.0, "timeout_seconds": 30.0, "zimit_arguments": [], "linked_documents": true, "continue_on_error": true, "max_vpn_rotations": 3, "timeout_threshold": 10, "max_response_bytes": 10000000000, "max_backoff_seconds": 21600.0, "http_error_threshold": 10, "max_response_seconds": 60.0, "max_worker_reductions": 3, "stall_timeout_seconds": 1800.0, "monitor_interval_seconds": 5.0, "vpn_rotation_gap_seconds": 3600.0}	SUCCEEDED	\N	\N	\N	\N	5	0	5	{}	{"bytes": 603, "pages": 5, "seeded": true, "notices": [], "seconds": 0.8155647550001959, "reopened": false, "file_lost": false, "last_file": 2, "shortfall": null, "retried_at": null, "queue_version": 1}	\N	1	0	0	\N	\N	2026-12-21 17:16:27.988673+00	2026-12-21 17:16:30.211219+00	2026-12-21 17:16:28.011732+00	2026-12-21 17:16:30.211219+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	1
+5	ARCHIVE	archive-20261221	{"kind": null, "strategy": null, "max_bytes": 64000000000, "max_items": 10000, "requested": 2, "visibility": "PRIVATE", "allow_private": true, "private_hosts": ["127.0.0.1"], "latest_version": false, "error_threshold": 0.0, "continue_on_error": true, "is_public_submission": false}	SUCCEEDED	\N	\N	\N	\N	2	0	2	{}	{"last_file": 5}	\N	1	0	0	\N	\N	2026-12-21 17:16:35.01865+00	2026-12-21 17:16:36.176759+00	2026-12-21 17:16:35.127574+00	2026-12-21 17:16:36.176759+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	2
+8	HARVEST	museum-20261221	{"set": null, "url": "http://127.0.0.1:37833/oai", "prefix": "oai_dc", "search": "all", "database": null, "protocol": "OAI_PMH", "strategy": "FULL", "page_size": 50, "visibility": "PRIVATE", "date_format": "%Y-%m-%d %H:%M:%S", "only_failed": null, "sample_size": 10, "allow_private": true, "delay_seconds": 0.0, "error_threshold": 0.0, "timeout_seconds": 60.0, "server_time_zone": null, "continue_on_error": true, "prefix_with_token": false}	PARTIAL	\N	\N	1 of 3 items failed; the first is oai:museum:2: The XML is broken at line 13, column 37: mismatched tag.	\N	2	1	3	{}	{"began": "2026-12-21T17:16:40.207892+00:00", "since": null, "cursor": null, "listed": 3, "deleted": 0, "expected": null, "recovery": {"made": 3, "processed": 3}, "file_lost": null, "last_file": 6, "shortfall": null, "retried_at": null, "followed_up": true}	\N	1	0	0	\N	\N	2026-12-21 17:16:40.1036+00	2026-12-21 17:16:47.984959+00	2026-12-21 17:16:40.135049+00	2026-12-21 17:16:47.984959+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	3
+10	IMPORT	keepers-20261221	{"files": ["keepers.warc.gz"], "has_files": true}	SUCCEEDED	\N	\N	\N	\N	2	0	2	{}	{"last_file": 10}	\N	1	0	0	\N	\N	2026-12-21 17:16:52.205534+00	2026-12-21 17:16:52.545675+00	2026-12-21 17:16:52.311815+00	2026-12-21 17:16:52.545675+00	\N	967d6b9d-bd34-4872-bb33-1bb390ffa476	\N	4
+\.
+
+
+--
+-- Data for Name: job_event; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job_event (id, at, name, message, job_id) FROM stdin;
+1	2026-12-21 17:16:44.271037+00	page_failed	Page 1 of ListRecords failed. The XML is broken at line 24, column 37: mismatched tag.	8
+\.
+
+
+--
+-- Data for Name: job_file; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job_file (id, name, committed, closed, job_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: job_item; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job_item (id, key, locator, status, error, detail, parent_id, "position", canonical_locator, source_kind, entity_kind, entry_id, job_id) FROM stdin;
+1	9792f6bd-a057-34a2-38f7-0b46039790e3	http://127.0.0.1:42455/	DONE	\N	{"role": "start"}	\N	\N	\N	\N	\N	\N	1
+2	ea759fd1-b648-ef34-62bb-8c9bf2eaf844	http://127.0.0.1:42455/fees	DONE	\N	{"depth": 1, "likeness": 1542250475}	\N	\N	\N	\N	\N	\N	1
+3	0bdf0032-0b89-f20c-4116-c57d15f48d67	http://127.0.0.1:42455/tides	DONE	\N	{"depth": 1, "likeness": 1542250475}	\N	\N	\N	\N	\N	\N	1
+4	51f70737-ed8f-ff67-ef32-e9092743c112	http://127.0.0.1:42455/ferry	DONE	\N	{"depth": 2, "likeness": 2967350317}	\N	\N	\N	\N	\N	\N	1
+6	9792f6bd-a057-34a2-38f7-0b46039790e3	http://127.0.0.1:42455/	DONE	\N	{"role": "start"}	\N	\N	\N	\N	\N	\N	3
+7	ea759fd1-b648-ef34-62bb-8c9bf2eaf844	http://127.0.0.1:42455/fees	DONE	\N	{"depth": 1, "likeness": 1542250475}	\N	\N	\N	\N	\N	\N	3
+8	0bdf0032-0b89-f20c-4116-c57d15f48d67	http://127.0.0.1:42455/tides	DONE	\N	{"depth": 1, "likeness": 1542250475}	\N	\N	\N	\N	\N	\N	3
+9	f91ee166-88c7-6816-1801-f1de37904348	http://127.0.0.1:42455/pilot	DONE	\N	{"depth": 2, "likeness": 2194501486}	\N	\N	\N	\N	\N	\N	3
+12	51f70737-ed8f-ff67-ef32-e9092743c112	http://127.0.0.1:42455/ferry	DONE	\N	{"depth": 1}	\N	\N	\N	\N	\N	\N	3
+16	0396835b-3c46-3d0e-09a2-aecdf5340ac3	http://127.0.0.1:42455/depths.csv	DONE	\N	{}	\N	2	http://127.0.0.1:42455/depths.csv	WEB	FILE	32589219-fa3d-4695-bbe6-d8d4aaa4ffac	5
+15	10215c0f-61d5-8390-a9d5-78178aeebba9	http://127.0.0.1:42455/notice	DONE	\N	{}	\N	1	http://127.0.0.1:42455/notice	WEB	PAGE	88726c89-525c-427e-adbb-d9340bb9ebc8	5
+17	f3bdccd0-1ef3-6666-8b98-8686211bc075	oai:museum:1	DONE	\N	{}	\N	\N	\N	\N	\N	\N	8
+19	34acb793-e036-9523-2e93-2cd79337ffff	oai:museum:3	DONE	\N	{}	\N	\N	\N	\N	\N	\N	8
+18	088dda0e-384a-4ee8-678c-4f4bdc330596	oai:museum:2	FAILED	The XML is broken at line 13, column 37: mismatched tag.	{"job": 8, "identifier": "oai:museum:2"}	\N	\N	\N	\N	\N	\N	8
+\.
+
+
+--
+-- Data for Name: job_log_line; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.job_log_line (id, text, job_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: known_archive; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.known_archive (id, known_since) FROM stdin;
+\.
+
+
+--
+-- Data for Name: lent_record; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.lent_record (id, blob_id, url_key, captured_at, status_code, media_type, method, record_id, digest, location, truncated, file, "offset") FROM stdin;
+\.
+
+
+--
+-- Data for Name: link; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.link (page_id, target, text) FROM stdin;
+3	ea759fd1-b648-ef34-62bb-8c9bf2eaf844	/fees
+3	0bdf0032-0b89-f20c-4116-c57d15f48d67	/tides
+1	f91ee166-88c7-6816-1801-f1de37904348	/pilot
+\.
+
+
+--
+-- Data for Name: loan; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.loan (id, lender_id, witnessed, lender_owner_id, lender_visibility, read_by, blob_id, entry_id) FROM stdin;
+1	15a1b41d-7495-444f-b106-3f18b343f8d5	t	\N	\N	\N	6869bb9532b88a70f2b40ecab72771742528a1680ef967a71f0eff60445457ce	fa68b87d-def9-4138-a9b0-3f1be64b8c6b
+\.
+
+
+--
+-- Data for Name: loose_document; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.loose_document (id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: page; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.page (id, key, url, source_id, linked_document_id) FROM stdin;
+2	51f70737-ed8f-ff67-ef32-e9092743c112	http://127.0.0.1:42455/ferry	1	4
+3	9792f6bd-a057-34a2-38f7-0b46039790e3	http://127.0.0.1:42455/	1	1
+1	0bdf0032-0b89-f20c-4116-c57d15f48d67	http://127.0.0.1:42455/tides	1	6
+4	ea759fd1-b648-ef34-62bb-8c9bf2eaf844	http://127.0.0.1:42455/fees	1	5
+5	f91ee166-88c7-6816-1801-f1de37904348	http://127.0.0.1:42455/pilot	1	7
+6	f122e117-a088-1b9f-f703-dc5ea32f7bf1	http://127.0.0.1:42455/depths.csv	2	9
+7	2f21a2e7-9a64-571d-f644-71fe703e1c7a	http://127.0.0.1:42455/notice	2	10
+8	1afc5b22-39dc-4344-c8fd-219327543e7c	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:3	3	12
+9	2f1451a3-8fee-46da-80f7-c4e7860fb059	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:1	3	11
+10	b28e3efd-6948-b8cf-6ad9-c713cc1225ad	http://a.test/	4	14
+\.
+
+
+--
+-- Data for Name: pending_change; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.pending_change (id, entry_id, at, failures, not_before, error) FROM stdin;
+\.
+
+
+--
+-- Data for Name: replica; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.replica (id, path, last_success_at, last_error, failures, not_before) FROM stdin;
+\.
+
+
+--
+-- Data for Name: signing_key; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.signing_key (id, secret) FROM stdin;
+\.
+
+
+--
+-- Data for Name: site_edit; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.site_edit (id, entry_id, guard_id, before_entry_id, before_guard_id, source_id, captured_at, print, pages, summary, edit, example_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: snapshot; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.snapshot (id, guard_id, source_id, url, captured_at, status_code, media_type, document_id, entry_id, page_id) FROM stdin;
+8945834869911667	\N	1	http://127.0.0.1:42455/	2026-12-21 17:16:21.632278+00	200	text/html	1	15a1b41d-7495-444f-b106-3f18b343f8d5	3
+8945834869911669	\N	1	http://127.0.0.1:42455/fees	2026-12-21 17:16:21.847535+00	200	text/html	2	15a1b41d-7495-444f-b106-3f18b343f8d5	4
+8945834869911671	\N	1	http://127.0.0.1:42455/tides	2026-12-21 17:16:21.848206+00	200	text/html	3	15a1b41d-7495-444f-b106-3f18b343f8d5	1
+8945834869911673	\N	1	http://127.0.0.1:42455/ferry	2026-12-21 17:16:22.077524+00	200	text/html	4	15a1b41d-7495-444f-b106-3f18b343f8d5	2
+465950803942680	\N	1	http://127.0.0.1:42455/	2026-12-21 17:16:28.343844+00	200	text/html	1	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	3
+465950803942682	\N	1	http://127.0.0.1:42455/fees	2026-12-21 17:16:28.462009+00	200	text/html	5	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	4
+465950803942684	\N	1	http://127.0.0.1:42455/tides	2026-12-21 17:16:28.462584+00	200	text/html	6	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	1
+465950803942686	\N	1	http://127.0.0.1:42455/pilot	2026-12-21 17:16:28.687309+00	200	text/html	7	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	5
+465950803942688	\N	1	http://127.0.0.1:42455/ferry	2026-12-21 17:16:28.997637+00	404	text/html	8	fa68b87d-def9-4138-a9b0-3f1be64b8c6b	2
+5705345938084310	\N	2	http://127.0.0.1:42455/depths.csv	2026-12-21 17:16:35.307711+00	200	text/html	9	32589219-fa3d-4695-bbe6-d8d4aaa4ffac	6
+6444184648145612	\N	2	http://127.0.0.1:42455/notice	2026-12-21 17:16:35.243703+00	200	text/html	10	88726c89-525c-427e-adbb-d9340bb9ebc8	7
+2172523575641503	\N	3	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:1	2026-12-21 17:16:47.298188+00	200	application/vnd.perdure.record+xml	11	5f15e288-a5b1-40b9-a6fa-34756a047d9b	9
+2172523575641504	\N	3	http://127.0.0.1:37833/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:museum:3	2026-12-21 17:16:47.298481+00	200	application/vnd.perdure.record+xml	12	5f15e288-a5b1-40b9-a6fa-34756a047d9b	8
+3202378070448831	\N	4	http://a.test/	2020-01-01 00:00:00+00	200	text/html	13	94deefe0-f409-4341-a342-d73f62442cd7	10
+3202378070448832	\N	4	http://a.test/	2020-01-02 00:00:00+00	200	text/html	14	94deefe0-f409-4341-a342-d73f62442cd7	10
+\.
+
+
+--
+-- Data for Name: snapshot_tally; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.snapshot_tally (entry_id, guard_id, source_id, span, snapshots, first_at, last_at, pages) FROM stdin;
+15a1b41d-7495-444f-b106-3f18b343f8d5	\N	1	0	4	2026-12-21 17:16:21.632278+00	2026-12-21 17:16:22.077524+00	0111100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+fa68b87d-def9-4138-a9b0-3f1be64b8c6b	\N	1	0	5	2026-12-21 17:16:28.343844+00	2026-12-21 17:16:28.997637+00	0111110000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+32589219-fa3d-4695-bbe6-d8d4aaa4ffac	\N	2	0	1	2026-12-21 17:16:35.307711+00	2026-12-21 17:16:35.307711+00	0000001000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+88726c89-525c-427e-adbb-d9340bb9ebc8	\N	2	0	1	2026-12-21 17:16:35.243703+00	2026-12-21 17:16:35.243703+00	0000000100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+5f15e288-a5b1-40b9-a6fa-34756a047d9b	\N	3	0	2	2026-12-21 17:16:47.298188+00	2026-12-21 17:16:47.298481+00	0000000011000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+94deefe0-f409-4341-a342-d73f62442cd7	\N	4	0	2	2020-01-01 00:00:00+00	2020-01-02 00:00:00+00	0000000000100000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+\.
+
+
+--
+-- Data for Name: source; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.source (id, code, name, kind, description, base_url, enabled, start_urls, default_options, harvest_options, credentials, change_rules, webhook, default_visibility, schedule, time_zone, next_run_at, schedule_error, created_at, baseline_until) FROM stdin;
+1	harbour	harbour	CRAWL	\N	http://127.0.0.1:42455/	t	["http://127.0.0.1:42455/"]	{}	\N	\N	\N	\N	PRIVATE	\N	\N	\N	\N	2026-12-21 17:16:21.280576+00	2026-12-21 17:16:22.077524+00
+2	archive	Archive	CRAWL	Things archived one by one.	\N	t	[]	{}	\N	\N	\N	\N	PRIVATE	\N	\N	\N	\N	2026-12-21 17:16:34.990125+00	2026-12-21 17:16:35.243703+00
+3	museum	museum	HARVEST	\N	http://127.0.0.1:37833/oai	t	[]	{}	{"protocol": "OAI_PMH", "allow_private": true, "error_threshold": 0.0, "continue_on_error": true}	\N	\N	\N	PRIVATE	\N	\N	\N	\N	2026-12-21 17:16:40.06938+00	\N
+4	keepers	keepers	CRAWL	\N	\N	t	[]	{}	\N	\N	\N	\N	PRIVATE	\N	\N	\N	\N	2026-12-21 17:16:52.164001+00	2020-01-01 00:00:00+00
+\.
+
+
+--
+-- Data for Name: stale_page; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.stale_page (id, page_id, since, job_id) FROM stdin;
+\.
+
+
+--
+-- Data for Name: taxonomy_node; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.taxonomy_node (id, name, slug, path, parent_id) FROM stdin;
+f7dcb004-8959-46e1-8941-40fb97b61f54	Places	places	/places	\N
+7091f25b-efeb-4466-826c-907751db663e	Côtes	coasts	/places/coasts	f7dcb004-8959-46e1-8941-40fb97b61f54
+\.
+
+
+--
+-- Data for Name: tortoise_migrations; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.tortoise_migrations (id, app, name, applied_at) FROM stdin;
+1	models	0001_initial	2026-12-21 17:16:04.306423+00
+\.
+
+
+--
+-- Data for Name: word; Type: TABLE DATA; Schema: public; Owner: -
+--
+
+COPY public.word (word) FROM stdin;
+fees
+harbour
+keeps
+lantern
+lit
+office
+the
+tides
+berth
+costs
+included
+night
+pounds
+ten
+water
+comes
+day
+each
+ferry
+fifty
+high
+later
+minutes
+from
+leaves
+north
+quay
+twelve
+pilot
+found
+not
+csv
+depths
+est
+ferme
+hiver
+notice
+phare
+pour
+etude
+marker1x
+marker3x
+museum
+oai
+burns
+keepers
+oil
+paraffin
+whale
+\.
+
+
+--
+-- Name: artifact_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.artifact_id_seq', 10, true);
+
+
+--
+-- Name: capture_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.capture_id_seq', 1, false);
+
+
+--
+-- Name: change_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.change_id_seq', 1, false);
+
+
+--
+-- Name: document_content_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.document_content_id_seq', 14, true);
+
+
+--
+-- Name: document_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.document_id_seq', 14, true);
+
+
+--
+-- Name: failed_record_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.failed_record_id_seq', 1, true);
+
+
+--
+-- Name: filing_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.filing_id_seq', 1, true);
+
+
+--
+-- Name: instance_settings_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.instance_settings_id_seq', 1, true);
+
+
+--
+-- Name: job_event_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.job_event_id_seq', 1, true);
+
+
+--
+-- Name: job_file_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.job_file_id_seq', 16, true);
+
+
+--
+-- Name: job_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.job_id_seq', 11, true);
+
+
+--
+-- Name: job_item_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.job_item_id_seq', 22, true);
+
+
+--
+-- Name: job_log_line_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.job_log_line_id_seq', 1, false);
+
+
+--
+-- Name: loan_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.loan_id_seq', 2, true);
+
+
+--
+-- Name: page_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.page_id_seq', 10, true);
+
+
+--
+-- Name: pending_change_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.pending_change_id_seq', 1, false);
+
+
+--
+-- Name: replica_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.replica_id_seq', 1, false);
+
+
+--
+-- Name: signing_key_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.signing_key_id_seq', 1, false);
+
+
+--
+-- Name: site_edit_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.site_edit_id_seq', 1, false);
+
+
+--
+-- Name: snapshot_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.snapshot_id_seq', 1, false);
+
+
+--
+-- Name: source_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.source_id_seq', 4, true);
+
+
+--
+-- Name: stale_page_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.stale_page_id_seq', 14, true);
+
+
+--
+-- Name: tortoise_migrations_id_seq; Type: SEQUENCE SET; Schema: public; Owner: -
+--
+
+SELECT pg_catalog.setval('public.tortoise_migrations_id_seq', 1, true);
+
+
+--
+-- Name: account account_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.account
+    ADD CONSTRAINT account_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: account account_username_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.account
+    ADD CONSTRAINT account_username_key UNIQUE (username);
+
+
+--
+-- Name: artifact artifact_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.artifact
+    ADD CONSTRAINT artifact_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: blob blob_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.blob
+    ADD CONSTRAINT blob_pkey PRIMARY KEY (sha256);
+
+
+--
+-- Name: capture capture_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.capture
+    ADD CONSTRAINT capture_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: change change_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.change
+    ADD CONSTRAINT change_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: credential credential_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.credential
+    ADD CONSTRAINT credential_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: credential credential_secret_hash_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.credential
+    ADD CONSTRAINT credential_secret_hash_key UNIQUE (secret_hash);
+
+
+--
+-- Name: deleted_entry deleted_entry_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.deleted_entry
+    ADD CONSTRAINT deleted_entry_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: delivery delivery_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.delivery
+    ADD CONSTRAINT delivery_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: document_content document_content_document_id_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document_content
+    ADD CONSTRAINT document_content_document_id_key UNIQUE (document_id);
+
+
+--
+-- Name: document_content document_content_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document_content
+    ADD CONSTRAINT document_content_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: document document_key_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document
+    ADD CONSTRAINT document_key_key UNIQUE (key);
+
+
+--
+-- Name: document document_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document
+    ADD CONSTRAINT document_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: entry entry_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: failed_record failed_record_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.failed_record
+    ADD CONSTRAINT failed_record_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: filing filing_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.filing
+    ADD CONSTRAINT filing_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: found_links found_links_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.found_links
+    ADD CONSTRAINT found_links_pkey PRIMARY KEY (source_id, key);
+
+
+--
+-- Name: identity identity_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.identity
+    ADD CONSTRAINT identity_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: instance_settings instance_settings_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.instance_settings
+    ADD CONSTRAINT instance_settings_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: job_event job_event_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_event
+    ADD CONSTRAINT job_event_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: job_file job_file_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_file
+    ADD CONSTRAINT job_file_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: job_item job_item_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_item
+    ADD CONSTRAINT job_item_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: job_log_line job_log_line_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_log_line
+    ADD CONSTRAINT job_log_line_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: job job_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job
+    ADD CONSTRAINT job_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: known_archive known_archive_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.known_archive
+    ADD CONSTRAINT known_archive_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: lent_record lent_record_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.lent_record
+    ADD CONSTRAINT lent_record_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: loan loan_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loan
+    ADD CONSTRAINT loan_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: loose_document loose_document_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loose_document
+    ADD CONSTRAINT loose_document_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: page page_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.page
+    ADD CONSTRAINT page_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: pending_change pending_change_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.pending_change
+    ADD CONSTRAINT pending_change_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: replica replica_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.replica
+    ADD CONSTRAINT replica_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: signing_key signing_key_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.signing_key
+    ADD CONSTRAINT signing_key_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: site_edit site_edit_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.site_edit
+    ADD CONSTRAINT site_edit_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: snapshot snapshot_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.snapshot
+    ADD CONSTRAINT snapshot_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: source source_code_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.source
+    ADD CONSTRAINT source_code_key UNIQUE (code);
+
+
+--
+-- Name: source source_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.source
+    ADD CONSTRAINT source_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: stale_page stale_page_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.stale_page
+    ADD CONSTRAINT stale_page_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: taxonomy_node taxonomy_node_path_key; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.taxonomy_node
+    ADD CONSTRAINT taxonomy_node_path_key UNIQUE (path);
+
+
+--
+-- Name: taxonomy_node taxonomy_node_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.taxonomy_node
+    ADD CONSTRAINT taxonomy_node_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: tortoise_migrations tortoise_migrations_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.tortoise_migrations
+    ADD CONSTRAINT tortoise_migrations_pkey PRIMARY KEY (id);
+
+
+--
+-- Name: artifact uid_artifact_entry_i_ef001d; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.artifact
+    ADD CONSTRAINT uid_artifact_entry_i_ef001d UNIQUE (entry_id, path);
+
+
+--
+-- Name: filing uid_filing_entry_i_1cf6c6; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.filing
+    ADD CONSTRAINT uid_filing_entry_i_1cf6c6 UNIQUE (entry_id, node_id);
+
+
+--
+-- Name: job_file uid_job_file_job_id_e12146; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_file
+    ADD CONSTRAINT uid_job_file_job_id_e12146 UNIQUE (job_id, name);
+
+
+--
+-- Name: job_item uid_job_item_job_id_13ccf1; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_item
+    ADD CONSTRAINT uid_job_item_job_id_13ccf1 UNIQUE (job_id, key);
+
+
+--
+-- Name: loan uid_loan_entry_i_bcffb3; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loan
+    ADD CONSTRAINT uid_loan_entry_i_bcffb3 UNIQUE (entry_id, lender_id, blob_id);
+
+
+--
+-- Name: page uid_page_key_857680; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.page
+    ADD CONSTRAINT uid_page_key_857680 UNIQUE (key, source_id);
+
+
+--
+-- Name: stale_page uid_stale_page_job_id_0793bc; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.stale_page
+    ADD CONSTRAINT uid_stale_page_job_id_0793bc UNIQUE (job_id, page_id);
+
+
+--
+-- Name: tortoise_migrations uid_tortoise_mi_app_3803a5; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.tortoise_migrations
+    ADD CONSTRAINT uid_tortoise_mi_app_3803a5 UNIQUE (app, name);
+
+
+--
+-- Name: word word_pkey; Type: CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.word
+    ADD CONSTRAINT word_pkey PRIMARY KEY (word);
+
+
+--
+-- Name: capture_by_digest; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX capture_by_digest ON public.capture USING btree (digest) WHERE (NOT is_revisit);
+
+
+--
+-- Name: capture_by_record; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX capture_by_record ON public.capture USING hash (record_id) WHERE (NOT is_revisit);
+
+
+--
+-- Name: capture_by_url; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX capture_by_url ON public.capture USING btree (url_key, captured_at, id);
+
+
+--
+-- Name: capture_unresolved; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX capture_unresolved ON public.capture USING btree (entry_id, id) WHERE (is_revisit AND (original_id IS NULL));
+
+
+--
+-- Name: change_pending; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX change_pending ON public.change USING btree (pending_for, entry_id, id) WHERE (pending_for IS NOT NULL);
+
+
+--
+-- Name: change_tally_by_entry; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX change_tally_by_entry ON public.change_tally USING btree (entry_id);
+
+
+--
+-- Name: change_words_added; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX change_words_added ON public.change USING gin (public.edited_words(edits, 'added'::text)) WHERE (significance IS NOT NULL);
+
+
+--
+-- Name: change_words_removed; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX change_words_removed ON public.change USING gin (public.edited_words(edits, 'removed'::text)) WHERE (significance IS NOT NULL);
+
+
+--
+-- Name: document_language; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX document_language ON public.document USING btree (language);
+
+
+--
+-- Name: document_vector; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX document_vector ON public.document USING gin (vector);
+
+
+--
+-- Name: found_links_by_entry; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX found_links_by_entry ON public.found_links USING btree (entry_id);
+
+
+--
+-- Name: idx_artifact_blob_id_0c51ee; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_artifact_blob_id_0c51ee ON public.artifact USING btree (blob_id);
+
+
+--
+-- Name: idx_blob_release_a938ef; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_blob_release_a938ef ON public.blob USING btree (released_at);
+
+
+--
+-- Name: idx_capture_artifac_d5cbb8; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_capture_artifac_d5cbb8 ON public.capture USING btree (artifact_id);
+
+
+--
+-- Name: idx_change_after_i_eeb1c3; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_after_i_eeb1c3 ON public.change USING btree (after_id);
+
+
+--
+-- Name: idx_change_before__e98409; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_before__e98409 ON public.change USING btree (before_id);
+
+
+--
+-- Name: idx_change_capture_8bddcb; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_capture_8bddcb ON public.change USING btree (captured_at, id);
+
+
+--
+-- Name: idx_change_entry_i_f7abf2; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_entry_i_f7abf2 ON public.change USING btree (entry_id);
+
+
+--
+-- Name: idx_change_found_a_8df21c; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_found_a_8df21c ON public.change USING btree (found_at, id);
+
+
+--
+-- Name: idx_change_found_b_7b97ed; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_found_b_7b97ed ON public.change USING btree (found_by);
+
+
+--
+-- Name: idx_change_kind_e9bd25; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_kind_e9bd25 ON public.change USING btree (kind, captured_at, id);
+
+
+--
+-- Name: idx_change_page_id_8c9b53; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_page_id_8c9b53 ON public.change USING btree (page_id);
+
+
+--
+-- Name: idx_change_signifi_35805c; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_signifi_35805c ON public.change USING btree (significance, captured_at, id);
+
+
+--
+-- Name: idx_change_source__f3daf1; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_source__f3daf1 ON public.change USING btree (source_id, captured_at, id);
+
+
+--
+-- Name: idx_change_source__fb5d06; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_change_source__fb5d06 ON public.change USING btree (source_id, significance, captured_at, id);
+
+
+--
+-- Name: idx_delivery_due_at_13971f; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_delivery_due_at_13971f ON public.delivery USING btree (due_at);
+
+
+--
+-- Name: idx_delivery_job_id_8fcdbe; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_delivery_job_id_8fcdbe ON public.delivery USING btree (job_id);
+
+
+--
+-- Name: idx_entry_archive_f9fa33; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_archive_f9fa33 ON public.entry USING btree (archived_at, id);
+
+
+--
+-- Name: idx_entry_identit_72d0f9; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_identit_72d0f9 ON public.entry USING btree (identity_id);
+
+
+--
+-- Name: idx_entry_job_id_c51633; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_job_id_c51633 ON public.entry USING btree (job_id);
+
+
+--
+-- Name: idx_entry_owner_i_29c5e9; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_owner_i_29c5e9 ON public.entry USING btree (owner_id);
+
+
+--
+-- Name: idx_entry_parent__23954d; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_parent__23954d ON public.entry USING btree (parent_id);
+
+
+--
+-- Name: idx_entry_source__3ceb28; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_entry_source__3ceb28 ON public.entry USING btree (source_id);
+
+
+--
+-- Name: idx_failed_reco_entry_i_95919c; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_failed_reco_entry_i_95919c ON public.failed_record USING btree (entry_id);
+
+
+--
+-- Name: idx_filing_node_id_8c4e69; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_filing_node_id_8c4e69 ON public.filing USING btree (node_id);
+
+
+--
+-- Name: idx_job_event_job_id_adc700; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_event_job_id_adc700 ON public.job_event USING btree (job_id, id);
+
+
+--
+-- Name: idx_job_item_job_id_aa02b9; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_item_job_id_aa02b9 ON public.job_item USING btree (job_id, status, id);
+
+
+--
+-- Name: idx_job_log_lin_job_id_321cf1; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_log_lin_job_id_321cf1 ON public.job_log_line USING btree (job_id, id);
+
+
+--
+-- Name: idx_job_parent__388f92; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_parent__388f92 ON public.job USING btree (parent_id);
+
+
+--
+-- Name: idx_job_source__2df96b; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_source__2df96b ON public.job USING btree (source_id);
+
+
+--
+-- Name: idx_job_status_2e13c7; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_status_2e13c7 ON public.job USING btree (status);
+
+
+--
+-- Name: idx_job_updated_775e8b; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_job_updated_775e8b ON public.job USING btree (updated_at);
+
+
+--
+-- Name: idx_loan_blob_id_24c4e2; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_loan_blob_id_24c4e2 ON public.loan USING btree (blob_id);
+
+
+--
+-- Name: idx_loan_lender__7cbdff; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_loan_lender__7cbdff ON public.loan USING btree (lender_visibility);
+
+
+--
+-- Name: idx_loan_lender__f0ed21; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_loan_lender__f0ed21 ON public.loan USING btree (lender_id);
+
+
+--
+-- Name: idx_pending_cha_entry_i_fc496d; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_pending_cha_entry_i_fc496d ON public.pending_change USING btree (entry_id);
+
+
+--
+-- Name: idx_site_edit_entry_i_2c4cc0; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_site_edit_entry_i_2c4cc0 ON public.site_edit USING btree (entry_id);
+
+
+--
+-- Name: idx_site_edit_example_a4508b; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_site_edit_example_a4508b ON public.site_edit USING btree (example_id);
+
+
+--
+-- Name: idx_site_edit_source__e5fce3; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_site_edit_source__e5fce3 ON public.site_edit USING btree (source_id, captured_at, id);
+
+
+--
+-- Name: idx_snapshot_capture_6bbc90; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_snapshot_capture_6bbc90 ON public.snapshot USING btree (captured_at, id);
+
+
+--
+-- Name: idx_snapshot_entry_i_d1ea73; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_snapshot_entry_i_d1ea73 ON public.snapshot USING btree (entry_id, captured_at, id);
+
+
+--
+-- Name: idx_snapshot_page_id_c80517; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_snapshot_page_id_c80517 ON public.snapshot USING btree (page_id, captured_at, id);
+
+
+--
+-- Name: idx_snapshot_source__57a409; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_snapshot_source__57a409 ON public.snapshot USING btree (source_id, captured_at, id);
+
+
+--
+-- Name: idx_taxonomy_no_parent__aebb73; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX idx_taxonomy_no_parent__aebb73 ON public.taxonomy_node USING btree (parent_id);
+
+
+--
+-- Name: job_item_by_entry; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX job_item_by_entry ON public.job_item USING btree (entry_id) WHERE (entry_id IS NOT NULL);
+
+
+--
+-- Name: job_item_by_parent; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX job_item_by_parent ON public.job_item USING btree (parent_id) WHERE (parent_id IS NOT NULL);
+
+
+--
+-- Name: lent_record_by_blob; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX lent_record_by_blob ON public.lent_record USING btree (blob_id);
+
+
+--
+-- Name: lent_record_by_digest; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX lent_record_by_digest ON public.lent_record USING btree (digest);
+
+
+--
+-- Name: lent_record_by_record; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX lent_record_by_record ON public.lent_record USING hash (record_id);
+
+
+--
+-- Name: lent_record_by_url; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX lent_record_by_url ON public.lent_record USING btree (url_key, captured_at);
+
+
+--
+-- Name: link_from; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX link_from ON public.link USING btree (page_id);
+
+
+--
+-- Name: link_to; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX link_to ON public.link USING btree (target);
+
+
+--
+-- Name: page_url_trigrams; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX page_url_trigrams ON public.page USING gin (url public.gin_trgm_ops);
+
+
+--
+-- Name: snapshot_by_document; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX snapshot_by_document ON public.snapshot USING btree (document_id, captured_at, id) INCLUDE (page_id, source_id, entry_id, guard_id, status_code, media_type);
+
+
+--
+-- Name: snapshot_tally_by_entry; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX snapshot_tally_by_entry ON public.snapshot_tally USING btree (entry_id, span);
+
+
+--
+-- Name: snapshot_unsuccessful; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX snapshot_unsuccessful ON public.snapshot USING btree (captured_at, id) WHERE ((status_code IS NULL) OR (status_code < 200) OR (status_code >= 300));
+
+
+--
+-- Name: word_trigrams; Type: INDEX; Schema: public; Owner: -
+--
+
+CREATE INDEX word_trigrams ON public.word USING gin (word public.gin_trgm_ops);
+
+
+--
+-- Name: account outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.account FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_instance('password_hash', 'last_sign_in_at');
+
+
+--
+-- Name: artifact outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE OF entry_id, blob_id, role, path, media_type ON public.artifact FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_part();
+
+
+--
+-- Name: entry outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.entry FOR EACH ROW EXECUTE FUNCTION public.note_entry();
+
+
+--
+-- Name: failed_record outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.failed_record FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_part();
+
+
+--
+-- Name: filing outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.filing FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_part();
+
+
+--
+-- Name: instance_settings outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.instance_settings FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_instance();
+
+
+--
+-- Name: job outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER UPDATE OF status, owner_id ON public.job FOR EACH ROW WHEN (((new.parent_id IS NULL) AND ((new.status)::text <> ALL ((ARRAY['QUEUED'::character varying, 'RUNNING'::character varying, 'RETRYING'::character varying])::text[])) AND public.has_replica())) EXECUTE FUNCTION public.note_job();
+
+
+--
+-- Name: loan outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE OF witnessed, lender_owner_id, lender_visibility ON public.loan FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_part();
+
+
+--
+-- Name: source outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.source FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_instance('next_run_at', 'schedule_error', 'baseline_until');
+
+
+--
+-- Name: taxonomy_node outbox; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox AFTER INSERT OR DELETE OR UPDATE ON public.taxonomy_node FOR EACH ROW WHEN (public.has_replica()) EXECUTE FUNCTION public.note_instance();
+
+
+--
+-- Name: source outbox_filed; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox_filed AFTER UPDATE OF code ON public.source FOR EACH ROW WHEN ((((old.code)::text <> (new.code)::text) AND public.has_replica())) EXECUTE FUNCTION public.note_source();
+
+
+--
+-- Name: taxonomy_node outbox_filed; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER outbox_filed AFTER UPDATE OF path ON public.taxonomy_node FOR EACH ROW WHEN ((((old.path)::text <> (new.path)::text) AND public.has_replica())) EXECUTE FUNCTION public.note_node();
+
+
+--
+-- Name: change tally_delete; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_delete AFTER DELETE ON public.change REFERENCING OLD TABLE AS went FOR EACH STATEMENT EXECUTE FUNCTION public.tally_changes();
+
+
+--
+-- Name: snapshot tally_delete; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_delete AFTER DELETE ON public.snapshot REFERENCING OLD TABLE AS went FOR EACH STATEMENT EXECUTE FUNCTION public.tally_lost_snapshots();
+
+
+--
+-- Name: change tally_insert; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_insert AFTER INSERT ON public.change REFERENCING NEW TABLE AS came FOR EACH STATEMENT EXECUTE FUNCTION public.tally_changes();
+
+
+--
+-- Name: snapshot tally_insert; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_insert AFTER INSERT ON public.snapshot REFERENCING NEW TABLE AS came FOR EACH STATEMENT EXECUTE FUNCTION public.tally_new_snapshots();
+
+
+--
+-- Name: change tally_update; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_update AFTER UPDATE ON public.change REFERENCING OLD TABLE AS went NEW TABLE AS came FOR EACH STATEMENT EXECUTE FUNCTION public.tally_changes();
+
+
+--
+-- Name: snapshot tally_update; Type: TRIGGER; Schema: public; Owner: -
+--
+
+CREATE TRIGGER tally_update AFTER UPDATE ON public.snapshot REFERENCING OLD TABLE AS went NEW TABLE AS came FOR EACH STATEMENT EXECUTE FUNCTION public.tally_altered_snapshots();
+
+
+--
+-- Name: artifact artifact_blob_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.artifact
+    ADD CONSTRAINT artifact_blob_id_fkey FOREIGN KEY (blob_id) REFERENCES public.blob(sha256) ON DELETE RESTRICT;
+
+
+--
+-- Name: artifact artifact_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.artifact
+    ADD CONSTRAINT artifact_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: capture capture_artifact_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.capture
+    ADD CONSTRAINT capture_artifact_id_fkey FOREIGN KEY (artifact_id) REFERENCES public.artifact(id) ON DELETE CASCADE;
+
+
+--
+-- Name: change change_after_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.change
+    ADD CONSTRAINT change_after_id_fkey FOREIGN KEY (after_id) REFERENCES public.snapshot(id) ON DELETE CASCADE;
+
+
+--
+-- Name: change change_before_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.change
+    ADD CONSTRAINT change_before_id_fkey FOREIGN KEY (before_id) REFERENCES public.snapshot(id) ON DELETE CASCADE;
+
+
+--
+-- Name: credential credential_user_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.credential
+    ADD CONSTRAINT credential_user_id_fkey FOREIGN KEY (user_id) REFERENCES public.account(id) ON DELETE CASCADE;
+
+
+--
+-- Name: delivery delivery_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.delivery
+    ADD CONSTRAINT delivery_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: document_content document_content_document_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.document_content
+    ADD CONSTRAINT document_content_document_id_fkey FOREIGN KEY (document_id) REFERENCES public.document(id) ON DELETE CASCADE;
+
+
+--
+-- Name: entry entry_creator_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_creator_id_fkey FOREIGN KEY (creator_id) REFERENCES public.account(id) ON DELETE SET NULL;
+
+
+--
+-- Name: entry entry_identity_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_identity_id_fkey FOREIGN KEY (identity_id) REFERENCES public.identity(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: entry entry_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE SET NULL;
+
+
+--
+-- Name: entry entry_owner_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_owner_id_fkey FOREIGN KEY (owner_id) REFERENCES public.account(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: entry entry_parent_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: entry entry_source_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.entry
+    ADD CONSTRAINT entry_source_id_fkey FOREIGN KEY (source_id) REFERENCES public.source(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: failed_record failed_record_corrected_by_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.failed_record
+    ADD CONSTRAINT failed_record_corrected_by_id_fkey FOREIGN KEY (corrected_by_id) REFERENCES public.account(id) ON DELETE SET NULL;
+
+
+--
+-- Name: failed_record failed_record_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.failed_record
+    ADD CONSTRAINT failed_record_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: filing filing_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.filing
+    ADD CONSTRAINT filing_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: filing filing_node_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.filing
+    ADD CONSTRAINT filing_node_id_fkey FOREIGN KEY (node_id) REFERENCES public.taxonomy_node(id) ON DELETE CASCADE;
+
+
+--
+-- Name: found_links found_links_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.found_links
+    ADD CONSTRAINT found_links_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job_event job_event_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_event
+    ADD CONSTRAINT job_event_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job_file job_file_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_file
+    ADD CONSTRAINT job_file_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job_item job_item_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_item
+    ADD CONSTRAINT job_item_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job_log_line job_log_line_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job_log_line
+    ADD CONSTRAINT job_log_line_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job job_owner_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job
+    ADD CONSTRAINT job_owner_id_fkey FOREIGN KEY (owner_id) REFERENCES public.account(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: job job_parent_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job
+    ADD CONSTRAINT job_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: job job_source_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.job
+    ADD CONSTRAINT job_source_id_fkey FOREIGN KEY (source_id) REFERENCES public.source(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: lent_record lent_record_blob_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.lent_record
+    ADD CONSTRAINT lent_record_blob_id_fkey FOREIGN KEY (blob_id) REFERENCES public.blob(sha256) ON DELETE CASCADE;
+
+
+--
+-- Name: loan loan_blob_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loan
+    ADD CONSTRAINT loan_blob_id_fkey FOREIGN KEY (blob_id) REFERENCES public.blob(sha256) ON DELETE RESTRICT;
+
+
+--
+-- Name: loan loan_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.loan
+    ADD CONSTRAINT loan_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: page page_source_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.page
+    ADD CONSTRAINT page_source_id_fkey FOREIGN KEY (source_id) REFERENCES public.source(id) ON DELETE CASCADE;
+
+
+--
+-- Name: site_edit site_edit_example_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.site_edit
+    ADD CONSTRAINT site_edit_example_id_fkey FOREIGN KEY (example_id) REFERENCES public.change(id) ON DELETE CASCADE;
+
+
+--
+-- Name: snapshot snapshot_document_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.snapshot
+    ADD CONSTRAINT snapshot_document_id_fkey FOREIGN KEY (document_id) REFERENCES public.document(id) ON DELETE RESTRICT;
+
+
+--
+-- Name: snapshot snapshot_entry_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.snapshot
+    ADD CONSTRAINT snapshot_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES public.entry(id) ON DELETE CASCADE;
+
+
+--
+-- Name: snapshot snapshot_page_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.snapshot
+    ADD CONSTRAINT snapshot_page_id_fkey FOREIGN KEY (page_id) REFERENCES public.page(id) ON DELETE CASCADE;
+
+
+--
+-- Name: stale_page stale_page_job_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.stale_page
+    ADD CONSTRAINT stale_page_job_id_fkey FOREIGN KEY (job_id) REFERENCES public.job(id) ON DELETE CASCADE;
+
+
+--
+-- Name: taxonomy_node taxonomy_node_parent_id_fkey; Type: FK CONSTRAINT; Schema: public; Owner: -
+--
+
+ALTER TABLE ONLY public.taxonomy_node
+    ADD CONSTRAINT taxonomy_node_parent_id_fkey FOREIGN KEY (parent_id) REFERENCES public.taxonomy_node(id) ON DELETE CASCADE;
+
+
+--
+-- PostgreSQL database dump complete
+--
+
+
