@@ -97,7 +97,8 @@ def test_a_wrong_example_is_noticed(line):
 def test_every_flag_in_the_prose_exists():
     real = set(flags_of(root, click.Context(root)))
     named = found_in_pages(lambda page: [re.split("[ =]", s)[0] for s in spans(page) if s.startswith("--")])
-    assert [(page, flag) for page, flag in named if flag not in real] == []
+    # The flags on the page of figures are those of the benchmarks.
+    assert [(page, flag) for page, flag in named if flag not in real and page.name != "figures.md"] == []
 
 
 def test_every_graphql_example_is_valid():
