@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test test-install lint lint-console format schema docs setup validators
+.PHONY: run bench test test-install chaos lint lint-console format format-sample schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve
@@ -10,9 +10,23 @@ run: setup
 test: setup
 	$(BIN)/pytest -n 3 --dist loadfile
 
+# `make test` runs a short form. SEED=2 gives other inputs.
+fuzz: setup
+	$(BIN)/python -m tests.fuzz --seed $(or $(SEED),1)
+
 # Apart from `test`, since it needs the package index.
 test-install: setup
 	$(BIN)/pytest --timeout=600 tests/install/check_installing.py
+
+# For example: make bench ARGS="--only replay lists --runs 5"
+bench: setup .tools/pywb/.installed .tools/scrapy/.installed
+	@$(BIN)/python -m benchmarks.speed $(ARGS)
+
+FAULTS ?= 200
+SEED ?= 1
+
+chaos: setup
+	$(BIN)/python -m chaos --faults $(FAULTS) --seed $(SEED)
 
 lint: setup
 	$(BIN)/ruff check .
@@ -32,6 +46,10 @@ format: setup
 schema: setup
 	$(BIN)/perdure schema > graphql/schema.graphql
 
+# Writes the sample and the contract of the coming release into tests/formats/.
+format-sample: setup
+	$(BIN)/python -m tests.formats.make_sample
+
 docs: setup
 	$(BIN)/python -m tests.support.reference
 
@@ -44,6 +62,7 @@ node_modules/.installed: package-lock.json
 	touch $@
 
 VERSION_pywb := 2.10.0
+VERSION_scrapy := 2.19.0
 VERSION_wacz := 0.6.0
 
 .tools/%/.installed: | $(UV)

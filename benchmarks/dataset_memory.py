@@ -5,19 +5,15 @@ A stand-in for Zenodo serves it on loopback. Needs Linux, which records each pro
 
 import asyncio
 import hashlib
-import json
 import os
 import sys
-import tempfile
-import time
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
 from aiohttp import web
-from crawl_memory import PERDURE, note_peaks
 
-MEGABYTE, MEGABYTES = 10**6, 2000
+from benchmarks.harness import on_loopback, scratch
+from benchmarks.usage import MEGABYTE, report_peaks
+
+MEGABYTES = 2000
 NOISE = os.urandom(MEGABYTE)
 
 
@@ -46,32 +42,12 @@ def repository() -> web.Application:
 
 
 async def measure() -> None:
-    runner = web.AppRunner(repository(), access_log=None)
-    await runner.setup()
-    await web.TCPSite(runner, "127.0.0.1", 0).start()
-    site = f"http://127.0.0.1:{runner.addresses[0][1]}"
-    peaks, began = {"worker": 0, "parser": 0}, time.monotonic()
-    with tempfile.TemporaryDirectory(prefix="perdure-memory-") as folder:
-        Path(folder).chmod(0o755)
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("PERDURE_")}
-        environment |= {"PERDURE_HOME": f"{folder}/home", "PERDURE_PARSER_PROCESSES": "2"}
-        command = await asyncio.create_subprocess_exec(
-            *(PERDURE, "archive", f"{site}/records/2", "--allow-private", "--json"),
-            env=environment | {"PERDURE_ZENODO_URL": site},
-            stdout=asyncio.subprocess.PIPE,
-        )
-        finishing = asyncio.create_task(command.communicate())
-        while not finishing.done():
-            with suppress(psutil.Error, OSError):  # A process has just ended.
-                note_peaks(psutil.Process(command.pid), peaks)
-            await asyncio.wait([finishing], timeout=0.2)
-        largest = max((blob.stat().st_size for blob in Path(folder).glob("home/blobs/*/*/*")), default=0)
-    await runner.cleanup()
-    job = json.loads(finishing.result()[0])
-    if job.get("status") != "SUCCEEDED" or largest != MEGABYTES * MEGABYTE:
-        sys.exit(f"The dataset is incomplete: {job}")
-    figures = ", ".join(f"{role} {peak / MEGABYTE:.0f} MB" for role, peak in peaks.items())
-    print(f"{figures}, {time.monotonic() - began:.0f} s")
+    with scratch() as folder:
+        async with on_loopback(repository()) as site:
+            command = ("archive", f"{site}/records/2", "--allow-private")
+            await report_peaks("dataset", folder / "home", None, *command, zenodo_url=site)
+        if not any(blob.stat().st_size == MEGABYTES * MEGABYTE for blob in folder.glob("home/blobs/*/*/*")):
+            sys.exit("The dataset's file was not stored whole.")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,9 @@ import asyncio
 import sys
 
 from aiohttp import web
-from crawl_memory import measure
+
+from benchmarks.harness import on_loopback, scratch
+from benchmarks.usage import report_peaks
 
 
 def record(number: int) -> str:
@@ -34,15 +36,12 @@ async def search(request: web.Request) -> web.Response:
 async def main(sizes: list[str]) -> None:
     site = web.Application()
     site.add_routes([web.get(r"/{size:\d+}/wwwopac.ashx", search)])
-    runner = web.AppRunner(site, access_log=None)
-    await runner.setup()
-    await web.TCPSite(runner, "127.0.0.1", 0).start()
-    try:
+    options = ("--protocol", "adlib", "--database", "collect", "--allow-private")
+    async with on_loopback(site) as origin:
         for size in sizes:
-            url = f"http://127.0.0.1:{runner.addresses[0][1]}/{size}/wwwopac.ashx"
-            await measure(size, int(size), "harvest", url, "--protocol", "adlib", "--database", "collect")
-    finally:
-        await runner.cleanup()
+            with scratch() as folder:
+                command = ("harvest", f"{origin}/{size}/wwwopac.ashx", *options)
+                await report_peaks(size, folder / "home", int(size), *command)
 
 
 if __name__ == "__main__":

@@ -5,28 +5,21 @@ The archive is built in HOME on first use, and kept. The exit status is 1 if a t
 
 import argparse
 import asyncio
-import math
 import os
-import secrets
-import socket
 import sys
 import time
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from random import Random
 
-import aiohttp
-from crawl_memory import PERDURE
 from scale_archive import build, sites_at
 from scale_requests import Draw, Request, reading, searching
 
 from app.db.sql import fetch, fetch_value
 from app.runtime import open_archive
+from benchmarks.harness import ADMINISTRATOR, Server, environment, percentile, serving
 
 READING_TARGET, SEARCH_TARGET = 25, 100  # Milliseconds, at the 95th percentile.
-TOKEN = secrets.token_urlsafe()
-VIEWERS = {"administrator": {"X-Admin-Token": TOKEN}, "stranger": {}}
+VIEWERS = {"administrator": ADMINISTRATOR, "stranger": {}}
 SIZE = "SELECT " + ", ".join(
     f"(SELECT count(*) FROM {t}) AS {t}" for t in ("entry", "page", "snapshot", "document", "change")
 )
@@ -45,39 +38,10 @@ async def built(home: Path, scale: float) -> float:
     return float(note.read_text())
 
 
-@asynccontextmanager
-async def serving() -> AsyncIterator[aiohttp.ClientSession]:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    server = await asyncio.create_subprocess_exec(
-        PERDURE, "serve", "--port", str(port), stdout=asyncio.subprocess.DEVNULL
-    )
-    try:
-        async with aiohttp.ClientSession(f"http://127.0.0.1:{port}") as client:
-            while server.returncode is None:
-                with suppress(aiohttp.ClientConnectionError):
-                    async with client.get("/api/health") as reply:
-                        if reply.ok:
-                            break
-                await asyncio.sleep(0.2)
-            yield client
-    finally:
-        with suppress(ProcessLookupError):
-            server.terminate()
-        await server.wait()
-
-
-async def milliseconds(client: aiohttp.ClientSession, viewer: str, request: Request) -> float:
+async def milliseconds(server: Server, viewer: str, request: Request) -> float:
     started = time.perf_counter()
-    async with client.post("/graphql", json=request._asdict(), headers=VIEWERS[viewer]) as reply:
-        answer = await reply.json()
-    if not reply.ok or answer.get("errors"):
-        sys.exit(f"{request} failed: {answer}")
+    await server.ask(request.query, VIEWERS[viewer], **request.variables)
     return (time.perf_counter() - started) * 1000
-
-
-def percentile(times: list[float], percent: int) -> float:
-    return sorted(times)[math.ceil(len(times) * percent / 100) - 1]
 
 
 def report(name: str, times: dict[str, list[float]]) -> float:
@@ -88,14 +52,14 @@ def report(name: str, times: dict[str, list[float]]) -> float:
 
 
 async def measure(
-    client: aiohttp.ClientSession, name: str, draw: Draw, options: argparse.Namespace
+    server: Server, name: str, draw: Draw, options: argparse.Namespace
 ) -> dict[str, list[float]]:
     """One request at a time, after five others of the kind to warm up."""
     times: dict[str, list[float]] = {}
     for viewer in VIEWERS:
         chance = Random(f"{options.seed} {name} {viewer}")
         requests = [draw(chance) for _ in range(5 + options.requests)]
-        times[viewer] = [await milliseconds(client, viewer, request) for request in requests][5:]
+        times[viewer] = [await milliseconds(server, viewer, request) for request in requests][5:]
         slowest = sorted(zip(times[viewer], requests[5:], strict=True), key=lambda pair: -pair[0])
         for took, request in slowest[: options.slowest]:
             print(f"{took:.0f} ms as {viewer}: {request.variables}", file=sys.stderr)
@@ -109,15 +73,15 @@ async def main(options: argparse.Namespace) -> bool:
         if options.only == "build":
             return True
         met = True
-        async with serving() as client:
+        async with serving(options.home, requests_per_minute=10**6, searches_per_minute=10**6) as server:
             print("| Request | Administrator p50 | p95 | Stranger p50 | p95 |\n|---|---|---|---|---|")
             if options.only != "search":
                 for name, draw in reading(sites, await fetch(PUBLIC_ENTRIES)).items():
-                    met &= report(name, await measure(client, name, draw, options)) <= READING_TARGET
+                    met &= report(name, await measure(server, name, draw, options)) <= READING_TARGET
             if options.only != "reading":
                 mix: dict[str, list[float]] = {viewer: [] for viewer in VIEWERS}
                 for name, draw in searching(sites).items():
-                    report(name, times := await measure(client, name, draw, options))
+                    report(name, times := await measure(server, name, draw, options))
                     mix = {viewer: mix[viewer] + times[viewer] for viewer in VIEWERS}
                 met &= report("all searches", mix) <= SEARCH_TARGET
         return met
@@ -132,10 +96,7 @@ if __name__ == "__main__":
     parser.add_argument("--slowest", type=int, default=0, help="show this many of each kind's slowest")
     parser.add_argument("--seed", default="1", help="of the requests")
     arguments = parser.parse_args()
-    for variable in [name for name in os.environ if name.startswith("PERDURE_")]:
-        del os.environ[variable]
-    os.environ.update(
-        PERDURE_HOME=str(arguments.home), PERDURE_ADMIN_TOKEN=TOKEN, PERDURE_LOG_LEVEL="warning"
-    )
-    os.environ.update(PERDURE_REQUESTS_PER_MINUTE="1000000", PERDURE_SEARCHES_PER_MINUTE="1000000")
+    wanted = environment(home=arguments.home)
+    os.environ.clear()
+    os.environ.update(wanted)
     sys.exit(0 if asyncio.run(main(arguments)) else 1)

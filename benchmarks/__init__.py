@@ -1,0 +1,1 @@
+"""Measurements. docs/figures.md says how to run each."""
