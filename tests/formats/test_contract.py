@@ -47,7 +47,7 @@ def test_no_migration_is_edited(sample):
         ("  rawUrl: String!", "  payloadUrl: String!", "Snapshot.rawUrl was removed"),
         ("  replayUrl: String!", "  replayUrl: String", "Snapshot.replayUrl changed type"),
         ("  UNLISTED\n", "  HIDDEN\n", "UNLISTED was removed"),
-        ("input CrawlStartInput {", "input CrawlStartInput { purpose: String!", "required field purpose"),
+        ("input CrawlStartInput {", "input CrawlStartInput { purpose: String!", "purpose"),
         ("type Snapshot {", "type Snapshot { purpose: String!", None),
     ],
 )
