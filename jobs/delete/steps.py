@@ -8,12 +8,12 @@ from app.db.sql import fetch
 from app.documents.removal import loose_documents, remove_documents, unshared_words, words_of
 from app.documents.store import packed_contents
 from app.entries.deletion import condemn
-from app.entries.dismantling import childless, remove_captures, remove_entry, remove_snapshots
 from app.entries.freeing import sweep_store
 from app.entries.models import Entry
 from app.jobs.cleanup import SQL as CLEANUP
 from app.jobs.models import Job, JobKind
 from app.storage.store import job_folder
+from jobs.delete.dismantling import childless, remove_captures, remove_entry, remove_snapshots
 from jobs.index.lent import read_lent_files
 from jobs.index.linking import link_pages
 from jobs.worker.run import Run
