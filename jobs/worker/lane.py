@@ -1,4 +1,4 @@
-"""An arq worker for one kind of job, woken by announcements rather than by fast polling."""
+"""An arq worker for one kind of job, woken by announcements and by the sweep rather than by polling."""
 
 import asyncio
 import json
@@ -10,9 +10,10 @@ from typing import Any
 from arq.constants import in_progress_key_prefix
 from arq.worker import Worker, func
 
+from app.db.connection import CONNECTION_ERRORS
 from app.queue import broker
 
-POLL_SECONDS = 2.0
+_RENEW_SECONDS = 2.0
 _HOLD_SECONDS = 6
 _FOR_EVER = 10 * 365 * 86400
 
@@ -22,9 +23,12 @@ log = logging.getLogger(__name__)
 class Lane(Worker):
     def __init__(self, kind: str, slots: int, perform: Callable[[int], Awaitable[None]]) -> None:
         async def run_job(ctx: dict[Any, Any], *arguments: Any, **_: Any) -> None:
-            # The job has been handed back by then, so arq need not log the stop as a failure.
-            with suppress(asyncio.CancelledError):
+            try:
                 await perform(int(arguments[0]))
+            except asyncio.CancelledError:
+                pass  # The job has been handed back by then, so arq need not log the stop as a failure.
+            except CONNECTION_ERRORS as error:  # A sweep offers the job again, once the database is back.
+                log.warning("job_not_claimed", extra={"error": str(error)})
 
         super().__init__(
             [func(run_job, name=broker.FUNCTION)],
@@ -55,7 +59,7 @@ class Lane(Worker):
                 except Exception as error:
                     log.debug("queue_unreachable", extra={"error": str(error)})
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(POLL_SECONDS):
+                    async with asyncio.timeout(_RENEW_SECONDS if self.tasks else None):
                         await self.wake.wait()
         finally:
             for message_id, task in self.tasks.items():

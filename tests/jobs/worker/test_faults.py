@@ -9,10 +9,12 @@ import pytest
 from app.archiving.start import start_archive
 from app.errors import Unavailable
 from app.imports.intake import take_upload
+from app.jobs import lifecycle
 from app.jobs.control import resume_job
 from app.jobs.models import JobKind, JobStage
 from app.jobs.submission import submit
 from app.storage.incoming import Incoming
+from jobs.worker import process
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
 from tests.support.in_process import working
@@ -62,4 +64,22 @@ async def test_a_worker_that_stops_in_the_midst_of_a_job_logs_no_error(admin, ca
     async with working({JobKind.CRAWL: Kind([Step(JobStage.CAPTURE, work)], 1)}):
         await submit(admin, JobKind.CRAWL, None, {})
         await begun.wait()
-    assert [record.message for record in caplog.records if record.levelno >= logging.ERROR] == []
+    assert errors_in(caplog) == []
+
+
+async def test_a_database_that_is_away_at_the_claim_costs_only_a_sweep(admin, caplog, monkeypatch):
+    claim = lifecycle.claim
+
+    async def refused(_):
+        monkeypatch.setattr(lifecycle, "claim", claim)
+        raise ConnectionRefusedError
+
+    monkeypatch.setattr(lifecycle, "claim", refused)
+    monkeypatch.setattr(process, "SWEEP_SECONDS", 0.05)
+    async with working({JobKind.CRAWL: Kind([Step(JobStage.CAPTURE, lambda _: asyncio.sleep(0))], 1)}):
+        job = await finished(await submit(admin, JobKind.CRAWL, None, {}))
+    assert (job.status, job.attempt, errors_in(caplog)) == ("SUCCEEDED", 1, [])
+
+
+def errors_in(caplog):
+    return [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR]

@@ -1,0 +1,1 @@
+"""The fault run: the same work on two archives, one of which is disturbed. See docs/faults.md."""
