@@ -10,6 +10,7 @@ from tortoise.queryset import QuerySet
 
 from app.accounts.models import Credential, CredentialKind, Role, User, UserStatus
 from app.accounts.viewer import Viewer
+from app.db.batches import batched
 from app.errors import Forbidden
 from app.settings import settings
 
@@ -53,8 +54,17 @@ async def end_sessions(user: User, sparing: Viewer | None = None) -> None:
 
 
 async def _find(secret: str, kind: CredentialKind) -> Credential | None:
-    found = await live_credentials().filter(secret_hash=hashed(secret), kind=kind).select_related("user")
-    return found[0] if found and found[0].user.status is UserStatus.ACTIVE else None
+    found = await batched(_by_hash, hashed(secret), _by_hash)
+    return found if found and found.kind is kind and found.user.status is UserStatus.ACTIVE else None
+
+
+async def _by_hash(hashes: list[str]) -> dict[str, Credential | None]:
+    found = await live_credentials().filter(secret_hash__in=hashes).select_related("user")
+    return dict.fromkeys(hashes) | {credential.secret_hash: credential for credential in found}
+
+
+async def _admin_token_holder(_: object) -> dict[None, Viewer]:
+    return {None: Viewer.of(await first_administrator())}
 
 
 async def redeem_sign_in_link(secret: str) -> str:
@@ -74,7 +84,7 @@ async def viewer_of_session(secret: str) -> Viewer | None:
 async def viewer_of_token(secret: str) -> Viewer | None:
     expected = settings().admin_token
     if expected and secrets.compare_digest(hashed(secret), hashed(expected.get_secret_value())):
-        return Viewer.of(await first_administrator())
+        return await batched(_admin_token_holder, None, _admin_token_holder)
     token = await _find(secret, CredentialKind.API_TOKEN)
     if token is None:
         return None

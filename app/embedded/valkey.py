@@ -43,6 +43,7 @@ class Valkey(Server):
             *("--dir", str(self.home / "run")),
             *("--save", ""),
             *("--appendonly", "no"),
+            *("--hz", "1"),  # Its own chores, which otherwise wake it ten times a second.
             *("--proc-title-template", f"{self.program} {tag} {{listen-addr}}"),
         ]
 

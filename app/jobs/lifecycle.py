@@ -96,9 +96,11 @@ async def log_event(job_id: int, name: str, message: str) -> None:
     await JobEvent.create(job_id=job_id, name=name, message=storable(message))
 
 
-async def sweep() -> None:
-    """Take back the jobs of dead workers, and offer again every job that is waiting."""
+async def sweep() -> set[str]:
+    """Take back the jobs of dead workers, offer again every job that is waiting, and give the kinds of those."""
     await fetch(SQL["cut_off_frozen"], WORKER_SESSION, settings().lease_seconds)
+    if not await fetch_value(SQL["any_open"]):
+        return set()
     verdict = f"It lost its worker {MAX_TAKEOVERS + 1} times without progress; see the log, then retry it."
     async with in_transaction():
         lost = await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict)
@@ -109,5 +111,7 @@ async def sweep() -> None:
             await record_deliveries(job_id)
     for (job_id,) in lost:
         await announce(job_id)
-    for job_id, kind, attempt in await fetch(SQL["waiting"]):
+    waiting = await fetch(SQL["waiting"])
+    for job_id, kind, attempt in waiting:
         await broker.enqueue(kind, job_id, attempt)
+    return {kind for _, kind, _ in waiting}

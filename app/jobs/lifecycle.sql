@@ -71,6 +71,9 @@ WHERE application_name = $1 AND datname = current_database() AND usename = curre
     AND xact_start IS NOT NULL AND wait_event = 'ClientRead'
     AND state_change < clock_timestamp() - make_interval(secs => $2)
 
+-- name: any_open
+SELECT EXISTS (SELECT FROM job WHERE status IN ('QUEUED', 'RETRYING', 'RUNNING'))
+
 -- name: take_back
 -- Jobs whose worker fell silent. That spends no retry, unless it keeps happening without any progress.
 UPDATE job SET

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from tortoise.expressions import Q
 
 from app.accounts.viewer import Viewer
+from app.db.batches import batched
 from app.db.sql import fetch_value
 from app.jobs.models import FINISHED, Job
 from app.jobs.queries import get_job, may_see, visible_jobs
@@ -42,8 +43,12 @@ class JobWatcher:
 
     async def follow(self, viewer: Viewer, job_id: int) -> AsyncGenerator[Job, None]:
         """The job as it is now, then as it changes, ending with its final state."""
+
+        async def read(_: object) -> dict[int, Job]:
+            return {job_id: await get_job(viewer, job_id)}
+
         async with self._mailbox(job_id) as mailbox:
-            job = await get_job(viewer, job_id)
+            job = await batched((get_job, viewer, job_id), job_id, read)
             yield job
             while not job.is_finished:
                 latest = await mailbox.take()

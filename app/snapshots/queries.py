@@ -120,5 +120,7 @@ async def neighbouring_captures(viewer: Viewer, capture: Capture) -> tuple[Captu
         visible=visible_sql(Capture, "capture", viewer, Access.INDEX | Access.CONTENT)
     )
     ids = (await fetch(sql, capture.url_key, capture.captured_at, capture.id))[0]
+    if not any(ids):
+        return None, None
     found = {other.id: other for other in await Capture.filter(id__in=list(filter(None, ids)))}
     return found.get(ids[0]), found.get(ids[1])

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 COMMAND = (sys.executable, "-P", "-m", "jobs.main", "--supervised")
@@ -25,22 +26,24 @@ class WorkerProcess:
                 stdout=subprocess.DEVNULL,
                 env={**defaults, **os.environ},
             )
+        # A thread of its own, since this wait would hold one of the loop's few for good.
+        waiter = ThreadPoolExecutor(1)
+        self._ended = asyncio.wrap_future(waiter.submit(self._process.wait))
+        waiter.shutdown(wait=False)
 
     @property
     def age(self) -> float:
         return time.monotonic() - self._started
 
-    async def wait(self, poll_seconds: float = 0.2) -> int:
-        while (status := self._process.poll()) is None:
-            await asyncio.sleep(poll_seconds)
-        return status
+    async def wait(self) -> int:
+        return await asyncio.shield(self._ended)
 
     async def stop(self) -> None:
         """Let it hand its jobs back. Should it have to be killed, their leases run out instead."""
         self._process.terminate()
         try:
             async with asyncio.timeout(_GRACE_SECONDS):
-                await self.wait(poll_seconds=0.005)
+                await self.wait()
         except TimeoutError:
             pass
         finally:

@@ -59,7 +59,7 @@ class WorkerProcess:
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
-                tasks.create_task(_repeat(lifecycle.sweep))
+                tasks.create_task(_repeat(self._sweep))
                 tasks.create_task(_repeat(courier.make_round))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
                     tasks.create_task(_repeat(schedules.fire_due))
@@ -85,6 +85,11 @@ class WorkerProcess:
                     await attempt.perform()
             finally:
                 del self._attempts[attempt]
+
+    async def _sweep(self) -> None:
+        """An idle lane never looks by itself, so this makes up for any announcement that it missed."""
+        for kind in await lifecycle.sweep() & self._lanes.keys():
+            self._lanes[kind].wake.set()
 
     async def _wake_lanes(self) -> None:
         async for message in broker.listen("queued"):

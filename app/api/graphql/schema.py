@@ -106,6 +106,7 @@ class _Schema(strawberry.Schema):
         try:
             viewer = context_value.viewer = await as_of_now(context_value.viewer)
             if viewer.user_id and is_subscription(query, operation_name):
+                context_value.is_subscriber = True
                 results = while_entitled(viewer, results)
             async with aclosing(results):
                 async for result in results:

@@ -1,7 +1,11 @@
 import asyncio
+from contextlib import AsyncExitStack
+from unittest.mock import patch
 
+import asyncpg
 import pytest
 
+from app.api.graphql.kit import standing
 from app.jobs import lifecycle
 from app.jobs.lifecycle import Advance
 from app.jobs.models import JobStatus
@@ -43,6 +47,29 @@ async def test_a_burst_of_progress_is_thinned_but_ends_with_the_final_state(api,
         states = await remaining_jobs(results)
     assert len(states) < 100
     assert (states[-1]["status"], states[-1]["progress"]["done"]) == ("SUCCEEDED", 100)
+
+
+async def test_many_subscribers_to_a_job_cost_the_database_no_more_than_one(api, transport, monkeypatch):
+    monkeypatch.setattr(standing, "CHECK_SECONDS", 10**9)
+
+    async def queries_for(subscribers):
+        job = await lifecycle.claim((await make_job()).id)
+        async with AsyncExitStack() as stack:
+            follow = getattr(api, transport)
+            streams = [
+                await stack.enter_async_context(follow("JobProgress", id=job.id)) for _ in range(subscribers)
+            ]
+            await asyncio.gather(*map(next_job, streams))
+            fetch = asyncpg.Connection.fetch
+            with patch.object(asyncpg.Connection, "fetch", autospec=True, side_effect=fetch) as counted:
+                await lifecycle.finish(job)
+                await announce(job.id)
+                for states in await asyncio.gather(*map(remaining_jobs, streams)):
+                    assert states[-1]["status"] == "SUCCEEDED"
+        return counted.call_count
+
+    # The watcher's own look every two seconds may fall within either count.
+    assert await queries_for(20) <= await queries_for(1) + 1
 
 
 async def test_a_stranger_cannot_follow_a_job(api, transport):

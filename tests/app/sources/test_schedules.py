@@ -142,6 +142,7 @@ async def test_a_temporary_worker_fires_nothing(admin, monkeypatch):
 
     async def sweep():
         rounds.append(await Job.exists())
+        return set()
 
     await overdue(admin)
     monkeypatch.setattr(process, "SWEEP_SECONDS", 0.01)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import strawberry
-from strawberry.dataloader import DataLoader
 from tortoise import Model
 
 from app.accounts.viewer import Viewer
 from app.changes.watching import ChangeWatcher
+from app.db.batches import batched
 from app.entries.visibility import Access, visible, visible_entry_ids
 from app.jobs.watching import JobWatcher
 from app.parsing.pool import ParserPool
@@ -18,7 +18,7 @@ M = TypeVar("M", bound=Model)
 V = TypeVar("V")
 
 
-@dataclass
+@dataclass(eq=False)
 class Context:
     viewer: Viewer
     job_watcher: JobWatcher | None = None
@@ -27,22 +27,15 @@ class Context:
     # Sets or clears the session cookie. None where the reply cannot or must not carry one.
     set_session: Callable[[str | None], None] | None = None
     connection_params: dict[str, Any] = field(default_factory=dict)
-    _loaders: dict[Hashable, DataLoader[Any, Any]] = field(default_factory=dict)
+    is_subscriber: bool = False
 
     def batch(
         self, name: Hashable, key: Hashable, fetch: Callable[[list[Any]], Awaitable[Mapping[Any, V]]]
     ) -> Awaitable[V]:
         """One value of a `fetch` that is shared by all who ask under the same name at the same time."""
-
-        async def fetch_once(keys: list[Hashable]) -> list[V]:
-            # A socket keeps its context for hours, so a loader serves one batch and remembers nothing.
-            self._loaders.pop(name, None)
-            found = await fetch(list(set(keys)))
-            return [found[key] for key in keys]
-
-        if name not in self._loaders:
-            self._loaders[name] = DataLoader(fetch_once, cache=False)
-        return self._loaders[name].load(key)
+        # A user's subscriptions all wake at the same news, and ask the same about it.
+        among = self.viewer if self.is_subscriber else self
+        return batched((among, name), key, fetch)
 
     async def load(self, model: type[M], key: Hashable, access: Access = Access.INDEX) -> M | None:
         """A row by its primary key. One that belongs to an entry is None unless the viewer may see it."""

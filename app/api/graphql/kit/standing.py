@@ -3,17 +3,16 @@
 import asyncio
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import aclosing, suppress
-from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
 from graphql import GraphQLError, OperationType, get_operation_ast, parse
-from strawberry.dataloader import DataLoader
 
 from app.accounts.standing import current_viewers
 from app.accounts.viewer import Viewer
 from app.api.graphql.kit.limits import MAX_TOKENS
 from app.concurrency import cancel_all
+from app.db.batches import batched
 from app.db.connection import CONNECTION_ERRORS
 from app.errors import Forbidden
 
@@ -31,21 +30,14 @@ def is_subscription(query: str | None, operation_name: str | None) -> bool:
     return operation is not None and operation.operation is OperationType.SUBSCRIPTION
 
 
-@lru_cache(maxsize=1)
-def _loader(loop: asyncio.AbstractEventLoop) -> DataLoader[UUID, Viewer | None]:
-    """All who ask at the same moment share one query."""
-
-    async def fetch(bases: list[UUID]) -> list[Viewer | None]:
-        found = await current_viewers(set(bases))
-        return [found.get(basis) for basis in bases]
-
-    return DataLoader(fetch, cache=False, loop=loop)
+async def _viewers(bases: list[UUID]) -> dict[UUID, Viewer | None]:
+    return {**dict.fromkeys(bases), **await current_viewers(bases)}
 
 
 async def as_of_now(viewer: Viewer) -> Viewer:
     if viewer.basis is None:
         return viewer
-    if current := await _loader(asyncio.get_running_loop()).load(viewer.basis):
+    if current := await batched(_viewers, viewer.basis, _viewers):
         return current
     raise Forbidden("Your session or token has ended, or your account is disabled; sign in again.")
 
