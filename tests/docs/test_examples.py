@@ -29,7 +29,7 @@ def mentions(page):
 
 def check(words, *, whole):
     """Parses without running, or opening files. A mention in prose need not be whole."""
-    command, context = root, click.Context(root)
+    command, context = root, click.Context(root, **root.context_settings)
     while isinstance(command, click.Group):
         if words and not words[0].startswith("-"):
             name, *words = words
@@ -95,7 +95,7 @@ def test_a_wrong_example_is_noticed(line):
 
 
 def test_every_flag_in_the_prose_exists():
-    real = set(flags_of(root, click.Context(root)))
+    real = set(flags_of(root, click.Context(root, **root.context_settings)))
     named = found_in_pages(lambda page: [re.split("[ =]", s)[0] for s in spans(page) if s.startswith("--")])
     # The flags on the page of figures are those of the benchmarks.
     assert [(page, flag) for page, flag in named if flag not in real and page.name != "figures.md"] == []
