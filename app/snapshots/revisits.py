@@ -77,6 +77,12 @@ async def record_loans(entry_id: UUID, borrowings: Collection[Borrowing], *, wit
         await fetch(SQL["lend"], entry_id, *columns(borrowings), witnessed)
 
 
+async def follow_originals(entry_id: UUID, job_id: int) -> None:
+    """Files are indexed side by side, so a revisit may have taken a document that its original then replaced."""
+    await hold_off_removals()
+    await fetch(SQL["follow_originals"], job_id, entry_id)
+
+
 async def files_waiting_for(entry_id: UUID) -> list[int]:
     return [artifact_id for (artifact_id,) in await fetch(SQL["waiting_files"], entry_id)]
 

@@ -88,3 +88,15 @@ WHERE r.is_revisit AND r.original_id IS NULL AND (
     OR EXISTS (SELECT FROM capture WHERE digest = r.digest AND NOT is_revisit AND entry_id = $1)
     OR EXISTS (
         SELECT FROM capture WHERE url_key = coalesce(r.refers_to_key, r.url_key) AND NOT is_revisit AND entry_id = $1))
+
+-- name: follow_originals
+WITH written AS (
+    UPDATE snapshot s SET document_id = original.document_id
+    FROM capture c JOIN snapshot original ON original.id = c.original_id
+    WHERE s.entry_id = $2 AND c.id = s.id AND s.media_type = original.media_type
+        AND s.document_id <> original.document_id
+    RETURNING s.page_id, s.captured_at
+)
+INSERT INTO stale_page (job_id, page_id, since)
+SELECT $1, page_id, min(captured_at) FROM written GROUP BY page_id ORDER BY page_id
+ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)

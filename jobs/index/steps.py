@@ -12,7 +12,7 @@ from app.jobs.items import add_failures
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.snapshots.rebuilding import entries_of
-from app.snapshots.revisits import files_waiting_for, resolve_revisits, unresolved_revisits
+from app.snapshots.revisits import files_waiting_for, follow_originals, resolve_revisits, unresolved_revisits
 from app.snapshots.totals import recount
 from app.snapshots.writing import Outdated, write_indexed
 from jobs.index.extraction import attach_borrowed_documents
@@ -57,6 +57,9 @@ async def _index(run: Run, files: QuerySet[Artifact]) -> None:
             if file := await IndexedFile.load(artifact_id):
                 is_own = file.origin.entry_id == entry_id
                 await _resolve_late(run, file, report_missing=is_own, counted=counted)
+        if run.job.kind is JobKind.INDEX:
+            async with run.transaction():
+                await follow_originals(entry_id, run.job.id)
     await link_pages(run)
 
 
