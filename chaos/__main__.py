@@ -39,7 +39,7 @@ def listed(counts):
     return ", ".join(f"{number:,} {name}" for name, number in sorted(counts.items()))
 
 
-async def run(folder, count, seed):
+async def run(folder, count, seed, seconds):
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
     async with serve_sites() as sites:
         work = Work(sites)
@@ -53,7 +53,7 @@ async def run(folder, count, seed):
                 operator = tasks.create_task(rough.resume_once_there_is_room())
                 await work.prepare()
                 faults = Faults(rough, volume, seed)
-                dealing = tasks.create_task(faults.deal(count, say))
+                dealing = tasks.create_task(faults.deal(count, seconds, say))
                 rough.excuses = FULL_COPY
                 await work.keep_going(enough=dealing.done)
                 rough.excuses = {}
@@ -75,9 +75,10 @@ async def require_idle(archive):
 async def compare(calm, rough):
     expected = await content_of(calm)
     found = await rough.insist("show its content", lambda: content_of(rough))
-    if lines := [*calm.complaints, *rough.complaints, *differences(expected, found)]:
+    if not (unlike := differences(expected, found)):
+        say(f"The same in both: {listed({name: rows.total() for name, rows in found.items()})}.")
+    if lines := [*calm.complaints, *rough.complaints, *unlike]:
         raise Broken("\n".join(lines))
-    say(f"The same in both: {listed({name: rows.total() for name, rows in found.items()})}.")
 
 
 def reasons(error):
@@ -92,13 +93,14 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m chaos", description=__doc__)
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seconds", type=int, default=1800, help="fail if the faults take longer")
     given = parser.parse_args()
     enter_namespace()
     started, folder = time.monotonic(), Path(tempfile.mkdtemp(prefix="perdure-chaos-")).resolve()
     folder.chmod(0o755)
     say(f"{given.faults} faults with seed {given.seed}, in {folder}")
     try:
-        asyncio.run(run(folder, given.faults, given.seed))
+        asyncio.run(run(folder, given.faults, given.seed, given.seconds))
     except* Broken as broken:
         print(*reasons(broken), sep="\n", file=sys.stderr)
         sys.exit(f"FAILED with seed {given.seed}. Both homes and their logs are kept in {folder}.")

@@ -8,12 +8,13 @@ WITH named AS (
 
 -- name: entries
 SELECT e.name, parent.name, e.position, e.visibility, e.source_kind, e.entity_kind, e.representation, e.title,
-    e.published_at::text, e.is_condemned, e.metadata::text
+    e.published_at::text, e.is_condemned, regexp_replace(e.metadata::text, '\d{4}-\d\d-\d\dT[\d:.]+', '', 'g')
 FROM named e LEFT JOIN named parent ON parent.id = e.parent_id
 
 -- name: files
 -- WARCs hold times, and are cut wherever a worker died; what is in them is compared as captures.
-SELECT e.name, role, path, media_type, blob_id
+-- A dataset's manifest holds a time too, and is compared as its entry's metadata.
+SELECT e.name, role, path, media_type, CASE WHEN path <> 'manifest.json' THEN blob_id END
 FROM artifact JOIN named e ON e.id = entry_id WHERE role NOT IN ('WEB_ARCHIVE', 'DESCRIPTION', 'RECORDS')
 
 -- name: captures

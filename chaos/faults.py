@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import time
 from collections import Counter
 from contextlib import suppress
 from functools import partial
@@ -21,12 +22,15 @@ class Faults:
         self._dice = random.Random(seed)
         self.dealt = Counter()
 
-    async def deal(self, count, say):
+    async def deal(self, count, seconds, say):
         """The seed fixes the faults and their order. Where each one strikes is up to the clock."""
         kinds = [self.kill_worker, self.kill_valkey, self.kill_postgres, self.fill_disk] * 2
         kinds += [self.kill_api, self.freeze_worker]  # These take the longest.
-        deck = []
+        deck, end = [], time.monotonic() + seconds
         for number in range(1, count + 1):
+            if time.monotonic() > end:
+                self._archive.complaints.append(f"Only {number - 1} of {count} faults fitted in {seconds} s.")
+                return
             deck = deck or self._dice.sample(kinds, len(kinds))
             fault, chance, wait = deck.pop(), self._dice.random(), self._dice.random()
             await self._work_goes_on()

@@ -23,7 +23,8 @@ def article(number, edition, links=()):
     dice = random.Random(f"{number} {(edition + number) // 4}")
     text = f"<p>Report {number} is about the town.<p>It names the {' and the '.join(dice.sample(WORDS, 2))}."
     return (
-        html(f"Report {number}", text, links) + f"<footer>Ask at desk {'ABCDE'[edition // 3 % 5]}.</footer>"
+        html(f"Report {number}", text, links)
+        + f"<footer>Ask at desk {'ABCDE'[(edition + 2) // 3 % 5]}.</footer>"
     )
 
 
