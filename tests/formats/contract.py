@@ -23,7 +23,9 @@ def breaking_changes(kept_schema, present_schema):
 def names():
     """One line for each command, flag, choice of a flag, setting and route."""
     settings = (f"setting {PREFIX}{name.upper()}" for name in Settings.model_fields)
-    return sorted({*_commands(click.Context(root, info_name="perdure")), *settings, *_routes()})
+    return sorted(
+        {*_commands(click.Context(root, info_name="perdure", **root.context_settings)), *settings, *_routes()}
+    )
 
 
 def removed_names(kept):
@@ -41,7 +43,8 @@ def _commands(context):
                     yield f"{path} {flag} {option.type.normalize_choice(choice, context)}"
     if isinstance(command, click.Group):
         for name in command.list_commands(context):
-            yield from _commands(click.Context(command.get_command(context, name), context, name))
+            inner = command.get_command(context, name)
+            yield from _commands(click.Context(inner, context, name, **inner.context_settings))
 
 
 def _routes():

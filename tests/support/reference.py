@@ -39,7 +39,7 @@ def commands_reference(parent=None):
     parent = parent or click.Context(root, info_name="perdure", terminal_width=100, **root.context_settings)
     for name in parent.command.list_commands(parent):
         command = parent.command.get_command(parent, name)
-        context = click.Context(command, parent, name)
+        context = click.Context(command, parent, name, **command.context_settings)
         if isinstance(command, click.Group):
             yield from commands_reference(context)
         elif not command.hidden:
