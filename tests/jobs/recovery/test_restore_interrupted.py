@@ -1,8 +1,8 @@
 from tortoise.transactions import in_transaction
 
 from app.db.sql import fetch
-from app.entries.creation import record_identity
-from app.entries.models import Entry
+from app.entries.models import Entry, Identity
+from app.network.urls import hashed
 from app.recovery.restoring import start_restore
 from app.sources.models import Source
 from app.sources.service import update_source
@@ -30,8 +30,8 @@ async def test_a_restore_carries_on_after_its_worker_is_killed(admin, parsers, t
         return await Entry.all().count() == 2
 
     async with in_transaction() as blocking:
-        await record_identity("site:late")  # The third entry has to wait for this row.
-        async with running_worker(lease_seconds=1) as worker:
+        await Identity.create(id=hashed("site:late"), key="site:late")  # The third entry has to wait for it.
+        async with running_worker() as worker:
             await until(has_two)
             worker.kill()
         assert not await Source.exists(next_run_at__isnull=False)
