@@ -11,6 +11,7 @@ from tortoise.queryset import QuerySet
 from app.accounts.models import Credential, CredentialKind, Role, User, UserStatus
 from app.accounts.viewer import Viewer
 from app.db.batches import batched
+from app.db.sql import fetch
 from app.errors import Forbidden
 from app.settings import settings
 
@@ -29,8 +30,11 @@ def active_administrators() -> QuerySet[User]:
 
 async def first_administrator() -> User:
     """The user that the command line and the admin token act as."""
-    (oldest,) = await active_administrators().order_by("created_at").limit(1)
-    return oldest
+    # In SQL, because every request with the admin token asks.
+    (oldest,) = await fetch(
+        "SELECT * FROM account WHERE role = 'ADMIN' AND status = 'ACTIVE' ORDER BY created_at LIMIT 1"
+    )
+    return User._init_from_db(**oldest)
 
 
 def live_credentials() -> QuerySet[Credential]:

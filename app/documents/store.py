@@ -36,3 +36,8 @@ async def store_documents(rows: Sequence[DocumentRow]) -> None:
 
 async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:
     return dict(await DocumentContent.filter(document_id__in=list(ids)).values_list("document_id", "packed"))
+
+
+async def labels_of(ids: Sequence[int | None]) -> dict[int | None, dict[str, str | None]]:
+    """Each document's `title` and `language`."""
+    return {row["id"]: dict(row) for row in await fetch(SQL["labels"], ids)} if ids else {}

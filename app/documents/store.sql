@@ -17,3 +17,6 @@ INSERT INTO document_content (document_id, packed) SELECT id, packed FROM added 
 
 -- name: deleting
 SELECT id FROM job WHERE kind = 'DELETE' AND (status = 'RUNNING' OR updated_at > now() - interval '1 minute') LIMIT 1
+
+-- name: labels
+SELECT id, title, language FROM document WHERE id = ANY($1::bigint[])

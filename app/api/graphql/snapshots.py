@@ -2,7 +2,7 @@
 
 import asyncio
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 import strawberry
 
@@ -18,7 +18,7 @@ from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id, uuid_id
 from app.documents.content import main_text, unpack
 from app.documents.models import Document
-from app.documents.store import packed_contents
+from app.documents.store import labels_of, packed_contents
 from app.entries.models import Entry
 from app.entries.visibility import Access
 from app.jobs.models import JobKind
@@ -42,14 +42,21 @@ class SnapshotType(View[Snapshot]):
     )
 
     @resolver("The page's title.")
-    async def title(self, info: Info) -> str | None:
-        document = await info.context.load(Document, self.row.document_id)
-        return document.title if document else None
+    def title(self, info: Info) -> str | None:
+        return self._label(info, "title")
 
     @resolver("The page's language, such as `en`.")
-    async def language(self, info: Info) -> str | None:
-        document = await info.context.load(Document, self.row.document_id)
-        return document.language if document else None
+    def language(self, info: Info) -> str | None:
+        return self._label(info, "language")
+
+    def _label(self, info: Info, name: str) -> str | None:
+        """At once if its list has loaded it, since awaiting costs more than all else in a row. Or else awaitable."""
+
+        async def load() -> str | None:
+            return getattr(await info.context.load(Document, self.row.document_id), name, None)
+
+        labels = vars(self).get("labels")
+        return labels.get(name) if labels is not None else cast(str, load())
 
     @resolver("The opening of its text. Null if it has none, or you may not read its content.")
     async def snippet(self, info: Info) -> str | None:
@@ -98,7 +105,11 @@ class Query:
     async def snapshots(
         self, info: Info, source: SourceFilter = None, first: First = DEFAULT_PAGE, after: After = None
     ) -> Connection[SnapshotType]:
-        return await connection(SnapshotType, await list_snapshots(info.context.viewer, source), first, after)
+        page = await connection(SnapshotType, await list_snapshots(info.context.viewer, source), first, after)
+        labels = await labels_of([node.row.document_id for node in page.nodes])
+        for node in page.nodes:
+            vars(node)["labels"] = labels.get(node.row.document_id, {})
+        return page
 
     @resolver("One snapshot; null if there is none that you may see.")
     async def snapshot(
