@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run bench test test-install chaos lint lint-console format format-sample schema docs setup validators
+.PHONY: run bench test test-install fuzz chaos lint lint-console format format-sample schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve

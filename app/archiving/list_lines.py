@@ -1,6 +1,7 @@
 """The locators in lines that people typed or pasted."""
 
 import re
+from collections.abc import Iterator
 
 _QUOTES = {'"': '"', "'": "'", "<": ">", "`": "`", "“": "”", "\u2018": "\u2019", "«": "»"}
 _BULLET = re.compile(r"(?:[-*+•]|\d{1,6}[.)])\s+(?:\[[ xX]\]\s+)?")
@@ -14,9 +15,14 @@ _WITHOUT_SCHEME = re.compile(
 _COMMENT = re.compile(r"\s#(?:\s|$)")
 
 
-def locators_in_lines(text: str) -> list[str]:
-    lines = (line for line in map(str.strip, text.split("\n")) if not is_filler(line))
-    return [locator for line in lines for locator in locators_in(line) or [line]]
+def locators_in_lines(text: str) -> Iterator[str]:
+    lines = (line for line in map(str.strip, lines_of(text)) if not is_filler(line))
+    return (locator for line in lines for locator in locators_in(line) or [line])
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Those that are not empty, one at a time, each with its end."""
+    return (line[0] for line in re.finditer(r".+\n?", text))
 
 
 def is_filler(line: str) -> bool:

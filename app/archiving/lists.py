@@ -7,10 +7,13 @@ from typing import BinaryIO, NamedTuple
 from app.archiving.list_bookmarks import links_in_json, links_in_markup
 from app.archiving.list_lines import locators_in_lines
 from app.archiving.list_tables import locators_in_table, without_heading
+from app.archiving.locators import require_few_enough
 from app.documents.charset import decode, effective_charset
 from app.errors import Invalid, LimitReached
+from app.saved import evident_encoding
 
 MAX_LIST_BYTES = 50_000_000
+MAX_PARTS = 5_000_000  # Lines, cells and tags, each of which costs time and memory however short it is.
 
 _EXPORT = "a spreadsheet, a document or a ZIP file; save it as CSV or plain text"
 _NO_LISTS = {
@@ -52,29 +55,42 @@ def parse_list(text: str, name: str = "The list") -> Listed:
     if _BINARY.search(text):
         raise Invalid(f"{name} is not text; give a list as plain text, CSV or exported bookmarks.", "list")
     text = _WRAPPING.sub("", _LINE_END.sub("\n", _INVISIBLE.sub("", text))).lstrip()
+    # A spreadsheet may write out a million blank rows at its end.
+    if (end := text.find("\n", len(text.rstrip(",;\t\n")))) > 0:
+        text = text[: end + 1]
+    if sum(map(text.count, "\n,;\t<[{")) > MAX_PARTS:
+        raise LimitReached(f"{name} has more than {MAX_PARTS:,} lines, cells or tags; split it.", "list")
     try:
         if _MARKUP.match(text):
             listed = _on_the_web(links_in_markup(text))
         elif _JSON.match(text):
             listed = _on_the_web(links_in_json(text))
         else:
-            listed = Listed(locators_in_table(text) or locators_in_lines(without_heading(text)))
+            listed = Listed(
+                _distinct(locators_in_table(text)) or _distinct(locators_in_lines(without_heading(text)))
+            )
     except ValueError as error:
         raise Invalid(f"{name} cannot be read ({error}); export it again.", "list") from None
     if not listed.locators:
         raise Invalid(f"{name} holds no web address; put one on each line.", "list")
-    return listed._replace(locators=list(dict.fromkeys(listed.locators)))
+    return listed
+
+
+def _distinct(locators: Iterable[str]) -> list[str]:
+    """Reads no further than a job could take."""
+    kept: dict[str, None] = {}
+    for locator in locators:
+        kept[locator] = None
+        require_few_enough(len(kept))
+    return list(kept)
 
 
 def _charset(data: bytes) -> str:
-    if re.match(rb"(?:[^\0]\0\0\0){2}", data):
-        return "utf-32le"
-    if re.match(rb"(?:\0\0\0[^\0]){2}", data):
-        return "utf-32be"
-    return effective_charset(data, None)
+    unmarked = {"utf-32-le": "utf-32le", "utf-32-be": "utf-32be"}
+    return unmarked.get(evident_encoding(data) or "") or effective_charset(data, None)
 
 
 def _on_the_web(links: Iterable[str]) -> Listed:
     every = [link.strip() for link in links]
     kept = [link for link in every if _ARCHIVABLE.match(link)]
-    return Listed(kept, len(every) - len(kept))
+    return Listed(_distinct(kept), len(every) - len(kept))

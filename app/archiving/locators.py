@@ -3,13 +3,19 @@
 import re
 from urllib.parse import quote
 
-from app.errors import Invalid
+from app.errors import Invalid, LimitReached
 from app.network import urls
 from app.settings import settings
 
+MAX_LOCATORS = 100_000
 MAX_LOCATOR_CHARS = 8000
 
 _DOI = re.compile(r"(?:doi:\s*|(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(10\.\d{4,9}(?:/|%2F)\S+)", re.I)
+
+
+def require_few_enough(count: int) -> None:
+    if count > MAX_LOCATORS:
+        raise LimitReached(f"One job takes at most {MAX_LOCATORS:,} locators; split the list.", "locators")
 
 
 def address_of(locator: str) -> str:

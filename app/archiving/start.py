@@ -9,7 +9,7 @@ from app.accounts.credentials import first_administrator
 from app.accounts.viewer import Viewer
 from app.archiving.items import Wanted, add_items
 from app.archiving.lists import Listed
-from app.archiving.locators import address_of
+from app.archiving.locators import address_of, require_few_enough
 from app.archiving.options import ArchiveOptions, ArchivePlan
 from app.datasets.strategies import bar_to_publishing, is_published
 from app.entries.models import Visibility
@@ -23,8 +23,6 @@ from app.network.guard import AddressGuard
 from app.settings import settings
 from app.sources.service import source_to_file_under
 from app.validation import checked
-
-MAX_LOCATORS = 100_000
 
 
 async def start_archive(
@@ -41,8 +39,7 @@ async def start_archive(
     typed = list(dict.fromkeys(filter(None, map(str.strip, locators))))
     if not typed:
         raise Invalid("Give at least one address or DOI to archive.", "locators")
-    if len(typed) > MAX_LOCATORS:
-        raise LimitReached(f"One job takes at most {MAX_LOCATORS:,} locators; split the list.", "locators")
+    require_few_enough(len(typed))
     limits = {} if viewer.user_id else await _for_stranger(typed, chosen)
     if chosen.allow_private:
         viewer.require_admin("admit non-public addresses")

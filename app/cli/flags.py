@@ -3,13 +3,17 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from enum import Enum
-from pathlib import Path
+from os.path import expanduser
 from types import NoneType, UnionType
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 import click
+
+from app.errors import PerdureError
+from app.saved import read_saved
+from app.times import in_utc
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -41,8 +45,12 @@ class JsonObject(click.ParamType):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            # `@FILE` keeps a secret out of the shell's history and the list of processes.
-            parsed = json.loads(Path(value[1:]).expanduser().read_bytes() if value[:1] == "@" else value)
+            if value[:1] == "@":  # This keeps a secret out of the shell's history and the list of processes.
+                with open(expanduser(value[1:]), "rb") as file:  # noqa: PTH111, PTH123  Path raises on `~nobody`.
+                    value = read_saved(file, "give one JSON object")
+            parsed = json.loads(value)
+        except PerdureError as error:
+            self.fail(str(error), param, ctx)
         except OSError as error:
             self.fail(f"{value[1:]} cannot be read ({error.strerror})", param, ctx)
         except (ValueError, RecursionError) as error:
@@ -72,7 +80,7 @@ class Moment(click.ParamType):  # type: ignore[type-arg]
         try:
             moment = datetime.fromisoformat(text)
             moment += timedelta(days=self._day_ends and len(text) <= len("2026-01-31"))
-            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+            return in_utc(moment)
         except (ValueError, OverflowError):
             self.fail("it should be a day or a time, such as 2026-01-31 or 2026-01-31T09:00", param, ctx)
 
@@ -91,7 +99,7 @@ def flags_of(model: "type[BaseModel]") -> Iterator[click.Option]:
             yield click.Option([f"--{flag}/--no-{flag}", name], default=None, help=words)
         elif get_origin(kind) in (list, tuple, set, frozenset, Sequence):
             item = _type_of(_bare(get_args(kind)[0]))
-            one = re.sub(r"-urls$", "-url", flag)
+            one = re.sub(r"-(url|argument)s$", r"-\1", flag)
             yield click.Option([f"--{one}", name], type=item, multiple=True, help=f"{words} May be repeated.")
         else:
             yield click.Option([f"--{flag}", name], type=_type_of(kind), help=words)

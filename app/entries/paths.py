@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 
 from app.entries.models import Entry
 from app.validation import storable
@@ -20,10 +21,13 @@ def file_stem(entry: Entry, source_code: str) -> str:
 def safe_path(name: str) -> str:
     """A relative path that cannot climb out of a folder, and that common file systems can hold."""
     parts = (_UNSAFE.sub("_", part).strip() for part in re.split(r"[/\\]", storable(name)))
-    kept = [_shortened(part) for part in parts if part.strip(".")] or ["file"]
-    while len("/".join(kept).encode()) > MAX_PATH_BYTES:
-        del kept[0]
-    return "/".join(kept)
+    kept: list[str] = []
+    room = MAX_PATH_BYTES + 1
+    for part in reversed([part for part in parts if part.strip(".")]):
+        if (room := room - len((part := _shortened(part)).encode()) - 1) < 0:
+            break
+        kept.append(part)
+    return "/".join(reversed(kept)) or "file"
 
 
 def distinct_path(name: str, taken: set[str]) -> str:
@@ -40,11 +44,18 @@ def distinct_path(name: str, taken: set[str]) -> str:
 
 def _free(folder: str, name: str, taken: set[str], clashes: tuple[str, ...]) -> str:
     stem, suffix = _split(name)
-    path, number = folder + name, 1
-    while any(_folded(path + ending) in taken for ending in clashes):
-        number += 1
-        path = f"{folder}{stem}-{number}{suffix}"
-    return path
+
+    def numbered(number: int) -> str:
+        return f"{folder}{stem}-{number}{suffix}" if number > 1 else folder + name
+
+    def is_free(number: int) -> bool:
+        return not any(_folded(numbered(number) + ending) in taken for ending in clashes)
+
+    # By doubling and halving, or thousands of files with one name would take minutes.
+    free = 1
+    while not is_free(free):
+        free *= 2
+    return numbered(bisect_left(range(free), True, lo=free // 2 + 1, key=is_free))
 
 
 def _folded(path: str) -> str:

@@ -88,8 +88,9 @@ def read_small(file: Path) -> bytes:
 def decode_inventory(encoded: bytes) -> Inventory:
     """Raises `ValueError` unless it is safe to use."""
     try:
-        inventory = msgspec.json.decode(encoded, type=Inventory)
-    except (RecursionError, msgspec.MsgspecError) as error:
+        # Decoded whole first, since the reader would pass over bad bytes in what it does not know.
+        inventory = msgspec.json.decode(encoded if encoded.isascii() else encoded.decode(), type=Inventory)
+    except (RecursionError, UnicodeError, msgspec.MsgspecError) as error:
         raise ValueError(f"it is no inventory: {error}") from None
     _require_usable(inventory)
     return inventory

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import Any
+from itertools import pairwise
 
 import msgspec
 
@@ -32,7 +32,7 @@ def breaches(inventory: Inventory, encoded: bytes) -> Iterator[str]:
         if clash := _clash(_all(version.state)):
             yield f"{name} uses the path {clash!r} twice (E095)"
     for name, given in msgspec.json.decode(encoded, type=_Loose).versions.items():
-        if any(given.get(key, "") is None for key in ("message", "user")):
+        if any(bytes(given[key]) == b"null" for key in given.keys() & {"message", "user"}):
             yield f"{name} has a null message or user (E094)"
     content = set(_all(inventory.manifest))
     for algorithm, block in inventory.fixity.items():
@@ -43,7 +43,7 @@ def breaches(inventory: Inventory, encoded: bytes) -> Iterator[str]:
 
 
 class _Loose(msgspec.Struct):
-    versions: dict[str, dict[str, Any]]
+    versions: dict[str, dict[str, msgspec.Raw]]
 
 
 def _of_names(inventory: Inventory) -> Iterator[str]:
@@ -103,14 +103,11 @@ def _repeats_digest(block: Paths) -> bool:
 
 def _clash(paths: Iterable[str]) -> str | None:
     """A path that is there twice, or as both a file and a folder."""
-    files: set[str] = set()
-    folders: set[str] = set()
-    for path in paths:
-        if path in files:
-            return path
-        files.add(path)
-        folders.update(path[: slash.start()] for slash in re.finditer("/", path))
-    return min(files & folders, default=None)
+    # In this order, whatever lies in a folder comes directly after the folder's name.
+    for path, following in pairwise(sorted(path.replace("/", "\0") + "\0" for path in paths)):
+        if following.startswith(path):
+            return path[:-1].replace("\0", "/")
+    return None
 
 
 def _is_moment(text: str) -> bool:

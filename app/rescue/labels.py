@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 import msgspec
 
-from app.documents.xml import parse_xml
+from app.documents.xml import local_name, parse_xml
 from app.errors import LimitReached, PerdureError
 from app.ocfl.inventory import Inventory
 from app.recovery.format import BORROWED_FOLDER, ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, borrowed_file
@@ -114,7 +114,7 @@ def _of_entity(content: bytes) -> Labels:
 
 def _named(parent: Element, *names: str) -> Iterator[Element]:
     for child in parent:
-        if (name := child.tag.rpartition(":")[2]) in names:
+        if (name := local_name(child.tag)) in names:
             yield child
         elif name not in ("Metadata", "MetadataContainer", "MetadataResponse", "Content"):
             yield from _named(child, *names)

@@ -1,33 +1,23 @@
 """Reads a TOML file that declares sources."""
 
-import codecs
 import os
 import re
 import tomllib
 from typing import Any, BinaryIO
 
-from app.errors import Invalid, LimitReached
+from app.errors import Invalid
+from app.saved import read_saved
 from app.sources.fields import SourceFields
 from app.validation import checked
 
-MAX_BYTES = 10**7
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# The parser's time and memory grow with the square of a dotted key's length.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
 _SHAPE = "give each source a table of its own, headed [sources.CODE]"
 
 
 def read_declarations(file: BinaryIO) -> list[SourceFields]:
-    data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise LimitReached(f"The file is over {MAX_BYTES // 10**6} MB; split it, and apply each part.")
-    document = _parse(_decode(data))
+    document = _parse(re.sub(r"\r\r?\n|\r", "\n", read_saved(file, "split it, and apply each part")))
     sources = document.pop("sources", None)
     if document:
         raise Invalid(f"The file has an unknown key, {next(iter(document))[:80]!r}; {_SHAPE}.")
@@ -36,23 +26,14 @@ def read_declarations(file: BinaryIO) -> list[SourceFields]:
     return [_declaration(code, table) for code, table in sources.items()]
 
 
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = len((data[: error.start] + b".").splitlines())
-        raise Invalid(f"Line {line} is not {encoding.upper()} text; save the file as UTF-8.") from None
-    if "\0" in text:
-        raise Invalid("The file is not UTF-8 text; save it as UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-
-
 def _parse(text: str) -> dict[str, Any]:
+    too_deep = Invalid(f"The file is nested too deeply; {_SHAPE}.")
+    if _ENDLESS_KEY.search(text):
+        raise too_deep
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise Invalid(f"The file is nested too deeply; {_SHAPE}.") from None
+        raise too_deep from None
     except ValueError as error:
         raise Invalid(f"The file is not valid TOML: {error}. {_remedy(text, str(error))}") from None
 
@@ -75,6 +56,8 @@ def _declaration(code: str, table: Any) -> SourceFields:
         values = {"name": code, **table, "code": code}
         _capitalise(values, "default_visibility")
         _capitalise(values.get("default_options"), "scope")
+        _capitalise(values.get("harvest_options"), "protocol")
+        _capitalise(values.get("harvest_options"), "strategy")
         if "credentials" in values:
             values["credentials"] = _expanded(values["credentials"], "credentials")
         if isinstance(webhook := values.get("webhook"), dict) and "secret" in webhook:
@@ -87,7 +70,7 @@ def _declaration(code: str, table: Any) -> SourceFields:
 def _capitalise(table: Any, key: str) -> None:
     """A choice may be typed in any case, as on the command line."""
     if isinstance(table, dict) and isinstance(table.get(key), str):
-        table[key] = table[key].upper()
+        table[key] = table[key].upper().replace("-", "_")
 
 
 def _expanded(value: Any, field: str, depth: int = 3) -> Any:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
+from app.documents.text import with_sound_references
 from app.harvests.options import HarvestPlan
 from jobs.harvest.endpoint import Endpoint, Refusal
 from jobs.harvest.oai_replies import Listed, read_correction, read_counts_seconds, read_list
@@ -64,7 +65,8 @@ class OaiPmh:
             raise fault
         self._broken_in_a_row += 1
         tokens = _TOKEN.findall(fault.received or b"") if self._broken_in_a_row < MAX_BROKEN_IN_A_ROW else []
-        token = html.unescape(tokens[-1].decode(errors="replace")).strip() if tokens else ""
+        token = tokens[-1].decode(errors="replace") if tokens else ""
+        token = html.unescape(with_sound_references(token)).strip()
         return _after(cursor | {"has_gaps": True}, "" if token == cursor["token"] else token)
 
     async def single(self, request: dict[str, Any]) -> Record:

@@ -1,4 +1,3 @@
-import codecs
 import sys
 from typing import Any
 
@@ -7,9 +6,7 @@ import click
 from app.cli import flags, output
 from app.cli.command import command
 from app.cli.exits import Exit
-from app.errors import Invalid
-
-_MOST_BYTES = 10_000_000
+from app.saved import read_saved
 
 
 @command()
@@ -23,7 +20,8 @@ def cli(graphql: str, variables: dict[str, Any] | None, operation: str | None) -
     refused.
     """
     # Read before the event loop takes over Ctrl-C.
-    return _run(_piped() if graphql == "-" else graphql, variables, operation)
+    query = read_saved(sys.stdin.buffer, "give one GraphQL document") if graphql == "-" else graphql
+    return _run(query, variables, operation)
 
 
 async def _run(query: str, variables: dict[str, Any] | None, operation: str | None) -> int:
@@ -36,14 +34,3 @@ async def _run(query: str, variables: dict[str, Any] | None, operation: str | No
     answers = [reply, *(reply.get("data") or {}).values()]
     refused = any(isinstance(answer, dict) and answer.get("errors") for answer in answers)
     return Exit.FAILED if refused else Exit.SUCCEEDED
-
-
-def _piped() -> str:
-    data = sys.stdin.buffer.read(_MOST_BYTES + 1)
-    if len(data) > _MOST_BYTES:
-        raise Invalid("Standard input holds more than 10 MB; give it one GraphQL document.")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise Invalid("Standard input is not UTF-8 text; save the query as UTF-8.") from None

@@ -1,3 +1,4 @@
+import re
 import secrets
 import signal
 import sys
@@ -11,10 +12,13 @@ import click
 from app.cli import output
 from app.cli.command import group
 from app.errors import Invalid
+from app.saved import evident_encoding, saved_text
 
 if TYPE_CHECKING:
     from app.accounts.models import Credential, User
     from app.accounts.viewer import Viewer
+
+_LINE_BYTES = 65_536  # Far more than the longest password.
 
 _username = click.argument("username")
 _email = click.option("--email", help="Their e-mail address; an empty one clears it.")
@@ -179,7 +183,7 @@ def _new_password(generate: bool) -> str:
     if generate:
         return secrets.token_urlsafe(15)
     if not sys.stdin.isatty():
-        if password := sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n"):
+        if password := _piped_line():
             return password
         raise Invalid("There is no password on standard input; pipe one in, or pass --generate.")
     # The command's own handler would wait for the event loop, which the prompt holds up.
@@ -188,6 +192,13 @@ def _new_password(generate: bool) -> str:
         return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+def _piped_line() -> str:
+    data = sys.stdin.buffer.readline(_LINE_BYTES)
+    if evident_encoding(data) not in (None, "utf-8-sig"):  # There a line does not end at a byte of its own.
+        data += sys.stdin.buffer.read(_LINE_BYTES - len(data))
+    return re.split(r"[\r\n]", saved_text(data), maxsplit=1)[0]
 
 
 def _given(fields: dict[str, str | None]) -> dict[str, str]:

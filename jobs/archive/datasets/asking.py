@@ -79,7 +79,7 @@ def understanding(platform: str) -> Iterator[None]:
     """Turns a reply of an unknown shape into a clear refusal."""
     try:
         yield
-    except (LookupError, TypeError, AttributeError, ValueError) as error:
+    except (LookupError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
         raise Unobtainable(
             f"{platform} answered in a form that Perdure does not know; archive it as a page instead."
         ) from error

@@ -2,6 +2,8 @@
 
 import zipfile
 import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -36,13 +38,24 @@ def checked_members(bundle: Path, files: list[DatasetFile], limit: int) -> list[
 class _Members:
     def __init__(self, package: zipfile.ZipFile, room: int, with_sha512: bool) -> None:
         self._package, self._room, self._with_sha512 = package, room, with_sha512
-        self._free = {info: safe_path(info.filename) for info in package.infolist() if not info.is_dir()}
+        members = [info for info in package.infolist() if not info.is_dir()]
+        self._free = set(members)
+        self._by_name: dict[str, list[zipfile.ZipInfo]] = defaultdict(list)
+        self._unsorted: dict[int | None, list[zipfile.ZipInfo]] = defaultdict(
+            list, {None: members}
+        )  # By size.
+        self._by_digest: dict[tuple[str, str], list[zipfile.ZipInfo]] = defaultdict(list)
+        for info in members:
+            self._by_name[safe_path(info.filename)].append(info)
+            self._unsorted[info.file_size].append(info)
         self._measured: dict[zipfile.ZipInfo, Measured | None] = {}
 
     def judge(self, files: list[DatasetFile]) -> None:
         lacking = [file for file in files if not self._claim(file, self._named(file))]
         # Platforms rename what is repeated or oddly named, so a checksum may find what the name does not.
-        lacking = [file for file in lacking if not (digests_of(file) and self._claim(file, list(self._free)))]
+        lacking = [
+            file for file in lacking if not (digests_of(file) and self._claim(file, self._alike(file)))
+        ]
         for file in lacking:
             if named := self._named(file):
                 file.status, file.error = DatasetFileStatus.MISMATCH, self._fault(file, named[0])
@@ -51,25 +64,35 @@ class _Members:
                 file.error = "The platform left it out of the bundle; ask for the strategy web-fileset."
 
     def _named(self, file: DatasetFile) -> list[zipfile.ZipInfo]:
-        path = safe_path(file.path)
-        return [info for info, name in self._free.items() if name == path]
+        return [info for info in self._by_name[safe_path(file.path)] if info in self._free]
 
-    def _claim(self, file: DatasetFile, candidates: list[zipfile.ZipInfo]) -> bool:
+    def _alike(self, file: DatasetFile) -> Iterator[zipfile.ZipInfo]:
+        """Those with its checksum. Only members of its size are unpacked to find them."""
+        for info in self._unsorted.pop(file.size, []):
+            if info in self._free and (found := self._measure_once(info)):
+                for digest in found.digests.items():
+                    self._by_digest[digest].append(info)
+        return (info for info in self._by_digest[min(digests_of(file).items())] if info in self._free)
+
+    def _claim(self, file: DatasetFile, candidates: Iterable[zipfile.ZipInfo]) -> bool:
         for info in candidates:
             if not self._fault(file, info) and (found := self._measured[info]):
                 accept(file, found)
                 file.extra = {**file.extra, "bundlePath": info.filename}
-                del self._free[info]
+                self._free.remove(info)
                 return True
         return False
 
     def _fault(self, file: DatasetFile, info: zipfile.ZipInfo) -> str | None:
         if file.size not in (None, info.file_size):
             return difference(file, Measured(info.file_size, {}))
+        found = self._measure_once(info)
+        return difference(file, found) if found else "Its copy in the bundle cannot be read."
+
+    def _measure_once(self, info: zipfile.ZipInfo) -> Measured | None:
         if info not in self._measured:
             self._measured[info] = self._measure(info)
-        found = self._measured[info]
-        return difference(file, found) if found else "Its copy in the bundle cannot be read."
+        return self._measured[info]
 
     def _measure(self, info: zipfile.ZipInfo) -> Measured | None:
         self._room -= info.file_size  # A member is never read past the size that it declares.

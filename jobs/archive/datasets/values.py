@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+import msgspec
 from selectolax.lexbor import LexborHTMLParser
 
 from app.datasets.manifest import DatasetFileStatus, Manifest
@@ -12,6 +13,7 @@ from app.documents.text import one_line, without_controls
 from app.network import urls
 from app.settings import settings
 from app.times import parse_iso
+from app.validation import storable_json
 from jobs.archive.datasets.asking import closed, not_found
 from jobs.archive.datasets.platform import Listing, Request
 
@@ -85,6 +87,8 @@ def cited_dois(request: Request) -> list[str]:
 
 def open_listing(manifest: Manifest, raw: Any) -> Listing:
     """Refuses a dataset of which nothing can be had."""
+    # Values of the wrong type would otherwise be kept, and the entry could never be read again.
+    msgspec.convert(storable_json(msgspec.to_builtins(manifest)), Manifest)
     if not manifest.files:
         raise not_found(f"{manifest.url} lists no files")
     if all(file.status is DatasetFileStatus.RESTRICTED for file in manifest.files):

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from app.documents.charset import decode, effective_charset
+from app.documents.text import with_sound_references
 from app.warc.reader import DEFAULT_LIMIT
 
 _MARKUP = re.compile(r"</?[A-Za-z0-9][^<>]*>|\{\\[^{}]*\}")
@@ -17,7 +18,7 @@ def spoken_text(file: Path) -> str:
     with file.open("rb") as stream:
         payload = stream.read(DEFAULT_LIMIT)
     cues = _cues(decode(payload, effective_charset(payload, None)))
-    cleaned = (" ".join(unescape(_MARKUP.sub("", line)).split()) for line in cues)
+    cleaned = (" ".join(unescape(with_sound_references(_MARKUP.sub("", line))).split()) for line in cues)
     lines = [line for line, _ in groupby(filter(None, cleaned))]  # Rolling captions repeat each line.
     step = _LINES_A_PARAGRAPH
     return "\n".join(" ".join(lines[start : start + step]) for start in range(0, len(lines), step))

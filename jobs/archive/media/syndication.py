@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from selectolax.lexbor import LexborHTMLParser
 
 from app.documents.charset import decode, effective_charset
+from app.documents.text import with_sound_references
+from app.errors import Invalid
 from app.network import urls
 
 _ROOT = re.compile(
@@ -33,9 +35,12 @@ def is_feed(start: bytes) -> bool:
 def read_feed(url: str, payload: bytes, charset: str | None) -> Feed:
     import feedparser
 
-    text = decode(payload, effective_charset(payload, charset)).lstrip()
+    text = with_sound_references(decode(payload, effective_charset(payload, charset)).lstrip())
     headers = {"content-location": url, "content-type": "application/xml; charset=utf-8"}
-    parsed = feedparser.parse(BytesIO(text.encode()), response_headers=headers)
+    try:
+        parsed = feedparser.parse(BytesIO(text.encode()), response_headers=headers)
+    except (ValueError, OverflowError, LookupError, AttributeError, TypeError, AssertionError) as error:
+        raise Invalid("The feed is too damaged to read; archive it with the kind FILE.") from error
     items = [_item(entry, url) for entry in parsed.entries]
     return Feed(_about(parsed.feed, url), items, bool(parsed.bozo))
 

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, Field
 
+from app.documents.text import with_sound_references
+
 Json = Mapping[str, Any]
 Id = Annotated[str, Field(pattern=r"^[0-9]{1,20}$")]  # It becomes part of paths and requests.
 
@@ -44,7 +46,7 @@ def readable(text: str, links: Iterable[Json], media_links: Iterable[Json]) -> s
     """The text as its author typed it: X escapes it, shortens its links and appends one for its media."""
     targets: dict[str, str] = {link["url"]: link.get("expanded_url") or link["url"] for link in links}
     targets |= {link.get("url", ""): "" for link in media_links}
-    text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)
+    text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), with_sound_references(text))
     return re.sub(r"https?://t\.co/[A-Za-z0-9]+", lambda link: targets.get(link[0], link[0]), text).strip()
 
 

@@ -1,0 +1,100 @@
+"""Inputs that once crashed a parser, held it for minutes, or were misread."""
+
+import hashlib
+import io
+import sys
+
+import pytest
+
+from app.archiving.lists import parse_list
+from app.cli.commands.users import _new_password
+from app.cli.flags import JsonObject
+from app.datasets.manifest import DatasetFile
+from app.documents.xml import parse_xml
+from app.entries.paths import distinct_path, safe_path
+from app.errors import Invalid, LimitReached
+from app.harvests.corrections import checked_correction
+from app.ocfl.inventory import decode_inventory
+from app.ocfl.rules import breaches
+from app.sources.declarations import read_declarations
+from jobs.archive.datasets.members import checked_members
+from jobs.archive.media.subtitles import spoken_text
+from jobs.archive.media.syndication import read_feed
+from jobs.archive.task import Refused
+from tests.fuzz import seeds
+from tests.fuzz.targets import TARGETS
+
+pytestmark = pytest.mark.timeout(30)
+
+
+def test_a_list_is_read_no_further_than_its_limits():
+    with pytest.raises(LimitReached, match="lines, cells or tags"):
+        parse_list("a," * 5_000_001 + "b")
+    with pytest.raises(LimitReached, match="100,000 locators"):
+        parse_list(seeds.as_json([f"doi:{number}" for number in range(100_001)]).decode())
+
+
+def test_a_table_with_a_long_note_is_still_a_table():
+    assert parse_list(f"URL,Note\nhttps://a.org/,{'x' * 200_000}\n").locators == ["https://a.org/"]
+
+
+def test_an_endless_key_is_refused():
+    with pytest.raises(Invalid, match="nested too deeply"):
+        read_declarations(io.BytesIO(b"a." * 50_000 + b"a = 1"))
+
+
+def test_harvest_options_may_be_spelt_as_on_the_command_line():
+    typed = seeds.SOURCES.replace(b"OAI_PMH", b"oai-pmh")
+    assert read_declarations(io.BytesIO(typed)) == read_declarations(io.BytesIO(seeds.SOURCES))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_passwords_and_json_are_read_as_windows_saves_them(encoding, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("mot de café\r\n".encode(encoding))))
+    assert _new_password(False) == "mot de café"
+    (tmp_path / "a").write_text('{"a": "é"}\r\n\x1a', encoding)
+    assert JsonObject().convert(f"@{tmp_path / 'a'}", None, None) == {"a": "é"}
+
+
+def test_a_stray_byte_in_a_correction_is_not_replaced_in_silence():
+    with pytest.raises(Invalid, match="Line 2"):
+        checked_correction(b'<?xml version="1.0" encoding="UTF-8"?>\n<r>\xe9</r>')
+
+
+def test_a_codec_that_is_no_charset_is_refused():
+    with pytest.raises(Invalid, match="unknown encoding"):
+        parse_xml(b'<?xml version="1.0" encoding="punycode"?><a/>-')
+
+
+def test_references_that_name_no_character_cost_no_other_text(tmp_path):
+    odd = b"a&#55357;&#56832;&#" + b"9" * 5000 + b";"
+    (tmp_path / "a").write_bytes(b"0 --> 1\n" + odd)
+    assert spoken_text(tmp_path / "a") == "a😀\ufffd"
+    feed = read_feed(seeds.URL, b"<rss><channel><title>%b</title></channel></rss>" % odd, None)
+    assert feed.about["title"] == "a😀\ufffd"
+
+
+def test_deep_paths_and_repeated_names_take_little_time():
+    assert safe_path("a/" * 200_000 + "b") == "a/" * 249 + "b"
+    taken = set()
+    assert [distinct_path("a.csv", taken) for _ in range(10_000)][-1] == "a-10000.csv"
+    paths = ["v1/content/" + "a/" * 100_000 + "b", "v1/content/a-b", "v1/content/a"]
+    encoded = seeds.as_json(seeds.INVENTORY | {"manifest": {"aa": paths, "bb": ["v2/content/b"]}})
+    assert list(breaches(decode_inventory(encoded), encoded)) == [
+        "its manifest uses the path 'v1/content/a' twice (E101)"
+    ]
+
+
+def test_renamed_members_of_a_bundle_are_found_by_checksum(tmp_path):
+    names = [f"{number:04}" for number in range(3000)]
+    (tmp_path / "a").write_bytes(seeds.zipped(0, {name: name for name in reversed(names)}))
+    files = [
+        DatasetFile(path="x", platform_url="", size=4, md5=hashlib.md5(name.encode()).hexdigest())
+        for name in names
+    ]
+    assert [file.extra["bundlePath"] for file in checked_members(tmp_path / "a", files, 10**6)] == names
+
+
+def test_a_listing_with_a_value_of_the_wrong_type_is_refused():
+    with pytest.raises(Refused, match="form that Perdure does not know"):
+        TARGETS["zenodo"].read(seeds.as_json(seeds.ZENODO).replace(b'"text/csv"', b"[]"))
