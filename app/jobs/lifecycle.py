@@ -35,6 +35,7 @@ class Advance:
     total: int = 0
     checkpoint: dict[str, Any] = field(default_factory=dict)
     activity: Mapping[str, Any] | None = None
+    progressed: bool = False  # Work that is no item, yet shows that the job is not what kills its workers.
 
 
 async def claim(job_id: int) -> Job | None:
@@ -57,9 +58,8 @@ async def renew(job: Job) -> JobRequest | None:
 
 async def advance(job: Job, by: Advance) -> Record:
     activity = None if by.activity is None else json.dumps(by.activity)
-    return await _fenced(
-        "advance", job, by.stage, by.done, by.failed, by.total, json.dumps(by.checkpoint), activity
-    )
+    counts, checkpoint = (by.done, by.failed, by.total), json.dumps(by.checkpoint)
+    return await _fenced("advance", job, by.stage, *counts, checkpoint, activity, by.progressed)
 
 
 async def count_for(job_id: int, *, done: int = 0, failed: int = 0, total: int = 0) -> None:

@@ -16,7 +16,7 @@ RETURNING requested
 UPDATE job SET
     stage = coalesce($3::text, stage), done = done + $4, failed = failed + $5, total = total + $6,
     checkpoint = checkpoint || $7::jsonb, activity = coalesce($8::jsonb, activity),
-    takeovers = CASE WHEN $4 <> 0 OR $5 <> 0 OR $3 <> stage THEN 0 ELSE takeovers END,
+    takeovers = CASE WHEN $9 OR $4 <> 0 OR $5 <> 0 OR $3 <> stage THEN 0 ELSE takeovers END,
     updated_at = clock_timestamp()
 WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'
 RETURNING done, failed, total

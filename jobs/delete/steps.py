@@ -53,12 +53,12 @@ async def _remove_loose_documents(run: Run) -> None:
 async def _dismantle(run: Run, entry: Entry) -> None:
     more = True
     while more:
-        async with run.transaction():
-            more = await remove_snapshots(entry.id, run.job.id, BATCH_SNAPSHOTS)
+        async with run.transaction() as advance:
+            more = advance.progressed = await remove_snapshots(entry.id, run.job.id, BATCH_SNAPSHOTS)
     more = True
     while more:
-        async with run.transaction():
-            more = await remove_captures(entry.id, BATCH_CAPTURES)
+        async with run.transaction() as advance:
+            more = advance.progressed = await remove_captures(entry.id, BATCH_CAPTURES)
     if entry.job_id and await Job.exists(id=entry.job_id, kind=JobKind.CRAWL):
         await fetch(CLEANUP["forget_state"], entry.job_id)
         await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)

@@ -39,6 +39,7 @@ async def compare_pages(run: Run) -> None:
                 continue  # Another job added a snapshot meanwhile.
             await replace_changes(run.job.id, [one.id for one in moments if not one.is_settled], found)
             finished = await work_off(run.job.id, pages, moments)
+            advance.progressed = finished > 0
             advance.failed = await add_failures(run.job.id, failures)
             if run.job.kind is JobKind.DIFF:
                 advance.done = max(finished - advance.failed, 0)
@@ -57,8 +58,9 @@ async def _judge(run: Run, entry_id: UUID) -> None:
         async with run.transaction():
             after_id = await find_moves(run.job.id, entry_id, after_id)
     while True:
-        async with run.transaction():
+        async with run.transaction() as advance:
             source_id = await judge_some(run.job.id, entry_id, learnt)
+            advance.progressed = source_id is not None
         if source_id is None:
             return
         await broker.publish("changes", source_id)

@@ -120,7 +120,7 @@ async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
                 await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
         done = sum(row.offset not in faulty for row in batch.rows) if run.job.options["counted"] else 0
-        if done or failed:
+        if batch.rows or failed:  # Even if they are not counted, they are the parent's progress.
             await count_for(parent_id, done=done, failed=failed, total=done + failed)
         advance.done, advance.checkpoint["cursor"] = len(batch.rows), msgspec.to_builtins(batch.next)
 

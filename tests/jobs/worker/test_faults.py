@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,14 +12,16 @@ from app.errors import Unavailable
 from app.imports.intake import take_upload
 from app.jobs import lifecycle
 from app.jobs.control import resume_job
-from app.jobs.models import JobKind, JobStage
+from app.jobs.models import Job, JobKind, JobStage
 from app.jobs.submission import submit
 from app.storage.incoming import Incoming
+from jobs.kinds import KINDS
 from jobs.worker import process
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
+from tests.support.crawls import crawl
 from tests.support.in_process import working
-from tests.support.site import reply
+from tests.support.site import html, reply
 from tests.support.workers import finished, reaches
 
 
@@ -79,6 +82,23 @@ async def test_a_database_that_is_away_at_the_claim_costs_only_a_sweep(admin, ca
     async with working({JobKind.CRAWL: Kind([Step(JobStage.CAPTURE, lambda _: asyncio.sleep(0))], 1)}):
         job = await finished(await submit(admin, JobKind.CRAWL, None, {}))
     assert (job.status, job.attempt, errors_in(caplog)) == ("SUCCEEDED", 1, [])
+
+
+async def test_indexing_and_comparing_count_as_progress_though_they_count_no_items(admin, parsers, site):
+    site["/"], left = html("Home"), {}
+
+    def after_many_takeovers(step):
+        async def work(run):
+            await Job.filter(id=run.job.id).update(takeovers=lifecycle.MAX_TAKEOVERS)
+            await step.work(run)
+            left[step.stage] = (await Job.get(id=run.job.id)).takeovers
+
+        return replace(step, work=work)
+
+    steps = [after_many_takeovers(step) for step in KINDS[JobKind.CRAWL].steps]
+    async with working(KINDS | {JobKind.CRAWL: Kind(steps, 1)}, parsers):
+        await crawl(admin, site.url)
+    assert (left[JobStage.INDEX], left[JobStage.DIFF]) == (0, 0)
 
 
 def errors_in(caplog):
