@@ -93,9 +93,11 @@ SUBTITLES = [
 ]
 FEEDS = [
     b"""<?xml version="1.0"?><!-- c --><rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/">
-<channel><title>A &#233;</title><image><url>/i</url></image><item><guid>https://a.org/1</guid><author>a@a.org (A)</author>
+<channel><title>A &#233;</title><image><url>/i</url></image>
+<item><guid>https://a.org/1</guid><author>a@a.org (A)</author>
 <description><![CDATA[<p>B</p>]]></description><pubDate>Sat, 31 Jan 2026 09:00:00 GMT</pubDate>
-<enclosure url="/a.mp3" length="1" type="audio/mpeg"/><media:content url="/v" medium="video"/></item></channel></rss>""",
+<enclosure url="/a.mp3" length="1" type="audio/mpeg"/>
+<media:content url="/v" medium="video"/></item></channel></rss>""",
     b"""<feed xmlns="http://www.w3.org/2005/Atom"><title type="html">A</title><entry><link href="/1"/>
 <updated>2026-01-31T09:00:00Z</updated><summary type="xhtml"><div>B</div></summary></entry></feed>""",
 ]

@@ -12,7 +12,7 @@ from app.cli.flags import JsonObject
 from app.datasets.manifest import DatasetFile
 from app.documents.xml import parse_xml
 from app.entries.paths import distinct_path, safe_path
-from app.errors import Invalid, LimitReached
+from app.errors import Invalid, LimitReached, PerdureError
 from app.harvests.corrections import checked_correction
 from app.ocfl.inventory import decode_inventory
 from app.ocfl.rules import breaches
@@ -20,7 +20,6 @@ from app.sources.declarations import read_declarations
 from jobs.archive.datasets.members import checked_members
 from jobs.archive.media.subtitles import spoken_text
 from jobs.archive.media.syndication import read_feed
-from jobs.archive.task import Refused
 from tests.fuzz import seeds
 from tests.fuzz.targets import TARGETS
 
@@ -96,5 +95,5 @@ def test_renamed_members_of_a_bundle_are_found_by_checksum(tmp_path):
 
 
 def test_a_listing_with_a_value_of_the_wrong_type_is_refused():
-    with pytest.raises(Refused, match="form that Perdure does not know"):
+    with pytest.raises(PerdureError, match="form that Perdure does not know"):
         TARGETS["zenodo"].read(seeds.as_json(seeds.ZENODO).replace(b'"text/csv"', b"[]"))
