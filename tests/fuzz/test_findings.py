@@ -97,3 +97,9 @@ def test_renamed_members_of_a_bundle_are_found_by_checksum(tmp_path):
 def test_a_listing_with_a_value_of_the_wrong_type_is_refused():
     with pytest.raises(PerdureError, match="form that Perdure does not know"):
         TARGETS["zenodo"].read(seeds.as_json(seeds.ZENODO).replace(b'"text/csv"', b"[]"))
+
+
+def test_a_member_without_a_name_spoils_no_bundle(tmp_path):
+    (tmp_path / "a").write_bytes(seeds.zipped(0, {"?": "", "b": "1"}).replace(b"?PK", b"\0PK"))
+    (file,) = checked_members(tmp_path / "a", [DatasetFile(path="b", platform_url="")], 100)
+    assert file.extra == {"bundlePath": "b"}

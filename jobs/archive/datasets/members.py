@@ -38,7 +38,7 @@ def checked_members(bundle: Path, files: list[DatasetFile], limit: int) -> list[
 class _Members:
     def __init__(self, package: zipfile.ZipFile, room: int, with_sha512: bool) -> None:
         self._package, self._room, self._with_sha512 = package, room, with_sha512
-        members = [info for info in package.infolist() if not info.is_dir()]
+        members = [info for info in package.infolist() if not info.filename.endswith("/")]
         self._free = set(members)
         self._by_name: dict[str, list[zipfile.ZipInfo]] = defaultdict(list)
         self._unsorted: dict[int | None, list[zipfile.ZipInfo]] = defaultdict(
