@@ -42,6 +42,7 @@ from app.api.graphql import (
     zim,
 )
 from app.api.graphql.kit.context import Context
+from app.api.graphql.kit.executor import Executor
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketAllowance
 from app.api.graphql.kit.scalars import SCALARS
@@ -146,6 +147,7 @@ schema = _Schema(
     mutation=_root("Mutation", "Changes the archive. A refusal comes as `errors` in the payload."),
     subscription=_root("Subscription", "Follows work as it happens, over WebSocket or server-sent events."),
     config=StrawberryConfig(default_resolver=read_field, scalar_map=SCALARS),
+    execution_context_class=Executor,
     extensions=[
         lambda: MaxTokensLimiter(MAX_TOKENS),
         ParserCache,
