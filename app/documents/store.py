@@ -40,4 +40,5 @@ async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:
 
 async def labels_of(ids: Sequence[int | None]) -> dict[int | None, dict[str, str | None]]:
     """Each document's `title` and `language`."""
-    return {row["id"]: dict(row) for row in await fetch(SQL["labels"], ids)} if ids else {}
+    rows = await fetch(SQL["labels"], ids) if ids else []
+    return {id: {"title": title, "language": language} for id, title, language in rows}

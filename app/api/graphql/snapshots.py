@@ -2,7 +2,7 @@
 
 import asyncio
 from datetime import datetime
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal
 
 import strawberry
 
@@ -42,21 +42,14 @@ class SnapshotType(View[Snapshot]):
     )
 
     @resolver("The page's title.")
-    def title(self, info: Info) -> str | None:
-        return self._label(info, "title")
+    async def title(self, info: Info) -> str | None:
+        document = await info.context.load(Document, self.row.document_id)
+        return document.title if document else None
 
     @resolver("The page's language, such as `en`.")
-    def language(self, info: Info) -> str | None:
-        return self._label(info, "language")
-
-    def _label(self, info: Info, name: str) -> str | None:
-        """At once if its list has loaded it, since awaiting costs more than all else in a row. Or else awaitable."""
-
-        async def load() -> str | None:
-            return getattr(await info.context.load(Document, self.row.document_id), name, None)
-
-        labels = vars(self).get("labels")
-        return labels.get(name) if labels is not None else cast(str, load())
+    async def language(self, info: Info) -> str | None:
+        document = await info.context.load(Document, self.row.document_id)
+        return document.language if document else None
 
     @resolver("The opening of its text. Null if it has none, or you may not read its content.")
     async def snippet(self, info: Info) -> str | None:
@@ -108,7 +101,7 @@ class Query:
         page = await connection(SnapshotType, await list_snapshots(info.context.viewer, source), first, after)
         labels = await labels_of([node.row.document_id for node in page.nodes])
         for node in page.nodes:
-            vars(node)["labels"] = labels.get(node.row.document_id, {})
+            node.preload(labels.get(node.row.document_id, {}))
         return page
 
     @resolver("One snapshot; null if there is none that you may see.")

@@ -4,6 +4,7 @@ import json
 from datetime import timedelta
 from typing import Any, ClassVar
 
+import msgspec
 from cross_web import HTTPException
 from litestar import Request, Response, WebSocket, get, post, websocket
 from litestar.exceptions.http_exceptions import RequestEntityTooLarge
@@ -82,6 +83,12 @@ class GraphQLDoor(GraphQLController[Context, None]):
 
     async def get_sub_response(self, request: Request[Any, Any, Any]) -> Response[Any]:
         return Response(b"")
+
+    def encode_json(self, data: object) -> str:
+        try:
+            return msgspec.json.encode(data).decode()
+        except (UnicodeError, TypeError):  # An error may quote half a surrogate pair that the client sent.
+            return json.dumps(data)
 
     def decode_json(self, data: str | bytes) -> object:
         """Strawberry refuses cleanly only on a `JSONDecodeError`, and does not limit a socket's messages."""

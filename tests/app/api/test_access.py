@@ -138,7 +138,7 @@ DOORS = [
     mutation(ADMIN, "sourceUpdate", 'code: "example", name: "Example"'),
     mutation(ADMIN, "sourceRun", 'code: "$new_source"'),
     mutation(OWNER, "entryUpdate", 'id: "$entry", title: "Fees"'),
-    mutation(ADMIN, "entryUpdate", 'id: "$new_entry", owner: "user"'),
+    mutation(ADMIN, "entryUpdate", 'id: "$new_entry", owner: "$new_user"'),
     mutation(OWNER, "zimStart", 'entry: "$entry"'),
     mutation(OWNER, "entryDelete", 'id: "$new_entry"'),
     mutation(ADMIN, "taxonomyNodeCreate", 'name: "$name"'),

@@ -12,7 +12,10 @@ from app.api.graphql.kit.fields import read_field
 
 class Executor(StrawberryGraphQLCoreExecutionContext):
     def execute_field(self, parent_type: GraphQLObjectType, source: Any, details: Any, *rest: Any) -> Any:
-        if plain := _plain(parent_type, details[0].node.name.value):
+        name = details[0].node.name.value
+        if name in getattr(source, "preloaded", ()):
+            return source.preloaded[name]
+        if plain := _plain(parent_type, name):
             read, coerce = plain
             try:
                 if (value := read(source)) is not None:

@@ -1,6 +1,6 @@
 """Declares types and fields. Each takes its description first, so that none goes without."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from typing import Any, Generic, Self, TypeVar
 
@@ -17,6 +17,10 @@ class View(Generic[R]):
 
     def __init__(self, row: R) -> None:
         self.row = row
+
+    def preload(self, texts: Mapping[str, str | None]) -> None:
+        """Answers for text fields, by their names in the schema, which spare their resolvers a run for each row."""
+        vars(self)["preloaded"] = texts
 
     @classmethod
     def of(cls, row: R | None) -> Self | None:
