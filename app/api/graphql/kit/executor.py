@@ -1,6 +1,7 @@
 """A short way for plain values. The general one builds an `Info` and more for each, which is half a list's cost."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -11,20 +12,33 @@ from app.api.graphql.kit.fields import read_field
 
 
 class Executor(StrawberryGraphQLCoreExecutionContext):
+    def execute_fields(
+        self, parent_type: GraphQLObjectType, source: Any, path: Any, fields: Any, *rest: Any
+    ) -> Any:  # type: ignore[override]
+        # Reading changes nothing, so the general way can meet a fault again, and report it.
+        with suppress(Exception):
+            if (values := _all_plain(parent_type, source, fields)) is not None:
+                return values
+        return super().execute_fields(parent_type, source, path, fields, *rest)
+
     def execute_field(self, parent_type: GraphQLObjectType, source: Any, details: Any, *rest: Any) -> Any:
-        name = details[0].node.name.value
-        if name in getattr(source, "preloaded", ()):
-            return source.preloaded[name]
-        if plain := _plain(parent_type, name):
-            read, coerce = plain
-            try:
-                if (value := read(source)) is not None:
-                    return coerce(value)
-            except (
-                Exception
-            ):  # Reading changes nothing, so the general way can meet the fault again and report it.
-                pass
+        with suppress(Exception):
+            if values := _all_plain(parent_type, source, {"": details}):
+                return values[""]
         return super().execute_field(parent_type, source, details, *rest)
+
+
+def _all_plain(parent: GraphQLObjectType, source: Any, fields: Mapping[str, Any]) -> dict[str, Any] | None:
+    values, preloaded = {}, getattr(source, "preloaded", {})
+    for key, details in fields.items():
+        name = details[0].node.name.value
+        if name in preloaded:
+            values[key] = preloaded[name]
+        elif (plain := _plain(parent, name)) and (value := plain[0](source)) is not None:
+            values[key] = plain[1](value)
+        else:
+            return None
+    return values
 
 
 @cache
