@@ -14,7 +14,7 @@ from app.api.graphql.kit.fields import read_field
 class Executor(StrawberryGraphQLCoreExecutionContext):
     def execute_fields(
         self, parent_type: GraphQLObjectType, source: Any, path: Any, fields: Any, *rest: Any
-    ) -> Any:  # type: ignore[override]
+    ) -> Any:
         # Reading changes nothing, so the general way can meet a fault again, and report it.
         with suppress(Exception):
             if (values := _all_plain(parent_type, source, fields)) is not None:
