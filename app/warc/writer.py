@@ -145,6 +145,8 @@ def _misdescribes(name: bytes, value: bytes, exchange: Exchange, body_size: int 
 
 
 def _one_line(text: str) -> str:
+    if text.isprintable():
+        return text
     return _CONTROLS.sub(" ", text).encode(errors="replace").decode()
 
 
