@@ -10,6 +10,7 @@ from app.archiving.list_lines import is_filler, lines_of, locators_in
 
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 200
+_SAMPLE_CHARS = 10_000  # Of a cell or a line, since the sample is searched many times over.
 _NAMES = r"(?:url|uri|link|href|locator|address|website|doi)s?"
 _NAMED = re.compile(rf"[\"' ]*{_NAMES}[\"' ,;]*", re.I)
 _PARTLY_NAMED = re.compile(rf"(?<![a-z]){_NAMES}(?![a-z])", re.I)
@@ -25,7 +26,8 @@ def locators_in_table(text: str) -> Iterator[str]:
     for delimiter in "\t;,":
         sample: list[Row] = []
         with suppress(csv.Error):  # The rows before the fault still show whether it is a table.
-            sample.extend(islice(_rows(text, delimiter), _SAMPLE_ROWS))
+            for row in islice(_rows(text, delimiter), _SAMPLE_ROWS):
+                sample.append([cell[:_SAMPLE_CHARS] for cell in row])
         if layout := _layout(sample):
             start, columns = layout
             try:

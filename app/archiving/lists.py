@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import BinaryIO, NamedTuple
 
 from app.archiving.list_bookmarks import links_in_json, links_in_markup
-from app.archiving.list_lines import locators_in_lines
+from app.archiving.list_lines import lines_of, locators_in_lines
 from app.archiving.list_tables import locators_in_table, without_heading
-from app.archiving.locators import require_few_enough
+from app.archiving.locators import MAX_LOCATORS, require_few_enough
 from app.documents.charset import decode, effective_charset
 from app.errors import Invalid, LimitReached
 from app.saved import evident_encoding
@@ -66,6 +66,7 @@ def parse_list(text: str, name: str = "The list") -> Listed:
         elif _JSON.match(text):
             listed = _on_the_web(links_in_json(text))
         else:
+            _refuse_crowded_lines(text, name)
             listed = Listed(
                 _distinct(locators_in_table(text)) or _distinct(locators_in_lines(without_heading(text)))
             )
@@ -74,6 +75,14 @@ def parse_list(text: str, name: str = "The list") -> Listed:
     if not listed.locators:
         raise Invalid(f"{name} holds no web address; put one on each line.", "list")
     return listed
+
+
+def _refuse_crowded_lines(text: str, name: str) -> None:
+    """A line is read whole, and several times over, before its repeats are dropped."""
+    if text.count("://") > MAX_LOCATORS and any(line.count("://") > MAX_LOCATORS for line in lines_of(text)):
+        raise LimitReached(
+            f"{name} has more than {MAX_LOCATORS:,} addresses on one line; put one on each line.", "list"
+        )
 
 
 def _distinct(locators: Iterable[str]) -> list[str]:

@@ -83,13 +83,16 @@ class HeldVersion:
 
     def batches(self, path: str, shape: type[T]) -> Iterator[list[T]]:
         """Of a file with a record on each line, which may be absent."""
-        rest = b""
+        rest = bytearray()  # Grown in place, or a long line would be copied again with each chunk.
         for chunk in self.chunks(path) if path in self.files else ():
-            *lines, rest = (rest + chunk).split(b"\n")
+            continued, *begun = chunk.split(b"\n")
+            rest += continued
             _require_small(rest, path)
-            yield [decoded(line, shape, path) for line in lines if line.strip()]
+            if begun:
+                lines, rest = [bytes(rest), *begun[:-1]], bytearray(begun[-1])
+                yield [decoded(line, shape, path) for line in lines if line.strip()]
         if rest.strip():
-            yield [decoded(rest, shape, path)]
+            yield [decoded(bytes(rest), shape, path)]
 
 
 def _number(version: str) -> int:

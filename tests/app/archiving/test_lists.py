@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.archiving import lists
+from app.archiving import list_tables, lists
 from app.archiving.lists import parse_list, read_list
 from app.errors import Invalid, LimitReached
 from app.jobs.models import Job, JobItem
@@ -108,6 +108,24 @@ def test_how_a_list_is_saved_does_not_matter(urls, encoding, line_end, delimiter
 def test_any_text_is_read_or_refused(text):
     with suppress(Invalid):
         assert all(parse_list(text).locators)
+
+
+@pytest.mark.parametrize("between", [" ", ",", "|", "\t"])
+def test_a_line_crowded_with_repeats_is_refused(between, monkeypatch):
+    monkeypatch.setattr(lists, "MAX_LOCATORS", 3)
+    url = "https://a.example/x"
+    assert parse_list(f"{between.join([url] * 3)}\n{url}").locators == [url]
+    assert parse_list(json.dumps([url] * 4)).locators == [url]
+    with pytest.raises(LimitReached, match="more than 3 addresses on one line"):
+        parse_list(f"{url}\n{between.join([url] * 4)}")
+
+
+def test_only_the_start_of_a_long_cell_is_sampled_but_all_of_it_is_read(monkeypatch):
+    searched, search = [], list_tables.locators_in
+    monkeypatch.setattr(list_tables, "locators_in", lambda cell: searched.append(len(cell)) or search(cell))
+    links = [f"https://a.example/{n}" for n in range(2000)]
+    assert parse_list(f"title\turl\nMany\t{' '.join(links)}").locators == links
+    assert sum(length > 10_000 for length in searched) == 1
 
 
 async def test_the_mutation_takes_a_list(api, site, local_worker):
