@@ -39,7 +39,7 @@ def check(words, *, whole):
             break
         if (command := command.get_command(context, name)) is None:
             raise click.UsageError(f"No such command: {name}")
-        context = click.Context(command, context, name)
+        context = click.Context(command, context, name, **command.context_settings)
     values, extra, _ = command.make_parser(context).parse_args(list(words))
     if extra:
         raise click.UsageError(f"Unexpected arguments: {extra}")
@@ -68,7 +68,8 @@ def flags_of(command, context):
         yield from (*parameter.opts, *parameter.secondary_opts)
     if isinstance(command, click.Group):
         for name in command.list_commands(context):
-            yield from flags_of(command.get_command(context, name), context)
+            inner = command.get_command(context, name)
+            yield from flags_of(inner, click.Context(inner, context, name, **inner.context_settings))
 
 
 def test_every_command_in_an_example_parses():
