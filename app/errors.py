@@ -55,3 +55,8 @@ class Unavailable(PerdureError):
     """A service or a stored file cannot be reached."""
 
     code = ErrorCode.UNAVAILABLE
+
+
+def unexpected(error: Exception) -> str:
+    """How a job words a fault that it has no message for, once it has logged it."""
+    return f"Unexpected {type(error).__name__}: {error}. The worker's log has the details."

@@ -13,9 +13,8 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 MOST = 5
-_ALONE = (
-    object()
-)  # The answer to a call that is to be made by itself, so that a fault is known to be its own.
+# The answer to a call that is to be made by itself, so that a fault is known to be its own.
+_ALONE = object()
 
 _Waiting = tuple[Callable[..., Any], Sequence[Any], asyncio.Future[Any]]
 

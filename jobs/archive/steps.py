@@ -7,7 +7,7 @@ import shutil
 from app.archiving.options import ArchivePlan
 from app.concurrency import cancel_all
 from app.db.connection import CONNECTION_ERRORS
-from app.errors import PerdureError, Unavailable
+from app.errors import PerdureError, Unavailable, unexpected
 from app.jobs.lifecycle import LeaseLost
 from app.jobs.models import JobItem, JobItemStatus
 from app.network.client import HttpClient
@@ -84,8 +84,8 @@ async def _settle(
         raise
     except Exception as error:
         failure = _as_failure(error)
-        if shortage(run.folder):
-            raise JobPaused(shortage(run.folder) or "") from error
+        if lack := shortage(run.folder):
+            raise JobPaused(lack) from error
         await settle_failure(run, item, str(failure), task.outcome if task else None)
     # What has arrived of a dataset's files serves the job's next try.
     if not (task and task.outcome and isinstance(failure, Unavailable)):
@@ -99,4 +99,4 @@ def _as_failure(error: Exception) -> PerdureError:
     if is_disk_full(error):
         raise error  # That pauses the job.
     log.error("item_error", exc_info=error)
-    return PerdureError(f"Unexpected {type(error).__name__}: {error}. The worker's log has the details.")
+    return PerdureError(unexpected(error))

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 from app.db.connection import CONNECTION_ERRORS
-from app.errors import PerdureError, Unavailable
+from app.errors import PerdureError, Unavailable, unexpected
 from app.jobs import lifecycle
 from app.jobs.lifecycle import LeaseLost
 from app.jobs.models import JobRequest, JobStatus
@@ -143,4 +143,4 @@ def _message(error: Exception) -> str:
         return "The disk that holds the archive is full; make room, then resume the job."
     if isinstance(error, PerdureError):
         return str(error)
-    return f"Unexpected {type(error).__name__}: {error}. The worker's log has the details."
+    return unexpected(error)
