@@ -10,7 +10,6 @@ from app.queue.broker import best_effort, redis
 from app.times import parse_http_date
 
 MAX_RETRY_AFTER = 3600
-MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
 _LOOK_SECONDS = 0.5
 _HOSTS_REMEMBERED = 5000
 

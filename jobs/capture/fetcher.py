@@ -1,6 +1,5 @@
 """Asks for one URL politely: in its turn, and again if the trouble may pass."""
 
-import asyncio
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -11,8 +10,9 @@ from app.crawls.options import CrawlOptions
 from app.network import urls
 from app.network.client import FetchFailed, HttpClient, UnusableAnswer
 from app.network.login import Login, identifying
-from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
+from app.network.pacing import Pacer, hold_asked
 from app.network.reply import Reply
+from app.network.retries import Retries
 from app.settings import settings
 from jobs.capture.cookies import Cookies
 
@@ -65,25 +65,26 @@ class Fetcher:
     async def _persist(
         self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, delay: float, max_bytes: int | None
     ) -> Reply:
-        host, waits, holds = urls.authority(url), list(RETRY_SECONDS), 0
+        host, retries = urls.authority(url), Retries(RETRY_SECONDS)
         while True:
             await self._pacer.turn(host, delay)
             try:
                 reply = await self._download(url, body, headers, max_bytes)
             except FetchFailed as failure:
-                if failure.final or not waits:
+                if not await retries.after_wait(failure):
                     raise
             else:
-                if (hold := hold_asked(reply.status, reply.headers)) is not None:
-                    await self._pacer.hold(host, max(hold, RETRY_SECONDS[0]))
-                    if (holds := holds + 1) <= MAX_HOLDS:
-                        continue
+                if not await self._asks_again(host, reply, retries):
                     return reply
-                if not waits or (reply.status not in _PASSING and reply.exchange.truncated != "disconnect"):
-                    return reply
-                if reply.status == 429:
-                    await self._pacer.hold(host, waits[0])
-            await asyncio.sleep(waits.pop(0))
+
+    async def _asks_again(self, host: str, reply: Reply, retries: Retries) -> bool:
+        if (hold := hold_asked(reply.status, reply.headers)) is not None:
+            await self._pacer.hold(host, max(hold, RETRY_SECONDS[0]))
+            return retries.after_hold()
+        if reply.status == 429 and retries.next_wait is not None:
+            await self._pacer.hold(host, retries.next_wait)
+        may_pass = reply.status in _PASSING or reply.exchange.truncated == "disconnect"
+        return may_pass and await retries.after_wait()
 
     async def _download(
         self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, max_bytes: int | None

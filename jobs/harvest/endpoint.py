@@ -10,8 +10,9 @@ from app.harvests.options import HarvestPlan
 from app.network import urls
 from app.network.client import FetchFailed, HttpClient, UnusableAnswer
 from app.network.login import Login, identifying
-from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
+from app.network.pacing import Pacer, hold_asked
 from app.network.reply import Reply
+from app.network.retries import Retries
 from app.parsing.pool import ParseFailed, ParserPool
 from app.warc.payload import leading
 from jobs.harvest.markup import Element, parse
@@ -45,19 +46,19 @@ class Endpoint:
         self, query: Mapping[str, str | int | None], reader: Callable[[Element], T], *, patient: bool = True
     ) -> T:
         """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL."""
-        url, waits, holds = self._url(query), list(RETRY_SECONDS if patient else ()), 0
+        url, retries = self._url(query), Retries(RETRY_SECONDS if patient else ())
         while True:
             try:
                 reply = await self._follow(url)
                 hold = hold_asked(reply.status, reply.headers)
-                if hold is not None and (holds := holds + 1) <= MAX_HOLDS:
+                if hold is not None and retries.after_hold():
                     await self._pacer.hold(urls.authority(reply.exchange.url), max(hold, RETRY_SECONDS[0]))
                     continue
                 return await self._understand(reply, reader)
             except Fault as fault:
-                if not waits or holds > MAX_HOLDS or (isinstance(fault, Refusal) and fault.codes):
+                is_final = retries.is_held_off or (isinstance(fault, Refusal) and fault.codes)
+                if is_final or not await retries.after_wait():
                     raise
-            await asyncio.sleep(waits.pop(0))
 
     async def read(self, data: bytes, reader: Callable[[Element], T], charset: str | None = None) -> T:
         try:

@@ -12,8 +12,9 @@ from app.datasets.manifest import DatasetFile
 from app.errors import LimitReached
 from app.network import urls
 from app.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
-from app.network.pacing import MAX_HOLDS, Pacer, hold_asked
+from app.network.pacing import Pacer, hold_asked
 from app.network.reply import MAX_REDIRECTS, REDIRECTS
+from app.network.retries import Retries
 from app.validation import storable
 from jobs.archive.answers import Unobtainable
 from jobs.archive.datasets.checksums import digests_of
@@ -31,29 +32,31 @@ class Withheld(Unobtainable):
     """The platform gives the file only to those with leave."""
 
 
+class _Held(FetchFailed):
+    """The platform has said when to come back."""
+
+
 class Transfer:
     def __init__(self, task: Task, file: DatasetFile, key: str, budget: Budget, pacer: Pacer) -> None:
         self._task, self._file, self._key, self._budget, self._pacer = task, file, key, budget, pacer
-        self._holds = 0
         self.part: Part | None = None
 
     async def run(self) -> Part:
         self.part = await asyncio.to_thread(Part.take_over, self._task.folder, self._key)
         self._budget.spend(self.part.size)
-        waits, furthest = list(fetcher.RETRY_SECONDS), self.part.size
+        retries, furthest = Retries(fetcher.RETRY_SECONDS), self.part.size
         while not self.part.note.finished_at:
-            holds = self._holds
             try:
                 await self._ask(self.part)
             except FetchFailed as failure:
                 # A trickle gains a little before each timeout, and must not go on for ever.
                 if self.part.size - furthest > (_HEADWAY if failure.timed_out else 0):
-                    waits = list(fetcher.RETRY_SECONDS)
-                elif not holds < self._holds <= MAX_HOLDS:
-                    if failure.final or not waits:
-                        await asyncio.to_thread(self.part.sync)
-                        raise
-                    await asyncio.sleep(waits.pop(0))
+                    retries.renew_waits()
+                elif isinstance(failure, _Held) and retries.after_hold():
+                    continue
+                elif not await retries.after_wait(failure):
+                    await asyncio.to_thread(self.part.sync)
+                    raise
                 furthest = max(furthest, self.part.size)
         await asyncio.to_thread(self.part.sync)
         return self.part
@@ -126,10 +129,9 @@ class Transfer:
     async def _failure(self, url: str, response: ClientResponse) -> Exception:
         status, host = response.status, urls.authority(url)
         if (hold := hold_asked(status, response.headers)) is not None:
-            self._holds += 1
             await self._pacer.hold(host, hold)
         if status >= 500 or status in (202, 408, 429):
-            return FetchFailed(f"{host} answered {status}; try again later.")
+            return (FetchFailed if hold is None else _Held)(f"{host} answered {status}; try again later.")
         if status in (401, 403) or (
             status == 400 and b"guestbook" in (await response.content.read(2000)).lower()
         ):

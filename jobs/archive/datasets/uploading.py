@@ -12,7 +12,7 @@ import aiohttp
 
 from app.errors import Unavailable
 from app.network import urls
-from app.network.client import FetchFailed
+from app.network.retries import Retries
 from app.settings import settings
 from app.storage.store import Stored, blob_path
 from jobs.archive.answers import Unobtainable
@@ -66,14 +66,13 @@ async def read_item(task: Task, name: str) -> Item:
 async def put(task: Task, name: str, upload: Upload, headers: Mapping[str, str]) -> None:
     """Each try sends the file from its first byte."""
     url = f"{settings().archiveorg_upload_url.rstrip('/')}/{name}/{quote(upload.path)}"
-    delays = list(settings().archiveorg_retry_delays)
+    retries = Retries(settings().archiveorg_retry_delays)
     while True:
         try:
             return await _put_once(task, url, upload, headers)
         except Unavailable as error:
-            if not delays or (isinstance(error, FetchFailed) and error.final):
+            if not await retries.after_wait(error):
                 raise
-        await asyncio.sleep(delays.pop(0))
 
 
 async def _put_once(task: Task, url: str, upload: Upload, described: Mapping[str, str]) -> None:

@@ -1,0 +1,42 @@
+"""How often one request is made again. Which troubles deserve that is for its maker to say."""
+
+import asyncio
+from collections.abc import Sequence
+
+from app.network.client import FetchFailed
+
+MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
+
+
+class Retries:
+    """One after each of the `waits`, and a few more for which the site names the time."""
+
+    def __init__(self, waits: Sequence[float]) -> None:
+        self._waits = waits
+        self._waited = 0
+        self._holds = 0
+
+    @property
+    def next_wait(self) -> float | None:
+        return self._waits[self._waited] if self._waited < len(self._waits) else None
+
+    @property
+    def is_held_off(self) -> bool:
+        """Whether the site has said too often when to come back."""
+        return self._holds > MAX_HOLDS
+
+    def after_hold(self) -> bool:
+        """Count a hold, which spends no wait, and say whether to ask again. The `Pacer` does the waiting."""
+        self._holds += 1
+        return not self.is_held_off
+
+    async def after_wait(self, failure: Exception | None = None) -> bool:
+        """Sit out the next wait, or say at once that the request is not to be made again."""
+        if (wait := self.next_wait) is None or (isinstance(failure, FetchFailed) and failure.final):
+            return False
+        self._waited += 1
+        await asyncio.sleep(wait)
+        return True
+
+    def renew_waits(self) -> None:
+        self._waited = 0
