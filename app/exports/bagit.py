@@ -3,7 +3,7 @@
 import asyncio
 import hashlib
 import json
-from collections.abc import AsyncGenerator, AsyncIterator
+from collections.abc import AsyncGenerator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -85,7 +85,7 @@ class _Bag:
             | {path: file.sha256 for path, file in self.tags.items()}
         )
         for path, text in texts.items():
-            yield path, _whole(text)
+            yield path, zipping.whole(text.encode())
         for path, stored in (self.tags | self.payload).items():
             if path not in self.remote:
                 with await asyncio.to_thread(blob_path(stored.sha256).open, "rb") as file:
@@ -138,7 +138,3 @@ async def _packed(selection: Selection) -> _Bag:
 
 def _listing(digests: dict[str, str]) -> str:
     return "".join(f"{digest}  {path}\n" for path, digest in digests.items())
-
-
-async def _whole(text: str) -> AsyncIterator[bytes]:
-    yield text.encode()

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import BinaryIO
 from urllib.parse import unquote
 
 from tortoise.queryset import QuerySet
@@ -16,9 +17,9 @@ from app.errors import Unavailable
 from app.harvests.models import FailedRecord, FailedRecordStatus
 from app.jobs.models import Job, JobEvent
 from app.storage.store import blob_path
+from app.storage.zips import ZipWriter
 from app.warc.reader import scan
 from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Damage, Record
-from jobs.harvest.zipping import ZipWriter
 
 _RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
 _FAILURES_AT_ONCE = 20  # Each comes with its bytes.
@@ -30,12 +31,12 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 async def pack_records(entry: Entry, path: Path) -> tuple[int, int]:
     """Gives how many records and how many deletions the entry's WARCs hold."""
     deletions = 0
-    async with _zip_at(path) as archive:
+    async with _zip_at(path) as (archive, out):
         for warc in await Artifact.filter(entry_id=entry.id, role=ArtifactRole.WEB_ARCHIVE).order_by("id"):
             if not blob_path(warc.blob_id).exists():
                 raise Unavailable(f"The file {warc.path} is missing from the store; restore it, then retry.")
             items = scan(blob_path(warc.blob_id), wants=_is_record, limit=_LARGEST_RECORD)
-            while kinds := await asyncio.to_thread(_pack_some, items, archive, warc.path):
+            while kinds := await asyncio.to_thread(_pack_some, items, archive, out, warc.path):
                 deletions += kinds.count(DELETION_TYPE)
     return archive.count, deletions
 
@@ -44,7 +45,9 @@ def _is_record(record: Record) -> bool:
     return record.media_type == RECORD_TYPE
 
 
-def _pack_some(items: Iterator[Record | Damage], archive: ZipWriter, file: str) -> list[str | None]:
+def _pack_some(
+    items: Iterator[Record | Damage], archive: ZipWriter, out: BinaryIO, file: str
+) -> list[str | None]:
     kinds = []
     for item in islice(items, _RECORDS_AT_ONCE):
         if isinstance(item, Damage) or item.problem:
@@ -52,7 +55,7 @@ def _pack_some(items: Iterator[Record | Damage], archive: ZipWriter, file: str) 
         if item.payload is not None and item.date:
             name = _member_name(archive.count + 1, unquote(item.fields.get(IDENTIFIER_FIELD, "")))
             mark = ".corrected" if CORRECTED_BY_FIELD in item.fields else ""
-            archive.add(f"{name}{mark}.xml", item.payload, item.date)
+            out.write(archive.deflated(f"{name}{mark}.xml", item.payload, item.date))
         kinds.append(item.media_type)
     return kinds
 
@@ -76,17 +79,19 @@ async def pack_errors(job: Job, entry: Entry, stored: int, zip_path: Path, text_
             last = events[-1].id
         text.write("\nFailed records\n")
         last = 0
-        async with _zip_at(zip_path) as archive:
+        async with _zip_at(zip_path) as (archive, out):
             while batch := await failures.filter(id__gt=last).order_by("id").limit(_FAILURES_AT_ONCE):
-                text.writelines(await asyncio.to_thread(_pack_failures, batch, archive, entry))
+                text.writelines(await asyncio.to_thread(_pack_failures, batch, archive, out, entry))
                 last = batch[-1].id
 
 
-def _pack_failures(failures: list[FailedRecord], archive: ZipWriter, entry: Entry) -> list[str]:
+def _pack_failures(
+    failures: list[FailedRecord], archive: ZipWriter, out: BinaryIO, entry: Entry
+) -> list[str]:
     lines = []
     for failure in failures:
         name = f"{_member_name(archive.count + 1, failure.locator)}.xml"
-        archive.add(name, failure.received or b"", entry.archived_at)
+        out.write(archive.deflated(name, failure.received or b"", entry.archived_at))
         notes = [name if failure.received else f"{name}, empty: nothing was received"]
         notes += [] if failure.status is FailedRecordStatus.OPEN else [f"since {failure.status.lower()}"]
         lines.append(f"{_one_line(failure.locator)}: {_one_line(failure.reason)} ({'; '.join(notes)})\n")
@@ -94,11 +99,11 @@ def _pack_failures(failures: list[FailedRecord], archive: ZipWriter, entry: Entr
 
 
 @asynccontextmanager
-async def _zip_at(path: Path) -> AsyncIterator[ZipWriter]:
-    with path.open("wb") as file, TemporaryFile(dir=path.parent) as spool:
-        archive = ZipWriter(file, spool)
-        yield archive
-        await asyncio.to_thread(archive.finish)
+async def _zip_at(path: Path) -> AsyncIterator[tuple[ZipWriter, BinaryIO]]:
+    with path.open("wb") as out, TemporaryFile(dir=path.parent) as spool:
+        archive = ZipWriter(spool)
+        yield archive, out
+        await asyncio.to_thread(out.writelines, archive.ending())
 
 
 def _member_name(number: int, identifier: str) -> str:
