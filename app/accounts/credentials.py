@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from datetime import timedelta
+from functools import cache
 
 from tortoise import timezone
 from tortoise.expressions import Q
@@ -30,11 +31,13 @@ def active_administrators() -> QuerySet[User]:
 
 async def first_administrator() -> User:
     """The user that the command line and the admin token act as."""
-    # In SQL, because every request with the admin token asks.
-    (oldest,) = await fetch(
-        "SELECT * FROM account WHERE role = 'ADMIN' AND status = 'ACTIVE' ORDER BY created_at LIMIT 1"
-    )
+    (oldest,) = await fetch(_first_administrator_sql())
     return User._init_from_db(**oldest)
+
+
+@cache  # Every request with the admin token asks, and the ORM would build it anew for each.
+def _first_administrator_sql() -> str:
+    return active_administrators().order_by("created_at").limit(1).sql(params_inline=True)
 
 
 def live_credentials() -> QuerySet[Credential]:
