@@ -81,12 +81,19 @@ VERSION_wacz := 0.6.0
 	$(UV) pip install --quiet --compile-bytecode --python $(@D) 'warc2zim>=2.2,<2.4'
 	touch $@
 
-setup: .venv/.synced
+setup: .venv/.synced .venv/.servers
 	@$(BIN)/python -m compileall -q app jobs migrations
 
 .venv/.synced: pyproject.toml uv.lock | $(UV)
 	$(UV) sync --locked --compile-bytecode --python $(PYTHON)
 	touch $@
+
+# conda-forge's builds of Postgres and Valkey, where micromamba can get them. Otherwise the wheels' serve.
+.venv/.servers: | .venv/.synced
+	@if command -v micromamba >/dev/null && micromamba create --quiet --yes --root-prefix .tools/mamba \
+	    --prefix "$$PWD/.tools/servers" --override-channels -c conda-forge postgresql=18 valkey-server=9; \
+	then ln -sf ../../.tools/servers/bin/postgres ../../.tools/servers/bin/valkey-server $(BIN)/; fi
+	@touch $@
 
 # uv gets an environment of its own, so that nothing is installed outside this folder.
 $(UV):

@@ -21,14 +21,14 @@ _DRAFT_PREFIX = "initdb-"
 _LIBC_LOCALE = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
 
 
-def prepare_cluster(server: Server, account: Account, role: str) -> str:
+def prepare_cluster(server: Server, account: Account, role: str, major: int) -> str:
     """Create or check the data folder, and return the role's password."""
     data = server.home / "postgres"
     for draft in server.home.glob(f".{_DRAFT_PREFIX}*"):
         shutil.rmtree(draft, ignore_errors=True)
     if not data.exists() or not any(data.iterdir()):
         _create(server, data, account, role)
-    _check_version(server.binary(), data)
+    _check_version(data, major)
     _clear_pid_file(data)
     # Copying a home often changes both of these, and Postgres insists on them.
     account.take_over(data)
@@ -63,7 +63,7 @@ def _create(server: Server, data: Path, account: Account, role: str) -> None:
 def _run_initdb(server: Server, draft: Path, account: Account, role: str) -> None:
     command = [
         *account.launcher,
-        str(server.binary().with_name("initdb")),
+        str(server.binary.with_name("initdb")),
         f"--pgdata={draft / 'data'}",
         f"--username={role}",
         f"--pwfile={draft / _PASSWORD_FILE}",
@@ -79,19 +79,17 @@ def _run_initdb(server: Server, draft: Path, account: Account, role: str) -> Non
         raise server.failure(reason_in(result.stderr.splitlines(), result.returncode))
 
 
-def _check_version(binary: Path, data: Path) -> None:
+def _check_version(data: Path, major: int) -> None:
     found = read_if_present(data / "PG_VERSION")
     if not found:
         raise Unavailable(
             f"{data} is not a Postgres data folder, as it has no PG_VERSION; "
             "restore it from a backup, or move it away to start with an empty database."
         )
-    banner = subprocess.run([binary, "--version"], capture_output=True, text=True, check=True).stdout
-    installed = banner.split()[2].partition(".")[0]
-    if found != installed:
+    if found != str(major):
         raise Unavailable(
             f"The database in {data} was made by Postgres {found}, but this Perdure has Postgres "
-            f"{installed}, and has left it as it was; run `perdure database dump FILE` with the release that "
+            f"{major}, and has left it as it was; run `perdure database dump FILE` with the release that "
             "made it, move that folder away, and run `perdure database load FILE` with this one."
         )
 

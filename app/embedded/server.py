@@ -1,8 +1,14 @@
 """What the two embedded servers have in common: their files in the home, and what a keeper asks of them."""
 
 import socket
+import subprocess
+import sys
 from abc import ABC, abstractmethod
+from contextlib import suppress
+from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import NamedTuple
 
 from app.embedded.files import read_if_present, write_private
@@ -22,6 +28,9 @@ class Server(ABC):
     name: str
     program: str
     setting: str
+    debian_folder: str
+    wheel: str
+    folder_in_wheel: str
 
     def __init__(self, home: Path) -> None:
         self.home = home
@@ -29,8 +38,8 @@ class Server(ABC):
         self.log_file = home / "logs" / f"{self.name}.log"
 
     @abstractmethod
-    def binary(self) -> Path:
-        """The server's program, inside its wheel."""
+    def suits(self, build: Path, banner: str) -> bool:
+        """Whether Perdure can use this build, which gives `banner` as its version."""
 
     @abstractmethod
     def prepare(self) -> str:
@@ -46,6 +55,28 @@ class Server(ABC):
     @abstractmethod
     def greet(self, connection: socket.socket, address: Address) -> bool:
         """Whether the server at the other end is ready for work."""
+
+    def builds(self) -> list[Path]:
+        """The server's programs on this machine, best first. A distribution's build comes before the wheel's."""
+        folders = [Path(sys.prefix, "bin"), Path(self.debian_folder)]
+        # Importing the wheel's package would load a whole client library, only to learn its path.
+        if (spec := find_spec(self.wheel)) and spec.origin:
+            folders.append(Path(spec.origin).parent / self.folder_in_wheel)
+        paths = (folder / self.program for folder in folders)
+        # A link to another folder stands for the programs there.
+        if found := [path.resolve() if _leads_away(path) else path for path in paths if path.is_file()]:
+            return found
+        raise self._not_installed()
+
+    @cached_property
+    def binary(self) -> Path:
+        for build in self.builds():
+            with suppress(OSError, subprocess.CalledProcessError):
+                if self.suits(
+                    build, subprocess.check_output([build, "--version"], text=True, stderr=DEVNULL)
+                ):
+                    return build
+        raise self._not_installed()
 
     def run_file(self, suffix: str) -> Path:
         return self.home / "run" / f"{self.name}.{suffix}"
@@ -69,7 +100,7 @@ class Server(ABC):
             except OSError:
                 return False
 
-    def not_installed(self) -> Unavailable:
+    def _not_installed(self) -> Unavailable:
         return Unavailable(
             f"The embedded {self.title} is not installed, or not made for this platform; "
             "set PERDURE_DATABASE_URL and PERDURE_REDIS_URL to servers of your own."
@@ -80,3 +111,8 @@ class Server(ABC):
             f"The embedded {self.title} could not start ({str(reason).rstrip('.')}); "
             f"see {self.log_file}, or set {self.setting} to a server of your own."
         )
+
+
+def _leads_away(path: Path) -> bool:
+    """Debian's valkey-server is a link to its neighbour, which acts by the name that it is called by."""
+    return path.resolve().parent != path.parent.resolve()

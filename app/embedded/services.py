@@ -36,7 +36,7 @@ class EmbeddedServices:
     def __enter__(self) -> Self:
         with self._using_home(), ExitStack() as joined:
             for membership in self._wanted:
-                membership.server.binary()  # Refuse an unsupported platform before touching the home.
+                membership.server.builds()  # Refuse an unsupported platform before touching the home.
             for membership in self._wanted:
                 self._make_folders()
                 joined.callback(membership.leave)

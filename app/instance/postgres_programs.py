@@ -17,11 +17,11 @@ from app.settings import settings
 
 
 def bundled(name: str) -> str:
-    return str(Postgres(settings().home).binary().with_name(name))
+    return str(Postgres(settings().home).binary.with_name(name))
 
 
 async def program_for(name: str) -> str:
-    """For an external server, the system's program if it is new enough, since the bundled ones lack TLS."""
+    """For an external server, the system's program if it is new enough, since ours may lack TLS."""
     if settings().database_url and (found := shutil.which(name)):
         with suppress(Unavailable):
             async with running([found, "--version"], f"{found} does not run", stdout=PIPE) as process:

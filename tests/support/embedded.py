@@ -36,7 +36,7 @@ def urls_of(user):
 
 
 def sql(url, statement):
-    psql = Postgres(Path()).binary().with_name("psql")
+    psql = Postgres(Path()).binary.with_name("psql")
     command = [psql, "-XqAt", "-c", statement, url]
     result = subprocess.run(command, capture_output=True, encoding="utf-8", env={"PGCLIENTENCODING": "UTF8"})
     return result.stdout.strip() if result.returncode == 0 else result.stderr
