@@ -17,8 +17,8 @@ from app.accounts.credentials import first_administrator
 from app.changes.differ import DIFFER_VERSION
 from app.changes.models import StalePage
 from app.db.sql import fetch, statements
-from app.documents.rows import row_of
-from app.documents.store import document_ids, packed_contents, store_documents
+from app.documents.rows import rows_of
+from app.documents.store import DocumentStore, document_ids, packed_contents
 from app.entries.creation import add_artifact, create_entry
 from app.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
 from app.instance.models import InstanceSettings
@@ -99,15 +99,15 @@ def batches(things: Sequence[T], size: int) -> Iterator[Sequence[T]]:
 
 
 async def store_new(site: Site, crawl: list[Fetched], ids: dict[tuple[int, int], int]) -> None:
+    store = DocumentStore()
     languages = [site.language] * 36 + list(FUNCTION_WORDS)
     for batch in batches(sorted({fetched.document for fetched in crawl} - ids.keys()), 200):
         keys = {hashed(f"{site.code} {document}"): document for document in batch}
-        await store_documents(
-            [
-                row_of(key, content_of(site.code, page, version, languages[page % len(languages)]))
-                for key, (page, version) in keys.items()
-            ]
-        )
+        documents = [
+            (key, content_of(site.code, page, version, languages[page % len(languages)]))
+            for key, (page, version) in keys.items()
+        ]
+        await store.store(rows_of(documents))
         ids |= {keys[key]: id for key, id in (await document_ids(keys)).items()}
 
 

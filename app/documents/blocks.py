@@ -4,7 +4,7 @@ from typing import Any
 
 from selectolax.lexbor import LexborNode
 
-from app.documents.content import Block, Kind, Link, Region
+from app.documents.content import HEADING, MAIN, Block, Kind, Link
 from app.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
 from app.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
 from app.documents.regions import Zone, assign_regions
@@ -12,8 +12,9 @@ from app.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
 from app.documents.tables import holds_data
 from app.documents.text import keeping_lines, one_line
 
+_PREFORMATTED, _TABLE_ROW = Kind.PREFORMATTED, Kind.TABLE_ROW
 # Within these, elements that would start a block only separate words or lines.
-_UNBROKEN = (Kind.HEADING, Kind.TABLE_ROW, Kind.PREFORMATTED)
+_UNBROKEN = (HEADING, _TABLE_ROW, _PREFORMATTED)
 _PERMALINK_SIGNS = frozenset("¶#§🔗")
 
 # What to do when an element ends: a method of the cutter, and its argument.
@@ -54,7 +55,8 @@ class _Cutter:
                     add_text(text)
                     node = node.next
                 elif (tag := node.tag or "") in PHRASING:
-                    stack.append((node.next, None))
+                    if (following := node.next) is not None:
+                        stack.append((following, None))
                     node = node.first_child
                 elif tag in UNSEEN or len(blocks) > MAX_BLOCKS:
                     node = node.next
@@ -83,11 +85,11 @@ class _Cutter:
         if (raw and not raw.isspace()) or self.links:
             if self.href is not None and "".join(parts[self.link_start :]).strip():
                 self.close_link(None)  # A link around several blocks goes with the first.
-            text = keeping_lines(raw) if self.kind is Kind.PREFORMATTED else one_line(raw)
-            if self.kind is Kind.TABLE_ROW and not text.strip("| "):
+            text = keeping_lines(raw) if self.kind is _PREFORMATTED else one_line(raw)
+            if self.kind is _TABLE_ROW and not text.strip("| "):
                 text = ""
             if text or self.links:
-                self.blocks.append(Block(text, self.kind, self.level, Region.MAIN, self.links))
+                self.blocks.append(Block(text, self.kind, self.level, MAIN, self.links))
                 self.links = []
         parts.clear()
         self.link_start = 0
@@ -105,11 +107,11 @@ class _Cutter:
         outer = (self.kind, self.in_data_table, zone)
         if kind is not None:
             self.kind = kind
-            self.level = int(tag[1]) if kind is Kind.HEADING else 0
+            self.level = int(tag[1]) if kind is HEADING else 0
         elif tag == "table":
             self.in_data_table = holds_data(node)
         elif tag == "tr" and self.in_data_table:
-            self.kind, self.cells = Kind.TABLE_ROW, 0
+            self.kind, self.cells = _TABLE_ROW, 0
         return self.close_block, outer
 
     def close_block(self, outer: tuple[Kind, bool, Zone | None]) -> None:
@@ -121,10 +123,10 @@ class _Cutter:
             zone.end = len(self.blocks)
 
     def open_within_line(self, tag: str) -> _Closing | None:
-        if self.kind is Kind.PREFORMATTED:
+        if self.kind is _PREFORMATTED:
             self.parts.append("\n")
             return self.parts.append, "\n"
-        if self.kind is Kind.TABLE_ROW and tag in ("td", "th"):
+        if self.kind is _TABLE_ROW and tag in ("td", "th"):
             self.parts.append(" | " if self.cells else "")
             self.cells += 1
             return None
@@ -150,7 +152,7 @@ class _Cutter:
         elif tag in ("button", "label", "input", "select", "textarea"):
             self.parts.append(" ")
             return self.parts.append, " "
-        elif "-" in tag and self.kind is not Kind.PREFORMATTED:
+        elif "-" in tag and self.kind is not _PREFORMATTED:
             self.parts.append(" ")  # A custom element is as likely to be a box as a word.
         return None
 
@@ -171,7 +173,7 @@ class _Cutter:
         if len(href) > MAX_HREF_CHARS:
             return None
         self.close_link(None)
-        if self.link_end == len(self.parts) and self.kind is not Kind.PREFORMATTED:
+        if self.link_end == len(self.parts) and self.kind is not _PREFORMATTED:
             self.parts.append(" ")  # Links that touch are kept apart by a style sheet.
         self.href = href
         self.link_start = len(self.parts)

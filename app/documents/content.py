@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 import msgspec
-from zlib_ng import zlib_ng
+
+from app.warc.decoders import zstd
 
 # Raise this whenever the same payload would give another Content or search vector: documents are then extracted again.
 EXTRACTOR_VERSION = 3
@@ -29,6 +30,10 @@ class Kind(IntEnum):
     TABLE_ROW = 3  # Its cells are joined by " | ".
     PREFORMATTED = 4  # The only kind whose text may hold line breaks and indentation.
     QUOTE = 5
+
+
+# For loops over every block: before Python 3.12, reading a member from its enum costs as much as a call.
+MAIN, HEADING = Region.MAIN, Kind.HEADING
 
 
 class Link(msgspec.Struct, array_like=True, frozen=True, gc=False):
@@ -67,11 +72,11 @@ _decoder = msgspec.msgpack.Decoder(Content)
 
 
 def pack(content: Content) -> bytes:
-    return zlib_ng.compress(_encoder.encode(content), 2)
+    return zstd.compress(_encoder.encode(content), 1)
 
 
 def unpack(packed: bytes) -> Content:
-    return _decoder.decode(zlib_ng.decompress(packed))
+    return _decoder.decode(zstd.decompress(packed))
 
 
 def main_text(content: Content) -> str:
@@ -101,9 +106,10 @@ def sections(content: Content) -> list[str | None]:
 
 def prose_length(block: Block) -> int:
     """How many of a block's characters are outside its links."""
-    if not block.links:
-        return len(block.text)
-    return max(0, len(block.text) - sum(len(link.text) + 1 for link in block.links))
+    length = len(block.text)
+    for link in block.links:
+        length -= len(link.text) + 1
+    return length if length > 0 else 0
 
 
 def links(content: Content) -> Iterator[Link]:

@@ -16,14 +16,18 @@ _VOID = "area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr"
 _SELF_CLOSED = re.compile(rf"<(?!(?:{_VOID})\b)([a-z][\w:-]*+)([^<>]*+)(?<=/)>")
 _CDATA = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
 
-# Alters a parsed page before it is read.
+# Is given a parsed page before it is read, and may alter it.
 Prepare = Callable[[LexborHTMLParser], None]
+
+
+def parse_html(text: str) -> LexborHTMLParser:
+    refuse_pathological(text)
+    return LexborHTMLParser(without_controls(text))
 
 
 def read_html(text: str, prepare: Prepare | None = None) -> Content:
     """The title, base and blocks of a page, with the language that it declares."""
-    refuse_pathological(text)
-    tree = LexborHTMLParser(without_controls(text))
+    tree = parse_html(text)
     if prepare:
         prepare(tree)
     blocks = blocks_of(tree.body) if tree.body else []

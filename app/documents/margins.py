@@ -2,7 +2,7 @@
 
 import re
 
-from app.documents.content import Block, Kind, Region, prose_length
+from app.documents.content import MAIN, Block, Kind, Region, prose_length
 
 _LABEL_CHARS = 40
 _NOTICE_CHARS = 200
@@ -12,7 +12,7 @@ _COPYRIGHT = re.compile(r"©|\bcopyright\s+(\(c\)\s*)?\d{4}|\ball rights reserve
 
 
 def set_aside_margins(blocks: list[Block]) -> None:
-    main = [block for block in blocks if block.region is Region.MAIN]
+    main = [block for block in blocks if block.region is MAIN]
     for block in _menu(main):
         block.region = Region.NAVIGATION
     if main and not any(block.region is Region.FOOTER for block in blocks):

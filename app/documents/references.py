@@ -8,7 +8,6 @@ from selectolax.lexbor import LexborHTMLParser
 
 from app.documents.css import css_urls
 from app.documents.limits import MAX_HREF_CHARS
-from app.documents.pathology import refuse_pathological
 from app.documents.srcset import srcset_urls
 
 
@@ -44,9 +43,8 @@ _REFRESH = re.compile(r"""\s*[\d.]+[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.
 _NOTHING_TO_FETCH = re.compile(r"#|(?:data|javascript|about|blob|mailto|tel):", re.I)
 
 
-def html_references_and_text(text: str) -> tuple[References, str]:
-    """The text is rough: enough to tell one page from another."""
-    tree = _parsed(text)
+def html_references_and_text(tree: LexborHTMLParser) -> tuple[References, str]:
+    """The text is rough: enough to tell one page from another. The tree loses its scripts and styles."""
     references = _references(tree)
     tree.strip_tags(["script", "style"])
     return references, tree.root.text(separator=" ") if tree.root else ""
@@ -108,8 +106,3 @@ def _refresh_target(attributes: dict[str, str | None]) -> str | None:
 def _distinct(urls: Iterable[str | None]) -> list[str]:
     stripped = dict.fromkeys(url.strip(" \t\n\f\r") for url in urls if url)
     return [url for url in stripped if 0 < len(url) <= MAX_HREF_CHARS and not _NOTHING_TO_FETCH.match(url)]
-
-
-def _parsed(text: str) -> LexborHTMLParser:
-    refuse_pathological(text)
-    return LexborHTMLParser(text.encode("utf-8", "replace"))

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from itertools import accumulate
 
-from app.documents.content import Block, Kind, Region, prose_length
+from app.documents.content import MAIN, Block, Kind, Region, prose_length
 from app.documents.margins import set_aside_margins
 from app.documents.signals import Signal
 
@@ -147,8 +147,8 @@ class _Page:
 
     def set_aside_what_surrounds(self, main: Zone) -> None:
         """What comes before <main> is header and what follows is footer, unless the content is out there."""
-        before = [block for block in self.blocks[: main.start] if block.region is Region.MAIN]
-        after = [block for block in self.blocks[main.end :] if block.region is Region.MAIN]
+        before = [block for block in self.blocks[: main.start] if block.region is MAIN]
+        after = [block for block in self.blocks[main.end :] if block.region is MAIN]
         for blocks, region in ((before, Region.HEADER), (after, Region.FOOTER)):
             if sum(map(prose_length, blocks)) <= max(2 * self.text(main), PROSE_CHARS):
                 for block in blocks:
@@ -157,12 +157,12 @@ class _Page:
     def reclaim_page_heading(self) -> None:
         """A page's own heading, and the lead that follows it, often stand in its header."""
         tops = [index for index, block in enumerate(self.blocks) if block.level == 1 and prose_length(block)]
-        if not tops or any(self.blocks[index].region is Region.MAIN for index in tops):
+        if not tops or any(self.blocks[index].region is MAIN for index in tops):
             return
         start = next((index for index in reversed(tops) if self.blocks[index].region is Region.HEADER), None)
         for block in self.blocks[start:] if start is not None else ():
-            if block.region is Region.MAIN:
+            if block.region is MAIN:
                 break
             is_prose = block.kind is not Kind.LIST_ITEM and prose_length(block) * 2 > len(block.text)
             if block.region is Region.HEADER and is_prose:
-                block.region = Region.MAIN
+                block.region = MAIN

@@ -9,7 +9,7 @@ from app.db.sql import fetch, statements
 from app.documents.content import unpack
 from app.search.terms import stemmer_for, stems
 from app.search.vectors import search_text
-from app.search.vocabulary import archive_languages
+from app.search.vocabulary import archive_languages, is_guessable
 
 SQL = statements(__file__)
 
@@ -20,7 +20,8 @@ async def loose_documents(limit: int) -> list[int]:
 
 def words_of(documents: Sequence[bytes]) -> set[str]:
     """It runs in parser processes."""
-    return {word for packed in documents for word in search_text(unpack(packed)).vocabulary.split()}
+    vocabularies = (search_text(unpack(packed)).vocabulary for packed in documents)
+    return {word for vocabulary in vocabularies for word in vocabulary.split() if is_guessable(word)}
 
 
 async def unshared_words(words: Collection[str]) -> list[str]:

@@ -1,12 +1,12 @@
 """A document as it is stored. Made in parser processes, so nothing here touches the database."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
 from app.documents.charset import effective_charset
 from app.documents.content import EXTRACTOR_VERSION, Content, pack
-from app.documents.extract import extract
 from app.search.vectors import SearchText, search_text
 
 
@@ -19,21 +19,26 @@ class DocumentRow(NamedTuple):
     text: SearchText
 
 
-def document_key(payload: bytes, media_type: str, declared_charset: str | None) -> UUID:
-    """The same for any two payloads that would be extracted alike."""
-    digest = hashlib.sha256(
-        f"{EXTRACTOR_VERSION} {media_type} {effective_charset(payload, declared_charset)} ".encode()
-    )
-    digest.update(payload)
-    return UUID(bytes=digest.digest()[:16])
+class Payload(NamedTuple):
+    """What a document is extracted from."""
+
+    key: UUID  # The same for any two that would be extracted alike.
+    body: bytes
+    media_type: str
+    charset: str
+
+    @classmethod
+    def of(cls, body: bytes, media_type: str, declared_charset: str | None) -> "Payload":
+        charset = effective_charset(body, declared_charset)
+        digest = hashlib.sha256(f"{EXTRACTOR_VERSION} {media_type} {charset} ".encode())
+        digest.update(body)
+        return cls(UUID(bytes=digest.digest()[:16]), body, media_type, charset)
 
 
-def document_row(payload: bytes, media_type: str, declared_charset: str | None) -> DocumentRow:
-    content = extract(payload, media_type, effective_charset(payload, declared_charset))
-    return row_of(document_key(payload, media_type, declared_charset), content)
-
-
-def row_of(key: UUID, content: Content) -> DocumentRow:
-    return DocumentRow(
-        key, content.title, content.language, content.snippet, pack(content), search_text(content)
-    )
+def rows_of(documents: Sequence[tuple[UUID, Content]]) -> list[DocumentRow]:
+    # One step for them all and then the next, which keeps each step's code in the processor's cache.
+    packed = [pack(content) for _, content in documents]
+    return [
+        DocumentRow(key, content.title, content.language, content.snippet, blocks, search_text(content))
+        for (key, content), blocks in zip(documents, packed, strict=True)
+    ]

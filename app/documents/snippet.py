@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from app.documents.content import Block, Kind, Region, prose_length
+from app.documents.content import MAIN, Block, Kind, prose_length
 
 SNIPPET_CHARS = 250
 _PROSE_KINDS = (Kind.PARAGRAPH, Kind.LIST_ITEM, Kind.QUOTE)
@@ -29,7 +29,7 @@ def prose_opening(blocks: list[Block], length: int) -> str:
 
 
 def _is_prose(block: Block) -> bool:
-    if block.kind not in _PROSE_KINDS or block.region is not Region.MAIN:
+    if block.kind not in _PROSE_KINDS or block.region is not MAIN:
         return False
     prose = prose_length(block)
     # A record's short value that ends so is an initial or a doubt: "Smith, J.", "1650?".
@@ -42,7 +42,7 @@ def _is_main_body(block: Block) -> bool:
 
 
 def _is_main(block: Block) -> bool:
-    return block.region is Region.MAIN and _has_text(block)
+    return block.region is MAIN and _has_text(block)
 
 
 def _has_text(block: Block) -> bool:

@@ -1,5 +1,6 @@
 """Stores documents, once for each distinct content. They belong to no job, so these writes need no fence."""
 
+import time
 from collections.abc import Iterable, Sequence
 from uuid import UUID
 
@@ -13,25 +14,42 @@ from app.search.vocabulary import add_words
 
 SQL = statements(__file__)
 
+_WORDS_REMEMBERED = 50_000
+
 
 async def document_ids(keys: Iterable[UUID]) -> dict[UUID, int]:
     wanted = list(keys)
     return {row["key"]: row["id"] for row in await fetch(SQL["known"], wanted)} if wanted else {}
 
 
-async def store_documents(rows: Sequence[DocumentRow]) -> None:
-    if rows:
-        # First, so that no document is ever stored without its words.
-        words = {word for row in rows for word in row.text.vocabulary.split()}
-        await add_words(words)
+class DocumentStore:
+    """One for each long task. It remembers the words that it has added, since a site's pages share most."""
+
+    def __init__(self) -> None:
+        self._added: set[str] = set()
+        self._checked_at = time.monotonic()
+
+    async def store(self, rows: Sequence[DocumentRow]) -> None:
+        if not rows:
+            return
+        words = set(" ".join(row.text.vocabulary for row in rows).split())
+        new, since = words - self._added, self._checked_at
+        await add_words(new)  # First, so that no document is ever stored without its words.
         distinct = {row.key: row for row in rows}.values()
         await fetch(
             SQL["insert"], *columns((*row[:-1], row.text.vector, row.text.length) for row in distinct)
         )
-        if await fetch(SQL["deleting"]):  # It may have found them unused in between.
+        self._checked_at = time.monotonic()
+        # A deletion may have found some of them unused in between.
+        if await fetch(SQL["deleting"], self._checked_at - since):
+            self._added.clear()
             async with in_transaction():
                 await hold_off_removals()
                 await add_words(words)
+        elif len(self._added) > _WORDS_REMEMBERED:
+            self._added.clear()
+        else:
+            self._added |= new
 
 
 async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:

@@ -16,7 +16,9 @@ WITH given AS (
 INSERT INTO document_content (document_id, packed) SELECT id, packed FROM added JOIN given USING (key)
 
 -- name: deleting
-SELECT id FROM job WHERE kind = 'DELETE' AND (status = 'RUNNING' OR updated_at > now() - interval '1 minute') LIMIT 1
+-- Now, in the last so many seconds, or in the minute before.
+SELECT id FROM job
+WHERE kind = 'DELETE' AND (status = 'RUNNING' OR updated_at > now() - make_interval(secs => $1::float + 60)) LIMIT 1
 
 -- name: labels
 SELECT id, title, language FROM document WHERE id = ANY($1::bigint[])

@@ -3,6 +3,7 @@
 from selectolax.lexbor import LexborNode
 
 LONG_ROW_CHARS = 1000
+_OF_A_PAGE = frozenset(["table", "h1", "h2", "h3", "nav", "main", "article"])
 
 
 def holds_data(table: LexborNode) -> bool:
@@ -14,6 +15,6 @@ def holds_data(table: LexborNode) -> bool:
     rows = [row for part in parts for row in part.iter()]
     if len(rows) > 1 and [cell.tag for cell in rows[0].iter()][-2:] == ["th", "th"]:
         return True
-    if any(part.css_first("table, h1, h2, h3, nav, main, article") for part in parts):
+    if any(node.tag in _OF_A_PAGE for part in parts for node in part.traverse()):
         return False
     return all(len(row.text(strip=True)) <= LONG_ROW_CHARS for row in rows[:5])

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.documents.content import Kind, Region, prose_length, unpack
+from app.documents.content import MAIN, Kind, prose_length, unpack
 from app.search.terms import fold, stemmer_for, stems, words
 
 _BLOCKS_READ = 5000
@@ -17,7 +17,7 @@ class Fit(NamedTuple):
 
 def read_closely(packed: bytes, asked: Sequence[str]) -> Fit:
     content = unpack(packed)
-    blocks = [block for block in content.blocks[:_BLOCKS_READ] if block.region is Region.MAIN]
+    blocks = [block for block in content.blocks[:_BLOCKS_READ] if block.region is MAIN]
     text = " " + "\n".join(block.text for block in blocks).lower()
     found = re.finditer(r"\W+".join(map(re.escape, asked)) + r"(?![^\W_])", text)
     as_typed = sum(not text[one.start() - 1].isalnum() for one in found)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from app.documents.addresses import base_url
-from app.documents.content import Region, unpack
+from app.documents.content import MAIN, unpack
 from app.network import urls
 
 MAX_LINKS = 300  # Of one page.
@@ -20,7 +20,7 @@ def links_of(pages: Sequence[tuple[int, str, bytes]]) -> list[Link]:
     for page_id, url, packed in pages:
         content = unpack(packed)
         base = base_url(url, content.base)
-        own = (link for block in content.blocks if block.region is Region.MAIN for link in block.links)
+        own = (link for block in content.blocks if block.region is MAIN for link in block.links)
         written = dict.fromkeys((link.href.partition("#")[0], link.text[:_TEXT_CHARS]) for link in own)
         for href, text in list(written)[:MAX_LINKS]:
             target = urls.resolve(href, base) if href else None

@@ -7,9 +7,9 @@ from app.search.conditions import Conditions
 from app.search.matches import Matches
 from app.search.request import SearchMethod
 from app.search.syntax import All, AnyOf, Node, Words, has_url, wanted
-from app.search.terms import STOP_WORDS, is_unspaced
+from app.search.terms import STOP_WORDS
 from app.search.text_query import TextQuery
-from app.search.vocabulary import SHORTEST, words_containing, words_like
+from app.search.vocabulary import is_guessable, words_containing, words_like
 
 _MOST_GUESSED = 8
 
@@ -35,7 +35,7 @@ async def readings(node: Node | None, conditions: Conditions) -> AsyncIterator[t
 
 
 def _may_be_guessed(word: str) -> bool:
-    return len(word) >= SHORTEST and not (word in STOP_WORDS or word.isdigit() or is_unspaced(word))
+    return is_guessable(word) and word not in STOP_WORDS
 
 
 def _matches(node: Node | None, conditions: Conditions) -> Matches:

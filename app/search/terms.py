@@ -26,7 +26,9 @@ _UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
 WORD = re.compile(rf"[{_UNSPACED}]+|(?:[^\W_{_UNSPACED}]|[\u0300-\u036f\u0900-\u0963\u0970-\u0dff])+")
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u05c7\u0640\u064b-\u0652\u0670]+")
 _LETTERS = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"})
-_ASCII_GAPS = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
+_ASCII_GAPS = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256)).lower()
+# Dashes, quotation marks, bullets and arrows in UTF-8. They are all that much English text has beyond ASCII.
+_TYPOGRAPHY = re.compile(rb"\xe2(?:\x80[\x90-\x96\x98-\xa7]|\x86[\x90-\x99])")
 
 # Left out of a query that has other words, and is no phrase.
 STOP_WORDS = frozenset(
@@ -44,10 +46,11 @@ def fold(text: str) -> str:
 
 def words(text: str, *, closing: bool = True) -> list[str]:
     """A run without spaces gives its overlapping pairs of characters and, if `closing`, its last one alone."""
-    rough = text.encode(errors="replace").lower().translate(_ASCII_GAPS).decode().split()
-    if text.isascii():
-        return rough
-    return list(chain.from_iterable(map(_WORDS_OF[closing].__getitem__, rough)))
+    spaced = text.encode(errors="replace").translate(_ASCII_GAPS)
+    rough = (spaced if text.isascii() else _TYPOGRAPHY.sub(b" ", spaced)).decode()
+    if rough.isascii():
+        return rough.split()
+    return list(chain.from_iterable(map(_WORDS_OF[closing].__getitem__, rough.split())))
 
 
 def _words_of(piece: str, *, closing: bool) -> list[str]:
@@ -76,8 +79,10 @@ def stemmer_for(language: str | None) -> str:
 
 @cache
 def _stems(name: str) -> Memo[str]:
-    return Memo(Stemmer.Stemmer(name, 0).stemWord)
+    stem = Stemmer.Stemmer(name, 0).stemWord
+    return Memo(lambda word: stem(word) if len(word) <= MAX_WORD_CHARS else "")
 
 
 def stems(found: list[str], stemmer: str) -> list[str]:
+    """What is too long to be a word has an empty stem."""
     return list(map(_stems(stemmer).__getitem__, found))

@@ -7,12 +7,11 @@ without positions. The index answers for those alone, whereas weights need the v
 import zlib
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from itertools import filterfalse, islice, pairwise, starmap
+from itertools import filterfalse, pairwise, starmap
 from typing import NamedTuple
 
-from app.documents.content import Content, Kind, Region
-from app.memo import Memo
-from app.search.terms import MAX_WORD_CHARS, STOP_WORDS, is_unspaced, stemmer_for, stems, words
+from app.documents.content import HEADING, MAIN, Content
+from app.search.terms import STOP_WORDS, stemmer_for, stems, words
 
 IN_TITLE, IN_HEADING, FREQUENT, STEMMER, LONG = "^", "#", "+", "@", "~"
 
@@ -21,9 +20,7 @@ _LAST_POSITION, _MOST_POSITIONS = 16_383, 255  # Also its limits.
 _FREQUENT_FROM = 4
 _MOST_WORDS = 30_000
 _POSITIONS = [str(number) for number in range(_LAST_POSITION + 1)]
-_IS_VOCABULARY = Memo(
-    lambda word: 2 < len(word) <= MAX_WORD_CHARS and not word.isdigit() and not is_unspaced(word)
-)
+_PREFIXES = {"A": IN_TITLE, "B": IN_HEADING}
 
 
 class SearchText(NamedTuple):
@@ -45,29 +42,35 @@ def heading_mark(found: Sequence[str], stemmer: str) -> str:
 
 def search_text(content: Content) -> SearchText:
     stemmer = stemmer_for(content.language)
-    sequence: list[str] = []
+    lexemes: list[str] = []
+    distinct: set[str] = set()
     weighted: list[tuple[int, int, str]] = []
     marks = {STEMMER + stemmer}
     for text, weight in _passages(content):
-        found = words(text)
+        found, start = words(text), len(lexemes)
+        distinct.update(found)
+        lexemes += stems(found, stemmer)
         if weight:
-            weighted.append((len(sequence), len(sequence) + len(found), weight))
+            weighted.append((start, len(lexemes), weight))
             marks.update([heading_mark(found, stemmer)] if weight != "C" else ())
-        sequence += found
-        if weight:
-            sequence.append("")  # No phrase runs on into what follows.
-    distinct = dict.fromkeys(sequence)
-    if max(map(len, distinct)) > MAX_WORD_CHARS:
-        sequence = [word if len(word) <= MAX_WORD_CHARS else "" for word in sequence]
-    lexemes = stems(sequence, stemmer)
+            lexemes.append("")  # No phrase runs on into what follows.
     labels = _POSITIONS[1 : len(lexemes) + 1]
     for start, end, weight in weighted:
         labels[start:end] = [label + weight for label in labels[start:end]]
-        if prefix := {"A": IN_TITLE, "B": IN_HEADING}.get(weight):
-            marks.update(prefix + lexeme for lexeme in lexemes[start:end] if lexeme)
-    vocabulary = " ".join(islice(filter(_IS_VOCABULARY.__getitem__, distinct), _MOST_WORDS))
-    vector = f"{_written(lexemes, labels, marks)} ".encode()[:MAX_VECTOR_BYTES].rpartition(b" ")[0].decode()
-    return SearchText(vector, len(sequence), vocabulary)
+        if prefix := _PREFIXES.get(weight):
+            marks.update(map(prefix.__add__, filter(None, lexemes[start:end])))
+    kept = distinct if len(distinct) <= _MOST_WORDS else sorted(distinct, key=_by_length)[:_MOST_WORDS]
+    return SearchText(_within_limit(_written(lexemes, labels, marks)), len(lexemes), " ".join(kept))
+
+
+def _by_length(word: str) -> tuple[bool, int, str]:
+    return not word.isalpha(), len(word), word
+
+
+def _within_limit(vector: str) -> str:
+    if len(vector) * 4 < MAX_VECTOR_BYTES:
+        return vector
+    return f"{vector} ".encode()[:MAX_VECTOR_BYTES].rpartition(b" ")[0].decode()
 
 
 def _passages(content: Content) -> Iterator[tuple[str, str]]:
@@ -75,8 +78,8 @@ def _passages(content: Content) -> Iterator[tuple[str, str]]:
     yield content.title or "", "A"
     yield content.snippet, "C"
     run: list[str] = []
-    for block in [block for block in content.blocks if block.region is Region.MAIN] or content.blocks:
-        if block.kind is Kind.HEADING:
+    for block in [block for block in content.blocks if block.region is MAIN] or content.blocks:
+        if block.kind is HEADING:
             yield " ".join(run), ""
             yield block.text, "B"
             run = []
@@ -91,20 +94,25 @@ def _written(lexemes: list[str], labels: list[str], marks: set[str]) -> str:
     deque(map(list.append, map(places.__getitem__, lexemes[: len(labels)]), labels), maxlen=0)
     places.pop("", None)
     frequent = [lexeme for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM]
-    crowded = {lexeme for lexeme in frequent if len(places[lexeme]) > _MOST_POSITIONS}
-    for lexeme in crowded:
-        del places[lexeme][_MOST_POSITIONS:]
+    crowded_out: list[str] = []
+    for found in map(places.__getitem__, frequent):
+        if len(found) > _MOST_POSITIONS:
+            crowded_out += found[_MOST_POSITIONS:]
+            del found[_MOST_POSITIONS:]
     marks.update(map(FREQUENT.__add__, frequent))
     parts = [*sorted(marks), *map(":".join, zip(places, map(",".join, places.values()), strict=True))]
-    if not crowded and len(lexemes) <= _LAST_POSITION:
-        return " ".join(parts)
-    parts += [
-        LONG,
-        *(lexeme for lexeme in dict.fromkeys(lexemes[_LAST_POSITION:]) if lexeme and lexeme not in places),
-    ]
-    near = dict.fromkeys(pairwise(lexemes[:_LAST_POSITION]))
-    pairs = dict.fromkeys(filterfalse(crowded.isdisjoint, near)) | dict.fromkeys(
-        pairwise(lexemes[_LAST_POSITION - 1 :])
-    )
-    parts += starmap(pair_mark, filter(all, pairs))
+    if crowded_out or len(lexemes) > _LAST_POSITION:
+        parts += [
+            LONG,
+            *filterfalse(places.__contains__, filter(None, dict.fromkeys(lexemes[_LAST_POSITION:]))),
+        ]
+        parts += starmap(pair_mark, filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out))))
     return " ".join(parts)
+
+
+def _unplaced_pairs(lexemes: list[str], crowded_out: list[str]) -> Iterator[tuple[str, str]]:
+    """The neighbours of which one has no position: it is too common, or lies too far in."""
+    for label in crowded_out:
+        position = int(label.rstrip("ABC"))
+        yield from pairwise(lexemes[position - 2 : position + 1])
+    yield from pairwise(lexemes[_LAST_POSITION - 1 :])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from rapidfuzz.distance import DamerauLevenshtein
 
 from app.db.sql import fetch, statements
+from app.search.terms import MAX_WORD_CHARS, is_unspaced
 
 SQL = statements(__file__)
 
@@ -14,7 +15,12 @@ _MOST_SIMILAR = 6
 
 
 async def add_words(words: Iterable[str]) -> None:
-    await fetch(SQL["add"], " ".join(words))
+    if worthy := [word for word in words if is_guessable(word)]:
+        await fetch(SQL["add"], " ".join(worthy))
+
+
+def is_guessable(word: str) -> bool:
+    return SHORTEST <= len(word) <= MAX_WORD_CHARS and not word.isdigit() and not is_unspaced(word)
 
 
 async def words_containing(part: str) -> list[str]:

@@ -1,22 +1,44 @@
-"""Extracts a page as it is fetched, so that indexing finds its document made. It runs in parser processes."""
+"""Extracts pages as they are fetched, so that indexing finds their documents made. It runs in parser processes."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
+from uuid import UUID
 
-from app.documents.extract import is_readable
+from selectolax.lexbor import LexborHTMLParser
+
+from app.documents.content import Content
+from app.documents.extract import extract, is_readable
 from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.rows import DocumentRow, document_row
+from app.documents.rows import DocumentRow, Payload, rows_of
 from app.warc.payload import decoded_start
-from jobs.crawl.links import Links, links_in_body
+from jobs.crawl.links import Links, links_in_body, links_in_tree
 
 _MOST_BYTES = 500_000  # A hundred of these may wait for their commit.
 
 
-def links_and_document(
-    url: str, body: bytes, encoding: str, media_type: str, charset: str | None
-) -> tuple[Links, DocumentRow | None]:
-    payload = decoded_start(body, encoding, MAX_PAYLOAD_BYTES) if encoding else body
-    links = links_in_body(url, payload, "", media_type, charset)
-    if is_readable(media_type) and len(payload) <= _MOST_BYTES:
+class Fetched(NamedTuple):
+    url: str
+    body: bytes
+    encoding: str
+    media_type: str
+    charset: str | None
+
+
+def links_and_documents(pages: Sequence[Fetched]) -> list[tuple[Links, DocumentRow | None]]:
+    read = [_read(page) for page in pages]
+    rows = iter(rows_of([document for _, document in read if document]))
+    return [(links, next(rows) if document else None) for links, document in read]
+
+
+def _read(page: Fetched) -> tuple[Links, tuple[UUID, Content] | None]:
+    body = decoded_start(page.body, page.encoding, MAX_PAYLOAD_BYTES) if page.encoding else page.body
+    trees: list[LexborHTMLParser] = []
+    document = None
+    if is_readable(page.media_type) and len(body) <= _MOST_BYTES:
+        payload = Payload.of(body, page.media_type, page.charset)
         with suppress(Exception):  # Indexing will meet the same fault, and report it.
-            return links, document_row(payload, media_type, charset)
-    return links, None
+            document = payload.key, extract(body, page.media_type, payload.charset, prepare=trees.append)
+    if trees:
+        return links_in_tree(page.url, trees[0], payload.charset), document
+    return links_in_body(page.url, body, "", page.media_type, page.charset), document

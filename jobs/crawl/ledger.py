@@ -7,7 +7,7 @@ from uuid import UUID
 
 from app.concurrency import both
 from app.crawls.scope import Scope
-from app.documents.store import store_documents
+from app.documents.store import DocumentStore
 from app.snapshots.revisits import record_loans
 from jobs.capture.files import commit_marks
 from jobs.capture.recorder import Recorder
@@ -26,6 +26,7 @@ class Ledger:
         self._entry_id = entry_id
         self._recorder = recorder
         self._scope = scope
+        self._documents = DocumentStore()
         self._saved_roots = scope.roots
         self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
         self._counts = deque([(time.monotonic(), 0)])
@@ -54,7 +55,9 @@ class Ledger:
         checkpoint: dict[str, object] = {"pages": self._pages, "bytes": self.bytes, "seconds": self.seconds}
         if self._scope.roots is not self._saved_roots:
             checkpoint["roots"] = self._saved_roots = self._scope.roots
-        await both(self._recorder.sync(marks), store_documents([o.document for _, o in visits if o.document]))
+        await both(
+            self._recorder.sync(marks), self._documents.store([o.document for _, o in visits if o.document])
+        )
         job_id = self._run.job.id
         async with self._run.transaction() as advance:
             await frontier.settle(visits)

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from selectolax.lexbor import LexborHTMLParser
+
 from app.crawls.novelty import may_be_generated
 from app.documents.addresses import base_url, resolve_link
 from app.documents.charset import decode, effective_charset
+from app.documents.html import parse_html
 from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.references import css_references, html_references_and_text
+from app.documents.references import References, css_references, html_references_and_text
 from app.warc.payload import decoded_start, leading
 from app.warc.reader import open_record
 
@@ -49,9 +52,16 @@ def links_in_record(url: str, path: Path, offset: int, media_type: str) -> Links
 def _links(url: str, payload: bytes, media_type: str, declared_charset: str | None) -> Links:
     charset = effective_charset(payload, declared_charset)
     source = decode(payload, charset)
-    found, text = (
-        (css_references(source), "") if media_type == "text/css" else html_references_and_text(source)
-    )
+    if media_type == "text/css":
+        return _resolved(url, css_references(source), "", charset)
+    return links_in_tree(url, parse_html(source), charset)
+
+
+def links_in_tree(url: str, tree: LexborHTMLParser, charset: str) -> Links:
+    return _resolved(url, *html_references_and_text(tree), charset)
+
+
+def _resolved(url: str, found: References, text: str, charset: str) -> Links:
     base = base_url(url, found.base)
 
     def resolved(references: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from jobs.capture.fetcher import Fetcher
 from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, proof_of, same_payload
-from jobs.crawl.early import links_and_document
+from jobs.crawl.early import Fetched, links_and_documents
 from jobs.crawl.gates import Gates
 from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
 from jobs.crawl.robots import Robots
@@ -52,7 +52,7 @@ class Visitor:
         self._fetcher = fetcher
         self._recorder = recorder
         self._parsers = parsers
-        self._grouped = Grouping(parsers)
+        self._grouped = Grouping(parsers, links_and_documents)
         self._lending_source = lending_source
         self._written: dict[str, Original] = {}
 
@@ -137,11 +137,10 @@ class Visitor:
         if unchanged:
             path = blob_path(unchanged.file)
             return await self._parsers.run(links_in_record, url, path, unchanged.offset, media_type), None
-        page = (url, reply.start(MAX_PAYLOAD_BYTES), reply.encoding, media_type, reply.charset)
+        page = Fetched(url, reply.start(MAX_PAYLOAD_BYTES), reply.encoding, media_type, reply.charset)
         if reply.exchange.truncated or reply.exchange.payload_digest in self._written:
             return await self._parsers.run(links_in_body, *page), None
-        parsers = self._grouped if reply.size < _SMALL else self._parsers
-        return await parsers.run(links_and_document, *page)
+        return await (self._grouped.run if reply.size < _SMALL else self._grouped.run_alone)(page)
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         sets_cookie = "Set-Cookie" in reply.headers

@@ -21,7 +21,7 @@ from app.snapshots.rows import first_id
 from app.snapshots.writing import Origin, Outdated, write_indexed
 from app.storage.store import blob_path
 from app.warc.walk import Cursor
-from jobs.index.extraction import attach_borrowed_documents, attach_documents
+from jobs.index.extraction import Extractor
 from jobs.index.reading import SCAN_CPU_SECONDS, Batch, Fault, read_batch
 from jobs.index.splitting import give_parts_away, is_last_part
 from jobs.worker.run import Run
@@ -65,6 +65,7 @@ async def index_file(run: Run) -> None:
     cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
     cursor = await give_parts_away(run, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
+    extractor = Extractor(run.parsers)
     # Later batches are read and extracted while an earlier one is written; they commit in order.
     in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[list[Fault]]] | None] = asyncio.Queue(BATCHES_WAITING)
     extractions: set[asyncio.Task[list[Fault]]] = set()
@@ -79,7 +80,7 @@ async def index_file(run: Run) -> None:
                 run.job.options.get("until"),
                 cpu_seconds=SCAN_CPU_SECONDS,
             )
-            extractions.add(extraction := asyncio.create_task(attach_documents(run.parsers, batch.rows)))
+            extractions.add(extraction := asyncio.create_task(extractor.attach(batch)))
             await in_flight.put((batch, extraction))
             cursor = batch.next
         await in_flight.put(None)
@@ -89,7 +90,7 @@ async def index_file(run: Run) -> None:
             batch, extraction = taken
             batch.faults += await extraction
             extractions.discard(extraction)
-            await _commit_afresh(run, file, batch)
+            await _commit_afresh(run, extractor, file, batch)
 
     try:
         await both(read(cursor), write())
@@ -97,20 +98,20 @@ async def index_file(run: Run) -> None:
         await cancel_all(extractions)
 
 
-async def _commit_afresh(run: Run, file: IndexedFile, batch: Batch) -> None:
+async def _commit_afresh(run: Run, extractor: Extractor, file: IndexedFile, batch: Batch) -> None:
     while True:
         rows = [copy(row) if row.is_revisit else row for row in batch.rows]
         try:
-            return await _commit(run, file, replace(batch, rows=rows, faults=list(batch.faults)))
+            return await _commit(run, extractor, file, replace(batch, rows=rows, faults=list(batch.faults)))
         except Outdated:
-            await attach_documents(run.parsers, batch.rows)
+            await extractor.attach(batch)
 
 
-async def _commit(run: Run, file: IndexedFile, batch: Batch) -> None:
+async def _commit(run: Run, extractor: Extractor, file: IndexedFile, batch: Batch) -> None:
     parent_id = run.job.parent_id
     assert parent_id
     borrowings = await resolve_revisits(batch.rows, file.origin.entry_id, file.owner, settled=False)
-    batch.faults += await attach_borrowed_documents(run.parsers, batch.rows)
+    batch.faults += await extractor.attach_borrowed(batch.rows)
     faulty = {fault.offset for fault in batch.faults}
     async with run.transaction() as advance:
         await write_indexed(file.origin, batch.rows, borrowings, parent_id)

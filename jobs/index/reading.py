@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
+from uuid import UUID
 
 from msgspec.structs import replace
 
-from app.documents.extract import is_readable
-from app.documents.rows import DocumentRow, document_key, document_row
+from app.documents.extract import extract, is_readable
+from app.documents.rows import DocumentRow, Payload, rows_of
 from app.errors import LimitReached
 from app.snapshots.rows import CaptureRow, capture_row
 from app.warc.reader import DEFAULT_LIMIT, open_record
@@ -17,6 +18,7 @@ from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
 
 BATCH_RECORDS = 200
 BATCH_BYTES = 64 * 1024 * 1024
+CARRIED_BYTES = 4 * 1024 * 1024
 PART_BYTES = 256 * 1024 * 1024
 SCAN_CPU_SECONDS = 3600  # One record may hold many gigabytes.
 
@@ -33,6 +35,9 @@ class Batch:
     next: Cursor
     rows: list[CaptureRow] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    # Those of some rows, to spare reading them twice.
+    payloads: dict[UUID, Payload] = field(default_factory=dict)
+    carried: int = 0
 
 
 def read_batch(path: Path, first_id: int, start: Cursor, until: int | None = None) -> Batch:
@@ -102,25 +107,32 @@ def _add(batch: Batch, record: Record, file: str, first_id: int) -> None:
             Fault(record.offset, record.url, f"It is kept, but cannot be read: {record.problem}.")
         )
     elif record.payload is not None and record.media_type:
-        row.document_key = document_key(record.payload, record.media_type, record.charset)
+        payload = Payload.of(record.payload, record.media_type, record.charset)
+        row.document_key = payload.key
+        if batch.carried + len(payload.body) <= CARRIED_BYTES:
+            batch.payloads[payload.key] = payload
+            batch.carried += len(payload.body)
     batch.rows.append(row)
 
 
-class Wanted(NamedTuple):
+class Stored(NamedTuple):
+    """Where to read a payload that no batch carries."""
+
     path: Path
     offset: int
     media_type: str
 
 
-def read_documents(wanted: Sequence[Wanted]) -> list[DocumentRow]:
-    return [_read_document(*one) for one in wanted]
+def read_documents(wanted: Sequence[Payload | Stored]) -> list[DocumentRow]:
+    payloads = (one if isinstance(one, Payload) else _read_payload(*one) for one in wanted)
+    return rows_of([(one.key, extract(one.body, one.media_type, one.charset)) for one in payloads])
 
 
-def _read_document(path: Path, offset: int, media_type: str) -> DocumentRow:
-    payload = bytearray()
+def _read_payload(path: Path, offset: int, media_type: str) -> Payload:
+    body = bytearray()
     with open_record(path, offset) as (record, chunks):
         for chunk in chunks:
-            payload += chunk
-            if len(payload) > DEFAULT_LIMIT:
+            body += chunk
+            if len(body) > DEFAULT_LIMIT:
                 raise LimitReached(f"its content is larger than the limit of {DEFAULT_LIMIT:,} bytes")
-    return document_row(bytes(payload), media_type, record.charset)
+    return Payload.of(bytes(body), media_type, record.charset)

@@ -15,7 +15,7 @@ from app.snapshots.rebuilding import entries_of
 from app.snapshots.revisits import files_waiting_for, follow_originals, resolve_revisits, unresolved_revisits
 from app.snapshots.totals import recount
 from app.snapshots.writing import Outdated, write_indexed
-from jobs.index.extraction import attach_borrowed_documents
+from jobs.index.extraction import Extractor
 from jobs.index.file import IndexedFile
 from jobs.index.lent import read_lent_files
 from jobs.index.linking import link_pages
@@ -71,10 +71,10 @@ async def _entry_ids(job: Job) -> AsyncIterator[UUID]:
 
 
 async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, counted: bool) -> None:
-    last = 0
+    last, extractor = 0, Extractor(run.parsers)
     while rows := await unresolved_revisits(file.origin.artifact_id, last, BATCH_RECORDS):
         borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=True)
-        faults = await attach_borrowed_documents(run.parsers, rows)
+        faults = await extractor.attach_borrowed(rows)
         faults += [Fault(row.offset, row.url, _MISSING) for row in rows if not row.original_id]
         resolved = [row for row in rows if row.original_id]
         with suppress(Outdated):

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.documents.css import css_urls
+from app.documents.html import parse_html
 from app.documents.references import References, css_references, html_references_and_text
 from app.documents.srcset import srcset_urls
 
@@ -10,7 +11,7 @@ ADDRESSES = st.from_regex(r"[a-z/][a-z0-9/.,?=&%-]{0,12}[a-z]", fullmatch=True)
 
 
 def html_references(text):
-    return html_references_and_text(text)[0]
+    return html_references_and_text(parse_html(text))[0]
 
 
 def test_links_are_distinct_and_unresolved():

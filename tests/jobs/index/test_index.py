@@ -54,8 +54,10 @@ async def test_a_file_of_many_batches_is_indexed_whole(admin, rebuild):
 async def test_content_seen_before_is_not_extracted_again(admin, rebuild, monkeypatch):
     await stored_entry(admin, [response("/", HOME)])
     await rebuild()
-    extracted, store = [], extraction.store_documents
-    monkeypatch.setattr(extraction, "store_documents", lambda rows: extracted.extend(rows) or store(rows))
+    extracted, store = [], extraction.DocumentStore.store
+    monkeypatch.setattr(
+        extraction.DocumentStore, "store", lambda self, rows: extracted.extend(rows) or store(self, rows)
+    )
     await stored_entry(admin, [response("/copy", HOME, 2), response("/new", html("New"), 2)], source="b")
     await rebuild()
     assert [row.title for row in extracted] == ["New"]

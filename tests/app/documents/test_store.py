@@ -1,0 +1,21 @@
+from app.db.sql import fetch
+from app.documents.extract import extract
+from app.documents.rows import Payload, rows_of
+from app.documents.store import DocumentStore
+from app.search.vocabulary import words_containing
+from tests.support.deleting import delete
+from tests.support.factories import make_entry
+
+
+def rows(text):
+    payload = Payload.of(f"<p>{text}</p>".encode(), "text/html", None)
+    return rows_of([(payload.key, extract(payload.body, payload.media_type, payload.charset))])
+
+
+async def test_a_word_that_a_deletion_took_is_added_again(admin, local_worker):
+    documents = DocumentStore()
+    await documents.store(rows("Otters swim"))
+    await delete(admin, await make_entry({"/": "<p>Herons</p>"}))
+    await fetch("DELETE FROM word")
+    await documents.store(rows("Otters dive"))
+    assert await words_containing("tter") == ["otters"]
