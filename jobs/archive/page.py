@@ -17,11 +17,11 @@ from app.network.reply import Reply
 from app.warc.payload import leading
 from jobs.archive.answers import require_success
 from jobs.archive.archiver import Archived, Archiver
-from jobs.archive.reading import title_of
+from jobs.archive.reading import title_and_links
 from jobs.archive.task import File, Task
 from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
-from jobs.crawl.links import links_in_body, may_have_links
+from jobs.crawl.links import Links, links_in_body, may_have_links
 from jobs.crawl.target import Role, Target, Trail
 from jobs.crawl.visitor import Visitor
 
@@ -42,7 +42,8 @@ class PageArchiver(Archiver):
         reply = (await task.landing())[-1]
         if reply.status not in _GONE:  # That a page has gone is worth keeping.
             require_success(reply)
-        files, missing = await record_page(task)
+        title, links = await _read(task, reply)
+        files, missing = await record_page(task, links)
         url = urls.page_url(reply.exchange.url)
         metadata = {"url": url, "statusCode": reply.status, "missingResources": list(missing)[:_NAMED]}
         if missing:
@@ -52,7 +53,7 @@ class PageArchiver(Archiver):
         return Archived(
             identity=f"url:{url}",
             url=url,
-            title=await _title(task, reply),
+            title=title,
             source_kind=SourceKind.WEB,
             entity_kind=EntityKind.PAGE,
             representation=Representation.WEB_ARCHIVE,
@@ -67,12 +68,15 @@ def is_html(reply: Reply) -> bool:
     return leading(reply.content(), 512).lstrip().lower().startswith((b"<!doctype html", b"<html"))
 
 
-async def record_page(task: Task) -> tuple[list[File], dict[str, str]]:
-    """The WARCs of the task's landing page, and why each resource that they lack is missing."""
+async def record_page(task: Task, links: Links | None = None) -> tuple[list[File], dict[str, str]]:
+    """The WARCs of the task's landing page, and why each resource that they lack is missing.
+
+    Its `links` are looked for unless they are given.
+    """
     with closing(Recorder(task.folder, "page", {"robots": "ignore"})) as recorder:
         for reply in await task.landing():
             await recorder.response(reply)
-        missing = await _record_resources(task, reply, recorder)
+        missing = await _record_resources(task, reply, links, recorder)
         marks = recorder.marks(last=True)
         await recorder.sync(marks)
     files = [
@@ -82,12 +86,14 @@ async def record_page(task: Task) -> tuple[list[File], dict[str, str]]:
     return files, missing
 
 
-async def _record_resources(task: Task, page: Reply, recorder: Recorder) -> dict[str, str]:
+async def _record_resources(
+    task: Task, page: Reply, links: Links | None, recorder: Recorder
+) -> dict[str, str]:
     url, options = page.exchange.url, task.crawl_options
     if not (page.media_type and may_have_links(page.media_type)):
         return {}
     try:
-        links = await task.run.parsers.run(
+        links = links or await task.run.parsers.run(
             links_in_body, url, page.start(MAX_PAYLOAD_BYTES), page.encoding, page.media_type, page.charset
         )
     except LimitReached as error:
@@ -116,10 +122,12 @@ async def _record_resources(task: Task, page: Reply, recorder: Recorder) -> dict
     return missing
 
 
-async def _title(task: Task, reply: Reply) -> str | None:
+async def _read(task: Task, reply: Reply) -> tuple[str | None, Links | None]:
     media_type = reply.media_type or "text/html"
     if is_readable(media_type):
         with suppress(LimitReached):  # Indexing will report it.
             body = reply.start(MAX_PAYLOAD_BYTES)
-            return await task.run.parsers.run(title_of, body, reply.encoding, media_type, reply.charset)
-    return None
+            return await task.run.parsers.run(
+                title_and_links, reply.exchange.url, body, reply.encoding, media_type, reply.charset
+            )
+    return None, None

@@ -1,16 +1,24 @@
-"""Reads what was fetched, for its title and text. It runs in parser processes."""
+"""Reads what was fetched, for its title, links and text. It runs in parser processes."""
 
 from pathlib import Path
+
+from selectolax.lexbor import LexborHTMLParser
 
 from app.documents.charset import effective_charset
 from app.documents.extract import extract
 from app.warc.payload import decoded_start
 from app.warc.reader import DEFAULT_LIMIT
+from jobs.crawl.links import Links, links_in_tree
 
 
-def title_of(body: bytes, encoding: str, media_type: str, charset: str | None) -> str | None:
+def title_and_links(
+    url: str, body: bytes, encoding: str, media_type: str, declared_charset: str | None
+) -> tuple[str | None, Links | None]:
+    """Both from one parse. There are links only if it was read as a page."""
     payload = decoded_start(body, encoding, DEFAULT_LIMIT) if encoding else body
-    return extract(payload, media_type, effective_charset(payload, charset)).title
+    charset, trees = effective_charset(payload, declared_charset), list[LexborHTMLParser]()
+    title = extract(payload, media_type, charset, prepare=trees.append).title
+    return title, links_in_tree(url, trees[0], charset) if trees else None
 
 
 def text_of(file: Path, media_type: str, charset: str | None) -> tuple[str | None, str]:
