@@ -1,7 +1,8 @@
 """Runs tasks side by side such that none outlives its caller, and errors arrive as themselves."""
 
 import asyncio
-from collections.abc import Awaitable, Iterable
+from collections.abc import Awaitable, Callable, Coroutine, Iterable
+from concurrent.futures import wait
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -29,3 +30,15 @@ async def both(first: Awaitable[T], second: Awaitable[U]) -> tuple[T, U]:
     work: list[Awaitable[Any]] = [first, second]
     one, other = await gather_or_cancel(*work)
     return one, other
+
+
+def run_on_loop(work: Coroutine[Any, Any, T], loop: asyncio.AbstractEventLoop, heed: Callable[[], None]) -> T:
+    """For a thread, which nothing can cancel. `heed` is called as it waits, and stops the work by raising."""
+    outcome = asyncio.run_coroutine_threadsafe(work, loop)
+    try:
+        while not wait([outcome], 0.1).done:
+            heed()
+        heed()
+        return outcome.result()
+    finally:
+        outcome.cancel()

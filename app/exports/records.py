@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from functools import partial
 from http.client import responses
 from itertools import chain
+from pathlib import Path
 from typing import IO, NamedTuple
 from uuid import uuid4
 
@@ -70,11 +71,10 @@ def as_revisit(capture: Capture, record: Record, request: Record | None) -> Outg
 
 def as_response(capture: Capture, record: Record, request: Record | None, spool: IO[bytes]) -> Outgoing:
     """A full response, with the original's payload if it is a revisit. Use it before `spool` is used again."""
-    offset = capture.offset if capture.original_offset is None else capture.original_offset
     spool.seek(0)
     spool.truncate()
     hashed = hashlib.sha256()
-    with open_record(blob_path(capture.original_file or capture.file), offset, decoded=False) as opened:
+    with open_record(*_payload_place(capture), decoded=False) as opened:
         original, chunks = opened
         for chunk in chunks:
             hashed.update(chunk)
@@ -95,8 +95,12 @@ def as_response(capture: Capture, record: Record, request: Record | None, spool:
 
 
 def open_decoded(capture: Capture) -> AbstractContextManager[tuple[Record, Iterator[bytes]]]:
+    return open_record(*_payload_place(capture))
+
+
+def _payload_place(capture: Capture) -> tuple[Path, int]:
     offset = capture.offset if capture.original_offset is None else capture.original_offset
-    return open_record(blob_path(capture.original_file or capture.file), offset)
+    return blob_path(capture.original_file or capture.file), offset
 
 
 def made_response(

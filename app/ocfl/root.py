@@ -18,7 +18,7 @@ _DESCRIBED = {
     "extension": LAYOUT,
     "description": "Three levels from the id's SHA-256, and then the id itself.",
 }
-_MARKER = "0=ocfl_1.1"
+MARKER = "0=ocfl_1.1"
 # What file systems and desktops put into a folder that is otherwise empty.
 STRAYS = {"lost+found", ".DS_Store", "Thumbs.db", "desktop.ini"}
 
@@ -51,7 +51,7 @@ class StorageRoot:
             chosen = _CONFIG | (json.loads(config.read_bytes()) if config.exists() else {})
         except (OSError, ValueError, KeyError, TypeError):
             layout, chosen = None, {}
-        if (layout, chosen) != (LAYOUT, _CONFIG) or not (self.path / _MARKER).exists():
+        if (layout, chosen) != (LAYOUT, _CONFIG) or not (self.path / MARKER).exists():
             raise Conflict(
                 f"Perdure writes only OCFL 1.1 in layout 0003, which {self.path} is not; name a new folder."
             )
@@ -95,5 +95,5 @@ def declare(path: Path) -> None:
     write_synced(path / "ocfl_layout.json", json.dumps(_DESCRIBED, indent=1).encode())
     write_synced(path / "marker.part", b"ocfl_1.1\n")
     sync_path(path / "extensions" / LAYOUT)
-    (path / "marker.part").rename(path / _MARKER)
+    (path / "marker.part").rename(path / MARKER)
     sync_path(path)

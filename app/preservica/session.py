@@ -2,20 +2,18 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator, AsyncIterator, Coroutine, Iterator
-from concurrent.futures import wait
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from contextlib import asynccontextmanager
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
 import aiohttp
 import msgspec
 
+from app.concurrency import run_on_loop
 from app.errors import Forbidden, Invalid, LimitReached, Unavailable
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.reply import REDIRECTS
-
-T = TypeVar("T")
 
 MAX_REPLY_BYTES = 50_000_000
 MAX_HOPS = 6
@@ -85,18 +83,8 @@ class Session:
             return await anext(body, b"")
 
         # The loop closes a body that is left unfinished.
-        while chunk := self._awaited(more()):
+        while chunk := run_on_loop(more(), self._loop, self.check_running):
             yield chunk
-
-    def _awaited(self, work: Coroutine[Any, Any, T]) -> T:
-        outcome = asyncio.run_coroutine_threadsafe(work, self._loop)
-        try:
-            while not wait([outcome], 0.1).done:
-                self.check_running()
-            self.check_running()
-            return outcome.result()
-        finally:
-            outcome.cancel()
 
     async def _body(self, url: str, most: int, *, is_file: bool) -> AsyncGenerator[bytes, None]:
         size = 0

@@ -3,13 +3,13 @@
 import asyncio
 import contextvars
 import threading
-from collections.abc import Callable, Coroutine, Iterator, Mapping
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import Any
 from uuid import UUID
 
+from app.concurrency import run_on_loop
 from app.entries.models import Entry
 from app.errors import PerdureError
 from app.jobs.items import Failure
@@ -19,7 +19,7 @@ from app.ocfl.root import StorageRoot
 from app.ocfl.writer import Content, write_version
 from app.recovery import outbox
 from app.recovery.describing import Description
-from app.recovery.format import INSTANCE_ID, LoanRecord, object_id_of
+from app.recovery.format import LoanRecord
 from app.recovery.loans import Holders, write_shared
 from app.recovery.replica import archive_id_for
 from app.storage.store import blob_path
@@ -38,7 +38,7 @@ class _Lacking(Exception):
 
 async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
     """A fault of this one object is given back. One of the whole root is raised."""
-    object_id = _object_id(key)
+    object_id = outbox.object_id_for(key)
     changes = await outbox.changes_to(key, root)
     try:
         await _write_after_lenders(root, key)
@@ -52,10 +52,6 @@ async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
         return Failure(object_id, reason)
     await outbox.acknowledge(changes)
     return None
-
-
-def _object_id(key: UUID) -> str:
-    return INSTANCE_ID if key == outbox.INSTANCE else object_id_of(key)
 
 
 async def _write_after_lenders(root: StorageRoot, key: UUID) -> None:
@@ -107,7 +103,7 @@ class _Writing:
     """The thread takes the object's lock first, and only then has the event loop read the rows."""
 
     def __init__(self, root: StorageRoot, key: UUID) -> None:
-        self._root, self._object_id, self._key = root, _object_id(key), key
+        self._root, self._object_id, self._key = root, outbox.object_id_for(key), key
         self._loop = asyncio.get_running_loop()
         self._stopped = threading.Event()
         self._kept: set[str] = set()
@@ -130,7 +126,8 @@ class _Writing:
     def _files(self, spools: ExitStack) -> Mapping[str, Content]:
         folder = self._root.folder_of(self._object_id)
         wanted = Description(current_inventory(folder).files() if folder.exists() else {}, spools)
-        self._on_loop(partial(self._describe, wanted))
+        self._heed()
+        run_on_loop(self._describe(wanted), self._loop, self._heed)
         if lacking := Holders(self._root).lacking(wanted.loans):
             raise _Lacking(lacking)
         self._kept.update(wanted.kept)
@@ -141,16 +138,6 @@ class _Writing:
             await wanted.of_instance(await archive_id_for(self._root))
         else:
             await wanted.of_entry(self._key)
-
-    def _on_loop(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
-        self._heed()
-        future = asyncio.run_coroutine_threadsafe(work(), self._loop)
-        try:
-            while not wait([future], timeout=0.2).done:
-                self._heed()
-            future.result()
-        finally:
-            future.cancel()
 
     def _chunks(self, content: Content) -> Iterator[bytes]:
         for chunk in content.chunks():

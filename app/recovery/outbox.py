@@ -5,6 +5,7 @@ from uuid import UUID
 
 from app.db.sql import fetch, fetch_value, statements
 from app.ocfl.root import StorageRoot
+from app.recovery.format import INSTANCE_ID, object_id_of
 from app.validation import storable
 
 SQL = statements(__file__)
@@ -15,6 +16,10 @@ class Backlog(NamedTuple):
     objects: int
     lag_seconds: float
     error: str | None
+
+
+def object_id_for(key: UUID) -> str:
+    return INSTANCE_ID if key == INSTANCE else object_id_of(key)
 
 
 async def all_objects(start: UUID, limit: int) -> list[UUID]:

@@ -11,7 +11,7 @@ from uuid import UUID
 
 from app.errors import NotFound
 from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import Inventory, current_inventory, read_inventory
+from app.ocfl.inventory import Inventory, current_inventory, read_inventory, version_number
 from app.ocfl.root import StorageRoot
 from app.recovery.format import (
     ENTRY_FILE,
@@ -47,14 +47,14 @@ class HeldVersion:
             raise DamagedObject(f"{folder} cannot be read ({error.strerror}).") from None
         head = inventory.head
         with suppress(DamagedObject):
-            head = max(head, read_inventory(folder).head, key=_number)
+            head = max(head, read_inventory(folder).head, key=version_number)
         if head != inventory.head:
             raise DamagedObject(f"{folder} has lost its newest version, {head}; `perdure verify` says more.")
         return cls(folder, inventory, head, inventory.files())
 
     def history(self) -> Iterator["HeldVersion"]:
         """Newest first."""
-        for name in sorted(self.inventory.versions, key=_number, reverse=True):
+        for name in sorted(self.inventory.versions, key=version_number, reverse=True):
             yield HeldVersion(self.folder, self.inventory, name, self.inventory.files(name))
 
     def chunks(self, path: str) -> Iterator[bytes]:
@@ -93,10 +93,6 @@ class HeldVersion:
                 yield [decoded(line, shape, path) for line in lines if line.strip()]
         if rest.strip():
             yield [decoded(bytes(rest), shape, path)]
-
-
-def _number(version: str) -> int:
-    return int(version[1:])
 
 
 def _require_small(content: bytes | bytearray, path: str) -> None:

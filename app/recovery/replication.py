@@ -12,7 +12,7 @@ from app.errors import Conflict, Invalid, Unavailable
 from app.jobs.lifecycle import log_event
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
-from app.ocfl.root import StorageRoot
+from app.ocfl.root import MARKER, StorageRoot
 from app.recovery.models import PendingChange, Replica
 from app.recovery.outbox import note_everything
 from app.recovery.replica import archive_id_for, remembered_root
@@ -90,7 +90,7 @@ def _open_or_create(folder: Path) -> StorageRoot:
     if home.is_relative_to(real) or any(real.is_relative_to(home / name) for name in _SWEPT):
         raise Invalid(f"{folder} overlaps the archive's own files in {home}; name a folder outside them.")
     try:
-        if outer := next((above for above in real.parents if (above / "0=ocfl_1.1").exists()), None):
+        if outer := next((above for above in real.parents if (above / MARKER).exists()), None):
             raise Invalid(
                 f"{folder} lies inside the storage root {outer}; name that, or a folder outside it."
             )

@@ -35,7 +35,7 @@ class VerifyOptions(NamedTuple):
     scheduled: bool = False
 
 
-class Tally(NamedTuple):
+class Counts(NamedTuple):
     sound: int = 0
     faults: int = 0  # Those that remain.
     repaired: int = 0
@@ -113,7 +113,7 @@ async def last_verifications(viewer: Viewer) -> list[Verification]:
     for side in Side:
         own = {"sides": [side]} | ({"remembered": True} if side is Side.COPY else {})
         if job := await ended.filter(options__contains=own).order_by("-finished_at").first():
-            found.append(Verification(side, job, *Tally(*job.checkpoint.get(side, ()))))
+            found.append(Verification(side, job, *Counts(*job.checkpoint.get(side, ()))))
     return found
 
 

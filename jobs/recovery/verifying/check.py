@@ -12,7 +12,7 @@ from app.jobs.lifecycle import log_event
 from app.jobs.models import JobItem, JobItemStatus
 from app.network.urls import hashed
 from app.ocfl.faults import Fault, Flaw
-from app.recovery.verification import Side, Tally, VerifyOptions
+from app.recovery.verification import Counts, Side, VerifyOptions
 from app.settings import settings
 from app.validation import storable
 from jobs.recovery.verifying.holdings import Holdings
@@ -66,8 +66,8 @@ class Check:
         """The findings commit with the place reached, so a resumed check neither loses nor doubles one."""
         items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
         failed = sum(item.status is JobItemStatus.FAILED for item in items)
-        was = Tally(*self.run.job.checkpoint.get(side, ()))
-        tally = Tally(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed)
+        was = Counts(*self.run.job.checkpoint.get(side, ()))
+        counts = Counts(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed)
         async with self.run.transaction() as advance:
             await JobItem.bulk_create(items, batch_size=1000, ignore_conflicts=True)
             for found in findings:
@@ -77,7 +77,7 @@ class Check:
                     await log_event(self.run.job.id, "unfinished_write", note)
             advance.total = sound + len(items)
             advance.done, advance.failed = advance.total - failed, failed
-            advance.checkpoint = {side: tally, **reached}
+            advance.checkpoint = {side: counts, **reached}
 
     def _items(self, findings: Sequence[Finding]) -> list[JobItem]:
         items = {}

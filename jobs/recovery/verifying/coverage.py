@@ -7,8 +7,7 @@ from app.db.sql import fetch, fetch_value, statements
 from app.ocfl.faults import Fault, Flaw
 from app.ocfl.root import StorageRoot
 from app.recovery.copying import copy_object
-from app.recovery.format import INSTANCE_ID, object_id_of
-from app.recovery.outbox import INSTANCE
+from app.recovery.outbox import INSTANCE, object_id_for
 from app.recovery.verification import Side
 from jobs.recovery.verifying.check import Check, Finding
 
@@ -32,7 +31,7 @@ async def check_coverage(check: Check, root: StorageRoot) -> None:
 
 
 def _folder(root: StorageRoot, entry_id: UUID) -> Path:
-    return root.folder_of(INSTANCE_ID if entry_id == INSTANCE else object_id_of(entry_id))
+    return root.folder_of(object_id_for(entry_id))
 
 
 def _absent(root: StorageRoot, ids: list[UUID]) -> list[UUID]:

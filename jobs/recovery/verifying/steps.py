@@ -1,6 +1,6 @@
 """The VERIFY stage. Each part resumes from its own mark in the checkpoint."""
 
-from app.ocfl.root import StorageRoot
+from app.ocfl.root import MARKER, StorageRoot
 from app.recovery.verification import Side
 from jobs.recovery.verifying.check import Check
 from jobs.recovery.verifying.copy import check_copy
@@ -17,7 +17,7 @@ async def verify(run: Run) -> None:
             await check_store(check)
         if Side.COPY in check.options.sides and check.root:
             # Lost objects come first too, since they leave empty folders until they are written again.
-            is_root = (check.root / "0=ocfl_1.1").exists
+            is_root = (check.root / MARKER).exists
             if check.options.remembered and await check.in_thread(is_root):
                 await check_coverage(check, StorageRoot(check.root))
             await check_copy(check, check.root)
