@@ -10,6 +10,7 @@ from typing import Any
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-f]{1,6});)", re.I)
 _ATTRIBUTES = {"a": ("href",), "outline": ("xmlurl", "url", "htmlurl")}
 _KEYS = ("url", "uri", "href", "link")
+_STEP_CHARS = 2_000_000  # Large, since a tag that is still open is searched again at every step.
 
 
 class _Links(HTMLParser):
@@ -23,21 +24,22 @@ class _Links(HTMLParser):
             self.links.append(link)
 
 
-def links_in_markup(text: str) -> list[str]:
-    parser = _Links()
+def links_in_markup(text: str) -> Iterator[str]:
+    parser, text = _Links(), _BARE_AMPERSAND.sub("&amp;", text)
     try:
-        parser.feed(_BARE_AMPERSAND.sub("&amp;", text))
+        for start in range(0, len(text), _STEP_CHARS):
+            parser.feed(text[start : start + _STEP_CHARS])
+            yield from parser.links
+            parser.links.clear()
     except AssertionError:  # How the parser rejects a malformed declaration.
         raise ValueError(f"line {parser.getpos()[0]} is malformed") from None
     if "<" in parser.rawdata:
         raise ValueError(f"it breaks off in a tag at line {parser.getpos()[0]}")
-    return parser.links
 
 
-def links_in_json(text: str) -> list[str]:
+def links_in_json(text: str) -> Iterator[str]:
     try:
-        document = json.loads(text, strict=False)
-        return list(_links(document))
+        yield from _links(json.loads(text, strict=False))
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
 

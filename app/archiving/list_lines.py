@@ -16,8 +16,12 @@ _COMMENT = re.compile(r"\s#(?:\s|$)")
 
 
 def locators_in_lines(text: str) -> Iterator[str]:
-    lines = (line for line in map(str.strip, lines_of(text)) if not is_filler(line))
-    return (locator for line in lines for locator in locators_in(line) or [line])
+    """A line that is repeated is read once."""
+    seen = set()
+    for line in map(str.strip, lines_of(text)):
+        if line not in seen and not is_filler(line):
+            seen.add(line)
+            yield from locators_in(line) or [line]
 
 
 def lines_of(text: str) -> Iterator[str]:

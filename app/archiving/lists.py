@@ -1,7 +1,7 @@
 """Reads a list of locators, in whatever form it was saved."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from app.archiving.list_bookmarks import links_in_json, links_in_markup
@@ -14,6 +14,7 @@ from app.saved import evident_encoding
 
 MAX_LIST_BYTES = 50_000_000
 MAX_PARTS = 5_000_000  # Lines, cells and tags, each of which costs time and memory however short it is.
+MAX_MENTIONS = 250_000  # Addresses, counting repeats: each must be read before it is known to be one.
 
 _EXPORT = "a spreadsheet, a document or a ZIP file; save it as CSV or plain text"
 _NO_LISTS = {
@@ -62,13 +63,14 @@ def parse_list(text: str, name: str = "The list") -> Listed:
         raise LimitReached(f"{name} has more than {MAX_PARTS:,} lines, cells or tags; split it.", "list")
     try:
         if _MARKUP.match(text):
-            listed = _on_the_web(links_in_markup(text))
+            listed = _on_the_web(_limited(links_in_markup(text), name))
         elif _JSON.match(text):
-            listed = _on_the_web(links_in_json(text))
+            listed = _on_the_web(_limited(links_in_json(text), name))
         else:
             _refuse_crowded_lines(text, name)
             listed = Listed(
-                _distinct(locators_in_table(text)) or _distinct(locators_in_lines(without_heading(text)))
+                _distinct(_limited(locators_in_table(text), name))
+                or _distinct(_limited(locators_in_lines(without_heading(text)), name))
             )
     except ValueError as error:
         raise Invalid(f"{name} cannot be read ({error}); export it again.", "list") from None
@@ -83,6 +85,17 @@ def _refuse_crowded_lines(text: str, name: str) -> None:
         raise LimitReached(
             f"{name} has more than {MAX_LOCATORS:,} addresses on one line; put one on each line.", "list"
         )
+
+
+def _limited(mentions: Iterable[str], name: str) -> Iterator[str]:
+    for count, mention in enumerate(mentions, 1):
+        if count > MAX_MENTIONS:
+            raise LimitReached(
+                f"{name} has more than {MAX_MENTIONS:,} addresses, counting repeats; "
+                "remove the repeats, or split it.",
+                "list",
+            )
+        yield mention
 
 
 def _distinct(locators: Iterable[str]) -> list[str]:

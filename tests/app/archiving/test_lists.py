@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.archiving import list_tables, lists
+from app.archiving import list_bookmarks, list_tables, lists
 from app.archiving.lists import parse_list, read_list
 from app.errors import Invalid, LimitReached
 from app.jobs.models import Job, JobItem
@@ -118,6 +118,35 @@ def test_a_line_crowded_with_repeats_is_refused(between, monkeypatch):
     assert parse_list(json.dumps([url] * 4)).locators == [url]
     with pytest.raises(LimitReached, match="more than 3 addresses on one line"):
         parse_list(f"{url}\n{between.join([url] * 4)}")
+
+
+@pytest.mark.parametrize(
+    ("start", "row", "end"),
+    [
+        ("", "{url} Title {n}\n", ""),
+        ("n;url\n", "{n};{url}\n", ""),
+        ("", '<a href="{url}">', ""),
+        ("[", '"{url}",', "0]"),
+    ],
+)
+def test_repeats_count_towards_a_limit(start, row, end, monkeypatch):
+    def text(count):
+        return start + "".join(row.format(url=B, n=n) for n in range(count)) + end
+
+    monkeypatch.setattr(lists, "MAX_MENTIONS", 3)
+    assert parse_list(text(3)).locators == [B]
+    with pytest.raises(LimitReached, match="more than 3 addresses, counting repeats; remove"):
+        parse_list(text(4))
+
+
+def test_identical_lines_count_once(monkeypatch):
+    monkeypatch.setattr(lists, "MAX_MENTIONS", 2)
+    assert parse_list(f"{A}\n{B}\n" * 5).locators == [A, B]
+
+
+def test_a_tag_may_lie_across_the_steps_in_which_markup_is_read(monkeypatch):
+    monkeypatch.setattr(list_bookmarks, "_STEP_CHARS", 7)
+    assert parse_list(f'<!-- <a href="x"> --><a href="{escape(A)}">One</a><a href="{B}">') == ([A, B], 0)
 
 
 def test_only_the_start_of_a_long_cell_is_sampled_but_all_of_it_is_read(monkeypatch):
