@@ -1,6 +1,7 @@
 """GraphQL over HTTP, server-sent events and WebSocket."""
 
 import json
+from collections.abc import AsyncGenerator
 from datetime import timedelta
 from typing import Any, ClassVar
 
@@ -8,8 +9,9 @@ import msgspec
 from cross_web import HTTPException
 from litestar import Request, Response, WebSocket, get, post, websocket
 from litestar.exceptions.http_exceptions import RequestEntityTooLarge
+from litestar.status_codes import WS_1009_MESSAGE_TOO_BIG
 from strawberry.exceptions import ConnectionRejectionError
-from strawberry.litestar.controller import GraphQLController
+from strawberry.litestar.controller import GraphQLController, LitestarWebSocketAdapter
 from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_PROTOCOL
 from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
@@ -24,12 +26,22 @@ from app.errors import Invalid, LimitReached
 MAX_BODY_BYTES = 2_000_000
 
 
+class _LimitedSocket(LitestarWebSocketAdapter):
+    async def iter_json(self, *, ignore_parsing_errors: bool = False) -> AsyncGenerator[object, None]:
+        try:
+            async for message in super().iter_json(ignore_parsing_errors=ignore_parsing_errors):
+                yield message
+        except LimitReached as error:
+            await self.close(WS_1009_MESSAGE_TOO_BIG, str(error))
+
+
 class GraphQLDoor(GraphQLController[Context, None]):
     path = "/graphql"
     schema = schema
     protocols = (GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_SSE_PROTOCOL)
     connection_init_wait_timeout = timedelta(seconds=10)
     request_max_body_size = MAX_BODY_BYTES
+    websocket_adapter_class = _LimitedSocket
     graphql_ide = None  # Those that Strawberry bundles load their code from the web.
     dependencies: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]
 
@@ -92,8 +104,10 @@ class GraphQLDoor(GraphQLController[Context, None]):
 
     def decode_json(self, data: str | bytes) -> object:
         """Strawberry refuses cleanly only on a `JSONDecodeError`, and does not limit a socket's messages."""
+        if len(data.encode() if isinstance(data, str) else data) > MAX_BODY_BYTES:
+            raise LimitReached(f"A message may hold {MAX_BODY_BYTES:,} bytes; send less at once.")
         try:
-            message = json.loads(data) if len(data) <= MAX_BODY_BYTES else None
+            message = json.loads(data)
         except (ValueError, RecursionError):
             message = None
         if not isinstance(message, dict):

@@ -88,3 +88,19 @@ async def test_an_unexpected_failure_is_logged_and_not_shown(api, monkeypatch, c
 async def test_health_needs_no_credential(api):
     reply = await api.stranger.get("/api/health")
     assert (reply.status, reply.json["status"]) == (200, "ok")
+
+
+@pytest.mark.parametrize(
+    ("letter", "count", "closing"),
+    [
+        ("x", 2_000_000, (4400, "WebSocket message must be valid JSON")),
+        ("x", 2_000_001, (1009, "A message may hold 2,000,000 bytes; send less at once.")),
+        ("é", 1_000_001, (1009, "A message may hold 2,000,000 bytes; send less at once.")),
+    ],
+)
+async def test_a_socket_is_closed_with_the_true_reason(api, letter, count, closing):
+    async with api.socket() as socket:
+        await socket.receive_json()
+        await socket.send_str(letter * count)
+        closed = await socket.receive(timeout=10)
+    assert (closed.data, closed.extra) == closing
