@@ -12,6 +12,7 @@ from jobs.archive.posts.post import Author, Json, Medium, Post, best_video, read
 from jobs.archive.task import File, Task
 
 MAX_PAGES = 5
+PAGE_POSTS = 100
 _RECENT = timedelta(days=7)
 _FIELDS = {
     "expansions": "author_id,attachments.media_keys",
@@ -31,10 +32,12 @@ async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
 
 
 async def by_the_author(task: Task, post: Post) -> AsyncIterator[tuple[list[Post], File]]:
-    """What the post's author has written in its conversation, a page at a time."""
+    """The author's replies to themselves in the post's conversation. X gives the newest page first."""
+    handle = post.author.handle
     query = {
-        "query": f"conversation_id:{post.conversation_id} from:{post.author.handle}",
-        "max_results": "100",
+        # Without `to:`, the author's answers to other people would use up the pages.
+        "query": f"conversation_id:{post.conversation_id} from:{handle} to:{handle}",
+        "max_results": str(PAGE_POSTS),
     }
     route = "search/recent"
     if datetime.now(UTC) - post.created_at > _RECENT:
@@ -48,9 +51,9 @@ async def by_the_author(task: Task, post: Post) -> AsyncIterator[tuple[list[Post
             posts = [_post(data, answer, file.path) for data in answer.get("data") or ()]
             query["next_token"] = answer["meta"].get("next_token")
         yield posts, file
-        if not query["next_token"]:
+        if not query["next_token"] or any(int(one.id) <= int(post.id) for one in posts):
             return
-    raise LimitReached(f"Only {MAX_PAGES} pages of replies are read; archive the thread's last post instead.")
+    raise LimitReached(f"Only the author's newest {MAX_PAGES * PAGE_POSTS} replies are read.")
 
 
 async def _ask(task: Task, route: str, query: dict[str, str], path: str) -> tuple[Json, File] | None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from app.errors import PerdureError
 from app.settings import settings
 from jobs.archive.posts import official, syndication
+from jobs.archive.posts.addresses import post_url
 from jobs.archive.posts.post import Post
 from jobs.archive.task import File, Task
 
@@ -56,7 +57,9 @@ class Thread:
             seen.add(id)
             if len(self.posts) > MAX_EARLIER:
                 self.note(
-                    "parent", top.id, f"Only {MAX_EARLIER} earlier posts are kept; archive {id} for more."
+                    "parent",
+                    top.id,
+                    f"Only {MAX_EARLIER} earlier posts are kept; archive {post_url(id)} for more.",
                 )
                 return
             with self.noting("parent", top.id):
@@ -73,16 +76,29 @@ class Thread:
 
     async def _add_replies(self, post: Post) -> None:
         found: list[Post] = []
+        is_whole = False
         with self.noting("replies", post.id):
             async for posts, file in official.by_the_author(self.task, post):
                 found += posts
                 self.files.append(file)
-        # What the author answered to other people is no part of the thread.
+            is_whole = True
+        found.sort(key=lambda reply: int(reply.id))
+        # The newest come first, so a search that ends early lacks those that join the rest to the post.
+        unread = range(int(post.id) + 1, int(found[0].id) if found and not is_whole else 0)
+        # What the author added to an answer to other people is no part of the thread.
         continued = {post.id}
-        for reply in sorted(found, key=lambda reply: int(reply.id)):
-            if reply.parent_id in continued and reply.id not in continued:
-                continued.add(reply.id)
-                self.posts.append(reply)
+        for reply in found:
+            parent = reply.parent_id or "0"
+            follows_gap = int(parent) in unread
+            if reply.id in continued or not (follows_gap or parent in continued):
+                continue
+            continued.add(reply.id)
+            self.posts.append(reply)
+            if follows_gap:
+                gap = f"The replies between posts {post.id} and {reply.id} are left out"
+                self.note(
+                    "parent", reply.id, f"{gap}; archive {post_url(parent, post.author.handle)} for more."
+                )
 
     async def _read(self, id: str) -> Post:
         if id in self._asked:

@@ -21,6 +21,7 @@ class StandIn:
 
     def __init__(self, site):
         self.site, self.posts, self.official, self.pages = site, {}, {}, {}
+        self.media = []
         site.fallback = self.answer
         site["/ann.png"] = reply(b"face", media="image/png")
 
@@ -30,6 +31,13 @@ class StandIn:
         self.posts[id] = {"id_str": id, "text": text, "created_at": TIME, "user": user, **more}
         return self.posts[id]
 
+    def add_replies(self, replies):
+        """In pages of 100, newest first."""
+        replies = replies[::-1]
+        for start in range(0, len(replies), 100):
+            meta = {"next_token": str(start + 100)} if replies[start + 100 :] else {}
+            self.pages[str(start) if start else None] = {"data": replies[start : start + 100], "meta": meta}
+
     def answer(self, request):
         found = None
         if request.path == "/tweet-result" and request.query["token"] == token(request.query["id"]):
@@ -37,11 +45,13 @@ class StandIn:
         elif request.path.startswith("/2/tweets/"):
             if request.headers.get("Authorization") != "Bearer sesame":
                 return web.Response(status=401)
-            if request.query.get("query") == "conversation_id:1 from:ann":
-                found = self.pages[request.query.get("next_token")]
+            if request.query.get("query") == "conversation_id:1 from:ann to:ann":
+                if (found := self.pages.get(request.query.get("next_token"))) is None:
+                    return web.Response(status=402)
             else:
                 found = {"data": self.official[request.path.rpartition("/")[2]]}
-            found |= {"includes": {"users": [{"id": "7", "name": "Ann", "username": "ann"}]}}
+            ann = {"id": "7", "name": "Ann", "username": "ann"}
+            found |= {"includes": {"users": [ann], "media": self.media}}
         return web.Response(status=404) if found is None else web.json_response(found)
 
 
@@ -51,6 +61,12 @@ def x(site, configure, local_worker):
         x_syndication_url=site.url, x_api_url=site.url, allowed_networks="127.0.0.1/32", host_delay_seconds=0
     )
     return StandIn(site)
+
+
+def post(id, parent=None, key="referenced_tweets", **more):
+    references = {key: [{"type": "replied_to", "id": parent}]} if parent else {}
+    common = {"text": f"Part {id}", "author_id": "7", "conversation_id": "1", "created_at": TIME}
+    return {"id": id, **common, **references, **more}
 
 
 def lacks(entry):
@@ -160,17 +176,75 @@ async def test_media_count_towards_the_size_limit(admin, site, x):
 
 
 async def test_a_token_gives_whole_texts_and_later_replies(admin, x, configure):
-    def post(id, parent=None, key="referenced_tweets", **more):
-        references = {key: [{"type": "replied_to", "id": parent}]} if parent else {}
-        common = {"text": f"Part {id}", "author_id": "7", "conversation_id": "1", "created_at": TIME}
-        return {"id": id, **common, **references, **more}
-
     configure(x_bearer_token="sesame")
     x.official["1"] = post("1", note_tweet={"text": "All of it"})
     x.pages[None] = {"data": [post("10", "2"), post("6", "5")], "meta": {"next_token": "on"}}
     x.pages["on"] = {"data": [post("2", "1", "referenced_posts", note_post={"text": "Whole"})], "meta": {}}
     entry = await archived_entry(admin, "x.com/ann/status/1")
     assert [one["text"] for one in entry.metadata["posts"]] == ["All of it", "Whole", "Part 10"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "last", "failing_page", "first_reply", "has_gap"),
+    [
+        (1, 501, None, 2, False),
+        (1, 620, None, 121, True),
+        (1, 250, "100", 151, True),
+        (600, 620, None, 601, False),
+    ],
+)
+async def test_of_too_many_replies_the_newest_are_kept_and_the_gap_is_named(
+    admin, x, configure, asked, last, failing_page, first_reply, has_gap
+):
+    configure(x_bearer_token="sesame")
+    x.official[str(asked)] = post(str(asked))
+    x.add_replies([post(str(n), str(n - 1)) for n in range(2, last + 1)])
+    x.pages.pop(failing_page or "", None)
+    entry = await archived_entry(admin, f"x.com/ann/status/{asked}")
+    assert [int(one["id"]) for one in entry.metadata["posts"]] == [asked, *range(first_reply, last + 1)]
+    assert lacks(entry) == ([("replies", "1"), ("parent", str(first_reply))] if has_gap else [])
+    if has_gap:
+        assert entry.metadata["missing"][1]["reason"] == (
+            f"The replies between posts 1 and {first_reply} are left out; "
+            f"archive https://x.com/ann/status/{first_reply - 1} for more."
+        )
+
+
+async def test_with_a_token_photos_videos_and_animations_are_kept(admin, site, x, configure):
+    def variant(name, **more):
+        return {"content_type": "video/mp4", "url": f"{site.url}/{name}.mp4", **more}
+
+    configure(x_bearer_token="sesame")
+    site["/p?format=jpg&name=orig"] = reply(b"large", media="image/jpeg")
+    site["/poster.jpg"] = reply(b"poster", media="image/jpeg")
+    site["/sharp.mp4"], site["/loop.mp4"] = (reply(body, media="video/mp4") for body in (b"sharp", b"loop"))
+    playlist = variant("list", content_type="application/x-mpegURL")
+    variants = [playlist, variant("blurred", bit_rate=5), variant("sharp", bit_rate=900)]
+    x.media = [
+        {
+            "media_key": "7_2",
+            "type": "video",
+            "preview_image_url": f"{site.url}/poster.jpg",
+            "variants": variants,
+        },
+        {"media_key": "3_1", "type": "photo", "url": f"{site.url}/p.jpg", "alt_text": "Liverwort"},
+        {"media_key": "16_3", "type": "animated_gif", "variants": [variant("loop", bit_rate=0)]},
+    ]
+    link = {"url": "https://t.co/m", "expanded_url": "https://x.com/ann/status/1/photo/1", "media_key": "3_1"}
+    keys = {"media_keys": ["3_1", "7_2", "16_3", "3_404"]}
+    x.official["1"] = post("1", text="Look https://t.co/m", entities={"urls": [link]}, attachments=keys)
+    x.pages[None] = {"meta": {"result_count": 0}}
+    entry = await archived_entry(admin, "x.com/ann/status/1")
+    (kept,) = entry.metadata["posts"]
+    files = await files_of(entry, "PRIMARY_MEDIA")
+    assert [(one["type"], files.get(one["path"]), one["altText"]) for one in kept["media"]] == [
+        ("photo", b"large", "Liverwort"),
+        ("video", b"sharp", None),
+        ("animated_gif", b"loop", None),
+        ("photo", None, None),
+    ]
+    assert await files_of(entry, "THUMBNAIL") == {kept["media"][1]["posterPath"]: b"poster"}
+    assert (kept["text"], lacks(entry)) == ("Look", [("photo", "1")])
 
 
 async def test_a_refused_token_is_noted_and_the_post_still_kept(admin, site, x, configure):
