@@ -1,4 +1,5 @@
 import asyncio
+from datetime import timedelta
 from unittest.mock import patch
 
 import pytest
@@ -159,6 +160,22 @@ async def test_a_token_expires(ada):
     token = await create_token(ada, "brief")
     await Credential.all().update(expires_at=timezone.now())
     assert await viewer_of_token(token.secret) is None
+
+
+async def test_a_session_lasts_thirty_days_and_its_subscription_ends_with_it(api, ada, monkeypatch):
+    monkeypatch.setattr(standing, "CHECK_SECONDS", 0.02)
+    cookie = (await sign_in(api)).headers["Set-Cookie"]
+    client, session = api.with_headers({"Cookie": cookie.split(";")[0]}), await Credential.get()
+    assert f"Max-Age={30 * 86400};" in cookie
+    assert abs(session.expires_at - timezone.now() - timedelta(days=30)) < timedelta(minutes=1)
+    await make_job(owner=ada)
+    async with client.over_socket("subscription { jobsProgress { status } }") as results:
+        assert (await anext(results))["data"]
+        await Credential.all().update(expires_at=timezone.now())
+        (last,) = [result async for result in results]
+    assert (last["errors"][0]["extensions"]["code"], await who(client)) == ("FORBIDDEN", None)
+    assert await who(await browser(api)) == "ada"
+    assert not await Credential.exists(id=session.id)
 
 
 async def test_disabling_ends_sessions_and_suspends_tokens(api, ada):

@@ -16,7 +16,7 @@ from app.jobs.control import cancel_job, retry_failed_items
 from app.jobs.models import Job
 from app.search.request import SearchRequest
 from app.search.service import search
-from jobs.archive.media import video
+from jobs.archive.media import video, ytdlp
 from jobs.archive.media.sites import Known
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.certificates import serve_https
@@ -210,3 +210,26 @@ def test_the_doctor_names_missing_programs_as_optional(monkeypatch, tmp_path):
     assert verdict == "OK"
     assert "ffmpeg is missing" in detail
     assert "runtime is missing" in detail
+
+
+@pytest.mark.parametrize(("head", "drips", "error"), [(1, 600, "too slowly"), (2_000_000, 15, None)])
+async def test_a_download_outlasts_its_patience_only_by_what_it_has_earned(
+    admin, site, monkeypatch, head, drips, error
+):
+    async def drip(request):
+        response = web.StreamResponse(
+            headers={"Content-Type": "video/mp4", "Content-Length": str(head + drips)}
+        )
+        await response.prepare(request)
+        await response.write(bytes(head))
+        for _ in range(drips):
+            await asyncio.sleep(0.1)
+            monkeypatch.setattr(ytdlp, "PATIENCE_SECONDS", 0)  # Only now, however long yt-dlp took to start.
+            await response.write(b"\0")
+        return response
+
+    url = player(site)
+    site["/clip.mp4"] = drip
+    job = await run_archive(admin, url)
+    assert error in job.error if error else job.status == "SUCCEEDED"
+    assert not [one for one in psutil.Process().children() if "jobs.archive.media.child" in one.cmdline()]
