@@ -2,7 +2,9 @@ from datetime import datetime
 from enum import StrEnum
 from uuid import UUID
 
-from tortoise import Model, fields
+from tortoise import fields
+
+from app.db.model import Model
 
 
 class Role(StrEnum):

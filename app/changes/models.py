@@ -2,11 +2,12 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from tortoise import Model, fields
+from tortoise import fields
 from tortoise.contrib.postgres.fields import ArrayField
 
 from app.changes.edits import ChangeKind, Significance
 from app.db.fields import optional_choice, optional_text
+from app.db.model import Model
 
 if TYPE_CHECKING:
     from app.jobs.models import Job

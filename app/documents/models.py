@@ -1,6 +1,7 @@
-from tortoise import Model, fields
+from tortoise import fields
 
 from app.db.fields import optional_text
+from app.db.model import Model
 
 
 class Document(Model):

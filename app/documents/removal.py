@@ -14,6 +14,11 @@ from app.search.vocabulary import archive_languages, is_guessable
 SQL = statements(__file__)
 
 
+async def loosen_strays() -> None:
+    """Those that never got a snapshot, as when a crawl was killed and the page had changed by its return."""
+    await fetch(SQL["strays"])
+
+
 async def loose_documents(limit: int) -> list[int]:
     return [id for (id,) in await fetch(SQL["loose"], limit)]
 

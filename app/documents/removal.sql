@@ -14,3 +14,10 @@ DELETE FROM document WHERE id = ANY($1) AND NOT EXISTS (SELECT FROM snapshot WHE
 
 -- name: words
 DELETE FROM word WHERE word = ANY($1::text[])
+
+-- name: strays
+-- A crawl stores documents long before their snapshots, so none may be under way.
+INSERT INTO loose_document (id) SELECT id FROM document
+WHERE NOT EXISTS (SELECT FROM snapshot WHERE document_id = document.id)
+    AND NOT EXISTS (SELECT FROM job WHERE kind = 'CRAWL' AND status = 'RUNNING')
+ON CONFLICT DO NOTHING

@@ -3,9 +3,10 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from tortoise import Model, fields
+from tortoise import fields
 
 from app.db.fields import optional_choice, optional_text
+from app.db.model import Model
 from app.entries.models import EntityKind, SourceKind
 
 if TYPE_CHECKING:

@@ -2,7 +2,9 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from tortoise import Model, fields
+from tortoise import fields
+
+from app.db.model import Model
 
 if TYPE_CHECKING:
     from app.jobs.models import Job

@@ -1,8 +1,9 @@
 from datetime import datetime
 
-from tortoise import Model, fields
+from tortoise import fields
 
 from app.db.fields import optional_text
+from app.db.model import Model
 
 
 class Replica(Model):

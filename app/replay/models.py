@@ -1,4 +1,6 @@
-from tortoise import Model, fields
+from tortoise import fields
+
+from app.db.model import Model
 
 
 class SigningKey(Model):

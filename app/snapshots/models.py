@@ -2,9 +2,10 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 from uuid import UUID
 
-from tortoise import Model, fields
+from tortoise import fields
 
 from app.db.fields import optional_text
+from app.db.model import Model
 
 if TYPE_CHECKING:
     from app.documents.models import Document

@@ -2,9 +2,10 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from tortoise import Model, fields
+from tortoise import fields
 
 from app.db.fields import optional_text
+from app.db.model import Model
 from app.entries.models import Visibility
 
 

@@ -1,6 +1,8 @@
 from datetime import datetime
 
-from tortoise import Model, fields
+from tortoise import fields
+
+from app.db.model import Model
 
 
 class Blob(Model):

@@ -1,7 +1,9 @@
 from typing import TYPE_CHECKING
 from uuid import UUID
 
-from tortoise import Model, fields
+from tortoise import fields
+
+from app.db.model import Model
 
 if TYPE_CHECKING:
     from app.entries.models import Entry

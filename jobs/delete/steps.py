@@ -5,7 +5,7 @@ import shutil
 from uuid import UUID
 
 from app.db.sql import fetch
-from app.documents.removal import loose_documents, remove_documents, unshared_words, words_of
+from app.documents.removal import loose_documents, loosen_strays, remove_documents, unshared_words, words_of
 from app.documents.store import packed_contents
 from app.entries.deletion import condemn
 from app.entries.freeing import sweep_store
@@ -40,6 +40,7 @@ async def delete_entry(run: Run) -> None:
 
 
 async def _remove_loose_documents(run: Run) -> None:
+    await loosen_strays()
     shared: set[str] = set()  # Common words cost the most to look up, and come in every batch.
     while ids := await loose_documents(BATCH_DOCUMENTS):
         words = await run.parsers.run(words_of, list((await packed_contents(ids)).values()))

@@ -1,5 +1,5 @@
-from app.db.sql import fetch
 from app.documents.extract import extract
+from app.documents.models import Document
 from app.documents.rows import Payload, rows_of
 from app.documents.store import DocumentStore
 from app.search.vocabulary import words_containing
@@ -12,10 +12,10 @@ def rows(text):
     return rows_of([(payload.key, extract(payload.body, payload.media_type, payload.charset))])
 
 
-async def test_a_word_that_a_deletion_took_is_added_again(admin, local_worker):
+async def test_a_deletion_takes_documents_without_snapshots_and_their_words_can_return(admin, local_worker):
     documents = DocumentStore()
     await documents.store(rows("Otters swim"))
     await delete(admin, await make_entry({"/": "<p>Herons</p>"}))
-    await fetch("DELETE FROM word")
+    assert not await Document.exists() and not await words_containing("tter")
     await documents.store(rows("Otters dive"))
     assert await words_containing("tter") == ["otters"]
