@@ -23,35 +23,42 @@ from jobs.worker.process import WorkerProcess
 log = logging.getLogger(__name__)
 
 
-async def work(*, supervised: bool, temporary: bool, kinds: list[JobKind] | None) -> None:
-    _cancel_on_stop(supervised)
+async def work(*, supervised: bool, temporary: bool, held: bool, kinds: list[JobKind] | None) -> None:
+    released = asyncio.Event()
+    _cancel_on_stop(supervised, released)
     session = {"application_name": WORKER_SESSION}
-    async with ParserPool(settings().parser_processes, PARSER_MODULES) as parsers, open_archive(session):
-        await WorkerProcess(KINDS, parsers, lasting=not temporary, taken=kinds).serve()
+    async with ParserPool(settings().parser_processes, PARSER_MODULES) as parsers:
+        if held:
+            await released.wait()
+        async with open_archive(session):
+            await WorkerProcess(KINDS, parsers, lasting=not temporary, taken=kinds).serve()
 
 
-def _cancel_on_stop(supervised: bool) -> None:
+def _cancel_on_stop(supervised: bool, released: asyncio.Event) -> None:
     loop, task = asyncio.get_running_loop(), asyncio.current_task()
 
     def stop() -> None:
         if task and not task.cancelling():
             task.cancel()
 
-    def stop_if_orphaned() -> None:
-        if not os.read(0, 4096):
+    def hear_supervisor() -> None:
+        if os.read(0, 4096):
+            released.set()
+        else:
             loop.remove_reader(0)
             stop()
 
     loop.add_signal_handler(signal.SIGTERM, stop)
     loop.add_signal_handler(signal.SIGINT, stop)
     if supervised:
-        loop.add_reader(0, stop_if_orphaned)
+        loop.add_reader(0, hear_supervisor)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--supervised", action="store_true", help="stop when standard input closes")
     parser.add_argument("--temporary", action="store_true", help="started for the work at hand only")
+    parser.add_argument("--held", action="store_true", help="begin once the supervisor writes a line")
     parser.add_argument("--kinds", nargs="+", type=JobKind, help="the only queues to take from")
     try:
         configure_logging(settings().log_level, settings().log_format)

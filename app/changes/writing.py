@@ -20,6 +20,10 @@ class Found(NamedTuple):
     sketch: list[int]
 
 
+async def has_changes(snapshot_ids: Sequence[int]) -> bool:
+    return bool(await fetch(SQL["any"], snapshot_ids))
+
+
 async def replace_changes(job_id: int, snapshot_ids: Sequence[int], found: Sequence[Found]) -> None:
     """Make `found` the only changes of these snapshots. One that was there before keeps its `found_at`."""
     if without := set(snapshot_ids) - {one.event.after.id for one in found}:

@@ -24,3 +24,6 @@ ON CONFLICT (id) DO UPDATE SET
        excluded.differ_version, $1, NULL),
     -- Its summary may quote an earlier neighbour, which those who see the new one may not be allowed to read.
     significance = CASE WHEN c.before_id IS NOT DISTINCT FROM excluded.before_id THEN c.significance END
+
+-- name: any
+SELECT id FROM change WHERE id = ANY($1::bigint[]) LIMIT 1

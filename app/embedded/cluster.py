@@ -68,6 +68,8 @@ def _run_initdb(server: Server, draft: Path, account: Account, role: str) -> Non
         f"--username={role}",
         f"--pwfile={draft / _PASSWORD_FILE}",
         "--auth=scram-sha-256",
+        # Stretching adds nothing to 192 random bits, and each connection would pay for it.
+        "--set=scram_iterations=1",
         "--encoding=UTF8",
         "--locale-provider=builtin",
         "--builtin-locale=C.UTF-8",

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,12 @@ class Stored(NamedTuple):
 
 
 def blob_path(sha256: str) -> Path:
-    return settings().home / "blobs" / sha256[:2] / sha256[2:4] / sha256
+    return _blob_path(settings().home, sha256)
+
+
+@lru_cache(256)  # A crawl or an index asks for the same one with every record.
+def _blob_path(home: Path, sha256: str) -> Path:
+    return home / "blobs" / sha256[:2] / sha256[2:4] / sha256
 
 
 def job_folder(job_id: int) -> Path:

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 COMMAND = (sys.executable, "-P", "-m", "jobs.main", "--supervised")
 
@@ -16,12 +16,14 @@ _GRACE_SECONDS = 15
 
 
 class WorkerProcess:
-    def __init__(self, kinds: Sequence[str], *, temporary: bool, quiet: bool) -> None:
+    def __init__(self, kinds: Sequence[str], *, temporary: bool, quiet: bool, held: bool = False) -> None:
+        """If `held`, it loads, and then waits for `release` before it opens the archive."""
+        flags = [flag for flag, is_set in (("--temporary", temporary), ("--held", held)) if is_set]
         defaults = {"PERDURE_LOG_LEVEL": "warning"} if quiet else {}
         self._started = time.monotonic()
         with _interrupt_blocked():
             self._process = subprocess.Popen(
-                [*COMMAND, *(["--temporary"] if temporary else []), "--kinds", *kinds],
+                [*COMMAND, *flags, "--kinds", *kinds],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 env={**defaults, **os.environ},
@@ -35,11 +37,19 @@ class WorkerProcess:
     def age(self) -> float:
         return time.monotonic() - self._started
 
+    def release(self) -> "WorkerProcess":
+        assert self._process.stdin
+        with suppress(BrokenPipeError):  # It has died, as `wait` will tell.
+            os.write(self._process.stdin.fileno(), b"\n")
+        return self
+
     async def wait(self) -> int:
         return await asyncio.shield(self._ended)
 
     async def stop(self) -> None:
         """Let it hand its jobs back. Should it have to be killed, their leases run out instead."""
+        if self._process.stdin and self._process.stdin.closed:
+            return
         self._process.terminate()
         try:
             async with asyncio.timeout(_GRACE_SECONDS):

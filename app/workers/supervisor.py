@@ -5,7 +5,7 @@ import logging
 import os
 import socket
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 
 from app.errors import Unavailable
 from app.jobs.models import JobKind
@@ -22,11 +22,13 @@ _STAND_IN_SECONDS = 20
 log = logging.getLogger(__name__)
 
 
-async def keep_one_running(kinds: Sequence[JobKind], *, temporary: bool, quiet: bool = False) -> None:
+async def keep_one_running(
+    kinds: Sequence[JobKind], *, temporary: bool, quiet: bool = False, first: WorkerProcess | None = None
+) -> None:
     """Run a worker until cancelled, replacing it when it dies. Only a temporary one is ever given up."""
     early_deaths = 0
     while True:
-        worker = WorkerProcess(kinds, temporary=temporary, quiet=quiet)
+        worker, first = first or WorkerProcess(kinds, temporary=temporary, quiet=quiet), None
         try:
             status = await worker.wait()
         finally:
@@ -42,17 +44,29 @@ async def keep_one_running(kinds: Sequence[JobKind], *, temporary: bool, quiet: 
 
 
 @asynccontextmanager
-async def lasting_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator[None]:
-    """Inside the block, `count` workers run, and commands see them from the first moment."""
-    if not count:
+async def held_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator[list[WorkerProcess]]:
+    """Workers that load while the caller opens the archive, and leave it to the caller to report if that fails."""
+    async with AsyncExitStack() as stack:
+        workers = []
+        for _ in range(count):
+            workers.append(WorkerProcess(kinds, temporary=False, quiet=False, held=True))
+            stack.push_async_callback(workers[-1].stop)
+        yield workers
+
+
+@asynccontextmanager
+async def lasting_workers(held: Sequence[WorkerProcess], kinds: Sequence[JobKind]) -> AsyncIterator[None]:
+    """Inside the block, these workers or their successors run, and commands see them from the first moment."""
+    if not held:
         yield
         return
     stand_in = LiveWorker(f"{socket.gethostname()}:{os.getpid()} (starting)", kinds, lasting=True)
     await report_alive(stand_in)
-    tasks = [asyncio.create_task(_stand_in_for_first_worker(stand_in))]
-    tasks += [asyncio.create_task(keep_one_running(kinds, temporary=False)) for _ in range(count)]
+    tasks = [asyncio.create_task(_stand_in_for_first_worker(stand_in, await _lasting_names()))]
+    tasks += [
+        asyncio.create_task(keep_one_running(kinds, temporary=False, first=one.release())) for one in held
+    ]
     try:
-        await asyncio.sleep(0)  # Let them start before the caller turns to slow work.
         yield
     finally:
         for task in tasks:
@@ -61,14 +75,13 @@ async def lasting_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator
         await report_gone(stand_in)
 
 
-async def _stand_in_for_first_worker(stand_in: LiveWorker) -> None:
+async def _stand_in_for_first_worker(stand_in: LiveWorker, earlier: set[str]) -> None:
     with best_effort():
-        earlier = await _lasting_names()
         for _ in range(_STAND_IN_SECONDS * 10):
-            await asyncio.sleep(0.1)
             if await _lasting_names() - earlier:
                 break
             await report_alive(stand_in)
+            await asyncio.sleep(0.1)
     await report_gone(stand_in)
 
 

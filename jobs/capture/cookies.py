@@ -27,6 +27,8 @@ class Cookies:
             self._jar.load(path)
 
     def for_url(self, url: str) -> dict[str, str]:
+        if not self._jar:
+            return {}
         found = self._jar.filter_cookies(URL(url, encoded=True))
         return {name: cookie.coded_value for name, cookie in found.items()}
 

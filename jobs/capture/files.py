@@ -6,6 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
+from app.db.sql import fetch, statements
 from app.entries.creation import add_artifact
 from app.entries.models import ArtifactRole, Entry
 from app.jobs.lifecycle import log_event
@@ -14,11 +15,13 @@ from app.storage.store import Stored, keep, keep_start
 from jobs.capture.recorder import Mark
 from jobs.worker.run import Run
 
+SQL = statements(__file__)
+
 
 async def commit_marks(job_id: int, marks: list[Mark]) -> None:
     """Call this in the job's transaction, once the marks are synced."""
-    files = [JobFile(job_id=job_id, name=m.name, committed=m.size, closed=m.closed) for m in marks]
-    await JobFile.bulk_create(files, on_conflict=["job_id", "name"], update_fields=["committed", "closed"])
+    for mark in marks:
+        await fetch(SQL["commit"], job_id, mark.name, mark.size, mark.closed)
 
 
 async def damaged_files(run: Run) -> list[JobFile]:

@@ -44,6 +44,10 @@ class Discovery:
             [Target(url, nested) for url in _fetchable(sitemap.urls)] if nested.nesting <= MAX_NESTING else []
         )
 
+    def has_met(self, url: str) -> bool:
+        """Whether a link to it was dealt with lately."""
+        return (url, False) in self._recent
+
     def from_redirect(self, source: Target, location: str, sets_cookie: bool) -> Target | None:
         """Raises LimitReached for a chain without end."""
         url = next(_fetchable(filter(None, [urls.resolve(location, source.url)])), None)

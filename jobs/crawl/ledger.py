@@ -8,7 +8,7 @@ from uuid import UUID
 from app.concurrency import both
 from app.crawls.scope import Scope
 from app.documents.store import DocumentStore
-from app.snapshots.revisits import record_loans
+from app.snapshots.revisits import Borrowing, record_loans
 from jobs.capture.files import commit_marks
 from jobs.capture.recorder import Recorder
 from jobs.crawl import frontier
@@ -27,6 +27,7 @@ class Ledger:
         self._recorder = recorder
         self._scope = scope
         self._documents = DocumentStore()
+        self._borrowed: set[Borrowing] = set()  # The latest that are on record.
         self._saved_roots = scope.roots
         self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
         self._counts = deque([(time.monotonic(), 0)])
@@ -65,7 +66,7 @@ class Ledger:
             await save_links(self._entry_id, {item.target.url: o.parsed for item, o in visits if o.parsed})
             borrowings = {
                 o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
-            }
+            } - self._borrowed
             await record_loans(self._entry_id, borrowings, witnessed=True)
             await commit_marks(job_id, marks)
             advance.done, advance.failed, advance.total = map(sum, zip((0, 0, added), *counted, strict=True))
@@ -74,6 +75,7 @@ class Ledger:
                 {"rate": self._rate(len(visits)), "current": visits[-1][0].target.url} if visits else None
             )
         self._recorder.forget(marks)
+        self._borrowed = borrowings or self._borrowed
         return visits
 
     async def seed(self, targets: Sequence[Target]) -> None:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from itertools import filterfalse
 
 from app.crawls.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
 from app.crawls.scope import Scope
 from app.errors import PerdureError
 from app.network import urls
+from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import known_pages
 from jobs.crawl.robots import Robots
 from jobs.crawl.target import Role, Target, Trail
@@ -26,9 +28,10 @@ async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterat
             yield [Target(url, Trail(Role.SITEMAP)) for url in found if url]
 
 
-async def earlier_pages(plan: CrawlPlan, scope: Scope, source_id: int) -> AsyncIterator[list[Target]]:
+async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -> AsyncIterator[list[Target]]:
     """A page that is no longer linked is asked for all the same, or its removal would go unseen."""
+    scope = discovery.scope
     trail = Trail(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
     async for known in known_pages(source_id, plan.max_depth):
-        resolved = filter(None, map(urls.resolve, known))
+        resolved = filter(None, map(urls.resolve, filterfalse(discovery.has_met, known)))
         yield [Target(url, trail) for url in resolved if scope.contains(url) or scope.takes_document(url)]

@@ -40,12 +40,13 @@ async def crawl(run: Run) -> None:
     async with client:
         fetcher = Fetcher(client, plan, run.folder, await login_for(job.source_id))
         with closing(fetcher), closing(Recorder.for_attempt(run, info)) as recorder:
-            visitor = Visitor(plan, Discovery(plan, scope), fetcher, recorder, run.parsers, lending_source)
+            discovery = Discovery(plan, scope)
+            visitor = Visitor(plan, discovery, fetcher, recorder, run.parsers, lending_source)
             ledger = Ledger(run, entry_id, recorder, scope)
             health = Health(Monitor(run, plan), fetcher, scope)
             engine = Engine(run, plan, visitor, ledger, health, lending_source)
             later = [seeds.sitemaps(plan, scope, visitor.robots)]
-            later += [seeds.earlier_pages(plan, scope, lending_source)] if lending_source else []
+            later += [seeds.earlier_pages(plan, discovery, lending_source)] if lending_source else []
             try:
                 await engine.drain()
                 for batches in later:

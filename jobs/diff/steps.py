@@ -8,7 +8,7 @@ from app.changes.models import StalePage
 from app.changes.moves import find_moves
 from app.changes.site_edits import learn_site_edits
 from app.changes.timelines import events_in, lock_pages, mark_stale, moments_of, stale_pages, work_off
-from app.changes.writing import replace_changes
+from app.changes.writing import has_changes, replace_changes
 from app.jobs.items import add_failures
 from app.jobs.models import JobKind
 from app.queue import broker
@@ -34,10 +34,12 @@ async def compare_pages(run: Run) -> None:
         moments = await moments_of(pages)
         found, failures = await compare_events(run.parsers, list(events_in(moments)))
         async with run.transaction() as advance:
+            in_question = [one.id for one in moments if not one.is_settled]
             await lock_pages(pages)
-            if await moments_of(pages) != moments:
-                continue  # Another job added a snapshot meanwhile.
-            await replace_changes(run.job.id, [one.id for one in moments if not one.is_settled], found)
+            if found or await has_changes(in_question):
+                if await moments_of(pages) != moments:
+                    continue  # Another job added a snapshot meanwhile.
+                await replace_changes(run.job.id, in_question, found)
             finished = await work_off(run.job.id, pages, moments)
             advance.progressed = finished > 0
             advance.failed = await add_failures(run.job.id, failures)

@@ -17,6 +17,7 @@ from app.warc.record import Damage, Record
 from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
 
 BATCH_RECORDS = 200
+_FIRST_RECORDS = 50  # Until the first batch is read, the other parsers and the database have nothing to do.
 BATCH_BYTES = 64 * 1024 * 1024
 CARRIED_BYTES = 4 * 1024 * 1024
 PART_BYTES = 256 * 1024 * 1024
@@ -55,6 +56,7 @@ def read_batch(path: Path, first_id: int, start: Cursor, until: int | None = Non
 def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None) -> Batch:
     stretch = cursor.stretches[-1]
     batch, file = Batch(stretch.place, cursor), side_path(path, stretch.side).name
+    most = BATCH_RECORDS if cursor.ordinal else _FIRST_RECORDS
     for item in read_stretch(path, cursor, _has_document):
         if isinstance(item, Unreadable):
             batch.faults.append(Fault(item.offset, None, f"{item.reason[0].upper()}{item.reason[1:]}."))
@@ -68,10 +70,7 @@ def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None) 
         if until is not None and cursor.ordinal >= until:
             cursor.stretches.clear()
             break
-        if (
-            len(batch.rows) + len(batch.faults) >= BATCH_RECORDS
-            or item.next.offset - stretch.start >= BATCH_BYTES
-        ):
+        if len(batch.rows) + len(batch.faults) >= most or item.next.offset - stretch.start >= BATCH_BYTES:
             break
     return batch
 

@@ -23,12 +23,15 @@ async def cli(host: str | None, port: int | None) -> None:
     claim = claim_server(settings().home, host or settings().host, port or settings().port, shared=shared)
     with suppress(asyncio.CancelledError), claim as (listener, url):
         from app.workers.kinds import kinds_taken
-        from app.workers.supervisor import lasting_workers
+        from app.workers.supervisor import held_workers, lasting_workers
 
         kinds = kinds_taken()
         session = {"statement_timeout": f"{settings().statement_seconds * 1000:.0f}"}
-        async with administrator(session), lasting_workers(settings().worker_processes, kinds):
-            # Imported last, so that the workers load meanwhile.
+        async with (
+            held_workers(settings().worker_processes, kinds) as held,
+            administrator(session),
+            lasting_workers(held, kinds),
+        ):
             from app.cli.web_server import web_server
 
             # A log is shipped and kept, which is no place for a credential.

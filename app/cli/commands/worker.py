@@ -24,7 +24,7 @@ async def cli(kinds: tuple[str, ...], until_empty: bool) -> None:
     from app.settings import settings
     from app.workers.draining import work_until_empty
     from app.workers.kinds import kinds_taken
-    from app.workers.supervisor import lasting_workers
+    from app.workers.supervisor import held_workers, lasting_workers
 
     count, home = settings().worker_processes, settings().home
     if not count:
@@ -39,7 +39,7 @@ async def cli(kinds: tuple[str, ...], until_empty: bool) -> None:
         output.report("queue_empty", document, "No job is left for this worker.")
         return
     with suppress(asyncio.CancelledError):
-        async with administrator(), lasting_workers(count, taken):
+        async with held_workers(count, taken) as held, administrator(), lasting_workers(held, taken):
             greeting = f"Running {output.counted(count, 'worker')} for {home}. Ctrl-C stops."
             output.report("working", document, greeting)
             await asyncio.Event().wait()
