@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from app.cli.exits import Interrupted
+from app.db.loading import load_tortoise
 from app.errors import Unavailable
 from app.logs import configure_logging
 from app.settings import settings
@@ -48,6 +49,7 @@ async def _until_signalled(work: Coroutine[Any, Any, T]) -> T:
     for number in _stop_signals():
         signal.signal(number, stop)
     try:
+        load_tortoise()
         return await work
     except asyncio.CancelledError as cancellation:
         if not received:

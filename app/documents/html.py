@@ -49,7 +49,7 @@ def base_of(tree: LexborHTMLParser) -> str | None:
 
 
 def _title(tree: LexborHTMLParser, blocks: list[Block]) -> str | None:
-    element = tree.head.css_first("title") if tree.head else None
+    element = next((child for child in tree.head.iter() if child.tag == "title"), None) if tree.head else None
     if element is None and tree.tags("title"):
         element = tree.css_first("title:not(svg title, math title)")
     if element is not None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from functools import lru_cache
 from urllib.parse import urlsplit
 from uuid import UUID
 
@@ -14,18 +15,36 @@ _TRACKING = re.compile(
     r"|_ga|_gl|_hsenc|_hsmi|__hstc|__hssc|__hsfp|mkt_tok|pk_(campaign|kwd|source|medium)|mtm_\w+)(=|$)",
     re.I,
 )
+_PLAIN_PATH = re.compile(r"[\w./%-]{1,200}")
+_PLAIN_FOLDER = re.compile(r"(https?://[\w.:-]+/(?:[\w~-][\w.~%-]*/)*)(?:[\w~-][\w.~%-]*)?(?:\?|\Z)")
 _LABEL = r"[^.]{1,63}"
 _HOST = re.compile(rf"{_LABEL}(\.{_LABEL})*\.?")
+_WWW, _SLASHES = re.compile(r"^www\d*\."), re.compile(r"/{2,}")
 _DECODED_LABEL = re.compile(r"[^\x00-\x20\x7f-\xa0]+")
 
 
 def resolve(reference: str, base: str | None = None) -> str | None:
     """The absolute http(s) URL that a reference means, without its fragment; None if it means none."""
+    # Only the base's folder matters to a plain path, and the pages in a folder repeat each other's links.
+    if (
+        base
+        and len(base) < 500
+        and _PLAIN_PATH.fullmatch(reference)
+        and (folder := _PLAIN_FOLDER.match(base))
+    ):
+        return _resolve_remembered(reference, folder[1])
+    return _resolve(reference, base)
+
+
+def _resolve(reference: str, base: str | None) -> str | None:
     try:
         url = join_url(base, reference) if base else normalize_url(reference)
     except ValueError:
         return None
     return url.partition("#")[0] if url.startswith(("http://", "https://")) else None
+
+
+_resolve_remembered = lru_cache(4096)(_resolve)
 
 
 def authority(url: str) -> str:
@@ -98,8 +117,8 @@ def url_key(url: str) -> str:
         name, port, path, query = parts.hostname, parts.port, parts.pathname, parts.search[1:]
     except ValueError:
         return _bounded(url.lower())
-    labels = re.sub(r"^www\d*\.", "", name.rstrip(".")).split(".")
-    path = re.sub(r"/{2,}", "/", path)
+    labels = _WWW.sub("", name.rstrip(".")).split(".")
+    path = _SLASHES.sub("/", path)
     key = f"{','.join(reversed(labels))}{':' + port if port else ''}){path.rstrip('/') or '/'}"
     return _bounded((f"{key}?{'&'.join(sorted(query.lower().split('&')))}" if query else key).lower())
 

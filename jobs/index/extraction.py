@@ -23,6 +23,7 @@ class Extractor:
     """Its methods give the faults of the captures that could not be read."""
 
     def __init__(self, parsers: ParserPool) -> None:
+        self.meets_new = True  # Whether the last batch had many documents to extract.
         self._parsers = parsers
         self._documents = DocumentStore()
         # A few groups at a time, so that extracted text never piles up ahead of the database.
@@ -33,6 +34,7 @@ class Extractor:
         keyed = {row.document_key: row for row in batch.rows if row.document_key}
         known = await document_ids(keyed)
         new = [row for key, row in keyed.items() if key not in known]
+        self.meets_new = 4 * len(new) >= len(keyed)
         faults = await self._extract_all(new, batch.payloads)
         known |= await document_ids(row.document_key for row in new if row.document_key)
         for row in batch.rows:

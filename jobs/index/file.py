@@ -78,6 +78,7 @@ async def index_file(run: Run) -> None:
                 start_id,
                 cursor,
                 run.job.options.get("until"),
+                extractor.meets_new,
                 cpu_seconds=SCAN_CPU_SECONDS,
             )
             extractions.add(extraction := asyncio.create_task(extractor.attach(batch)))

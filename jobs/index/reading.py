@@ -38,24 +38,28 @@ class Batch:
     faults: list[Fault] = field(default_factory=list)
     # Those of some rows, to spare reading them twice.
     payloads: dict[UUID, Payload] = field(default_factory=dict)
-    carried: int = 0
+    room: int = 0  # For more of them, in bytes.
 
 
-def read_batch(path: Path, first_id: int, start: Cursor, until: int | None = None) -> Batch:
+def read_batch(
+    path: Path, first_id: int, start: Cursor, until: int | None = None, carry: bool = False
+) -> Batch:
     """The next captures of a blob, each readable one with the key of its document.
 
     For a part of the blob, the walk ends before the record whose ordinal is `until`.
+    If the documents are likely to be new, `carry` brings their payloads along.
     """
     cursor = replace(start, stretches=list(start.stretches))
     while True:
-        batch = _read_stretch(path, first_id, cursor, until)
+        batch = _read_stretch(path, first_id, cursor, until, carry)
         if batch.rows or batch.faults or not cursor.stretches:
             return batch
 
 
-def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None) -> Batch:
+def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None, carry: bool) -> Batch:
     stretch = cursor.stretches[-1]
-    batch, file = Batch(stretch.place, cursor), side_path(path, stretch.side).name
+    batch = Batch(stretch.place, cursor, room=CARRIED_BYTES if carry else 0)
+    file = side_path(path, stretch.side).name
     most = BATCH_RECORDS if cursor.ordinal else _FIRST_RECORDS
     for item in read_stretch(path, cursor, _has_document):
         if isinstance(item, Unreadable):
@@ -108,9 +112,9 @@ def _add(batch: Batch, record: Record, file: str, first_id: int) -> None:
     elif record.payload is not None and record.media_type:
         payload = Payload.of(record.payload, record.media_type, record.charset)
         row.document_key = payload.key
-        if batch.carried + len(payload.body) <= CARRIED_BYTES:
+        if len(payload.body) <= batch.room:
             batch.payloads[payload.key] = payload
-            batch.carried += len(payload.body)
+            batch.room -= len(payload.body)
     batch.rows.append(row)
 
 

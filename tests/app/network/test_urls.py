@@ -1,4 +1,5 @@
 import pytest
+from ada_url import join_url
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -58,3 +59,15 @@ def test_typed_addresses_are_completed():
 def test_what_is_no_web_address_is_refused(text):
     with pytest.raises(ValueError, match=r"no web address|user name"):
         typed_url(text)
+
+
+@given(
+    st.text("ab./%2e-", min_size=1, max_size=8),
+    st.text("ab./%2e?#\\ ", max_size=12).map("https://example.org/".__add__),
+)
+def test_remembering_a_folders_links_changes_no_answer(reference, base):
+    try:
+        expected = join_url(base, reference)
+    except ValueError:
+        expected = None
+    assert resolve(reference, base) == expected
