@@ -31,6 +31,9 @@ def links_in_markup(text: str) -> Iterator[str]:
             parser.feed(text[start : start + _STEP_CHARS])
             yield from parser.links
             parser.links.clear()
+        # Newer Pythons hold input back until there is as much as lies unparsed. `close` would hide a broken tag.
+        parser.feed(" " * len(parser.rawdata))
+        yield from parser.links
     except AssertionError:  # How the parser rejects a malformed declaration.
         raise ValueError(f"line {parser.getpos()[0]} is malformed") from None
     if "<" in parser.rawdata:
