@@ -25,6 +25,10 @@ def placed(target: Path, *, overwrite: bool) -> Iterator[Path]:
             _require_free(target)
         if target.is_dir():
             _swap(new, target, scratch / "old")
+        elif new.is_dir() and os.path.lexists(target):
+            raise Conflict(
+                f"{target} is a file, and this export is a folder; choose another --output.", "output"
+            )
         else:
             new.replace(target)
         sync_path(target.parent)

@@ -17,6 +17,7 @@ from app.errors import Conflict
 from app.exports import pywb, wacz
 from app.exports.cdxj import SortedLines
 from app.exports.formats import export
+from app.exports.placing import placed
 from app.exports.selection import select_entry, select_source
 from app.imports.finding import find_archives
 from app.imports.intake import take_files
@@ -221,3 +222,10 @@ def test_lines_sorted_on_disk_come_back_in_order(tmp_path_factory, texts):
     for line in lines:
         index.add(line)
     assert list(index) == sorted(lines)
+
+
+def test_a_folder_never_replaces_a_file(tmp_path):
+    (target := tmp_path / "notes").write_text("mine")
+    with pytest.raises(Conflict, match="is a file"), placed(target, overwrite=True) as new:
+        new.mkdir()
+    assert target.read_text() == "mine"
