@@ -89,7 +89,7 @@ setup: .venv/.synced
 	@$(BIN)/python -m compileall -q app jobs migrations
 
 .venv/.synced: pyproject.toml uv.lock | $(UV) $(FORGE)/.tried
-	$(UV) sync --locked --compile-bytecode --python $(or $(wildcard $(FORGE)/bin/python),$(PYTHON))
+	$(UV) sync --locked --compile-bytecode --python $(or $(if $(PYTHON:python3=),,$(wildcard $(FORGE)/bin/python)),$(PYTHON))
 	@for server in postgres valkey-server; do \
 	  [ ! -e $(FORGE)/bin/$$server ] || ln -sf ../../$(FORGE)/bin/$$server $(BIN)/; \
 	done

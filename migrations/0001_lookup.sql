@@ -4,13 +4,14 @@ ALTER TABLE document ADD COLUMN vector tsvector NOT NULL DEFAULT '';
 ALTER TABLE document ADD COLUMN length int NOT NULL DEFAULT 0;
 -- Vectors lie apart, so that going through many matches reads narrow rows; and whole, since they hardly compress.
 ALTER TABLE document ALTER COLUMN vector SET STORAGE EXTERNAL, SET (toast_tuple_target = 512);
-CREATE INDEX document_vector ON document USING gin (vector);
+-- Workers merge new entries in the background. At the default limit of 4 MB, a crawl would stand still to do it.
+CREATE INDEX document_vector ON document USING gin (vector) WITH (gin_pending_list_limit = 32768);
 CREATE INDEX document_language ON document (language);
 ALTER TABLE document_content ALTER COLUMN packed SET STORAGE EXTERNAL;
 
 CREATE EXTENSION IF NOT EXISTS pg_trgm;
 CREATE TABLE word (word text COLLATE "C" PRIMARY KEY);
-CREATE INDEX word_trigrams ON word USING gin (word gin_trgm_ops);
+CREATE INDEX word_trigrams ON word USING gin (word gin_trgm_ops) WITH (gin_pending_list_limit = 32768);
 CREATE INDEX page_url_trigrams ON page USING gin (url gin_trgm_ops);
 CREATE INDEX snapshot_by_document ON snapshot (document_id, captured_at, id)
     INCLUDE (page_id, source_id, entry_id, guard_id, status_code, media_type);

@@ -60,12 +60,12 @@ def events_in(moments: Sequence[Moment]) -> Iterator[Event]:
     for _, timeline in groupby(moments, lambda moment: moment.page_id):
         present, state, was_known = None, None, False
         for moment in timeline:
-            if moment.state is State.UNKNOWN:
+            if (now := moment.state) is State.UNKNOWN:
                 was_known |= not moment.can_be_new
                 continue
             if not moment.is_settled and (kind := _kind(present, state, moment, was_known)):
                 yield Event(kind, present, moment)
-            state, was_known = moment.state, False
+            state, was_known = now, False
             present = moment if state is State.PRESENT else present
 
 

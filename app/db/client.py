@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 import asyncpg
 from tortoise.backends.asyncpg.client import AsyncpgDBClient
 
-# The ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz and uuid, which never change.
-_ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951})
+# The ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz, uuid and tsvector, which never change.
+_ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951, 3643})
 
 
 class _Connection(asyncpg.Connection):
@@ -22,6 +22,12 @@ class _Connection(asyncpg.Connection):
         return _Connection._arrays
 
 
+async def _send_vectors_as_bytes(connection: Any) -> None:
+    await connection.set_type_codec(
+        "tsvector", schema="pg_catalog", encoder=bytes, decoder=bytes, format="binary"
+    )
+
+
 class UrlClient(AsyncpgDBClient):
     connection_class = _Connection  # type: ignore[assignment]
 
@@ -31,7 +37,9 @@ class UrlClient(AsyncpgDBClient):
 
     async def create_pool(self, **options: Any) -> "asyncpg.Pool[Any]":
         del options["port"]  # Tortoise's default would override the URL's.
-        pool: asyncpg.Pool[Any] = await asyncpg.create_pool(self.url, timeout=10, **options)
+        pool: asyncpg.Pool[Any] = await asyncpg.create_pool(
+            self.url, timeout=10, init=_send_vectors_as_bytes, **options
+        )
         return pool
 
 

@@ -33,3 +33,14 @@ def columns(rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
 
 async def lock_until_commit(name: str) -> None:
     await fetch("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name)
+
+
+async def reuse_plans() -> None:
+    """For the rest of a transaction that writes many rows, and finds others only by their keys.
+
+    Our sessions plan each statement afresh, and so would each row's check of each foreign key. A plan that
+    is kept must use an index, even if the table is still small.
+    """
+    await fetch(
+        "SELECT set_config('plan_cache_mode', 'auto', true), set_config('enable_seqscan', 'off', true)"
+    )

@@ -5,11 +5,11 @@ SELECT key, id FROM document WHERE key = ANY($1::uuid[])
 -- In key order, so that two workers storing the same documents cannot deadlock.
 WITH given AS (
     SELECT * FROM unnest(
-        $1::uuid[], $2::text[], $3::text[], $4::text[], $5::bytea[], $6::text[], $7::int[]
+        $1::uuid[], $2::text[], $3::text[], $4::text[], $5::bytea[], $6::tsvector[], $7::int[]
     ) AS t (key, title, language, snippet, packed, vector, length)
 ), added AS (
     INSERT INTO document (key, title, language, snippet, vector, length)
-    SELECT key, title, language, snippet, vector::tsvector, length FROM given ORDER BY key
+    SELECT key, title, language, snippet, vector, length FROM given ORDER BY key
     ON CONFLICT (key) DO NOTHING
     RETURNING id, key
 )

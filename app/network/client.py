@@ -177,6 +177,8 @@ async def _read_body(
 ) -> tuple[str, Truncation | None]:
     digest = hashlib.sha256()
     truncated: Truncation | None = None
+    if response.content.at_eof() and not response.content.exception():
+        return f"sha256:{digest.hexdigest()}", None
     try:
         async with asyncio.timeout_at(deadline) as patience:
             while not truncated and (chunk := await response.content.readany()):

@@ -110,6 +110,7 @@ def page_key(url: str) -> UUID:
     return hashed(page_url(url))
 
 
+@lru_cache(4)  # A revisit mostly refers to its own URL.
 def url_key(url: str) -> str:
     """The sort key that Wayback tools use (SURT). It joins http, https and `www.`, so it is no identity."""
     try:

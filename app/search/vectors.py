@@ -1,13 +1,14 @@
-"""A document's search vector, written out as Postgres reads a tsvector.
+"""A document's search vector, in the binary form of a tsvector, which spares Postgres parsing it.
 
 Beside each stem with its positions (weight A in the title, B in a heading, C in the snippet), it holds marks
 without positions. The index answers for those alone, whereas weights need the vector to be read.
 """
 
 import zlib
+from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from itertools import filterfalse, pairwise, starmap
+from itertools import accumulate, chain, filterfalse, pairwise, repeat, starmap
 from typing import NamedTuple
 
 from app.documents.content import HEADING, MAIN, Content
@@ -19,12 +20,14 @@ MAX_VECTOR_BYTES = 900_000  # Postgres takes a megabyte.
 _LAST_POSITION, _MOST_POSITIONS = 16_383, 255  # Also its limits.
 _FREQUENT_FROM = 4
 _MOST_WORDS = 30_000
-_POSITIONS = [str(number) for number in range(_LAST_POSITION + 1)]
+_POSITIONS = list(map(int.to_bytes, range(_LAST_POSITION + 1), repeat(2)))
+_WEIGHTS = {"A": 3 << 14, "B": 2 << 14, "C": 1 << 14}  # The two highest bits of a position.
+_COUNTS = [b"\0" + count for count in _POSITIONS[: _MOST_POSITIONS + 1]]  # The zero ends the lexeme.
 _PREFIXES = {"A": IN_TITLE, "B": IN_HEADING}
 
 
 class SearchText(NamedTuple):
-    vector: str
+    vector: bytes
     length: int
     vocabulary: str  # Its distinct words, for finding parts of words and misspellings.
 
@@ -56,21 +59,16 @@ def search_text(content: Content) -> SearchText:
             lexemes.append("")  # No phrase runs on into what follows.
     labels = _POSITIONS[1 : len(lexemes) + 1]
     for start, end, weight in weighted:
-        labels[start:end] = [label + weight for label in labels[start:end]]
+        positions = range(start + 1, min(end, _LAST_POSITION) + 1)
+        labels[start:end] = [(position | _WEIGHTS[weight]).to_bytes(2) for position in positions]
         if prefix := _PREFIXES.get(weight):
             marks.update(map(prefix.__add__, filter(None, lexemes[start:end])))
     kept = distinct if len(distinct) <= _MOST_WORDS else sorted(distinct, key=_by_length)[:_MOST_WORDS]
-    return SearchText(_within_limit(_written(lexemes, labels, marks)), len(lexemes), " ".join(kept))
+    return SearchText(_written(lexemes, labels, marks), len(lexemes), " ".join(kept))
 
 
 def _by_length(word: str) -> tuple[bool, int, str]:
     return not word.isalpha(), len(word), word
-
-
-def _within_limit(vector: str) -> str:
-    if len(vector) * 4 < MAX_VECTOR_BYTES:
-        return vector
-    return f"{vector} ".encode()[:MAX_VECTOR_BYTES].rpartition(b" ")[0].decode()
 
 
 def _passages(content: Content) -> Iterator[tuple[str, str]]:
@@ -88,31 +86,45 @@ def _passages(content: Content) -> Iterator[tuple[str, str]]:
     yield " ".join(run), ""
 
 
-def _written(lexemes: list[str], labels: list[str], marks: set[str]) -> str:
+def _written(lexemes: list[str], labels: list[bytes], marks: set[str]) -> bytes:
     """The loops over every word and every stem are left to `map`: they are a third of indexing's time."""
-    places: dict[str, list[str]] = defaultdict(list)
+    places: dict[str, list[bytes]] = defaultdict(list)
     deque(map(list.append, map(places.__getitem__, lexemes[: len(labels)]), labels), maxlen=0)
     places.pop("", None)
     frequent = [lexeme for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM]
-    crowded_out: list[str] = []
+    crowded_out: list[bytes] = []
     for found in map(places.__getitem__, frequent):
         if len(found) > _MOST_POSITIONS:
             crowded_out += found[_MOST_POSITIONS:]
             del found[_MOST_POSITIONS:]
     marks.update(map(FREQUENT.__add__, frequent))
-    parts = [*sorted(marks), *map(":".join, zip(places, map(",".join, places.values()), strict=True))]
+    unplaced: dict[str, None] = {}
     if crowded_out or len(lexemes) > _LAST_POSITION:
-        parts += [
-            LONG,
-            *filterfalse(places.__contains__, filter(None, dict.fromkeys(lexemes[_LAST_POSITION:]))),
-        ]
-        parts += starmap(pair_mark, filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out))))
-    return " ".join(parts)
+        marks.add(LONG)
+        late = filterfalse(places.__contains__, filter(None, lexemes[_LAST_POSITION:]))
+        pairs = filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out)))
+        unplaced = dict.fromkeys(chain(late, starmap(pair_mark, pairs)))
+    return _encoded(
+        [*sorted(marks), *places, *unplaced],
+        [*repeat((), len(marks)), *places.values(), *repeat((), len(unplaced))],
+    )
 
 
-def _unplaced_pairs(lexemes: list[str], crowded_out: list[str]) -> Iterator[tuple[str, str]]:
+def _encoded(lexemes: list[str], positions: list[Sequence[bytes]]) -> bytes:
+    """The lexemes must be distinct. Those for which there is no room are left out."""
+    names = "\0".join(lexemes).encode().split(b"\0")
+    counts = map(_COUNTS.__getitem__, map(len, positions))
+    parts = list(chain.from_iterable(zip(names, counts, map(b"".join, positions), strict=True)))
+    entries = b"".join(parts)
+    if len(entries) > MAX_VECTOR_BYTES:
+        fitting = bisect_right(list(accumulate(map(len, parts))), MAX_VECTOR_BYTES) // 3
+        return fitting.to_bytes(4) + b"".join(parts[: 3 * fitting])
+    return len(names).to_bytes(4) + entries
+
+
+def _unplaced_pairs(lexemes: list[str], crowded_out: list[bytes]) -> Iterator[tuple[str, str]]:
     """The neighbours of which one has no position: it is too common, or lies too far in."""
     for label in crowded_out:
-        position = int(label.rstrip("ABC"))
+        position = int.from_bytes(label) & _LAST_POSITION
         yield from pairwise(lexemes[position - 2 : position + 1])
     yield from pairwise(lexemes[_LAST_POSITION - 1 :])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from app.db.removals import hold_off_removals
-from app.db.sql import columns, fetch, fetch_value, statements
+from app.db.sql import columns, fetch, fetch_value, reuse_plans, statements
 from app.documents.extract import is_readable
 from app.entries.models import Entry
 from app.errors import Conflict
@@ -47,6 +47,7 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
     """Call inside a transaction. Pages whose timelines change are left for the job to compare."""
     if not rows:
         return
+    await reuse_plans()
     values = [[getattr(row, name) for row in rows] for name in CAPTURE_COLUMNS]
     if len(await fetch(SQL["captures"], *origin, *values)) < len(rows):
         raise Conflict(

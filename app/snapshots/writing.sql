@@ -24,7 +24,7 @@ RETURNING id
 -- name: pages
 INSERT INTO page (source_id, key, url)
 SELECT $1, key, url FROM unnest($2::uuid[], $3::text[]) AS t (key, url)
-WHERE NOT EXISTS (SELECT FROM page WHERE page.key = t.key AND source_id = $1)
+WHERE (SELECT id FROM page WHERE page.key = t.key AND source_id = $1) IS NULL
 ORDER BY key
 ON CONFLICT DO NOTHING
 

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import BinaryIO
 from urllib.parse import quote
 from uuid import uuid4
@@ -113,7 +114,7 @@ class WarcWriter:
             "WARC-Block-Digest": f"sha256:{digest.hexdigest()}",
             "Content-Length": str(size),
         }
-        header = "".join(f"{name}: {_one_line(value)}\r\n" for name, value in fields.items() if value)
+        header = "".join([f"{name}: {_one_line(value)}\r\n" for name, value in fields.items() if value])
         member = zlib_ng.compressobj(_GZIP_LEVEL, zlib_ng.DEFLATED, 31)
         self._file.write(member.compress(f"WARC/1.1\r\n{header}\r\n".encode() + head))
         for chunk in _chunks(body):
@@ -154,5 +155,6 @@ def _url(url: str) -> str:
     return _UNSAFE_IN_URL.sub(lambda match: quote(match[0]), url)
 
 
+@lru_cache(4)  # A response and its request bear the same.
 def _date(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")

@@ -51,6 +51,7 @@ class Engine:
         self._due = asyncio.Event()
         self._error: BaseException | None = None
         self._is_stopped = False
+        visitor.on_parsing = self._start_visits
 
     async def drain(self) -> None:
         """Until the queue is empty, or a limit on bytes or time is reached."""
@@ -142,9 +143,10 @@ class Engine:
             self._due.set()
 
     def _has_room(self) -> bool:
-        is_busy = (
-            len(self._visiting) >= self._monitor.treatment.workers or self._uncommitted >= MAX_UNCOMMITTED
-        )
+        workers = self._monitor.treatment.workers
+        # A visit that waits for a parser asks nothing of the site. A lone worker still keeps to one order.
+        asking = len(self._visiting) - min(self._visitor.parsing, workers - 1)
+        is_busy = asking >= workers or self._uncommitted >= MAX_UNCOMMITTED
         return not (is_busy or self._is_stopped or self._error or self._monitor.is_alarmed or self._spent())
 
     async def _visit(self, item: Item, held: Held | None) -> None:

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from app.concurrency import both
 from app.crawls.scope import Scope
+from app.db.sql import reuse_plans
 from app.documents.store import DocumentStore
 from app.snapshots.revisits import Borrowing, record_loans
 from jobs.capture.files import commit_marks
@@ -62,6 +63,7 @@ class Ledger:
         job_id = self._run.job.id
         async with self._run.transaction() as advance:
             await frontier.settle(visits)
+            await reuse_plans()
             added = await frontier.add(job_id, [target for _, outcome in visits for target in outcome.found])
             await save_links(self._entry_id, {item.target.url: o.parsed for item, o in visits if o.parsed})
             borrowings = {

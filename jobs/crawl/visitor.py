@@ -1,5 +1,7 @@
 """Visits one URL: asks for it, finds what it leads to, and records it."""
 
+from collections.abc import Callable
+
 from app.crawls.options import CrawlOptions
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.documents.rows import DocumentRow
@@ -46,6 +48,8 @@ class Visitor:
     ) -> None:
         """Payloads that the `lending_source` already holds are not stored again."""
         self.robots = Robots(fetcher)
+        self.parsing = 0  # The visits that have a small page in hand, and only wait for a parser.
+        self.on_parsing: Callable[[], None] = lambda: None
         self._gates = Gates()
         self._options = options
         self._discovery = discovery
@@ -140,7 +144,14 @@ class Visitor:
         page = Fetched(url, reply.start(MAX_PAYLOAD_BYTES), reply.encoding, media_type, reply.charset)
         if reply.exchange.truncated or reply.exchange.payload_digest in self._written:
             return await self._parsers.run(links_in_body, *page), None
-        return await (self._grouped.run if reply.size < _SMALL else self._grouped.run_alone)(page)
+        if reply.size >= _SMALL:
+            return await self._grouped.run_alone(page)
+        self.parsing += 1
+        try:
+            self.on_parsing()
+            return await self._grouped.run(page)
+        finally:
+            self.parsing -= 1
 
     def _redirected(self, target: Target, reply: Reply) -> list[Target]:
         sets_cookie = "Set-Cookie" in reply.headers

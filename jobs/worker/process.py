@@ -15,6 +15,7 @@ from app.parsing.pool import ParserPool
 from app.queue import broker, presence
 from app.recovery.continuous import replicate_due
 from app.recovery.verification import verify_if_due
+from app.search.upkeep import merge_new_entries
 from app.sources import schedules
 from jobs.notify.courier import Courier
 from jobs.worker.attempt import Attempt
@@ -23,6 +24,7 @@ from jobs.worker.run import Run, Step
 from jobs.zimit.containers import sweep_containers
 
 SWEEP_SECONDS = 2.0
+MERGE_SECONDS = 10.0
 STORE_SWEEP_SECONDS = 60.0
 
 log = logging.getLogger(__name__)
@@ -61,6 +63,7 @@ class WorkerProcess:
                 tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
                 tasks.create_task(_repeat(self._sweep))
                 tasks.create_task(_repeat(courier.make_round))
+                tasks.create_task(_repeat(merge_new_entries, MERGE_SECONDS))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
                     tasks.create_task(_repeat(schedules.fire_due))
                     tasks.create_task(_repeat(replicate_due))

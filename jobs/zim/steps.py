@@ -27,7 +27,7 @@ from jobs.worker.run import JobFailed, Run
 from jobs.zim import feed
 from jobs.zim.converters import LOG, WARC, ZIM, converter
 
-Tally = Callable[[int, Sequence[Failure]], Awaitable[None]]  # Told what was taken, and what was left out.
+Count = Callable[[int, Sequence[Failure]], Awaitable[None]]  # Told what was taken, and what was left out.
 
 _HTML = ("text/html", "application/xhtml", "application/xhtml+xml")
 _PROBLEM = re.compile(r"ERROR:Problem encountered while processing (\S+)\.$")
@@ -35,7 +35,7 @@ _GONE = "The entry has been deleted, so there is nothing to build a ZIM of."
 
 
 async def build_zim(run: Run) -> None:
-    async def tally(taken: int, failures: Sequence[Failure]) -> None:
+    async def count(taken: int, failures: Sequence[Failure]) -> None:
         async with run.transaction() as advance:
             advance.done, advance.failed = taken, await add_failures(run.job.id, failures)
             advance.total = advance.done + advance.failed
@@ -45,7 +45,7 @@ async def build_zim(run: Run) -> None:
         advance.done, advance.failed, advance.total = -run.job.done, -run.job.failed, -run.job.total
     if (entry := await Entry.get_or_none(id=run.job.options["entry"])) is None:
         raise JobFailed(_GONE)
-    await _build(run, entry, checked(ZimOptions, run.job.options["zim"]), tally)
+    await _build(run, entry, checked(ZimOptions, run.job.options["zim"]), count)
 
 
 def asks_for_zim(job: Job) -> bool:
@@ -55,13 +55,13 @@ def asks_for_zim(job: Job) -> bool:
 async def build_crawl_zim(run: Run) -> None:
     """The crawl is worth keeping without its ZIM, so a fault here makes it partial at worst."""
 
-    async def tally(_: int, failures: Sequence[Failure]) -> None:
+    async def count(_: int, failures: Sequence[Failure]) -> None:
         for url, reason in failures:
             await run.log("zim_lacks", f"The ZIM lacks {url}: {reason}")
 
     if entry := await Entry.filter(job_id=run.job.id).first():
         try:
-            await _build(run, entry, ZimOptions(), tally)
+            await _build(run, entry, ZimOptions(), count)
         except PerdureError as error:
             async with run.transaction() as advance:
                 reason = f"No ZIM was built. {error} `perdure zim {entry.id}` tries again."
@@ -69,7 +69,7 @@ async def build_crawl_zim(run: Run) -> None:
                 advance.checkpoint["shortfall"] = run.job.checkpoint.get("shortfall") or reason
 
 
-async def _build(run: Run, entry: Entry, options: ZimOptions, tally: Tally) -> None:
+async def _build(run: Run, entry: Entry, options: ZimOptions, count: Count) -> None:
     await require_indexed(entry)
     contents = await Contents.of(entry)
     home = await contents.home(options.home)
@@ -87,7 +87,7 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, tally: Tally) -> N
             async for captures, left_out in contents.batches():
                 others = [capture for capture in captures if capture.id != home.id]
                 unread = await asyncio.to_thread(feed.append, folder / WARC, others)
-                await tally(len(captures) - len(unread), left_out + unread)
+                await count(len(captures) - len(unread), left_out + unread)
             async with run.transaction() as advance:
                 advance.activity = {"current": f"{name}.zim"}
             status = await convert(_arguments(name, options, home), folder)
@@ -95,7 +95,7 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, tally: Tally) -> N
             raise JobFailed(f"warc2zim ended with status {status} and no ZIM: {_last_words(folder / LOG)}")
         problems = _problems(folder / LOG)
         while failures := await asyncio.to_thread(lambda: list(islice(problems, 500))):
-            await tally(-len(failures), failures)
+            await count(-len(failures), failures)
         await _keep(run, entry, folder / ZIM, f"{name}.zim")
     finally:
         await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
