@@ -5,10 +5,9 @@ without positions. The index answers for those alone, whereas weights need the v
 """
 
 import zlib
-from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain, filterfalse, pairwise, repeat, starmap
+from itertools import chain, filterfalse, pairwise, repeat, starmap
 from typing import NamedTuple
 
 from app.documents.content import HEADING, MAIN, Content
@@ -98,28 +97,31 @@ def _written(lexemes: list[str], labels: list[bytes], marks: set[str]) -> bytes:
             crowded_out += found[_MOST_POSITIONS:]
             del found[_MOST_POSITIONS:]
     marks.update(map(FREQUENT.__add__, frequent))
-    unplaced: dict[str, None] = {}
+    entries: dict[str, Sequence[bytes]] = {**dict.fromkeys(sorted(marks), ()), **places}
     if crowded_out or len(lexemes) > _LAST_POSITION:
-        marks.add(LONG)
         late = filterfalse(places.__contains__, filter(None, lexemes[_LAST_POSITION:]))
         pairs = filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out)))
-        unplaced = dict.fromkeys(chain(late, starmap(pair_mark, pairs)))
-    return _encoded(
-        [*sorted(marks), *places, *unplaced],
-        [*repeat((), len(marks)), *places.values(), *repeat((), len(unplaced))],
-    )
+        entries |= dict.fromkeys(chain([LONG], late, starmap(pair_mark, pairs)), ())
+    vector = _encoded(entries)
+    return vector if len(vector) <= MAX_VECTOR_BYTES else _encoded(dict(_fitting(entries)))
 
 
-def _encoded(lexemes: list[str], positions: list[Sequence[bytes]]) -> bytes:
-    """The lexemes must be distinct. Those for which there is no room are left out."""
+def _encoded(entries: dict[str, Sequence[bytes]]) -> bytes:
+    # Postgres accepts any order, but then stores a layout on which `ts_delete` overruns its buffer.
+    lexemes = sorted(entries)
     names = "\0".join(lexemes).encode().split(b"\0")
+    positions = list(map(entries.__getitem__, lexemes))
     counts = map(_COUNTS.__getitem__, map(len, positions))
-    parts = list(chain.from_iterable(zip(names, counts, map(b"".join, positions), strict=True)))
-    entries = b"".join(parts)
-    if len(entries) > MAX_VECTOR_BYTES:
-        fitting = bisect_right(list(accumulate(map(len, parts))), MAX_VECTOR_BYTES) // 3
-        return fitting.to_bytes(4) + b"".join(parts[: 3 * fitting])
-    return len(names).to_bytes(4) + entries
+    parts = chain.from_iterable(zip(names, counts, map(b"".join, positions), strict=True))
+    return len(names).to_bytes(4) + b"".join(parts)
+
+
+def _fitting(entries: dict[str, Sequence[bytes]]) -> Iterator[tuple[str, Sequence[bytes]]]:
+    room = MAX_VECTOR_BYTES - 4
+    for lexeme, positions in entries.items():
+        if (room := room - len(lexeme.encode()) - 3 - 2 * len(positions)) < 0:
+            return
+        yield lexeme, positions
 
 
 def _unplaced_pairs(lexemes: list[str], crowded_out: list[bytes]) -> Iterator[tuple[str, str]]:

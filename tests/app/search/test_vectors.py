@@ -11,7 +11,10 @@ from tests.support.site import html
 
 
 async def as_postgres_reads(content):
-    rows = await fetch("SELECT * FROM unnest($1::tsvector)", search_text(content).vector)
+    vector = search_text(content).vector
+    # Postgres gives it back in its own order, which it also assumes of the bytes that it stores.
+    assert await fetch_value("SELECT $1::tsvector::text::tsvector", vector) == vector
+    rows = await fetch("SELECT * FROM unnest($1::tsvector)", vector)
     found = {lexeme: list(zip(at or (), weights or (), strict=True)) for lexeme, at, weights in rows}
     assert len(found) == len(rows)
     return found
@@ -34,7 +37,7 @@ async def test_every_stem_of_any_text_arrives_once(archive, text, times):
 
 async def test_a_vector_past_the_limit_keeps_its_start(archive):
     content = Content(blocks=[Block(" ".join(f"word{number}x" for number in range(200_000)))])
-    assert len(search_text(content).vector) <= MAX_VECTOR_BYTES + 4
+    assert len(search_text(content).vector) <= MAX_VECTOR_BYTES
     found = await as_postgres_reads(content)
     assert found["word0x"] == [(3, "D")]
     assert "word40000x" in found and "word199999x" not in found
