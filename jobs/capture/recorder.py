@@ -32,6 +32,7 @@ class _File:
         self.stream = path.open("xb", buffering=1 << 18)
         self.writer = WarcWriter(self.stream, path.name, info)
         self.whole = 0
+        self.is_listed = False  # Its name has been synced to its folder.
         self.is_torn = False  # A record has been begun and not finished.
 
 
@@ -117,8 +118,9 @@ class Recorder:
         for file in files:
             file.stream.flush()
             os.fsync(file.stream.fileno())
-        if files:
-            sync_path(self._folder)
+            if not file.is_listed:
+                sync_path(self._folder)
+                file.is_listed = True
 
     def forget(self, marks: list[Mark]) -> None:
         """Let go of the files that have been committed as closed."""

@@ -61,11 +61,14 @@ class Ledger:
             self._recorder.sync(marks), self._documents.store([o.document for _, o in visits if o.document])
         )
         job_id = self._run.job.id
+        found = [target for _, outcome in visits for target in outcome.found]
+        parsed = {item.target.url: outcome.parsed for item, outcome in visits if outcome.parsed}
         async with self._run.transaction() as advance:
             await frontier.settle(visits)
-            await reuse_plans()
-            added = await frontier.add(job_id, [target for _, outcome in visits for target in outcome.found])
-            await save_links(self._entry_id, {item.target.url: o.parsed for item, o in visits if o.parsed})
+            if found or parsed:
+                await reuse_plans()
+            added = await frontier.add(job_id, found)
+            await save_links(self._entry_id, parsed)
             borrowings = {
                 o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
             } - self._borrowed
