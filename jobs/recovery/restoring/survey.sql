@@ -6,7 +6,9 @@ ON CONFLICT (job_id, key) DO NOTHING
 RETURNING id
 
 -- name: put_in_order
-UPDATE job_item SET id = renumbered.new FROM (
+-- Materialised, or a nested loop would draw the numbers again for each row, in the table's own order.
+WITH renumbered AS MATERIALIZED (
     SELECT id, nextval(pg_get_serial_sequence('job_item', 'id')) AS new
     FROM (SELECT id FROM job_item WHERE job_id = $1 ORDER BY detail ->> 'at' COLLATE "C", locator) sorted
-) renumbered WHERE job_item.id = renumbered.id
+)
+UPDATE job_item SET id = renumbered.new FROM renumbered WHERE job_item.id = renumbered.id
