@@ -14,7 +14,6 @@ BLANK_LINE = re.compile(rb"\n\r?\n")
 DIGEST_SIZES = {"md5": 16, "sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
 _MEDIA_TYPE = re.compile(r"\s*([\w.+-]{1,127}/[\w.+-]{1,127})", re.ASCII)
 _CHARSET = re.compile(r"""[;,\s]charset\s*=\s*["']?([^\s;,"']{1,64})""", re.IGNORECASE)
-_FOLDS = (" ", "\t")
 _SHORT_DATE = re.compile(r"\d{4}(-\d\d)?")
 
 
@@ -23,14 +22,18 @@ def parse_head(head: bytes) -> tuple[str, Headers]:
     first, *lines = header_text(head.replace(b"\0", b"")).split("\n")
     pairs: list[tuple[str, str]] = []
     for line in lines:
-        if line.startswith(_FOLDS) and pairs:
+        if line.startswith((" ", "\t")) and pairs:
             name, value = pairs.pop()
-            pairs.append((name, " ".join([value, line.strip(" \t\r").replace("\r", " ")]).strip(" ")))
+            pairs.append((name, f"{value} {_value(line)}".strip(" ")))
             continue
         name, colon, value = line.partition(":")
         if colon and name:
-            pairs.append((name.strip(), value.strip(" \t\r").replace("\r", " ")))
+            pairs.append((name.strip(), _value(value)))
     return first.strip(), Headers(pairs)
+
+
+def _value(text: str) -> str:
+    return text.replace("\r", " ").strip(" \t")
 
 
 def header_text(data: bytes) -> str:
