@@ -48,8 +48,8 @@ def shell(capture: Capture, banner: str, framed: Address, door: str) -> str:
     return _page(
         capture.url,
         _SHELL_STYLE,
-        f'{banner}<iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
-        f'data-src="{escape(framed.path)}" data-door="{escape(door)}"></iframe>'
+        f'{banner}<template><iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
+        f'data-src="{escape(framed.path)}" data-door="{escape(door)}"></iframe></template>'
         f'<noscript><a href="{escape(replace(address_of(capture), untouched=True).path)}">'
         f"Replay needs JavaScript. Open the page as it was captured.</a></noscript>"
         f"<script>{SHELL_SCRIPT}</script>",

@@ -1,6 +1,7 @@
 // Runs in Perdure's own page around the frame. It keeps the address bar and the banner true to what the
 // frame shows. Archived scripts can send these messages too, so they can only name another replay address.
-const frame = document.querySelector("iframe");
+const template = document.querySelector("template");
+const frame = template.content.querySelector("iframe");
 const placeOf = (address) => /^\/replay\/[^/]+\/(\d{14}\/https?:\/\/.*)$/s.exec(address)?.[1];
 const framed = new URL(frame.dataset.src, location);
 
@@ -15,4 +16,8 @@ addEventListener("message", ({ source, data }) => {
     location.replace(next);
   }
 });
+// On Back, Chromium starts reloading a frame that is written in the page, and may then leave it blank for good.
+// It leaves one that a script adds alone. Measuring it first tells Chromium that it is displayed.
+template.replaceWith(frame);
+frame.getBoundingClientRect();
 frame.contentWindow.location.replace(framed + location.hash);

@@ -59,6 +59,21 @@ async def test_links_refreshes_and_the_banner_move_through_the_archive(api, admi
     await tab.wait_for_url(f"/web/20240102120000/{SITE}/fees")
 
 
+async def test_going_back_loads_the_frame_once(api, admin, tab):
+    """A second load, by the browser itself, races with ours and can leave the frame blank."""
+    await make_entry({"/": "<h1>Home</h1>", "/fees": "<h2>Fees</h2>"})
+    await sign_in(tab, api, admin)
+    await tab.goto(f"/web/2024/{SITE}/")
+    await shown(tab, "h1")
+    await tab.goto(f"/web/2024/{SITE}/fees")
+    await shown(tab, "h2")
+    loads = []
+    tab.on("request", lambda request: request.frame.parent_frame and loads.append(request.url))
+    await tab.go_back()
+    await shown(tab, "h1")
+    assert len(loads) == 1
+
+
 async def test_perdures_own_pages_can_frame_a_private_snapshot(api, admin, tab):
     await make_entry({"/": "<h1>Minutes</h1><a href=/more>More</a>"})
     (snapshot,) = (await api("Snapshots"))["snapshots"]["nodes"]
