@@ -50,10 +50,10 @@ class Endpoint:
         while True:
             try:
                 reply = await self._follow(url)
-                hold = hold_asked(reply.status, reply.headers)
-                if hold is not None and retries.after_hold():
+                if (hold := hold_asked(reply.status, reply.headers)) is not None:
                     await self._pacer.hold(urls.authority(reply.exchange.url), max(hold, RETRY_SECONDS[0]))
-                    continue
+                    if retries.after_hold():
+                        continue
                 return await self._understand(reply, reader)
             except Fault as fault:
                 is_final = retries.is_held_off or (isinstance(fault, Refusal) and fault.codes)

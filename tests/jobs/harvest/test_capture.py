@@ -10,6 +10,7 @@ from app.harvests.models import FailedRecord
 from app.jobs.control import retry_failed_items, retry_job
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
+from app.queue.broker import redis
 from app.sources.models import Source
 from jobs.harvest import endpoint
 from tests.support.catalogues import (
@@ -184,6 +185,13 @@ async def test_passing_faults_and_an_expired_token_cost_no_record(hasty, admin, 
     job = await harvest(admin, oai, timeout_seconds=0.5)
     assert (job.status, await stored(job)) == ("SUCCEEDED", upto(35))
     assert times[1] - times[0] >= 0.3
+
+
+async def test_the_wait_that_ends_a_harvest_is_still_kept(hasty, admin, site):
+    oai, waits = Oai(site, 5), iter(["0"] * 5 + ["600"])
+    oai.meddle = lambda *_: xml("", 503, Retry_After=next(waits))
+    assert (await harvest(admin, oai)).status == "FAILED"
+    assert await redis().ttl(f"perdure:held:{site.url.removeprefix('http://')}") > 500
 
 
 @pytest.mark.parametrize(
