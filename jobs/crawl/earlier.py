@@ -9,6 +9,7 @@ from asyncpg import Record
 
 from app.crawls.options import DEFAULT_DEPTH
 from app.db.sql import columns, fetch, statements
+from app.network.reply import Reply
 from app.network.urls import hashed, url_key
 from app.snapshots.revisits import Borrowing
 from app.warc.record import Original
@@ -34,7 +35,8 @@ class Held(NamedTuple):
     links: bytes | None = None
 
     def links_for(self, proof: str) -> Links | None:
-        return _links.decode(self.links) if self.links and proof == self.links_proof else None
+        holds = self.links_proof and self.links_proof.startswith(proof)
+        return _links.decode(self.links) if self.links and holds else None
 
     @property
     def conditions(self) -> dict[str, str]:
@@ -55,9 +57,11 @@ async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, Held
     return {row["asked"]: _held(row) for row in rows}
 
 
-def proof_of(digest: str, media_type: str) -> str:
-    """What must be the same for a URL's saved links to hold."""
-    return f"{LINKS_VERSION} {digest} {media_type}"
+def proof_of(reply: Reply, unchanged: Held | None) -> str:
+    """What must be the same for a URL's saved links to hold. A 304 vouches for the charset, so its proof ends early."""
+    if unchanged:
+        return f"{LINKS_VERSION} {unchanged.original.payload_digest} {unchanged.media_type} "
+    return f"{LINKS_VERSION} {reply.exchange.payload_digest} {reply.media_type} {reply.charset!a}"
 
 
 async def save_links(entry_id: UUID, found: dict[str, tuple[str, Links]]) -> None:

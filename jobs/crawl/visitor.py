@@ -125,9 +125,7 @@ class Visitor:
             or (is_error and target.trail.role is Role.RESOURCE)
         ):
             return
-        proof = proof_of(
-            unchanged.original.payload_digest if unchanged else reply.exchange.payload_digest, media_type
-        )
+        proof = proof_of(reply, unchanged)
         links = held.links_for(proof) if held else None
         if links is None:
             links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)

@@ -126,3 +126,19 @@ async def test_retry_after_is_waited_for_up_to_the_ceiling(admin, site, monkeypa
 
     assert (job.status, await captured(job, site)) == ("SUCCEEDED", ["/"])
     assert [later - earlier >= 0.3 for earlier, later in pairwise(times)] == [True, True]
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+async def test_no_more_requests_are_in_flight_than_there_are_workers(admin, site, workers):
+    open_now, counts = set(), []
+
+    async def page(request):
+        open_now.add(request.path)
+        counts.append(len(open_now))
+        await asyncio.sleep(0.02)  # A slow site, so that requests overlap.
+        open_now.remove(request.path)
+        return reply(html(request.path))(request)
+
+    site["/"], site.fallback = html("Home", links=[f"p{n}" for n in range(40)]), page
+    await crawl(admin, site.url, workers=workers, sitemaps=False)
+    assert max(counts) == workers

@@ -181,6 +181,13 @@ async def test_a_page_that_once_was_an_error_with_the_same_bytes_stays_alive(wor
     assert [capture.status_code for capture in seen] == [404, 200, 200]
 
 
+async def test_links_are_read_again_once_the_site_corrects_its_charset(worker, admin, site):
+    for charset in ("windows-1252", "windows-1251"):
+        site["/"] = reply(b"<img src=\xff>", media=f"text/html; charset={charset}")
+        job = await crawl(admin, site.url)
+    assert "/%D1%8F" in await captured(job, site)
+
+
 async def test_saved_links_serve_only_while_the_page_is_the_same(worker, admin, site):
     site["/"] = html("Home", "<img src=old>")
     first = await crawl(admin, site.url)
