@@ -1,7 +1,7 @@
 """Finding changes."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -72,8 +72,16 @@ async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> List
 
 async def list_site_edits(viewer: Viewer, only: ChangeFilter) -> Listing[SiteEdit]:
     """Newest first. Of the filter, the source, the job and the dates apply."""
-    period = ChangeFilter(since=only.since, until=only.until)
-    return site_edits_among(viewer, _narrowed(judged_changes(viewer), await _scope(viewer, only), period))
+    scope, period = await _scope(viewer, only), ChangeFilter(since=only.since, until=only.until)
+    # Asked of the changes, the source would have Postgres read all of them to find a few examples.
+    edits = site_edits_among(
+        viewer, _narrowed(judged_changes(viewer), scope._replace(source_id=None), period)
+    )
+    return (
+        edits
+        if scope.source_id is None
+        else replace(edits, rows=edits.rows.filter(source_id=scope.source_id))
+    )
 
 
 def site_edits_among(viewer: Viewer, changes: QuerySet[Change]) -> Listing[SiteEdit]:
