@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from app.search.conditions import Bind, run
@@ -58,17 +59,24 @@ async def choose(matches: Matches, terms: Sequence[Words], fallback: str, whole:
         having(FREQUENT),
     ]
     chosen: dict[int, None] = {}
-    for narrower in [*(f"{tier} & {query}" for tier in tiers), query]:
+    for tier in tiers:
         if len(chosen) < _ENOUGH:
-            chosen |= dict.fromkeys(await _passing(matches, narrower))
+            chosen |= dict.fromkeys(await _passing(matches, partial(matches.meeting, f"{tier} & {query}")))
+    if len(chosen) < _ENOUGH:
+        # Those that the survey found mostly suffice, which spares searching the index again.
+        rest = await _passing(matches, lambda bind: f"SELECT unnest({bind(matches.first)}::bigint[]) AS id")
+        chosen |= dict.fromkeys(
+            rest if len(rest) == _TIER else await _passing(matches, partial(matches.meeting, query))
+        )
     return list(chosen)
 
 
-async def _passing(matches: Matches, query: str) -> list[int]:
+async def _passing(matches: Matches, documents: Callable[[Bind], str]) -> list[int]:
     rows = await run(
         lambda bind: (
-            f"SELECT id FROM ({matches.meeting(query, bind)} OFFSET 0) d WHERE EXISTS (SELECT FROM snapshot s "
-            f"WHERE s.document_id = d.id AND {matches.conditions.on_snapshot('s', bind)} OFFSET 0) LIMIT {_TIER}"
+            f"SELECT id FROM ({documents(bind)} OFFSET 0) d WHERE EXISTS (SELECT FROM snapshot s "
+            f"WHERE s.document_id = d.id AND {matches.conditions.on_snapshot('s', bind, of_many=True)} OFFSET 0) "
+            f"LIMIT {_TIER}"
         )
     )
     return [row[0] for row in rows]
@@ -87,14 +95,15 @@ async def measure(
             f"FROM unnest({bind(ids)}::bigint[]) AS chosen, LATERAL ("
             "SELECT array_agg(page_id) AS pages, array_agg(status_code), array_agg(date_part('epoch', captured_at)) "
             "FROM (SELECT page_id, status_code, captured_at FROM snapshot s WHERE s.document_id = chosen "
-            f"AND {matches.conditions.on_snapshot('s', bind)} ORDER BY captured_at DESC LIMIT {PAGES_OF_A_DOCUMENT}) s "
+            f"AND {matches.conditions.on_snapshot('s', bind, of_many=True)} "
+            f"ORDER BY captured_at DESC LIMIT {PAGES_OF_A_DOCUMENT}) s "
             "HAVING count(*) > 0) s, "
-            # Deleting nothing from it reads the stored vector once, rather than once for each probe.
-            "LATERAL (SELECT id, title, language, length, ts_delete(vector, '{}'::text[]) AS v FROM document "
+            # Weighting none of its words reads the stored vector once, rather than once for each probe.
+            "LATERAL (SELECT id, title, language, length, setweight(vector, 'D', '{}'::text[]) AS v FROM document "
             "WHERE id = chosen AND s.pages IS NOT NULL OFFSET 0) d"
         )
 
-    return [Candidate(*row) for row in await run(statement)] if ids else []
+    return [Candidate(*row) for row in await run(statement)]
 
 
 async def share_having(query: str) -> float:

@@ -1,7 +1,7 @@
 """Which snapshots a search wants, as SQL. Typed text only ever travels as a parameter."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from typing import Any
@@ -65,12 +65,22 @@ class Conditions:
     def classes(self) -> Sequence[int]:
         return range(4) if self.request.include_errors else (0, 2)
 
-    @property
-    def narrows(self) -> bool:
-        """Whether it may leave only a small part of the archive."""
+    async def may_leave_as_few_as(self, snapshots: int) -> bool:
+        """As far as the tallies can tell, which know entries and times but no more."""
         asked = self.request
-        filters = (self.source_id, asked.media_type, asked.captured_from, asked.captured_to, self.others)
-        return any(filters) or self.node_id is not None or not self.viewer.is_admin
+        if asked.media_type or self.others:
+            return True
+        if self.viewer.is_admin and not (
+            self.source_id or self.node_id or asked.captured_from or asked.captured_to
+        ):
+            return False
+        ((tallied,),) = await run(
+            lambda bind: (
+                "SELECT coalesce(sum(snapshots), 0) FROM snapshot_tally t WHERE "
+                + " AND ".join([self._visible("t"), *self._placed("t", bind, "first_at", "last_at")])
+            )
+        )
+        return bool(tallied <= snapshots)
 
     def on_document(self, d: str, bind: Bind) -> str:
         if not (language := storable(self.request.language or "").strip().lower()):
@@ -81,25 +91,34 @@ class Conditions:
             else f"{d}.language = {bind(language.split('-')[0])}::text"
         )
 
-    def on_snapshot(self, s: str, bind: Bind) -> str:
-        """Search needs the content to be open too, since a match tells what a page says."""
-        asked, visible = self.request, visible_sql(Snapshot, s, self.viewer, Access.INDEX | Access.CONTENT)
+    def on_snapshot(self, s: str, bind: Bind, *, of_many: bool = False) -> str:
+        """In a subquery that runs for each `of_many` rows, the visible entries are hashed once, not looked up."""
+        asked, visible = self.request, f"({self._visible(s)}) IS TRUE" if of_many else self._visible(s)
         parts = [visible, *(self._node(node, s, bind) for node in self.others)]
         if not asked.include_errors:
             parts.append(f"({s}.status_code BETWEEN 200 AND 299 OR {s}.status_code IS NULL)")
-        if self.source_id:
-            parts.append(f"{s}.source_id = {bind(self.source_id)}")
-        if self.node_id:
-            parts.append(f"{s}.entry_id = ANY(ARRAY{filed_under(self.node_id, with_children=True)})")
+        parts += self._placed(s, bind, "captured_at", "captured_at")
         if asked.media_type:
             parts.append(f"{s}.media_type = {bind(storable(asked.media_type).strip().lower())}")
-        if asked.captured_from:
-            parts.append(f"{s}.captured_at >= {bind(datetime.combine(asked.captured_from, time.min, UTC))}")
-        if asked.captured_to:
-            parts.append(f"{s}.captured_at <= {bind(datetime.combine(asked.captured_to, time.max, UTC))}")
         if asked.skip_duplicates and asked.view is SearchView.SNAPSHOTS:
             parts.append(self._is_last_of_its_day(s))
         return " AND ".join(parts)
+
+    def _visible(self, s: str) -> str:
+        """Search needs the content to be open too, since a match tells what a page says."""
+        return visible_sql(Snapshot, s, self.viewer, Access.INDEX | Access.CONTENT)
+
+    def _placed(self, s: str, bind: Bind, first: str, last: str) -> Iterator[str]:
+        """The conditions on source, subject and time. `first` and `last` name the row's times."""
+        asked = self.request
+        if self.source_id:
+            yield f"{s}.source_id = {bind(self.source_id)}"
+        if self.node_id:
+            yield f"{s}.entry_id = ANY(ARRAY{filed_under(self.node_id, with_children=True)})"
+        if asked.captured_from:
+            yield f"{s}.{first} >= {bind(datetime.combine(asked.captured_from, time.min, UTC))}"
+        if asked.captured_to:
+            yield f"{s}.{last} <= {bind(datetime.combine(asked.captured_to, time.max, UTC))}"
 
     def _is_last_of_its_day(self, s: str) -> str:
         return (
@@ -107,7 +126,7 @@ class Conditions:
             f" AND twin.document_id = {s}.document_id AND twin.status_code IS NOT DISTINCT FROM {s}.status_code"
             f" AND (twin.captured_at, twin.id) > ({s}.captured_at, {s}.id)"
             f" AND twin.captured_at < date_trunc('day', {s}.captured_at) + interval '1 day'"
-            f" AND {visible_sql(Snapshot, 'twin', self.viewer, Access.INDEX | Access.CONTENT)} OFFSET 0)"
+            f" AND {self._visible('twin')} OFFSET 0)"
         )
 
     def _node(self, node: Node, s: str, bind: Bind) -> str:

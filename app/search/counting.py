@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from app.search.conditions import Bind, run
 from app.search.matches import Matches
+from app.search.sampling import page_ids, sample_of
 
 EXACT_UP_TO = 10_000
 FACETED_SNAPSHOTS = 100_000
+_SAMPLED, _MOST_SAMPLED, _HITS_WANTED = 200, 2000, 20
+_DENSE = 0.2  # Of rarer words, a small sample seldom spares the counting.
 
 
 class Total(NamedTuple):
@@ -24,32 +27,48 @@ class Facets(NamedTuple):
 
 
 async def total_of(matches: Matches) -> Total:
-    counted, limit = "*", EXACT_UP_TO + 1
-    if matches.by_page:  # A page comes once for each of its versions or, without words, its snapshots.
-        counted, limit = "DISTINCT page_id", limit * 3 // 2 if matches.words else limit * 6
-    while True:
-        ((rows, count, reached),) = await run(
-            lambda bind, limit=limit: (  # type: ignore[misc]
-                f"SELECT count(*), count({counted}), max({'document_id' if matches.words else 'page_id'}) "
-                f"FROM ({matches.rows('s.page_id, s.document_id', bind, distinct=matches.by_page)} LIMIT {limit:d}) s"
-            )
+    return await (_pages if matches.by_page else _snapshots)(matches)
+
+
+async def _pages(matches: Matches) -> Total:
+    ids, sample = await page_ids(), None
+    if matches.density > _DENSE and len(ids) > 2 * EXACT_UP_TO:
+        sample = await sample_of(matches, ids, _SAMPLED)
+        if sample.shows_more_than(EXACT_UP_TO):
+            return _estimated(sample.estimate)
+    # Unlike DISTINCT, a recursive UNION gives each new page at once, so that the limit ends the scan.
+    ((count,),) = await run(
+        lambda bind: (
+            f"WITH RECURSIVE found AS ({matches.rows('s.page_id', bind)} UNION SELECT * FROM found WHERE false) "
+            f"SELECT count(*) FROM (SELECT FROM found LIMIT {EXACT_UP_TO + 1}) found"
         )
-        if rows < limit:
-            return Total(count, False)
-        if count > EXACT_UP_TO:
-            return Total(max(await _estimate(matches, count, reached), count), True)
-        limit = int(limit * max(1.2 * EXACT_UP_TO / count, 1.5))
-
-
-async def _estimate(matches: Matches, count: int, reached: int) -> int:
-    if not matches.words and not matches.by_page:
-        ((plan,),) = await run(lambda bind: f"EXPLAIN (FORMAT JSON) {matches.rows('s.id', bind)}")
-        return int(json.loads(plan)[0]["Plan"]["Plan Rows"])
-    # Counting went through the table in the order of its ids, and stopped this far in.
-    ((first, last),) = await run(
-        lambda _: f"SELECT min(id), max(id) FROM {'document' if matches.words else 'page'}"
     )
-    return int(float(f"{count * (last - first + 1) / (reached - first + 1):.2g}"))
+    if count <= EXACT_UP_TO:
+        return Total(count, False)
+    size = min(_HITS_WANTED * len(ids) // EXACT_UP_TO + _SAMPLED, _MOST_SAMPLED)
+    if sample is None or sample.hits < _HITS_WANTED:
+        sample = await sample_of(matches, ids, size)
+    return _estimated(sample.estimate)
+
+
+async def _snapshots(matches: Matches) -> Total:
+    ((count, reached),) = await run(
+        lambda bind: (
+            f"SELECT count(*), max(document_id) FROM ({matches.rows('s.document_id', bind)} LIMIT {EXACT_UP_TO + 1}) s"
+        )
+    )
+    if count <= EXACT_UP_TO:
+        return Total(count, False)
+    if not matches.words:
+        ((plan,),) = await run(lambda bind: f"EXPLAIN (FORMAT JSON) {matches.rows('s.id', bind)}")
+        return _estimated(json.loads(plan)[0]["Plan"]["Plan Rows"])
+    # Counting went through the documents in the order of their ids, and stopped this far in.
+    ((first, last),) = await run(lambda _: "SELECT min(id), max(id) FROM document")
+    return _estimated(count * (last - first + 1) / (reached - first + 1))
+
+
+def _estimated(count: float) -> Total:
+    return Total(max(int(float(f"{count:.2g}")), EXACT_UP_TO + 1), True)
 
 
 async def facets_of(matches: Matches, total: Total) -> Facets:

@@ -17,6 +17,7 @@ class Matches:
     loosely: str | None = None  # One that the index can answer alone, where `words` needs positions.
     documents: list[int] | None = None  # All that do and that the filters may leave, where they are few.
     among: list[int] | None = None  # The documents that the filters leave, where they are few.
+    first: Sequence[int] = ()  # The first documents that meet `words`, where they are many.
 
     @property
     def by_page(self) -> bool:
@@ -25,8 +26,8 @@ class Matches:
     async def survey(self) -> None:
         if self.words is None:
             return
-        self.documents = await self._if_few(self.words)
-        if self.documents is None and self.conditions.narrows:
+        await self._look_up(self.words)
+        if self.documents is None and await self.conditions.may_leave_as_few_as(_FEW_SNAPSHOTS):
             ((count, among),) = await run(
                 lambda bind: (
                     "SELECT count(*), array_agg(document_id) FILTER (WHERE document_id IS NOT NULL) FROM ("
@@ -36,11 +37,20 @@ class Matches:
             )
             if count <= _FEW_SNAPSHOTS:
                 self.among = list(set(among or ()))
-                self.documents = await self._if_few(self.words) if among else []
+                if among:
+                    await self._look_up(self.words)
+                else:
+                    self.documents = []
 
-    async def _if_few(self, query: str) -> list[int] | None:
+    async def _look_up(self, query: str) -> None:
         rows = await run(lambda bind: f"{self.meeting(query, bind)} LIMIT {FEW_DOCUMENTS + 1}")
-        return [row[0] for row in rows] if len(rows) <= FEW_DOCUMENTS else None
+        found = [row[0] for row in rows]
+        self.documents, self.first = (found, ()) if len(found) <= FEW_DOCUMENTS else (None, found)
+
+    @property
+    def density(self) -> float:
+        """What part of the documents meets the words, as far as the `first` reach."""
+        return len(self.first) / (max(self.first) - min(self.first) + 1) if self.first else 0
 
     def meeting(self, query: str, bind: Bind) -> str:
         """The ids of the documents that meet a tsquery, from the index and in the order in which they lie."""
@@ -60,25 +70,24 @@ class Matches:
 
     def on_snapshot(self, s: str, bind: Bind) -> str:
         """The whole condition, for a statement that goes from snapshot to snapshot."""
-        condition = self.conditions.on_snapshot(s, bind)
+        return f"{self.conditions.on_snapshot(s, bind)} AND {self.on_document_of(s, bind)}"
+
+    def on_document_of(self, s: str, bind: Bind) -> str:
         if self.documents is not None:
-            return f"{condition} AND {s}.document_id = ANY({bind(self.documents)}::bigint[])"
+            return f"{s}.document_id = ANY({bind(self.documents)}::bigint[])"
         test = self.conditions.on_document("d", bind)
         if self.words:
             test += f" AND d.vector @@ {bind(self.words)}::text::tsquery"
-        if test == "true":
-            return condition
-        return f"{condition} AND (SELECT {test} FROM document d WHERE d.id = {s}.document_id)"
+        return test if test == "true" else f"(SELECT {test} FROM document d WHERE d.id = {s}.document_id)"
 
-    def rows(self, columns: str, bind: Bind, *, distinct: bool = False) -> str:
+    def rows(self, columns: str, bind: Bind) -> str:
         """Every matching snapshot `s`, in whatever order is quickest to begin with."""
         if self.words is None:
-            order = " ORDER BY s.page_id" if self.by_page else ""
-            return f"SELECT {columns} FROM snapshot s WHERE {self.on_snapshot('s', bind)}{order}"
+            return f"SELECT {columns} FROM snapshot s WHERE {self.on_snapshot('s', bind)}"
         return (
             f"SELECT {columns} FROM ({self.meeting(self.words, bind)} OFFSET 0) d, LATERAL ("
-            f"SELECT {'DISTINCT' * distinct} {columns} FROM snapshot s WHERE s.document_id = d.id "
-            f"AND {self.conditions.on_snapshot('s', bind)} OFFSET 0) s"
+            f"SELECT {columns} FROM snapshot s WHERE s.document_id = d.id "
+            f"AND {self.conditions.on_snapshot('s', bind, of_many=True)} OFFSET 0) s"
         )
 
     async def newest(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from app.concurrency import both
 from app.documents.store import packed_contents
 from app.search.candidates import PAGES_OF_A_DOCUMENT, Candidate, any_language, choose, measure, share_having
 from app.search.close_reading import read_closely
@@ -74,12 +75,11 @@ class Ranker:
             for term in counted
             for where in ("BD", "B")
         ]
-        chosen = await choose(matches, self._terms, joined("|", anywhere), self._whole)
-        candidates = await measure(matches, chosen, probes, self._whole)
-        if candidates and len(self._terms) > 1:
-            marks = (any_language(text, partial(text.marked, term, mark="")) for term in self._terms)
-            rarities = [math.log(1 + 1 / max(await share_having(one), 1e-7)) for one in marks]
-            self._rarities = [rarity / sum(rarities) for rarity in rarities]
+        if not (chosen := await choose(matches, self._terms, joined("|", anywhere), self._whole)):
+            return [], matches.documents is not None
+        candidates, self._rarities = await both(
+            measure(matches, chosen, probes, self._whole), self._find_rarities()
+        )
         ranked = self._by_text(candidates, matches.by_page)
         await self._weigh_pages(ranked[:FINALISTS])
         ranked[:FINALISTS] = sorted(ranked[:FINALISTS], key=_order)
@@ -89,6 +89,13 @@ class Ranker:
             len(one.page_ids) < PAGES_OF_A_DOCUMENT for one in candidates
         )
         return ranked, is_all
+
+    async def _find_rarities(self) -> list[float]:
+        if len(self._terms) < 2:
+            return [1.0]
+        marks = (any_language(self._text, partial(self._text.marked, term, mark="")) for term in self._terms)
+        rarities = [math.log(1 + 1 / max(await share_having(one), 1e-7)) for one in marks]
+        return [rarity / sum(rarities) for rarity in rarities]
 
     def _by_text(self, candidates: Sequence[Candidate], by_page: bool) -> list[Ranked]:
         latest: dict[object, Ranked] = {}

@@ -107,7 +107,7 @@ def _written(lexemes: list[str], labels: list[bytes], marks: set[str]) -> bytes:
 
 
 def _encoded(entries: dict[str, Sequence[bytes]]) -> bytes:
-    # Postgres accepts any order, but then stores a layout on which `ts_delete` overruns its buffer.
+    # Postgres accepts any order, but then stores a layout on which functions such as `ts_delete` crash.
     lexemes = sorted(entries)
     names = "\0".join(lexemes).encode().split(b"\0")
     positions = list(map(entries.__getitem__, lexemes))

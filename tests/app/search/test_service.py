@@ -239,3 +239,18 @@ async def test_where_too_many_match_to_rank_the_best_lead_and_paging_gives_all_o
     total = await (await search(admin, SearchRequest("ferry", view=view, limit=1))).total()
     assert total.is_estimate
     assert total.count > 4
+
+
+async def test_pages_are_estimated_as_pages_however_many_versions_they_have(admin, monkeypatch):
+    monkeypatch.setattr(matches, "FEW_DOCUMENTS", 3)
+    for day in range(3):
+        await make_entry(
+            {f"/{n}": english(f"Page {n}", f"A {'ferry' if n % 3 else 'tram'}, {day}.") for n in range(30)},
+            day=day,
+        )
+
+    async def total(exact_up_to):
+        monkeypatch.setattr(counting, "EXACT_UP_TO", exact_up_to)
+        return await (await search(admin, SearchRequest("ferry", limit=1))).total()
+
+    assert [await total(most) for most in (2, 19, 20)] == [(20, True), (20, True), (20, False)]
