@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 import asyncpg
 from tortoise.backends.asyncpg.client import AsyncpgDBClient
 
-# The ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz, uuid and tsvector, which never change.
-_ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951, 3643})
+# The fixed ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz, uuid, tsvector and jsonb.
+_ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951, 3643, 3807})
 
 
 class _Connection(asyncpg.Connection):

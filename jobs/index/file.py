@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -16,7 +17,7 @@ from app.errors import Unavailable
 from app.jobs.items import Failure, add_failures
 from app.jobs.lifecycle import count_for
 from app.snapshots.models import Capture
-from app.snapshots.revisits import resolve_revisits
+from app.snapshots.revisits import Borrowing, resolve_revisits
 from app.snapshots.rows import first_id
 from app.snapshots.writing import Origin, Outdated, write_indexed
 from app.storage.store import blob_path
@@ -27,6 +28,8 @@ from jobs.index.splitting import give_parts_away, is_last_part
 from jobs.worker.run import Run
 
 BATCHES_WAITING = 1  # Besides the one being read and the one being written.
+
+_Prepared = tuple[Batch, set[Borrowing]]
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,9 @@ async def index_file(run: Run) -> None:
     cursor = await give_parts_away(run, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
     extractor = Extractor(run.parsers)
-    # Later batches are read and extracted while an earlier one is written; they commit in order.
-    in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[list[Fault]]] | None] = asyncio.Queue(BATCHES_WAITING)
-    extractions: set[asyncio.Task[list[Fault]]] = set()
+    # Later batches are read and prepared while an earlier one is written; they commit in order.
+    in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[_Prepared]] | None] = asyncio.Queue(BATCHES_WAITING)
+    preparations: set[asyncio.Task[_Prepared]] = set()
 
     async def read(cursor: Cursor) -> None:
         while cursor.stretches:
@@ -81,38 +84,40 @@ async def index_file(run: Run) -> None:
                 extractor.meets_new,
                 cpu_seconds=SCAN_CPU_SECONDS,
             )
-            extractions.add(extraction := asyncio.create_task(extractor.attach(batch)))
-            await in_flight.put((batch, extraction))
+            preparations.add(preparation := asyncio.create_task(_prepare(extractor, file, batch)))
+            await in_flight.put((batch, preparation))
             cursor = batch.next
         await in_flight.put(None)
 
     async def write() -> None:
         while taken := await in_flight.get():
-            batch, extraction = taken
-            batch.faults += await extraction
-            extractions.discard(extraction)
-            await _commit_afresh(run, extractor, file, batch)
+            batch, preparation = taken
+            prepared = await preparation
+            preparations.discard(preparation)
+            while True:
+                with suppress(Outdated):
+                    await _commit(run, file, *prepared)
+                    break
+                prepared = await _prepare(extractor, file, batch)
 
     try:
         await both(read(cursor), write())
     finally:
-        await cancel_all(extractions)
+        await cancel_all(preparations)
 
 
-async def _commit_afresh(run: Run, extractor: Extractor, file: IndexedFile, batch: Batch) -> None:
-    while True:
-        rows = [copy(row) if row.is_revisit else row for row in batch.rows]
-        try:
-            return await _commit(run, extractor, file, replace(batch, rows=rows, faults=list(batch.faults)))
-        except Outdated:
-            await extractor.attach(batch)
+async def _prepare(extractor: Extractor, file: IndexedFile, read: Batch) -> _Prepared:
+    """`read` is left such that it can be prepared again."""
+    faults = read.faults + await extractor.attach(read)
+    rows = [copy(row) if row.is_revisit else row for row in read.rows]
+    borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=False)
+    faults += await extractor.attach_borrowed(rows)
+    return replace(read, rows=rows, faults=faults), borrowings
 
 
-async def _commit(run: Run, extractor: Extractor, file: IndexedFile, batch: Batch) -> None:
+async def _commit(run: Run, file: IndexedFile, batch: Batch, borrowings: set[Borrowing]) -> None:
     parent_id = run.job.parent_id
     assert parent_id
-    borrowings = await resolve_revisits(batch.rows, file.origin.entry_id, file.owner, settled=False)
-    batch.faults += await extractor.attach_borrowed(batch.rows)
     faulty = {fault.offset for fault in batch.faults}
     async with run.transaction() as advance:
         await write_indexed(file.origin, batch.rows, borrowings, parent_id)
