@@ -46,6 +46,7 @@ async def test_captures_are_stepped_through_replayed_and_compared(console, api, 
     await tab.get_by_label("To", exact=True).select_option(ids[0])
     await tab.get_by_role("button", name="Compare").click()
     await tab.wait_for_url(f"**/compare?before={ids[0]}&after={ids[2]}")
+    await console.is_sound()
 
 
 async def test_more_captures_than_one_request_gives(console, api, admin, local_worker):
