@@ -7,6 +7,14 @@ import pytest
 from app.api.authentication import SESSION_COOKIE
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_FEATURES_OFF = (
+    # Each new context would load the address bar's pop-ups, which costs more than most tests do.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,"
+    # The flag replaces Playwright's own, so these are off again: they steady navigation, or call out.
+    "AvoidUnnecessaryBeforeUnloadCheckSync,AvoidCorsURLLoaderRestartOnRedirect,DestroyProfileOnBrowserClose,"
+    "HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,PaintHolding,ThirdPartyStoragePartitioning,"
+    "AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch"
+)
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +25,9 @@ async def browser():
     from playwright.async_api import async_playwright  # Slow to import, and most tests do without.
 
     async with async_playwright() as playwright:
-        launched = await playwright.chromium.launch(executable_path=executable, args=_QUIET)
+        launched = await playwright.chromium.launch(
+            executable_path=executable, args=[*_QUIET, f"--disable-features={_FEATURES_OFF}"]
+        )
         yield launched
         await launched.close()
 
