@@ -12,7 +12,6 @@ from app.api.graphql.kit.connections import (
     DEFAULT_PAGE,
     After,
     Connection,
-    Edge,
     First,
     connection_of,
     page_size,
@@ -182,7 +181,11 @@ class Query:
         async def count() -> int:
             return (await results.total()).count
 
-        hits = enumerate(results.hits, offset + 1)
-        edges = [Edge(cursor=encode_cursor(position), node=SearchHitType(hit)) for position, hit in hits]
-        page = connection_of(edges, has_more=results.has_more, after=after, count=count)
+        page = connection_of(
+            list(map(SearchHitType, results.hits)),
+            lambda index: encode_cursor(offset + index + 1),
+            has_more=results.has_more,
+            after=after,
+            count=count,
+        )
         return SearchHitConnection(**vars(page), method=results.method, results=results)

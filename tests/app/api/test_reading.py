@@ -121,6 +121,21 @@ async def test_a_nested_list_pages_within_each_parent(api, editions):
     assert len({node["id"] for node in newer["nodes"] + rest["nodes"]}) == 3
 
 
+@pytest.mark.parametrize(
+    ("listed", "shown"),
+    [("snapshots(", "id"), ("changes(", "id"), ('search(query: "mooring OR harbour", ', "snapshot { id }")],
+)
+async def test_each_edges_cursor_leads_to_what_follows_it(api, editions, listed, shown):
+    query = f"""query($after: String) {{ list: {listed} after: $after) {{
+        nodes {{ {shown} }} edges {{ cursor node {{ {shown} }} }} pageInfo {{ startCursor endCursor }} }} }}"""
+    whole = (await api(query))["list"]
+    edges = whole["edges"]
+    assert len(edges) > 1 and [edge["node"] for edge in edges] == whole["nodes"]
+    assert whole["pageInfo"] == {"startCursor": edges[0]["cursor"], "endCursor": edges[-1]["cursor"]}
+    for following, edge in enumerate(edges, 1):
+        assert (await api(query, after=edge["cursor"]))["list"]["edges"] == edges[following:]
+
+
 async def test_a_foreign_cursor_is_refused(api):
     huge = encode_cursor("2024-01-01T00:00:00Z", 2**70)
     for cursor in ("", "é", "nonsense", encode_cursor(1), encode_cursor("a", "b"), huge):

@@ -39,9 +39,13 @@ class Edge(Generic[N]):
 @strawberry.type(description="One page of a list.")
 class Connection(Generic[N]):
     nodes: list[N] = field("The items of this page.")
-    edges: list[Edge[N]] = field("The same items, each with its cursor.")
     page_info: PageInfo = field("How to go on.")
     count: strawberry.Private[Callable[[], Awaitable[int]]]
+    cursor_at: strawberry.Private[Callable[[int], str]]
+
+    @resolver("The same items, each with its cursor.")
+    def edges(self) -> list[Edge[N]]:
+        return [Edge(cursor=self.cursor_at(index), node=node) for index, node in enumerate(self.nodes)]
 
     @resolver("How many items the whole list has. They are counted only when this is asked for.")
     async def total_count(self) -> int:
@@ -55,23 +59,33 @@ def page_size(first: int) -> int:
 
 
 def connection_of(
-    edges: list[Edge[N]], *, has_more: bool, after: str | None, count: Callable[[], Awaitable[int]]
+    nodes: list[N],
+    cursor_at: Callable[[int], str],
+    *,
+    has_more: bool,
+    after: str | None,
+    count: Callable[[], Awaitable[int]],
 ) -> Connection[N]:
     page_info = PageInfo(
         has_next_page=has_more,
         has_previous_page=after is not None,
-        start_cursor=edges[0].cursor if edges else None,
-        end_cursor=edges[-1].cursor if edges else None,
+        start_cursor=cursor_at(0) if nodes else None,
+        end_cursor=cursor_at(len(nodes) - 1) if nodes else None,
     )
-    return Connection(nodes=[edge.node for edge in edges], edges=edges, page_info=page_info, count=count)
+    return Connection(nodes=nodes, page_info=page_info, count=count, cursor_at=cursor_at)
 
 
 async def connection(
     view: Callable[[M], N], listing: Listing[M], first: int, after: str | None
 ) -> Connection[N]:
     found = await listing.slice(page_size(first), after)
-    edges = [Edge(cursor=listing.cursor(row), node=view(row)) for row in found.rows]
-    return connection_of(edges, has_more=found.has_more, after=after, count=listing.count)
+    return connection_of(
+        list(map(view, found.rows)),
+        lambda index: listing.cursor(found.rows[index]),
+        has_more=found.has_more,
+        after=after,
+        count=listing.count,
+    )
 
 
 class _Keyed(Protocol):
@@ -91,8 +105,13 @@ async def keyed_connection(
 ) -> Connection[N]:
     """For rows that hand-written SQL gives, as `fetch(limit, after)`."""
     rows = await fetch(page_size(first) + 1, after)
-    edges = [Edge(cursor=row.cursor, node=view(row)) for row in rows[:first]]
-    return connection_of(edges, has_more=len(rows) > first, after=after, count=count)
+    return connection_of(
+        list(map(view, rows[:first])),
+        lambda index: rows[index].cursor,
+        has_more=len(rows) > first,
+        after=after,
+        count=count,
+    )
 
 
 @dataclass(frozen=True)
@@ -118,7 +137,8 @@ class Nested(Generic[M, N]):
 
         listing, found = await context.batch((self, filters, first, after), parent, slices)
         return connection_of(
-            [Edge(cursor=listing.cursor(row), node=self.view(row)) for row in found.rows],
+            list(map(self.view, found.rows)),
+            lambda index: listing.cursor(found.rows[index]),
             has_more=found.has_more,
             after=after,
             count=lambda: context.batch(

@@ -1,0 +1,51 @@
+"""The short way for plain values must answer exactly as the general one does."""
+
+import pytest
+import strawberry
+
+from app.api.graphql.kit.executor import Executor
+
+
+@strawberry.type
+class Row:
+    number: int
+    note: str | None
+
+    @strawberry.field
+    def share(self) -> int | None:
+        return 12 // self.number
+
+    @strawberry.field
+    def strict_share(self) -> int:
+        return 12 // self.number
+
+    @strawberry.field
+    async def late(self) -> int:
+        return -self.number
+
+
+@strawberry.type
+class Query:
+    @strawberry.field
+    def rows(self, numbers: list[int | None]) -> list[Row | None]:
+        return [None if n is None else Row(number=n, note="odd" if n % 2 else None) for n in numbers]
+
+
+SHORT, GENERAL = strawberry.Schema(Query, execution_context_class=Executor), strawberry.Schema(Query)
+
+
+@pytest.mark.parametrize("numbers", ["[]", "[1, 3]", "[1, 2, 3]", "[3, 0, 1]", "[1, null]"])
+async def test_lists_with_nulls_and_faults_are_answered_alike(numbers):
+    for selection in (
+        "number note",
+        "a: share b: number",
+        "number strictShare",
+        "number late __typename",
+        "... on Row { note } number @skip(if: true)",
+        "number @include(if: false)",
+    ):
+        query = f"{{ rows(numbers: {numbers}) {{ {selection} }} }}"
+        short, general = await SHORT.execute(query), await GENERAL.execute(query)
+        assert general.data is not None
+        assert repr(short.data) == repr(general.data)
+        assert [e.formatted for e in short.errors or ()] == [e.formatted for e in general.errors or ()]
