@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, partial
-from itertools import takewhile
 from typing import Any
 
 from graphql import GraphQLObjectType, get_nullable_type, is_leaf_type
@@ -27,18 +26,6 @@ class Executor(StrawberryGraphQLCoreExecutionContext):
             if values := _all_plain(parent_type, source, {"": details}):
                 return values[""]
         return super().execute_field(parent_type, source, details, *rest)
-
-    def complete_list_value(
-        self, return_type: Any, details: Any, info: Any, path: Any, result: Any, *rest: Any
-    ) -> Any:
-        item_type = get_nullable_type(return_type.of_type)
-        if isinstance(item_type, GraphQLObjectType) and isinstance(result, list) and not item_type.is_type_of:
-            with suppress(Exception):
-                fields = self.collect_subfields(item_type, details)[0]
-                items = (None if one is None else _all_plain(item_type, one, fields) for one in result)
-                if len(plain := list(takewhile(bool, items))) == len(result):
-                    return plain
-        return super().complete_list_value(return_type, details, info, path, result, *rest)
 
 
 def _all_plain(parent: GraphQLObjectType, source: Any, fields: Mapping[str, Any]) -> dict[str, Any] | None:
