@@ -78,13 +78,22 @@ def connection_of(
 async def connection(
     view: Callable[[M], N], listing: Listing[M], first: int, after: str | None
 ) -> Connection[N]:
-    found = await listing.slice(page_size(first), after)
+    return _of_slice(view, listing, await listing.slice(page_size(first), after), after, listing.count)
+
+
+def _of_slice(
+    view: Callable[[M], N],
+    listing: Listing[M],
+    found: Slice[M],
+    after: str | None,
+    count: Callable[[], Awaitable[int]],
+) -> Connection[N]:
     return connection_of(
         list(map(view, found.rows)),
         lambda index: listing.cursor(found.rows[index]),
         has_more=found.has_more,
         after=after,
-        count=listing.count,
+        count=count,
     )
 
 
@@ -136,11 +145,11 @@ class Nested(Generic[M, N]):
             return {key: (listing, rows) for key, rows in found.items()}
 
         listing, found = await context.batch((self, filters, first, after), parent, slices)
-        return connection_of(
-            list(map(self.view, found.rows)),
-            lambda index: listing.cursor(found.rows[index]),
-            has_more=found.has_more,
-            after=after,
+        return _of_slice(
+            self.view,
+            listing,
+            found,
+            after,
             count=lambda: context.batch(
                 (self, filters), parent, lambda keys: listing.counts(self.column, keys)
             ),
