@@ -17,7 +17,7 @@ from app.errors import Invalid
 from app.validation import Checked, first_fault
 
 PREFIX = "PERDURE_"
-VERSION = "0.1.0"
+VERSION = "0.2.0.dev0"
 
 
 def _listed(value: Any) -> Any:
