@@ -157,7 +157,7 @@ def _summary(job: Job) -> str:
         sentences.append(f"`perdure jobs show {job.id}` lists what failed.")
         if job.kind in REDONE_FROM and job.status is not JobStatus.CANCELLED:
             sentences.append(f"`perdure jobs retry {job.id} --failed` tries it again.")
-    return "\n".join([" ".join(sentences), *job.checkpoint.get("notices", ())])
+    return "\n".join([" ".join(sentences), *job.notices])
 
 
 def job_document(job: Job) -> dict[str, Any]:
@@ -168,6 +168,7 @@ def job_document(job: Job) -> dict[str, Any]:
         "status": job.status,
         "stage": job.stage,
         "error": job.error,
+        "notices": job.notices,
         "progress": {"done": job.done, "failed": job.failed, "total": job.total}
         | ({"recovery": job.recovery} if job.recovery else {}),
         "createdAt": job.created_at,

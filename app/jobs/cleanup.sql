@@ -7,6 +7,7 @@ WITH queue AS (
 )
 UPDATE job SET
     checkpoint = jsonb_strip_nulls(jsonb_build_object(
+        'notices', nullif(checkpoint -> 'notices', '[]'),
         'discovered', checkpoint -> 'discovered', 'file_lost', nullif(checkpoint -> 'file_lost', 'false'))),
     cleaned_at = clock_timestamp(), updated_at = clock_timestamp()
 WHERE id = $1

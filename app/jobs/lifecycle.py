@@ -18,6 +18,7 @@ from app.validation import storable
 
 SQL = statements(__file__)
 MAX_TAKEOVERS = 6
+MAX_NOTICES = 50
 WORKER_SESSION = "perdure worker"  # The name by which Postgres knows a worker's connections.
 
 
@@ -94,6 +95,12 @@ async def finish(job: Job) -> JobStatus:
 
 async def log_event(job_id: int, name: str, message: str) -> None:
     await JobEvent.create(job_id=job_id, name=name, message=storable(message))
+
+
+async def add_notice(job_id: int, name: str, message: str) -> None:
+    """Log an event that whoever reads the job's result must see, even if the job succeeds."""
+    await log_event(job_id, name, message)
+    await fetch(SQL["add_notice"], job_id, storable(message), MAX_NOTICES)
 
 
 async def sweep() -> set[str]:

@@ -25,6 +25,13 @@ RETURNING done, failed, total
 UPDATE job SET done = done + $2, failed = failed + $3, total = total + $4, takeovers = 0, updated_at = clock_timestamp()
 WHERE id = $1
 
+-- name: add_notice
+UPDATE job SET
+    checkpoint = checkpoint
+        || jsonb_build_object('notices', coalesce(checkpoint -> 'notices', '[]') || to_jsonb($2::text)),
+    updated_at = clock_timestamp()
+WHERE id = $1 AND NOT coalesce(checkpoint -> 'notices' ? $2 OR jsonb_array_length(checkpoint -> 'notices') >= $3, false)
+
 -- name: give_up_stage
 UPDATE job SET
     failed_stage = coalesce(failed_stage, stage), error = coalesce(error, $3), updated_at = clock_timestamp()

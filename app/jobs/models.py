@@ -133,6 +133,11 @@ class Job(Model):
         return CleanupStatus.CLEANED if self.cleaned_at else CleanupStatus.NONE
 
     @property
+    def notices(self) -> list[str]:
+        """What it did not get, and anything else that its status does not say."""
+        return list(self.checkpoint.get("notices", ()))
+
+    @property
     def recovery(self) -> dict[str, int] | None:
         """A harvest's requests for single records: how many were `made`, and how many `processed`."""
         counts = self.checkpoint.get("recovery") or {}

@@ -51,6 +51,11 @@ class Run:
         async with self.transaction():
             await lifecycle.log_event(self.job.id, name, message)
 
+    async def notice(self, name: str, message: str) -> None:
+        """Like `log`, and the message is also shown with the job's result."""
+        async with self.transaction():
+            await lifecycle.add_notice(self.job.id, name, message)
+
 
 @dataclass(frozen=True)
 class Step:

@@ -75,6 +75,9 @@ class JobType(View[Job]):
     requested: JobRequest | None = field("What it has been asked to do, and has yet to.")
     stage: JobStage | None = field("The part of its work that it has reached.")
     error: str | None = field("Why it last failed.")
+    notices: list[str] = field(
+        "What it did not get, and anything else that its status does not say. `events` has any past the 50th."
+    )
     exit_code: int | None = field("How its latest zimit container ended; null if none has.")
     retries: int = field("How often it was tried again after failing.")
     options: Json = field("What it was asked to do, with its source's defaults. The keys depend on its kind.")

@@ -78,6 +78,7 @@ function measures(job) {
     activity?.current && h("p", { class: "url job-current", dir: "auto" }, `Now: ${activity.current}`),
     activity?.remedy && notice("warn", `Latest remedy against errors: ${activity.remedy}`),
     error && notice("bad", h("span", { dir: "auto" }, error)),
+    ...job.notices.map((words) => notice("warn", h("span", { dir: "auto" }, words))),
   ];
 }
 
