@@ -24,8 +24,9 @@ SELECT captured_at FROM (
 ) s WHERE next - captured_at > $3 LIMIT 1
 
 -- name: mark_between
-INSERT INTO stale_page (job_id, page_id, since)
-SELECT $1, page_id, min(captured_at) FROM snapshot
+INSERT INTO stale_page (job_id, page_id, since, times)
+SELECT $1, page_id, min(captured_at), range_agg(tstzrange(captured_at, captured_at, '[]')) FROM snapshot
 WHERE source_id = $2 AND captured_at > least($3::timestamptz, $4::timestamptz) AND captured_at <= greatest($3, $4)
 GROUP BY page_id
-ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)
+ON CONFLICT (job_id, page_id) DO UPDATE
+SET since = least(stale_page.since, excluded.since), times = stale_page.times + excluded.times

@@ -17,7 +17,7 @@ from app.documents.content import Content, Region
 __all__ = ["DIFFER_VERSION", "compare", "content_under", "side_by_side"]
 
 # Raise this whenever the same two documents would give other edits: changes are then computed again.
-DIFFER_VERSION = 2
+DIFFER_VERSION = 3
 
 MAX_EDITS_BYTES = 500_000
 MAX_CONTEXT_BYTES = 2_000_000
@@ -32,7 +32,8 @@ _RANKS = list(Significance)
 def compare(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> Comparison:
     """The edits from one document to another. Against an empty one, only the page's own text counts."""
     page = _Page(old, new, old_url, new_url, rules)
-    return Comparison([*title_edits(old, new, rules), *page.edits.values()], page.size, page.truncated)
+    edits = [*title_edits(old, new, rules), *page.edits.values()]
+    return Comparison(edits, page.size, page.truncated, page.has_unread_part)
 
 
 def side_by_side(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> SideBySide:
@@ -55,7 +56,7 @@ class _Page:
     def __init__(self, old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> None:
         before, after = lines_of(old, old_url), lines_of(new, new_url)
         self.size = sum(len(line.text) for line in (*before, *after) if line.own)
-        self.truncated = old.truncated or new.truncated
+        self.truncated = self.has_unread_part = old.truncated or new.truncated
         self.key = Line.as_written if old.base == new.base else Line.as_meant
         self.one_sided = not before or not after
         if self.one_sided:
@@ -79,6 +80,7 @@ class _Page:
                 yield index, self.edit(pair)
             else:
                 self.truncated = True
+                self.has_unread_part |= pair.line.own and not _is_unedited(pair)
 
     def edit(self, pair: Pair) -> Edit:
         lost, gained = link_changes(pair)

@@ -64,6 +64,8 @@ class Comparison(msgspec.Struct):
     edits: list[Edit]  # In the page's order.
     size: int = 0  # The characters of the page's own text, on both sides together.
     truncated: bool = False  # A limit left edits out, or cut them short.
+    has_unread_part: bool = False  # A part of the page's own text, or all of it, could not be compared.
+    is_same: bool = False  # The two sides have the very same content.
 
 
 class Same(msgspec.Struct):

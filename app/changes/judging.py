@@ -39,7 +39,8 @@ def _judged(row: Record, learnt: Mapping[int, int]) -> tuple[object, ...]:
             edit.pages = (
                 max((learnt.get(one, 0) for one in prints_of(edit, site)), default=0) if learnt else 0
             )
-    summary = summarise(kind, Comparison(edits, row["size"]), row["moved_to"])
+    comparison = Comparison(edits, row["size"], has_unread_part=row["has_unread_part"])
+    summary = summarise(kind, comparison, row["moved_to"])
     if kind is ChangeKind.ADDED and row["reason"]:
         summary = summary._replace(
             significance=Significance.NOISE, reason=row["reason"], summary=row["reason"]

@@ -1,5 +1,5 @@
 -- name: pending
-SELECT id, source_id, url, kind, moved_to, reason, size, edits::text FROM change
+SELECT id, source_id, url, kind, moved_to, reason, size, has_unread_part, edits::text FROM change
 WHERE pending_for = $3 AND entry_id = $1 ORDER BY id LIMIT $2 FOR NO KEY UPDATE
 
 -- name: judge

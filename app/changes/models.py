@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from app.jobs.models import Job
     from app.snapshots.models import Snapshot
 
+_QUIET = "An upgrade found it long after its capture, so no feed or subscription tells of it."
+
 
 class Change(Model):
     """What differs between a snapshot and the one before it. It has the id of the later one."""
@@ -56,7 +58,9 @@ class Change(Model):
     edits: fields.Field[list[dict[str, Any]]] = fields.JSONField(description="`app.changes.edits.Edit`s.")
     size = fields.IntField()
     truncated = fields.BooleanField()
-    differ_version = fields.IntField()
+    has_unread_part = fields.BooleanField(db_default=False, description="As for its `Comparison`.")
+    is_quiet = fields.BooleanField(db_default=False, description=_QUIET)
+    differ_version = fields.IntField()  # 0 for one that an upgrade withdrew, and that stays to be cited.
 
     prints = ArrayField(
         "bigint", description="Hashes of its edits or, for a page that came or went, of its text."
@@ -106,6 +110,7 @@ class SiteEdit(Model):
     pages = fields.IntField()
     summary = fields.TextField(description="Such as: The footer changed on 1,140 pages.")
     edit: fields.Field[dict[str, Any]] = fields.JSONField(description="As it is on the example's page.")
+    is_quiet = fields.BooleanField(db_default=False, description=_QUIET)
 
     class Meta:
         table = "site_edit"

@@ -6,7 +6,7 @@ from typing import Protocol
 from app.changes.edits import Comparison
 from app.changes.reading import Side, compare_sides
 from app.changes.rules import ChangeRules
-from app.documents.store import packed_contents
+from app.documents.store import outdated_documents, packed_contents
 from app.errors import Unavailable
 from app.parsing.pool import ParserPool
 from app.snapshots.models import Capture
@@ -24,6 +24,8 @@ class Seen(Protocol):
     def url(self) -> str: ...
     @property
     def document_id(self) -> int | None: ...
+    @property
+    def media_type(self) -> str | None: ...
 
 
 async def rules_of(source_id: int) -> ChangeRules:
@@ -33,14 +35,18 @@ async def rules_of(source_id: int) -> ChangeRules:
 async def sides_of(snapshots: Iterable[Seen], rules: ChangeRules) -> dict[int, Side]:
     wanted = {one.id: one for one in snapshots}
     packed = await packed_contents({one.document_id for one in wanted.values() if one.document_id})
-    sides = {one.id: Side(one.url, packed.get(one.document_id or 0)) for one in wanted.values()}
-    if rules.needs_markup:
+    sides = {
+        one.id: Side(one.url, packed.get(one.document_id or 0), None, one.media_type, one.document_id)
+        for one in wanted.values()
+    }
+    # Two extractors would read a difference into the same words.
+    if rules.needs_markup or 0 < len(await outdated_documents(packed)) < len(packed):
         for capture in await Capture.filter(id__in=[id for id, side in sides.items() if side.packed]):
             path = blob_path(capture.original_file or capture.file)
             if not path.exists():
                 raise Unavailable(f"The file that holds {capture.url} is missing from the store; restore it.")
             offset = capture.offset if capture.original_offset is None else capture.original_offset
-            sides[capture.id] = Side(capture.url, record=(path, offset, capture.media_type or ""))
+            sides[capture.id] = Side(capture.url, record=(path, offset), media_type=capture.media_type)
     return sides
 
 

@@ -1,5 +1,6 @@
 """Opens both sides of a comparison and compares them. It runs in parser processes."""
 
+import hashlib
 import heapq
 import zlib
 from collections.abc import Sequence
@@ -20,19 +21,26 @@ _SKETCHED_WORDS = 5000
 
 
 class Side(NamedTuple):
-    """A stored document or, where selectors must be applied to its markup, its record."""
+    """A stored document or, where that will not do for the comparison, its record."""
 
     url: str
     packed: bytes | None = None
-    record: tuple[Path, int, str] | None = None  # File, offset and media type.
+    record: tuple[Path, int] | None = None  # File and offset.
+    media_type: str | None = None
+    document_id: int | None = None
 
     def content(self, rules: ChangeRules) -> Content:
         if self.record is None:
             return unpack(self.packed) if self.packed else Content()
-        path, offset, media_type = self.record
-        with open_record(path, offset) as (record, chunks):
+        media_type = self.media_type or ""
+        with open_record(*self.record) as (record, chunks):
             payload = leading(chunks, MAX_PAYLOAD_BYTES)
         return differ.content_under(rules, payload, media_type, effective_charset(payload, record.charset))
+
+    def has_same_content(self, other: "Side") -> bool:
+        if self.record is None or other.record is None:
+            return self.packed is not None and self.document_id == other.document_id
+        return _fingerprint(*self.record) == _fingerprint(*other.record)
 
     @property
     def is_empty(self) -> bool:
@@ -45,8 +53,26 @@ def compare_sides(pairs: Sequence[tuple[Side, Side, ChangeRules]]) -> list[tuple
     for before, after, rules in pairs:
         old, new = before.content(rules), after.content(rules)
         sketch = _sketch(new if before.is_empty else old) if before.is_empty or after.is_empty else []
-        results.append((differ.compare(old, new, before.url, after.url, rules), sketch))
+        comparison = differ.compare(old, new, before.url, after.url, rules)
+        if not comparison.edits and before.has_same_content(after):
+            comparison = Comparison([], comparison.size, is_same=True)
+        elif not (before.is_empty or after.is_empty) and _is_opaque(before, old) and _is_opaque(after, new):
+            comparison.truncated = comparison.has_unread_part = True
+        results.append((comparison, sketch))
     return results
+
+
+def _fingerprint(path: Path, offset: int) -> bytes:
+    digest = hashlib.sha256()
+    with open_record(path, offset) as (_, chunks):
+        for chunk in chunks:
+            digest.update(chunk)
+    return digest.digest()
+
+
+def _is_opaque(side: Side, content: Content) -> bool:
+    """Whether it is a file with no text to read, such as a scan. A web page may well have none."""
+    return not content.blocks and "html" not in (side.media_type or "")
 
 
 def _sketch(content: Content) -> list[int]:

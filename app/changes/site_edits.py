@@ -17,7 +17,7 @@ SQL = statements(__file__)
 MAX_SITE_EDITS = 1000  # Of one crawl; the most widespread are kept.
 
 
-async def learn_site_edits(job_id: int, entry_id: UUID) -> dict[int, int]:
+async def learn_site_edits(job_id: int, entry_id: UUID, *, is_upgrade: bool = False) -> dict[int, int]:
     """Gives the number of pages for each print that makes an edit TEMPLATE. Call inside a transaction."""
     await lock_until_commit(f"site edits {entry_id}")
     shared = await fetch(SQL["shared_prints"], entry_id, 4 * MAX_SITE_EDITS)
@@ -28,11 +28,14 @@ async def learn_site_edits(job_id: int, entry_id: UUID) -> dict[int, int]:
     learnt = {
         row["print"]: row["pages"] for row in widespread if likeness_of(row["print"]) is not Likeness.REGION
     }
-    earlier = await SiteEdit.filter(entry_id=entry_id).values_list("print", flat=True)
+    earlier = dict(await SiteEdit.filter(entry_id=entry_id).values_list("print", "is_quiet"))
     if earlier or learnt:
         await fetch(SQL["judge_again"], entry_id, [*earlier, *learnt], job_id)
         await SiteEdit.filter(entry_id=entry_id).delete()
-    await SiteEdit.bulk_create(await _reported(widespread, learnt))
+    reported = await _reported(widespread, learnt)
+    for edit in reported:
+        edit.is_quiet = earlier.get(edit.print, is_upgrade)
+    await SiteEdit.bulk_create(reported)
     return learnt
 
 

@@ -7,6 +7,7 @@ from app.changes.edits import BlockKind, ChangeKind, Comparison, Edit, EditKind,
 
 _QUOTED = 60
 _MARKUP_ONLY = "Only the markup changed, and none of the text or links."
+_UNREAD = "The page differs, and a part of it could not be compared."
 
 
 class Summary(NamedTuple):
@@ -28,6 +29,10 @@ def summarise(kind: ChangeKind, comparison: Comparison, moved_to: str | None = N
     classes = (
         {edit.judged for edit in comparison.edits} if kind is ChangeKind.EDITED else {Significance.CONTENT}
     )
+    # What was not compared may matter.
+    is_in_doubt = comparison.has_unread_part and Significance.CONTENT not in classes
+    if is_in_doubt:
+        classes.add(Significance.CONTENT)
     significance = next((one for one in Significance if one in classes), Significance.NOISE)
     edits = [edit for edit in comparison.edits if edit.judged is significance]
     lines = Counter(edit.kind for edit in edits)
@@ -41,7 +46,7 @@ def summarise(kind: ChangeKind, comparison: Comparison, moved_to: str | None = N
     return Summary(
         significance,
         reason,
-        _line(kind, edits, moved_to, reason),
+        _UNREAD if is_in_doubt else _line(kind, edits, moved_to, reason, comparison.has_unread_part),
         len(added),
         len(removed),
         len(changed),
@@ -56,7 +61,9 @@ def reason_for(edit: Edit) -> str | None:
     return f"The same edit was made on {edit.pages:,} pages of the site." if edit.pages else edit.reason
 
 
-def _line(kind: ChangeKind, edits: list[Edit], moved_to: str | None, reason: str | None) -> str:
+def _line(
+    kind: ChangeKind, edits: list[Edit], moved_to: str | None, reason: str | None, has_unread_part: bool
+) -> str:
     match kind:
         case ChangeKind.ADDED:
             return "The page is new."
@@ -65,7 +72,9 @@ def _line(kind: ChangeKind, edits: list[Edit], moved_to: str | None, reason: str
         case ChangeKind.MOVED:
             return f"The page moved to {moved_to}"
         case ChangeKind.RESTORED:
-            return f"The page is back. {describe(edits)}" if edits else "The page is back, unchanged."
+            if edits or has_unread_part:
+                return f"The page is back. {describe(edits) if edits else _UNREAD}"
+            return "The page is back, unchanged."
     return reason or describe(edits)
 
 

@@ -9,6 +9,7 @@ from uuid import UUID
 
 from app.changes.edits import ChangeKind
 from app.db.sql import columns, fetch, statements
+from app.entries.models import DERIVED_VERSION
 from app.network.urls import page_url
 
 SQL = statements(__file__)
@@ -37,9 +38,11 @@ class Moment(NamedTuple):
     url: str
     captured_at: datetime
     document_id: int | None
+    media_type: str | None
     location: str | None
     answer: str
     is_settled: bool  # Its own change is not in question.
+    is_behind: bool  # An earlier round has been there, or nothing that early was touched.
     can_be_new: bool  # It comes from a crawl or the like, and after its source's first.
 
     @property
@@ -93,24 +96,25 @@ async def stale_pages(job_id: int, limit: int) -> list[Stale]:
     return [Stale(*row) for row in await fetch(SQL["stale"], job_id, limit)]
 
 
-async def moments_of(pages: Sequence[Stale]) -> list[Moment]:
-    return [Moment(*row) for row in await fetch(SQL["moments"], *columns(pages), MOMENTS_AT_ONCE)]
+async def moments_of(job_id: int, pages: Sequence[Stale]) -> list[Moment]:
+    return [
+        Moment(*row)
+        for row in await fetch(SQL["moments"], *columns(pages), MOMENTS_AT_ONCE, job_id, DERIVED_VERSION)
+    ]
 
 
 async def work_off(job_id: int, pages: Sequence[Stale], moments: Sequence[Moment]) -> int:
     """Note how far the pages have been compared. Gives how many of them are finished."""
-    unfinished = {}
-    for page_id, timeline in groupby((m for m in moments if not m.is_settled), lambda moment: moment.page_id):
-        if len(compared := list(timeline)) >= MOMENTS_AT_ONCE:
-            unfinished[page_id] = compared[-1].captured_at
-    finished = [page.page_id for page in pages if page.page_id not in unfinished]
-    await fetch(SQL["work_off"], job_id, finished, list(unfinished), list(unfinished.values()))
-    return len(finished)
+    rounds: dict[int, tuple[int, datetime | None, bool]] = {id: (id, None, True) for id, _ in pages}
+    for page_id, timeline in groupby((m for m in moments if not m.is_behind), lambda moment: moment.page_id):
+        if len(met := list(timeline)) >= MOMENTS_AT_ONCE:
+            rounds[page_id] = page_id, met[-1].captured_at, met[-1].is_settled
+    return len(await fetch(SQL["work_off"], job_id, *columns(rounds.values())))
 
 
 async def lock_pages(pages: Sequence[Stale]) -> None:
     await fetch(SQL["lock"], [page.page_id for page in pages])
 
 
-async def mark_stale(job_id: int, source_id: int | None, entry_id: str | None) -> None:
+async def mark_stale(job_id: int, source_id: int | None, entry_id: str | UUID | None) -> None:
     await fetch(SQL["mark_entries"], job_id, source_id, entry_id)

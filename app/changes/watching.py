@@ -33,7 +33,7 @@ class ChangeWatcher:
         """In the order in which they were found, from now or from `found_since`."""
         await self._advance()
         reached = max(found_since, _LONG_AGO) - timedelta(microseconds=1) if found_since else self._newest
-        rows = (await list_changes(viewer, only)).rows
+        rows = (await list_changes(viewer, only)).rows.filter(is_quiet=False)
         self._subscribers += 1
         try:
             while True:

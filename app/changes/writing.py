@@ -24,12 +24,17 @@ async def has_changes(snapshot_ids: Sequence[int]) -> bool:
     return bool(await fetch(SQL["any"], snapshot_ids))
 
 
-async def replace_changes(job_id: int, snapshot_ids: Sequence[int], found: Sequence[Found]) -> None:
-    """Make `found` the only changes of these snapshots. One that was there before keeps its `found_at`."""
+async def replace_changes(
+    job_id: int, snapshot_ids: Sequence[int], found: Sequence[Found], *, is_upgrade: bool = False
+) -> None:
+    """Make `found` the only changes of these snapshots. One that was there before keeps its `found_at`.
+
+    An upgrade announces nothing, and keeps as NOISE what it no longer finds, since people may have cited it.
+    """
     if without := set(snapshot_ids) - {one.event.after.id for one in found}:
-        await fetch(SQL["delete"], list(without))
+        await fetch(SQL["withdraw" if is_upgrade else "delete"], list(without))
     if found:
-        await fetch(SQL["upsert"], job_id, DIFFER_VERSION, *columns(map(_row, found)))
+        await fetch(SQL["upsert"], job_id, DIFFER_VERSION, is_upgrade, *columns(map(_row, found)))
 
 
 def _row(found: Found) -> tuple[object, ...]:
@@ -43,6 +48,7 @@ def _row(found: Found) -> tuple[object, ...]:
         after.location if kind is ChangeKind.MOVED else None,
         msgspec.json.encode(edits).decode(),
         comparison.size,
-        comparison.truncated and bool(edits),
+        comparison.truncated and kind is not ChangeKind.MOVED,
+        comparison.has_unread_part,
         f"{{{','.join(map(str, prints))}}}",
     )

@@ -8,6 +8,7 @@ from tortoise.transactions import in_transaction
 
 from app.db.removals import hold_off_removals
 from app.db.sql import columns, fetch, statements
+from app.documents.content import EXTRACTOR_VERSION
 from app.documents.models import DocumentContent
 from app.documents.rows import DocumentRow
 from app.search.vocabulary import add_words
@@ -37,7 +38,9 @@ class DocumentStore:
         await add_words(new)  # First, so that no document is ever stored without its words.
         distinct = {row.key: row for row in rows}.values()
         await fetch(
-            SQL["insert"], *columns((*row[:-1], row.text.vector, row.text.length) for row in distinct)
+            SQL["insert"],
+            *columns((*row[:-1], row.text.vector, row.text.length) for row in distinct),
+            EXTRACTOR_VERSION,
         )
         self._checked_at = time.monotonic()
         # A deletion may have found some of them unused in between.
@@ -54,6 +57,11 @@ class DocumentStore:
 
 async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:
     return dict(await DocumentContent.filter(document_id__in=list(ids)).values_list("document_id", "packed"))
+
+
+async def outdated_documents(ids: Iterable[int]) -> set[int]:
+    """Those that an earlier release extracted in another way."""
+    return {id for (id,) in await fetch(SQL["outdated"], list(ids), EXTRACTOR_VERSION)}
 
 
 async def labels_of(ids: Sequence[int | None]) -> dict[int | None, dict[str, str | None]]:

@@ -8,8 +8,8 @@ WITH given AS (
         $1::uuid[], $2::text[], $3::text[], $4::text[], $5::bytea[], $6::tsvector[], $7::int[]
     ) AS t (key, title, language, snippet, packed, vector, length)
 ), added AS (
-    INSERT INTO document (key, title, language, snippet, vector, length)
-    SELECT key, title, language, snippet, vector, length FROM given ORDER BY key
+    INSERT INTO document (key, title, language, snippet, vector, length, extractor_version)
+    SELECT key, title, language, snippet, vector, length, $8 FROM given ORDER BY key
     ON CONFLICT (key) DO NOTHING
     RETURNING id, key
 )
@@ -19,6 +19,9 @@ INSERT INTO document_content (document_id, packed) SELECT id, packed FROM added 
 -- Now, in the last so many seconds, or in the minute before.
 SELECT id FROM job
 WHERE kind = 'DELETE' AND (status = 'RUNNING' OR updated_at > now() - make_interval(secs => $1::float + 60)) LIMIT 1
+
+-- name: outdated
+SELECT id FROM document WHERE id = ANY($1::bigint[]) AND extractor_version <> $2
 
 -- name: labels
 SELECT id, title, language FROM document WHERE id = ANY($1::bigint[])

@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from app.sources.models import Source
     from app.storage.models import Blob
 
+# Raise this in a release that derives other captures, pages, documents or changes from the same files.
+# `perdure upgrade` then brings the entries with a lower number up to date.
+DERIVED_VERSION = 2
+
 
 class Visibility(StrEnum):
     PRIVATE = "PRIVATE"
@@ -132,6 +136,9 @@ class Entry(Model):
     title = optional_text()
     metadata: fields.Field[dict[str, Any]] = fields.JSONField(default=dict)
     is_condemned = fields.BooleanField(db_default=False, description="A job has begun to delete it.")
+    derived_version = fields.IntField(
+        db_default=1, description="The `DERIVED_VERSION` that it was indexed under."
+    )
     archived_at = fields.DatetimeField()
     published_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 

@@ -1,6 +1,7 @@
 """Chooses and words the items of a feed."""
 
 from collections.abc import AsyncIterator, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import msgspec
@@ -48,6 +49,7 @@ async def feed_items(viewer: Viewer, only: ChangeFilter, origin: str) -> list[It
 async def _newest(viewer: Viewer, listing: Listing[R]) -> AsyncIterator[tuple[R, bool]]:
     """Each row, and whether its content may be quoted."""
     readable, after = visible(listing.rows.model, viewer, Access.CONTENT), None
+    listing = replace(listing, rows=listing.rows.filter(is_quiet=False))
     for _ in range(0, MAX_ITEMS, _ROWS_AT_ONCE):
         found = await listing.slice(_ROWS_AT_ONCE, after)
         open_ids = await readable.filter(id__in=[row.id for row in found.rows]).values_list("id")

@@ -59,4 +59,5 @@ async def _compare(parsers: ParserPool, events: Sequence[Event], rules: ChangeRu
         (side(old, event), side(new, event), rules) for event in events for old, new in [_present(event)]
     ]
     results = await parsers.run(compare_sides, pairs)
-    return [Found(event, *result) for event, result in zip(events, results, strict=True)]
+    found = (Found(event, *result) for event, result in zip(events, results, strict=True))
+    return [one for one in found if not (one.event.kind is ChangeKind.EDITED and one.comparison.is_same)]

@@ -31,13 +31,13 @@ async def compare_pages(run: Run) -> None:
     async with run.transaction():
         await settle_baselines(run.job.id)
     while pages := await stale_pages(run.job.id, BATCH_PAGES):
-        moments = await moments_of(pages)
+        moments = await moments_of(run.job.id, pages)
         found, failures = await compare_events(run.parsers, list(events_in(moments)))
         async with run.transaction() as advance:
             in_question = [one.id for one in moments if not one.is_settled]
             await lock_pages(pages)
             if found or await has_changes(in_question):
-                if await moments_of(pages) != moments:
+                if await moments_of(run.job.id, pages) != moments:
                     continue  # Another job added a snapshot meanwhile.
                 await replace_changes(run.job.id, in_question, found)
             finished = await work_off(run.job.id, pages, moments)

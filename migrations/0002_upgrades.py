@@ -1,0 +1,34 @@
+from pathlib import Path
+
+from tortoise import fields, migrations
+from tortoise.migrations import operations as ops
+
+_QUIET = "An upgrade found it long after its capture, so no feed or subscription tells of it."
+
+
+class Migration(migrations.Migration):
+    dependencies = [("models", "0001_initial")]
+
+    operations = [
+        ops.AddField(
+            model_name="Entry",
+            name="derived_version",
+            field=fields.IntField(
+                db_default=1, description="The `DERIVED_VERSION` that it was indexed under."
+            ),
+        ),
+        ops.AddField(
+            model_name="Change",
+            name="has_unread_part",
+            field=fields.BooleanField(db_default=False, description="As for its `Comparison`."),
+        ),
+        *(
+            ops.AddField(
+                model_name=model,
+                name="is_quiet",
+                field=fields.BooleanField(db_default=False, description=_QUIET),
+            )
+            for model in ("Change", "SiteEdit")
+        ),
+        ops.RunSQL(Path(__file__).with_suffix(".sql").read_text("utf-8")),
+    ]
