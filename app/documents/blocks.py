@@ -1,5 +1,6 @@
 """Cutting a parsed page into blocks, in one pass and without recursion. This is indexing's hot loop."""
 
+import re
 from typing import Any
 
 from selectolax.lexbor import LexborNode
@@ -8,6 +9,7 @@ from app.documents.content import HEADING, MAIN, Block, Kind, Link
 from app.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
 from app.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
 from app.documents.regions import Zone, assign_regions
+from app.documents.seams import GAP, settle, shifted, shown, without_breaks_in_runs
 from app.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
 from app.documents.tables import holds_data
 from app.documents.text import keeping_lines, one_line
@@ -15,6 +17,8 @@ from app.documents.text import keeping_lines, one_line
 _PREFORMATTED, _TABLE_ROW = Kind.PREFORMATTED, Kind.TABLE_ROW
 # Within these, elements that would start a block only separate words or lines.
 _UNBROKEN = (HEADING, _TABLE_ROW, _PREFORMATTED)
+_ALIGNED = re.compile(r"vertical-align\s*:\s*(sup|sub)", re.I)
+_NO_WIDTH = re.compile("(?<=[0-9A-Za-z\u00c0-\u06ff])\u200b+(?=\\w)")
 _PERMALINK_SIGNS = frozenset("¶#§🔗")
 
 # What to do when an element ends: a method of the cutter, and its argument.
@@ -44,6 +48,8 @@ class _Cutter:
         self.link_end = -1
         self.link_label = ""
         self.break_at = -1
+        self.shift_start = -1  # Of the open raised or lowered text.
+        self.has_seams = False
 
     def walk(self, body: LexborNode) -> None:
         add_text, blocks = self.parts.append, self.blocks
@@ -69,6 +75,12 @@ class _Cutter:
                     if may_hide and tag in ("span", "a") and is_hidden(attributes):
                         node = node.next
                         continue
+                    if (
+                        may_hide
+                        and tag == "span"
+                        and (aligned := _ALIGNED.search(attributes.get("style") or ""))
+                    ):
+                        tag = aligned[1].lower()
                     plain = tag == "span" and "role" not in attributes
                     stack.append((node.next, None if plain else self.open_inline(tag, node, attributes)))
                     node = node.first_child
@@ -85,15 +97,23 @@ class _Cutter:
         if (raw and not raw.isspace()) or self.links:
             if self.href is not None and "".join(parts[self.link_start :]).strip():
                 self.close_link(None)  # A link around several blocks goes with the first.
+            if not raw.isascii() and self.kind is not _PREFORMATTED:
+                raw = without_breaks_in_runs(raw)
+                if "\u200b" in raw:
+                    raw, self.has_seams = _NO_WIDTH.sub(GAP, raw), True
             text = keeping_lines(raw) if self.kind is _PREFORMATTED else one_line(raw)
-            if self.kind is _TABLE_ROW and not text.strip("| "):
-                text = ""
-            if text or self.links:
-                self.blocks.append(Block(text, self.kind, self.level, MAIN, self.links))
+            block = Block(text, self.kind, self.level, MAIN, self.links)
+            if self.has_seams:
+                settle(block)
+            if self.kind is _TABLE_ROW and not block.text.strip("| "):
+                block.text = ""
+            if block.text or self.links:
+                self.blocks.append(block)
                 self.links = []
         parts.clear()
         self.link_start = 0
-        self.link_end = self.break_at = -1
+        self.link_end = self.break_at = self.shift_start = -1
+        self.has_seams = False
 
     def open_block(self, tag: str, node: LexborNode) -> _Closing | None:
         if self.kind in _UNBROKEN:
@@ -142,7 +162,13 @@ class _Cutter:
     def open_inline(self, tag: str, node: LexborNode, attributes: dict[str, str | None]) -> _Closing | None:
         if tag in ("a", "area"):
             return self.open_link(attributes) if "href" in attributes else None
-        if tag == "br":
+        if tag in ("sup", "sub"):
+            if self.shift_start < 0:
+                self.shift_start = len(self.parts)
+                return self.close_shift, tag
+        elif tag in ("msup", "msub") and (script := node.last_child) is not None and script.tag == "mn":
+            return self.close_script, (tag[1:], script.text())
+        elif tag == "br":
             self.line_break()
         elif tag == "img":
             if self.href is not None:
@@ -155,6 +181,21 @@ class _Cutter:
         elif "-" in tag and self.kind is not _PREFORMATTED:
             self.parts.append(" ")  # A custom element is as likely to be a box as a word.
         return None
+
+    def close_shift(self, tag: str) -> None:
+        parts, start = self.parts, self.shift_start
+        self.shift_start = -1
+        if start >= 0 and (text := "".join(parts[start:])).strip():
+            marked = shifted(text, is_raised=tag == "sup", before="".join(parts[max(start - 3, 0) : start]))
+            # Links and line breaks are known by their places among the parts.
+            parts[start:] = [marked, *[""] * (len(parts) - start - 1)]
+            self.has_seams = True
+
+    def close_script(self, script: tuple[str, str]) -> None:
+        """In MathML, the last child is the one that is raised or lowered."""
+        if self.shift_start < 0 and self.parts[-1:] == [script[1]]:
+            self.shift_start = len(self.parts) - 1
+            self.close_shift(script[0])
 
     def is_mid_sentence(self) -> bool:
         return any(part.strip() for part in self.parts[-4:])
@@ -183,7 +224,10 @@ class _Cutter:
     def close_link(self, _: None) -> None:
         if self.href is None:
             return
-        text = one_line("".join(self.parts[self.link_start :]))
+        text = "".join(self.parts[self.link_start :])
+        if not text.isascii():
+            text = without_breaks_in_runs(text)
+        text = shown(text) if self.has_seams else one_line(text)
         if text in _PERMALINK_SIGNS and "#" in self.href:
             del self.parts[self.link_start :]  # It shows only under the pointer.
             text = ""

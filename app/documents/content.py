@@ -8,7 +8,7 @@ import msgspec
 from app.warc.decoders import zstd
 
 # Raise this whenever the same payload would give another Content or search vector: documents are then extracted again.
-EXTRACTOR_VERSION = 3
+EXTRACTOR_VERSION = 4
 
 
 class Region(IntEnum):
@@ -52,6 +52,7 @@ class Block(msgspec.Struct, array_like=True, gc=False):
     region: Region = Region.MAIN
     links: list[Link] = []
     field: str | None = None  # In a catalogue's record, the field that this is a value of.
+    otherwise: str = ""  # For search: the text around its seams, in the reading that is not shown.
 
 
 class Content(msgspec.Struct, array_like=True, gc=False):

@@ -10,7 +10,7 @@ def _names(names: str) -> frozenset[str]:
 # These only pass their text on.
 PHRASING = _names(
     "abbr acronym b bdi bdo big cite code data del dfn em font g i ins kbd mark math mi mn mo mrow ms "
-    "mtext nobr picture q ruby s samp small strike strong sub sup svg tbody tfoot thead time tspan tt u "
+    "mtext nobr picture q ruby s samp small strike strong svg tbody tfoot thead time tspan tt u "
     "var wbr"
 )
 # These show no text, or only as a fallback. Ruby readings would split the words that they annotate.

@@ -76,7 +76,7 @@ def _cut_to_limits(blocks: list[Block]) -> bool:
 
 
 def _cut_block(block: Block, room: int) -> None:
-    block.text = block.text[:room].rstrip()
+    block.text, block.otherwise = block.text[:room].rstrip(), block.otherwise[:room]
     room -= len(block.text)
     for index, link in enumerate(block.links):
         room -= len(link.href) + 1

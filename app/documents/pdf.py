@@ -13,6 +13,7 @@ import pypdfium2 as pdfium  # type: ignore[import-untyped]
 
 from app.documents.content import Block, Content, Kind
 from app.documents.limits import MAX_PDF_PAGES, MAX_TEXT_CHARS, MAX_TITLE_CHARS
+from app.documents.seams import LineJoiner, settle, shifted
 from app.documents.text import one_line, without_controls
 from app.errors import Invalid
 
@@ -20,8 +21,10 @@ _LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
 _PAGE_NUMBER = re.compile(r"[-\u2013 ]*(page )?\d{1,4}( ?(/|of) ?\d{1,4})?[-\u2013 ]*", re.I)
 _BULLETS = tuple("•◦▪■●\uf0b7")
 _SENTENCE_ENDS = tuple(".!?:。！？؟।")
-# PDFium marks a hyphen that only ends a line as U+FFFE. Ligatures would hide words from search.
-_SPELLING = {0xFFFE: ""} | {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+# Ligatures would hide words from search.
+_SPELLING = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+# Digits at the end of a word or number, which may be a footnote mark or a power.
+_LAST_DIGITS = re.compile(r"(?<=\S)[0-9]{1,3}(?![0-9])")
 _LOCKED = (pdfium.raw.FPDF_ERR_PASSWORD, pdfium.raw.FPDF_ERR_SECURITY)
 _HEADING_CHARS = 200
 
@@ -56,7 +59,11 @@ def _stated_title(document: Any) -> str:
 
 
 def _clean(text: str) -> str:
-    return one_line(without_controls(text.translate(_SPELLING)).decode())
+    return one_line(_characters(text))
+
+
+def _characters(text: str) -> str:
+    return without_controls(text.translate(_SPELLING)).decode()
 
 
 def _lines(document: Any) -> tuple[list[_Line], bool]:
@@ -78,9 +85,24 @@ def _lines(document: Any) -> tuple[list[_Line], bool]:
 
 def _page_lines(page: Any) -> Iterator[_Line]:
     for line in _LINE.finditer(page.get_text_range()):
-        if text := _clean(line[0]):
+        if text := _with_raised_digits(page, line):
             (top, first), (bottom, last) = _place(page, line.start()), _place(page, line.end() - 1)
             yield _Line(text, min(first, last), top, bottom)
+
+
+def _with_raised_digits(page: Any, line: re.Match[str]) -> str:
+    pieces, done = [], 0
+    for digits in _LAST_DIGITS.finditer(text := line[0]):
+        before, last = line.start() + digits.start() - 1, line.start() + digits.end() - 1
+        (baseline, size), (height, last_size) = _place(page, before), _place(page, last)
+        if last_size < size and height - baseline > size / 5:
+            first = next(n for n in range(before + 1, last + 1) if _place(page, n)[1] < size) - line.start()
+            pieces += (
+                _characters(text[done:first]),
+                shifted(text[first : digits.end()], is_raised=True, before=""),
+            )
+            done = digits.end()
+    return one_line("".join(pieces) + _characters(text[done:]))
 
 
 def _place(page: Any, position: int) -> tuple[float, int]:
@@ -109,7 +131,8 @@ def _blocks(lines: list[_Line]) -> list[Block]:
         if _starts_paragraph(before, line, leading * max(1, line.size / (body or 1))):
             paragraphs.append([])
         paragraphs[-1].append(line)
-    return [_block(paragraph, body) for paragraph in paragraphs]
+    joiner = LineJoiner(line.text for line in lines)
+    return [_block(paragraph, body, joiner) for paragraph in paragraphs]
 
 
 def _starts_paragraph(before: _Line, line: _Line, leading: float) -> bool:
@@ -124,8 +147,12 @@ def _starts_paragraph(before: _Line, line: _Line, leading: float) -> bool:
     return ended and (step < 0 or len(before.text) < 0.7 * len(line.text))
 
 
-def _block(lines: list[_Line], body_size: int) -> Block:
-    text = " ".join(line.text for line in lines)
-    if lines[0].size > body_size * 1.15 and len(text) <= _HEADING_CHARS:
-        return Block(text, Kind.HEADING, 2)
-    return Block(text, Kind.LIST_ITEM if text.startswith(_BULLETS) else Kind.PARAGRAPH)
+def _block(lines: list[_Line], body_size: int, joiner: LineJoiner) -> Block:
+    # PDFium has made one line of two wherever the first ended in a hyphen, which it gives as U+FFFE.
+    text = "\n".join(line.text for line in lines).replace("\ufffe", "\ufffe\n")
+    block = settle(Block(one_line(joiner.joined(text))))
+    if lines[0].size > body_size * 1.15 and len(block.text) <= _HEADING_CHARS:
+        block.kind, block.level = Kind.HEADING, 2
+    elif block.text.startswith(_BULLETS):
+        block.kind = Kind.LIST_ITEM
+    return block

@@ -4,6 +4,7 @@ import re
 
 from app.documents.content import Block, Content, Kind
 from app.documents.limits import MAX_BLOCKS
+from app.documents.seams import LineJoiner, settle
 from app.documents.text import one_line, without_controls
 
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
@@ -15,10 +16,11 @@ _PARAGRAPH_LINES = 30
 def read_plain_text(text: str) -> Content:
     text = without_controls(_COLOUR_CODE.sub("", text)).decode().replace("\r\n", "\n").replace("\r", "\n")
     blocks: list[Block] = []
+    joiner = LineJoiner([text])
     for paragraph in _BLANK_LINE.split(text, MAX_BLOCKS + 1):
         lines = paragraph.split("\n", MAX_BLOCKS + 1)
-        pieces = lines if len(lines) > _PARAGRAPH_LINES else [paragraph]
-        blocks += (Block(piece, Kind.PARAGRAPH) for piece in map(one_line, pieces) if piece)
+        pieces = lines if len(lines) > _PARAGRAPH_LINES else [joiner.joined(paragraph)]
+        blocks += (settle(Block(piece, Kind.PARAGRAPH)) for piece in map(one_line, pieces) if piece)
         if len(blocks) > MAX_BLOCKS:
             break
     return Content(blocks=blocks)

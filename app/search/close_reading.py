@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.documents.content import MAIN, Kind, prose_length, unpack
-from app.search.terms import fold, stemmer_for, stems, words
+from app.search.folding import fold
+from app.search.terms import stemmer_for, stems, words
 
 _BLOCKS_READ = 5000
 

@@ -7,8 +7,18 @@ from typing import NamedTuple
 
 from app.documents.content import Content, Kind, Region, unpack
 from app.documents.store import packed_contents
+from app.search.folding import fold
 from app.search.syntax import Words
-from app.search.terms import STOP_WORDS, WORD, fold, is_unspaced, stemmer_for, stems, words
+from app.search.terms import (
+    STOP_WORDS,
+    WORD,
+    accented_stems,
+    is_unspaced,
+    other_forms,
+    spellings,
+    stemmer_for,
+    stems,
+)
 from app.search.text_query import TextQuery
 
 EXCERPT_CHARS = 240
@@ -40,6 +50,8 @@ def excerpt(content: Content, text: TextQuery, terms: Sequence[Words]) -> list[R
     lexemes = lexemes - STOP_WORDS or lexemes
     # A stem is the start of its words but for a last letter, which stemming may change.
     starts = [lexeme[:-1] if len(lexeme) > 3 else lexeme for lexeme in lexemes]
+    # Serbian's stems are in Latin letters, whichever the text is in.
+    starts += [word[:4] for term in terms for word in term.words if stemmer == "serbian"]
     phrases = [" ".join(term.words) for term in terms if len(term.words) > 1] or [
         " ".join(w for t in terms for w in t.words)
     ]
@@ -61,12 +73,15 @@ def _stretches(content: Content) -> Iterator[tuple[str, bool]]:
             is_prose = block.kind is not Kind.HEADING and len(block.text) > _LEAD_CHARS
             for start in range(0, len(block.text), _STRETCH_CHARS):
                 yield block.text[start : start + _STRETCH_CHARS + EXCERPT_CHARS], is_prose
+            if block.otherwise:
+                yield from ((line[:_STRETCH_CHARS], False) for line in block.otherwise.split("\n"))
 
 
 def _matches(stretch: str, lexemes: set[str], stemmer: str) -> Iterator[tuple[int, int]]:
     for found in WORD.finditer(stretch):
         if not is_unspaced(found[0]):
-            if not lexemes.isdisjoint(stems(words(found[0]), stemmer)):
+            spelt = spellings(f"{found[0]} {other_forms(found[0])}")
+            if not lexemes.isdisjoint(stems(spelt, stemmer) + accented_stems(spelt, stemmer)):
                 yield found.span()
             continue
         for start in range(*found.span()):

@@ -27,6 +27,7 @@ class Words:
     field: Field = Field.TEXT
     is_quoted: bool = False
     typed: str = ""
+    is_former: bool = False  # Its words are as release 0.1.0 read them.
 
 
 @dataclass(frozen=True)

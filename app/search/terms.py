@@ -1,13 +1,14 @@
 """Text as search sees it: words without case or accents, and their stems. Index and query share this."""
 
 import re
-import unicodedata
-from functools import cache, partial
+from collections.abc import Iterable
+from functools import cache
 from itertools import chain
 
 import Stemmer  # type: ignore[import-not-found]
 
 from app.memo import Memo
+from app.search.folding import LOWERED, POINTS, RAISED, UNSEEN, spelling, without_accents
 
 MAX_WORD_CHARS = 64
 
@@ -17,15 +18,17 @@ _STEMMERS = {
     "hu": "hungarian", "hy": "armenian", "id": "indonesian", "it": "italian", "lt": "lithuanian",
     "ne": "nepali", "nl": "dutch", "no": "norwegian", "pt": "portuguese", "ro": "romanian", "ru": "russian",
     "sr": "serbian", "sv": "swedish", "ta": "tamil", "tr": "turkish", "yi": "yiddish",
+    "cs": "czech", "eo": "esperanto", "fa": "persian", "pl": "polish", "st": "sesotho",
 }  # fmt: skip
 
 # Scripts that put no spaces between words: Thai, Lao, Myanmar, Khmer, kana, Han, and Hangul for its particles.
 _UNSPACED = "\u0e01-\u0e4e\u0e81-\u0ecd\u1000-\u103f\u1780-\u17d3\u3005\u3041-\u30fa\u30fc\u3400-\u9fff\uac00-\ud7a3\U00020000-\U0003134f"  # noqa: E501
 _UNSPACED_RUN = re.compile(f"[{_UNSPACED}]+")
-# Indic vowel signs are marks, which `\w` leaves out.
-WORD = re.compile(rf"[{_UNSPACED}]+|(?:[^\W_{_UNSPACED}]|[\u0300-\u036f\u0900-\u0963\u0970-\u0dff])+")
-_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u05c7\u0640\u064b-\u0652\u0670]+")
-_LETTERS = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"})
+# Accents, points and the vowel signs of Thaana, Indic scripts and Tibetan are marks, which `\w` leaves out.
+_MARKS = f"\u0300-\u036f{POINTS}\u07a6-\u07b0\u0900-\u0963\u0970-\u0dff\u0f71-\u0fbc"
+WORD = re.compile(rf"[{_UNSPACED}]+|(?:[^\W_{_UNSPACED}]|[{_MARKS}]|(?<=\S)[{UNSEEN}])+")
+_SHIFTED = re.compile(f"[{RAISED}{LOWERED}\u1d43-\u1d5b\u02b0-\u02b8\u02e1-\u02e3\u207f\u1d9c\u1da0]+")
+_HALF_SPACED = re.compile("(?<![\u0620-\u06ff])[\u0620-\u06ff]++(?:\u200c[\u0620-\u06ff]++)+")
 _ASCII_GAPS = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256)).lower()
 # Dashes, quotation marks, bullets and arrows in UTF-8. They are all that much English text has beyond ASCII.
 _TYPOGRAPHY = re.compile(rb"\xe2(?:\x80[\x90-\x96\x98-\xa7]|\x86[\x90-\x99])")
@@ -37,35 +40,54 @@ STOP_WORDS = frozenset(
 )
 
 
-def fold(text: str) -> str:
-    if text.isascii():
-        return text.lower()
-    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
-    return unicodedata.normalize("NFC", bare).translate(_LETTERS)
-
-
 def words(text: str, *, closing: bool = True) -> list[str]:
-    """A run without spaces gives its overlapping pairs of characters and, if `closing`, its last one alone."""
+    found = spellings(text, closing=closing)
+    return found if text.isascii() else folded(found)
+
+
+def folded(spelt: Iterable[str]) -> list[str]:
+    return list(map(_FOLDED.__getitem__, spelt))
+
+
+def spellings(text: str, *, closing: bool = True) -> list[str]:
+    """The words with their accents.
+
+    A run without spaces gives its overlapping pairs of characters, and its last one alone. A query's last run
+    may end within a document's, and so is not `closing`.
+    """
     spaced = text.encode(errors="replace").translate(_ASCII_GAPS)
     rough = (spaced if text.isascii() else _TYPOGRAPHY.sub(b" ", spaced)).decode()
     if rough.isascii():
         return rough.split()
-    return list(chain.from_iterable(map(_WORDS_OF[closing].__getitem__, rough.split())))
+    found = list(chain.from_iterable(map(_SPELLINGS.__getitem__, rough.split())))
+    if not closing and len(found) > 1 and is_unspaced(found[-2]) and found[-2][1:] == found[-1]:
+        found.pop()
+    return found
 
 
-def _words_of(piece: str, *, closing: bool) -> list[str]:
+def _spellings_of(piece: str) -> list[str]:
     if piece.isascii():
         return [piece]
     found: list[str] = []
-    for word in WORD.findall(fold(piece)):
-        if is_unspaced(word) and len(word) > 1:
-            found += [word[n : n + 2] for n in range(len(word) - (not closing))]
-        else:
+    for word in WORD.findall(spelling(piece)):
+        if is_unspaced(word):
+            found += [word[n : n + 2] for n in range(len(word))]
+        elif _FOLDED[word]:
             found.append(word)
     return found
 
 
-_WORDS_OF = {closing: Memo(partial(_words_of, closing=closing)) for closing in (False, True)}
+_SPELLINGS, _FOLDED = Memo(_spellings_of), Memo(without_accents)
+
+
+def other_forms(text: str) -> str:
+    """Words that a text also stands for: Marlowe¹ without its mark, and Persian ones without half spaces."""
+    if text.isascii():
+        return ""
+    found = [word.replace("\u200c", "") for word in _HALF_SPACED.findall(text)] if "\u200c" in text else []
+    if _SHIFTED.search(text):
+        found += (_SHIFTED.sub(" ", word) for word in text.split() if _SHIFTED.search(word))
+    return " ".join(found)
 
 
 def is_unspaced(word: str) -> bool:
@@ -80,9 +102,27 @@ def stemmer_for(language: str | None) -> str:
 @cache
 def _stems(name: str) -> Memo[str]:
     stem = Stemmer.Stemmer(name, 0).stemWord
-    return Memo(lambda word: stem(word) if len(word) <= MAX_WORD_CHARS else "")
+    return Memo(
+        lambda word: without_accents(stem(without_accents(word))) if len(word) <= MAX_WORD_CHARS else ""
+    )
 
 
 def stems(found: list[str], stemmer: str) -> list[str]:
-    """What is too long to be a word has an empty stem."""
+    """Of the words without their accents. What is too long to be a word has an empty stem."""
     return list(map(_stems(stemmer).__getitem__, found))
+
+
+@cache
+def _accented_stems(name: str) -> Memo[str]:
+    stem, plain = Stemmer.Stemmer(name, 0).stemWord, _stems(name)
+
+    def accented(word: str) -> str:
+        found = without_accents(stem(word)) if plain[word] and word != _FOLDED[word] else ""
+        return "" if found == plain[word] else found
+
+    return Memo(accented)
+
+
+def accented_stems(spelt: list[str], stemmer: str) -> list[str]:
+    """Some endings are known to a stemmer only by their accents. Empty where those make no difference."""
+    return list(map(_accented_stems(stemmer).__getitem__, spelt))

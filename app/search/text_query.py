@@ -1,15 +1,32 @@
 """Writes the words of a query as a tsquery, for the vectors that `vectors` writes."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 
-from app.search.syntax import All, AnyOf, Field, Node, Not, Words
-from app.search.terms import STOP_WORDS, WORD, fold, is_unspaced, stems
-from app.search.vectors import IN_TITLE, LONG, STEMMER, pair_mark
+from app.search.first_release import former_stems, former_words
+from app.search.syntax import MAX_PHRASE_WORDS, All, AnyOf, Field, Node, Not, Words
+from app.search.terms import (
+    MAX_WORD_CHARS,
+    STOP_WORDS,
+    accented_stems,
+    folded,
+    is_unspaced,
+    spellings,
+    stems,
+)
+from app.search.vectors import IN_TITLE, LONG, REFOLDED, STEMMER, pair_mark
 
 _WEIGHTS = {Field.TEXT: "", Field.TITLE: "A", Field.SNIPPET: "C"}
+# What an apostrophe ties to a word: the articles and pronouns of French, Italian, Catalan and Irish, and endings.
+_ELIDED = re.compile(
+    r"(?:[bcdjlmnst]|(?:jus|lors|puis|quoi)?qu|(?:a|co|da|de|ne|su)(?:ll|gl)|gl|un)['\u2019]\w{2}", re.I
+)
+_POSSESSIVE = re.compile(r"\w['\u2019]s\W*\Z", re.I)
+_TURKISH_ENDING = re.compile(r"\w{2}['\u2019]\w+\W*\Z")
 
 
 def joined(operator: str, parts: Iterable[str]) -> str:
@@ -41,7 +58,9 @@ class TextQuery:
         if all(len(term.words) == 1 and term.field is not Field.SNIPPET for term in terms):
             return None
         return self.by_language(
-            lambda stemmer: joined("&", (self.marked(term, stemmer, "") for term in terms))
+            lambda stemmer: joined(
+                "&", (self._in_any_vector(term, stemmer, partial(self.marked, mark="")) for term in terms)
+            )
         )
 
     def by_language(self, write: Callable[[str], str]) -> str:
@@ -63,27 +82,37 @@ class TextQuery:
                 # What is excluded is excluded as typed.
                 return f"!({TextQuery(self.stemmers)._node(part, stemmer)})"
         assert isinstance(node, Words)
+        return self._in_any_vector(node, stemmer, self._term)
+
+    def _in_any_vector(self, term: Words, stemmer: str, write: Callable[[Words, str], str]) -> str:
+        """The vectors that release 0.1.0 stored are asked for the words as it read them."""
+        former = tuple(word for word in former_words(term.typed) if len(word) <= MAX_WORD_CHARS)[
+            :MAX_PHRASE_WORDS
+        ]
+        if not former or former == term.words:
+            return write(term, stemmer)
+        formerly = write(replace(term, words=former, is_former=True), stemmer)
+        return f"({write(term, stemmer)} | {formerly} & !'{REFOLDED}')"
+
+    def _term(self, node: Words, stemmer: str) -> str:
+        is_one = len(self.lexemes(node, stemmer)) == 1
         row = self.in_a_row(node, stemmer, _WEIGHTS[node.field])
         if node.field is Field.TITLE:
             return (
                 f"({self.marked(node, stemmer, IN_TITLE)} & {row})"
-                if len(node.words) > 1
+                if not is_one
                 else self.marked(node, stemmer, IN_TITLE)
             )
-        return (
-            row
-            if len(node.words) == 1 or node.field is not Field.TEXT
-            else f"({row} | {self._far_in(node, stemmer)})"
-        )
+        return row if is_one or node.field is not Field.TEXT else f"({row} | {self._far_in(node, stemmer)})"
 
     def lexemes(self, term: Words, stemmer: str) -> list[list[str]]:
         """For each of its words, the stems that count as that word."""
-        # Some endings are known to a stemmer only by their accents.
-        accented = {fold(word): word for word in WORD.findall(term.typed.lower()) if not word.isascii()}
-        found = []
-        for word in term.words:
-            meant = stems([*self.stand_ins.get(word, ()), word, *filter(None, [accented.get(word)])], stemmer)
-            found.append(list(dict.fromkeys(filter(None, map(fold, meant)))) or [word])
+        spelt = spellings(term.typed)
+        accented = dict(zip(folded(spelt), accented_stems(spelt, stemmer), strict=True))
+        stem, found = former_stems if term.is_former else stems, []
+        for word in _without_clitics(term, stemmer):
+            meant = [*stem([*self.stand_ins.get(word, ()), word], stemmer), accented.get(word)]
+            found.append(list(dict.fromkeys(filter(None, meant))) or [word])
         return found
 
     def in_a_row(self, term: Words, stemmer: str, weights: str = "") -> str:
@@ -99,6 +128,17 @@ class TextQuery:
             for first, second in pairwise(self.lexemes(term, stemmer))
         )
         return joined("&", [f"'{LONG}'", *pairs])
+
+
+def _without_clitics(term: Words, stemmer: str) -> Sequence[str]:
+    """Outside quotes, l'avion is a search for avion."""
+    kept = term.words
+    if len(kept) > 1 and not term.is_quoted:
+        if _ELIDED.match(term.typed):
+            return kept[1:]
+        if (_TURKISH_ENDING if stemmer == "turkish" else _POSSESSIVE).search(term.typed):
+            return kept[:-1]
+    return kept
 
 
 def _either(lexemes: Sequence[str], mark: str = "", weights: str = "") -> str:

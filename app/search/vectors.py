@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, filterfalse, pairwise, repeat, starmap
 from typing import NamedTuple
 
-from app.documents.content import HEADING, MAIN, Content
-from app.search.terms import STOP_WORDS, stemmer_for, stems, words
+from app.documents.content import HEADING, MAIN, Block, Content
+from app.search.terms import STOP_WORDS, accented_stems, folded, other_forms, spellings, stemmer_for, stems
 
 IN_TITLE, IN_HEADING, FREQUENT, STEMMER, LONG = "^", "#", "+", "@", "~"
+REFOLDED = "@2"  # In every vector but those of release 0.1.0, which folded words otherwise.
 
 MAX_VECTOR_BYTES = 900_000  # Postgres takes a megabyte.
 _LAST_POSITION, _MOST_POSITIONS = 16_383, 255  # Also its limits.
@@ -44,26 +45,37 @@ def heading_mark(found: Sequence[str], stemmer: str) -> str:
 
 def search_text(content: Content) -> SearchText:
     stemmer = stemmer_for(content.language)
-    lexemes: list[str] = []
-    distinct: set[str] = set()
+    spelt: list[str] = []
     weighted: list[tuple[int, int, str]] = []
-    marks = {STEMMER + stemmer}
+    marks = {STEMMER + stemmer, REFOLDED}
+    also: list[tuple[str, str]] = []
     for text, weight in _passages(content):
-        found, start = words(text), len(lexemes)
-        distinct.update(found)
-        lexemes += stems(found, stemmer)
+        found, start = spellings(text), len(spelt)
+        spelt += found
+        if other := other_forms(text):
+            also.append((other, weight))
         if weight:
-            weighted.append((start, len(lexemes), weight))
-            marks.update([heading_mark(found, stemmer)] if weight != "C" else ())
-            lexemes.append("")  # No phrase runs on into what follows.
+            weighted.append((start, len(spelt), weight))
+            marks.update([heading_mark(folded(found), stemmer)] if weight != "C" else ())
+            spelt.append("")  # No phrase runs on into what follows.
+    length = len(spelt)
+    for text, weight in chain(also, _other_readings(content)):
+        start = len(spelt) + 1
+        spelt += ["", *spellings(text)]
+        weighted += [(start, len(spelt), weight)] if weight else []
+    distinct, lexemes = set(spelt) - {""}, stems(spelt, stemmer)
+    seconds: list[str] = []
+    if with_accents := list(filterfalse(str.isascii, distinct)):
+        distinct = distinct.difference(with_accents).union(folded(with_accents))
+        seconds = accented_stems(spelt, stemmer) if any(accented_stems(with_accents, stemmer)) else []
     labels = _POSITIONS[1 : len(lexemes) + 1]
     for start, end, weight in weighted:
         positions = range(start + 1, min(end, _LAST_POSITION) + 1)
         labels[start:end] = [(position | _WEIGHTS[weight]).to_bytes(2) for position in positions]
         if prefix := _PREFIXES.get(weight):
-            marks.update(map(prefix.__add__, filter(None, lexemes[start:end])))
+            marks.update(map(prefix.__add__, filter(None, lexemes[start:end] + seconds[start:end])))
     kept = distinct if len(distinct) <= _MOST_WORDS else sorted(distinct, key=_by_length)[:_MOST_WORDS]
-    return SearchText(_written(lexemes, labels, marks), len(lexemes), " ".join(kept))
+    return SearchText(_written(lexemes, seconds, labels, marks), length, " ".join(kept))
 
 
 def _by_length(word: str) -> tuple[bool, int, str]:
@@ -75,7 +87,7 @@ def _passages(content: Content) -> Iterator[tuple[str, str]]:
     yield content.title or "", "A"
     yield content.snippet, "C"
     run: list[str] = []
-    for block in [block for block in content.blocks if block.region is MAIN] or content.blocks:
+    for block in _own_blocks(content):
         if block.kind is HEADING:
             yield " ".join(run), ""
             yield block.text, "B"
@@ -85,11 +97,30 @@ def _passages(content: Content) -> Iterator[tuple[str, str]]:
     yield " ".join(run), ""
 
 
-def _written(lexemes: list[str], labels: list[bytes], marks: set[str]) -> bytes:
-    """The loops over every word and every stem are left to `map`: they are a third of indexing's time."""
+def _other_readings(content: Content) -> Iterator[tuple[str, str]]:
+    for block in [block for block in _own_blocks(content) if block.otherwise]:
+        yield from zip(block.otherwise.split("\n"), repeat("B" if block.kind is HEADING else ""))
+
+
+def _own_blocks(content: Content) -> list[Block]:
+    return [block for block in content.blocks if block.region is MAIN] or content.blocks
+
+
+def _position(label: bytes) -> int:
+    return int.from_bytes(label) & _LAST_POSITION
+
+
+def _written(lexemes: list[str], seconds: list[str], labels: list[bytes], marks: set[str]) -> bytes:
+    """A word's second stem, if it has one, shares the position of its first.
+
+    The loops over every word and every stem are left to `map`: they are a third of indexing's time.
+    """
     places: dict[str, list[bytes]] = defaultdict(list)
-    deque(map(list.append, map(places.__getitem__, lexemes[: len(labels)]), labels), maxlen=0)
+    for some in (lexemes, seconds):
+        deque(map(list.append, map(places.__getitem__, some[: len(labels)]), labels), maxlen=0)
     places.pop("", None)
+    for lexeme in places.keys() & seconds:
+        places[lexeme].sort(key=_position)
     frequent = [lexeme for lexeme, found in places.items() if len(found) >= _FREQUENT_FROM]
     crowded_out: list[bytes] = []
     for found in map(places.__getitem__, frequent):
@@ -99,7 +130,9 @@ def _written(lexemes: list[str], labels: list[bytes], marks: set[str]) -> bytes:
     marks.update(map(FREQUENT.__add__, frequent))
     entries: dict[str, Sequence[bytes]] = {**dict.fromkeys(sorted(marks), ()), **places}
     if crowded_out or len(lexemes) > _LAST_POSITION:
-        late = filterfalse(places.__contains__, filter(None, lexemes[_LAST_POSITION:]))
+        late = filterfalse(
+            places.__contains__, filter(None, lexemes[_LAST_POSITION:] + seconds[_LAST_POSITION:])
+        )
         pairs = filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out)))
         entries |= dict.fromkeys(chain([LONG], late, starmap(pair_mark, pairs)), ())
     vector = _encoded(entries)
@@ -127,6 +160,6 @@ def _fitting(entries: dict[str, Sequence[bytes]]) -> Iterator[tuple[str, Sequenc
 def _unplaced_pairs(lexemes: list[str], crowded_out: list[bytes]) -> Iterator[tuple[str, str]]:
     """The neighbours of which one has no position: it is too common, or lies too far in."""
     for label in crowded_out:
-        position = int.from_bytes(label) & _LAST_POSITION
+        position = _position(label)
         yield from pairwise(lexemes[position - 2 : position + 1])
     yield from pairwise(lexemes[_LAST_POSITION - 1 :])

@@ -14,11 +14,14 @@ BLANK_LINE = re.compile(rb"\n\r?\n")
 DIGEST_SIZES = {"md5": 16, "sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
 _MEDIA_TYPE = re.compile(r"\s*([\w.+-]{1,127}/[\w.+-]{1,127})", re.ASCII)
 _CHARSET = re.compile(r"""[;,\s]charset\s*=\s*["']?([^\s;,"']{1,64})""", re.IGNORECASE)
+_WITH_ADDRESS = re.compile(rb"^(?:location|refresh|link)[ \t]*:.*", re.I | re.M)
 _SHORT_DATE = re.compile(r"\d{4}(-\d\d)?")
 
 
 def parse_head(head: bytes) -> tuple[str, Headers]:
     """The first line, and the headers under it. Folded lines are joined, and senseless ones dropped."""
+    if not head.isascii():
+        head = _WITH_ADDRESS.sub(_with_escapes, head)
     first, *lines = header_text(head.replace(b"\0", b"")).split("\n")
     pairs: list[tuple[str, str]] = []
     for line in lines:
@@ -30,6 +33,11 @@ def parse_head(head: bytes) -> tuple[str, Headers]:
         if colon and name:
             pairs.append((name.strip(), _value(value)))
     return first.strip(), Headers(pairs)
+
+
+def _with_escapes(header: re.Match[bytes]) -> bytes:
+    """A browser asks for the very bytes that the site sent, whichever charset they are in."""
+    return re.sub(rb"[\x80-\xff]", lambda byte: b"%%%02X" % byte[0][0], header[0])
 
 
 def _value(text: str) -> str:

@@ -1,14 +1,17 @@
 """Small PDFs written by hand."""
 
+import re
+
 
 def pdf(*pages, title=None, locked=False):
-    """A page is a list of lines, each text or (text, size). An empty line leaves a gap."""
+    """A page is a list of lines, each text or (text, size). An empty line leaves a gap, and ^1^ is raised."""
     objects = ["<</Type/Catalog/Pages 2 0 R>>", "", f"<</Title({title})>>" if title else "<<>>"]
     objects.append("<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>")
     kids = []
     for page in pages:
         lines = [line if isinstance(line, tuple) else (line, 10) for line in page]
         text = "".join(f"/F {size} Tf 0 -{size + 2} Td ({line}) Tj " for line, size in lines)
+        text = re.sub(r"\^(\w+)\^", r") Tj /F 6 Tf 4 Ts (\1) Tj /F 10 Tf 0 Ts (", text)
         stream = f"BT 50 800 Td {text}ET"
         objects.append(f"<</Length {len(stream)}>>stream\n{stream}\nendstream")
         objects.append(

@@ -1,0 +1,46 @@
+import pytest
+
+from app.documents.extract import extract
+from tests.support.pdfs import pdf
+
+
+def read(text, media_type="text/html"):
+    return extract(text.encode(), media_type, "utf-8")
+
+
+def texts(content):
+    return [block.text for block in content.blocks]
+
+
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ("10<sup>3</sup> and 10<sup><i>-</i>3</sup>", "10³ and 10⁻³"),
+        ("H<sub>2</sub>O, 1<sup>st</sup>, 101<sub>2</sub>", "H2O, 1st, 101₂"),
+        ("Marlowe<sup><a href=#n>[1]</a></sup> <sup> </sup>wrote", "Marlowe[1] wrote"),
+        ("2<sup>2<sup>n</sup></sup>", "22n"),
+        ("図書\n  館 と\nEnglish 한국\n말", "図書館 と English 한국 말"),
+    ],
+)
+def test_what_a_page_shows(markup, text):
+    assert texts(read(markup)) == [text]
+
+
+@pytest.mark.parametrize(
+    ("lines", "text"),
+    [
+        (["the har-", "bour"], "the harbour"),
+        (["the Anglo-", "Saxon COVID-", "19 case"], "the Anglo-Saxon COVID-19 case"),
+        (["one sea-wall, two sea-", "wall"], "one sea-wall, two sea-wall"),
+        (["the pre-", "and post-war years"], "the pre- and post-war years"),
+        (["a dash -", "here"], "a dash - here"),
+    ],
+)
+def test_lines_are_joined_alike_in_pdf_and_plain_text(lines, text):
+    assert texts(extract(pdf(lines), "application/pdf", "utf-8")) == [text]
+    assert texts(read("\n".join(lines), "text/plain")) == [text]
+
+
+def test_a_pdf_keeps_its_powers_and_a_word_divided_between_pages():
+    content = extract(pdf(["Up to 10^3^ in the har-"], ["bour, not 103."]), "application/pdf", "utf-8")
+    assert texts(content) == ["Up to 10³ in the harbour, not 103."]
