@@ -12,9 +12,27 @@ if TYPE_CHECKING:
 
 # Progress, resuming and storing rest on these. The crawler also takes them with hyphens.
 _OURS = {"cwd", "collection", "c", "config", "savestate", "workers", "w", "logging", "loglevel", "logcontext"}
-_OURS |= {"logexcludecontext", "seeds", "url", "seedfile", "urlfile", "dryrun"}
+_OURS |= {"logexcludecontext", "seeds", "url", "seedfile", "urlfile", "dryrun", "context"}
+_FLAG = re.compile(r"--?(?:no-)?([A-Za-z][A-Za-z-]*)(?:=|$)")
+_ALIASES = {
+    "limit": "pagelimit",
+    "timeout": "pageloadtimeout",
+    "delay": "pageextradelay",
+    "include": "scopeincluderx",
+    "exclude": "scopeexcluderx",
+    "sitemap": "usesitemap",
+    "userobots": "robots",
+}
 # What RE2 takes, and JavaScript refuses or reads otherwise.
 _NOT_JAVASCRIPT = re.compile(r"(?<!\\)(?:\\\\)*(\\[AzQpPC]|\\x\{|\(\?[PimsU-]|\[:\^?[a-z]+:\])")
+
+
+def flag_name(argument: str) -> str | None:
+    """The one name that all spellings of a flag share. None for a word that is a value."""
+    if not (found := _FLAG.match(argument)):
+        return None
+    name = found[1].replace("-", "").lower()
+    return _ALIASES.get(name, name)
 
 
 def refuse_for_zimit(options: "CrawlOptions") -> None:
@@ -29,8 +47,8 @@ def refuse_for_zimit(options: "CrawlOptions") -> None:
                     name,
                 )
     for argument in options.zimit_arguments:
-        flag = argument.partition("=")[0]
-        if flag.startswith("-") and flag.replace("-", "").lower() in _OURS:
+        if flag_name(argument) in _OURS:
+            flag = argument.partition("=")[0]
             raise Invalid(f"Perdure sets {flag} itself; drop it from zimit_arguments.", "zimit_arguments")
     if urlsplit(settings().proxy_url or "").username:
         raise Invalid(

@@ -22,7 +22,7 @@ FAILURE_SECONDS = 2
 _SITES_REMEMBERED = 1000
 
 
-def _product(user_agent: str) -> str:
+def product_token(user_agent: str) -> str:
     """The crawler's name alone, or a group for "crawler" would match a word of its comment."""
     named = re.search(r"compatible;\s*([^/;()]+)", user_agent) or re.match(r"([^/(]+)", user_agent)
     return named[1].strip() if named else user_agent
@@ -31,7 +31,7 @@ def _product(user_agent: str) -> str:
 class Rules:
     def __init__(self, text: str, user_agent: str) -> None:
         self._parsed = Protego.parse(text)
-        self._agent = _product(user_agent)
+        self._agent = product_token(user_agent)
         delay = self._parsed.crawl_delay(self._agent) or 0
         self.crawl_delay = min(delay, MAX_CRAWL_DELAY) if delay > 0 else 0
         self.sitemaps = list(self._parsed.sitemaps)

@@ -13,7 +13,7 @@ from jobs.worker.run import Run
 from jobs.zimit.containers import crawl_labels
 from jobs.zimit.state import changed, collection_folder, state_of
 
-DONE, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 11, 14, 15, 16
+DONE, FAILED, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 9, 11, 14, 15, 16
 
 
 class _Warc(NamedTuple):
@@ -30,7 +30,8 @@ async def collect(run: Run, docker: Docker, container: Container | None) -> int 
         await docker.make_readable(run.folder, crawl_labels(job.id))
     prefix = f"{job.name}-{job.id}-{state.runs:03}-"
     warcs = await asyncio.to_thread(_gather, collection_folder(run) / "archive", run.folder, prefix)
-    is_complete = code in (DONE, SIZE_LIMIT, TIME_LIMIT)
+    # FAILED is also the status of a pass that ran to its end with no page loaded, as a retry often does.
+    is_complete = code in (DONE, SIZE_LIMIT, TIME_LIMIT) or (code == FAILED and state.all_failed)
     cut = [warc for warc in warcs if warc.whole < warc.size]
     async with run.transaction() as advance:
         # Of a container that is gone, nobody can say that it has stopped writing.

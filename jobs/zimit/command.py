@@ -6,11 +6,17 @@ import re
 from app.containers.docker import MOUNT
 from app.crawls.options import CrawlPlan, CrawlScope
 from app.crawls.scope import registered_domain
+from app.crawls.zimit import flag_name
 from app.network import urls
 from app.settings import settings
+from jobs.crawl.robots import product_token
 from jobs.zimit.state import BUILD, SEED_FILE, State
 
 _MOST_SEED_FLAGS = 100
+_REPEATABLE = {"scopeincluderx", "scopeexcluderx"}  # Of any other, the crawler makes a list that it misreads.
+# In a pass for failed pages each is a seed. These would follow its links, or end the pass if it fails again.
+_NOT_FOR_RETRIES = {"scopetype", "scopeincluderx", "extrahops", "usesitemap", "failonfailedseed"}
+_NOT_FOR_RETRIES |= {"failonfailedlimit"}
 
 
 def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, saved: str | None) -> list[str]:
@@ -36,16 +42,35 @@ def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, save
         "pageExtraDelay": f"{default_delay if plan.delay_seconds is None else plan.delay_seconds:g}",
         "userAgent": plan.user_agent,
         "userAgentSuffix": None if plan.user_agent else settings().user_agent,
+        "robotsAgent": product_token(plan.user_agent or settings().user_agent) if plan.obey_robots else None,
         "proxyServer": settings().proxy_url,
     }
     switches = {"useSitemap": plan.sitemaps and follows_links and plan.max_depth, "robots": plan.obey_robots}
+    further = _without(plan.zimit_arguments, _NOT_FOR_RETRIES if state.only_failed else set())
+    replaced = set(map(flag_name, further)) - _REPEATABLE
+    if "scopetype" in replaced:
+        flags.pop("scopeIncludeRx", None)
     pairs = [*seeds, *((name, value) for name, value in flags.items() if value is not None)]
     return [
         "crawl",
-        *(f"--{name}" for name, is_on in switches.items() if is_on),
-        *(word for name, value in pairs for word in (f"--{name}", str(value))),
-        *plan.zimit_arguments,
+        *(f"--{name}" for name, is_on in switches.items() if is_on and name.lower() not in replaced),
+        *(
+            word
+            for name, value in pairs
+            if name.lower() not in replaced
+            for word in (f"--{name}", str(value))
+        ),
+        *further,
     ]
+
+
+def _without(arguments: list[str], names: set[str]) -> list[str]:
+    """The arguments less these flags and their values."""
+    kept, name = [], None
+    for argument in arguments:
+        if (name := flag_name(argument) or name) not in names:
+            kept.append(argument)
+    return kept
 
 
 def unhonoured(plan: CrawlPlan) -> str | None:

@@ -18,8 +18,9 @@ from jobs.monitor.monitor import Monitor
 from jobs.worker.run import JobFailed, JobPaused, Run
 from jobs.zimit.collecting import collect
 from jobs.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
-from jobs.zimit.journal import Journal
-from jobs.zimit.log import Failed, Finished
+from jobs.zimit.journal import Journal, News, failure_of
+from jobs.zimit.log import Failed
+from jobs.zimit.pages import Page
 from jobs.zimit.state import changed, state_of
 
 TICK_SECONDS = 0.25
@@ -67,7 +68,9 @@ class Crawler:
             finally:
                 self._is_crawling = False
                 await cancel_all([reading])
-        return await collect(self._run, self._docker, container)
+        code = await collect(self._run, self._docker, container)
+        await Journal(self._run).catch_up()
+        return code
 
     async def _take_in(
         self, container: Container, lines: asyncio.Queue[str], reading: asyncio.Task[None], stop: bool
@@ -83,21 +86,27 @@ class Crawler:
                 raise JobPaused(lack)
             self._is_crawling = not self.was_stopped
             await asyncio.wait([reading], timeout=TICK_SECONDS if lines.qsize() < _HELD_LINES else 0)
-            if batch := [lines.get_nowait() for _ in range(lines.qsize())]:
-                pages = await journal.commit(batch)
-                if not stop:
-                    self._judge(pages)
+            pages = await journal.commit([lines.get_nowait() for _ in range(lines.qsize())])
+            if not stop:
+                self._judge(pages)
         reading.result()
         self.last_words = journal.last_words
 
-    def _judge(self, pages: Sequence[Finished | Failed]) -> None:
+    def _judge(self, pages: Sequence[News]) -> None:
+        has_lists = bool(state_of(self._run).offsets)
         for page in pages:
-            if isinstance(page, Finished):
+            # The log tells of each try that failed, and the lists of how each loaded page was answered.
+            if not (page.is_loaded if isinstance(page, Page) else isinstance(page, Failed) or not has_lists):
+                continue
+            trouble = page.trouble if isinstance(page, Failed | Page) else None
+            if not trouble:
                 self._last_good = page.url
             if self._is_crawling:
-                self.monitor.note(page.trouble if isinstance(page, Failed) else None)
-        if failed := [page for page in pages if isinstance(page, Failed) and page.is_final]:
-            latest = f"{failed[-1].url}: {failed[-1].reason}"
+                self.monitor.note(trouble)
+        if failed := [page for page in pages if failure_of(page)]:
+            # The log's reason says more than the list's.
+            told = next((page for page in reversed(failed) if isinstance(page, Failed)), failed[-1])
+            latest = f"{told.url}: {failure_of(told)}"
             if reason := self._plan.reason_to_stop(*self._run.job.counts_since_retry, latest):
                 raise JobFailed(reason)
 
@@ -108,6 +117,13 @@ class Crawler:
     async def proceed(self, workers: int, *, site_is_back: bool) -> None:
         """A running crawler cannot be steered, so each remedy ends in a new container."""
         self._must_restart = True
+
+    async def was_refused(self) -> bool:
+        """A block that begins among the last few pages raises no alarm."""
+        monitor = self.monitor
+        return monitor.treatment.was_refused or (
+            monitor.is_being_refused and await self.site_answers() is False
+        )
 
     async def site_answers(self) -> bool | None:
         if self._last_good is None:

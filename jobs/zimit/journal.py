@@ -1,15 +1,23 @@
-"""Takes in a container's log: the lines, and the progress and failures in them, commit together."""
+"""Takes in a container's log and its lists of pages. What was read and what it says commit together."""
 
+import asyncio
 import time
+from collections.abc import Sequence
 
 from app.jobs.models import JobItem, JobItemStatus, JobLogLine
 from app.network.urls import hashed
 from app.validation import storable
+from jobs.monitor.symptoms import Trouble
 from jobs.worker.run import Run
 from jobs.zimit.log import Failed, Fatal, Finished, Statistics, read
-from jobs.zimit.state import changed, state_of
+from jobs.zimit.pages import Page, read_pages
+from jobs.zimit.state import changed, collection_folder, state_of
 
 LONGEST_KEPT = 20_000  # Characters of one line.
+_ANSWERED = "The site answered"
+_UNEXPLAINED = "The browser gave up loading it; the crawler's log may say why."
+
+News = Finished | Failed | Page
 
 
 class Journal:
@@ -20,30 +28,42 @@ class Journal:
         self._since = self._counted = time.monotonic()
         self._done_before = run.job.done
 
-    async def commit(self, lines: list[str]) -> list[Finished | Failed]:
-        """Gives what became of the pages in these lines."""
+    async def catch_up(self) -> None:
+        """Takes in the rest of the lists, once the crawler has ended."""
+        offsets = None
+        while offsets != (offsets := state_of(self._run).offsets):
+            await self.commit([])
+
+    async def commit(self, lines: list[str]) -> list[News]:
+        """Gives what became of the pages in these lines, and of those newly listed."""
         run, job, state = self._run, self._run.job, state_of(self._run)
+        listed = await asyncio.to_thread(read_pages, collection_folder(run), state.offsets)
+        if not lines and listed.offsets == state.offsets:
+            return []
         said = [read(line) for line in lines]
         self._note_last_words(lines, said)
-        pages = [one for one in said if isinstance(one, Finished | Failed)]
-        settled = {storable(p.url): p for p in pages if isinstance(p, Finished) or p.is_final}
+        pages: list[News] = [*(one for one in said if isinstance(one, Finished | Failed)), *listed.pages]
         statistics = next((one for one in reversed(said) if isinstance(one, Statistics)), None)
-        now, changes = time.monotonic(), dict[str, object](lines=state.lines + len(lines))
+        now = time.monotonic()
+        changes = dict[str, object](lines=state.lines + len(lines), offsets=listed.offsets)
         async with run.transaction() as advance:
             await JobLogLine.bulk_create([JobLogLine(job_id=job.id, text=_kept(line)) for line in lines])
-            if settled:
-                await JobItem.filter(job_id=job.id, key__in=[hashed(url) for url in settled]).delete()
-                await JobItem.bulk_create(
-                    [_item(job.id, url, page) for url, page in settled.items() if isinstance(page, Failed)]
-                )
-            if settled or statistics:
-                failed = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).count()
-                advance.failed = max(failed, statistics.failed if statistics else 0) - job.failed
+            await _settle(job.id, pages)
+            if pages or statistics:
+                failures = JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED)
+                # The crawler counts a page that loaded as crawled, even if it is the site's error page.
+                errors = await failures.filter(error__startswith=_ANSWERED).count()
+                given_up = statistics.failed if statistics else 0
+                loaded = state.earlier_done + statistics.crawled if statistics else job.done + state.errors
+                advance.failed = max(await failures.count(), given_up + errors) - job.failed
+                advance.done = max(loaded - errors, 0) - job.done
+                changes["errors"] = min(errors, loaded)
             if statistics:
-                advance.done = state.earlier_done + statistics.crawled - job.done
                 advance.total = state.earlier_done + statistics.total - job.total
-                if statistics.limit_hit and job.options["max_pages"]:
-                    changes["limit"] = f"The limit of {job.options['max_pages']:,} pages was reached."
+                changes["all_failed"] = 0 < statistics.total == statistics.failed
+                if statistics.limit_hit:
+                    amount = job.options["max_pages"] and f"{job.options['max_pages']:,} pages"
+                    changes["limit"] = f"The limit of {amount or 'zimit_arguments'} was reached."
             if pages:
                 rate = max(job.done + advance.done - self._done_before, 0) / max(now - self._since, 1)
                 advance.activity = {"rate": round(rate, 2), "current": storable(pages[-1].url)}
@@ -62,9 +82,40 @@ class Journal:
                 self.last_words = line.strip()[:300]
 
 
-def _item(job_id: int, url: str, page: Failed) -> JobItem:
-    error = storable(page.reason)
-    return JobItem(job_id=job_id, key=hashed(url), locator=url, status=JobItemStatus.FAILED, error=error)
+def failure_of(page: News) -> str | None:
+    """Why a page has failed for good, if it has."""
+    if isinstance(page, Page):
+        if not page.is_loaded:
+            return _UNEXPLAINED
+        return None if page.trouble in (None, Trouble.REFUSAL) else f"{_ANSWERED} {page.status}."
+    return storable(page.reason) if isinstance(page, Failed) and page.is_final else None
+
+
+async def _settle(job_id: int, pages: Sequence[News]) -> None:
+    """Only failures and refusals are items. The log and the lists tell of a page in either order."""
+    urls = {storable(page.url) for page in pages}
+    known = JobItem.filter(job_id=job_id, key__in=[hashed(url) for url in urls])
+    outcomes = {item.locator: (item.status, item.error or "") for item in await known} if urls else {}
+    before = dict(outcomes)
+    for page in pages:
+        url, failure = storable(page.url), failure_of(page)
+        status, error = outcomes.get(url, (JobItemStatus.PENDING, ""))
+        if failure:
+            is_explained = failure == _UNEXPLAINED and status is JobItemStatus.FAILED
+            outcomes[url] = (JobItemStatus.FAILED, error if is_explained else failure)
+        elif isinstance(page, Page) and page.trouble:
+            outcomes[url] = (JobItemStatus.DONE, f"{_ANSWERED} {page.status}.")
+        elif isinstance(page, Page) or (
+            isinstance(page, Finished)
+            and (status is JobItemStatus.PENDING or not error.startswith(_ANSWERED))
+        ):
+            outcomes.pop(url, None)
+    if outcomes != before:
+        await known.delete()
+        await JobItem.bulk_create(
+            JobItem(job_id=job_id, key=hashed(url), locator=url, status=status, error=error or None)
+            for url, (status, error) in outcomes.items()
+        )
 
 
 def _kept(line: str) -> str:

@@ -7,6 +7,7 @@ import msgspec
 from jobs.monitor.symptoms import Trouble
 
 _TIMEOUTS = ("timeout", "timed out", "timed_out", "name_not_resolved")
+_LOST_TRIES = ("Page Worker Timeout", "Direct fetch of page URL")
 
 
 class Statistics(NamedTuple):
@@ -58,7 +59,7 @@ def read(text: str) -> Statistics | Finished | Failed | Fatal | None:
         return Finished(url)
     # "Request failed" is left out: it is also said of images and scripts.
     is_final = line.context == "pageStatus" and line.log_level == "error"
-    if is_final or line.message.endswith("will retry") or line.message == "Page Worker Timeout":
+    if is_final or line.message.endswith("will retry") or line.message.startswith(_LOST_TRIES):
         return Failed(url, str(details.get("msg") or line.message)[:1000], is_final)
     return None
 

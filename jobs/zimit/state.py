@@ -18,6 +18,9 @@ class State(msgspec.Struct, frozen=True):
     is_complete: bool = False
     is_spoilt: bool = False  # The saved queue counts on records that were not kept.
     limit: str | None = None
+    offsets: dict[str, int] = {}  # How much of each list of pages has been taken in.
+    errors: int = 0  # Pages that the crawler counts as crawled, and the job as failed.
+    all_failed: bool = False  # Every page of the pass was tried, and none loaded.
 
     runs: int = 0
     container: str | None = None  # Named before it is made, and forgotten once its WARCs are the job's.

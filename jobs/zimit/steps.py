@@ -25,11 +25,24 @@ from jobs.zimit.collecting import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_word
 from jobs.zimit.command import command, unhonoured
 from jobs.zimit.containers import press_to_stop
 from jobs.zimit.crawler import TICK_SECONDS, Crawler
+from jobs.zimit.journal import Journal
 from jobs.zimit.passes import prepare
 from jobs.zimit.state import changed, state_of
 
 _DISK_FULL, _BROWSER_CRASH = 3, 10
-_FINAL = (2, 4, 9, 12, 17)  # Bad arguments, or the crawler has given up by itself.
+_FINAL = (2, 4, 12, 17)  # Bad arguments, or the crawler has given up by itself.
+_MEANINGS = {
+    4: "its options are invalid",
+    8: "its own Redis is down",
+    9: "an error of its own",
+    10: "its browser crashed",
+    11: "something else signalled it",
+    12: "too many pages failed",
+    13: "something else signalled it",
+    18: "the site limits its rate",
+    21: "the proxy cannot be reached",
+    137: "it was killed, perhaps for lack of memory",
+}
 _PARTING_SECONDS = 3
 
 
@@ -56,7 +69,7 @@ async def crawl(run: Run) -> None:
             with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
                 await _part(run, crawler, isinstance(error, JobPaused) or run.requested is JobRequest.PAUSE)
             raise
-    await _conclude(run, plan)
+    await _conclude(run, plan, await crawler.was_refused())
 
 
 async def wind_up(run: Run) -> None:
@@ -119,7 +132,8 @@ async def _attend(run: Run, crawler: Crawler) -> None:
         raise JobPaused("The crawler found its disk nearly full; make room, then resume the job.")
     if crawler.was_stopped or (code == _BROWSER_CRASH and run.job.done > done_before):
         return
-    said = f" ({crawler.last_words.rstrip('.')})" if crawler.last_words else ""
+    words = "; ".join(filter(None, (_MEANINGS.get(code), crawler.last_words.rstrip("."))))
+    said = f" ({words})" if words else ""
     raise (JobFailed if code in _FINAL else Unavailable)(
         f"The crawler ended with status {code}{said}; `perdure jobs log {run.job.id}` shows its log."
     )
@@ -144,7 +158,8 @@ async def _part(run: Run, crawler: Crawler, is_pausing: bool) -> None:
             await press_to_stop(container)
 
 
-async def _conclude(run: Run, plan: CrawlPlan) -> None:
+async def _conclude(run: Run, plan: CrawlPlan, was_refused: bool) -> None:
+    await Journal(run).catch_up()  # An earlier attempt may have died before it could.
     job, state = run.job, state_of(run)
     if job.done > state.earlier_done and not state.bytes:
         async with run.transaction() as advance:
@@ -159,7 +174,7 @@ async def _conclude(run: Run, plan: CrawlPlan) -> None:
         advance.total = job.done + job.failed + advance.failed - job.total
     if not (job.done or job.failed or state.limit):
         raise JobFailed(f"Nothing was captured; `perdure jobs log {job.id}` shows the crawler's log.")
-    await conclude(run, state.limit, was_refused=False, may_pass=True)
+    await conclude(run, state.limit, was_refused=was_refused, may_pass=bool(job.failed))
     if words := unhonoured(plan):
         async with run.transaction() as advance:
             advance.checkpoint["notices"] = [*job.checkpoint["notices"], words]

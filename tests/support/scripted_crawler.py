@@ -1,6 +1,7 @@
 """Plays browsertrix-crawler: its flags, log, WARCs, saved state, signals and exit codes. It fetches for real.
 
-A page steers it: status 599 is a failed load, and the header X-Exit ends it in the middle of a record.
+A page steers it: status 599 is a failed load, 598 is one that the log leaves out, and the header
+X-Exit ends it in the middle of a record.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import sys
 import time
 import uuid
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
@@ -23,7 +25,14 @@ for name in ("workers", "depth", "pageLimit", "sizeLimit", "timeLimit", "pageLoa
     parser.add_argument(f"--{name}", type=int)
 for name in ("cwd", "collection", "saveState", "config", "seedFile", "scopeType", "scopeIncludeRx"):
     parser.add_argument(f"--{name}")
-for name in ("scopeExcludeRx", "pageExtraDelay", "userAgent", "userAgentSuffix", "proxyServer"):
+for name in (
+    "scopeExcludeRx",
+    "pageExtraDelay",
+    "userAgent",
+    "userAgentSuffix",
+    "proxyServer",
+    "robotsAgent",
+):
     parser.add_argument(f"--{name}")
 
 
@@ -45,11 +54,12 @@ class Crawl:
     def __init__(self, flags):
         self.flags, self.signals, self.limit_hit = flags, 0, False
         seeds = Path(flags.seedFile).read_text().split() if flags.seedFile else flags.seeds
+        self.seeds = list(seeds)
         self.state = {"finished": [], "queued": seeds, "pending": [], "failed": []}
         if flags.config:
             self.state = json.loads(Path(flags.config).read_text())["state"]
         self.folder = Path(flags.cwd, "collections", flags.collection)
-        for name in ("archive", "crawls"):
+        for name in ("archive", "crawls", "pages"):
             (self.folder / name).mkdir(parents=True, exist_ok=True)
         self.warc = (self.folder / "archive" / f"rec-{time.time_ns()}-0.warc.gz").open("ab", buffering=0)
 
@@ -64,15 +74,24 @@ class Crawl:
         log("Crawl statistics", context="crawlStatus", limit={"hit": self.limit_hit}, **shown)
         (self.folder / "crawls" / f"{time.time_ns()}.yaml").write_text(json.dumps({"state": self.state}))
 
+    def list_page(self, url, **details):
+        name = "pages.jsonl" if url in self.seeds else "extraPages.jsonl"
+        with (self.folder / "pages" / name).open("a") as rows:
+            print(json.dumps({"id": str(uuid.uuid4()), "url": url, **details}), file=rows)
+
     def visit(self, url):
         try:
             response = build_opener(ProxyHandler({})).open(url)
-        except OSError:
+        except HTTPError as answer:
+            response = answer
+        if response.status >= 598:
             failure = {"msg": f"net::ERR_CONNECTION_RESET at {url}", "page": url}
-            log("Page Load Failed: retry limit reached", "error", "pageStatus", **failure)
+            if response.status == 599:
+                log("Page Load Failed: retry limit reached", "error", "pageStatus", **failure)
+            self.list_page(url, loadState=0)
             return "failed"
         body = response.read()
-        block = b"HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n\r\n" + body
+        block = b"HTTP/1.1 %d OK\r\nContent-Type: text/html\r\n\r\n" % response.status + body
         whole = record("response", url, "application/http; msgtype=response", block)
         if code := response.headers["X-Exit"]:
             self.warc.write(whole[:-30])
@@ -83,6 +102,7 @@ class Crawl:
             if urljoin(url, link) not in known:
                 self.limit_hit |= len(known) == self.flags.pageLimit
                 self.state["queued"] += [] if self.limit_hit else [urljoin(url, link)]
+        self.list_page(url, loadState=4, status=response.status)
         log("Page Finished", context="pageStatus", page=url)
         return "finished"
 
@@ -92,7 +112,7 @@ class Crawl:
         while True:
             self.report()
             if not self.state["queued"]:
-                return 0
+                return 0 if self.state["finished"] else 9
             if self.signals:
                 return 11
             if self.flags.sizeLimit and self.warc.tell() >= self.flags.sizeLimit:

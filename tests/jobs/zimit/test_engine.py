@@ -158,14 +158,36 @@ async def test_the_sweep_stops_a_crawler_that_nobody_attends(admin, parsers, sit
     assert not docker_engine.containers
 
 
-async def test_errors_halve_the_workers(local_worker, admin, site, docker_engine, gate):
+async def test_a_site_that_refuses_everything_fails_the_crawl(local_worker, admin, site):
+    site["/"] = reply(html("Forbidden"), status=403)
+    job = await crawl(admin, site.url, **ZIMIT)
+    assert (job.status, job.retries, job.done, job.failed) == ("FAILED", 0, 0, 1)
+    assert "403" in job.error
+
+
+async def test_every_failed_page_is_listed_and_a_vain_retry_stays_partial(local_worker, admin, site):
+    site["/a"], site["/b"], site["/c"] = reply(status=503), reply(status=598), reply(status=403)
+    job = await crawl(admin, site.url, **ZIMIT)
+    assert (job.status, job.done, job.failed, job.total) == ("PARTIAL", 2, 2, 4)
+    failed = await items(job, "FAILED")
+    assert "503" in failed[f"{site.url}/a"] and "gave up" in failed[f"{site.url}/b"]
+    assert await events(job, "refused")
+
     site["/a"] = reply(status=599)
+    job = await finished(await retry_failed_items(admin, job.id))
+    assert (job.status, job.exit_code, job.done, job.failed) == ("PARTIAL", 9, 2, 2)
+    assert "ERR_CONNECTION_RESET" in (await items(job, "FAILED"))[f"{site.url}/a"]
+
+
+@pytest.mark.parametrize("status", [599, 503])
+async def test_errors_halve_the_workers(local_worker, admin, site, docker_engine, gate, status):
+    site["/a"] = reply(status=status)
     job = await begin_crawl(admin, site.url, http_error_threshold=1, **ZIMIT)
     await until(lambda: docker_engine.created and docker_engine.created[0].signals)
     gate.set()
     job = await finished(job)
     assert [flag(one, "--workers") for one in docker_engine.ran("crawl")] == ["4", "2"]
-    assert (job.status, await captured(job, site)) == ("PARTIAL", ["/", "/b", "/c"])
+    assert (job.status, await captured(job, site)) == ("PARTIAL", ALL if status == 503 else ["/", "/b", "/c"])
 
 
 async def test_a_record_torn_by_a_crash_is_left_out(local_worker, admin, site):

@@ -12,6 +12,7 @@ from app.crawls.scope import Scope
 from jobs.monitor.symptoms import Trouble
 from jobs.zimit.command import command
 from jobs.zimit.log import Statistics, read
+from jobs.zimit.pages import Page, read_pages
 from jobs.zimit.state import State
 
 START = "https://docs.example.org/guide/a,b"
@@ -36,6 +37,32 @@ def test_options_become_flags_and_limits_count_earlier_containers(configure):
         "--timeLimit 50 --pageLoadTimeout 5 --pageExtraDelay 1.5 --userAgent Me "
         "--proxyServer http://proxy.invalid:3128"
     )
+
+
+def test_a_further_flag_replaces_ours_in_any_spelling():
+    further = ["--depth", "2", "--limit=5", "--scope-type", "any", "--no-robots", "--exclude", "x"]
+    plan = plan_of(max_pages=9, include=["a"], exclude=["b"], zimit_arguments=further)
+    plan = plan.model_copy(update={"obey_robots": True, "user_agent": "Keeper/2.0 (+https://example.org)"})
+    words = command(plan, State(), workers=1, seconds=0, saved=None)
+    ours = words[: -len(further)]
+    assert words[-len(further) :] == further
+    assert not {"--depth", "--pageLimit", "--scopeType", "--scopeIncludeRx", "--robots"} & set(ours)
+    assert "--scopeExcludeRx" in ours and ours[ours.index("--robotsAgent") + 1] == "Keeper"
+    retry = command(plan, State(only_failed=True), workers=1, seconds=0, saved=None)
+    assert "any" not in retry and retry[retry.index("--scopeType") + 1] == "page"
+
+
+def test_a_list_of_pages_is_read_in_whole_rows(tmp_path):
+    path = tmp_path / "pages" / "extraPages.jsonl"
+    path.parent.mkdir()
+    path.write_text(
+        '{"format":"json-pages-1.0","id":"pages"}\n{"id":"1","url":"a","status":403}\n{"id":"2","u'
+    )
+    first = read_pages(tmp_path, {})
+    assert first.pages == [Page("a", status=403)]
+    with path.open("a") as rows:
+        rows.write('{"id":"3","url":"c","loadState":0}\n')
+    assert read_pages(tmp_path, first.offsets).pages == [Page("c", load_state=0)]
 
 
 @pytest.mark.parametrize("scope", ["PREFIX", "HOST", "DOMAIN"])
