@@ -8,6 +8,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from app.errors import Invalid
+from app.fairness import FairSlots
 
 MIN_LENGTH = 8
 MAX_LENGTH = 1024
@@ -15,6 +16,7 @@ MAX_LENGTH = 1024
 _hasher = PasswordHasher()
 # Each hash takes 64 MiB, so a crowd at the door has to queue.
 _threads = ThreadPoolExecutor(2, thread_name_prefix="passwords")
+_turns = FairSlots(2, spare=0)
 
 
 def _encoded(password: str) -> bytes:
@@ -25,14 +27,16 @@ def _encoded(password: str) -> bytes:
 async def hash_password(password: str, field: str = "password") -> str:
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
         raise Invalid(f"A password should have from {MIN_LENGTH} to {MAX_LENGTH:,} characters.", field)
-    return await asyncio.wrap_future(_threads.submit(_hasher.hash, _encoded(password)))
+    async with _turns.turn():
+        return await asyncio.wrap_future(_threads.submit(_hasher.hash, _encoded(password)))
 
 
 async def is_password(password: str, stored: str | None) -> bool:
     """Takes as long with no stored hash as with one, so that the time tells nobody who has an account."""
     if len(password) > MAX_LENGTH:
         return False
-    return await asyncio.wrap_future(_threads.submit(_matches, _encoded(password), stored))
+    async with _turns.turn():
+        return await asyncio.wrap_future(_threads.submit(_matches, _encoded(password), stored))
 
 
 def _matches(password: bytes, stored: str | None) -> bool:

@@ -1,14 +1,30 @@
 """How much a caller who has not signed in may ask for."""
 
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from ipaddress import IPv6Address, IPv6Network
+from typing import ClassVar, Self
 
 from app.accounts.viewer import Viewer
 from app.errors import TooOften
+from app.fairness import FairSlots, Party, current_party, current_stranger
 from app.queue.limiter import RateLimit
 from app.settings import settings
+
+MAX_OPEN = 500
+MAX_AT_WORK = 16
+ADDRESS_BYTES = 64_000_000
+STRANGERS_BYTES = 128_000_000
+SMALL_BYTES = 1_000_000
+_PARSED_VALUE_BYTES = 30
+
+_open: Counter[Party] = Counter()
+# Only each address has a limit here: one for all would let a few addresses keep the others waiting.
+_at_work = FairSlots(1 << 30, per_stranger=MAX_AT_WORK)
 
 
 @dataclass
@@ -20,6 +36,82 @@ class Caller:
 
 # None on the command line, which has no limits.
 current_caller: ContextVar[Caller | None] = ContextVar("current_caller", default=None)
+
+
+def work_for(viewer: Viewer) -> None:
+    """From here on, what this task and its children use counts as this viewer's."""
+    if caller := current_caller.get():
+        name = str(viewer.user_id) if viewer.user_id else subscriber(caller.host)
+        current_party.set(Party(name, is_stranger=viewer.user_id is None))
+
+
+def at_work() -> AbstractAsyncContextManager[None]:
+    """A stranger's further requests wait here, where they cost next to nothing."""
+    return _at_work.turn() if current_stranger() else nullcontext()
+
+
+@contextmanager
+def kept_open() -> Iterator[None]:
+    """Counts a stranger's request, socket or subscription for as long as it lasts."""
+    if (party := current_stranger()) is None:
+        yield
+        return
+    if _open[party] >= MAX_OPEN and settings().requests_per_minute:
+        raise TooOften(
+            f"The limit is {MAX_OPEN} requests and subscriptions at once; close some, or sign in.", 1
+        )
+    _open[party] += 1
+    try:
+        yield
+    finally:
+        _open[party] -= 1
+        if not _open[party]:
+            del _open[party]
+
+
+class Holding:
+    """Bytes that are in memory for a stranger: a request, an operation under way, or a reply not yet read."""
+
+    _by_address: ClassVar[Counter[str]] = Counter()
+    _in_all: ClassVar[int] = 0
+
+    def __init__(self) -> None:
+        self._party, self._size = current_stranger(), 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def add(self, size: int) -> None:
+        if self._party:
+            self._size += size
+            self._by_address[self._party.name] += size
+            Holding._in_all += size
+
+    def add_json(self, text: bytes) -> None:
+        """Once parsed, each of its values takes far more than its text. Raises `TooOften` if there is no room."""
+        if self._party:
+            self.add(len(text) + _PARSED_VALUE_BYTES * sum(map(text.count, b",[{")))
+            self.require_room()
+
+    def release(self) -> None:
+        self.add(-self._size)
+        if self._party and not self._by_address[self._party.name]:
+            del self._by_address[self._party.name]
+        self._party = None  # Work that is still winding up must not be counted for good.
+
+    def require_room(self) -> None:
+        """Small work goes on whatever other addresses hold."""
+        if self._party and self._by_address[self._party.name] > ADDRESS_BYTES:
+            raise TooOften(
+                f"Your requests and unread replies take over {ADDRESS_BYTES // 10**6} MB together; "
+                "send fewer at once, or sign in.",
+                1,
+            )
+        if self._size > SMALL_BYTES and Holding._in_all > STRANGERS_BYTES:
+            raise TooOften("The server is busy with large requests; try again shortly, or sign in.", 5)
 
 
 async def admit_request(viewer: Viewer) -> None:

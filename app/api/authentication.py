@@ -1,5 +1,6 @@
 """Works out who is asking, from a token or the session cookie."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,14 @@ from app.accounts.viewer import STRANGER, Viewer
 from app.errors import Forbidden
 
 SESSION_COOKIE = "perdure_session"
+_SCHEMES = ("bearer", "token")
+# A token against forged requests proves nothing about who asks.
+_CREDENTIAL = re.compile(
+    r"(authorization|authentication|auth|bearer|jwt|secret|password|credentials?|api[-_]?key|"
+    r"(?<![cx]srf)(?<![cx]srf[-_])token)$",
+    re.IGNORECASE,
+)
+_MOST_CREDENTIALS = 8
 
 
 class WrongToken(Forbidden):
@@ -29,12 +38,18 @@ async def viewer_of(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
 
 
 async def _identify(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
-    if viewer := await token_holder(connection.headers):
-        return viewer
+    headers = connection.headers
+    words = headers.get("authorization", "").split()
+    scheme = words[0].lower() if words else None
+    if scheme == "bearer":
+        return await _holder(" ".join(words[1:]))
+    if token := headers.get("x-admin-token"):
+        return await _holder(token)
     secret = connection.cookies.get(SESSION_COOKIE)
-    if secret and is_the_users_own(connection.headers):
-        return await viewer_of_session(secret) or STRANGER
-    return STRANGER
+    if secret and is_the_users_own(headers) and (viewer := await viewer_of_session(secret)):
+        return viewer
+    # A lone word is a token without its scheme. Any other scheme is meant for a proxy in front of us.
+    return await _holder(words[-1]) if scheme == "token" or len(words) == 1 else STRANGER
 
 
 def session_cookie(connection: ASGIConnection[Any, Any, Any, Any], secret: str | None) -> Cookie:
@@ -49,14 +64,39 @@ def session_cookie(connection: ASGIConnection[Any, Any, Any, Any], secret: str |
     )
 
 
-async def token_holder(fields: Mapping[str, Any]) -> Viewer | None:
-    """The viewer whose token is among a request's headers or a socket's parameters; None if none is."""
-    named = {name.lower(): str(value) for name, value in fields.items() if value}
-    scheme, _, bearer = named.get("authorization", "").partition(" ")
-    # Any other scheme is meant for a proxy in front of us.
-    token = bearer if scheme.lower() == "bearer" else named.get("x-admin-token")
-    if token is None:
-        return None
+async def parameter_holder(parameters: Mapping[str, Any], at_handshake: Viewer) -> Viewer:
+    """The viewer whose token is in a socket's `connection_init`, or else the one who opened the socket."""
+    refusal = None
+    for value in _credentials_in(parameters):
+        scheme, _, rest = value.strip().partition(" ")
+        try:
+            return await _holder(rest if scheme.lower() in _SCHEMES else value)
+        except WrongToken as wrong:
+            refusal = wrong
+    # For somebody who is signed in already, a token under a name that we only guess at may be another service's.
+    is_ours = any(name.lower() in ("authorization", "x-admin-token") for name in parameters)
+    if refusal and (is_ours or not at_handshake.user_id):
+        raise refusal
+    return at_handshake
+
+
+def _credentials_in(parameters: Mapping[str, Any]) -> list[str]:
+    """Clients have no standard for this, so any key that is named like one counts, however it is nested."""
+    found: list[str] = []
+    pending: list[tuple[bool, Any]] = [(False, parameters)]
+    while pending and len(found) < _MOST_CREDENTIALS:
+        is_credential, value = pending.pop()
+        if isinstance(value, dict):
+            pending += [(is_credential or bool(_CREDENTIAL.search(k)), v) for k, v in value.items()]
+        elif isinstance(value, list):
+            is_pair = len(value) == 2 and isinstance(value[0], str) and _CREDENTIAL.search(value[0])
+            pending += [(True, value[1])] if is_pair else [(is_credential, one) for one in value]
+        elif is_credential and value:
+            found.append(str(value))
+    return found
+
+
+async def _holder(token: str) -> Viewer:
     viewer = await viewer_of_token(token.strip())
     if viewer is None:
         raise WrongToken("This token is not valid; send a live API token, PERDURE_ADMIN_TOKEN, or none.")

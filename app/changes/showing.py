@@ -7,13 +7,18 @@ from app.changes.pairs import compare_snapshots, rules_of, sides_of
 from app.changes.queries import edits_of
 from app.changes.reading import Side
 from app.errors import LimitReached
+from app.fairness import FairSlots
 from app.parsing.pool import ParseFailed, ParserPool
 from app.snapshots.models import Snapshot
+
+# Both pages are loaded before a parser is asked, so a long queue must wait here, with neither in memory.
+_loaded = FairSlots(16, per_stranger=2)
 
 
 async def compare(parsers: ParserPool, before: Snapshot | None, after: Snapshot) -> Comparison:
     try:
-        return await compare_snapshots(parsers, before, after, await rules_of(after.source_id))
+        async with _loaded.turn():
+            return await compare_snapshots(parsers, before, after, await rules_of(after.source_id))
     except ParseFailed as error:
         raise _too_hard(error) from None
 
@@ -21,13 +26,14 @@ async def compare(parsers: ParserPool, before: Snapshot | None, after: Snapshot)
 async def whole_diff(parsers: ParserPool, before: Snapshot | None, after: Snapshot | None) -> SideBySide:
     """Every block of both, in the page's order. One of the two may be missing."""
     present = [one for one in (before, after) if one]
-    rules = await rules_of(present[-1].source_id)
-    sides = await sides_of(present, rules)
-    old, new = (sides[one.id] if one else Side(present[0].url) for one in (before, after))
-    try:
-        return await parsers.run(lay_out, old, new, rules)
-    except ParseFailed as error:
-        raise _too_hard(error) from None
+    async with _loaded.turn():
+        rules = await rules_of(present[-1].source_id)
+        sides = await sides_of(present, rules)
+        old, new = (sides[one.id] if one else Side(present[0].url) for one in (before, after))
+        try:
+            return await parsers.run(lay_out, old, new, rules)
+        except ParseFailed as error:
+            raise _too_hard(error) from None
 
 
 async def diff_of_change(

@@ -13,7 +13,9 @@ from app.api.application import create_app
 from app.api.middleware.asgi import App
 from app.api.middleware.cors import cross_origin
 from app.api.middleware.labels import labelled
-from app.api.middleware.throttle import throttled
+from app.api.middleware.presence import while_present
+from app.api.middleware.throttle import in_turn, throttled
+from app.api.routes.graphql import MAX_BODY_BYTES
 from app.errors import Unavailable
 from app.settings import settings
 
@@ -49,9 +51,11 @@ def _config() -> uvicorn.Config:
     debugging = settings().log_level == "debug"
     logging.getLogger("uvicorn.access").setLevel(logging.INFO if debugging else logging.WARNING)
     return uvicorn.Config(
-        labelled(cross_origin(throttled(cast(App, create_app())))),
+        labelled(cross_origin(throttled(while_present(in_turn(cast(App, create_app())))))),
         forwarded_allow_ips=[str(network) for network in settings().trusted_proxies],
         http="httptools",
+        ws_max_size=2
+        * MAX_BODY_BYTES,  # The door itself words the refusal of what is only a little too long.
         lifespan="on",
         log_config=None,
         access_log=debugging,

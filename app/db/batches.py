@@ -2,14 +2,23 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 V = TypeVar("V")
 
 _PATIENCE_SECONDS = 0.05
 
+
+@dataclass
+class _Batch:
+    fetching: asyncio.Task[Mapping[Any, Any]]
+    keys: set[Hashable] = field(default_factory=set)
+    waiting: int = 0
+
+
 _under_way: dict[Hashable, asyncio.Task[Any]] = {}
-_gathering: dict[Hashable, tuple[set[Hashable], asyncio.Task[Mapping[Any, Any]]]] = {}
+_gathering: dict[Hashable, _Batch] = {}
 
 
 async def batched(
@@ -18,6 +27,7 @@ async def batched(
     """One value of a `fetch` that all share who ask under this name before it begins.
 
     Nothing is remembered, so an answer is never older than its question. It is not for use in a transaction.
+    The fetch is stopped once nobody waits for it.
     """
     place = (asyncio.get_running_loop(), name)
 
@@ -25,17 +35,23 @@ async def batched(
         await asyncio.sleep(0)  # Lets those ask who are one step behind.
         if place in _under_way:  # Those who come one by one during a fetch share the next.
             await asyncio.wait([_under_way[place]], timeout=_PATIENCE_SECONDS)
-        keys, own = _gathering.pop(place)
-        _under_way[place] = own
+        del _gathering[place]
+        own = _under_way[place] = batch.fetching
         try:
-            return await fetch(list(keys))
+            return await fetch(list(batch.keys))
         finally:
             if _under_way.get(place) is own:
                 del _under_way[place]
 
     if place not in _gathering:
-        _gathering[place] = (set(), asyncio.create_task(fetch_gathered()))
-    keys, fetching = _gathering[place]
-    keys.add(key)
-    value: V = (await asyncio.shield(fetching))[key]
+        _gathering[place] = _Batch(asyncio.create_task(fetch_gathered()))
+    batch = _gathering[place]
+    batch.keys.add(key)
+    batch.waiting += 1
+    try:
+        value: V = (await asyncio.shield(batch.fetching))[key]
+    finally:
+        batch.waiting -= 1
+        if not batch.waiting and batch.fetching.cancel() and _gathering.get(place) is batch:
+            del _gathering[place]
     return value

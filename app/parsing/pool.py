@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import Any, Self, TypeVar, TypeVarTuple
 
 from app.errors import LimitReached
+from app.fairness import FairSlots
 from app.parsing.child import LENGTH
 
 T = TypeVar("T")
@@ -30,7 +31,7 @@ class ParserPool:
         """With modules to `preload`, the processes start at once; otherwise when they are first needed."""
         self.size = size
         self._preload = preload
-        self._slots = asyncio.Semaphore(size)
+        self._slots = FairSlots(size)
         self._idle: list[Process] = []
         self._all: set[Process] = set()
 
@@ -50,7 +51,7 @@ class ParserPool:
     ) -> T:
         """Call a module-level function. A PerdureError or OSError is raised here, others as ParseFailed."""
         request = pickle.dumps((function, arguments, cpu_seconds))
-        async with self._slots:
+        async with self._slots.turn():
             try:
                 outcome, value = await self._call(request, cpu_seconds)
             except ChildProcessError:  # Perhaps killed from outside, through no fault of the content.

@@ -57,5 +57,6 @@ class Rewriters:
 
 @asynccontextmanager
 async def rewriters() -> AsyncIterator[Rewriters]:
-    async with ParserPool(2) as ordinary, ParserPool(1) as heavy:
+    # Enough that one stranger leaves a process to other strangers, and all of them leave one to users.
+    async with ParserPool(4) as ordinary, ParserPool(3) as heavy:
         yield Rewriters(ordinary, heavy)

@@ -105,7 +105,7 @@ async def compare(call: Call, given: CompareParameters) -> Comparison:
     )
     if step.change and event.diff_available:
         old, new = await Snapshot.get(id=step.before_id), await Snapshot.get(id=step.after_id)
-        diff = await diff_of_change(call.request.app.state.rewriters.ordinary, step.change, old, new)
+        diff = await diff_of_change(call.request.app.state.rewriters.heavy, step.change, old, new)
         comparison.diff_html, comparison.diff_truncated = diff_html(diff)
     return comparison
 

@@ -1,5 +1,6 @@
 """Joins the subjects' shares into one schema."""
 
+import json
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from typing import Any
@@ -11,6 +12,7 @@ from strawberry.schema.config import StrawberryConfig
 from strawberry.types.execution import PreExecutionError
 from strawberry.utils.str_converters import to_camel_case
 
+from app.api.allowances import Holding, kept_open
 from app.api.failures import explain
 from app.api.graphql import (
     accounts,
@@ -102,6 +104,7 @@ class _Schema(strawberry.Schema):
         results: AsyncGenerator[Any, None],
         context_value: Context,
         operation_name: str | None = None,
+        variable_values: dict[str, Any] | None = None,
         **_: Any,
     ) -> AsyncGenerator[Any, None]:
         try:
@@ -110,9 +113,11 @@ class _Schema(strawberry.Schema):
                 context_value.is_subscriber = True
                 results = while_entitled(viewer, results)
             async with aclosing(results):
-                async for result in results:
-                    yield result
-        except (Forbidden, *CONNECTION_ERRORS) as refusal:
+                with kept_open(), Holding() as request:
+                    request.add_json(json.dumps([query, variable_values]).encode())
+                    async for result in results:
+                        yield result
+        except (Forbidden, TooOften, *CONNECTION_ERRORS) as refusal:
             errors = [GraphQLError(str(refusal), original_error=refusal)]
             self.process_errors(errors)
             yield PreExecutionError(data=None, errors=errors)
@@ -149,10 +154,10 @@ schema = _Schema(
     config=StrawberryConfig(default_resolver=read_field, scalar_map=SCALARS),
     execution_context_class=Executor,
     extensions=[
+        SizeLimits,
         lambda: MaxTokensLimiter(MAX_TOKENS),
         ParserCache,
         ValidationCache,
-        SizeLimits,
         SocketAllowance,
     ],
 )

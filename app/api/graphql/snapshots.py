@@ -21,6 +21,7 @@ from app.documents.models import Document
 from app.documents.store import labels_of, packed_contents
 from app.entries.models import Entry
 from app.entries.visibility import Access
+from app.fairness import FairSlots
 from app.jobs.models import JobKind
 from app.snapshots.models import Snapshot
 from app.snapshots.queries import list_snapshots, snapshots_as_captured
@@ -29,6 +30,9 @@ from app.sources.models import Source
 
 # Whoever has been shown a snapshot has been shown its entry's id.
 _READING = Access.CONTENT | Access.BY_LINK
+# Texts are loaded a few at a time, so that an operation's limit is met before all are in memory.
+_loaded = FairSlots(200, per_stranger=32)
+_unpacking = FairSlots(4)
 
 
 @object_type("One capture of a page that people read.")
@@ -62,8 +66,10 @@ class SnapshotType(View[Snapshot]):
     async def text(self, info: Info) -> str | None:
         if self.row.document_id is None or not await info.context.allows(self.row, _READING):
             return None
-        packed = await info.context.batch(packed_contents, self.row.document_id, packed_contents)
-        return await asyncio.to_thread(lambda: main_text(unpack(packed)))
+        async with _loaded.turn():
+            packed = await info.context.batch(packed_contents, self.row.document_id, packed_contents)
+            async with _unpacking.turn():
+                return await asyncio.to_thread(lambda: main_text(unpack(packed)))
 
     @resolver("The permanent path of its payload, which answers 200 whatever the archived status.")
     def raw_url(self) -> str:

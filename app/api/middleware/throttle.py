@@ -1,7 +1,7 @@
 """Answers 429 to a caller who is past an allowance."""
 
 import json
-from contextlib import suppress
+from contextlib import AsyncExitStack, ExitStack, suppress
 from http import HTTPStatus
 from typing import Any, cast
 
@@ -9,10 +9,21 @@ from litestar.connection import ASGIConnection
 from litestar.utils import normalize_path
 
 from app.accounts.viewer import STRANGER, Viewer
-from app.api.allowances import Caller, admit_request, admit_search, current_caller
+from app.api.allowances import (
+    Caller,
+    Holding,
+    admit_request,
+    admit_search,
+    at_work,
+    current_caller,
+    kept_open,
+    subscriber,
+    work_for,
+)
 from app.api.authentication import viewer_of
 from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send, reply, with_headers
 from app.errors import TooOften
+from app.fairness import Party, current_party
 
 
 def throttled(app: App) -> App:
@@ -21,11 +32,16 @@ def throttled(app: App) -> App:
             return await app(scope, receive, send)
         caller = Caller((scope.get("client") or ["unknown"])[0], scope["type"] == "websocket")
         current_caller.set(caller)
-        viewer = await _viewer(scope)
+        # A party apart, so that a user who shares a stranger's address does not queue behind the stranger.
+        current_party.set(Party(f"credentials from {subscriber(caller.host)}", is_stranger=False))
+        work_for(viewer := await _viewer(scope))
+        counted = ExitStack()
         try:
             await admit_request(viewer)
             if path == "/api/search":
                 await admit_search(viewer)
+            Holding().require_room()
+            counted.enter_context(kept_open())
         except TooOften as refusal:
             if caller.over_socket:
                 return await send({"type": "websocket.close"})
@@ -38,7 +54,30 @@ def throttled(app: App) -> App:
                 message["status"] = HTTPStatus.TOO_MANY_REQUESTS
             await send(message)
 
-        return await app(scope, receive, send_with_refusal)
+        with counted:
+            return await app(scope, receive, send_with_refusal)
+
+    return answer
+
+
+def in_turn(app: App) -> App:
+    """Only a few of a stranger's replies are worked out at once. GraphQL takes a turn for each operation."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or (path := normalize_path(scope["path"])) == "/graphql":
+            return await app(scope, receive, send)
+
+        async def send_out_of_turn(message: Message) -> None:
+            await turn.aclose()  # A download may take hours.
+            await send(message)
+
+        async with AsyncExitStack() as turn:
+            await turn.enter_async_context(at_work())
+            try:
+                Holding().require_room()  # Replies may have piled up during the wait.
+            except TooOften as refusal:
+                return await _refuse(send, refusal, path)
+            return await app(scope, receive, send_out_of_turn)
 
     return answer
 

@@ -16,7 +16,8 @@ from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_
 from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
 
-from app.api.authentication import WrongToken, is_the_users_own, session_cookie, token_holder, viewer_of
+from app.api.allowances import work_for
+from app.api.authentication import WrongToken, is_the_users_own, parameter_holder, session_cookie, viewer_of
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.standing import is_subscription
 from app.api.graphql.schema import schema
@@ -88,9 +89,10 @@ class GraphQLDoor(GraphQLController[Context, None]):
 
     async def on_ws_connect(self, context: Any) -> UnsetType:
         try:
-            context.viewer = await token_holder(context.connection_params) or context.viewer
+            context.viewer = await parameter_holder(context.connection_params, context.viewer)
         except WrongToken:
             raise ConnectionRejectionError from None
+        work_for(context.viewer)
         return UNSET  # type: ignore[no-any-return]
 
     async def get_sub_response(self, request: Request[Any, Any, Any]) -> Response[Any]:

@@ -76,3 +76,36 @@ async def test_no_link_or_form_can_run_a_mutation(api, admin):
     assert not await Job.exists()
     await browser(START)
     assert await Job.exists()
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        lambda token: {"headers": {"Authorization": f"Bearer {token}"}},
+        lambda token: {"headers": [["x-admin-token", token]]},
+        lambda token: {"authorization": token},
+        lambda token: {"authToken": token},
+        lambda token: {"auth": {"access_token": token}},
+        lambda token: {"token": f"Bearer {token}", "headers": {"Authorization": "Basic YTpi"}},
+    ],
+)
+async def test_a_socket_takes_the_usual_spellings_and_refuses_a_wrong_token_in_each(api, token, spelling):
+    async with api.stranger.socket(**spelling(token)) as socket:
+        await socket.receive_json()
+        await socket.send_json({"id": "1", "type": "subscribe", "payload": {"query": "{ viewer { role } }"}})
+        assert (await socket.receive_json())["payload"]["data"] == {"viewer": {"role": "ADMIN"}}
+    async with api.stranger.socket(**spelling("wrong")) as socket:
+        assert (await socket.receive()).data == 4403
+
+
+async def test_parameters_without_a_credential_make_a_stranger(api):
+    async with api.stranger.socket(
+        authToken=None, headers={"authorization": "", "X-CSRF-Token": "a"}
+    ) as socket:
+        assert (await socket.receive_json())["type"] == "connection_ack"
+
+
+async def test_a_header_may_leave_out_the_scheme(api, token):
+    for value in (token, f"Token {token}"):
+        assert await role(api.with_headers({"Authorization": value})) == "ADMIN"
+    assert (await api.with_headers({"Authorization": "wrong"}).post("Stats")).status == 401

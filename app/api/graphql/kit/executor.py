@@ -6,26 +6,35 @@ from functools import cache, partial
 from typing import Any
 
 from graphql import GraphQLObjectType, get_nullable_type, is_leaf_type
-from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 
 from app.api.graphql.kit.fields import read_field
+from app.api.graphql.kit.metering import VALUE_BYTES, MeteredExecutor, size_of
 
 
-class Executor(StrawberryGraphQLCoreExecutionContext):
+class Executor(MeteredExecutor):
     def execute_fields(
         self, parent_type: GraphQLObjectType, source: Any, path: Any, fields: Any, *rest: Any
     ) -> Any:
+        if self.meter and self.meter.refusal:
+            return {}
         # Reading changes nothing, so the general way can meet a fault again, and report it.
         with suppress(Exception):
             if (values := _all_plain(parent_type, source, fields)) is not None:
-                return values
+                return self._counted(values)
         return super().execute_fields(parent_type, source, path, fields, *rest)
 
-    def execute_field(self, parent_type: GraphQLObjectType, source: Any, details: Any, *rest: Any) -> Any:
+    def execute_field(
+        self, parent_type: GraphQLObjectType, source: Any, details: Any, path: Any, *rest: Any
+    ) -> Any:
         with suppress(Exception):
-            if values := _all_plain(parent_type, source, {"": details}):
-                return values[""]
-        return super().execute_field(parent_type, source, details, *rest)
+            if values := _all_plain(parent_type, source, {path.key: details}):
+                return self._counted(values)[path.key]
+        return super().execute_field(parent_type, source, details, path, *rest)
+
+    def _counted(self, values: dict[str, Any]) -> dict[str, Any]:
+        if self.meter:
+            self.meter.add(sum(VALUE_BYTES + len(key) + size_of(value) for key, value in values.items()))
+        return values
 
 
 def _all_plain(parent: GraphQLObjectType, source: Any, fields: Mapping[str, Any]) -> dict[str, Any] | None:

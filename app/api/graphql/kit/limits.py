@@ -22,21 +22,35 @@ from strawberry.extensions import SchemaExtension
 from app.api.allowances import admit_request, current_caller
 from app.api.graphql.kit.connections import DEFAULT_PAGE, MAX_PAGE
 from app.errors import LimitReached
+from app.fairness import current_stranger
 
 MAX_TOKENS = 2_000
 MAX_DEPTH = 12
 MAX_ALIASES = 30
 MAX_OBJECTS = 50_000
+STRANGER_CHARS = 100_000
+STRANGER_COMPARISONS = 200
+
+# The types of the fields that compare two pages when they are asked for.
+_COMPARED = ("Diff", "Comparison")
 
 
 class Size(NamedTuple):
     depth: int = 0
     aliases: int = 0
     objects: int = 0
+    comparisons: int = 0
 
 
 class SizeLimits(SchemaExtension):
     """Measures at execution and not at validation, since variables can hold page sizes."""
+
+    def on_parse(self) -> Iterator[None]:
+        if len(self.execution_context.query or "") > STRANGER_CHARS and current_stranger():
+            raise LimitReached(
+                f"The operation has more than {STRANGER_CHARS:,} characters; send long values as variables."
+            )
+        yield
 
     def on_execute(self) -> Iterator[None]:
         context = self.execution_context
@@ -69,6 +83,11 @@ def _refuse_if_large(size: Size) -> None:
             f"The operation could give {size.objects:,} objects, and the limit is {MAX_OBJECTS:,}; "
             "lower `first` on its nested lists."
         )
+    if size.comparisons > STRANGER_COMPARISONS and current_stranger():
+        raise LimitReached(
+            f"The operation could compare {size.comparisons:,} pages, and the limit is {STRANGER_COMPARISONS}; "
+            "ask for `diff` on fewer changes at once, or sign in."
+        )
 
 
 class _Measure:
@@ -98,10 +117,8 @@ class _Measure:
         )
 
     def _selections(self, selections: SelectionSetNode, parent: Any) -> Size:
-        depths, aliases, objects = zip(
-            *(self._one(node, parent) for node in selections.selections), strict=True
-        )
-        return Size(max(depths), sum(aliases), sum(objects))
+        depths, *counts = zip(*(self._one(node, parent) for node in selections.selections), strict=True)
+        return Size(max(depths), *map(sum, counts))
 
     def _one(self, node: SelectionNode, parent: Any) -> Size:
         if isinstance(node, FieldNode):
@@ -123,11 +140,13 @@ class _Measure:
         definition = self.schema.get_field(parent, node.name.value)
         if node.selection_set is None or definition is None:
             return Size(1, aliased)
-        inner = self._selections(node.selection_set, get_named_type(definition.type))
+        kind = get_named_type(definition.type)
+        inner = self._selections(node.selection_set, kind)
         times = self._page_size(node) if "first" in definition.args else 1
         # Tools need the deep query that describes the schema, and validation has a bound of its own for it.
         depth = 1 if node.name.value.startswith("__") else 1 + inner.depth
-        return Size(depth, aliased + inner.aliases, 1 + times * inner.objects)
+        comparisons = (kind.name in _COMPARED) + times * inner.comparisons
+        return Size(depth, aliased + inner.aliases, 1 + times * inner.objects, comparisons)
 
     def _page_size(self, node: FieldNode) -> int:
         for given in node.arguments or ():
