@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from app.cli import output
-from app.jobs.models import Job, JobStatus
+from app.jobs.models import HostWait, Job, JobStatus
 
 Show = Callable[[Job], None]
 
@@ -25,18 +25,29 @@ def tally(job: Job) -> str:
 
 
 def _phase(job: Job) -> str:
+    return str(job.waiting or _state(job))
+
+
+def _state(job: Job) -> str:
     return (job.stage if job.status is JobStatus.RUNNING and job.stage else job.status).lower()
+
+
+def _is_long(wait: HostWait | None) -> bool:
+    """Whether the job will say nothing more before the next line is due."""
+    return bool(wait and wait.until and wait.until.timestamp() > time.time() + _SECONDS_BETWEEN_LINES)
 
 
 @contextmanager
 def _lines() -> Iterator[Show]:
     phase, due = "", 0.0
+    wait: HostWait | None = None
 
     def show(job: Job) -> None:
-        nonlocal phase, due
-        if not job.is_finished and (_phase(job) != phase or time.monotonic() > due):
-            phase, due = _phase(job), time.monotonic() + _SECONDS_BETWEEN_LINES
-            output.note(f"Job {job.id}: {phase}" + (f", {tally(job)}" if job.total else ""))
+        nonlocal phase, due, wait
+        is_news, wait = job.waiting != wait and _is_long(job.waiting), job.waiting
+        if not job.is_finished and (_state(job) != phase or time.monotonic() > due or is_news):
+            phase, due = _state(job), time.monotonic() + _SECONDS_BETWEEN_LINES
+            output.note(f"Job {job.id}: {_phase(job)}" + (f", {tally(job)}" if job.total else ""))
 
     yield show
 

@@ -146,7 +146,7 @@ def _summary(job: Job) -> str:
         cause = f" {job.error}" if job.error else ""
         return f"{subject} is paused: {tally(job)}.{cause} `perdure jobs resume {job.id}` carries on."
     if not job.is_finished:
-        return f"{subject} is {job.status.lower()}; `perdure jobs watch {job.id}` follows it."
+        return f"{subject} is {job.waiting or job.status.lower()}; `perdure jobs watch {job.id}` follows it."
     sentences = [f"{subject} {_ENDINGS[job.status]}: {tally(job)}."]
     if job.error:
         sentences.append(job.error.rstrip(".") + ".")
@@ -168,6 +168,7 @@ def job_document(job: Job) -> dict[str, Any]:
         "status": job.status,
         "stage": job.stage,
         "error": job.error,
+        "waiting": job.waiting and job.waiting._asdict(),
         "notices": job.notices,
         "progress": {"done": job.done, "failed": job.failed, "total": job.total}
         | ({"recovery": job.recovery} if job.recovery else {}),

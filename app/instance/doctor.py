@@ -15,6 +15,8 @@ from app.db import connection
 from app.db.sql import fetch, fetch_value
 from app.embedded.services import EmbeddedServices
 from app.errors import PerdureError, Unavailable
+from app.jobs.measures import overdue
+from app.jobs.models import Job, JobStatus
 from app.queue import broker
 from app.queue.presence import live_workers
 from app.recovery.replication import IN_HOME, is_in_home
@@ -25,6 +27,7 @@ _OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
 _LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000
 _PATIENCE_SECONDS = 60
 _LONG_LAG_SECONDS = 900
+_LONG_QUEUED_SECONDS = 60
 
 
 class Verdict(StrEnum):
@@ -43,7 +46,7 @@ async def examine() -> list[Finding]:
     home = settings().home
     return [
         _home(home),
-        *await _unless_it_fails(_database(), "database", "replica"),
+        *await _unless_it_fails(_database(), "database", "replica", "jobs"),
         *await _unless_it_fails(_queue_and_workers(), "queue", "workers"),
         _disk(home),
         _media_programs(),
@@ -89,11 +92,11 @@ async def _database() -> list[Finding]:
         ((version, size),) = await fetch(
             "SELECT current_setting('server_version_num')::int / 10000, pg_database_size(current_database())"
         )
-        replica = await _replica()
+        others = [await _replica(), await _jobs()]
     name = f"{'External' if external else 'Embedded'} Postgres {version}"
     if version < _OLDEST_POSTGRES:
         return [Finding("database", Verdict.FAILED, f"{name} is too old; use {_OLDEST_POSTGRES} or later.")]
-    return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}."), replica]
+    return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}."), *others]
 
 
 async def _replica() -> Finding:
@@ -110,6 +113,22 @@ async def _replica() -> Finding:
     if is_in_home(Path(replica.path)):
         return Finding("replica", Verdict.WARNING, IN_HOME)
     return Finding("replica", Verdict.OK, f"{replica.path} {state}.")
+
+
+async def _jobs() -> Finding:
+    if not await fetch_value("SELECT to_regclass('job')"):
+        return Finding("jobs", Verdict.OK, "None has been started yet.")
+    late = [
+        f"{count:,} {kind} (the oldest for {seconds:,.0f} s)"
+        for kind, count, seconds in await overdue(_LONG_QUEUED_SECONDS)
+    ]
+    running = await Job.filter(status=JobStatus.RUNNING).order_by("id").only("id", "status", "checkpoint")
+    waits = [f" Job {job.id} is {job.waiting}." for job in running if job.waiting]
+    held = "".join(waits[:3]) + (f" {len(waits) - 3:,} more wait for a host." if waits[3:] else "")
+    if not late:
+        return Finding("jobs", Verdict.OK, f"None has been queued for long.{held}")
+    remedy = "`perdure jobs` shows what runs ahead of them; pause some of that, or start more workers."
+    return Finding("jobs", Verdict.WARNING, f"Queued jobs cannot start: {', '.join(late)}.{held} {remedy}")
 
 
 async def _queue_and_workers() -> list[Finding]:

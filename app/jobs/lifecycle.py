@@ -1,7 +1,7 @@
 """The worker's side of a job's life. Every write names its attempt, and does nothing once that is over."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +19,8 @@ from app.validation import storable
 SQL = statements(__file__)
 MAX_TAKEOVERS = 6
 MAX_NOTICES = 50
+MAX_IDLE_FOR_HOST = 16
+MAX_IDLE_FOR_SUBMITTER = 100
 WORKER_SESSION = "perdure worker"  # The name by which Postgres knows a worker's connections.
 
 
@@ -43,6 +45,15 @@ async def claim(job_id: int) -> Job | None:
     """None if the job is not waiting: its message was doubled, or it was cancelled."""
     attempt = await fetch_value(SQL["claim"], job_id, settings().lease_seconds)
     return await Job.get_or_none(id=job_id, attempt=attempt) if attempt else None
+
+
+async def next_up(kind: str, idle: Sequence[int], limit: int) -> list[tuple[int, int]]:
+    """The ids and attempts of the jobs to start, with submitters taking turns.
+
+    `idle` are the caller's jobs that wait for a host. More of the same would only wait beside them.
+    """
+    rows = await fetch(SQL["next_up"], kind, idle, MAX_IDLE_FOR_HOST, MAX_IDLE_FOR_SUBMITTER, limit)
+    return [(job_id, attempt) for job_id, attempt in rows]
 
 
 async def _fenced(statement: str, job: Job, *arguments: Any) -> Record:

@@ -7,6 +7,29 @@ UPDATE job SET
 WHERE id = $1 AND status IN ('QUEUED', 'RETRYING') AND (run_after IS NULL OR run_after <= clock_timestamp())
 RETURNING attempt
 
+-- name: next_up
+-- Strangers' jobs belong to an administrator, but are one submitter of their own. Running jobs count as turns taken.
+WITH open AS (
+    SELECT id, attempt, status, id = ANY($2::bigint[]) AS is_idle,
+        owner_id::text || coalesce(options ->> 'is_public_submission', 'false') AS submitter,
+        CASE WHEN cardinality($2::bigint[]) >= $3 AND requested IS NULL AND coalesce(stage, 'CAPTURE') = 'CAPTURE' THEN
+            substring(lower(coalesce(options -> 'start_urls' ->> 0, options ->> 'url', (
+                SELECT locator FROM job_item WHERE job_id = job.id AND status = 'PENDING' ORDER BY id LIMIT 1)))
+            FROM '^(?:[a-z]+://)?([^/?#]*)')
+        END AS host
+    FROM job
+    WHERE kind = $1 AND status IN ('QUEUED', 'RETRYING', 'RUNNING') AND (run_after IS NULL OR run_after <= clock_timestamp())
+), counted AS (
+    SELECT *,
+        count(*) FILTER (WHERE is_idle) OVER (PARTITION BY host) AS idle_for_host,
+        count(*) FILTER (WHERE is_idle) OVER (PARTITION BY submitter) AS idle_for_submitter
+    FROM open
+), placed AS (
+    SELECT id, attempt, status, row_number() OVER (PARTITION BY submitter ORDER BY status <> 'RUNNING', id) AS turn
+    FROM counted WHERE status = 'RUNNING' OR host IS NULL OR (idle_for_host < $3 AND idle_for_submitter < $4)
+)
+SELECT id, attempt FROM placed WHERE status <> 'RUNNING' ORDER BY turn, id LIMIT $5
+
 -- name: renew
 UPDATE job SET lease_until = clock_timestamp() + make_interval(secs => $3)
 WHERE id = $1 AND attempt = $2 AND status = 'RUNNING'

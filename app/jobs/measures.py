@@ -39,6 +39,11 @@ async def queue_depths() -> dict[str, int]:
     return {kind: waiting.get(kind, 0) for kind in JobKind}
 
 
+async def overdue(seconds: float) -> list[tuple[str, int, float]]:
+    """Each kind whose jobs have waited longer than this for a worker, with their number and the longest wait."""
+    return [(kind, jobs, longest) for kind, jobs, longest in await fetch(SQL["overdue"], seconds)]
+
+
 async def count_by_cleanup() -> dict[CleanupStatus, int]:
     ((kept, cleaned),) = await fetch(SQL["cleanup"])
     return {CleanupStatus.NONE: kept, CleanupStatus.CLEANED: cleaned}

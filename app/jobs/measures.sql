@@ -24,3 +24,9 @@ GROUP BY source_id
 SELECT e.source_id, coalesce(sum(b.size) FILTER (WHERE a.role = 'WEB_ARCHIVE'), 0)::bigint, sum(b.size)::bigint
 FROM artifact a JOIN entry e ON e.id = a.entry_id JOIN blob b ON b.sha256 = a.blob_id
 GROUP BY e.source_id
+
+-- name: overdue
+SELECT kind, count(*), extract(epoch FROM now() - min(greatest(updated_at, run_after)))::float8 FROM job
+WHERE status IN ('QUEUED', 'RETRYING') AND parent_id IS NULL
+    AND greatest(updated_at, run_after) < now() - make_interval(secs => $1)
+GROUP BY kind ORDER BY kind

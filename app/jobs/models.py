@@ -1,6 +1,6 @@
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from uuid import UUID
 
 from tortoise import fields
@@ -64,6 +64,15 @@ class JobRequest(StrEnum):
 class CleanupStatus(StrEnum):
     NONE = "NONE"
     CLEANED = "CLEANED"
+
+
+class HostWait(NamedTuple):
+    host: str
+    until: datetime | None  # None while the host is slow to answer.
+
+    def __str__(self) -> str:
+        when = f" until {self.until:%Y-%m-%d %H:%M:%S} UTC" if self.until else ", which is slow to answer"
+        return f"waiting for {self.host}{when}"
 
 
 class Job(Model):
@@ -131,6 +140,13 @@ class Job(Model):
     @property
     def cleanup_status(self) -> CleanupStatus:
         return CleanupStatus.CLEANED if self.cleaned_at else CleanupStatus.NONE
+
+    @property
+    def waiting(self) -> HostWait | None:
+        if self.status is not JobStatus.RUNNING or not (wait := self.checkpoint.get("waiting")):
+            return None
+        host, until = wait
+        return HostWait(host, datetime.fromtimestamp(until, UTC) if until else None)
 
     @property
     def notices(self) -> list[str]:

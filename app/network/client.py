@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import socket
 import ssl
+import time
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
@@ -15,7 +16,7 @@ from aiohttp.connector import Connection
 from yarl import URL
 
 from app.errors import Invalid, Unavailable
-from app.network import urls
+from app.network import urls, waits
 from app.network.guard import AddressGuard
 from app.network.trust import trusting
 from app.settings import settings
@@ -112,17 +113,25 @@ class HttpClient:
         if target is None or not urls.has_valid_host(target):
             raise Invalid(f"{url[:200]!r} is no http or https address.", "url")
         self._guard.check_literal(urls.host(target))  # An address never meets the resolver.
+        site, began = urls.authority(target), time.monotonic()
+        response: aiohttp.ClientResponse | None = None
+
+        def is_slow() -> bool:
+            received = response.content.total_bytes if response else 0
+            return time.monotonic() - began > waits.LONG_SECONDS + received / SLOWEST_BYTES_A_SECOND
+
         try:
-            if self._proxy:
-                await self._check_name(target)
-            async with self._session.request(
-                method, URL(target, encoded=True), allow_redirects=False, proxy=self._proxy, **options
-            ) as response:
-                if self._proxy and response.status == 407:
-                    raise proxy_refusal(407, urls.authority(target))
-                yield response
+            with waits.waiting(waits.Wait(site, is_idle=is_slow)):
+                if self._proxy:
+                    await self._check_name(target)
+                async with self._session.request(
+                    method, URL(target, encoded=True), allow_redirects=False, proxy=self._proxy, **options
+                ) as response:
+                    if self._proxy and response.status == 407:
+                        raise proxy_refusal(407, site)
+                    yield response
         except (aiohttp.ClientError, TimeoutError, ConnectionError) as error:
-            raise _explained(error, urls.authority(target)) from error
+            raise _explained(error, site) from error
 
     async def _check_name(self, url: str) -> None:
         """The proxy will make the connection, so the guard must judge the target beforehand."""

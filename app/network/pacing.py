@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from app.network.waits import keep_away
 from app.queue.broker import best_effort, redis
 from app.times import parse_http_date
 
@@ -51,7 +52,7 @@ class Pacer:
             ):
                 self._sleepers += 1
                 try:
-                    await asyncio.sleep(wait)
+                    await keep_away(wait, host)
                 finally:
                     self._sleepers -= 1
             state.free_at = max(state.free_at, time.monotonic() + delay)

@@ -1,9 +1,9 @@
 """How often one request is made again. Which troubles deserve that is for its maker to say."""
 
-import asyncio
 from collections.abc import Sequence
 
 from app.network.client import FetchFailed
+from app.network.waits import keep_away
 
 MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
 
@@ -35,7 +35,7 @@ class Retries:
         if (wait := self.next_wait) is None or (isinstance(failure, FetchFailed) and failure.final):
             return False
         self._waited += 1
-        await asyncio.sleep(wait)
+        await keep_away(wait)
         return True
 
     def renew_waits(self) -> None:

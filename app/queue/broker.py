@@ -88,9 +88,13 @@ def queue_name(kind: str) -> str:
     return f"perdure:queue:{kind}"
 
 
+def message_id(job_id: int, attempt: int) -> str:
+    return f"{job_id}:{attempt}"
+
+
 async def enqueue(kind: str, job_id: int, attempt: int, delay: float | None = None) -> None:
     """Offer a job to the workers. Offering the same attempt again adds no second message."""
-    name, queue = f"{job_id}:{attempt}", queue_name(kind)
+    name, queue = message_id(job_id, attempt), queue_name(kind)
     with best_effort():
         is_new = await redis().enqueue_job(FUNCTION, job_id, _job_id=name, _queue_name=queue, _defer_by=delay)
         if is_new or (not delay and await _bring_forward(name, queue)):

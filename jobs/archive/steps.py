@@ -3,15 +3,19 @@
 import asyncio
 import logging
 import shutil
+from collections import Counter
+from typing import NamedTuple
 
 from app.archiving.options import ArchivePlan
 from app.concurrency import cancel_all
 from app.db.connection import CONNECTION_ERRORS
+from app.db.sql import fetch, statements
 from app.errors import PerdureError, Unavailable, unexpected
 from app.jobs.lifecycle import LeaseLost
-from app.jobs.models import JobItem, JobItemStatus
+from app.jobs.models import Job, JobItem, JobItemStatus
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
+from app.network.waits import Waits
 from app.storage.files import make_folder
 from app.storage.room import is_disk_full, shortage
 from app.validation import checked
@@ -21,9 +25,45 @@ from jobs.archive.settling import settle, settle_failure
 from jobs.archive.task import Task, item_folder
 from jobs.worker.run import JobFailed, JobPaused, Run
 
-AT_ONCE = 4
+SQL = statements(__file__)
+
+AT_ONCE = 4  # The most items at work, and also the most in hand for one host.
+MAX_IN_HAND = 64  # With those that only wait for their hosts.
+_LOOK_SECONDS = 0.25
 
 log = logging.getLogger(__name__)
+
+
+class _InHand(NamedTuple):
+    item: JobItem
+    host: str
+    waits: Waits
+
+
+class _Picker:
+    """Chooses the items to start, passing over the hosts that have their fill."""
+
+    def __init__(self, job: Job, *, one_by_one: bool) -> None:
+        self._job = job
+        self._most = 1 if one_by_one else MAX_IN_HAND
+        self._fruitless: object = None  # What the last search that found nothing was for.
+
+    async def pick(self, busy: list[_InHand]) -> list[_InHand]:
+        picked: list[_InHand] = []
+        room = min(AT_ONCE - sum(not one.waits.foremost for one in busy), self._most - len(busy))
+        while len(picked) < room:
+            hosts = Counter(one.host for one in busy + picked)
+            full = sorted(host for host, count in hosts.items() if count >= AT_ONCE)
+            search = full, self._job.checkpoint.get("discovered")
+            if busy and search == self._fruitless:
+                break
+            taken = [one.item.id for one in busy + picked]
+            if not (found := await fetch(SQL["next_item"], self._job.id, taken, full)):
+                self._fruitless = search
+                break
+            ((item_id, host),) = found
+            picked.append(_InHand(await JobItem.get(id=item_id), host, Waits()))
+        return picked
 
 
 async def archive_items(run: Run) -> None:
@@ -45,24 +85,23 @@ async def archive_items(run: Run) -> None:
 
 async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:
     """Says whether an item failed for a reason that may pass."""
-    pending = JobItem.filter(job_id=run.job.id, status=JobItemStatus.PENDING).order_by("id")
     # A stranger's limit is for the whole submission, even if that is a playlist.
     shared = Allowance(plan.max_bytes) if plan.is_public_submission else None
-    busy: dict[asyncio.Task[PerdureError | None], JobItem] = {}
+    picker = _Picker(run.job, one_by_one=plan.is_public_submission)
+    busy: dict[asyncio.Future[PerdureError | None], _InHand] = {}
     may_pass = False
     try:
         while True:
             if lack := shortage(run.folder):
                 raise JobPaused(lack)
-            free = pending.exclude(id__in=[item.id for item in busy.values()])
-            for item in await free.limit((1 if shared else AT_ONCE) - len(busy)):
+            for one in await picker.pick(list(busy.values())):
                 allowance = shared or Allowance(plan.max_bytes)
-                busy[asyncio.create_task(_settle(run, plan, item, client, allowance))] = item
+                busy[one.waits.start(_settle(run, plan, one.item, client, allowance))] = one
             if not busy:
                 return may_pass
-            ended, _ = await asyncio.wait(busy, return_when=asyncio.FIRST_COMPLETED)
+            ended, _ = await asyncio.wait(busy, timeout=_LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
             for task in ended:
-                item = busy.pop(task)
+                item = busy.pop(task).item
                 if error := task.result():
                     may_pass |= isinstance(error, Unavailable)
                     if reason := plan.reason_to_stop(*run.job.counts_since_retry, f"{item.locator}: {error}"):

@@ -1,7 +1,6 @@
 """Works off a crawl's saved queue, several URLs at a time."""
 
 import asyncio
-from collections import deque
 from contextlib import suppress
 from typing import Any
 
@@ -9,11 +8,11 @@ from app.concurrency import cancel_all
 from app.crawls.options import CrawlPlan
 from app.jobs.models import JobItem, JobItemStatus
 from app.storage.room import shortage
-from jobs.crawl import frontier
-from jobs.crawl.earlier import Held, latest_captures
+from jobs.crawl.earlier import Held
 from jobs.crawl.frontier import Item
 from jobs.crawl.health import Health
 from jobs.crawl.ledger import Ledger
+from jobs.crawl.lineup import Lineup
 from jobs.crawl.target import Outcome
 from jobs.crawl.visitor import Visitor
 from jobs.worker.run import JobFailed, JobPaused, Run
@@ -21,7 +20,6 @@ from jobs.worker.run import JobFailed, JobPaused, Run
 MAX_UNCOMMITTED = 100  # The most URLs that a kill can make the crawl fetch again.
 COMMIT_VISITS = 40
 COMMIT_SECONDS = 0.5
-_LOADED = 400
 
 
 class Engine:
@@ -39,14 +37,11 @@ class Engine:
         self._plan = plan
         self._visitor = visitor
         self._ledger = ledger
-        self._lending_source = lending_source
         self._health = health
         self._monitor = health.monitor
-        self._queue: deque[tuple[Item, Held | None]] = deque()
-        self._last_loaded = 0
+        self._queue = Lineup(run.job.id, lending_source)
         self._pages: int = run.job.checkpoint.get("pages", 0)
         self._uncommitted = 0
-        self._visiting: set[asyncio.Task[None]] = set()
         self._committing: asyncio.Task[list[tuple[Item, Outcome]]] | None = None
         self._due = asyncio.Event()
         self._error: BaseException | None = None
@@ -63,10 +58,11 @@ class Engine:
             await cancel_all([watch])
 
     async def _work(self) -> None:
-        await self._load()
+        await self._queue.load()
         while self._queue or self._uncommitted or self._monitor.is_alarmed or self._health.deserving:
             if lack := shortage(self._run.folder):
                 raise JobPaused(lack)
+            self._queue.note_slow_visits()
             self._start_visits()
             with suppress(TimeoutError):
                 async with asyncio.timeout(COMMIT_SECONDS):
@@ -76,6 +72,8 @@ class Engine:
                 raise self._error
             if self._ledger.visits:
                 await self._commit()
+            elif self._queue.is_held_up:
+                await self._queue.load()
             if self._health.deserving and not self._ledger.visits:
                 await self._ask_again()
             if limit := self._spent():
@@ -85,7 +83,7 @@ class Engine:
     async def stop(self) -> None:
         """Drop the requests in flight, and commit what is finished."""
         self._is_stopped = True
-        await cancel_all(self._visiting)
+        await cancel_all(self._queue.visits)
         if self._committing:
             await self._committing
         await self._ledger.commit(last=True)
@@ -102,8 +100,7 @@ class Engine:
                     raise JobFailed(reason)
                 break
         self._start_visits()
-        if len(self._queue) < _LOADED // 2:
-            await self._load()
+        await self._queue.load()
 
     async def _ask_again(self) -> None:
         items, self._health.deserving = self._health.deserving, []
@@ -113,31 +110,25 @@ class Engine:
             advance.done = -len(items) - advance.failed
             await settled.update(status=JobItemStatus.PENDING, error=None)
         self._pages -= sum(item.target.counts_as_page for item in items)
-        self._queue.extendleft((item, None) for item in reversed(items))
-
-    async def _load(self) -> None:
-        items = await frontier.pending(self._run.job.id, self._last_loaded, _LOADED)
-        if items:
-            self._last_loaded = items[-1].id
-            urls = [item.target.url for item in items]
-            held = await latest_captures(self._lending_source, urls) if self._lending_source else {}
-            self._queue.extend((item, held.get(item.target.url)) for item in items)
+        self._queue.put_first(items)
 
     def _start_visits(self) -> None:
-        while self._queue and self._has_room():
-            item, held = self._queue.popleft()
+        workers = self._monitor.treatment.workers
+        while self._has_room() and (taken := self._queue.take(workers)):
+            item, held = taken
+            was_aside = self._queue.was_set_aside(item)
             self._uncommitted += 1
             if item.target.counts_as_page and self._pages >= (self._plan.max_pages or self._pages + 1):
                 self.limit = f"The limit of {self._plan.max_pages:,} pages was reached."
                 self._ledger.note(item, Outcome(JobItemStatus.SKIPPED, self.limit))
                 continue
             self._pages += item.target.counts_as_page
-            task = asyncio.create_task(self._visit(item, held))
-            self._visiting.add(task)
+            task = asyncio.create_task(self._visit(item, held, was_aside))
+            self._queue.began(task, item)
             task.add_done_callback(self._ended)
         finished, is_starved = (
             len(self._ledger.visits),
-            not self._queue and len(self._visiting) < self._monitor.treatment.workers,
+            not self._queue and len(self._queue.visits) < workers,
         )
         if finished >= COMMIT_VISITS or (finished and (is_starved or self._spent())):
             self._due.set()
@@ -145,11 +136,14 @@ class Engine:
     def _has_room(self) -> bool:
         workers = self._monitor.treatment.workers
         # A visit that waits for a parser asks nothing of the site. A lone worker still keeps to one order.
-        asking = len(self._visiting) - min(self._visitor.parsing, workers - 1)
-        is_busy = asking >= workers or self._uncommitted >= MAX_UNCOMMITTED
+        slow = self._queue.slow_visits
+        asking = len(self._queue.visits) - slow - min(self._visitor.parsing, workers - 1)
+        is_busy = asking >= workers or self._uncommitted - slow >= MAX_UNCOMMITTED
         return not (is_busy or self._is_stopped or self._error or self._monitor.is_alarmed or self._spent())
 
-    async def _visit(self, item: Item, held: Held | None) -> None:
+    async def _visit(self, item: Item, held: Held | None, was_aside: bool) -> None:
+        if was_aside:
+            held = await self._queue.earlier_capture(item)
         outcome = await self._visitor.visit(item.target, held)
         self._ledger.note(item, outcome)
         self._health.note(item, outcome)
@@ -157,7 +151,7 @@ class Engine:
             self._pages -= item.target.counts_as_page
 
     def _ended(self, task: asyncio.Task[Any]) -> None:
-        self._visiting.discard(task)
+        self._queue.ended(task)
         if not task.cancelled() and (error := task.exception()):
             self._error = self._error or error
             self._due.set()

@@ -9,6 +9,7 @@ import msgspec
 
 from app.crawls.monitoring import DEFAULT_WORKERS, MonitorOptions
 from app.jobs.lifecycle import log_event
+from app.network.waits import keep_away
 from jobs.monitor import vpn
 from jobs.monitor.symptoms import Symptoms, Trouble
 from jobs.worker.run import JobFailed, Run
@@ -147,7 +148,7 @@ class Monitor:
             options.backoff_seconds * 2**self._backoffs, longest, options.max_backoff_seconds - self._waited
         )
         await self._report("backing_off", symptom, f"Requests stop for {seconds:g} s.")
-        await asyncio.sleep(seconds)
+        await keep_away(seconds)
         self._backoffs, self._waited = self._backoffs + 1, self._waited + seconds
 
     async def _report(self, name: str, symptom: str, remedy: str) -> None:

@@ -1,4 +1,4 @@
-"""Tries the deliveries that are due, one at a time, each under a lease."""
+"""Tries the deliveries that are due, each under a lease. A source has one under way at a time."""
 
 import asyncio
 import logging
@@ -8,6 +8,7 @@ from http import HTTPStatus
 from asyncpg import Record
 from tortoise.transactions import in_transaction
 
+from app.concurrency import cancel_all
 from app.db.sql import fetch, statements
 from app.errors import PerdureError
 from app.jobs.lifecycle import log_event
@@ -22,6 +23,8 @@ SQL = statements(__file__)
 
 TIMEOUT_SECONDS = 10
 LEASE_SECONDS = 60
+AT_ONCE = 64
+_LOOK_SECONDS = 1
 RETRY_DELAYS = (5, 60, 300, 1800, 2 * 3600, 5 * 3600, 10 * 3600, 10 * 3600)
 
 log = logging.getLogger(__name__)
@@ -32,8 +35,21 @@ class _Unwanted(PerdureError):
 
 
 async def deliver_due() -> None:
-    while claimed := await fetch(SQL["claim"], LEASE_SECONDS):
-        await _try(claimed[0])
+    sources: dict[asyncio.Task[None], int] = {}
+    try:
+        while True:
+            while len(sources) < AT_ONCE and (
+                claimed := await fetch(SQL["claim"], LEASE_SECONDS, list(sources.values()))
+            ):
+                sources[asyncio.create_task(_try(claimed[0]))] = claimed[0]["source_id"]
+            if not sources:
+                return
+            ended, _ = await asyncio.wait(sources, timeout=_LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
+            for task in ended:
+                del sources[task]
+                task.result()
+    finally:
+        await cancel_all(sources)
 
 
 async def _try(delivery: Record) -> None:

@@ -3,18 +3,23 @@
 import asyncio
 import logging
 import shutil
+from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 from app.db.connection import CONNECTION_ERRORS
 from app.errors import PerdureError, Unavailable, unexpected
 from app.jobs import lifecycle
-from app.jobs.lifecycle import LeaseLost
+from app.jobs.lifecycle import Advance, LeaseLost
 from app.jobs.models import JobRequest, JobStatus
 from app.jobs.submission import announce, offer
+from app.network.waits import Waits
 from app.settings import settings
 from app.storage.room import is_disk_full
 from jobs.worker.run import JobPaused, Run, Step
+
+_LOOK_SECONDS = 0.25
+_LOOKS_KEPT = 4
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +29,9 @@ class _Interrupted(Exception):
 
 
 class Attempt:
-    def __init__(self, run: Run, steps: Sequence[Step]) -> None:
+    def __init__(self, run: Run, steps: Sequence[Step], on_idle: Callable[[], None] = lambda: None) -> None:
+        self.is_idle = False  # It spends its time waiting for a host, and so needs no slot.
+        self._on_idle = on_idle
         self._run = run
         self._job = run.job
         self._steps = steps
@@ -73,16 +80,40 @@ class Attempt:
         self._run.requested = await lifecycle.renew(self._job)
         async with self._run.transaction() as advance:
             advance.stage, advance.activity = step.stage, {}
+            if "waiting" in self._job.checkpoint:
+                advance.checkpoint["waiting"] = None
         self._heed(step)
-        work = asyncio.ensure_future(step.work(self._run))
+        waits = Waits()
+        work = waits.start(step.work(self._run))
+        watch = asyncio.create_task(self._watch(waits))
         lease = asyncio.create_task(self._keep_lease(step))
         try:
             await asyncio.wait([work, lease], return_when=asyncio.FIRST_COMPLETED)
         finally:
             stopped = work.cancel()
             lease.cancel()
-            await asyncio.gather(work, lease, return_exceptions=True)
+            watch.cancel()
+            self.is_idle = False
+            await asyncio.gather(work, lease, watch, return_exceptions=True)
         (lease if stopped else work).result()
+
+    async def _watch(self, waits: Waits) -> None:
+        """Give up the slot while the job mostly waits, and tell its watchers of the long waits."""
+        looks: deque[bool] = deque(maxlen=_LOOKS_KEPT)
+        while True:
+            await asyncio.sleep(_LOOK_SECONDS)
+            wait = waits.foremost
+            looks.append(wait is not None)
+            is_long = wait is not None and wait.is_long
+            was_idle, self.is_idle = self.is_idle, is_long or sum(looks) > _LOOKS_KEPT / 2
+            if self.is_idle and not was_idle:
+                self._on_idle()
+            told = [wait.host, wait.until and round(wait.until)] if wait and is_long and wait.host else None
+            if told != self._job.checkpoint.get("waiting"):
+                with suppress(*CONNECTION_ERRORS):
+                    self._job.checkpoint["waiting"] = told
+                    await lifecycle.advance(self._job, Advance(checkpoint={"waiting": told}))
+                    await announce(self._job.id)
 
     async def _keep_lease(self, step: Step) -> None:
         while True:

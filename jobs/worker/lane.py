@@ -3,7 +3,7 @@
 import asyncio
 import json
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,10 @@ from arq.constants import in_progress_key_prefix
 from arq.worker import Worker, func
 
 from app.db.connection import CONNECTION_ERRORS
+from app.jobs.lifecycle import MAX_IDLE_FOR_HOST, next_up
 from app.queue import broker
+
+MAX_IDLE = 250  # Past this many, jobs that wait for a host keep their slots, so that memory stays bounded.
 
 _RENEW_SECONDS = 2.0
 _HOLD_SECONDS = 6
@@ -21,7 +24,15 @@ log = logging.getLogger(__name__)
 
 
 class Lane(Worker):
-    def __init__(self, kind: str, slots: int, perform: Callable[[int], Awaitable[None]]) -> None:
+    def __init__(
+        self,
+        kind: str,
+        slots: int,
+        perform: Callable[[int], Awaitable[None]],
+        idle: Callable[[], Sequence[int]],
+    ) -> None:
+        """`idle` gives the ids of this lane's jobs that only wait for a host. They take no slot."""
+
         async def run_job(ctx: dict[Any, Any], *arguments: Any, **_: Any) -> None:
             try:
                 await perform(int(arguments[0]))
@@ -47,6 +58,8 @@ class Lane(Worker):
         # arq would hold a dead worker's message for the whole job timeout. We renew a short hold instead.
         self.in_progress_timeout_s = _HOLD_SECONDS
         self.wake = asyncio.Event()
+        self._kind = kind
+        self._idle = idle
 
     async def main(self) -> None:
         """Unlike arq's own loop, this one outlives a Redis that goes away."""
@@ -72,6 +85,11 @@ class Lane(Worker):
             await self.pool.expire(in_progress_key_prefix + message_id, _HOLD_SECONDS)
 
     async def start_jobs(self, job_ids: list[bytes]) -> None:
+        idle = self._idle()
+        if len(idle) >= MAX_IDLE_FOR_HOST:  # Some jobs may have to stay queued.
+            job_ids = await self._in_turn(idle)
+        elif sum(one.decode() not in self.tasks for one in job_ids) > self.max_jobs - self.job_counter:
+            job_ids = await self._in_turn(idle) + job_ids
         for message_id in job_ids:
             self._recount()
             # A Redis that lost its data may offer a message again that is still running here.
@@ -79,9 +97,17 @@ class Lane(Worker):
                 self.sem = asyncio.BoundedSemaphore(1)  # The count alone limits us.
                 await super().start_jobs([message_id])
 
+    async def _in_turn(self, idle: Sequence[int]) -> list[bytes]:
+        """When not every job can start, Postgres chooses, since Redis knows only the order of arrival."""
+        chosen = await next_up(self._kind, idle, 2 * self.max_jobs)
+        for job_id, attempt in chosen:  # The sweep makes up only for the lost messages of the oldest jobs.
+            await broker.enqueue(self._kind, job_id, attempt)
+        return [broker.message_id(*one).encode() for one in chosen]
+
     def _release_sem_dec_counter_on_complete(self) -> None:
         self.wake.set()
 
     def _recount(self) -> None:
         """arq takes a slot before it talks to Redis and keeps it if that fails, so count what really runs."""
-        self.job_counter = sum(not task.done() for task in self.tasks.values())
+        running = sum(not task.done() for task in self.tasks.values())
+        self.job_counter = running - min(len(self._idle()), MAX_IDLE)

@@ -6,10 +6,11 @@ import os
 import socket
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from app.entries.freeing import sweep_store
 from app.jobs import lifecycle
-from app.jobs.models import JobKind
+from app.jobs.models import Job, JobKind
 from app.logs import on_behalf_of
 from app.parsing.pool import ParserPool
 from app.queue import broker, presence
@@ -48,8 +49,11 @@ class WorkerProcess:
         """It serves the queues of the kinds `taken`, yet can run the shares of its own jobs in any case."""
         self._kinds = kinds
         self._parsers = parsers
-        self._lanes = {name.value: Lane(name, kinds[name].slots, self.perform) for name in taken or kinds}
-        self._attempts: dict[Attempt, int] = {}
+        self._lanes = {
+            name.value: Lane(name, kinds[name].slots, self.perform, partial(self._idle, name))
+            for name in taken or kinds
+        }
+        self._attempts: dict[Attempt, Job] = {}
         self._presence = presence.LiveWorker(
             f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting
         )
@@ -81,18 +85,29 @@ class WorkerProcess:
 
     async def perform(self, job_id: int) -> None:
         if job := await lifecycle.claim(job_id):
-            attempt = Attempt(Run(job, self._parsers, self.perform), self._kinds[job.kind].steps)
-            self._attempts[attempt] = job_id
+            attempt = Attempt(
+                Run(job, self._parsers, self.perform),
+                self._kinds[job.kind].steps,
+                partial(self._wake, job.kind),
+            )
+            self._attempts[attempt] = job
             try:
                 with on_behalf_of(job.id, job.parent_id):
                     await attempt.perform()
             finally:
                 del self._attempts[attempt]
 
+    def _idle(self, kind: JobKind) -> list[int]:
+        return [job.id for attempt, job in self._attempts.items() if job.kind is kind and attempt.is_idle]
+
+    def _wake(self, kind: str) -> None:
+        if lane := self._lanes.get(kind):
+            lane.wake.set()
+
     async def _sweep(self) -> None:
         """An idle lane never looks by itself, so this makes up for any announcement that it missed."""
-        for kind in await lifecycle.sweep() & self._lanes.keys():
-            self._lanes[kind].wake.set()
+        for kind in await lifecycle.sweep():
+            self._wake(kind)
 
     async def _wake_lanes(self) -> None:
         async for message in broker.listen("queued"):
@@ -103,8 +118,8 @@ class WorkerProcess:
 
     async def _pass_on_requests(self) -> None:
         async for wanted in broker.listen("requests"):
-            for attempt, job_id in self._attempts.items():
-                if wanted in (None, job_id):
+            for attempt, job in self._attempts.items():
+                if wanted in (None, job.id):
                     attempt.look_for_requests()
 
 

@@ -9,6 +9,7 @@ from app.api.graphql.kit.fields import View, field, object_type, publish_enum, r
 from app.api.graphql.kit.scalars import BigInt
 from app.jobs.models import (
     CleanupStatus,
+    HostWait,
     Job,
     JobEvent,
     JobItem,
@@ -128,6 +129,12 @@ class JobActivityType(View[Job]):
     def remedy(self) -> str | None:
         remedy: str | None = self.row.checkpoint.get("treatment", {}).get("remedy")
         return remedy
+
+
+@object_type("A job's wait for a host, during which it holds up no other job.")
+class JobWaitType(View[HostWait]):
+    host: str = field("The host, with its port if that is not the usual one.")
+    until: datetime | None = field("When the host may be asked again; null while it is slow to answer.")
 
 
 @object_type("One thing that a job was asked for, or discovered.")

@@ -17,6 +17,7 @@ from app.api.graphql.job_details import (
     JobItemType,
     JobLogLineType,
     JobProgressType,
+    JobWaitType,
 )
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import Info
@@ -98,6 +99,10 @@ class JobType(View[Job]):
     @resolver("What it is doing; null unless it is running.")
     def activity(self) -> JobActivityType | None:
         return JobActivityType(self.row) if self.row.status is JobStatus.RUNNING else None
+
+    @resolver("The host that it has to wait for; null unless it is running and waits for seconds or longer.")
+    def waiting(self) -> JobWaitType | None:
+        return JobWaitType.of(self.row.waiting)
 
     @resolver("The source that it works on; null if it works on the whole archive.")
     async def source(self, info: Info) -> SourceType | None:

@@ -10,7 +10,7 @@ from standardwebhooks import Webhook
 from app.concurrency import cancel_all
 from app.errors import Invalid
 from app.jobs import lifecycle
-from app.jobs.models import JobEvent, JobKind, JobStatus
+from app.jobs.models import Job, JobEvent, JobKind, JobStatus
 from app.notifications.models import Delivery
 from app.snapshots.rebuilding import start_rebuild
 from app.sources.declarations import read_declarations
@@ -122,3 +122,24 @@ def test_a_declared_secret_comes_from_the_environment(monkeypatch):
 
     assert source.webhook.secret == SECRET
     assert SECRET not in repr(source)
+
+
+async def test_a_silent_receiver_holds_up_no_other_source(admin, received, site):
+    async def stay_silent(_):
+        await asyncio.Event().wait()
+
+    site["/silent"] = stay_silent
+    hook = {"url": f"{site.url}/silent", "secret": SECRET, "allow_private": True}
+    silent = await create_source(admin, {"code": "silent", "webhook": hook})
+    for _ in range(3):
+        await lose_a_job()
+    await Job.all().update(source_id=silent.id)
+    await lose_a_job()
+
+    async def has_both():
+        return received and site.hits["/silent"]
+
+    delivering = asyncio.create_task(deliver_due())
+    await until(has_both)
+    await cancel_all([delivering])
+    assert site.hits["/silent"] == 1

@@ -59,7 +59,7 @@ function renew(holder, children) {
 
 /** @param {Api.Job} job */
 function measures(job) {
-  const { progress, activity, error } = job;
+  const { progress, activity, waiting, error } = job;
   /** @type {(name: string, value: string) => HTMLElement} */
   const figure = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
   return [
@@ -76,6 +76,12 @@ function measures(job) {
         activity?.rate != null && figure("Each second", activity.rate.toFixed(1)),
       ),
     activity?.current && h("p", { class: "url job-current", dir: "auto" }, `Now: ${activity.current}`),
+    waiting &&
+      notice(
+        "warn",
+        `Waiting for ${waiting.host}`,
+        waiting.until ? h("span", {}, " until ", moment(waiting.until), ".") : ", which is slow to answer.",
+      ),
     activity?.remedy && notice("warn", `Latest remedy against errors: ${activity.remedy}`),
     error && notice("bad", h("span", { dir: "auto" }, error)),
     ...job.notices.map((words) => notice("warn", h("span", { dir: "auto" }, words))),

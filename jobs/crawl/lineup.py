@@ -1,0 +1,92 @@
+"""The URLs that a crawl has loaded, and which of them is next. Those of a slow host let the others pass."""
+
+import asyncio
+import time
+from collections import Counter, deque
+from typing import Any
+
+from app.network import urls, waits
+from jobs.crawl import frontier
+from jobs.crawl.earlier import Held, latest_captures
+from jobs.crawl.frontier import Item
+
+_LOADED = 400
+MAX_SET_ASIDE = 20_000
+MAX_SLOW_VISITS = 200
+
+
+class Lineup:
+    def __init__(self, job_id: int, lending_source: int | None) -> None:
+        self.visits: dict[asyncio.Task[Any], tuple[str, float]] = {}  # Each one's URL and start.
+        self._job_id = job_id
+        self._lending_source = lending_source
+        self._queue: deque[tuple[Item, Held | None]] = deque()
+        self._last_loaded = 0
+        self._aside: dict[str, deque[Item]] = {}
+        self._slow: set[asyncio.Task[Any]] = set()
+        self._were_aside: set[int] = set()
+
+    def __bool__(self) -> bool:
+        return bool(self._queue or self._aside)
+
+    @property
+    def slow_visits(self) -> int:
+        """How many visits have taken so long that other hosts may have their places."""
+        return min(len(self._slow), MAX_SLOW_VISITS)
+
+    @property
+    def is_held_up(self) -> bool:
+        """Whether all that is loaded waits for slow hosts."""
+        return bool(self._aside) and not self._queue
+
+    async def load(self) -> None:
+        if len(self._queue) >= _LOADED // 2 or len(self._were_aside) >= MAX_SET_ASIDE:
+            return
+        if items := await frontier.pending(self._job_id, self._last_loaded, _LOADED):
+            self._last_loaded = items[-1].id
+            held = await self._held([item.target.url for item in items])
+            self._queue.extend((item, held.get(item.target.url)) for item in items)
+
+    def put_first(self, items: list[Item]) -> None:
+        self._queue.extendleft((item, None) for item in reversed(items))
+
+    def take(self, per_host: int) -> tuple[Item, Held | None] | None:
+        """The first URL whose host has fewer than `per_host` visits, which only matters once one is slow."""
+        if not self._slow and not self._aside:
+            return self._queue.popleft() if self._queue else None
+        in_hand = Counter(urls.authority(url) for url, _ in self.visits.values())
+        for host, items in self._aside.items():
+            if in_hand[host] < per_host:
+                if len(items) == 1:
+                    del self._aside[host]
+                return items.popleft(), None
+        while self._queue:
+            item, held = self._queue.popleft()
+            if in_hand[host := urls.authority(item.target.url)] < per_host:
+                return item, held
+            self._aside.setdefault(host, deque()).append(item)
+            self._were_aside.add(item.id)
+        return None
+
+    def was_set_aside(self, item: Item) -> bool:
+        """True only once. Such a URL comes without its earlier capture, which is too large to keep waiting."""
+        was = item.id in self._were_aside
+        self._were_aside.discard(item.id)
+        return was
+
+    async def earlier_capture(self, item: Item) -> Held | None:
+        return (await self._held([item.target.url])).get(item.target.url)
+
+    def began(self, visit: asyncio.Task[Any], item: Item) -> None:
+        self.visits[visit] = item.target.url, time.monotonic()
+
+    def ended(self, visit: asyncio.Task[Any]) -> None:
+        self.visits.pop(visit, None)
+        self._slow.discard(visit)
+
+    def note_slow_visits(self) -> None:
+        since = time.monotonic() - waits.LONG_SECONDS
+        self._slow = {visit for visit, (_, began) in self.visits.items() if began < since}
+
+    async def _held(self, wanted: list[str]) -> dict[str, Held]:
+        return await latest_captures(self._lending_source, wanted) if self._lending_source else {}
