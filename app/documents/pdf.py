@@ -91,7 +91,8 @@ def _page_lines(page: Any) -> Iterator[_Line]:
 
 
 def _with_raised_digits(page: Any, line: re.Match[str]) -> str:
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for digits in _LAST_DIGITS.finditer(text := line[0]):
         before, last = line.start() + digits.start() - 1, line.start() + digits.end() - 1
         (baseline, size), (height, last_size) = _place(page, before), _place(page, last)

@@ -1,12 +1,15 @@
-"""What a page or style sheet refers to, for the crawler."""
+"""What a page, a style sheet or a response's headers refer to, for the crawler."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import msgspec
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
+from app.documents.assets import address_at, inline_script_spans
+from app.documents.attributes import STYLES, Syntax, syntax_of
 from app.documents.css import css_urls
+from app.documents.html import parse_html
 from app.documents.limits import MAX_HREF_CHARS
 from app.documents.srcset import srcset_urls
 
@@ -20,26 +23,32 @@ class References(msgspec.Struct):
 
 
 # Mostly by attribute, to keep the list short: every element is tried against each selector.
-_SELECTOR = (
-    "[href], [src], [style], [srcset], link, [poster], [background], [data-src], "
-    "meta, style, object, use, image"
+_SELECTOR = "[href], [src], [style], [srcset], link, [poster], [background], meta, style, script, object"
+# Selected only on the pages that mention them.
+_RARE = {
+    b"<svg": ", ".join(["a, use, image, feImage", *(f"[{name}*='url(']" for name in STYLES[1:])]),
+    b"<param": "param",
+    b"srcdoc": "[srcdoc]",
+    b"<template": "template",
+    b"<noframes": "noframes",
+    b"<noembed": "noembed",
+    b"<img": "img",
+}
+_DATA_NAME = re.compile(
+    rb"""data-[\w-]{1,60}+(?=\s*+=\s*+["']?[^"'<>./]{0,200}+[./])|data-[\w-]{0,60}?src(?:set)?\b"""
 )
-_RESOURCE_ATTRIBUTES = {
-    "img": ("src", "data-src"),  # The second is where lazy loaders keep the real picture.
-    "video": ("src", "poster"),
-    "object": ("data",),
-    **dict.fromkeys(["source", "audio", "track", "iframe", "frame", "embed", "input"], ("src",)),
-    **dict.fromkeys(["script", "image", "use", "feImage"], ("src", "href", "xlink:href")),
-    **dict.fromkeys(["body", "table", "tr", "td", "th"], ("background",)),
-}
-_SRCSET_ATTRIBUTES = {"img": ("srcset", "data-srcset"), "source": ("srcset",), "link": ("imagesrcset",)}
+_MOST_DATA_NAMES = 30
+_MAX_NESTING = 3
 _RESOURCE_RELATIONS = {
-    *("stylesheet", "preload", "modulepreload", "manifest"),
-    *("icon", "apple-touch-icon", "apple-touch-icon-precomposed", "mask-icon"),
+    *("stylesheet", "preload", "modulepreload", "prefetch", "manifest"),
+    *("icon", "apple-touch-icon", "apple-touch-icon-precomposed", "apple-touch-startup-image", "mask-icon"),
 }
-_PAGE_RELATIONS = {"next", "prev", "previous", "alternate"}
+_PAGE_RELATIONS = {"next", "prev", "previous", "alternate", "prerender"}
 _PAGE_TYPES = ("", "text/html", "application/xhtml+xml")
-_REFRESH = re.compile(r"""\s*[\d.]+[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""", re.I | re.S)
+_REFRESH = re.compile(r"""(\s*[\d.]+)[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""", re.I | re.S)
+_HEADER_LINK = re.compile(r"""<([^<>]*+)>((?:[^"<]|"[^"]*+")*+)""")
+_PARAMETER = re.compile(r""";\s*+([\w-]++)\s*+=\s*+(?:"([^"]*+)"|([^;,]*+))""")
+_ASSET_NAME = re.compile(r"\.(?!html?\b|php\b|aspx?\b)\w{2,5}(?:\?|\Z)")
 _NOTHING_TO_FETCH = re.compile(r"#|(?:data|javascript|about|blob|mailto|tel):", re.I)
 
 
@@ -50,57 +59,96 @@ def html_references_and_text(tree: LexborHTMLParser) -> tuple[References, str]:
     return references, tree.root.text(separator=" ") if tree.root else ""
 
 
-def _references(tree: LexborHTMLParser) -> References:
+def _references(tree: LexborHTMLParser, depth: int = 0) -> References:
     base: str | None = None
     links: list[str | None] = []
     resources: list[str | None] = []
-    for element in tree.css(_SELECTOR):
+    for element in tree.css(_selector(tree.raw_html)):
         tag, attributes = element.tag or "", element.attributes
         if tag in ("a", "area"):
-            links.append(attributes.get("href"))
+            links.append(attributes.get("href") or attributes.get("xlink:href"))
         elif tag == "meta":
-            links.append(_refresh_target(attributes))
+            if (attributes.get("http-equiv") or "").strip().lower() == "refresh":
+                links.append(refresh_target(attributes.get("content") or "")[1])
         elif tag == "style":
             resources += (found.url for found in css_urls(element.text()))
+        elif tag == "script":
+            spans = inline_script_spans(text := element.text(), attributes.get("type"))
+            resources += (url for span in spans if not (url := address_at(text, span)).endswith("/"))
         elif tag == "base":
             if base is None and "href" in attributes:
                 base = (attributes["href"] or "").strip()
-        else:
-            resources += _resources(tag, attributes)
-            if tag == "link" and _names_a_page(attributes):
-                links.append(attributes.get("href"))
-        if style := attributes.get("style"):
-            resources += (found.url for found in css_urls(style))
+        elif tag == "link":
+            _sort_link(attributes, links, resources)
+        elif depth < _MAX_NESTING and (markup := _markup_within(tag, element)):
+            inner = _references(parse_html(markup), depth + 1)
+            links += inner.links
+            resources += inner.resources
+        if len(attributes) > 1 or "href" not in attributes or tag != "a":
+            resources += _resources(tag.lower(), attributes)
     return References(base or None, _distinct(links), _distinct(resources))
+
+
+def _selector(source: bytes) -> str:
+    """No selector matches the start of an attribute's name, so lazy loaders' names are taken from the source."""
+    source = source.lower()
+    names = set(_DATA_NAME.findall(source))
+    if len(names) > _MOST_DATA_NAMES:
+        return "*"
+    rare = dict.fromkeys(selector for sign, selector in _RARE.items() if sign in source)
+    return ", ".join([_SELECTOR, *rare, *(f"[{name.decode()}]" for name in names)])
+
+
+def _markup_within(tag: str, element: LexborNode) -> str | None:
+    """What the parser leaves out of the tree."""
+    if tag == "template":
+        return (element.html or "").replace("<template", "<div", 1)
+    if tag == "iframe":
+        return element.attributes.get("srcdoc")
+    return element.text() if tag in ("noframes", "noembed") else None
 
 
 def css_references(text: str) -> References:
     return References(None, [], _distinct(found.url for found in css_urls(text)))
 
 
-def _resources(tag: str, attributes: dict[str, str | None]) -> Iterator[str | None]:
-    yield from map(attributes.get, _RESOURCE_ATTRIBUTES.get(tag, ()))
-    for name in _SRCSET_ATTRIBUTES.get(tag, ()):
-        yield from srcset_urls(attributes.get(name) or "")
-    if tag == "link" and _relations(attributes) & _RESOURCE_RELATIONS:
-        yield attributes.get("href")
+def header_references(link_headers: Iterable[str], refresh: str | None) -> References:
+    links: list[str | None] = [refresh_target(refresh or "")[1]]
+    resources: list[str | None] = []
+    for href, rest in _HEADER_LINK.findall(",".join(link_headers)):
+        given = {name.lower(): quoted or bare for name, quoted, bare in _PARAMETER.findall(rest)}
+        _sort_link(given | {"href": href}, links, resources)
+        resources += srcset_urls(given.get("imagesrcset", ""))
+    return References(None, _distinct(links), _distinct(resources))
 
 
-def _relations(attributes: dict[str, str | None]) -> set[str]:
-    return set((attributes.get("rel") or "").lower().split())
+def refresh_target(content: str) -> tuple[str, str | None]:
+    """The delay of a Refresh header or its `meta`, and where it leads."""
+    found = _REFRESH.match(content)
+    return (found[1], found[2] or found[3] or found[4]) if found else ("", None)
 
 
-def _names_a_page(attributes: dict[str, str | None]) -> bool:
-    relations = _relations(attributes)
-    is_page = (attributes.get("type") or "").strip().lower() in _PAGE_TYPES
-    return is_page and bool(relations & _PAGE_RELATIONS) and not relations & _RESOURCE_RELATIONS
+def _resources(tag: str, attributes: Mapping[str, str | None]) -> Iterator[str]:
+    for name, value in attributes.items():
+        if value and (syntax := syntax_of(tag, name, attributes)):
+            if syntax is Syntax.CSS:
+                yield from (found.url for found in css_urls(value))
+            else:
+                yield from srcset_urls(value) if syntax is Syntax.SRCSET else [value]
 
 
-def _refresh_target(attributes: dict[str, str | None]) -> str | None:
-    if (attributes.get("http-equiv") or "").strip().lower() != "refresh":
-        return None
-    found = _REFRESH.match(attributes.get("content") or "")
-    return found[1] or found[2] or found[3] if found else None
+def _sort_link(given: Mapping[str, str | None], links: list[str | None], resources: list[str | None]) -> None:
+    relations = set((given.get("rel") or "").lower().split())
+    if relations & _RESOURCE_RELATIONS:
+        # What is fetched ahead is the next page, unless the link says what else it is.
+        is_page = (
+            relations == {"prefetch"}
+            and not _ASSET_NAME.search(given.get("href") or "")
+            and given.get("as", "document") == "document"
+        )
+        (links if is_page else resources).append(given.get("href"))
+    elif relations & _PAGE_RELATIONS and (given.get("type") or "").strip().lower() in _PAGE_TYPES:
+        links.append(given.get("href"))
 
 
 def _distinct(urls: Iterable[str | None]) -> list[str]:

@@ -4,11 +4,14 @@ Safety does not rest on this: an address that is missed is blocked by the Conten
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from html import escape, unescape
 from html.entities import html5
 
 from app.documents.addresses import base_url
+from app.documents.assets import inline_script_spans
+from app.documents.attributes import Syntax, syntax_of
 from app.replay.references import Rewriter
 
 _VALUE = r""""[^"]*+"?|'[^']*+'?|[^\s>]*+"""
@@ -22,11 +25,15 @@ _TOKEN = re.compile(
 _ATTRIBUTE = re.compile(rf"([^\s/=]++)(?:\s*+=\s*+({_VALUE}))?", re.A)
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,8};?|#[xX][0-9a-fA-F]{1,8};?|([a-zA-Z0-9]++(?:;|(?!=))))")
 _LINKS = {"href", "xlink:href", "src", "poster", "background", "action", "formaction", "longdesc"}
-_SRCSETS = {"srcset", "imagesrcset", "data-srcset"}
-_LINKS_BY_TAG = {("object", "data"), ("img", "data-src"), ("source", "data-src"), ("iframe", "data-src")}
+_BY_SYNTAX: dict[Syntax, Callable[[Rewriter, str], str]] = {
+    Syntax.URL: Rewriter.link,
+    Syntax.SRCSET: Rewriter.srcset,
+    Syntax.CSS: Rewriter.css,
+}
 _DROPPED = {"integrity", "ping"}
 _OF_INTEREST = re.compile(
-    "href|src|style|data|poster|background|action|longdesc|integrity|ping|charset|content|target", re.I
+    "href|src|style|data|poster|background|action|longdesc|integrity|ping|charset|content|target|lazy|value|url[(]",
+    re.I,
 )
 _MAX_NESTING = 3
 
@@ -40,7 +47,11 @@ def rewrite_markup(text: str, rewriter: Rewriter, depth: int = 0) -> str:
         tag, attributes, content = name.lower(), token["attributes"], token["text"] or ""
         if _OF_INTEREST.search(attributes):
             attributes = _attributes(tag, attributes, rewriter if tag == "base" else within, depth)
-        return f"<{name}{attributes}{token['end']}{within.css(content) if tag == 'style' else content}"
+        if tag == "style":
+            content = within.css(content)
+        elif tag == "script" and content:
+            content = within.spans(content, inline_script_spans(content, _values(attributes).get("type")))
+        return f"<{name}{attributes}{token['end']}{content}"
 
     return _TOKEN.sub(rewritten, text)
 
@@ -75,26 +86,28 @@ def _value(written: str) -> str:
 
 
 def _attributes(tag: str, attributes: str, rewriter: Rewriter, depth: int) -> str:
-    pragma = _values(attributes).get("http-equiv", "").strip().lower() if tag == "meta" else ""
+    values = _values(attributes) if tag in ("meta", "param") else {}
+    pragma = values.get("http-equiv", "").strip().lower()
 
     def rewritten(attribute: re.Match[str]) -> str:
         name = attribute[1].lower()
         if name in _DROPPED:
             return ""
         old = _value(attribute[2] or "")
-        new = _pragma(pragma, old, rewriter) if name == "content" else _new(tag, name, old, rewriter, depth)
+        if name == "content":
+            new = _pragma(pragma, old, rewriter)
+        elif syntax := syntax_of(tag, name, values | {name: old}):
+            new = _BY_SYNTAX[syntax](rewriter, old)
+        else:
+            new = _new(tag, name, old, rewriter, depth)
         return attribute[0] if new == old else f'{attribute[1]}="{escape(new)}"'
 
     return _ATTRIBUTE.sub(rewritten, attributes)
 
 
 def _new(tag: str, name: str, value: str, rewriter: Rewriter, depth: int) -> str:
-    if name in _LINKS or (tag, name) in _LINKS_BY_TAG:
+    if name in _LINKS:
         return rewriter.link(value)
-    if name in _SRCSETS:
-        return rewriter.srcset(value)
-    if name == "style":
-        return rewriter.css(value)
     if name == "srcdoc":
         return rewrite_markup(value, rewriter, depth + 1) if depth < _MAX_NESTING else ""
     if name == "target" and value.lower() in ("_blank", "_top", "_new"):

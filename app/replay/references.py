@@ -4,12 +4,14 @@ import re
 from dataclasses import dataclass
 
 from app.documents.addresses import resolve_link
+from app.documents.assets import Span, address_at
 from app.documents.css import css_urls
+from app.documents.references import refresh_target
 from app.documents.srcset import srcset_spans
 
 _PADDING = "".join(map(chr, range(0x21)))
 _SPECIAL_IN_CSS = re.compile(r"""[\s"'()\\<]""")
-_REFRESH = re.compile(r"""(\s*[\d.]+)[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""", re.I | re.S)
+_FROM_THE_ROOT = re.compile(r"/|https?:", re.I)
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,14 @@ class Rewriter:
         ]
         return _spliced(text, edits)
 
+    def spans(self, text: str, spans: list[Span]) -> str:
+        """Relative addresses lead into the archive as they are, and may have another base than the file."""
+        found = ((*span, address_at(text, span)) for span in spans)
+        return _spliced(text, [(a, b, self.link(url)) for a, b, url in found if _FROM_THE_ROOT.match(url)])
+
     def refresh(self, value: str) -> str:
-        found = _REFRESH.match(value)
-        target = found and (found[2] or found[3] or found[4])
-        return f"{found[1]}; url={self.link(target)}" if found and target else value
+        delay, target = refresh_target(value)
+        return f"{delay}; url={self.link(target)}" if target else value
 
 
 def _spliced(text: str, edits: list[tuple[int, int, str]]) -> str:

@@ -1,14 +1,19 @@
-"""Turns a captured page or style sheet into the one that is replayed. Runs in parser processes."""
+"""Turns a captured page, or another file with addresses, into the one that is replayed.
+
+It runs in parser processes.
+"""
 
 import re
 from dataclasses import dataclass
+from html import escape
 
+from app.documents.assets import FINDERS, SVG, asset_type
 from app.documents.charset import decode, effective_charset
 from app.replay.markup import insert_early, rewrite_markup
 from app.replay.references import Rewriter
 
 PAGE_TYPES = ("text/html", "application/xhtml+xml")
-REWRITTEN_TYPES = (*PAGE_TYPES, "text/css")
+REWRITTEN_TYPES = (*PAGE_TYPES, "text/css", *FINDERS)
 
 _LABEL = re.compile(r"""charset\s*=\s*["']?([\w.:-]+)""", re.I)
 _CSS_LABEL = re.compile(r'\A@charset "([\w.:-]{1,40})";')
@@ -23,18 +28,28 @@ class Rewriting:
     content_type: str
     script: str = ""  # Runs before any of the page's own.
     banner: str = ""
+    refresh: str = ""  # The captured Refresh header.
 
 
-def rewrite(payload: bytes, how: Rewriting) -> bytes:
-    """The result is in UTF-8, and says so wherever it names a charset."""
-    is_css = how.content_type.strip().lower().startswith("text/css")
+def rewrite(payload: bytes, how: Rewriting) -> bytes | None:
+    """The result is in UTF-8, and says so wherever it names a charset. None for a file that can stay as it is."""
+    media_type = asset_type(how.url, how.content_type.partition(";")[0].strip().lower() or None) or ""
     label = _LABEL.search(how.content_type) or _CSS_LABEL.match(payload[:64].decode("latin-1"))
     charset = effective_charset(payload, label[1] if label else None)
     text, rewriter = decode(payload, charset), Rewriter(how.prefix, how.url, charset)
-    if is_css:
+    if media_type in FINDERS:
+        rewritten = rewriter.spans(text, FINDERS[media_type](text))
+        rewritten = rewrite_markup(rewritten, rewriter) if media_type == SVG else rewritten
+        if rewritten == text:
+            return None
+        text = _XML_LABEL.sub(r"\1utf-8", rewritten)
+    elif media_type == "text/css":
         text = _CSS_LABEL.sub('@charset "utf-8";', rewriter.css(text))
     else:
         text = _XML_LABEL.sub(r"\1utf-8", rewrite_markup(text, rewriter))
         text = insert_early(text, how.banner, after=_BEFORE_CONTENT)
-        text = insert_early(text, how.script, after=("html", "head"))
+        refresh = (
+            how.refresh and f'<meta http-equiv="refresh" content="{escape(rewriter.refresh(how.refresh))}"/>'
+        )
+        text = insert_early(text, how.script + refresh, after=("html", "head"))
     return text.encode(errors="replace")

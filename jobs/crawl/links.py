@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Sequence
+from html import unescape
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -11,17 +12,20 @@ from selectolax.lexbor import LexborHTMLParser
 
 from app.crawls.novelty import may_be_generated
 from app.documents.addresses import base_url, resolve_link
+from app.documents.assets import DASH, FINDERS, SVG, address_at
 from app.documents.charset import decode, effective_charset
+from app.documents.dash import dash_urls
 from app.documents.html import parse_html
 from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.references import References, css_references, html_references_and_text
+from app.documents.references import References, css_references, header_references, html_references_and_text
 from app.warc.payload import decoded_start, leading
 from app.warc.reader import open_record
+from app.warc.record import Headers
 
 # Raise this when the same payload would give other `Links`: those that crawls have saved are then found again.
-LINKS_VERSION = 1
+LINKS_VERSION = 2
 
-_WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css")
+_WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css", *FINDERS)
 _WORD = re.compile(r"\w+(?:[.,]\d+)*")
 _WORDS_READ_IN = 200_000  # Characters.
 
@@ -54,7 +58,25 @@ def _links(url: str, payload: bytes, media_type: str, declared_charset: str | No
     source = decode(payload, charset)
     if media_type == "text/css":
         return _resolved(url, css_references(source), "", charset)
-    return links_in_tree(url, parse_html(source), charset)
+    if media_type == DASH:
+        return Links([], dash_urls(payload, url))
+    if media_type not in FINDERS:
+        return links_in_tree(url, parse_html(source), charset)
+    found = html_references_and_text(parse_html(source))[0] if media_type == SVG else References(None, [], [])
+    addresses = (address_at(source, span) for span in FINDERS[media_type](source))
+    found.resources += map(unescape, addresses) if media_type.endswith(("xml", "xsl")) else addresses
+    return _resolved(url, found, "", "utf-8")
+
+
+def with_header_links(links: Links, url: str, headers: Headers) -> Links:
+    """They are not saved with the body's, since they may change while it stays the same."""
+    if "Link" not in headers and "Refresh" not in headers:
+        return links
+    more = _resolved(url, header_references(headers.getall("Link", []), headers.get("Refresh")), "", "utf-8")
+    return links._replace(
+        pages=list(dict.fromkeys(links.pages + more.pages)),
+        resources=list(dict.fromkeys(links.resources + more.resources)),
+    )
 
 
 def links_in_tree(url: str, tree: LexborHTMLParser, charset: str) -> Links:

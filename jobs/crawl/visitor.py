@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from app.crawls.options import CrawlOptions
+from app.documents.assets import asset_type
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.documents.rows import DocumentRow
 from app.errors import LimitReached, PerdureError
@@ -19,7 +20,7 @@ from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, proof_of, same_payload
 from jobs.crawl.early import Fetched, links_and_documents
 from jobs.crawl.gates import Gates
-from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links
+from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links, with_header_links
 from jobs.crawl.robots import Robots
 from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
 from jobs.crawl.target import Outcome, Role, Target
@@ -117,19 +118,21 @@ class Visitor:
         if reply.location:
             outcome.found = self._redirected(target, reply)
             return
-        media_type = unchanged.media_type if unchanged else reply.media_type
         is_error = reply.status >= 400
-        if (
-            not media_type
-            or not may_have_links(media_type)
-            or (is_error and target.trail.role is Role.RESOURCE)
-        ):
+        if is_error and target.trail.role is Role.RESOURCE:
             return
-        proof = proof_of(reply, unchanged)
-        links = held.links_for(proof) if held else None
-        if links is None:
-            links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)
-            outcome.parsed = proof, links
+        media_type = asset_type(target.url, unchanged.media_type if unchanged else reply.media_type)
+        links = Links([], [])
+        if media_type and may_have_links(media_type):
+            proof = proof_of(reply, unchanged)
+            if saved := held and held.links_for(proof):
+                links = saved
+            else:
+                links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)
+                outcome.parsed = proof, links
+        links = with_header_links(links, target.url, reply.headers)
+        if not links.pages and not links.resources and not links.words:
+            return
         # The relative links of an error page lead to more error pages.
         outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
 
