@@ -6,24 +6,45 @@ import string
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from posixpath import normpath
 from urllib.parse import quote, unquote_to_bytes
 
 from app.network import urls
 
 _RUN_BYTES = 16 * 1024 * 1024
 _UNESCAPED = string.punctuation.replace("#", "").replace("%", "")
-_SESSION = re.compile(r"(?:(?:jsessionid|phpsessid|sid)=[0-9a-z]{32}|aspsessionid[a-z]{8}=[a-z]{24})(?:&|$)")
+# The last of each kind is dropped, in this order.
+_QUERY_SESSIONS = [
+    re.compile(rf"(.*){session}(?:&(.*))?")
+    for session in (
+        *(f"{name}=[0-9a-z]{{32}}" for name in ("jsessionid", "phpsessid", "sid")),
+        "aspsessionid[a-z]{8}=[a-z]{24}",
+        "cfid=[^&]{1,200}&cftoken=[^&]{1,200}",
+    )
+]
+_PATH_SESSIONS = [
+    re.compile(rf"(.*/)\({session}\)/([^?]+\.aspx.*)")
+    for session in (r"(?:[a-z]\([0-9a-z]{24}\))+", "[0-9a-z]{24}")
+]
 
 
 def search_key(url: str) -> str:
     """The key that pywb looks a URL up by. Unlike `url_key`, it is never shortened and it evens out escapes."""
     if (resolved := urls.resolve(url)) is None:
         return _escaped_once(url)
-    host = urls.url_key(urls.origin(resolved)).removesuffix("/")
+    host = urls.url_key(urls.origin(resolved)).removesuffix("/").replace("[", "").replace("]", "")
     path, _, query = resolved.split("/", 3)[3].partition("?")
-    path = re.sub(r"/{2,}", "/", f"/{_escaped_once(path)}").rstrip("/") or "/"
-    pairs = sorted(_SESSION.sub("", _escaped_once(query)).split("&"), key=lambda pair: pair.split("=", 1))
+    path = _without(_PATH_SESSIONS, normpath("/" + _escaped_once(path).lstrip("/")))
+    query = _without(_QUERY_SESSIONS, _escaped_once(query))
+    pairs = sorted(query.split("&"), key=lambda pair: pair.split("=", 1))
     return f"{host}{path}?{'&'.join(pairs)}" if pairs != [""] else host + path
+
+
+def _without(sessions: list[re.Pattern[str]], text: str) -> str:
+    for session in sessions:
+        if found := session.fullmatch(text):
+            text = found[1] + (found[2] or "")
+    return text
 
 
 def _escaped_once(text: str) -> str:
