@@ -128,7 +128,7 @@ def _is_sound(revisit: Record, original: Record) -> bool:
 
 
 def _headers(record: Record, original: Record) -> Headers:
-    if record.type == "revisit" and record.status in (None, 304):
+    if record.repeats and record.status in (None, 304):
         headers = original.headers.copy()
         headers.popall("Set-Cookie", None)  # They were given to another visit.
         if original.type == "resource" and (declared := original.fields.get("Content-Type")):

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from app.errors import NotFound, Unavailable
 from app.snapshots.models import Capture
 from app.storage.store import blob_path
+from app.warc.file_names import disposition_header, file_name
 from app.warc.reader import open_record
 from app.warc.record import Headers, Record
+from app.warc.sniffing import is_vague, suffix_of
 
 
 @dataclass
@@ -18,12 +20,29 @@ class Payload:
     content_type: str | None
     chunks: AsyncIterator[bytes]  # Free of transfer and content encoding.
     fields: Headers  # Of its WARC record.
+    sniffed_type: str | None  # What it is, where the declared type says otherwise or nothing.
+    is_whole: bool
+
+    def named(self, url: str, *, attachment: bool | None = None) -> dict[str, str]:
+        """The header that names it. Unless told, it is an attachment if it was sent as one."""
+        sent = self.headers.get("Content-Disposition", "")
+        if attachment is None:
+            attachment = sent.lower().startswith("attachment")
+        name = file_name(sent, url)
+        if name and "." not in name:
+            name += suffix_of(self.sniffed_type or self.content_type)
+        return {"Content-Disposition": disposition_header(name, attachment=attachment)}
+
+    @property
+    def warning(self) -> dict[str, str]:
+        """The header that tells a program what the banner tells a reader."""
+        return {} if self.is_whole else {"X-Archive-Incomplete": "true"}
 
 
 async def open_payload(capture: Capture) -> Payload:
     if capture.is_revisit and capture.original_file is None:
         raise NotFound(
-            f"The capture of {capture.url} is a revisit whose original is not in the archive; "
+            f"The capture of {capture.url} is a revisit or a 304 whose original is not in the archive; "
             "import the file that holds the original."
         )
     stack = ExitStack()
@@ -32,9 +51,12 @@ async def open_payload(capture: Capture) -> Payload:
     except BaseException:
         stack.close()
         raise
-    content_type = record.headers.get("Content-Type") if record.status else record.fields.get("Content-Type")
+    declared = (record.fields if record.type == "resource" else record.headers).get("Content-Type")
+    sniffed = record.read_as if record.read_as != record.media_type else None
+    content_type = declared or capture.media_type
+    is_whole = not (capture.truncated or record.truncated)
     return Payload(
-        record.headers, content_type or capture.media_type, _stream(first, rest, stack), record.fields
+        record.headers, content_type, _stream(first, rest, stack), record.fields, sniffed, is_whole
     )
 
 
@@ -48,6 +70,8 @@ def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iter
         if capture.is_revisit:
             with open_record(blob_path(capture.file), capture.offset) as (revisit, _):
                 if revisit.status not in (None, 304):
+                    is_alike = revisit.media_type == record.media_type or is_vague(revisit.media_type)
+                    revisit.read_as = record.read_as if is_alike else revisit.media_type
                     record = revisit
     except FileNotFoundError:
         raise Unavailable(

@@ -33,7 +33,11 @@ async def resolve_revisits(
     revisits = {row.id: row for row in rows if row.is_revisit}
     if not revisits:
         return set()
-    statement = SQL["originals"].format(visible=visible_sql(Capture, "c", owner, Access.CONTENT))
+    statement = SQL["originals"].format(
+        visible=visible_sql(Capture, "c", owner, Access.CONTENT),
+        tag=SQL["tag"],
+        own_tag=SQL["tag"].replace("c.", "r."),
+    )
     clues = columns(
         (
             r.id,
@@ -44,12 +48,15 @@ async def resolve_revisits(
             r.url_key,
             r.captured_at,
             r.status_code,
+            r.url,
+            r.etag,
+            r.last_modified,
         )
         for r in revisits.values()
     )
-    originals = await fetch(statement, entry_id, *clues, settled)
+    originals = await fetch(statement, entry_id, *clues[:8], settled, *clues[8:])
     if await fetch_value(SQL["has_lent_records"], entry_id):
-        lent = await fetch(SQL["lent_originals"], entry_id, *clues, settled)
+        lent = await fetch(SQL["lent_originals"], entry_id, *clues[:8], settled)
         # Where they match equally well, the entry's own record comes first, and then what it already borrows.
         ranked = sorted([*lent, *originals], key=lambda o: (o["way"], o["entry_id"] != entry_id))
         originals = list({o["revisit_id"]: o for o in reversed(ranked)}.values())
@@ -64,7 +71,9 @@ def _complete(revisit: CaptureRow, original: Record, entry_id: UUID) -> None:
     if revisit.status_code in (None, 304):
         revisit.status_code, revisit.location = original["status_code"], original["location"]
         revisit.media_type = original["media_type"]
-    if revisit.media_type == original["media_type"]:
+    elif revisit.status_code == 206 and original["status_code"] == 200:
+        revisit.status_code = 200  # Its range is the whole.
+    if revisit.has_content and revisit.media_type == original["media_type"]:
         revisit.document_id = original["document_id"]
     # Anyone can write a revisit that names a digest, so it shows only to those who may see its original too.
     if original["entry_id"] != entry_id and not original["witnessed"]:

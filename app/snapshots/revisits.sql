@@ -1,12 +1,18 @@
+-- name: tag
+-- An ETag without what servers add when they compress, and leave out of a 304.
+regexp_replace(c.etag, '^W/|"|[-;](gzip|br|zstd|deflate|df)(?="?$)', '', 'g')
+
 -- name: originals
 -- For each revisit, the best response that it can mean: by record id, by URL and date, by digest and, for a 304
--- that names nothing, the URL's last earlier capture. Last comes the URL and date despite the digest, since writers
+-- that names nothing, the URL's last earlier capture that its ETag or date does not rule out, or else a later one with
+-- its ETag. Last comes the URL and date despite the digest, since writers
 -- disagree on whether chunk framing is hashed. Only responses qualify, so revisits cannot chase each other.
 SELECT r.id AS revisit_id, o.way, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
     o.truncated, o.blob_id, o.witnessed, (SELECT document_id FROM snapshot WHERE id = o.id) AS document_id
 FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[],
-    $9::smallint[])
-    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at, status_code),
+    $9::smallint[], $11::text[], $12::text[], $13::text[])
+    AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at, status_code, url, etag,
+        last_modified),
 LATERAL (
     SELECT c.*, a.blob_id, coalesce(loan.witnessed, false) AS witnessed
     FROM (
@@ -24,17 +30,25 @@ LATERAL (
         (SELECT 3, * FROM capture c
          WHERE $10 AND digest = r.digest AND NOT is_revisit AND NOT truncated AND {visible} LIMIT 20)
         UNION ALL
-        (SELECT 4, * FROM capture c
-         WHERE $10 AND r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
-            AND url_key = coalesce(r.refers_to_key, r.url_key) AND captured_at <= r.captured_at
-            AND NOT is_revisit AND status_code = 200 AND method IS NULL AND {visible}
-         ORDER BY captured_at DESC LIMIT 1)
+        SELECT 4, * FROM capture WHERE NOT is_revisit AND id = (
+            SELECT coalesce(original_id, id) FROM capture c
+            WHERE $10 AND r.digest IS NULL AND r.refers_to_id IS NULL AND r.refers_to_date IS NULL
+                AND url_key = coalesce(r.refers_to_key, r.url_key) AND id <> r.id
+                AND (NOT is_revisit OR original_id IS NOT NULL) AND status_code = 200 AND method IS NULL AND {visible}
+                -- The key ignores case, and a server does not.
+                AND (url = r.url OR lower(url) <> lower(r.url) OR r.refers_to_key <> r.url_key)
+                AND ({tag} = {own_tag} OR captured_at <= r.captured_at
+                    AND coalesce(last_modified = r.last_modified, etag IS NULL OR r.etag IS NULL))
+            ORDER BY url = r.url DESC, captured_at > r.captured_at,
+                ({tag} = {own_tag} AND NOT truncated) IS NOT TRUE,
+                abs(extract(epoch FROM captured_at - r.captured_at)), id
+            LIMIT 1)
     ) c
     JOIN artifact a ON a.id = c.artifact_id
     LEFT JOIN loan ON loan.entry_id = $1 AND loan.lender_id = c.entry_id AND loan.blob_id = a.blob_id
     WHERE (c.entry_id = $1 OR loan.id IS NOT NULL OR ($10 AND {visible}))
         AND (way < 5 OR ($10 AND NOT c.truncated AND c.status_code = coalesce(nullif(r.status_code, 304), 200)))
-    ORDER BY way, c.entry_id = $1 DESC, loan.id IS NULL, c.digest = r.digest DESC NULLS LAST,
+    ORDER BY way, coalesce(c.method IN ('HEAD', 'OPTIONS'), false), c.entry_id = $1 DESC, loan.id IS NULL, c.digest = r.digest DESC NULLS LAST,
         c.url_key = r.url_key DESC, c.artifact_id, c.id
     LIMIT 1
 ) o
@@ -93,7 +107,7 @@ WHERE r.is_revisit AND r.original_id IS NULL AND (
 WITH written AS (
     UPDATE snapshot s SET document_id = original.document_id
     FROM capture c JOIN snapshot original ON original.id = c.original_id
-    WHERE s.entry_id = $2 AND c.id = s.id AND s.media_type = original.media_type
+    WHERE s.entry_id = $2 AND c.id = s.id AND s.media_type IS NOT DISTINCT FROM original.media_type
         AND s.document_id <> original.document_id
     RETURNING s.page_id, s.captured_at
 )

@@ -8,9 +8,12 @@ import msgspec
 
 from app.network import urls
 from app.network.reply import REDIRECTS
+from app.warc.fields import DIGEST_SIZES
 from app.warc.record import DELETION_TYPE, DESCRIPTION_FIELD, Record
+from app.warc.statuses import BODILESS_METHODS, carries_content
 
 _ID_LIMIT = 2**53  # JavaScript counts exactly up to here.
+_OF_NOTHING = {f"{name}:{hashlib.new(name, usedforsecurity=False).hexdigest()}" for name in DIGEST_SIZES}
 
 
 class CaptureRow(msgspec.Struct, gc=False):
@@ -45,6 +48,10 @@ class CaptureRow(msgspec.Struct, gc=False):
     document_key: UUID | None = None
     document_id: int | None = None
 
+    @property
+    def has_content(self) -> bool:
+        return carries_content(self.status_code, self.method)
+
 
 CAPTURE_COLUMNS = CaptureRow.__struct_fields__[: CaptureRow.__struct_fields__.index("page_url")]
 
@@ -68,15 +75,15 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         status_code=_status(record),
         media_type=_clean(record.media_type),
         record_id=_clean(record.record_id),
-        digest=_clean(record.payload_digest),
-        etag=_clean(record.headers.get("ETag")),
+        digest=_digest(record),
+        etag=_clean(record.headers.get("ETag") or record.fields.get("WARC-Etag")),
         last_modified=_clean(record.headers.get("Last-Modified")),
         location=urls.resolve(location, url) if location else None,
         truncated=record.truncated is not None,
         file=file,
         offset=record.offset,
         length=record.length,
-        is_revisit=record.type == "revisit",
+        is_revisit=record.type == "revisit" or (record.repeats and record.method not in BODILESS_METHODS),
         refers_to_id=_clean(record.refers_to_id),
         refers_to_key=_clean(urls.url_key(record.refers_to_url), 2000) if record.refers_to_url else None,
         refers_to_date=record.refers_to_date,
@@ -86,9 +93,19 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
 
 
 def _status(record: Record) -> int | None:
+    if record.status == 206 and not (record.truncated or record.repeats):
+        return 200  # Its range is the whole.
     if record.type != "resource":
         return record.status
     return 410 if record.media_type == DELETION_TYPE else 200
+
+
+def _digest(record: Record) -> str | None:
+    """Writers give a 304 the digest of its own empty body, which says nothing of the original's."""
+    is_own = record.status == 304 or record.profile == "server-not-modified"
+    if is_own and (record.type == "response" or record.payload_digest in _OF_NOTHING):
+        return None
+    return _clean(record.payload_digest)
 
 
 def _clean(value: str | None, longest: int = 255) -> str | None:

@@ -77,4 +77,5 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
 
 def _is_snapshot(row: CaptureRow) -> bool:
     """That a page is gone or has moved belongs in its timeline, whatever the type of the answer."""
-    return is_readable(row.media_type) or row.status_code in (404, 410) or row.location is not None
+    is_read = is_readable(row.media_type) or bool(row.document_key or row.document_id)
+    return is_read or row.status_code in (404, 410) or row.location is not None

@@ -7,6 +7,7 @@ from app.warc.errors import DamagedRecord
 from app.warc.fields import HEAD_LIMIT, header_text
 from app.warc.frame import Frame
 from app.warc.record import Headers
+from app.warc.statuses import status_line_at
 from app.warc.stream import ByteStream
 
 _LINE_END = re.compile(rb"\n")
@@ -28,7 +29,7 @@ class ArcFrame(Frame):
         url = header_text(line["url"])
         rest, _, length = header_text(line["rest"]).strip().rpartition(" ")
         # Early crawlers kept some bodies without their HTTP head.
-        has_head = self._stream.peek(5).upper() == b"HTTP/"
+        has_head = status_line_at(self._stream) is not None
         return Headers(
             {
                 "WARC-Type": "warcinfo"

@@ -12,11 +12,14 @@ from app.warc.fields import (
     parse_id,
     parse_url,
 )
+from app.warc.file_names import file_name
 from app.warc.frame import Frame
+from app.warc.payload import leading, read_payload
 from app.warc.record import Position, Record
-from app.warc.stream import ByteStream
+from app.warc.sniffing import SNIFFED_BYTES, is_doubtful, sniff
+from app.warc.statuses import parse_status, shortfall, status_line_at
+from app.warc.stream import STEP, ByteStream
 
-_STATUS = re.compile(r"HTTP/\S*\s+([1-9]\d\d)(?!\d)", re.ASCII | re.IGNORECASE)
 _METHOD = re.compile(rb"([A-Z-]{1,20}) ")
 
 
@@ -50,11 +53,27 @@ def read_http(record: Record, block: ByteStream) -> None:
             record.method = method[1].decode()
     elif record.type == "resource":
         record.media_type, record.charset = parse_content_type(record.fields.getall("content-type", []))
+        _sniff(record, block)
     elif record.is_capture:
         # Interim answers (100 Continue, 103 Early Hints) may stand before the real one.
-        while (record.status or 0) < 200 and block.peek(5).upper() == b"HTTP/" and not record.problem:
+        while not record.problem and (blank := status_line_at(block)) is not None:
+            block.read_some(blank)
             _read_response_head(record, block)
+            if not record.status or record.status >= 200:
+                break
         record.media_type, record.charset = parse_content_type(record.headers.getall("content-type", []))
+        if not record.repeats:
+            size = int(record.fields["content-length"]) - block.consumed
+            record.truncated = record.truncated or shortfall(record.status, record.headers, size)
+            _sniff(record, block)
+
+
+def _sniff(record: Record, block: ByteStream) -> None:
+    record.read_as = record.media_type
+    if is_doubtful(record.media_type):
+        start = leading(read_payload(record, ByteStream([block.peek(2 * STEP)])), SNIFFED_BYTES)
+        name = file_name(record.headers.get("content-disposition", ""), record.url or "")
+        record.read_as = sniff(record.media_type, start, name)
 
 
 def _read_response_head(record: Record, block: ByteStream) -> None:
@@ -66,5 +85,4 @@ def _read_response_head(record: Record, block: ByteStream) -> None:
         # With no body to follow, some writers leave the blank line out.
         head = b"".join(block)
     line, record.headers = parse_head(head)
-    status = _STATUS.match(line)
-    record.status = int(status[1]) if status else None
+    record.status = parse_status(line)

@@ -77,6 +77,7 @@ class Record:
     status: int | None = None
     headers: Headers = field(default_factory=Headers)
     media_type: str | None = None  # As declared, in lower case, without parameters.
+    read_as: str | None = None  # The same, or the sniffed type where the declared one says nothing.
     charset: str | None = None  # The declared label in lower case, which may be nonsense.
     method: str | None = None  # Set on request records too.
 
@@ -88,6 +89,11 @@ class Record:
     def is_capture(self) -> bool:
         """Whether this is a response, revisit or resource record of an http(s) URL."""
         return self.type in ("response", "revisit", "resource") and self.is_http
+
+    @property
+    def repeats(self) -> bool:
+        """Whether its payload is that of another record. Browsers write a 304 as a plain response."""
+        return self.type == "revisit" or self.status == 304
 
     @property
     def is_http(self) -> bool:

@@ -12,6 +12,7 @@ from app.errors import PerdureError
 from app.parsing.pool import ParserPool
 from app.snapshots.rows import CaptureRow
 from app.storage.store import blob_path
+from app.warc.sniffing import is_vague
 from jobs.index.reading import Batch, Fault, Stored, read_documents
 
 GROUP = 25  # Documents to a call: enough to spread its cost, few enough to keep every parser busy.
@@ -44,9 +45,8 @@ class Extractor:
 
     async def attach_borrowed(self, rows: Sequence[CaptureRow]) -> list[Fault]:
         """For resolved revisits whose originals have no document of their media type."""
-        bare = [
-            row for row in rows if row.original_file and not row.document_id and is_readable(row.media_type)
-        ]
+        borrowers = (row for row in rows if row.original_file and row.has_content and not row.document_id)
+        bare = [row for row in borrowers if is_readable(row.media_type) or is_vague(row.media_type)]
         faults = await self._extract_all(bare, {})
         known = await document_ids(row.document_key for row in bare if row.document_key)
         for row in bare:
@@ -69,9 +69,9 @@ class Extractor:
                 reason = f"It is kept, but cannot be read: {str(error).rstrip('.')}."
                 return [Fault(rows[0].offset, rows[0].url, reason)]
             return [fault for row in rows for fault in await self._extract([row], payloads)]
-        await self._documents.store(documents)
+        await self._documents.store([document for document in documents if document])
         for row, document in zip(rows, documents, strict=True):
-            row.document_key = document.key
+            row.document_key = document.key if document else None
         return []
 
 
@@ -88,7 +88,6 @@ def _groups(rows: Sequence[CaptureRow]) -> list[list[CaptureRow]]:
 
 
 def _wanted(row: CaptureRow, payloads: _Payloads) -> Payload | Stored:
-    assert row.media_type
     if row.original_file and row.original_offset is not None:
         return Stored(blob_path(row.original_file), row.original_offset, row.media_type)
     if row.document_key and row.document_key in payloads:

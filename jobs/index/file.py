@@ -15,7 +15,7 @@ from app.concurrency import both, cancel_all
 from app.entries.models import Artifact
 from app.errors import Unavailable
 from app.jobs.items import Failure, add_failures
-from app.jobs.lifecycle import count_for
+from app.jobs.lifecycle import Advance, count_for
 from app.snapshots.models import Capture
 from app.snapshots.revisits import Borrowing, resolve_revisits
 from app.snapshots.rows import first_id
@@ -56,6 +56,13 @@ class IndexedFile:
             )
             for fault in faults
         ]
+
+    async def report_late(
+        self, run: Run, advance: Advance, faults: Sequence[Fault], *, counted: bool
+    ) -> None:
+        """Fail captures that were taken for done when the file was read. Call inside a transaction."""
+        advance.failed = await add_failures(run.job.id, self.failures(faults))
+        advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
 
 
 async def index_file(run: Run) -> None:

@@ -14,6 +14,7 @@ from app.errors import LimitReached
 from app.snapshots.rows import CaptureRow, capture_row
 from app.warc.reader import DEFAULT_LIMIT, open_record
 from app.warc.record import Damage, Record
+from app.warc.sniffing import is_vague
 from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
 
 BATCH_RECORDS = 200
@@ -97,7 +98,7 @@ def end_of_part(path: Path, start: Cursor, captures: int) -> Cursor | None:
 
 
 def _has_document(record: Record) -> bool:
-    return record.is_capture and record.type != "revisit" and is_readable(record.media_type)
+    return record.is_capture and not record.repeats and is_readable(record.read_as)
 
 
 def _add(batch: Batch, record: Record, file: str, first_id: int) -> None:
@@ -105,17 +106,19 @@ def _add(batch: Batch, record: Record, file: str, first_id: int) -> None:
         batch.faults.append(Fault(record.offset, record.url, "It has no readable date."))
         return
     row = capture_row(record, file, first_id)
+    batch.rows.append(row)
+    if not row.has_content or (record.truncated and record.payload == b""):
+        return
     if record.problem:
         batch.faults.append(
             Fault(record.offset, record.url, f"It is kept, but cannot be read: {record.problem}.")
         )
-    elif record.payload is not None and record.media_type:
-        payload = Payload.of(record.payload, record.media_type, record.charset)
+    elif record.payload is not None and record.read_as:
+        payload = Payload.of(record.payload, record.read_as, record.charset)
         row.document_key = payload.key
         if len(payload.body) <= batch.room:
             batch.payloads[payload.key] = payload
             batch.room -= len(payload.body)
-    batch.rows.append(row)
 
 
 class Stored(NamedTuple):
@@ -123,17 +126,24 @@ class Stored(NamedTuple):
 
     path: Path
     offset: int
-    media_type: str
+    media_type: str | None  # As its capture declares it, which may be a revisit.
 
 
-def read_documents(wanted: Sequence[Payload | Stored]) -> list[DocumentRow]:
+def read_documents(wanted: Sequence[Payload | Stored]) -> list[DocumentRow | None]:
+    """None stands for a payload that proves to be no document."""
     payloads = (one if isinstance(one, Payload) else _read_payload(*one) for one in wanted)
-    return rows_of([(one.key, extract(one.body, one.media_type, one.charset)) for one in payloads])
+    read = [one and (one.key, extract(one.body, one.media_type, one.charset)) for one in payloads]
+    rows = iter(rows_of([one for one in read if one]))
+    return [next(rows) if one else None for one in read]
 
 
-def _read_payload(path: Path, offset: int, media_type: str) -> Payload:
+def _read_payload(path: Path, offset: int, media_type: str | None) -> Payload | None:
     body = bytearray()
     with open_record(path, offset) as (record, chunks):
+        if media_type == record.media_type or is_vague(media_type):
+            media_type = record.read_as
+        if not (media_type and is_readable(media_type)):
+            return None
         for chunk in chunks:
             body += chunk
             if len(body) > DEFAULT_LIMIT:

@@ -1,4 +1,4 @@
-"""The INDEX stage: a share for each file, and then the revisits that had to wait for another file."""
+"""The INDEX stage: a share for each file, and then the parts and revisits that had to wait for other files."""
 
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -8,7 +8,6 @@ from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
 from app.entries.models import INDEXED_ROLES, Artifact
-from app.jobs.items import add_failures
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.snapshots.rebuilding import entries_of
@@ -19,11 +18,14 @@ from jobs.index.extraction import Extractor
 from jobs.index.file import IndexedFile
 from jobs.index.lent import read_lent_files
 from jobs.index.linking import link_pages
+from jobs.index.parts import Joiner
 from jobs.index.reading import BATCH_RECORDS, Fault
 from jobs.worker.run import Run
 from jobs.worker.sharing import finish_shares
 
-_MISSING = "It is a revisit whose original is not in the archive; import the file that holds the original."
+_MISSING = (
+    "It is a revisit or a 304 whose original is not in the archive; import the file that holds the original."
+)
 
 
 async def index_entries(run: Run) -> None:
@@ -53,6 +55,7 @@ async def _index(run: Run, files: QuerySet[Artifact]) -> None:
             advance.checkpoint["last_file"] = new[-1].id
     await finish_shares(run)
     async for entry_id in _entry_ids(run.job):
+        await Joiner(run, entry_id, counted=counted).join_all()
         for artifact_id in await files_waiting_for(entry_id):
             if file := await IndexedFile.load(artifact_id):
                 is_own = file.origin.entry_id == entry_id
@@ -81,6 +84,5 @@ async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, co
             async with run.transaction() as advance:
                 await write_indexed(file.origin, resolved, borrowings, run.job.id)
                 if report_missing:
-                    advance.failed = await add_failures(run.job.id, file.failures(faults))
-                    advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
+                    await file.report_late(run, advance, faults, counted=counted)
             last = rows[-1].id
