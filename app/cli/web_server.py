@@ -12,6 +12,7 @@ import uvicorn
 from app.api.application import create_app
 from app.api.middleware.asgi import App
 from app.api.middleware.cors import cross_origin
+from app.api.middleware.head import with_head
 from app.api.middleware.labels import labelled
 from app.api.middleware.presence import while_present
 from app.api.middleware.throttle import in_turn, throttled
@@ -51,7 +52,7 @@ def _config() -> uvicorn.Config:
     debugging = settings().log_level == "debug"
     logging.getLogger("uvicorn.access").setLevel(logging.INFO if debugging else logging.WARNING)
     return uvicorn.Config(
-        labelled(cross_origin(throttled(while_present(in_turn(cast(App, create_app())))))),
+        labelled(cross_origin(throttled(with_head(while_present(in_turn(cast(App, create_app()))))))),
         forwarded_allow_ips=[str(network) for network in settings().trusted_proxies],
         http="httptools",
         ws_max_size=2

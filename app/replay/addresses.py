@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 from uuid import UUID
 
 from app.errors import Invalid
@@ -17,8 +17,9 @@ _ADDRESS = re.compile(
     r"/(?:(?P<time>[0-9]+)(?P<modifier>[a-z]{2}_)?/)?(?P<url>.+)",
     re.S,
 )
-# Proxies merge slashes, and some clients escape the scheme's colon.
-_SCHEME = re.compile(r"(https?)(?::|%3A)/*", re.I)
+# Proxies merge slashes.
+_SCHEME = re.compile(r"(https?):/*", re.I)
+_ESCAPED_SCHEME = re.compile(r"https?%3A", re.I)
 
 
 @dataclass(frozen=True)
@@ -49,21 +50,27 @@ class Address:
         return self.prefix + quote(self.url.partition("#")[0], safe="%/:?[]@!$&'()*+,;=|^")
 
 
-def parse_address(target: str) -> Address:
-    """`target` is a request's path and query, as they were sent."""
+def parse_address(target: str, wanted: datetime | None = None) -> Address:
+    """`target` is a request's path and query, as they were sent. The time `wanted` counts if it has none."""
     found = _ADDRESS.fullmatch(target)
     if found is None:
         raise Invalid("This is no replay address; give one such as /web/20260131/https://example.org/.")
-    url = found["url"]
+    url = unescaped_url(found["url"])
     scheme = _SCHEME.match(url)
     return Address(
         url=f"{scheme[1].lower()}://{url[scheme.end() :]}" if scheme else f"https://{url.lstrip('/')}",
-        at=moment(found["time"] or _LATEST),
+        at=moment(found["time"]) if found["time"] else wanted or moment(_LATEST),
         untouched=found["modifier"] == "id_",
         entry_id=UUID(found["entry"]) if found["entry"] else None,
         capture_id=int(found["capture"]) if found["capture"] else None,
         grant=found["grant"],
     )
+
+
+def unescaped_url(sent: str) -> str:
+    """A client that has escaped the scheme's colon has escaped the whole URL, as cdx_toolkit does."""
+    escaped, mark, query = sent.partition("?")
+    return unquote(escaped) + mark + query if _ESCAPED_SCHEME.match(sent) else sent
 
 
 def moment(digits: str) -> datetime:

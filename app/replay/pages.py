@@ -69,6 +69,18 @@ def unavailable(reason: str) -> str:
     return _notice("The content is unavailable", escape(reason))
 
 
+def without_content(capture: Capture) -> str:
+    if capture.status_code == 206:
+        what = "only a part of its content was captured"
+    elif capture.method:
+        what = f"it was asked with {escape(capture.method)}, and the answer does not hold its content"
+    else:
+        what = f"it answered with status {capture.status_code} and no content"
+    return _notice(
+        "The content is unavailable", f"<code>{escape(capture.url)}</code>", f"On {_date(capture)}, {what}."
+    )
+
+
 def redirection(capture: Capture, address: Address) -> str:
     return _notice(
         "A redirect",

@@ -1,6 +1,6 @@
 """Lists captures by URL and time, a page of rows at a time, for the CDX and Memento protocols."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from app.entries.visibility import Access, visible_sql
 from app.snapshots.cdx_query import CdxQuery, Line
 from app.snapshots.models import Capture
 from app.times import wayback_timestamp
+from app.warc.statuses import carries_content
 
 SQL = statements(__file__)
 PAGE_ROWS = 500
@@ -19,19 +20,37 @@ PAGE_ROWS = 500
 
 class Listed(NamedTuple):
     captured_at: datetime
-    is_get: bool
+    is_memento: bool  # It answered a GET with the content.
     line: Line
 
 
 async def list_captures(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Listed]]:
     """No connection is held between pages, so a slow reader costs nothing. No page is empty."""
-    room = query.limit
+    room, skip, is_new = query.limit, query.skip, _collapser(query.collapse)
+    if room == 0:
+        return
     async for rows in _pages(viewer, query):
-        page = [one for one in map(_listed, rows) if all(keeps(one.line) for keeps in query.filters)][:room]
+        kept = (one for one in map(_listed, rows) if all(keeps(one.line) for keeps in query.filters))
+        page = [one for one in kept if is_new(one.line)]
+        page, skip = page[skip:][:room], max(0, skip - len(page))
         if page:
             yield page
         if room is not None and not (room := room - len(page)):
             return
+
+
+def _collapser(by: Sequence[tuple[str, int | None]]) -> Callable[[Line], bool]:
+    """Passes a line unless one of these fields begins as it did in the last line that passed."""
+    last: list[str | None] = [None] * len(by)
+
+    def is_new(line: Line) -> bool:
+        values = [line[name][:length] if name in line else None for name, length in by]
+        if any(value is not None and value == before for value, before in zip(values, last, strict=True)):
+            return False
+        last[:] = values
+        return True
+
+    return is_new if by else bool
 
 
 async def _pages(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Record]]:
@@ -67,4 +86,6 @@ def _listed(row: Record) -> Listed:
         "filename": row["filename"],
     }
     line = {name: str(value) for name, value in values.items() if value is not None}
-    return Listed(row["captured_at"], row["method"] is None, line)
+    return Listed(
+        row["captured_at"], row["method"] is None and carries_content(row["status_code"], None), line
+    )

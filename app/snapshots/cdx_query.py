@@ -16,6 +16,7 @@ from app.validation import checked, storable
 
 FIELDS = ("urlkey", "timestamp", "url", "mime", "status", "digest", "length", "offset", "filename")
 MAX_FILTERS = 20
+BLOCK_LINES = 3000  # Clients count pages in blocks of pywb's compressed index, which have so many lines.
 _ALIASES = {"original": "url", "mimetype": "mime", "statuscode": "status"}  # The Wayback Machine's names.
 _LAST_CHARACTER = "\U0010ffff"
 
@@ -31,27 +32,46 @@ class CdxQuery:
     reverse: bool = False
     limit: int | None = None
     filters: Sequence[Callable[[Line], bool]] = ()
+    collapse: Sequence[tuple[str, int | None]] = ()  # Fields, and how much of each counts.
+    skip: int = 0
 
 
-def cdx_query(given: Mapping[str, str], filters: Sequence[str]) -> CdxQuery:
-    if len(filters) > MAX_FILTERS:
-        raise Invalid(f"There are more than {MAX_FILTERS} filters; join some into one pattern.")
+def cdx_query(given: Mapping[str, str], filters: Sequence[str], collapse: Sequence[str] = ()) -> CdxQuery:
+    if max(len(filters), len(collapse)) > MAX_FILTERS:
+        raise Invalid(f"There are more than {MAX_FILTERS} filters or collapses; join some into one.")
     first, last = key_range(given.get("url", ""), given.get("matchType"))
     sort = choice(given, "sort", ("closest", "reverse"))
-    closest = _moment(given["closest"]) if given.get("closest") else None
-    if (sort == "closest" and not closest) or (closest and first != last):
-        raise Invalid("Sorting by closeness needs one exact URL and a time, such as closest=20260131.")
-    if (limit := given.get("limit")) and not re.fullmatch(r"[0-9]{1,12}", limit):
-        raise Invalid(f"{limit[:40]!r} is no limit; give a number of lines, such as limit=100.")
+    # pywb asks for the closest in every question, with no time or with many URLs too.
+    near = given.get("closest") if first == last else None
+    closest = datetime.now(UTC) if near == "now" else _moment(near) if near else None
+    limit, page, size = number(given, "limit"), number(given, "page"), number(given, "pageSize")
+    if size and page is not None:
+        limit = size * BLOCK_LINES if limit is None else min(limit, size * BLOCK_LINES)
+    elif page:
+        limit = 0  # The first page had them all.
     return CdxQuery(
         keys=(first, last),
         since=_moment(given["from"]) if given.get("from") else None,
         until=_moment(given["to"], end=True) if given.get("to") else None,
         closest=closest,
         reverse=sort == "reverse" and not closest,
-        limit=int(limit) if limit else None,
+        limit=limit,
         filters=[_filter(text) for text in filters if text],
+        collapse=[_collapse(text) for text in collapse if text],
+        skip=(page or 0) * (size or 0) * BLOCK_LINES,
     )
+
+
+def number(given: Mapping[str, str], name: str) -> int | None:
+    if (value := given.get(name)) and not re.fullmatch(r"[0-9]{1,12}", value):
+        raise Invalid(f"{value[:40]!r} is no {name}; give a whole number, such as {name}=10.")
+    return int(value) if value else None
+
+
+def _collapse(text: str) -> tuple[str, int | None]:
+    """`field[:length]`"""
+    name, _, length = text.partition(":")
+    return field_named(name), number({"length": length}, "length")
 
 
 def choice(given: Mapping[str, str], name: str, choices: Sequence[str]) -> str | None:

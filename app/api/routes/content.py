@@ -25,7 +25,8 @@ async def raw(request: Request[Any, Any, Any]) -> Response[Any]:
     entry, snapshot = _segments(request)
     capture = await get_capture(await viewer_of(request), uuid_id(entry), integer_id(snapshot))
     payload = await open_payload(capture)
-    return await payload_response(capture, payload.chunks, request.headers, confined(payload.content_type))
+    headers = confined(payload.content_type) | payload.named(capture.url, attachment=False) | payload.warning
+    return await payload_response(capture, payload.chunks, request.headers, headers)
 
 
 @get("/files/{entry:str}/{path:path}")

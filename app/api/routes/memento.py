@@ -5,25 +5,26 @@ from datetime import UTC, datetime
 from http import HTTPStatus
 from typing import Any
 
-from litestar import Request, Response, get, route
+from litestar import Request, Response, get
 from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.routes import memento_headers as links
 from app.api.routes.cdx import LISTING_HEADERS
 from app.api.targets import sent_target
-from app.errors import Invalid, NotFound
+from app.errors import NotFound
 from app.instance.address import public_url
+from app.replay.addresses import unescaped_url
 from app.snapshots.cdx import Listed, list_captures
 from app.snapshots.cdx_query import CdxQuery, key_range, url_meant
 from app.snapshots.queries import nearest_capture
-from app.times import http_date, parse_http_date
+from app.times import http_date
 
 
-@route("/timegate/{url:path}", http_method=["GET", "HEAD"])
+@get("/timegate/{url:path}")
 async def timegate(request: Request[Any, Any, Any]) -> Response[bytes]:
     url, origin = _original(request, "/timegate/"), public_url(request.base_url)
-    at = _accepted(request.headers.get("accept-datetime"))
+    at = links.accepted_time(request.headers.get("accept-datetime")) or datetime.now(UTC)
     capture = await nearest_capture(await viewer_of(request), url, at)
     headers = {
         "Location": links.memento_address(origin, capture.url, capture.captured_at),
@@ -35,7 +36,7 @@ async def timegate(request: Request[Any, Any, Any]) -> Response[bytes]:
     )
 
 
-@get("/timemap/link/{url:path}")
+@get(["/timemap/link/{url:path}", "/web/timemap/link/{url:path}"])
 async def timemap(request: Request[Any, Any, Any]) -> Stream:
     url = _original(request, "/timemap/link/")
     pages = list_captures(await viewer_of(request), CdxQuery(key_range(url)))
@@ -55,7 +56,7 @@ async def _timemap(
     yield ",\n" + links.link(url, rel="original")
     while page:
         mementos = (
-            links.memento_link(origin, one.line["url"], one.captured_at) for one in page if one.is_get
+            links.memento_link(origin, one.line["url"], one.captured_at) for one in page if one.is_memento
         )
         yield "".join(f",\n{memento}" for memento in dict.fromkeys(mementos)) or " "
         page = await anext(later, [])
@@ -63,16 +64,7 @@ async def _timemap(
 
 
 def _original(request: Request[Any, Any, Any], prefix: str) -> str:
-    return url_meant(sent_target(request).partition(prefix)[2])
-
-
-def _accepted(header: str | None) -> datetime:
-    if not header:
-        return datetime.now(UTC)
-    if moment := parse_http_date(header):
-        return moment
-    example = "Sat, 31 Jan 2026 23:59:59 GMT"
-    raise Invalid(f"Accept-Datetime {header[:60]!r} is no HTTP date; give one such as {example}.")
+    return url_meant(unescaped_url(sent_target(request).partition(prefix)[2]))
 
 
 ROUTES = [timegate, timemap]

@@ -3,7 +3,8 @@
 from datetime import datetime
 from urllib.parse import quote
 
-from app.times import http_date, wayback_timestamp
+from app.errors import Invalid
+from app.times import http_date, parse_http_date, wayback_timestamp
 
 LINK_FORMAT = "application/link-format"
 
@@ -11,6 +12,16 @@ LINK_FORMAT = "application/link-format"
 def memento_headers(origin: str, url: str, captured_at: datetime) -> dict[str, str]:
     """For the replay of one capture. `origin` is this archive's own address."""
     return {"Memento-Datetime": http_date(captured_at), "Link": link_header(origin, url, captured_at)}
+
+
+def accepted_time(header: str | None) -> datetime | None:
+    """The time that an Accept-Datetime header asks for."""
+    if not header:
+        return None
+    if moment := parse_http_date(header):
+        return moment
+    example = "Sat, 31 Jan 2026 23:59:59 GMT"
+    raise Invalid(f"Accept-Datetime {header[:60]!r} is no HTTP date; give one such as {example}.")
 
 
 def link_header(origin: str, url: str, captured_at: datetime) -> str:

@@ -9,7 +9,7 @@ from litestar import Request, Response, get
 from app.api.authentication import viewer_of
 from app.api.confinement import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
-from app.api.routes.memento_headers import memento_headers
+from app.api.routes.memento_headers import accepted_time, memento_headers
 from app.api.targets import sent_target
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.errors import NotFound
@@ -24,6 +24,8 @@ from app.snapshots.models import Capture
 from app.snapshots.payload import Payload, open_payload
 from app.snapshots.queries import neighbouring_captures
 from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
+from app.warc.sniffing import is_download
+from app.warc.statuses import carries_content, parse_range
 
 _FRAMES = ("iframe", "frame")
 _WINDOWS = ("document", *_FRAMES)
@@ -33,7 +35,8 @@ AnyRequest = Request[Any, Any, Any]
 
 @get(["/web/{address:path}", "/replay/{address:path}"])
 async def replay(request: AnyRequest) -> Response[Any]:
-    address = parse_address(sent_target(request))
+    # With no time in its address, `/web/` is a TimeGate too, as pywb and the Wayback Machine are.
+    address = parse_address(sent_target(request), accepted_time(request.headers.get("accept-datetime")))
     if not (address.grant and address.entry_id):
         response = await _visited(request, Visit(address, await viewer_of(request)))
     elif _destination(request) == "document":
@@ -43,7 +46,7 @@ async def replay(request: AnyRequest) -> Response[Any]:
         response = await _visited(request, Visit(address, await holder_of(address.grant, address.entry_id)))
         # To a sandboxed page its own fonts and modules are foreign. No cookie counts under a grant.
         response.headers["Access-Control-Allow-Origin"] = "*"
-    response.headers["Vary"] = "Sec-Fetch-Dest"
+    response.headers["Vary"] = "Sec-Fetch-Dest, accept-datetime"
     return response
 
 
@@ -69,11 +72,48 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         onward = replace(address, url=capture.location, at=capture.captured_at, capture_id=None)
         return _redirect(onward.path, replayed_status(capture))
     payload = await open_payload(capture)
+    # A range may be the whole in a row that has not been indexed again since ranges were told apart.
+    status = (
+        None
+        if capture.status_code == HTTPStatus.PARTIAL_CONTENT and payload.is_whole
+        else capture.status_code
+    )
+    if not carries_content(status, capture.method):
+        return await _without_content(request, visit, capture, payload)
+    response = await _with_content(request, visit, capture, payload)
+    response.headers.update(payload.warning)
+    return response
+
+
+async def _without_content(
+    request: AnyRequest, visit: Visit, capture: Capture, payload: Payload
+) -> Response[Any]:
+    """A program gets what the site sent where HTTP has a way to say what that is. A reader gets a notice."""
+    status, span = capture.status_code, parse_range(payload.headers)
+    is_for_program = not capture.method and _destination(request) not in _WINDOWS
+    if is_for_program and status == HTTPStatus.PARTIAL_CONTENT and span:
+        stated = {"Content-Range": f"bytes {span.start}-{span.stop - 1}/{span.total or '*'}"}
+        headers = confined(payload.content_type) | stated | payload.warning
+        return await payload_response(capture, payload.chunks, {}, headers, status)
+    await read_up_to(payload.chunks, 0)
+    if is_for_program and status in (HTTPStatus.NO_CONTENT, HTTPStatus.RESET_CONTENT):
+        return Response(b"", status_code=status, headers=confined("text/plain"))
+    return _notice(request, visit, pages.without_content(capture), HTTPStatus.NOT_FOUND)
+
+
+async def _with_content(
+    request: AnyRequest, visit: Visit, capture: Capture, payload: Payload
+) -> Response[Any]:
+    address = visit.address
     if capture.media_type in (RECORD_TYPE, DELETION_TYPE) and not address.untouched:
         payload = await _record_as_page(request, capture, payload)
+    # A page that its site offered as a download stays one.
+    is_saved_page = is_download(capture.media_type) and payload.sniffed_type in PAGE_TYPES
+    if payload.sniffed_type and not (is_saved_page or (address.untouched and payload.content_type)):
+        payload = replace(payload, content_type=payload.sniffed_type)
     media_type = (payload.content_type or "").partition(";")[0].strip().lower()
     if address.untouched or media_type not in REWRITTEN_TYPES:
-        headers = confined(payload.content_type)
+        headers = confined(payload.content_type) | payload.named(capture.url)
         if _destination(request) in ("script", "style"):
             del headers["X-Content-Type-Options"]  # Sites mislabel these, and browsers forgave them.
         return await payload_response(

@@ -90,6 +90,8 @@ DOORS = [
     route(OWNER, "/web/{address}", "/web/20240102120000id_/$url"),
     route(OWNER, "/timegate/{url}", "/timegate/$url"),
     route(OWNER, "/timemap/link/{url}", "/timemap/link/$url"),
+    route(OWNER, "/web/timemap/link/{url}", "/web/timemap/link/$url"),
+    route(OWNER, "/web/cdx", "/web/cdx?url=$url", "20240102"),
     route(OWNER, "/cdx", "/cdx?url=$url", "20240102"),
     route(OWNER, "/feeds/sources/{code}/rss", "/feeds/sources/example/rss"),
     route(OWNER, "/exports/entries/{entry}/wacz", "/exports/entries/$entry/wacz"),

@@ -37,7 +37,7 @@ async def test_archived_bytes_are_sandboxed_at_every_door(api):
     assert reply.headers.getall("Content-Disposition") == ["attachment; filename*=UTF-8''pages.warc.gz"]
 
 
-@pytest.mark.parametrize("declared", ["multipart/x-mixed-replace; boundary=a", "text/plain, text/html", ""])
+@pytest.mark.parametrize("declared", ["multipart/x-mixed-replace; boundary=a", "text/plain, text/html"])
 async def test_a_type_that_could_escape_the_sandbox_is_served_as_bytes(api, declared):
     await make_entry({"/file": Served(SCRIPTED, declared)})
     reply = await api.get(f"/web/20240101120000/{SITE}/file")

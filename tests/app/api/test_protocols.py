@@ -2,8 +2,9 @@ import json
 
 import pytest
 
+from app.api.routes import cdx as cdx_route
 from app.entries.models import Visibility
-from app.snapshots import cdx
+from app.snapshots import cdx, cdx_query
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 
 DAYS = ["20240101120000", "20240111120000", "20240210120000"]
@@ -58,6 +59,11 @@ async def test_cdx_takes_pywbs_parameters(api, captures):
         "from=20240102&to=202401": [1],
         "limit=1&filter=timestamp:202402": [2],
         "limit=0": [],
+        "closest=&sort=closest": [0, 1, 2],
+        "collapse=timestamp:6": [0, 2],
+        "collapse=urlkey&sort=reverse": [2],
+        "page=0": [0, 1, 2],
+        "page=1": [],
     }.items():
         assert await lines(api, f"url=example.org/a%3Fx=1&fl=timestamp&{query}") == [DAYS[n] for n in days]
     for query, count in {
@@ -76,13 +82,41 @@ async def test_cdx_takes_pywbs_parameters(api, captures):
     assert (key, whole["status"], whole["filename"]) == ("org,example)/ab", "200", "pages.warc.gz")
 
 
+async def test_cdx_pages_count_the_lines_that_pass_the_filters(api, captures, monkeypatch):
+    for module in (cdx_query, cdx_route):
+        monkeypatch.setattr(module, "BLOCK_LINES", 1)
+    query = "url=*.example.org&filter==status:200"
+    pages = [await lines(api, f"{query}&pageSize=2&page={number}") for number in range(4)]
+    assert list(map(len, pages)) == [2, 2, 1, 0]
+    assert [line for page in pages for line in page] == await lines(api, query)
+    assert await lines(api, f"{query}&pageSize=2&showNumPages=true&output=text") == ["3"]
+
+
+async def test_head_is_answered_like_get_but_spends_no_sign_in_link(api, captures):
+    entry = await make_entry({"/big": "x" * 3_000_000})
+    for path in (
+        *(f"/web/2024{how}/{SITE}/big" for how in ("", "id_")),
+        f"/timemap/link/{SITE}/big",
+        "/cdx?url=example.org/big",
+        f"/files/{entry.id}/pages.warc.gz",
+        f"/exports/entries/{entry.id}/wacz",
+        "/web/2024/https://nowhere.test/",
+    ):
+        head, got = await api.request("HEAD", path), await api.get(path)
+        assert (head.status, head.body) == (got.status, b"")
+        for name in ("Content-Type", "Content-Length", "Memento-Datetime", "Content-Disposition"):
+            assert head.headers.get(name) == got.headers.get(name)
+    assert (await api.request("HEAD", "/sign-in?token=x")).status == 405
+
+
 async def test_cdx_refuses_what_it_cannot_mean(api):
     for bad in [
         "from=202413",
         "limit=-1",
         "fl=x",
         "filter=~url:(",
-        "sort=closest",
+        "page=-1",
+        "collapse=url:x",
         "output=x",
         "matchType=x",
     ]:
