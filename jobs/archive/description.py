@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from app.documents.limits import MAX_TEXT_CHARS
 from app.entries.models import ArtifactRole
+from app.network import urls
 from app.settings import VERSION
 from app.warc.writer import WarcWriter
 from jobs.archive.task import File, Task
@@ -18,6 +19,12 @@ _NAME = "description.warc.gz"
 class Section(NamedTuple):
     heading: str | None
     text: str  # Each line is a paragraph.
+
+
+def url_beside(page_url: str, subject: str) -> str:
+    """For a description whose page is kept too. Under one URL, each would show as a change of the other."""
+    url = urls.page_url(page_url)
+    return f"{url}{'&' if '?' in url else '?'}perdure={subject}"
 
 
 async def describe(task: Task, url: str, title: str | None, sections: Sequence[Section]) -> File:

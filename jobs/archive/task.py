@@ -16,6 +16,8 @@ from app.jobs.models import JobItem
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
+from app.network.pacing import Pacer
+from app.network.quotas import published_delay, quota_wait
 from app.network.reply import MAX_REDIRECTS, Reply
 from app.settings import settings
 from app.storage.files import make_folder
@@ -77,7 +79,9 @@ class Task:
         return self._landing
 
     def delay_for(self, url: str) -> float:
-        return 0 if urls.host(url) in self.plan.private_hosts else settings().host_delay_seconds
+        if urls.host(url) in self.plan.private_hosts:
+            return 0
+        return max(settings().host_delay_seconds, published_delay(url))
 
     @contextmanager
     def noting_outcome(self) -> Iterator[None]:
@@ -101,15 +105,18 @@ class Task:
     ) -> AsyncIterator[list[Reply]]:
         """The whole answers to a URL and its redirects. The `headers` go to its own origin only."""
         origin, chain = urls.origin(url), list[Reply]()
-        delay = self.delay_for(url)
         async with AsyncExitStack() as replies:
             while len(chain) <= MAX_REDIRECTS:
                 if trail is not None:
                     trail.append(url)
                 sent = headers if urls.origin(url) == origin else None
                 room = min(max_bytes or self.allowance.left, self.allowance.left) + 1
-                fetching = self.fetcher.fetch(url, headers=sent, crawl_delay=delay, max_bytes=room)
+                fetching = self.fetcher.fetch(
+                    url, headers=sent, crawl_delay=self.delay_for(url), max_bytes=room
+                )
                 chain.append(reply := await replies.enter_async_context(fetching))
+                if wait := quota_wait(reply.headers):
+                    await Pacer().hold(urls.authority(url), wait)
                 self.allowance.spend(reply.size)
                 if max_bytes and reply.size > max_bytes:
                     raise LimitReached(

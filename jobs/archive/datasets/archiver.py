@@ -21,6 +21,7 @@ from jobs.archive.datasets.landing import fill_gaps, keep_landing
 from jobs.archive.datasets.limits import Budget
 from jobs.archive.datasets.platform import Listing
 from jobs.archive.datasets.publishing import choose_strategy, publish
+from jobs.archive.description import url_beside
 from jobs.archive.task import File, Task
 from jobs.worker.run import JobPaused
 
@@ -106,7 +107,7 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
         ],
         paths_are_final=True,
         description=None if own else results.description(manifest),
-        description_url=results.description_url(manifest),
+        description_url=url_beside(manifest.url, "dataset"),
         mends=own.entry.id if own else None,
         failure=failure,
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.errors import LimitReached
 from app.network.reply import Reply
-from jobs.archive.answers import Unobtainable, require_success
+from jobs.archive.answers import Unobtainable, require_success, turned_away
 from jobs.archive.task import Task
 
 MAX_ANSWER_BYTES = 32_000_000
@@ -34,11 +34,15 @@ class Answer(NamedTuple):
         """The JSON of a success. Anything else ends the listing."""
         if self.status in (404, 410):
             raise not_found(f"{subject} does not exist or was removed")
+        if self.status == 403 and self.reply.media_type == "text/html" and self.data is None:
+            raise turned_away(self.reply.exchange.url)
         if self.status in (401, 403):
             raise closed(f"{subject} is not open to the public")
         require_success(self.reply)
         if self.data is None:
-            raise Unobtainable(f"The answer about {subject} is not JSON; check the platform's address.")
+            raise Unobtainable(
+                f"The answer about {subject} is not JSON; its host may turn programs away, or be no such platform."
+            )
         return self.data
 
 

@@ -91,6 +91,12 @@ async def _dataset(task: Task, address: Address, file: str | None = None) -> Lis
     answer = await ask(task, address.api(path, "excludeFiles=false"))
     if "versionState" not in (version := _data(answer)):
         if not await _is_dataverse(task, address.base, answer):
+            if ":" in address.id:
+                await task.run.notice(
+                    "no_dataset",
+                    f"{address.base[:200]} does not answer as Dataverse does (HTTP {answer.status}), "
+                    f"so the files of {address.id[:200]} are not fetched.",
+                )
             return None
         if answer.status == 404:
             version = _data(await ask(task, address.api(path, "includeDeaccessioned=true")))
@@ -121,7 +127,7 @@ async def _entries(task: Task, address: Address, version: dict[str, Any]) -> lis
         if answer.status == 404 and not known and "files" in version:
             break
         page = answer.about(f"The list of files of {address.id}")
-        total = int(page.get("totalCount") or 0)
+        total = max(total, int(page.get("totalCount") or 0))
         if not add_new(known, _by_id(page["data"])) or 0 < total <= len(known):
             break
     add_new(known, _by_id(version.get("files") or []) | known)

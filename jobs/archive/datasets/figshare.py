@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
+from app.errors import Unavailable
 from app.settings import settings
 from jobs.archive.datasets import values
 from jobs.archive.datasets.asking import add_new, ask, closed, too_wide, understanding
@@ -60,6 +61,8 @@ async def _listing(task: Task, address: Address, request: Request) -> Listing | 
     version = int(article["version"])
     api = f"{api}/versions/{version}"
     entries = await _entries(task, api, subject)
+    if {entry["id"] for entry in article.get("files") or []} - {entry["id"] for entry in entries}:
+        raise Unavailable(f"The list of files of {subject} lacks some that it names; try again later.")
     page = article.get("url_public_html") or article["figshare_url"]
     if not page.endswith(f"/{article['id']}/{version}"):
         page = f"{page}/{version}"

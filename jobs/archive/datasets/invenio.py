@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
 from app.datasets.manifest import DatasetFile, DatasetPlatform, Manifest
+from app.errors import Unavailable
 from app.network import urls
 from app.settings import settings
 from jobs.archive.datasets import values
@@ -94,7 +95,9 @@ async def _listing(task: Task, address: Address, request: Request) -> Listing | 
     api, files = f"{records}/{quote(manifest.platform_id)}", record.get("files") or []
     if isinstance(files, dict):
         files = files if "entries" in files else (await ask(task, f"{api}/files")).about(subject)
-        files = files["entries"]
+        count, files = files.get("count") or 0, files["entries"]
+        if len(files) < count:
+            raise Unavailable(f"{subject} lists only {len(files)} of its {count} files; try again later.")
     entries = [{"key": key} | entry for key, entry in files.items()] if isinstance(files, dict) else files
     manifest.files = [_file(api, entry) for entry in entries]
     if not address.zenodo or manifest.total_size <= ZENODO_BUNDLE_BYTES:

@@ -37,7 +37,7 @@ async def keep_landing(task: Task, manifest: Manifest) -> tuple[list[File], dict
             files, _ = await record_page(task)
             return files, citation
         lack = f"It answered {reply.status}, without the page."
-    await task.run.log("landing_missing", f"{task.url[:200]} is kept without its landing page. {lack}")
+    await task.run.notice("landing_missing", f"{task.url[:200]} is kept without its landing page. {lack}")
     return [], {}
 
 

@@ -7,7 +7,6 @@ import msgspec
 from app.datasets.manifest import DatasetFileStatus, Manifest
 from app.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.entries.models import ArtifactRole
-from app.network import urls
 from app.validation import storable_json
 from jobs.archive.description import Section
 from jobs.archive.task import File, Task
@@ -42,12 +41,6 @@ async def keep_json(task: Task, value: Any, role: ArtifactRole, name: str) -> Fi
     file = task.folder / name
     file.write_bytes(msgspec.json.format(msgspec.json.encode(storable_json(value))))
     return await task.keep_file(file, role, name, "application/json")
-
-
-def description_url(manifest: Manifest) -> str:
-    """Under the landing page's own URL, each of the two would show as a change of the other."""
-    url = urls.page_url(manifest.url)
-    return f"{url}{'&' if '?' in url else '?'}perdure=dataset"
 
 
 def description(manifest: Manifest) -> list[Section]:

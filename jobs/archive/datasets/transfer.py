@@ -13,10 +13,11 @@ from app.errors import LimitReached
 from app.network import urls
 from app.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
 from app.network.pacing import Pacer, hold_asked
+from app.network.quotas import quota_wait
 from app.network.reply import MAX_REDIRECTS, REDIRECTS
 from app.network.retries import Retries
 from app.validation import storable
-from jobs.archive.answers import Unobtainable
+from jobs.archive.answers import Unobtainable, turned_away
 from jobs.archive.datasets.checksums import digests_of
 from jobs.archive.datasets.limits import Budget
 from jobs.archive.datasets.parts import Note, Part
@@ -106,6 +107,8 @@ class Transfer:
         for _ in range(MAX_REDIRECTS + 1):
             await self._pacer.turn(urls.authority(url), self._task.delay_for(url))
             async with self._task.client.request("GET", url, headers=headers) as response:
+                if wait := quota_wait(response.headers):
+                    await self._pacer.hold(urls.authority(url), wait)
                 location = response.headers.get("Location") if response.status in REDIRECTS else None
                 if not (onward := urls.redirected(url, location)):
                     yield url, response
@@ -132,6 +135,8 @@ class Transfer:
             await self._pacer.hold(host, hold)
         if status >= 500 or status in (202, 408, 429):
             return (FetchFailed if hold is None else _Held)(f"{host} answered {status}; try again later.")
+        if status == 403 and response.content_type == "text/html":
+            return turned_away(url)
         if status in (401, 403) or (
             status == 400 and b"guestbook" in (await response.content.read(2000)).lower()
         ):

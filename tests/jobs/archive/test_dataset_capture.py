@@ -289,3 +289,17 @@ async def test_a_public_dataset_is_published_on_request(serve, admin, keep_local
     assert entry.metadata["dataset"]["archiveorgItem"] and all(listed(entry, "archiveorgPath"))
     assert sum(request.method == "PUT" for request in elsewhere.requests) == 2
     assert len(await files_of(entry, "DATA")) == 2 * keep_local
+
+
+@pytest.mark.parametrize("path", ["", "/files/a.csv/content"])
+async def test_a_firewalls_403_is_no_restriction_and_is_tried_again(path, admin, serve, site):
+    zenodo = serve(Held("a.csv", b"1,2"), platform=Zenodo, retry_delays="0.01")
+    blocked = f"/api/records/{zenodo.id}{path}"
+
+    def once(request):
+        del site[blocked]
+        return reply("<h1>Unusual traffic</h1>", 403)(request)
+
+    site[blocked] = once
+    assert (await run_archive(admin, zenodo.url)).status == "SUCCEEDED"
+    assert site.hits[blocked] == 2

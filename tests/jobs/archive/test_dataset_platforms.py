@@ -1,5 +1,6 @@
 import hashlib
 from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -32,7 +33,7 @@ async def listed(services, site, configure, tmp_path):
             configure(**repository.settings)
         request = Request(list(urls or [repository.url]), citation or {})
         plan = ArchivePlan(visibility="PUBLIC", requested=1, private_hosts=hosts, **options)
-        run = SimpleNamespace(folder=tmp_path, job=SimpleNamespace(attempt=1))
+        run = SimpleNamespace(folder=tmp_path, job=SimpleNamespace(attempt=1), notice=AsyncMock())
         item = SimpleNamespace(id=1, locator=request.urls[0], detail={}, parent_id=None)
         async with HttpClient(AddressGuard(hosts)) as client:
             task = Task(run, plan, item, client, Allowance(10**8))
