@@ -42,6 +42,9 @@ class HarvestOptions(ErrorPolicy):
     prefix_with_token: bool = Field(
         False, description="OAI-PMH: repeat the prefix with each resumption token, as a few servers need."
     )
+    ignore_count: bool = Field(
+        False, description="OAI-PMH: do not check the list against its count, for a server that miscounts."
+    )
     sample_size: int = Field(10, ge=1, le=1000, description="How many records a sample reads.")
     continue_on_error: bool = Field(
         False, description="Ask for the records of a page that fails one by one, and list those that fail."

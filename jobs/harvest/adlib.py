@@ -54,7 +54,7 @@ class AdLib:
         self._limit = min(plan.page_size, plan.sample_size) if is_sample else plan.page_size
         self._sound: tuple[str, int] | None = None  # A search and a position that have worked.
 
-    async def start(self, since: datetime | None) -> Cursor:
+    async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
         search = self._plan.search
         if since:
             if not re.search("%[HITXcs]", self._plan.date_format):

@@ -49,7 +49,8 @@ async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str,
         "cursor": cursor,
         "since": since and since.isoformat(),
         "recovery": {"made": 0, "processed": 0},
-        "deleted": 0,
+        **dict.fromkeys(("deleted", "rereadings", "known_before", "highest_count"), 0),
+        **dict.fromkeys(("may_skip", "has_shrunk"), False),
         **dict.fromkeys(
             ("began", "expected", "listed", "followed_up", "shortfall", "file_lost", "retried_at")
         ),

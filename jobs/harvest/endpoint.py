@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
+from app.errors import Unavailable
 from app.harvests.options import HarvestPlan
 from app.network import urls
 from app.network.client import FetchFailed, HttpClient, UnusableAnswer
 from app.network.login import Login, identifying
 from app.network.pacing import Pacer, hold_asked
+from app.network.quotas import published_delay, quota_wait
 from app.network.reply import Reply
 from app.network.retries import Retries
 from app.parsing.pool import ParseFailed, ParserPool
@@ -43,9 +45,17 @@ class Endpoint:
         self._pacer = Pacer()
 
     async def ask(
-        self, query: Mapping[str, str | int | None], reader: Callable[[Element], T], *, patient: bool = True
+        self,
+        query: Mapping[str, str | int | None],
+        reader: Callable[[Element], T],
+        *,
+        patient: bool = True,
+        on_repeat: Callable[[], None] = lambda: None,
     ) -> T:
-        """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL."""
+        """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL.
+
+        `on_repeat` is called before a request is repeated that the endpoint may have acted on.
+        """
         url, retries = self._url(query), Retries(RETRY_SECONDS if patient else ())
         while True:
             try:
@@ -59,6 +69,7 @@ class Endpoint:
                 is_final = retries.is_held_off or (isinstance(fault, Refusal) and fault.codes)
                 if is_final or not await retries.after_wait():
                     raise
+                on_repeat()
 
     async def read(self, data: bytes, reader: Callable[[Element], T], charset: str | None = None) -> T:
         try:
@@ -81,7 +92,7 @@ class Endpoint:
         raise Fault(f"The endpoint redirects more than {MAX_REDIRECTS} times.")
 
     async def _download(self, url: str) -> Reply:
-        await self._pacer.turn(urls.authority(url), self._plan.delay_seconds)
+        await self._pacer.turn(urls.authority(url), max(self._plan.delay_seconds, published_delay(url)))
         login = self._login if self._login and self._login.covers(url) else None
         headers = {"Accept": "application/xml, text/xml, */*;q=0.1", **identifying(login)}
         limits = MAX_REPLY_BYTES, self._plan.timeout_seconds
@@ -96,9 +107,18 @@ class Endpoint:
             raise Fault(
                 "The endpoint sent no usable answer." if may_quote_secrets else str(failure)
             ) from None
-        return Reply.of(exchange)
+        reply = Reply.of(exchange)
+        if wait := quota_wait(reply.headers):
+            await self._pacer.hold(urls.authority(url), wait)
+        return reply
 
     async def _understand(self, reply: Reply, reader: Callable[[Element], T]) -> T:
+        if reply.status == 403 and reply.media_type == "text/html":
+            raise Unavailable(
+                "The endpoint's host turned the harvest away with HTTP 403 and a web page, as a firewall does "
+                "after too much traffic. Retry the job later; if it stays so, raise delay_seconds, "
+                "or ask its operator whether credentials are needed."
+            )
         if reply.status in (401, 403):
             raise JobFailed(
                 f"The endpoint refuses the harvest with HTTP {reply.status}; "

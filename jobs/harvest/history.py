@@ -38,9 +38,10 @@ async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime |
     has_ended_well = Q(job__status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)) | Q(job_id__isnull=True)
     earlier = Entry.filter(has_ended_well, source_id=source_id, identity_id=hashed(identity(plan)))
     for entry in await earlier.order_by("-archived_at").limit(_BATCH).select_related("job"):
-        if (began := entry.metadata.get("listed_at")) and not (
-            entry.job and entry.job.checkpoint.get("file_lost")
-        ):
+        state = entry.job.checkpoint if entry.job else {}
+        # Release 0.1.0 took an OAI-PMH list for whole even if it fell short of its count.
+        fell_short = (state.get("listed") or 0) < (state.get("expected") or 0)
+        if (began := entry.metadata.get("listed_at")) and not (fell_short or state.get("file_lost")):
             return datetime.fromisoformat(began) - OVERLAP
     return None
 

@@ -140,7 +140,7 @@ class Ledger:
         deleted = job.checkpoint["deleted"] + gained[Status.SKIPPED]
         advance.checkpoint |= {"recovery": {"made": made, "processed": processed}, "deleted": deleted}
         state = job.checkpoint | advance.checkpoint
-        expected = (state["expected"] or 0) - deleted if state["cursor"] else 0
+        expected = (state["expected"] or 0) - deleted if state["cursor"] or state["shortfall"] else 0
         met = job.done + advance.done + job.failed + advance.failed + made - processed
         advance.total = max(expected, met) - job.total
         advance.activity = {"current": list(items)[-1]} if items else None

@@ -1,8 +1,12 @@
 """Goes through a catalogue's list page by page, and leaves what failed to the recovery."""
 
+from contextlib import suppress
+from datetime import datetime
+
 from tortoise import timezone
 
 from app.harvests.options import HarvestPlan, HarvestStrategy
+from jobs.harvest import gaps
 from jobs.harvest.ledger import Ledger, Outcome
 from jobs.harvest.protocol import Catalogue, Cursor, Fault, Page
 from jobs.harvest.recovery import Recovery
@@ -24,7 +28,7 @@ class Listing:
 
     async def read(self) -> None:
         state = self._run.job.checkpoint
-        while cursor := state["cursor"]:
+        while cursor := state["cursor"] or await self._reread():
             asked_at, error = timezone.now(), None
             try:
                 page = await self._catalogue.page(cursor)
@@ -38,9 +42,23 @@ class Listing:
                 expected = min(expected or 0, self._plan.sample_size)
             began = state["began"] or (page.served_at or asked_at).isoformat()
             checkpoint = {"cursor": page.following, "expected": expected, "began": began}
+            checkpoint |= gaps.noted(state, page)
             new = await self._commit(page, checkpoint, error)
             self._recovery.judge()
             self._refuse_circles(page, new)
+
+    async def _reread(self) -> Cursor | None:
+        """The start of the list once more, if it has ended with a gap."""
+        state, known = self._run.job.checkpoint, self._ledger.known
+        if self._plan.strategy is HarvestStrategy.SAMPLE or state["listed"] is not None:
+            return None
+        if not (reading := gaps.next_reading(state, known)):
+            return None
+        await self._run.log("new_pass", f"{gaps.shortfall(state, known)} The list is read again.")
+        since = state["since"] and datetime.fromisoformat(state["since"])
+        cursor = await self._catalogue.start(since, reading["rereadings"])
+        await self._ledger.commit(checkpoint=reading | {"cursor": cursor})
+        return cursor
 
     async def _commit(self, page: Page, checkpoint: dict[str, object], error: str | None) -> int:
         outcomes, wanted, new = [Outcome(record) for record in page.records], page.wanted, 0
@@ -58,16 +76,17 @@ class Listing:
         return int(self._plan.sample_size - self._ledger.known + self._run.job.checkpoint["deleted"])
 
     async def _bypass(self, cursor: Cursor, fault: Fault, error: str) -> Page | None:
+        if self._plan.continue_on_error:
+            with suppress(Fault):
+                await self._catalogue.probe()
+                return await self._catalogue.bypass(cursor, fault)
+        if self._run.job.checkpoint.get("rereadings"):
+            return Page(None, may_skip=True)  # The harvest stands, and only this check of it has failed.
+        await self._ledger.commit(page_error=error)
         if not self._plan.continue_on_error:
-            await self._ledger.commit(page_error=error)
             raise JobFailed(f"{error} Retry the job to carry on from there, or let it continue on error.")
-        try:
-            await self._catalogue.probe()
-            return await self._catalogue.bypass(cursor, fault)
-        except Fault:
-            await self._ledger.commit(page_error=error)
-            self.dead_end = f"{error} No other request gets past it; retry the job once the endpoint works."
-            return None
+        self.dead_end = f"{error} No other request gets past it; retry the job once the endpoint works."
+        return None
 
     def _refuse_circles(self, page: Page, new: int) -> None:
         """A list that was started over repeats each record once. More repeats than records are a loop."""

@@ -29,14 +29,16 @@ class OaiPmh:
         self._expired_at = 0
         self._vain_restarts = 0
         self._broken_in_a_row = 0
+        self._unspent: str | None = None  # A token that the endpoint cannot have acted on yet.
 
-    async def start(self, since: datetime | None) -> Cursor:
+    async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
         pattern = "%Y-%m-%d"  # Every server must take days.
         if since:
             with suppress(Fault):
                 if await self._identify():
                     pattern += "T%H:%M:%SZ"
-        return _first({"from": since and since.astimezone(UTC).strftime(pattern)}, "ListRecords")
+        window = {"from": since and since.astimezone(UTC).strftime(pattern), "rereading": rereading}
+        return _first(window, "ListIdentifiers" if rereading % 2 else "ListRecords")
 
     def describe(self, cursor: Cursor) -> str:
         return f"Page {cursor['page']} of {cursor['verb']}"
@@ -46,18 +48,44 @@ class OaiPmh:
             listed = await self._list(cursor)
         except Refusal as refusal:
             if not cursor["token"] and set(refusal.codes) == {"noRecordsMatch"}:
-                return Page(None)
-            if not cursor["token"] and refusal.codes:
+                return Page(None, may_skip=bool(cursor.get("rereading")))
+            if "noRecordsMatch" in refusal.codes and (cursor.get("has_moved") or self._is_repeat(cursor)):
+                return Page(None, may_skip=True)  # Its list has run out early.
+            if not cursor["token"] and refusal.codes and not cursor.get("rereading"):
                 raise JobFailed(f"{refusal} Check the harvest's URL, prefix and set.") from None
             if "badResumptionToken" in refusal.codes and self._may_restart(cursor["page"]):
                 return Page(_first(cursor, cursor["verb"]), starts_over=True)
             raise
         self._sound = next((record.identifier for record in listed.records if record.xml), self._sound)
         self._broken_in_a_row = 0
-        page = _after(cursor, listed.token)
+        has_moved = False
+        if self._is_repeat(cursor):
+            listed, has_moved = await self._with_echo(cursor, listed)
+        self._unspent = listed.token
+        place = {"offset": listed.offset, "size": len(listed.identifiers)}
+        page = _after(cursor | place | ({"has_moved": True} if has_moved else {}), listed.token)
         page.records, page.wanted = listed.records, [Wanted.named(name) for name in listed.named]
-        page.total, page.served_at = listed.total, listed.served_at
+        page.served_at, page.may_skip = listed.served_at, has_moved
+        if not self._plan.ignore_count:
+            page.total, page.may_skip = listed.total, has_moved or _has_jumped(cursor, listed)
         return page
+
+    def _is_repeat(self, cursor: Cursor) -> bool:
+        """Whether its token may have been answered before, in a reply that was lost or to a worker that died."""
+        return bool(cursor["token"]) and cursor["token"] != self._unspent
+
+    def _spend_token(self) -> None:
+        self._unspent = None
+
+    async def _with_echo(self, cursor: Cursor, listed: Listed) -> tuple[Listed, bool]:
+        """Asks once more, and says whether the endpoint moves on with each request, as InvenioRDM does."""
+        try:
+            echo = await self._list(cursor)
+        except Fault:
+            return listed, True
+        if listed.identifiers and echo.identifiers == listed.identifiers:
+            return echo, False
+        return echo._replace(records=listed.records + echo.records, named=listed.named + echo.named), True
 
     async def bypass(self, cursor: Cursor, fault: Fault) -> Page:
         """The list of identifiers shows what was missed. Whole pages go on first, if the token survived."""
@@ -67,7 +95,7 @@ class OaiPmh:
         tokens = _TOKEN.findall(fault.received or b"") if self._broken_in_a_row < MAX_BROKEN_IN_A_ROW else []
         token = tokens[-1].decode(errors="replace") if tokens else ""
         token = html.unescape(with_sound_references(token)).strip()
-        return _after(cursor | {"has_gaps": True}, "" if token == cursor["token"] else token)
+        return _after(cursor | {"has_gaps": True, "offset": None}, "" if token == cursor["token"] else token)
 
     async def single(self, request: dict[str, Any]) -> Record:
         identifier = request["identifier"]
@@ -98,7 +126,10 @@ class OaiPmh:
         plan = self._plan
         if cursor["token"]:
             prefix = plan.prefix if plan.prefix_with_token else None
-            return await self._ask(cursor["verb"], resumptionToken=cursor["token"], metadataPrefix=prefix)
+            query = _ARGUMENTS | {"resumptionToken": cursor["token"], "metadataPrefix": prefix}
+            return await self._endpoint.ask(
+                {"verb": cursor["verb"], **query}, read_list, on_repeat=self._spend_token
+            )
         window = {"from": cursor["from"], "set": plan.set or None}
         return await self._ask(cursor["verb"], metadataPrefix=plan.prefix, **window)
 
@@ -109,7 +140,14 @@ class OaiPmh:
 
 
 def _first(cursor: Cursor, verb: str) -> Cursor:
-    return cursor | {"verb": verb, "token": None, "page": 1}
+    return cursor | {"verb": verb, "token": None, "page": 1, "offset": None, "has_moved": False}
+
+
+def _has_jumped(cursor: Cursor, listed: Listed) -> bool:
+    """Servers count up to a page's start or its end, so the step may be the size of either page."""
+    if listed.offset is None or cursor.get("offset") is None:
+        return False
+    return bool(listed.offset - cursor["offset"] > max(cursor["size"], len(listed.identifiers)))
 
 
 def _after(cursor: Cursor, token: str) -> Page:

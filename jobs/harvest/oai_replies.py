@@ -26,6 +26,11 @@ class Listed(NamedTuple):
     token: str
     total: int | None
     served_at: datetime | None
+    offset: int | None  # The token's `cursor`.
+
+    @property
+    def identifiers(self) -> list[str]:
+        return [*(record.identifier for record in self.records), *self.named]
 
 
 def read_list(root: Element) -> Listed:
@@ -37,8 +42,10 @@ def read_list(root: Element) -> Listed:
         elif element.name in ("header", "record"):
             records.append(_record(element))
     token = body.find("resumptionToken")
-    total = number(token.attributes.get("completeListSize", "")) if token else None
-    return Listed(records, named, body.text("resumptionToken"), total, parse_iso(root.text("responseDate")))
+    counts = token.attributes if token else {}
+    total, offset = number(counts.get("completeListSize", "")), number(counts.get("cursor", ""))
+    served_at = parse_iso(root.text("responseDate"))
+    return Listed(records, named, body.text("resumptionToken"), total, served_at, offset)
 
 
 def read_counts_seconds(root: Element) -> bool:

@@ -41,15 +41,17 @@ class Page:
     total: int | None = None
     served_at: datetime | None = None
     starts_over: bool = False  # The following pages repeat earlier ones, and are meant to.
+    may_skip: bool = False  # Records before this page may have been passed over.
 
 
 class Catalogue(Protocol):
     """Each method that asks the endpoint may raise Fault, or JobFailed where nothing would help."""
 
-    # If so, its totals are exact, and a record that a full list leaves out may have been deleted.
+    # If so, a record that a full list leaves out may have been deleted.
     lists_exactly: bool
 
-    async def start(self, since: datetime | None) -> Cursor: ...
+    async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
+        """`rereading` counts from 1 when the list is read again to fill a gap."""
 
     def describe(self, cursor: Cursor) -> str:
         """The page, for people."""

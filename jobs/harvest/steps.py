@@ -15,7 +15,7 @@ from app.sources.credentials import login_for
 from app.storage.files import make_folder
 from app.validation import checked
 from jobs.capture.recorder import Recorder
-from jobs.harvest import failures, history
+from jobs.harvest import failures, gaps, history
 from jobs.harvest.adlib import AdLib
 from jobs.harvest.beginning import begin
 from jobs.harvest.endpoint import Endpoint
@@ -52,6 +52,15 @@ async def harvest(run: Run) -> None:
                 await _follow_up(run, plan, catalogue, entry, ledger)
                 await recovery.drain()
             await ledger.commit(last=True)
+            if not ledger.known and not job.checkpoint["shortfall"] and plan.only_failed is None:
+                await run.notice("no_records", _why_empty(plan, job.checkpoint["since"]))
+
+
+def _why_empty(plan: HarvestPlan, since: str | None) -> str:
+    if since:
+        return f"The endpoint lists no record that has changed since {since[:10]}."
+    asked = [f"{name} {value!r}" for name in history.QUERY[plan.protocol] if (value := getattr(plan, name))]
+    return f"The endpoint lists no records for the {' and the '.join(asked)}; check the spelling."
 
 
 async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, ledger: Ledger) -> None:
@@ -59,12 +68,9 @@ async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: E
     state = run.job.checkpoint
     # The count is saved, since what is queued below adds to it.
     await ledger.commit(checkpoint={"listed": state["listed"] or ledger.known})
-    shortfall = None
-    if catalogue.lists_exactly and state["listed"] < (state["expected"] or 0):
-        shortfall = (
-            f"The endpoint counts {state['expected']:,} records but listed {state['listed']:,} distinct ones, "
-            "as when it is edited meanwhile; harvest it again."
-        )
+    if shortfall := gaps.shortfall(state, state["listed"]):
+        shortfall += " Reading the list again did not settle it; harvest it again"
+        shortfall += "." if catalogue.lists_exactly else ", with ignore_count if its counts are always wrong."
     is_whole = plan.only_failed is None and not shortfall
     is_clean = is_whole and not state["since"] and not run.job.failed
     if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state["since"]):

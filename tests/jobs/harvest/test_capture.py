@@ -88,7 +88,8 @@ async def test_a_strict_harvest_fails_at_the_first_bad_page_and_a_retry_carries_
     assert "HTTP 500" in job.error
     catalogue.bad, catalogue.queries = {}, []
     job = await finished(await retry_job(admin, job.id))
-    assert (job.status, await stored(job), len(catalogue.queries)) == ("SUCCEEDED", upto(21), 2)
+    asked = 2 if kind is AdLib else 3  # A token that is repeated is tried twice.
+    assert (job.status, await stored(job), len(catalogue.queries)) == ("SUCCEEDED", upto(21), asked)
 
 
 @BOTH
