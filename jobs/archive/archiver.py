@@ -42,6 +42,8 @@ class Archived:
     description_url: str | None = None  # If `url` is taken by a page among the files.
     children: Sequence[Child] = ()
     failure: PerdureError | None = None  # It is incomplete: the entry is kept, and the item fails.
+    # A part that could not be had, and why. It becomes a failed item of its own, which can be retried alone.
+    lacks: tuple[Child, PerdureError] | None = None
     mends: UUID | None = (
         None  # Such an entry of an earlier try, whose files these replace unless they are indexed.
     )
@@ -58,7 +60,7 @@ class Archiver(ABC):
     kind: ClassVar[ArchiveKind]
 
     async def knows(self, task: Task) -> bool:
-        """Whether the address alone shows it to be of this kind. Nothing has been fetched yet."""
+        """Whether the address alone shows it to be of this kind."""
         return False
 
     async def recognises(self, task: Task) -> bool:

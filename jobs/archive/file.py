@@ -30,7 +30,9 @@ class FileArchiver(Archiver):
     kind = ArchiveKind.FILE
 
     async def archive(self, task: Task) -> Archived:
-        chain = await task.landing()
+        return await self.keep(task, await task.landing())
+
+    async def keep(self, task: Task, chain: list[Reply]) -> Archived:
         reply = require_success(chain[-1])
         name, url = _name_of(reply), urls.page_url(_lasting_url(chain))
         file = await task.keep_reply(reply, ArtifactRole.PRIMARY_MEDIA, name)

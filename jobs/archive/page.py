@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from contextlib import closing, suppress
 
 from app.archiving.options import ArchiveKind
@@ -38,18 +39,18 @@ class PageArchiver(Archiver):
         reply = (await task.landing())[-1]
         return reply.status in _GONE or await asyncio.to_thread(is_html, reply)
 
-    async def archive(self, task: Task) -> Archived:
+    async def archive(self, task: Task, leave_out: Callable[[str], bool] | None = None) -> Archived:
         reply = (await task.landing())[-1]
         if reply.status not in _GONE:  # That a page has gone is worth keeping.
             require_success(reply)
         title, links = await _read(task, reply)
-        files, missing = await record_page(task, links)
+        files, missing = await record_page(task, links, leave_out)
         url = urls.page_url(reply.exchange.url)
         metadata = {"url": url, "statusCode": reply.status, "missingResources": list(missing)[:_NAMED]}
         if missing:
             example, reason = next(iter(missing.items()))
             lack = f"{url[:200]} lacks {len(missing):,} of its resources, such as {example[:200]}: {reason}"
-            await task.run.log("resources_missing", lack)
+            await task.run.notice("resources_missing", lack)
         return Archived(
             identity=f"url:{url}",
             url=url,
@@ -68,15 +69,17 @@ def is_html(reply: Reply) -> bool:
     return leading(reply.content(), 512).lstrip().lower().startswith((b"<!doctype html", b"<html"))
 
 
-async def record_page(task: Task, links: Links | None = None) -> tuple[list[File], dict[str, str]]:
+async def record_page(
+    task: Task, links: Links | None = None, leave_out: Callable[[str], bool] | None = None
+) -> tuple[list[File], dict[str, str]]:
     """The WARCs of the task's landing page, and why each resource that they lack is missing.
 
-    Its `links` are looked for unless they are given.
+    Its `links` are looked for unless they are given. Resources whose URL `leave_out` accepts are not fetched.
     """
     with closing(Recorder(task.folder, "page", {"robots": "ignore"})) as recorder:
         for reply in await task.landing():
             await recorder.response(reply)
-        missing = await _record_resources(task, reply, links, recorder)
+        missing = await _record_resources(task, reply, links, recorder, leave_out)
         marks = recorder.marks(last=True)
         await recorder.sync(marks)
     files = [
@@ -87,7 +90,7 @@ async def record_page(task: Task, links: Links | None = None) -> tuple[list[File
 
 
 async def _record_resources(
-    task: Task, page: Reply, links: Links | None, recorder: Recorder
+    task: Task, page: Reply, links: Links | None, recorder: Recorder, leave_out: Callable[[str], bool] | None
 ) -> dict[str, str]:
     url, options = page.exchange.url, task.crawl_options
     if not (page.media_type and may_have_links(page.media_type)):
@@ -106,7 +109,7 @@ async def _record_resources(
     async def visit_some() -> None:
         while waiting:
             target = waiting.popleft()
-            if target.url in seen or target.skipped:
+            if target.url in seen or target.skipped or (leave_out and leave_out(target.url)):
                 continue
             if len(seen) > MAX_RESOURCES:
                 missing[target.url] = f"A page is kept with at most {MAX_RESOURCES:,} resources."

@@ -10,10 +10,10 @@ from app.entries.freeing import release_artifacts
 from app.entries.models import INDEXED_ROLES, Artifact, Entry
 from app.entries.paths import distinct_path
 from app.errors import LimitReached, NotFound, PerdureError
-from app.jobs.lifecycle import log_event
+from app.jobs.lifecycle import add_notice
 from app.jobs.models import JobItem, JobItemStatus
 from app.validation import storable, storable_json
-from jobs.archive.archiver import AlreadyArchived, Archived
+from jobs.archive.archiver import AlreadyArchived, Archived, Child
 from jobs.archive.description import describe
 from jobs.archive.task import Task
 from jobs.worker.run import Run
@@ -35,10 +35,7 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
     if archived.description is not None:
         url = archived.description_url or archived.url
         files.append(await describe(task, url, archived.title, archived.description))
-    children = [
-        Wanted(child.locator, {"kind": child.kind, "hints": storable_json(child.hints), "depth": depth})
-        for child in archived.children[: task.plan.max_items]
-    ]
+    children = [_wanted(child, depth) for child in archived.children[: task.plan.max_items]]
     async with task.run.transaction() as advance:
         entry = await (_mended_entry(archived) if archived.mends else _new_entry(task, archived))
         paths: set[str] = set()
@@ -54,6 +51,14 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
         if archived.failure:
             advance.failed = 1
             return archived.failure
+        if archived.lacks:
+            part, reason = archived.lacks
+            await add_items(item.job_id, [_wanted(part, depth)], item.id)
+            await JobItem.filter(job_id=item.job_id, parent_id=item.id).update(
+                status=JobItemStatus.FAILED, error=storable(str(reason))
+            )
+            advance.done = advance.failed = advance.total = 1
+            return reason
         # A collection counts as its children, so that a playlist of 14 shows 0 of 14.
         discovered = await add_items(item.job_id, children, item.id)
         advance.done, advance.total = (0, discovered - 1) if discovered else (1, 0)
@@ -65,8 +70,12 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
             cut = (
                 f"Only the first {len(children):,} of {archived.url[:200]} are taken; max_items raises that."
             )
-            await log_event(item.job_id, "limit_reached", cut)
+            await add_notice(item.job_id, "limit_reached", cut)
     return None
+
+
+def _wanted(child: Child, depth: int) -> Wanted:
+    return Wanted(child.locator, {"kind": child.kind, "hints": storable_json(child.hints), "depth": depth})
 
 
 async def _point(task: Task, entry: Entry, url: str, failure: PerdureError | None = None) -> None:

@@ -1,6 +1,7 @@
 """The process in which yt-dlp runs. It reads one request, and answers in lines of JSON."""
 
 import json
+import mimetypes
 import os
 import re
 import shutil
@@ -19,7 +20,14 @@ from yt_dlp import YoutubeDL  # noqa: E402
 from yt_dlp.downloader.external import FFmpegFD  # noqa: E402
 from yt_dlp.networking import Request  # noqa: E402
 from yt_dlp.networking.exceptions import HTTPError, TransportError  # noqa: E402
-from yt_dlp.utils import ContentTooShortError, RegexNotFoundError, UnsupportedError, YoutubeDLError  # noqa: E402
+from yt_dlp.utils import (  # noqa: E402
+    MEDIA_EXTENSIONS,
+    ContentTooShortError,
+    GeoRestrictedError,
+    RegexNotFoundError,
+    UnsupportedError,
+    YoutubeDLError,
+)
 
 Info = dict[str, Any]
 
@@ -28,6 +36,8 @@ _PROXIED = "[protocol~='^(https?|m3u8(_native)?|http_dash_segments)$']"
 _NO_MEDIA = re.compile(
     r"\bno (video|media|audio)|not (contain|have|find) (a |any )?(video|media|audio)", re.I
 )
+# What yt-dlp says of media that it has found, and cannot offer.
+_WITHHELD = re.compile(r"\bDRM\b|format is not available|\bthis (video|track|episode|live)", re.I)
 _LIVE = "It is a live stream, or has yet to begin; archive it once it has ended."
 _replies = os.fdopen(os.dup(1), "w")
 
@@ -41,6 +51,7 @@ class _Listener:
 
     def __init__(self) -> None:
         self.failure: BaseException | None = None
+        self.has_found_media = False
         self._told_at = 0.0
 
     def debug(self, message: str) -> None:
@@ -71,6 +82,9 @@ def _options(request: Info, listener: _Listener) -> Info:
         "format": f"{merged}b{_PROXIED}",
         "external_downloader": "native",
         "js_runtimes": {name: {} for name in ("deno", "node", "bun", "quickjs")},
+        "extractor_args": {
+            "youtube": {"raise_incomplete_data": ["true"]}
+        },  # Or a list ends early in silence.
         "noplaylist": True,
         "extract_flat": "in_playlist",
         "playlist_items": str(request["index"] or f":{request['max_items'] + 1}"),
@@ -96,6 +110,16 @@ def _is_live(ydl: Any, info: Info) -> bool:
     return b"#EXT-X-ENDLIST" not in manifest and b"#EXT-X-PLAYLIST-TYPE:VOD" not in manifest
 
 
+def _is_other_file(info: Info) -> bool:
+    """Extractors of sites that host any file offer a picture or a PDF as if it were a video."""
+    extension = (info.get("ext") or "").lower()
+    if extension in (*MEDIA_EXTENSIONS.video, *MEDIA_EXTENSIONS.audio, "ts"):
+        return False
+    media_type = mimetypes.guess_type(f"file.{extension}")[0] or ""
+    is_playable = media_type.startswith(("video/", "audio/")) or (not media_type and info.get("duration"))
+    return not is_playable and info.get("protocol") in ("http", "https") and "url" in info
+
+
 def _fetch(ydl: Any, request: Info, listener: _Listener) -> Info:
     info = ydl.extract_info(request["url"], download=False)
     if info and "entries" in info and request["index"]:
@@ -104,6 +128,9 @@ def _fetch(ydl: Any, request: Info, listener: _Listener) -> Info:
         raise YoutubeDLError("No media was found there")
     if "entries" in info:
         return {"info": ydl.sanitize_info(info)}
+    if _is_other_file(info):
+        return {"info": ydl.sanitize_info(info), "file_url": info["url"]}
+    listener.has_found_media = True
     if _is_live(ydl, info):
         return {"refusal": _LIVE}
     # Of machine captions, only the original: the rest are translations of it, by the hundred.
@@ -128,14 +155,16 @@ def _fetch(ydl: Any, request: Info, listener: _Listener) -> Info:
     }
 
 
-def _explained(error: BaseException) -> Info:
+def _explained(error: BaseException, has_found_media: bool) -> Info:
     causes = [error]
     while len(causes) < 10 and isinstance(cause := _cause(causes[-1]), BaseException):
         causes.append(cause)
     status = next((one.status for one in causes if isinstance(one, HTTPError)), 0)
     broke = any(isinstance(one, TransportError | ContentTooShortError) for one in causes)
     text = re.split(r";? please report this issue|\. Use --", str(error).removeprefix("ERROR: "))[0]
+    is_withheld = _WITHHELD.search(text) or any(isinstance(one, GeoRestrictedError) for one in causes)
     return {
+        "has_media": has_found_media or bool(is_withheld),
         "error": " ".join(text.split())[:500],
         "errno": next((one.errno for one in causes if isinstance(one, OSError)), None),
         "may_pass": broke or status >= 500 or status in (408, 429),
@@ -167,7 +196,7 @@ def main() -> None:
         with YoutubeDL(_options(request, listener)) as ydl:
             outcome = _fetch(ydl, request, listener)
     except Exception as error:
-        outcome = _explained(error)
+        outcome = _explained(error, listener.has_found_media)
     Path(request["outcome"]).write_text(json.dumps(outcome))
 
 

@@ -46,11 +46,13 @@ class FeedArchiver(Archiver):
             raise LimitReached(f"The feed cannot be read: {error}. Archive it with the kind FILE.") from None
         children = [Child(item["url"], None, item) for item in feed.items if item["url"]]
         if lost := len(feed.items) - len(children):
-            await task.run.log(
+            await task.run.notice(
                 "items_skipped", f"{lost:,} of the items of {url[:200]} name nothing to fetch."
             )
         if feed.is_damaged:
-            await task.run.log("unreadable", f"{url[:200]} is not well-formed XML, so items may be missing.")
+            await task.run.notice(
+                "unreadable", f"{url[:200]} is not well-formed XML, so items may be missing."
+            )
         return Archived(
             identity=f"url:{url}",
             url=url,

@@ -10,15 +10,14 @@ _MAX_TEXT_CHARS = 700
 _MAX_PROSE_CHARS = 250  # In three or more paragraphs.
 
 
-def text_beside_player(payload: bytes, charset: str | None) -> str | None:
-    """The text beside the player, or None if it is not such a page."""
+def is_player_page(payload: bytes, charset: str | None) -> bool:
     tree = LexborHTMLParser(decode(payload, effective_charset(payload, charset)))
     declared = _attribute(tree.css_first('meta[property="og:type"]'), "content")
     for node in reversed(tree.css(_AROUND)):
         node.decompose()
     players = [node for node in tree.css("video, audio") if _plays(node)]
     if not players or tree.body is None:
-        return None
+        return False
     for node in players:
         node.replace_with("\ue000")
     paragraphs = sum(1 for node in tree.css("p") if node.text().strip(" \n\ue000"))
@@ -27,9 +26,15 @@ def text_beside_player(payload: bytes, charset: str | None) -> str | None:
     lead, _, rest = " ".join(tree.body.text(separator=" ").split()).partition("\ue000")
     text = f"{lead}{rest}".replace("\ue000", "").strip()
     most = _MAX_PROSE_CHARS if paragraphs > 2 or declared == "article" else _MAX_TEXT_CHARS
-    if declared.startswith(("video", "music")) or (len(lead) <= _MAX_LEAD_CHARS and len(text) <= most):
-        return text
-    return None
+    return declared.startswith(("video", "music")) or (len(lead) <= _MAX_LEAD_CHARS and len(text) <= most)
+
+
+def declares_media(payload: bytes, charset: str | None) -> bool:
+    """Whether the page says that it has something to play."""
+    tree = LexborHTMLParser(decode(payload, effective_charset(payload, charset)))
+    declared = _attribute(tree.css_first('meta[property="og:type"]'), "content")
+    tags = tree.css('meta[property^="og:video"], meta[property^="og:audio"]')
+    return bool(declared.startswith(("video", "music")) or tags or any(map(_plays, tree.css("video, audio"))))
 
 
 def _plays(node: LexborNode) -> bool:

@@ -88,6 +88,11 @@ async def as_collection(task: Task, info: Info, url: str, known: Known | None) -
     entries = [(number, entry) for number, entry in enumerate(info["entries"], 1) if entry]
     is_channel = info.get("id") in (info.get("channel_id") or "", info.get("uploader_id") or "")
     is_channel |= re.search("channel|user", info.get("extractor_key") or "", re.I) is not None
+    count = max(info.get("playlist_count") or 0, len(info["entries"]))
+    if len(entries) < count and len(info["entries"]) <= task.plan.max_items:
+        await task.run.notice(
+            "items_skipped", f"{url[:200]} counts {count:,} items, but the site gave only {len(entries):,}."
+        )
     cover = info.get("thumbnail") or (info.get("thumbnails") or [{}])[-1].get("url")
     return Archived(
         identity=(known and known.identity) or f"url:{url}",
@@ -97,7 +102,7 @@ async def as_collection(task: Task, info: Info, url: str, known: Known | None) -
         entity_kind=EntityKind.CHANNEL if is_channel else EntityKind.PLAYLIST,
         representation=Representation.COLLECTION,
         published_at=_published(info),
-        metadata=_metadata(info, url) | {"itemCount": info.get("playlist_count") or len(entries)},
+        metadata=_metadata(info, url) | {"itemCount": count},
         files=[
             await _keep_json(task, info, ArtifactRole.MANIFEST, "manifest.json"),
             *await picture(task, cover, ArtifactRole.COVER),

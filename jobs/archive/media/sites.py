@@ -35,7 +35,7 @@ def recognise(url: str) -> Known | None:
     key = extractor.ie_key()
     if key == "Generic" or not extractor.working():
         return None
-    if not key.startswith("Youtube"):
+    if not extractor.IE_NAME.lower().startswith("youtube"):  # Not by its key, which Wayback's shares.
         return Known(url, None)
     query = parse_qs(urlsplit(url).query)
     in_path = _YOUTUBE_VIDEO.search(url.partition("?")[0])

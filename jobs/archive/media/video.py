@@ -1,24 +1,27 @@
 """Video and audio, and lists of them: on the sites that yt-dlp knows, and on pages made to play them."""
 
 import asyncio
+import mimetypes
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 from app.archiving.options import ArchiveKind
 from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.errors import LimitReached
+from app.errors import LimitReached, PerdureError
 from app.network import urls
 from app.network.reply import Reply
 from app.warc.payload import leading
 from jobs.archive.answers import require_success
-from jobs.archive.archiver import Archived, Archiver
-from jobs.archive.description import Section
+from jobs.archive.archiver import Archived, Archiver, Child
+from jobs.archive.description import url_beside
 from jobs.archive.file import FileArchiver
 from jobs.archive.media import ytdlp
-from jobs.archive.media.players import text_beside_player
+from jobs.archive.media.players import declares_media, is_player_page
 from jobs.archive.media.results import as_collection, as_recording
 from jobs.archive.media.sites import Known, recognise
-from jobs.archive.page import PageArchiver, is_html
+from jobs.archive.page import PageArchiver, is_html, record_page
 from jobs.archive.task import Task
 
 _PLAYER = re.compile(rb"<\0?(v\0?i\0?d\0?e\0?o|a\0?u\0?d\0?i\0?o)", re.I)  # In UTF-16 too.
@@ -26,46 +29,114 @@ _STREAMS = ("application/vnd.apple.mpegurl", "application/x-mpegurl", "applicati
 
 
 class MediaArchiver(Archiver):
+    """That yt-dlp knows a site does not show that an address has media, so the page is kept in any case."""
+
     kind = ArchiveKind.MEDIA
 
     async def knows(self, task: Task) -> bool:
-        return "index" in task.hints or "address" in task.hints or await _known(task, task.url) is not None
+        if _is_listed(task):
+            return True
+        if not await _known(task, task.url):
+            return False
+        reply = await _answer(task)
+        return task.kind is not None or not reply or await asyncio.to_thread(is_html, reply)
 
     async def recognises(self, task: Task) -> bool:
         reply = (await task.landing())[-1]
         if reply.status != 200:
             return False
-        return (
-            is_stream(reply)
-            or bool(await _known_landing(task))
-            or await _player_page(task, reply) is not None
-        )
+        return is_stream(reply) or bool(await _known_landing(task)) or await _has_player(task, reply)
 
     async def archive(self, task: Task) -> Archived:
-        known, url, page = await _known(task, task.url), task.url, None
-        if not await self.knows(task):
+        known, url = await _known(task, task.url), task.url
+        if not (known or _is_listed(task)):
             reply = require_success((await task.landing())[-1])
             if (reply.media_type or "").startswith(("video/", "audio/")) and not is_stream(reply):
                 return await FileArchiver().archive(task)  # It is here already.
             known, url = await _known_landing(task), reply.exchange.url
-            page = None if known else await _player_page(task, reply)
         url = known.url if known else url
+        if _is_listed(task):  # What listed it has its page.
+            media, _ = await _media(task, url, known)
+            return _apart(media) if task.hints.get("hasPage") else media
+        spent = task.allowance.spent
         try:
-            fetched = await ytdlp.fetch(task, task.hints.get("address") or url, task.hints.get("index"))
-        except ytdlp.NoMedia as lack:
-            if task.kind:
-                raise
-            await task.run.log("no_media", f"{url[:200]} is kept without media. {lack}")
-            is_page = await PageArchiver().recognises(task)
-            return await (PageArchiver() if is_page else FileArchiver()).archive(task)
-        if fetched.media:
-            archived = await as_recording(task, fetched, urls.page_url(url), known)
-        else:
-            archived = await as_collection(task, fetched.info, urls.page_url(url), known)
-        if page is None:
-            return archived
-        # A WARC of the page would be a second snapshot of this URL, and show as a change from the description.
-        return replace(archived, description=[*(archived.description or ()), Section(None, page)])
+            media, sources = await _media(task, url, known)
+        except PerdureError as error:
+            if not task.plan.is_public_submission:
+                task.allowance.spent = spent  # Media that is too large must not cost the page.
+            return await _page_alone(task, url, known, error)
+        return await _with_page(task, media, sources)
+
+
+def _is_listed(task: Task) -> bool:
+    return "index" in task.hints or "address" in task.hints
+
+
+async def _media(task: Task, url: str, known: Known | None) -> tuple[Archived, set[str]]:
+    """What yt-dlp finds at the address, and the URLs that its bytes have."""
+    fetched = await ytdlp.fetch(task, task.hints.get("address") or url, task.hints.get("index"))
+    url, infos = urls.page_url(url), filter(None, [fetched.info, *fetched.info.get("entries", ())])
+    sources = {one["url"] for info in infos for one in [info, *(info.get("formats") or ())] if "url" in one}
+    if fetched.file_url:
+        async with task.following(fetched.file_url) as chain:
+            file = await FileArchiver().keep(task, chain)
+        return replace(file, identity=f"url:{url}", url=url, metadata=file.metadata | {"url": url}), sources
+    if fetched.media:
+        return await as_recording(task, fetched, url, known), sources
+    return await as_collection(task, fetched.info, url, known), sources
+
+
+async def _with_page(task: Task, media: Archived, sources: set[str]) -> Archived:
+    try:
+        if not await asyncio.to_thread(is_html, require_success((await task.landing())[-1])):
+            return media
+        files, _ = await record_page(task, leave_out=sources.__contains__)
+    except PerdureError as error:
+        await task.run.notice("landing_missing", f"{task.url[:200]} is kept without its page. {error}")
+        return media
+    return _apart(replace(media, files=[*media.files, *files]))
+
+
+async def _page_alone(task: Task, url: str, known: Known | None, error: PerdureError) -> Archived:
+    try:
+        reply = (await task.landing())[-1]
+    except PerdureError:
+        raise error from None
+    if not await PageArchiver().recognises(task):
+        raise error
+    has_media = (
+        not isinstance(error, ytdlp.NothingFound)
+        or task.kind is not None
+        or bool(known and known.identity)
+        or await _judged(task, reply, declares_media)
+    )
+    try:
+        page = await PageArchiver().archive(task, _is_playable if has_media else None)
+    except PerdureError:
+        raise error from None
+    if not has_media:
+        await task.run.notice(
+            "no_media", f"{url[:200]} is kept as a page, since no media was found there. {error}"
+        )
+        return page
+    part = Child(url, ArchiveKind.MEDIA, {"address": url, "hasPage": True})
+    return replace(page, lacks=(part, PerdureError(f"The page is kept, but not its media. {error}")))
+
+
+def _apart(media: Archived) -> Archived:
+    return replace(media, description_url=url_beside(media.url, "media"))
+
+
+def _is_playable(url: str) -> bool:
+    return (mimetypes.guess_type(urlsplit(url).path)[0] or "").startswith(("video/", "audio/"))
+
+
+async def _answer(task: Task) -> Reply | None:
+    """The landing page, if the site gave it. yt-dlp may get an answer where Perdure gets none."""
+    try:
+        return require_success((await task.landing())[-1])
+    except PerdureError:
+        return None
 
 
 def is_stream(reply: Reply) -> bool:
@@ -86,11 +157,21 @@ async def _known_landing(task: Task) -> Known | None:
     return None
 
 
-async def _player_page(task: Task, reply: Reply) -> str | None:
+async def _has_player(task: Task, reply: Reply) -> bool:
+    return await _judged(task, reply, is_player_page, _PLAYER)
+
+
+async def _judged(
+    task: Task,
+    reply: Reply,
+    judge: Callable[[bytes, str | None], bool],
+    sign: re.Pattern[bytes] | None = None,
+) -> bool:
+    """A page without the `sign` is spared the parsing."""
     payload = await asyncio.to_thread(lambda: is_html(reply) and leading(reply.content(), MAX_PAYLOAD_BYTES))
-    if not payload or not _PLAYER.search(payload):
-        return None
+    if not payload or (sign and not sign.search(payload)):
+        return False
     try:
-        return await task.run.parsers.run(text_beside_player, payload, reply.charset)
+        return await task.run.parsers.run(judge, payload, reply.charset)
     except LimitReached:
-        return None  # It is kept as a page, and indexing reports it.
+        return False  # It is kept as a page, and indexing reports it.

@@ -29,8 +29,8 @@ _INHERITED = ("PATH", "LANG", "LC_ALL", "PYTHONPATH", "LD_LIBRARY_PATH", "SSL_CE
 _OUTCOME = "outcome.json"
 
 
-class NoMedia(Unobtainable):
-    pass
+class NothingFound(Unobtainable):
+    """yt-dlp gave up before it saw any media, as it does on the articles and photos of the sites that it knows."""
 
 
 @dataclass
@@ -40,6 +40,7 @@ class Fetched:
     folder: Path
     info: dict[str, Any]
     media: str | None = None
+    file_url: str | None = None  # Of what the site offers, if that is neither video nor audio.
     thumbnail: str | None = None
     subtitles: dict[str, str] = field(default_factory=dict)
 
@@ -73,7 +74,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
     task.allowance.spend(max(size - (task.allowance.spent - spent), 0))
     losses = [one for one in warnings if "Unable to download" in one or "JavaScript runtime" in one]
     if losses := [*map(str, proxy.failures[-1:]), *losses]:
-        await task.run.log("resources_missing", f"{url[:200]} may be incomplete: {losses[0]}")
+        await task.run.notice("resources_missing", f"{url[:200]} may be incomplete: {losses[0]}")
     return Fetched(folder, **outcome)
 
 
@@ -133,4 +134,4 @@ def _failure(outcome: dict[str, Any], warnings: list[str], failures: list[Perdur
         remedies.append("Joining separate video and audio needs ffmpeg; install it where the workers run.")
     if any("JavaScript runtime" in warning for warning in warnings):
         remedies.append("This site needs a JavaScript runtime; install Deno where the workers run.")
-    return (NoMedia if outcome["no_media"] and not remedies else Unobtainable)(" ".join([said, *remedies]))
+    return (Unobtainable if outcome["has_media"] or remedies else NothingFound)(" ".join([said, *remedies]))

@@ -32,7 +32,9 @@ class PostArchiver(Archiver):
         url = post_url(id, post.author.handle)
         if missing := thread.missing:
             example = "{what} of post {postId}: {reason}".format_map(missing[0])
-            await task.run.log("resources_missing", f"{url} lacks {len(missing):,} of its parts ({example})")
+            await task.run.notice(
+                "resources_missing", f"{url} lacks {len(missing):,} of its parts ({example})"
+            )
         return Archived(
             identity=f"x:{id}",
             url=url,

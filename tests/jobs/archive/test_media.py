@@ -1,4 +1,5 @@
 import asyncio
+import base64
 import json
 import shutil
 import subprocess
@@ -6,7 +7,7 @@ import sys
 
 import psutil
 import pytest
-from aiohttp import web
+from aiohttp import ThreadedResolver, web
 
 from app.archiving.start import start_archive
 from app.changes.models import Change
@@ -17,7 +18,6 @@ from app.jobs.models import Job
 from app.search.request import SearchRequest
 from app.search.service import search
 from jobs.archive.media import video, ytdlp
-from jobs.archive.media.sites import Known
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.certificates import serve_https
 from tests.support.proxy import serve_proxy
@@ -65,8 +65,7 @@ async def test_a_video_is_kept_whole_is_found_and_is_one_identity_and_blob_when_
     assert await files_of(entry, "THUMBNAIL") == {"thumbnail.jpg": b"still"}
     assert json.loads((await files_of(entry, "RAW_JSON"))["info.json"])["ext"] == "mp4"
     assert site.hits["/clip.mp4"] == 1
-    for word in ("birds", "heron", "Camargue"):
-        assert len(await hits(admin, word)) == 1
+    assert [len(await hits(admin, word)) for word in ("birds", "heron", "Camargue")] == [2, 1, 1]
     again = await archived_entry(admin, f"{site.url}/watch?utm_source=x", kind="MEDIA")
     assert again.id != entry.id
     assert again.identity_id == entry.identity_id
@@ -154,8 +153,9 @@ async def test_a_live_stream_is_refused(admin, site):
     assert not site.hits["/0.ts"]
 
 
-async def test_a_video_over_the_limit_fails(admin, site):
+async def test_a_video_over_the_limit_fails_and_its_page_is_kept(admin, site):
     assert "limit of 50,000 bytes" in (await run_archive(admin, player(site), max_bytes=50_000)).error
+    assert await hits(admin, "Camargue")
 
 
 @pytest.mark.skipif(shutil.which("ffmpeg"), reason="ffmpeg is installed")
@@ -170,13 +170,62 @@ async def test_a_missing_ffmpeg_is_named(admin, site):
     assert "needs ffmpeg" in (await run_archive(admin, f"{site.url}/v.mpd")).error
 
 
-async def test_an_address_of_a_known_site_without_media_is_kept_as_a_page(admin, site, monkeypatch):
-    async def known(task, url):
-        return Known(url, None)
+@pytest.fixture
+def elsewhere(site, configure, monkeypatch):
+    """Gives the site the names that yt-dlp knows, by making it the operator's proxy."""
 
-    monkeypatch.setattr(video, "_known", known)  # yt-dlp knows no site on loopback.
-    site["/news"] = html("News")
-    assert (await archived_entry(admin, f"{site.url}/news")).entity_kind == "PAGE"
+    async def resolve(_, host, port=0, family=0):
+        return [{"hostname": host, "host": "127.0.0.1", "port": port, "family": 2, "proto": 0, "flags": 0}]
+
+    monkeypatch.setattr(ThreadedResolver, "resolve", resolve)
+    configure(proxy_url=site.url)
+    return site
+
+
+def substack(site, head="", **post):
+    data = json.dumps(json.dumps({"post": {"id": 7, "title": "Tides", **post}}))
+    script = f"<script>window._preloads = JSON.parse({data})</script>"
+    site["http://shore.substack.com/p/tides"] = html("Tides", f"{head}<p>The estuary silts up.{script}")
+    return "http://shore.substack.com/p/tides"
+
+
+async def test_an_article_on_a_known_site_is_kept_as_a_page(admin, elsewhere):
+    job = await run_archive(admin, substack(elsewhere, type="newsletter"))
+    assert (job.status, (await Entry.get()).entity_kind) == ("SUCCEEDED", "PAGE")
+    assert "no media was found" in job.checkpoint["notices"][0]
+    assert await hits(admin, "estuary")
+
+
+async def test_an_article_keeps_its_text_and_its_lost_recording_is_retried_alone(admin, elsewhere):
+    url = substack(elsewhere, type="podcast", podcast_url="http://shore.substack.com/talk.mp3")
+    job = await run_archive(admin, url)
+    assert (job.status, job.done, job.failed, job.total) == ("PARTIAL", 1, 1, 2)
+    assert "The page is kept, but not its media" in job.error
+    elsewhere["http://shore.substack.com/talk.mp3"] = reply(b"talk", media="audio/mpeg")
+    job = await finished(await retry_failed_items(admin, job.id))
+    assert (job.status, job.done, job.total) == ("SUCCEEDED", 2, 2)
+    (talk,) = await children_of(await Entry.get(entity_kind="PAGE"))
+    assert list((await files_of(talk, "PRIMARY_MEDIA")).values()) == [b"talk"]
+    both = await archived_entry(admin, url)
+    assert await files_of(both, "PRIMARY_MEDIA") and await files_of(both, "WEB_ARCHIVE")
+    assert not await Change.filter(kind="EDITED").exists()
+
+
+async def test_a_video_that_a_page_declares_and_yt_dlp_does_not_find_is_missed(admin, elsewhere):
+    url = substack(elsewhere, '<meta property="og:video" content="/player">', type="locked")
+    assert (await run_archive(admin, url)).status == "PARTIAL"
+
+
+@pytest.mark.parametrize(("name", "media"), [("map.jpg", "image/jpeg"), ("map.pdf", "application/pdf")])
+async def test_a_file_on_a_known_site_is_no_video(admin, elsewhere, name, media):
+    url = f"http://www.dropbox.com/s/abc/{name}"
+    parts = base64.b64encode(b"anonymous:\tanonymous").decode()
+    elsewhere[url] = html("Preview", f'<script>registerStreamedPrefetch("a", "{parts}")</script>')
+    elsewhere[f"{url}?dl=1"] = reply(b"chart", media=media)
+    for locator, has_page in (url, True), (f"{url}?dl=1", False):
+        entry = await archived_entry(admin, locator)
+        assert (entry.entity_kind, await files_of(entry, "PRIMARY_MEDIA")) == ("FILE", {name: b"chart"})
+        assert bool(await files_of(entry, "WEB_ARCHIVE")) is has_page
 
 
 async def test_progress_is_shown_and_a_cancel_ends_the_download(admin, site):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jobs.archive.media.players import text_beside_player
+from jobs.archive.media.players import is_player_page
 from jobs.archive.media.results import _child
 from jobs.archive.media.sites import recognise
 from jobs.archive.media.subtitles import spoken_text
@@ -26,6 +26,8 @@ async def test_the_spellings_of_a_video_are_one_identity(parsers):
     }
     playlist = await parsers.run(recognise, "https://youtube.com/playlist?list=PL0123456789abcdef&si=x")
     assert playlist.identity == "media:youtube:PL0123456789abcdef"
+    copy = "https://web.archive.org/web/2015/https://www.youtube.com/watch?v=abcDEF12345"
+    assert await parsers.run(recognise, copy) == (copy, None)
     assert await parsers.run(recognise, "https://vimeo.com/123")
     assert await parsers.run(recognise, "https://example.org/watch?v=abcDEF12345") is None
 
@@ -48,7 +50,7 @@ def test_what_a_playlist_refers_to_keeps_its_own_address():
     ],
 )
 def test_only_a_page_made_to_play_something_is_media(body, plays):
-    assert (text_beside_player(body.encode(), None) is not None) is plays
+    assert is_player_page(body.encode(), None) is plays
 
 
 @given(
