@@ -223,6 +223,14 @@ class Settings(Checked):
     frontend_url: Annotated[str, _url_of("http", "https")] | None = Field(
         None, description="The address of a frontend that uses the REST routes, for their feed to link to."
     )
+    frontend_networks: Annotated[tuple[IPv4Network | IPv6Network, ...], BeforeValidator(_networks)] = Field(
+        (),
+        description="Addresses or ranges of frontends' servers, which ask for all their visitors. "
+        "Each gets 100 times the rate limits of one address.",
+    )
+    compare_live: bool = Field(
+        True, description="Whether those who may read a snapshot may have it compared with the live page."
+    )
     preservica_url: Annotated[str, _url_of("http", "https"), AfterValidator(_origin)] | None = Field(
         None, description="The Preservica to keep a copy of, such as `https://example.preservica.com`."
     )

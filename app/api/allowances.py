@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from ipaddress import IPv6Address, IPv6Network
+from ipaddress import IPv6Address, IPv6Network, ip_address
 from typing import ClassVar, Self
 
 from app.accounts.viewer import Viewer
@@ -14,6 +14,8 @@ from app.errors import TooOften
 from app.fairness import FairSlots, Party, current_party, current_stranger
 from app.queue.limiter import RateLimit
 from app.settings import settings
+
+FRONTEND_SHARES = 100
 
 MAX_OPEN = 500
 MAX_AT_WORK = 16
@@ -127,11 +129,21 @@ async def admit(viewer: Viewer, limit: RateLimit) -> None:
     caller = current_caller.get()
     if caller is None or viewer.user_id:
         return
+    if _is_frontend(caller.host):
+        limit = replace(limit, times=limit.times * FRONTEND_SHARES)
     try:
         await limit.spend(subscriber(caller.host))
     except TooOften as refusal:
         caller.refusal = refusal
         raise
+
+
+def _is_frontend(host: str) -> bool:
+    """A frontend that renders on its server asks for all its visitors from one address."""
+    try:
+        return any(ip_address(host.removeprefix("::ffff:")) in one for one in settings().frontend_networks)
+    except ValueError:
+        return False
 
 
 @lru_cache(maxsize=1024)

@@ -51,10 +51,15 @@ class History:
         return {row["id"]: row["before_id"] for row in await fetch(sql, *values)}
 
     async def newest(self, limit: int, offset: int = 0) -> list[Step]:
+        return await self._steps(f"ORDER BY captured_at DESC, id DESC LIMIT {limit:d} OFFSET {offset:d}")
+
+    async def after(self, step_id: int, limit: int) -> list[Step]:
+        """In the order of their ids."""
+        return await self._steps(f"WHERE id > {step_id:d} ORDER BY id LIMIT {limit:d}")
+
+    async def _steps(self, window: str) -> list[Step]:
         sql, values = self._sql()
-        rows = await fetch(
-            f"{sql} ORDER BY captured_at DESC, id DESC LIMIT {limit:d} OFFSET {offset:d}", *values
-        )
+        rows = await fetch(f"SELECT * FROM ({sql}) AS step {window}", *values)
         ids = [row["id"] for row in rows if row["is_change"]]
         changes = {change.id: change for change in await Change.filter(id__in=ids)}
         readable = await visible(Change, self.viewer, Access.CONTENT).filter(id__in=ids).values_list("id")

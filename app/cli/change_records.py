@@ -1,9 +1,6 @@
 """Changes for programs and spreadsheets: JSON, JSON lines and CSV."""
 
-import csv
-import io
 import json
-import re
 from collections.abc import AsyncIterator, Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -18,6 +15,7 @@ from app.changes.queries import ChangeFilter, edits_of, list_changes, list_site_
 from app.changes.summary import reason_for
 from app.cli import output
 from app.db.paging import Listing
+from app.exports.cells import csv_row
 from app.sources.models import Source
 
 _BATCH = 100
@@ -43,8 +41,6 @@ _EDIT_COLUMNS = {
     "removed": "removed",
     "added": "added",
 }
-# Where a spreadsheet would see a formula begin. In much of Europe it splits cells at semicolons.
-_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
 
 def edits_asked_for(change: Change, only: ChangeFilter) -> list[Edit]:
@@ -139,8 +135,4 @@ def _time(moment: datetime | None) -> str | None:
 
 
 def _print_row(cells: Sequence[object]) -> None:
-    line = io.StringIO()
-    csv.writer(line).writerow(
-        "" if cell is None else _FORMULA.sub(r"\1'", output.plain(cell)) for cell in cells
-    )
-    click.echo(line.getvalue().encode(), nl=False)
+    click.echo(csv_row(None if cell is None else output.plain(cell) for cell in cells), nl=False)

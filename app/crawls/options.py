@@ -9,6 +9,7 @@ from app.crawls.monitoring import MonitorOptions
 from app.crawls.zimit import refuse_for_zimit
 from app.entries.models import Visibility
 from app.errors import Invalid
+from app.jobs.names import TEMPLATE_PATTERN
 from app.jobs.policy import ErrorPolicy
 from app.network.urls import typed_url
 from app.patterns import Pattern
@@ -96,6 +97,12 @@ class CrawlOptions(MonitorOptions, ErrorPolicy):
     )
     allow_private: bool = Field(
         False, description="Admit the start URLs' hosts even at non-public addresses."
+    )
+    name_template: str | None = Field(
+        None,
+        pattern=TEMPLATE_PATTERN,
+        max_length=100,
+        description="The name of the job and its WARCs, instead of `{source}-{date:%Y%m%d}`.",
     )
     zim: bool = Field(False, description="Build a ZIM afterwards, for reading offline.")
 

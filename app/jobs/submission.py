@@ -7,6 +7,7 @@ from typing import Any
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch_value
 from app.jobs.models import Job, JobKind
+from app.jobs.names import job_name
 from app.logs import request_id
 from app.queue import broker
 from app.sources.models import Source
@@ -18,7 +19,7 @@ async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, optio
     """Record a job. Call `offer` once that has committed; should that be lost, the sweep makes up for it."""
     # Watchers order a job's states by time, so every stamp comes from the database's clock.
     now = await fetch_value("SELECT clock_timestamp()")
-    name = f"{source.code if source else kind.lower()}-{now:%Y%m%d}"
+    name = job_name(options.get("name_template"), source.code if source else kind.lower(), now)
     job = await Job.create(
         kind=kind,
         name=name,

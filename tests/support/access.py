@@ -62,7 +62,8 @@ async def knock(door, client, things, expected):
         return _of_errors(errors, errors) if errors else OPEN
     if door.kind == "WEBSOCKET":
         return await _first(client.over_socket, call, 20)
-    reply = await client.request(door.kind, call, data=door.body)
+    body = {"json" if isinstance(door.body, dict) else "data": door.body}
+    reply = await client.request(door.kind, call, **body)
     if reply.status >= 400:
         return SHUT if reply.status in (401, 403, 404) else f"{reply.status} {reply.body[:200]}"
     return OPEN if re.search(door.shows.encode(), reply.body) else SHUT

@@ -115,10 +115,14 @@ class StatusCounts(Shape):
 @OPERATIONS.get("/api/admin/jobs/status-counts")
 async def job_status_counts(call: Call, given: Parameters) -> StatusCounts:
     """How many jobs have each status."""
-    counts: Counter[str] = Counter()
-    for state, count in await _states(call.viewer):
+    return StatusCounts(counts=+await count_statuses(call.viewer))
+
+
+async def count_statuses(viewer: Viewer) -> Counter[str]:
+    counts = Counter(dict.fromkeys([*_STATUSES.values(), "completed", "indexing", "index_failed"], 0))
+    for state, count in await _states(viewer):
         counts[_status(*state)] += count
-    return StatusCounts(counts=counts)
+    return counts
 
 
 @OPERATIONS.get("/api/admin/jobs/{id}")

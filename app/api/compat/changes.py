@@ -1,6 +1,5 @@
 """What changed: the list, one comparison, and the feed."""
 
-from datetime import UTC, datetime, time
 from typing import Literal
 from urllib.parse import urlencode
 
@@ -8,6 +7,7 @@ from litestar import Response
 
 from app.api.compat.diffs import diff_html
 from app.api.compat.events import Event, tell
+from app.api.compat.links import frontend_site
 from app.api.compat.operations import Call, Operations, Parameters, Shape
 from app.api.compat.parameters import PagedPeriod
 from app.api.compat.shapes import Ref, fields_of
@@ -16,7 +16,6 @@ from app.changes.history import History, entries_of_job, latest_entries
 from app.changes.showing import diff_of_change
 from app.documents.content import EXTRACTOR_VERSION
 from app.errors import Invalid, NotFound
-from app.instance.address import public_url
 from app.notifications import rss
 from app.notifications.links import change_path
 from app.settings import settings
@@ -59,8 +58,8 @@ async def changes(call: Call, given: ChangesParameters) -> Changes:
         with_unchanged=given.include_unchanged,
         source_id=source_id,
         entry_ids=entry_ids,
-        since=datetime.combine(given.first_day, time.min, UTC) if given.first_day else None,
-        through=datetime.combine(given.last_day, time.max, UTC) if given.last_day else None,
+        since=given.since,
+        through=given.through,
     )
     told = await tell(call.viewer, await history.newest(given.page_size, given.offset))
     return Changes(
@@ -122,7 +121,7 @@ async def changes_feed(call: Call, given: FeedParameters) -> Response[bytes]:
     if not entry_ids:
         raise NotFound("No indexed job is open to you yet; try again once a capture has finished.")
     told = await tell(call.viewer, await History(call.viewer, entry_ids=entry_ids).newest(FEED_ITEMS))
-    origin = public_url(call.request.base_url)
+    origin = call.origin
     channel = rss.Channel(
         title=f"{source.name if source else 'Perdure'}: changes",
         description="What changed in the latest captures.",
@@ -135,7 +134,7 @@ async def changes_feed(call: Call, given: FeedParameters) -> Response[bytes]:
 
 def _item(event: Event, origin: str) -> rss.Item:
     guid = link = origin + change_path(event.change_id)
-    if site := (settings().frontend_url or "").rstrip("/"):
+    if site := frontend_site():
         guid = f"{site}/compare?to={event.to_snapshot_id}"
         link = guid if event.from_snapshot_id else f"{site}/snapshot/{event.to_snapshot_id}"
     return rss.Item(

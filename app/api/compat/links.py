@@ -1,15 +1,23 @@
 """Where a frontend shows a snapshot."""
 
 from app.exports.pywb import external_replay_url
+from app.settings import settings
 from app.snapshots.descriptions import Description
+
+
+def frontend_site() -> str:
+    """Empty if the operator has named no frontend."""
+    return (settings().frontend_url or "").rstrip("/")
 
 
 def raw_path(snapshot_id: int | str) -> str:
     return f"/api/snapshots/raw/{snapshot_id}"
 
 
-def browse_url(snapshot: Description | None) -> str | None:
-    """None without a pywb, since Perdure's own replay refuses to be framed by another site."""
-    if snapshot and (url := external_replay_url(snapshot.source_code, snapshot.url, snapshot.captured_at)):
+def browse_url(snapshot: Description | None, origin: str) -> str | None:
+    """A frontend both frames this and links to it. Replay refuses its frame, so the raw route decides."""
+    if snapshot is None:
+        return None
+    if url := external_replay_url(snapshot.source_code, snapshot.url, snapshot.captured_at):
         return f"{url}#ha_snapshot={snapshot.id}"
-    return None
+    return f"{origin}{raw_path(snapshot.id)}?browse=true"

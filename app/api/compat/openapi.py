@@ -41,7 +41,7 @@ def document(operations: Sequence[Operation]) -> Json:
         [(result, "serialization", TypeAdapter(result)) for result in results], ref_template=_SCHEMAS
     )
     bodies = {result: {_JSON: {"schema": schema}} for (result, _), schema in found.items()}
-    paths = {one.path: {"get": _described(one, bodies.get(one.result))} for one in operations}
+    paths = {one.path: {one.method.lower(): _described(one, bodies.get(one.result))} for one in operations}
     paths |= {
         "/api/health": {"get": _health(bodies[Health])},
         "/api/imports": {"post": _upload(bodies[Accepted])},
@@ -67,9 +67,14 @@ def document(operations: Sequence[Operation]) -> Json:
 
 def _described(operation: Operation, content: Json | None) -> Json:
     model = operation.parameters.model_json_schema()
+    named = {"operationId": operation.answer.__name__, "summary": operation.answer.__doc__}
+    if operation.method == "POST":
+        return named | {
+            "requestBody": {"required": True, "content": {_JSON: {"schema": model}}},
+            "responses": {"201": {"description": "Received.", "content": content}},
+        }
     return {
-        "operationId": operation.answer.__name__,
-        "summary": operation.answer.__doc__,
+        **named,
         "parameters": [
             _parameter(name, schema, name in model.get("required", ()), f"{{{name}}}" in operation.path)
             for name, schema in model["properties"].items()

@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from http import HTTPStatus
 from typing import Annotated, Any, TypeVar, get_type_hints
 
@@ -15,6 +16,9 @@ from pydantic_core import to_json
 from app.accounts.viewer import Viewer
 from app.api.authentication import WrongToken, viewer_of
 from app.errors import Forbidden, Invalid
+from app.instance.address import public_url
+
+MAX_BODY_BYTES = 100_000
 
 AnyRequest = Request[Any, Any, Any]
 Timestamp = Annotated[
@@ -34,7 +38,7 @@ class Shape(BaseModel):
 
 
 class Parameters(BaseModel):
-    """Those of the path and the query together. Others are ignored."""
+    """Those of the path and the query together, or a POST's body. Others are ignored."""
 
     model_config = ConfigDict(alias_generator=to_camel, defer_build=True)
 
@@ -52,6 +56,10 @@ class Call:
     request: AnyRequest
     viewer: Viewer
 
+    @cached_property
+    def origin(self) -> str:
+        return public_url(self.request.base_url)
+
 
 Answer = Callable[[Call, Any], Awaitable[Any]]
 A = TypeVar("A", bound=Answer)
@@ -64,6 +72,7 @@ class Operation:
     parameters: type[Parameters]
     result: Any
     media_type: str
+    method: str
 
     @property
     def is_for_admins(self) -> bool:
@@ -76,15 +85,22 @@ class Operation:
             except Malformed as error:
                 return _refusal(request, [(error.field or "", str(error), "value_error")])
 
-        return route(self.path.replace("}", ":str}"), http_method=["GET", "HEAD"])(handle)
+        methods: Any = ["GET", "HEAD"] if self.method == "GET" else self.method
+        path = self.path.replace("}", ":str}")
+        return route(
+            path, http_method=methods, status_code=HTTPStatus.OK, request_max_body_size=MAX_BODY_BYTES
+        )(handle)
 
     async def _respond(self, request: AnyRequest) -> Response[Any]:
         viewer = await (_administrator(request) if self.is_for_admins else viewer_of(request))
         query = {name: values[-1] for name, values in request.query_params.dict().items()}
         try:
-            given = self.parameters.model_validate(query | request.path_params)
+            if self.method == "POST":
+                given = self.parameters.model_validate_json(await _json_body(request))
+            else:
+                given = self.parameters.model_validate(query | request.path_params)
         except ValidationError as error:
-            faults = [(str(fault["loc"][0]), fault["msg"], fault["type"]) for fault in error.errors()]
+            faults = [(str(next(iter(f["loc"]), "")), f["msg"], f["type"]) for f in error.errors()]
             return _refusal(request, faults)
         result = await self.answer(Call(request, viewer), given)
         return result if isinstance(result, Response) else json_response(result)
@@ -92,11 +108,18 @@ class Operation:
 
 class Operations(list[Operation]):
     def get(self, path: str, result: Any = None, media_type: str = MediaType.JSON.value) -> Callable[[A], A]:
+        return self.declare("GET", path, result, media_type)
+
+    def declare(
+        self, method: str, path: str, result: Any = None, media_type: str = MediaType.JSON.value
+    ) -> Callable[[A], A]:
         """The function's `given` is its parameters, and its docstring is its summary."""
 
         def declare(answer: A) -> A:
             hints = get_type_hints(answer)
-            self.append(Operation(path, answer, hints["given"], result or hints["return"], media_type))
+            self.append(
+                Operation(path, answer, hints["given"], result or hints["return"], media_type, method)
+            )
             return answer
 
         return declare
@@ -109,6 +132,12 @@ def json_response(body: Any, status: int = HTTPStatus.OK, cache: str = "private,
     )
 
 
+async def _json_body(request: AnyRequest) -> bytes:
+    if request.content_type[0] != MediaType.JSON:  # Another site's form cannot send that type.
+        raise Invalid("Send the body as JSON, with Content-Type: application/json.")
+    return await request.body()
+
+
 async def _administrator(request: AnyRequest) -> Viewer:
     try:
         viewer = await viewer_of(request)
@@ -119,8 +148,9 @@ async def _administrator(request: AnyRequest) -> Viewer:
 
 
 def _refusal(request: AnyRequest, faults: list[tuple[str, str, str]]) -> Response[Any]:
+    place = "body" if request.method == "POST" else "query"
     detail = [
-        {"loc": ["path" if name in request.path_params else "query", name], "msg": message, "type": kind}
+        {"loc": ["path" if name in request.path_params else place, name], "msg": message, "type": kind}
         for name, message, kind in faults
     ]
     return json_response({"detail": detail}, HTTPStatus.UNPROCESSABLE_ENTITY)

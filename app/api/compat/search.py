@@ -8,6 +8,7 @@ from pydantic import Field
 from app.api.compat.operations import Call, Malformed, Operations, Shape
 from app.api.compat.parameters import PagedPeriod
 from app.api.compat.shapes import Summary, fields_of
+from app.instance.usage import count_use
 from app.search import service
 from app.snapshots.descriptions import describe_all
 from app.sources.service import find_source
@@ -35,6 +36,10 @@ class Results(Shape):
     total: int
     page: int
     page_size: int
+    method: str | None = Field(
+        None, description="How the results were found, as GraphQL names it, in lower case."
+    )
+    approximate: bool = Field(False, description="Nothing matched as typed, so these are near matches.")
 
 
 @OPERATIONS.get("/api/search")
@@ -47,10 +52,15 @@ async def search(call: Call, given: SearchParameters) -> Results:
             raise Malformed("This is no source's code; /api/sources lists them.", "source")
         return Results(results=[], total=0, page=given.page, page_size=given.page_size)
     found = await service.search(call.viewer, _request(given))
+    await count_use("search_requests")
     counts = {hit.snapshot.id: hit.snapshot_count if given.view == "pages" else None for hit in found.hits}
     described = await describe_all(call.viewer, counts)
     return Results(
-        results=[Result(**fields_of(one), page_snapshots_count=counts[one.id]) for one in described.values()],
+        results=[
+            Result(**fields_of(one, call), page_snapshots_count=counts[one.id]) for one in described.values()
+        ],
+        method=found.method.lower(),
+        approximate=found.method in (service.SearchMethod.SUBSTRING, service.SearchMethod.SIMILARITY),
         total=(await found.total()).count,
         page=given.page,
         page_size=given.page_size,

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from app.api.compat.links import browse_url, raw_path
-from app.api.compat.operations import Shape, Timestamp
+from app.api.compat.operations import Call, Shape, Timestamp
 from app.snapshots.descriptions import Description
 
 
@@ -32,7 +32,7 @@ class Ref(Captured):
     job_name: str | None
 
 
-def fields_of(snapshot: Description) -> dict[str, Any]:
+def fields_of(snapshot: Description, call: Call | None = None) -> dict[str, Any]:
     """All that a shape may say of a snapshot. Each takes the fields that it declares."""
     return snapshot._asdict() | {
         "snapshot_id": snapshot.id,
@@ -42,7 +42,7 @@ def fields_of(snapshot: Description) -> dict[str, Any]:
         "mime_type": snapshot.media_type,
         "language": snapshot.language or "und",
         "raw_snapshot_url": raw_path(snapshot.id),
-        "browse_url": browse_url(snapshot),
+        "browse_url": call and browse_url(snapshot, call.origin),
     }
 
 

@@ -1,6 +1,7 @@
 """One snapshot, and the others of its page."""
 
 import re
+from http import HTTPStatus
 from typing import Any
 
 from litestar import Response
@@ -9,19 +10,24 @@ from pydantic import Field
 from app.api.compat.links import raw_path
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.shapes import Captured, Summary, fields_of
-from app.api.confinement import confined
+from app.api.confinement import WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
 from app.changes.history import History
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.errors import Invalid, NotFound, Unavailable
+from app.instance.usage import count_use
 from app.network.urls import typed_url
 from app.replay.addresses import moment
+from app.replay.lookup import Visit, address_of, link_address
 from app.replay.pages import banner
+from app.replay.rewriting import Rewriting
 from app.snapshots import descriptions
+from app.snapshots.models import Capture
 from app.snapshots.payload import open_payload
 from app.validation import Text
 
 OPERATIONS = Operations()
+_VARY = "Accept, Sec-Fetch-Dest"
 
 
 class SnapshotDetail(Summary):
@@ -32,13 +38,23 @@ class SnapshotDetail(Summary):
 @OPERATIONS.get("/api/snapshot/{id}")
 async def snapshot(call: Call, given: ById) -> SnapshotDetail:
     """One snapshot."""
-    return SnapshotDetail(**fields_of(await descriptions.describe(call.viewer, given.id)))
+    found = await descriptions.describe(call.viewer, given.id)
+    await count_use("snapshot_detail_views")
+    return SnapshotDetail(**fields_of(found, call))
+
+
+class RawParameters(ById):
+    browse: bool = Field(False, description="Send a browser that opens it as a page of its own on to replay.")
 
 
 @OPERATIONS.get(raw_path("{id}"), media_type="*/*")
-async def raw_snapshot(call: Call, given: ById) -> Response[Any]:
-    """A snapshot's payload in a sandbox. HTML comes in UTF-8 under a banner, with its links as they were."""
+async def raw_snapshot(call: Call, given: RawParameters) -> Response[Any]:
+    """A snapshot's payload in a sandbox. HTML comes under a banner, and for a browser with its links rewritten."""
     capture = await descriptions.capture_of(call.viewer, given.id)
+    await count_use("raw_snapshot_views")
+    if given.browse and call.request.headers.get("sec-fetch-dest") == "document":
+        onward = {"Location": address_of(capture).path, "Vary": _VARY}
+        return Response(b"", status_code=HTTPStatus.FOUND, headers=confined("text/plain") | onward)
     try:
         payload = await open_payload(capture)
     except Unavailable as missing:
@@ -46,11 +62,27 @@ async def raw_snapshot(call: Call, given: ById) -> Response[Any]:
     chunks = payload.chunks
     if capture.media_type in descriptions.HTML_TYPES:
         start, rest = await read_up_to(chunks, MAX_PAYLOAD_BYTES)
-        rewriters, notice = call.request.app.state.rewriters, banner(capture, None, None)
-        if not rest and (page := await rewriters.add_banner(start, payload.content_type or "", notice)):
-            return Response(page, headers=confined("text/html; charset=utf-8"))
+        if not rest and (page := await _as_page(call, given, capture, start, payload.content_type or "")):
+            return page
         chunks = joined(start, rest)
     return await payload_response(capture, chunks, call.request.headers, confined(payload.content_type))
+
+
+async def _as_page(
+    call: Call, given: RawParameters, capture: Capture, payload: bytes, content_type: str
+) -> Response[Any] | None:
+    """A browser needs the page's styles and pictures from the archive. A program wants its links as they were."""
+    rewriters, notice = call.request.app.state.rewriters, banner(capture, None, None)
+    if given.browse or "text/html" in call.request.headers.get("accept", ""):
+        links = await link_address(Visit(address_of(capture), call.viewer), capture)
+        page = await rewriters.rewrite(
+            payload, Rewriting(capture.url, links.prefix, content_type, banner=notice)
+        )
+        headers = confined(f"{capture.media_type}; charset=utf-8", WITHOUT_SCRIPTS)
+    else:
+        page = await rewriters.add_banner(payload, content_type, notice)
+        headers = confined("text/html; charset=utf-8")
+    return Response(page, headers=headers | {"Vary": _VARY}) if page else None
 
 
 class TimelineSnapshot(Captured):
@@ -78,7 +110,7 @@ async def timeline(call: Call, given: ById) -> Timeline:
         source_name=named.source_name,
         normalized_url_group=named.page_url,
         snapshots=[
-            TimelineSnapshot(**fields_of(one), compare_from_snapshot_id=before.get(one.id))
+            TimelineSnapshot(**fields_of(one, call), compare_from_snapshot_id=before.get(one.id))
             for one in (await descriptions.describe_page(call.viewer, named.page_id)).values()
         ],
     )
@@ -130,4 +162,4 @@ async def resolve(call: Call, given: ResolveParameters) -> Resolved:
     found = await descriptions.nearest_in_job(call.viewer, given.job_id, url, moment(given.timestamp or ""))
     if found is None:
         return Resolved(found=False)
-    return Resolved(**fields_of(found), found=True, resolved_url=found.url)
+    return Resolved(**fields_of(found, call), found=True, resolved_url=found.url)

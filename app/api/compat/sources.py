@@ -83,7 +83,7 @@ async def sources(call: Call, given: SourcesParameters) -> list[Source]:
             last_capture=day_of(one.last_capture),
             latest_record_id=one.latest_snapshot_id,
             entry_record_id=front.id if (front := fronts.get(one.source.id)) else None,
-            entry_browse_url=browse_url(front),
+            entry_browse_url=browse_url(front, call.origin),
         )
         for one in listed
     ]
@@ -118,7 +118,7 @@ async def editions(call: Call, given: ByCode) -> list[Edition]:
             record_count=sum(part.snapshots for part in parts),
             first_capture=day_of(min(part.first_capture for part in parts)),
             last_capture=day_of(max(part.last_capture for part in parts)),
-            entry_browse_url=browse_url(fronts.get(job_id)),
+            entry_browse_url=browse_url(fronts.get(job_id), call.origin),
         )
         for (job_id, name), parts in jobs.items()
     ]

@@ -35,7 +35,8 @@ async def test_totals_sources_and_editions(api, held):
         "firstCapture": "2024-01-01",
         "lastCapture": "2024-01-02",
         "entryRecordId": held.new["/"],
-        **dict.fromkeys(["baseUrl", "description", "entryBrowseUrl", "entryPreviewUrl"]),
+        "entryBrowseUrl": f"{api.url}/api/snapshots/raw/{held.new['/']}?browse=true",
+        **dict.fromkeys(["baseUrl", "description", "entryPreviewUrl"]),
     }
     editions = await got(api.stranger, "sources/example/editions")
     assert [(one["jobId"], one["recordCount"]) for one in editions] == [(held.jobs[1], 5), (held.jobs[0], 3)]
@@ -165,7 +166,7 @@ async def test_bad_parameters_get_the_status_and_shape_that_clients_expect(api, 
         (422, "admin/jobs?limit=501"),
         (404, f"snapshot/{10**30}"),
         (404, "admin/jobs/999999"),
-        (404, "usage"),
+        (404, "coverage"),
         (404, "changes?source=%00"),
         (404, "sources/%00%ff/editions"),
         (400, f"changes/compare?toSnapshotId={held.new['/']}&fromSnapshotId=1"),
