@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from app.archiving.list_bookmarks import links_in_json, links_in_markup
 from app.archiving.list_lines import lines_of, locators_in_lines
-from app.archiving.list_tables import locators_in_table, without_heading
+from app.archiving.list_tables import locators_in_column, locators_in_table
 from app.archiving.locators import MAX_LOCATORS, require_few_enough
 from app.documents.charset import decode, effective_charset
 from app.errors import Invalid, LimitReached
@@ -28,17 +29,19 @@ _NO_LISTS = {
     b"SQLite format 3": "a database; export the bookmarks as HTML",
 }
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u061c\u202a-\u202e\u2060\u2066-\u2069\xad\x1a]")
 _LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 _WRAPPING = re.compile(r"^(?:```\w*[ \t]*|// .*)$", re.M)  # Code fences, and comments in JSON.
 _MARKUP = re.compile(r"<(?:[!?]|[a-z][a-z0-9]*[\s>])", re.I)
 _JSON = re.compile(r'\{\s*["}]|\[(?![^\n]{0,500}\]\(http)\s*["{\]]')
+_ADDRESS_START = re.compile(r"https?://[a-z0-9./%-]*[a-z0-9]", re.I)
 _ARCHIVABLE = re.compile(r"https?://|doi:", re.I)
 
 
 class Listed(NamedTuple):
     locators: list[str]
     skipped: int = 0  # Bookmarks that are no web addresses.
+    passed_over: int = 0  # Addresses in comments, above a table's header or in its other columns.
 
 
 def read_list(stream: BinaryIO, name: str) -> Listed:
@@ -70,13 +73,22 @@ def parse_list(text: str, name: str = "The list") -> Listed:
             _refuse_crowded_lines(text, name)
             listed = Listed(
                 _distinct(_limited(locators_in_table(text), name))
-                or _distinct(_limited(locators_in_lines(without_heading(text)), name))
+                or _distinct(_limited(locators_in_column(text), name))
+                or _distinct(_limited(locators_in_lines(text), name))
             )
+            listed = listed._replace(passed_over=_passed_over(text, listed.locators))
     except ValueError as error:
         raise Invalid(f"{name} cannot be read ({error}); export it again.", "list") from None
     if not listed.locators:
         raise Invalid(f"{name} holds no web address; put one on each line.", "list")
     return listed
+
+
+def _passed_over(text: str, locators: list[str]) -> int:
+    """Counts the distinct addresses in the text that were not taken. They are told apart by how they begin."""
+    taken = {start for locator in locators for start in _ADDRESS_START.findall(locator)}
+    starts = (match[0] for match in islice(_ADDRESS_START.finditer(text), MAX_MENTIONS))
+    return len(set(starts) - taken)
 
 
 def _refuse_crowded_lines(text: str, name: str) -> None:

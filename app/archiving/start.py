@@ -8,6 +8,7 @@ from tortoise.transactions import in_transaction
 from app.accounts.credentials import first_administrator
 from app.accounts.viewer import Viewer
 from app.archiving.items import Wanted, add_items
+from app.archiving.list_lines import locators_as_given
 from app.archiving.lists import Listed
 from app.archiving.locators import address_of, require_few_enough
 from app.archiving.options import ArchiveOptions, ArchivePlan
@@ -35,7 +36,7 @@ async def start_archive(
     lists: Sequence[Listed] = (),
 ) -> Job:
     chosen = checked(ArchiveOptions, options or {})
-    locators = [*locators, *(locator for listed in lists for locator in listed.locators)]
+    locators = [*locators_as_given(locators), *(locator for listed in lists for locator in listed.locators)]
     typed = list(dict.fromkeys(filter(None, map(str.strip, locators))))
     if not typed:
         raise Invalid("Give at least one address or DOI to archive.", "locators")
@@ -65,6 +66,9 @@ async def start_archive(
                 f"Bookmarks skipped as no web addresses, such as javascript: or place: links: {skipped:,}."
             )
             await log_event(job.id, "links_skipped", passed)
+        if passed_over := sum(listed.passed_over for listed in lists):
+            where = "in comments, above a table's header or in its other columns"
+            await log_event(job.id, "links_skipped", f"Addresses not taken, {where}: {passed_over:,}.")
     await offer(job)
     return job
 
@@ -84,16 +88,21 @@ async def _for_stranger(typed: Sequence[str], chosen: ArchiveOptions) -> dict[st
 
 def _usable_hosts(typed: Sequence[str], *, allow_private: bool) -> set[str]:
     """A bad locator among good ones fails as an item. With no good one, there is no job."""
-    hosts, first_refusal = set(), None
+    hosts: set[str] = set()
+    refusals: dict[bool, PerdureError] = {}
+    has_good_one = False
     for locator in typed:
         try:
             host = urls.host(address_of(locator))
             if not allow_private:
                 AddressGuard().check_literal(host)
             hosts.add(host)
+            has_good_one |= not locator.rstrip(":").isalnum()  # A heading of one word would pass for a host.
         except PerdureError as refusal:
-            first_refusal = first_refusal or refusal
-    if first_refusal and not hosts:
-        first_refusal.field = "locators"
-        raise first_refusal
+            refusals.setdefault("://" in locator or not isinstance(refusal, Invalid), refusal)
+    if refusals and not has_good_one:
+        # A refused address is to blame before a line that is no address at all, such as a heading.
+        blamed = refusals[max(refusals)]
+        blamed.field = "locators"
+        raise blamed
     return hosts

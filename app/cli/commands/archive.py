@@ -1,5 +1,6 @@
 import os
 from collections.abc import Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 import click
@@ -28,11 +29,14 @@ def _read(path: str) -> "Listed":
         raise Invalid(f"{path} cannot be read: {error.strerror}; check the path.", "list") from None
 
 
-def _listed(argument: str) -> "Listed":
+def _listed(arguments: tuple[str, ...]) -> Iterator["Listed"]:
+    from app.archiving.list_lines import locators_as_given
     from app.archiving.lists import Listed
 
-    is_file = os.path.isfile(argument)  # noqa: PTH113  Path.is_file raises on a long address.
-    return _read(argument) if is_file or argument == "-" else Listed([argument])
+    # Path.is_file would raise on a long address.
+    for are_files, run in groupby(arguments, lambda one: one == "-" or os.path.isfile(one)):  # noqa: PTH113
+        names = list(run)
+        yield from map(_read, names) if are_files else [Listed(list(locators_as_given(names)))]
 
 
 @command(late_flags=_archive_flags)
@@ -63,7 +67,7 @@ async def cli(
     from app.cli.waiting import run_job
     from app.entries.models import Visibility
 
-    lists = [*map(_listed, locators), *map(_read, files)]
+    lists = [*_listed(locators), *map(_read, files)]
     shown_to = Visibility(visibility) if visibility else None
     return await run_job(
         lambda viewer: start_archive(

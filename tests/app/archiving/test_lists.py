@@ -10,9 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.archiving import list_bookmarks, list_tables, lists
+from app.archiving.list_lines import locators_as_given
 from app.archiving.lists import parse_list, read_list
+from app.archiving.start import start_archive
 from app.errors import Invalid, LimitReached
 from app.jobs.models import Job, JobItem
+from app.network.guard import AddressRefused
 from tests.support.commands import Perdure
 from tests.support.crawls import events
 from tests.support.site import html, reply
@@ -45,7 +48,104 @@ def read(data):
     ],
 )
 def test_every_form_gives_the_same_locators(text):
-    assert parse_list(text) == ([A, B], 0)
+    assert parse_list(text)[:2] == ([A, B], 0)
+
+
+X, Y = "https://a.example/x", "https://b.example/y_z"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # What stands above a table's header, and in its rows.
+        f"Exported from https://c.example/ on Monday\nTitle,URL,Year\nOne,{X},2024\nTwo,{Y},2025",
+        f"Links,,\nSource:,https://c.example/,\n,,\nURL,Title,Year\n{X},One,2024\n{Y},Two,2025",
+        f"List of links, 2024\nTitle,URL\nOne,{X}\nTwo,{Y}",
+        f"Quelle: https://c.example/;;\nTitel;Adresse;Jahr\nEins;{X};2024\nZwei;{Y};2025",
+        f"来源 https://c.example/\n标题,网址,年\n一,{X},2024\n二,{Y},2025",
+        f"From https://c.example/\n\nURL\n{X}\n{Y}",
+        f"# ,URL\n1,{X}\n2,{Y}",
+        f"# Title,URL\n# of boats,{X}\n#1 hit,{Y}",
+        f"#1 hit,{X}\n# of boats,{Y}",
+        f"URL,Title\n{X},One\n#https://c.example/,Off\n# a note, with a comma\nURL,Title\n{Y},Two",
+        f"{X},One\n{Y},Two",
+        f"Read this, {X}\n{Y}, very good",
+        f'Title,URL\nOne,"=HYPERLINK(""{X}"",""one"")"\nTwo,{Y}',
+        # Markdown and other markup.
+        f'<h1>Reading</h1>\n<img src="https://c.example/b.svg">\n\n- [One]({X})\n- <{Y}>',
+        f"<!-- mine -->\n{X}\n<p><a href='{Y}'>https://c.example/</a></p>",
+        f'<urlset xmlns="http://c.example/0.9"><url><loc>{X}</loc></url><url><loc>{Y}</loc></url></urlset>',
+        f'<DL><DT><A HREF="{X}">x</A><DD>via https://c.example/\n<DT><A HREF="{Y}">y</A></DL>',
+        f"## [One]({X})\n> - **{Y}**",
+        f"[https://c.example/]({X}) and {Y}",
+        f"_{X}_, ~~https://b.example/y\\_z~~.",
+        f"|{X}|One|\n| Two | {Y} |",
+        f'[1]: {X} "One"\n[Two](<{Y}>)',
+        f"[url={X}]One[/url] \\url{{{Y}}}",
+        f"<{X}|one> [[{Y}][two]]",
+        # Prose, in several scripts.
+        f"{X}, {Y}",
+        f"{X};{Y}",
+        f"Have you seen {X}? Or (see {Y}!)…",
+        f"See {X}—it is good—and ‘{Y}’.",
+        f"Siehe „{X}“ und »{Y}«.",
+        f"请看{X}了解详情，另见（{Y}）。",
+        f"「{X}」、{Y}を参照。",
+        f"{X}。\n{Y}、",
+        f"انظر \u202a{X}\u202c، ثم {Y}؟\u200f",
+        f"देखें {X}। फिर {Y}॥",
+    ],
+)
+def test_what_stands_round_an_address_is_no_part_of_it(text):
+    assert parse_list(text).locators == [X, Y]
+
+
+@pytest.mark.parametrize(
+    ("text", "address"),
+    [
+        ('Title,URL\nReport,"{}"', "https://a.example/Annual Report"),
+        ("Title;URL\nReport;{}", "https://a.example/Annual Report (final).pdf"),
+        ("URL\n{}", "https://a.example/Annual Report"),
+        ("{}", "https://a.example/Annual Report.pdf"),
+        ('"{}",2024', "https://a.example/Annual Report"),
+        ("URL,Year\n{} moved in May,2024", "https://a.example/report.pdf"),
+        ("{}", "https://a.example/wiki/Yahoo!"),
+        ("See {}.", "https://a.example/wiki/1990–91_O’Neill_(film)"),
+        ("参照: {} です", "https://a.example/wiki/東京2020大会"),
+        ("See {}, once.", "https://a.example/go?to=https://b.example/,https://c.example/&n[]=1|2"),
+        ("See {}.", "www.a.example/x"),
+        ("Cited as {}.", "doi:10.1000/x(1)2"),
+    ],
+)
+def test_what_belongs_to_an_address_stays_in_it(text, address):
+    assert parse_list(text.format(address)).locators == [address]
+
+
+def test_addresses_without_a_scheme_may_share_a_line():
+    assert parse_list("a.example, b.example/y, 10.1000/x").locators == [
+        "a.example",
+        "b.example/y",
+        "10.1000/x",
+    ]
+
+
+def test_addresses_that_were_not_taken_are_counted():
+    listed = parse_list(
+        f"From https://c.example/\nIcon,URL\nhttps://c.example/i,{X}\n# https://c.example/off"
+    )
+    assert (listed.locators, listed.passed_over) == ([X], 3)
+    assert parse_list(f"See {A}, and ({B}).").passed_over == 0
+
+
+@pytest.mark.parametrize("given", [[f"{X},", Y], [X, ",", Y], [f"{X}, {Y}"], [f"{X},{Y}"]])
+def test_commas_between_locators_given_one_by_one_are_dropped(given):
+    assert list(locators_as_given(given)) == [X, Y]
+
+
+@pytest.mark.parametrize("heading", ["My reading list", "Links:", "Reading"])
+async def test_a_heading_is_not_blamed_for_refused_addresses(admin, heading):
+    with pytest.raises(AddressRefused):
+        await start_archive(admin, [heading, "http://127.0.0.1:9/a"])
 
 
 def test_bookmarks_that_are_no_web_addresses_are_counted():
@@ -53,7 +153,7 @@ def test_bookmarks_that_are_no_web_addresses_are_counted():
     text = "<!DOCTYPE NETSCAPE-Bookmark-file-1><DL>" + "".join(
         f'<DT><A HREF="{link}">x</A>' for link in links
     )
-    assert parse_list(text) == ([A, B], 2)
+    assert parse_list(text)[:2] == ([A, B], 2)
 
 
 def test_what_names_nothing_stays_in_its_place():
@@ -146,12 +246,14 @@ def test_identical_lines_count_once(monkeypatch):
 
 def test_a_tag_may_lie_across_the_steps_in_which_markup_is_read(monkeypatch):
     monkeypatch.setattr(list_bookmarks, "_STEP_CHARS", 7)
-    assert parse_list(f'<!-- <a href="x"> --><a href="{escape(A)}">One</a><a href="{B}">') == ([A, B], 0)
+    assert parse_list(f'<!-- <a href="x"> --><a href="{escape(A)}">One</a><a href="{B}">').locators == [A, B]
 
 
 def test_only_the_start_of_a_long_cell_is_sampled_but_all_of_it_is_read(monkeypatch):
     searched, search = [], list_tables.locators_in
-    monkeypatch.setattr(list_tables, "locators_in", lambda cell: searched.append(len(cell)) or search(cell))
+    monkeypatch.setattr(
+        list_tables, "locators_in", lambda cell, **how: searched.append(len(cell)) or search(cell, **how)
+    )
     links = [f"https://a.example/{n}" for n in range(2000)]
     assert parse_list(f"title\turl\nMany\t{' '.join(links)}").locators == links
     assert sum(length > 10_000 for length in searched) == 1
