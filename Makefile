@@ -57,12 +57,19 @@ format-sample: setup
 docs: setup
 	$(BIN)/python -m tests.support.reference
 
-# The tools that tests judge exports by. pywb, warc2zim and libzim are under the GPL, so they are run and
-# never imported.
+# The tools that tests judge exports by. pywb, warc2zim, libzim and ReplayWeb.page are under the GPL or the AGPL,
+# so they are run and never imported.
+validators: .tools/replaywebpage/.installed
 validators: .tools/pywb/.installed .tools/wacz/.installed .tools/warc2zim/.installed node_modules/.installed
 
 node_modules/.installed: package-lock.json
 	npm ci --silent
+	touch $@
+
+# Its built files alone: installing it would bring Electron's updater too.
+.tools/replaywebpage/.installed:
+	mkdir -p $(@D)
+	cd $(@D) && tar -xf "$$(npm pack --silent replaywebpage@2.4.6)"
 	touch $@
 
 VERSION_pywb := 2.10.0

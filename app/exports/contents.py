@@ -2,25 +2,27 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from datetime import UTC
+from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 from tempfile import SpooledTemporaryFile, TemporaryDirectory
-from typing import IO
+from typing import IO, Any
 from urllib.parse import unquote_plus
 
+from app.documents.content import main_text, unpack
+from app.documents.store import packed_contents
 from app.entries.models import Artifact, ArtifactRole
 from app.errors import PerdureError
 from app.exports import records, stored
-from app.exports.cdxj import SortedLines, search_key
+from app.exports.cdxj import SortedLines
 from app.exports.records import Outgoing
 from app.exports.selection import Selection
 from app.settings import settings
 from app.snapshots.models import Capture, Snapshot
 from app.storage.files import make_folder
 from app.storage.store import blob_path
-from app.times import wayback_timestamp
 from app.warc.payload import leading
 from app.warc.reader import open_record
 from app.warc.record import Record
@@ -28,13 +30,19 @@ from app.warc.record import Record
 WARC_NAME = "data.warc.gz"
 
 _GULP = 1 << 20
+_TEXTS_AT_ONCE = 32
+
+# Gives the key and time with which a capture's index lines begin, from its URL and time.
+Labeller = Callable[[str, datetime], Iterable[str]]
+_Documents = Mapping[int, tuple[int | None, str | None]]  # Each snapshot's document and title.
 
 
 class Contents:
     """Read `warc` to its end first: the rest is gathered meanwhile."""
 
-    def __init__(self, selection: Selection, folder: Path, files: ExitStack) -> None:
+    def __init__(self, selection: Selection, folder: Path, files: ExitStack, label: Labeller) -> None:
         self._selection = selection
+        self._label = label
         self._entry_ids = set(selection.entry_ids)
         self._index = SortedLines(folder)
         self._pages, self._omissions, self._spool = (
@@ -44,7 +52,6 @@ class Contents:
         self._size = 0
         self._damaged: set[int] = set()
         self._last_end = ("", 0)
-        self._pages.write(_line({"format": "json-pages-1.0", "id": "pages", "title": "All Pages"}))
 
     async def warc(self) -> AsyncIterator[bytes]:
         yield b"".join(self._counted(records.warcinfo()))
@@ -56,16 +63,23 @@ class Contents:
                         self._omit(artifact.path, "Not all of it is indexed; export again when its job ends.")
                     if not revisits and artifact.role is ArtifactRole.PRIMARY_MEDIA:
                         self._omit(artifact.path, f"It is no web archive; export {entry_id} as a folder.")
-                    async for batch in self._selection.batches(artifact.id, revisits=revisits):
-                        members = self._members(batch, await _titles(batch), await self._originals(batch))
-                        async for chunk in _in_thread(members):
+                    async for batch in self._selection.batches(artifact, revisits=revisits):
+                        members = self._members(batch, await _documents(batch), await self._originals(batch))
+                        async for chunk in in_thread(members):
                             yield chunk
+                await self._selection.require_entry(entry_id)
 
-    def index(self) -> AsyncIterator[bytes]:
-        return _in_thread(self._index)
+    def index(self) -> Iterable[bytes]:
+        """The index's lines, sorted. Reading them blocks: use `in_thread`."""
+        return self._index
 
-    def pages(self) -> AsyncIterator[bytes]:
-        return _from_start(self._pages)
+    async def pages(self) -> AsyncIterator[bytes]:
+        yield _line({"format": "json-pages-1.0", "id": "pages", "title": "All Pages", "hasText": True})
+        self._pages.seek(0)
+        while pages := [json.loads(line) for line in islice(self._pages, _TEXTS_AT_ONCE)]:
+            packed = await packed_contents({page["document"] for page in pages} - {None})
+            async for chunk in in_thread(_with_text(page, packed) for page in pages):
+                yield chunk
 
     def omissions(self) -> AsyncIterator[bytes]:
         return _from_start(self._omissions)
@@ -77,9 +91,7 @@ class Contents:
         found = await rows.values_list("id", "entry_id") if ids else []
         return {capture_id for capture_id, entry_id in found if entry_id in self._entry_ids}
 
-    def _members(
-        self, batch: list[Capture], titles: Mapping[int, str | None], originals: set[int]
-    ) -> Iterator[bytes]:
+    def _members(self, batch: list[Capture], documents: _Documents, originals: set[int]) -> Iterator[bytes]:
         for capture in batch:
             try:
                 outgoing, request = self._prepare(capture, capture.original_id in originals)
@@ -94,9 +106,11 @@ class Contents:
                 self._omit(capture.url, "It is a revisit with no original; import the file that holds that.")
             else:
                 self._selection.exported += 1
-                self._index.add(_index_line(capture, outgoing, request, offset, self._size - offset))
-                if capture.id in titles:
-                    self._pages.write(_page_line(capture, titles[capture.id]))
+                url, fields = _index_entry(capture, outgoing, request, offset, self._size - offset)
+                for label in self._label(url, capture.captured_at):
+                    self._index.add(f"{label} ".encode() + fields)
+                if capture.id in documents:
+                    self._pages.write(_page_line(capture, *documents[capture.id]))
             if request:
                 yield from self._counted(stored.copy(blob_path(capture.file), request))
 
@@ -123,22 +137,24 @@ class Contents:
 
 
 @contextmanager
-def contents_of(selection: Selection) -> Iterator[Contents]:
+def contents_of(selection: Selection, label: Labeller) -> Iterator[Contents]:
     # In the home, since the system's temporary folder may be held in memory.
     work = settings().home / "work"
     make_folder(work)
     with TemporaryDirectory(prefix="export-", dir=work) as folder, ExitStack() as files:
-        yield Contents(selection, Path(folder), files)
+        yield Contents(selection, Path(folder), files, label)
 
 
-async def _titles(batch: list[Capture]) -> dict[int, str | None]:
+async def _documents(batch: list[Capture]) -> _Documents:
     snapshots = Snapshot.filter(id__in=[capture.id for capture in batch])
-    return dict(await snapshots.values_list("id", "document__title"))
+    rows = await snapshots.values_list("id", "document_id", "document__title")
+    return {snapshot_id: (document_id, title) for snapshot_id, document_id, title in rows}
 
 
-def _index_line(
+def _index_entry(
     capture: Capture, outgoing: Outgoing, request: Record | None, offset: int, size: int
-) -> bytes:
+) -> tuple[str, bytes]:
+    """The URL by which the record is looked up, and the rest of its line."""
     method = request.method if request and request.method != "GET" else None
     body = _form(capture, request) if request and method else None
     url = capture.url
@@ -155,8 +171,7 @@ def _index_line(
         "method": method,
         "requestBody": body,
     }
-    start = f"{search_key(url)} {wayback_timestamp(capture.captured_at)} "
-    return start.encode() + _line({name: str(value) for name, value in fields.items() if value is not None})
+    return url, _line({name: str(value) for name, value in fields.items() if value is not None})
 
 
 def _form(capture: Capture, request: Record) -> str | None:
@@ -166,21 +181,27 @@ def _form(capture: Capture, request: Record) -> str | None:
     return unquote_plus(body.decode(errors="replace")) if is_form else None
 
 
-def _page_line(capture: Capture, title: str | None) -> bytes:
-    time = f"{capture.captured_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
-    return _line({"id": str(capture.id), "url": capture.url, "ts": time, "title": title or capture.url})
+def _page_line(capture: Capture, document_id: int | None, title: str | None) -> bytes:
+    time = capture.captured_at.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    page = {"id": str(capture.id), "url": capture.url, "ts": time, "title": title or capture.url}
+    return _line(page | {"document": document_id})
 
 
-def _line(fields: Mapping[str, str]) -> bytes:
+def _with_text(page: dict[str, Any], packed: Mapping[int, bytes]) -> bytes:
+    content = packed.get(page.pop("document"))
+    return _line(page | {"text": main_text(unpack(content)) if content else ""})
+
+
+def _line(fields: Mapping[str, object]) -> bytes:
     return json.dumps(fields).encode() + b"\n"
 
 
 def _from_start(file: IO[bytes]) -> AsyncIterator[bytes]:
     file.seek(0)
-    return _in_thread(file)
+    return in_thread(file)
 
 
-async def _in_thread(chunks: Iterable[bytes]) -> AsyncIterator[bytes]:
+async def in_thread(chunks: Iterable[bytes]) -> AsyncIterator[bytes]:
     rest = iter(chunks)
     while gulp := await asyncio.to_thread(_gulp, rest):
         yield gulp

@@ -85,9 +85,10 @@ class _Tree:
             folders.append(free_path(f"{number:0{max(len(str(len(children))), 2)}} {words}".strip(), taken))
             async for member in self._folder(child_id, f"{prefix}{folders[-1]}/"):
                 yield member
-        if entry_id and (
-            entry := await Entry.filter(id=entry_id).select_related("identity", "source").first()
-        ):
+        if entry_id:
+            entry = await Entry.filter(id=entry_id).select_related("identity", "source").first()
+            await self._selection.require_entry(entry_id)
+            assert entry
             record = record_of(entry) | {"files": files, "children": folders}
             yield prefix + _RECORD, _text(json.dumps(record, indent=2, ensure_ascii=False))
 

@@ -3,11 +3,13 @@
 from datetime import datetime
 from pathlib import Path
 
-from app.exports.contents import WARC_NAME, contents_of
+from app.exports.cdxj import search_key
+from app.exports.contents import WARC_NAME, contents_of, in_thread
 from app.exports.placing import write_file
 from app.exports.selection import Selection
 from app.replay.addresses import Address
 from app.settings import settings
+from app.times import wayback_timestamp
 
 UNIT = "capture"
 
@@ -23,8 +25,12 @@ def target(selection: Selection, output: Path) -> Path:
 
 async def write(selection: Selection, path: Path) -> None:
     await selection.require_web_archive()
-    with contents_of(selection) as contents:
+    with contents_of(selection, _labels) as contents:
         await write_file(path / "archive" / WARC_NAME, contents.warc())
-        await write_file(path / "indexes" / "index.cdxj", contents.index())
+        await write_file(path / "indexes" / "index.cdxj", in_thread(contents.index()))
         if selection.omitted:
             await write_file(path / "logs" / "omitted.jsonl", contents.omissions())
+
+
+def _labels(url: str, at: datetime) -> list[str]:
+    return [f"{search_key(url)} {wayback_timestamp(at)}"]

@@ -66,12 +66,20 @@ class Selection:
     def captures(self) -> QuerySet[Capture]:
         return visible(Capture, self.viewer, self.access)
 
-    async def batches(self, artifact_id: int, *, revisits: bool) -> AsyncIterator[list[Capture]]:
-        rows = self.captures().filter(artifact_id=artifact_id, is_revisit=revisits).order_by("id")
+    async def require_entry(self, entry_id: UUID) -> None:
+        """Call it after reading an entry. One that went meanwhile would otherwise just seem to be short."""
+        if not await visible(Entry, self.viewer, self.access).filter(id=entry_id).exists():
+            raise Conflict("An entry was deleted or hidden while it was being exported; export again.")
+
+    async def batches(self, artifact: Artifact, *, revisits: bool) -> AsyncIterator[list[Capture]]:
+        rows = self.captures().filter(artifact_id=artifact.id, is_revisit=revisits).order_by("id")
         after = 0
         while batch := await rows.filter(id__gt=after).limit(_BATCH):
             yield batch
             after = batch[-1].id
+        await self.require_entry(artifact.entry_id)
+        if artifact.indexed_at and not await Artifact.exists(id=artifact.id, indexed_at=artifact.indexed_at):
+            raise Conflict("An entry was indexed anew while it was being exported; export again.")
 
 
 async def select_entry(viewer: Viewer, entry_id: UUID) -> Selection:

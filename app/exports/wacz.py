@@ -8,7 +8,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from app.exports.contents import WARC_NAME, Contents, contents_of
+from app.exports import wacz_index
+from app.exports.contents import WARC_NAME, Contents, contents_of, in_thread
 from app.exports.placing import write_file
 from app.exports.selection import Selection
 from app.exports.zipping import Members, whole, zipped
@@ -31,7 +32,7 @@ async def write(selection: Selection, path: Path) -> None:
 
 
 async def stream(selection: Selection) -> AsyncGenerator[bytes, None]:
-    with contents_of(selection) as contents:
+    with contents_of(selection, wacz_index.labels) as contents:
         async with aclosing(zipped(_members(selection, contents))) as chunks:
             async for chunk in chunks:
                 yield chunk
@@ -63,7 +64,9 @@ async def _listing(
 
 async def _resources(selection: Selection, contents: Contents) -> Members:
     yield f"archive/{WARC_NAME}", contents.warc()
-    yield "indexes/index.cdxj", contents.index()
+    index = wacz_index.BlockIndex()
+    yield f"indexes/{wacz_index.BLOCKS_NAME}", in_thread(index.blocks(contents.index()))
+    yield "indexes/index.idx", whole(index.summary())
     yield "pages/pages.jsonl", contents.pages()
     if selection.omitted:
         yield "logs/omitted.jsonl", contents.omissions()

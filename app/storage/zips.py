@@ -39,9 +39,12 @@ class _Member:
         return b"PK\3\4" + self.fields(packed_size, size, extra) + self.path + extra
 
     def directory_line(self) -> bytes:
-        numbers = self.size, self.packed_size, self.offset
-        extra = _zip64(*(number for number in numbers if number > _LARGEST_PLAIN))
-        size, packed_size, offset = map(_plain, numbers)
+        # ReplayWeb.page takes a member with no extra field here to have none in its own header either.
+        is_wide = self.flags & _SIZES_FOLLOW or max(self.size, self.packed_size) > _LARGEST_PLAIN
+        wide = [self.size, self.packed_size] if is_wide else []
+        size, packed_size = (_SEE_ZIP64, _SEE_ZIP64) if is_wide else (self.size, self.packed_size)
+        offset = _SEE_ZIP64 if self.offset > _LARGEST_PLAIN else self.offset
+        extra = _zip64(*wide, *([self.offset] if offset == _SEE_ZIP64 else []))
         mode = _FOLDER_MODE if self.path.endswith(b"/") else _FILE_MODE
         start = struct.pack("<4sH", b"PK\1\2", _MADE_ON_UNIX | _VERSION)
         place = struct.pack("<3H2L", 0, 0, 0, mode, offset)
@@ -100,10 +103,6 @@ class ZipWriter:
     def _counted(self, data: bytes) -> bytes:
         self._offset += len(data)
         return data
-
-
-def _plain(number: int) -> int:
-    return _SEE_ZIP64 if number > _LARGEST_PLAIN else number
 
 
 def _zip64(*numbers: int) -> bytes:

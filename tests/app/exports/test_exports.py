@@ -14,7 +14,7 @@ from yarl import URL
 
 from app.entries.models import Entry, Visibility
 from app.errors import Conflict
-from app.exports import pywb, wacz
+from app.exports import folder, pywb, wacz
 from app.exports.cdxj import SortedLines
 from app.exports.formats import export
 from app.exports.placing import placed
@@ -28,6 +28,7 @@ from app.snapshots.payload import open_payload
 from app.storage.store import blob_path
 from jobs.kinds import KINDS
 from tests.support.commands import Perdure
+from tests.support.deleting import delete
 from tests.support.entries import response
 from tests.support.factories import make_entry, make_user, open_to_strangers
 from tests.support.in_process import working
@@ -229,3 +230,18 @@ def test_a_folder_never_replaces_a_file(tmp_path):
     with pytest.raises(Conflict, match="is a file"), placed(target, overwrite=True) as new:
         new.mkdir()
     assert target.read_text() == "mine"
+
+
+@pytest.mark.parametrize("stream", [wacz.stream, folder.zipped])
+@pytest.mark.parametrize("mishap", ["deleted", "hidden"])
+async def test_an_export_breaks_off_when_its_entry_goes(admin, local_worker, stream, mishap):
+    entry = await make_entry({"/": "<p>one"}, visibility=Visibility.PUBLIC)
+    chunks = stream(await select_entry(admin if mishap == "deleted" else await make_user(), entry.id))
+    await anext(chunks)
+    if mishap == "deleted":
+        await delete(admin, entry)
+    else:
+        await Entry.filter(id=entry.id).update(visibility=Visibility.PRIVATE)
+    with pytest.raises(Conflict, match="deleted or hidden"):
+        async for _ in chunks:
+            pass
