@@ -49,6 +49,8 @@ class FeedArchiver(Archiver):
             await task.run.notice(
                 "items_skipped", f"{lost:,} of the items of {url[:200]} name nothing to fetch."
             )
+        if not feed.items:
+            await task.run.notice("no_records", f"The feed {url[:200]} lists no items.")
         if feed.is_damaged:
             await task.run.notice(
                 "unreadable", f"{url[:200]} is not well-formed XML, so items may be missing."

@@ -6,6 +6,7 @@ import pytest
 
 from app.archiving.options import ArchivePlan
 from app.datasets.outcomes import DatasetRefused
+from app.errors import Unavailable
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from jobs.archive.allowance import Allowance
@@ -97,6 +98,13 @@ async def test_refusals_say_why(kind, changes, outcome, words, site, listed):
     vars(repository).update(changes)
     with pytest.raises(DatasetRefused, match=f"platform-{outcome}: .*{words}"):
         await listed(repository, site.url + repository.url.removeprefix(site.url))
+
+
+async def test_a_list_of_files_that_falls_short_of_its_count_is_not_taken(site, listed):
+    repository = InvenioRdm(site, held())
+    repository.record = {"files": {"count": 3, "entries": {"a.csv": {"size": 1}}}}
+    with pytest.raises(Unavailable, match="only 1 of its 3 files"):
+        await listed(repository)
 
 
 @pytest.mark.parametrize("path", ["/records/12", "/dataset.xhtml?persistentId=doi:10.1/x", "/dataverse/a"])

@@ -126,6 +126,10 @@ async def test_a_feed_without_enclosures_gives_pages_even_one_that_embeds_a_vide
     assert [(one.title, one.entity_kind) for one in await children_of(feed)] == [("Story", "PAGE")]
 
 
+async def test_an_empty_feed_is_said(admin, site):
+    assert "lists no items" in (await run_archive(admin, podcast(site, ""))).checkpoint["notices"][0]
+
+
 async def test_the_guard_refuses_a_private_media_host(admin, site):
     async with serve_site("127.0.0.2") as other:
         job = await run_archive(admin, player(site, f"{other.url}/clip.mp4"))

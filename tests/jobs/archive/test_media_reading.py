@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+from unittest.mock import AsyncMock
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from jobs.archive.media.players import is_player_page
-from jobs.archive.media.results import _child
+from jobs.archive.media.results import _child, as_collection
 from jobs.archive.media.sites import recognise
 from jobs.archive.media.subtitles import spoken_text
 from jobs.archive.media.syndication import is_feed, read_feed
@@ -30,6 +33,14 @@ async def test_the_spellings_of_a_video_are_one_identity(parsers):
     assert await parsers.run(recognise, copy) == (copy, None)
     assert await parsers.run(recognise, "https://vimeo.com/123")
     assert await parsers.run(recognise, "https://example.org/watch?v=abcDEF12345") is None
+
+
+@pytest.mark.parametrize(("count", "max_items", "is_said"), [(3, 9, True), (2, 9, False), (3, 1, False)])
+async def test_a_playlist_that_falls_short_of_its_count_is_said(count, max_items, is_said):
+    task = AsyncMock(plan=SimpleNamespace(max_items=max_items))
+    entries = [{"_type": "url", "url": f"https://example.org/{n}"} for n in (1, 2)]
+    await as_collection(task, {"entries": entries, "playlist_count": count}, "https://example.org/all", None)
+    assert task.run.notice.called is is_said
 
 
 def test_what_a_playlist_refers_to_keeps_its_own_address():
