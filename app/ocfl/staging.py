@@ -7,7 +7,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from app.ocfl.errors import Busy
@@ -22,10 +22,7 @@ LOCK_SECONDS = 30
 def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
     """Gives a path to build in, which does not exist yet. All workers share the home, and so its locks."""
     name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()
-    locks = settings().home / "locks"
-    locks.mkdir(parents=True, exist_ok=True)
-    with (locks / f"ocfl-{name[:3]}").open("a+b") as lock:
-        _wait_for(lock.fileno(), folder)
+    with _locked(f"ocfl-{name[:3]}", folder):
         root.require_writable()
         stage = _work_folder(root.path.resolve()) / name[:32]
         shutil.rmtree(stage, ignore_errors=True)  # What a killed writer left.
@@ -37,12 +34,26 @@ def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
                 stage.parent.rmdir()
 
 
+def mark_lock(root: StorageRoot) -> AbstractContextManager[None]:
+    """For the root's own files. The `sole_writer` of an object may take it, and not the other way round."""
+    return _locked("ocfl-roots", root.path)
+
+
+@contextmanager
+def _locked(name: str, folder: Path) -> Iterator[None]:
+    locks = settings().home / "locks"
+    locks.mkdir(parents=True, exist_ok=True)
+    with (locks / name).open("a+b") as lock:
+        _wait_for(lock.fileno(), folder)
+        yield
+
+
 def _wait_for(lock: int, folder: Path) -> None:
     deadline = time.monotonic() + LOCK_SECONDS
     while time.monotonic() < deadline:
         with suppress(BlockingIOError):
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        time.sleep(0.02)
+        time.sleep(0.005)
     raise Busy(f"Another worker is still writing {folder}; try again later.")
 
 

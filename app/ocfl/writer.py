@@ -51,10 +51,12 @@ def write_version(
     message: str,
     *,
     keep: Callable[[str], bool] = lambda _: False,
+    before_commit: Callable[[], None] = lambda: None,
 ) -> str | None:
     """Make the object hold `files` and those present paths that `keep` accepts. Gives any new version.
 
     `files` is called under the object's lock, so that a slow writer never puts older facts over newer ones.
+    `before_commit` is called once a new version is built, and keeps it out of the object by raising.
     """
     folder = root.folder_of(object_id)
     with sole_writer(root, folder) as stage:
@@ -79,6 +81,7 @@ def write_version(
             _write_inventory(staged, inventory.encoded(), inventory.digest_algorithm)
             write_synced(staged / "0=ocfl_object_1.1", b"ocfl_object_1.1\n")
         sync_tree(stage)
+        before_commit()
         if is_new:
             graft(stage, root.path, folder.relative_to(root.path))
         else:

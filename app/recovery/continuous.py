@@ -2,6 +2,7 @@
 
 import asyncio
 from datetime import timedelta
+from pathlib import Path
 
 from tortoise import timezone
 from tortoise.transactions import in_transaction
@@ -11,10 +12,12 @@ from app.accounts.viewer import Viewer
 from app.errors import PerdureError
 from app.jobs.models import FINISHED, Job, JobKind
 from app.jobs.submission import create_job, offer
-from app.ocfl.root import StorageRoot
+from app.ocfl.root import MARKER, StorageRoot
+from app.recovery.admission import admit
+from app.recovery.marks import is_known, read_mark
 from app.recovery.models import Replica
 from app.recovery.outbox import INSTANCE, due_objects
-from app.recovery.replica import archive_id_for, remembered_root
+from app.recovery.replica import remembered_root
 from app.validation import storable
 
 FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 2, 60
@@ -26,7 +29,7 @@ async def replicate_due() -> None:
     if replica is None or (replica.not_before and replica.not_before > timezone.now()):
         return
     runs = Job.filter(kind=JobKind.REPLICATE, parent_id__isnull=True)
-    if not await due_objects(INSTANCE, 1):
+    if not await due_objects(INSTANCE, 1) and await _is_settled(StorageRoot(Path(replica.path))):
         return
     if any(job.options["root"] == replica.path for job in await runs.exclude(status__in=FINISHED)):
         return
@@ -40,7 +43,7 @@ async def replicate_due() -> None:
     try:
         root = await remembered_root()
         await asyncio.to_thread(root.require_writable)
-        await archive_id_for(root)
+        await admit(root)
     except PerdureError as error:
         await note_failure(replica.path, error)
         return
@@ -52,6 +55,13 @@ async def replicate_due() -> None:
         await Job.filter(id__in=[job.id for job in earlier[_RUNS_LISTED - 1 :]]).delete()
         job = await create_job(viewer, JobKind.REPLICATE, None, options)
     await offer(job)
+
+
+async def _is_settled(root: StorageRoot) -> bool:
+    """A copy with no mark takes long to judge, and one with a strange mark may prove to be the same."""
+    if await asyncio.to_thread(read_mark, root):
+        return await is_known(root)
+    return not await asyncio.to_thread((root.path / MARKER).exists)
 
 
 async def note_failure(path: str, error: Exception) -> None:

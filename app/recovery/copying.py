@@ -16,11 +16,13 @@ from app.jobs.items import Failure
 from app.ocfl.errors import Busy, DamagedObject, NoRoot
 from app.ocfl.inventory import current_inventory
 from app.ocfl.root import StorageRoot
+from app.ocfl.staging import mark_lock
 from app.ocfl.writer import Content, write_version
 from app.recovery import outbox
 from app.recovery.describing import Description
 from app.recovery.format import LoanRecord
 from app.recovery.loans import Holders, write_shared
+from app.recovery.marks import Ahead, new_mark, require_known, write_mark
 from app.recovery.replica import archive_id_for
 from app.storage.store import blob_path
 
@@ -41,8 +43,9 @@ async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
     object_id = outbox.object_id_for(key)
     changes = await outbox.changes_to(key, root)
     try:
+        await require_known(root)
         await _write_after_lenders(root, key)
-    except (NoRoot, ConnectionError):
+    except (NoRoot, Ahead, ConnectionError):
         raise
     except (PerdureError, OSError) as error:
         reason = str(error)
@@ -69,7 +72,7 @@ async def _write_after_lenders(root: StorageRoot, key: UUID) -> None:
                 waiting += lenders
             else:  # Their lenders are gone, cannot be written, or borrow from this entry in turn.
                 await _share(root, {loan.sha256 for loan in lacking}, shared)
-        except (NoRoot, ConnectionError):
+        except (NoRoot, Ahead, ConnectionError):
             raise
         except (PerdureError, OSError):
             if current == key:
@@ -121,7 +124,13 @@ class _Writing:
     def _write(self) -> None:
         with ExitStack() as spools:
             files, keep = partial(self._files, spools), self._kept.__contains__
-            write_version(self._root, self._object_id, files, "Bring the copy up to date", keep=keep)
+            message = "Bring the copy up to date"
+            write_version(self._root, self._object_id, files, message, keep=keep, before_commit=self._mark)
+
+    def _mark(self) -> None:
+        with mark_lock(self._root):
+            run_on_loop(require_known(self._root), self._loop, self._heed)
+            write_mark(self._root, run_on_loop(new_mark(self._root), self._loop, self._heed))
 
     def _files(self, spools: ExitStack) -> Mapping[str, Content]:
         folder = self._root.folder_of(self._object_id)

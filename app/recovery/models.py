@@ -53,3 +53,15 @@ class KnownArchive(Model):
 
     class Meta:
         table = "known_archive"
+
+
+class CopyMark(Model):
+    """A state of a copy that this database has caught up with."""
+
+    id = fields.UUIDField(primary_key=True)
+    root = optional_text(description="Where it was written. One that was inherited has none.")
+    at = fields.DatetimeField(description="For an inherited one, until when copies with no mark are known.")
+
+    class Meta:
+        table = "copy_mark"
+        indexes = (("root", "at"),)

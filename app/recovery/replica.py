@@ -50,6 +50,14 @@ async def archive_id_for(root: StorageRoot) -> UUID:
     return found or (known[0] if known else await KnownArchive.create(id=uuid4())).id
 
 
+async def is_own_copy(root: StorageRoot) -> bool:
+    try:
+        found = await asyncio.to_thread(_archive_id_in, root)
+    except (DamagedObject, OSError, KeyError):
+        found = None
+    return await (KnownArchive.exists(id=found) if found else Replica.exists(path=str(root.path)))
+
+
 def _archive_id_in(root: StorageRoot) -> UUID | None:
     folder = root.folder_of(INSTANCE_ID)
     if not folder.exists():

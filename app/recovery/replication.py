@@ -13,9 +13,10 @@ from app.jobs.lifecycle import log_event
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
 from app.ocfl.root import MARKER, StorageRoot
+from app.recovery.admission import admit
 from app.recovery.models import PendingChange, Replica
 from app.recovery.outbox import note_everything
-from app.recovery.replica import archive_id_for, remembered_root
+from app.recovery.replica import remembered_root
 from app.settings import settings
 from app.validation import storable
 
@@ -31,7 +32,7 @@ async def start_replication(viewer: Viewer, folder: Path | None = None, *, move:
         root = await remembered_root()
     else:
         root = await asyncio.to_thread(_open_or_create, folder)
-    await archive_id_for(root)
+    await admit(root)
     async with in_transaction():
         is_remembered = folder is not None and await _remember(root, move)
         job = await create_job(viewer, JobKind.REPLICATE, None, {"root": str(root.path)})

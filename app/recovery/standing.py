@@ -1,9 +1,10 @@
-"""How far the replica is behind."""
+"""How far the replica is behind, and whether it can be written."""
 
 from datetime import datetime
 from typing import NamedTuple
 
 from app.ocfl.errors import NoRoot
+from app.recovery.marks import Ahead, require_known
 from app.recovery.models import Replica
 from app.recovery.outbox import backlog
 from app.recovery.replica import remembered_root
@@ -24,7 +25,7 @@ async def replica_standing() -> Standing | None:
     behind = await backlog()
     error = replica.last_error or behind.error
     try:
-        await remembered_root()  # With nothing to write, no job would notice that it has gone.
-    except NoRoot as gone:
-        error = str(gone)
+        await require_known(await remembered_root())  # No worker may have looked yet.
+    except (NoRoot, Ahead) as fault:
+        error = str(fault)
     return Standing(replica.path, behind.objects, behind.lag_seconds, replica.last_success_at, error)

@@ -18,7 +18,10 @@ from app.jobs.models import FINISHED, Job, JobItem, JobKind, JobStatus
 from app.jobs.submission import create_job, offer, submit
 from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.root import StorageRoot
+from app.recovery.admission import admit
+from app.recovery.marks import is_known
 from app.recovery.models import Replica
+from app.recovery.replica import is_own_copy
 from app.settings import settings
 
 
@@ -74,7 +77,15 @@ async def _options(path: Path | None, only: Side | None, repair: bool) -> Verify
             await asyncio.to_thread(StorageRoot(root).require_writable)
     wanted = {Side.COPY: root is not None, Side.STORE: root is None or remembered or repair}
     sides = [only] if only else [side for side in Side if wanted[side]]
+    if root and repair and Side.COPY in sides:
+        await require_repairable(StorageRoot(root))
     return VerifyOptions(str(root) if root else None, remembered, sides, repair)
+
+
+async def require_repairable(root: StorageRoot) -> None:
+    """A repair writes what the database says, so it leaves a copy that is ahead alone."""
+    if await asyncio.to_thread(root.path.is_dir) and await is_own_copy(root) and not await is_known(root):
+        await admit(root)
 
 
 async def next_verification() -> datetime | None:

@@ -11,10 +11,10 @@ from app.jobs.lifecycle import count_for
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.ocfl.root import StorageRoot
+from app.recovery.admission import admit
 from app.recovery.continuous import note_failure, note_run
 from app.recovery.copying import copy_object
 from app.recovery.outbox import all_objects, due_objects
-from app.recovery.replica import archive_id_for
 from jobs.worker.run import Run
 from jobs.worker.sharing import finish_shares
 
@@ -29,7 +29,7 @@ async def replicate(run: Run) -> None:
         return
     try:
         await asyncio.to_thread(root.require_writable)
-        await archive_id_for(root)
+        await admit(root)
         await _share_out(run, root)
         await finish_shares(run)
     except PerdureError as error:

@@ -60,8 +60,12 @@ async def restore_family(
 ) -> None:
     """Call inside a transaction, once the files are in the store."""
     top, ids = family[0], {entry.id for entry in family}
-    if top.parent_id and not await Entry.exists(id=top.parent_id, is_condemned=False):
-        raise Conflict(f"Its parent is not in this archive; restore the entry {top.parent_id} instead.")
+    if top.parent_id:
+        parent = await Entry.select_for_update(no_key=True).get_or_none(id=top.parent_id, is_condemned=False)
+        if parent is None:
+            raise Conflict(f"Its parent is not in this archive; restore the entry {top.parent_id} instead.")
+        for entry in family:  # The parent may have been hidden or given away since.
+            entry.visibility, entry.owner_id = parent.visibility, parent.owner_id
     job_id = None
     if job:
         source = await references.source(top.source)

@@ -1,12 +1,13 @@
 """Users, sources, the taxonomy and the settings. Call these inside a transaction."""
 
 from datetime import timedelta
+from itertools import count, filterfalse
 from typing import Any
 
 from msgspec.structs import asdict
 
-from app.accounts.credentials import first_administrator
-from app.accounts.models import User
+from app.accounts.credentials import active_administrators, first_administrator
+from app.accounts.models import Role, User, UserStatus
 from app.accounts.users import UserFields
 from app.db.sql import fetch, lock_until_commit, statements
 from app.instance.models import InstanceSettings
@@ -39,33 +40,56 @@ def user_columns(record: UserRecord) -> dict[str, Any]:
 
 
 async def _restore_users(records: list[UserRecord]) -> list[str]:
+    """Each comes back with the role and status that the copy gives, whoever has the name in this home."""
     await lock_until_commit("users")
     first = await first_administrator()
     first_id, notes, passwordless = first.id, [], 0
-    for record in records:
-        values = user_columns(record)
-        namesake = await User.get_or_none(username=values["username"])
+    restored = {record.id: user_columns(record) for record in records}
+    # Those whom both know by id may have changed or swapped their names.
+    for user in await User.filter(id__in=list(restored)):
+        await User.filter(id=user.id).update(username=f"-{user.id.hex}")
+    for user_id, values in restored.items():
+        name = values["username"]
+        namesake = await User.get_or_none(username=name)
+        if namesake and namesake.id == first_id and not _administers(values):
+            taken = {one["username"] for one in restored.values()}
+            notes.append(await _rename_administrator(namesake, taken))
+            namesake = None
         if namesake:  # It takes the restored id, which the copy's objects name.
-            kept = ("password_hash", "role", "status", "last_sign_in_at")
-            values |= {name: getattr(namesake, name) for name in kept}
-            values["email"] = namesake.email or values["email"]
+            values |= {"password_hash": namesake.password_hash, "last_sign_in_at": namesake.last_sign_in_at}
+            values["email"] = values["email"] or namesake.email
             await User.filter(id=namesake.id).update(username=f"-{namesake.id.hex}")
-        elif record.id == first_id:
-            continue
-        if not await User.filter(id=record.id).update(**values):
-            await User.create(id=record.id, **values)
-        passwordless += namesake is None
-        if namesake and namesake.id != record.id:
-            await fetch(SQL["hand_over"], namesake.id, record.id)
+        if not await User.filter(id=user_id).update(**values):
+            await User.create(id=user_id, **values)
+        passwordless += await User.exists(id=user_id, password_hash__isnull=True) and not namesake
+        if namesake:
+            await fetch(SQL["hand_over"], namesake.id, user_id)
             await namesake.delete()
             if namesake.id == first_id:
-                first_id = record.id
+                first_id = user_id
             else:
-                notes.append(f"This home's user {record.username} was merged with the one in the copy.")
-    await keep_first(await User.get(id=first_id))
+                notes.append(f"This home's user {name} was merged with the one in the copy.")
+    if not await active_administrators().exists():
+        raise DamagedObject("It has no active administrator, and would leave this home without one.")
+    if administrator := await active_administrators().get_or_none(id=first_id):
+        await keep_first(administrator)
     if passwordless:
         notes.append(f"Users restored without a password: {passwordless:,}. `perdure users` sets new ones.")
     return notes
+
+
+def _administers(values: dict[str, Any]) -> bool:
+    return (values["role"], values["status"]) == (Role.ADMIN, UserStatus.ACTIVE)
+
+
+async def _rename_administrator(user: User, taken: set[str]) -> str:
+    taken = taken | {name for (name,) in await User.all().values_list("username")}
+    name = next(filterfalse(taken.__contains__, (f"{user.username[:56]}-{n}" for n in count(2))))
+    await User.filter(id=user.id).update(username=name)
+    return (
+        f"This home's administrator is now called {name}, "
+        f"since the copy's user {user.username} is not an active administrator."
+    )
 
 
 async def keep_first(administrator: User) -> None:

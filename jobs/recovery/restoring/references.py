@@ -41,7 +41,11 @@ class References:
             await keep_first(first)
             self.notes.append(f"The user {record.username} is back, without a password.")
             return user_id
-        if record is None or record.username != first.username:
+        if record is None or (record.username, record.role, record.status) != (
+            first.username,
+            first.role,
+            first.status,
+        ):
             self.notes.append(
                 f"The user {user_id} is not in this home, so {first.username} takes their place."
             )

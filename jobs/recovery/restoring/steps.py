@@ -8,6 +8,7 @@ from pathlib import Path
 from uuid import UUID
 
 import asyncpg
+import msgspec
 from tortoise.exceptions import OperationalError, ValidationError
 
 from app.db.sql import fetch, statements
@@ -19,6 +20,8 @@ from app.ocfl.errors import DamagedObject
 from app.ocfl.root import StorageRoot
 from app.recovery.format import ENTRY_FILE, INSTANCE_ID, JOB_FILE, InstanceDocument, JobRecord, entry_id_of
 from app.recovery.loans import Holders
+from app.recovery.marks import Mark, inherit, inheritance
+from app.recovery.models import DeletedEntry
 from app.recovery.reading import HeldVersion, is_named_as_ours, read_instance
 from app.recovery.replica import adopt_archive
 from app.sources.models import Source
@@ -55,6 +58,11 @@ class _Skipped(Exception):
 
 async def restore_objects(run: Run) -> None:
     root = await asyncio.to_thread(StorageRoot.open, Path(run.job.options["path"]))
+    if not run.job.options["entry"] and "mark" not in run.job.checkpoint:
+        # Read first: what the copy is told during the restore may not come back.
+        mark = await asyncio.to_thread(inheritance, root)
+        async with run.transaction() as advance:
+            advance.checkpoint["mark"] = msgspec.to_builtins(mark)
     await survey(run, root)
     instance = None
     with suppress(DamagedObject):
@@ -107,6 +115,11 @@ async def _restore_object(run: Run, root: StorageRoot, item: JobItem, references
     folder, holders = root.path / item.locator, Holders(root)
     held = await asyncio.to_thread(_version_in, folder, run.job.options.get("version"))
     only = run.job.options["entry"]
+    if not held.files:
+        # Remembered, or an older copy that this home carries on would keep the entry alive.
+        if not await Entry.exists(id=(entry_id := entry_id_of(held.inventory.id))):
+            await DeletedEntry.bulk_create([DeletedEntry(id=entry_id)], ignore_conflicts=True)
+        raise _Skipped(_DELETED)
     family = await asyncio.to_thread(read_family, held, UUID(only) if only else None)
     if not only and await Entry.exists(id=family[0].id):
         raise _Skipped(_PRESENT)
@@ -134,8 +147,6 @@ def _version_in(folder: Path, version: str | None) -> HeldVersion:
     held = next((one for one in newest.history() if one.name == (version or newest.name)), None)
     if held is None:
         raise DamagedObject(f"It has lost its version {version}.")
-    if not held.files:
-        raise _Skipped(_DELETED)
     return held
 
 
@@ -171,6 +182,8 @@ async def _take_up_work(run: Run, *, is_partial: bool) -> str:
         await Source.filter(id=source.id).update(next_run_at=next_run(source))
     if archive_id := run.job.checkpoint.get("archive"):
         await adopt_archive(UUID(archive_id))
+        if mark := run.job.checkpoint.get("mark"):
+            await inherit(msgspec.convert(mark, Mark))
     if is_partial:
         return "Mend the copy, or find another; `perdure restore DIR` then brings back what is missing."
     return f"To go on replicating to this copy, run `perdure replicate {path}`."

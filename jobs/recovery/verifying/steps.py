@@ -1,7 +1,7 @@
 """The VERIFY stage. Each part resumes from its own mark in the checkpoint."""
 
 from app.ocfl.root import MARKER, StorageRoot
-from app.recovery.verification import Side
+from app.recovery.verification import Side, require_repairable
 from jobs.recovery.verifying.check import Check
 from jobs.recovery.verifying.copy import check_copy
 from jobs.recovery.verifying.coverage import check_coverage
@@ -16,6 +16,8 @@ async def verify(run: Run) -> None:
         if Side.STORE in check.options.sides:
             await check_store(check)
         if Side.COPY in check.options.sides and check.root:
+            if check.options.repair:
+                await require_repairable(StorageRoot(check.root))
             # Lost objects come first too, since they leave empty folders until they are written again.
             is_root = (check.root / MARKER).exists
             if check.options.remembered and await check.in_thread(is_root):

@@ -280,3 +280,33 @@ async def test_a_cancelled_restore_carries_on_and_streams_its_files(admin, copy,
     finally:
         tracemalloc.stop()
     assert await Entry.exists(id=entry.id)
+
+
+@pytest.mark.parametrize("kept", [(Role.USER, UserStatus.DISABLED), (Role.ADMIN, UserStatus.DISABLED)])
+async def test_a_namesake_of_the_administrator_gains_nothing(admin, copy, kept):
+    await User.create(username="boss", role=Role.ADMIN)
+    await User.filter(id=admin.user_id).update(role=kept[0], status=kept[1])
+    await replicate(admin, copy)
+    new = await lose_everything()
+    await User.create(username="boss", status=UserStatus.DISABLED)
+    assert "now called admin-2" in await said(await restore(new, copy))
+    assert await User.all().order_by("username").values_list("username", "role", "status") == [
+        ("admin", *kept),
+        ("admin-2", Role.ADMIN, UserStatus.ACTIVE),
+        ("boss", Role.ADMIN, UserStatus.ACTIVE),
+    ]
+    assert ((await User.get(username="admin")).id, (await first_administrator()).id) == (
+        admin.user_id,
+        new.user_id,
+    )
+
+
+async def test_a_child_comes_back_as_hidden_as_its_parent_now_is(admin, copy):
+    parent = await plain_entry(admin, "List")
+    child = await plain_entry(admin, "Child", parent)
+    await Entry.all().update(visibility=Visibility.PUBLIC)
+    await replicate(admin, copy)
+    await delete(admin, child)
+    await Entry.all().update(visibility=Visibility.PRIVATE)
+    await restore(admin, copy, child.id)
+    assert (await Entry.get(id=child.id)).visibility is Visibility.PRIVATE

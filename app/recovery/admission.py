@@ -1,0 +1,50 @@
+"""Decides whether this home may write to a copy, before a run begins."""
+
+import asyncio
+from contextlib import ExitStack
+
+from app.ocfl.inventory import Inventory
+from app.ocfl.root import StorageRoot
+from app.ocfl.staging import mark_lock
+from app.recovery.describing import Description
+from app.recovery.format import INSTANCE_ID, entry_id_of
+from app.recovery.marks import Ahead, inventories, is_known, new_mark, read_mark, write_mark
+from app.recovery.replica import archive_id_for
+
+
+async def admit(root: StorageRoot) -> None:
+    """Refuses another archive's copy, and one that is ahead. The copy has a known mark afterwards.
+
+    A mark that is not known does no harm where the database would change nothing, as when a dump held the
+    changes that the copy was given just after it.
+    """
+    await archive_id_for(root)
+    found = await asyncio.to_thread(read_mark, root)
+    if not await is_known(root):
+        held = inventories(root)
+        while inventory := await asyncio.to_thread(next, held, None):
+            if not await _agrees(root, inventory):
+                raise Ahead(root, f" (such as to {inventory.id})")
+    elif found:
+        return
+    with ExitStack() as stack:
+        await asyncio.to_thread(stack.enter_context, mark_lock(root))
+        if await asyncio.to_thread(read_mark, root) == found:
+            await asyncio.to_thread(write_mark, root, await new_mark(root))
+
+
+async def _agrees(root: StorageRoot, inventory: Inventory) -> bool:
+    present = inventory.files()
+    with ExitStack() as spools:
+        wanted = Description(present, spools)
+        if entry_id := entry_id_of(inventory.id):
+            await wanted.of_entry(entry_id)
+            if not wanted.files:  # An entry that the database never had is a change that it lacks.
+                return not present
+        elif inventory.id == INSTANCE_ID:
+            await wanted.of_instance(await archive_id_for(root))
+    stored = inventory.fixity.get("sha256", {})
+    return present.keys() - wanted.kept <= wanted.files.keys() and all(
+        path in present and stored.get(content.digests["sha256"]) == inventory.manifest[present[path]][:1]
+        for path, content in wanted.files.items()
+    )
