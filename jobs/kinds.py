@@ -44,7 +44,7 @@ KINDS = {
     JobKind.INDEX: Kind([Step(JobStage.INDEX, index_again), _DIFF], slots=2),
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
     # Once begun it goes on to the end, since half an entry is of no use.
-    JobKind.DELETE: Kind([Step(JobStage.DELETE, delete_entry, always=True), _DIFF], slots=1),
+    JobKind.DELETE: Kind([Step(JobStage.DELETE, delete_entry, always=True), _DIFF], slots=8),
     JobKind.RESTORE: Kind(
         [
             Step(JobStage.STORE, restore_objects),

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from tortoise.transactions import in_transaction
 
 from app.db.removals import begin_removal
-from app.db.sql import fetch, statements
+from app.db.sql import fetch, reuse_plans, statements
 from app.documents.content import unpack
 from app.search.terms import stemmer_for, stems
 from app.search.vectors import search_text
@@ -14,13 +14,18 @@ from app.search.vocabulary import archive_languages, is_guessable
 SQL = statements(__file__)
 
 
-async def loosen_strays() -> None:
-    """Those that never got a snapshot, as when a crawl was killed and the page had changed by its return."""
-    await fetch(SQL["strays"])
+async def adopt_strays(job_id: int) -> None:
+    """What other deletions left, and documents that never got a snapshot, as when a crawl was killed."""
+    await fetch(SQL["adopt"], job_id)
+    await fetch(SQL["strays"], job_id)
 
 
-async def loose_documents(limit: int) -> list[int]:
-    return [id for (id,) in await fetch(SQL["loose"], limit)]
+async def loose_documents(job_id: int, after: int, limit: int) -> list[int]:
+    return [id for (id,) in await fetch(SQL["loose"], job_id, after, limit)]
+
+
+async def loose_words(job_id: int, after: str, limit: int) -> list[str]:
+    return [word for (word,) in await fetch(SQL["loose_words"], job_id, after, limit)]
 
 
 def words_of(documents: Sequence[bytes]) -> set[str]:
@@ -30,20 +35,25 @@ def words_of(documents: Sequence[bytes]) -> set[str]:
 
 
 async def unshared_words(words: Collection[str]) -> list[str]:
-    """Those whose stem no document has, loose ones aside."""
+    """Those whose stem no document has."""
     listed = list(words)
     stemmers = {stemmer_for(language) for language in (None, *await archive_languages())}
     forms = zip(*(stems(listed, stemmer) for stemmer in stemmers), strict=True)
     queries = [" | ".join(f"'{form}'" for form in set(some) if form) for some in forms]
     async with in_transaction():
-        await fetch(
-            "SET LOCAL enable_seqscan = off"
-        )  # Hoping for an early match, it would read every vector.
+        await reuse_plans()  # Hoping for an early match, the planner would read every vector.
         return [word for (word,) in await fetch(SQL["unshared"], listed, queries)]
 
 
-async def remove_documents(ids: Sequence[int], words: Collection[str]) -> None:
-    """Call inside a transaction. Whatever has come into use again stays."""
+async def remove_documents(job_id: int, ids: Sequence[int], words: Collection[str]) -> None:
+    """Their words become loose. Call inside a transaction. Whatever has come into use again stays."""
+    await fetch(SQL["loosen_words"], job_id, list(words))
     await begin_removal()
+    await reuse_plans()
     await fetch(SQL["documents"], ids)
-    await fetch(SQL["words"], await unshared_words(words))
+
+
+async def remove_words(job_id: int, words: Sequence[str], unshared: Collection[str]) -> None:
+    """Settle loose words. Call inside a transaction. Whatever has come into use again stays."""
+    await begin_removal()
+    await fetch(SQL["words"], job_id, words, await unshared_words(unshared))

@@ -18,10 +18,15 @@ SQL = statements(__file__)
 
 
 async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
-    """Asking again gives the same job, and resumes it if it has stopped."""
+    """The entry vanishes at once. Asking again gives the same job, and resumes it if it has stopped."""
     async with in_transaction():
         await lock_until_commit(f"delete {entry_id}")
         entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
+        if entry is None:  # Those who may delete it may still ask again, although nobody sees it.
+            condemned = Entry.filter(id=entry_id, is_condemned=True)
+            entry = await (
+                condemned if viewer.is_admin else condemned.filter(owner_id=viewer.user_id)
+            ).first()
         if entry is None:
             raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "id")
         if not viewer.is_admin and entry.owner_id != viewer.user_id:
@@ -30,8 +35,8 @@ async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
         # One that ran to its end is of before the entry was restored.
         deletions = deletions.exclude(status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL))
         job = await deletions.filter(options__contains={"entry": str(entry_id)}).order_by("-id").first()
+        await condemn(entry_id)
         if job is None:
-            await _finished_makers(entry_id)
             job = await create_job(viewer, JobKind.DELETE, None, {"entry": str(entry_id)})
     if job.is_finished:
         return await retry_job(viewer, job.id)
@@ -40,7 +45,10 @@ async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
 
 
 async def condemn(entry_id: UUID) -> None:
-    """From here on nothing adds to the entry or its children. Call inside a transaction."""
+    """From here on nobody sees the entry or its children, and nothing adds to them. Call in a transaction.
+
+    A trigger undoes this if the job is cancelled before it has started.
+    """
     await fetch(SQL["condemn"].format(family=SQL["family"]), entry_id, await _finished_makers(entry_id))
 
 

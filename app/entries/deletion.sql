@@ -14,4 +14,4 @@ WITH RECURSIVE family AS (
 {family}, closed AS (
     UPDATE job SET cleaned_at = coalesce(cleaned_at, clock_timestamp()) WHERE id = ANY($2::bigint[]) AND kind = 'CRAWL'
 )
-UPDATE entry SET is_condemned = true WHERE id IN (SELECT id FROM family)
+UPDATE entry SET is_condemned = true WHERE id IN (SELECT id FROM family) AND NOT is_condemned

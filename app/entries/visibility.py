@@ -1,5 +1,6 @@
 """The one rule for which rows a viewer may see. Every door's every query goes through it."""
 
+from collections.abc import Iterator
 from enum import Flag, auto
 from typing import Any, TypeVar
 
@@ -26,10 +27,12 @@ _WITH_LENDERS = (
     "FROM loan WHERE lender_visibility IS NOT NULL) AS known"
 )
 _SETTINGS = {Access.INDEX: "public_index_enabled", Access.CONTENT: "public_entry_content_enabled"}
+_LIVE = "(SELECT id, visibility, owner_id FROM entry WHERE NOT is_condemned) AS live"
+_CONDEMNED = "(SELECT id FROM entry WHERE is_condemned)"
 
 
-def visible_entry_ids(viewer: Viewer, access: Access, among: str = "entry") -> str | None:
-    """A subquery for the ids of the entries open to the viewer, or None when all of them are."""
+def visible_entry_ids(viewer: Viewer, access: Access, among: str = _LIVE) -> str | None:
+    """A subquery for the ids of the entries open to the viewer, or None when all but the condemned are."""
     if viewer.is_admin:
         return None
     shared = "visibility IN ('PUBLIC', 'UNLISTED')" if Access.BY_LINK in access else "visibility = 'PUBLIC'"
@@ -39,29 +42,33 @@ def visible_entry_ids(viewer: Viewer, access: Access, among: str = "entry") -> s
     return f"(SELECT id FROM {among} WHERE {shared} AND (SELECT {switches} FROM instance_settings))"
 
 
-def _entry_columns(model: type[Model]) -> tuple[str, ...]:
-    """A row is visible when every entry that it draws on is. Its model names the columns that hold them."""
-    columns: tuple[str, ...] = vars(model)["ENTRY_COLUMNS"]
-    return columns
+def _conditions(model: type[Model], viewer: Viewer, access: Access) -> Iterator[tuple[str, bool, str]]:
+    """A row is visible when every entry that it draws on is. Its model names the columns that hold them.
+
+    Gives each column, whether it must be among some ids or outside them, and a subquery for those.
+    """
+    for column in vars(model)["ENTRY_COLUMNS"]:
+        names_lender = column.endswith("guard_id")
+        if ids := visible_entry_ids(viewer, access, _WITH_LENDERS if names_lender else _LIVE):
+            yield column, True, ids
+        elif not names_lender:
+            yield column, False, _CONDEMNED
 
 
 def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
     rows = model.all()
-    if ids := visible_entry_ids(viewer, access):
-        own, *others = _entry_columns(model)
-        rows = rows.filter(**{f"{own}__in": RawSQL(ids)})
-        drawn_on = RawSQL(visible_entry_ids(viewer, access, _WITH_LENDERS) or ids)
-        for other in others:
-            either: dict[str, Any] = {f"{other}__isnull": True, f"{other}__in": drawn_on}
-            rows = rows.filter(Q(join_type="OR", **either))
+    for position, (column, is_among, ids) in enumerate(_conditions(model, viewer, access)):
+        either: dict[str, Any] = {f"{column}__{'in' if is_among else 'not_in'}": RawSQL(ids)}
+        if position:  # Only the first column, the row's own entry, is never empty.
+            either[f"{column}__isnull"] = True
+        rows = rows.filter(Q(join_type="OR", **either))
     return rows
 
 
 def visible_sql(model: type[Model], alias: str, viewer: Viewer, access: Access) -> str:
     """The same condition, for hand-written SQL in which the model's table is called `alias`."""
-    if ids := visible_entry_ids(viewer, access):
-        own, *others = _entry_columns(model)
-        drawn_on = visible_entry_ids(viewer, access, _WITH_LENDERS)
-        optional = (f"({alias}.{other} IS NULL OR {alias}.{other} IN {drawn_on})" for other in others)
-        return " AND ".join([f"{alias}.{own} IN {ids}", *optional])
-    return "true"
+    parts = []
+    for position, (column, is_among, ids) in enumerate(_conditions(model, viewer, access)):
+        test = f"{alias}.{column} {'IN' if is_among else 'NOT IN'} {ids}"
+        parts.append(f"({alias}.{column} IS NULL OR {test})" if position else test)
+    return " AND ".join(parts)

@@ -66,7 +66,11 @@ async def count_changes(viewer: Viewer) -> int:
 async def stored_bytes(viewer: Viewer) -> int:
     """Each blob counts once, however many files share it."""
     shown = visible_sql(Artifact, "artifact", viewer, Access.INDEX)
-    used = "true" if viewer.is_admin else f"sha256 IN (SELECT blob_id FROM artifact WHERE {shown})"
+    used = f"sha256 IN (SELECT blob_id FROM artifact WHERE {shown})"
+    if viewer.is_admin:  # Also what outlives a deleted entry because others borrow from it.
+        used += (
+            " OR sha256 IN (SELECT blob_id FROM loan JOIN entry e ON e.id = entry_id WHERE NOT is_condemned)"
+        )
     return int(await fetch_value(SQL["stored_bytes"].format(used=used)))
 
 

@@ -37,8 +37,8 @@ DELETE FROM link WHERE page_id IN (TABLE unlinked)
 DELETE FROM page WHERE id = ANY($1::bigint[]) AND NOT EXISTS (SELECT FROM snapshot WHERE page_id = page.id)
 
 -- name: note_documents
-INSERT INTO loose_document (id)
-SELECT DISTINCT id FROM unnest($1::bigint[]) AS t (id)
+INSERT INTO loose_document (id, job_id)
+SELECT DISTINCT id, $2::bigint FROM unnest($1::bigint[]) AS t (id)
 WHERE id IS NOT NULL AND NOT EXISTS (SELECT FROM snapshot WHERE document_id = t.id)
 ON CONFLICT DO NOTHING
 

@@ -5,13 +5,14 @@ import shutil
 from uuid import UUID
 
 from app.db.sql import fetch
-from app.documents.removal import loose_documents, loosen_strays, remove_documents, unshared_words, words_of
+from app.documents import removal
 from app.documents.store import packed_contents
 from app.entries.deletion import condemn
 from app.entries.freeing import sweep_store
 from app.entries.models import Entry
 from app.jobs.cleanup import SQL as CLEANUP
 from app.jobs.models import Job, JobKind
+from app.search.upkeep import merge_new_entries
 from app.storage.store import job_folder
 from jobs.delete.dismantling import childless, remove_captures, remove_entry, remove_snapshots
 from jobs.index.lent import read_lent_files
@@ -20,8 +21,8 @@ from jobs.worker.run import Run
 
 BATCH_SNAPSHOTS = 2000
 BATCH_CAPTURES = 20_000
-BATCH_DOCUMENTS = 50
-_MOST_SHARED = 100_000
+BATCH_DOCUMENTS = 100
+BATCH_WORDS = 1000
 
 
 async def delete_entry(run: Run) -> None:
@@ -33,25 +34,35 @@ async def delete_entry(run: Run) -> None:
             advance.total = run.job.done + len(entries) - run.job.total
         await read_lent_files(run, [entry.id for entry in entries])
         for entry in entries:
-            await _dismantle(run, entry)
+            await _dismantle(run, entry, root_id)
     await link_pages(run)
     await sweep_store()
     await _remove_loose_documents(run)
+    await _remove_loose_words(run)
 
 
 async def _remove_loose_documents(run: Run) -> None:
-    await loosen_strays()
-    shared: set[str] = set()  # Common words cost the most to look up, and come in every batch.
-    while ids := await loose_documents(BATCH_DOCUMENTS):
-        words = await run.parsers.run(words_of, list((await packed_contents(ids)).values()))
-        unshared = await unshared_words(words - shared)
-        if len(shared) < _MOST_SHARED:
-            shared |= words.difference(unshared)
-        async with run.transaction():
-            await remove_documents(ids, unshared)
+    await removal.adopt_strays(run.job.id)
+    ids = [-(2**63)]
+    while ids := await removal.loose_documents(run.job.id, ids[-1], BATCH_DOCUMENTS):
+        words = await run.parsers.run(removal.words_of, list((await packed_contents(ids)).values()))
+        async with run.transaction() as advance:
+            await removal.remove_documents(run.job.id, ids, words)
+            advance.progressed = True
 
 
-async def _dismantle(run: Run, entry: Entry) -> None:
+async def _remove_loose_words(run: Run) -> None:
+    """Only once all the documents have gone, so that each word is looked up once and not for each batch."""
+    words = [""]
+    while words := await removal.loose_words(run.job.id, words[-1], BATCH_WORDS):
+        await merge_new_entries()  # Or each look-up would read through all that was lately indexed.
+        unshared = await removal.unshared_words(words)
+        async with run.transaction() as advance:
+            await removal.remove_words(run.job.id, words, unshared)
+            advance.progressed = True
+
+
+async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
     more = True
     while more:
         async with run.transaction() as advance:
@@ -64,4 +75,4 @@ async def _dismantle(run: Run, entry: Entry) -> None:
         await fetch(CLEANUP["forget_state"], entry.job_id)
         await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)
     async with run.transaction() as advance:
-        advance.done = int(await remove_entry(entry, run.job.id))
+        advance.done = int(await remove_entry(entry, run.job.id, root_id))

@@ -1,19 +1,27 @@
 """What a deletion removes, and whom it obeys."""
 
+import asyncio
+
 import pytest
 
+from app.accounts.viewer import STRANGER
 from app.changes.models import Change
+from app.changes.queries import list_changes
 from app.db.sql import fetch_value
+from app.documents import removal
 from app.entries.deletion import start_deletion
 from app.entries.models import Artifact, Entry, Visibility
+from app.entries.visibility import Access, visible
 from app.errors import Conflict
 from app.jobs.control import cancel_job, retry_job
 from app.jobs.models import Job, JobItem, JobStatus
+from app.snapshots.models import Capture
+from app.snapshots.queries import list_snapshots
 from app.snapshots.totals import stored_bytes
 from app.storage.store import blob_path
 from jobs.delete import steps
 from tests.support.deleting import delete
-from tests.support.factories import make_entry, make_user
+from tests.support.factories import make_entry, make_user, open_to_strangers
 from tests.support.workers import finished
 
 TABLES = (
@@ -27,6 +35,7 @@ TABLES = (
         "change_tally",
         "stale_page",
         "loose_document",
+        "loose_word",
     ),
 )
 
@@ -54,6 +63,7 @@ async def test_nothing_is_left_of_deleted_entries(admin, local_worker, home, mon
     assert [table for table, count in (await counts()).items() if not count] == [
         "stale_page",
         "loose_document",
+        "loose_word",
     ]
 
     await delete(admin, second)
@@ -114,16 +124,72 @@ async def test_asking_again_gives_the_same_job_and_an_early_cancel_harms_nothing
     assert (again.id, again.status) == (job.id, JobStatus.QUEUED)
 
 
-@pytest.mark.parametrize("part", ["remove_snapshots", "remove_entry", "sweep_store", "remove_documents"])
+@pytest.mark.parametrize(
+    "part", ["remove_snapshots", "remove_entry", "sweep_store", "remove_documents", "remove_words"]
+)
 async def test_a_deletion_that_breaks_off_resumes(admin, local_worker, monkeypatch, part):
     entry = await make_entry(pages("otters"))
-    real = getattr(steps, part)
+    module = steps if hasattr(steps, part) else removal
+    real = getattr(module, part)
 
     async def break_off(*arguments):
-        monkeypatch.setattr(steps, part, real)
+        monkeypatch.setattr(module, part, real)
         await real(*arguments)
         raise OSError("the power is cut")
 
-    monkeypatch.setattr(steps, part, break_off)
+    monkeypatch.setattr(module, part, break_off)
     assert (await delete(admin, entry)).retries == 1
+    assert await counts() == dict.fromkeys(TABLES, 0)
+
+
+EVERYTHING = """{
+    entries(includeChildren: true) { totalCount nodes { id } }
+    snapshots { totalCount nodes { id } }
+    changes { totalCount nodes { id } }
+    search(query: "badgers") { nodes { __typename } }
+}"""
+
+
+async def test_a_family_vanishes_for_everyone_before_its_job_runs(admin, api):
+    await open_to_strangers()
+    await make_entry({"/": "<p>Otters swim</p>"}, visibility=Visibility.PUBLIC)
+
+    async def seen():
+        answers = []
+        for viewer in (admin, STRANGER):
+            rows = [await visible(model, viewer, Access.INDEX).count() for model in (Entry, Capture, Change)]
+            listings = [await list_snapshots(viewer), await list_changes(viewer)]
+            answers.append((rows, [await one.count() for one in listings], await stored_bytes(viewer)))
+        return answers, await api(EVERYTHING)
+
+    before = await seen()
+    parent = await make_entry({"/": "<p>Badgers dig</p>"}, day=1, visibility=Visibility.PUBLIC)
+    child = await make_entry({"/a": "<p>Badgers sleep</p>"}, day=2, visibility=Visibility.PUBLIC)
+    await Entry.filter(id=child.id).update(parent_id=parent.id)
+    assert await seen() != before
+    await start_deletion(admin, child.id)
+    job = await start_deletion(admin, parent.id)
+    assert await seen() == before
+
+    await cancel_job(admin, job.id)
+    assert await Entry.filter(is_condemned=True).values_list("id", flat=True) == [child.id]
+
+
+async def test_a_small_deletion_overtakes_a_large_one(admin, local_worker, monkeypatch):
+    large, small = await make_entry(pages("otters")), await make_entry({"/": "<p>Herons</p>"}, source="b")
+    real, reached, go_on = removal.loose_documents, asyncio.Event(), asyncio.Event()
+
+    async def held_up(job_id, *arguments):
+        if not reached.is_set():
+            reached.set()
+            await go_on.wait()
+        return await real(job_id, *arguments)
+
+    monkeypatch.setattr(removal, "loose_documents", held_up)
+    job = await start_deletion(admin, large.id)
+    await reached.wait()
+    await delete(admin, small)
+    assert (await counts())["document"] == 12
+    go_on.set()
+    await finished(job)
     assert await counts() == dict.fromkeys(TABLES, 0)
