@@ -7,7 +7,7 @@ from tortoise.migrations import operations as ops
 
 
 class Migration(migrations.Migration):
-    dependencies = [("models", "0002_upgrades")]
+    dependencies = [("models", "0003_visitors")]
 
     operations = [
         ops.CreateModel(

@@ -5,6 +5,6 @@ from tortoise.migrations import operations as ops
 
 
 class Migration(migrations.Migration):
-    dependencies = [("models", "0003_copy_marks")]
+    dependencies = [("models", "0004_copy_marks")]
 
     operations = [ops.RunSQL(Path(__file__).with_suffix(".sql").read_text("utf-8"))]
