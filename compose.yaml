@@ -112,6 +112,22 @@ services:
       - home:/data
       - /var/run/docker.sock:/var/run/docker.sock
 
+  # Starts only with `--profile preservica`, and needs neither Postgres nor Valkey. See docs/preservica.md.
+  preservica:
+    <<: *perdure
+    profiles: [preservica]
+    command: [perdure, preservica, /copy]
+    environment:
+      PERDURE_HOME: /data
+      PERDURE_LOG_FORMAT: ${PERDURE_LOG_FORMAT:-json}
+    volumes:
+      - home:/data
+      - ${PRESERVICA_COPY:-preservica}:/copy
+    depends_on: {}
+    # Not for ever, since refused logins can lock the account.
+    restart: on-failure:2
+
 volumes:
   home:
+  preservica:
   postgres:

@@ -237,6 +237,13 @@ class Settings(Checked):
     preservica_user: str | None = Field(None, description="A Preservica user who may read everything.")
     preservica_password: SecretStr | None = Field(None, description="That user's password.")
     preservica_tenant: str | None = Field(None, description="That user's tenant, if the login needs one.")
+    preservica_secret_name: str | None = Field(
+        None, description="A secret in AWS Secrets Manager that holds the user and password, by name or ARN."
+    )
+    preservica_secrets_endpoint: Annotated[str, _url_of("https", "http")] | None = Field(
+        None, description="Where Secrets Manager is reached, if not at AWS's usual address."
+    )
+    preservica_concurrency: int = Field(4, ge=1, le=64, description="How many objects are copied at once.")
     preservica_queue_url: Annotated[str, _url_of("https", "http")] | None = Field(
         None, description="The SQS queue that tells of changes in Preservica."
     )

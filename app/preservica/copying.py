@@ -38,7 +38,7 @@ def _content_object_in(path: str) -> str | None:
 def grouped(
     root: StorageRoot, session: Session, notices: Collection[Notice]
 ) -> tuple[dict[str, list[Notice]], Failures]:
-    """By information object, with deletions last. A notice that is in neither result needs no work."""
+    """By information object. A notice that is in neither result needs no work."""
     deleted = {one.ref for one in notices if one.deleted}
     groups: dict[str, list[Notice]] = {}
     failures = Failures()
@@ -61,7 +61,7 @@ def grouped(
         else:
             for owner in owners:
                 groups.setdefault(owner, []).append(notice)
-    return dict(sorted(groups.items(), key=lambda group: group[0] in deleted)), failures
+    return groups, failures
 
 
 def _holders(root: StorageRoot, session: Session, refs: set[str]) -> dict[str, list[str]]:

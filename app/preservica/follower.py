@@ -1,25 +1,29 @@
 """Follows the queue: takes messages, has them copied, and deletes those whose work is durable."""
 
 import asyncio
+import contextvars
 import hashlib
 import logging
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from app.concurrency import cancel_all
+from app.concurrency import cancel_all, gather_or_cancel
 from app.errors import Invalid, Unavailable
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
 from app.ocfl.errors import NoRoot
 from app.ocfl.root import StorageRoot
+from app.preservica.aws import LONGEST_WAIT
 from app.preservica.copying import Update, grouped
+from app.preservica.credentials import open_credentials
 from app.preservica.messages import Notice, read_notice
-from app.preservica.queue import LONGEST_WAIT, Queue, open_queue
+from app.preservica.queue import Queue, open_queue, region_of
 from app.preservica.session import Session
 from app.settings import PREFIX, settings
 from app.storage.files import write_synced
@@ -42,20 +46,17 @@ class Totals:
 async def follow(folder: Path, totals: Totals, *, until_empty: bool) -> None:
     """Counts in `totals`, which the caller still has after cancelling this."""
     given = settings()
-    if not (
-        given.preservica_url
-        and given.preservica_user
-        and given.preservica_password
-        and given.preservica_queue_url
-    ):
-        names = [f"preservica_{name}" for name in ("url", "user", "password", "queue_url")]
-        missing = ", ".join(PREFIX + name.upper() for name in names if not getattr(given, name))
+    login = () if given.preservica_secret_name else ("user", "password")
+    names = [f"preservica_{name}" for name in ("url", *login, "queue_url")]
+    missing = ", ".join(PREFIX + name.upper() for name in names if not getattr(given, name))
+    if missing or not given.preservica_url or not given.preservica_queue_url:
         raise Invalid(f"To copy from Preservica, set {missing}.")
-    form = {"username": given.preservica_user, "password": given.preservica_password.get_secret_value()}
-    form |= {"tenant": given.preservica_tenant} if given.preservica_tenant else {}
     if (url := urls.resolve(given.preservica_url)) is None:
         raise Invalid(f"The setting {PREFIX}PRESERVICA_URL is wrong: it is no web address.")
-    with open_queue(given.preservica_queue_url) as queue:
+    with (
+        open_queue(given.preservica_queue_url) as queue,
+        open_credentials(region_of(given.preservica_queue_url)) as form,
+    ):
         async with HttpClient(AddressGuard([urls.host(url)]), timeout=120) as http:
             session = Session(http, urls.origin(url), form)
             await session.log_in()
@@ -88,6 +89,8 @@ def _remembered_root(folder: Path) -> StorageRoot:
 class _Follower:
     def __init__(self, root: StorageRoot, session: Session, queue: Queue, totals: Totals) -> None:
         self._root, self._session, self._queue, self._totals = root, session, queue, totals
+        # Its own, since the event loop needs the default ones to look up hosts.
+        self._threads = ThreadPoolExecutor(settings().preservica_concurrency, "preservica")
 
     async def run(self) -> None:
         # A queue that cannot be read even once is a mistake in the settings, and ends the command.
@@ -138,20 +141,30 @@ class _Follower:
             except Invalid as error:
                 left |= self._leave({one: str(error)})
         groups, failures = await self._aside(lambda: grouped(self._root, self._session, list(ids)))
-        while True:
+
+        async def settle_ready() -> None:
             # A deleted content object may be in several groups, and is settled after the last.
             ready = ids.keys() - {notice for group in groups.values() for notice in group}
             for notice in ready & failures.keys():
-                left |= self._leave(dict.fromkeys(ids.pop(notice), f"{notice}: {failures[notice]}"))
-            left |= await self._delete([one for notice in ready for one in ids.pop(notice, [])])
-            if not groups:
-                return left
-            ref = next(iter(groups))
-            update = Update(self._root, self._session, ref, groups.pop(ref))
-            if version := await self._aside(update.write):
-                self._totals.versions += 1
-                log.info("preservica_version_written", extra={"object": ref, "version": version})
-            failures |= update.failures
+                left.update(self._leave(dict.fromkeys(ids.pop(notice), f"{notice}: {failures[notice]}")))
+            left.update(await self._delete([one for notice in ready for one in ids.pop(notice, [])]))
+
+        async def copy_from(refs: Iterator[str]) -> None:
+            for ref in refs:
+                update = Update(self._root, self._session, ref, groups[ref])
+                if version := await self._aside(update.write):
+                    self._totals.versions += 1
+                    log.info("preservica_version_written", extra={"object": ref, "version": version})
+                failures.update(update.failures)
+                del groups[ref]
+                await settle_ready()
+
+        await settle_ready()
+        deleted = {notice.ref for notice in ids if notice.deleted}
+        for turn in ([ref for ref in groups if ref not in deleted], sorted(groups.keys() & deleted)):
+            refs = iter(turn)
+            await gather_or_cancel(*(copy_from(refs) for _ in range(settings().preservica_concurrency)))
+        return left
 
     async def _delete(self, ids: Collection[str]) -> set[str]:
         failed = await self._queue.delete(ids)
@@ -167,7 +180,7 @@ class _Follower:
 
     async def _aside(self, work: Callable[[], T]) -> T:
         """In a thread which, on a stop, is given the time to clear its half-built version away."""
-        task = asyncio.ensure_future(asyncio.to_thread(work))
+        task = asyncio.get_running_loop().run_in_executor(self._threads, contextvars.copy_context().run, work)
         try:
             return await asyncio.shield(task)
         except asyncio.CancelledError:

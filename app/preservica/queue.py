@@ -3,27 +3,22 @@
 import asyncio
 import logging
 import re
-import threading
 from collections.abc import Collection, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from app.errors import Invalid, Unavailable
-from app.network import trust
+from app.errors import Unavailable
+from app.preservica.aws import Service, open_service
 from app.settings import settings
 
 log = logging.getLogger(__name__)
 
 BATCH = 10
-LONGEST_WAIT = 20
 
 
 class Queue:
-    def __init__(self, client: Any, url: str) -> None:
-        self._client, self._url = client, url
+    def __init__(self, service: Service, url: str) -> None:
+        self._service, self._url = service, url
         self._hidden_for = settings().preservica_visibility_seconds
         self._handles: dict[str, str] = {}  # By message id. Only the newest is sure to work.
 
@@ -76,23 +71,7 @@ class Queue:
         return failed
 
     async def _call(self, operation: str, **arguments: Any) -> dict[str, Any]:
-        """In a daemon thread, so that stopping never waits for the end of a long poll."""
-        from botocore.exceptions import BotoCoreError, ClientError
-
-        outcome: Future[dict[str, Any]] = Future()
-        outcome.set_running_or_notify_cancel()
-
-        def call() -> None:
-            try:
-                outcome.set_result(getattr(self._client, operation)(QueueUrl=self._url, **arguments))
-            except Exception as error:
-                outcome.set_exception(error)
-
-        threading.Thread(target=call, daemon=True).start()
-        try:
-            return await asyncio.wrap_future(outcome)
-        except (BotoCoreError, ClientError) as error:
-            raise _unusable(error) from None
+        return await self._service.call(operation, QueueUrl=self._url, **arguments)
 
 
 def _unusable(error: Exception) -> Unavailable:
@@ -101,42 +80,13 @@ def _unusable(error: Exception) -> Unavailable:
     )
 
 
+def region_of(url: str) -> str | None:
+    named = re.search(r"//(?:[^/]+\.)?sqs(?:-fips)?\.([a-z0-9-]+)\.", url)
+    return settings().preservica_region or (named[1] if named else None)
+
+
 @contextmanager
 def open_queue(url: str) -> Iterator[Queue]:
-    try:
-        import boto3
-        import botocore.session
-        from botocore.config import Config
-        from botocore.exceptions import BotoCoreError
-    except ImportError:
-        raise Unavailable(
-            "Copying from Preservica needs an optional extra; run `pip install 'perdure[preservica]'`."
-        ) from None
-    for name in ("boto3", "botocore", "urllib3"):  # Their debug lines hold signed headers.
-        logging.getLogger(name).setLevel(logging.WARNING)
-    given, session = settings(), botocore.session.get_session()
-    with TemporaryDirectory(prefix="perdure-") as folder:
-        proxy_trust = {}
-        if given.ca_file:
-            trust.trusting(given.ca_file)  # Refuses a file that holds no certificate.
-            (bundle := Path(folder) / "authorities.pem").write_bytes(trust.bundle(given.ca_file))
-            session.set_config_variable("ca_bundle", str(bundle))
-            proxy_trust = {"proxy_ca_bundle": str(bundle)}
-        config = Config(
-            proxies=dict.fromkeys(("http", "https"), given.proxy_url) if given.proxy_url else {},
-            proxies_config=proxy_trust,
-            connect_timeout=10,
-            read_timeout=LONGEST_WAIT + 15,
-            retries={"mode": "standard"},
-        )
-        session.set_default_client_config(config)
-        named = re.search(r"//(?:[^/]+\.)?sqs(?:-fips)?\.([a-z0-9-]+)\.", url)
-        try:
-            region = given.preservica_region or (named[1] if named else session.get_config_variable("region"))
-            if not region:
-                raise Invalid("The queue's URL names no AWS region; set PERDURE_PRESERVICA_REGION.")
-            endpoint = given.preservica_sqs_endpoint or "/".join(url.split("/")[:3])
-            client = boto3.Session(botocore_session=session).client("sqs", region, endpoint_url=endpoint)
-        except (BotoCoreError, ValueError) as error:
-            raise _unusable(error) from None
-        yield Queue(client, url)
+    endpoint = settings().preservica_sqs_endpoint or "/".join(url.split("/")[:3])
+    with open_service("sqs", region_of(url), endpoint, _unusable) as service:
+        yield Queue(service, url)

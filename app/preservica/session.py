@@ -14,6 +14,8 @@ from app.errors import Forbidden, Invalid, LimitReached, Unavailable
 from app.network import urls
 from app.network.client import HttpClient
 from app.network.reply import REDIRECTS
+from app.preservica.credentials import LoginForm
+from app.settings import settings
 
 MAX_REPLY_BYTES = 50_000_000
 MAX_HOPS = 6
@@ -22,6 +24,12 @@ RENEW_AFTER = 0.8  # Of a token's life.
 
 class LoginRefused(Forbidden):
     """Trying again could lock the account."""
+
+    def __init__(self) -> None:
+        given = "SECRET_NAME" if settings().preservica_secret_name else "USER"
+        super().__init__(
+            f"Preservica refused the login; check PERDURE_PRESERVICA_{given}, its password and its tenant."
+        )
 
 
 class Stopped(Exception):
@@ -34,13 +42,14 @@ class _Login(msgspec.Struct, rename="camel"):
 
 
 class Session:
-    """`read` and `chunks` block: they serve the OCFL writer's thread, and do their work on the event loop."""
+    """`read` and `chunks` block: they serve the OCFL writer's threads, and do their work on the event loop."""
 
-    def __init__(self, http: HttpClient, url: str, form: dict[str, str]) -> None:
+    def __init__(self, http: HttpClient, url: str, form: LoginForm) -> None:
         self.url = url
         self._http, self._form = http, form
         self._loop = asyncio.get_running_loop()
         self._token, self._renew_at = "", 0.0
+        self._logging_in, self._is_refused = asyncio.Lock(), False
         self.stopping = False
 
     async def log_in(self) -> None:
@@ -48,16 +57,15 @@ class Session:
         async with self._http.request(
             "POST",
             f"{self.url}/api/accesstoken/login",
-            data=self._form,
+            data=await self._form(),
             headers={"Accept": "application/json"},
             auto_decompress=True,
         ) as response:
             while len(body) < 100_000 and (chunk := await response.content.readany()):
                 body += chunk
         if response.status == 401:
-            raise LoginRefused(
-                "Preservica refused the login; check PERDURE_PRESERVICA_USER, its password and its tenant."
-            )
+            self._is_refused = True
+            raise LoginRefused
         try:
             login = msgspec.json.decode(body, type=_Login, strict=False)
         except (msgspec.MsgspecError, ValueError):
@@ -65,6 +73,15 @@ class Session:
                 f"Preservica answered the login with {response.status} and no token; check PERDURE_PRESERVICA_URL."
             ) from None
         self._token, self._renew_at = login.token, asked_at + login.valid_for * 60 * RENEW_AFTER
+
+    async def _fresh_token(self) -> str:
+        """The objects that are being copied share one login, and one refusal."""
+        async with self._logging_in:
+            if self._is_refused:
+                raise LoginRefused
+            if time.monotonic() >= self._renew_at:
+                await self.log_in()
+            return self._token
 
     def read(self, url: str) -> bytes:
         """A description, which only Preservica itself may give."""
@@ -103,9 +120,7 @@ class Session:
             url = link = target
             headers = {"Accept": "*/*" if is_file else "application/xml", "Accept-Encoding": "identity"}
             if is_own := urls.origin(url) == urls.origin(self.url):
-                if time.monotonic() >= self._renew_at:
-                    await self.log_in()
-                headers["Preservica-Access-Token"] = self._token
+                headers["Preservica-Access-Token"] = await self._fresh_token()
             elif not is_file:
                 raise Invalid(
                     f"Preservica links to {urls.origin(url)}, which PERDURE_PRESERVICA_URL does not name."
@@ -117,7 +132,9 @@ class Session:
                     yield response
                     return
             if response.status in (401, 403) and is_own and not renewed:
-                self._renew_at, renewed = 0, True
+                renewed = True
+                if headers["Preservica-Access-Token"] == self._token:  # Or another copy has renewed it.
+                    self._renew_at = 0
             elif response.status in REDIRECTS and "Location" in response.headers:
                 link = response.headers["Location"]
             else:

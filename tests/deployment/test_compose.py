@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -45,3 +46,12 @@ def test_the_image_runs_as_an_ordinary_user_and_is_sent_only_what_it_copies():
     copied = {name for line in re.findall(r"^COPY (?!--)(.*) \S+$", recipe, re.M) for name in line.split()}
     assert copied == set(re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M))
     assert all((ROOT / name).exists() for name in copied)
+
+
+def test_the_image_has_every_extra_and_preservica_needs_no_database():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    for line in re.findall(r"^RUN uv sync .*", (ROOT / "Dockerfile").read_text(), re.M):
+        assert {"media", "preservica"} <= set(re.findall(r"--extra (\w+)", line)) <= extras.keys()
+    follower = services(**SECRETS)["preservica"]
+    assert not follower["depends_on"]
+    assert f"preservica:{follower['command'][-1]}" in follower["volumes"]

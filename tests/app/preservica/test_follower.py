@@ -1,13 +1,16 @@
 import asyncio
+import json
 import os
 import shutil
 import sys
 from uuid import uuid4
 from xml.etree import ElementTree
 
+import boto3
 import ocfl
 import pytest
 from aiohttp import web
+from botocore.config import Config
 
 from app.concurrency import cancel_all
 from app.errors import Invalid, Unavailable
@@ -331,3 +334,55 @@ async def test_rescue_finds_the_files_by_name_id_and_reference(root, sqs, preser
             [hit] = [hit for hit in search(catalogue, words, 20)[0] if hit.file.file_name.endswith(".tif")]
             assert (hit.file.file_id, hit.file.reference) == (co, "EX 7/2")
             assert (root / hit.folder / hit.file.content_path).read_bytes() == b"deed"
+
+
+async def test_objects_are_copied_side_by_side_up_to_the_limit(root, sqs, preservica, configure):
+    configure(preservica_concurrency=3)
+    together, busy, most = asyncio.Barrier(3), set(), []
+
+    async def meet(request):
+        busy.add(request.path)
+        most.append(len(busy))
+        await asyncio.wait_for(together.wait(), 30)
+        busy.remove(request.path)
+        return web.Response(body=b"scan")
+
+    for _ in range(6):
+        co = preservica.co(preservica.io(), [("a.tif", b"scan")])
+        preservica.pages[content_of(co)] = meet
+        sqs.send(f"co:{co}")
+    sqs.tamper = lambda operation, asked: preservica.tokens.clear() if len(sqs.calls) == 1 else None
+
+    assert await drain(root) == Totals(done=6, versions=6)
+    assert (max(most), len(preservica.logins), sqs.counts()) == (3, 2, (0, 0))
+
+
+async def test_the_login_comes_from_a_secret_that_may_be_rotated(root, moto, sqs, preservica, configure):
+    secrets = boto3.Session().client(
+        "secretsmanager", "eu-west-2", endpoint_url=moto[0], config=Config(proxies={})
+    )
+    name = uuid4().hex
+    configure(
+        preservica_user="",
+        preservica_password="",
+        preservica_secret_name=name,
+        preservica_secrets_endpoint=moto[0],
+    )
+    with pytest.raises(Unavailable, match="PERDURE_PRESERVICA_SECRET_NAME"):
+        await drain(root)
+    secrets.create_secret(Name=name, SecretString="hush")
+    with pytest.raises(Invalid, match="holds no login") as refusal:
+        await drain(root)
+    assert "hush" not in str(refusal.value)
+
+    def rotate(operation, asked):
+        if len(sqs.calls) == 1:
+            login = {"userName": "copier", "password": PASSWORD, "tenant": "EX", "apiUrl": "ignored"}
+            secrets.put_secret_value(SecretId=name, SecretString=json.dumps(login))
+            preservica.tokens.clear()
+
+    secrets.put_secret_value(SecretId=name, SecretString=json.dumps({"copier": PASSWORD}))
+    sqs.tamper = rotate
+    sqs.send(f"io:{preservica.io()}")
+    assert await drain(root) == Totals(done=1, versions=1)
+    assert [login.get("tenant") for login in preservica.logins] == [None, "EX"]
