@@ -1,5 +1,7 @@
 """How much a caller who has not signed in may ask for."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext
@@ -22,6 +24,7 @@ MAX_AT_WORK = 16
 ADDRESS_BYTES = 64_000_000
 STRANGERS_BYTES = 128_000_000
 SMALL_BYTES = 1_000_000
+BYTES_PER_MINUTE = 300_000_000
 _PARSED_VALUE_BYTES = 30
 
 _open: Counter[Party] = Counter()
@@ -58,7 +61,7 @@ def kept_open() -> Iterator[None]:
     if (party := current_stranger()) is None:
         yield
         return
-    if _open[party] >= MAX_OPEN and settings().requests_per_minute:
+    if _is_past(_open[party] + 1, MAX_OPEN):
         raise TooOften(
             f"The limit is {MAX_OPEN} requests and subscriptions at once; close some, or sign in.", 1
         )
@@ -69,6 +72,25 @@ def kept_open() -> Iterator[None]:
         _open[party] -= 1
         if not _open[party]:
             del _open[party]
+
+
+def spend_bytes(size: int) -> None:
+    """Counts the work of a stranger's large operations, each of which is within its own limit."""
+    minute, second = divmod(time.monotonic(), 60)
+    spent, party = _spent_in(minute), current_party.get()
+    spent[party] += size
+    if _is_past(spent[party], BYTES_PER_MINUTE):
+        wait = math.ceil(60 - second)
+        raise TooOften(
+            f"The limit is {BYTES_PER_MINUTE // 10**6} MB of large operations in 60 s; "
+            f"try again in {wait} s, or sign in.",
+            wait,
+        )
+
+
+@lru_cache(maxsize=1)
+def _spent_in(minute: float) -> Counter[Party | None]:
+    return Counter()
 
 
 class Holding:
@@ -136,6 +158,14 @@ async def admit(viewer: Viewer, limit: RateLimit) -> None:
     except TooOften as refusal:
         caller.refusal = refusal
         raise
+
+
+def _is_past(amount: int, limit: int) -> bool:
+    """Such a limit follows the rate of requests: it is lifted with it, and is higher for a frontend."""
+    if amount <= limit or not settings().requests_per_minute:
+        return False
+    caller = current_caller.get()
+    return amount > limit * FRONTEND_SHARES or not (caller and _is_frontend(caller.host))
 
 
 def _is_frontend(host: str) -> bool:

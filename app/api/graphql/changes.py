@@ -1,6 +1,7 @@
 """One change, and one edit that was made across a site."""
 
 from datetime import datetime
+from typing import Annotated
 
 import msgspec
 import strawberry
@@ -9,7 +10,7 @@ from app.api.graphql.edits import DiffType, EditClasses, EditType, parsers_of, s
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
 from app.changes.edits import ChangeKind, Edit, Significance
@@ -18,6 +19,7 @@ from app.changes.queries import changes_with, edits_of
 from app.changes.showing import diff_of_change
 from app.entries.models import Entry
 from app.entries.visibility import Access
+from app.errors import Invalid
 from app.snapshots.models import Snapshot
 from app.sources.models import Source
 
@@ -67,10 +69,17 @@ class ChangeType(View[Change], Measures):
         return self.row.moved_to if await info.context.allows(self.row, Access.CONTENT) else None
 
     @resolver("The blocks that differ, in the page's order. Null if you may not read the content.")
-    async def edits(self, info: Info, significance: EditClasses = None) -> list[EditType] | None:
+    async def edits(
+        self,
+        info: Info,
+        significance: EditClasses = None,
+        limit: Annotated[int | None, argument("Only so many, from the first; if not given, all.")] = None,
+    ) -> list[EditType] | None:
+        if limit is not None and limit < 0:
+            raise Invalid("`limit` should be 0 or more; leave it out for all the edits.", "limit")
         if not await info.context.allows(self.row, Access.CONTENT):
             return None
-        return shown(edits_of(self.row), significance, self.row.significance)
+        return shown(edits_of(self.row), significance, self.row.significance)[:limit]
 
     @resolver("The whole page with its edits in place, worked out now. Null if you may not read the content.")
     async def diff(self, info: Info) -> DiffType | None:

@@ -89,6 +89,13 @@ async def test_an_address_is_bounded_in_bytes_and_gets_them_back(api, long_page,
         assert await api.stranger("{ snapshots { nodes { text } } }")
 
 
+async def test_an_address_that_has_spent_its_minute_may_still_ask_for_little(api, long_page, monkeypatch):
+    monkeypatch.setattr(metering, "SMALL_BYTES", 100_000)
+    monkeypatch.setattr(allowances, "BYTES_PER_MINUTE", 1)
+    assert "in 60 s" in (await api.stranger.error(TEXTS))["message"]
+    assert await api.stranger("{ snapshots { nodes { text } } }")
+
+
 @pytest.mark.parametrize(
     ("operation", "reason"),
     [

@@ -39,6 +39,8 @@ async def test_a_change_shows_its_content_and_keeps_lesser_edits_for_those_who_a
         ("every lead", "REMOVED"),
         ("each old", "ADDED"),
     ]
+    assert (await api("ChangeFeed", editLimit=0))["changes"]["nodes"][0]["edits"] == []
+    assert (await api.error("ChangeFeed", editLimit=-1))["field"] == "limit"
     whole = (await api("ChangeDiff", id=change["id"]))["change"]
     (lesser,) = whole["lesserEdits"]
     assert (lesser["significance"], lesser["added"]) == ("TEMPLATE", "Run by a company")

@@ -9,7 +9,7 @@ import msgspec
 from graphql import ExecutionResult, GraphQLError, OperationType, Undefined
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 
-from app.api.allowances import Holding, at_work
+from app.api.allowances import SMALL_BYTES, Holding, at_work, spend_bytes
 from app.errors import LimitReached, TooOften
 from app.fairness import current_party, read_meter
 
@@ -45,6 +45,8 @@ class Meter:
             self.holding.add(size)
             try:
                 self.holding.require_room()
+                if self._most - self._left > SMALL_BYTES:
+                    spend_bytes(size)
             except TooOften as refusal:
                 self._refuse(refusal)
 

@@ -5,7 +5,7 @@ import { h, useStyles } from "../lib/dom.js";
 import { bytes, moment, number } from "../lib/format.js";
 import { deferred, empty, pageHead, section, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
-import { changeItem } from "./changes/item.js";
+import { QUOTED_EDITS, changeItem } from "./changes/item.js";
 import { box } from "./home/box.js";
 import { powers } from "./home/offers.js";
 
@@ -50,7 +50,11 @@ function totals(stats) {
 }
 
 async function recentChanges() {
-  const { changes } = await query("ChangeFeed", { first: 6, kind: ["EDITED", "REMOVED", "MOVED", "RESTORED"] });
+  const { changes } = await query("ChangeFeed", {
+    first: 6,
+    kind: ["EDITED", "REMOVED", "MOVED", "RESTORED"],
+    editLimit: QUOTED_EDITS,
+  });
   if (!changes.nodes.length) {
     return empty("No page has changed yet", "When a page is captured again and reads differently, it shows here.");
   }

@@ -1,6 +1,7 @@
 // Merges changes and site-wide edits into one list, newest first.
 
 import { query } from "../../lib/api.js";
+import { QUOTED_EDITS } from "./item.js";
 
 /** @typedef {import("../../lib/paging.js").Page<Api.Change | Api.SiteEdit[]> & {totalCount: number}} FeedPage */
 
@@ -21,6 +22,8 @@ export function feedOf(variables) {
   let editsAt = { ...changesAt, hasNextPage: hasSiteEdits };
   /** @type {Api.SiteEdit[]} */
   let waiting = [];
+  // A row quotes the edits that hold a phrase, so then all are needed, and fewer changes fit in a reply.
+  const size = variables.added || variables.removed ? { first: 10 } : { editLimit: QUOTED_EDITS };
 
   async function readSiteEdits() {
     const { siteEdits } = await query("SiteEdits", { source, job, since, until, after: editsAt.endCursor });
@@ -37,7 +40,7 @@ export function feedOf(variables) {
 
   return async () => {
     const changes = changesAt.hasNextPage
-      ? (await query("ChangeFeed", { ...variables, after: changesAt.endCursor })).changes
+      ? (await query("ChangeFeed", { ...variables, ...size, after: changesAt.endCursor })).changes
       : null;
     const oldest = changes?.nodes.at(-1);
     if (editsAt.hasNextPage && !waiting.length) await readSiteEdits();

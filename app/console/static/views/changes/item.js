@@ -5,7 +5,7 @@ import { counted, day, words } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { editLine } from "./marks.js";
 
-const QUOTED_EDITS = 2;
+export const QUOTED_EDITS = 2;
 const SITE_EDITS_SHOWN = 3;
 
 /** @type {Record<Api.ChangeKind, import("../../lib/parts.js").Tone>} */
