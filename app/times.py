@@ -1,7 +1,24 @@
 """Times as others write them. Within Perdure they are in UTC, as is any that comes without a zone."""
 
-from datetime import UTC, datetime
+import re
+from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime, parsedate_to_datetime
+
+_UNITS = {
+    name: seconds
+    for names, seconds in {
+        "ms": 0.001,
+        "s sec secs second seconds": 1,
+        "m min mins minute minutes": 60,
+        "h H hr hrs hour hours": 3600,
+        "d D day days": 86400,
+        "w W week weeks": 7 * 86400,
+        "mo month months": 30 * 86400,
+        "y Y year years": 365 * 86400,
+    }.items()
+    for name in names.split()
+}
+_AMOUNT = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([A-Za-z]+) ?")
 
 
 def in_utc(moment: datetime) -> datetime:
@@ -13,6 +30,17 @@ def parse_iso(text: str) -> datetime | None:
     try:
         return in_utc(datetime.fromisoformat(text))
     except (ValueError, OverflowError):
+        return None
+
+
+def parse_duration(text: str) -> timedelta | None:
+    """Such as `7d`, `1h30m` or `2 weeks`. `M` is none, since some mean minutes by it and others months."""
+    amounts = _AMOUNT.findall(text)
+    if not amounts or _AMOUNT.sub("", text):
+        return None
+    try:
+        return timedelta(seconds=sum(float(number) * _UNITS[unit] for number, unit in amounts))
+    except (KeyError, OverflowError):
         return None
 
 

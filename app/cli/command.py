@@ -1,16 +1,25 @@
 """What every command shares: `--json`, an event loop if it is async, and flags that are built late."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
+
+from app.cli import output
 
 LateFlags = Callable[[], Iterable[click.Option]]
 
 
 def _json_flag() -> click.Option:
     return click.Option(["--json"], is_flag=True, expose_value=False, help="Print one JSON document.")
+
+
+def _loses_values(repeated: click.Option, args: list[str]) -> bool:
+    if repeated.is_flag:
+        return all(set(names) & set(args) for names in (repeated.opts, repeated.secondary_opts))
+    return not (repeated.multiple or repeated.count)
 
 
 class Command(click.Command):
@@ -25,6 +34,15 @@ class Command(click.Command):
             self.params += [*self._late_flags(), _json_flag()]
             self._late_flags = None
         return super().get_params(ctx)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Scripts override a flag by giving it again, so that is allowed, but never passed over in silence."""
+        *_, given = self.make_parser(ctx).parse_args(list(args))
+        for flag, times in Counter(given).items():
+            if times > 1 and isinstance(flag, click.Option) and _loses_values(flag, args):
+                names = "/".join([flag.opts[-1], *flag.secondary_opts])
+                output.note(f"{names} was given {times} times, but takes one value; only the last is used.")
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         result = super().invoke(ctx)

@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
 from enum import Enum
 from os.path import expanduser
 from types import NoneType, UnionType
@@ -13,7 +14,7 @@ import click
 
 from app.errors import PerdureError
 from app.saved import read_saved
-from app.times import in_utc
+from app.times import in_utc, parse_duration
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -28,6 +29,7 @@ JOB_STATUS = click.Choice(
 )
 CHANGE_KIND = click.Choice(["ADDED", "EDITED", "REMOVED", "MOVED", "RESTORED"], case_sensitive=False)
 SIGNIFICANCE = click.Choice(["CONTENT", "TEMPLATE", "NOISE"], case_sensitive=False)
+_DAYS_AGO = {"today": 0, "yesterday": 1}
 
 detach = click.option("--detach", is_flag=True, help="Queue the job and return. Needs a running worker.")
 only_source = click.option("--source", metavar="CODE", help="Only this source.")
@@ -68,7 +70,7 @@ class Spelt(click.Choice):  # type: ignore[type-arg]
 
 
 class Moment(click.ParamType):  # type: ignore[type-arg]
-    """A day or a time in ISO 8601. It is in UTC unless it says otherwise."""
+    """A day or a time in ISO 8601, in UTC unless it says otherwise, or how long ago, such as `7d`."""
 
     name = "date"
 
@@ -76,13 +78,45 @@ class Moment(click.ParamType):  # type: ignore[type-arg]
         self._day_ends = day_ends
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
-        text = value.strip().removesuffix(" UTC")
+        text, now = value.strip().removesuffix(" UTC"), datetime.now(UTC)
+        if text.lower() in _DAYS_AGO:
+            text = str(now.date() - timedelta(days=_DAYS_AGO[text.lower()]))
         try:
-            moment = datetime.fromisoformat(text)
-            moment += timedelta(days=self._day_ends and len(text) <= len("2026-01-31"))
+            if (ago := parse_duration(text.removesuffix(" ago"))) is not None:
+                return now - ago
+            moment = now if text.lower() == "now" else datetime.fromisoformat(text)
+            moment += timedelta(days=self._day_ends and moment is not now and len(text) <= len("2026-01-31"))
             return in_utc(moment)
         except (ValueError, OverflowError):
-            self.fail("it should be a day or a time, such as 2026-01-31 or 2026-01-31T09:00", param, ctx)
+            examples = "2026-01-31, 2026-01-31T09:00, 12h, 7d or 2w"
+            self.fail(f"it should be a day, a time or how long ago, such as {examples}", param, ctx)
+
+
+class Day(click.ParamType):  # type: ignore[type-arg]
+    """The day, in UTC, on which a `Moment` falls."""
+
+    name = "day"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        with suppress(ValueError):
+            return datetime.strptime(value, "%Y-%m-%d").replace(tzinfo=UTC).date()  # This takes 2026-1-5 too.
+        return Moment().convert(value, param, ctx).date()
+
+
+class Seconds(click.ParamType):  # type: ignore[type-arg]
+    """A number of seconds, or a length of time with its unit, such as `90m`."""
+
+    name = "seconds"
+
+    def __init__(self, number: "click.ParamType[Any]" = click.FLOAT) -> None:
+        self._number = number
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if (length := parse_duration(str(value))) is not None:
+            value = length.total_seconds()
+        elif str(value)[-1:].isalpha() and str(value).lower() not in ("inf", "infinity"):
+            self.fail("it should be seconds or a length of time, such as 90, 30m, 12h or 7d", param, ctx)
+        return self._number.convert(value, param, ctx)
 
 
 def crawl_flags() -> Iterator[click.Option]:
@@ -101,6 +135,9 @@ def flags_of(model: "type[BaseModel]") -> Iterator[click.Option]:
             item = _type_of(_bare(get_args(kind)[0]))
             one = re.sub(r"-(url|argument)s$", r"-\1", flag)
             yield click.Option([f"--{one}", name], type=item, multiple=True, help=f"{words} May be repeated.")
+        elif name.endswith("_seconds") and kind in (int, float):
+            number = click.INT if kind is int else click.FLOAT
+            yield click.Option([f"--{flag}", name], type=Seconds(number), help=words)
         else:
             yield click.Option([f"--{flag}", name], type=_type_of(kind), help=words)
 

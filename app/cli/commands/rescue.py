@@ -24,10 +24,10 @@ if TYPE_CHECKING:
 @click.option(
     "--interval-seconds",
     "interval",
-    type=click.IntRange(1, 86400),
+    type=flags.Seconds(click.IntRange(1, 86400)),
     default=10,
     show_default=True,
-    help="Seconds between looks for new versions.",
+    help="Seconds between looks for new versions, up to a day.",
 )
 @click.option("--no-serve", is_flag=True, help="Only bring the catalogue up to date.")
 @click.option("--search", metavar="WORDS", help="Print the files that match, instead of serving the page.")

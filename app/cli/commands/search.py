@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,7 +15,6 @@ _FALLBACKS = {
     "SUBSTRING": "Nothing has exactly that, so these have it as part of a word or address.",
     "SIMILARITY": "Nothing has exactly that, so these have words spelt similarly.",
 }
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
@@ -25,11 +24,12 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--language", metavar="CODE", help="Only those in this language, such as fr.")
 @click.option("--media-type", metavar="TYPE", help="Only those of this type, such as application/pdf.")
 @click.option(
-    "--since", "first", type=_DAY, metavar="DAY", help="Only those captured on or after this day (UTC)."
+    "--since",
+    "first",
+    type=flags.Day(),
+    help="Only those captured on or after this day (UTC), such as 2026-01-31 or 7d.",
 )
-@click.option(
-    "--until", "last", type=_DAY, metavar="DAY", help="Only those captured on or before this day (UTC)."
-)
+@click.option("--until", "last", type=flags.Day(), help="Only those captured on or before this day (UTC).")
 @click.option("--include-errors", is_flag=True, help="Also redirects and errors, after the other results.")
 @click.option("--snapshots", is_flag=True, help="Show each snapshot that matches, not one for each page.")
 @click.option("--newest", is_flag=True, help="Sort by time of capture, not by relevance.")
@@ -37,8 +37,8 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 async def cli(
     words: tuple[str, ...],
     source: str | None,
-    first: datetime | None,
-    last: datetime | None,
+    first: date | None,
+    last: date | None,
     snapshots: bool,
     newest: bool,
     **options: Any,
@@ -57,8 +57,8 @@ async def cli(
     request = SearchRequest(
         query,
         source,
-        captured_from=first.date() if first else None,
-        captured_to=last.date() if last else None,
+        captured_from=first,
+        captured_to=last,
         view=SearchView.SNAPSHOTS if snapshots else SearchView.PAGES,
         sort=SearchSort.NEWEST if newest else None,
         **options,
