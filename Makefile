@@ -59,7 +59,7 @@ docs: setup
 
 # The tools that tests judge exports by. pywb, warc2zim, libzim and ReplayWeb.page are under the GPL or the AGPL,
 # so they are run and never imported.
-validators: .tools/replaywebpage/.installed
+validators: .tools/replaywebpage/.installed .tools/cdx_toolkit/.installed
 validators: .tools/pywb/.installed .tools/wacz/.installed .tools/warc2zim/.installed node_modules/.installed
 
 node_modules/.installed: package-lock.json
@@ -72,6 +72,7 @@ node_modules/.installed: package-lock.json
 	cd $(@D) && tar -xf "$$(npm pack --silent replaywebpage@2.4.6)"
 	touch $@
 
+VERSION_cdx_toolkit := 0.9.39
 VERSION_pywb := 2.10.0
 VERSION_scrapy := 2.19.0
 VERSION_wacz := 0.6.0
