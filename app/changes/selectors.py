@@ -11,7 +11,8 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from app.changes.rules import ChangeRules
 from app.documents.content import Block, Content, Link
-from app.documents.extract import extract
+from app.documents.extract import extract, is_readable
+from app.warc.sniffing import is_doubtful, sniff
 
 # Unicode keeps these code points for a program's internal use.
 _IGNORE, _WATCH, _END = "\ufdd0", "\ufdd1", "\ufdd2"
@@ -30,6 +31,9 @@ class RuledBlock(Block):
 
 def content_under(rules: ChangeRules, payload: bytes, media_type: str, charset: str) -> Content:
     """What the payload says, with what the source ignores or watches marked. It is not for storing."""
+    if is_doubtful(media_type or None):
+        sniffed = sniff(media_type or None, payload)
+        media_type = sniffed if sniffed and is_readable(sniffed) else "text/plain"
     content = extract(payload, media_type, charset, prepare=lambda tree: _bracket(tree, rules))
     content.blocks = [_ruled(block) for block in content.blocks]
     content.title = content.title and _plain(content.title)

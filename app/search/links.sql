@@ -4,6 +4,7 @@ FROM (SELECT page_id FROM stale_page WHERE job_id = $1 AND page_id > $2 ORDER BY
 JOIN LATERAL (SELECT * FROM page WHERE id = stale.page_id OFFSET 0) p ON true
 LEFT JOIN LATERAL (
     SELECT url, document_id FROM snapshot WHERE page_id = p.id AND status_code BETWEEN 200 AND 299
+        AND document_id IS NOT NULL
     ORDER BY captured_at DESC, id DESC LIMIT 1
 ) s ON true
 ORDER BY p.id

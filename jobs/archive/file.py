@@ -14,6 +14,9 @@ from app.network import urls
 from app.network.reply import Reply
 from app.storage.store import blob_path
 from app.times import parse_http_date
+from app.warc.payload import decoded_start
+from app.warc.sniffing import SNIFFED_BYTES, sniff
+from app.warc.stream import STEP
 from jobs.archive.answers import require_success
 from jobs.archive.archiver import Archived, Archiver
 from jobs.archive.description import Section
@@ -36,6 +39,8 @@ class FileArchiver(Archiver):
         reply = require_success(chain[-1])
         name, url = _name_of(reply), urls.page_url(_lasting_url(chain))
         file = await task.keep_reply(reply, ArtifactRole.PRIMARY_MEDIA, name)
+        start = decoded_start(reply.start(STEP), reply.encoding, SNIFFED_BYTES)
+        file = file._replace(media_type=sniff(file.media_type, start, name) or UNKNOWN_TYPE)
         if file.media_type == UNKNOWN_TYPE and (guess := mimetypes.guess_type(name))[1] is None:
             file = file._replace(media_type=guess[0] or UNKNOWN_TYPE)
         title, text = await _read(task, file, reply.charset)

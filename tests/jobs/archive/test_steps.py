@@ -21,6 +21,7 @@ from jobs.capture import fetcher
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.crawls import captured, events, items
 from tests.support.factories import make_user
+from tests.support.pdfs import pdf
 from tests.support.site import html, redirect, reply
 from tests.support.workers import finished, reaches, until
 
@@ -57,6 +58,12 @@ async def test_a_page_is_kept_with_its_resources_and_not_its_links(admin, site, 
     assert entry.id in await found(admin, "quillwort")
     hit = (await api('{ search(query: "title:quillwort") { nodes { snapshot { rawUrl } } } }'))["search"]
     assert b"Quillwort" in (await api.get(hit["nodes"][0]["snapshot"]["rawUrl"])).body
+
+
+async def test_a_download_with_no_name_or_type_is_read_as_what_it_is(admin, site):
+    site.fallback = reply(pdf(["The mooring fee is forty."]), media="application/force-download")
+    entry = await archived_entry(admin, f"{site.url}/get")
+    assert await found(admin, "mooring") == [entry.id]
 
 
 async def test_a_file_archived_twice_is_one_identity_and_one_blob(admin, site):

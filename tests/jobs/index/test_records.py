@@ -7,6 +7,7 @@ import pytest
 from app.changes.models import Change
 from app.jobs.models import JobItem
 from app.snapshots.models import Capture, Snapshot
+from app.sources.models import Source
 from tests.support.entries import stored_entry
 from tests.support.raw_warc import raw_record
 from tests.support.site import html
@@ -133,6 +134,13 @@ async def test_parts_are_joined_across_files_under_the_id_of_the_first(admin, re
     rows = await Capture.all().order_by("id").values()
     await rebuild(status="PARTIAL")
     assert await Capture.all().order_by("id").values() == rows
+
+
+async def test_a_sniffed_page_is_compared_under_its_sources_selectors(admin, rebuild):
+    await stored_entry(admin, [answer("/", 200, PAGE), answer("/", 200, OTHER, day=2)])
+    await Source.all().update(change_rules={"ignore_selectors": ["footer"]})
+    await rebuild()
+    assert await Change.all().values_list("kind", "significance") == [("EDITED", "CONTENT")]
 
 
 async def test_old_servers_and_vague_types_are_understood(admin, rebuild, shown):
