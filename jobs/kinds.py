@@ -13,6 +13,7 @@ from jobs.index.steps import index_again, index_entries
 from jobs.recovery.replicate import replicate
 from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
 from jobs.recovery.verifying.steps import verify
+from jobs.upgrade import upgrade
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
 from jobs.zim.steps import asks_for_zim, build_crawl_zim, build_zim
@@ -56,6 +57,7 @@ KINDS = {
     JobKind.VERIFY: Kind([Step(JobStage.VERIFY, verify)], slots=2),
     JobKind.REPLICATE: Kind([Step(JobStage.REPLICATE, replicate)], slots=2),
     JobKind.ZIM: Kind([Step(JobStage.PACKAGE, build_zim)], slots=1),
+    JobKind.UPGRADE: Kind([Step(JobStage.INDEX, upgrade), _DIFF], slots=1),
     JobKind.INDEX_FILE: Kind([Step(JobStage.INDEX, index_file)], slots=1),
 }
 

@@ -7,7 +7,7 @@ from uuid import UUID
 from asyncpg import Record
 
 from app.db.sql import columns, fetch, statements
-from app.network.urls import page_url
+from app.network.pages import page_key
 
 SQL = statements(__file__)
 
@@ -33,14 +33,14 @@ async def find_moves(job_id: int, entry_id: UUID, after_id: int) -> int | None:
 
 def _matches(left: Sequence[Record], came: Sequence[Record]) -> Iterator[tuple[Record, Record]]:
     """The closest pairs first, and each page in one pair only."""
-    having, at = defaultdict(list), {page_url(page["url"]): n for n, page in enumerate(came)}
+    having, at = defaultdict(list), {page_key(page["url"]): n for n, page in enumerate(came)}
     for n, page in enumerate(came):
         for one in page["prints"]:
             having[one].append(n)
     pairs = []
     for old in left:
         if old["moved_to"]:
-            candidates = [n for n in [at.get(page_url(old["moved_to"]))] if n is not None]
+            candidates = [n for n in [at.get(page_key(old["moved_to"]))] if n is not None]
         else:
             shared = Counter(n for one in old["prints"] for n in having[one][:_ALIKE_CONSIDERED])
             candidates = [n for n, _ in shared.most_common(3)]

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
+from uuid import UUID
 
 import msgspec
 from tortoise.expressions import RawSQL, Subquery
@@ -17,9 +18,8 @@ from app.db.sql import statements
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import Invalid, LimitReached
 from app.jobs.queries import get_job
-from app.network.urls import page_key
 from app.snapshots.models import Page
-from app.snapshots.queries import page_meant
+from app.snapshots.queries import keys_meant
 from app.sources.service import get_source
 from app.validation import storable
 
@@ -98,12 +98,14 @@ def changes_with(viewer: Viewer, edit: SiteEdit) -> Listing[Change]:
 class _Scope(NamedTuple):
     source_id: int | None
     job_id: int | None
+    page_keys: list[UUID]
 
 
 async def _scope(viewer: Viewer, only: ChangeFilter) -> _Scope:
     return _Scope(
         None if only.source is None else (await get_source(viewer, only.source)).id,
         None if only.job is None else (await get_job(viewer, only.job)).id,
+        [] if only.url is None else await keys_meant(only.url),
     )
 
 
@@ -112,14 +114,16 @@ def _tally(viewer: Viewer, scope: _Scope, only: ChangeFilter, significance: list
         columns=", ".join([*Change.ENTRY_COLUMNS, "source_id", "significance", "kind", "found_by"]),
         visible=visible_sql(Change, "t", viewer, Access.INDEX),
     )
-    return Tally(sql, [significance, only.kinds or None, *scope, only.since, only.until])
+    return Tally(
+        sql, [significance, only.kinds or None, scope.source_id, scope.job_id, only.since, only.until]
+    )
 
 
 def _narrowed(changes: QuerySet[Change], scope: _Scope, only: ChangeFilter) -> QuerySet[Change]:
     if scope.source_id is not None:
         changes = changes.filter(source_id=scope.source_id)
     if only.url is not None:
-        pages = Page.filter(key=page_key(page_meant(only.url)))
+        pages = Page.filter(key__in=scope.page_keys)
         changes = changes.filter(page_id__in=Subquery(pages.values("id")))
     if scope.job_id is not None:
         changes = changes.filter(found_by=scope.job_id)

@@ -12,9 +12,11 @@ from app.changes.edits import Comparison
 from app.changes.rules import ChangeRules
 from app.documents.charset import effective_charset
 from app.documents.content import Content, main_text, unpack
+from app.documents.extract import is_readable
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.warc.payload import leading
 from app.warc.reader import open_record
+from app.warc.sniffing import is_vague
 
 _SKETCH_SIZE = 32
 _SKETCHED_WORDS = 5000
@@ -32,9 +34,12 @@ class Side(NamedTuple):
     def content(self, rules: ChangeRules) -> Content:
         if self.record is None:
             return unpack(self.packed) if self.packed else Content()
-        media_type = self.media_type or ""
         with open_record(*self.record) as (record, chunks):
             payload = leading(chunks, MAX_PAYLOAD_BYTES)
+        is_as_recorded = self.media_type == record.media_type or is_vague(self.media_type)
+        media_type = record.read_as if is_as_recorded else self.media_type
+        if not (media_type and is_readable(media_type)):
+            return Content()
         return differ.content_under(rules, payload, media_type, effective_charset(payload, record.charset))
 
     def has_same_content(self, other: "Side") -> bool:

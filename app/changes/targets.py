@@ -5,10 +5,11 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from app.documents.content import Link
-from app.network.urls import resolve, without_tracking
+from app.network.pages import plain, route_of, without_scheme
+from app.network.urls import resolve
 
 _PASSING = re.compile(
-    r"(phpsessid|jsessionid|aspsessionid\w*|cfid|cftoken|_+|_?(wp)?nonce|_wpnonce|[\w-]*(csrf|xsrf)[\w-]*"
+    r"(_+|_?(wp)?nonce|_wpnonce|[\w-]*(csrf|xsrf)[\w-]*"
     r"|authenticity_token|cb|cache_?bust(er)?|nocache|rnd|x-(amz|goog)-[\w-]+|expires|signature|key-pair-id"
     r"|awsaccesskeyid|ref_(src|url|cta|loc|page)|referr?er|trk|spm|srsltid|gad_\w+|hsa_\w+|hsctatracking"
     r"|itm_\w+|at_(medium|campaign)|cmpid|icid|ocid|wt\.\w+|_gac?_?\w*|itok)(=|$)"
@@ -17,10 +18,8 @@ _PASSING = re.compile(
     r"|ref=\D*$|(t|ts|time|timestamp|v|ver)=1\d{9}(\d{3})?$",
     re.I,
 )
-_PATH_SESSION = re.compile(r";jsessionid=[^/?]*|/\(S\(\w+\)\)", re.I)
 _DEFAULT_PAGE = re.compile(r"/(index\.(html?|php)|default\.aspx?)$", re.I)
 _SCRAMBLED_MAIL = re.compile(r"/cdn-cgi/l/email-protection#((?:[0-9a-f]{2})+)$")
-_ROUTE = re.compile(r"#[!/].+")  # In a single-page application, such a fragment names the document.
 _NOWHERE = ("javascript:", "data:", "blob:", "about:")
 
 
@@ -36,17 +35,19 @@ def target_of(link: Link, base: str, page_url: str) -> Target | None:
     if scrambled := _SCRAMBLED_MAIL.search(href):
         key, *codes = bytes.fromhex(scrambled[1])
         href = "mailto:" + "".join(filter(str.isprintable, (chr(code ^ key) for code in codes)))
-    route = found[0] if (found := _ROUTE.search(href)) else ""
+    route = route_of(href)
     if (href[:1] in ("", "#") and not route) or href.lower().startswith(_NOWHERE):
         return None
     if (url := resolve(href, base)) is None:
         return Target(unquote(href).lower(), href, link)
     identity = _identity(url) + route
-    return None if identity == _identity(page_url) else Target(identity, url + route, link)
+    is_own = (own := resolve(page_url)) and identity == _identity(own)
+    return None if is_own else Target(identity, url + route, link)
 
 
 def _identity(url: str) -> str:
-    address, _, query = without_tracking(_PATH_SESSION.sub("", url)).partition("?")
-    address = _DEFAULT_PAGE.sub("", address.partition("://")[2].removeprefix("www.")).rstrip("/")
+    """Links to one page are the same, and so are some more, since a wrong guess here merges no histories."""
+    address, _, query = without_scheme(plain(url)).partition("?")
+    address = _DEFAULT_PAGE.sub("", address).rstrip("/")
     kept = sorted(pair.replace("+", " ") for pair in query.split("&") if pair and not _PASSING.match(pair))
     return unquote(f"{address}?{'&'.join(kept)}" if kept else address)

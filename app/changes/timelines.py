@@ -10,7 +10,7 @@ from uuid import UUID
 from app.changes.edits import ChangeKind
 from app.db.sql import columns, fetch, statements
 from app.entries.models import DERIVED_VERSION
-from app.network.urls import page_url
+from app.network.pages import page_key
 
 SQL = statements(__file__)
 
@@ -26,7 +26,9 @@ class State(StrEnum):
     PRESENT = "PRESENT"
     GONE = "GONE"
     REDIRECTED = "REDIRECTED"
-    UNKNOWN = "UNKNOWN"  # An error, a refusal or a cut body says nothing about the page.
+    CUT = "CUT"  # Only its beginning was captured.
+    UNREAD = "UNREAD"  # It is whole, but no text could be extracted.
+    UNKNOWN = "UNKNOWN"  # An error or a refusal says nothing about the page.
 
 
 class Moment(NamedTuple):
@@ -39,6 +41,7 @@ class Moment(NamedTuple):
     captured_at: datetime
     document_id: int | None
     media_type: str | None
+    digest: str | None
     location: str | None
     answer: str
     is_settled: bool  # Its own change is not in question.
@@ -47,14 +50,14 @@ class Moment(NamedTuple):
 
     @property
     def state(self) -> State:
-        if self.answer == State.REDIRECTED and page_url(self.location or self.url) == page_url(self.url):
+        if self.answer == State.REDIRECTED and page_key(self.location or self.url) == page_key(self.url):
             return State.UNKNOWN
         return State(self.answer)
 
 
 class Event(NamedTuple):
     kind: ChangeKind
-    before: Moment | None  # The last snapshot in which the page was present.
+    before: Moment | None  # The last snapshot in which the page was present, unless `after` is CUT or UNREAD.
     after: Moment
 
 
@@ -62,14 +65,28 @@ def events_in(moments: Sequence[Moment]) -> Iterator[Event]:
     """`moments` are sorted by page, and then by time."""
     for _, timeline in groupby(moments, lambda moment: moment.page_id):
         present, state, was_known = None, None, False
+        last = None  # The last with any content.
         for moment in timeline:
-            if (now := moment.state) is State.UNKNOWN:
+            now = moment.state
+            if last and not moment.is_settled and _differs_unseen(last, moment):
+                yield Event(ChangeKind.EDITED, last, moment)
+            last = moment if now in (State.PRESENT, State.CUT, State.UNREAD) else last
+            if now in (State.UNKNOWN, State.CUT, State.UNREAD):
                 was_known |= not moment.can_be_new
                 continue
             if not moment.is_settled and (kind := _kind(present, state, moment, was_known)):
                 yield Event(kind, present, moment)
             state, was_known = now, False
             present = moment if state is State.PRESENT else present
+
+
+def _differs_unseen(last: Moment, moment: Moment) -> bool:
+    """One cut capture is a mishap, and is passed over. A page that is always cut must still show its changes."""
+    if moment.state is not State.UNREAD and (last.state, moment.state) != (State.CUT, State.CUT):
+        return False
+    if last.document_id and moment.document_id:
+        return last.document_id != moment.document_id
+    return bool(last.digest and moment.digest) and last.digest != moment.digest
 
 
 def _kind(present: Moment | None, state: State | None, moment: Moment, was_known: bool) -> ChangeKind | None:

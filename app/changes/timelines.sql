@@ -4,10 +4,11 @@ SELECT page_id, since FROM stale_page WHERE job_id = $1 ORDER BY page_id LIMIT $
 -- name: moments
 -- Each page's next few snapshots from `since` on, and those back to the last in which it was present before them.
 WITH answers AS NOT MATERIALIZED (
-    SELECT s.*, c.location, c.url_key, c.method IS NULL AS is_get,
+    SELECT s.*, c.location, c.url_key, c.digest, c.truncated, c.method IS NULL AS is_get,
+        c.is_revisit AND c.original_file IS NULL AS lacks_original,
         coalesce(s.status_code, 200) BETWEEN 200 AND 299 AND s.status_code IS DISTINCT FROM 206
             AND s.document_id IS NOT NULL AND NOT c.truncated AND c.method IS NULL AS has_content
-    FROM snapshot s, LATERAL (SELECT location, url_key, method, truncated FROM capture WHERE id = s.id OFFSET 0) c
+    FROM snapshot s, LATERAL (SELECT * FROM capture WHERE id = s.id OFFSET 0) c
 ), timeline AS NOT MATERIALIZED (
     SELECT s.*, s.has_content AND NOT spelling.is_spare AS is_present, spelling.is_spare
     FROM answers s, LATERAL (
@@ -29,9 +30,11 @@ WITH answers AS NOT MATERIALIZED (
     ) spelling
 )
 SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_at, s.document_id, s.media_type,
-    s.location,
+    s.digest, s.location,
     CASE
         WHEN s.is_present THEN 'PRESENT'
+        WHEN s.status_code = 200 AND s.is_get AND NOT s.is_spare AND NOT s.lacks_original
+            THEN CASE WHEN s.truncated THEN 'CUT' ELSE 'UNREAD' END
         WHEN s.is_spare OR NOT s.is_get OR (s.location IS NULL AND coalesce(s.status_code, 0) NOT IN (404, 410))
             THEN 'UNKNOWN'
         -- A cookie gate answers first with a redirect, and then with the page.

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
+from uuid import UUID
 
 from app.accounts.viewer import Viewer
 from app.changes.models import Change
 from app.db.paging import decode_cursor, encode_cursor
 from app.db.sql import fetch, fetch_value, statements
 from app.entries.visibility import Access, visible_sql
-from app.network.urls import page_key
 from app.snapshots.models import Snapshot
 
 SQL = statements(__file__)
@@ -30,17 +30,17 @@ class Version(NamedTuple):
 @dataclass(frozen=True)
 class Versions:
     viewer: Viewer
-    page_url: str
+    page_keys: list[UUID]
     source_id: int | None
 
     async def slice(self, limit: int, after: str | None) -> list[Version]:
         """Oldest first."""
         start = [None, None] if after is None else decode_cursor(after, datetime, int)
-        rows = await fetch(self._sql("slice"), page_key(self.page_url), self.source_id, *start, limit)
+        rows = await fetch(self._sql("slice"), self.page_keys, self.source_id, *start, limit)
         return [Version(*row) for row in rows]
 
     async def count(self) -> int:
-        return int(await fetch_value(self._sql("count"), page_key(self.page_url), self.source_id))
+        return int(await fetch_value(self._sql("count"), self.page_keys, self.source_id))
 
     def _sql(self, name: str) -> str:
         return f"{SQL['versions']}\n{SQL[name]}".format(

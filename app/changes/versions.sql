@@ -3,15 +3,17 @@ WITH seen AS (
     -- Where the viewer is shown no change, any difference from the last snapshot that they see starts a version.
     SELECT s.page_id, s.id, s.captured_at, coalesce(
         c.significance = 'CONTENT',
-        s.document_id IS DISTINCT FROM lag(s.document_id) OVER (PARTITION BY s.page_id ORDER BY s.captured_at, s.id)
+        s.document_id IS DISTINCT FROM lag(s.document_id) OVER by_time
+            AND (capture.digest = lag(capture.digest) OVER by_time) IS NOT TRUE
     ) AS starts
     FROM page
     JOIN snapshot s ON s.page_id = page.id
     JOIN capture ON capture.id = s.id
     LEFT JOIN change c ON c.id = s.id AND {change}
-    WHERE page.key = $1 AND ($2::int IS NULL OR page.source_id = $2) AND {snapshot}
+    WHERE page.key = ANY($1::uuid[]) AND ($2::int IS NULL OR page.source_id = $2) AND {snapshot}
         AND coalesce(s.status_code, 200) BETWEEN 200 AND 299 AND s.status_code IS DISTINCT FROM 206
         AND s.document_id IS NOT NULL AND NOT capture.truncated AND capture.method IS NULL
+    WINDOW by_time AS (PARTITION BY s.page_id ORDER BY s.captured_at, s.id)
 ), numbered AS (
     SELECT *, count(*) FILTER (WHERE starts) OVER (PARTITION BY page_id ORDER BY captured_at, id) AS number FROM seen
 ), version AS (

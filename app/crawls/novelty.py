@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from app.crawls.traps import crawl_key, looks_like_calendar, month_of
+from app.crawls.traps import looks_like_calendar, month_of
+from app.network.pages import plain
 
 MAX_IDLE_STEPS = 60
 FREE_FILTERS = 2  # So many filters are combined whatever the pages show.
@@ -85,10 +86,10 @@ def views_among(page: str, links: Iterable[str]) -> int:
 
 
 def _address(url: str) -> str:
-    return crawl_key(url.partition("?")[0])
+    return plain(url.partition("?")[0])
 
 
 def _filters(url: str) -> set[str]:
-    pairs = [pair for pair in crawl_key(url).partition("?")[2].split("&") if not _PAGING.fullmatch(pair)]
+    pairs = [pair for pair in plain(url).partition("?")[2].split("&") if not _PAGING.fullmatch(pair)]
     named = (pair.partition("=") for pair in pairs)
     return {f"{name}={value}" for name, _, values in named for value in _VALUES.split(values) if value}

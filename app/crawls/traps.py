@@ -3,19 +3,12 @@
 import re
 from collections import Counter
 
-from app.network.urls import without_tracking
-
 MAX_URL_LENGTH = 2000
 MAX_SEGMENTS = 25
 MAX_REPEATS = 3
 MAX_PARAMETERS = 40
 MAX_COPIES = 30
 
-_SESSION = r"[a-z_.]*(?:session_?id|sess_?id)[a-z]*|cfid|cftoken|oscsid|zenid"
-# A short number in `sid` is as often the id of a story.
-_TOKEN = rf"(?:{_SESSION})=[^&;/]*|(?:sid|session|visitor(?:_?id)?)=(?!\d{{0,7}}(?![^&;/]))[^&;/]*"
-_PATH_TOKEN = re.compile(rf";(?:{_TOKEN}|[\w.-]+=[\w.!-]{{16,}})|/\([a-z]\(\w{{20,}}\)\)", re.I)
-_QUERY_TOKEN = re.compile(_TOKEN, re.I)
 _CALENDAR = re.compile(
     r"(?<!\d)\d{4}[-/_](?:0?[1-9]|1[0-2])(?!\d)|(?<![a-z])(?:cal|[ck]alend[ae]r|calendrier|agenda)(?![a-z])[^#]*\d"
     r"|[?&;][\w%\[\]-]*(?:year|month|week|day|date)[\w%\]-]*=-?\d",
@@ -28,15 +21,6 @@ _ARTICLE = re.compile(
     r"\d{4}[-/_]\d\d?(?:[-/_]\d\d?)?[-/_](?!(?:index|day|week|month|list)\b)[a-z%][^?]*$", re.I
 )
 _NESTED_QUERY = re.compile(r"\?|%(?:25)*3F", re.I)
-
-
-def crawl_key(url: str) -> str:
-    """What decides whether a URL is new: all of it but visitor tokens and tracking parameters."""
-    if "?" not in url and ";" not in url and "(" not in url:
-        return url
-    address, _, query = without_tracking(url).partition("?")
-    kept = "&".join(pair for pair in query.split("&") if not _QUERY_TOKEN.fullmatch(pair))
-    return _PATH_TOKEN.sub("", address) + (f"?{kept}" if kept else "")
 
 
 def looks_like_calendar(url: str) -> bool:

@@ -146,6 +146,9 @@ class Entry(Model):
         table = "entry"
         indexes = (("archived_at", "id"),)
 
+    def __init__(self, **columns: Any) -> None:
+        super().__init__(derived_version=DERIVED_VERSION, **columns)
+
 
 class Artifact(Model):
     """One of an entry's files."""

@@ -22,6 +22,7 @@ from app.queue.presence import live_workers
 from app.recovery.replication import IN_HOME, is_in_home
 from app.recovery.standing import replica_standing
 from app.settings import settings
+from app.snapshots.upgrades import count_outdated
 
 _OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
 _LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000
@@ -92,11 +93,23 @@ async def _database() -> list[Finding]:
         ((version, size),) = await fetch(
             "SELECT current_setting('server_version_num')::int / 10000, pg_database_size(current_database())"
         )
-        others = [await _replica(), await _jobs()]
+        others = [await _replica(), await _jobs(), *await _index()]
     name = f"{'External' if external else 'Embedded'} Postgres {version}"
     if version < _OLDEST_POSTGRES:
         return [Finding("database", Verdict.FAILED, f"{name} is too old; use {_OLDEST_POSTGRES} or later.")]
     return [Finding("database", Verdict.OK, f"{name} answers, and holds {_amount(size)}."), *others]
+
+
+async def _index() -> list[Finding]:
+    """The doctor migrates nothing, so the database may be empty, or as the first release left it."""
+    if not await fetch_value("SELECT to_regclass('entry')"):
+        return []
+    is_migrated = await fetch_value("SELECT to_regclass('page_rekeying')")
+    outdated = await (count_outdated() if is_migrated else fetch_value("SELECT count(*) FROM entry"))
+    detail = (
+        f"An earlier release indexed {outdated:,} of the entries; run `perdure upgrade` when it suits you."
+    )
+    return [Finding("index", Verdict.WARNING, detail)] if outdated else []
 
 
 async def _replica() -> Finding:

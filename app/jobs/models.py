@@ -26,6 +26,7 @@ class JobKind(StrEnum):
     VERIFY = "VERIFY"
     REPLICATE = "REPLICATE"
     ZIM = "ZIM"
+    UPGRADE = "UPGRADE"
     INDEX_FILE = "INDEX_FILE"
 
 

@@ -94,7 +94,9 @@ def without_tracking(url: str) -> str:
 
 
 def page_url(url: str) -> str:
-    """The one spelling shared by all URLs of a page."""
+    """The spelling that identities of entries and addresses of records are made from. Those are kept, so it
+    never changes. `app.network.pages` says which URLs are one page.
+    """
     resolved = resolve(url)
     if resolved is None:
         return url.partition("#")[0]
@@ -104,10 +106,6 @@ def page_url(url: str) -> str:
 def hashed(text: str) -> UUID:
     """A short key for text that may be too long for an index."""
     return UUID(bytes=hashlib.sha256(text.encode(errors="replace")).digest()[:16])
-
-
-def page_key(url: str) -> UUID:
-    return hashed(page_url(url))
 
 
 @lru_cache(4)  # A revisit mostly refers to its own URL.

@@ -13,7 +13,7 @@ from tortoise.transactions import in_transaction
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch
 from app.entries.visibility import Access, visible_sql
-from app.network import urls
+from app.network.pages import stored_keys
 from app.search.request import SearchRequest, SearchView
 from app.search.syntax import All, AnyOf, Node, Not, Url, has_url
 from app.search.text_query import TextQuery
@@ -149,11 +149,10 @@ def _without_scheme(text: str) -> str:
 
 
 def _spellings(text: str) -> list[UUID]:
-    """The keys of the page at an address, with either scheme, and with and without `www.` and a last slash."""
+    """The keys of the page at an address, with and without a last slash."""
     rest = _without_scheme(text)
     if "://" not in text and not re.match(r"[^/]+[.:][^/]", rest):
         return []
     path, mark, query = rest.partition("?")
     paths = {path, path.rstrip("/"), path.rstrip("/") + "/"}
-    starts = ("http://", "https://", "http://www.", "https://www.")
-    return [urls.page_key(f"{start}{one}{mark}{query}") for start in starts for one in paths]
+    return [key for one in paths for key in stored_keys(f"https://{one}{mark}{query}")]

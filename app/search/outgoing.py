@@ -6,6 +6,7 @@ from uuid import UUID
 from app.documents.addresses import base_url
 from app.documents.content import MAIN, unpack
 from app.network import urls
+from app.network.pages import page_key
 
 MAX_LINKS = 300  # Of one page.
 _TEXT_CHARS = 100
@@ -25,7 +26,7 @@ def links_of(pages: Sequence[tuple[int, str, bytes]]) -> list[Link]:
         for href, text in list(written)[:MAX_LINKS]:
             target = urls.resolve(href, base) if href else None
             if target not in keys:
-                keys[target] = urls.page_key(target or "")
+                keys[target] = page_key(target or "")
             if (key := keys[target]) and target != url:
                 found.append((page_id, key, text))
     return found

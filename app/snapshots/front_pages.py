@@ -7,6 +7,7 @@ from app.accounts.viewer import Viewer
 from app.db.sql import columns, fetch, statements
 from app.entries.visibility import Access, visible_sql
 from app.network import urls
+from app.network.pages import stored_keys
 from app.snapshots.descriptions import Description, describe_all
 from app.snapshots.models import Snapshot
 from app.snapshots.queries import page_meant
@@ -21,9 +22,10 @@ async def front_pages(
     """The newest good snapshot of the front page. Each source comes with the id of its latest snapshot."""
     samples = await describe_all(viewer, (snapshot_id for _, snapshot_id in latest))
     pages = [
-        (source.id, urls.page_key(page_meant(url)))
+        (source.id, key)
         for source, snapshot_id in latest
         for url in _addresses(source, samples.get(snapshot_id))
+        for key in stored_keys(page_meant(url))
     ]
     if not pages:
         return {}

@@ -14,7 +14,7 @@ from app.db.paging import Listing, Tally, decode_cursor
 from app.db.sql import fetch, statements
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import NotFound
-from app.network import urls
+from app.network import pages, urls
 from app.snapshots.models import Capture, Page, Snapshot
 from app.sources.service import get_source
 from app.validation import storable
@@ -63,17 +63,29 @@ def _tally(viewer: Viewer, access: Access, source_id: int | None = None) -> Tall
 
 def page_meant(typed: str) -> str:
     """The URL of the page that somebody means. Archives also hold addresses that are not the web's."""
+    return pages.page_address(_completed(typed))
+
+
+async def keys_meant(typed: str) -> list[UUID]:
+    """The keys of the page that somebody means. A route that was never captured means the page that it is in."""
+    url = _completed(typed)
+    if pages.route_of(url) and await Page.exists(key=pages.page_key(url)):
+        return [pages.page_key(url)]
+    return pages.stored_keys(url.partition("#")[0])
+
+
+def _completed(typed: str) -> str:
     url = storable(typed).strip()
     with suppress(ValueError):
-        url = urls.typed_url(url)
-    return urls.page_url(url)
+        url = urls.typed_url(url) + pages.route_of(url)
+    return url
 
 
 async def timeline(viewer: Viewer, url: str, source_code: str | None = None) -> Listing[Snapshot]:
     """A page's snapshots, oldest first."""
-    pages = Page.filter(key=urls.page_key(page_meant(url)))
+    meant = Page.filter(key__in=await keys_meant(url))
     snapshots = (await list_snapshots(viewer, source_code)).rows
-    return Listing(snapshots.filter(page_id__in=Subquery(pages.values("id"))), _BY_TIME)
+    return Listing(snapshots.filter(page_id__in=Subquery(meant.values("id"))), _BY_TIME)
 
 
 async def get_capture(viewer: Viewer, entry_id: UUID, capture_id: int) -> Capture:
@@ -94,9 +106,9 @@ class Within(NamedTuple):
 async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within | None = None) -> Capture:
     """The capture that answers a GET best. Those `within` the entry come before any other."""
     url = storable(url)
-    key = urls.url_key(url)
+    keys, page_key = _url_keys(url), pages.page_key(url)
     spellings = [url, storable(unquote(url)), urls.resolve(url) or url]
-    twins = [_SCHEME_AND_WWW.sub("", spelling) for spelling in spellings]
+    twins = [_SCHEME_AND_WWW.sub("", spelling) for spelling in (*spellings, pages.page_address(url))]
     linked = "false"
     if within:
         linked = visible_sql(Capture, "capture", within.viewer, Access.CONTENT | Access.BY_LINK)
@@ -104,9 +116,11 @@ async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within
         visible=visible_sql(Capture, "capture", viewer, Access.CONTENT), linked=linked
     )
     circular: list[str] = []
-    while rows := await fetch(sql, key, spellings, twins, at, within and within.entry_id, circular):
+    while rows := await fetch(
+        sql, keys, spellings, twins, at, within and within.entry_id, circular, page_key
+    ):
         capture_id, location = rows[0]
-        if location is None or urls.url_key(location) != key:
+        if location is None or not (urls.url_key(location) in keys or pages.page_key(location) == page_key):
             if capture := await Capture.get_or_none(id=capture_id):
                 return capture
             break
@@ -114,12 +128,18 @@ async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within
     raise NotFound(_NO_CAPTURE)
 
 
+def _url_keys(url: str) -> list[str]:
+    """With `capture_spelling`, they lead to every capture of the URL's page."""
+    return [urls.url_key(url), urls.url_key(pages.page_address(url))]
+
+
 async def neighbouring_captures(viewer: Viewer, capture: Capture) -> tuple[Capture | None, Capture | None]:
-    """The captures of the same URL just before and just after this one, leaving out redirects."""
+    """The captures of the same page just before and just after this one, leaving out redirects."""
     sql = SQL["neighbours"].format(
         visible=visible_sql(Capture, "capture", viewer, Access.INDEX | Access.CONTENT)
     )
-    ids = (await fetch(sql, capture.url_key, capture.captured_at, capture.id))[0]
+    keys = [capture.url_key, *_url_keys(capture.url)]
+    ids = (await fetch(sql, keys, capture.captured_at, capture.id, pages.page_key(capture.url)))[0]
     if not any(ids):
         return None, None
     found = {other.id: other for other in await Capture.filter(id__in=list(filter(None, ids)))}

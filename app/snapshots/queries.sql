@@ -1,12 +1,14 @@
 -- name: nearest
 -- One key joins spellings that may be different pages, so the path that was asked for counts for more than
 -- time. The scheme and `www.` count for less, since sites move between them.
+WITH spelt AS (SELECT ARRAY(SELECT capture_id FROM capture_spelling WHERE page_key = $7) AS ids)
 SELECT id, location FROM capture
-WHERE url_key = $1 AND ({visible} OR entry_id = $5 AND {linked}) AND (location IS NULL OR location <> ALL($6))
+WHERE (url_key = ANY($1::text[]) OR id = ANY((TABLE spelt)::bigint[]))
+    AND ({visible} OR entry_id = $5 AND {linked}) AND (location IS NULL OR location <> ALL($6))
 ORDER BY
     coalesce(method, 'GET') = 'GET' DESC,
     (is_revisit AND original_file IS NULL) OR status_code IS NOT DISTINCT FROM 206,
-    regexp_replace(url, '^https?://(www[0-9]*\.)?', '') = ANY($3) DESC,
+    regexp_replace(url, '^https?://(www[0-9]*\.)?', '') = ANY($3) OR id = ANY((TABLE spelt)::bigint[]) DESC,
     entry_id IS NOT DISTINCT FROM $5 DESC,
     abs(extract(epoch FROM date_trunc('second', captured_at) - $4)),
     url = ANY($2) DESC, captured_at DESC, id
@@ -14,12 +16,22 @@ LIMIT 1
 
 -- name: neighbours
 WITH shown AS NOT MATERIALIZED (
-    SELECT id, captured_at FROM capture
-    WHERE url_key = $1 AND {visible} AND location IS NULL AND coalesce(method, 'GET') = 'GET'
+    SELECT id, captured_at, url_key FROM capture
+    WHERE {visible} AND location IS NULL AND coalesce(method, 'GET') = 'GET'
+), near AS (
+    SELECT id, captured_at FROM unnest($1::text[]) AS key, LATERAL (
+        (SELECT * FROM shown WHERE url_key = key COLLATE "C" AND (captured_at, id) < ($2, $3)
+         ORDER BY captured_at DESC, id DESC LIMIT 1)
+        UNION ALL
+        (SELECT * FROM shown WHERE url_key = key COLLATE "C" AND (captured_at, id) > ($2, $3)
+         ORDER BY captured_at, id LIMIT 1)
+    ) by_key
+    UNION ALL
+    SELECT id, captured_at FROM shown WHERE id = ANY(ARRAY(SELECT capture_id FROM capture_spelling WHERE page_key = $4))
 )
 SELECT
-    (SELECT id FROM shown WHERE (captured_at, id) < ($2, $3) ORDER BY captured_at DESC, id DESC LIMIT 1),
-    (SELECT id FROM shown WHERE (captured_at, id) > ($2, $3) ORDER BY captured_at, id LIMIT 1)
+    (SELECT id FROM near WHERE (captured_at, id) < ($2, $3) ORDER BY captured_at DESC, id DESC LIMIT 1),
+    (SELECT id FROM near WHERE (captured_at, id) > ($2, $3) ORDER BY captured_at, id LIMIT 1)
 
 -- name: tally
 SELECT entry_id, first_at, last_at, snapshots AS n FROM snapshot_tally t

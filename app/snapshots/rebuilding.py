@@ -44,6 +44,8 @@ def entries_of(job: Job) -> QuerySet[Entry]:
     """The entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
     if job.kind is JobKind.RESTORE:
         return Entry.filter(id__in=RawSQL(SQL["restored"].format(job_id=int(job.id))))
+    if job.kind is JobKind.UPGRADE:
+        return Entry.filter(id__in=job.checkpoint["entries"])
     if job.kind not in (JobKind.INDEX, JobKind.DIFF):
         return Entry.filter(job_id=job.id)
     if job.options["entry"]:

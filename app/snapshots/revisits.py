@@ -10,7 +10,7 @@ from app.accounts.viewer import Viewer
 from app.db.removals import hold_off_removals
 from app.db.sql import columns, fetch, fetch_value, statements
 from app.entries.visibility import Access, visible_sql
-from app.network.urls import page_url
+from app.network.pages import page_address
 from app.snapshots.models import Capture
 from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
 
@@ -101,4 +101,4 @@ async def unresolved_revisits(artifact_id: int, after_id: int, limit: int) -> li
         artifact_id=artifact_id, is_revisit=True, original_id__isnull=True, id__gt=after_id
     )
     found = await waiting.order_by("id").limit(limit).values(*CAPTURE_COLUMNS)
-    return [CaptureRow(**values, page_url=page_url(values["url"])) for values in found]
+    return [CaptureRow(**values, page_url=page_address(values["url"])) for values in found]

@@ -111,6 +111,7 @@ WITH written AS (
         AND s.document_id <> original.document_id
     RETURNING s.page_id, s.captured_at
 )
-INSERT INTO stale_page (job_id, page_id, since)
-SELECT $1, page_id, min(captured_at) FROM written GROUP BY page_id ORDER BY page_id
-ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)
+INSERT INTO stale_page (job_id, page_id, since, times)
+SELECT $1, page_id, min(captured_at), range_agg(tstzrange(captured_at, captured_at, '[]')) FROM written GROUP BY page_id ORDER BY page_id
+ON CONFLICT (job_id, page_id) DO UPDATE
+SET since = least(stale_page.since, excluded.since), times = stale_page.times + excluded.times

@@ -7,6 +7,7 @@ from uuid import UUID
 import msgspec
 
 from app.network import urls
+from app.network.pages import page_address
 from app.network.reply import REDIRECTS
 from app.warc.fields import DIGEST_SIZES
 from app.warc.record import DELETION_TYPE, DESCRIPTION_FIELD, Record
@@ -88,7 +89,7 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         refers_to_key=_clean(urls.url_key(record.refers_to_url), 2000) if record.refers_to_url else None,
         refers_to_date=record.refers_to_date,
         method=None if record.method == "GET" else record.method,
-        page_url=urls.page_url(url),
+        page_url=page_address(url),
     )
 
 

@@ -9,7 +9,7 @@ from app.db.sql import columns, fetch, fetch_value, reuse_plans, statements
 from app.documents.extract import is_readable
 from app.entries.models import Entry
 from app.errors import Conflict
-from app.network.urls import hashed
+from app.network.pages import address_key
 from app.snapshots.revisits import Borrowing, record_loans
 from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
 
@@ -53,7 +53,9 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
         raise Conflict(
             "The ids of this file's records collide with another file's; import it under another name."
         )
-    readable = [(hashed(row.page_url), row) for row in rows if _is_snapshot(row)]
+    if spelt := [(row.id, address_key(row.page_url)) for row in rows if _is_spelt_otherwise(row)]:
+        await fetch(SQL["spellings"], *columns(spelt))
+    readable = [(address_key(row.page_url), row) for row in rows if _is_snapshot(row)]
     if not readable:
         return
     await fetch(
@@ -73,6 +75,11 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
         for key, row in readable
     )
     await fetch(SQL["snapshots"], job_id, origin.entry_id, origin.source_id, *columns(snapshots))
+
+
+def _is_spelt_otherwise(row: CaptureRow) -> bool:
+    """A description is never replayed in place of its page."""
+    return row.url != row.page_url and not row.url_key.startswith("description:")
 
 
 def _is_snapshot(row: CaptureRow) -> bool:

@@ -21,6 +21,10 @@ ON CONFLICT (id) DO UPDATE SET
 WHERE c.artifact_id = excluded.artifact_id
 RETURNING id
 
+-- name: spellings
+INSERT INTO capture_spelling SELECT * FROM unnest($1::bigint[], $2::uuid[])
+ON CONFLICT (capture_id) DO UPDATE SET page_key = excluded.page_key
+
 -- name: pages
 INSERT INTO page (source_id, key, url)
 SELECT $1, key, url FROM unnest($2::uuid[], $3::text[]) AS t (key, url)
@@ -44,9 +48,10 @@ WITH written AS (
     WHERE s IS DISTINCT FROM excluded
     RETURNING page_id, captured_at
 )
-INSERT INTO stale_page (job_id, page_id, since)
-SELECT $1, page_id, min(captured_at) FROM written GROUP BY page_id ORDER BY page_id
-ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)
+INSERT INTO stale_page (job_id, page_id, since, times)
+SELECT $1, page_id, min(captured_at), range_agg(tstzrange(captured_at, captured_at, '[]')) FROM written GROUP BY page_id ORDER BY page_id
+ON CONFLICT (job_id, page_id) DO UPDATE
+SET since = least(stale_page.since, excluded.since), times = stale_page.times + excluded.times
 
 -- name: is_outdated
 SELECT (SELECT count(*) FROM document WHERE id = ANY($2::bigint[])) < cardinality($2) OR EXISTS (

@@ -8,7 +8,7 @@ from app.settings import settings
 
 _CHOICES: dict[str, JobKind] = {kind.lower(): kind for kind in JobKind if kind is not JobKind.INDEX_FILE}
 # Any worker indexes its own jobs' files. These also help with the files of other workers' jobs.
-_INDEXERS = {JobKind.IMPORT, JobKind.INDEX}
+_INDEXERS = {JobKind.IMPORT, JobKind.INDEX, JobKind.UPGRADE}
 
 
 def kinds_taken(names: Sequence[str] = ()) -> list[JobKind]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.crawls.traps import crawl_key
 from app.documents.rows import DocumentRow
 from app.jobs.models import JobItemStatus
+from app.network.pages import plain
 from app.snapshots.revisits import Borrowing
 from jobs.crawl.links import Links
 from jobs.monitor.symptoms import Trouble
@@ -42,10 +42,10 @@ class Target(NamedTuple):
     @property
     def key(self) -> str:
         """A redirect that leads back to a page of its own chain makes a new item, or it would not be followed."""
-        key = crawl_key(self.url)
+        key = plain(self.url)
         if self.trail.role is Role.SITEMAP:
             return f"sitemap {key}"
-        earlier = sum(crawl_key(url) == key for url in self.trail.redirects)
+        earlier = sum(plain(url) == key for url in self.trail.redirects)
         return f"{key} {earlier}" if earlier else key
 
     @property

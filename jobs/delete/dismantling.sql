@@ -20,9 +20,10 @@ WITH compared AS (
 ), gone AS (
     DELETE FROM snapshot WHERE id = ANY($1) RETURNING page_id, captured_at
 )
-INSERT INTO stale_page (job_id, page_id, since)
-SELECT $2, page_id, min(captured_at) FROM gone GROUP BY page_id ORDER BY page_id
-ON CONFLICT (job_id, page_id) DO UPDATE SET since = least(stale_page.since, excluded.since)
+INSERT INTO stale_page (job_id, page_id, since, times)
+SELECT $2, page_id, min(captured_at), range_agg(tstzrange(captured_at, captured_at, '[]')) FROM gone GROUP BY page_id ORDER BY page_id
+ON CONFLICT (job_id, page_id) DO UPDATE
+SET since = least(stale_page.since, excluded.since), times = stale_page.times + excluded.times
 
 -- name: links
 WITH unlinked AS (

@@ -4,11 +4,11 @@ import asyncio
 from collections.abc import Sequence
 from itertools import groupby
 
-from app.changes.edits import ChangeKind
+from app.changes.edits import ChangeKind, Comparison
 from app.changes.pairs import rules_of, sides_of
 from app.changes.reading import Side, compare_sides
 from app.changes.rules import ChangeRules
-from app.changes.timelines import Event, Moment
+from app.changes.timelines import Event, Moment, State
 from app.changes.writing import Found
 from app.concurrency import gather_or_cancel
 from app.jobs.items import Failure
@@ -49,6 +49,15 @@ def _present(event: Event) -> tuple[Moment | None, Moment | None]:
     return event.before, None if event.kind in (ChangeKind.REMOVED, ChangeKind.MOVED) else event.after
 
 
+def _as_far_as_read(event: Event, comparison: Comparison) -> Comparison:
+    if event.after.state not in (State.CUT, State.UNREAD) or comparison.is_same:
+        return comparison
+    has_both = event.before and event.before.document_id and event.after.document_id
+    return Comparison(
+        comparison.edits if has_both else [], comparison.size, truncated=True, has_unread_part=True
+    )
+
+
 async def _compare(parsers: ParserPool, events: Sequence[Event], rules: ChangeRules) -> list[Found]:
     sides = await sides_of((moment for event in events for moment in _present(event) if moment), rules)
 
@@ -59,5 +68,8 @@ async def _compare(parsers: ParserPool, events: Sequence[Event], rules: ChangeRu
         (side(old, event), side(new, event), rules) for event in events for old, new in [_present(event)]
     ]
     results = await parsers.run(compare_sides, pairs)
-    found = (Found(event, *result) for event, result in zip(events, results, strict=True))
+    found = (
+        Found(event, _as_far_as_read(event, one), sketch)
+        for event, (one, sketch) in zip(events, results, strict=True)
+    )
     return [one for one in found if not (one.event.kind is ChangeKind.EDITED and one.comparison.is_same)]

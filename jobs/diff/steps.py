@@ -39,7 +39,9 @@ async def compare_pages(run: Run) -> None:
             if found or await has_changes(in_question):
                 if await moments_of(run.job.id, pages) != moments:
                     continue  # Another job added a snapshot meanwhile.
-                await replace_changes(run.job.id, in_question, found)
+                await replace_changes(
+                    run.job.id, in_question, found, is_upgrade=run.job.kind is JobKind.UPGRADE
+                )
             finished = await work_off(run.job.id, pages, moments)
             advance.progressed = finished > 0
             advance.failed = await add_failures(run.job.id, failures)
@@ -54,7 +56,7 @@ async def compare_pages(run: Run) -> None:
 
 async def _judge(run: Run, entry_id: UUID) -> None:
     async with run.transaction():
-        learnt = await learn_site_edits(run.job.id, entry_id)
+        learnt = await learn_site_edits(run.job.id, entry_id, is_upgrade=run.job.kind is JobKind.UPGRADE)
     after_id: int | None = 0
     while after_id is not None:
         async with run.transaction():

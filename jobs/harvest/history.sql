@@ -1,6 +1,7 @@
 -- name: standing
 -- Of the next pages of a source, those that a query's harvests found and whose latest snapshot is no deletion.
-SELECT page.id, page.url,
+SELECT page.id, coalesce((
+        SELECT url FROM snapshot WHERE page_id = page.id ORDER BY captured_at DESC, id DESC LIMIT 1), page.url),
     EXISTS (
         SELECT FROM snapshot JOIN entry ON entry.id = snapshot.entry_id
         WHERE snapshot.page_id = page.id AND entry.identity_id = $2

@@ -11,6 +11,7 @@ from app.entries.models import INDEXED_ROLES, Artifact
 from app.jobs.models import Job, JobKind
 from app.jobs.shares import create_shares
 from app.snapshots.rebuilding import entries_of
+from app.snapshots.rekeying import rekey_some, sources_to_rekey
 from app.snapshots.revisits import files_waiting_for, follow_originals, resolve_revisits, unresolved_revisits
 from app.snapshots.totals import recount
 from app.snapshots.writing import Outdated, write_indexed
@@ -45,6 +46,7 @@ def _files_of(job: Job) -> QuerySet[Artifact]:
 
 async def _index(run: Run, files: QuerySet[Artifact]) -> None:
     counted = run.job.kind in (JobKind.IMPORT, JobKind.INDEX)  # Other jobs have items of their own to count.
+    await _rekey_pages(run)
     async for entry_id in _entry_ids(run.job):
         await read_lent_files(run, [entry_id])
     while new := await files.filter(id__gt=run.job.checkpoint.get("last_file", 0)).order_by("id").limit(1000):
@@ -60,10 +62,19 @@ async def _index(run: Run, files: QuerySet[Artifact]) -> None:
             if file := await IndexedFile.load(artifact_id):
                 is_own = file.origin.entry_id == entry_id
                 await _resolve_late(run, file, report_missing=is_own, counted=counted)
-        if run.job.kind is JobKind.INDEX:
+        if run.job.kind in (JobKind.INDEX, JobKind.UPGRADE):
             async with run.transaction():
                 await follow_originals(entry_id, run.job.id)
     await link_pages(run)
+
+
+async def _rekey_pages(run: Run) -> None:
+    """First, or a new snapshot would not find the page that an earlier release made for it."""
+    for source_id in await sources_to_rekey(run.job.source_id):
+        more = True
+        while more:
+            async with run.transaction() as advance:
+                more = advance.progressed = await rekey_some(source_id)
 
 
 async def _entry_ids(job: Job) -> AsyncIterator[UUID]:

@@ -56,6 +56,12 @@ def test_the_database_and_store_open_and_reindex_to_the_same(sample, postgres, t
         with perdure.serving() as server:
             assert_holds_the_sample(server, sample)
             assert server.graphql(SIGN_IN, password=PASSWORD)["sessionCreate"]["user"] == {"username": "ada"}
+            outdated = server.graphql("{ upgrade { outdatedEntries } }")["upgrade"]["outdatedEntries"]
+            assert ("perdure upgrade" in perdure.run("doctor").stdout) == bool(outdated)
+            assert perdure.json("upgrade")["progress"] == {"done": outdated, "failed": 0, "total": outdated}
+            assert "perdure upgrade" not in perdure.run("doctor").stdout
+            assert not int(sql(url, "SELECT count(*) FROM change WHERE is_quiet"))
+            assert_holds_the_sample(server, sample)
             # As if an earlier extractor had made them: only reading the files again gives the same answers.
             assert not sql(url, "UPDATE document SET title = 'Stale', key = gen_random_uuid()")
             perdure.json("reindex")

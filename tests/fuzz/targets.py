@@ -32,7 +32,7 @@ from app.documents.xml import parse_xml
 from app.entries.paths import distinct_path
 from app.errors import PerdureError
 from app.harvests.corrections import checked_correction
-from app.network import urls
+from app.network import pages, urls
 from app.ocfl.inventory import decode_inventory, sidecar_for
 from app.preservica import replies
 from app.preservica.messages import read_notice
@@ -108,7 +108,7 @@ def _cdx(query):
 
 def _address(text):
     url = address_of(text)
-    return urls.host(url), urls.url_key(url), urls.page_key(url)
+    return urls.host(url), urls.url_key(url), pages.page_key(url)
 
 
 def _oai(data):

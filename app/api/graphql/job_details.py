@@ -35,6 +35,7 @@ publish_enum(
     VERIFY="Checks the fixity of the store and of an OCFL copy, and may repair them.",
     REPLICATE="Brings an OCFL copy up to date.",
     ZIM="Builds a ZIM of an entry, for reading offline.",
+    UPGRADE="Indexes and compares again what an earlier release indexed, and sends no alerts.",
     INDEX_FILE=None,
 )
 publish_enum(

@@ -40,6 +40,7 @@ from app.api.graphql import (
     timelines,
     tokens,
     totals,
+    upgrades,
     verification,
     zim,
 )
@@ -70,6 +71,7 @@ SUBJECTS = (
     archiving,
     datasets,
     snapshots,
+    upgrades,
     timelines,
     change_feed,
     change_reports,

@@ -21,7 +21,7 @@ from app.api.graphql.sources import SourceFilter
 from app.changes.versions import Version, Versions
 from app.db.paging import Listing
 from app.snapshots.models import Snapshot
-from app.snapshots.queries import page_meant, timeline
+from app.snapshots.queries import keys_meant, page_meant, timeline
 from app.sources.service import get_source
 
 
@@ -42,7 +42,7 @@ class PageVersionType(View[Version]):
 
 @strawberry.type(description="The history of one page.")
 class Timeline:
-    url: str = field("The page's address, without its fragment and tracking parameters.")
+    url: str = field("The page's address, without tracking and session tokens.")
     listing: strawberry.Private[Listing[Snapshot]]
     distinct: strawberry.Private[Versions]
 
@@ -69,4 +69,6 @@ class Query:
         viewer, page = info.context.viewer, page_meant(url)
         source_id = None if source is None else (await get_source(viewer, source)).id
         listing = await timeline(viewer, url, source)
-        return Timeline(url=page, listing=listing, distinct=Versions(viewer, page, source_id))
+        return Timeline(
+            url=page, listing=listing, distinct=Versions(viewer, await keys_meant(url), source_id)
+        )

@@ -3,7 +3,7 @@ from ada_url import join_url
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.network.urls import MAX_KEY_LENGTH, page_key, page_url, resolve, typed_url, url_key
+from app.network.urls import MAX_KEY_LENGTH, page_url, resolve, typed_url, url_key
 
 tails = st.text(st.sampled_from("aB/?&=#%.:@ \\é2") | st.characters(codec="utf-8"), max_size=30)
 web_urls = st.builds(
@@ -17,11 +17,6 @@ web_urls = st.builds(
 )
 def test_host_case_default_port_fragment_and_tracking_make_no_new_page(spelling):
     assert page_url(spelling) == "http://a.test/p?x=1"
-
-
-def test_any_other_difference_makes_a_new_page():
-    tails = ["/p", "/P", "/p/", "/p?x=1", "/p?x=2", "/p?gclids=1", "/p?x=utm_source", ":81/p"]
-    assert len({page_key(f"http://a.test{tail}") for tail in tails}) == len(tails)
 
 
 def test_the_lookup_key_is_a_surt():

@@ -14,7 +14,7 @@ from app.db.sql import fetch, fetch_value
 from app.entries.models import Entry, Visibility
 from app.entries.visibility import Access, visible
 from app.jobs.models import JobKind
-from app.network.urls import page_key
+from app.network.pages import page_key
 from app.snapshots.models import Page, Snapshot
 from app.snapshots.queries import list_snapshots
 from app.snapshots.rebuilding import start_rebuild

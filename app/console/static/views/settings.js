@@ -6,6 +6,7 @@ import { pageHead, section, toast } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { replicaSection } from "./settings/replica.js";
 import { fixity } from "./settings/fixity.js";
+import { upgradeSection } from "./settings/upgrade.js";
 
 await useStyles("accounts");
 
@@ -13,7 +14,7 @@ await useStyles("accounts");
  * In the order shown. A feature with settings of its own adds its section here.
  * @type {((visit: import("../routes.js").Visit) => HTMLElement)[]}
  */
-const SECTIONS = [publicAccess, replicaSection, fixity];
+const SECTIONS = [publicAccess, replicaSection, fixity, upgradeSection];
 
 /** @type {[name: keyof Api.InstanceSettings, label: string, hint: string][]} */
 const SWITCHES = [

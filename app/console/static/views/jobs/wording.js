@@ -17,6 +17,7 @@ export const KINDS = {
   RESTORE: "Restore",
   VERIFY: "Fixity check",
   ZIM: "ZIM",
+  UPGRADE: "Upgrade",
 };
 
 /** @type {Partial<Record<Api.JobStage, string>>} */

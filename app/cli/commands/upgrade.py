@@ -1,0 +1,12 @@
+from app.cli import flags
+from app.cli.command import command
+
+
+@command()
+@flags.detach
+async def cli(detach: bool) -> int:
+    """Bring up to date what an earlier release indexed."""
+    from app.cli.waiting import run_job
+    from app.snapshots.upgrades import start_upgrade
+
+    return await run_job(start_upgrade, detach=detach)

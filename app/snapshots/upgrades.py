@@ -1,0 +1,44 @@
+"""Which entries an earlier release indexed, and starting the job that brings them up to date."""
+
+from uuid import UUID
+
+from app.accounts.viewer import Viewer
+from app.db.sql import fetch, statements
+from app.entries.models import DERIVED_VERSION, Entry
+from app.errors import Conflict
+from app.jobs.models import Job, JobKind
+from app.jobs.submission import submit
+
+SQL = statements(__file__)
+
+
+async def count_outdated() -> int:
+    return await Entry.filter(derived_version__lt=DERIVED_VERSION, is_condemned=False).count()
+
+
+async def unfinished_upgrade() -> Job | None:
+    return await Job.filter(kind=JobKind.UPGRADE, finished_at__isnull=True).first()
+
+
+async def start_upgrade(viewer: Viewer) -> Job:
+    viewer.require_admin("upgrade the archive")
+    if job := await unfinished_upgrade():
+        raise Conflict(
+            f"Job {job.id} is upgrading the archive already; wait for it or, if it is paused, "
+            f"run `perdure jobs resume {job.id}`."
+        )
+    return await submit(viewer, JobKind.UPGRADE, None, {})
+
+
+async def next_outdated(limit: int, most_bytes: int) -> list[UUID]:
+    """The oldest, up to about so many bytes of files. Those whose own job is unfinished must wait."""
+    return [entry_id for (entry_id,) in await fetch(SQL["next"], DERIVED_VERSION, limit, most_bytes)]
+
+
+async def upgraded_borrowers(entry_ids: list[UUID]) -> list[UUID]:
+    """Their revisits still have the documents that these entries had."""
+    return [entry_id for (entry_id,) in await fetch(SQL["borrowers"], entry_ids, DERIVED_VERSION)]
+
+
+async def mark_upgraded(entry_ids: list[UUID]) -> None:
+    await Entry.filter(id__in=entry_ids).update(derived_version=DERIVED_VERSION)

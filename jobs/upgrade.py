@@ -1,0 +1,47 @@
+"""The UPGRADE job: indexes and compares again what an earlier release derived, a few entries at a time."""
+
+from uuid import UUID
+
+from app.changes.timelines import mark_stale
+from app.snapshots.revisits import follow_originals
+from app.snapshots.upgrades import count_outdated, mark_upgraded, next_outdated, upgraded_borrowers
+from jobs.diff.steps import compare_pages
+from jobs.index.steps import index_again
+from jobs.worker.run import Run
+
+BATCH_ENTRIES = 200
+BATCH_BYTES = 2_000_000_000
+
+
+async def upgrade(run: Run) -> None:
+    """Each batch is recorded as it ends, so even a cancelled upgrade is not done twice."""
+    while entries := await _batch(run):
+        if not run.job.checkpoint["indexed"]:
+            await index_again(run)
+            for entry_id in await upgraded_borrowers(entries):
+                async with run.transaction():
+                    await follow_originals(entry_id, run.job.id)
+            for entry_id in entries:
+                async with run.transaction():
+                    await mark_stale(run.job.id, None, entry_id)
+            async with run.transaction() as advance:
+                advance.checkpoint["indexed"] = True
+        await compare_pages(run)
+        async with run.transaction() as advance:
+            await mark_upgraded(entries)
+            advance.done, advance.checkpoint["entries"] = len(entries), []
+    if waiting := await count_outdated():
+        await run.notice(
+            "entries_waiting",
+            f"{waiting:,} entries belong to unfinished jobs; run `perdure upgrade` again once those have ended.",
+        )
+
+
+async def _batch(run: Run) -> list[UUID]:
+    if not run.job.checkpoint.get("entries"):
+        async with run.transaction() as advance:
+            entries = await next_outdated(BATCH_ENTRIES, BATCH_BYTES)
+            advance.checkpoint.update(entries=list(map(str, entries)), last_file=0, indexed=False)
+            if not run.job.total:
+                advance.total = await count_outdated()
+    return list(map(UUID, run.job.checkpoint["entries"]))
