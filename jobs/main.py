@@ -60,6 +60,8 @@ def main() -> None:
     parser.add_argument("--temporary", action="store_true", help="started for the work at hand only")
     parser.add_argument("--held", action="store_true", help="begin once the supervisor writes a line")
     parser.add_argument("--kinds", nargs="+", type=JobKind, help="the only queues to take from")
+    # uvloop looks names up in half of these threads. With the usual 4, two dead name servers stop all fetching.
+    os.environ.setdefault("UV_THREADPOOL_SIZE", "64")
     try:
         configure_logging(settings().log_level, settings().log_format)
         with suppress(asyncio.CancelledError):

@@ -41,8 +41,8 @@ class Scope:
             case CrawlScope.HOST:
                 within = self.has_host(url)
             case CrawlScope.DOMAIN:
-                within = self._has_domain(url)
-        return within and self._passes_patterns(url)
+                within = self.has_domain(url)
+        return within and self.passes_patterns(url)
 
     def has_host(self, url: str) -> bool:
         return _site(url) in self._folders
@@ -53,8 +53,8 @@ class Scope:
         return (
             wanted
             and bool(_DOCUMENT.search(_path(url)))
-            and self._has_domain(url)
-            and self._passes_patterns(url)
+            and self.has_domain(url)
+            and self.passes_patterns(url)
         )
 
     def follow_start(self, start: str, target: str, *, in_passing: bool = False) -> bool:
@@ -73,7 +73,7 @@ class Scope:
         self._set_roots([*(root for root in self.roots if not is_replaced(root)), target])
         return True
 
-    def _has_domain(self, url: str) -> bool:
+    def has_domain(self, url: str) -> bool:
         if self.has_host(url):
             return True
         host = urls.host(url)
@@ -82,7 +82,7 @@ class Scope:
         akin = (one for one in own if one.rstrip(".").split(".")[-2:] == host.rstrip(".").split(".")[-2:])
         return any(registered_domain(host) == registered_domain(one) for one in akin)
 
-    def _passes_patterns(self, url: str) -> bool:
+    def passes_patterns(self, url: str) -> bool:
         return not self.excludes(url) and (not self._options.include or self._included(url))
 
 

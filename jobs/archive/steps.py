@@ -11,7 +11,7 @@ from app.concurrency import cancel_all
 from app.db.connection import CONNECTION_ERRORS
 from app.db.sql import fetch, statements
 from app.errors import PerdureError, Unavailable, unexpected
-from app.jobs.lifecycle import LeaseLost
+from app.jobs.lifecycle import LeaseLost, add_notice
 from app.jobs.models import Job, JobItem, JobItemStatus
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
@@ -30,6 +30,7 @@ SQL = statements(__file__)
 AT_ONCE = 4  # The most items at work, and also the most in hand for one host.
 MAX_IN_HAND = 64  # With those that only wait for their hosts.
 _LOOK_SECONDS = 0.25
+_NAMED = 5
 
 log = logging.getLogger(__name__)
 
@@ -81,6 +82,20 @@ async def archive_items(run: Run) -> None:
         raise (Unavailable if may_pass else JobFailed)(
             f"Nothing was archived{whole}. {first.locator[:300]}: {first.error}"
         )
+    await _report_error_pages(run)
+
+
+async def _report_error_pages(run: Run) -> None:
+    """That a page has gone is worth keeping, but whoever asked for it did not get it."""
+    words = None
+    if gone := await fetch(SQL["error_pages"], run.job.id, _NAMED):
+        named = ", ".join(f"{locator[:300]} answered {status}" for locator, status, _ in gone)
+        rest = f", and {gone[0][2] - _NAMED:,} more an error too" if gone[0][2] > _NAMED else ""
+        words = f"{named}{rest}. Only the error page is kept; check the address."
+    async with run.transaction() as advance:
+        advance.checkpoint["shortfall"] = None if run.job.failed else words
+        if words and run.job.failed:  # The job's error names a failed item instead.
+            await add_notice(run.job.id, "error_pages", words)
 
 
 async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:

@@ -18,6 +18,7 @@ from jobs.crawl.target import Role, Target, Trail
 
 MAX_NESTING = 5
 _REMEMBERED = 10_000
+_ELSEWHERE = "A start URL lists it, but it is on another site; add that site as a start URL."
 _COPY = "Only a run of pages with the same content leads to it."
 
 
@@ -37,9 +38,14 @@ class Discovery:
         return self._remembered(found)
 
     def from_sitemap(self, parent: Target, sitemap: Sitemap) -> list[Target]:
+        # A sitemap has a depth only if an index that was a start URL led to it.
+        is_asked_for = parent.trail.role is Role.START or parent.trail.depth > 0
         if not sitemap.is_index:
-            return [self._page(url, Trail(depth=1)) for url in _fetchable(sitemap.urls) if self._wants(url)]
-        nested = Trail(Role.SITEMAP, nesting=parent.trail.nesting + 1)
+            listed = _fetchable(sitemap.urls)
+            if is_asked_for:
+                return [self._item(url) for url in listed if self.scope.passes_patterns(url)]
+            return [self._page(url, Trail(depth=1)) for url in listed if self._wants(url)]
+        nested = Trail(Role.SITEMAP, depth=int(is_asked_for), nesting=parent.trail.nesting + 1)
         return (
             [Target(url, nested) for url in _fetchable(sitemap.urls)] if nested.nesting <= MAX_NESTING else []
         )
@@ -95,6 +101,10 @@ class Discovery:
             )
             trail = Trail(depth=parent.depth + 1, idle_steps=steps, likeness=links.likeness, copies=copies)
             yield self._page(url, trail, _COPY if parent.copies and copies > MAX_COPIES else skipped)
+
+    def _item(self, url: str) -> Target:
+        """A feed seldom lies in the folder of its items, so they are taken from anywhere in its domain."""
+        return self._page(url, Trail(depth=1), None if self.scope.has_domain(url) else _ELSEWHERE)
 
     def _wants(self, url: str) -> bool:
         return self.scope.contains(url) or self.scope.takes_document(url)

@@ -72,9 +72,14 @@ async def skip_reasons(job_id: int) -> list[tuple[str, int, str]]:
     return [tuple(row) for row in await fetch(SQL["skip_reasons"], job_id)]
 
 
-async def fail_refused(job_id: int) -> int:
-    failed: int = await fetch_value(SQL["fail_refused"], job_id)
+async def fail_refused(job_id: int, only_starts: bool) -> int:
+    failed: int = await fetch_value(SQL["fail_refused"], job_id, only_starts)
     return failed
+
+
+async def is_dead_end(job_id: int) -> bool:
+    """Whether the crawl has met no page but its start URLs."""
+    return not await fetch_value(SQL["has_pages"], job_id)
 
 
 async def reopened(job_id: int) -> tuple[int, int, bool]:

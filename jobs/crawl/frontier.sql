@@ -36,9 +36,14 @@ GROUP BY error ORDER BY count(*) DESC, error LIMIT 20
 
 -- name: fail_refused
 WITH failed AS (
-    UPDATE job_item SET status = 'FAILED' WHERE job_id = $1 AND status = 'DONE' AND error IS NOT NULL RETURNING id
+    UPDATE job_item SET status = 'FAILED'
+    WHERE job_id = $1 AND status = 'DONE' AND error IS NOT NULL AND (NOT $2 OR detail ->> 'role' = 'start')
+    RETURNING id
 )
 SELECT count(*) FROM failed
+
+-- name: has_pages
+SELECT EXISTS (SELECT FROM job_item WHERE job_id = $1 AND coalesce(detail ->> 'role', 'page') IN ('page', 'document'))
 
 -- name: reopened
 -- A trail leaves out its defaults: the role of a page, and an empty chain of redirects.

@@ -32,6 +32,8 @@ async def begin(run: Run, plan: CrawlPlan) -> UUID:
         advance.checkpoint |= {"shortfall": None, "reopened": False}
         for file in damaged:  # The new pass makes up for the loss, so it must not count again.
             await (file.save() if file.committed else file.delete())
+        if is_fresh or fault or job.checkpoint.get("reopened"):
+            advance.checkpoint["notices"] = []
         if fault:
             await log_event(
                 job.id, "new_pass", f"{fault} The crawl starts again, and keeps its earlier WARCs."

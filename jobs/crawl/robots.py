@@ -13,6 +13,7 @@ from app.network import urls
 from app.network.client import FetchFailed
 from app.warc.payload import decoded_start
 from jobs.capture.fetcher import Fetcher
+from jobs.capture.recorder import Recorder
 
 MAX_BYTES = 512 * 1024
 MAX_REDIRECTS = 5
@@ -45,10 +46,12 @@ class _Known:
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     answer: Rules | PerdureError | None = None
     until: float = 0
+    outage: int | None = None  # The status of the last failing answer that was recorded.
 
 
 class Robots:
-    def __init__(self, fetcher: Fetcher) -> None:
+    def __init__(self, fetcher: Fetcher, recorder: Recorder) -> None:
+        self._recorder = recorder
         self._fetcher = fetcher
         self._sites: dict[str, _Known] = {}
 
@@ -68,7 +71,7 @@ class Robots:
 
     async def _refresh(self, known: _Known, origin: str) -> None:
         try:
-            text = await self._download(f"{origin}/robots.txt")
+            text = await self._download(known, f"{origin}/robots.txt")
         except PerdureError as error:
             if not isinstance(known.answer, Rules):  # Yesterday's rules are better than none.
                 known.answer = error
@@ -77,10 +80,13 @@ class Robots:
             known.answer = await asyncio.to_thread(Rules, text, self._fetcher.user_agent)
             known.until = time.monotonic() + FRESH_SECONDS
 
-    async def _download(self, url: str) -> str:
+    async def _download(self, known: _Known, url: str) -> str:
         for _ in range(MAX_REDIRECTS + 1):
             async with self._fetcher.fetch(url, max_bytes=MAX_BYTES) as reply:
                 if reply.status >= 500 or reply.status == 429:
+                    if known.outage != reply.status:  # It is all that can be kept of the site's outage.
+                        await self._recorder.response(reply)
+                        known.outage = reply.status
                     raise FetchFailed(
                         f"{url} answered {reply.status}, and until it can be read nothing is allowed."
                     )

@@ -1,6 +1,5 @@
 """Where a crawl looks once it has run out of links: the site's sitemaps, and the pages that it had last time."""
 
-import re
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from itertools import filterfalse
@@ -14,13 +13,10 @@ from jobs.crawl.earlier import known_pages
 from jobs.crawl.robots import Robots
 from jobs.crawl.target import Role, Target, Trail
 
-_SITEMAP = re.compile(r"sitemap[^/]*\.(xml|txt)(\.gz)?$", re.I)
-
 
 async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterator[list[Target]]:
     if not plan.sitemaps or plan.scope is CrawlScope.PAGE or not plan.max_depth:
         return
-    yield [Target(url, Trail(Role.SITEMAP)) for url in scope.roots if _SITEMAP.search(url)]
     for origin in dict.fromkeys(map(urls.origin, scope.roots)):
         with suppress(PerdureError):  # The start URL has already failed for the same reason.
             listed = (await robots.rules_for(f"{origin}/")).sitemaps or ["/sitemap.xml"]

@@ -19,7 +19,7 @@ from jobs.crawl.engine import Engine
 from jobs.crawl.health import Health
 from jobs.crawl.ledger import Ledger
 from jobs.crawl.passes import begin
-from jobs.crawl.verdict import conclude, fail_refusals
+from jobs.crawl.verdict import conclude, fail_refusals, note_dead_end
 from jobs.crawl.visitor import Visitor
 from jobs.monitor.monitor import Monitor
 from jobs.worker.run import Run
@@ -50,7 +50,9 @@ async def crawl(run: Run) -> None:
             try:
                 await engine.drain()
                 for batches in later:
-                    if job.done and not job.checkpoint.get("seeded") and not engine.limit:
+                    # A site whose start page has gone may have other pages, or have lost those too.
+                    is_up = job.done or visitor.is_start_missing
+                    if is_up and not job.checkpoint.get("seeded") and not engine.limit:
                         async for targets in batches:
                             await ledger.seed(targets)
                         await engine.drain()
@@ -62,4 +64,5 @@ async def crawl(run: Run) -> None:
                 raise
             await engine.stop()
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
+    await note_dead_end(run, plan)
     await conclude(run, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)

@@ -1,11 +1,13 @@
 """Says how a crawl went: the limit that it reached, what it skipped, and whether it got anything."""
 
+from app.crawls.options import CrawlPlan, CrawlScope
 from app.errors import Unavailable
-from app.jobs.lifecycle import log_event
+from app.jobs.lifecycle import add_notice, log_event
 from app.jobs.models import JobItem, JobItemStatus
 from jobs.crawl import frontier
 from jobs.worker.run import JobFailed, Run
 
+_REFUSALS_NAMED = 5
 _MANY_REFUSALS = 10
 _MANY_REFUSALS_SHARE = 0.05
 
@@ -15,16 +17,13 @@ async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: 
     async with run.transaction() as advance:
         if limit:
             advance.total = -await frontier.skip_the_rest(job.id, limit)
-            await log_event(job.id, "limit_reached", limit)
+            await add_notice(job.id, "limit_reached", limit)
         advance.checkpoint["seeded"] = True  # A retry of failed URLs need not read the sitemaps again.
         await frontier.tidy_skipped(job.id)
-        notices = [limit] if limit else []
         for reason, count, example in await frontier.skip_reasons(job.id):
             which = f"{count:,} URLs were skipped, such as" if count > 1 else "One URL was skipped:"
             skipped = f"{which} {example[:300]}. {reason}"
-            await log_event(job.id, "skipped", skipped)
-            notices += [skipped] if reason != limit else []
-        advance.checkpoint["notices"] = notices
+            await (log_event if reason == limit else add_notice)(job.id, "skipped", skipped)
     await _judge_refusals(run, was_refused)
     if not job.done:
         first = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").first()
@@ -32,10 +31,19 @@ async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: 
         raise (Unavailable if may_pass else JobFailed)(f"Nothing was captured. {cause}")
 
 
-async def fail_refusals(run: Run) -> None:
+async def note_dead_end(run: Run, plan: CrawlPlan) -> None:
+    if plan.scope is not CrawlScope.PAGE and not run.job.failed and await frontier.is_dead_end(run.job.id):
+        await run.notice(
+            "no_links",
+            f"{plan.start_urls[0][:300]} leads to no other page within the scope {plan.scope}. "
+            "A wider scope may find more; links that only scripts make need the zimit engine.",
+        )
+
+
+async def fail_refusals(run: Run, *, only_starts: bool = False) -> None:
     """What a blocking site answered is no capture of its pages, so those URLs are listed for a retry."""
     async with run.transaction() as advance:
-        advance.failed = await frontier.fail_refused(run.job.id)
+        advance.failed = await frontier.fail_refused(run.job.id, only_starts)
         advance.done = -advance.failed
 
 
@@ -48,7 +56,10 @@ async def _judge_refusals(run: Run, was_refused: bool) -> None:
     is_blocked = was_refused or share > 0.5 or (count >= _MANY_REFUSALS and share >= _MANY_REFUSALS_SHARE)
     words = f"The site refused {count:,} of {run.job.done:,} URLs"
     if not is_blocked:
-        return await run.log("refused", f"{words}; its answers are kept as they came.")
+        named = [item.locator[:300] for item in await refused.order_by("id").limit(_REFUSALS_NAMED)]
+        rest = f" and {count - len(named):,} more" if count > len(named) else ""
+        await run.notice("refused", f"{words}: {', '.join(named)}{rest}. Its answers are kept as they came.")
+        return await fail_refusals(run, only_starts=True)
     verdict = (
         f"{words}, and seems to be blocking the crawl; retry the failed URLs later, or crawl more gently."
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from app.crawls.options import CrawlOptions
+from app.crawls.options import CrawlOptions, CrawlScope
 from app.documents.assets import asset_type
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.documents.rows import DocumentRow
@@ -16,6 +16,7 @@ from app.storage.store import blob_path
 from app.warc.record import Original
 from jobs.capture.fetcher import Fetcher
 from jobs.capture.recorder import Recorder
+from jobs.crawl import starts
 from jobs.crawl.discovery import Discovery
 from jobs.crawl.earlier import Held, proof_of, same_payload
 from jobs.crawl.early import Fetched, links_and_documents
@@ -48,7 +49,8 @@ class Visitor:
         lending_source: int | None,
     ) -> None:
         """Payloads that the `lending_source` already holds are not stored again."""
-        self.robots = Robots(fetcher)
+        self.robots = Robots(fetcher, recorder)
+        self.is_start_missing = False
         self.parsing = 0  # The visits that have a small page in hand, and only wait for a parser.
         self.on_parsing: Callable[[], None] = lambda: None
         self._gates = Gates()
@@ -75,9 +77,10 @@ class Visitor:
                 return await self._read_sitemap(target, delay)
             if held and not blob_path(held.file).exists():
                 held = None
-            async with self._fetcher.fetch(
-                target.url, headers=held and held.conditions, crawl_delay=delay
-            ) as reply:
+            conditions = held.conditions if held else None
+            if held and target.trail.role is Role.START and starts.has_list_type(held.media_type):
+                conditions = None  # A feed's items are read from its body.
+            async with self._fetcher.fetch(target.url, headers=conditions, crawl_delay=delay) as reply:
                 return await self._capture(target, reply, held)
         except PerdureError as error:
             status = JobItemStatus.SKIPPED if is_sitemap else JobItemStatus.FAILED
@@ -89,16 +92,19 @@ class Visitor:
                 return Outcome(JobItemStatus.SKIPPED, found=self._redirected(target, reply))
             if reply.status != 200:
                 return Outcome(JobItemStatus.SKIPPED)
-            sitemap = await self._parsers.run(
-                read_sitemap, target.url, reply.start(reply.size), reply.encoding
-            )
-        return Outcome(JobItemStatus.SKIPPED, found=self._discovery.from_sitemap(target, sitemap))
+            return Outcome(JobItemStatus.SKIPPED, found=await self._listed(target, reply))
+
+    async def _listed(self, target: Target, reply: Reply) -> list[Target]:
+        sitemap = await self._parsers.run(read_sitemap, target.url, reply.start(reply.size), reply.encoding)
+        return self._discovery.from_sitemap(target, sitemap)
 
     async def _capture(self, target: Target, reply: Reply, held: Held | None) -> Outcome:
         unchanged = held if reply.status == 304 and held and held.conditions else None
         outcome = _judged(reply, is_unchanged=unchanged is not None)
         try:
             await self._follow(target, reply, outcome, held, unchanged)
+            if target.trail.role is Role.START:
+                await self._begin_at(target, reply, outcome)
         except LimitReached as error:
             outcome.status = JobItemStatus.FAILED
             outcome.reason = (
@@ -110,6 +116,12 @@ class Visitor:
         else:
             await self._store(reply)
         return outcome
+
+    async def _begin_at(self, start: Target, reply: Reply, outcome: Outcome) -> None:
+        starts.require_page(reply, outcome)
+        self.is_start_missing |= reply.status in (404, 410)
+        if self._options.scope is not CrawlScope.PAGE and starts.may_be_list(reply):
+            outcome.found = [*outcome.found, *await self._listed(start, reply)]
 
     async def _follow(
         self, target: Target, reply: Reply, outcome: Outcome, held: Held | None, unchanged: Held | None

@@ -55,7 +55,7 @@ async def crawl(run: Run) -> None:
             if not await Entry.exists(job_id=run.job.id):
                 await new_entry(run, plan)
             if not state_of(run).passes and (words := unhonoured(plan)):
-                await lifecycle.log_event(run.job.id, "options_not_applied", words)
+                await lifecycle.add_notice(run.job.id, "options_not_applied", words)
         crawler = Crawler(run, plan, docker)
         tasks = [asyncio.create_task(_work(run, plan, crawler))]
         tasks.append(asyncio.create_task(crawler.monitor.watch(crawler)))
@@ -175,6 +175,3 @@ async def _conclude(run: Run, plan: CrawlPlan, was_refused: bool) -> None:
     if not (job.done or job.failed or state.limit):
         raise JobFailed(f"Nothing was captured; `perdure jobs log {job.id}` shows the crawler's log.")
     await conclude(run, state.limit, was_refused=was_refused, may_pass=bool(job.failed))
-    if words := unhonoured(plan):
-        async with run.transaction() as advance:
-            advance.checkpoint["notices"] = [*job.checkpoint["notices"], words]
