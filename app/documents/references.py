@@ -34,6 +34,8 @@ _RARE = {
     b"<noembed": "noembed",
     b"<img": "img",
 }
+# A link that has no other attributes loads nothing more, which spares most of the work.
+_PLAIN = frozenset(["href", "class", "id", "title", "rel", "target", "type", "name", "content", "accesskey"])
 _DATA_NAME = re.compile(
     rb"""data-[\w-]{1,60}+(?=\s*+=\s*+["']?[^"'<>./]{0,200}+[./])|data-[\w-]{0,60}?src(?:set)?\b"""
 )
@@ -84,7 +86,7 @@ def _references(tree: LexborHTMLParser, depth: int = 0) -> References:
             inner = _references(parse_html(markup), depth + 1)
             links += inner.links
             resources += inner.resources
-        if len(attributes) > 1 or "href" not in attributes or tag != "a":
+        if tag not in ("a", "link", "meta") or not _PLAIN.issuperset(attributes):
             resources += _resources(tag.lower(), attributes)
     return References(base or None, _distinct(links), _distinct(resources))
 

@@ -29,6 +29,7 @@ _MARKS = f"\u0300-\u036f{POINTS}\u07a6-\u07b0\u0900-\u0963\u0970-\u0dff\u0f71-\u
 WORD = re.compile(rf"[{_UNSPACED}]+|(?:[^\W_{_UNSPACED}]|[{_MARKS}]|(?<=\S)[{UNSEEN}])+")
 _SHIFTED = re.compile(f"[{RAISED}{LOWERED}\u1d43-\u1d5b\u02b0-\u02b8\u02e1-\u02e3\u207f\u1d9c\u1da0]+")
 _HALF_SPACED = re.compile("(?<![\u0620-\u06ff])[\u0620-\u06ff]++(?:\u200c[\u0620-\u06ff]++)+")
+_ASCII = bytes(range(128))
 _ASCII_GAPS = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256)).lower()
 # Dashes, quotation marks, bullets and arrows in UTF-8. They are all that much English text has beyond ASCII.
 _TYPOGRAPHY = re.compile(rb"\xe2(?:\x80[\x90-\x96\x98-\xa7]|\x86[\x90-\x99])")
@@ -85,7 +86,8 @@ def other_forms(text: str) -> str:
     if text.isascii():
         return ""
     found = [word.replace("\u200c", "") for word in _HALF_SPACED.findall(text)] if "\u200c" in text else []
-    if _SHIFTED.search(text):
+    # Most texts have few characters beyond ASCII, and it is quicker to search only those.
+    if _SHIFTED.search(text.encode(errors="replace").translate(None, _ASCII).decode()):
         found += (_SHIFTED.sub(" ", word) for word in text.split() if _SHIFTED.search(word))
     return " ".join(found)
 

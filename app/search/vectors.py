@@ -63,7 +63,8 @@ def search_text(content: Content) -> SearchText:
         start = len(spelt) + 1
         spelt += ["", *spellings(text)]
         weighted += [(start, len(spelt), weight)] if weight else []
-    distinct, lexemes = set(spelt) - {""}, stems(spelt, stemmer)
+    distinct, lexemes = set(spelt), stems(spelt, stemmer)
+    distinct.discard("")
     seconds: list[str] = []
     if with_accents := list(filterfalse(str.isascii, distinct)):
         distinct = distinct.difference(with_accents).union(folded(with_accents))
