@@ -16,7 +16,7 @@ PHRASING = _names(
 # These show no text, or only as a fallback. Ruby readings would split the words that they annotate.
 UNSEEN = _names(
     "-comment annotation annotation-xml audio canvas colgroup datalist defs desc iframe link meta "
-    "metadata noembed noframes path rp rt script source style symbol template title video"
+    "metadata noembed noframes path rp rt rtc script source style symbol template title video"
 )
 KINDS = {
     **dict.fromkeys(["h1", "h2", "h3", "h4", "h5", "h6"], Kind.HEADING),

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from app.documents.content import Block, Content, Region
 from app.documents.limits import MAX_BLOCKS, MAX_TITLE_CHARS
+from app.documents.seams import settle, shifted
 from app.documents.text import one_line
 from app.documents.xml import local_name, parse_xml
 
@@ -70,10 +71,11 @@ def _fields(element: Element, path: str, naming: tuple[str, ...] = ()) -> Iterat
 
 def _texts(element: Element) -> Iterator[str]:
     """Text with markup inside it is one value. Elements that touch, or a line break, still part words."""
-    yield element.text or ""
+    yield (before := element.text or "")
     for child in element:
-        yield from _texts(child) if child.text or len(child) else " "
-        yield child.tail or " "
+        name, text = local_name(child.tag), "".join(_texts(child)) if child.text or len(child) else " "
+        yield shifted(text, is_raised=name == "sup", before=before) if name in ("sup", "sub") else text
+        yield (before := child.tail or " ")
 
 
 def _named(element: Element, path: str) -> tuple[str, tuple[str, ...]]:
@@ -100,7 +102,7 @@ def _attributes(element: Element, path: str, naming: tuple[str, ...] = ()) -> It
 
 def _value(field: str, text: str, region: Region = Region.MAIN) -> Iterator[Block]:
     if text := one_line(text):
-        yield Block(text, region=STAMP if _STAMPS.fullmatch(field) else region, field=field)
+        yield settle(Block(text, region=STAMP if _STAMPS.fullmatch(field) else region, field=field))
 
 
 def _joined(path: str, name: str) -> str:

@@ -22,7 +22,7 @@ from jobs.archive.reading import title_and_links
 from jobs.archive.task import File, Task
 from jobs.capture.recorder import Recorder
 from jobs.crawl.discovery import Discovery
-from jobs.crawl.links import Links, links_in_body, may_have_links
+from jobs.crawl.links import Links, links_in_body, may_have_links, with_header_links
 from jobs.crawl.target import Role, Target, Trail
 from jobs.crawl.visitor import Visitor
 
@@ -101,6 +101,7 @@ async def _record_resources(
         )
     except LimitReached as error:
         return {url: f"Its links cannot be read: {error}."}
+    links = with_header_links(links, url, page.headers)
     discovery = Discovery(options, Scope(options, [url]))
     visitor = Visitor(options, discovery, task.fetcher, recorder, task.run.parsers, None)
     waiting = deque(discovery.from_page(Target(url, Trail(Role.START)), links._replace(pages=[])))

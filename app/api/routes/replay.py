@@ -11,6 +11,7 @@ from app.api.confinement import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, con
 from app.api.ranges import joined, payload_response, read_up_to
 from app.api.routes.memento_headers import accepted_time, memento_headers
 from app.api.targets import sent_target
+from app.documents.assets import asset_type
 from app.documents.limits import MAX_PAYLOAD_BYTES
 from app.errors import NotFound
 from app.instance.address import public_url
@@ -112,7 +113,7 @@ async def _with_content(
     if payload.sniffed_type and not (is_saved_page or (address.untouched and payload.content_type)):
         payload = replace(payload, content_type=payload.sniffed_type)
     media_type = (payload.content_type or "").partition(";")[0].strip().lower()
-    if address.untouched or media_type not in REWRITTEN_TYPES:
+    if address.untouched or asset_type(capture.url, media_type or None) not in REWRITTEN_TYPES:
         headers = confined(payload.content_type) | payload.named(capture.url)
         if _destination(request) in ("script", "style"):
             del headers["X-Content-Type-Options"]  # Sites mislabel these, and browsers forgave them.
@@ -151,17 +152,23 @@ async def _rewritten(
 ) -> Response[Any]:
     scripted = _may_run_scripts(request, visit)
     how = Rewriting(capture.url, (await link_address(visit, capture)).prefix, payload.content_type or "")
+    how = replace(how, refresh=payload.headers.get("Refresh") or "")
     if scripted:
         how = replace(how, script=pages.FRAME_SCRIPT)
     elif media_type in PAGE_TYPES and _destination(request) is None:
         how = replace(how, banner=await _banner(visit, capture))
     start, rest = await read_up_to(payload.chunks, MAX_PAYLOAD_BYTES)
     body = None if rest else await request.app.state.rewriters.rewrite(start, how)
+    named = {} if media_type in PAGE_TYPES else payload.named(capture.url)
     if body is None:
-        headers = confined(payload.content_type)
-        return await payload_response(capture, joined(start, rest), {}, headers, replayed_status(capture))
-    headers = confined(f"{media_type}; charset=utf-8", WITH_SCRIPTS if scripted else WITHOUT_SCRIPTS)
-    return Response(body, status_code=replayed_status(capture), headers=headers)
+        headers = confined(payload.content_type) | named
+        return await payload_response(
+            capture, joined(start, rest), request.headers, headers, replayed_status(capture)
+        )
+    headers = confined(
+        f"{media_type or 'text/plain'}; charset=utf-8", WITH_SCRIPTS if scripted else WITHOUT_SCRIPTS
+    )
+    return Response(body, status_code=replayed_status(capture), headers=headers | named)
 
 
 async def _banner(visit: Visit, capture: Capture) -> str:

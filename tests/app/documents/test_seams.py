@@ -1,6 +1,9 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from app.documents.extract import extract
+from app.documents.record import read_record
 from tests.support.pdfs import pdf
 
 
@@ -44,3 +47,21 @@ def test_lines_are_joined_alike_in_pdf_and_plain_text(lines, text):
 def test_a_pdf_keeps_its_powers_and_a_word_divided_between_pages():
     content = extract(pdf(["Up to 10^3^ in the har-"], ["bour, not 103."]), "application/pdf", "utf-8")
     assert texts(content) == ["Up to 10³ in the harbour, not 103."]
+
+
+def test_raised_text_in_a_record():
+    (block,) = read_record(b"<r><note>10<sup>3</sup> by Kyd<sup>a</sup></note></r>").blocks
+    assert (block.text, block.otherwise) == ("10³ by Kyda", "10 by Kyd ³ a")
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            ["<sup>", "</sup>", "<sub>", "<a href=x>", "</a>", "<p>", "<br>", "<pre>", *"a1 \u200b"]
+        )
+    )
+)
+def test_no_mark_is_left_in_the_text(pieces):
+    for block in read("".join(pieces)).blocks:
+        written = block.text + block.otherwise + "".join(link.text for link in block.links)
+        assert written.replace("\n", "").isprintable() and (block.text or block.links)

@@ -134,3 +134,17 @@ async def test_an_unlisted_entry_opens_only_by_its_id(api):
     assert (await api.stranger.get(f"/web/{SITE}/")).status == 404
     await make_entry({"/": "<p>public"}, day=1, visibility=Visibility.PUBLIC)
     assert b"Previous" not in (await api.stranger.get(f"/web/{SITE}/")).body
+
+
+async def test_a_refresh_header_and_a_playlist_lead_into_the_archive(api):
+    await make_entry(
+        {
+            "/": Served("<p>wait", headers=(("Refresh", "0; url=/on"),)),
+            "/a.m3u8": Served("#EXTM3U\n/a.ts\n", "application/octet-stream"),
+            "/a.js": Served("import './b.js'", "text/javascript"),
+        }
+    )
+    for path, rewritten in (("", f"url=/replay/.*/{SITE}/on"), ("a.m3u8", f"\n/replay/.*/{SITE}/a.ts")):
+        assert re.search(rewritten, (await api.get(f"/web/2024/{SITE}/{path}")).body.decode())
+    part = await api.get(f"/web/2024/{SITE}/a.js", headers={"Range": "bytes=0-5"})
+    assert (part.status, part.body) == (206, b"import")

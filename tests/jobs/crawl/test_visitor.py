@@ -196,3 +196,14 @@ async def test_saved_links_serve_only_while_the_page_is_the_same(worker, admin, 
     assert [row[0] for row in await fetch(finders)] == [first.id]
     site["/"] = html("Home", "<img src=new>")
     assert "/new" in await captured(await crawl(admin, site.url), site)
+
+
+async def test_headers_modules_and_playlists_lead_on(worker, admin, site):
+    site["/"] = reply(
+        "<script type=module src=a.js></script>", Link="<v.m3u8>; rel=preload", Refresh="0;url=file"
+    )
+    site["/a.js"] = reply("import './b.js'", media="text/javascript")
+    site["/v.m3u8"] = reply("#EXTM3U\n1.ts", media="text/plain")
+    site["/file"] = reply("x", media="application/zip", Link="<more>; rel=next")
+    job = await crawl(admin, f"{site.url}/")
+    assert await captured(job, site) == ["/", "/1.ts", "/a.js", "/b.js", "/file", "/more", "/v.m3u8"]
