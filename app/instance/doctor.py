@@ -1,7 +1,9 @@
 """Checks each part of the installation by itself, so that one fault hides no other."""
 
 import asyncio
+import os
 import shutil
+import sysconfig
 import tempfile
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
@@ -177,7 +179,11 @@ def _disk(home: Path) -> Finding:
 def _media_programs() -> Finding:
     """Archiving works without them, so their absence is no fault."""
     ffmpeg = shutil.which("ffmpeg")
-    runtime = next(filter(None, map(shutil.which, ("deno", "node", "bun", "qjs"))), None)
+    # Like yt-dlp, look first where the extra `media` installs Deno.
+    path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    runtime = next(
+        filter(None, (shutil.which(one, path=path) for one in ("deno", "node", "bun", "qjs"))), None
+    )
     details = [
         f"ffmpeg is {ffmpeg}." if ffmpeg else "ffmpeg is missing; it joins separate video and audio.",
         f"The JavaScript runtime is {runtime};" if runtime else "A JavaScript runtime is missing;",

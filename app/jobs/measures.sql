@@ -23,7 +23,7 @@ GROUP BY source_id
 -- name: stored
 SELECT e.source_id, coalesce(sum(b.size) FILTER (WHERE a.role = 'WEB_ARCHIVE'), 0)::bigint, sum(b.size)::bigint
 FROM artifact a JOIN entry e ON e.id = a.entry_id JOIN blob b ON b.sha256 = a.blob_id
-GROUP BY e.source_id
+WHERE NOT e.is_condemned GROUP BY e.source_id
 
 -- name: overdue
 SELECT kind, count(*), extract(epoch FROM now() - min(greatest(updated_at, run_after)))::float8 FROM job

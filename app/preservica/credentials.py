@@ -35,6 +35,7 @@ async def _from_settings() -> dict[str, str]:
 
 
 async def _from_secret(service: Service, name: str) -> dict[str, str]:
+    """This needs the permission secretsmanager:GetSecretValue."""
     reply = await service.call("get_secret_value", SecretId=name)
     try:
         secret = msgspec.json.decode(reply.get("SecretString") or reply.get("SecretBinary", b""), type=dict)
