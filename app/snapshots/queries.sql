@@ -7,10 +7,13 @@ WHERE (url_key = ANY($1::text[]) OR id = ANY((TABLE spelt)::bigint[]))
     AND ({visible} OR entry_id = $5 AND {linked}) AND (location IS NULL OR location <> ALL($6))
 ORDER BY
     coalesce(method, 'GET') = 'GET' DESC,
-    (is_revisit AND original_file IS NULL) OR status_code IS NOT DISTINCT FROM 206,
+    (is_revisit AND original_file IS NULL) OR coalesce(status_code < 200 OR status_code IN (204, 205, 206, 304), false),
     regexp_replace(url, '^https?://(www[0-9]*\.)?', '') = ANY($3) OR id = ANY((TABLE spelt)::bigint[]) DESC,
     entry_id IS NOT DISTINCT FROM $5 DESC,
-    abs(extract(epoch FROM date_trunc('second', captured_at) - $4)),
+    -- One that breaks off counts as a day further away, unless its very second was asked for.
+    abs(extract(epoch FROM date_trunc('second', captured_at) - $4))
+        + CASE WHEN truncated AND date_trunc('second', captured_at) <> $4 THEN 86400 ELSE 0 END,
+    truncated,
     url = ANY($2) DESC, captured_at DESC, id
 LIMIT 1
 
@@ -18,6 +21,7 @@ LIMIT 1
 WITH shown AS NOT MATERIALIZED (
     SELECT id, captured_at, url_key FROM capture
     WHERE {visible} AND location IS NULL AND coalesce(method, 'GET') = 'GET'
+        AND coalesce(status_code >= 200 AND status_code NOT IN (204, 205, 206, 304), true)
 ), near AS (
     SELECT id, captured_at FROM unnest($1::text[]) AS key, LATERAL (
         (SELECT * FROM shown WHERE url_key = key COLLATE "C" AND (captured_at, id) < ($2, $3)

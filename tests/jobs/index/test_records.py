@@ -85,7 +85,7 @@ async def test_answers_without_content_are_not_replayed_read_or_compared(admin, 
     await stored_entry(admin, [answer("/", 200, PAGE, HTML), *hollow("/"), *lone])
     await rebuild()
     assert await read_urls() == ["/"] and not await Change.exists()
-    assert {(await shown("/", day)).body for day in (1, 2)} == {PAGE}
+    assert {(await shown("/", day)).body for day in range(1, 9)} == {PAGE}
     assert [(await shown(path)).status for path in ("/head", "/part", "/none")] == [404, 206, 204]
     assert (await shown("/part")).headers["Content-Range"] == f"bytes 10-39/{len(PAGE)}"
     assert b"only a part" in (await shown("/part", **{"Sec-Fetch-Dest": "document"})).body
@@ -98,7 +98,7 @@ async def test_a_body_that_breaks_off_is_marked_and_not_compared(admin, rebuild,
     assert not await Change.exists()
     reply = await shown("/", 20, "")
     assert b", incomplete" in reply.body and reply.headers["X-Archive-Incomplete"] == "true"
-    assert "X-Archive-Incomplete" not in (await shown("/", 1)).headers
+    assert "X-Archive-Incomplete" not in (await shown("/", 11)).headers  # Though the other is nearer.
 
 
 async def test_parts_are_joined_across_files_under_the_id_of_the_first(admin, rebuild, shown):
