@@ -5,10 +5,11 @@ from typing import Any
 
 from litestar import get
 
-from app.api.compat import admin, changes, search, snapshots, sources
+from app.api.compat import admin, changes, exports, live, search, snapshots, sources, visitors
 from app.api.compat.openapi import document
 
-OPERATIONS = [one for module in (sources, search, snapshots, changes, admin) for one in module.OPERATIONS]
+_MODULES = (sources, search, snapshots, live, changes, exports, visitors, admin)
+OPERATIONS = [one for module in _MODULES for one in module.OPERATIONS]
 
 
 @cache

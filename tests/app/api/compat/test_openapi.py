@@ -31,13 +31,13 @@ async def schemathesis(client, folder, known):
     report = (await process.communicate())[0].decode()
     print(report)
     assert process.returncode == 0
-    assert "Tested: 18" in report
+    assert "Tested: 26" in report
 
 
 async def test_no_request_is_a_server_error_and_answers_have_their_documented_shape(
     api, held, tmp_path, configure
 ):
-    configure(requests_per_minute=0, searches_per_minute=0)
+    configure(requests_per_minute=0, searches_per_minute=0, compare_live=False)
     snapshots, codes = [*held.old.values(), *held.new.values(), held.secret], ["example", "secret"]
     known = {
         "id": [*snapshots, *held.jobs],
