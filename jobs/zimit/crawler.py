@@ -19,7 +19,7 @@ from jobs.worker.run import JobFailed, JobPaused, Run
 from jobs.zimit.collecting import collect
 from jobs.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
 from jobs.zimit.journal import Journal, News, failure_of
-from jobs.zimit.log import Failed
+from jobs.zimit.log import Failed, Finished
 from jobs.zimit.pages import Page
 from jobs.zimit.state import changed, state_of
 
@@ -93,20 +93,20 @@ class Crawler:
         self.last_words = journal.last_words
 
     def _judge(self, pages: Sequence[News]) -> None:
-        has_lists = bool(state_of(self._run).offsets)
+        has_lists, starts = bool(state_of(self._run).offsets), self._plan.start_urls
         for page in pages:
-            # The log tells of each try that failed, and the lists of how each loaded page was answered.
-            if not (page.is_loaded if isinstance(page, Page) else isinstance(page, Failed) or not has_lists):
+            trouble = None if isinstance(page, Finished) else page.trouble
+            # The log tells of each try that failed, and the lists of how each page was answered.
+            if not (trouble or (page.is_loaded if isinstance(page, Page) else not has_lists)):
                 continue
-            trouble = page.trouble if isinstance(page, Failed | Page) else None
             if not trouble:
                 self._last_good = page.url
             if self._is_crawling:
                 self.monitor.note(trouble)
-        if failed := [page for page in pages if failure_of(page)]:
+        if failed := [page for page in pages if failure_of(page, starts)]:
             # The log's reason says more than the list's.
             told = next((page for page in reversed(failed) if isinstance(page, Failed)), failed[-1])
-            latest = f"{told.url}: {failure_of(told)}"
+            latest = f"{told.url}: {failure_of(told, starts)}"
             if reason := self._plan.reason_to_stop(*self._run.job.counts_since_retry, latest):
                 raise JobFailed(reason)
 

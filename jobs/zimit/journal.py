@@ -9,7 +9,7 @@ from app.network.urls import hashed
 from app.validation import storable
 from jobs.monitor.symptoms import Trouble
 from jobs.worker.run import Run
-from jobs.zimit.log import Failed, Fatal, Finished, Statistics, read
+from jobs.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
 from jobs.zimit.pages import Page, read_pages
 from jobs.zimit.state import changed, collection_folder, state_of
 
@@ -46,9 +46,11 @@ class Journal:
         statistics = next((one for one in reversed(said) if isinstance(one, Statistics)), None)
         now = time.monotonic()
         changes = dict[str, object](lines=state.lines + len(lines), offsets=listed.offsets)
+        if Fatal(NONE_LOADED) in said:
+            changes["all_failed"] = True
         async with run.transaction() as advance:
             await JobLogLine.bulk_create([JobLogLine(job_id=job.id, text=_kept(line)) for line in lines])
-            await _settle(job.id, pages)
+            await _settle(job.id, pages, job.options["start_urls"])
             if pages or statistics:
                 failures = JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED)
                 # The crawler counts a page that loaded as crawled, even if it is the site's error page.
@@ -60,7 +62,6 @@ class Journal:
                 changes["errors"] = min(errors, loaded)
             if statistics:
                 advance.total = state.earlier_done + statistics.total - job.total
-                changes["all_failed"] = 0 < statistics.total == statistics.failed
                 if statistics.limit_hit:
                     amount = job.options["max_pages"] and f"{job.options['max_pages']:,} pages"
                     changes["limit"] = f"The limit of {amount or 'zimit_arguments'} was reached."
@@ -82,26 +83,28 @@ class Journal:
                 self.last_words = line.strip()[:300]
 
 
-def failure_of(page: News) -> str | None:
+def failure_of(page: News, start_urls: Sequence[str]) -> str | None:
     """Why a page has failed for good, if it has."""
     if isinstance(page, Page):
         if not page.is_loaded:
-            return _UNEXPLAINED
+            return f"{_UNEXPLAINED} Its status was {page.status}." if page.status >= 400 else _UNEXPLAINED
+        if page.status >= 400 and not page.trouble and page.url in start_urls:
+            return f"{_ANSWERED} {page.status}, and that answer is kept; check the address."
         return None if page.trouble in (None, Trouble.REFUSAL) else f"{_ANSWERED} {page.status}."
     return storable(page.reason) if isinstance(page, Failed) and page.is_final else None
 
 
-async def _settle(job_id: int, pages: Sequence[News]) -> None:
+async def _settle(job_id: int, pages: Sequence[News], start_urls: Sequence[str]) -> None:
     """Only failures and refusals are items. The log and the lists tell of a page in either order."""
     urls = {storable(page.url) for page in pages}
     known = JobItem.filter(job_id=job_id, key__in=[hashed(url) for url in urls])
     outcomes = {item.locator: (item.status, item.error or "") for item in await known} if urls else {}
     before = dict(outcomes)
     for page in pages:
-        url, failure = storable(page.url), failure_of(page)
+        url, failure = storable(page.url), failure_of(page, start_urls)
         status, error = outcomes.get(url, (JobItemStatus.PENDING, ""))
         if failure:
-            is_explained = failure == _UNEXPLAINED and status is JobItemStatus.FAILED
+            is_explained = failure.startswith(_UNEXPLAINED) and status is JobItemStatus.FAILED
             outcomes[url] = (JobItemStatus.FAILED, error if is_explained else failure)
         elif isinstance(page, Page) and page.trouble:
             outcomes[url] = (JobItemStatus.DONE, f"{_ANSWERED} {page.status}.")

@@ -6,6 +6,7 @@ import msgspec
 
 from jobs.monitor.symptoms import Trouble
 
+NONE_LOADED = "Crawl failed, no pages crawled successfully"
 _TIMEOUTS = ("timeout", "timed out", "timed_out", "name_not_resolved")
 _LOST_TRIES = ("Page Worker Timeout", "Direct fetch of page URL")
 
@@ -51,7 +52,7 @@ def read(text: str) -> Statistics | Finished | Failed | Fatal | None:
     details = line.details if isinstance(line.details, dict) else {}
     if line.message == "Crawl statistics":
         return _statistics(details)
-    if line.log_level == "fatal":
+    if line.log_level == "fatal" or line.message == NONE_LOADED:
         return Fatal(line.message[:1000])
     if not isinstance(url := details.get("page") or details.get("url"), str):
         return None

@@ -111,8 +111,11 @@ class Crawl:
         print("Démarrage", flush=True)
         while True:
             self.report()
+            if not self.state["queued"] and not self.state["finished"]:
+                log("Crawl failed, no pages crawled successfully", "error")
+                return 9
             if not self.state["queued"]:
-                return 0 if self.state["finished"] else 9
+                return 0
             if self.signals:
                 return 11
             if self.flags.sizeLimit and self.warc.tell() >= self.flags.sizeLimit:

@@ -158,11 +158,12 @@ async def test_the_sweep_stops_a_crawler_that_nobody_attends(admin, parsers, sit
     assert not docker_engine.containers
 
 
-async def test_a_site_that_refuses_everything_fails_the_crawl(local_worker, admin, site):
-    site["/"] = reply(html("Forbidden"), status=403)
+@pytest.mark.parametrize("status", [403, 404])
+async def test_a_start_url_that_gives_no_page_fails_the_crawl(local_worker, admin, site, status):
+    site["/"] = reply(html("No"), status=status)
     job = await crawl(admin, site.url, **ZIMIT)
-    assert (job.status, job.retries, job.done, job.failed) == ("FAILED", 0, 0, 1)
-    assert "403" in job.error
+    assert (job.status, job.done, job.failed) == ("FAILED", 0, 1)
+    assert str(status) in job.error
 
 
 async def test_every_failed_page_is_listed_and_a_vain_retry_stays_partial(local_worker, admin, site):
