@@ -18,6 +18,7 @@ from app.api.application import create_app
 from app.api.graphql.schema import schema
 from app.changes.models import Change, SiteEdit
 from app.console.routes import SECTIONS
+from app.instance.models import Report
 from app.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
 from app.ocfl.root import StorageRoot
 from app.recovery.models import Replica
@@ -32,6 +33,7 @@ from tests.support.failed_records import make_failed_record
 CALLERS = ("stranger", "user", "owner", "administrator")
 ANYBODY, USERS, OWNER, ADMIN = "yyyy", "-yyy", "--yy", "---y"
 PASSWORD = "correct horse"
+REPORT = {"category": "takedown", "description": "Please take my page down."}
 
 # fmt: off
 DOORS = [
@@ -111,6 +113,12 @@ DOORS = [
     route(OWNER, "/api/changes", shows="example"),
     route(OWNER, "/api/changes/compare", "/api/changes/compare?toSnapshotId=$snapshot"),
     route(OWNER, "/api/changes/rss", shows="<item>"),
+    route(OWNER, "/api/snapshots/{id}/compare-live", "/api/snapshots/$live_snapshot/compare-live"),
+    route(ANYBODY, "/api/exports"),
+    route(OWNER, "/api/exports/snapshots", "/api/exports/snapshots?compressed=false", "example"),
+    route(OWNER, "/api/exports/changes", "/api/exports/changes?compressed=false", "example"),
+    route(ANYBODY, "/api/usage", shows='"enabled":true'),
+    route(ADMIN, "/api/admin/reports"),
     route(ADMIN, "/api/admin/jobs"),
     route(ADMIN, "/api/admin/jobs/status-counts"),
     route(ADMIN, "/api/admin/jobs/{id}", "/api/admin/jobs/$job"),
@@ -119,6 +127,8 @@ DOORS = [
     # From here on the archive changes, so doors that read come above.
     route(USERS, "/api/imports", "/api/imports?name=$name.warc", method="POST", body=response("/", "Hello")),
     route(ADMIN, "/api/imports", "/api/imports?source=example", method="POST", body=response("/", "Hello")),
+    route(ANYBODY, "/api/reports", method="POST", body=REPORT),
+    route(ADMIN, "/api/admin/reports/{id}", "/api/admin/reports/$report", method="DELETE"),
     mutation(USERS, "archiveStart", 'locators: ["$served"]'),
     mutation(ADMIN, "archiveStart", 'locators: ["$served"], source: "example"'),
     mutation(ADMIN, "archiveStart", 'locators: ["$served"], allowPrivate: true'),
@@ -224,6 +234,9 @@ async def things(api, admin, owner, site, configure, tmp_path):
     async def new_user():
         return (await make_user(await name())).user_id
 
+    site["/live"] = "<p>Nothing is due."
+    live = await Snapshot.get(entry_id=entry.id, url=f"{SITE}/f")
+    await Snapshot.filter(id=live.id).update(url=f"{served}live")
     await new_token()
     await make_job(kind=JobKind.VERIFY, status=JobStatus.SUCCEEDED, options={"sides": ["STORE"]})
     await Replica.create(path=str(StorageRoot.open_or_create(tmp_path / "replica").path))
@@ -238,6 +251,8 @@ async def things(api, admin, owner, site, configure, tmp_path):
         "served": served,
         "record": (await make_failed_record(entry, served)).id,
         "snapshot": (await Snapshot.get(entry_id=entry.id, url=f"{SITE}/a")).id,
+        "live_snapshot": live.id,
+        "report": (await Report.create(**REPORT)).id,
         "change": (await Change.filter(entry_id=entry.id).first()).pk,
         "site_edit": (await SiteEdit.first()).pk,
         "node": await new_node(),
