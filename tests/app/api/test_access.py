@@ -43,7 +43,7 @@ DOORS = [
     query(OWNER, 'apiTokens(user: "$owner") { id }'),
     query(ANYBODY, "instanceSettings { publicIndexEnabled }"),
     query(ADMIN, "replica { path }"),
-    query(ADMIN, "upgrade { outdatedEntries }"),
+    query(ADMIN, "upgrade { __typename outdatedEntries }"),
     query(OWNER, "stats { sources entries pages snapshots changes storedBytes }"),
     query(OWNER, 'search(query: "pounds") { totalCount nodes { __typename } }'),
     query(OWNER, "sources { totalCount nodes { code } }"),
