@@ -14,7 +14,15 @@ _PATIENCE_SECONDS = 0.05
 class _Batch:
     fetching: asyncio.Task[Mapping[Any, Any]]
     keys: set[Hashable] = field(default_factory=set)
-    waiting: int = 0
+    waiting: set[asyncio.Future[None]] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.fetching.add_done_callback(self._wake)
+
+    def _wake(self, _: object) -> None:
+        for one in self.waiting:
+            if not one.done():
+                one.set_result(None)
 
 
 _under_way: dict[Hashable, asyncio.Task[Any]] = {}
@@ -47,11 +55,13 @@ async def batched(
         _gathering[place] = _Batch(asyncio.create_task(fetch_gathered()))
     batch = _gathering[place]
     batch.keys.add(key)
-    batch.waiting += 1
+    # Not `shield`: cancelling thousands who shield one task takes quadratic time.
+    batch.waiting.add(fetched := asyncio.get_running_loop().create_future())
     try:
-        value: V = (await asyncio.shield(batch.fetching))[key]
+        await fetched
+        value: V = batch.fetching.result()[key]
     finally:
-        batch.waiting -= 1
+        batch.waiting.remove(fetched)
         if not batch.waiting and batch.fetching.cancel() and _gathering.get(place) is batch:
             del _gathering[place]
     return value
