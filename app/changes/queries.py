@@ -38,8 +38,8 @@ class ChangeFilter:
     until: datetime | None = None  # Exclusive.
     kinds: tuple[ChangeKind, ...] = ()
     significance: tuple[Significance, ...] = ()  # None given means CONTENT.
-    added: str | None = None
-    removed: str | None = None
+    added: tuple[str, ...] = ()  # Phrases, of which any one will do.
+    removed: tuple[str, ...] = ()
 
 
 def judged_changes(viewer: Viewer, access: Access = Access.INDEX) -> QuerySet[Change]:
@@ -57,15 +57,15 @@ def of_significance(edits: list[Edit], wanted: Collection[Significance | None]) 
 async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> Listing[Change]:
     """Newest first. Their summaries, edits and new addresses need `Access.CONTENT`."""
     only = only or ChangeFilter()
-    by_words = only.added is not None or only.removed is not None
+    by_words = bool(only.added or only.removed)
     changes = judged_changes(viewer, Access.INDEX | Access.CONTENT if by_words else Access.INDEX)
     significance = sorted(set(only.significance or [Significance.CONTENT]))
     scope = await _scope(viewer, only)
     changes = _narrowed(changes, scope, only).filter(significance__in=significance)
-    if only.added is not None:
-        changes = changes.filter(id__in=_with_phrase("added", only.added, significance))
-    if only.removed is not None:
-        changes = changes.filter(id__in=_with_phrase("removed", only.removed, significance))
+    if only.added:
+        changes = changes.filter(id__in=_with_any("added", only.added, significance))
+    if only.removed:
+        changes = changes.filter(id__in=_with_any("removed", only.removed, significance))
     tally = None if by_words or only.url is not None else _tally(viewer, scope, only, significance)
     return Listing(changes, _BY_TIME, descending=True, tally=tally)
 
@@ -138,17 +138,21 @@ def _narrowed(changes: QuerySet[Change], scope: _Scope, only: ChangeFilter) -> Q
     return changes.filter(kind__in=sorted(set(only.kinds))) if only.kinds else changes
 
 
-def _with_phrase(side: Literal["added", "removed"], phrase: str, classes: list[Significance]) -> RawSQL:
+def _with_any(
+    side: Literal["added", "removed"], phrases: Collection[str], classes: list[Significance]
+) -> RawSQL:
+    return RawSQL(f"({' UNION '.join(_with_phrase(side, phrase, classes) for phrase in phrases)})")
+
+
+def _with_phrase(side: Literal["added", "removed"], phrase: str, classes: list[Significance]) -> str:
     if len(phrase) > MAX_PHRASE:
         raise LimitReached(f"A phrase may have {MAX_PHRASE:,} characters; give a part of it.", side)
     if not any(map(str.isalnum, phrase)):
         raise Invalid("Give at least one word or number to look for.", side)
-    return RawSQL(
-        SQL["with_phrase"].format(
-            side=side,
-            other="removed" if side == "added" else "added",
-            # The ORM takes no parameters in raw SQL, and hexadecimal digits cannot break out of quotes.
-            phrase=f"convert_from(decode('{storable(phrase).encode().hex()}', 'hex'), 'UTF8')",
-            classes=", ".join(f"'{one.name}'" for one in classes),
-        )
+    return SQL["with_phrase"].format(
+        side=side,
+        other="removed" if side == "added" else "added",
+        # The ORM takes no parameters in raw SQL, and hexadecimal digits cannot break out of quotes.
+        phrase=f"convert_from(decode('{storable(phrase).encode().hex()}', 'hex'), 'UTF8')",
+        classes=", ".join(f"'{one.name}'" for one in classes),
     )

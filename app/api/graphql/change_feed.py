@@ -31,6 +31,10 @@ Removed = Annotated[
 ]
 
 
+def _phrases(given: str | None) -> tuple[str, ...]:
+    return () if given is None else (given,)
+
+
 def _job(id: strawberry.ID | None) -> int | None:
     return None if id is None else integer_id(id, "job")
 
@@ -54,7 +58,9 @@ class Query:
         after: After = None,
     ) -> Connection[ChangeType]:
         kinds, classes = tuple(kind or ()), tuple(significance or ())
-        only = ChangeFilter(source, url, _job(job), since, until, kinds, classes, added, removed)
+        only = ChangeFilter(
+            source, url, _job(job), since, until, kinds, classes, _phrases(added), _phrases(removed)
+        )
         return await connection(ChangeType, await list_changes(info.context.viewer, only), first, after)
 
     @resolver("One change; null if there is none that you may see.")
@@ -103,7 +109,9 @@ class Subscription:
     ) -> AsyncGenerator[ChangeType, None]:
         assert info.context.change_watcher
         kinds, classes = tuple(kind or ()), tuple(significance or ())
-        only = ChangeFilter(source, url, kinds=kinds, significance=classes, added=added, removed=removed)
+        only = ChangeFilter(
+            source, url, kinds=kinds, significance=classes, added=_phrases(added), removed=_phrases(removed)
+        )
         async with aclosing(
             info.context.change_watcher.follow(info.context.viewer, only, found_since)
         ) as found:

@@ -18,7 +18,11 @@ _SITE_EDITS_SHOWN = 5
 @flags.only_source
 @click.option("--url", metavar="URL", help="Only this page.")
 @click.option("--job", type=click.IntRange(1), metavar="ID", help="Only what this job found.")
-@click.option("--since", type=flags.Moment(), help="Only what was captured from this day or time on, in UTC.")
+@click.option(
+    "--since",
+    type=flags.Moment(),
+    help="Only what was captured from this day or time on, in UTC, such as 2026-01-31 or 7d.",
+)
 @click.option(
     "--until", type=flags.Moment(day_ends=True), help="Only up to the end of this day, or before this time."
 )
@@ -29,8 +33,18 @@ _SITE_EDITS_SHOWN = 5
     multiple=True,
     help="Show these instead of content. May be repeated.",
 )
-@click.option("--added", metavar="PHRASE", help="Only where this phrase was added.")
-@click.option("--removed", metavar="PHRASE", help="Only where this phrase was removed.")
+@click.option(
+    "--added",
+    metavar="PHRASE",
+    multiple=True,
+    help="Only where this phrase was added. If repeated, any of them.",
+)
+@click.option(
+    "--removed",
+    metavar="PHRASE",
+    multiple=True,
+    help="Only where this phrase was removed. If repeated, any of them.",
+)
 @click.option(
     "--site-wide", is_flag=True, help="Show only the edits that were made across a site, each once."
 )
