@@ -213,7 +213,7 @@ async def test_limits_and_failures_are_named(
     site["/c"] = reply(status=599)
     job = await crawl(admin, site.url, **ZIMIT, **options)
     assert (job.status, job.retries, docker_engine.containers) == (status, 0, {})
-    assert words in (job.error or job.checkpoint["notices"][0])
+    assert words in (job.error or " ".join(job.notices))
 
 
 async def test_no_docker_or_no_image_is_one_sentence(local_worker, admin, site, docker_engine, configure):
