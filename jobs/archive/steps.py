@@ -11,7 +11,7 @@ from app.concurrency import cancel_all
 from app.db.connection import CONNECTION_ERRORS
 from app.db.sql import fetch, statements
 from app.errors import PerdureError, Unavailable, unexpected
-from app.jobs.lifecycle import LeaseLost, add_notice
+from app.jobs.lifecycle import LeaseLost
 from app.jobs.models import Job, JobItem, JobItemStatus
 from app.network.client import HttpClient
 from app.network.guard import AddressGuard
@@ -86,16 +86,11 @@ async def archive_items(run: Run) -> None:
 
 
 async def _report_error_pages(run: Run) -> None:
-    """That a page has gone is worth keeping, but whoever asked for it did not get it."""
-    words = None
+    """A 404 is a capture and no failure, but whoever asked for the page is told that it had gone."""
     if gone := await fetch(SQL["error_pages"], run.job.id, _NAMED):
         named = ", ".join(f"{locator[:300]} answered {status}" for locator, status, _ in gone)
         rest = f", and {gone[0][2] - _NAMED:,} more an error too" if gone[0][2] > _NAMED else ""
-        words = f"{named}{rest}. Only the error page is kept; check the address."
-    async with run.transaction() as advance:
-        advance.checkpoint["shortfall"] = None if run.job.failed else words
-        if words and run.job.failed:  # The job's error names a failed item instead.
-            await add_notice(run.job.id, "error_pages", words)
+        await run.notice("error_pages", f"{named}{rest}. Only the error page is kept; check the address.")
 
 
 async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:

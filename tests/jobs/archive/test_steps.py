@@ -189,3 +189,10 @@ async def test_public_submissions_are_off_at_first_and_then_limited(api, site, c
     entry = await Entry.get()
     assert (entry.visibility, entry.creator_id) == ("PUBLIC", None)
     assert await Snapshot.exists() and await Artifact.exists()
+
+
+async def test_a_page_that_has_gone_is_a_capture_of_which_the_job_tells(admin, site, api):
+    job = await run_archive(admin, f"{site.url}/gone")
+    assert (job.status, job.done, job.failed) == ("SUCCEEDED", 1, 0)
+    (told,) = await events(job, "error_pages")
+    assert "/gone answered 404" in told
