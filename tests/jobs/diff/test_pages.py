@@ -8,6 +8,7 @@ from app.changes.models import Change
 from app.changes.queries import ChangeFilter
 from app.db.sql import fetch
 from app.entries.models import Entry
+from app.errors import Unavailable
 from app.jobs.models import Job
 from app.network import urls
 from app.notifications.feeds import feed_items
@@ -165,3 +166,19 @@ async def test_a_file_that_can_no_longer_be_read_has_changed(admin, rebuild):
     await rebuild(entry_id=(await stored_entry(admin, records)).id, status="PARTIAL")
     change = await Change.get()
     assert (change.significance, change.truncated, change.edits) == ("CONTENT", True, [])
+
+
+async def test_an_interrupted_upgrade_goes_on_where_it_was(admin, of_the_first_release, monkeypatch):
+    monkeypatch.setattr(upgrade, "BATCH_ENTRIES", 1)
+    marked, mark = [], upgrade.mark_upgraded
+
+    async def failing_once(entries):
+        marked.extend(entries)
+        if len(marked) == 2:
+            raise Unavailable("The store is away.")
+        await mark(entries)
+
+    monkeypatch.setattr(upgrade, "mark_upgraded", failing_once)
+    job = await finished(await start_upgrade(admin))
+    assert (job.status, job.done, len(marked), len(set(marked))) == ("SUCCEEDED", 3, 4, 3)
+    assert await changes() == [(3, "EDITED")]
