@@ -1,7 +1,11 @@
+from enum import StrEnum
 from pathlib import Path
 
 from tortoise import fields, migrations
 from tortoise.migrations import operations as ops
+
+_KINDS = "CRAWL IMPORT ARCHIVE HARVEST INDEX DIFF DELETE RESTORE VERIFY REPLICATE ZIM UPGRADE INDEX_FILE"
+JobKind = StrEnum("JobKind", {name: name for name in _KINDS.split()})
 
 _QUIET = "An upgrade found it long after its capture, so no feed or subscription tells of it."
 
@@ -10,6 +14,7 @@ class Migration(migrations.Migration):
     dependencies = [("models", "0001_initial")]
 
     operations = [
+        ops.AlterField(model_name="Job", name="kind", field=fields.CharEnumField(JobKind, max_length=32)),
         ops.AddField(
             model_name="Entry",
             name="derived_version",

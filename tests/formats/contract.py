@@ -49,7 +49,9 @@ def _commands(context):
 
 def _routes():
     for route in create_app().routes:
-        for method in (route.methods or {"WEBSOCKET"}) - {"OPTIONS"}:
+        methods = (route.methods or {"WEBSOCKET"}) - {"OPTIONS"}
+        # A middleware answers HEAD wherever GET is answered.
+        for method in methods | ({"HEAD"} if "GET" in methods else set()):
             yield f"route {method} {route.path_format}"
 
 

@@ -37,7 +37,9 @@ def test_every_mutation_takes_one_input_and_gives_its_errors_as_data():
     for name, mutation in SCHEMA.mutation_type.fields.items():
         stem = name[0].upper() + name[1:]
         arguments = {given: str(argument.type) for given, argument in mutation.args.items()}
-        assert arguments == ({} if name == "replicateStart" else {"input": f"{stem}Input!"}), name
+        assert arguments == (
+            {} if name in ("replicateStart", "upgradeStart") else {"input": f"{stem}Input!"}
+        ), name
         assert str(mutation.type) == f"{stem}Payload!"
         assert str(mutation.type.of_type.fields["errors"].type) == "[UserError!]!", name
 

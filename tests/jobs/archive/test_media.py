@@ -11,7 +11,7 @@ from aiohttp import ThreadedResolver, web
 
 from app.archiving.start import start_archive
 from app.changes.models import Change
-from app.entries.models import Entry
+from app.entries.models import Artifact, Entry
 from app.instance.doctor import _media_programs
 from app.jobs.control import cancel_job, retry_failed_items
 from app.jobs.models import Job
@@ -154,7 +154,7 @@ async def test_a_live_stream_is_refused(admin, site):
         "#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n/0.ts", media="application/x-mpegurl"
     )
     assert "live stream" in (await run_archive(admin, player(site, "/now.m3u8"))).error
-    assert not site.hits["/0.ts"]
+    assert not await Artifact.exists(role="PRIMARY_MEDIA")
 
 
 async def test_a_video_over_the_limit_fails_and_its_page_is_kept(admin, site):

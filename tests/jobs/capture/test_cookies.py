@@ -97,6 +97,7 @@ async def test_a_login_reaches_its_own_site_and_nothing_else(admin, local_worker
         return reply()(request)
 
     async with serve_site() as other:
+        other["/ad-hoc"] = html()
         body = html(body=f'<img src="/away"><img src="{other.url}/image">', links=["/next", "/garbled"])
         site["/"] = reply(body, Set_Cookie="session=second-secret")
         site["/away"], site["/next"], site["/garbled"] = redirect(f"{other.url}/landed"), html(), garbled

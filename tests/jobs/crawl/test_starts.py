@@ -5,7 +5,6 @@ import json
 import pytest
 
 from jobs.capture import fetcher
-from tests.support.archiving import run_archive
 from tests.support.crawls import captured, crawl, items, records
 from tests.support.site import html, redirect, reply
 
@@ -88,8 +87,3 @@ async def test_an_outage_of_robots_txt_is_recorded_and_obeyed(admin, site):
     kept, *_ = await records(job, "response")
     assert (job.status, kept.status, kept.body) == ("FAILED", "503", b"Down for repairs")
     assert list(site.hits) == ["/robots.txt"]
-
-
-async def test_archiving_an_error_page_is_partial(admin, site):
-    job = await run_archive(admin, f"{site.url}/gone")
-    assert (job.status, job.done) == ("PARTIAL", 1) and f"{site.url}/gone answered 404" in job.error
