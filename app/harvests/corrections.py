@@ -1,9 +1,12 @@
 """A failed record as text to edit, and the edited text as bytes to store."""
 
 import re
+from xml.etree.ElementTree import Element
 
 from app.documents.charset import decode, effective_charset
+from app.documents.xml import local_name, parse_xml
 from app.errors import Invalid, LimitReached, PerdureError
+from app.harvests.options import HarvestProtocol
 from app.harvests.records import check_record
 
 MAX_BYTES = 10**7
@@ -21,15 +24,48 @@ def checked_correction(xml: str | bytes) -> bytes:
         raise LimitReached(
             f"The correction is over {MAX_BYTES // 10**6} MB; give just the one record.", "xml"
         )
-    text = _DECLARATION.sub("", _whole_text(xml) if isinstance(xml, bytes) else xml)
+    typed = _whole_text(xml) if isinstance(xml, bytes) else xml
+    text = _DECLARATION.sub("", typed)
     if not text:
         raise Invalid("The correction is empty; give the whole record's XML.", "xml")
     correction = text.encode(errors="surrogatepass")
     try:
-        check_record(correction)
+        # Blanks stand where the declaration was, so that a fault has the line and column that it has as typed.
+        check_record(re.sub(r"[^\r\n]", " ", typed.removesuffix(text)).encode() + correction)
     except PerdureError as error:
         raise Invalid(f"The correction cannot be stored. {str(error).rstrip('.')}.", "xml") from None
     return correction
+
+
+def identifier_in(correction: bytes, protocol: HarvestProtocol) -> str:
+    """Which record a well-formed correction is. Raises Invalid unless it is one whole record."""
+    root, is_adlib = parse_xml(correction), protocol is HarvestProtocol.ADLIB
+    is_alone = local_name(root.tag) == "record"
+    records = [root] if is_alone else _at(root, "recordList" if is_adlib else "GetRecord", "record")
+    if len(records) != 1:
+        found = f"{len(records)} records" if records else f"<{root.tag[:50]}>, which is no record"
+        raise Invalid(f"The correction holds {found}; give one <record>, alone or within its reply.", "xml")
+    (record,) = records
+    if is_adlib:
+        names = [record.get("priref"), *(element.text for element in _at(record, "priref"))]
+        fields = [element for element in record if local_name(element.tag) != "priref"]
+    else:
+        names = [element.text for element in _at(record, "header", "identifier")]
+        fields = [element for metadata in _at(record, "metadata") for element in metadata]
+    identifiers = {name.strip() for name in names if name} - {""}
+    if len(identifiers) != 1:
+        name = "priref" if is_adlib else "identifier in its header"
+        raise Invalid(f"The correction does not say which record it is; give it one {name}.", "xml")
+    if not fields:
+        raise Invalid("The correction has no fields; give the whole record.", "xml")
+    return identifiers.pop()
+
+
+def _at(element: Element, *path: str) -> list[Element]:
+    found = [element]
+    for name in path:
+        found = [child for parent in found for child in parent if local_name(child.tag) == name]
+    return found
 
 
 def _whole_text(content: bytes) -> str:

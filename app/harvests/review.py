@@ -5,26 +5,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from tortoise.expressions import Subquery
+from tortoise.expressions import Q, RawSQL, Subquery
+from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.db.paging import Listing
-from app.db.sql import lock_until_commit
+from app.db.sql import lock_until_commit, statements
 from app.entries.models import Entry
-from app.entries.visibility import Access, visible
+from app.entries.visibility import Access, visible, visible_sql
 from app.errors import Conflict, Invalid, LimitReached, NotFound
-from app.harvests.corrections import checked_correction
+from app.harvests.corrections import checked_correction, identifier_in
 from app.harvests.models import FailedRecord, FailedRecordStatus
 from app.harvests.options import HarvestPlan, HarvestStrategy
+from app.harvests.records import record_url
 from app.jobs.models import FINISHED, Job, JobKind
 from app.jobs.queries import get_job
 from app.jobs.submission import create_job, offer
+from app.network.pages import stored_keys
+from app.snapshots.models import Snapshot
 from app.sources.models import Source
 from app.sources.service import get_source, require_enabled
 from app.validation import checked
 
+SQL = statements(__file__)
 MAX_AT_ONCE = 10_000
+_LOCK = "review of failed records"
 
 
 @dataclass(frozen=True)
@@ -36,10 +42,11 @@ class RecordFilter:
 
 
 async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[FailedRecord]:
-    access = Access.CONTENT | Access.BY_LINK if wanted.entry else Access.CONTENT
-    records = visible(FailedRecord, viewer, access)
-    if wanted.entry:
-        records = records.filter(entry_id=wanted.entry)
+    """Across harvests, a record that is still open is listed once, as it last failed."""
+    records = _readable(viewer, wanted.entry)
+    if wanted.entry is None and wanted.job is None:
+        latest = SQL["latest_open"].format(visible=visible_sql(FailedRecord, "f", viewer, Access.CONTENT))
+        records = records.filter(Q(status__not=FailedRecordStatus.OPEN) | Q(id__in=RawSQL(latest)))
     if wanted.source is not None:
         of_source = Entry.filter(source_id=(await get_source(viewer, wanted.source)).id)
         records = records.filter(entry_id__in=Subquery(of_source.values("id")))
@@ -49,11 +56,17 @@ async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[F
     return Listing(records.filter(status__in=list(set(wanted.status))) if wanted.status else records)
 
 
+def _readable(viewer: Viewer, entry: UUID | None) -> QuerySet[FailedRecord]:
+    if entry is None:
+        return visible(FailedRecord, viewer, Access.CONTENT)
+    return visible(FailedRecord, viewer, Access.CONTENT | Access.BY_LINK).filter(entry_id=entry)
+
+
 async def find_failed_record(
     viewer: Viewer, record_id: int, entry: UUID | None = None
 ) -> FailedRecord | None:
     """Its id can be guessed, so one of an unlisted entry opens only together with that entry's."""
-    return await (await list_failed_records(viewer, RecordFilter(entry=entry))).rows.get_or_none(id=record_id)
+    return await _readable(viewer, entry).get_or_none(id=record_id)
 
 
 async def get_failed_record(viewer: Viewer, record_id: int, entry: UUID | None = None) -> FailedRecord:
@@ -89,21 +102,44 @@ async def refetch_records(viewer: Viewer, ids: Sequence[int] = (), entry: UUID |
 
 
 async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes) -> Job:
-    """Store a mended version in a record's place. What was received stays beside it."""
+    """Store a mended version in place of a record or its last correction. What was received stays beside it."""
     viewer.require_admin("correct failed records")
     correction = await asyncio.to_thread(checked_correction, xml)
     async with in_transaction():
+        await lock_until_commit(_LOCK)
+        record = await get_failed_record(viewer, record_id)
+        row, identifier = FailedRecord.filter(id=record_id), record.request.get("identifier")
+        # It is open again until the new version is stored. An identifier that only a correction gave goes too.
+        await row.filter(status=FailedRecordStatus.CORRECTED).update(
+            status=FailedRecordStatus.OPEN, settled_at=None, identifier=identifier
+        )
         job = await _begin(viewer, [record_id], "id")
-        await FailedRecord.filter(id=record_id).update(correction=correction, corrected_by_id=viewer.user_id)
+        await _require_same_record(record, checked(HarvestPlan, job.options), correction)
+        await row.update(correction=correction, corrected_by_id=viewer.user_id)
     await offer(job)
     return job
+
+
+async def _require_same_record(record: FailedRecord, plan: HarvestPlan, correction: bytes) -> None:
+    """One that is known only by its position can be any record that its harvest lacks."""
+    found = await asyncio.to_thread(identifier_in, correction, plan.protocol)
+    if known := record.request.get("identifier"):
+        is_another = found != known
+    else:
+        keys = stored_keys(record_url(plan, found))
+        is_another = await Snapshot.exists(entry_id=record.entry_id, page__key__in=keys)
+    if is_another:
+        raise Invalid(
+            f"The correction is of another record, {found[:200]}; give the XML of {record.locator[:200]}.",
+            "xml",
+        )
 
 
 async def _begin(viewer: Viewer, ids: list[int], field: str) -> Job:
     """A job that asks as the failed one did, since a record's position means nothing in another search."""
     if len(ids) > MAX_AT_ONCE:
         raise LimitReached(f"Over {MAX_AT_ONCE:,} records are too many; harvest the source again.", field)
-    await lock_until_commit("review of failed records")
+    await lock_until_commit(_LOCK)
     entries = await Entry.filter(id__in=await _entries_of(ids, field))
     plans = [await _plan_of(entry) for entry in entries]
     asked = {(e.source_id, e.visibility, *_listing_of(plan)) for e, plan in zip(entries, plans, strict=True)}

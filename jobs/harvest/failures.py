@@ -1,5 +1,6 @@
 """Keeps failed records for review, and settles them once they arrive. Writes belong in a fenced transaction."""
 
+import re
 from collections.abc import AsyncIterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from app.validation import storable
 from jobs.harvest.protocol import Record, Wanted
 
 _BATCH = 500
+_RECORD = re.compile(rb"<(?:\w+:)?record[\s>]")
+_RECORD_END = re.compile(rb"</(?:\w+:)?record\s*>")
 
 
 class Failure(NamedTuple):
@@ -23,10 +26,33 @@ class Failure(NamedTuple):
     received: bytes | None
 
 
-def _open(entry: Entry) -> QuerySet[FailedRecord]:
+def _with_status(entry: Entry, status: FailedRecordStatus) -> QuerySet[FailedRecord]:
     """Those of every harvest of the same source with the same query."""
     harvests = Entry.filter(source_id=entry.source_id, identity_id=entry.identity_id)
-    return FailedRecord.filter(entry_id__in=Subquery(harvests.values("id")), status=FailedRecordStatus.OPEN)
+    return FailedRecord.filter(entry_id__in=Subquery(harvests.values("id")), status=status)
+
+
+def _open(entry: Entry) -> QuerySet[FailedRecord]:
+    return _with_status(entry, FailedRecordStatus.OPEN)
+
+
+async def standing_correction(entry: Entry, failure: Failure) -> FailedRecord | None:
+    """A correction holds for as long as its record goes on failing in the same way."""
+    corrected = _with_status(entry, FailedRecordStatus.CORRECTED).filter(correction__isnull=False)
+    row = await corrected.filter(locator=failure.locator).order_by("-settled_at", "-id").first()
+    if row is None or row.request.get("has_arrived"):
+        return None
+    then, now = _record_within(row.received), _record_within(failure.received)
+    if then or now:
+        return row if then == now else None
+    return row if "identifier" in failure.request and row.reason == storable(failure.reason) else None
+
+
+def _record_within(reply: bytes | None) -> bytes | None:
+    """The rest of a reply has times and counts, which differ at each request."""
+    if not reply or not (start := _RECORD.search(reply)):
+        return None
+    return reply[start.start() : max((end.end() for end in _RECORD_END.finditer(reply)), default=None)]
 
 
 async def keep(entry: Entry, plan: HarvestPlan, failures: Sequence[Failure]) -> None:
@@ -51,20 +77,26 @@ async def settle(entry: Entry, arrived: Sequence[tuple[Record, Wanted | None]]) 
     for record, asked in arrived:
         is_corrected = record.corrected_by is not None
         status = FailedRecordStatus.CORRECTED if is_corrected else FailedRecordStatus.RECOVERED
-        if asked and (row := asked.request.get("failed_record")):
-            await FailedRecord.filter(id=row).update(
-                status=status, settled_at=now, identifier=record.identifier
-            )
+        settled: dict[str, Any] = {"status": status, "settled_at": now}
+        if asked and (row_id := asked.request.get("failed_record")):
+            row = FailedRecord.filter(id=row_id)
+            await row.update(**settled, identifier=record.identifier)
+            if is_corrected:  # The same record's rows in other harvests show the correction too.
+                settled |= await row.first().values("identifier", "correction", "corrected_by_id") or {}
         # A position names the same record only if it was asked for on that record's account.
         own = [record.identifier, *([asked.locator] if asked and "job" in asked.request else [])]
         if is_corrected:
-            await _open(entry).filter(locator__in=own).update(status=status, settled_at=now)
+            await _open(entry).filter(locator__in=own).update(**settled)
         else:
             names += own
     if names and await _open(entry).exists():
         await (
             _open(entry).filter(locator__in=names).update(status=FailedRecordStatus.RECOVERED, settled_at=now)
         )
+    if names:  # What was corrected before is out of date, should the record fail again.
+        for old in await _with_status(entry, FailedRecordStatus.CORRECTED).filter(identifier__in=names):
+            if not old.request.get("has_arrived"):
+                await FailedRecord.filter(id=old.id).update(request=old.request | {"has_arrived": True})
 
 
 async def settle_nameless(entry: Entry) -> None:

@@ -4,12 +4,13 @@ import asyncio
 
 from app.accounts.models import User
 from app.concurrency import gather_or_cancel
+from app.entries.models import Entry
 from app.errors import Unavailable
 from app.harvests.models import FailedRecord
 from app.harvests.options import HarvestPlan
 from app.jobs.models import JobItem, JobItemStatus
 from app.jobs.policy import ErrorPolicy
-from jobs.harvest.failures import Failure
+from jobs.harvest.failures import Failure, standing_correction
 from jobs.harvest.ledger import Ledger, Outcome, item_key
 from jobs.harvest.protocol import Catalogue, Fault, Record, Wanted
 from jobs.worker.run import JobFailed, Run
@@ -87,7 +88,15 @@ class Recovery:
             if fault.identifier and "job" not in wanted.request:
                 locator = request["identifier"] = fault.identifier
             received = fault.received and fault.received[:_KEPT_BYTES]
-            return Outcome(Failure(locator, request, str(fault), received), wanted)
+            failure = Failure(locator, request, str(fault), received)
+            return Outcome(await self._earlier_correction(failure) or failure, wanted)
+
+    async def _earlier_correction(self, failure: Failure) -> Record | None:
+        if "failed_record" in failure.request or not (
+            entry := await Entry.get_or_none(job_id=self._run.job.id)
+        ):
+            return None
+        return await self._corrected(await standing_correction(entry, failure))
 
     async def _fetch(self, wanted: Wanted) -> Record | None:
         record = await self._catalogue.single(wanted.request)
@@ -100,7 +109,9 @@ class Recovery:
     async def _correction(self, wanted: Wanted) -> Record | None:
         if self._plan.only_failed is None:
             return None
-        row = await FailedRecord.get_or_none(id=wanted.request["failed_record"])
+        return await self._corrected(await FailedRecord.get_or_none(id=wanted.request["failed_record"]))
+
+    async def _corrected(self, row: FailedRecord | None) -> Record | None:
         if row is None or row.correction is None:
             return None
         record = await self._catalogue.corrected(row.correction, row.identifier)

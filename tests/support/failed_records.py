@@ -13,7 +13,7 @@ async def make_failed_record(entry, url="https://museum.example/wwwopac.ashx", *
     plan = {"protocol": "ADLIB", "database": "collect", "url": url, "visibility": "PRIVATE"}
     await Job.filter(id=entry.job_id).update(options=plan)
     fields = {"locator": "2", "reason": "It is not well-formed.", "received": BROKEN.encode(), **fields}
-    return await FailedRecord.create(entry_id=entry.id, **fields)
+    return await FailedRecord.create(entry_id=entry.id, request={"identifier": fields["locator"]}, **fields)
 
 
 def serve_records(site, records):

@@ -79,7 +79,10 @@ class FailedRecordType(View[FailedRecord]):
 
 @strawberry.type
 class Query:
-    @resolver("Failed records, oldest first, of the entries whose content you may read.")
+    @resolver(
+        "Failed records, oldest first, of the entries whose content you may read. Without `job` or `entry`, "
+        "one that is open in several harvests is listed once."
+    )
     async def failed_records(
         self,
         info: Info,
@@ -127,6 +130,8 @@ class Mutation:
         entry = uuid_id(input.entry, "entry") if input.entry else None
         return JobType(await refetch_records(info.context.viewer, ids, entry))
 
-    @mutation("Queue a job that stores a corrected record. The original is kept. For administrators.")
+    @mutation(
+        "Queue a job that stores a corrected record, even anew. The original is kept. For administrators."
+    )
     async def failed_record_correct(self, info: Info, input: FailedRecordCorrectInput) -> JobType:
         return JobType(await correct_record(info.context.viewer, integer_id(input.id), input.xml))

@@ -1,6 +1,6 @@
 from app.sources.models import Source
 from tests.support.console import MARKUP
-from tests.support.failed_records import MENDED, serve_records, three_records
+from tests.support.failed_records import BROKEN, MENDED, serve_records, three_records
 
 
 async def test_a_catalogue_is_set_up_in_the_form(console, admin, site):
@@ -62,6 +62,7 @@ async def test_failed_records_are_read_corrected_and_fetched_again(console, api,
     await console.open(f"/records/{second['id']}")
     await tab.get_by_role("button", name="Replace the record").click()
     await console.sees("The correction cannot be stored")
+    assert BROKEN in await tab.locator("pre mark").inner_text()
     await tab.get_by_label("Corrected XML").fill(MENDED)
     await tab.get_by_role("button", name="Replace the record").click()
     await console.sees("Finished, with nothing failed")

@@ -1,8 +1,14 @@
 import asyncio
 
+import pytest
+
 from app.cli.progress import tally
 from app.entries.models import Entry, Visibility
+from app.errors import Invalid
+from app.harvests.corrections import checked_correction
 from app.harvests.models import FailedRecord
+from app.harvests.review import correct_record
+from app.harvests.start import start_harvest
 from app.jobs.models import Job, JobKind
 from tests.support.commands import Perdure
 from tests.support.entries import stored_entry
@@ -52,7 +58,9 @@ async def test_mending_is_refused_for_bad_xml_and_for_records_in_hand_or_settled
         (payload,) = (await api(operation, **variables)).values()
         return [error["code"] for error in payload["errors"]]
 
-    for xml in (BROKEN, " "):
+    empty, nameless = "<record><priref>2</priref></record>", "<record><title>Urn</title></record>"
+    two = f"<adlibXML><recordList>{MENDED}{MENDED}</recordList></adlibXML>"
+    for xml in (BROKEN, " ", "<a/>", empty, nameless, two, three_records()[3]):
         assert await refusals("FailedRecordCorrect", id=record.id, xml=xml) == ["INVALID"]
     assert await refusals("FailedRecordRefetch", ids=[record.id, foreign.id]) == ["INVALID"]
     assert await refusals("FailedRecordRefetch", ids=[settled.id]) == ["CONFLICT"]
@@ -62,6 +70,23 @@ async def test_mending_is_refused_for_bad_xml_and_for_records_in_hand_or_settled
     assert await refusals("FailedRecordRefetch", entry=str(entry.id)) == ["CONFLICT"]
     assert (await Job.get(kind=JobKind.HARVEST)).options["only_failed"] == [record.id]
     assert (await FailedRecord.get(id=record.id)).correction == MENDED.encode()
+
+
+def test_a_fault_is_placed_as_it_was_typed():
+    with pytest.raises(Invalid, match="line 3, column 41"):
+        checked_correction(f'<?xml version="1.0"?>\n<reply>\n{BROKEN}</reply>')
+
+
+async def test_a_record_known_by_position_is_not_replaced_by_one_that_arrived(admin, site, local_worker):
+    url = serve_records(site, three_records(second="<record><title>A & B</title></record>"))
+    options = {"database": "collect", "continue_on_error": True, "allow_private": True}
+    await finished(await start_harvest(admin, url, options=options))
+    record = await FailedRecord.get(identifier=None)
+    with pytest.raises(Invalid, match="another record"):
+        await correct_record(admin, record.id, three_records()[3])
+    for priref in ("7", "2"):
+        await finished(await correct_record(admin, record.id, MENDED.replace("2", priref)))
+        assert (await FailedRecord.get(status="CORRECTED")).identifier == priref
 
 
 async def test_progress_counts_recovery_attempts(api):

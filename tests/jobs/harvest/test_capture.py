@@ -7,6 +7,7 @@ import pytest
 
 from app.entries.models import Entry
 from app.harvests.models import FailedRecord
+from app.harvests.review import RecordFilter, correct_record, list_failed_records
 from app.jobs.control import retry_failed_items, retry_job
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
@@ -234,6 +235,35 @@ async def test_failed_records_are_fetched_again_or_corrected(hasty, admin, site)
     assert (again.status, await stored(again)) == ("PARTIAL", [3, 4])
     statuses = await FailedRecord.all().order_by("identifier").values_list("status", flat=True)
     assert statuses == ["RECOVERED", "RECOVERED", "CORRECTED", "OPEN"]
+
+
+@pytest.mark.parametrize(("kind", "fault"), [(AdLib, "crash"), (Oai, "tag")])
+async def test_a_correction_can_be_made_again_and_holds_in_later_harvests(hasty, admin, site, kind, fault):
+    catalogue = kind(site, 4, {2: fault, 3: fault})
+
+    async def still_open():
+        listing = await list_failed_records(admin, RecordFilter("museum", status=["OPEN"]))
+        return sorted([record.identifier[-1] for record in await listing.rows])
+
+    for _ in range(2):
+        await harvest(admin, catalogue, continue_on_error=True)
+    assert await still_open() == ["2", "3"]
+    record = await FailedRecord.filter(identifier__endswith="2").first()
+    for title in ("Mistaken", "marker2x"):
+        fields = f"<priref>2</priref><title>{title}</title>"
+        if kind is Oai:
+            fields = (
+                f"<header><identifier>{record.identifier}</identifier></header><metadata>{fields}</metadata>"
+            )
+        job = await finished(await correct_record(admin, record.id, f"<record>{fields}</record>"))
+        assert job.status == "SUCCEEDED"
+    job = await harvest(admin, catalogue, continue_on_error=True)
+    assert (await stored(job), await still_open()) == ([1, 2, 4], ["3"])
+
+    for bad in ({}, {2: fault}):
+        catalogue.bad = bad
+        await harvest(admin, catalogue, continue_on_error=True)
+    assert await still_open() == ["2"]
 
 
 async def test_a_source_s_credentials_are_sent(hasty, admin, site):

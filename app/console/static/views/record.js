@@ -4,7 +4,7 @@ import { mutate, query } from "../lib/api.js";
 import { h, useStyles } from "../lib/dom.js";
 import { action, field, form } from "../lib/forms.js";
 import { go } from "../lib/navigation.js";
-import { empty, notice, pageHead, section, stack } from "../lib/parts.js";
+import { empty, messageOf, notice, pageHead, section, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { recordBadge, refetch, settlement } from "./records/list.js";
 
@@ -17,7 +17,7 @@ export default async function ({ id, parameters }) {
   if (!record)
     return stack(pageHead("Record not found"), empty("There is no such failed record", "It may not be open to you."));
   const { entry, received, correction, downloadUrl, correctionUrl } = record;
-  const mayMend = session.isAdmin && record.status === "OPEN";
+  const mayMend = session.isAdmin && record.status !== "RECOVERED";
   return stack(
     pageHead(record.locator, {
       above: [
@@ -25,38 +25,74 @@ export default async function ({ id, parameters }) {
         h("span", {}, "Failed record"),
       ],
       below: h("div", { class: "meta" }, recordBadge(record), settlement(record)),
-      actions: mayMend && action("Fetch again", () => refetch({ ids: [id] }), { class: "primary" }),
+      actions:
+        mayMend &&
+        record.status === "OPEN" &&
+        action("Fetch again", () => refetch({ ids: [id] }), { class: "primary" }),
     }),
     notice(record.status === "OPEN" ? "bad" : "info", h("span", { dir: "auto" }, record.reason)),
-    version("As received", received, downloadUrl),
+    version("As received", received, downloadUrl, faultyLine(record.reason)),
     record.status === "CORRECTED" && version("As corrected", correction, correctionUrl),
     mayMend && corrector(record),
   );
+}
+
+/** @param {string} message */
+const faultyLine = (message) => Number(message.match(/\bat line (\d+)/)?.[1]);
+
+/**
+ * Where a line starts and ends, if the text has it.
+ * @param {string} text
+ * @param {number} [line] From 1.
+ * @returns {[number, number] | null}
+ */
+function placeOf(text, line = 0) {
+  const found = [...text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)][line - 1];
+  return found ? [found.index, found.index + found[1].length] : null;
 }
 
 /**
  * @param {string} title
  * @param {string | null} text
  * @param {string | null} href
+ * @param {number} [fault] The line to mark.
  */
-function version(title, text, href) {
+function version(title, text, href, fault) {
   if (!text) return section(title, h("p", { class: "muted" }, "The endpoint sent nothing for it."));
+  const line = placeOf(text, fault);
+  const mark = line && h("mark", {}, text.slice(...line));
+  // The box can only be scrolled once it is on the page.
+  if (mark) requestAnimationFrame(() => mark.parentElement?.scrollTo(0, mark.offsetTop - 48));
   return section(
     title,
-    h("pre", { class: "card record-text", tabindex: 0 }, text),
+    line && h("p", { class: "hint" }, `Line ${fault} is marked.`),
+    h(
+      "pre",
+      { class: "card record-text", tabindex: 0 },
+      mark ? [text.slice(0, line[0]), mark, text.slice(line[1])] : text,
+    ),
     h("p", {}, h("a", { class: "button", href, download: true }, `Download ${title.toLowerCase()}`)),
   );
 }
 
 /** @param {Api.FailedRecord} record */
-function corrector({ id, received, correction }) {
+function corrector({ id, status, received, correction }) {
   const attributes = { name: "xml", rows: 12, required: true, spellcheck: "false", class: "record-text" };
   const hint = "The record, alone or within its reply. It is marked as your correction, and the original is kept.";
-  const fields = [field("Corrected XML", h("textarea", attributes, correction ?? received), hint)];
+  const box = h("textarea", attributes, correction ?? received);
+
+  async function replace() {
+    try {
+      go(`/jobs/${(await mutate("FailedRecordCorrect", { id, xml: box.value })).failedRecordCorrect.job?.id}`);
+    } catch (error) {
+      const line = placeOf(box.value, faultyLine(messageOf(error)));
+      if (line) box.setSelectionRange(...line);
+      throw error;
+    }
+  }
+
   return section(
-    "Correct it",
-    form("Replace the record", fields, async ({ xml }) =>
-      go(`/jobs/${(await mutate("FailedRecordCorrect", { id, xml })).failedRecordCorrect.job?.id}`),
-    ),
+    status === "CORRECTED" ? "Correct it again" : "Correct it",
+    form("Replace the record", [field("Corrected XML", box, hint)], replace),
   );
 }
