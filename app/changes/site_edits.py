@@ -8,7 +8,7 @@ from asyncpg import Record
 from app.changes.edits import Edit
 from app.changes.models import Change, SiteEdit
 from app.changes.spread import Likeness, is_widespread, likeness_of, prints_of, site_of
-from app.changes.summary import wording
+from app.changes.summary import describe_site_edit
 from app.db.sql import fetch, lock_until_commit, statements
 from app.network.urls import hashed
 
@@ -51,7 +51,6 @@ async def _reported(widespread: list[Record], learnt: dict[int, int]) -> list[Si
         if print_ in learnt and print_ != max(prints_of(edit, site), key=lambda one: learnt.get(one, 0)):
             continue
         edit.pages = learnt.get(print_, 0)
-        what = wording(edit) if edit.pages else f"The {edit.region} changed"
         reported.append(
             SiteEdit(
                 id=hashed(f"{change.entry_id} {print_}").int % 2**53,
@@ -62,7 +61,7 @@ async def _reported(widespread: list[Record], learnt: dict[int, int]) -> list[Si
                 },
                 print=print_,
                 pages=row["pages"],
-                summary=f"{what} on {row['pages']:,} pages.",
+                summary=describe_site_edit(edit, row["pages"]),
                 edit=msgspec.to_builtins(edit),
             )
         )

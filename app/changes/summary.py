@@ -8,6 +8,14 @@ from app.changes.edits import BlockKind, ChangeKind, Comparison, Edit, EditKind,
 _QUOTED = 60
 _MARKUP_ONLY = "Only the markup changed, and none of the text or links."
 _UNREAD = "The page differs, and a part of it could not be compared."
+_REGIONS = {
+    "aside": "A side bar",
+    "banner": "A banner or pop-up",
+    "control": "A button, form or tool bar",
+    "title": "The page title",
+}
+_BLOCKS = {BlockKind.PREFORMATTED: "code block", BlockKind.QUOTE: "quotation"}
+_WORDS_AROUND = 4
 
 
 class Summary(NamedTuple):
@@ -104,13 +112,35 @@ def wording(edit: Edit) -> str:
     return f"{_quoted(new)} was added" if new else f"{_quoted(old or edit.removed or '')} was removed"
 
 
-def _differing(edit: Edit) -> tuple[str, str]:
-    """Both texts without the words with which they begin and end alike."""
+def describe_site_edit(edit: Edit, pages: int) -> str:
+    """What was done on so many pages, and where. `edit` is as it stands on one of them."""
+    spread = f"on {pages:,} pages"
+    if not edit.pages:  # It stands for all the edits of its region.
+        return f"{_REGIONS.get(edit.region or '', f'The {edit.region}')} changed {spread}."
+    # The reader does not have the page, so a bare “3” would say nothing.
+    block = _BLOCKS.get(edit.block, edit.block.lower().replace("_", " "))
+    old, new = _differing(edit)
+    words = ((edit.added if new else edit.removed) or "").split()
+    if edit.kind is not EditKind.CHANGED or (new or old).split() == words:
+        has_section = edit.section and edit.block is not BlockKind.HEADING
+        under = f", for example under {_quoted(edit.section or '')}" if has_section else ""
+        return f"The {block} {wording(edit)} {spread}{under}."
+    start = max(_alike_at_start(edit) - _WORDS_AROUND, 0)
+    context = ("… " if start else "") + " ".join(words[start:])
+    return f"{wording(edit)} {spread}, as in the {block} {_quoted(context)}."
+
+
+def _alike_at_start(edit: Edit) -> int:
     old, new = (edit.removed or "").split(), (edit.added or "").split()
-    start = next(
+    return next(
         (n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new))
     )
-    old, new = old[start:], new[start:]
+
+
+def _differing(edit: Edit) -> tuple[str, str]:
+    """Both texts without the words with which they begin and end alike."""
+    start = _alike_at_start(edit)
+    old, new = (edit.removed or "").split()[start:], (edit.added or "").split()[start:]
     while old and new and old[-1] == new[-1]:
         old.pop()
         new.pop()

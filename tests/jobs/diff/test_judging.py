@@ -75,10 +75,9 @@ async def test_what_one_edit_does_across_a_site_is_reported_once(archive, rebuil
 
     async def judged():
         assert await content() == [(1, "/0", "EDITED")]
-        assert sorted(await SiteEdit.all().values_list("summary", flat=True)) == [
-            "The footer changed on 8 pages.",
-            "“4.1,” became “4.2,” on 8 pages.",
-        ]
+        region, words = sorted(await SiteEdit.all().values_list("summary", flat=True))
+        assert region == "The footer changed on 8 pages."
+        assert words.startswith("“4.1,” became “4.2,” on 8 pages, as in the paragraph “Handbook 4.2, part ")
         assert "on 8 pages" in (await Change.get(url=f"{SITE}/3")).reason
         return await Change.all().order_by("id").values()
 
