@@ -1,7 +1,8 @@
-"""The net effect of the changes between two crawls of a site."""
+"""The net effect of the changes between two crawls of a site, and which pages that covers."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -10,12 +11,16 @@ from tortoise.expressions import Q
 from app.accounts.viewer import Viewer
 from app.changes.edits import ChangeKind
 from app.changes.models import Change, SiteEdit
+from app.changes.neighbours import neighbours_sql
 from app.changes.queries import judged_changes, site_edits_among
+from app.changes.timelines import SQL as TIMELINES
 from app.db.paging import Listing, decode_cursor, encode_cursor
 from app.db.sql import fetch, statements
 from app.entries.models import Entry
 from app.entries.visibility import Access, visible, visible_sql
 from app.errors import Invalid, NotFound
+from app.jobs.models import Job, JobKind
+from app.snapshots.models import Snapshot
 
 SQL = statements(__file__)
 
@@ -35,6 +40,43 @@ class Outcome(NamedTuple):
         return encode_cursor(self.url, self.page_id)
 
 
+class PageCoverage(StrEnum):
+    COMPARED = "COMPARED"
+    FIRST_SEEN = "FIRST_SEEN"
+    NOT_REACHED = "NOT_REACHED"
+    HIDDEN = "HIDDEN"
+
+
+class CoveredPage(NamedTuple):
+    url: str
+    page_id: int
+    before_id: int | None
+    after_id: int | None
+
+    @property
+    def cursor(self) -> str:
+        return encode_cursor(self.url, self.page_id)
+
+
+class Coverage(NamedTuple):
+    """How many pages have each `PageCoverage`."""
+
+    compared: int = 0
+    first_seen: int = 0
+    not_reached: int = 0
+    hidden: int = 0
+
+    @property
+    def summary(self) -> str:
+        rest = {
+            "captured for the first time": self.first_seen,
+            "not reached": self.not_reached,
+            "not compared, since the comparison is hidden from you or has not been made": self.hidden,
+        }
+        compared = f"{self.compared:,} {'page' if self.compared == 1 else 'pages'} compared"
+        return "; ".join([compared, *(f"{count:,} {what}" for what, count in rest.items() if count)]) + "."
+
+
 class Crawl(NamedTuple):
     entry: Entry
     ended_at: datetime  # The time of its last snapshot.
@@ -47,24 +89,57 @@ class Report:
     after: Crawl
 
     async def counts(self) -> dict[str, int]:
-        return dict.fromkeys(ChangeKind, 0) | dict(map(tuple, await self._fetch("counts")))
+        return dict.fromkeys(ChangeKind, 0) | dict(map(tuple, await self._fetch(self._outcomes("counts"))))
 
     async def pages(self, kind: ChangeKind, limit: int, after: str | None) -> list[Outcome]:
         """In the order of their addresses."""
-        start = [None, None] if after is None else decode_cursor(after, str, int)
-        return [Outcome(*row) for row in await self._fetch("pages", kind.value, *start, limit)]
+        rows = await self._fetch(self._outcomes("pages"), kind.value, *_start(after), limit)
+        return [Outcome(*row) for row in rows]
+
+    async def coverage(self) -> Coverage:
+        rows = await self._fetch(self._covered("coverage_counts"))
+        return Coverage(**{name.lower(): count for name, count in rows})
+
+    async def pages_with(self, coverage: PageCoverage, limit: int, after: str | None) -> list[CoveredPage]:
+        """In the order of their addresses."""
+        rows = await self._fetch(self._covered("covered_pages"), coverage.value, *_start(after), limit)
+        return [CoveredPage(*row) for row in rows]
 
     def site_edits(self) -> Listing[SiteEdit]:
         between = Q(captured_at__gt=self.before.ended_at, captured_at__lte=self.after.ended_at)
         changes = judged_changes(self.viewer).filter(source_id=self.after.entry.source_id)
         return site_edits_among(self.viewer, changes.filter(between | Q(entry_id=self.after.entry.id)))
 
-    async def _fetch(self, name: str, *more: Any) -> list[Any]:
-        sql = f"{SQL['outcomes']}\n{SQL[name]}".format(
-            visible=visible_sql(Change, "c", self.viewer, Access.INDEX)
+    def _outcomes(self, name: str) -> str:
+        return f"{SQL['outcomes']}\n{SQL[name]}".format(
+            visible=visible_sql(Change, "c", self.viewer, Access.INDEX),
+            neighbours=neighbours_sql(self.viewer, f"{SQL['in_period']} AND {SQL['may_be_gap']}"),
         )
+
+    def _covered(self, name: str) -> str:
+        return f"{TIMELINES['timeline']}{SQL['coverage']}\n{SQL[name]}".format(
+            snapshot=visible_sql(Snapshot, "s", self.viewer, Access.INDEX),
+            neighbours=neighbours_sql(self.viewer, SQL["in_period"]),
+        )
+
+    async def _fetch(self, sql: str, *more: Any) -> list[Any]:
         (old, since), (new, until) = self.before, self.after
         return await fetch(sql, new.source_id, old.id, since, new.id, until, *more)
+
+
+def _start(cursor: str | None) -> list[Any]:
+    return [None, None] if cursor is None else list(decode_cursor(cursor, str, int))
+
+
+async def coverage_of_job(viewer: Viewer, job: Job) -> Coverage | None:
+    """Of a finished crawl against the one before it. None for a first crawl, and for any other job."""
+    if job.kind is not JobKind.CRAWL or not job.is_finished:
+        return None
+    entry = await visible(Entry, viewer, Access.INDEX).filter(job_id=job.id).first()
+    if entry is None or not await Snapshot.exists(entry_id=entry.id):
+        return None
+    report = await report_between(viewer, None, entry.id)
+    return await report.coverage() if report else None
 
 
 async def report_between(viewer: Viewer, before_id: UUID | None, after_id: UUID) -> Report | None:

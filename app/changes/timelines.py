@@ -114,9 +114,9 @@ async def stale_pages(job_id: int, limit: int) -> list[Stale]:
 
 
 async def moments_of(job_id: int, pages: Sequence[Stale]) -> list[Moment]:
+    sql = f"{SQL['timeline']}\n{SQL['moments']}"
     return [
-        Moment(*row)
-        for row in await fetch(SQL["moments"], *columns(pages), MOMENTS_AT_ONCE, job_id, DERIVED_VERSION)
+        Moment(*row) for row in await fetch(sql, *columns(pages), MOMENTS_AT_ONCE, job_id, DERIVED_VERSION)
     ]
 
 

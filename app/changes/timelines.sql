@@ -1,15 +1,15 @@
 -- name: stale
 SELECT page_id, since FROM stale_page WHERE job_id = $1 ORDER BY page_id LIMIT $2
 
--- name: moments
--- Each page's next few snapshots from `since` on, and those back to the last in which it was present before them.
+-- name: timeline
+-- Every snapshot, with the `State` of its page as `answer`. It begins each statement that reads `timeline`.
 WITH answers AS NOT MATERIALIZED (
     SELECT s.*, c.location, c.url_key, c.digest, c.truncated, c.method IS NULL AS is_get,
         c.is_revisit AND c.original_file IS NULL AS lacks_original,
         coalesce(s.status_code, 200) BETWEEN 200 AND 299 AND s.status_code IS DISTINCT FROM 206
             AND s.document_id IS NOT NULL AND NOT c.truncated AND c.method IS NULL AS has_content
     FROM snapshot s, LATERAL (SELECT * FROM capture WHERE id = s.id OFFSET 0) c
-), timeline AS NOT MATERIALIZED (
+), spelt AS NOT MATERIALIZED (
     SELECT s.*, s.has_content AND NOT spelling.is_spare AS is_present, spelling.is_spare
     FROM answers s, LATERAL (
         -- Of the spellings that one crawl met, the same one always speaks for the page: https, and then the shortest.
@@ -28,9 +28,8 @@ WITH answers AS NOT MATERIALIZED (
                 END
         ) AS is_spare OFFSET 0
     ) spelling
-)
-SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_at, s.document_id, s.media_type,
-    s.digest, s.location,
+), timeline AS NOT MATERIALIZED (
+    SELECT s.*,
     CASE
         WHEN s.is_present THEN 'PRESENT'
         WHEN s.status_code = 200 AND s.is_get AND NOT s.is_spare AND NOT s.lacks_original
@@ -44,7 +43,14 @@ SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_a
         ) THEN 'UNKNOWN'
         WHEN s.location IS NULL THEN 'GONE'
         ELSE 'REDIRECTED'
-    END AS answer,
+    END AS answer
+    FROM spelt s
+)
+
+-- name: moments
+-- Each page's next few snapshots from `since` on, and those back to the last in which it was present before them.
+SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_at, s.document_id, s.media_type,
+    s.digest, s.location, s.answer,
     -- A change depends on nothing earlier than the last snapshot in which the page was present.
     s.captured_at < stale.since OR NOT coalesce(touched.times && tstzrange(
         max(s.captured_at) FILTER (WHERE s.is_present) OVER (

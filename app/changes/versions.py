@@ -6,11 +6,9 @@ from typing import NamedTuple
 from uuid import UUID
 
 from app.accounts.viewer import Viewer
-from app.changes.models import Change
+from app.changes.neighbours import neighbours_sql
 from app.db.paging import decode_cursor, encode_cursor
 from app.db.sql import fetch, fetch_value, statements
-from app.entries.visibility import Access, visible_sql
-from app.snapshots.models import Snapshot
 
 SQL = statements(__file__)
 
@@ -43,7 +41,5 @@ class Versions:
         return int(await fetch_value(self._sql("count"), self.page_keys, self.source_id))
 
     def _sql(self, name: str) -> str:
-        return f"{SQL['versions']}\n{SQL[name]}".format(
-            snapshot=visible_sql(Snapshot, "s", self.viewer, Access.INDEX),
-            change=visible_sql(Change, "c", self.viewer, Access.INDEX),
-        )
+        neighbours = neighbours_sql(self.viewer, SQL["of_page"], across_sources=self.source_id is None)
+        return f"{SQL['versions']}\n{SQL[name]}".format(neighbours=neighbours)

@@ -107,7 +107,9 @@ async def load_change(info: Info, id: int) -> ChangeType | None:
     return ChangeType(change) if change and change.significance else None
 
 
-@extend(SnapshotType, "How it differs from the page's previous snapshot; null if it does not.")
+@extend(
+    SnapshotType, "Its stored change; null if there is none that you may see. `step` says whether it differs."
+)
 async def change(self: SnapshotType, info: Info) -> ChangeType | None:
     return await load_change(info, self.row.id)
 

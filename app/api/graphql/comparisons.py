@@ -1,5 +1,6 @@
-"""Comparing any two snapshots."""
+"""Comparing any two snapshots, and a snapshot with the one before it."""
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Annotated
 
@@ -8,11 +9,12 @@ import strawberry
 from app.api.graphql.changes import Measures
 from app.api.graphql.edits import DiffType, EditClasses, EditType, parsers_of, shown
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, argument, field, object_type, resolver
+from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.ids import integer_id
 from app.changes.differ import DIFFER_VERSION
 from app.changes.edits import ChangeKind
+from app.changes.neighbours import Neighbours, StepVerdict, neighbours_of
 from app.changes.showing import compare, whole_diff
 from app.changes.summary import summarise
 from app.entries.visibility import Access
@@ -57,6 +59,43 @@ async def comparison_of(info: Info, before_id: int | None, after_id: int) -> Com
             differ_version=DIFFER_VERSION,
         )
     )
+
+
+publish_enum(
+    StepVerdict,
+    "How a snapshot stands to the previous one that you may see.",
+    FIRST="You may see no earlier one.",
+    UNCHANGED="The two are the same.",
+    LESSER="They were compared, and differ only in template or noise.",
+    CHANGED="They were compared, and their content differs. The snapshot's `change` says how.",
+    DIFFERS="They differ, and no stored change that you may see says how. `comparison` works it out.",
+    PASSED_OVER="It says nothing new of the page, as with a server error, a cut response or a second spelling.",
+)
+
+
+@object_type("The step to a snapshot from the page's previous one that you may see.")
+class TimelineStepType(View[Neighbours]):
+    verdict: StepVerdict = field("Whether the two differ.")
+
+    @resolver("The previous snapshot. Server errors, cut responses and second spellings are passed over.")
+    async def previous(self, info: Info) -> SnapshotType | None:
+        return SnapshotType.of(await info.context.load(Snapshot, self.row.previous_id))
+
+    @resolver("What differs, worked out now. Null for the first, or if you may not read both.")
+    async def comparison(self, info: Info) -> ComparisonType | None:
+        return await comparison_of(info, self.row.previous_id, self.row.id)
+
+
+@extend(
+    SnapshotType, "How it stands to the previous snapshot that you may see. Null if it is open only by link."
+)
+async def step(
+    self: SnapshotType,
+    info: Info,
+    within_source: Annotated[bool, argument("Pass over the snapshots of other sources.")] = False,
+) -> TimelineStepType | None:
+    fetch = partial(neighbours_of, info.context.viewer, across_sources=not within_source)
+    return TimelineStepType.of(await info.context.batch((Neighbours, within_source), self.row.id, fetch))
 
 
 @strawberry.type
