@@ -3,6 +3,7 @@
 from app.jobs.models import JobKind, JobStage
 from jobs import engines
 from jobs.archive.steps import archive_items
+from jobs.delete.source import delete_source
 from jobs.delete.steps import delete_entry
 from jobs.diff.steps import compare_again, compare_pages
 from jobs.harvest.sealing import seal_harvest
@@ -46,6 +47,7 @@ KINDS = {
     JobKind.DIFF: Kind([Step(JobStage.DIFF, compare_again)], slots=2),
     # Once begun it goes on to the end, since half an entry is of no use.
     JobKind.DELETE: Kind([Step(JobStage.DELETE, delete_entry, always=True), _DIFF], slots=8),
+    JobKind.DELETE_SOURCE: Kind([Step(JobStage.DELETE, delete_source, always=True), _INDEX, _DIFF], slots=2),
     JobKind.RESTORE: Kind(
         [
             Step(JobStage.STORE, restore_objects),

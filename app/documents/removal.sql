@@ -1,7 +1,7 @@
 -- name: adopt
 -- What a deletion left when it stopped. One that is retried finds it done.
 WITH stopped AS (
-    SELECT id FROM job WHERE kind = 'DELETE' AND status IN ('FAILED', 'CANCELLED') AND id <> $1
+    SELECT id FROM job WHERE kind IN ('DELETE', 'DELETE_SOURCE') AND status IN ('FAILED', 'CANCELLED') AND id <> $1
 ), documents AS (
     UPDATE loose_document SET job_id = $1 WHERE job_id IS NULL OR job_id = ANY(ARRAY(TABLE stopped))
 ), words AS (

@@ -22,6 +22,7 @@ class JobKind(StrEnum):
     INDEX = "INDEX"
     DIFF = "DIFF"
     DELETE = "DELETE"
+    DELETE_SOURCE = "DELETE_SOURCE"
     RESTORE = "RESTORE"
     VERIFY = "VERIFY"
     REPLICATE = "REPLICATE"

@@ -42,7 +42,7 @@ async def start_rebuild(
 
 def entries_of(job: Job) -> QuerySet[Entry]:
     """The entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
-    if job.kind is JobKind.RESTORE:
+    if job.kind in (JobKind.RESTORE, JobKind.DELETE_SOURCE):
         return Entry.filter(id__in=RawSQL(SQL["restored"].format(job_id=int(job.id))))
     if job.kind is JobKind.UPGRADE:
         return Entry.filter(id__in=job.checkpoint["entries"])

@@ -1,1 +1,1 @@
-"""The DELETE job."""
+"""The DELETE and DELETE_SOURCE jobs."""

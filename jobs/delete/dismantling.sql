@@ -70,3 +70,16 @@ SELECT id FROM gone
 
 -- name: identity
 DELETE FROM identity WHERE id = $1 AND NOT EXISTS (SELECT FROM entry WHERE identity_id = $1)
+
+-- name: move
+-- Its documents are kept, since indexing it under its new source needs them again.
+WITH unindexed AS (
+    UPDATE artifact SET indexed_at = NULL WHERE entry_id = $1
+), links AS (
+    DELETE FROM found_links WHERE entry_id = $1
+), tallied AS (
+    DELETE FROM change_tally WHERE entry_id = $1
+), kept AS (
+    DELETE FROM loose_document WHERE job_id = $3
+)
+UPDATE entry SET source_id = $2 WHERE id = $1

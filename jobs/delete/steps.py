@@ -26,7 +26,11 @@ BATCH_WORDS = 1000
 
 
 async def delete_entry(run: Run) -> None:
-    root_id = UUID(run.job.options["entry"])
+    await delete_family(run, UUID(run.job.options["entry"]))
+    await clear_up(run)
+
+
+async def delete_family(run: Run, root_id: UUID) -> None:
     while entries := await childless(root_id):
         async with run.transaction() as advance:
             if not all(entry.is_condemned for entry in entries):
@@ -35,6 +39,9 @@ async def delete_entry(run: Run) -> None:
         await read_lent_files(run, [entry.id for entry in entries])
         for entry in entries:
             await _dismantle(run, entry, root_id)
+
+
+async def clear_up(run: Run) -> None:
     await link_pages(run)
     await sweep_store()
     await _remove_loose_documents(run)
@@ -62,7 +69,7 @@ async def _remove_loose_words(run: Run) -> None:
             advance.progressed = True
 
 
-async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
+async def remove_derived(run: Run, entry: Entry) -> None:
     more = True
     while more:
         async with run.transaction() as advance:
@@ -71,6 +78,10 @@ async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
     while more:
         async with run.transaction() as advance:
             more = advance.progressed = await remove_captures(entry.id, BATCH_CAPTURES)
+
+
+async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
+    await remove_derived(run, entry)
     if entry.job_id and await Job.exists(id=entry.job_id, kind=JobKind.CRAWL):
         await fetch(CLEANUP["forget_state"], entry.job_id)
         await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)

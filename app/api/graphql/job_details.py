@@ -31,6 +31,7 @@ publish_enum(
     INDEX="Derives captures, snapshots and documents again from stored files, then compares them.",
     DIFF="Works out changes again.",
     DELETE="Deletes an entry, then compares the snapshots that were its neighbours.",
+    DELETE_SOURCE="Deletes a source, and moves its entries to another or deletes them too.",
     RESTORE="Brings entries back from an OCFL copy, then indexes and compares them.",
     VERIFY="Checks the fixity of the store and of an OCFL copy, and may repair them.",
     REPLICATE="Brings an OCFL copy up to date.",

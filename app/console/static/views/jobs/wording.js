@@ -13,6 +13,7 @@ export const KINDS = {
   INDEX: "Indexing",
   DIFF: "Comparison",
   DELETE: "Deletion",
+  DELETE_SOURCE: "Deletion of a source",
   REPLICATE: "Replication",
   RESTORE: "Restore",
   VERIFY: "Fixity check",

@@ -1,0 +1,82 @@
+"""The DELETE stage of a source. Entries that are moved lose what was derived, and the next stages make it again."""
+
+import asyncio
+import shutil
+
+from app.db.sql import fetch
+from app.entries.deletion import condemn
+from app.entries.models import Entry
+from app.jobs.models import FINISHED, Job, JobItem, JobItemStatus
+from app.sources.deletion import entries_in
+from app.sources.models import Source
+from app.storage.store import job_folder
+from jobs.delete.dismantling import SQL
+from jobs.delete.steps import clear_up, delete_family, remove_derived
+from jobs.worker.run import JobFailed, Run
+
+_BATCH = 500
+
+
+async def delete_source(run: Run) -> None:
+    source_id, heir_id = run.job.options["source_id"], run.job.options["move_to_id"]
+    if source := await Source.get_or_none(id=source_id):
+        async with run.transaction() as advance:
+            await _require_as_accepted(run.job, source)
+            advance.checkpoint["last_file"] = 0  # An earlier try may have indexed some entries.
+            if heir_id:
+                advance.total = run.job.done + await Entry.filter(source_id=source_id).count() - run.job.total
+            else:
+                for root in await entries_in(source).only("id"):
+                    await condemn(root.id)
+        # The newest go first, so that nothing is kept for a borrower that is about to go.
+        roots = Entry.filter(source_id=source_id, parent_id__isnull=True, is_condemned=True)
+        while batch := await roots.order_by("-archived_at").limit(_BATCH):
+            for root in batch:
+                await delete_family(run, root.id)
+        await (_move_to(run, source_id, heir_id) if heir_id else _delete_jobs(run, source_id))
+        async with run.transaction():
+            await _require_as_accepted(run.job, source)
+            await Source.filter(id=source_id).delete()
+    if not heir_id:
+        await clear_up(run)
+
+
+async def _require_as_accepted(job: Job, source: Source) -> None:
+    """Nothing may go that came after the deletion was asked for, however much later the job is retried."""
+    source = await Source.select_for_update().get(id=source.id)
+    jobs = Job.filter(source_id=source.id)
+    if (
+        source.enabled
+        or await jobs.filter(id__gt=job.id).exists()
+        or await jobs.exclude(status__in=FINISHED).exists()
+        or await entries_in(source).count() > job.options["entries"]
+    ):
+        raise JobFailed(f"The source {source.code!r} has been put to use again; to delete it, ask anew.")
+    if job.options["move_to_id"] and not await Source.exists(id=job.options["move_to_id"]):
+        raise JobFailed(f"The source {job.options['move_to']!r} is gone; ask anew, and choose another.")
+
+
+async def _move_to(run: Run, source_id: int, heir_id: int) -> None:
+    while entries := await Entry.filter(source_id=source_id).limit(_BATCH):
+        for entry in entries:
+            await remove_derived(run, entry)
+            async with run.transaction() as advance:
+                await fetch(SQL["move"], entry.id, heir_id, run.job.id)
+                await JobItem.create(
+                    job_id=run.job.id,
+                    key=entry.id,
+                    entry_id=entry.id,
+                    locator=entry.title or str(entry.id),
+                    status=JobItemStatus.DONE,
+                )
+                advance.done = 1
+    async with run.transaction():
+        await Job.filter(source_id=source_id).update(source_id=heir_id)
+
+
+async def _delete_jobs(run: Run, source_id: int) -> None:
+    while job := await Job.filter(source_id=source_id, id__lt=run.job.id).only("id").first():
+        await asyncio.to_thread(shutil.rmtree, job_folder(job.id), ignore_errors=True)
+        async with run.transaction() as advance:
+            await Job.filter(id=job.id).delete()
+            advance.progressed = True
