@@ -2,7 +2,9 @@
 
 import { fill } from "./lib/dom.js";
 import { go, redraw } from "./lib/navigation.js";
+import { reopened } from "./lib/paging.js";
 import { empty, failure, loading, pageHead, stack } from "./lib/parts.js";
+import { returnToPlace, scrollToPlace, stopNoting } from "./lib/place.js";
 import { refreshSession, session } from "./lib/session.js";
 import { drawMasthead, signInAddress } from "./masthead.js";
 import { routeFor } from "./routes.js";
@@ -12,25 +14,30 @@ let leaving = new AbortController();
 /** @type {URL | undefined} */
 let shown;
 
-async function show() {
+async function show(staysPut = false) {
+  stopNoting();
   leaving.abort();
   const { signal } = (leaving = new AbortController());
   const previous = shown;
-  const isNewView = previous?.pathname !== location.pathname;
+  const isNewView = !staysPut && previous?.pathname !== location.pathname;
   const focused = document.activeElement;
-  shown = new URL(location.href);
+  noteShown();
   main.ariaBusy = "true";
   if (isNewView) fill(main, loading());
   const content = await view(signal).catch((error) => stack(pageHead("This cannot be shown"), failure(error, redraw)));
+  await reopened();
   if (signal.aborted) return;
   fill(main, content).ariaBusy = null;
   document.title = [main.querySelector("h1")?.textContent, "Perdure"].filter(Boolean).join(" · ");
-  const target = location.hash && document.getElementById(location.hash.slice(1));
-  if (target) target.scrollIntoView();
-  else if (isNewView) scrollTo(0, 0);
+  if (isNewView) scrollTo(0, 0);
   const wanted = isNewView ? main.querySelector("[autofocus]") : counterpartOf(focused);
   if (wanted instanceof HTMLElement) wanted.focus({ preventScroll: true });
   else if (previous) main.focus({ preventScroll: true });
+  returnToPlace(main, signal);
+}
+
+function noteShown() {
+  shown = new URL(location.href);
 }
 
 /**
@@ -60,9 +67,11 @@ async function view(signal) {
   return module.default({ id, parameters: new URLSearchParams(location.search), signal });
 }
 
-addEventListener("redraw", show);
+addEventListener("redraw", (event) => show(event instanceof CustomEvent && event.detail.staysPut));
+addEventListener("kept", noteShown);
 addEventListener("popstate", () => {
   if (shown?.pathname !== location.pathname || shown.search !== location.search) show();
+  else if (history.state) scrollToPlace();
 });
 addEventListener("click", (event) => {
   const link = event.target instanceof Element && event.target.closest("a");

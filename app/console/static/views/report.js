@@ -47,7 +47,10 @@ export default async function ({ id, parameters }) {
     const render = key === "siteEdits" ? (one) => h("li", {}, siteEditParts(one)) : (one) => outcomeItem(one, key);
     /** @type {(after: string | null) => Promise<import("../lib/paging.js").Page<unknown> | undefined>} */
     const more = async (after) => (await load({ [`${key}After`]: after }))?.[key];
-    const listed = section(title, report && paged({ first: report[key], more, render, none: empty("None") }));
+    const listed = section(
+      title,
+      report && paged({ first: report[key], more, render, none: empty("None"), name: key }),
+    );
     listed.id = key;
     return listed;
   }

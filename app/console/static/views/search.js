@@ -8,6 +8,7 @@ import { paged } from "../lib/paging.js";
 import { badge, empty, failure, notice, pageHead, stack, tabs } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { allSubjects, filters, isFiltered, withoutFilters } from "./search/filters.js";
+import { carryTyped, FORM, typed } from "./search/form.js";
 import { syntax } from "./search/syntax.js";
 
 await useStyles("search");
@@ -38,7 +39,7 @@ export default async function ({ parameters }) {
     h("div", { class: "stack close" }, searchBox(words), syntax()),
     h(
       "div",
-      { class: "columns side-first" },
+      { class: "columns side-first", onclick: carryTyped },
       filters(parameters, found instanceof Error ? null : found.facets, subjects),
       found instanceof Error ? failure(found, redraw) : results(found, variables, isFiltered(parameters)),
     ),
@@ -70,11 +71,11 @@ function searchBox(words) {
   /** @param {SubmitEvent} event */
   const onsubmit = (event) => {
     event.preventDefault();
-    go(addressWith({ q: input.value.trim() }));
+    go(addressWith(typed()));
   };
   return h(
     "form",
-    { class: "search-box", role: "search", onsubmit },
+    { id: FORM, class: "search-box", role: "search", onsubmit },
     input,
     h("button", { class: "primary" }, "Search"),
   );
@@ -98,7 +99,7 @@ function results(found, variables, hasFilters) {
     ["Newest first", addressWith({ sort: "newest" }), Boolean(variables.sort)],
   ]);
   const advice = hasFilters
-    ? h("a", { href: withoutFilters() }, "Search without filters")
+    ? h("a", { class: "clears", href: withoutFilters() }, "Search without filters")
     : variables.query
       ? "Try fewer or other words."
       : "Pages show here once they are archived.";

@@ -2,7 +2,7 @@
 
 import { fill, h } from "../../lib/dom.js";
 import { counted, number } from "../../lib/format.js";
-import { addressWith } from "../../lib/navigation.js";
+import { keep } from "../../lib/navigation.js";
 import { notice } from "../../lib/parts.js";
 import { fold } from "./folding.js";
 import { focus, sheetOf } from "./sheet.js";
@@ -29,11 +29,18 @@ export function diffView({ blocks, truncated }, significance, signal) {
   /** @type {ReturnType<typeof sheetOf>} */
   let sheet;
   let current = -1;
+  /** @type {Api.Edit[]} */
+  let stops = [];
 
-  /** @param {Parameters<typeof addressWith>[0]} changes */
+  /** @param {import("../../lib/navigation.js").Changes} changes */
   function choose(changes) {
-    history.replaceState(null, "", addressWith(changes));
+    keep(changes);
+    redraw();
+  }
+
+  function redraw() {
     draw();
+    if (current >= 0) step(0);
   }
 
   function draw() {
@@ -42,25 +49,36 @@ export function diffView({ blocks, truncated }, significance, signal) {
     const showsAll = (lesser.checked = parameters.get("lesser") === "1");
     inline.ariaPressed = String(!isSplit);
     split.ariaPressed = String(isSplit);
-    sheet = sheetOf(
-      fold(blocks, (edit) => showsAll || isMain(edit)),
-      isSplit ? "split" : "inline",
-    );
+    const isWanted = (/** @type {Api.Edit} */ edit) => showsAll || isMain(edit);
+    sheet = sheetOf(fold(blocks, isWanted), isSplit ? "split" : "inline");
     if (isSplit) sheet.element.prepend(h("div", { class: "line sides" }, h("p", {}, "Before"), h("p", {}, "After")));
-    current = -1;
     position.textContent = counted(sheet.editCount, "edit");
     fill(holder, sheet.element);
+    stops = edits.filter(isWanted);
+    // The address counts among all edits. If its edit is now folded away, the next one stands in.
+    const named = Number(parameters.get("edit")) - 1;
+    const before = edits.slice(0, named).filter(isWanted).length;
+    current = edits[named] ? Math.min(before, stops.length - 1) : -1;
+    if (current >= 0) mark();
+  }
+
+  function mark() {
+    holder.querySelector("[aria-current]")?.removeAttribute("aria-current");
+    holder.querySelector(".current")?.classList.remove("current");
+    const line = sheet.editAt(current);
+    line.classList.add("current");
+    line.ariaCurrent = "location";
+    position.textContent = `Edit ${number(current + 1)} of ${number(sheet.editCount)}`;
+    return line;
   }
 
   /** @param {number} by */
   function step(by) {
     if (!sheet.editCount) return;
-    holder.querySelector(".current")?.classList.remove("current");
     current = Math.max(0, Math.min(current + by, sheet.editCount - 1));
-    const line = sheet.editAt(current);
-    line.classList.add("current");
+    keep({ edit: `${edits.indexOf(stops[current]) + 1}` });
+    const line = mark();
     line.scrollIntoView({ block: line.offsetHeight > innerHeight / 2 ? "start" : "center" });
-    position.textContent = `Edit ${number(current + 1)} of ${number(sheet.editCount)}`;
     return line;
   }
 
@@ -95,7 +113,7 @@ export function diffView({ blocks, truncated }, significance, signal) {
 
   draw();
   addEventListener("keydown", onKey, { signal });
-  NARROW.addEventListener("change", draw, { signal });
+  NARROW.addEventListener("change", redraw, { signal });
   const controls = h(
     "div",
     { class: "diff-controls" },

@@ -2,6 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { counted, number } from "../../lib/format.js";
+import { keep } from "../../lib/navigation.js";
 import { editLine, unchangedLine } from "./marks.js";
 
 /** @typedef {import("./folding.js").Row} Row */
@@ -17,8 +18,13 @@ export function sheetOf(rows, layout) {
   /** @type {HTMLElement[]} */
   const edits = [];
   let drawn = 0;
-  const onward = h("button", { type: "button", class: "fold", onclick: () => focus(drawMore()[0]) });
+  const onward = h("button", { type: "button", class: "fold", onclick });
   const element = h("div", { class: `diff ${layout}` }, onward);
+
+  function onclick() {
+    focus(drawMore()[0]);
+    keep({ shown: `${drawn}` });
+  }
 
   function drawMore() {
     const lines = rows.slice(drawn, drawn + BATCH).map((row) => {
@@ -39,7 +45,9 @@ export function sheetOf(rows, layout) {
     return edits[index];
   }
 
-  drawMore();
+  const wanted = Math.min(Number(new URLSearchParams(location.search).get("shown")), rows.length);
+  do drawMore();
+  while (drawn < wanted);
   return { element, editAt, editCount: rows.filter((row) => "block" in row && row.block.edit).length };
 }
 

@@ -62,7 +62,7 @@ export function captures({ id, identity }) {
     );
   return section(
     "All captures",
-    paged({ first, more, render, none: h("div"), into: h("ol", { class: "entry-plain" }) }),
+    paged({ name: "versions", first, more, render, none: h("div"), into: h("ol", { class: "entry-plain" }) }),
   );
 }
 

@@ -31,7 +31,7 @@ export function files(entry) {
       h("h2", {}, counted(first.totalCount, "file")),
       h("a", { class: "button", href: entry.zipUrl, download: true }, "Export as zip"),
     ),
-    paged({ first, more: pagesOf(entry), render: row, none: h("div") }),
+    paged({ name: "files", first, more: pagesOf(entry), render: row, none: h("div") }),
   );
 }
 

@@ -1,6 +1,7 @@
 // Keeps the sections of a job's view up to date, without disturbing their reader.
 
 import { fill, h } from "../../lib/dom.js";
+import { reopened } from "../../lib/paging.js";
 import { failure, loading } from "../../lib/parts.js";
 
 const QUIET_TIME = 2500;
@@ -24,6 +25,7 @@ export function refreshing(load, signal) {
     if (!latest || signal.aborted) return;
     const own = ++round;
     const content = await load(latest).catch((error) => failure(error, run));
+    await reopened();
     if (own !== round || (content?.textContent ?? "") === element.textContent) return;
     fill(element, content);
     isInUse = false;

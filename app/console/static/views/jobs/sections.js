@@ -25,20 +25,21 @@ export const SECTIONS = [
 
 /**
  * @template N
+ * @param {string} name
  * @param {(after: string | null) => Promise<import("../../lib/paging.js").Page<N> | undefined>} more
  * @param {(node: N) => HTMLElement} render
  * @param {import("../../lib/paging.js").Page<N> | undefined} first
  */
-function lines(first, more, render) {
+function lines(name, first, more, render) {
   const into = h("ul", { class: "list job-lines" });
-  return first?.nodes.length ? paged({ first, more, render, none: into, into }) : null;
+  return first?.nodes.length ? paged({ first, more, render, none: into, into, name }) : null;
 }
 
 /** @type {Section} */
 async function results({ id, kind, isFinished }) {
   if (!isFinished || kind === "DELETE") return null;
   const more = async (/** @type {string | null} */ after) => (await query("JobEntries", { id, after })).job?.entries;
-  const entries = lines(await more(null), more, entryLine);
+  const entries = lines("entries", await more(null), more, entryLine);
   if (!entries && !["INDEX", "DIFF"].includes(kind)) return null;
   const changes = h("a", { class: "button", href: address("/changes", { job: id }) }, "Changes it found");
   // The items of an ARCHIVE job already lead to their entries.
@@ -70,7 +71,7 @@ async function items({ id }, title, status) {
   const more = async (/** @type {string | null} */ after) =>
     (await query("JobItems", { id, status, after })).job?.items;
   const first = await more(null);
-  const list = lines(first, more, (item) => itemLine(item, !status));
+  const list = lines(status?.toLowerCase() ?? "items", first, more, (item) => itemLine(item, !status));
   return list && section(`${title} (${number(first?.totalCount ?? 0)})`, list);
 }
 
@@ -102,7 +103,7 @@ function itemLine({ locator, status, outcome, error, entry, parentId }, isAmongA
 /** @type {Section} */
 async function events({ id }) {
   const more = async (/** @type {string | null} */ after) => (await query("JobEvents", { id, after })).job?.events;
-  const list = lines(await more(null), more, ({ at, message }) =>
+  const list = lines("events", await more(null), more, ({ at, message }) =>
     h("li", {}, h("p", { dir: "auto" }, message), h("p", { class: "meta" }, moment(at))),
   );
   return list && section("Events", list);
@@ -114,6 +115,6 @@ async function crawlerLog({ id, kind }) {
   const load = async (/** @type {string | null} */ after) => (await query("JobCrawlerLog", { id, after })).job;
   const job = await load(null);
   const more = async (/** @type {string | null} */ after) => (await load(after))?.crawlerLog;
-  const list = lines(job?.crawlerLog, more, ({ text }) => h("li", {}, h("p", { class: "url" }, text)));
+  const list = lines("log", job?.crawlerLog, more, ({ text }) => h("li", {}, h("p", { class: "url" }, text)));
   return list && section(job?.exitCode == null ? "Crawler's log" : `Crawler's log (exit code ${job.exitCode})`, list);
 }

@@ -37,7 +37,7 @@ export async function failedRecords(filter) {
   const offersAll = session.isAdmin && mayBeOpen && !filter.source;
   return section(
     `Failed records (${number(first.totalCount)})`,
-    paged({ first, more, render: line, none: h("p", {}) }),
+    paged({ first, more, render: line, none: h("p", {}), name: "failed" }),
     offersAll &&
       h(
         "p",

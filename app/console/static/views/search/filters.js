@@ -3,8 +3,9 @@
 import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
-import { field, form, select } from "../../lib/forms.js";
-import { addressWith, go } from "../../lib/navigation.js";
+import { field, select } from "../../lib/forms.js";
+import { addressWith } from "../../lib/navigation.js";
+import { FORM } from "./form.js";
 
 /** @typedef {{text: string, count: number, sets: Record<string, string>}} Choice */
 
@@ -68,7 +69,7 @@ export function filters(parameters, facets, subjects) {
     h(
       "div",
       { class: "stack" },
-      inUse > 0 && h("a", { href: withoutFilters() }, "Clear filters"),
+      inUse > 0 && h("a", { class: "clears", href: withoutFilters() }, "Clear filters"),
       group(
         "Source",
         sources.map(({ source, count }) => ({ text: source.name, count, sets: { source: source.code } })),
@@ -121,7 +122,9 @@ function otherFilters(parameters, subjects) {
     field("Type", choice("type", { "text/html": "Web page", "application/pdf": "PDF", "text/plain": "Plain text" })),
     field("Errors and redirects too", errors),
   ];
-  const element = form("Apply", fields, async (values) => go(addressWith({ errors: null, ...values })));
-  element.querySelector("button")?.classList.remove("primary");
+  const element = h("div", { class: "form" }, fields, h("div", { class: "row" }, h("button", {}, "Apply")));
+  for (const control of element.querySelectorAll("input, select, button")) control.setAttribute("form", FORM);
+  // The browser can point at a half-typed date only if it is in sight.
+  element.addEventListener("invalid", () => element.closest("details")?.setAttribute("open", ""), { capture: true });
   return element;
 }
