@@ -19,6 +19,7 @@ from app.db.sql import lock_until_commit
 from app.entries.models import Entry
 from app.errors import Conflict, Invalid, NotFound
 from app.jobs.models import Job, JobStatus
+from app.preconditions import Expected, require_unchanged
 from app.validation import Checked, Text, checked
 
 # Taken by every change, so that two administrators cannot each remove the other.
@@ -74,16 +75,20 @@ async def create_user(viewer: Viewer, values: Mapping[str, Any], password: str |
 
 
 async def update_user(
-    viewer: Viewer, user_id: UUID, changes: Mapping[str, Any], password: str | None = None
+    viewer: Viewer,
+    user_id: UUID,
+    changes: Mapping[str, Any],
+    password: str | None = None,
+    expected: Expected = None,
 ) -> User:
     viewer.require_admin("change users")
     secret = {} if password is None else {"password_hash": await hash_password(password)}
     async with in_transaction():
         await lock_until_commit(_LOCK)
         user = await get_user(viewer, user_id)
-        fields = checked(
-            UserFields, {name: getattr(user, name) for name in UserFields.model_fields} | {**changes}
-        )
+        present = {name: getattr(user, name) for name in UserFields.model_fields}
+        fields = checked(UserFields, {**present, **changes})
+        require_unchanged(expected, present, fields.model_dump(include=set(changes)))
         if fields.username != user.username:
             await _require_free(fields.username)
         if (fields.role, fields.status) != (Role.ADMIN, UserStatus.ACTIVE):
@@ -99,23 +104,34 @@ async def update_user(
     return user
 
 
-async def delete_user(viewer: Viewer, user_id: UUID, heir_id: UUID | None = None) -> User:
+async def delete_user(
+    viewer: Viewer, user_id: UUID, heir_id: UUID | None = None, expected: Expected = None
+) -> User:
     viewer.require_admin("delete users")
     async with in_transaction():
         await lock_until_commit(_LOCK)
         user = await get_user(viewer, user_id)
         await _require_another_administrator(user)
         await User.select_for_update().get(id=user.id)  # From here on, nothing new can become theirs.
-        jobs, entries = Job.filter(owner_id=user.id), Entry.filter(owner_id=user.id)
+        owned = await holdings(user)
+        require_unchanged(expected, {"username": user.username, **owned})
         if heir_id:
             await _hand_over(user, await get_user(viewer, heir_id, "heir"))
-        elif await jobs.exists() or await entries.exists():
+        elif any(owned.values()):
             raise Conflict(
                 f"{user.username} owns entries or jobs; name an heir to take them, or disable the user instead.",
                 "heir",
             )
         await User.filter(id=user.id).delete()
     return user
+
+
+async def holdings(user: User) -> dict[str, int]:
+    """What an heir would take over."""
+    return {
+        "entry_count": await Entry.filter(owner_id=user.id).count(),
+        "job_count": await Job.filter(owner_id=user.id).count(),
+    }
 
 
 async def _hand_over(user: User, heir: User) -> None:

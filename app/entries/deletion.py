@@ -5,7 +5,7 @@ from uuid import UUID
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
-from app.db.sql import fetch, lock_until_commit, statements
+from app.db.sql import fetch, fetch_value, lock_until_commit, statements
 from app.entries.models import Entry
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Forbidden, NotFound
@@ -13,11 +13,12 @@ from app.jobs.control import retry_job
 from app.jobs.models import FINISHED, Job, JobKind, JobStatus
 from app.jobs.queries import visible_jobs
 from app.jobs.submission import create_job, offer
+from app.preconditions import Expected, require_unchanged
 
 SQL = statements(__file__)
 
 
-async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
+async def start_deletion(viewer: Viewer, entry_id: UUID, expected: Expected = None) -> Job:
     """The entry vanishes at once. Asking again gives the same job, and resumes it if it has stopped."""
     async with in_transaction():
         await lock_until_commit(f"delete {entry_id}")
@@ -36,12 +37,22 @@ async def start_deletion(viewer: Viewer, entry_id: UUID) -> Job:
         deletions = deletions.exclude(status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL))
         job = await deletions.filter(options__contains={"entry": str(entry_id)}).order_by("-id").first()
         await condemn(entry_id)
+        if expected and not entry.is_condemned:  # Only now is the family locked. A refusal rolls that back.
+            await entry.refresh_from_db()
+            require_unchanged(
+                expected, {"title": entry.title, "descendant_count": await descendant_count(entry_id)}
+            )
         if job is None:
             job = await create_job(viewer, JobKind.DELETE, None, {"entry": str(entry_id)})
     if job.is_finished:
         return await retry_job(viewer, job.id)
     await offer(job)
     return job
+
+
+async def descendant_count(entry_id: UUID) -> int:
+    """How many entries would be deleted with this one."""
+    return max(0, int(await fetch_value(SQL["descendants"].format(family=SQL["family"]), entry_id)))
 
 
 async def condemn(entry_id: UUID) -> None:

@@ -5,6 +5,9 @@ WITH RECURSIVE family AS (
     SELECT e.id, e.job_id FROM entry e JOIN family ON e.parent_id = family.id
 )
 
+-- name: descendants
+{family} SELECT count(*) - 1 FROM family
+
 -- name: makers
 -- Locked, so that none is retried meanwhile.
 {family} SELECT id, status FROM job WHERE id IN (SELECT job_id FROM family) ORDER BY id FOR NO KEY UPDATE

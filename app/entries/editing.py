@@ -13,6 +13,7 @@ from app.documents.limits import MAX_TITLE_CHARS
 from app.entries.models import Entry, Visibility
 from app.entries.queries import get_entry
 from app.errors import Conflict, Forbidden
+from app.preconditions import Expected, require_unchanged
 from app.validation import Checked, Text, checked
 
 
@@ -33,11 +34,15 @@ async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
     return entry
 
 
-async def update_entry(viewer: Viewer, entry_id: UUID, values: Mapping[str, Any]) -> Entry:
+async def update_entry(
+    viewer: Viewer, entry_id: UUID, values: Mapping[str, Any], expected: Expected = None
+) -> Entry:
     """What `values` leaves out stays as it is."""
     changes = checked(EntryChanges, values)
     async with in_transaction():
         entry = await lock_own_entry(viewer, entry_id, "change it")
+        present = {"title": entry.title, "visibility": entry.visibility, "owner": str(entry.owner_id)}
+        require_unchanged(expected, present, changes.model_dump(mode="json", exclude_unset=True))
         inherited: dict[str, Any] = {}
         if "visibility" in values and changes.visibility is not entry.visibility:
             inherited["visibility"] = changes.visibility

@@ -8,9 +8,10 @@ from tortoise.transactions import in_transaction
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch, fetch_value, lock_until_commit, statements
 from app.errors import Conflict, LimitReached
+from app.preconditions import Expected, require_unchanged
 from app.taxonomy.models import MAX_PATH_CHARS, TaxonomyNode
 from app.taxonomy.names import checked_name, checked_slug
-from app.taxonomy.queries import get_node
+from app.taxonomy.queries import entry_counts, get_node
 
 SQL = statements(__file__)
 
@@ -36,32 +37,48 @@ async def create_node(
         return await TaxonomyNode.create(parent=above, name=name, slug=slug, path=path)
 
 
-async def rename_node(viewer: Viewer, reference: str, name: str, slug: str | None = None) -> TaxonomyNode:
+async def rename_node(
+    viewer: Viewer, reference: str, name: str, slug: str | None = None, expected: Expected = None
+) -> TaxonomyNode:
     viewer.require_admin("rename a taxonomy node")
     name = checked_name(name)
     slug = checked_slug(slug, name)
     async with holding_tree():
         node = await get_node(viewer, reference)
+        require_unchanged(expected, {"name": node.name, "slug": node.slug}, {"name": name, "slug": slug})
         node.name, node.slug = name, slug
         return await _save_at(node, f"{node.path.rpartition('/')[0]}/{slug}")
 
 
-async def move_node(viewer: Viewer, reference: str, parent: str | None) -> TaxonomyNode:
+async def move_node(
+    viewer: Viewer, reference: str, parent: str | None, expected: Expected = None
+) -> TaxonomyNode:
     viewer.require_admin("move a taxonomy node")
     async with holding_tree():
         node, above = await get_node(viewer, reference), await _parent(viewer, parent)
+        present, wanted = ({"parent": id and str(id)} for id in (node.parent_id, above and above.id))
+        require_unchanged(expected, present, wanted)
         if above and f"{above.path}/".startswith(f"{node.path}/"):
             raise Conflict(f"{node.path} cannot lie within itself; choose a parent outside it.", "parent")
         node.parent_id = above.id if above else None
         return await _save_at(node, _path(above, node.slug))
 
 
-async def delete_node(viewer: Viewer, reference: str, *, recursive: bool = False) -> TaxonomyNode:
+async def delete_node(
+    viewer: Viewer, reference: str, *, recursive: bool = False, expected: Expected = None
+) -> TaxonomyNode:
     """What was filed under it stays in the archive."""
     viewer.require_admin("delete a taxonomy node")
     async with holding_tree():
         node = await get_node(viewer, reference)
-        if not recursive and await TaxonomyNode.exists(parent_id=node.id):
+        below = await TaxonomyNode.filter(path__startswith=f"{node.path}/").values_list("id")
+        present = {
+            "name": node.name,
+            "descendants": sorted(str(id) for (id,) in below),
+            "entry_count": (await entry_counts(viewer, [node.id]))[node.id],
+        }
+        require_unchanged(expected, present)
+        if below and not recursive:
             raise Conflict(f"{node.path} has nodes below it; move them, or delete recursively.", "recursive")
         await node.delete()
         return node

@@ -6,12 +6,22 @@ from typing import Annotated
 import strawberry
 
 from app.accounts.models import Role, User, UserStatus
-from app.accounts.users import UserFields, create_user, delete_user, get_user, list_users, update_user
+from app.accounts.users import (
+    UserFields,
+    create_user,
+    delete_user,
+    get_user,
+    holdings,
+    list_users,
+    update_user,
+)
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
+from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
 
 publish_enum(
@@ -54,6 +64,14 @@ class UserType(View[User]):
     def has_password(self, info: Info) -> bool | None:
         return self.row.password_hash is not None if _is_personal_to(info, self.row) else None
 
+    @resolver(f"How many entries they own, children included. {_PERSONAL}")
+    async def entry_count(self, info: Info) -> int | None:
+        return (await holdings(self.row))["entry_count"] if _is_personal_to(info, self.row) else None
+
+    @resolver(f"How many jobs they own. {_PERSONAL}")
+    async def job_count(self, info: Info) -> int | None:
+        return (await holdings(self.row))["job_count"] if _is_personal_to(info, self.row) else None
+
 
 @input_type("The user to create.", UserFields)
 class UserCreateInput:
@@ -65,12 +83,14 @@ class UserCreateInput:
 class UserUpdateInput:
     id: strawberry.ID = field("The user's id.")
     password: str | None = optional("A new password, which ends their sessions.")
+    expected: Json | None = precondition("`username`, `email`, `role` and `status`")
 
 
 @input_type("The user to delete.")
 class UserDeleteInput:
     id: strawberry.ID = field("The user's id.")
     heir: strawberry.ID | None = optional("The id of the user who takes over their entries and jobs.")
+    expected: Json | None = precondition("`username`, `entryCount` and `jobCount`")
 
 
 @strawberry.type
@@ -100,9 +120,15 @@ class Mutation:
     @mutation("Change, disable or enable a user, with effect at once. For administrators.")
     async def user_update(self, info: Info, input: UserUpdateInput) -> UserType:
         changes, password = given(input, UserFields), given(input).get("password")
-        return UserType(await update_user(info.context.viewer, uuid_id(input.id), changes, password))
+        return UserType(
+            await update_user(
+                info.context.viewer, uuid_id(input.id), changes, password, expected_of(input.expected)
+            )
+        )
 
     @mutation("Delete a user. One who owns entries or jobs needs an `heir`. For administrators.")
     async def user_delete(self, info: Info, input: UserDeleteInput) -> UserType:
         heir_id = uuid_id(input.heir, "heir") if input.heir else None
-        return UserType(await delete_user(info.context.viewer, uuid_id(input.id), heir_id))
+        return UserType(
+            await delete_user(info.context.viewer, uuid_id(input.id), heir_id, expected_of(input.expected))
+        )

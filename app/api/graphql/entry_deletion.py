@@ -2,16 +2,28 @@
 
 import strawberry
 
+from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import extend
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
+from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
-from app.entries.deletion import start_deletion
+from app.entries.deletion import descendant_count, start_deletion
+
+
+@extend(
+    EntryType, "How many entries lie below it at any depth, and would be deleted with it.", "descendantCount"
+)
+async def descendants(self: EntryType) -> int:
+    return await descendant_count(self.row.id)
 
 
 @strawberry.input(description="The entry to delete.")
 class EntryDeleteInput:
     id: strawberry.ID = strawberry.field(description="The entry's id.")
+    expected: Json | None = precondition("`title` and `descendantCount`")
 
 
 @strawberry.type
@@ -21,4 +33,6 @@ class Mutation:
         "files that nothing else needs. For its owner and administrators, once its own job has finished."
     )
     async def entry_delete(self, info: Info, input: EntryDeleteInput) -> JobType:
-        return JobType(await start_deletion(info.context.viewer, uuid_id(input.id)))
+        return JobType(
+            await start_deletion(info.context.viewer, uuid_id(input.id), expected_of(input.expected))
+        )

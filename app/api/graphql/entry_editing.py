@@ -7,6 +7,8 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
+from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
 from app.entries.editing import EntryChanges, update_entry
 
@@ -15,6 +17,7 @@ from app.entries.editing import EntryChanges, update_entry
 class EntryUpdateInput:
     id: strawberry.ID = field("The id of the entry to change.")
     owner: strawberry.ID | None = optional("The id of the user who is to own it. For administrators.")
+    expected: Json | None = precondition("`title`, `visibility` and `owner`, which is an id")
 
 
 @strawberry.type
@@ -26,4 +29,6 @@ class Mutation:
         changes = given(input, EntryChanges)
         if isinstance(input.owner, str):
             changes["owner"] = uuid_id(input.owner, "owner")
-        return EntryType(await update_entry(info.context.viewer, uuid_id(input.id), changes))
+        return EntryType(
+            await update_entry(info.context.viewer, uuid_id(input.id), changes, expected_of(input.expected))
+        )

@@ -10,6 +10,8 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
+from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
 from app.db.paging import Listing
 from app.taxonomy import filing, tree
@@ -68,18 +70,23 @@ class TaxonomyNodeRenameInput:
     node: str = field(_NODE)
     name: str = field("What it is to be called.")
     slug: str | None = optional(_SLUG)
+    expected: Json | None = precondition("`name` and `slug`")
 
 
 @input_type("A node's new place.")
 class TaxonomyNodeMoveInput:
     node: str = field(_NODE)
     parent: str | None = optional(_PARENT)
+    expected: Json | None = precondition("`parent`, which is an id or null")
 
 
 @input_type("A node to delete.")
 class TaxonomyNodeDeleteInput:
     node: str = field(_NODE)
     recursive: bool | None = optional("Also delete the nodes below it, which otherwise prevent this.")
+    expected: Json | None = precondition(
+        "`name`, `entryCount` and `descendants`, the sorted ids of all the nodes below it"
+    )
 
 
 @input_type("An entry, and the nodes to file it under.")
@@ -124,16 +131,28 @@ class Mutation:
     @mutation("Rename a node. Its path, and those below it, follow its slug. For administrators.")
     async def taxonomy_node_rename(self, info: Info, input: TaxonomyNodeRenameInput) -> TaxonomyNodeType:
         viewer = info.context.viewer
-        return TaxonomyNodeType(await tree.rename_node(viewer, input.node, input.name, input.slug or None))
+        return TaxonomyNodeType(
+            await tree.rename_node(
+                viewer, input.node, input.name, input.slug or None, expected_of(input.expected)
+            )
+        )
 
     @mutation("Move a node, with all that is below it. For administrators.")
     async def taxonomy_node_move(self, info: Info, input: TaxonomyNodeMoveInput) -> TaxonomyNodeType:
-        return TaxonomyNodeType(await tree.move_node(info.context.viewer, input.node, input.parent or None))
+        return TaxonomyNodeType(
+            await tree.move_node(
+                info.context.viewer, input.node, input.parent or None, expected_of(input.expected)
+            )
+        )
 
     @mutation("Delete a node. Its entries stay in the archive. For administrators.")
     async def taxonomy_node_delete(self, info: Info, input: TaxonomyNodeDeleteInput) -> TaxonomyNodeType:
         viewer = info.context.viewer
-        return TaxonomyNodeType(await tree.delete_node(viewer, input.node, recursive=bool(input.recursive)))
+        return TaxonomyNodeType(
+            await tree.delete_node(
+                viewer, input.node, recursive=bool(input.recursive), expected=expected_of(input.expected)
+            )
+        )
 
     @mutation("File an entry under more nodes. For its owner and administrators.")
     async def taxonomy_assign(self, info: Info, input: TaxonomyAssignInput) -> EntryType:

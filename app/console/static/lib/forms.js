@@ -2,9 +2,20 @@
 
 import { ApiError } from "./api.js";
 import { fill, h } from "./dom.js";
+import { carryOver, controlsOf, isEdited } from "./edits.js";
+import { redraw } from "./navigation.js";
 import { messageOf, notice, toast } from "./parts.js";
 
 /** @typedef {import("./dom.js").Child} Child */
+/** @typedef {Record<string, string>} Values */
+/**
+ * An unticked box is absent from `values`. `edited` has only the controls that were changed, and there it is "".
+ * @typedef {(values: Values, edited: Values) => Promise<unknown>} Submit
+ */
+/**
+ * Reads the form's subject again and gives its fields anew, after the server has refused what was `expected`.
+ * @typedef {() => Promise<Child[]>} Renew
+ */
 
 let lastId = 0;
 
@@ -43,20 +54,42 @@ export function select(name, options, chosen) {
 /**
  * @param {string} label Of its button.
  * @param {Child[]} fields
- * @param {(values: Record<string, string>) => Promise<unknown>} submit An unticked box has no value.
+ * @param {Submit} submit
+ * @param {Renew} [renew]
  */
-export function form(label, fields, submit) {
-  const refusal = h("div", { role: "alert", hidden: true });
+export function form(label, fields, submit, renew) {
+  const refusal = h("div", { role: "alert", hidden: true, tabindex: -1 });
   const button = h("button", { class: "primary" }, label);
-  const element = h("form", { class: "form", onsubmit }, ...fields, refusal, h("div", { class: "row" }, button));
+  const buttons = h("div", { class: "row" }, button);
+  const element = h("form", { class: "form", onsubmit }, ...fields, refusal, buttons);
+  let drawn = controlsOf(element);
 
   /** @param {SubmitEvent} event */
   function onsubmit(event) {
     event.preventDefault();
     refusal.hidden = true;
     for (const control of element.elements) control.removeAttribute("aria-invalid");
-    const values = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(element)));
-    return whileBusy(button, () => submit(values)).catch(explain);
+    const values = /** @type {Values} */ (Object.fromEntries(new FormData(element)));
+    const names = [...drawn.values()].filter(isEdited).map(({ control }) => control.name);
+    const edited = Object.fromEntries(names.map((name) => [name, values[name] ?? ""]));
+    return whileBusy(button, () => submit(values, edited).catch(catchUp)).catch(explain);
+  }
+
+  /** @param {unknown} error */
+  async function catchUp(error) {
+    if (!(renew && error instanceof ApiError && error.code === "CONFLICT" && error.field === "expected")) throw error;
+    const [old, fresh] = [drawn, await renew()];
+    fill(element, ...fresh, refusal, buttons);
+    drawn = controlsOf(element);
+    const news = carryOver(old, drawn);
+    const advice = news.length
+      ? `What you typed is kept. Check it, and press “${label}” again.`
+      : `It is now as shown above. Check it, and press “${label}” again if you still want to.`;
+    const list = news.length > 0 && h("ul", {}, news);
+    fill(refusal, notice("warn", "Nothing was done, because this has changed since you opened it. ", list, advice));
+    refusal.hidden = false;
+    // Not the button, where a second Enter would confirm what nobody has read.
+    refusal.focus();
   }
 
   /** @param {unknown} error */
@@ -106,20 +139,25 @@ async function whileBusy(button, work) {
  * @param {string} title
  * @param {string} label
  * @param {Child[]} fields
- * @param {(values: Record<string, string>) => Promise<unknown>} submit
+ * @param {Submit} submit
+ * @param {Renew} [renew]
  */
-export function ask(title, label, fields, submit) {
-  const body = form(label, fields, async (values) => {
-    await submit(values);
+export function ask(title, label, fields, submit, renew) {
+  let isViewStale = false;
+  /** @type {Submit} */
+  const send = async (values, edited) => {
+    await submit(values, edited);
+    isViewStale = false;
     dialog.close();
-  });
+  };
+  const body = form(label, fields, send, renew && (() => renew().finally(() => (isViewStale = true))));
+  const onclose = () => {
+    dialog.remove();
+    if (isViewStale) redraw();
+  };
   body.lastElementChild?.append(h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"));
   /** @type {HTMLDialogElement} */
-  const dialog = h(
-    "dialog",
-    { "aria-label": title, onclose: () => dialog.remove() },
-    h("div", { class: "stack" }, h("h2", {}, title), body),
-  );
+  const dialog = h("dialog", { "aria-label": title, onclose }, h("div", { class: "stack" }, h("h2", {}, title), body));
   document.body.append(dialog);
   dialog.showModal();
 }

@@ -49,11 +49,10 @@ function publicAccess() {
   const fields = SWITCHES.map(([name, label, hint]) =>
     field(label, h("input", { name, type: "checkbox", checked: session.instance[name] }), hint),
   );
-  const switches = form("Save", fields, async (values) => {
-    const edited = SWITCHES.filter(([name]) => name in values !== session.instance[name]);
-    await mutate("InstanceSettingsUpdate", {
-      input: Object.fromEntries(edited.map(([name]) => [name, name in values])),
-    });
+  const switches = form("Save", fields, async (_, edited) => {
+    // A switch has two states, so whoever else has changed one has made it what is asked for here.
+    const input = Object.fromEntries(Object.entries(edited).map(([name, value]) => [name, Boolean(value)]));
+    await mutate("InstanceSettingsUpdate", { input });
     toast("good", "Saved.");
     redraw();
   });

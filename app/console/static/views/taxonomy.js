@@ -38,7 +38,7 @@ function row(subject, subjects) {
   /** @type {[string, () => void][]} */
   const choices = [
     ["Add below", () => create(subjects, subject)],
-    ["Rename", () => rename(subject)],
+    ["Rename", () => rename(subject, subjects)],
     ["Move", () => move(subject, subjects)],
     ["Delete", () => remove(subject, subjects)],
   ];
@@ -86,41 +86,65 @@ function create(subjects, above) {
   );
 }
 
-/** @param {Subject} subject */
-function rename(subject) {
-  const slugField = field(
-    "Last part of its path",
-    h("input", { name: "slug" }),
-    `Its path is now ${subject.path}. Leave this empty to follow the name.`,
-  );
-  ask(`Rename “${subject.name}”`, "Rename", [nameField(subject.name), slugField], ({ name, slug }) =>
-    change("TaxonomyNodeRename", { node: subject.id, name, slug: slug || undefined }),
-  );
-}
-
 /**
- * @param {Subject} subject
- * @param {Subject[]} subjects
+ * A dialog about one subject. If that has changed meanwhile, the dialog is drawn again from the present tree.
+ * @param {string} label
+ * @param {(subject: Subject, subjects: Subject[]) => {fields: HTMLElement[], submit: import("../lib/forms.js").Submit}} draw
+ * @returns {(subject: Subject, subjects: Subject[]) => void}
  */
-function move(subject, subjects) {
+const dialog = (label, draw) => (subject, subjects) => {
+  let drawn = draw(subject, subjects);
+  const renew = async () => {
+    const all = await loadSubjects();
+    const present = all.find(({ id }) => id === subject.id);
+    if (!present) throw new Error("This subject has been deleted.");
+    return (drawn = draw(present, all)).fields;
+  };
+  const title = `${label} “${subject.name}”${label === "Delete" ? "?" : ""}`;
+  ask(title, label, drawn.fields, (values, edited) => drawn.submit(values, edited), renew);
+};
+
+const rename = dialog("Rename", (subject) => ({
+  fields: [
+    nameField(subject.name),
+    field(
+      "Last part of its path",
+      h("input", { name: "slug" }),
+      `Its path is now ${subject.path}. Leave this empty to follow the name.`,
+    ),
+  ],
+  submit: async ({ name, slug }, edited) => {
+    if (!Object.keys(edited).length) return;
+    const expected = { name: subject.name, slug: subject.slug };
+    await change("TaxonomyNodeRename", { node: subject.id, name, slug: slug || undefined, expected });
+  },
+}));
+
+const move = dialog("Move", (subject, subjects) => {
   const outside = subjects.filter(({ path }) => !isWithin(path, subject));
   const present = outside.find(({ id }) => id === subject.parent?.id);
-  ask(`Move “${subject.name}”`, "Move", [parentField(outside, present)], ({ parent }) =>
-    change("TaxonomyNodeMove", { node: subject.id, parent: parent || undefined }),
-  );
-}
+  const expected = { parent: present?.id ?? null };
+  return {
+    fields: [parentField(outside, present)],
+    submit: ({ parent }) => change("TaxonomyNodeMove", { node: subject.id, parent: parent || undefined, expected }),
+  };
+});
 
-/**
- * @param {Subject} subject
- * @param {Subject[]} subjects
- */
-function remove(subject, subjects) {
-  const below = subjects.filter(({ path }) => isWithin(path, subject)).length - 1;
-  const also = below ? `This also deletes the ${counted(below, "subject")} below it. ` : "";
-  ask(
-    `Delete “${subject.name}”?`,
-    "Delete",
-    [h("p", {}, also, "Entries that are filed there stay in the archive.")],
-    () => change("TaxonomyNodeDelete", { node: subject.id, recursive: below > 0 }),
-  );
-}
+const remove = dialog("Delete", (subject, subjects) => {
+  const { id, name, entryCount } = subject;
+  const below = subjects.filter((other) => other !== subject && isWithin(other.path, subject));
+  const names =
+    below
+      .slice(0, 10)
+      .map((other) => `“${other.name}”`)
+      .join(", ") + (below.length > 10 ? " and others" : "");
+  const also = below.length ? `, and the ${counted(below.length, "subject")} below it: ${names}` : "";
+  const expected = { name, entryCount, descendants: below.map((other) => other.id).sort() };
+  return {
+    fields: [
+      h("p", {}, `This deletes “${name}”${also}.`),
+      h("p", {}, `What is filed there (${counted(entryCount, "entry", "entries")}) stays in the archive.`),
+    ],
+    submit: () => change("TaxonomyNodeDelete", { node: id, recursive: below.length > 0, expected }),
+  };
+});

@@ -5,7 +5,7 @@ import { day, moment } from "../lib/format.js";
 import { paged } from "../lib/paging.js";
 import { badge, empty, facts, pageHead, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
-import { deleteUser, editUser, ROLES } from "./accounts/managing.js";
+import { createUser, deleteUser, editUser, ROLES } from "./accounts/managing.js";
 import { tokens } from "./accounts/tokens.js";
 
 await useStyles("accounts");
@@ -15,7 +15,7 @@ export default async function ({ id }) {
   if (id) return userView(id);
   const more = async (/** @type {string | null} */ after) => (await query("Users", { first: 100, after })).users;
   return stack(
-    pageHead("Users", { actions: action("New user", async () => editUser(null), { class: "primary" }) }),
+    pageHead("Users", { actions: action("New user", async () => createUser(), { class: "primary" }) }),
     paged({ first: await more(null), more, render: userRow, none: empty("No users") }),
   );
 }

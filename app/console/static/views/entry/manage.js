@@ -1,7 +1,8 @@
 // What an entry's owner and administrators may do to it.
 
-import { mutate } from "../../lib/api.js";
+import { mutate, query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
+import { replacedIn } from "../../lib/edits.js";
 import { counted } from "../../lib/format.js";
 import { action, ask, field, select } from "../../lib/forms.js";
 import { go, redraw } from "../../lib/navigation.js";
@@ -16,34 +17,55 @@ const closedNote = () =>
 /** @param {Api.Entry} entry */
 export const controls = (entry) => [
   h("button", { onclick: () => edit(entry) }, entry.parent ? "Edit" : "Edit or share"),
-  h("button", { class: "danger", onclick: () => remove(entry) }, "Delete"),
+  action("Delete", () => remove(entry), { class: "danger" }),
 ];
 
 /** @param {Api.Entry} entry */
-function edit({ id, title, visibility, parent }) {
-  const fields = [
+async function reread({ id }) {
+  const { entry } = await query("EntryStanding", { id });
+  if (!entry) throw new Error("This entry has been deleted, or is no longer open to you.");
+  return entry;
+}
+
+/** @param {Api.Entry} entry */
+function edit(entry) {
+  /** @type {import("../../lib/forms.js").Submit} */
+  const save = (_, edited) =>
+    mutate("EntryUpdate", { input: { id: entry.id, ...edited, expected: replacedIn(entry, edited) } }).then(redraw);
+  ask("Edit this entry", "Save", fields(entry), save, async () => fields((entry = await reread(entry))));
+}
+
+/** @param {Api.Entry} entry */
+function fields({ title, visibility, parent }) {
+  return [
     field("Title", h("input", { name: "title", dir: "auto", value: title })),
     parent
       ? h("p", { class: "hint" }, "It has the visibility of the entry of which it is a part.")
       : field("Visibility", select("visibility", VISIBILITIES, visibility), closedNote()),
   ];
-  ask("Edit this entry", "Save", fields, (values) => mutate("EntryUpdate", { input: { id, ...values } }).then(redraw));
 }
 
 /** @param {Api.Entry} entry */
-function remove(entry) {
-  const parts = entry.children.totalCount ? `, its ${counted(entry.children.totalCount, "item")}` : "";
-  const warning = h(
+async function remove(entry) {
+  const renew = async () => [warning((entry = await reread(entry)))];
+  const confirm = async () => {
+    const expected = { title: entry.title, descendantCount: entry.descendantCount };
+    const { job } = (await mutate("EntryDelete", { id: entry.id, expected })).entryDelete;
+    go(`/jobs/${job?.id}`);
+  };
+  ask("Delete this entry?", "Delete for good", await renew(), confirm, renew);
+}
+
+/** @param {Api.Entry} entry */
+function warning(entry) {
+  const parts = entry.descendantCount ? `, its ${counted(entry.descendantCount, "item")}` : "";
+  return h(
     "p",
     { class: "entry-text" },
     "“",
     h("bdi", {}, titleOf(entry)),
     `”${parts} and its files will be deleted. This cannot be undone.`,
   );
-  ask("Delete this entry?", "Delete for good", [warning], async () => {
-    const { job } = (await mutate("EntryDelete", { id: entry.id })).entryDelete;
-    go(`/jobs/${job?.id}`);
-  });
 }
 
 /** @param {Api.Entry} entry */
