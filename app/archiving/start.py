@@ -22,6 +22,7 @@ from app.jobs.submission import create_job, offer
 from app.network import urls
 from app.network.guard import AddressGuard
 from app.settings import settings
+from app.sources.destinations import Destination
 from app.sources.service import source_to_file_under
 from app.validation import checked
 
@@ -47,7 +48,7 @@ async def start_archive(
     hosts = _usable_hosts(typed, allow_private=chosen.allow_private)
     source = await source_to_file_under(viewer, source_code)
     settled = {
-        "visibility": visibility or source.default_visibility,
+        "visibility": Destination(source.code, source, visibility).visibility,
         "requested": len(typed),
         "private_hosts": sorted(hosts) if chosen.allow_private else [],
     }

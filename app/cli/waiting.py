@@ -18,6 +18,7 @@ from app.harvests.options import HarvestStrategy
 from app.jobs.control import REDONE_FROM
 from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStatus
 from app.jobs.watching import job_watcher
+from app.sources.destinations import destination_of
 from app.workers.cover import has_lasting_worker, keep_covered
 
 _EXITS = {
@@ -45,6 +46,8 @@ async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = F
             )
         last_event = await _last_event()
         job = await start(viewer)
+        if destination := await destination_of(job):
+            output.note(f"Job {job.id} {destination}.")
         if not detach:
             job = await wait_for(viewer, job, last_event)
         is_sample = job.is_finished and job.options.get("strategy") == HarvestStrategy.SAMPLE
@@ -116,6 +119,8 @@ async def _what_became_of(job: Job) -> str:
 
 async def report(job: Job) -> Exit:
     document, summary = job_document(job), _summary(job)
+    if destination := await destination_of(job):
+        document |= {"source": destination.code, "visibility": destination.visibility}
     if outcomes := await outcomes_of(job):
         document["outcomes"] = outcomes
         summary += f"\n{summed_up(outcomes)}"

@@ -4,18 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from app.accounts.viewer import Viewer
-from app.crawls.options import CrawlEngine, CrawlOptions, CrawlPlan
-from app.crawls.zimit import refuse_credentials
+from app.crawls.options import CrawlOptions, CrawlPlan
 from app.entries.models import Visibility
 from app.errors import Conflict, Invalid
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
-from app.sources.credentials import credential_names
+from app.sources.destinations import Destination
 from app.sources.fields import slug
 from app.sources.models import CaptureMethod
-from app.sources.service import find_source, get_source, source_for_job
+from app.sources.obstacles import refuse_for_source
+from app.sources.present_options import with_own_options
+from app.sources.service import create_source, find_source, get_source, source_for_job
 from app.validation import checked
 
 
@@ -26,8 +27,12 @@ async def start_crawl(
     source_code: str | None = None,
     visibility: Visibility | None = None,
     options: Mapping[str, Any] | None = None,
+    new_source: bool = False,
 ) -> Job:
-    """Queue a crawl with its source's defaults, overridden by `options`. With no URL, the source's own are used."""
+    """Queue a crawl with its source's defaults, overridden by `options`. With no URL, the source's own are used.
+
+    With `new_source` it joins no existing source, and the one that it makes can run by itself.
+    """
     viewer.require_admin("start a crawl")
     seeds = _seeds(start_urls)
     if seeds:
@@ -35,9 +40,11 @@ async def start_crawl(
         known = await find_source(viewer, source_code)
     elif source_code:
         known = await get_source(viewer, source_code)
-        seeds = known.start_urls or ([known.base_url] if known.base_url else [])
+        seeds = known.starts
     if not seeds or not source_code:
         raise Invalid("Give a URL to crawl, or a source that has start URLs.", "url")
+    if known and new_source:
+        raise Conflict(f"The source {source_code!r} exists; join it, or choose another code.", "source")
     if known and known.kind is CaptureMethod.HARVEST:
         raise Conflict(
             f"The source {source_code!r} is a catalogue; harvest it, or crawl under another source.", "source"
@@ -45,18 +52,19 @@ async def start_crawl(
 
     # Everything is checked before a new source is made, so that a refusal leaves nothing behind.
     chosen = checked(CrawlOptions, {**(known.default_options if known else {}), **(options or {})})
-    chosen.refuse_contradictions()
-    if chosen.engine is CrawlEngine.ZIMIT and known and credential_names(known):
-        raise refuse_credentials()
+    refuse_for_source(chosen, known)
     guard = guard_for(chosen, seeds)
     for seed in seeds:
         guard.check_literal(urls.host(seed))
-    source = await source_for_job(source_code, base_url=urls.origin(seeds[0]), start_urls=seeds)
-    plan = checked(
-        CrawlPlan,
-        {**chosen.model_dump(), "start_urls": seeds, "visibility": visibility or source.default_visibility},
-    )
-    return await submit(viewer, JobKind.CRAWL, source, plan.model_dump(mode="json"))
+    setup = {"base_url": urls.origin(seeds[0]), "start_urls": seeds}
+    if new_source:
+        lasting = {"default_options": {"allow_private": True}} if chosen.allow_private else {}
+        source = await create_source(viewer, {"code": source_code, **setup, **lasting}, must_run=True)
+    else:
+        source = await source_for_job(source_code, **setup)
+    shown_to = Destination(source.code, source, visibility).visibility
+    plan = checked(CrawlPlan, {**chosen.model_dump(), "start_urls": seeds, "visibility": shown_to})
+    return await submit(viewer, JobKind.CRAWL, source, with_own_options(plan.model_dump(mode="json"), source))
 
 
 def guard_for(options: CrawlOptions, start_urls: Sequence[str]) -> AddressGuard:

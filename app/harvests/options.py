@@ -64,5 +64,7 @@ class HarvestPlan(HarvestOptions):
 
     url: WebUrl
     visibility: Visibility
+    # The options that were chosen for this job alone, and stay when it takes its source's present ones.
+    own_options: list[str] | None = None
     # If given, nothing is listed: only these `FailedRecord`s are asked for again, or replaced by their corrections.
     only_failed: list[int] | None = None

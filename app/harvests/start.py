@@ -12,8 +12,10 @@ from app.jobs.models import Job, JobKind
 from app.jobs.submission import submit
 from app.network import urls
 from app.network.guard import AddressGuard
+from app.sources.destinations import Destination
 from app.sources.fields import slug
 from app.sources.models import CaptureMethod, Source
+from app.sources.present_options import with_own_options
 from app.sources.service import find_source, get_source, require_enabled, source_for_job, update_source
 from app.validation import checked
 
@@ -54,11 +56,11 @@ async def start_harvest(
             raise _not_harvested(source_code)
         await update_source(viewer, source_code, setup)
     source = await source_for_job(source_code, **setup)
-    plan = checked(
-        HarvestPlan,
-        {**chosen.model_dump(), "url": endpoint, "visibility": visibility or source.default_visibility},
+    shown_to = Destination(source.code, source, visibility).visibility
+    plan = checked(HarvestPlan, {**chosen.model_dump(), "url": endpoint, "visibility": shown_to})
+    return await submit(
+        viewer, JobKind.HARVEST, source, with_own_options(plan.model_dump(mode="json"), source)
     )
-    return await submit(viewer, JobKind.HARVEST, source, plan.model_dump(mode="json"))
 
 
 def _default_code(endpoint: str, options: HarvestOptions) -> str:

@@ -1,7 +1,6 @@
 """Files stored archives as entries, and queues the job that indexes them."""
 
 import asyncio
-import re
 from collections.abc import Sequence
 
 from tortoise.transactions import in_transaction
@@ -17,7 +16,8 @@ from app.jobs.items import add_failures
 from app.jobs.lifecycle import count_for, log_event
 from app.jobs.models import Job, JobKind
 from app.jobs.submission import create_job, offer
-from app.sources.fields import SourceFields, slug
+from app.sources.destinations import Destination, code_for_file
+from app.sources.fields import SourceFields
 from app.sources.models import Source
 from app.sources.service import find_source, require_enabled, source_for_job, source_to_file_under
 from app.storage import claims
@@ -39,7 +39,7 @@ async def import_source_code(viewer: Viewer, source_code: str | None, file_name:
         if not viewer.user_id:
             raise Forbidden("Sign in to import an archive.")
         return (await source_to_file_under(viewer, source_code)).code
-    code = source_code or slug(re.sub(r"(\.(w?arc|wacz|gz|zip|open))+$", "", file_name, flags=re.I))
+    code = source_code or code_for_file(file_name)
     checked(SourceFields, {"code": code, "name": code})
     if known := await find_source(viewer, code):
         require_enabled(known)
@@ -52,10 +52,12 @@ async def start_import(
     # A source is not made for files that were all refused.
     has_files = any(group.files for group in groups)
     source = await source_for_job(source_code) if has_files else await find_source(viewer, source_code)
+    visibility = Destination(source_code, source, visibility).visibility
     async with in_transaction():
         await lock_until_commit(f"import {source_code}")
         titles = [storable(group.title) for group in groups[:100]]
-        job = await create_job(viewer, JobKind.IMPORT, source, {"files": titles, "has_files": has_files})
+        options = {"files": titles, "has_files": has_files, "visibility": visibility}
+        job = await create_job(viewer, JobKind.IMPORT, source, options)
         repeats: list[str] = []
         for group in groups:
             repeats += await _file(job, source, group, visibility) if source else []
@@ -70,7 +72,7 @@ async def start_import(
     return job
 
 
-async def _file(job: Job, source: Source, group: Taken, visibility: Visibility | None) -> list[str]:
+async def _file(job: Job, source: Source, group: Taken, visibility: Visibility) -> list[str]:
     """Gives a sentence for each file that the source already has."""
     new: dict[str, tuple[str, Stored, ArchiveFormat]] = {}
     repeats = []
@@ -91,7 +93,7 @@ async def _file(job: Job, source: Source, group: Taken, visibility: Visibility |
             title=storable(group.title),
             source_kind=SourceKind.IMPORT,
             entity_kind=EntityKind.SITE,
-            visibility=visibility or source.default_visibility,
+            visibility=visibility,
         )
         paths: set[str] = set()
         for name, stored, kind in new.values():

@@ -1,15 +1,19 @@
 """What people may do to a job. Each is one conditional write, so two at once do no harm."""
 
+from typing import Any
+
 from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch, statements
 from app.errors import Conflict
-from app.jobs.models import Job, JobKind, JobStage, JobStatus
+from app.jobs.models import FINISHED, Job, JobKind, JobStage, JobStatus
 from app.jobs.queries import get_job
 from app.jobs.submission import announce, create_job, offer
 from app.queue import broker
-from app.sources.models import Source
+from app.sources.models import CaptureMethod, Source
+from app.sources.present_options import present_options
+from app.sources.runs import refuse_overlap
 from app.sources.service import require_enabled
 
 SQL = statements(__file__)
@@ -20,6 +24,12 @@ REDONE_FROM = {
     JobKind.ARCHIVE: JobStage.CAPTURE,
     JobKind.HARVEST: JobStage.CAPTURE,
     JobKind.RESTORE: JobStage.STORE,
+}
+# The statements that set a job going again, each with the statuses from which it does so.
+_WOKEN_FROM = {
+    "resume": (JobStatus.PAUSED,),
+    "retry": (JobStatus.FAILED, JobStatus.CANCELLED),
+    "retry_failed": (JobStatus.FAILED, JobStatus.PARTIAL),
 }
 
 
@@ -37,20 +47,20 @@ async def resume_job(viewer: Viewer, job_id: int) -> Job:
     return await _change(await get_job(viewer, job_id), "resume", "only a paused job can be resumed")
 
 
-async def retry_job(viewer: Viewer, job_id: int) -> Job:
+async def retry_job(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
     """Carry on from the stage at which the job failed or was cancelled."""
     job = await get_job(viewer, job_id)
-    await _enabled_source(job)
+    options = await _options(viewer, job, source_options)
     rule = "only a failed or cancelled job can be retried"
     if job.status is JobStatus.PARTIAL and job.kind in REDONE_FROM:
         rule += f"; `perdure jobs retry {job.id} --failed` retries its failed items"
-    return await _change(job, "retry", rule)
+    return await _change(job, "retry", rule, options=options)
 
 
-async def retry_failed_items(viewer: Viewer, job_id: int) -> Job:
+async def retry_failed_items(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
     """Try the failed items again, within the same job. One that stopped early also does those it never reached."""
     job = await get_job(viewer, job_id)
-    await _enabled_source(job)
+    options = await _options(viewer, job, source_options)
     if job.kind not in REDONE_FROM:
         rule = f"The items of {job.kind} jobs cannot be retried singly"
         raise Conflict(f"{rule}; `perdure jobs restart {job.id}` runs the whole job again.", "id")
@@ -58,11 +68,11 @@ async def retry_failed_items(viewer: Viewer, job_id: int) -> Job:
         rule = f"must be finished first; `perdure jobs retry {job.id}` carries on with it"
     else:
         rule = "has no failed items to try again" if job.is_finished else "must finish first"
-    return await _change(job, "retry_failed", rule, REDONE_FROM[job.kind])
+    return await _change(job, "retry_failed", rule, REDONE_FROM[job.kind], options=options)
 
 
-async def restart_job(viewer: Viewer, job_id: int) -> Job:
-    """Give a new job with the same options. The old one is cancelled if unfinished, and keeps what it captured."""
+async def restart_job(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
+    """Give a new job like the old one. The old one is cancelled if unfinished, and keeps what it captured."""
     old = await get_job(viewer, job_id)
     viewer.require_admin("start a job over")
     if old.kind is JobKind.IMPORT:
@@ -70,12 +80,15 @@ async def restart_job(viewer: Viewer, job_id: int) -> Job:
     if old.kind is JobKind.RESTORE:
         raise Conflict("A restore cannot start over; `perdure restore DIR` carries it on.", "id")
     source = await _enabled_source(old)
-    if await fetch(SQL["cancel"], old.id):
+    options = await present_options(old, source, start_over=True) if source_options else old.options
+    async with in_transaction():
+        await _refuse_overlap(old)
+        was_unfinished = await fetch(SQL["cancel"], old.id)
+        job = await create_job(viewer, old.kind, source, options)
+        await fetch(SQL["copy_requested"], old.id, job.id)
+    if was_unfinished:
         await old.refresh_from_db()
         await _tell(old)
-    async with in_transaction():
-        job = await create_job(viewer, old.kind, source, old.options)
-        await fetch(SQL["copy_requested"], old.id, job.id)
     await job.refresh_from_db()
     await offer(job)
     return job
@@ -88,8 +101,32 @@ async def _enabled_source(job: Job) -> Source | None:
     return source
 
 
-async def _change(job: Job, statement: str, rule: str, *arguments: object) -> Job:
-    changed = await fetch(SQL[statement], job.id, *arguments)
+async def _options(viewer: Viewer, job: Job, from_source: bool) -> dict[str, Any] | None:
+    """What a retry runs with, if not what the job has."""
+    source = await _enabled_source(job)
+    if not from_source:
+        return None
+    viewer.require_admin("take a source's options")
+    return await present_options(job, source, start_over=False)
+
+
+async def _refuse_overlap(job: Job) -> None:
+    if job.source_id and job.kind in CaptureMethod.__members__:
+        # Two paused jobs must not each wait for the other.
+        at_rest = [*FINISHED, *([JobStatus.PAUSED] if job.status is JobStatus.PAUSED else [])]
+        rivals = Job.filter(source_id=job.source_id, kind=job.kind, status__not_in=at_rest).exclude(id=job.id)
+        await refuse_overlap(await Source.get(id=job.source_id), rivals, "id")
+
+
+async def _change(
+    job: Job, statement: str, rule: str, *arguments: object, options: dict[str, Any] | None = None
+) -> Job:
+    async with in_transaction():
+        if job.status in _WOKEN_FROM.get(statement, ()):
+            await _refuse_overlap(job)
+        changed = await fetch(SQL[statement], job.id, *arguments)
+        if changed and options:
+            await Job.filter(id=job.id).update(options=options)
     await job.refresh_from_db()
     if not changed:
         if job.cleaned_at and statement.startswith("retry"):

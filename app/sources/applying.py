@@ -7,8 +7,10 @@ from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.db.sql import lock_until_commit
+from app.errors import PerdureError
 from app.sources.fields import SourceFields
 from app.sources.models import Source
+from app.sources.obstacles import refuse_new_obstacle
 from app.sources.service import create_source, update_source
 
 
@@ -33,6 +35,10 @@ async def apply_sources(
         present = {source.code: source for source in await Source.all()}
         for declared in declarations:
             wanted = declared.model_dump()
+            try:
+                refuse_new_obstacle(present.get(declared.code), Source(**wanted))
+            except PerdureError as error:
+                raise type(error)(f"Source {declared.code!r}: {error}", error.field) from None
             if not (source := present.pop(declared.code, None)):
                 applied.created.append(declared.code)
                 if not dry_run:

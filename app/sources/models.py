@@ -48,3 +48,8 @@ class Source(Model):
 
     class Meta:
         table = "source"
+
+    @property
+    def starts(self) -> list[str]:
+        """Where its own crawls start."""
+        return self.start_urls or ([self.base_url] if self.base_url else [])

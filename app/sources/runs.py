@@ -38,14 +38,19 @@ async def run_source(viewer: Viewer, code: str) -> Job:
 async def begin_run(viewer: Viewer, source: Source) -> Job:
     """Call this in a transaction, and `offer` the job after it: no worker can claim it before the commit."""
     require_enabled(source)
+    await refuse_overlap(source, unfinished_runs(source), "code")
+    return await _STARTERS[source.kind](viewer, source)
+
+
+async def refuse_overlap(source: Source, rivals: QuerySet[Job], field: str) -> None:
+    """Call this in the transaction that queues a run."""
     await lock_until_commit(f"run of source {source.id}")
-    if job := await unfinished_runs(source).first():
+    if job := await rivals.first():
         raise StillRunning(
             f"Job {job.id} of the source {source.code!r} is {job.status.lower()}; "
             f"let it finish, or end it with `perdure jobs cancel {job.id}`.",
-            "code",
+            field,
         )
-    return await _STARTERS[source.kind](viewer, source)
 
 
 def unfinished_runs(source: Source) -> QuerySet[Job]:

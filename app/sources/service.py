@@ -18,6 +18,7 @@ from app.jobs.models import JobKind
 from app.jobs.submission import submit
 from app.sources.fields import CODE, SourceFields, capture_method, checked_code
 from app.sources.models import Source
+from app.sources.obstacles import refuse_new_obstacle
 from app.validation import checked
 
 BUILT_IN_SOURCE = "archive"
@@ -47,9 +48,10 @@ async def get_source(viewer: Viewer, code: str, field: str = "source") -> Source
     return source
 
 
-async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
+async def create_source(viewer: Viewer, values: Mapping[str, Any], *, must_run: bool = False) -> Source:
     viewer.require_admin("manage sources")
     fields = checked(SourceFields, {"name": values.get("code"), **values})
+    refuse_new_obstacle(None, Source(**fields.model_dump()), must_run=must_run)
     try:
         return await Source.create(**fields.model_dump(), kind=fields.kind, next_run_at=next_run(fields))
     except IntegrityError:
@@ -58,13 +60,16 @@ async def create_source(viewer: Viewer, values: Mapping[str, Any]) -> Source:
         ) from None
 
 
-async def update_source(viewer: Viewer, code: str, changes: Mapping[str, Any]) -> Source:
+async def update_source(
+    viewer: Viewer, code: str, changes: Mapping[str, Any], *, must_run: bool = False
+) -> Source:
     viewer.require_admin("manage sources")
     source = await get_source(viewer, code, "code")
     if changes.get("code", code) != code:
         raise Invalid("A source's code never changes; change its name instead.", "code")
     present = {name: getattr(source, name) for name in SourceFields.model_fields}
     fields = checked(SourceFields, {**present, **changes})
+    refuse_new_obstacle(source, Source(**fields.model_dump()), must_run=must_run)
     if changes:  # Only these are written, so that two people's changes do not undo each other.
         await _save(source.id, fields.model_dump(include=set(changes)))
         rules = source.change_rules

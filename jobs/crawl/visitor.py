@@ -66,6 +66,9 @@ class Visitor:
     async def visit(self, target: Target, held: Held | None) -> Outcome:
         """Nothing is awaited after the record is written, so the caller can note both as one step."""
         is_sitemap = target.trail.role is Role.SITEMAP
+        # A retry may have taken exclusions that are newer than the queue.
+        if target.trail.role not in (Role.START, Role.SITEMAP) and self._discovery.scope.excludes(target.url):
+            return Outcome(JobItemStatus.SKIPPED, "A pattern now excludes it.")
         try:
             delay = 0.0
             if self._options.obey_robots:

@@ -21,6 +21,9 @@ class CrawlStartInput:
     urls: list[str] | None = optional("Further places at which to start.")
     source: str | None = optional("The source's code, by default a slug of the host. A new one is created.")
     visibility: Visibility | None = optional("Who may see the entry; by default, as the source says.")
+    new_source: bool | None = optional(
+        "Refuse to join a source that exists. The new one keeps `allowPrivate`, so that it can run again."
+    )
 
 
 @strawberry.type
@@ -33,5 +36,6 @@ class Mutation:
             source_code=input.source or None,
             visibility=input.visibility or None,
             options=given(input, CrawlOptions),
+            new_source=bool(input.new_source),
         )
         return JobType(job)

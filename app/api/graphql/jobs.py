@@ -21,7 +21,7 @@ from app.api.graphql.job_details import (
 )
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import input_type
+from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver, subscription
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.scalars import Json
@@ -55,6 +55,7 @@ from app.sources.models import Source
 from app.sources.service import get_source
 
 JobId = Annotated[strawberry.ID, argument("The job's id.")]
+_SOURCE_OPTIONS = "Take its source's present options, as `Job.sourceChanges` lists them. For administrators."
 
 
 def _items(_: Viewer, status: frozenset[JobItemStatus]) -> Listing[JobItem]:
@@ -183,6 +184,7 @@ class JobCancelInput:
 @input_type("The job to retry.")
 class JobRetryInput:
     id: strawberry.ID = field("The job's id.")
+    source_options: bool | None = optional(_SOURCE_OPTIONS)
 
 
 @input_type("The job to pause.")
@@ -198,11 +200,13 @@ class JobResumeInput:
 @input_type("The job whose failed items to retry.")
 class JobRetryFailedInput:
     id: strawberry.ID = field("The job's id.")
+    source_options: bool | None = optional(_SOURCE_OPTIONS)
 
 
 @input_type("The job to start over.")
 class JobRestartInput:
     id: strawberry.ID = field("The job's id.")
+    source_options: bool | None = optional(_SOURCE_OPTIONS)
 
 
 @input_type("The job to clean up.")
@@ -225,7 +229,8 @@ class Mutation:
 
     @mutation("Queue a failed or cancelled job again, from the stage at which it stopped.")
     async def job_retry(self, info: Info, input: JobRetryInput) -> JobType:
-        return JobType(await retry_job(info.context.viewer, integer_id(input.id)))
+        viewer, present = info.context.viewer, bool(input.source_options)
+        return JobType(await retry_job(viewer, integer_id(input.id), source_options=present))
 
     @mutation("Pause a job. One that is running saves its progress and stops shortly afterwards.")
     async def job_pause(self, info: Info, input: JobPauseInput) -> JobType:
@@ -237,14 +242,16 @@ class Mutation:
 
     @mutation("Try the failed items of a PARTIAL or FAILED job again, within the same job and entry.")
     async def job_retry_failed(self, info: Info, input: JobRetryFailedInput) -> JobType:
-        return JobType(await retry_failed_items(info.context.viewer, integer_id(input.id)))
+        viewer, present = info.context.viewer, bool(input.source_options)
+        return JobType(await retry_failed_items(viewer, integer_id(input.id), source_options=present))
 
     @mutation(
         "Give a new job with the same options, and cancel the old one if it is unfinished. "
         "Nothing is deleted. For administrators."
     )
     async def job_restart(self, info: Info, input: JobRestartInput) -> JobType:
-        return JobType(await restart_job(info.context.viewer, integer_id(input.id)))
+        viewer, present = info.context.viewer, bool(input.source_options)
+        return JobType(await restart_job(viewer, integer_id(input.id), source_options=present))
 
 
 @strawberry.type

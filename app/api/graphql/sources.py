@@ -10,7 +10,7 @@ from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, Fir
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
-from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.mutations import UserErrorType, mutation
 from app.api.graphql.kit.scalars import Json
 from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlEngine, CrawlOptions, CrawlScope
@@ -22,10 +22,12 @@ from app.notifications.webhooks import Webhook, webhook_of
 from app.sources.credentials import credential_names
 from app.sources.fields import SourceFields
 from app.sources.models import CaptureMethod, Source
+from app.sources.obstacles import obstacle_to
 from app.sources.service import create_source, find_source, update_source, visible_sources
 from app.validation import checked
 
 SourceFilter = Annotated[str | None, argument("Only those of the source with this code.")]
+_MUST_RUN = "Refuse it if it could not run by itself, as one with a schedule always is."
 
 publish_enum(
     CaptureMethod,
@@ -170,6 +172,10 @@ class SourceType(View[Source]):
     def next_run_at(self, info: Info) -> datetime | None:
         return self.row.next_run_at if info.context.viewer.is_admin else None
 
+    @resolver("Why none of its own runs could start. Null if they can, and except for administrators.")
+    def obstacle(self, info: Info) -> UserErrorType | None:
+        return UserErrorType.of(obstacle_to(self.row) if info.context.viewer.is_admin else None)
+
     @resolver("Why the last scheduled run could not start. Null except for administrators.")
     def schedule_error(self, info: Info) -> str | None:
         return self.row.schedule_error if info.context.viewer.is_admin else None
@@ -190,6 +196,7 @@ class HarvestOptionsInput:
 @input_type("A new source. Its name is by default its code.", SourceFields)
 class SourceCreateInput:
     code: str = field("The short name that never changes: lower-case letters, digits and hyphens.")
+    must_run: bool | None = optional(_MUST_RUN)
     default_options: CrawlOptionsInput | None = optional("The options that each crawl starts from.")
     harvest_options: HarvestOptionsInput | None = optional(
         "With these, its runs harvest the catalogue at its base URL."
@@ -199,6 +206,7 @@ class SourceCreateInput:
 @input_type("Changes to a source. A field that is left out stays as it is.", SourceFields)
 class SourceUpdateInput:
     code: str = field("The code of the source to change.")
+    must_run: bool | None = optional(_MUST_RUN)
     default_options: CrawlOptionsInput | None = optional(
         "Replaces all the options that each crawl starts from."
     )
@@ -226,8 +234,13 @@ class Query:
 class Mutation:
     @mutation("Create a source. For administrators.")
     async def source_create(self, info: Info, input: SourceCreateInput) -> SourceType:
-        return SourceType(await create_source(info.context.viewer, given(input, SourceFields)))
+        values = given(input, SourceFields)
+        return SourceType(await create_source(info.context.viewer, values, must_run=bool(input.must_run)))
 
     @mutation("Change a source. For administrators.")
     async def source_update(self, info: Info, input: SourceUpdateInput) -> SourceType:
-        return SourceType(await update_source(info.context.viewer, input.code, given(input, SourceFields)))
+        return SourceType(
+            await update_source(
+                info.context.viewer, input.code, given(input, SourceFields), must_run=bool(input.must_run)
+            )
+        )

@@ -22,7 +22,7 @@ async def upload(request: Request[Any, Any, Any]) -> dict[str, str]:
         raise Invalid(f"visibility: it should be one of {', '.join(Visibility)}.", "visibility")
     taken = await take_upload(name, request.stream(), request.content_length)
     job = await start_import(viewer, [taken], code, Visibility(visibility) if visibility else None)
-    return {"jobId": str(job.id)}
+    return {"jobId": str(job.id), "source": code, "visibility": job.options["visibility"]}
 
 
 ROUTES = [upload]

@@ -9,6 +9,11 @@ if TYPE_CHECKING:
     from app.jobs.models import Job
 
 _job_id = click.argument("job_id", metavar="ID", type=int)
+_source_options = click.option(
+    "--source-options",
+    is_flag=True,
+    help="Take the source's present options, except those given for this job.",
+)
 
 
 @group()
@@ -172,20 +177,22 @@ async def resume(job_id: int, detach: bool) -> int:
 @cli.command()
 @_job_id
 @click.option("--failed", is_flag=True, help="Try the job's failed items again.")
+@_source_options
 @flags.detach
-async def retry(job_id: int, failed: bool, detach: bool) -> int:
+async def retry(job_id: int, failed: bool, source_options: bool, detach: bool) -> int:
     """Carry on with a failed or cancelled job, or try a job's failed items again."""
     from app.cli.waiting import run_job
     from app.jobs.control import retry_failed_items, retry_job
 
     again = retry_failed_items if failed else retry_job
-    return await run_job(lambda viewer: again(viewer, job_id), detach=detach)
+    return await run_job(lambda viewer: again(viewer, job_id, source_options=source_options), detach=detach)
 
 
 @cli.command()
 @_job_id
+@_source_options
 @flags.detach
-async def restart(job_id: int, detach: bool) -> int:
+async def restart(job_id: int, source_options: bool, detach: bool) -> int:
     """Start over, as a new job with the same options.
 
     The old job is cancelled if it is unfinished, and keeps what it captured.
@@ -193,7 +200,9 @@ async def restart(job_id: int, detach: bool) -> int:
     from app.cli.waiting import run_job
     from app.jobs.control import restart_job
 
-    return await run_job(lambda viewer: restart_job(viewer, job_id), detach=detach)
+    return await run_job(
+        lambda viewer: restart_job(viewer, job_id, source_options=source_options), detach=detach
+    )
 
 
 @cli.command()

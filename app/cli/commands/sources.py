@@ -162,6 +162,7 @@ def _values(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _report(source: "Source") -> None:
     from app.sources.credentials import credential_names
+    from app.sources.obstacles import obstacle_to
 
     names = credential_names(source) or {}
     facts: dict[str, object] = {
@@ -182,6 +183,7 @@ def _report(source: "Source") -> None:
         "Schedule": _schedule(source),
         "Next run": output.moment(source.next_run_at),
         "Schedule error": source.schedule_error,
+        "Cannot run": obstacle_to(source),
     }
     output.result(_document(source), lambda: output.facts(facts))
 

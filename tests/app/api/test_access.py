@@ -61,6 +61,8 @@ DOORS = [
     query(OWNER, "siteEdit(id: $site_edit) { id }"),
     query(OWNER, "comparison(before: $snapshot, after: $snapshot) { __typename }"),
     query(OWNER, 'changeReport(after: "$entry") { __typename }'),
+    query(USERS, "destinations(kind: ARCHIVE) { code }"),
+    query(ADMIN, 'destinations(kind: ARCHIVE, source: "example") { code }'),
     query(OWNER, "jobs { totalCount nodes { id } }"),
     query(OWNER, "job(id: $job) { id }"),
     query(ADMIN, "verifications { __typename }"),

@@ -116,7 +116,8 @@ async def test_another_change_keeps_a_due_run(admin):
 
 
 async def test_a_run_that_cannot_start_says_why_and_spares_the_others(admin):
-    refused = await overdue(admin, default_options={})
+    refused = await overdue(admin)
+    await Source.all().update(default_options={})
     sound = await overdue(admin, code="sound")
     await fire_due()
     await refused.refresh_from_db()
