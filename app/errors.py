@@ -1,4 +1,8 @@
-"""Failures that Perdure expects. Each message names the cause and the remedy; every door shows it as is."""
+"""Failures that Perdure expects. Each has a code, a message, and perhaps the field that is at fault.
+
+A message gives the cause first, in words that suit any door, and then the remedy, after a semicolon or a full stop.
+Only the remedy may name a command, a flag or a field of the API. The console rewords those, or leaves them out.
+"""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Words a failure for the client, the same way at every door."""
+"""Words a failure for a client of GraphQL or HTTP."""
 
 import logging
 from http import HTTPStatus
@@ -55,5 +55,7 @@ def failure_response(request: Request[Any, Any, Any], error: Exception) -> Respo
         body = {"errors": [{"message": message, "extensions": {"code": code}}]}
         return Response(body, status_code=status, headers=headers, media_type=MediaType.JSON)
     if request.scope["path"].startswith("/api/"):
-        return Response({"detail": message}, status_code=status, headers=headers, media_type=MediaType.JSON)
+        field = error.field if isinstance(error, PerdureError) else None
+        fault = {"detail": message, "code": code, "field": field}
+        return Response(fault, status_code=status, headers=headers, media_type=MediaType.JSON)
     return Response(f"{message}\n", status_code=status, headers=headers, media_type=MediaType.TEXT)

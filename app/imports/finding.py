@@ -10,8 +10,6 @@ from pathlib import Path
 from app.jobs.items import Failure
 from app.warc.formats import ArchiveFormat, sniff
 
-NO_ARCHIVE = "It is no WARC, ARC or WACZ file."
-
 _NAMED_AS_ARCHIVE = re.compile(r"\.(w?arc(\.gz)?|wacz)(\.open)?$", re.I)
 _CRAWL_FOLDER = re.compile(r"\.archive_state\.json|\.zimit_resume\.yaml|\.tmp\w+")
 
@@ -82,13 +80,25 @@ def _consider(found: Found, file: Path, name: str, *, must_be_one: bool, may_be_
         if may_be_empty and not file.stat().st_size:
             return
         # A pipe or a device would block, and could not be read twice.
-        kind, reason = sniff(file) if file.is_file() else None, NO_ARCHIVE
+        kind = sniff(file) if file.is_file() else None
+        reason = "" if kind else why_no_archive(file)
     except OSError as error:
         kind, reason = None, f"It cannot be read: {error.strerror}."
     if kind:
         found.files[name] = file, kind
     elif must_be_one:
         found.refused.append(Failure(name, reason))
+
+
+def why_no_archive(file: Path) -> str:
+    """For a file that `sniff` does not know."""
+    if file.is_file() and not file.stat().st_size:
+        return "It is no WARC, ARC or WACZ file, since it is empty; copy or download it again."
+    if file.is_file() and zipfile.is_zipfile(file):
+        return (
+            "It is no WARC, ARC or WACZ file, but a zip with no WARC in its archive folder; export it again."
+        )
+    return "It is no WARC, ARC or WACZ file."
 
 
 def _drop_repackaged(found: Found) -> None:

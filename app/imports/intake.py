@@ -2,13 +2,14 @@
 
 import asyncio
 import hashlib
+import re
 from collections.abc import AsyncIterable, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from app.errors import Invalid, LimitReached, Unavailable
-from app.imports.finding import NO_ARCHIVE, Found
+from app.imports.finding import Found, why_no_archive
 from app.jobs.items import Failure
 from app.settings import settings
 from app.storage import claims
@@ -19,6 +20,7 @@ from app.storage.store import Stored, blob_path
 from app.warc.formats import ArchiveFormat, sniff
 
 _STEP = 4 << 20
+_FORM = re.compile(rb"\s*--.+\r?\ncontent-", re.I)
 
 
 @dataclass
@@ -86,8 +88,15 @@ async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: in
                 f"{name} broke off after {incoming.size:,} of {declared_size:,} bytes; send it again."
             )
         if (kind := await asyncio.to_thread(sniff, incoming.path)) is None:
-            raise Invalid(f"{name}: {NO_ARCHIVE} Send the file itself as the request's body, not a form.")
+            raise Invalid(f"{name}: {await asyncio.to_thread(_why_refused, incoming.path)}", "file")
         return Taken(name, {name: (await asyncio.to_thread(incoming.keep), kind)})
+
+
+def _why_refused(upload: Path) -> str:
+    with upload.open("rb") as content:
+        if _FORM.match(content.read(200)):
+            return "It is a form, and no WARC, ARC or WACZ file; send the file itself as the request's body."
+    return why_no_archive(upload)
 
 
 def _require_allowed(name: str, size: int) -> None:

@@ -61,7 +61,7 @@ def not_archived(address: Address) -> str:
     if url := urls.resolve(address.url):
         shorter = dict.fromkeys([url.partition("?")[0], f"{urls.origin(url)}/"])
         advice += (f"Try {_link(address, other)} in the archive." for other in shorter if other != url)
-        advice.append("To capture it now, run <code>perdure crawl</code> with its address.")
+        advice.append("To capture it now, paste its address into the box on the archive's home page.")
     return _notice("Not in the archive", f"<code>{escape(address.url)}</code>", *advice)
 
 

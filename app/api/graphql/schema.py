@@ -1,12 +1,13 @@
 """Joins the subjects' shares into one schema."""
 
 import json
+import re
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from typing import Any
 
 import strawberry
-from graphql import GraphQLError, GraphQLSyntaxError
+from graphql import GraphQLError, GraphQLSyntaxError, VariableDefinitionNode
 from strawberry.extensions import MaxTokensLimiter, ParserCache, ValidationCache
 from strawberry.schema.config import StrawberryConfig
 from strawberry.types.execution import PreExecutionError
@@ -87,6 +88,8 @@ SUBJECTS = (
 
 # The parser reports a reached limit as a syntax error that ends like this.
 _PARSER_GAVE_UP = " Parsing aborted."
+# Only its message says which member of a variable has a value of the wrong type.
+_FAULTY_MEMBER = re.compile(r"Variable '\S+' has invalid value at \S*\.(\w+)")
 
 
 class _Schema(strawberry.Schema):
@@ -135,6 +138,11 @@ def _word_for_client(error: GraphQLError) -> None:
         cause = LimitReached(f"{cause.description.removesuffix(_PARSER_GAVE_UP)} Split it.")
     if isinstance(cause, GraphQLError) and not error.path:  # The operation is at fault, and nothing ran.
         error.extensions = {"code": ErrorCode.INVALID.value}
+        if error.message.startswith("Variable '$") and isinstance(
+            node := (error.nodes or [None])[0], VariableDefinitionNode
+        ):
+            member = _FAULTY_MEMBER.match(error.message)
+            error.extensions["field"] = member[1] if member else node.variable.name.value
         return
     code, error.message = explain(cause)
     error.extensions = {"code": str(code)}

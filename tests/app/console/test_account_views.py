@@ -16,7 +16,7 @@ async def submit(console, button, values=None):
 async def test_signing_in_leads_back_and_only_within_the_site(console, api, admin, site):
     await create_user(admin, {"username": "ada"}, PASSWORD)
     await console.open("/jobs?status=FAILED")
-    await console.sees("perdure sign-in")
+    await console.sees("one-time sign-in link")
     await submit(console, "Sign in", {"Username": "ada", "Password": "a wrong password"})
     await console.sees("the password is wrong")
     await console.is_sound()

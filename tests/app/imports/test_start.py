@@ -152,6 +152,22 @@ async def test_a_bad_upload_is_refused_and_leaves_nothing(api, tmp_path, configu
     assert not list((home / "incoming").iterdir())
 
 
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "since it is empty"),
+        (b"PK\x05\x06" + bytes(18), "a zip with no WARC"),
+        (b'--x\r\nContent-Disposition: form-data; name="file"\r\n\r\nWARC/1.1', "It is a form"),
+    ],
+)
+async def test_a_refused_upload_says_what_it_was(api, content, cause):
+    refusal = (await api.request("POST", "/api/imports?name=a.wacz", data=content)).json
+
+    assert cause in refusal["detail"]
+    assert ("request's body" in refusal["detail"]) == (cause == "It is a form")
+    assert (refusal["code"], refusal["field"]) == ("INVALID", "file")
+
+
 async def test_the_command_imports_and_reports(worker, home, tmp_path):
     file = warc(tmp_path / "a.warc.gz", "/a")
 

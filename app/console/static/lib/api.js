@@ -1,12 +1,16 @@
 // Sends the named operations of graphql/.
 
+import { inConsoleTerms, withMessagesWorded } from "./messages.js";
+
 /** A refusal or failure, worded for people. */
 export class ApiError extends Error {
-  /** @param {{message: string, code?: string, field?: string | null}} error */
-  constructor({ message, code, field }) {
+  /** @param {{message: string, code?: string, field?: string | null, retryAfter?: number}} error */
+  constructor({ message, code, field, retryAfter }) {
     super(message);
     this.code = code;
     this.field = field;
+    /** Whether the same request may succeed later. */
+    this.mayPass = code === "UNAVAILABLE" || code === "INTERNAL" || retryAfter !== undefined;
   }
 }
 
@@ -21,7 +25,8 @@ async function fetchJson(path, options) {
   try {
     return await (await fetch(path, options)).json();
   } catch {
-    throw new ApiError({ message: "Perdure cannot be reached. Check your connection, and try again." });
+    const message = "Perdure cannot be reached. Check your connection, and try again.";
+    throw new ApiError({ message, code: "UNAVAILABLE" });
   }
 }
 
@@ -35,9 +40,9 @@ export async function requestFor(name, variables) {
   return { query: operations[name], operationName: name, variables };
 }
 
-/** @param {{message: string, extensions?: object}} error */
+/** @param {{message: string, extensions?: {code?: string, field?: string | null}}} error */
 export function errorOf({ message, extensions }) {
-  return new ApiError({ message, ...extensions });
+  return new ApiError({ ...extensions, message: inConsoleTerms(message, extensions?.field) });
 }
 
 /**
@@ -48,7 +53,7 @@ async function send(name, variables) {
   const body = JSON.stringify(await requestFor(name, variables));
   const answer = await fetchJson("/graphql", { method: "POST", headers: { "Content-Type": "application/json" }, body });
   if (answer.errors?.length) throw errorOf(answer.errors[0]);
-  return answer.data;
+  return withMessagesWorded(answer.data);
 }
 
 /**

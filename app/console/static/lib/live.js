@@ -1,6 +1,7 @@
 // Subscriptions, over a socket that is opened again whenever it drops.
 
 import { errorOf, requestFor } from "./api.js";
+import { withMessagesWorded } from "./messages.js";
 import { notice, toast } from "./parts.js";
 
 const LONGEST_WAIT = 8000;
@@ -71,13 +72,13 @@ function listen(payload, signal, onOpen, receive) {
       const message = JSON.parse(event.data);
       const [error] = (message.type === "error" ? message.payload : message.payload?.errors) ?? [];
       if (error) {
-        const mayPass = ["UNAVAILABLE", "INTERNAL"].includes(errorOf(error).code ?? "");
-        if (!mayPass) toast("bad", error.message);
+        const { mayPass, message: words } = errorOf(error);
+        if (!mayPass) toast("bad", words);
         end(!mayPass);
       } else if (message.type === "connection_ack") {
         onOpen();
         send({ id: "1", type: "subscribe", payload });
-      } else if (message.type === "next") receive(message.payload.data);
+      } else if (message.type === "next") receive(withMessagesWorded(message.payload.data));
       else if (message.type === "complete") end(true);
     };
   });

@@ -1,5 +1,6 @@
 // The pieces that views are made of.
 
+import { ApiError } from "./api.js";
 import { fill, h } from "./dom.js";
 
 /** @typedef {import("./dom.js").Child} Child */
@@ -53,11 +54,14 @@ export const loading = () => h("p", { class: "loading", role: "status" }, "Loadi
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
 /**
+ * Offers another try only where one could end differently.
  * @param {unknown} error
  * @param {() => unknown} retry
  */
 export function failure(error, retry) {
-  const again = h("button", { type: "button", onclick: retry }, "Try again");
+  // A view refuses with a plain `Error`. A script that failed to load is a `TypeError`.
+  const mayPass = error instanceof ApiError ? error.mayPass : error instanceof TypeError;
+  const again = mayPass && h("button", { type: "button", onclick: retry }, "Try again");
   return h("div", { class: "notice bad row apart", role: "alert" }, messageOf(error), again);
 }
 

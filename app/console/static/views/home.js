@@ -84,9 +84,7 @@ function firstSteps() {
             "Bring what you have",
             "Upload a WARC under ",
             h("a", { href: "/entries" }, "Entries"),
-            ", or run ",
-            h("code", {}, "perdure demo"),
-            " for a sample site.",
+            ", and its pages can be searched and replayed.",
           ),
         ]
       : step("See what changes", "Archive the same page again later, and Perdure shows what differs."),

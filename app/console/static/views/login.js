@@ -1,7 +1,7 @@
 import { mutate } from "../lib/api.js";
 import { h, useStyles } from "../lib/dom.js";
 import { field, form } from "../lib/forms.js";
-import { pageHead } from "../lib/parts.js";
+import { notice, pageHead } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 
 await useStyles("accounts");
@@ -27,14 +27,9 @@ export default async function ({ parameters }) {
     "div",
     { class: "stack sign-in" },
     pageHead("Sign in"),
+    parameters.has("link") && notice("warn", "That sign-in link has been used or has expired. Each works only once."),
     h("div", { class: "card" }, signIn),
-    h(
-      "p",
-      { class: "hint" },
-      "No password? If you run this archive, ",
-      h("code", {}, "perdure sign-in"),
-      " on its server prints a one-time link. Otherwise, ask an administrator.",
-    ),
+    h("p", { class: "hint" }, "No password? Whoever runs this archive's server can make you a one-time sign-in link."),
   );
 }
 

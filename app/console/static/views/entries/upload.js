@@ -1,6 +1,6 @@
 // Uploads a web archive. It is the one request that is not GraphQL, since the file is streamed.
 
-import { ApiError } from "../../lib/api.js";
+import { ApiError, errorOf } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { bytes } from "../../lib/format.js";
 import { ask, field, select } from "../../lib/forms.js";
@@ -61,10 +61,11 @@ export function askForUpload(sources, signal) {
 function send(request, path, file) {
   return new Promise((resolve, reject) => {
     request.onloadend = () => {
-      const { jobId, detail } = request.response ?? {};
+      const { jobId, detail, code, field } = request.response ?? {};
       if (jobId) return resolve(jobId);
+      if (typeof detail === "string") return reject(errorOf({ message: detail, extensions: { code, field } }));
       const cause = request.status
-        ? `The upload was refused with status ${request.status}. A proxy may limit its size; \`perdure import\` has no limit.`
+        ? `The upload was refused with status ${request.status}. A proxy may limit its size; an import on the server has no limit.`
         : "The upload was cut off. Check your connection and the file's size, and try again.";
       reject(new ApiError({ message: typeof detail === "string" ? detail : cause }));
     };

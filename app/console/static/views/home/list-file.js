@@ -7,7 +7,7 @@ const MOST_BYTES = 1_990_000;
 export async function textOf(file) {
   const text = file.size <= 2 * MOST_BYTES ? decoded(new Uint8Array(await file.arrayBuffer())) : null;
   if (text === null || new Blob([JSON.stringify(text)]).size > MOST_BYTES) {
-    throw new Error(`${file.name} is too large to send from here (2 MB). Split it, or give it to perdure archive.`);
+    throw new Error(`${file.name} is too large to send from here (2 MB). Split it into smaller files.`);
   }
   if (!text.trim()) throw new Error(`${file.name} is empty. Choose a file with an address on each line.`);
   return text;

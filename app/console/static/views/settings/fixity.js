@@ -23,7 +23,7 @@ async function load() {
     facts([
       ["Live store", last("STORE")],
       ["Copy", last("COPY")],
-      ["Next check", nextVerificationAt ? moment(nextVerificationAt) : "None: PERDURE_VERIFY_SCHEDULE is not set"],
+      ["Next check", nextVerificationAt ? moment(nextVerificationAt) : "None: the server has no schedule for checks"],
     ]),
     h(
       "div",

@@ -13,8 +13,10 @@ export function replicaSection() {
     deferred(async () => {
       const { replica } = await query("Replica");
       if (replica) return standing(replica);
-      const command = h("code", {}, "perdure replicate DIR");
-      return notice("warn", h("p", {}, "There is none yet. To make one, run ", command, " on the server."));
+      return notice(
+        "warn",
+        "There is none yet. Whoever runs the server can start one there, in a folder of their choice.",
+      );
     }),
   );
 }

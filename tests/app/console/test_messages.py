@@ -1,0 +1,126 @@
+"""What the console says is in its own terms: no flags, commands or names from the API."""
+
+import ast
+import re
+from pathlib import Path
+
+from playwright.async_api import expect
+
+from app.archiving.options import ArchiveOptions
+from app.console.routes import STATIC
+from app.crawls.options import CrawlPlan
+from app.harvests.options import HarvestOptions
+from app.jobs.models import JobStatus
+from tests.support.factories import make_job
+
+ROOT = Path(__file__).parents[3]
+OTHER_DOOR = re.compile(
+    r"`|(?<![\w-])--[a-z]|\bperdure [a-z]|PERDURE_|\b[a-z]+_[a-z_]+\b|\b[a-z]+[A-Z][a-z]+|request's body"
+)
+# Their messages are for a terminal, a process that is starting, or an operation that the console never sends.
+NEVER_SHOWN = (
+    *("app/cli/", "app/demo/", "app/embedded/", "app/rescue/", "app/workers/", "app/preservica/"),
+    *("app/instance/doctor", "app/instance/dumps", "app/exports/placing", "app/exports/formats"),
+    *("app/api/compat/", "app/api/graphql/kit/", "app/api/graphql/execution", "app/api/routes/graphql"),
+    *("app/api/graphql/changes", "app/snapshots/cdx_query", "app/notifications/webhooks"),
+)
+# Their text describes the schema, or is no text for people.
+NO_MESSAGE = re.compile(
+    r"^(\w*field|argument|optional|resolver|extend|_root|mutation|subscription|publish_enum|\w+_type|compile|debug|info|warning)$"
+)
+CODE = re.compile(r"\b(SELECT|UPDATE|INSERT|DELETE|WHERE|AND|JOIN|AS)\b|[=<>]|::|\\b|\{\w+\}|^\W")
+
+
+def strings_in(node):
+    """With 7 for what is filled in, and without docstrings and descriptions."""
+    match node:
+        case ast.Expr(value=ast.Constant()) | ast.keyword(arg="description" | "deprecation_reason"):
+            pass
+        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if NO_MESSAGE.match(name):
+            pass
+        case ast.JoinedStr(values=parts):
+            yield "".join(part.value if isinstance(part, ast.Constant) else "7" for part in parts)
+        case ast.Constant(value=str(text)):
+            yield text
+        case _:
+            for child in ast.iter_child_nodes(node):
+                yield from strings_in(child)
+
+
+def messages_that_name_a_door():
+    for file in (*ROOT.glob("app/**/*.py"), *ROOT.glob("jobs/**/*.py")):
+        if not file.relative_to(ROOT).as_posix().startswith(NEVER_SHOWN):
+            for text in strings_in(ast.parse(file.read_text())):
+                is_prose = (
+                    text.count(" ") > 1
+                    and re.search(r"\b[a-z]+ [a-z]+\b", text)
+                    and not CODE.search(text.lstrip("`;,. "))
+                )
+                if is_prose and OTHER_DOOR.search(text):
+                    yield text
+
+
+async def worded(console, messages):
+    await console.open("/login")
+    return await console.tab.evaluate(
+        """async (all) => {
+            const { inConsoleTerms } = await import("/console/lib/messages.js");
+            return all.map((message) => inConsoleTerms(message));
+        }""",
+        messages,
+    )
+
+
+async def test_no_message_in_the_source_reaches_the_console_in_another_doors_terms(console):
+    """If this fails, put the name in a remedy after the cause, or teach it to `lib/messages.js`."""
+    options = {*CrawlPlan.model_fields, *HarvestOptions.model_fields, *ArchiveOptions.model_fields}
+    messages = [*messages_that_name_a_door(), *(f"{name}: it is wrong." for name in options)]
+    assert len(messages) > 150
+    assert [text for text in await worded(console, messages) if OTHER_DOOR.search(text)] == []
+
+
+def test_the_consoles_own_text_names_no_command_or_setting():
+    named = re.compile(r"\bperdure [a-z]|PERDURE_[A-Z]| --[a-z]")
+    files = [file for file in STATIC.rglob("*.js") if file.name != "messages.js"]
+    assert [file.name for file in files if named.search(file.read_text())] == []
+
+
+async def test_remedies_are_reworded_or_left_out_and_typed_text_is_kept(console):
+    typed = "annual_report.warc and http://a.test/max_bytes?x=--y are not in my_source; try 'a_b'. it is OK."
+    expected = {
+        "There is no source a_b; `perdure sources` lists them.": (
+            "There is no source a_b; the Sources page lists them."
+        ),
+        "Job 4 is RUNNING; let it finish, or run `perdure jobs cancel 4`.": (
+            "Job 4 is running; let it finish, or use “Cancel” on job 4."
+        ),
+        "It failed; add --new-flag. Nothing was lost.": "It failed. Nothing was lost.",
+        "max_pages: it should be greater than 0.": "“Max pages”: it should be greater than 0.",
+        "It is down; check PERDURE_PROXY_URL.": "It is down; check the server's “Proxy URL” setting.",
+        typed: typed,
+    }
+    assert await worded(console, list(expected)) == list(expected.values())
+
+
+async def test_stored_and_fresh_failures_are_worded_and_only_passing_ones_offer_another_try(console, admin):
+    tab, again = console.tab, console.tab.get_by_role("button", name="Try again")
+    stored = "robots.txt disallows it; an administrator can override that with --no-obey-robots."
+    job = await make_job(status=JobStatus.FAILED, error=stored)
+    await console.open(f"/jobs/{job.id}", admin)
+    await console.sees("an administrator can untick “Obey robots.txt” in the source.")
+
+    await console.open("/search?q=fees&from=yesterday")
+    await console.sees("“Captured from” is not a date.")
+    await expect(again).to_have_count(0)
+
+    await tab.route("**/graphql", lambda route: route.fulfill(body="A proxy's page"))
+    await tab.get_by_role("link", name="Changes", exact=True).first.click()
+    await console.sees("Perdure cannot be reached.")
+    await tab.unroute("**/graphql")
+    await again.click()
+    await expect(tab.get_by_role("heading", level=1)).to_have_text("Changes")
+
+    await tab.context.clear_cookies()
+    await console.open("/sign-in?token=spent")
+    await console.sees("That sign-in link has been used or has expired.")
+    await console.is_sound()
