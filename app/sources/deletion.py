@@ -9,6 +9,7 @@ from app.entries.models import Entry
 from app.errors import Conflict, Invalid
 from app.jobs.models import FINISHED, Job, JobKind
 from app.jobs.submission import create_job, offer
+from app.preconditions import Expected, require_unchanged
 from app.sources.models import Source
 from app.sources.service import BUILT_IN_SOURCE, get_source, require_enabled, source_to_file_under
 
@@ -24,7 +25,7 @@ async def start_source_deletion(
     *,
     move_to: str | None = None,
     delete_entries: bool = False,
-    expected_entries: int | None = None,
+    expected: Expected = None,
 ) -> Job:
     """The source is disabled at once, so that nothing joins it while the job waits."""
     viewer.require_admin("manage sources")
@@ -38,11 +39,13 @@ async def start_source_deletion(
         await Source.select_for_update().filter(id=source.id)
         await _require_idle(source)
         count = await entries_in(source).count()
-        has = f"The source {code!r} has {count:,} {'entry' if count == 1 else 'entries'}"
-        if expected_entries not in (None, count):
-            raise Conflict(f"{has} by now; look at them, and confirm again.", "expected_entries")
+        require_unchanged(expected, {"entry_count": count})
         if count and not (move_to or delete_entries):
-            raise Conflict(f"{has}; name a source to move them to, or ask to delete them too.", "move_to")
+            raise Conflict(
+                f"The source {code!r} has {count:,} {'entry' if count == 1 else 'entries'}; "
+                "give --move-to CODE or --delete-entries (in the API, moveTo or deleteEntries).",
+                "move_to",
+            )
         heir = await _heir(viewer, move_to) if move_to else None
         await Source.filter(id=source.id).update(enabled=False, next_run_at=None)
         options = {

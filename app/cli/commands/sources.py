@@ -20,7 +20,7 @@ def _source_flags() -> Iterator[click.Option]:
 
 @group()
 def cli() -> None:
-    """List, add, change and run the things that you follow."""
+    """List, add, change, run and delete the things that you follow."""
 
 
 @cli.command("list")
@@ -100,6 +100,25 @@ async def run(code: str, detach: bool) -> int:
     from app.sources.runs import run_source
 
     return await run_job(lambda viewer: run_source(viewer, code), detach=detach)
+
+
+@cli.command()
+@click.argument("code")
+@click.option("--move-to", metavar="CODE", help="Move its entries and jobs to this source, such as archive.")
+@click.option("--delete-entries", is_flag=True, help="Delete its entries too, for good.")
+@flags.detach
+async def delete(code: str, move_to: str | None, delete_entries: bool, detach: bool) -> int:
+    """Delete a source, with its schedule and secrets.
+
+    One that has entries needs --move-to or --delete-entries. Its jobs go where its entries go.
+    """
+    from app.cli.waiting import run_job
+    from app.sources.deletion import start_source_deletion
+
+    return await run_job(
+        lambda viewer: start_source_deletion(viewer, code, move_to=move_to, delete_entries=delete_entries),
+        detach=detach,
+    )
 
 
 @cli.command()

@@ -153,6 +153,7 @@ DOORS = [
     mutation(ADMIN, "sourceCreate", 'code: "$name", name: "New"'),
     mutation(ADMIN, "sourceUpdate", 'code: "example", name: "Example"'),
     mutation(ADMIN, "sourceRun", 'code: "$new_source"'),
+    mutation(ADMIN, "sourceDelete", 'code: "$new_source"'),
     mutation(OWNER, "entryUpdate", 'id: "$entry", title: "Fees"'),
     mutation(ADMIN, "entryUpdate", 'id: "$new_entry", owner: "$new_user"'),
     mutation(OWNER, "zimStart", 'entry: "$entry"'),

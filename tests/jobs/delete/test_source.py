@@ -1,0 +1,71 @@
+"""Deleting a source, and what becomes of its entries."""
+
+import asyncio
+
+import pytest
+
+from app.changes.models import Change
+from app.entries.models import Entry
+from app.errors import Conflict
+from app.jobs.control import cancel_job, retry_job
+from app.jobs.models import Job
+from app.snapshots.models import Capture, Snapshot
+from app.sources.deletion import start_source_deletion
+from app.sources.models import Source
+from app.sources.service import create_source, update_source
+from app.storage.models import Blob
+from tests.support.commands import Perdure
+from tests.support.factories import make_entry
+from tests.support.restoring import lose_everything, replicate, restore
+from tests.support.workers import finished, running_worker
+
+
+async def two_editions():
+    for day, word in enumerate(("otters", "badgers")):
+        await make_entry({"/": f"<main><p>This page tells of {word}.</p></main>"}, day=day)
+    return await Source.get()
+
+
+async def derived():
+    return [
+        await model.all().order_by("id").values_list("id") for model in (Entry, Capture, Snapshot, Change)
+    ]
+
+
+async def test_moved_entries_stay_whole_and_a_restore_brings_no_source_back(
+    api, admin, local_worker, tmp_path
+):
+    source, before = await two_editions(), await derived()
+    await replicate(admin, tmp_path / "copy")
+    job = await finished(await start_source_deletion(admin, source.code, move_to="archive"))
+    assert (job.status, job.error, job.done) == ("SUCCEEDED", None, 2)
+    assert (await derived(), [one.code for one in await Source.all()]) == (before, ["archive"])
+    assert (await api("Search", query="otters", source="archive"))["search"]["totalCount"] == 1
+    await replicate(admin, tmp_path / "copy")
+    await restore(await lose_everything(), tmp_path / "copy")
+    assert (await derived(), [one.code for one in await Source.all()]) == (before, ["archive"])
+
+
+async def test_entries_are_deleted_only_when_that_is_asked_for(admin, local_worker, home, tmp_path):
+    source = await two_editions()
+    await replicate(admin, tmp_path / "copy")
+    with pytest.raises(Conflict, match="has 2 entries"):
+        await start_source_deletion(admin, source.code)
+    await asyncio.to_thread(Perdure(home).json, "sources", "delete", source.code, "--delete-entries")
+    assert not any([*await derived(), await Source.all(), await Blob.all(), await Job.filter(kind="CRAWL")])
+    await replicate(admin, tmp_path / "copy")
+    await restore(await lose_everything(), tmp_path / "copy")
+    assert not any([*await derived(), await Source.all()])
+
+
+async def test_a_source_that_is_in_use_again_is_not_deleted(admin):
+    source = await create_source(admin, {"code": "docs"})
+    job = await start_source_deletion(admin, "docs", delete_entries=True)
+    with pytest.raises(Conflict, match=f"Job {job.id}"):
+        await start_source_deletion(admin, "docs")
+    await cancel_job(admin, job.id)
+    await update_source(admin, "docs", {"enabled": True})
+    await retry_job(admin, job.id)
+    async with running_worker():
+        assert "put to use again" in (await finished(job)).error
+    assert await Source.exists(id=source.id)
