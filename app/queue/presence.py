@@ -14,6 +14,7 @@ class LiveWorker(NamedTuple):
     name: str
     kinds: Sequence[str]
     lasting: bool  # False for one that a command started for the length of its own job.
+    builds_zims: bool = False
 
 
 async def report_alive(worker: LiveWorker) -> None:

@@ -10,10 +10,12 @@ from app.accounts.viewer import Viewer
 from app.db.sql import lock_until_commit
 from app.entries.models import Artifact, ArtifactRole, Entry
 from app.entries.visibility import Access, visible
-from app.errors import Conflict, Forbidden, NotFound
+from app.errors import Conflict, Forbidden, NotFound, PerdureError
 from app.jobs.models import FINISHED, Job, JobKind
 from app.jobs.queries import visible_jobs
 from app.jobs.submission import create_job, offer
+from app.queue.presence import live_workers
+from app.settings import settings
 from app.validation import checked
 from app.zim.contents import Contents
 from app.zim.options import ZimOptions
@@ -24,8 +26,7 @@ async def start_zim(viewer: Viewer, entry_id: UUID, options: Mapping[str, Any] |
     entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
     if entry is None:
         raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "entry")
-    if not viewer.is_admin and entry.owner_id != viewer.user_id:
-        raise Forbidden("Only its owner or an administrator may build an entry's ZIM.", "entry")
+    _require_manager(viewer, entry)
     chosen = checked(ZimOptions, options or {})
     await require_indexed(entry)
     if chosen.home:
@@ -42,6 +43,33 @@ async def start_zim(viewer: Viewer, entry_id: UUID, options: Mapping[str, Any] |
         job = job or await create_job(viewer, JobKind.ZIM, None, wanted)
     await offer(job)
     return job
+
+
+def has_converter() -> bool:
+    return bool(settings().warc2zim_command or settings().docker_host)
+
+
+async def can_build_zims() -> bool:
+    """A worker may have settings that this process lacks."""
+    return has_converter() or any(worker.builds_zims for worker in await live_workers())
+
+
+async def obstacle_to_zim(viewer: Viewer, entry: Entry) -> str | None:
+    """Why a build could only fail, as far as can be told beforehand."""
+    try:
+        _require_manager(viewer, entry)
+        if not await can_build_zims():
+            return "No worker is set up to build ZIMs; one needs PERDURE_WARC2ZIM_COMMAND, or Docker."
+        await require_indexed(entry)
+        await (await Contents.of(entry)).home(None)
+    except PerdureError as obstacle:
+        return str(obstacle)
+    return None
+
+
+def _require_manager(viewer: Viewer, entry: Entry) -> None:
+    if not viewer.is_admin and entry.owner_id != viewer.user_id:
+        raise Forbidden("Only its owner or an administrator may build an entry's ZIM.", "entry")
 
 
 async def require_indexed(entry: Entry) -> None:

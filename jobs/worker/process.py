@@ -18,6 +18,7 @@ from app.recovery.continuous import replicate_due
 from app.recovery.verification import verify_if_due
 from app.search.upkeep import merge_new_entries
 from app.sources import schedules
+from app.zim.start import has_converter
 from jobs.notify.courier import Courier
 from jobs.worker.attempt import Attempt
 from jobs.worker.lane import Lane
@@ -55,7 +56,7 @@ class WorkerProcess:
         }
         self._attempts: dict[Attempt, Job] = {}
         self._presence = presence.LiveWorker(
-            f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting
+            f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting, has_converter()
         )
 
     async def serve(self) -> None:

@@ -2,12 +2,28 @@
 
 import strawberry
 
+from app.api.graphql.entries import EntryType
+from app.api.graphql.instance import InstanceSettingsType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.fields import extend
 from app.api.graphql.kit.mutations import mutation
 from app.api.ids import uuid_id
 from app.zim.options import DESCRIPTION_LENGTH, TITLE_LENGTH
-from app.zim.start import start_zim
+from app.zim.start import can_build_zims as is_set_up
+from app.zim.start import obstacle_to_zim, start_zim
+
+
+@extend(InstanceSettingsType, "Whether a worker is set up to build ZIM files.")
+async def can_build_zims(self: InstanceSettingsType) -> bool:
+    return await is_set_up()
+
+
+@extend(
+    EntryType, "Why `zimStart` would be refused or its job would fail. Null if nothing is known against it."
+)
+async def zim_obstacle(self: EntryType, info: Info) -> str | None:
+    return await obstacle_to_zim(info.context.viewer, self.row)
 
 
 @strawberry.input(description="The entry to build a ZIM of, and how that presents itself.")

@@ -10,8 +10,9 @@ from app.archiving.options import ArchiveOptions
 from app.console.routes import STATIC
 from app.crawls.options import CrawlPlan
 from app.harvests.options import HarvestOptions
-from app.jobs.models import JobStatus
-from tests.support.factories import make_job
+from app.jobs.models import JobItem, JobStatus
+from app.queue.presence import LiveWorker, report_alive, report_gone
+from tests.support.factories import make_entry, make_job
 
 ROOT = Path(__file__).parents[3]
 OTHER_DOOR = re.compile(
@@ -124,3 +125,34 @@ async def test_stored_and_fresh_failures_are_worded_and_only_passing_ones_offer_
     await console.open("/sign-in?token=spent")
     await console.sees("That sign-in link has been used or has expired.")
     await console.is_sound()
+
+
+async def test_what_cannot_be_done_is_explained_before_it_is_tried(console, api, admin):
+    tab, entry = console.tab, await make_entry({"/": "<title>Fees</title><p>Ten"})
+    await console.open(f"/entries/{entry.id}", admin)
+    await tab.get_by_text("No ZIM can be built").click()
+    await console.sees("No worker is set up to build ZIMs")
+    await expect(tab.get_by_role("button", name="Build a ZIM")).to_have_count(0)
+
+    await tab.get_by_role("link", name="Perdure").first.click()
+    await tab.locator("#box").fill("a.example/one\nnot an address\nb.example")
+    await console.sees("Line 2, “not an address”, is not an address.")
+    await tab.get_by_role("button", name="Archive").click()
+    await tab.wait_for_url("**/jobs/*")
+    assert await JobItem.filter(locator__contains=".example").count() == 2
+
+
+async def test_a_zim_is_offered_if_any_worker_can_build_it_and_there_is_a_page(api):
+    async def obstacle(pages, source):
+        entry = await make_entry(pages, source=source)
+        reply = await api.request(
+            "POST", "/graphql", json={"query": f'{{ entry(id: "{entry.id}") {{ zimObstacle }} }}'}
+        )
+        return reply.json["data"]["entry"]["zimObstacle"]
+
+    await report_alive(worker := LiveWorker("elsewhere:1", [], lasting=True, builds_zims=True))
+    try:
+        assert await obstacle({"/": "<p>Ten"}, "full") is None
+        assert "no page" in await obstacle({"/": " "}, "blank")
+    finally:
+        await report_gone(worker)

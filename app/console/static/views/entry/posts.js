@@ -2,6 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { moment } from "../../lib/format.js";
+import { inConsoleTerms } from "../../lib/messages.js";
 import { notice } from "../../lib/parts.js";
 import { artifactsOf } from "./artifacts.js";
 
@@ -36,7 +37,7 @@ export async function posts(entry) {
         h(
           "ul",
           {},
-          missing.map(({ what, reason }) => h("li", {}, `${what}: ${reason}`)),
+          missing.map(({ what, reason }) => h("li", {}, `${what}: ${inConsoleTerms(reason)}`)),
         ),
       ),
   ];

@@ -1,10 +1,11 @@
 // An entry's ZIM: the download, and for those who manage the entry the button that builds one.
 
-import { mutate } from "../../lib/api.js";
+import { mutate, query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { bytes } from "../../lib/format.js";
 import { ask, field } from "../../lib/forms.js";
 import { go } from "../../lib/navigation.js";
+import { deferred } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
 
 /** @param {Api.Entry & { zims?: Api.ArtifactConnection }} entry */
@@ -12,9 +13,18 @@ export function zimControls({ id, owner, zims }) {
   const zim = zims?.nodes[0];
   return [
     zim && h("a", { class: "button", href: zim.downloadUrl, download: true }, `Download ZIM (${bytes(zim.size)})`),
-    (session.isAdmin || owner !== null) &&
-      h("button", { onclick: () => build(id) }, zim ? "Rebuild ZIM" : "Build a ZIM"),
+    (session.isAdmin || owner !== null) && deferred(() => offer(id, zim ? "Rebuild ZIM" : "Build a ZIM")),
   ];
+}
+
+/**
+ * @param {string} id
+ * @param {string} label
+ */
+async function offer(id, label) {
+  const obstacle = (await query("ZimObstacle", { id })).entry?.zimObstacle;
+  if (!obstacle) return h("button", { onclick: () => build(id) }, label);
+  return h("details", { class: "small muted" }, h("summary", {}, "No ZIM can be built"), h("p", {}, obstacle));
 }
 
 /** @param {string} entry */

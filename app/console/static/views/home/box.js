@@ -7,7 +7,7 @@ import { address, go } from "../../lib/navigation.js";
 import { messageOf, notice } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
 import { textOf } from "./list-file.js";
-import { locatorsIn, offersFor, powers } from "./offers.js";
+import { locatorsIn, offersFor, powers, strayLines } from "./offers.js";
 
 /** @typedef {import("./offers.js").Offer} Offer */
 
@@ -24,17 +24,26 @@ export function box(start) {
   const file = h("input", { type: "file", name: "list", onchange: offer });
   const allowPrivate = h("input", { type: "checkbox", name: "allowPrivate" });
   const buttons = h("div", { class: "row" });
+  const stray = h("p", { class: "hint", role: "status", hidden: true });
   const outcome = h("div", { role: "alert", hidden: true });
   const element = h(
     "form",
     { class: "box stack close", onsubmit },
     h("label", { for: "box", class: "muted" }, label),
     h("div", { class: "box-line" }, input, buttons),
+    stray,
     outcome,
     session.viewer && options(file, allowPrivate),
   );
 
   function offer() {
+    const [first, ...more] = mayArchive ? strayLines(input.value) : [];
+    stray.hidden = !first;
+    if (first) {
+      const others = more.length ? `, nor ${more.length === 1 ? "is one other" : `are ${more.length} others`}` : "";
+      const quoted = h("bdi", {}, first.text.slice(0, 60));
+      fill(stray, `Line ${first.number}, “`, quoted, `”, is not an address${others}. The rest can be archived.`);
+    }
     const offers = offersFor(input.value, Boolean(file.files?.length));
     fill(
       buttons,

@@ -21,6 +21,23 @@ export function powers() {
 /** @param {string} typed */
 export const locatorsIn = (typed) => typed.replace(/\bdoi:\s+/gi, "doi:").match(/\S+/g) ?? [];
 
+/** @param {string} part */
+const isCertain = (part) => DOI.test(part) || ADDRESS.test(part);
+
+/** @param {string} part */
+const mayBeAddress = (part) => isCertain(part) || MAYBE_ADDRESS.test(part);
+
+/**
+ * The lines of a list that name nothing to archive. Text in which no line is an address is no list.
+ * @param {string} typed
+ */
+export function strayLines(typed) {
+  const lines = typed.split("\n").map((text, place) => ({ text: text.trim(), number: place + 1 }));
+  const written = lines.filter(({ text }) => text && !text.startsWith("#"));
+  const stray = written.filter(({ text }) => !text.split(/[\s,;"'<>()]+/).some(mayBeAddress));
+  return stray.length < written.length ? stray : [];
+}
+
 /**
  * The first is what Enter does, so it fetches nothing unless an address is certainly meant.
  * @param {string} typed
@@ -31,9 +48,8 @@ export function offersFor(typed, hasFile) {
   const { maySearch, mayArchive, mayCrawl } = powers();
   if (hasFile || !maySearch) return ["archive"];
   const parts = locatorsIn(typed);
-  const isCertain = (/** @type {string} */ part) => DOI.test(part) || ADDRESS.test(part);
   // A pasted list may have a heading, or a line that names nothing.
-  const isList = typed.trim().includes("\n") && parts.some(isCertain);
+  const isList = typed.trim().includes("\n") && parts.some(mayBeAddress);
   if (!isList && !(parts.length && parts.every((part) => isCertain(part) || MAYBE_ADDRESS.test(part)))) {
     return ["search"];
   }
