@@ -25,19 +25,16 @@ NEVER_SHOWN = (
     *("app/api/compat/", "app/api/graphql/kit/", "app/api/graphql/execution", "app/api/routes/graphql"),
     *("app/api/graphql/changes", "app/snapshots/cdx_query", "app/notifications/webhooks"),
 )
-# Their text describes the schema, or is no text for people.
-NO_MESSAGE = re.compile(
-    r"^(\w*field|argument|optional|resolver|extend|_root|mutation|subscription|publish_enum|\w+_type|compile|debug|info|warning)$"
-)
+NO_MESSAGE = {"compile", "debug", "info", "warning"}
 CODE = re.compile(r"\b(SELECT|UPDATE|INSERT|DELETE|WHERE|AND|JOIN|AS)\b|[=<>]|::|\\b|\{\w+\}|^\W")
 
 
 def strings_in(node):
     """With 7 for what is filled in, and without docstrings and descriptions."""
     match node:
-        case ast.Expr(value=ast.Constant()) | ast.keyword(arg="description" | "deprecation_reason"):
+        case ast.Expr(value=ast.Constant()) | ast.keyword(arg="description"):
             pass
-        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if NO_MESSAGE.match(name):
+        case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if name in NO_MESSAGE:
             pass
         case ast.JoinedStr(values=parts):
             yield "".join(part.value if isinstance(part, ast.Constant) else "7" for part in parts)
@@ -48,17 +45,21 @@ def strings_in(node):
                 yield from strings_in(child)
 
 
+def strings_of(file):
+    name, tree = file.relative_to(ROOT).as_posix(), ast.parse(file.read_text())
+    if name.startswith(NEVER_SHOWN):
+        return []
+    if name.startswith("app/api/graphql/"):  # All else there describes the schema.
+        return [text for node in ast.walk(tree) if isinstance(node, ast.Raise) for text in strings_in(node)]
+    return strings_in(tree)
+
+
 def messages_that_name_a_door():
     for file in (*ROOT.glob("app/**/*.py"), *ROOT.glob("jobs/**/*.py")):
-        if not file.relative_to(ROOT).as_posix().startswith(NEVER_SHOWN):
-            for text in strings_in(ast.parse(file.read_text())):
-                is_prose = (
-                    text.count(" ") > 1
-                    and re.search(r"\b[a-z]+ [a-z]+\b", text)
-                    and not CODE.search(text.lstrip("`;,. "))
-                )
-                if is_prose and OTHER_DOOR.search(text):
-                    yield text
+        for text in strings_of(file):
+            is_prose = text.count(" ") > 1 and re.search(r"\b[a-z]+ [a-z]+\b", text)
+            if is_prose and OTHER_DOOR.search(text) and not CODE.search(text.lstrip("`;,. ")):
+                yield text
 
 
 async def worded(console, messages):

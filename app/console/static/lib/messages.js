@@ -49,7 +49,7 @@ const OPTIONS = [
   ...Object.keys(LABELS),
   "(?:max|min)_[a-z_]+|[a-z_]+_(?:seconds|threshold)",
   "ignore_count|latest_version|linked_documents|name_template|obey_robots|rotate_vpn|skip_traps|user_agent",
-  "date_format|prefix_with_token|sample_size|server_time_zone",
+  "date_format|own_options|prefix_with_token|sample_size|server_time_zone",
 ].join("|");
 
 /**
@@ -88,7 +88,7 @@ const snakeCase = (name) => name.replace(/(?<=[a-z])[A-Z]/g, "_$&").toLowerCase(
 
 /** @param {string} name An option or a field, in snake case. */
 function labelOf(name) {
-  const spelt = name.replaceAll("_", " ").replace(/\b(?:url|(?:api|ca|vpn)\b)/g, (word) => word.toUpperCase());
+  const spelt = name.replaceAll("_", " ").replace(/\b(?:url|(?:api|ca|http|vpn)\b)/g, (word) => word.toUpperCase());
   return `“${Object.hasOwn(LABELS, name) ? LABELS[name] : spelt.charAt(0).toUpperCase() + spelt.slice(1)}”`;
 }
 
