@@ -16,6 +16,8 @@ from app.entries.visibility import Access, visible
 from app.errors import Conflict, Invalid, NotFound
 from app.jobs.models import JobKind
 from app.jobs.submission import submit
+from app.preconditions import Expected, require_unchanged
+from app.sources.editing import merged, readable
 from app.sources.fields import CODE, SourceFields, capture_method, checked_code
 from app.sources.models import Source
 from app.sources.obstacles import refuse_new_obstacle
@@ -61,33 +63,40 @@ async def create_source(viewer: Viewer, values: Mapping[str, Any], *, must_run: 
 
 
 async def update_source(
-    viewer: Viewer, code: str, changes: Mapping[str, Any], *, must_run: bool = False
+    viewer: Viewer,
+    code: str,
+    changes: Mapping[str, Any],
+    *,
+    must_run: bool = False,
+    merge: bool = False,
+    expected: Expected = None,
 ) -> Source:
+    """With `merge`, a group of options in `changes` names only those to change, and None unsets one."""
     viewer.require_admin("manage sources")
     source = await get_source(viewer, code, "code")
     if changes.get("code", code) != code:
         raise Invalid("A source's code never changes; change its name instead.", "code")
-    present = {name: getattr(source, name) for name in SourceFields.model_fields}
-    fields = checked(SourceFields, {**present, **changes})
-    refuse_new_obstacle(source, Source(**fields.model_dump()), must_run=must_run)
-    if changes:  # Only these are written, so that two people's changes do not undo each other.
-        await _save(source.id, fields.model_dump(include=set(changes)))
-        rules = source.change_rules
-        await source.refresh_from_db()
-        if source.change_rules != rules and await Entry.exists(source_id=source.id):
-            await submit(viewer, JobKind.DIFF, source, {"entry": None})
+    async with in_transaction():
+        source = await Source.select_for_update(no_key=True).get(id=source.id)
+        present = {name: getattr(source, name) for name in SourceFields.model_fields}
+        fields = checked(SourceFields, {**present, **(merged(present, changes) if merge else changes)})
+        if expected:
+            require_unchanged(expected, readable(source))
+        refuse_new_obstacle(source, Source(**fields.model_dump()), must_run=must_run)
+        await _save(source, fields.model_dump(include=set(changes)))
+    await source.refresh_from_db()
+    if source.change_rules != present["change_rules"] and await Entry.exists(source_id=source.id):
+        await submit(viewer, JobKind.DIFF, source, {"entry": None})
     return source
 
 
-async def _save(source_id: int, changes: dict[str, Any]) -> None:
-    async with in_transaction():
-        source = await Source.select_for_update(no_key=True).get(id=source_id)
-        timing = (source.enabled, source.schedule, source.time_zone)
-        source.update_from_dict(changes)
-        source.kind = capture_method(source.harvest_options)
-        if timing != (source.enabled, source.schedule, source.time_zone):  # Otherwise a due run stays due.
-            source.next_run_at, source.schedule_error = next_run(source), None
-        await source.save(update_fields=[*changes, "kind", "next_run_at", "schedule_error"])
+async def _save(source: Source, changes: dict[str, Any]) -> None:
+    timing = (source.enabled, source.schedule, source.time_zone)
+    source.update_from_dict(changes)
+    source.kind = capture_method(source.harvest_options)
+    if timing != (source.enabled, source.schedule, source.time_zone):  # Otherwise a due run stays due.
+        source.next_run_at, source.schedule_error = next_run(source), None
+    await source.save(update_fields=[*changes, "kind", "next_run_at", "schedule_error"])
 
 
 async def source_for_job(code: str, **if_new: Any) -> Source:

@@ -11,6 +11,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import UserErrorType, mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.changes.rules import ChangeRules
 from app.crawls.options import CrawlEngine, CrawlOptions, CrawlScope
@@ -20,6 +21,7 @@ from app.harvests.options import HarvestOptions, HarvestProtocol, HarvestStrateg
 from app.notifications.links import feed_path
 from app.notifications.webhooks import Webhook, webhook_of
 from app.sources.credentials import credential_names
+from app.sources.editing import GROUPS
 from app.sources.fields import SourceFields
 from app.sources.models import CaptureMethod, Source
 from app.sources.obstacles import obstacle_to
@@ -213,6 +215,13 @@ class SourceUpdateInput:
     harvest_options: HarvestOptionsInput | None = optional(
         "Replaces all its harvest options. Null makes it a source that is crawled."
     )
+    merge: bool | None = optional(
+        "Change only the options that `defaultOptions`, `harvestOptions` and `changeRules` name, "
+        "and keep the rest. Null then gives an option its default."
+    )
+    expected: Json | None = precondition(
+        "the fields that can be changed, and `chosenOptions`. A group may name only some options"
+    )
 
 
 @strawberry.type
@@ -239,8 +248,17 @@ class Mutation:
 
     @mutation("Change a source. For administrators.")
     async def source_update(self, info: Info, input: SourceUpdateInput) -> SourceType:
+        changes = given(input, SourceFields)
+        for group in GROUPS if input.merge else ():
+            if options := getattr(input, group):
+                changes[group] |= {name: None for name, value in vars(options).items() if value is None}
         return SourceType(
             await update_source(
-                info.context.viewer, input.code, given(input, SourceFields), must_run=bool(input.must_run)
+                info.context.viewer,
+                input.code,
+                changes,
+                must_run=bool(input.must_run),
+                merge=bool(input.merge),
+                expected=expected_of(input.expected),
             )
         )

@@ -7,6 +7,7 @@ import pytest
 from app.accounts.models import User
 from app.entries.models import Entry
 from app.jobs.models import Job, JobKind, JobStatus
+from app.sources.service import create_source
 from app.taxonomy.models import TaxonomyNode
 from app.taxonomy.tree import create_node, move_node, rename_node
 from tests.support.factories import make_entry, make_user
@@ -61,6 +62,37 @@ async def test_a_user_who_changed_is_neither_overwritten_nor_deleted(api, admin)
     assert (
         await refusals(api, "UserDelete", id=id, heir=heir, expected={"entryCount": 1, "jobCount": 1}) == []
     )
+
+
+@pytest.mark.parametrize(
+    ("group", "first", "second"),
+    [
+        ("defaultOptions", {"exclude": ["/a"]}, {"include": ["/b"]}),
+        ("harvestOptions", {"set": "maps"}, {"prefix": "marc"}),
+        ("changeRules", {"ignoreSelectors": [".a"]}, {"watchSelectors": [".b"]}),
+    ],
+)
+async def test_options_are_merged_and_compared_one_by_one(api, admin, group, first, second):
+    harvested = {"base_url": "https://example.org/oai", "harvest_options": {"protocol": "OAI_PMH"}}
+    await create_source(admin, {"code": "port", **harvested})
+    read = (await api("Source", code="port"))["source"][group]
+
+    def save(options):
+        expected = {group: {name: read[name] for name in options}}
+        return refusals(
+            api, "SourceUpdate", input={"code": "port", group: options, "merge": True, "expected": expected}
+        )
+
+    assert await asyncio.gather(save(first), save(second)) == [[], []]
+    assert await save(dict.fromkeys(first)) == STALE
+    assert (await api("Source", code="port"))["source"][group] == read | first | second
+    assert (
+        await refusals(
+            api, "SourceUpdate", input={"code": "port", group: dict.fromkeys(first), "merge": True}
+        )
+        == []
+    )
+    assert (await api("Source", code="port"))["source"][group] == read | second
 
 
 async def test_a_subject_that_changed_is_left_alone(api, admin):

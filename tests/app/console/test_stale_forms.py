@@ -4,6 +4,8 @@ from app.accounts.models import User
 from app.accounts.users import update_user
 from app.entries.editing import update_entry
 from app.entries.models import Entry, Visibility
+from app.sources.models import Source
+from app.sources.service import update_source
 from app.taxonomy.models import TaxonomyNode
 from app.taxonomy.tree import create_node, move_node
 from tests.support.console import MARKUP
@@ -46,6 +48,36 @@ async def test_a_dialog_saves_only_what_was_edited_and_shows_what_is_new(console
     await press(console, "Save")
     await closes(console)
     assert await User.filter(id=user_id).values_list("email", "status") == [("ada@example.org", "DISABLED")]
+
+
+async def test_two_people_edit_one_source(console, admin):
+    async def theirs(**options):
+        await update_source(admin, "example", {"default_options": options}, merge=True)
+
+    tab = console.tab
+    await make_entry({})
+    await theirs(exclude=["/a", "/b"])
+    await console.open("/sources/example?edit=1", admin)
+    await theirs(exclude=["/a", "/b", "/c"])
+    await tab.get_by_label("Description").fill("Ours")
+    await tab.get_by_label("Pages", exact=True).fill("5")
+    await press(console, "Save")
+    await console.sees("How it runs")
+    assert (await Source.get()).default_options == {"exclude": ["/a", "/b", "/c"], "max_pages": 5}
+
+    await console.open("/sources/example?edit=1")
+    await theirs(exclude=["/b", "/c", "/theirs"], max_pages=7)
+    await tab.get_by_label("Exclude").fill("/a\n/b\n/mine")
+    await tab.get_by_label("Password").fill("typed")
+    await tab.get_by_label("User", exact=True).fill("ada")
+    await press(console, "Save")
+    await console.sees("Exclude is now “/b”, “/c”, “/theirs”")
+    assert not (await Source.get()).credentials
+    await press(console, "Save")
+    await console.sees("How it runs")
+    source = await Source.get()
+    assert source.default_options == {"exclude": ["/b", "/mine", "/theirs"], "max_pages": 7}
+    assert (source.description, source.credentials["password"]) == ("Ours", "typed")
 
 
 async def test_a_confirmation_that_no_longer_holds_is_asked_again(console, admin):

@@ -75,29 +75,31 @@ export function crawlFields(source) {
 }
 
 /**
- * The API replaces all options at once, so those that were not edited are sent back as they are.
+ * Only the options that were edited. Null gives one its default.
  * @param {Record<string, string>} edited The controls that were changed. An unticked box is "".
  * @param {Api.Source | null} source
  */
 export function crawlInput(edited, source) {
-  const options = { ...source?.chosenOptions };
+  /** @type {Record<string, any>} */
+  const options = {};
   for (const [name, unit] of Object.entries(UNITS)) {
     if (edited[name]) options[name] = Number(edited[name]) * unit;
-    else if (name in edited) delete options[name];
+    else if (name in edited) options[name] = null;
   }
   if (options.maxBytes) options.maxBytes = Math.round(options.maxBytes);
   for (const name of Object.keys(SWITCHES)) if (name in edited) options[name] = Boolean(edited[name]);
   for (const name of ["include", "exclude", "zimitArguments"])
-    if (name in edited) options[name] = linesOf(edited[name], options[name]);
+    if (name in edited) options[name] = linesOf(edited[name], source?.chosenOptions[name]);
   if (edited.scope) options.scope = edited.scope;
   if (edited.engine) options.engine = edited.engine;
-  if (edited.engine === "BUILTIN") delete options.zimitArguments;
+  if (edited.engine === "BUILTIN") options.zimitArguments = null;
+  const all = { ...source?.chosenOptions, ...options };
   // Either would be saved, and then keep every run from starting.
-  if (options.errorThreshold && options.continueOnError === false) {
+  if (all.errorThreshold && all.continueOnError === false) {
     const message = "A percentage only applies when going on past failed items. Clear it, or tick that box.";
     throw new ApiError({ message, field: "errorThreshold" });
   }
-  if (options.scope === "PAGE" && options.include?.length) {
+  if (all.scope === "PAGE" && all.include?.length) {
     throw new ApiError({
       message: "This scope follows no links. Clear Include, or widen the scope.",
       field: "include",

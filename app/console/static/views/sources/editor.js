@@ -1,7 +1,8 @@
 // The form that creates or edits a source.
 
-import { mutate } from "../../lib/api.js";
+import { mutate, query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
+import { replacedIn } from "../../lib/edits.js";
 import { field, form, select } from "../../lib/forms.js";
 import { go } from "../../lib/navigation.js";
 import { pageHead, stack, toast } from "../../lib/parts.js";
@@ -22,42 +23,33 @@ export const RULES = [
 /** @param {Api.Source | null} source Null for a new one. */
 export function editor(source) {
   const back = source ? `/sources/${source.code}` : "/sources";
-  /** @type {[string, string][]} */
-  const harvests = Object.entries(PROTOCOLS).map(([value, name]) => [value, `Harvesting a catalogue: ${name}`]);
-  const method = select("method", [["CRAWL", "Crawling a site"], ...harvests], source?.harvestOptions?.protocol);
-  const fields = [
-    basics(source, method),
-    shownFor(method, ["CRAWL"], crawlFields(source)),
-    shownFor(method, Object.keys(PROTOCOLS), harvestFields(source, method)),
-    scheduleFields(source),
-    ruleFields(source),
-    secretFields(source),
-  ];
-  const element = form(source ? "Save" : "Create source", fields, save);
+  const element = form(source ? "Save" : "Create source", fields(source), save, renew);
   element.classList.add("source-form");
   element.lastElementChild?.append(h("a", { class: "button", href: back }, "Cancel"));
-  const before = Object.fromEntries(new FormData(element));
 
-  /**
-   * Only what was edited is sent, so that nobody else's change is undone.
-   * @param {Record<string, string>} values
-   */
-  async function save(values) {
-    const names = Object.keys({ ...before, ...values }).filter((name) => values[name] !== before[name]);
-    const edited = Object.fromEntries(names.map((name) => [name, values[name] ?? ""]));
+  async function renew() {
+    source = (await query("Source", { code: source?.code })).source ?? source;
+    return fields(source);
+  }
+
+  /** @type {import("../../lib/forms.js").Submit} */
+  async function save(values, edited) {
     const code = source?.code ?? values.code.trim();
     const texts = TEXTS.filter((name) => name in edited).map((name) => [name, edited[name].trim() || null]);
-    const rules = RULES.map(([name]) => [name, linesOf(values[name], source?.changeRules?.[name])]);
-    const input = {
-      code,
+    const rules = RULES.filter(([name]) => name in edited).map(([name]) => [
+      name,
+      linesOf(values[name], source?.changeRules?.[name]),
+    ]);
+    const changes = {
       ...Object.fromEntries(texts),
       ...(values.method === "CRAWL"
         ? { ...crawlInput(edited, source), harvestOptions: "method" in edited ? null : undefined }
-        : harvestInput(values, edited, source)),
+        : harvestInput(values, edited)),
       ...secretInput(values, edited),
-      changeRules: RULES.some(([name]) => name in edited) ? Object.fromEntries(rules) : undefined,
+      changeRules: rules.length ? Object.fromEntries(rules) : undefined,
     };
-    await mutate(source ? "SourceUpdate" : "SourceCreate", { input });
+    const guard = source && { merge: true, expected: expectedOf(source, changes) };
+    await mutate(source ? "SourceUpdate" : "SourceCreate", { input: { code, ...changes, ...guard } });
     toast("good", source ? "Saved." : "The source is created.");
     go(`/sources/${code}`);
     scrollTo(0, 0);
@@ -65,6 +57,34 @@ export function editor(source) {
 
   const above = h("a", { href: back }, source ? source.code : "Sources");
   return stack(pageHead(source ? `Edit ${source.name}` : "New source", { above }), element);
+}
+
+/**
+ * What the changes replace, down to the single option.
+ * @param {Api.Source} source
+ * @param {Record<string, any>} changes
+ */
+function expectedOf(source, { defaultOptions, ...changes }) {
+  const expected = replacedIn(source, changes);
+  for (const name of ["harvestOptions", "changeRules"]) {
+    if (expected[name] && changes[name]) expected[name] = replacedIn(expected[name], changes[name]);
+  }
+  return { ...expected, chosenOptions: replacedIn(source.chosenOptions, defaultOptions ?? {}) };
+}
+
+/** @param {Api.Source | null} source */
+function fields(source) {
+  /** @type {[string, string][]} */
+  const harvests = Object.entries(PROTOCOLS).map(([value, name]) => [value, `Harvesting a catalogue: ${name}`]);
+  const method = select("method", [["CRAWL", "Crawling a site"], ...harvests], source?.harvestOptions?.protocol);
+  return [
+    basics(source, method),
+    shownFor(method, ["CRAWL"], crawlFields(source)),
+    shownFor(method, Object.keys(PROTOCOLS), harvestFields(source, method)),
+    scheduleFields(source),
+    ruleFields(source),
+    secretFields(source),
+  ];
 }
 
 /**

@@ -72,18 +72,17 @@ export function harvestFields(source, method) {
 }
 
 /**
- * The API replaces all options at once, so those that were not edited are sent back as they are.
+ * Only the options that were edited, or all of them for a new protocol. Null gives one its default.
  * @param {Record<string, string>} values
  * @param {Record<string, string>} edited
- * @param {Api.Source | null} source
  */
-export function harvestInput(values, edited, source) {
+export function harvestInput(values, edited) {
   const names = [...TEXTS, ...NUMBERS, ...SWITCHES].filter((name) => name in edited || "method" in edited);
   if (!names.length) return {};
   /** @type {Record<string, unknown>} */
-  const options = { ...source?.harvestOptions, protocol: values.method };
+  const options = { protocol: values.method };
   for (const name of names) {
-    const value = values[name]?.trim() || undefined;
+    const value = values[name]?.trim() || null;
     options[name] = SWITCHES.includes(name) ? Boolean(value) : value && NUMBERS.includes(name) ? Number(value) : value;
   }
   return { harvestOptions: options };
