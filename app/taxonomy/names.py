@@ -17,9 +17,8 @@ def checked_name(typed: str) -> str:
 
 def checked_slug(typed: str | None, name: str) -> str:
     if typed is None:
-        if slug := slug_of(name):
-            return slug
-        raise Invalid("That name has no letter or digit to make a slug of; give a slug too.", "slug")
+        # A name with no letter or digit is spelt out, so that "★" gives "black-star".
+        return slug_of(name) or slug_of(" ".join(unicodedata.name(c, "") for c in name)) or "subject"
     if not typed or slug_of(typed) != typed:
         raise Invalid(
             f"A slug is up to {MAX_SLUG_CHARS} lower-case letters and digits, with hyphens between words, "

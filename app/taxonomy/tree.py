@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
@@ -9,7 +10,7 @@ from app.accounts.viewer import Viewer
 from app.db.sql import fetch, fetch_value, lock_until_commit, statements
 from app.errors import Conflict, LimitReached
 from app.preconditions import Expected, require_unchanged
-from app.taxonomy.models import MAX_PATH_CHARS, TaxonomyNode
+from app.taxonomy.models import MAX_PATH_CHARS, MAX_SLUG_CHARS, TaxonomyNode
 from app.taxonomy.names import checked_name, checked_slug
 from app.taxonomy.queries import entry_counts, get_node
 
@@ -29,9 +30,10 @@ async def create_node(
 ) -> TaxonomyNode:
     viewer.require_admin("create a taxonomy node")
     name = checked_name(name)
-    slug = checked_slug(slug, name)
+    wanted = checked_slug(slug, name)
     async with holding_tree():
         above = await _parent(viewer, parent)
+        slug = slug or await _free_slug(wanted, name, above.id if above else None)
         path = _path(above, slug)
         await _require_free(path)
         return await TaxonomyNode.create(parent=above, name=name, slug=slug, path=path)
@@ -42,10 +44,11 @@ async def rename_node(
 ) -> TaxonomyNode:
     viewer.require_admin("rename a taxonomy node")
     name = checked_name(name)
-    slug = checked_slug(slug, name)
+    wanted = checked_slug(slug, name)
     async with holding_tree():
         node = await get_node(viewer, reference)
         require_unchanged(expected, {"name": node.name, "slug": node.slug}, {"name": name, "slug": slug})
+        slug = slug or await _free_slug(wanted, name, node.parent_id, node.id)
         node.name, node.slug = name, slug
         return await _save_at(node, f"{node.path.rpartition('/')[0]}/{slug}")
 
@@ -61,6 +64,7 @@ async def move_node(
         if above and f"{above.path}/".startswith(f"{node.path}/"):
             raise Conflict(f"{node.path} cannot lie within itself; choose a parent outside it.", "parent")
         node.parent_id = above.id if above else None
+        node.slug = await _free_slug(node.slug, node.name, node.parent_id, node.id)
         return await _save_at(node, _path(above, node.slug))
 
 
@@ -90,6 +94,20 @@ async def _parent(viewer: Viewer, reference: str | None) -> TaxonomyNode | None:
 
 def _path(parent: TaxonomyNode | None, slug: str) -> str:
     return f"{parent.path if parent else ''}/{slug}"
+
+
+async def _free_slug(wanted: str, name: str, parent_id: UUID | None, own_id: UUID | None = None) -> str:
+    """Names that differ may give one slug, as "C" and "C#" do. The later one gets a number."""
+    siblings = {
+        one.slug: one.name for one in await TaxonomyNode.filter(parent_id=parent_id) if one.id != own_id
+    }
+    slug, number = wanted, 1
+    while slug in siblings:
+        if siblings[slug].casefold() == name.casefold():
+            raise Conflict(f"“{siblings[slug]}” is there already; choose another name or parent.", "slug")
+        number += 1
+        slug = f"{wanted[: MAX_SLUG_CHARS - len(str(number)) - 1].rstrip('-')}-{number}"
+    return slug
 
 
 async def _require_free(path: str, longest_below: int = 0) -> None:

@@ -62,7 +62,6 @@ async def test_what_would_spoil_the_tree_is_refused(api, admin, tree):
     for mutation, values, code in [
         ("Create", {"name": "SCIENCES"}, "CONFLICT"),
         ("Create", {"name": " "}, "INVALID"),
-        ("Create", {"name": "++"}, "INVALID"),
         ("Create", {"name": "A", "slug": "a/b"}, "INVALID"),
         ("Create", {"name": "A", "parent": "/none\0"}, "NOT_FOUND"),
         ("Rename", {"node": "/arts", "name": "Sciences"}, "CONFLICT"),
