@@ -21,6 +21,7 @@ async def test_a_catalogue_is_set_up_in_the_form(console, admin, site):
     for label, text in typed.items():
         await tab.get_by_label(label, exact=True).fill(text)
     await tab.get_by_label("The receiver is on a private network").check()
+    await tab.get_by_label("Allow a private address").check()
     await tab.get_by_label("Go on past records that fail").check()
     await console.is_sound()
     await tab.get_by_role("button", name="Create source").click()

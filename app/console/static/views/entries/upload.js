@@ -6,6 +6,7 @@ import { bytes } from "../../lib/format.js";
 import { ask, field, select } from "../../lib/forms.js";
 import { address, go } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
+import { destinationLine } from "../sources/destination.js";
 import { VISIBILITIES } from "./labels.js";
 
 /**
@@ -22,27 +23,32 @@ export function askForUpload(sources, signal) {
     Object.assign(bar, { max: total, value: loaded });
     fill(said, loaded < total ? `${bytes(loaded)} of ${bytes(total)}` : "Checking the file…");
   };
+  const code = h("input", { name: "source", list: "upload-sources" });
+  const shownTo = select("visibility", [["", "As its source says"], ...VISIBILITIES]);
+  const line = destinationLine("IMPORT", "The upload", () => {
+    const [file] = picker.files ?? [];
+    return file ? { subject: file.name, source: code.value.trim(), visibility: shownTo.value || undefined } : null;
+  });
+  for (const control of [picker, code, shownTo]) control.addEventListener("input", line.update);
   const fields = [
     field("File", picker, "A WARC, ARC or WACZ, compressed or not."),
     session.isAdmin && [
-      field(
-        "Source",
-        h("input", { name: "source", list: "upload-sources" }),
-        "The code of a source, old or new. By default it is named after the file.",
-      ),
+      field("Source", code, "The code of a source, old or new. By default a new one is named after the file."),
       h(
         "datalist",
         { id: "upload-sources" },
         sources.map(({ code, name }) => h("option", { value: code }, name)),
       ),
     ],
-    field("Visibility", select("visibility", [["", "As its source says"], ...VISIBILITIES])),
+    field("Visibility", shownTo),
+    line.element,
     progress,
   ];
-  ask("Upload a web archive", "Upload", fields, async ({ source, visibility }) => {
+  ask("Upload a web archive", "Upload", fields, async () => {
+    const { code: source, visibility } = await line.settle();
     const [file] = picker.files ?? [];
     progress.hidden = false;
-    const path = address("/api/imports", { name: file.name, source: source?.trim(), visibility });
+    const path = address("/api/imports", { name: file.name, source, visibility });
     const jobId = await send(request, path, file).finally(() => (progress.hidden = true));
     go(`/jobs/${jobId}`);
   });
