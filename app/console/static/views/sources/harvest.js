@@ -12,9 +12,9 @@ const STRATEGIES = {
   MODIFIED: "Those modified since the last good run",
   SAMPLE: "A sample, which stores nothing",
 };
-const TEXTS = ["strategy", "database", "search", "serverTimeZone", "prefix", "set"];
+const TEXTS = ["strategy", "database", "search", "serverTimeZone", "dateFormat", "prefix", "set"];
 const NUMBERS = ["pageSize", "timeoutSeconds", "delaySeconds", "errorThreshold"];
-const SWITCHES = ["continueOnError", "allowPrivate"];
+const SWITCHES = ["continueOnError", "allowPrivate", "ignoreCount", "prefixWithToken"];
 
 /**
  * @param {Api.Source | null} source
@@ -24,7 +24,7 @@ export function harvestFields(source, method) {
   const options = source?.harvestOptions;
   /** @type {(name: keyof Api.HarvestOptions, more?: import("../../lib/dom.js").Attributes) => HTMLInputElement} */
   const input = (name, more) => h("input", { name, value: options?.[name], autocapitalize: "none", ...more });
-  /** @type {(name: "continueOnError" | "allowPrivate") => HTMLInputElement} */
+  /** @type {(name: keyof Api.HarvestOptions) => HTMLInputElement} */
   const box = (name) => h("input", { name, type: "checkbox", checked: options?.[name] });
   const amount = { type: "number", min: 0, step: "any", placeholder: "Default" };
   return [
@@ -39,6 +39,7 @@ export function harvestFields(source, method) {
             field("Search", input("search", { placeholder: "all" }), "Which records, in AdLib's syntax."),
             field("Records to a page", input("pageSize", { ...amount, min: 1, step: 1 })),
             field("Server's time zone", input("serverTimeZone", { placeholder: "UTC", list: "zones" })),
+            field("Server's form of a time", input("dateFormat", { placeholder: "%Y-%m-%d %H:%M:%S" })),
           ),
         ],
       ),
@@ -50,6 +51,12 @@ export function harvestFields(source, method) {
             field("Metadata prefix", input("prefix", { placeholder: "oai_dc" })),
             field("Set", input("set", { placeholder: "All sets" })),
           ),
+          field(
+            "Ignore the server's count",
+            box("ignoreCount"),
+            "For one that lists fewer records than it says it has.",
+          ),
+          field("Repeat the prefix with each token", box("prefixWithToken"), "A few servers need that."),
         ],
       ),
       field("Each run takes", select("strategy", Object.entries(STRATEGIES), options?.strategy)),
