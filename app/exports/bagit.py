@@ -17,7 +17,7 @@ from app.errors import Conflict
 from app.exports import zipping
 from app.exports.folder import free_path
 from app.exports.placing import write_file
-from app.exports.selection import Selection
+from app.exports.selection import DAMAGE_LOG, Selection
 from app.settings import VERSION, settings
 from app.storage.files import streamed
 from app.storage.store import Stored, blob_path
@@ -56,6 +56,7 @@ async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
 class _Bag:
     entry: Entry
     manifest: Manifest
+    damage_log: bytes
     payload: dict[str, Stored] = field(default_factory=dict)
     remote: dict[str, str] = field(default_factory=dict)  # The addresses of payload that is not here.
     tags: dict[str, Stored] = field(default_factory=dict)
@@ -76,6 +77,8 @@ class _Bag:
             "manifest-sha256.txt": _listing({path: file.sha256 for path, file in self.payload.items()}),
             "metadata/entry.json": json.dumps(record, indent=2, ensure_ascii=False) + "\n",
         }
+        if self.damage_log:
+            texts[DAMAGE_LOG] = self.damage_log.decode()
         if self.remote:
             texts["fetch.txt"] = "".join(
                 f"{url} {self.payload[path].size} {path}\n" for path, url in self.remote.items()
@@ -113,7 +116,7 @@ async def _packed(selection: Selection) -> _Bag:
         raise Conflict(
             f"The dataset is incomplete: {absent[0].path[:200]!r} is not kept. Archive it again, or {_INSTEAD}."
         )
-    bag = _Bag(entry, manifest)
+    bag = _Bag(entry, manifest, await selection.damage_log())
     for artifact in await Artifact.filter(entry_id=entry.id).select_related("blob").order_by("path"):
         if not blob_path(artifact.blob_id).exists():
             raise Conflict(f"{artifact.path} is missing from the store; restore it, or {_INSTEAD}.")

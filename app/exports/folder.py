@@ -13,8 +13,9 @@ from app.entries.paths import distinct_path
 from app.entries.records import file_record, record_of
 from app.exports import zipping
 from app.exports.placing import write_file
-from app.exports.selection import Omission, Selection
+from app.exports.selection import DAMAGE_LOG, Omission, Selection
 from app.exports.zipping import Members, whole
+from app.storage.damage import checked, spot_check
 from app.storage.files import streamed
 from app.storage.store import blob_path
 
@@ -55,11 +56,13 @@ class _Tree:
             yield member
         if self._omissions:
             yield _OMITTED, _text("\n".join(json.dumps(one._asdict()) for one in self._omissions))
+        if damaged := await selection.damage_log():
+            yield DAMAGE_LOG, whole(damaged)
 
     async def _folder(self, entry_id: UUID | None, prefix: str) -> Members:
         """With no entry it is that of a source, whose children are the entries that have no parent."""
         taken: set[str] = set()
-        for reserved in (_RECORD, _OMITTED):
+        for reserved in (_RECORD, _OMITTED, DAMAGE_LOG):
             distinct_path(reserved, taken)
         files = []
         for artifact in (
@@ -71,12 +74,13 @@ class _Tree:
             try:
                 file = await asyncio.to_thread(blob_path(artifact.blob_id).open, "rb")
             except FileNotFoundError:
+                await spot_check([artifact.blob])
                 self._omissions.append(
                     self._selection.omit(prefix + path, "It is missing from the store; restore it.")
                 )
                 continue
             with file:
-                yield prefix + path, streamed(file)
+                yield prefix + path, checked(artifact.blob, streamed(file))
             self._selection.exported += 1
             files.append(file_record(artifact) | {"path": path})
         children, folders = self._children[entry_id], []

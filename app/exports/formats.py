@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Protocol
 
+from app.entries.damage import look_for_damage
 from app.errors import Invalid, Unavailable
 from app.exports import bagit, folder, pywb, wacz
 from app.exports.placing import placed
 from app.exports.selection import Selection
+from app.storage.damage import READ_AHEAD_BYTES
 from app.storage.files import make_folder
 
 
@@ -40,6 +42,7 @@ async def export(selection: Selection, form: Format, output: str, *, overwrite: 
         if output.endswith("/"):  # It means a folder, even a new one.
             make_folder(target)
         target = form.target(selection, target)
+        await look_for_damage(selection.entry_ids, READ_AHEAD_BYTES)
         with placed(target, overwrite=overwrite) as path:
             await form.write(selection, path)
     except OSError as error:

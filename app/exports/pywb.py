@@ -6,7 +6,8 @@ from pathlib import Path
 from app.exports.cdxj import search_key
 from app.exports.contents import WARC_NAME, contents_of, in_thread
 from app.exports.placing import write_file
-from app.exports.selection import Selection
+from app.exports.selection import DAMAGE_LOG, Selection
+from app.exports.zipping import whole
 from app.replay.addresses import Address
 from app.settings import settings
 from app.times import wayback_timestamp
@@ -30,6 +31,8 @@ async def write(selection: Selection, path: Path) -> None:
         await write_file(path / "indexes" / "index.cdxj", in_thread(contents.index()))
         if selection.omitted:
             await write_file(path / "logs" / "omitted.jsonl", contents.omissions())
+    if damaged := await selection.damage_log():
+        await write_file(path / DAMAGE_LOG, whole(damaged))
 
 
 def _labels(url: str, at: datetime) -> list[str]:

@@ -1,5 +1,6 @@
 """What an export covers: an entry with its parts, or a source, as far as the viewer may read it."""
 
+import json
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
 from app.accounts.viewer import Viewer
+from app.entries.damage import known_damage
 from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
 from app.entries.paths import file_stem
 from app.entries.visibility import Access, visible
@@ -16,6 +18,8 @@ from app.errors import Conflict, NotFound
 from app.snapshots.models import Capture
 from app.sources.models import Source
 from app.sources.service import get_source
+
+DAMAGE_LOG = "logs/damaged.jsonl"
 
 _LISTED = Access.INDEX | Access.CONTENT
 _LINKED = Access.CONTENT | Access.BY_LINK
@@ -62,6 +66,15 @@ class Selection:
         if self.omitted <= _OMISSIONS_SHOWN:
             self.first_omissions.append(omission)
         return omission
+
+    async def damage_log(self) -> bytes:
+        """A line for each of its files that is known to be damaged."""
+        files = (await known_damage(self.entry_ids, most=None)).files
+        lines = (
+            {"entry": str(one.entry_id), "path": one.path, "sha256": one.sha256, "damage": one.damage}
+            for one in files
+        )
+        return "".join(f"{json.dumps(line)}\n" for line in lines).encode()
 
     def captures(self) -> QuerySet[Capture]:
         return visible(Capture, self.viewer, self.access)

@@ -11,7 +11,7 @@ from typing import Any
 from app.exports import wacz_index
 from app.exports.contents import WARC_NAME, Contents, contents_of, in_thread
 from app.exports.placing import write_file
-from app.exports.selection import Selection
+from app.exports.selection import DAMAGE_LOG, Selection
 from app.exports.zipping import Members, whole, zipped
 from app.settings import VERSION
 
@@ -70,6 +70,8 @@ async def _resources(selection: Selection, contents: Contents) -> Members:
     yield "pages/pages.jsonl", contents.pages()
     if selection.omitted:
         yield "logs/omitted.jsonl", contents.omissions()
+    if damaged := await selection.damage_log():
+        yield DAMAGE_LOG, whole(damaged)
 
 
 def _manifest(selection: Selection, resources: list[dict[str, Any]]) -> bytes:

@@ -17,6 +17,7 @@ from app.recovery.admission import admit
 from app.recovery.models import PendingChange, Replica
 from app.recovery.outbox import note_everything
 from app.recovery.replica import remembered_root
+from app.recovery.verification import forget_checks_of_replica
 from app.settings import settings
 from app.validation import storable
 
@@ -57,6 +58,7 @@ async def forget_replica(viewer: Viewer) -> str:
             raise Conflict("This archive has no replica, so there is nothing to forget.")
         await replica.delete()
         await PendingChange.all().delete()
+        await forget_checks_of_replica()
     return replica.path
 
 
@@ -70,6 +72,7 @@ async def _remember(root: StorageRoot, move: bool) -> bool:
     await _hold_off_writers()
     await Replica.all().delete()
     await PendingChange.all().delete()
+    await forget_checks_of_replica()
     await Replica.create(path=str(root.path))
     await note_everything()
     return True

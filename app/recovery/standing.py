@@ -16,6 +16,8 @@ class Standing(NamedTuple):
     lag_seconds: float
     last_success_at: datetime | None
     last_error: str | None
+    is_ahead: bool
+    is_gone: bool
 
 
 async def replica_standing() -> Standing | None:
@@ -24,8 +26,17 @@ async def replica_standing() -> Standing | None:
         return None
     behind = await backlog()
     error = replica.last_error or behind.error
+    fault = None
     try:
         await require_known(await remembered_root())  # No worker may have looked yet.
-    except (NoRoot, Ahead) as fault:
-        error = str(fault)
-    return Standing(replica.path, behind.objects, behind.lag_seconds, replica.last_success_at, error)
+    except (NoRoot, Ahead) as raised:
+        error, fault = str(raised), type(raised)
+    return Standing(
+        replica.path,
+        behind.objects,
+        behind.lag_seconds,
+        replica.last_success_at,
+        error,
+        fault is Ahead,
+        fault is NoRoot,
+    )

@@ -1,21 +1,25 @@
 """Starts checks of fixity, on request and on the schedule, and says how the last ones ended."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
+from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
 from app.accounts.credentials import first_administrator
 from app.accounts.viewer import Viewer
 from app.cron import next_time
-from app.db.sql import lock_until_commit
+from app.db.sql import fetch, lock_until_commit
+from app.entries.damage import known_damage
 from app.errors import Conflict
 from app.jobs.models import FINISHED, Job, JobItem, JobKind, JobStatus
 from app.jobs.submission import create_job, offer, submit
+from app.ocfl.errors import NoRoot
 from app.ocfl.hierarchy import Hierarchy
 from app.ocfl.root import StorageRoot
 from app.recovery.admission import admit
@@ -23,11 +27,23 @@ from app.recovery.marks import is_known
 from app.recovery.models import Replica
 from app.recovery.replica import is_own_copy
 from app.settings import settings
+from app.storage.models import Blob
+
+_BLOB = re.compile(r"/blobs/../../([0-9a-f]{64})$")
+_ENTRIES = re.compile(r" Entries affected: [0-9a-f, -]+( and more)?\.")
 
 
 class Side(StrEnum):
     COPY = "COPY"
     STORE = "STORE"
+
+
+class RepairObstacle(StrEnum):
+    NO_FAULT = "NO_FAULT"
+    NO_REPLICA = "NO_REPLICA"
+    REPLICA_GONE = "REPLICA_GONE"
+    REPLICA_AHEAD = "REPLICA_AHEAD"
+    BEYOND_REPAIR = "BEYOND_REPAIR"
 
 
 class VerifyOptions(NamedTuple):
@@ -42,6 +58,7 @@ class Counts(NamedTuple):
     sound: int = 0
     faults: int = 0  # Those that remain.
     repaired: int = 0
+    beyond_repair: int = 0  # Of those that remain.
 
 
 class Verification(NamedTuple):
@@ -50,6 +67,7 @@ class Verification(NamedTuple):
     sound: int
     faults: int
     repaired: int
+    beyond_repair: int
 
     @property
     def passed(self) -> bool:
@@ -117,15 +135,79 @@ async def verify_if_due() -> None:
 
 
 async def last_verifications(viewer: Viewer) -> list[Verification]:
-    """For each side of this archive, the last check that came to an end by itself."""
+    """For each side of this archive, the last check that gave a verdict.
+
+    The store's faults are those known now, whoever found them.
+    """
     viewer.require_admin("see the checks of fixity")
-    ended = Job.filter(kind=JobKind.VERIFY, status__in=set(FINISHED) - {JobStatus.CANCELLED})
-    found = []
-    for side in Side:
-        own = {"sides": [side]} | ({"remembered": True} if side is Side.COPY else {})
-        if job := await ended.filter(options__contains=own).order_by("-finished_at").first():
-            found.append(Verification(side, job, *Counts(*job.checkpoint.get(side, ()))))
-    return found
+    copy, store = await _last_of(Side.COPY), await _last_of(Side.STORE)
+    if store:
+        damage = await known_damage(most=0)
+        store = store._replace(faults=damage.total, beyond_repair=damage.lost)
+    return [one for one in (copy, store) if one]
+
+
+async def _last_of(side: Side) -> Verification | None:
+    """A check that stopped short counts for the faults that it found, and hides none that were known before."""
+    own = {"sides": [side]} | ({"remembered": True} if side is Side.COPY else {})
+    ended = Job.filter(kind=JobKind.VERIFY, status__in=FINISHED, options__contains=own).order_by(
+        "-finished_at"
+    )
+    whole = await ended.filter(status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)).first()
+    short = await (
+        ended.filter(finished_at__gt=whole.finished_at) if whole and whole.finished_at else ended
+    ).limit(100)
+    found = [
+        Verification(side, job, *Counts(*job.checkpoint.get(side, ())))
+        for job in filter(None, [*short, whole])
+    ]
+    told = [one for one in found if one.faults or one.job.status is not JobStatus.CANCELLED]
+    return max(told, key=lambda one: one.faults, default=None)
+
+
+async def repair_obstacle(viewer: Viewer) -> RepairObstacle | None:
+    """Why a repair would mend nothing that is known to be damaged. None if it may."""
+    viewer.require_admin("see the checks of fixity")
+    damage, copy = await known_damage(most=0), await _last_of(Side.COPY)
+    faults = damage.total + (copy.faults if copy else 0)
+    if not faults:
+        return RepairObstacle.NO_FAULT
+    if (replica := await Replica.get_or_none()) is None:
+        return RepairObstacle.NO_REPLICA
+    root = StorageRoot(Path(replica.path))
+    try:  # A root that has lost only its declaration can be repaired.
+        await asyncio.to_thread(Hierarchy, root.path)
+    except NoRoot:
+        return RepairObstacle.REPLICA_GONE
+    if await is_own_copy(root) and not await is_known(root):
+        return RepairObstacle.REPLICA_AHEAD
+    beyond = damage.lost + (copy.beyond_repair if copy else 0)
+    return RepairObstacle.BEYOND_REPAIR if beyond >= faults else None
+
+
+async def forget_checks_of_replica() -> None:
+    """What was found in one copy says nothing of the next."""
+    await fetch(
+        """UPDATE job SET options = options || '{"remembered": false}' WHERE kind = 'VERIFY'"""
+        """ AND options @> '{"remembered": true}'"""
+    )
+    await Blob.filter(damage__isnull=False).update(is_lost=False)
+
+
+class Finding(NamedTuple):
+    """An item of a check, with the entries apart from its words."""
+
+    description: str
+    entry_ids: list[UUID]
+    sha256: str | None  # For a file of the store.
+
+    @classmethod
+    def of(cls, item: JobItem) -> "Finding | None":
+        if "fault" not in item.detail:
+            return None
+        blob = _BLOB.search(item.locator)
+        description = _ENTRIES.sub("", item.detail["message"])
+        return cls(description, list(map(UUID, item.detail["entries"])), blob and blob[1])
 
 
 async def findings_of(job: Job) -> AsyncIterator[JobItem]:

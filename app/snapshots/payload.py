@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from app.errors import NotFound, Unavailable
 from app.snapshots.models import Capture
+from app.storage.damage import damage_among, damage_header
+from app.storage.models import Damage
 from app.storage.store import blob_path
 from app.warc.file_names import disposition_header, file_name
 from app.warc.reader import open_record
@@ -22,6 +24,7 @@ class Payload:
     fields: Headers  # Of its WARC record.
     sniffed_type: str | None  # What it is, where the declared type says otherwise or nothing.
     is_whole: bool
+    damage: Damage | None  # Of a file that it is read from, though perhaps not in this record.
 
     def named(self, url: str, *, attachment: bool | None = None) -> dict[str, str]:
         """The header that names it. Unless told, it is an attachment if it was sent as one."""
@@ -35,8 +38,8 @@ class Payload:
 
     @property
     def warning(self) -> dict[str, str]:
-        """The header that tells a program what the banner tells a reader."""
-        return {} if self.is_whole else {"X-Archive-Incomplete": "true"}
+        """The headers that tell a program not to rely on it."""
+        return ({} if self.is_whole else {"X-Archive-Incomplete": "true"}) | damage_header(self.damage)
 
 
 async def open_payload(capture: Capture) -> Payload:
@@ -45,6 +48,10 @@ async def open_payload(capture: Capture) -> Payload:
             f"The capture of {capture.url} is a revisit or a 304 whose original is not in the archive; "
             "import the file that holds the original."
         )
+    # A file that was unpacked from a blob has that blob's name, and a suffix.
+    damage = await damage_among(
+        file.partition(".")[0] for file in (capture.file, capture.original_file) if file
+    )
     stack = ExitStack()
     try:
         record, first, rest = await asyncio.to_thread(_open, capture, stack)
@@ -56,7 +63,7 @@ async def open_payload(capture: Capture) -> Payload:
     content_type = declared or capture.media_type
     is_whole = not (capture.truncated or record.truncated)
     return Payload(
-        record.headers, content_type, _stream(first, rest, stack), record.fields, sniffed, is_whole
+        record.headers, content_type, _stream(first, rest, stack), record.fields, sniffed, is_whole, damage
     )
 
 

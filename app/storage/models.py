@@ -1,8 +1,16 @@
 from datetime import datetime
+from enum import StrEnum
 
 from tortoise import fields
 
+from app.db.fields import optional_choice
 from app.db.model import Model
+
+
+class Damage(StrEnum):
+    DAMAGED = "DAMAGED"
+    MISSING = "MISSING"
+    UNREADABLE = "UNREADABLE"
 
 
 class Blob(Model):
@@ -16,6 +24,10 @@ class Blob(Model):
     offered_to: fields.Field[int | None] = fields.IntField(
         null=True, description="The source whose crawls could borrow from it until then."
     )
+    damage = optional_choice(
+        Damage, max_length=16, description="What is wrong with its file, until it is repaired or found sound."
+    )
+    is_lost = fields.BooleanField(db_default=False, description="The replica has no sound copy either.")
 
     class Meta:
         table = "blob"

@@ -63,9 +63,12 @@ async def raw_snapshot(call: Call, given: RawParameters) -> Response[Any]:
     if capture.media_type in descriptions.HTML_TYPES:
         start, rest = await read_up_to(chunks, MAX_PAYLOAD_BYTES)
         if not rest and (page := await _as_page(call, given, capture, start, payload.content_type or "")):
+            page.headers.update(payload.warning)
             return page
         chunks = joined(start, rest)
-    return await payload_response(capture, chunks, call.request.headers, confined(payload.content_type))
+    return await payload_response(
+        capture, chunks, call.request.headers, confined(payload.content_type) | payload.warning
+    )
 
 
 async def _as_page(

@@ -8,6 +8,7 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.recovery.models import Replica
 from app.recovery.replication import start_replication
 from app.recovery.standing import Standing, replica_standing
 
@@ -19,6 +20,8 @@ class ReplicaType(View[Standing]):
     lag_seconds: float = field("The age of the oldest change that it lacks; 0 if there is none.")
     last_success_at: datetime | None = field("When a replication last ended with nothing failed.")
     last_error: str | None = field("What keeps it, or one of its objects, from being written.")
+    is_ahead: bool = field("It holds changes that the database lacks, so nothing is written to it.")
+    is_gone: bool = field("Its folder is not there, or is no storage root any more.")
 
 
 @strawberry.type
@@ -27,6 +30,11 @@ class Query:
     async def replica(self, info: Info) -> ReplicaType | None:
         info.context.viewer.require_admin("see the replica")
         return ReplicaType.of(await replica_standing())
+
+    @resolver("Whether there is a replica, whose history keeps what is deleted. For those who are signed in.")
+    async def has_replica(self, info: Info) -> bool:
+        info.context.viewer.require_user("ask whether there is a replica")
+        return await Replica.exists()
 
 
 @strawberry.type

@@ -1,14 +1,30 @@
 """Checks of fixity."""
 
+import asyncio
 from datetime import datetime
 
 import strawberry
 
+from app.api.graphql.damage import DamageReportType
+from app.api.graphql.entries import EntryType
+from app.api.graphql.job_details import JobItemType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
+from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.recovery.verification import Side, Verification, last_verifications, next_verification, start_verify
+from app.entries.damage import known_damage
+from app.entries.models import Entry
+from app.recovery.verification import (
+    Finding,
+    RepairObstacle,
+    Side,
+    Verification,
+    last_verifications,
+    next_verification,
+    repair_obstacle,
+    start_verify,
+)
+from app.storage.models import Blob
 
 publish_enum(
     Side,
@@ -16,6 +32,39 @@ publish_enum(
     COPY="The remembered OCFL copy.",
     STORE="The live store, in the home.",
 )
+publish_enum(
+    RepairObstacle,
+    "Why a repair would mend nothing.",
+    NO_FAULT="No fault is known.",
+    NO_REPLICA="There is no replica to take sound bytes from.",
+    REPLICA_GONE="The replica's folder cannot be read.",
+    REPLICA_AHEAD="The replica holds changes that the database lacks.",
+    BEYOND_REPAIR="The last check found only faults that a repair cannot mend.",
+)
+
+
+@object_type("A fault that a check of fixity found.")
+class FindingType(View[Finding]):
+    description: str = field("What was wrong, and what a repair did about it.")
+
+    @resolver("The side on which it was found.")
+    def side(self) -> Side:
+        return Side.STORE if self.row.sha256 else Side.COPY
+
+    @resolver("The first of the entries that it affects, unless they have been deleted.")
+    async def entries(self, info: Info) -> list[EntryType]:
+        found = await asyncio.gather(*(info.context.load(Entry, one) for one in self.row.entry_ids))
+        return [EntryType(entry) for entry in found if entry]
+
+    @resolver("Whether a file of the store is sound now. Null for the copy, and for a file that was deleted.")
+    async def is_sound_now(self, info: Info) -> bool | None:
+        blob = await info.context.load(Blob, self.row.sha256)
+        return blob.damage is None if blob else None
+
+
+@extend(JobItemType, "What a check of fixity found; null for the items of other jobs.")
+def finding(self: JobItemType) -> FindingType | None:
+    return FindingType.of(Finding.of(self.row))
 
 
 @object_type("How the last check of one side ended.")
@@ -47,6 +96,15 @@ class Query:
     async def next_verification_at(self, info: Info) -> datetime | None:
         info.context.viewer.require_admin("see the checks of fixity")
         return await next_verification()
+
+    @resolver("Why a repair would mend nothing; null if it may. For administrators.")
+    async def repair_obstacle(self, info: Info) -> RepairObstacle | None:
+        return await repair_obstacle(info.context.viewer)
+
+    @resolver("Damage in the whole store. For administrators.")
+    async def damage_report(self, info: Info) -> DamageReportType:
+        info.context.viewer.require_admin("see the checks of fixity")
+        return DamageReportType(await known_damage())
 
 
 @strawberry.type

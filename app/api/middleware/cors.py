@@ -17,7 +17,8 @@ from app.settings import settings
 
 _ALLOW_ORIGIN = "access-control-allow-origin"
 _EXPOSED = (
-    "X-Request-Id, X-API-Version, Retry-After, Content-Disposition, Content-Range, Link, Memento-Datetime"
+    "X-Request-Id, X-API-Version, Retry-After, Content-Disposition, Content-Range, Link, Memento-Datetime, "
+    "X-Archive-Damaged"
 )
 
 

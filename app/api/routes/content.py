@@ -17,6 +17,8 @@ from app.entries.queries import get_artifact
 from app.errors import Unavailable
 from app.snapshots.payload import open_payload
 from app.snapshots.queries import get_capture
+from app.storage.damage import READ_AHEAD_BYTES, damage_header, spot_check
+from app.storage.models import Blob
 from app.storage.store import blob_path
 
 
@@ -33,7 +35,11 @@ async def raw(request: Request[Any, Any, Any]) -> Response[Any]:
 async def download(request: Request[Any, Any, Any]) -> Response[Any]:
     entry, path = _segments(request)
     artifact = await get_artifact(await viewer_of(request), uuid_id(entry), unquote(path))
-    blob = blob_path(artifact.blob_id)
+    stored, blob = await Blob.get(sha256=artifact.blob_id), blob_path(artifact.blob_id)
+    etag = ETag(value=artifact.blob_id)
+    asked = asked_range(request.headers, etag.to_header())
+    # A player asks for many ranges, and needs to be told only with the first.
+    await spot_check([stored], 0 if asked and asked.start != 0 else READ_AHEAD_BYTES)
     try:
         stat = await asyncio.to_thread(blob.stat)
     except FileNotFoundError:
@@ -41,8 +47,9 @@ async def download(request: Request[Any, Any, Any]) -> Response[Any]:
     name = artifact.path.rpartition("/")[2]
     disposition = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
     headers = confined(artifact.media_type) | disposition | {"Accept-Ranges": "bytes"}
-    etag = ETag(value=artifact.blob_id)
-    if asked := asked_range(request.headers, etag.to_header()):
+    if stored.damage:  # No cache may keep these bytes under the tag of the sound ones.
+        headers |= damage_header(stored.damage) | {"Cache-Control": "no-store"}
+    if asked:
         return file_range(blob, stat.st_size, asked, headers | {"ETag": etag.to_header()})
     media_type = headers["Content-Type"]
     return File(blob, filename=name, stat_result=stat, etag=etag, media_type=media_type, headers=headers)

@@ -8,8 +8,10 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.ids import uuid_id
+from app.entries.damage import look_for_damage
 from app.exports import bagit, folder, wacz
 from app.exports.selection import Selection, select_entry, select_source
+from app.storage.damage import READ_AHEAD_BYTES, damage_header
 
 
 @get("/exports/entries/{entry:str}/wacz")
@@ -25,26 +27,30 @@ async def source_wacz(request: Request[Any, Any, Any]) -> Stream:
 @get("/exports/entries/{entry:str}/zip")
 async def entry_zip(request: Request[Any, Any, Any]) -> Stream:
     selection = await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"]))
-    return _download(folder.zipped(selection), f"{selection.name}.zip", "application/zip")
+    return await _download(selection, folder.zipped(selection), f"{selection.name}.zip", "application/zip")
 
 
 @get("/exports/entries/{entry:str}/bagit")
 async def entry_bag(request: Request[Any, Any, Any]) -> Stream:
     selection = await select_entry(await viewer_of(request), uuid_id(request.path_params["entry"]))
-    return _download(await bagit.zipped(selection), f"{selection.name}-bag.zip", "application/zip")
+    return await _download(
+        selection, await bagit.zipped(selection), f"{selection.name}-bag.zip", "application/zip"
+    )
 
 
 async def _wacz(selection: Selection) -> Stream:
     await selection.require_web_archive()
-    return _download(wacz.stream(selection), wacz.file_name(selection), "application/wacz")
+    return await _download(selection, wacz.stream(selection), wacz.file_name(selection), "application/wacz")
 
 
-def _download(chunks: AsyncIterator[bytes], name: str, media_type: str) -> Stream:
+async def _download(selection: Selection, chunks: AsyncIterator[bytes], name: str, media_type: str) -> Stream:
+    files = (await look_for_damage(selection.entry_ids, READ_AHEAD_BYTES)).files
     headers = {
         "Content-Disposition": f'attachment; filename="{name}"',
         "X-Content-Type-Options": "nosniff",
         "Cache-Control": "private, no-store",
     }
+    headers |= damage_header(files[0].damage if files else None)
     return Stream(chunks, media_type=media_type, headers=headers)
 
 

@@ -26,8 +26,9 @@ from app.errors import Invalid
 async def cli(source: str | None, entry: UUID | None, form: str, path: str, overwrite: bool) -> int:
     """Write an entry or a source in an open format that needs nothing of Perdure."""
     from app.cli.running import administrator
+    from app.entries.damage import known_damage
     from app.exports.formats import export, format_named
-    from app.exports.selection import select_entry, select_source
+    from app.exports.selection import DAMAGE_LOG, select_entry, select_source
 
     if (source is None) == (entry is None):
         raise Invalid("Say what to export, with either --source CODE or --entry ID.")
@@ -35,6 +36,7 @@ async def cli(source: str | None, entry: UUID | None, form: str, path: str, over
     async with administrator() as viewer:
         selection = await (select_entry(viewer, entry) if entry else select_source(viewer, source or ""))
         target = await export(selection, chosen, path, overwrite=overwrite)
+        damaged = (await known_damage(selection.entry_ids, most=0)).total
     for omission in selection.first_omissions:
         output.note(f"Left out {omission.what}: {omission.reason}")
     for note in selection.notes:
@@ -42,7 +44,18 @@ async def cli(source: str | None, entry: UUID | None, form: str, path: str, over
     summary = f"Exported {output.counted(selection.exported, chosen.UNIT)} to {target}."
     if selection.omitted:
         summary += f" Left out {selection.omitted:,}, which logs/omitted.jsonl in it lists."
+    if damaged:
+        summary += (
+            f" The store has damage in {output.counted(damaged, 'file')} of it, which {DAMAGE_LOG} lists;"
+            " run `perdure verify --repair`, and export again."
+        )
     output.result(
-        {"path": target, f"{chosen.UNIT}s": selection.exported, "omitted": selection.omitted}, summary
+        {
+            "path": target,
+            f"{chosen.UNIT}s": selection.exported,
+            "omitted": selection.omitted,
+            "damaged": damaged,
+        },
+        summary,
     )
-    return Exit.PARTIAL if selection.omitted else Exit.SUCCEEDED
+    return Exit.PARTIAL if selection.omitted or damaged else Exit.SUCCEEDED

@@ -28,6 +28,12 @@ class Finding(NamedTuple):
     entries: Sequence[UUID] = ()
     repaired: bool = False
     obstacle: str = ""  # Why a repair failed.
+    is_lost: bool = False  # No sound bytes are left to repair it from.
+
+    @property
+    def is_beyond_repair(self) -> bool:
+        left_alone = self.fault.flaw in (Flaw.EXTRA, Flaw.MISPLACED)
+        return not self.repaired and (self.is_lost or left_alone or bool(self.obstacle))
 
     @property
     def message(self) -> str:
@@ -49,6 +55,7 @@ class Check:
         self.root = Path(self.options.root) if self.options.root else None
         self.halt = Event()
         self.holdings = Holdings(self.root, self.halt)
+        self.lost: set[str] = set()  # The damaged blobs of which the copy has no sound bytes either.
         self._threads = ThreadPoolExecutor(settings().verify_threads, "verify")
 
     def __enter__(self) -> Self:
@@ -67,7 +74,8 @@ class Check:
         items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
         failed = sum(item.status is JobItemStatus.FAILED for item in items)
         was = Counts(*self.run.job.checkpoint.get(side, ()))
-        counts = Counts(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed)
+        beyond = was.beyond_repair + sum(item.detail["beyond_repair"] for item in items)
+        counts = Counts(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed, beyond)
         async with self.run.transaction() as advance:
             await JobItem.bulk_create(items, batch_size=1000, ignore_conflicts=True)
             for found in findings:
@@ -93,6 +101,7 @@ class Check:
                     "fault": found.fault.flaw,
                     "message": found.message,
                     "entries": [str(entry_id) for entry_id in found.entries],
+                    "beyond_repair": found.is_beyond_repair,
                 },
             )
         return list(items.values())

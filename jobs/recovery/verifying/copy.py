@@ -90,7 +90,7 @@ def _check_content(check: Check, hierarchy: Hierarchy, found: Survey, path: str)
     if not (fault := check_file(found.folder / path, digests, check.halt)):
         return None
     if not check.options.repair:
-        return Finding(fault, _entries(found))
+        return Finding(fault, _entries(found), is_lost=digests.get("sha256") in check.lost)
     files = [blob_path(digests["sha256"])] if digests.get("sha256", "").isalnum() else []
     files += (file for file in check.holdings.files_with(*digests.values()) if file != fault.file)
     offers = [partial(chunks_of, file) for file in files if is_readable(file)]

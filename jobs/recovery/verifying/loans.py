@@ -46,7 +46,8 @@ async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list
             reason = f"the file {loan.sha256[:64]}, which {version} borrows from, is not intact in {places}"
             obstacle = await check.in_thread(_mend, check, root, loan) if check.options.repair else ""
             mended = check.options.repair and not obstacle
-            findings.append(Finding(Fault(folder, Flaw.MISSING, reason), [entry_id], mended, obstacle))
+            fault = Fault(folder, Flaw.MISSING, reason)
+            findings.append(Finding(fault, [entry_id], mended, obstacle, loan.sha256 in check.lost))
     return findings
 
 

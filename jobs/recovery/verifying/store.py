@@ -11,7 +11,9 @@ from app.ocfl.errors import WrongContent
 from app.ocfl.faults import check_file, is_readable
 from app.recovery.verification import Side
 from app.storage import claims
+from app.storage.damage import note_damage, note_sound
 from app.storage.files import chunks_of, make_folder, replacing
+from app.storage.models import Damage
 from app.storage.store import blob_path
 from app.warc.walk import Cursor, read_stretch
 from jobs.recovery.verifying.check import NAMED_ENTRIES, Check, Finding
@@ -23,6 +25,9 @@ BATCH_BLOBS = 64
 async def check_store(check: Check) -> None:
     while rows := await fetch(SQL["blobs"], check.run.job.checkpoint.get("blob", ""), BATCH_BLOBS):
         results = await gather_or_cancel(*(_check_blob(check, sha256) for (sha256,) in rows))
+        await note_sound(
+            [sha256 for (sha256,), found in zip(rows, results, strict=True) if not found or found.repaired]
+        )
         await check.record(Side.STORE, results.count(None), list(filter(None, results)), blob=rows[-1][0])
 
 
@@ -38,8 +43,12 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
             return None
         if name := await fetch_value(SQL["name"], sha256):
             fault = fault._replace(reason=f"{fault.reason} (archived as {name})")
+        is_lost = check.root is not None and not await check.in_thread(_has_sound_copy, check, sha256)
+        if is_lost:
+            check.lost.add(sha256)
+        await note_damage(sha256, Damage[fault.flaw.name], is_lost=is_lost and check.options.remembered)
         if not check.options.repair:
-            return Finding(fault, entries)
+            return Finding(fault, entries, is_lost=is_lost)
         try:
             mended = await check.in_thread(_mend, check, sha256, await fetch_value(SQL["is_read"], sha256))
         except OSError as error:
@@ -47,6 +56,12 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
         return Finding(fault, entries, mended, "the copy does not have these bytes intact")
     finally:
         claims.spend(sha256)
+
+
+def _has_sound_copy(check: Check, sha256: str) -> bool:
+    return any(
+        not check_file(file, {"sha256": sha256}, check.halt) for file in check.holdings.files_with(sha256)
+    )
 
 
 def _mend(check: Check, sha256: str, is_read: bool) -> bool:
