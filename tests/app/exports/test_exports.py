@@ -212,7 +212,7 @@ async def test_the_command_names_a_damaged_record_and_exports_the_rest(admin, ho
         file.seek(rotten.offset + rotten.length - 20)
         file.write(bytes(10))
     result = Perdure(home).json("export", "--source", "example", "-o", f"{tmp_path}/new/", status=3)
-    assert result == {"path": str(tmp_path / "new/example.wacz"), "captures": 1, "omitted": 1}
+    assert result == {"path": str(tmp_path / "new/example.wacz"), "captures": 1, "omitted": 1, "damaged": 1}
     assert json.loads(ZipFile(result["path"]).read("logs/omitted.jsonl"))["what"] == rotten.url
 
 

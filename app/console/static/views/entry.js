@@ -9,6 +9,7 @@ import { KINDS, titleOf, visibilityBadge } from "./entries/labels.js";
 import { about, captures, metadata } from "./entry/about.js";
 import { files } from "./entry/artifacts.js";
 import { children } from "./entry/collection.js";
+import { damageNotice, damageOf } from "./entry/damage.js";
 import { filing } from "./entry/filing.js";
 import { controls, unlistedLink } from "./entry/manage.js";
 import { REPRESENTATIONS } from "./entry/representations.js";
@@ -26,6 +27,7 @@ export default async function ({ id }) {
       : "It may have been deleted, or be private. If it is yours, sign in.";
     return stack(pageHead("Not found"), empty("There is no such entry", advice));
   }
+  entry.damageReport = await damageOf(id);
   const mayManage = session.isAdmin || entry.owner !== null;
   const mayRead = session.viewer || session.instance.publicEntryContentEnabled;
   return stack(
@@ -42,6 +44,7 @@ export default async function ({ id }) {
       ),
       actions: mayManage && controls(entry),
     }),
+    damageNotice(entry),
     mayManage && entry.visibility === "UNLISTED" && unlistedLink(entry),
     h(
       "div",

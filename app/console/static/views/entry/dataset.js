@@ -4,6 +4,7 @@ import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { bytes, counted, hyphenated, words } from "../../lib/format.js";
 import { badge, facts, notice } from "../../lib/parts.js";
+import { damageBadge } from "./damage.js";
 
 /** @type {Record<Api.DatasetPlatform, string>} */
 const PLATFORMS = {
@@ -26,7 +27,7 @@ const TONES = {
 };
 
 /** @param {Api.Entry} entry */
-export async function dataset({ id, metadata }) {
+export async function dataset({ id, metadata, damageReport }) {
   const { entry } = await query("EntryDataset", { id });
   const kept = entry?.dataset;
   if (!entry || !kept) return null;
@@ -58,8 +59,8 @@ export async function dataset({ id, metadata }) {
     h(
       "ul",
       { class: "list", "aria-label": "Manifest" },
-      kept.bundle && line(kept.bundle, "The platform's bundle"),
-      kept.files.map((file) => line(file, kept.bundle && file.status !== "LINK_ONLY" ? "In the bundle" : null)),
+      kept.bundle && line(kept.bundle, "The platform's bundle", damageReport),
+      kept.files.map((file) => line(file, kept.bundle && file.status !== "LINK_ONLY" ? "In the bundle" : null, damageReport)),
     ),
   ];
 }
@@ -67,8 +68,9 @@ export async function dataset({ id, metadata }) {
 /**
  * @param {Api.DatasetFile} file
  * @param {string | null} place
+ * @param {Api.DamageReport | null} report
  */
-function line({ path, size, mediaType, status, error, artifact, archiveorgPath }, place) {
+function line({ path, size, mediaType, status, error, artifact, archiveorgPath, sha256 }, place, report) {
   const name = artifact
     ? h("a", { class: "title", dir: "auto", href: artifact.downloadUrl, download: true }, path)
     : h("span", { class: "entry-text", dir: "auto" }, path);
@@ -76,7 +78,7 @@ function line({ path, size, mediaType, status, error, artifact, archiveorgPath }
   return h(
     "li",
     {},
-    h("div", { class: "row apart" }, name, badge(TONES[status], words(status))),
+    h("div", { class: "row apart" }, name, damageBadge(report, sha256) ?? badge(TONES[status], words(status))),
     h(
       "div",
       { class: "meta" },

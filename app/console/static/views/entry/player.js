@@ -1,8 +1,9 @@
-import { h } from "../../lib/dom.js";
+import { fill, h } from "../../lib/dom.js";
 import { notice } from "../../lib/parts.js";
 import { titleOf } from "../entries/labels.js";
 import { description } from "./about.js";
 import { artifactsOf } from "./artifacts.js";
+import { damageOf } from "./damage.js";
 
 /** @param {Api.Entry} entry */
 export async function player(entry) {
@@ -11,8 +12,18 @@ export async function player(entry) {
   const [[media], [still], subtitles] = [withRole("PRIMARY_MEDIA"), withRole("THUMBNAIL"), withRole("SUBTITLE")];
   if (!media) return description(entry);
   const tracks = subtitles.filter(({ mediaType }) => mediaType === "text/vtt").map(track);
-  const unplayable = notice("warn", "This browser cannot play the file. Download it below.");
-  unplayable.hidden = true;
+  const unplayable = h("div", { role: "status", hidden: true });
+  /** @param {Api.DamageReport | null} report */
+  const harm = (report) => {
+    const found = report?.files.find(({ sha256 }) => sha256 === media.sha256);
+    return found && notice("bad", `The archive's copy of this file is ${found.damage.toLowerCase()}, so it may not play.`);
+  };
+  // Asking for the file may itself have brought damage to light.
+  const explain = async () => {
+    const report = await damageOf(entry.id).catch(() => entry.damageReport);
+    fill(unplayable, harm(report) ?? notice("warn", "This browser cannot play the file. Download it below.")).hidden = false;
+  };
+  if (harm(entry.damageReport)) fill(unplayable, harm(entry.damageReport)).hidden = false;
   // An audio element has nowhere to show a poster or subtitles.
   const isSeen = entry.representation === "VIDEO" || still || tracks.length > 0;
   const attributes = {
@@ -22,7 +33,7 @@ export async function player(entry) {
     src: media.downloadUrl,
     poster: still?.downloadUrl,
     "aria-label": titleOf(entry),
-    onerror: () => (unplayable.hidden = false),
+    onerror: explain,
   };
   return [
     h(isSeen ? "video" : "audio", attributes, tracks),
