@@ -144,8 +144,9 @@ async def test_the_remembered_copy_is_judged_at_every_door(kept, admin, api, con
     await console.open("/settings", admin)
     await console.sees("1 fault")
     await console.is_sound()
-    await console.tab.get_by_role("button", name="Check and repair").click()
-    await console.sees("Fixity check")
+    await console.sees("A repair needs the replica")
+    assert not await console.tab.get_by_role("button", name="Check and repair").count()
+    await finished(await start_verify(admin, repair=True))
     assert not kept.root.path.exists()
 
 

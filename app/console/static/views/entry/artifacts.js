@@ -4,6 +4,7 @@ import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { bytes, counted, words } from "../../lib/format.js";
 import { everything, paged } from "../../lib/paging.js";
+import { damageBadge } from "./damage.js";
 
 /** @param {Api.Entry} entry */
 function pagesOf({ id }) {
@@ -31,12 +32,15 @@ export function files(entry) {
       h("h2", {}, counted(first.totalCount, "file")),
       h("a", { class: "button", href: entry.zipUrl, download: true }, "Export as zip"),
     ),
-    paged({ name: "files", first, more: pagesOf(entry), render: row, none: h("div") }),
+    paged({ name: "files", first, more: pagesOf(entry), render: (file) => row(file, entry), none: h("div") }),
   );
 }
 
-/** @param {Api.Artifact} artifact */
-function row({ path, role, mediaType, size, sha256, downloadUrl }) {
+/**
+ * @param {Api.Artifact} artifact
+ * @param {Api.Entry} entry
+ */
+function row({ path, role, mediaType, size, sha256, downloadUrl }, { damageReport }) {
   return h(
     "li",
     {},
@@ -49,6 +53,7 @@ function row({ path, role, mediaType, size, sha256, downloadUrl }) {
     h(
       "div",
       { class: "meta" },
+      damageBadge(damageReport, sha256),
       h(
         "span",
         {},
