@@ -60,7 +60,9 @@ export async function dataset({ id, metadata, damageReport }) {
       "ul",
       { class: "list", "aria-label": "Manifest" },
       kept.bundle && line(kept.bundle, "The platform's bundle", damageReport),
-      kept.files.map((file) => line(file, kept.bundle && file.status !== "LINK_ONLY" ? "In the bundle" : null, damageReport)),
+      kept.files.map((file) =>
+        line(file, kept.bundle && file.status !== "LINK_ONLY" ? "In the bundle" : null, damageReport),
+      ),
     ),
   ];
 }

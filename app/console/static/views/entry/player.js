@@ -16,12 +16,15 @@ export async function player(entry) {
   /** @param {Api.DamageReport | null} report */
   const harm = (report) => {
     const found = report?.files.find(({ sha256 }) => sha256 === media.sha256);
-    return found && notice("bad", `The archive's copy of this file is ${found.damage.toLowerCase()}, so it may not play.`);
+    return (
+      found && notice("bad", `The archive's copy of this file is ${found.damage.toLowerCase()}, so it may not play.`)
+    );
   };
   // Asking for the file may itself have brought damage to light.
   const explain = async () => {
     const report = await damageOf(entry.id).catch(() => entry.damageReport);
-    fill(unplayable, harm(report) ?? notice("warn", "This browser cannot play the file. Download it below.")).hidden = false;
+    fill(unplayable, harm(report) ?? notice("warn", "This browser cannot play the file. Download it below.")).hidden =
+      false;
   };
   if (harm(entry.damageReport)) fill(unplayable, harm(entry.damageReport)).hidden = false;
   // An audio element has nowhere to show a poster or subtitles.

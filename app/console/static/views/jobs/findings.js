@@ -27,7 +27,10 @@ async function listed(id, title, status) {
   const first = await more(null);
   if (!first?.totalCount) return null;
   const into = h("ul", { class: "list job-lines" });
-  return section(`${title} (${number(first.totalCount)})`, paged({ first, more, render, none: into, into, name: title.toLowerCase() }));
+  return section(
+    `${title} (${number(first.totalCount)})`,
+    paged({ first, more, render, none: into, into, name: title.toLowerCase() }),
+  );
 }
 
 /** @param {Api.JobItem} item */

@@ -1,11 +1,11 @@
 // The last checks of fixity, and starting one.
 
-import { mutate, query } from "../../lib/api.js";
+import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { counted, moment, number } from "../../lib/format.js";
-import { action } from "../../lib/forms.js";
-import { go } from "../../lib/navigation.js";
-import { badge, deferred, facts, section } from "../../lib/parts.js";
+import { badge, deferred, facts, notice, section } from "../../lib/parts.js";
+import { damagedFiles } from "../entry/damage.js";
+import { remedy } from "./repair.js";
 
 export function fixity() {
   return section(
@@ -16,7 +16,11 @@ export function fixity() {
 }
 
 async function load() {
-  const { verifications, nextVerificationAt } = await query("Verifications");
+  const [{ verifications, nextVerificationAt }, { damageReport }, next] = await Promise.all([
+    query("Verifications"),
+    query("KnownDamage"),
+    remedy(),
+  ]);
   /** @param {Api.Side} side */
   const last = (side) => outcome(verifications.find((one) => one.side === side));
   return [
@@ -25,12 +29,8 @@ async function load() {
       ["Copy", last("COPY")],
       ["Next check", nextVerificationAt ? moment(nextVerificationAt) : "None: the server has no schedule for checks"],
     ]),
-    h(
-      "div",
-      { class: "row" },
-      action("Check now", () => start(false)),
-      verifications.some((one) => one.faults > 0) && action("Check and repair", () => start(true)),
-    ),
+    damageReport.total > 0 && notice("bad", h("div", { class: "stack close" }, damagedFiles(damageReport))),
+    next,
   ];
 }
 
@@ -42,13 +42,8 @@ function outcome(found) {
     "div",
     { class: "row" },
     passed ? badge("good", "Intact") : badge("bad", faults ? counted(faults, "fault") : "Check failed"),
-    h("span", {}, counted(sound, "sound file"), repaired > 0 && `, ${number(repaired)} repaired`),
+    sound + repaired > 0 &&
+      h("span", {}, counted(sound, "sound file"), repaired > 0 && `, ${number(repaired)} repaired`),
     h("a", { href: `/jobs/${job.id}` }, job.finishedAt && moment(job.finishedAt)),
   );
-}
-
-/** @param {boolean} repair */
-async function start(repair) {
-  const { verifyStart } = await mutate("VerifyStart", { input: { repair } });
-  go(`/jobs/${verifyStart.job?.id}`);
 }
