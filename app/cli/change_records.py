@@ -12,6 +12,7 @@ from app.accounts.viewer import Viewer
 from app.changes.edits import Edit
 from app.changes.models import Change, SiteEdit
 from app.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
+from app.changes.reports import Coverage
 from app.changes.summary import reason_for
 from app.cli import output
 from app.db.paging import Listing
@@ -136,3 +137,18 @@ def _time(moment: datetime | None) -> str | None:
 
 def _print_row(cells: Sequence[object]) -> None:
     click.echo(csv_row(None if cell is None else output.plain(cell) for cell in cells), nl=False)
+
+
+def coverage_record(coverage: Coverage | None) -> dict[str, Any]:
+    """The key that a document gains where it tells of a crawl that has an earlier one."""
+    if coverage is None:
+        return {}
+    compared, first_seen, not_reached, hidden = coverage
+    return {
+        "coverage": {
+            "compared": compared,
+            "firstSeen": first_seen,
+            "notReached": not_reached,
+            "hidden": hidden,
+        }
+    }

@@ -6,7 +6,9 @@ from contextlib import aclosing, suppress
 from typing import Any
 
 from app.accounts.viewer import Viewer
+from app.changes.reports import coverage_of_job
 from app.cli import output
+from app.cli.change_records import coverage_record
 from app.cli.exits import Exit
 from app.cli.findings import tell_findings
 from app.cli.outcomes import outcomes_of, summed_up
@@ -124,6 +126,9 @@ async def report(job: Job) -> Exit:
     if outcomes := await outcomes_of(job):
         document["outcomes"] = outcomes
         summary += f"\n{summed_up(outcomes)}"
+    if coverage := await coverage_of_job(Viewer(is_admin=True), job):
+        document |= coverage_record(coverage)
+        summary += f"\nAgainst the previous crawl: {coverage.summary}"
     if job.kind is JobKind.VERIFY:
         document["findings"] = await tell_findings(job)
     output.result(document, summary)

@@ -101,8 +101,10 @@ def _picks_pages(only: "ChangeFilter") -> bool:
 
 async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: bool, limit: int) -> None:
     from app.changes.queries import list_changes, list_site_edits
+    from app.changes.reports import coverage_of_job
     from app.cli.change_drawing import draw_change, draw_site_edit
-    from app.cli.change_records import change_record, site_edit_record, source_codes
+    from app.cli.change_records import change_record, coverage_record, site_edit_record, source_codes
+    from app.jobs.queries import get_job
 
     changes, total, site_edits, site_total = [], 0, [], 0
     if not site_wide:
@@ -112,6 +114,7 @@ async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: b
         wide = await list_site_edits(viewer, only)
         site_edits = (await wide.slice(limit if site_wide else _SITE_EDITS_SHOWN)).rows
         site_total = await wide.count()
+    coverage = await coverage_of_job(viewer, await get_job(viewer, only.job)) if only.job else None
 
     def draw() -> None:
         for change in changes:
@@ -129,6 +132,8 @@ async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: b
             none = "No changes match." if only.significance else "No changes of content match."
         output.say(f"{output.counted(total, 'change')}." if total else none)
         output.note_the_rest(len(changes), total)
+        if coverage:
+            output.say(f"Against the previous crawl: {coverage.summary}")
 
     codes = await source_codes([*changes, *site_edits])
     document = {
@@ -136,5 +141,5 @@ async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: b
         "changes": [change_record(change, codes[change.source_id], only) for change in changes],
         "siteEditTotal": site_total,
         "siteEdits": [site_edit_record(edit, codes[edit.source_id]) for edit in site_edits],
-    }
+    } | coverage_record(coverage)
     output.result(document, draw)

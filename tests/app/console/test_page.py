@@ -31,7 +31,7 @@ async def test_captures_are_stepped_through_replayed_and_compared(console, api, 
     await console.open(f"/page?url={SITE}", admin)
     await console.sees("The site answered with status 404")
     marks = await tab.locator(".axis .capture").evaluate_all("all => all.map(mark => mark.classList[1])")
-    assert marks == ["same", "same", "changed", "gone"]
+    assert marks == ["first", "same", "changed", "gone"]
     await tab.get_by_role("slider").press("PageDown")
     await archived.get_by_text("nine pounds").wait_for()
     await archived.get_by_text("Origin null, console out of reach").wait_for()

@@ -7,7 +7,11 @@ import { field, select } from "../lib/forms.js";
 import { address, addressWith, go } from "../lib/navigation.js";
 import { everything, paged } from "../lib/paging.js";
 import { empty, pageHead, section, stack } from "../lib/parts.js";
+import { coverageSection, noChanges } from "./changes/coverage.js";
 import { siteEditParts } from "./changes/item.js";
+
+// Two crawls may end within a minute.
+const EXACT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "medium", timeZone: "UTC" });
 
 const PARTS = /** @type {const} */ ([
   ["added", "Added"],
@@ -46,7 +50,7 @@ export default async function ({ id, parameters }) {
     /** @type {(node: any) => HTMLElement} */
     const render = key === "siteEdits" ? (one) => h("li", {}, siteEditParts(one)) : (one) => outcomeItem(one, key);
     /** @type {(after: string | null) => Promise<import("../lib/paging.js").Page<unknown> | undefined>} */
-    const more = async (after) => (await load({ [`${key}After`]: after }))?.[key];
+    const more = async (after) => (await load({ [`${key}After`]: after, withCoverage: false }))?.[key];
     const listed = section(
       title,
       report && paged({ first: report[key], more, render, none: empty("None"), name: key }),
@@ -68,8 +72,9 @@ export default async function ({ id, parameters }) {
   return stack(
     head,
     earlierCrawls(crawls, entry, report.before),
-    h("div", { class: "report-totals" }, totals),
-    lists.length ? lists : empty("Nothing changed", "No page’s content differs between these crawls."),
+    coverageSection(report.coverage, { before: report.before.id, after: report.after.id }, parameters.get("pages")),
+    section("What changed", lists.length ? h("div", { class: "report-totals" }, totals) : noChanges(report.coverage)),
+    lists,
   );
 }
 
@@ -87,7 +92,10 @@ function earlierCrawls(crawls, reported, chosen) {
     .filter((crawl) => crawl.id === chosen.id || timeOf(crawl) < timeOf(reported))
     .sort((one, other) => timeOf(other) - timeOf(one));
   /** @type {[string, string][]} */
-  const options = earlier.map((crawl) => [crawl.id, momentText(endOf(crawl))]);
+  const options = earlier.map((crawl, index) => [
+    crawl.id,
+    `${EXACT.format(timeOf(crawl))} UTC · ${counted(crawl.summary?.pages ?? 0, "page")} (${earlier.length - index})`,
+  ]);
   if (!earlier.some((crawl) => crawl.id === chosen.id)) options.push([chosen.id, chosen.title ?? "An earlier entry"]);
   const menu = select("before", options, chosen.id);
   menu.onchange = () => go(addressWith({ before: menu.value }));

@@ -6,7 +6,25 @@ import { session } from "../../lib/session.js";
 
 const MOST_CAPTURES = 3000;
 
-export const MARKS = { changed: "Changed", same: "First or unchanged", gone: "Error or redirect" };
+export const MARKS = {
+  first: "First",
+  same: "Unchanged",
+  lesser: "Only template or noise changed",
+  changed: "Changed",
+  differs: "Differs, compared when opened",
+  passed: "Not compared",
+  gone: "Error or redirect",
+};
+
+/** @type {Record<Api.StepVerdict, keyof MARKS>} */
+const BY_VERDICT = {
+  FIRST: "first",
+  UNCHANGED: "same",
+  LESSER: "lesser",
+  CHANGED: "changed",
+  DIFFERS: "differs",
+  PASSED_OVER: "passed",
+};
 
 export const mayRead = () => Boolean(session.viewer) || session.instance.publicEntryContentEnabled;
 
@@ -30,17 +48,27 @@ export async function capturesOf(url, named) {
   return { captures: captures.reverse(), isPartial: Boolean(after) };
 }
 
-/** @param {Api.Snapshot} capture */
-export const isChanged = ({ change }) => change?.significance === "CONTENT" && change.kind !== "ADDED";
+/**
+ * Against the previous capture that this viewer sees, which its stored change may not be.
+ * @param {Api.Snapshot} capture
+ */
+export const isChanged = ({ step }) => step?.verdict === "CHANGED" || step?.verdict === "DIFFERS";
 
 /** @param {Api.Snapshot} capture */
 export const isAbsent = ({ statusCode }) => (statusCode ?? 0) >= 300 && statusCode !== 304;
 
 /** @param {Api.Snapshot} capture */
-export const markOf = (capture) => (isAbsent(capture) ? "gone" : isChanged(capture) ? "changed" : "same");
+export const markOf = (capture) => (isAbsent(capture) ? "gone" : BY_VERDICT[capture.step?.verdict ?? "PASSED_OVER"]);
+
+/**
+ * The names of their sources.
+ * @param {Api.Snapshot[]} captures
+ */
+export const sourcesOf = (captures) => [...new Map(captures.map(({ source }) => [source.code, source.name])).values()];
 
 /** @param {Api.Snapshot} capture */
 export function captureText(capture) {
-  const notes = [isChanged(capture) && "changed", isAbsent(capture) && `status ${capture.statusCode}`];
+  const change = isChanged(capture) && capture.step?.verdict.toLowerCase();
+  const notes = [change, isAbsent(capture) && `status ${capture.statusCode}`];
   return [momentText(capture.capturedAt), ...notes].filter(Boolean).join(" · ");
 }

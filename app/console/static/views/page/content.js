@@ -2,17 +2,17 @@
 
 import { query } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
-import { words } from "../../lib/format.js";
+import { momentText, words } from "../../lib/format.js";
 import { address } from "../../lib/navigation.js";
 import { deferred, empty, notice } from "../../lib/parts.js";
 import { signInAddress } from "../../masthead.js";
-import { isChanged, mayRead } from "./captures.js";
+import { mayRead } from "./captures.js";
 
 const MOST_CHARACTERS = 200_000;
 
 /** @param {Api.Snapshot} snapshot */
 export function content(snapshot) {
-  const { change, entry, mediaType, statusCode } = snapshot;
+  const { entry, mediaType, statusCode } = snapshot;
   if (!mayRead()) return empty("The content is not public", h("a", { href: signInAddress() }, "Sign in to read it"));
   const status = statusCode ?? 200;
   const isPage = !mediaType || mediaType.includes("html");
@@ -29,10 +29,7 @@ export function content(snapshot) {
   ];
   /** @param {string} title */
   const heading = (title) => h("div", { class: "row apart" }, h("h2", {}, title), h("div", { class: "meta" }, links));
-  const news =
-    change &&
-    isChanged(snapshot) &&
-    notice("info", h("bdi", {}, change.summary), " ", h("a", { href: `/changes/${change.id}` }, "See what changed"));
+  const news = newsOf(snapshot);
 
   if (isDescription) {
     const open = h("a", { class: "button primary", href: `/entries/${entry.id}` }, "Open the entry");
@@ -42,6 +39,28 @@ export function content(snapshot) {
   if (status >= 400) return [news, heading(`The site answered with status ${status}`), text(snapshot.id)];
   if (isPage) return [news, heading("Replay"), ...replay(snapshot)];
   return [news, heading(mediaType === "application/pdf" ? "Text of the PDF" : "Text"), text(snapshot.id)];
+}
+
+/**
+ * What differs from the previous capture. Where no stored change says, the two are compared now.
+ * @param {Api.Snapshot} snapshot
+ */
+function newsOf({ id, step, change }) {
+  /**
+   * @param {string | null} text
+   * @param {string} href
+   */
+  const told = (text, href) => notice("info", h("bdi", {}, text), " ", h("a", { href }, "See what changed"));
+  if (step?.verdict === "CHANGED" && change) return told(change.summary, `/changes/${change.id}`);
+  if (step?.verdict !== "DIFFERS") return null;
+  return deferred(async () => {
+    const found = (await query("StepComparison", { id })).snapshot?.step?.comparison;
+    if (!found) return null;
+    const { before, significance, summary } = found;
+    const verdict = significance === "CONTENT" ? summary : `No content changed. ${summary}`;
+    const href = address("/compare", { before: before.id, after: id });
+    return told(`Against the capture of ${momentText(before.capturedAt)}: ${verdict}`, href);
+  });
 }
 
 /**

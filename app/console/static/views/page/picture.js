@@ -2,7 +2,7 @@
 
 import { fill, h } from "../../lib/dom.js";
 import { day, number } from "../../lib/format.js";
-import { captureText, isChanged, markOf, MARKS } from "./captures.js";
+import { captureText, isChanged, markOf, MARKS, sourcesOf } from "./captures.js";
 
 /**
  * @param {Api.Snapshot[]} captures Oldest first.
@@ -17,6 +17,8 @@ export function picture(captures, shownId, choose) {
   const span = times[last] - times[0];
   const shareOf = (/** @type {number} */ time) => (time - times[0]) / span;
   const places = times.map((time, index) => (span ? shareOf(time) : index / last));
+  const sources = sourcesOf(captures);
+  const isMixed = sources.length > 1;
   const changed = captures.flatMap((capture, index) => (isChanged(capture) ? [index] : []));
 
   const cursor = h("span", { class: "cursor" });
@@ -39,7 +41,7 @@ export function picture(captures, shownId, choose) {
   const later = h("button", { type: "button", onclick: () => move(at + 1) }, "Later");
 
   function draw() {
-    const count = `capture ${number(at + 1)} of ${number(last + 1)}`;
+    const count = `capture ${number(at + 1)} of ${number(last + 1)}${isMixed ? `, from ${captures[at].source.name}` : ""}`;
     placed(cursor, places[at]);
     axis.ariaValueNow = `${at + 1}`;
     axis.ariaValueText = `${captureText(captures[at])}, ${count}`;
@@ -94,6 +96,13 @@ export function picture(captures, shownId, choose) {
       h("div", { class: "row apart small muted" }, day(captures[0].capturedAt), day(captures[last].capturedAt)),
     ),
     legend(captures),
+    isMixed &&
+      h(
+        "p",
+        { class: "small muted" },
+        `This timeline mixes ${number(sources.length)} sources: ${sources.join(", ")}. `,
+        "Each capture is set against the one before it, whichever source that is from.",
+      ),
   );
 }
 
