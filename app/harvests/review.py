@@ -23,6 +23,7 @@ from app.jobs.models import FINISHED, Job, JobKind
 from app.jobs.queries import get_job
 from app.jobs.submission import create_job, offer
 from app.network.pages import stored_keys
+from app.preconditions import Expected, require_unchanged
 from app.snapshots.models import Snapshot
 from app.sources.models import Source
 from app.sources.service import get_source, require_enabled
@@ -101,13 +102,15 @@ async def refetch_records(viewer: Viewer, ids: Sequence[int] = (), entry: UUID |
     return job
 
 
-async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes) -> Job:
+async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes, expected: Expected = None) -> Job:
     """Store a mended version in place of a record or its last correction. What was received stays beside it."""
     viewer.require_admin("correct failed records")
     correction = await asyncio.to_thread(checked_correction, xml)
     async with in_transaction():
         await lock_until_commit(_LOCK)
         record = await get_failed_record(viewer, record_id)
+        last = record.correction.decode(errors="replace") if record.correction else None
+        require_unchanged(expected, {"correction": last})
         row, identifier = FailedRecord.filter(id=record_id), record.request.get("identifier")
         # It is open again until the new version is stored. An identifier that only a correction gave goes too.
         await row.filter(status=FailedRecordStatus.CORRECTED).update(

@@ -10,6 +10,7 @@ from app.errors import Conflict
 from app.jobs.models import FINISHED, Job, JobKind, JobStage, JobStatus
 from app.jobs.queries import get_job
 from app.jobs.submission import announce, create_job, offer
+from app.preconditions import Expected, require_unchanged
 from app.queue import broker
 from app.sources.models import CaptureMethod, Source
 from app.sources.present_options import present_options
@@ -71,7 +72,9 @@ async def retry_failed_items(viewer: Viewer, job_id: int, *, source_options: boo
     return await _change(job, "retry_failed", rule, REDONE_FROM[job.kind], options=options)
 
 
-async def restart_job(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
+async def restart_job(
+    viewer: Viewer, job_id: int, *, source_options: bool = False, expected: Expected = None
+) -> Job:
     """Give a new job like the old one. The old one is cancelled if unfinished, and keeps what it captured."""
     old = await get_job(viewer, job_id)
     viewer.require_admin("start a job over")
@@ -84,6 +87,7 @@ async def restart_job(viewer: Viewer, job_id: int, *, source_options: bool = Fal
     async with in_transaction():
         await _refuse_overlap(old)
         was_unfinished = await fetch(SQL["cancel"], old.id)
+        require_unchanged(expected, {"is_finished": not was_unfinished})  # A refusal rolls that back.
         job = await create_job(viewer, old.kind, source, options)
         await fetch(SQL["copy_requested"], old.id, job.id)
     if was_unfinished:

@@ -15,6 +15,8 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
+from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter
 from app.api.ids import integer_id, uuid_id
 from app.entries.models import Entry
@@ -120,6 +122,7 @@ class FailedRecordRefetchInput:
 class FailedRecordCorrectInput:
     id: strawberry.ID = field("The failed record's id.")
     xml: str = field("The `record` element, alone or within its reply.")
+    expected: Json | None = precondition("`correction`")
 
 
 @strawberry.type
@@ -134,4 +137,8 @@ class Mutation:
         "Queue a job that stores a corrected record, even anew. The original is kept. For administrators."
     )
     async def failed_record_correct(self, info: Info, input: FailedRecordCorrectInput) -> JobType:
-        return JobType(await correct_record(info.context.viewer, integer_id(input.id), input.xml))
+        return JobType(
+            await correct_record(
+                info.context.viewer, integer_id(input.id), input.xml, expected_of(input.expected)
+            )
+        )

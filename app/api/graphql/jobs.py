@@ -24,6 +24,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver, subscription
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id
@@ -207,6 +208,7 @@ class JobRetryFailedInput:
 class JobRestartInput:
     id: strawberry.ID = field("The job's id.")
     source_options: bool | None = optional(_SOURCE_OPTIONS)
+    expected: Json | None = precondition("`isFinished`")
 
 
 @input_type("The job to clean up.")
@@ -251,7 +253,11 @@ class Mutation:
     )
     async def job_restart(self, info: Info, input: JobRestartInput) -> JobType:
         viewer, present = info.context.viewer, bool(input.source_options)
-        return JobType(await restart_job(viewer, integer_id(input.id), source_options=present))
+        return JobType(
+            await restart_job(
+                viewer, integer_id(input.id), source_options=present, expected=expected_of(input.expected)
+            )
+        )
 
 
 @strawberry.type

@@ -10,7 +10,7 @@ from app.jobs.models import Job, JobKind, JobStatus
 from app.sources.service import create_source
 from app.taxonomy.models import TaxonomyNode
 from app.taxonomy.tree import create_node, move_node, rename_node
-from tests.support.factories import make_entry, make_user
+from tests.support.factories import make_entry, make_job, make_user
 
 STALE = [("CONFLICT", "expected")]
 
@@ -93,6 +93,14 @@ async def test_options_are_merged_and_compared_one_by_one(api, admin, group, fir
         == []
     )
     assert (await api("Source", code="port"))["source"][group] == read | second
+
+
+async def test_a_job_that_runs_again_is_not_cancelled_by_starting_over(api):
+    job = await make_job(status=JobStatus.QUEUED)
+    restart = "mutation ($input: JobRestartInput!) { jobRestart(input: $input) { errors { code field } } }"
+    assert await refusals(api, restart, input={"id": job.id, "expected": {"isFinished": True}}) == STALE
+    assert await Job.all().values_list("status") == [("QUEUED",)]
+    assert await refusals(api, restart, input={"id": job.id, "expected": {"isFinished": False}}) == []
 
 
 async def test_a_subject_that_changed_is_left_alone(api, admin):

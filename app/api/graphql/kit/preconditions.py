@@ -13,7 +13,7 @@ from app.validation import storable
 def precondition(names: str) -> Any:
     """Declare it as `expected: Json | None = precondition(...)`."""
     return optional(
-        f"An object with values as you last read them: any of {names}. "
+        f"An object with values as you last read them. It may name {names}. "
         "If one has changed, nothing is done, and the error is a CONFLICT on this field."
     )
 

@@ -73,7 +73,8 @@ const labelOf = (control) => control.labels?.[0]?.textContent ?? control.name;
 /** @param {Control} control */
 function described(control) {
   const text = control instanceof HTMLSelectElement ? control.selectedOptions[0]?.text : control.value;
-  const shown = text ? h("bdi", {}, `“${text.split("\n").join("”, “")}”`) : "empty";
+  const quoted = `“${control.matches(".lines") ? text?.replaceAll("\n", "”, “") : text}”`;
+  const shown = text ? h("bdi", {}, quoted) : "empty";
   const tick = stateOf(control) ? "ticked" : "not ticked";
   return h("li", {}, h("b", {}, labelOf(control)), " is now ", isBox(control) ? tick : shown, ".");
 }

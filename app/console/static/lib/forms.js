@@ -85,7 +85,7 @@ export function form(label, fields, submit, renew) {
     const advice = news.length
       ? `What you typed is kept. Check it, and press “${label}” again.`
       : `It is now as shown above. Check it, and press “${label}” again if you still want to.`;
-    const list = news.length > 0 && h("ul", {}, news);
+    const list = news.length > 0 && h("ul", { class: "news", tabindex: 0 }, news);
     fill(refusal, notice("warn", "Nothing was done, because this has changed since you opened it. ", list, advice));
     refusal.hidden = false;
     // Not the button, where a second Enter would confirm what nobody has read.
