@@ -24,7 +24,7 @@ WITH_SCRIPTS = (
 # No policy of a page's own keeps its scripts from navigating away. The `frame-src` of the page around it does.
 SHELL = (
     f"default-src 'none'; script-src 'sha256-{_SHELL_HASH}'; style-src 'unsafe-inline'; "
-    "frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'"
+    "img-src 'self'; media-src 'self'; frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'"
 )
 
 _CONTENT_TYPE = re.compile(r"[\w.+-]+/[\w.+-]+( *;[ -~]{0,500})?", re.ASCII)

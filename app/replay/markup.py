@@ -94,6 +94,9 @@ def _attributes(tag: str, attributes: str, rewriter: Rewriter, depth: int) -> st
         if name in _DROPPED:
             return ""
         old = _value(attribute[2] or "")
+        if name == "target" and tag in ("a", "area", "base") and old.lower() not in ("", "_self"):
+            # The sandbox opens no windows and steers no other frames. Where scripts run, frame.js does so.
+            return f'{attribute[1]}="_self" data-perdure-target="{escape(old)}"'
         if name == "content":
             new = _pragma(pragma, old, rewriter)
         elif syntax := syntax_of(tag, name, values | {name: old}):
@@ -110,7 +113,7 @@ def _new(tag: str, name: str, value: str, rewriter: Rewriter, depth: int) -> str
         return rewriter.link(value)
     if name == "srcdoc":
         return rewrite_markup(value, rewriter, depth + 1) if depth < _MAX_NESTING else ""
-    if name == "target" and value.lower() in ("_blank", "_top", "_new"):
+    if name == "target" and value.lower() in ("_blank", "_top", "_parent", "_new"):
         return "_self"  # The sandbox opens no windows.
     return "utf-8" if (tag, name) == ("meta", "charset") else value
 

@@ -11,6 +11,7 @@ from app.replay.lookup import address_of
 from app.snapshots.models import Capture
 
 SHELL_SCRIPT = Path(__file__).with_name("shell.js").read_text()
+SHELL_ELEMENT = f"<script>{SHELL_SCRIPT}</script>"
 # The comments make it well-formed in XHTML too.
 FRAME_SCRIPT = f"<script>//<![CDATA[\n{Path(__file__).with_name('frame.js').read_text()}//]]></script>"
 SANDBOX = "allow-scripts allow-forms"
@@ -20,7 +21,20 @@ _BANNER_STYLE = (
     "background:#22303c;color:#fff;font:13px/1.5 system-ui,sans-serif"
 )
 _URL_STYLE = "flex:1;min-width:8em;overflow:hidden;text-overflow:ellipsis;white-space:nowrap"
-_SHELL_STYLE = "body{margin:0;height:100dvh;display:flex;flex-direction:column}iframe{flex:1;border:0}"
+_SHELL_STYLE = (
+    "body{margin:0;height:100dvh;display:flex;flex-direction:column;font:16px/1.5 system-ui,sans-serif}"
+    "iframe{flex:1;border:0}p,main{margin:8px 12px}p a{margin-right:1em}img,video{max-width:100%}"
+    "body:has(#astray:not([hidden])) nav{display:none!important}"
+)
+_TEXT_TYPES = (
+    "text/plain",
+    "text/css",
+    "text/javascript",
+    "text/xml",
+    "application/javascript",
+    "application/json",
+    "application/xml",
+)
 _NOTICE_STYLE = (
     "body{font:16px/1.5 system-ui,sans-serif;max-width:40em;margin:4em auto;padding:0 1em;"
     "overflow-wrap:anywhere}"
@@ -45,15 +59,56 @@ def banner(capture: Capture, previous: Capture | None, following: Capture | None
 
 def shell(capture: Capture, banner: str, framed: Address, door: str) -> str:
     """`door` is where the links that the reader follows lead."""
-    return _page(
-        capture.url,
-        _SHELL_STYLE,
-        f'{banner}<template><iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
+    original = escape(_original(capture))
+    return _around(
+        capture,
+        banner,
+        f'<template><iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
         f'data-src="{escape(framed.path)}" data-door="{escape(door)}"></iframe></template>'
-        f'<noscript><a href="{escape(replace(address_of(capture), untouched=True).path)}">'
-        f"Replay needs JavaScript. Open the page as it was captured.</a></noscript>"
-        f"<script>{SHELL_SCRIPT}</script>",
+        f'<p id="astray" role="status" hidden>The page has led on to something whose date is not known. '
+        f'<a href="{escape(address_of(capture).path)}">Return to the page</a></p>'
+        f'<noscript><a href="{original}">Replay needs JavaScript. Open the page as it was captured.</a></noscript>',
     )
+
+
+def file_shell(capture: Capture, banner: str, framed: Address, media_type: str) -> str:
+    """A file under its banner. What a browser does not show within a page is offered for saving."""
+    source, original = escape(framed.path), escape(_original(capture))
+    kind = media_type.partition("/")[0]
+    if kind == "image":
+        view = f'<main><img src="{source}" alt="The archived picture"></main>'
+    elif kind in ("audio", "video"):
+        view = f'<main><{kind} src="{source}" controls></{kind}></main>'
+    elif media_type in _TEXT_TYPES:
+        view = f'<iframe title="The archived file" sandbox src="{source}"></iframe>'
+    else:
+        view = ""
+    links = f'<a href="{original}" download{"" if view else " id=save"}>Download this file</a>'
+    if media_type == "application/pdf":
+        links += f' <a href="{original}" target="_top">Open it</a>'
+    return _around(capture, banner, f"<p>{links}</p>{view}")
+
+
+def _around(capture: Capture, banner: str, body: str) -> str:
+    """The console reads from `#shown` what is on the screen. No archived script can reach it."""
+    facts = {
+        "id": str(capture.id),
+        "url": capture.url,
+        "date": capture.captured_at.isoformat(),
+        "replay": address_of(capture).path,
+        "original": _original(capture),
+    }
+    data = "".join(f' data-{name}="{escape(value)}"' for name, value in facts.items())
+    return _page(capture.url, _SHELL_STYLE, f'<data id="shown"{data}></data>{banner}{body}{SHELL_ELEMENT}')
+
+
+def _original(capture: Capture) -> str:
+    return replace(address_of(capture), untouched=True).path
+
+
+def with_script(page: str, script: str) -> str:
+    """`page` with the script that it needs where it is shown."""
+    return page.replace("</body>", f"{script}</body>")
 
 
 def not_archived(address: Address) -> str:
@@ -95,7 +150,7 @@ def _link(address: Address, url: str) -> str:
 
 def _notice(title: str, *paragraphs: str) -> str:
     text = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
-    return _page(title, _NOTICE_STYLE, f"{FRAME_SCRIPT}<main><h1>{title}</h1>{text}</main>")
+    return _page(title, _NOTICE_STYLE, f"<main><h1>{title}</h1>{text}</main>")
 
 
 def _page(title: str, style: str, body: str) -> str:

@@ -113,6 +113,9 @@ async def _with_content(
     if payload.sniffed_type and not (is_saved_page or (address.untouched and payload.content_type)):
         payload = replace(payload, content_type=payload.sniffed_type)
     media_type = (payload.content_type or "").partition(";")[0].strip().lower()
+    if _is_for_shell(request, visit):
+        await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
+        return await _shell(visit, capture, payload, media_type)
     if address.untouched or asset_type(capture.url, media_type or None) not in REWRITTEN_TYPES:
         headers = confined(payload.content_type) | payload.named(capture.url)
         if _destination(request) in ("script", "style"):
@@ -120,9 +123,6 @@ async def _with_content(
         return await payload_response(
             capture, payload.chunks, request.headers, headers, replayed_status(capture)
         )
-    if media_type in PAGE_TYPES and not address.grant and _destination(request) in _WINDOWS:
-        await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
-        return await _shell(visit, capture)
     return await _rewritten(request, visit, capture, payload, media_type)
 
 
@@ -138,10 +138,16 @@ async def _record_as_page(request: AnyRequest, capture: Capture, payload: Payloa
     return replace(payload, content_type="text/html; charset=utf-8", chunks=joined(page, None))
 
 
-async def _shell(visit: Visit, capture: Capture) -> Response[Any]:
+async def _shell(visit: Visit, capture: Capture, payload: Payload, media_type: str) -> Response[Any]:
     framed = replace(address_of(capture), grant=await issue_grant(visit.viewer, capture.entry_id))
-    door = replace(visit.address, capture_id=None).door
-    page = pages.shell(capture, await _banner(visit, capture), framed, door)
+    banner = await _banner(visit, capture)
+    if media_type in PAGE_TYPES:
+        page = pages.shell(capture, banner, framed, replace(visit.address, capture_id=None).door)
+    else:
+        is_attachment = payload.named(capture.url)["Content-Disposition"].startswith("attachment")
+        # A frame would refuse an attachment, though a picture or a player takes it.
+        is_shown = not is_attachment or media_type.startswith(("image/", "audio/", "video/"))
+        page = pages.file_shell(capture, banner, framed, media_type if is_shown else "")
     return Response(
         page, status_code=replayed_status(capture), headers=confined("text/html; charset=utf-8", SHELL)
     )
@@ -176,12 +182,21 @@ async def _banner(visit: Visit, capture: Capture) -> str:
 
 
 def _notice(request: AnyRequest, visit: Visit, page: str, status: int) -> Response[Any]:
-    policy = WITH_SCRIPTS if _may_run_scripts(request, visit) else INERT
+    policy = INERT
+    if _may_run_scripts(request, visit):
+        page, policy = pages.with_script(page, pages.FRAME_SCRIPT), WITH_SCRIPTS
+    elif _is_for_shell(request, visit):
+        page, policy = pages.with_script(page, pages.SHELL_ELEMENT), SHELL
     return Response(page, status_code=status, headers=confined("text/html; charset=utf-8", policy))
 
 
 def _redirect(path: str, status: int) -> Response[Any]:
     return Response(b"", status_code=status, headers=confined("text/plain") | {"Location": path})
+
+
+def _is_for_shell(request: AnyRequest, visit: Visit) -> bool:
+    """Whether a reader is to get a page of Perdure's own, which holds no archived markup."""
+    return not (visit.address.grant or visit.address.untouched) and _destination(request) in _WINDOWS
 
 
 def _may_run_scripts(request: AnyRequest, visit: Visit) -> bool:

@@ -4,6 +4,7 @@ from app.api.routes import graphql
 from app.entries.models import Visibility
 from tests.support.browser import sign_in
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
+from tests.support.pdfs import pdf
 
 PICTURE = Served('<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>', "image/svg+xml")
 
@@ -57,6 +58,37 @@ async def test_links_refreshes_and_the_banner_move_through_the_archive(api, admi
     assert await (await shown(tab, "a")).inner_text() == "Fees"
     await tab.goto(f"/web/2024/{SITE}/old", wait_until="commit")
     await tab.wait_for_url(f"/web/20240102120000/{SITE}/fees")
+
+
+async def test_files_open_under_their_own_date_or_are_saved(api, admin, tab):
+    files = {
+        "/a.txt": Served("Plain words", "text/plain"),
+        "/a.pdf": Served(pdf(["Fares"]), "application/pdf"),
+        "/a.csv": Served("pier,fare", "text/csv"),
+    }
+    await make_entry({"/": "".join(f'<p><a href={path} target="new">{path}</a>' for path in files)})
+    await make_entry(files, day=400, source="files")
+    await sign_in(tab, api, admin)
+    await tab.goto(f"/web/2024/{SITE}/")
+    for name in ("a.pdf", "a.csv"):
+        async with tab.expect_download() as saved:
+            await (await shown(tab, f"text={name}")).click()
+        assert (await saved.value).suggested_filename == name
+        await tab.go_back()
+    await (await shown(tab, "text=a.txt")).click()
+    await shown(tab, "text=Plain words")
+    assert "2025-02-04" in await tab.inner_text("#perdure-banner")
+
+
+async def test_a_frame_of_a_frameset_steers_its_sibling(api, admin, tab):
+    frames = "<frameset cols=50%,50%><frame name=menu src=/menu><frame name=main src=/start></frameset>"
+    menu = "<base target=main><a href=/fees>Fees</a>"
+    await make_entry({"/": frames, "/menu": menu, "/start": "Start", "/fees": "<h2>Ten</h2>"})
+    await sign_in(tab, api, admin)
+    await tab.goto(f"/web/2024/{SITE}/")
+    page = tab.frame_locator("iframe")
+    await page.frame_locator("[name=menu]").get_by_text("Fees").click()
+    await page.frame_locator("[name=main]").get_by_text("Ten").wait_for()
 
 
 async def test_going_back_loads_the_frame_once(api, admin, tab):
