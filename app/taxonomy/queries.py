@@ -29,18 +29,25 @@ def nodes_by_path(viewer: Viewer) -> Listing[TaxonomyNode]:
     return Listing(visible_nodes(viewer), ("path",))
 
 
-async def find_node(viewer: Viewer, reference: str) -> TaxonomyNode | None:
-    """By its id or its path."""
+async def find_node(viewer: Viewer, reference: str, *, or_former: bool = False) -> TaxonomyNode | None:
+    """By its id or its path. With `or_former`, a path that no node has now finds the last one that had it."""
     typed = unicodedata.normalize("NFC", storable(reference).strip().lower())
     try:
         return await visible_nodes(viewer).get_or_none(id=UUID(typed))
     except ValueError:
         path = "/" + typed.strip("/")
-    return await visible_nodes(viewer).get_or_none(path=path) if len(path) <= MAX_PATH_CHARS else None
+    if len(path) > MAX_PATH_CHARS:
+        return None
+    node = await visible_nodes(viewer).get_or_none(path=path)
+    if node is None and or_former and (moved := await fetch(SQL["formerly_at"], path)):
+        return await visible_nodes(viewer).get_or_none(id=moved[0]["node_id"])
+    return node
 
 
-async def get_node(viewer: Viewer, reference: str, field: str = "node") -> TaxonomyNode:
-    if node := await find_node(viewer, reference):
+async def get_node(
+    viewer: Viewer, reference: str, field: str = "node", *, or_former: bool = False
+) -> TaxonomyNode:
+    if node := await find_node(viewer, reference, or_former=or_former):
         return node
     raise NotFound(
         f"There is no taxonomy node {reference[:200]!r}; give the id or the path of one that is listed.",

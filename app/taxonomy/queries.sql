@@ -20,3 +20,6 @@ WITH RECURSIVE below(top, id) AS (
     UNION SELECT top, n.id FROM taxonomy_node n JOIN below ON n.parent_id = below.id
 )
 SELECT top, count(DISTINCT entry_id) FROM below JOIN filing f ON f.node_id = below.id WHERE {visible} GROUP BY top
+
+-- name: formerly_at
+SELECT node_id FROM former_path WHERE path = $1

@@ -116,9 +116,12 @@ class Query:
 
     @resolver("One node; null if there is none that you may see.")
     async def taxonomy_node(
-        self, info: Info, node: Annotated[str, argument(_NODE)]
+        self,
+        info: Info,
+        node: Annotated[str, argument(_NODE)],
+        or_former: Annotated[bool, argument("Also by a path that it had before a rename or a move.")] = False,
     ) -> TaxonomyNodeType | None:
-        return TaxonomyNodeType.of(await find_node(info.context.viewer, node))
+        return TaxonomyNodeType.of(await find_node(info.context.viewer, node, or_former=or_former))
 
 
 @strawberry.type

@@ -15,8 +15,10 @@ from app.sources.models import Source
 from app.sources.service import create_source, update_source
 from app.storage.models import Blob
 from tests.support.commands import Perdure
+from tests.support.crawls import crawl
+from tests.support.deleting import delete
 from tests.support.factories import make_entry
-from tests.support.restoring import lose_everything, replicate, restore
+from tests.support.restoring import holdings, lose_everything, replicate, restore
 from tests.support.workers import finished, running_worker
 
 
@@ -44,6 +46,20 @@ async def test_moved_entries_stay_whole_and_a_restore_brings_no_source_back(
     await replicate(admin, tmp_path / "copy")
     await restore(await lose_everything(), tmp_path / "copy")
     assert (await derived(), [one.code for one in await Source.all()]) == (before, ["archive"])
+
+
+async def test_moved_crawls_keep_what_they_borrowed_and_what_changed(admin, local_worker, site):
+    site["/same"] = "<p>They float on their backs.</p>" * 100
+    for word in ("otters", "badgers", "herons"):
+        site["/"] = f"<main><p>This page tells of {word}.</p><a href='/same'>More</a></main>"
+        await crawl(admin, site.url + "/")
+    await delete(admin, await Entry.all().order_by("archived_at").first())
+    before = await holdings()
+    job = await finished(await start_source_deletion(admin, (await Source.get()).code, move_to="archive"))
+    after = await holdings()
+    assert job.status == "SUCCEEDED"
+    for table in ("entry", "artifact", "loan", "capture", "snapshot", "change", "titles"):
+        assert after[table] == before[table] != [], table
 
 
 async def test_entries_are_deleted_only_when_that_is_asked_for(admin, local_worker, home, tmp_path):

@@ -26,7 +26,7 @@ export function controls({ id, kind, status, requested, isFinished, cleanedAt, c
     isStopped && action("Retry", send("JobRetry"), { class: "primary" }),
     hasFailures && canRetryItems && action("Retry failed items", send("JobRetryFailed")),
     session.isAdmin &&
-      !["IMPORT", "DELETE", "RESTORE", "VERIFY"].includes(kind) &&
+      !["IMPORT", "DELETE", "DELETE_SOURCE", "RESTORE", "VERIFY"].includes(kind) &&
       confirmed(
         "Start over",
         `A new job starts with the same options. This one ${isFinished ? "" : "is cancelled, and "}keeps what it captured.`,
