@@ -28,12 +28,14 @@ async def test_sign_in_crawl_search_replay_and_read_the_diff(console, api, site,
     site["/news"] = held_back
     site["/timetable"] = timetable("seven")
 
-    async def crawl():
+    async def crawl(joined):
         released.clear()
         await tab.get_by_role("link", name="Perdure").click()
         await tab.get_by_label("An address or DOI").fill(site.url)
+        await console.sees(f"A crawl joins {joined}")
         await tab.get_by_role("button", name="Crawl site").click()
-        await tab.get_by_role("button", name="Allow it for this job").click()
+        if "new" in joined:
+            await tab.get_by_role("button", name="Allow it for this job").click()
         # The job cannot end before the page has shown it running, so the end must arrive live.
         await console.sees("Capturing")
         released.set()
@@ -44,9 +46,9 @@ async def test_sign_in_crawl_search_replay_and_read_the_diff(console, api, site,
     await tab.get_by_label("Password").fill(PASSWORD)
     await tab.get_by_role("button", name="Sign in").click()
     await console.sees("Nothing is archived yet")
-    await crawl()
+    await crawl("a new source")
     site["/timetable"] = timetable("nine")
-    await crawl()
+    await crawl("the source")
 
     await tab.get_by_role("link", name="Perdure").click()
     await expect(tab.get_by_role("navigation", name="Totals")).to_contain_text("3 Pages6 Snapshots")

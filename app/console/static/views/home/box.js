@@ -6,6 +6,7 @@ import { field, select } from "../../lib/forms.js";
 import { address, go } from "../../lib/navigation.js";
 import { messageOf, notice } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
+import { destinationLine } from "../sources/destination.js";
 import { textOf } from "./list-file.js";
 import { locatorsIn, offersFor, powers, strayLines } from "./offers.js";
 
@@ -23,18 +24,39 @@ export function box(start) {
   const input = h("textarea", { ...attributes, id: "box", oninput: offer, onkeydown }, start);
   const file = h("input", { type: "file", name: "list", onchange: offer });
   const allowPrivate = h("input", { type: "checkbox", name: "allowPrivate" });
+  const maxPages = h("input", { type: "number", name: "maxPages", min: 1, max: 1e9, placeholder: "No limit" });
+  /** @type {(offer: Offer) => () => import("../sources/destination.js").Wish | null} */
+  const wish = (offer) => () => {
+    if (!session.viewer || !offersFor(input.value, Boolean(file.files?.length)).includes(offer)) return null;
+    const subject = file.files?.length || /\s/.test(input.value.trim()) ? "" : input.value.trim();
+    return { subject, visibility: String(new FormData(element).get("visibility")) || undefined };
+  };
+  const lines = {
+    archive: destinationLine("ARCHIVE", "A single capture", wish("archive")),
+    crawl: destinationLine("CRAWL", "A crawl", wish("crawl"), (chosen) => {
+      maxPages.placeholder = String(chosen?.source?.defaultOptions?.maxPages ?? "No limit");
+    }),
+  };
   const buttons = h("div", { class: "row" });
   const stray = h("p", { class: "hint", role: "status", hidden: true });
   const outcome = h("div", { role: "alert", hidden: true });
+  /** @type {HTMLFormElement} */
   const element = h(
     "form",
-    { class: "box stack close", onsubmit },
+    { class: "box stack close", onsubmit, onchange: locate },
     h("label", { for: "box", class: "muted" }, label),
     h("div", { class: "box-line" }, input, buttons),
     stray,
     outcome,
-    session.viewer && options(file, allowPrivate),
+    lines.archive.element,
+    lines.crawl.element,
+    !session.viewer && mayArchive && h("p", { class: "hint" }, "What you archive here is public: everybody sees it."),
+    session.viewer && options(file, allowPrivate, maxPages),
   );
+
+  function locate() {
+    for (const line of Object.values(lines)) line.update();
+  }
 
   function offer() {
     const [first, ...more] = mayArchive ? strayLines(input.value) : [];
@@ -49,6 +71,7 @@ export function box(start) {
       buttons,
       offers.map((value, place) => h("button", { value, class: place === 0 && "primary" }, LABELS[value])),
     );
+    locate();
   }
 
   /** @param {KeyboardEvent} event */
@@ -73,8 +96,11 @@ export function box(start) {
     if (element.ariaBusy) return;
     element.ariaBusy = "true";
     outcome.hidden = true;
+    /** @type {Api.Destination | undefined} */
+    let destination;
     try {
-      const job = await capture(chosen, new FormData(element));
+      if (session.viewer) destination = await lines[chosen === "crawl" ? "crawl" : "archive"].settle();
+      const job = await capture(chosen, new FormData(element), destination);
       if (session.viewer) return go(`/jobs/${job?.id}`);
       const thanks = notice("good", "Thank you. ", h("bdi", {}, input.value.trim()), " is queued to be archived.");
       fill(outcome, thanks).hidden = false;
@@ -82,7 +108,7 @@ export function box(start) {
       input.value = "";
       offer();
     } catch (error) {
-      fill(outcome, refusal(error, chosen)).hidden = false;
+      fill(outcome, refusal(error, chosen, chosen === "crawl" && !destination?.source)).hidden = false;
       outcome.querySelector("button")?.focus();
     } finally {
       element.ariaBusy = null;
@@ -92,8 +118,9 @@ export function box(start) {
   /**
    * @param {unknown} error
    * @param {Offer} chosen
+   * @param {boolean} makesSource
    */
-  function refusal(error, chosen) {
+  function refusal(error, chosen, makesSource) {
     const mayAllow = session.isAdmin && !allowPrivate.checked;
     if (!(mayAllow && error instanceof ApiError && error.code === "ADDRESS_REFUSED")) {
       return notice("bad", messageOf(error));
@@ -102,7 +129,11 @@ export function box(start) {
       allowPrivate.checked = true;
       attempt(chosen);
     };
-    const allow = h("button", { type: "button", onclick }, "Allow it for this job");
+    const allow = h(
+      "button",
+      { type: "button", onclick },
+      `Allow it for this job${makesSource ? " and its new source" : ""}`,
+    );
     return h("div", { class: "notice warn row apart" }, "That address is private, so Perdure did not fetch it.", allow);
   }
 
@@ -113,16 +144,21 @@ export function box(start) {
 /**
  * @param {Offer} chosen
  * @param {FormData} values
+ * @param {Api.Destination} [destination] As the screen showed it. A stranger has no choice.
  */
-async function capture(chosen, values) {
+async function capture(chosen, values, destination) {
   const typed = String(values.get("q")).trim();
   const file = values.get("list");
   // What is left undefined comes from the source.
   const given = (/** @type {string} */ name) => values.get(name) || undefined;
-  const shared = { visibility: given("visibility"), allowPrivate: values.has("allowPrivate") || undefined };
+  const shared = {
+    source: destination?.code,
+    visibility: destination?.visibility,
+    allowPrivate: values.has("allowPrivate") || undefined,
+  };
   if (chosen === "crawl") {
     const maxPages = given("maxPages") && Number(given("maxPages"));
-    const input = { ...shared, url: typed, scope: given("scope"), maxPages };
+    const input = { ...shared, url: typed, scope: given("scope"), maxPages, newSource: !destination?.source };
     return (await mutate("CrawlStart", { input })).crawlStart.job;
   }
   const what =
@@ -137,8 +173,9 @@ async function capture(chosen, values) {
 /**
  * @param {HTMLInputElement} file
  * @param {HTMLInputElement} allowPrivate
+ * @param {HTMLInputElement} maxPages
  */
-function options(file, allowPrivate) {
+function options(file, allowPrivate, maxPages) {
   const visibility = select("visibility", [
     ["", "Default for its source"],
     ["PRIVATE", "Private"],
@@ -152,7 +189,6 @@ function options(file, allowPrivate) {
     ["HOST", "The whole host"],
     ["DOMAIN", "The domain and its subdomains"],
   ]);
-  const maxPages = h("input", { type: "number", name: "maxPages", min: 1, max: 1e9, placeholder: "No limit" });
   return h(
     "details",
     {},
@@ -165,7 +201,11 @@ function options(file, allowPrivate) {
       session.isAdmin && [
         field("A crawl covers", scope),
         field("Most pages in a crawl", maxPages),
-        field("Allow private addresses", allowPrivate, "For a site on this machine or your own network."),
+        field(
+          "Allow private addresses",
+          allowPrivate,
+          "For a site on this machine or your own network. A source that the crawl makes keeps this.",
+        ),
       ],
     ),
   );

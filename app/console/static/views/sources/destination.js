@@ -99,18 +99,19 @@ export function destinationLine(kind, noun, wish, onchoice) {
     say();
   }
 
-  async function load() {
+  /** @param {boolean} [isForStart] Then the answer counts even if another was asked for meanwhile. */
+  async function load(isForStart) {
     clearTimeout(timer);
     const [turn, variables] = [++asked, wish()];
     try {
       const found = variables && (await query("Destinations", { kind, ...variables })).destinations;
-      if (turn !== asked) return;
+      if (turn !== asked && !isForStart) return;
       element.hidden = !found;
       if (found) return draw(found);
       fill(said);
       onchoice?.();
     } catch (error) {
-      if (turn !== asked) return;
+      if (turn !== asked && !isForStart) return;
       element.hidden = false;
       menu.hidden = true;
       fill(said, messageOf(error));
@@ -126,10 +127,10 @@ export function destinationLine(kind, noun, wish, onchoice) {
     },
     /** Where the job is to go. Throws if that holds a surprise which the screen had not shown yet. */
     async settle() {
-      const [seen, turn, given] = [said.textContent, asked + 1, wish()];
-      await load();
+      const [seen, given] = [said.textContent, wish()];
+      await load(true);
       const one = chosen();
-      const isOvertaken = turn !== asked || JSON.stringify(given) !== JSON.stringify(wish());
+      const isOvertaken = JSON.stringify(given) !== JSON.stringify(wish());
       const joins = one?.source && one.code !== BUILT_IN_SOURCE;
       const isShared = one?.visibility !== "PRIVATE" && !given?.visibility;
       const hasChoice = kind === "CRAWL" && offered.length > 1;

@@ -49,7 +49,7 @@ export function editor(source) {
       changeRules: rules.length ? Object.fromEntries(rules) : undefined,
     };
     const guard = source && { merge: true, expected: expectedOf(source, changes) };
-    await mutate(source ? "SourceUpdate" : "SourceCreate", { input: { code, ...changes, ...guard } });
+    await mutate(source ? "SourceUpdate" : "SourceCreate", { input: { code, ...changes, ...guard, mustRun: true } });
     toast("good", source ? "Saved." : "The source is created.");
     go(`/sources/${code}`);
     scrollTo(0, 0);
