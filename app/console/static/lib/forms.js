@@ -10,7 +10,7 @@ import { messageOf, notice, toast } from "./parts.js";
 /** @typedef {Record<string, string>} Values */
 /**
  * An unticked box is absent from `values`. `edited` has only the controls that were changed, and there it is "".
- * @typedef {(values: Values, edited: Values) => Promise<unknown>} Submit
+ * @typedef {(values: Values, edited: Values) => Promise<any>} Submit
  */
 /**
  * Reads the form's subject again and gives its fields anew, after the server has refused what was `expected`.
