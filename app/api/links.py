@@ -5,15 +5,15 @@ from urllib.parse import quote
 from app.entries.models import Artifact, Entry
 from app.harvests.models import FailedRecord
 from app.replay.lookup import address_of
-from app.snapshots.models import Snapshot
+from app.snapshots.models import Capture, Snapshot
 from app.sources.models import Source
 
 
-def raw_url(snapshot: Snapshot) -> str:
+def raw_url(snapshot: Snapshot | Capture) -> str:
     return f"/raw/{snapshot.entry_id}/{snapshot.id}"
 
 
-def replay_url(snapshot: Snapshot) -> str:
+def replay_url(snapshot: Snapshot | Capture) -> str:
     return address_of(snapshot).path
 
 

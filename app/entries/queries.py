@@ -11,11 +11,12 @@ from app.datasets.queries import datasets_among
 from app.db.paging import Listing
 from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, SourceKind
 from app.entries.visibility import Access, visible
-from app.errors import NotFound
+from app.errors import LimitReached, NotFound
 from app.sources.service import get_source
 from app.taxonomy.queries import filed_under, get_node
 from app.validation import storable
 
+MAX_TITLE_WORDS = 100
 _BY_TIME = ("archived_at", "id")
 
 
@@ -29,6 +30,7 @@ class EntryFilter:
     include_children: bool = False
     platform: DatasetPlatform | None = None
     platform_id: str | None = None
+    title: str | None = None
 
 
 async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
@@ -47,9 +49,19 @@ async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
         entries = entries.filter(source_kind=wanted.source_kind)
     if wanted.platform or wanted.platform_id is not None:
         entries = datasets_among(entries, wanted.platform, wanted.platform_id)
+    for word in _title_words(wanted.title or ""):
+        entries = entries.filter(title__icontains=word)
     if wanted.mine:
         entries = entries.filter(owner_id=viewer.user_id)
     return Listing(entries, _BY_TIME, descending=True)
+
+
+def _title_words(typed: str) -> list[str]:
+    """Quotes are passed over, since they are what people type in a search."""
+    words = list(dict.fromkeys(storable(typed).replace('"', " ").split()))
+    if len(words) > MAX_TITLE_WORDS:
+        raise LimitReached(f"A title is looked for by at most {MAX_TITLE_WORDS} words; give fewer.", "title")
+    return words
 
 
 async def get_entry(viewer: Viewer, entry_id: UUID) -> Entry:

@@ -19,6 +19,7 @@ class Access(Flag):
     INDEX = auto()  # That entries and captures exist: lists, counts, titles.
     CONTENT = auto()  # What they hold: payloads, files, excerpts, edits.
     BY_LINK = auto()  # The request holds the entry's unguessable id, which opens an unlisted one.
+    BY_PARENT = auto()  # It holds the id of the entry's parent, which opens no unlisted one.
 
 
 # What a deleted entry lent stays open to those who could see it, and to no others.
@@ -39,6 +40,8 @@ def visible_entry_ids(viewer: Viewer, access: Access, among: str = _LIVE) -> str
     if viewer.user_id:
         return f"(SELECT id FROM {among} WHERE {shared} OR owner_id = '{viewer.user_id.hex}')"
     switches = " AND ".join(column for need, column in _SETTINGS.items() if need in access)
+    if access in (Access.INDEX | Access.BY_LINK, Access.INDEX | Access.BY_PARENT):
+        switches = " OR ".join(_SETTINGS.values())  # Whoever may read an entry may know what it is.
     return f"(SELECT id FROM {among} WHERE {shared} AND (SELECT {switches} FROM instance_settings))"
 
 

@@ -29,6 +29,8 @@ STATUS_CLASSES = (
     "({s}.status_code >= 400 OR {s}.status_code < 200)",
 )
 
+READABLE = Access.INDEX | Access.CONTENT  # A match tells what a page says.
+
 Bind = Callable[[Any], str]
 
 
@@ -64,6 +66,13 @@ class Conditions:
     @property
     def classes(self) -> Sequence[int]:
         return range(4) if self.request.include_errors else (0, 2)
+
+    @property
+    def is_tallied(self) -> bool:
+        """Whether they leave every snapshot of the archive or of a source, of which exact totals are kept."""
+        asked = self.request
+        filters = (asked.language, asked.media_type, asked.captured_from, asked.captured_to, self.node_id)
+        return asked.include_errors and not (any(filters) or self.others or asked.skip_duplicates)
 
     async def may_leave_as_few_as(self, snapshots: int) -> bool:
         """As far as the tallies can tell, which know entries and times but no more."""
@@ -105,8 +114,7 @@ class Conditions:
         return " AND ".join(parts)
 
     def _visible(self, s: str) -> str:
-        """Search needs the content to be open too, since a match tells what a page says."""
-        return visible_sql(Snapshot, s, self.viewer, Access.INDEX | Access.CONTENT)
+        return visible_sql(Snapshot, s, self.viewer, READABLE)
 
     def _placed(self, s: str, bind: Bind, first: str, last: str) -> Iterator[str]:
         """The conditions on source, subject and time. `first` and `last` name the row's times."""

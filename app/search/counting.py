@@ -4,9 +4,10 @@ import json
 from collections import Counter
 from typing import NamedTuple
 
-from app.search.conditions import Bind, run
+from app.search.conditions import READABLE, Bind, run
 from app.search.matches import Matches
 from app.search.sampling import page_ids, sample_of
+from app.snapshots.totals import snapshot_totals
 
 EXACT_UP_TO = 10_000
 FACETED_SNAPSHOTS = 100_000
@@ -27,6 +28,9 @@ class Facets(NamedTuple):
 
 
 async def total_of(matches: Matches) -> Total:
+    if matches.words is None and matches.conditions.is_tallied:
+        totals = await snapshot_totals(matches.conditions.viewer, matches.conditions.source_id, READABLE)
+        return Total(totals.pages if matches.by_page else totals.snapshots, False)
     return await (_pages if matches.by_page else _snapshots)(matches)
 
 
@@ -72,24 +76,30 @@ def _estimated(count: float) -> Total:
 
 
 async def facets_of(matches: Matches, total: Total) -> Facets:
+    """Each count is the total of the search narrowed to it, so a page counts in every year in which it matches."""
+
     def statement(bind: Bind) -> str:
         rows = matches.rows("s.id, s.page_id, s.document_id, s.source_id, s.captured_at", bind)
-        results = "SELECT * FROM found"
-        if matches.by_page:
-            results = "SELECT DISTINCT ON (page_id) * FROM found ORDER BY page_id, captured_at DESC, id DESC"
         return (
-            f"WITH found AS ({rows} LIMIT {FACETED_SNAPSHOTS + 1}) "
-            "SELECT source_id, (SELECT language FROM document WHERE id = document_id), "
-            "extract(year FROM captured_at)::int, count(*), (SELECT count(*) FROM found) "
-            f"FROM ({results}) s GROUP BY 1, 2, 3"
+            f"WITH found AS ({rows} LIMIT {FACETED_SNAPSHOTS + 1}), results AS ("
+            f"SELECT {'page_id' if matches.by_page else 'id'} AS result, source_id, "
+            "(SELECT language FROM document WHERE id = document_id), "
+            "extract(year FROM captured_at)::int AS year FROM found) "
+            # Grouping twice is done by hashing, where count(DISTINCT) would sort.
+            "SELECT source_id, language, year, count(*), (SELECT count(*) FROM found) FROM ("
+            "SELECT source_id, language, year FROM results "
+            "GROUP BY result, GROUPING SETS (source_id, language, year)) once GROUP BY 1, 2, 3"
         )
 
     groups = await run(statement)
     is_estimate = bool(groups) and groups[0][4] > FACETED_SNAPSHOTS
-    scale = total.count / sum(group[3] for group in groups) if is_estimate else 1
+    scale = total.count / sum(group[3] for group in groups if group[0]) if is_estimate else 1
     facets = Facets(Counter(), Counter(), Counter(), is_estimate)
     for source_id, language, year, count, _ in groups:
-        facets.sources[source_id] += (scaled := round(count * scale))
-        facets.languages[language] += scaled
-        facets.years[year] += scaled
+        if source_id:
+            facets.sources[source_id] = round(count * scale)
+        elif year:
+            facets.years[year] = round(count * scale)
+        else:
+            facets.languages[language] = round(count * scale)
     return facets

@@ -78,7 +78,11 @@ class Matches:
         test = self.conditions.on_document("d", bind)
         if self.words:
             test += f" AND d.vector @@ {bind(self.words)}::text::tsquery"
-        return test if test == "true" else f"(SELECT {test} FROM document d WHERE d.id = {s}.document_id)"
+        if test == "true":
+            return test
+        met = f"(SELECT {test} FROM document d WHERE d.id = {s}.document_id)"
+        # The language of a snapshot with no document is unknown too.
+        return f"coalesce({met}, true)" if test == "d.language IS NULL" else met
 
     def rows(self, columns: str, bind: Bind) -> str:
         """Every matching snapshot `s`, in whatever order is quickest to begin with."""

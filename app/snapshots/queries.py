@@ -88,6 +88,17 @@ async def timeline(viewer: Viewer, url: str, source_code: str | None = None) -> 
     return Listing(snapshots.filter(page_id__in=Subquery(meant.values("id"))), _BY_TIME)
 
 
+def file_captures(viewer: Viewer, url: str, source_id: int | None) -> Listing[Capture]:
+    """The captures of an address that are no snapshots, such as those of a picture. Newest first."""
+    keys = _url_keys(_completed(url))
+    captures = visible(Capture, viewer, Access.INDEX).filter(url_key__in=keys, method__isnull=True)
+    if source_id is not None:
+        captures = captures.filter(source_id=source_id)
+    ids = Subquery(Capture.filter(url_key__in=keys).values("id"))
+    snapshots = Subquery(Snapshot.filter(id__in=ids).values("id"))
+    return Listing(captures.filter(id__not_in=snapshots), _BY_TIME, descending=True)
+
+
 async def get_capture(viewer: Viewer, entry_id: UUID, capture_id: int) -> Capture:
     captures = visible(Capture, viewer, Access.CONTENT | Access.BY_LINK)
     capture = await captures.get_or_none(entry_id=entry_id, id=capture_id)

@@ -46,8 +46,10 @@ class Edition(Summary):
     entry: Entry  # Its `job_id` is the job that made it. One job may make several.
 
 
-async def snapshot_totals(viewer: Viewer) -> SnapshotTotals:
-    (row,) = await fetch(SQL["archive"].format(visible=_shown(viewer)))
+async def snapshot_totals(
+    viewer: Viewer, source_id: int | None = None, access: Access = Access.INDEX
+) -> SnapshotTotals:
+    (row,) = await fetch(SQL["archive"].format(visible=_shown(viewer, access)), source_id)
     return SnapshotTotals(*row)
 
 

@@ -2,7 +2,7 @@
 SELECT count(DISTINCT source_id), coalesce(sum(pages), 0)::bigint, coalesce(sum(snapshots), 0)::bigint, max(last_at)
 FROM (
     SELECT source_id, bit_count(bit_or(pages)) AS pages, sum(snapshots) AS snapshots, max(last_at) AS last_at
-    FROM snapshot_tally t WHERE {visible} GROUP BY source_id, span
+    FROM snapshot_tally t WHERE {visible} AND ($1::int IS NULL OR source_id = $1) GROUP BY source_id, span
 ) spans
 
 -- name: summaries

@@ -17,6 +17,7 @@ from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import uuid_id
 from app.datasets.manifest import DatasetPlatform
+from app.entries.labels import label_of, subjects_of
 from app.entries.models import Artifact, Entry, Identity, Visibility
 from app.entries.queries import (
     EntryFilter,
@@ -79,6 +80,12 @@ class EntryType(View[Entry]):
     published_at: datetime | None = field("When it was first published, if its site says.")
     representation: Representation = field("The form in which it is kept.")
 
+    @resolver(
+        "What to show for it: its title, with its time where other crawls or harvests would share that."
+    )
+    def label(self) -> str:
+        return label_of(self.row)
+
     @resolver("Its place among its parent's children, from 1. Null if it has no parent.")
     def position(self) -> int | None:
         return self.row.position if self.row.parent_id else None
@@ -123,7 +130,7 @@ class EntryType(View[Entry]):
     ) -> "Connection[EntryType]":
         # The link to an unlisted entry opens its parts as well; a public entry is nobody's secret.
         linked = self.row.visibility is Visibility.UNLISTED
-        access = Access.INDEX | Access.BY_LINK if linked else Access.INDEX
+        access = Access.INDEX | (Access.BY_LINK if linked else Access.BY_PARENT)
         return await _CHILDREN.page(info, self.row.id, first, after, access)
 
     @resolver("Its files, by path. Empty if you may not read its content.")
@@ -150,6 +157,15 @@ async def entries(
     return await _MADE_BY_JOB.page(info, self.row.id, first, after)
 
 
+@extend(JobType, "The entry, address or file that it works on, in words; null if it has no such thing.")
+async def subject(self: JobType, info: Info) -> str | None:
+    async def fetch(jobs: list[Job]) -> dict[Job, str | None]:
+        subjects = await subjects_of(info.context.viewer, jobs)
+        return {job: subjects[job.id] for job in jobs}
+
+    return await info.context.batch(subjects_of, self.row, fetch)
+
+
 @strawberry.type
 class Query:
     @resolver(
@@ -166,11 +182,12 @@ class Query:
         include_children: Annotated[bool, argument("Also the entries that are parts of others.")] = False,
         platform: Annotated[DatasetPlatform | None, argument("Only datasets from this platform.")] = None,
         platform_id: Annotated[str | None, argument("Only datasets with this id on their platform.")] = None,
+        title: Annotated[str | None, argument("Only those whose title has all these words.")] = None,
         first: First = DEFAULT_PAGE,
         after: After = None,
     ) -> Connection[EntryType]:
         wanted = EntryFilter(
-            source, taxonomy, entity_kind, source_kind, mine, include_children, platform, platform_id
+            source, taxonomy, entity_kind, source_kind, mine, include_children, platform, platform_id, title
         )
         return await connection(EntryType, await list_entries(info.context.viewer, wanted), first, after)
 

@@ -1,6 +1,7 @@
 """Search."""
 
 from datetime import date
+from functools import partial
 from typing import Annotated
 
 import msgspec
@@ -23,8 +24,10 @@ from app.api.graphql.sources import SourceFilter, SourceType
 from app.db.paging import decode_cursor, encode_cursor
 from app.search.counting import Facets
 from app.search.excerpts import Run
+from app.search.hits import absences, timeline_counts
 from app.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
 from app.search.service import Hit, SearchResults, search
+from app.snapshots.models import Snapshot
 from app.sources.models import Source
 
 # A ranking has no key to resume from, so these cursors hold a position.
@@ -68,6 +71,17 @@ class SearchHitType(View[Hit]):
     def excerpt(self) -> list[TextRunType]:
         return [TextRunType(run) for run in self.row.excerpt]
 
+    @resolver("How many snapshots the `timeline` of its address has, in all sources.")
+    async def timeline_count(self, info: Info) -> int:
+        count = partial(timeline_counts, info.context.viewer)
+        return await info.context.batch(timeline_counts, self.row.snapshot.page_id, count)
+
+    @resolver("The snapshot that last showed its page to be removed or moved; null if the page was there.")
+    async def absence(self, info: Info) -> SnapshotType | None:
+        find = partial(absences, info.context.viewer)
+        found = await info.context.batch(absences, self.row.snapshot.page_id, find)
+        return SnapshotType.of(await info.context.load(Snapshot, found))
+
 
 @strawberry.type(description="How many results one source has.")
 class SourceCount:
@@ -87,7 +101,7 @@ class YearCount:
     count: int = field("Its results.")
 
 
-@object_type("A search's results, counted three ways.")
+@object_type("How many results a search would have if it were narrowed, in three ways.")
 class SearchFacetsType(View[Facets]):
     is_estimate: bool = field("Whether the counts were scaled up from the first 100,000 matching snapshots.")
 
@@ -104,7 +118,7 @@ class SearchFacetsType(View[Facets]):
             LanguageCount(language=code or "und", count=n) for code, n in self.row.languages.most_common()
         ]
 
-    @resolver("By year, the latest first.")
+    @resolver("By year, the latest first. A page counts in each year in which it has a match.")
     def years(self) -> list[YearCount]:
         return [YearCount(year=year, count=n) for year, n in sorted(self.row.years.items(), reverse=True)]
 

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import strawberry
 
+from app.api import links
+from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import (
     DEFAULT_PAGE,
     After,
@@ -20,8 +22,9 @@ from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter
 from app.changes.versions import Version, Versions
 from app.db.paging import Listing
-from app.snapshots.models import Snapshot
-from app.snapshots.queries import keys_meant, page_meant, timeline
+from app.entries.models import Entry
+from app.snapshots.models import Capture, Snapshot
+from app.snapshots.queries import file_captures, keys_meant, page_meant, timeline
 from app.sources.service import get_source
 
 
@@ -40,11 +43,32 @@ class PageVersionType(View[Version]):
         return SnapshotType(await info.context.require(Snapshot, self.row.last_id))
 
 
+@object_type("One capture of a file that is not read as a page, such as a picture.")
+class FileCaptureType(View[Capture]):
+    url: str = field("The file's address, spelt as captured.")
+    captured_at: datetime = field("When it was captured.")
+    status_code: int | None = field("The HTTP status with which the site answered.")
+    media_type: str | None = field("The type that the site declared, without parameters.")
+
+    @resolver("The permanent path of its payload.")
+    def raw_url(self) -> str:
+        return links.raw_url(self.row)
+
+    @resolver("The permanent path that shows this URL at this time.")
+    def replay_url(self) -> str:
+        return links.replay_url(self.row)
+
+    @resolver("The entry that holds it.")
+    async def entry(self, info: Info) -> EntryType:
+        return EntryType(await info.context.require(Entry, self.row.entry_id))
+
+
 @strawberry.type(description="The history of one page.")
 class Timeline:
     url: str = field("The page's address, without tracking and session tokens.")
     listing: strawberry.Private[Listing[Snapshot]]
     distinct: strawberry.Private[Versions]
+    others: strawberry.Private[Listing[Capture]]
 
     @resolver("Its snapshots, oldest first. Each has its `change`.")
     async def snapshots(
@@ -59,6 +83,10 @@ class Timeline:
     async def versions(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[PageVersionType]:
         return await keyed_connection(PageVersionType, self.distinct.slice, self.distinct.count, first, after)
 
+    @resolver("The captures of its address that are no snapshots, such as those of a picture. Newest first.")
+    async def files(self, first: First = DEFAULT_PAGE, after: After = None) -> Connection[FileCaptureType]:
+        return await connection(FileCaptureType, self.others, first, after)
+
 
 @strawberry.type
 class Query:
@@ -70,5 +98,8 @@ class Query:
         source_id = None if source is None else (await get_source(viewer, source)).id
         listing = await timeline(viewer, url, source)
         return Timeline(
-            url=page, listing=listing, distinct=Versions(viewer, await keys_meant(url), source_id)
+            url=page,
+            listing=listing,
+            distinct=Versions(viewer, await keys_meant(url), source_id),
+            others=file_captures(viewer, url, source_id),
         )

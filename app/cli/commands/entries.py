@@ -36,6 +36,7 @@ def cli() -> None:
 @cli.command("list", late_flags=_kind_flags)
 @flags.only_source
 @click.option("--taxonomy", metavar="NODE", help="Only those filed under this node or below it.")
+@click.option("--title", metavar="WORDS", help="Only those whose title has all these words.")
 @click.option("--include-children", is_flag=True, help="Also the entries that are parts of others.")
 @flags.limit(20, 1000)
 async def list_(limit: int, **filters: Any) -> None:

@@ -49,8 +49,8 @@ async def open_doors(api, client, entry):
     ("visibility", "by_index", "by_content", "by_both"),
     [
         (Visibility.PRIVATE, set(), set(), set()),
-        (Visibility.UNLISTED, {"entry"}, CONTENT, {"entry", "files"} | CONTENT),
-        (Visibility.PUBLIC, INDEX, CONTENT, EVERYTHING),
+        (Visibility.UNLISTED, {"entry"}, {"entry", "files"} | CONTENT, {"entry", "files"} | CONTENT),
+        (Visibility.PUBLIC, INDEX, {"entry", "files"} | CONTENT, EVERYTHING),
     ],
 )
 async def test_what_a_stranger_sees_follows_the_entry_and_the_settings(
