@@ -6,6 +6,7 @@ from tortoise.transactions import in_transaction
 
 from app.accounts.viewer import Viewer
 from app.db.sql import fetch, fetch_value, lock_until_commit, statements
+from app.entries.labels import label_of
 from app.entries.models import Entry
 from app.entries.visibility import Access, visible
 from app.errors import Conflict, Forbidden, NotFound
@@ -43,7 +44,8 @@ async def start_deletion(viewer: Viewer, entry_id: UUID, expected: Expected = No
                 expected, {"title": entry.title, "descendant_count": await descendant_count(entry_id)}
             )
         if job is None:
-            job = await create_job(viewer, JobKind.DELETE, None, {"entry": str(entry_id)})
+            options = {"entry": str(entry_id), "label": label_of(entry)}
+            job = await create_job(viewer, JobKind.DELETE, None, options)
     if job.is_finished:
         return await retry_job(viewer, job.id)
     await offer(job)

@@ -55,9 +55,7 @@ async function view(signal) {
   const [module] = await Promise.all([route?.load(), refreshSession()]);
   drawMasthead(section);
   if (!route || !module) return stack(pageHead("Not found"), empty("The console has no such page"));
-  const { publicIndexEnabled, publicArchiveSubmissionEnabled } = session.instance;
-  const isOpen = publicIndexEnabled || (section === "/" && publicArchiveSubmissionEnabled);
-  if (!session.viewer && route.needs !== "nothing" && (route.needs || !isOpen)) {
+  if (!session.viewer && !isOpenToStrangers(route, section)) {
     history.replaceState(null, "", signInAddress());
     return view(signal);
   }
@@ -65,6 +63,16 @@ async function view(signal) {
     return stack(pageHead("For administrators"), empty("Only an administrator may open this page"));
   }
   return module.default({ id, parameters: new URLSearchParams(location.search), signal });
+}
+
+/**
+ * @param {import("./routes.js").Route} route
+ * @param {string} section
+ */
+function isOpenToStrangers({ needs }, section) {
+  const { publicIndexEnabled, publicEntryContentEnabled, publicArchiveSubmissionEnabled } = session.instance;
+  if (needs === "link") return publicIndexEnabled || publicEntryContentEnabled;
+  return needs ? needs === "nothing" : publicIndexEnabled || (section === "/" && publicArchiveSubmissionEnabled);
 }
 
 addEventListener("redraw", (event) => show(event instanceof CustomEvent && event.detail.staysPut));

@@ -7,10 +7,11 @@
  * @property {AbortSignal} signal Aborted when the view is left.
  */
 /** @typedef {{default: (visit: Visit) => Promise<HTMLElement>}} View */
-/** @typedef {{load: () => Promise<View>, under?: string, needs?: "user" | "admin" | "nothing"}} Route */
+/** @typedef {{load: () => Promise<View>, under?: string, needs?: "user" | "admin" | "link" | "nothing"}} Route */
 
 /**
- * A view with no `needs` shows strangers whatever the instance makes public.
+ * A view with no `needs` shows strangers whatever the instance makes public. One that needs a link is open to
+ * them also where they may read but not browse.
  * @type {Record<string, Route>}
  */
 export const ROUTES = {
@@ -24,7 +25,7 @@ export const ROUTES = {
   "/reports/:id": { load: () => import("./views/report.js"), under: "/changes" },
   "/site-edits/:id": { load: () => import("./views/site-edit.js"), under: "/changes" },
   "/entries": { load: () => import("./views/entries.js") },
-  "/entries/:id": { load: () => import("./views/entry.js") },
+  "/entries/:id": { load: () => import("./views/entry.js"), needs: "link" },
   "/records/:id": { load: () => import("./views/record.js"), under: "/entries" },
   "/taxonomy": { load: () => import("./views/taxonomy.js"), under: "/entries", needs: "admin" },
   "/jobs": { load: () => import("./views/jobs.js"), needs: "user" },

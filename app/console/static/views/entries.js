@@ -21,10 +21,12 @@ export default async function ({ parameters, signal }) {
     taxonomy: parameters.get("taxonomy") || null,
     source: parameters.get("source") || null,
     entityKind: Object.hasOwn(KINDS, kind) ? kind : null,
+    title: parameters.get("title")?.trim() || null,
     mine: Boolean(session.viewer && parameters.get("mine")),
   };
   // Whoever asks for videos means those in playlists too.
-  const variables = { ...filters, includeChildren: Boolean(filters.entityKind) };
+  const variables = { ...filters, includeChildren: Boolean(filters.entityKind || filters.title) };
+  const isNarrowed = Object.values({ ...filters, taxonomy: null }).some(Boolean);
   const more = async (/** @type {string | null} */ after) =>
     (await query("FindEntries", { ...variables, after })).entries;
   const [first, subjects, sources] = await Promise.all([
@@ -48,22 +50,23 @@ export default async function ({ parameters, signal }) {
         h("button", { class: "primary", onclick: () => askForUpload(sources, signal) }, "Upload a WARC"),
       ],
     }),
-    subjects.length ? h("div", { class: "columns side-first" }, subjectLinks(subjects, chosen), list) : list,
+    subjects.length ? h("div", { class: "columns side-first" }, subjectLinks(subjects, isNarrowed, chosen), list) : list,
   );
 }
 
 /**
  * @param {Api.TaxonomyNode[]} subjects
+ * @param {boolean} isNarrowed Other filters are in force, so a subject's count is not that of the list that it opens.
  * @param {Api.TaxonomyNode} [chosen]
  */
-function subjectLinks(subjects, chosen) {
+function subjectLinks(subjects, isNarrowed, chosen) {
   /** @param {Api.TaxonomyNode} [subject] */
   const link = (subject) =>
     h(
       "a",
       { href: addressWith({ taxonomy: subject?.path }), "aria-current": subject === chosen && "true" },
       h("span", { dir: "auto" }, subject?.name ?? "All subjects"),
-      subject && h("span", { class: "muted small" }, number(subject.entryCount)),
+      subject && !isNarrowed && h("span", { class: "muted small" }, number(subject.entryCount)),
     );
   return h(
     "nav",
@@ -74,10 +77,10 @@ function subjectLinks(subjects, chosen) {
 }
 
 /**
- * @param {{source: string | null, entityKind: string | null, mine: boolean}} filters
+ * @param {{source: string | null, entityKind: string | null, title: string | null, mine: boolean}} filters
  * @param {Api.Source[]} sources
  */
-function filterBar({ source, entityKind, mine }, sources) {
+function filterBar({ source, entityKind, title, mine }, sources) {
   const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) =>
     go(addressWith({ [target.name]: target.value }));
   const names = new Map(sources.map(({ code, name }) => [code, name]));
@@ -85,6 +88,7 @@ function filterBar({ source, entityKind, mine }, sources) {
   return h(
     "div",
     { class: "filters", onchange },
+    field("Title", h("input", { type: "search", name: "title", dir: "auto", value: title })),
     field("Kind", select("kind", [["", "Any kind"], ...Object.entries(KINDS)], entityKind)),
     field("Source", select("source", [["", "Any source"], ...names], source)),
     session.viewer &&

@@ -8,6 +8,7 @@ import { session } from "../lib/session.js";
 import { QUOTED_EDITS, changeItem } from "./changes/item.js";
 import { box } from "./home/box.js";
 import { powers } from "./home/offers.js";
+import { listOf } from "./search/filters.js";
 
 await useStyles("home");
 
@@ -22,19 +23,25 @@ export default async function ({ parameters }) {
 }
 
 async function holdings() {
-  const { stats } = await query("Stats");
-  return stats.entries ? stack(totals(stats), section("Recent changes", deferred(recentChanges))) : firstSteps();
+  const { stats, entries } = await query("HomeTotals");
+  if (!entries.totalCount && !stats.snapshots) return firstSteps();
+  return stack(totals(stats, entries.totalCount), section("Recent changes", deferred(recentChanges)));
 }
 
-/** @param {Api.Stats} stats */
-function totals(stats) {
-  /** @type {[name: string, value: string, href: string][]} */
+/**
+ * @param {Api.Stats} stats
+ * @param {number} entries
+ */
+function totals(stats, entries) {
+  /** @type {(count: number, one: string, many: string, href: string | null) => [string, string, string | null]} */
+  const figure = (count, one, many, href) => [count === 1 ? one : many, number(count), href];
+  /** @type {[name: string, value: string, href: string | null][]} */
   const figures = [
-    ["Pages", number(stats.pages), "/search"],
-    ["Snapshots", number(stats.snapshots), "/search?view=snapshots"],
-    ["Changes", number(stats.changes), "/changes"],
-    ["Entries", number(stats.entries), "/entries"],
-    ["Sources", number(stats.sources), "/sources"],
+    figure(stats.pages, "Page", "Pages", listOf("pages")),
+    figure(stats.snapshots, "Snapshot", "Snapshots", listOf("snapshots")),
+    figure(stats.changes, "Change", "Changes", "/changes"),
+    figure(entries, "Entry", "Entries", "/entries"),
+    figure(stats.sources, "Source", "Sources", "/sources"),
     ["Stored", bytes(stats.storedBytes), "/entries"],
   ];
   return h(
@@ -50,11 +57,11 @@ function totals(stats) {
 }
 
 async function recentChanges() {
-  const { changes } = await query("ChangeFeed", {
-    first: 6,
-    kind: ["EDITED", "REMOVED", "MOVED", "RESTORED"],
-    editLimit: QUOTED_EDITS,
-  });
+  /** @param {Api.ChangeKind[] | null} kind */
+  const latest = async (kind) => (await query("ChangeFeed", { first: 6, kind, editLimit: QUOTED_EDITS })).changes;
+  // New pages would crowd out the rest, so they show only where there is nothing else.
+  let changes = await latest(["EDITED", "REMOVED", "MOVED", "RESTORED"]);
+  if (!changes.nodes.length) changes = await latest(null);
   if (!changes.nodes.length) {
     return empty("No page has changed yet", "When a page is captured again and reads differently, it shows here.");
   }

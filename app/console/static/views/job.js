@@ -32,7 +32,7 @@ export default async function ({ id, signal }) {
 
   draw(job);
   if (!job.isFinished) subscribe("JobProgress", { id }, signal, ({ jobProgress }) => draw(jobProgress));
-  const above = [h("a", { href: "/jobs" }, "Jobs"), h("span", {}, `Job ${id}`)];
+  const above = [h("a", { href: "/jobs" }, "Jobs"), h("span", {}, job.name)];
   const card = h("div", { class: "card stack close job-progress" }, state, progress);
   return stack(
     pageHead(titleOf(job), { above, actions: buttons }),

@@ -39,9 +39,9 @@ export default async function ({ parameters, signal }) {
   /** @param {Api.Job} job */
   function update(job) {
     const row = rows.get(job.id);
-    if (row) return drawState(row, job);
     const fits = (!statuses || statuses.includes(job.status)) && (!kind || kind === job.kind);
-    if (!fits || (source && source !== job.source?.code)) return;
+    if (!fits || (source && source !== job.source?.code)) return drop(job.id);
+    if (row) return drawState(row, job);
     const older = Math.max(...[...rows.keys()].map(Number).filter((id) => id < Number(job.id)));
     const next = rows.get(String(older));
     // One that is older than every row belongs to a page that is not shown yet.
@@ -50,11 +50,28 @@ export default async function ({ parameters, signal }) {
     none.replaceWith(into);
   }
 
+  /** @param {string} id */
+  function drop(id) {
+    rows.get(id)?.remove();
+    if (rows.delete(id) && !rows.size && !jobs.pageInfo.hasNextPage) into.replaceWith(none);
+  }
+
   // The subscription does not repeat the jobs that finished while nothing was listening.
   const heard = new Set();
   async function catchUp() {
     heard.clear();
-    for (const job of (await load(null)).jobs.nodes) if (!heard.has(job.id)) update(job);
+    const unseen = new Set(rows.keys());
+    const oldest = Math.min(...[...unseen].map(Number));
+    /** @type {Api.JobConnection | undefined} */
+    let page;
+    do {
+      page = (await load(page?.pageInfo.endCursor ?? null)).jobs;
+      for (const job of page.nodes) {
+        unseen.delete(job.id);
+        if (!heard.has(job.id)) update(job);
+      }
+    } while (page.pageInfo.hasNextPage && Number(page.nodes.at(-1)?.id) > oldest);
+    for (const id of unseen) if (!heard.has(id)) drop(id);
   }
 
   const list = paged({ first: jobs, more: async (after) => (await load(after)).jobs, render, none, into });
@@ -102,7 +119,7 @@ function filter(label, chosen, options) {
 function jobRow(job) {
   const title = h("a", { class: "title", href: `/jobs/${job.id}`, dir: "auto" }, titleOf(job));
   const by = job.owner && h("span", {}, job.owner.username);
-  const meta = h("div", { class: "meta" }, h("span", {}, `Job ${job.id}`), moment(job.createdAt), by);
+  const meta = h("div", { class: "meta" }, h("span", {}, job.name), moment(job.createdAt), by);
   const row = h("li", { class: "job-row" }, h("div", {}, title, meta), h("div", { class: "small" }));
   drawState(row, job);
   return row;

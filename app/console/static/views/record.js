@@ -21,7 +21,7 @@ export default async function ({ id, parameters }) {
   return stack(
     pageHead(record.locator, {
       above: [
-        entry && h("a", { href: `/entries/${entry.id}`, dir: "auto" }, entry.title || "Untitled"),
+        entry && h("a", { href: `/entries/${entry.id}`, dir: "auto" }, entry.label),
         h("span", {}, "Failed record"),
       ],
       below: h("div", { class: "meta" }, recordBadge(record), settlement(record)),

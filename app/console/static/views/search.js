@@ -10,6 +10,7 @@ import { session } from "../lib/session.js";
 import { allSubjects, filters, isFiltered, withoutFilters } from "./search/filters.js";
 import { carryTyped, FORM, typed } from "./search/form.js";
 import { syntax } from "./search/syntax.js";
+import { titledEntries } from "./search/titles.js";
 
 await useStyles("search");
 
@@ -27,12 +28,14 @@ export default async function ({ parameters }) {
     return stack(pageHead("Search"), empty("Sign in to search", advice));
   }
   const variables = variablesOf(parameters);
-  const [found, subjects] = await Promise.all([
+  const [found, subjects, titled] = await Promise.all([
     query("SearchResults", variables).then(
       ({ search }) => search,
       (/** @type {Error} */ error) => error,
     ),
     allSubjects(),
+    // What is wrong with the words or the filters is said once, by the search.
+    titledEntries(variables).catch(() => null),
   ]);
   return stack(
     pageHead("Search"),
@@ -41,7 +44,7 @@ export default async function ({ parameters }) {
       "div",
       { class: "columns side-first", onclick: carryTyped },
       filters(parameters, found instanceof Error ? null : found.facets, subjects),
-      found instanceof Error ? failure(found, redraw) : results(found, variables, isFiltered(parameters)),
+      found instanceof Error ? failure(found, redraw) : stack(titled, results(found, variables, isFiltered(parameters))),
     ),
   );
 }

@@ -7,6 +7,7 @@ import { paged } from "../lib/paging.js";
 import { badge, deferred, empty, facts, notice, pageHead, section, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { failedRecords } from "./records/list.js";
+import { listOf } from "./search/filters.js";
 import { crawlFacts } from "./sources/crawl.js";
 import { editor, RULES } from "./sources/editor.js";
 import { shownLines } from "./sources/fields.js";
@@ -79,7 +80,7 @@ async function editions(source) {
 }
 
 /** @param {Api.Entry} entry */
-function edition({ id, title, entityKind, archivedAt, visibility, summary }) {
+function edition({ id, label, entityKind, archivedAt, visibility, summary }) {
   const mayRead = session.viewer || session.instance.publicEntryContentEnabled;
   return h(
     "li",
@@ -87,7 +88,7 @@ function edition({ id, title, entityKind, archivedAt, visibility, summary }) {
     h(
       "div",
       { class: "row apart" },
-      h("a", { class: "title", href: `/entries/${id}`, dir: "auto" }, title || "Untitled"),
+      h("a", { class: "title", href: `/entries/${id}`, dir: "auto" }, label),
       session.viewer && badge("", words(visibility)),
     ),
     h(
@@ -101,11 +102,13 @@ function edition({ id, title, entityKind, archivedAt, visibility, summary }) {
 }
 
 /** @param {Api.Source} source */
-function holdings({ baseUrl, summary }) {
+function holdings({ code, baseUrl, summary }) {
+  /** @param {"pages" | "snapshots"} view */
+  const total = (view) => (summary ? h("a", { href: listOf(view, code) }, number(summary[view])) : 0);
   const live = baseUrl && h("a", { href: baseUrl, rel: "noreferrer noopener", target: "_blank" }, baseUrl);
   return card("In the archive", [
-    ["Pages", number(summary?.pages ?? 0)],
-    ["Snapshots", number(summary?.snapshots ?? 0)],
+    ["Pages", total("pages")],
+    ["Snapshots", total("snapshots")],
     ["First captured", summary && day(summary.firstCapturedAt)],
     ["Last captured", summary && day(summary.lastCapturedAt)],
     ["Live site", live],

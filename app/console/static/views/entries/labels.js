@@ -2,6 +2,7 @@
 
 import { words } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
+import { session } from "../../lib/session.js";
 
 /** @type {Record<Api.EntityKind, string>} */
 export const KINDS = {
@@ -27,7 +28,14 @@ export const VISIBILITIES = [
 ];
 
 /** @param {Api.Entry} entry */
-export const titleOf = (entry) => entry.title || `Untitled ${KINDS[entry.entityKind].toLowerCase()}`;
+export const titleOf = (entry) => entry.label ?? entry.title;
+
+/**
+ * Whether its viewer came by its link, and cannot browse to it. Then only those addresses open that hold its id.
+ * @param {Api.Entry} entry
+ */
+export const isOpenByLink = ({ visibility, owner }) =>
+  !owner && !session.isAdmin && (visibility === "UNLISTED" || !(session.viewer || session.instance.publicIndexEnabled));
 
 /** @param {Api.Entry} entry */
 export const visibilityBadge = ({ visibility }) =>

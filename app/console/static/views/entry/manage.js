@@ -11,8 +11,8 @@ import { session } from "../../lib/session.js";
 import { titleOf, VISIBILITIES } from "../entries/labels.js";
 
 const closedNote = () =>
-  !(session.instance.publicIndexEnabled && session.instance.publicEntryContentEnabled) &&
-  "Reading it needs a sign-in, until an administrator opens both the index and the content to the public.";
+  !session.instance.publicEntryContentEnabled &&
+  "Reading it needs a sign-in, until an administrator lets the public read what is archived.";
 
 /** @param {Api.Entry} entry */
 export const controls = (entry) => [

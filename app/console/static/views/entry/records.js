@@ -3,13 +3,14 @@ import { h } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { paged } from "../../lib/paging.js";
 import { empty } from "../../lib/parts.js";
-import { session } from "../../lib/session.js";
+import { isOpenByLink } from "../entries/labels.js";
 import { failedRecords } from "../records/list.js";
 import { snapshotRow } from "./web-archive.js";
 
 /** @param {Api.Entry} entry */
-export async function records({ id, summary, visibility, owner }) {
-  const isByLink = visibility === "UNLISTED" && !owner && !session.isAdmin;
+export async function records(entry) {
+  const { id, summary } = entry;
+  const isByLink = isOpenByLink(entry);
   /** @param {string | null} after */
   const more = async (after) =>
     (await query("EntrySnapshots", { id, after, first: after ? 100 : 10 })).entry?.snapshots;
@@ -20,7 +21,7 @@ export async function records({ id, summary, visibility, owner }) {
     h(
       "div",
       { class: "row apart" },
-      h("h2", {}, counted(summary.pages, "record")),
+      h("h2", {}, counted(summary.snapshots, "record")),
       !isByLink && h("a", { class: "button", href: `/reports/${id}` }, "What changed"),
     ),
     paged({ first, more, render: (snapshot) => snapshotRow(snapshot, isByLink), none }),

@@ -3,14 +3,13 @@ import { h } from "../../lib/dom.js";
 import { counted, dayText } from "../../lib/format.js";
 import { paged } from "../../lib/paging.js";
 import { badge, empty } from "../../lib/parts.js";
-import { session } from "../../lib/session.js";
+import { isOpenByLink } from "../entries/labels.js";
 import { zimControls } from "./zim.js";
 
 /** @param {Api.Entry} entry */
 export async function webArchive(entry) {
-  const { id, summary, entityKind, waczUrl, visibility, owner } = entry;
-  // The link to an unlisted entry opens only those addresses that hold its id.
-  const isByLink = visibility === "UNLISTED" && !owner && !session.isAdmin;
+  const { id, summary, entityKind, waczUrl } = entry;
+  const isByLink = isOpenByLink(entry);
   /** @param {string | null} after */
   const more = async (after) =>
     (await query("EntrySnapshots", { id, after, first: after ? 100 : 10 })).entry?.snapshots;

@@ -47,11 +47,11 @@ async function results({ id, kind, isFinished }) {
 }
 
 /** @param {Api.Entry} entry */
-function entryLine({ id, title, summary }) {
+function entryLine({ id, label, summary }) {
   return h(
     "li",
     {},
-    h("a", { class: "title", href: `/entries/${id}`, dir: "auto" }, title || "Untitled"),
+    h("a", { class: "title", href: `/entries/${id}`, dir: "auto" }, label),
     summary &&
       h(
         "div",

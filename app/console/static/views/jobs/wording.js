@@ -45,8 +45,11 @@ const STATUSES = {
   CANCELLED: ["", "Stopped on request. What it captured is kept"],
 };
 
-/** @param {Api.Job} job */
-export const titleOf = (job) => `${KINDS[job.kind] ?? words(job.kind)}: ${job.name}`;
+/**
+ * A job's name is shared by all that its source runs on one day, so its number is needed too.
+ * @param {Api.Job} job
+ */
+export const titleOf = ({ id, kind, subject, name }) => `${KINDS[kind] ?? words(kind)} ${id}: ${subject ?? name}`;
 
 /** @param {Api.Job} job */
 export function statusBadge({ status, requested, isFinished }) {

@@ -4,7 +4,8 @@ import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
 import { field, select } from "../../lib/forms.js";
-import { addressWith } from "../../lib/navigation.js";
+import { address, addressWith } from "../../lib/navigation.js";
+import { session } from "../../lib/session.js";
 import { FORM } from "./form.js";
 
 /** @typedef {{text: string, count: number, sets: Record<string, string>}} Choice */
@@ -21,6 +22,16 @@ WIDE.addEventListener("change", () => document.querySelector(".narrowing")?.togg
 export const isFiltered = (parameters) => NAMES.some((name) => parameters.get(name));
 
 export const withoutFilters = (names = NAMES) => addressWith(Object.fromEntries(names.map((name) => [name, null])));
+
+/**
+ * The search that lists what a total counts, which includes errors and redirects. Null if the viewer may not search.
+ * @param {"pages" | "snapshots"} view
+ * @param {string} [source]
+ */
+export function listOf(view, source) {
+  const mayRead = session.viewer || session.instance.publicEntryContentEnabled;
+  return mayRead ? address("/search", { source, view: view !== "pages" && view, errors: "1" }) : null;
+}
 
 export async function allSubjects() {
   /** @type {Api.TaxonomyNode[]} */
@@ -79,7 +90,7 @@ export function filters(parameters, facets, subjects) {
         years.map(({ year, count }) => ({
           text: `${year}`,
           count,
-          sets: { from: `${year}-01-01`, to: `${year}-12-31` },
+          sets: daysOf(year, parameters),
         })),
       ),
       group(
@@ -89,6 +100,18 @@ export function filters(parameters, facets, subjects) {
       otherFilters(parameters, subjects),
     ),
   );
+}
+
+/**
+ * A year was counted within the dates that are in force, so choosing it must not widen them.
+ * @param {number} year
+ * @param {URLSearchParams} parameters
+ */
+function daysOf(year, parameters) {
+  const digits = `${year}`.padStart(4, "0");
+  /** @type {(name: string, day: string) => string} */
+  const bound = (name, day) => (parameters.get(name)?.startsWith(digits) && parameters.get(name)) || `${digits}-${day}`;
+  return { from: bound("from", "01-01"), to: bound("to", "12-31") };
 }
 
 /** @param {string} code */
