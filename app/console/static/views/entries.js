@@ -50,7 +50,9 @@ export default async function ({ parameters, signal }) {
         h("button", { class: "primary", onclick: () => askForUpload(sources, signal) }, "Upload a WARC"),
       ],
     }),
-    subjects.length ? h("div", { class: "columns side-first" }, subjectLinks(subjects, isNarrowed, chosen), list) : list,
+    subjects.length
+      ? h("div", { class: "columns side-first" }, subjectLinks(subjects, isNarrowed, chosen), list)
+      : list,
   );
 }
 

@@ -119,7 +119,7 @@ function filter(label, chosen, options) {
 function jobRow(job) {
   const title = h("a", { class: "title", href: `/jobs/${job.id}`, dir: "auto" }, titleOf(job));
   const by = job.owner && h("span", {}, job.owner.username);
-  const meta = h("div", { class: "meta" }, h("span", {}, job.name), moment(job.createdAt), by);
+  const meta = h("div", { class: "meta" }, moment(job.createdAt), by);
   const row = h("li", { class: "job-row" }, h("div", {}, title, meta), h("div", { class: "small" }));
   drawState(row, job);
   return row;

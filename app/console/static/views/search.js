@@ -44,7 +44,9 @@ export default async function ({ parameters }) {
       "div",
       { class: "columns side-first", onclick: carryTyped },
       filters(parameters, found instanceof Error ? null : found.facets, subjects),
-      found instanceof Error ? failure(found, redraw) : stack(titled, results(found, variables, isFiltered(parameters))),
+      found instanceof Error
+        ? failure(found, redraw)
+        : stack(titled, results(found, variables, isFiltered(parameters))),
     ),
   );
 }

@@ -49,7 +49,7 @@ const STATUSES = {
  * A job's name is shared by all that its source runs on one day, so its number is needed too.
  * @param {Api.Job} job
  */
-export const titleOf = ({ id, kind, subject, name }) => `${KINDS[kind] ?? words(kind)} ${id}: ${subject ?? name}`;
+export const titleOf = ({ id, kind, subject, name }) => `${KINDS[kind] ?? words(kind)}: ${subject ?? name} (job ${id})`;
 
 /** @param {Api.Job} job */
 export function statusBadge({ status, requested, isFinished }) {

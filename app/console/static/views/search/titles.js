@@ -15,7 +15,12 @@ export async function titledEntries({ query: title, source, taxonomy }) {
   return h(
     "nav",
     { class: "card stack close", "aria-label": "Entries with these words in their title" },
-    h("p", {}, h("a", { href: all }, counted(entries.totalCount, "entry", "entries")), " with these words in the title"),
+    h(
+      "p",
+      {},
+      h("a", { href: all }, counted(entries.totalCount, "entry", "entries")),
+      " with these words in the title",
+    ),
     entries.nodes.map((entry) =>
       h(
         "p",

@@ -112,13 +112,15 @@ export function crawlInput(edited, source) {
  * @param {Api.Source} source
  * @returns {[string, import("../../lib/dom.js").Child][]}
  */
-export function crawlFacts({ startUrls, defaultOptions: options }) {
+export function crawlFacts({ startUrls, chosenOptions, defaultOptions: options }) {
   if (!options) return [];
-  const { maxPages, maxBytes, maxSeconds, continueOnError, errorThreshold } = options;
+  const { maxPages, maxDepth, maxBytes, maxSeconds, workers, continueOnError, errorThreshold } = options;
   const limits = [
     maxPages && counted(maxPages, "page"),
+    chosenOptions?.maxDepth != null && `${counted(maxDepth, "link")} deep`,
     maxBytes && bytes(maxBytes),
     maxSeconds && duration(maxSeconds),
+    workers && `${counted(workers, "request")} at once`,
   ];
   const urls = startUrls ?? [];
   const onError = errorThreshold ? `Go on until ${errorThreshold}% has failed` : "Go on";
@@ -129,6 +131,10 @@ export function crawlFacts({ startUrls, defaultOptions: options }) {
     ["Include", shownLines(options.include)],
     ["Exclude", shownLines(options.exclude)],
     ["Limits", limits.filter(Boolean).join(", ") || "None"],
+    ["Sitemaps", options.sitemaps ? "Fetched" : "Not fetched"],
+    ["robots.txt", options.obeyRobots ? "Obeyed" : "Ignored"],
+    ["Private addresses", options.allowPrivate ? "Allowed" : "Refused"],
+    ["ZIM", options.zim ? "Built after each crawl" : null],
     ["On error", continueOnError ? onError : "Stop"],
   ];
 }
