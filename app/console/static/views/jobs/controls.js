@@ -3,8 +3,9 @@
 import { mutate } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { action, ask } from "../../lib/forms.js";
-import { go, redraw } from "../../lib/navigation.js";
+import { redraw } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
+import { retry, startOver } from "./rerun.js";
 
 /** @param {Api.Job} job */
 export function controls({ id, kind, status, requested, isFinished, cleanedAt, canRetryItems, progress }) {
@@ -13,7 +14,6 @@ export function controls({ id, kind, status, requested, isFinished, cleanedAt, c
     (operation, more = {}) =>
     () =>
       mutate(operation, { id, ...more }).then(redraw);
-  const restart = async () => go(`/jobs/${(await mutate("JobRestart", { id })).jobRestart.job?.id}`);
   const isSteerable = !isFinished && requested !== "CANCEL";
   const isPaused = status === "PAUSED" || requested === "PAUSE";
   const isStopped = ["FAILED", "CANCELLED"].includes(status) && !cleanedAt;
@@ -23,15 +23,13 @@ export function controls({ id, kind, status, requested, isFinished, cleanedAt, c
     isSteerable && !isPaused && action("Pause", send("JobPause")),
     isSteerable && isPaused && action("Resume", send("JobResume"), { class: "primary" }),
     isSteerable && action("Cancel", send("JobCancel"), { class: "danger" }),
-    isStopped && action("Retry", send("JobRetry"), { class: "primary" }),
-    hasFailures && canRetryItems && action("Retry failed items", send("JobRetryFailed")),
+    isStopped && action("Retry", () => retry(id, "Retry", "JobRetry"), { class: "primary" }),
+    hasFailures &&
+      canRetryItems &&
+      action("Retry failed items", () => retry(id, "Retry failed items", "JobRetryFailed")),
     session.isAdmin &&
       !["IMPORT", "DELETE", "DELETE_SOURCE", "RESTORE", "VERIFY"].includes(kind) &&
-      confirmed(
-        "Start over",
-        `A new job starts with the same options. This one ${isFinished ? "" : "is cancelled, and "}keeps what it captured.`,
-        restart,
-      ),
+      action("Start over", () => startOver(id, isFinished)),
     isFinished &&
       !cleanedAt &&
       confirmed(
