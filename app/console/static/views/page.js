@@ -2,13 +2,14 @@
 
 import { ApiError, query } from "../lib/api.js";
 import { fill, h, useStyles } from "../lib/dom.js";
-import { number } from "../lib/format.js";
+import { counted, momentText, number } from "../lib/format.js";
 import { address } from "../lib/navigation.js";
 import { empty, failure, notice, pageHead, stack } from "../lib/parts.js";
 import { powers } from "./home/offers.js";
 import { capturesOf, mayRead } from "./page/captures.js";
 import { comparer } from "./page/comparer.js";
 import { content } from "./page/content.js";
+import { fileCaptures } from "./page/files.js";
 import { picture } from "./page/picture.js";
 
 await useStyles("page");
@@ -24,14 +25,16 @@ export default async function ({ id, parameters, signal }) {
   const { captures, isPartial } = await capturesOf(url, named);
   const newest = captures.at(-1);
   const first = named ?? (newest && (await snapshotWith(newest.id)));
-  if (!first) return missing(url);
+  if (!first) return (await fileCaptures(url)) ?? missing(url);
 
   const [top, body, tools] = [h("div"), h("div", { class: "stack close" }), h("div")];
+  const summary = h("summary");
   let wanted = first.id;
 
   /** @param {Api.Snapshot} snapshot */
   function show(snapshot) {
     fill(top, head(snapshot));
+    fill(summary, `${momentText(snapshot.capturedAt)} · ${counted(captures.length, "capture")}`);
     fill(body, content(snapshot));
     fill(tools, captures.length > 1 && mayRead() && comparer(captures, snapshot.id));
   }
@@ -56,17 +59,16 @@ export default async function ({ id, parameters, signal }) {
   }
 
   show(first);
-  return stack(
-    top,
-    h(
-      "section",
-      { class: "card stack close", "aria-label": "Captures" },
-      picture(captures, first.id, choose),
-      isPartial && notice("warn", `This shows ${number(captures.length)} captures. Search by date for older ones.`),
-      tools,
-    ),
-    body,
+  const card = h(
+    "section",
+    { class: "card stack close", "aria-label": "Captures" },
+    picture(captures, first.id, choose),
+    isPartial && notice("warn", `This shows ${number(captures.length)} captures. Search by date for older ones.`),
+    tools,
   );
+  // On a phone the card would push the replay off the first screen.
+  const isCramped = matchMedia("(width <= 40rem), (height <= 30rem)").matches;
+  return stack(top, isCramped ? h("details", {}, summary, card) : card, body);
 }
 
 /** @param {string} id */
@@ -86,7 +88,7 @@ function head({ url, title, source, entry }) {
   return pageHead(title || url, {
     above: [
       h("a", { href: `/sources/${encodeURIComponent(source.code)}`, dir: "auto" }, source.name),
-      h("span", {}, "Entry: ", h("a", { href: `/entries/${entry.id}`, dir: "auto" }, entry.title || "Untitled")),
+      h("span", {}, "Entry: ", h("a", { href: `/entries/${entry.id}`, dir: "auto" }, entry.label)),
     ],
     below: h("p", { class: "meta" }, h("span", { class: "url" }, url), changes, /^https?:/i.test(url) && live),
   });

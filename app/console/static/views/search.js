@@ -2,7 +2,7 @@
 
 import { query } from "../lib/api.js";
 import { h, useStyles } from "../lib/dom.js";
-import { counted, day } from "../lib/format.js";
+import { counted, day, dayText } from "../lib/format.js";
 import { address, addressWith, go, redraw } from "../lib/navigation.js";
 import { paged } from "../lib/paging.js";
 import { badge, empty, failure, notice, pageHead, stack, tabs } from "../lib/parts.js";
@@ -127,8 +127,12 @@ function results(found, variables, hasFilters) {
   );
 }
 
+/** @param {Api.Snapshot} absence */
+const gone = ({ statusCode, capturedAt }) =>
+  badge("bad", `${(statusCode ?? 0) < 400 ? "Moved" : "Gone from the site"} as of ${dayText(capturedAt)}`);
+
 /** @param {Api.SearchHit} hit */
-function hit({ snapshot, excerpt, snapshotCount }) {
+function hit({ snapshot, excerpt, timelineCount, absence }) {
   const { id, url, title, statusCode, mediaType } = snapshot;
   return h(
     "li",
@@ -143,11 +147,12 @@ function hit({ snapshot, excerpt, snapshotCount }) {
     h(
       "div",
       { class: "meta" },
+      absence && absence.id !== id && gone(absence),
       (statusCode ?? 0) >= 300 && badge("warn", `Status ${statusCode}`),
       mediaType && !mediaType.includes("html") ? badge("", mediaType === "application/pdf" ? "PDF" : mediaType) : null,
       day(snapshot.capturedAt),
       h("bdi", {}, snapshot.source.name),
-      snapshotCount > 1 && h("a", { href: address("/page", { url }) }, counted(snapshotCount, "capture")),
+      timelineCount > 1 && h("a", { href: address("/page", { url }) }, counted(timelineCount, "capture")),
     ),
   );
 }
