@@ -8,6 +8,7 @@ from litestar import MediaType, Request, Response
 from litestar.exceptions import HTTPException
 
 from app.api.authentication import WrongToken
+from app.console.refusal import refusal_page
 from app.db.connection import CONNECTION_ERRORS
 from app.db.refusals import refusal_in
 from app.errors import ErrorCode, PerdureError
@@ -58,4 +59,8 @@ def failure_response(request: Request[Any, Any, Any], error: Exception) -> Respo
         field = error.field if isinstance(error, PerdureError) else None
         fault = {"detail": message, "code": code, "field": field}
         return Response(fault, status_code=status, headers=headers, media_type=MediaType.JSON)
+    if request.headers.get("Sec-Fetch-Dest") == "document" and "text/html" in request.headers.get(
+        "Accept", ""
+    ):
+        return refusal_page(status, code, message, headers)
     return Response(f"{message}\n", status_code=status, headers=headers, media_type=MediaType.TEXT)

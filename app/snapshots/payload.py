@@ -83,7 +83,7 @@ def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iter
     except FileNotFoundError:
         raise Unavailable(
             f"The file that holds {capture.url} is missing from the store; "
-            + ("run `perdure reindex`." if "." in file else "restore it.")
+            + ("reindex the archive." if "." in file else "restore it.")
         ) from None
     return record, _take(chunks), chunks
 

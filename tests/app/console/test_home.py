@@ -67,7 +67,7 @@ async def test_a_strangers_submission_is_confirmed(console, configure, site):
     await expect(tab.locator(".notice.bad")).to_contain_text("<b>bold</b>")
     await offers(tab, site.url)
     await tab.keyboard.press("Enter")
-    await expect(tab.locator(".notice.bad")).to_contain_text("PERDURE_ALLOWED_NETWORKS")
+    await expect(tab.locator(".notice.bad")).to_contain_text("“Allowed networks” setting")
     await console.is_sound()
 
     configure(allowed_networks="127.0.0.1/32")

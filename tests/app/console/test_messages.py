@@ -122,6 +122,11 @@ async def test_stored_and_fresh_failures_are_worded_and_only_passing_ones_offer_
     await again.click()
     await expect(tab.get_by_role("heading", level=1)).to_have_text("Changes")
 
+    assert (await tab.goto("/console/<b>.js")).status == 404
+    await console.sees("The console has no such file")
+    await tab.get_by_role("link", name="Changes", exact=True).wait_for()
+    assert "404" in console.errors.pop()
+
     await tab.context.clear_cookies()
     await console.open("/sign-in?token=spent")
     await console.sees("That sign-in link has been used or has expired.")

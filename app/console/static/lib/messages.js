@@ -57,10 +57,7 @@ const OPTIONS = [
  * @type {[RegExp, string][]}
  */
 const REMEDIES = [
-  [
-    /An administrator can admit a job's start hosts with allowPrivate .*?_NETWORKS\./g,
-    "An administrator can admit a job's start addresses by ticking “Allow private addresses”.",
-  ],
+  [/with allowPrivate \(--allow-private\)/g, "by ticking “Allow private addresses”"],
   [/with the webhook's allow_private \(allowPrivate\)/g, "by allowing private addresses for the webhook"],
   [/override that with --no-obey-robots/g, "untick “Obey robots.txt” in the source"],
   [/add --give-up \(in the API, giveUp\)/g, "reload this page and clean up again"],

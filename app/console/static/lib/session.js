@@ -6,7 +6,7 @@ export const session = {
   /** @type {Api.User | null} */
   viewer: null,
   isAdmin: false,
-  /** @type {Api.InstanceSettings} */
+  /** @type {Omit<Api.InstanceSettings, "canBuildZims">} */
   instance: { publicIndexEnabled: false, publicEntryContentEnabled: false, publicArchiveSubmissionEnabled: false },
 };
 
