@@ -10,6 +10,8 @@ import pytest
 
 from app.cli import change_records, flags
 from app.cli.main import root
+from app.cli.waiting import report
+from app.jobs.models import Job
 from tests.app.cli.test_commands import perdure as perdure
 from tests.support.factories import make_entry
 
@@ -95,3 +97,15 @@ def test_a_flag_that_takes_one_value_says_when_it_drops_another(capsys):
     assert "--source was given 2 times" in capsys.readouterr().err
     parsed("crawl", "a", "--continue-on-error", "--no-continue-on-error")
     assert "only the last" in capsys.readouterr().err
+
+
+async def test_a_crawl_and_its_changes_say_what_they_cover(perdure, capsys):
+    await crawl(0, ["One.", "Two.", "Three."])
+    await crawl(1, ["One."])
+    job = await Job.all().order_by("-id").first()
+    said = "Against the previous crawl: 1 page compared; 2 not reached."
+    await report(job)
+    assert said in "".join(capsys.readouterr())
+    assert said in (await perdure("changes", "--job", str(job.id)))[1]
+    counts = (await perdure("changes", "--job", str(job.id), "--json"))[1]["coverage"]
+    assert counts == {"compared": 1, "firstSeen": 0, "notReached": 2, "hidden": 0}

@@ -7,7 +7,7 @@ import { field, select } from "../lib/forms.js";
 import { address, addressWith, go } from "../lib/navigation.js";
 import { everything, paged } from "../lib/paging.js";
 import { empty, pageHead, section, stack } from "../lib/parts.js";
-import { coverageSection, noChanges } from "./changes/coverage.js";
+import { coverageParts } from "./changes/coverage.js";
 import { siteEditParts } from "./changes/item.js";
 
 // Two crawls may end within a minute.
@@ -50,7 +50,7 @@ export default async function ({ id, parameters }) {
     /** @type {(node: any) => HTMLElement} */
     const render = key === "siteEdits" ? (one) => h("li", {}, siteEditParts(one)) : (one) => outcomeItem(one, key);
     /** @type {(after: string | null) => Promise<import("../lib/paging.js").Page<unknown> | undefined>} */
-    const more = async (after) => (await load({ [`${key}After`]: after, withCoverage: false }))?.[key];
+    const more = async (after) => (await load({ [`${key}After`]: after }))?.[key];
     const listed = section(
       title,
       report && paged({ first: report[key], more, render, none: empty("None"), name: key }),
@@ -72,8 +72,8 @@ export default async function ({ id, parameters }) {
   return stack(
     head,
     earlierCrawls(crawls, entry, report.before),
-    coverageSection(report.coverage, { before: report.before.id, after: report.after.id }, parameters.get("pages")),
-    section("What changed", lists.length ? h("div", { class: "report-totals" }, totals) : noChanges(report.coverage)),
+    coverageParts({ before: report.before.id, after: report.after.id }, parameters.get("pages"), lists.length > 0),
+    lists.length > 0 && section("What changed", h("div", { class: "report-totals" }, totals)),
     lists,
   );
 }

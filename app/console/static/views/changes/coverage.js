@@ -21,12 +21,24 @@ const PARTS = /** @type {const} */ ([
 ]);
 
 /**
+ * @param {{before: string, after: string}} ends
+ * @param {string | null} chosen The count whose list is open.
+ * @param {boolean} hasChanges
+ */
+export function coverageParts(ends, chosen, hasChanges) {
+  return deferred(async () => {
+    const coverage = (await query("ReportCoverage", ends)).changeReport?.coverage;
+    return coverage && [!hasChanges && noChanges(coverage), coverageSection(coverage, ends, chosen)];
+  });
+}
+
+/**
  * Each count opens its list. The pages that differ unseen are listed unless another list is chosen.
  * @param {Api.ReportCoverage} coverage
  * @param {{before: string, after: string}} ends
  * @param {string | null} chosen
  */
-export function coverageSection(coverage, ends, chosen) {
+function coverageSection(coverage, ends, chosen) {
   const present = PARTS.filter(([key]) => key === "compared" || coverage[key]);
   const open = present.find(([key]) => key === (chosen ?? "hidden"));
   const counts = present.map(([key, , title]) => {
@@ -45,7 +57,7 @@ export function coverageSection(coverage, ends, chosen) {
  * Stands in for the lists of a report that has none.
  * @param {Api.ReportCoverage} coverage
  */
-export function noChanges({ compared, firstSeen, notReached, hidden }) {
+function noChanges({ compared, firstSeen, notReached, hidden }) {
   const rest = firstSeen + notReached + hidden;
   const caveat = rest ? [`That says nothing of ${counted(rest, compared ? "other page" : "page")}.`] : [];
   const title = compared ? `No content changed on the ${counted(compared, "page")} compared` : "No page was compared";
