@@ -37,7 +37,7 @@ async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
     """Newest first. A child is listed only on request, or under a node to which it is itself assigned."""
     entries = visible(Entry, viewer, Access.INDEX)
     if wanted.taxonomy is not None:
-        node = await get_node(viewer, wanted.taxonomy, "taxonomy")
+        node = await get_node(viewer, wanted.taxonomy, "taxonomy", or_former=True)
         entries = entries.filter(id__in=RawSQL(filed_under(node.id, with_children=wanted.include_children)))
     elif not wanted.include_children:
         entries = entries.filter(parent_id__isnull=True)

@@ -69,7 +69,11 @@ async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
     if request.captured_from and request.captured_to and request.captured_from > request.captured_to:
         raise Invalid("The range of dates ends before it begins; swap its ends.", "captured_from")
     source = None if request.source_code is None else await get_source(viewer, request.source_code)
-    filed = None if request.taxonomy is None else await get_node(viewer, request.taxonomy, "taxonomy")
+    filed = (
+        None
+        if request.taxonomy is None
+        else await get_node(viewer, request.taxonomy, "taxonomy", or_former=True)
+    )
     async with measured():
         text = TextQuery(sorted(set(map(stemmer_for, [None, *await archive_languages()]))))
         node, needed = parse(request.query), request.offset + request.limit + 1

@@ -57,6 +57,28 @@ async def test_renaming_and_moving_keep_ids_and_carry_descendants(api, tree):
     assert (moved["id"], moved["path"], moved["parent"]) == (str(tree.id), "/compilers", None)
 
 
+async def test_names_that_differ_get_paths_that_differ(admin):
+    names = ("C", "C#", "C++", "★", "x" * 80, "x" * 81)
+    slugs = [(await create_node(admin, name)).slug for name in names]
+    assert slugs == ["c", "c-2", "c-3", "black-star", "x" * 80, "x" * 78 + "-2"]
+    with pytest.raises(Conflict):
+        await create_node(admin, "c#")
+    assert (await rename_node(admin, "/c-2", "C♯")).path == "/c-2"
+    assert (await move_node(admin, (await create_node(admin, "C--", "/c")).path, None)).path == "/c-4"
+
+
+async def test_a_former_path_filters_but_changes_nothing(api, admin, tree):
+    await assign(admin, (await plain_entry(admin, "Lectures")).id, [COMPILERS])
+    await rename_node(admin, "/sciences", "Science")
+    await move_node(admin, str(tree.id), "/arts")
+    assert titles((await api("FindEntries", taxonomy=COMPILERS))["entries"]) == ["Lectures"]
+    assert (await api("LinkedTaxonomyNode", node=COMPILERS))["taxonomyNode"] == {"id": str(tree.id)}
+    assert (await api.stranger("LinkedTaxonomyNode", node=COMPILERS))["taxonomyNode"] is None
+    assert await refusal(api, "TaxonomyNodeDelete", node=COMPILERS) == "NOT_FOUND"
+    await create_node(admin, "Compilers", "/science/computer-science")
+    assert titles((await api("FindEntries", taxonomy="/science/computer-science/compilers"))["entries"]) == []
+
+
 async def test_what_would_spoil_the_tree_is_refused(api, admin, tree):
     before = await counts(api)
     for mutation, values, code in [

@@ -10,7 +10,7 @@ import { empty, pageHead, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { KINDS, titleOf, visibilityBadge } from "./entries/labels.js";
 import { askForUpload } from "./entries/upload.js";
-import { fullNames, isWithin, loadSubjects, tree } from "./taxonomy/tree.js";
+import { fullNames, isWithin, linkedSubject, loadSubjects, tree } from "./taxonomy/tree.js";
 
 await useStyles("entries");
 
@@ -34,7 +34,7 @@ export default async function ({ parameters, signal }) {
     loadSubjects(),
     everything(async (after) => (await query("EntryFilterSources", { after })).sources),
   ]);
-  const chosen = subjects.find(({ id, path }) => filters.taxonomy === path || filters.taxonomy === id);
+  const chosen = await linkedSubject(subjects, filters.taxonomy);
   const none = Object.values(filters).some(Boolean)
     ? empty("No entries match", h("a", { href: "/entries" }, "Show all entries"))
     : empty(
@@ -66,7 +66,7 @@ function subjectLinks(subjects, isNarrowed, chosen) {
   const link = (subject) =>
     h(
       "a",
-      { href: addressWith({ taxonomy: subject?.path }), "aria-current": subject === chosen && "true" },
+      { href: addressWith({ taxonomy: subject?.id }), "aria-current": subject === chosen && "true" },
       h("span", { dir: "auto" }, subject?.name ?? "All subjects"),
       subject && !isNarrowed && h("span", { class: "muted small" }, number(subject.entryCount)),
     );

@@ -9,6 +9,7 @@ import { session } from "../lib/session.js";
 import { failedRecords } from "./records/list.js";
 import { listOf } from "./search/filters.js";
 import { crawlFacts } from "./sources/crawl.js";
+import { askToDelete } from "./sources/deletion.js";
 import { editor, RULES } from "./sources/editor.js";
 import { shownLines } from "./sources/fields.js";
 import { harvestFacts } from "./sources/harvest.js";
@@ -39,7 +40,7 @@ export default async function ({ id: code, parameters }) {
           "Editions",
           deferred(() => editions(code)),
         ),
-        source.kind === "HARVEST" && deferred(() => failedRecords({ source: code, status: "OPEN" })),
+        deferred(() => failedRecords({ source: code, status: "OPEN" })),
       ),
       stack(holdings(source), session.isAdmin && setup(source)),
     ),
@@ -47,13 +48,15 @@ export default async function ({ id: code, parameters }) {
 }
 
 /** @param {Api.Source} source */
-function controls({ code, enabled, startUrls, baseUrl }) {
+function controls(source) {
+  const { code, enabled, startUrls, baseUrl } = source;
   const run = async () => go(`/jobs/${(await mutate("SourceRun", { code })).sourceRun.job?.id}`);
   const toggle = () => mutate("SourceUpdate", { input: { code, enabled: !enabled } }).then(redraw);
   return [
     enabled && Boolean(startUrls?.length || baseUrl) && action("Run now", run, { class: "primary" }),
     h("a", { class: "button", href: `/sources/${code}?edit=1` }, "Edit"),
     action(enabled ? "Disable" : "Enable", toggle, { name: "enabled" }),
+    action("Delete", () => askToDelete(source), { class: "danger" }),
   ];
 }
 

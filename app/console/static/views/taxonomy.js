@@ -48,7 +48,7 @@ function row(subject, subjects) {
     h(
       "div",
       { class: "row" },
-      h("a", { class: "title", dir: "auto", href: address("/entries", { taxonomy: subject.path }) }, subject.name),
+      h("a", { class: "title", dir: "auto", href: address("/entries", { taxonomy: subject.id }) }, subject.name),
       h("span", { class: "muted small" }, counted(subject.entryCount, "entry", "entries")),
     ),
     h(

@@ -38,13 +38,13 @@ async function subjects(entry, mayManage) {
       change("TaxonomyAssign", nodes),
     );
 
-  /** @param {string} path */
-  function row(path) {
+  /** @param {Api.TaxonomyNode} subject */
+  function row({ id, path }) {
     const name = names.get(path) ?? path;
     return h(
       "li",
       { class: "row apart" },
-      h("a", { dir: "auto", href: address("/entries", { taxonomy: path }) }, name),
+      h("a", { dir: "auto", href: address("/entries", { taxonomy: id }) }, name),
       mayManage &&
         action("Remove", () => change("TaxonomyUnassign", path), {
           class: "quiet",
@@ -62,7 +62,7 @@ async function subjects(entry, mayManage) {
     );
   }
   return [
-    filed.length > 0 && h("ul", { class: "entry-plain" }, filed.map(row)),
+    filed.length > 0 && h("ul", { class: "entry-plain" }, entry.taxonomyNodes.map(row)),
     mayManage && others.length > 0 && h("div", {}, h("button", { onclick: choose }, "File under…")),
   ];
 }

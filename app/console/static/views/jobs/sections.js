@@ -37,7 +37,7 @@ function lines(name, first, more, render) {
 
 /** @type {Section} */
 async function results({ id, kind, isFinished }) {
-  if (!isFinished || kind === "DELETE") return null;
+  if (!isFinished || kind.startsWith("DELETE")) return null;
   const more = async (/** @type {string | null} */ after) => (await query("JobEntries", { id, after })).job?.entries;
   const entries = lines("entries", await more(null), more, entryLine);
   if (!entries && !["INDEX", "DIFF"].includes(kind)) return null;

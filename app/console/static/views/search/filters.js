@@ -136,7 +136,7 @@ function otherFilters(parameters, subjects) {
     const options = { "": "Any", ...offered, ...(chosen && !Object.hasOwn(offered, chosen) && { [chosen]: chosen }) };
     return select(name, Object.entries(options), chosen);
   };
-  const indented = subjects.map(({ path, name }) => [path, "\u2003".repeat(path.split("/").length - 2) + name]);
+  const indented = subjects.map(({ id, path, name }) => [id, "\u2003".repeat(path.split("/").length - 2) + name]);
   const errors = h("input", { type: "checkbox", name: "errors", value: 1, checked: Boolean(parameters.get("errors")) });
   const fields = [
     field("Captured from", date("from")),

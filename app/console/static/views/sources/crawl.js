@@ -54,6 +54,16 @@ export function crawlFields(source) {
         [field("Extra arguments", linesControl("zimitArguments", options?.zimitArguments), "One word to a line.")],
       ),
       check("Build a ZIM afterwards", "zim", "One file of the whole crawl, for reading offline."),
+      field(
+        "Name of each job and its files",
+        h("input", {
+          name: "nameTemplate",
+          value: source?.chosenOptions.nameTemplate,
+          placeholder: "{source}-{date}",
+          maxlength: 100,
+        }),
+        "Letters, digits, - and _, with {source}, {date}, or a form of the date such as {date:%Y-%m}.",
+      ),
     ),
     group(
       "Limits",
@@ -90,6 +100,7 @@ export function crawlInput(edited, source) {
   for (const name of Object.keys(SWITCHES)) if (name in edited) options[name] = Boolean(edited[name]);
   for (const name of ["include", "exclude", "zimitArguments"])
     if (name in edited) options[name] = linesOf(edited[name], source?.chosenOptions[name]);
+  if ("nameTemplate" in edited) options.nameTemplate = edited.nameTemplate.trim() || null;
   if (edited.scope) options.scope = edited.scope;
   if (edited.engine) options.engine = edited.engine;
   if (edited.engine === "BUILTIN") options.zimitArguments = null;

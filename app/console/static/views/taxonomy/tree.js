@@ -42,3 +42,13 @@ export function fullNames(subjects) {
   }
   return names;
 }
+
+/**
+ * The subject that an address names: by its id or, in an older link, by a path that it has or had.
+ * @param {Subject[]} subjects
+ * @param {string | null} node
+ */
+export async function linkedSubject(subjects, node) {
+  const withId = (/** @type {string | null | undefined} */ wanted) => subjects.find(({ id }) => id === wanted);
+  return withId(node) ?? (node ? withId((await query("LinkedTaxonomyNode", { node })).taxonomyNode?.id) : undefined);
+}
