@@ -17,6 +17,7 @@ SECTIONS = [
     "search",
     "page",
     "snapshots",
+    "capture",
     "records",
     "compare",
     "changes",

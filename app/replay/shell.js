@@ -49,7 +49,7 @@ function showPage(frame) {
     if (!next.pathname.startsWith(frame.dataset.door)) return;
     if (data.event === "follow") {
       if (navigator.userActivation?.isActive !== false) leave(next.href, true);
-    } else if (place.split("#")[0] !== placeOf(framed.pathname + framed.search)) {
+    } else if (data.address.split("#")[0] !== framed.pathname + framed.search) {
       leave(next.href, false);
     }
   });

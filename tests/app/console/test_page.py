@@ -40,8 +40,7 @@ async def test_captures_are_stepped_through_replayed_and_compared(console, api, 
     await console.is_sound()
 
     await tab.locator(".axis .capture").first.click()
-    await archived.get_by_role("link", name="/other").and_(archived.locator("body:has-text('two') a")).click()
-    await console.sees("The replay has moved on")
+    await archived.get_by_text("two pounds").wait_for()
     await tab.get_by_label("From").select_option(ids[2])
     await tab.get_by_label("To", exact=True).select_option(ids[0])
     await tab.get_by_role("button", name="Compare").click()

@@ -1,12 +1,13 @@
 // What one capture holds: a page is replayed, and anything else is shown by its text.
 
 import { query } from "../../lib/api.js";
-import { fill, h } from "../../lib/dom.js";
+import { h } from "../../lib/dom.js";
 import { momentText, words } from "../../lib/format.js";
 import { address } from "../../lib/navigation.js";
 import { deferred, empty, notice } from "../../lib/parts.js";
 import { signInAddress } from "../../masthead.js";
 import { mayRead } from "./captures.js";
+import { replay } from "./replay.js";
 
 const MOST_CHARACTERS = 200_000;
 
@@ -37,7 +38,7 @@ export function content(snapshot) {
     return [news, h("div", { class: "row apart" }, title, open), text(snapshot.id)];
   }
   if (status >= 400) return [news, heading(`The site answered with status ${status}`), text(snapshot.id)];
-  if (isPage) return [news, heading("Replay"), ...replay(snapshot)];
+  if (isPage) return [news, heading("Replay"), ...replay(snapshot.replayUrl)];
   return [news, heading(mediaType === "application/pdf" ? "Text of the PDF" : "Text"), text(snapshot.id)];
 }
 
@@ -61,33 +62,6 @@ function newsOf({ id, step, change }) {
     const href = address("/compare", { before: before.id, after: id });
     return told(`Against the capture of ${momentText(before.capturedAt)}: ${verdict}`, href);
   });
-}
-
-/**
- * The frame holds Perdure's own shell, which needs its origin to keep the archived page off the live web.
- * The archived page lies in a further frame, which has no origin.
- * @param {Api.Snapshot} snapshot
- */
-function replay({ replayUrl }) {
-  const elsewhere = h("div", { role: "status", hidden: true });
-  const frame = h("iframe", {
-    class: "replay",
-    title: "Replay",
-    src: replayUrl,
-    sandbox: "allow-scripts allow-same-origin allow-forms",
-    allow: "fullscreen",
-    onload,
-  });
-
-  function onload() {
-    const place = frame.contentDocument?.location;
-    const url = place && /^\/replay\/[^/]+\/\d+\/(.+)/.exec(place.pathname + place.search)?.[1];
-    elsewhere.hidden = !url || place.href.split("#")[0] === frame.src;
-    const link = h("a", { href: address("/page", { url }) }, url);
-    if (!elsewhere.hidden) fill(elsewhere, notice("", "The replay has moved on. See the captures of ", link));
-  }
-
-  return [elsewhere, frame];
 }
 
 /** @param {string} id */
