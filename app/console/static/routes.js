@@ -19,6 +19,7 @@ export const ROUTES = {
   "/search": { load: () => import("./views/search.js") },
   "/page": { load: () => import("./views/page.js"), under: "/search" },
   "/snapshots/:id": { load: () => import("./views/page.js"), under: "/search" },
+  "/capture": { load: () => import("./views/capture.js"), under: "/search" },
   "/changes": { load: () => import("./views/changes.js") },
   "/changes/:id": { load: () => import("./views/change.js") },
   "/compare": { load: () => import("./views/compare.js"), under: "/changes" },
