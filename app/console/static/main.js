@@ -1,6 +1,7 @@
 // Shows the view that the address names.
 
 import { fill } from "./lib/dom.js";
+import { guardDownload } from "./lib/downloads.js";
 import { go, redraw } from "./lib/navigation.js";
 import { reopened } from "./lib/paging.js";
 import { empty, failure, loading, pageHead, stack } from "./lib/parts.js";
@@ -81,6 +82,7 @@ addEventListener("popstate", () => {
   if (shown?.pathname !== location.pathname || shown.search !== location.search) show();
   else if (history.state) scrollToPlace();
 });
+addEventListener("click", guardDownload);
 addEventListener("click", (event) => {
   const link = event.target instanceof Element && event.target.closest("a");
   const isPlain = !(event.defaultPrevented || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey);

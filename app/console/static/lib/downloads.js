@@ -13,7 +13,7 @@ export async function guardDownload(event) {
   const save = async () => h("a", { href: link.href, download: link.download }).click();
   const reply = await fetch(link.href, { method: "HEAD", cache: "no-store" }).catch(() => null);
   if (reply?.status === 503) return toast("bad", "This cannot be downloaded: its file is missing or cannot be read.");
-  if (reply?.status === 409) return toast("bad", "This cannot be exported: not all of its files are in the archive.");
+  if (reply?.status === 409) return toast("bad", "This export cannot be made: the archive lacks files that it needs.");
   if (!reply?.headers.has("X-Archive-Damaged")) return save();
   const warning = link.pathname.startsWith("/exports/")
     ? "Some of its files are damaged or missing in the archive, so the export will be wrong or incomplete. It lists them in logs/damaged.jsonl."

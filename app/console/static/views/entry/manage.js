@@ -10,6 +10,9 @@ import { toast } from "../../lib/parts.js";
 import { session } from "../../lib/session.js";
 import { titleOf, VISIBILITIES } from "../entries/labels.js";
 
+const KEPT_IN_REPLICA =
+  "The replica keeps the files that it has already copied, in its history. Only whoever runs the server can remove them from there.";
+
 const closedNote = () =>
   !session.instance.publicEntryContentEnabled &&
   "Reading it needs a sign-in, until an administrator lets the public read what is archived.";
@@ -47,7 +50,9 @@ function fields({ title, visibility, parent }) {
 
 /** @param {Api.Entry} entry */
 async function remove(entry) {
-  const renew = async () => [warning((entry = await reread(entry)))];
+  const { hasReplica } = await query("HasReplica");
+  const kept = hasReplica && h("p", {}, KEPT_IN_REPLICA);
+  const renew = async () => [warning((entry = await reread(entry))), kept];
   const confirm = async () => {
     const expected = { title: entry.title, descendantCount: entry.descendantCount };
     const { job } = (await mutate("EntryDelete", { id: entry.id, expected })).entryDelete;
@@ -64,7 +69,7 @@ function warning(entry) {
     { class: "entry-text" },
     "“",
     h("bdi", {}, titleOf(entry)),
-    `”${parts} and its files will be deleted. This cannot be undone.`,
+    `”${parts} and its files will be deleted. This cannot be undone here.`,
   );
 }
 

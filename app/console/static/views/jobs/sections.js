@@ -7,6 +7,7 @@ import { address } from "../../lib/navigation.js";
 import { paged } from "../../lib/paging.js";
 import { badge, section } from "../../lib/parts.js";
 import { failedRecords } from "../records/list.js";
+import { findings } from "./findings.js";
 
 /** @typedef {(job: Api.Job) => Promise<HTMLElement | null>} Section Gives null if it has nothing to say. */
 
@@ -17,7 +18,9 @@ import { failedRecords } from "../records/list.js";
 export const SECTIONS = [
   results,
   async (job) =>
-    (job.kind === "HARVEST" && (await failedRecords({ job: job.id }))) || items(job, "Failed items", "FAILED"),
+    job.kind === "VERIFY"
+      ? findings(job)
+      : (job.kind === "HARVEST" && (await failedRecords({ job: job.id }))) || items(job, "Failed items", "FAILED"),
   async (job) => (job.kind === "ARCHIVE" ? items(job, "Items", null) : items(job, "Skipped items", "SKIPPED")),
   events,
   crawlerLog,
