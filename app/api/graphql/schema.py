@@ -140,9 +140,8 @@ def _word_for_client(error: GraphQLError) -> None:
         cause = LimitReached(f"{cause.description.removesuffix(_PARSER_GAVE_UP)} Split it.")
     if isinstance(cause, GraphQLError) and not error.path:  # The operation is at fault, and nothing ran.
         error.extensions = {"code": ErrorCode.INVALID.value}
-        if error.message.startswith("Variable '$") and isinstance(
-            node := (error.nodes or [None])[0], VariableDefinitionNode
-        ):
+        node = error.nodes[0] if error.nodes else None
+        if isinstance(node, VariableDefinitionNode) and "has invalid value" in error.message:
             member = _FAULTY_MEMBER.match(error.message)
             error.extensions["field"] = member[1] if member else node.variable.name.value
         return

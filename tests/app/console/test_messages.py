@@ -162,3 +162,10 @@ async def test_a_zim_is_offered_if_any_worker_can_build_it_and_there_is_a_page(a
         assert "no page" in await obstacle({"/": " "}, "blank")
     finally:
         await report_gone(worker)
+
+
+async def test_a_value_of_the_wrong_type_is_refused_with_its_field(api):
+    query = "mutation ($input: CrawlStartInput!) { crawlStart(input: $input) { job { id } } }"
+    body = {"query": query, "variables": {"input": {"maxPages": 1.5}}}
+    (error,) = (await api.request("POST", "/graphql", json=body)).json["errors"]
+    assert error["extensions"] == {"code": "INVALID", "field": "maxPages"}

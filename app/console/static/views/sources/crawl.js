@@ -1,6 +1,6 @@
 // What is particular to a source that is crawled: its fields in the form, and its facts.
 
-import { ApiError } from "../../lib/api.js";
+import { ApiError, query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { field, select } from "../../lib/forms.js";
 import { bytes, counted, number } from "../../lib/format.js";
@@ -33,6 +33,12 @@ export function crawlFields(source) {
   const check = (label, name, hint) =>
     field(label, h("input", { name, type: "checkbox", checked: (options ?? SWITCHES)[name] }), hint);
   const unlimited = { min: 0, step: "any", placeholder: "No limit" };
+  const zim = check("Build a ZIM afterwards", "zim", "One file of the whole crawl, for reading offline.");
+  // One that is ticked stays, so that it can be unticked.
+  query("CanBuildZims").then(
+    ({ instanceSettings }) => (zim.hidden = !instanceSettings.canBuildZims && !options?.zim),
+    () => {},
+  );
   const engine = select("engine", Object.entries(ENGINES), options?.engine ?? "BUILTIN");
   return [
     group(
@@ -53,7 +59,7 @@ export function crawlFields(source) {
         ["ZIMIT"],
         [field("Extra arguments", linesControl("zimitArguments", options?.zimitArguments), "One word to a line.")],
       ),
-      check("Build a ZIM afterwards", "zim", "One file of the whole crawl, for reading offline."),
+      zim,
       field(
         "Name of each job and its files",
         h("input", {
