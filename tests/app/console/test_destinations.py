@@ -32,13 +32,13 @@ async def test_nothing_joins_a_source_or_is_published_unsaid(console, admin, sit
     await press("Upload a WARC")
     file = {"name": "docs.warc", "mimeType": "application/warc", "buffer": response("/", "<p>Other</p>")}
     await tab.get_by_label("File").set_input_files(file)
-    await console.sees("The upload joins a new source, docs-2. The result is private")
+    await console.sees("The upload joins a new source, “docs-2”. The result is private")
     await console.is_sound()
     assert await started("Upload") == ("docs-2", "PRIVATE", None, None)
 
     await console.open("/")
     await tab.locator("#box").fill(f"{site.url}/other/")
-    await console.sees("A crawl joins a new source, 127-0-0-1-2")
+    await console.sees("A crawl joins a new source, “127-0-0-1-2”")
     await press("Crawl site")
     assert await started("Allow it for this job and its new source") == ("127-0-0-1-2", "PRIVATE", None, [])
 

@@ -26,8 +26,8 @@ export const audience = (visibility) => `The result is ${AUDIENCES[visibility]}.
 /** @param {Api.Destination} destination */
 export const sourceName = ({ code, source }) =>
   !source && code !== BUILT_IN_SOURCE
-    ? `a new source, ${code}`
-    : `the source ${source && source.name.toLowerCase() !== code ? `${source.name} (${code})` : code}`;
+    ? `a new source, “${code}”`
+    : `the source ${source && source.name.toLowerCase() !== code ? `“${source.name}” (${code})` : `“${code}”`}`;
 
 /** @param {Api.Destination} destination */
 function crawlRules({ source }) {
@@ -57,7 +57,7 @@ function crawlRules({ source }) {
 export function destinationLine(kind, noun, wish, onchoice) {
   const said = h("p", { class: "hint", "aria-live": "polite" });
   const menu = h("div", { hidden: true });
-  const element = h("div", { class: "destination stack close", hidden: true }, said, menu);
+  const element = h("div", { class: "destination stack close", hidden: true }, menu, said);
   /** @type {Api.Destination[]} */
   let offered = [];
   /** @type {{subject?: string, code: string} | undefined} */
