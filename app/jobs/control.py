@@ -126,7 +126,7 @@ async def _change(
     job: Job, statement: str, rule: str, *arguments: object, options: dict[str, Any] | None = None
 ) -> Job:
     async with in_transaction():
-        if job.status in _WOKEN_FROM.get(statement, ()):
+        if job.status in _WOKEN_FROM.get(statement, ()) and not job.cleaned_at:
             await _refuse_overlap(job)
         changed = await fetch(SQL[statement], job.id, *arguments)
         if changed and options:

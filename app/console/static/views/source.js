@@ -1,15 +1,16 @@
-import { mutate, query } from "../lib/api.js";
+import { ApiError, mutate, query } from "../lib/api.js";
 import { h, useStyles } from "../lib/dom.js";
 import { action } from "../lib/forms.js";
 import { counted, day, moment, number, words } from "../lib/format.js";
 import { address, go, redraw } from "../lib/navigation.js";
 import { paged } from "../lib/paging.js";
-import { badge, deferred, empty, facts, notice, pageHead, section, stack } from "../lib/parts.js";
+import { badge, deferred, empty, facts, messageOf, notice, pageHead, section, stack } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { failedRecords } from "./records/list.js";
 import { listOf } from "./search/filters.js";
 import { crawlFacts } from "./sources/crawl.js";
 import { askToDelete } from "./sources/deletion.js";
+import { audience } from "./sources/destination.js";
 import { editor, RULES } from "./sources/editor.js";
 import { shownLines } from "./sources/fields.js";
 import { harvestFacts } from "./sources/harvest.js";
@@ -30,6 +31,7 @@ export default async function ({ id: code, parameters }) {
       below: description && h("p", { class: "muted", dir: "auto" }, description),
       actions: session.isAdmin && controls(source),
     }),
+    runNote(source),
     scheduleError && notice("bad", `The last scheduled run could not start: ${scheduleError}`),
     h(
       "div",
@@ -58,6 +60,17 @@ function controls(source) {
     action(enabled ? "Disable" : "Enable", toggle, { name: "enabled" }),
     action("Delete", () => askToDelete(source), { class: "danger" }),
   ];
+}
+
+/** @param {Api.Source} source */
+function runNote({ enabled, startUrls, baseUrl, obstacle, defaultVisibility }) {
+  if (!(enabled && defaultVisibility && (startUrls?.length || baseUrl))) return null;
+  if (obstacle) return notice("warn", "This source cannot run until it is edited. ", messageOf(new ApiError(obstacle)));
+  return h(
+    "p",
+    { class: "hint" },
+    `A run joins this source and follows its present rules. ${audience(defaultVisibility)}`,
+  );
 }
 
 /** @param {Api.Source} source */
