@@ -42,7 +42,7 @@ async def test_a_stranger_searches_and_narrows(console, api):
     await tab.get_by_role("link", name="Newest first").click()
     await expect(tab.locator(".hit time").first).to_have_text("4 Feb 2025")
     await console.settled()
-    await tab.get_by_label("Subject").select_option("/travel")
+    await tab.get_by_label("Subject").select_option(label="Travel")
     await tab.get_by_role("button", name="Apply").click()
     await finds("1 snapshot")
     await tab.get_by_label("Captured until").fill("2024-06-01")
