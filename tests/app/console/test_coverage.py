@@ -41,3 +41,5 @@ async def test_a_report_and_a_timeline_say_what_they_cover(console, admin):
     await expect(tab.get_by_label("Compared with").locator("option")).to_have_text(
         ["1 Jan 2024, 12:00:20 UTC · 1 page (2)", "1 Jan 2024, 12:00:00 UTC · 5 pages (1)"]
     )
+    await console.open(f"/jobs/{last.job_id}")
+    await console.sees("2 pages compared; 3 not reached.")

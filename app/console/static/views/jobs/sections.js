@@ -6,6 +6,7 @@ import { counted, hyphenated, moment, number, words } from "../../lib/format.js"
 import { address } from "../../lib/navigation.js";
 import { paged } from "../../lib/paging.js";
 import { badge, section } from "../../lib/parts.js";
+import { jobCoverage } from "../changes/coverage.js";
 import { failedRecords } from "../records/list.js";
 import { findings } from "./findings.js";
 
@@ -17,6 +18,7 @@ import { findings } from "./findings.js";
  */
 export const SECTIONS = [
   results,
+  jobCoverage,
   async (job) =>
     job.kind === "VERIFY"
       ? findings(job)
