@@ -6,13 +6,14 @@ import pytest
 
 from app.archiving.items import Wanted, add_items
 from app.entries.models import Entry, Visibility
-from app.jobs.models import JobKind
+from app.jobs.models import Job, JobKind
 from app.search import counting
 from app.search.service import SearchRequest, SearchView, search
 from app.snapshots.models import Snapshot
 from app.sources.models import Source
 from tests.support.factories import FIRST_DAY, SITE, Served, make_entry, make_job, open_to_strangers
 from tests.support.site import html
+from tests.support.workers import finished
 
 GONE = Served(html("Not found"), status=404)
 PICTURE = Served(b"\x89PNG", "image/png")
@@ -118,3 +119,11 @@ async def test_a_job_says_what_it_works_on(api):
         f"{SITE}/a and 1 more",
         None,
     ]
+
+
+async def test_a_deletion_names_its_entry_when_that_is_gone(api, local_worker):
+    entry = await make_entry({"/": html("Here")})
+    started = (await api("EntryDelete", id=str(entry.id)))["entryDelete"]["job"]
+    await finished(await Job.get(id=started["id"]))
+    assert not await Entry.exists()
+    assert (await api("Job", id=started["id"]))["job"]["subject"] == entry.title

@@ -65,3 +65,22 @@ async def test_an_unlisted_entrys_link_opens_where_strangers_may_only_read(conso
     await console.sees("pages.warc.gz")
     link = console.tab.get_by_role("link", name="Tides")
     await expect(link).to_have_attribute("href", re.compile("^/replay/"))
+
+
+async def test_on_a_phone_a_hit_says_that_it_is_gone_and_opens_on_its_replay(console, admin):
+    tab = console.tab
+    for day, words in enumerate(["two", "nine", None]):
+        page = html("Ferry fares for the coming summer", f"<p>It costs {words} pounds.") if words else GONE
+        entry = await make_entry({"/": page, "/a.png": Served(b"\x89PNG", "image/png")}, day=day)
+    await Entry.all().update(title=f"{SITE}/")
+    await Entry.filter(id=entry.id).update(title="Ferry company")
+    await tab.set_viewport_size({"width": 390, "height": 740})
+    await console.open("/search?q=ferry", admin)
+    await console.sees("Gone from the site as of 3 Jan 2024")
+    await console.sees("Ferry company")
+    await tab.locator(".hit .title").click()
+    await console.sees("2 Jan 2024, 12:00 UTC")
+    assert (await tab.locator(".replay").bounding_box())["y"] < 600
+
+    await console.open(f"/page?url={SITE}/a.png")
+    await expect(tab.get_by_role("link", name="Download")).to_have_count(3)
