@@ -83,7 +83,8 @@ function measures(job) {
         waiting.until ? h("span", {}, " until ", moment(waiting.until), ".") : ", which is slow to answer.",
       ),
     activity?.remedy && notice("warn", `Latest remedy against errors: ${activity.remedy}`),
-    error && notice("bad", h("span", { dir: "auto" }, error)),
+    // The faults of a check are listed below, with their entries.
+    !(job.kind === "VERIFY" && job.status === "PARTIAL") && error && notice("bad", h("span", { dir: "auto" }, error)),
     ...job.notices.map((words) => notice("warn", h("span", { dir: "auto" }, words))),
   ];
 }
