@@ -19,7 +19,7 @@ async def test_a_source_is_created_run_and_disabled(console, admin):
     await enter(console, {"Exclude": "(", "Megabytes": "1.1", "Time zone": "America/Toronto"})
     await enter(console, {"Stop once this % has failed": "20", "Ignore elements": ".ticker"})
     await tab.get_by_label("Scope").select_option("HOST")
-    await tab.get_by_label("Repeat").select_option(label="Every Monday at 03:00")
+    await tab.get_by_label("Repeat", exact=True).select_option(label="Every Monday at 03:00")
     await tab.get_by_label("Visibility of new entries").select_option("PUBLIC")
     await tab.get_by_role("button", name="Create source").click()
     await tab.locator("[name=exclude][aria-invalid]:focus").wait_for()
