@@ -16,7 +16,7 @@ await useStyles("accounts");
  */
 const SECTIONS = [publicAccess, replicaSection, fixity, upgradeSection];
 
-/** @type {[name: keyof Api.InstanceSettings, label: string, hint: string][]} */
+/** @type {[name: keyof typeof session.instance, label: string, hint: string][]} */
 const SWITCHES = [
   [
     "publicIndexEnabled",
