@@ -1,3 +1,4 @@
+from app.harvests.models import FailedRecord
 from app.sources.models import Source
 from tests.support.console import MARKUP
 from tests.support.failed_records import BROKEN, MENDED, serve_records, three_records
@@ -65,6 +66,9 @@ async def test_failed_records_are_read_corrected_and_fetched_again(console, api,
     await console.sees("The correction cannot be stored")
     assert BROKEN in await tab.locator("pre mark").inner_text()
     await tab.get_by_label("Corrected XML").fill(MENDED)
+    await FailedRecord.filter(id=second["id"]).update(correction=b"<record>Theirs</record>")
+    await tab.get_by_role("button", name="Replace the record").click()
+    await console.sees("Corrected XML is now “<record>Theirs</record>”")
     await tab.get_by_role("button", name="Replace the record").click()
     await console.sees("Finished, with nothing failed")
 

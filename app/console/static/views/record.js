@@ -76,14 +76,27 @@ function version(title, text, href, fault) {
 }
 
 /** @param {Api.FailedRecord} record */
-function corrector({ id, status, received, correction }) {
+function corrector(record) {
+  const { id, status } = record;
   const attributes = { name: "xml", rows: 12, required: true, spellcheck: "false", class: "record-text" };
   const hint = "The record, alone or within its reply. It is marked as your correction, and the original is kept.";
-  const box = h("textarea", attributes, correction ?? received);
+  /** @type {HTMLTextAreaElement} */
+  let box;
+
+  function fields() {
+    box = h("textarea", attributes, record.correction ?? record.received);
+    return [field("Corrected XML", box, hint)];
+  }
+
+  async function renew() {
+    record = (await query("FailedRecord", { id })).failedRecord ?? record;
+    return fields();
+  }
 
   async function replace() {
     try {
-      go(`/jobs/${(await mutate("FailedRecordCorrect", { id, xml: box.value })).failedRecordCorrect.job?.id}`);
+      const input = { id, xml: box.value, expected: { correction: record.correction } };
+      go(`/jobs/${(await mutate("FailedRecordCorrect", input)).failedRecordCorrect.job?.id}`);
     } catch (error) {
       const line = placeOf(box.value, faultyLine(messageOf(error)));
       if (line) box.setSelectionRange(...line);
@@ -93,6 +106,6 @@ function corrector({ id, status, received, correction }) {
 
   return section(
     status === "CORRECTED" ? "Correct it again" : "Correct it",
-    form("Replace the record", [field("Corrected XML", box, hint)], replace),
+    form("Replace the record", fields(), replace, renew),
   );
 }

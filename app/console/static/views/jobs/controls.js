@@ -29,7 +29,7 @@ export function controls({ id, kind, status, requested, isFinished, cleanedAt, c
       action("Retry failed items", () => retry(id, "Retry failed items", "JobRetryFailed")),
     session.isAdmin &&
       !["IMPORT", "DELETE", "DELETE_SOURCE", "RESTORE", "VERIFY"].includes(kind) &&
-      action("Start over", () => startOver(id, isFinished)),
+      action("Start over", () => startOver(id)),
     isFinished &&
       !cleanedAt &&
       confirmed(

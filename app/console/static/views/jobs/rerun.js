@@ -36,18 +36,27 @@ export async function retry(id, label, operation) {
   ask(`${label}?`, label, choice(job, job.destination?.visibility), ({ options }) => send(options === "source"));
 }
 
-/**
- * @param {string} id
- * @param {boolean} isFinished
- */
-export async function startOver(id, isFinished) {
-  const { job } = await query("JobRerun", { id, startOver: true });
-  const fate = `A new job starts. This one ${isFinished ? "" : "is cancelled, and "}keeps what it captured.`;
-  const fields = [h("p", {}, fate), ...(job ? choice(job, job.options.visibility) : [])];
-  ask("Start over?", "Start over", fields, async ({ options }) => {
-    const { jobRestart } = await mutate("JobRestart", { id, sourceOptions: options === "source" });
+/** @param {string} id */
+export async function startOver(id) {
+  let isFinished = false;
+
+  async function fields() {
+    const { job } = await query("JobRerun", { id, startOver: true });
+    isFinished = Boolean(job?.isFinished);
+    const fate = `A new job starts. This one ${isFinished ? "" : "is cancelled, and "}keeps what it captured.`;
+    return [h("p", {}, fate), ...(job ? choice(job, job.options.visibility) : [])];
+  }
+
+  /** @type {import("../../lib/forms.js").Submit} */
+  const confirm = async ({ options }) => {
+    const { jobRestart } = await mutate("JobRestart", {
+      id,
+      sourceOptions: options === "source",
+      expected: { isFinished },
+    });
     go(`/jobs/${jobRestart.job?.id}`);
-  });
+  };
+  ask("Start over?", "Start over", await fields(), confirm, fields);
 }
 
 /**
