@@ -3,12 +3,13 @@
 import hashlib
 import os
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from app.settings import settings
 from app.storage.claims import claim
-from app.storage.files import CHUNK_BYTES, make_folder, replacing, sync_path
+from app.storage.files import CHUNK_BYTES, chunks_of, make_folder, replacing, sync_path
 
 
 class Stored(NamedTuple):
@@ -47,7 +48,8 @@ def keep_hashed(file: Path, stored: Stored) -> Stored:
     try:
         os.link(file, target)
     except FileExistsError:
-        pass
+        if not _has_same_bytes(target, file):  # The blob has rotted, and these bytes heal it.
+            _copy(file, target, stored.size)
     except OSError:  # The file system has no hard links, or the blobs are on another one.
         _copy(file, target, stored.size)
     sync_path(target.parent)
@@ -67,6 +69,14 @@ def keep_start(file: Path, size: int) -> Stored:
 def side_files(sha256: str) -> list[Path]:
     """What the index has unpacked from a blob. They go when it goes, and `reindex` makes them again."""
     return sorted(blob_path(sha256).parent.glob(f"{sha256}.*"))
+
+
+def _has_same_bytes(blob: Path, file: Path) -> bool:
+    try:
+        pairs = zip_longest(chunks_of(blob), chunks_of(file))
+        return blob.samefile(file) or all(kept == given for kept, given in pairs)
+    except OSError:
+        return False
 
 
 def _copy(source: Path, target: Path, size: int) -> None:

@@ -20,6 +20,14 @@ def test_bytes_are_stored_once_under_their_hash(file):
     assert [blob.read_bytes() for blob in blob_path(stored.sha256).parent.iterdir()] == [file.read_bytes()]
 
 
+def test_keeping_the_same_bytes_again_heals_a_damaged_blob(file, tmp_path):
+    (again := tmp_path / "again").write_bytes(file.read_bytes())
+    blob = blob_path(keep(file).sha256)
+    blob.write_bytes(b"committed, and mire")
+    keep(again)
+    assert blob.read_bytes() == b"committed, and more"
+
+
 def test_a_file_system_without_hard_links_gets_a_copy(file, monkeypatch):
     def refuse(*_):
         raise OSError(errno.EXDEV, "no links")
