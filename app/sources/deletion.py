@@ -70,7 +70,9 @@ async def _heir(viewer: Viewer, code: str) -> Source:
 
 
 async def _require_idle(source: Source) -> None:
-    of_all_sources = [JobKind.INDEX, JobKind.DIFF, JobKind.UPGRADE, JobKind.RESTORE]
+    of_all_sources = []
+    if await Entry.exists(source_id=source.id):
+        of_all_sources += [JobKind.INDEX, JobKind.DIFF, JobKind.UPGRADE, JobKind.RESTORE]
     if await Entry.exists(source_id=source.id, is_condemned=True):
         of_all_sources.append(JobKind.DELETE)
     at_work = Q(source_id=source.id) | Q(source_id__isnull=True, kind__in=of_all_sources)

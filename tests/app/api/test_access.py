@@ -140,7 +140,7 @@ DOORS = [
     mutation(ADMIN, "crawlStart", 'url: "$served", source: "$name"'),
     mutation(ADMIN, "harvestStart", 'url: "$served", protocol: OAI_PMH, source: "$name"'),
     mutation(ADMIN, "failedRecordRefetch", "ids: [$new_record]"),
-    mutation(ADMIN, "failedRecordCorrect", 'id: $new_record, xml: "<record><priref>2</priref></record>"'),
+    mutation(ADMIN, "failedRecordCorrect", 'id: $new_record, xml: "<record><priref>2</priref><title/></record>"'),
     mutation(ADMIN, "indexStart", 'entry: "$entry"'),
     mutation(ADMIN, "verifyStart", "only: STORE"),
     mutation(ADMIN, "replicateStart", None),
