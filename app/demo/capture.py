@@ -18,7 +18,7 @@ from app.sources.service import create_source, find_source, update_source
 
 Wait = Callable[[Viewer, Job], Awaitable[Job]]
 
-_DESCRIPTION = "Perdure's sample site. It is served only while `perdure demo` runs."
+_DESCRIPTION = "Perdure's sample site. It exists only while the demo captures it."
 
 
 async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
