@@ -79,7 +79,7 @@ def test_a_time_that_is_unclear_or_outside_the_calendar_is_refused(text):
 
 
 def parsed(name, *arguments):
-    return root.get_command(None, name).make_context(name, list(arguments)).params
+    return root.get_command(None, name).make_context(name, list(arguments), **root.context_settings).params
 
 
 def test_days_and_lengths_of_time_are_taken_by_other_commands():

@@ -127,7 +127,7 @@ async def test_a_job_is_steered(console, admin):
 
     await console.open(f"/jobs/{job.id}", admin)
     await press(console, "Start over")
-    await press(console, "Start over")
+    await console.tab.get_by_role("dialog").get_by_role("button", name="Start over").click()
     await console.sees("Waiting for a worker")
     again = await Job.get(status=JobStatus.QUEUED)
     await console.open(f"/jobs/{again.id}", reader)

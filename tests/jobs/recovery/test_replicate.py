@@ -268,6 +268,7 @@ async def test_workers_keep_the_replica_up_and_every_door_says_so(admin, local_w
     assert await Job.filter(kind=JobKind.REPLICATE, options__contains={"automatic": True}).count() == 3
     replica = (await api("Replica"))["replica"]
     assert replica.pop("lastSuccessAt")
+    assert (replica.pop("isAhead"), replica.pop("isGone")) == (False, False)
     assert replica == {"path": str(root.path), "pending": 0, "lagSeconds": 0, "lastError": None}
     assert b"perdure_replica_lag_seconds 0" in (await api.get("/metrics")).body
     assert_valid(root)

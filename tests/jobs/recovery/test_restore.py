@@ -88,7 +88,12 @@ async def test_a_rich_archive_comes_back_the_same(admin, site, copy, tmp_path):
     await make_entry({"/": html("Hers")}, owner=ada, visibility=Visibility.UNLISTED)
     await create_node(admin, "Science")
     await assign(admin, page.id, [(await create_node(admin, "Birds", "/science")).path])
-    await update_source(admin, "site", {"start_urls": [site.url], "schedule": "0 3 1 1 *"})
+    scheduled = {
+        "start_urls": [site.url],
+        "schedule": "0 3 1 1 *",
+        "default_options": {"allow_private": True},
+    }
+    await update_source(admin, "site", scheduled)
     await open_to_strangers(content=False)
     before = await holdings()
     assert all(before.values()), [table for table, rows in before.items() if not rows]
