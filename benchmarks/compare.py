@@ -9,12 +9,12 @@ import sys
 import time
 from pathlib import Path
 
-from app.changes.differ import compare
-from app.changes.edits import Significance
-from app.changes.marks import hunks
-from app.changes.rules import ChangeRules
-from app.documents.charset import effective_charset
-from app.documents.extract import extract
+from app.index.changes.differ import compare
+from app.index.changes.edits import Significance
+from app.index.changes.rules import ChangeRules
+from app.index.changes.word_diff import hunks
+from app.index.documents.charset import effective_charset
+from app.index.documents.extract import extract
 
 
 def read(file: Path) -> bytes:

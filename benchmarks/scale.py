@@ -14,8 +14,8 @@ from random import Random
 from scale_archive import build, sites_at
 from scale_requests import Draw, Request, reading, searching
 
-from app.db.sql import fetch, fetch_value
-from app.runtime import open_archive
+from app.infra.db.sql import fetch, fetch_value
+from app.operations.runtime import open_archive
 from benchmarks.harness import ADMINISTRATOR, Server, environment, percentile, serving
 
 READING_TARGET, SEARCH_TARGET = 25, 100  # Milliseconds, at the 95th percentile.

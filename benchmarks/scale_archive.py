@@ -13,25 +13,25 @@ from uuid import UUID
 from scale_text import FUNCTION_WORDS, content_of, path_of
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.changes.differ import DIFFER_VERSION
-from app.changes.models import StalePage
-from app.db.sql import fetch, statements
-from app.documents.rows import rows_of
-from app.documents.store import DocumentStore, document_ids, packed_contents
-from app.entries.creation import add_artifact, create_entry
-from app.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
-from app.instance.models import InstanceSettings
-from app.jobs.models import Job, JobKind, JobStatus
-from app.network.urls import hashed, url_key
-from app.runtime import open_archive
-from app.search.links import pages_to_link, replace_links
-from app.search.outgoing import links_of
-from app.snapshots.rows import CaptureRow, first_id
-from app.snapshots.writing import Origin, write_captures
-from app.sources.service import source_for_job
-from app.storage.files import make_folder
-from app.storage.store import Stored, blob_path
+from app.core.accounts.credentials import first_administrator
+from app.core.entries.creation import add_artifact, create_entry
+from app.core.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
+from app.core.instance.models import InstanceSettings
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.core.sources.service import source_for_job
+from app.index.changes.differ import DIFFER_VERSION
+from app.index.changes.models import StalePage
+from app.index.documents.rows import rows_of
+from app.index.documents.store import DocumentStore, document_ids, packed_contents
+from app.index.search.links import pages_to_link, replace_links
+from app.index.search.outlinks import links_of
+from app.index.snapshots.rows import CaptureRow, first_id
+from app.index.snapshots.store import Origin, write_captures
+from app.infra.db.sql import fetch, statements
+from app.infra.network.urls import hashed, url_key
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import Stored, blob_path
+from app.operations.runtime import open_archive
 
 SQL = statements(__file__)
 T = TypeVar("T")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from scale_archive import START, YEARS, Site
 from scale_text import language
 
-from app.db.paging import encode_cursor
+from app.infra.db.paging import encode_cursor
 
 
 class Request(NamedTuple):

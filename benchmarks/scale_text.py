@@ -4,7 +4,7 @@ import random
 from functools import cache
 from itertools import accumulate
 
-from app.documents.content import Block, Content, Kind, Link, Region
+from app.index.documents.content import Block, Content, Kind, Link, Region
 
 VOCABULARY, PHRASES = 100_000, 2_000
 FUNCTION_WORDS = {

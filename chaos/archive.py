@@ -9,9 +9,9 @@ from contextlib import asynccontextmanager, suppress
 import aiohttp
 import asyncpg
 
-from app.db.connection import CONNECTION_ERRORS
-from app.embedded.postgres import Postgres
-from app.jobs.models import FINISHED
+from app.core.jobs.models import FINISHED
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.embedded.postgres import Postgres
 from tests.support.commands import ADMIN_TOKEN, PERDURE, Perdure, free_port
 
 PATIENCE_SECONDS = 240

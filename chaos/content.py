@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from app.db.sql import statements
+from app.infra.db.sql import statements
 from chaos.material import WORDS
 
 SQL = statements(__file__)

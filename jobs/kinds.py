@@ -1,23 +1,23 @@
 """Every kind of job, and the steps that it takes."""
 
-from app.jobs.models import JobKind, JobStage
-from jobs import engines
-from jobs.archive.steps import archive_items
-from jobs.delete.source import delete_source
-from jobs.delete.steps import delete_entry
-from jobs.diff.steps import compare_again, compare_pages
-from jobs.harvest.sealing import seal_harvest
-from jobs.harvest.steps import harvest
-from jobs.imports.steps import require_archives
-from jobs.index.file import index_file
-from jobs.index.steps import index_again, index_entries
-from jobs.recovery.replicate import replicate
-from jobs.recovery.restoring.steps import compare_and_conclude, restore_objects
-from jobs.recovery.verifying.steps import verify
-from jobs.upgrade import upgrade
+from app.core.jobs.models import JobKind, JobStage
+from jobs.access.zim.steps import asks_for_zim, build_crawl_zim, build_zim
+from jobs.capture import engines
+from jobs.capture.archive.steps import archive_items
+from jobs.capture.harvest.steps import harvest
+from jobs.capture.harvest.store import seal_harvest
+from jobs.capture.imports import require_archives
+from jobs.index.changes.steps import compare_again, compare_pages
+from jobs.index.deletion import delete_entry
+from jobs.index.snapshots.file import index_file
+from jobs.index.snapshots.steps import index_again, index_entries
+from jobs.index.source_deletion import delete_source
+from jobs.index.upgrade import upgrade
+from jobs.preservation.replica import replicate
+from jobs.preservation.restore.steps import compare_and_conclude, restore_objects
+from jobs.preservation.verify.steps import verify
 from jobs.worker.process import Kind
 from jobs.worker.run import Step
-from jobs.zim.steps import asks_for_zim, build_crawl_zim, build_zim
 
 # Whatever was captured, and however that ended, it is made searchable and compared.
 _INDEX = Step(JobStage.INDEX, index_entries, always=True)
@@ -64,4 +64,9 @@ KINDS = {
 }
 
 # Loaded by each parser process as it starts, so that the first job does not wait for them.
-PARSER_MODULES = ("jobs.crawl.early", "jobs.index.reading", "app.changes.reading", "app.search.outgoing")
+PARSER_MODULES = (
+    "jobs.capture.crawl.extraction",
+    "jobs.index.snapshots.reader",
+    "app.index.changes.compare",
+    "app.index.search.outlinks",
+)

@@ -10,13 +10,13 @@ from contextlib import suppress
 
 import uvloop
 
-from app.errors import PerdureError
-from app.jobs.lifecycle import WORKER_SESSION
-from app.jobs.models import JobKind
-from app.logs import configure_logging, logs_are_json
-from app.parsing.pool import ParserPool
-from app.runtime import open_archive
-from app.settings import settings
+from app.core.jobs.lifecycle import WORKER_SESSION
+from app.core.jobs.models import JobKind
+from app.infra.errors import PerdureError
+from app.infra.logs import configure_logging, logs_are_json
+from app.infra.parsers.pool import ParserPool
+from app.infra.settings import settings
+from app.operations.runtime import open_archive
 from jobs.kinds import KINDS, PARSER_MODULES
 from jobs.worker.process import WorkerProcess
 

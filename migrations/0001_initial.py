@@ -9,13 +9,13 @@ from tortoise.fields.base import OnDelete
 from tortoise.indexes import Index
 from tortoise.migrations import operations as ops
 
-from app.accounts.models import CredentialKind, Role, UserStatus
-from app.changes.edits import ChangeKind, Significance
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
-from app.harvests.models import FailedRecordStatus
-from app.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
-from app.notifications.models import EventType
-from app.sources.models import CaptureMethod
+from app.access.alerts.models import EventType
+from app.capture.harvest.models import FailedRecordStatus
+from app.core.accounts.models import CredentialKind, Role, UserStatus
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
+from app.core.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
+from app.core.sources.models import CaptureMethod
+from app.index.changes.edits import ChangeKind, Significance
 
 # What the models cannot express, in the order in which it runs.
 SQL_FILES = ("lookup", "change_words", "snapshot_tally", "change_tally", "outbox")

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch
-from app.instance.setup import set_up_once
-from app.parsing.pool import ParserPool
-from app.queue import broker
-from app.runtime import open_archive
-from app.settings import settings
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.instance.setup import set_up_once
+from app.infra.db.sql import fetch
+from app.infra.parsers.pool import ParserPool
+from app.infra.queue import broker
+from app.infra.settings import settings
+from app.operations.runtime import open_archive
 from jobs.kinds import KINDS
 from tests.support.api import api, api_url  # noqa: F401
 from tests.support.browser import browser, tab  # noqa: F401

@@ -7,16 +7,16 @@ from typing import TypeVar
 import msgspec
 from rapidfuzz.distance import Prefix
 
-from app.accounts.viewer import Viewer
-from app.changes.edits import Edit, EditKind, Significance
-from app.changes.models import Change, SiteEdit
-from app.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
-from app.db.paging import Listing
-from app.entries.visibility import Access, visible
-from app.network.urls import hashed
-from app.notifications.links import change_path, feed_path
-from app.notifications.rss import Channel, Item, write_rss
-from app.sources.service import get_source
+from app.access.links import change_path, feed_path
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible
+from app.core.sources.service import get_source
+from app.formats.rss import Channel, Item, write_rss
+from app.index.changes.edits import Edit, EditKind, Significance
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
+from app.infra.db.paging import Listing
+from app.infra.network.urls import hashed
 
 MAX_ITEMS = 200
 MAX_EDITS = 10

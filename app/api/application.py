@@ -5,8 +5,9 @@ from contextlib import asynccontextmanager
 
 from litestar import Litestar
 
+from app.access.replay.pool import rewriters
 from app.api.compat import routes as compat
-from app.api.failures import failure_response
+from app.api.errors import failure_response
 from app.api.routes import (
     cdx,
     content,
@@ -21,10 +22,9 @@ from app.api.routes import (
     sign_in,
 )
 from app.api.routes.graphql import GraphQLDoor
-from app.changes.watching import change_watcher
 from app.console import routes as console
-from app.jobs.watching import job_watcher
-from app.replay.rewriters import rewriters
+from app.core.jobs.subscriptions import job_watcher
+from app.index.changes.subscriptions import change_watcher
 
 
 def create_app() -> Litestar:

@@ -8,10 +8,10 @@ from litestar.connection import ASGIConnection
 from litestar.datastructures import Cookie
 from strawberry.http.websocket_origin import is_same_origin
 
-from app.accounts.credentials import LIFETIMES, viewer_of_session, viewer_of_token
-from app.accounts.models import CredentialKind
-from app.accounts.viewer import STRANGER, Viewer
-from app.errors import Forbidden
+from app.core.accounts.credentials import LIFETIMES, viewer_of_session, viewer_of_token
+from app.core.accounts.models import CredentialKind
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.infra.errors import Forbidden
 
 SESSION_COOKIE = "perdure_session"
 _SCHEMES = ("bearer", "token")

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import re
 
-from app.replay.pages import SANDBOX, SHELL_SCRIPT
+from app.access.replay.pages import SANDBOX, SHELL_SCRIPT
 
 _LOCAL = "'self' data: blob:"
 _SHELL_HASH = base64.b64encode(hashlib.sha256(SHELL_SCRIPT.encode()).digest()).decode()

@@ -9,9 +9,9 @@ from litestar.exceptions import HTTPException
 
 from app.api.authentication import WrongToken
 from app.console.refusal import refusal_page
-from app.db.connection import CONNECTION_ERRORS
-from app.db.refusals import refusal_in
-from app.errors import ErrorCode, PerdureError
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.db.errors import refusal_in
+from app.infra.errors import ErrorCode, PerdureError
 
 log = logging.getLogger(__name__)
 

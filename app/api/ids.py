@@ -3,7 +3,7 @@
 import re
 from uuid import UUID
 
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 
 def integer_id(text: str, field: str = "id") -> int:

@@ -2,11 +2,11 @@
 
 from urllib.parse import quote
 
-from app.entries.models import Artifact, Entry
-from app.harvests.models import FailedRecord
-from app.replay.lookup import address_of
-from app.snapshots.models import Capture, Snapshot
-from app.sources.models import Source
+from app.access.replay.lookup import address_of
+from app.capture.harvest.models import FailedRecord
+from app.core.entries.models import Artifact, Entry
+from app.core.sources.models import Source
+from app.index.snapshots.models import Capture, Snapshot
 
 
 def raw_url(snapshot: Snapshot | Capture) -> str:

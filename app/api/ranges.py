@@ -9,9 +9,9 @@ from typing import Any
 from litestar import Response
 from litestar.response import Stream
 
-from app.network.ranges import content_range, parse_range
-from app.snapshots.models import Capture
-from app.snapshots.payload import open_payload
+from app.index.snapshots.models import Capture
+from app.index.snapshots.payload import open_payload
+from app.infra.network.ranges import content_range, parse_range
 
 _CHUNK_BYTES = 1 << 20
 _SIZES_KEPT = 1024

@@ -11,11 +11,11 @@ from functools import lru_cache
 from ipaddress import IPv6Address, IPv6Network, ip_address
 from typing import ClassVar, Self
 
-from app.accounts.viewer import Viewer
-from app.errors import TooOften
-from app.fairness import FairSlots, Party, current_party, current_stranger
-from app.queue.limiter import RateLimit
-from app.settings import settings
+from app.core.accounts.viewer import Viewer
+from app.infra.errors import TooOften
+from app.infra.fairness import FairSlots, Party, current_party, current_stranger
+from app.infra.queue.rate_limits import RateLimit
+from app.infra.settings import settings
 
 FRONTEND_SHARES = 100
 

@@ -3,13 +3,13 @@
 import click
 import msgspec
 
-from app.changes.edits import Edit, EditKind, Significance
-from app.changes.marks import Mark, Run, word_marks
-from app.changes.models import Change, SiteEdit
-from app.changes.queries import ChangeFilter
-from app.changes.summary import reason_for
 from app.cli import output
 from app.cli.change_records import edits_asked_for
+from app.index.changes.edits import Edit, EditKind, Significance
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.queries import ChangeFilter
+from app.index.changes.summary import reason_for
+from app.index.changes.word_diff import Mark, Run, word_marks
 
 _CONTEXT = 80  # Characters of unchanged text on either side of a mark.
 _LONGEST = 400  # Characters of a block that came, went or moved whole.

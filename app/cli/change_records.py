@@ -8,16 +8,16 @@ from typing import Any
 import click
 import msgspec
 
-from app.accounts.viewer import Viewer
-from app.changes.edits import Edit
-from app.changes.models import Change, SiteEdit
-from app.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
-from app.changes.reports import Coverage
-from app.changes.summary import reason_for
 from app.cli import output
-from app.db.paging import Listing
-from app.exports.cells import csv_row
-from app.sources.models import Source
+from app.core.accounts.viewer import Viewer
+from app.core.sources.models import Source
+from app.formats.csv_rows import csv_row
+from app.index.changes.edits import Edit
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.queries import ChangeFilter, edits_of, list_changes, list_site_edits, of_significance
+from app.index.changes.reports import Coverage
+from app.index.changes.summary import reason_for
+from app.infra.db.paging import Listing
 
 _BATCH = 100
 _CHANGE_COLUMNS = (

@@ -47,7 +47,7 @@ class Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
         result = super().invoke(ctx)
         if inspect.iscoroutine(result):
-            from app.cli.running import run
+            from app.cli.runner import run
 
             return run(result)
         return result

@@ -3,8 +3,8 @@
 from typing import Any
 
 from app.cli import output
-from app.jobs.models import Job, JobItemStatus
-from app.recovery.verification import findings_of
+from app.core.jobs.models import Job, JobItemStatus
+from app.preservation.verify import findings_of
 
 MOST_IN_JSON = 10_000
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, Union, get_a
 
 import click
 
-from app.errors import PerdureError
-from app.saved import read_saved
-from app.times import in_utc, parse_duration
+from app.infra.errors import PerdureError
+from app.infra.text_files import read_saved
+from app.infra.times import in_utc, parse_duration
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -120,7 +120,7 @@ class Seconds(click.ParamType):  # type: ignore[type-arg]
 
 
 def crawl_flags() -> Iterator[click.Option]:
-    from app.crawls.options import CrawlOptions
+    from app.capture.crawl.options import CrawlOptions
 
     return flags_of(CrawlOptions)
 

@@ -5,23 +5,23 @@ from collections.abc import Awaitable, Callable
 from contextlib import aclosing, suppress
 from typing import Any
 
-from app.accounts.viewer import Viewer
-from app.changes.reports import coverage_of_job
+from app.capture.harvest.options import HarvestStrategy
+from app.capture.sources.destinations import destination_of
 from app.cli import output
 from app.cli.change_records import coverage_record
-from app.cli.exits import Exit
+from app.cli.exit_codes import Exit
 from app.cli.findings import tell_findings
 from app.cli.outcomes import outcomes_of, summed_up
 from app.cli.progress import showing_progress, tally
-from app.cli.running import administrator
-from app.db.connection import CONNECTION_ERRORS
-from app.errors import Conflict
-from app.harvests.options import HarvestStrategy
-from app.jobs.control import REDONE_FROM
-from app.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStatus
-from app.jobs.watching import job_watcher
-from app.sources.destinations import destination_of
-from app.workers.cover import has_lasting_worker, keep_covered
+from app.cli.runner import administrator
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.control import REDONE_FROM
+from app.core.jobs.models import Job, JobEvent, JobItem, JobItemStatus, JobKind, JobStatus
+from app.core.jobs.subscriptions import job_watcher
+from app.index.changes.reports import coverage_of_job
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.errors import Conflict
+from app.operations.workers.on_demand import has_lasting_worker, keep_covered
 
 _EXITS = {
     JobStatus.PARTIAL: Exit.PARTIAL,

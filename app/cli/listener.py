@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from app.errors import Conflict, Unavailable
-from app.instance.address import SERVE_LOCK, served_url, url_of
+from app.core.instance.address import SERVE_LOCK, served_url, url_of
+from app.infra.errors import Conflict, Unavailable
 
 
 @contextmanager

@@ -12,8 +12,8 @@ import click
 
 from app.cli import commands, output
 from app.cli.command import Group
-from app.cli.exits import Exit, Interrupted
-from app.errors import ErrorCode, Invalid, PerdureError
+from app.cli.exit_codes import Exit, Interrupted
+from app.infra.errors import ErrorCode, Invalid, PerdureError
 
 
 class _Root(Group):

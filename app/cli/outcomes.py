@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from app.datasets.outcomes import DatasetOutcome
-from app.datasets.queries import items_with_outcomes
-from app.jobs.models import Job, JobKind
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.capture.datasets.queries import items_with_outcomes
+from app.core.jobs.models import Job, JobKind
 
 Outcome = dict[str, str | None]
 

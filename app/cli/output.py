@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from app.logs import logs_are_json
+from app.infra.logs import logs_are_json
 
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
 # Control characters, and the marks that reverse the order in which text is shown.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from app.cli import output
-from app.jobs.models import HostWait, Job, JobStatus
+from app.core.jobs.models import HostWait, Job, JobStatus
 
 Show = Callable[[Job], None]
 

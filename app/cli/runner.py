@@ -6,14 +6,14 @@ from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from app.cli.exits import Interrupted
-from app.db.loading import load_tortoise
-from app.errors import Unavailable
-from app.logs import configure_logging
-from app.settings import settings
+from app.cli.exit_codes import Interrupted
+from app.infra.db.loading import load_tortoise
+from app.infra.errors import Unavailable
+from app.infra.logs import configure_logging
+from app.infra.settings import settings
 
 if TYPE_CHECKING:
-    from app.accounts.viewer import Viewer
+    from app.core.accounts.viewer import Viewer
 
 T = TypeVar("T")
 
@@ -72,10 +72,10 @@ async def administrator(session: dict[str, str] | None = None) -> AsyncIterator[
     # Imported late, so that `serve` can refuse at once.
     from redis.exceptions import RedisError
 
-    from app.accounts.credentials import first_administrator
-    from app.accounts.viewer import Viewer
-    from app.db.connection import CONNECTION_ERRORS
-    from app.runtime import open_archive
+    from app.core.accounts.credentials import first_administrator
+    from app.core.accounts.viewer import Viewer
+    from app.infra.db.connection import CONNECTION_ERRORS
+    from app.operations.runtime import open_archive
 
     try:
         async with open_archive(session):

@@ -12,13 +12,13 @@ import uvicorn
 from app.api.application import create_app
 from app.api.middleware.asgi import App
 from app.api.middleware.cors import cross_origin
+from app.api.middleware.disconnect import while_present
 from app.api.middleware.head import with_head
-from app.api.middleware.labels import labelled
-from app.api.middleware.presence import while_present
+from app.api.middleware.request_id import labelled
 from app.api.middleware.throttle import in_turn, throttled
 from app.api.routes.graphql import MAX_BODY_BYTES
-from app.errors import Unavailable
-from app.settings import settings
+from app.infra.errors import Unavailable
+from app.infra.settings import settings
 
 # An event stream never ends by itself, so requests get only this long once we stop.
 _GRACE_SECONDS = 1

@@ -9,7 +9,7 @@ from litestar import Request, Response, get
 from litestar.params import FromPath
 
 from app.console.operations import named_operations
-from app.errors import NotFound
+from app.infra.errors import NotFound
 
 STATIC = Path(__file__).with_name("static")
 # The first part of each path in `static/routes.js`.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from app.times import http_date
+from app.infra.times import http_date
 
 MEDIA_TYPE = "application/rss+xml"
 

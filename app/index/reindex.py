@@ -6,14 +6,14 @@ from uuid import UUID
 from tortoise.expressions import RawSQL
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.db.sql import statements
-from app.entries.models import Entry
-from app.errors import Invalid, NotFound
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import submit
-from app.sources.models import Source
-from app.sources.service import get_source, require_enabled
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import submit
+from app.core.sources.models import Source
+from app.core.sources.service import get_source, require_enabled
+from app.infra.db.sql import statements
+from app.infra.errors import Invalid, NotFound
 
 SQL = statements(__file__)
 

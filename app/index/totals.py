@@ -6,14 +6,14 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.changes.queries import list_changes
-from app.db.sql import fetch, fetch_value, statements
-from app.entries.models import Artifact, Entry
-from app.entries.visibility import Access, visible, visible_sql
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
-from app.sources.service import visible_sources
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Artifact, Entry
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.sources.models import Source
+from app.core.sources.service import visible_sources
+from app.index.changes.queries import list_changes
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch, fetch_value, statements
 
 SQL = statements(__file__)
 

@@ -2,12 +2,12 @@
 
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.entries.models import DERIVED_VERSION, Entry
-from app.errors import Conflict
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import submit
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import DERIVED_VERSION, Entry
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import submit
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Conflict
 
 SQL = statements(__file__)
 

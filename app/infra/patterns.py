@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import re2  # type: ignore[import-untyped]
 from pydantic import AfterValidator, Field
 
-from app.validation import storable
+from app.infra.validation import storable
 
 
 def compiled(pattern: str) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from app.errors import Conflict, Invalid
+from app.infra.errors import Conflict, Invalid
 
 Expected = Mapping[str, Any] | None
 

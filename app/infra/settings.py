@@ -12,9 +12,9 @@ from urllib.parse import urlsplit
 from platformdirs import user_data_path
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 
-from app.cron import Schedule
-from app.errors import Invalid
-from app.validation import Checked, first_fault
+from app.infra.cron import Schedule
+from app.infra.errors import Invalid
+from app.infra.validation import Checked, first_fault
 
 PREFIX = "PERDURE_"
 VERSION = "0.2.0.dev0"

@@ -3,7 +3,7 @@
 import json
 from typing import BinaryIO
 
-from app.errors import Invalid, LimitReached
+from app.infra.errors import Invalid, LimitReached
 
 MAX_BYTES = 10**7
 

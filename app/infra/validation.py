@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 
 class Checked(BaseModel):

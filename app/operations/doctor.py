@@ -11,20 +11,20 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from app.containers.docker import open_docker
-from app.containers.errors import NoImage
-from app.db import connection
-from app.db.sql import fetch, fetch_value
-from app.embedded.services import EmbeddedServices
-from app.errors import PerdureError, Unavailable
-from app.jobs.measures import overdue
-from app.jobs.models import Job, JobStatus
-from app.queue import broker
-from app.queue.presence import live_workers
-from app.recovery.replication import IN_HOME, is_in_home
-from app.recovery.standing import replica_standing
-from app.settings import settings
-from app.snapshots.upgrades import count_outdated
+from app.core.jobs.models import Job, JobStatus
+from app.core.jobs.stats import overdue
+from app.index.upgrade import count_outdated
+from app.infra.containers.docker import open_docker
+from app.infra.containers.errors import NoImage
+from app.infra.db import connection
+from app.infra.db.sql import fetch, fetch_value
+from app.infra.embedded.services import EmbeddedServices
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.queue import broker
+from app.infra.queue.heartbeats import live_workers
+from app.infra.settings import settings
+from app.preservation.replica.start import IN_HOME, is_in_home
+from app.preservation.replica.status import replica_standing
 
 _OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
 _LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000

@@ -7,12 +7,12 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from pathlib import Path
 from subprocess import PIPE
 
-from app.db import connection
-from app.db.sql import fetch_value
-from app.embedded.services import EmbeddedServices
-from app.errors import Conflict, Invalid, NotFound, Unavailable
-from app.instance.postgres_programs import bundled, program_for, running
-from app.settings import settings
+from app.infra.db import connection
+from app.infra.db.sql import fetch_value
+from app.infra.embedded.services import EmbeddedServices
+from app.infra.errors import Conflict, Invalid, NotFound, Unavailable
+from app.infra.settings import settings
+from app.operations.postgres_programs import bundled, program_for, running
 
 # pg_restore opens every script with this, and Postgres before 17 refuses it.
 _TOO_NEW = b"\nSET transaction_timeout = 0;"

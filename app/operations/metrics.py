@@ -10,16 +10,16 @@ from prometheus_client.metrics_core import (
     Metric,
 )
 
-from app.accounts.viewer import Viewer
-from app.jobs import measures as jobs
-from app.jobs.queries import count_by_status
-from app.queue.broker import in_passing
-from app.queue.presence import live_workers
-from app.recovery.standing import replica_standing
-from app.recovery.verification_metrics import verification_metrics
-from app.search import measures as searches
-from app.snapshots.totals import source_summaries
-from app.sources.service import visible_sources
+from app.core.accounts.viewer import Viewer
+from app.core.jobs import stats as jobs
+from app.core.jobs.queries import count_by_status
+from app.core.sources.service import visible_sources
+from app.index.search import stats as searches
+from app.index.totals import source_summaries
+from app.infra.queue.broker import in_passing
+from app.infra.queue.heartbeats import live_workers
+from app.preservation.replica.status import replica_standing
+from app.preservation.verify_metrics import verification_metrics
 
 PREFIX = "perdure_"
 

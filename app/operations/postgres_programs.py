@@ -10,10 +10,10 @@ from contextlib import asynccontextmanager, suppress
 from subprocess import DEVNULL, PIPE
 from urllib.parse import unquote, urlsplit
 
-from app.db.sql import fetch_value
-from app.embedded.postgres import Postgres
-from app.errors import Unavailable
-from app.settings import settings
+from app.infra.db.sql import fetch_value
+from app.infra.embedded.postgres import Postgres
+from app.infra.errors import Unavailable
+from app.infra.settings import settings
 
 
 def bundled(name: str) -> str:

@@ -5,13 +5,13 @@ import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from app.db import connection
-from app.db.migrate import migrate
-from app.embedded.services import EmbeddedServices
-from app.errors import Unavailable
-from app.instance.setup import set_up_once
-from app.queue import broker
-from app.settings import settings
+from app.core.instance.setup import set_up_once
+from app.infra.db import connection
+from app.infra.db.migrate import migrate
+from app.infra.embedded.services import EmbeddedServices
+from app.infra.errors import Unavailable
+from app.infra.queue import broker
+from app.infra.settings import settings
 
 log = logging.getLogger(__name__)
 

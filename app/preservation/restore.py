@@ -7,17 +7,17 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import lock_until_commit
-from app.entries.models import Entry
-from app.errors import Conflict, Invalid
-from app.jobs.control import resume_job, retry_failed_items, retry_job
-from app.jobs.models import FINISHED, Job, JobItem, JobItemStatus, JobKind, JobStatus
-from app.jobs.submission import create_job, offer
-from app.ocfl.errors import DamagedObject
-from app.ocfl.root import StorageRoot
-from app.recovery.format import NewerFormat
-from app.recovery.reading import find_entry, is_named_as_ours, read_instance
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.jobs.control import resume_job, retry_failed_items, retry_job
+from app.core.jobs.models import FINISHED, Job, JobItem, JobItemStatus, JobKind, JobStatus
+from app.core.jobs.submission import create_job, offer
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import Conflict, Invalid
+from app.preservation.replica.format import NewerFormat
+from app.preservation.replica.reader import find_entry, is_named_as_ours, read_instance
 
 
 async def start_restore(

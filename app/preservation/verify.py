@@ -11,23 +11,23 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.cron import next_time
-from app.db.sql import fetch, lock_until_commit
-from app.entries.damage import known_damage
-from app.errors import Conflict
-from app.jobs.models import FINISHED, Job, JobItem, JobKind, JobStatus
-from app.jobs.submission import create_job, offer, submit
-from app.ocfl.errors import NoRoot
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.root import StorageRoot
-from app.recovery.admission import admit
-from app.recovery.marks import is_known
-from app.recovery.models import Replica
-from app.recovery.replica import is_own_copy
-from app.settings import settings
-from app.storage.models import Blob
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.entries.damage import known_damage
+from app.core.jobs.models import FINISHED, Job, JobItem, JobKind, JobStatus
+from app.core.jobs.submission import create_job, offer, submit
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.root import StorageRoot
+from app.infra.cron import next_time
+from app.infra.db.sql import fetch, lock_until_commit
+from app.infra.errors import Conflict
+from app.infra.settings import settings
+from app.infra.storage.models import Blob
+from app.preservation.replica.conflicts import admit
+from app.preservation.replica.models import Replica
+from app.preservation.replica.root import is_own_copy
+from app.preservation.replica.tokens import is_known
 
 _BLOB = re.compile(r"/blobs/../../([0-9a-f]{64})$")
 _ENTRIES = re.compile(r" Entries affected: [0-9a-f, -]+( and more)?\.")

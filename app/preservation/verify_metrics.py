@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 
-from app.accounts.viewer import Viewer
-from app.recovery.verification import Verification, last_verifications
+from app.core.accounts.viewer import Viewer
+from app.preservation.verify import Verification, last_verifications
 
 _GAUGES: list[tuple[str, str, Callable[[Verification], float]]] = [
     ("passed", "Whether the last check of fixity passed.", lambda one: one.passed),

@@ -8,7 +8,7 @@ import aiohttp
 from aiohttp import web
 
 from app.console.operations import named_operations
-from app.embedded.services import EmbeddedServices
+from app.infra.embedded.services import EmbeddedServices
 from benchmarks.harness import (
     ADMINISTRATOR,
     PERDURE,

@@ -3,11 +3,11 @@
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
-from app.crawls.options import CrawlEngine
-from jobs.crawl import steps as builtin
-from jobs.crawl.sealing import seal_warcs
+from app.capture.crawl.options import CrawlEngine
+from jobs.capture.crawl import steps as builtin
+from jobs.capture.crawl.store import seal_warcs
+from jobs.capture.zimit import steps as zimit
 from jobs.worker.run import Run
-from jobs.zimit import steps as zimit
 
 
 class EngineSteps(NamedTuple):

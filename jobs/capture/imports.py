@@ -1,4 +1,4 @@
-from app.jobs.models import JobItem, JobItemStatus
+from app.core.jobs.models import JobItem, JobItemStatus
 from jobs.worker.run import JobFailed, Run
 
 

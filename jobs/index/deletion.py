@@ -4,19 +4,19 @@ import asyncio
 import shutil
 from uuid import UUID
 
-from app.db.sql import fetch
-from app.documents import removal
-from app.documents.store import packed_contents
-from app.entries.deletion import condemn
-from app.entries.freeing import sweep_store
-from app.entries.models import Entry
-from app.jobs.cleanup import SQL as CLEANUP
-from app.jobs.models import Job, JobKind
-from app.search.upkeep import merge_new_entries
-from app.storage.store import job_folder
-from jobs.delete.dismantling import childless, remove_captures, remove_entry, remove_snapshots
-from jobs.index.lent import read_lent_files
-from jobs.index.linking import link_pages
+from app.core.entries.deletion import condemn
+from app.core.entries.garbage import sweep_store
+from app.core.entries.models import Entry
+from app.core.jobs.cleanup import SQL as CLEANUP
+from app.core.jobs.models import Job, JobKind
+from app.index.documents import removal
+from app.index.documents.store import packed_contents
+from app.index.search.upkeep import merge_new_entries
+from app.infra.db.sql import fetch
+from app.infra.storage.store import job_folder
+from jobs.index.deletion_rows import childless, remove_captures, remove_entry, remove_snapshots
+from jobs.index.snapshots.links import link_pages
+from jobs.index.snapshots.loans import read_lent_files
 from jobs.worker.run import Run
 
 BATCH_SNAPSHOTS = 2000

@@ -3,11 +3,11 @@
 from datetime import UTC, datetime
 from uuid import UUID
 
-from app.changes.baselines import settle_baseline
-from app.changes.timelines import SQL as TIMELINES
-from app.db.removals import begin_removal
-from app.db.sql import columns, fetch, reuse_plans, statements
-from app.entries.models import Entry
+from app.core.entries.models import Entry
+from app.index.changes.baselines import settle_baseline
+from app.index.changes.timelines import SQL as TIMELINES
+from app.infra.db.locks import begin_removal
+from app.infra.db.sql import columns, fetch, reuse_plans, statements
 
 SQL = statements(__file__)
 

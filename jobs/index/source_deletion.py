@@ -3,15 +3,15 @@
 import asyncio
 import shutil
 
-from app.db.sql import fetch
-from app.entries.deletion import condemn
-from app.entries.models import Entry
-from app.jobs.models import FINISHED, Job, JobItem, JobItemStatus
-from app.sources.deletion import entries_in
-from app.sources.models import Source
-from app.storage.store import job_folder
-from jobs.delete.dismantling import SQL
-from jobs.delete.steps import clear_up, delete_family, remove_derived
+from app.core.entries.deletion import condemn
+from app.core.entries.models import Entry
+from app.core.jobs.models import FINISHED, Job, JobItem, JobItemStatus
+from app.core.sources.deletion import entries_in
+from app.core.sources.models import Source
+from app.infra.db.sql import fetch
+from app.infra.storage.store import job_folder
+from jobs.index.deletion import clear_up, delete_family, remove_derived
+from jobs.index.deletion_rows import SQL
 from jobs.worker.run import JobFailed, Run
 
 _BATCH = 500

@@ -2,11 +2,11 @@
 
 from uuid import UUID
 
-from app.changes.timelines import mark_stale
-from app.snapshots.revisits import follow_originals
-from app.snapshots.upgrades import count_outdated, mark_upgraded, next_outdated, upgraded_borrowers
-from jobs.diff.steps import compare_pages
-from jobs.index.steps import index_again
+from app.index.changes.timelines import mark_stale
+from app.index.snapshots.revisits import follow_originals
+from app.index.upgrade import count_outdated, mark_upgraded, next_outdated, upgraded_borrowers
+from jobs.index.changes.steps import compare_pages
+from jobs.index.snapshots.steps import index_again
 from jobs.worker.run import Run
 
 BATCH_ENTRIES = 200

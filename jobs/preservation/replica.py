@@ -4,19 +4,19 @@ import asyncio
 from pathlib import Path
 from uuid import UUID
 
-from app.concurrency import gather_or_cancel
-from app.errors import PerdureError
-from app.jobs.items import add_failures
-from app.jobs.lifecycle import count_for
-from app.jobs.models import Job, JobKind
-from app.jobs.shares import create_shares
-from app.ocfl.root import StorageRoot
-from app.recovery.admission import admit
-from app.recovery.continuous import note_failure, note_run
-from app.recovery.copying import copy_object
-from app.recovery.outbox import all_objects, due_objects
+from app.core.jobs.items import add_failures
+from app.core.jobs.lifecycle import count_for
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.subjobs import create_shares
+from app.formats.ocfl.root import StorageRoot
+from app.infra.concurrency import gather_or_cancel
+from app.infra.errors import PerdureError
+from app.preservation.replica.conflicts import admit
+from app.preservation.replica.continuous import note_failure, note_run
+from app.preservation.replica.outbox import all_objects, due_objects
+from app.preservation.replica.sync import copy_object
 from jobs.worker.run import Run
-from jobs.worker.sharing import finish_shares
+from jobs.worker.subjobs import finish_shares
 
 SHARE_OBJECTS = 16
 _LISTED_AT_ONCE = 2000

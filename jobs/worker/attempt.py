@@ -7,15 +7,15 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
-from app.db.connection import CONNECTION_ERRORS
-from app.errors import PerdureError, Unavailable, unexpected
-from app.jobs import lifecycle
-from app.jobs.lifecycle import Advance, LeaseLost
-from app.jobs.models import JobRequest, JobStatus
-from app.jobs.submission import announce, offer
-from app.network.waits import Waits
-from app.settings import settings
-from app.storage.room import is_disk_full
+from app.core.jobs import lifecycle
+from app.core.jobs.lifecycle import Advance, LeaseLost
+from app.core.jobs.models import JobRequest, JobStatus
+from app.core.jobs.submission import announce, offer
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.errors import PerdureError, Unavailable, unexpected
+from app.infra.network.waits import Waits
+from app.infra.settings import settings
+from app.infra.storage.disk_space import is_disk_full
 from jobs.worker.run import JobPaused, Run, Step
 
 _LOOK_SECONDS = 0.25

@@ -10,9 +10,9 @@ from typing import Any
 from arq.constants import in_progress_key_prefix
 from arq.worker import Worker, func
 
-from app.db.connection import CONNECTION_ERRORS
-from app.jobs.lifecycle import MAX_IDLE_FOR_HOST, next_up
-from app.queue import broker
+from app.core.jobs.lifecycle import MAX_IDLE_FOR_HOST, next_up
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.queue import broker
 
 MAX_IDLE = 250  # Past this many, jobs that wait for a host keep their slots, so that memory stays bounded.
 

@@ -8,22 +8,22 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from app.entries.freeing import sweep_store
-from app.jobs import lifecycle
-from app.jobs.models import Job, JobKind
-from app.logs import on_behalf_of
-from app.parsing.pool import ParserPool
-from app.queue import broker, presence
-from app.recovery.continuous import replicate_due
-from app.recovery.verification import verify_if_due
-from app.search.upkeep import merge_new_entries
-from app.sources import schedules
-from app.zim.start import has_converter
-from jobs.notify.courier import Courier
+from app.access.zim.start import has_converter
+from app.capture.sources import schedules
+from app.core.entries.garbage import sweep_store
+from app.core.jobs import lifecycle
+from app.core.jobs.models import Job, JobKind
+from app.index.search.upkeep import merge_new_entries
+from app.infra.logs import on_behalf_of
+from app.infra.parsers.pool import ParserPool
+from app.infra.queue import broker, heartbeats
+from app.preservation.replica.continuous import replicate_due
+from app.preservation.verify import verify_if_due
+from jobs.access.alerts.courier import Courier
+from jobs.capture.zimit.containers import sweep_containers
 from jobs.worker.attempt import Attempt
-from jobs.worker.lane import Lane
+from jobs.worker.consumer import Lane
 from jobs.worker.run import Run, Step
-from jobs.zimit.containers import sweep_containers
 
 SWEEP_SECONDS = 2.0
 MERGE_SECONDS = 10.0
@@ -55,7 +55,7 @@ class WorkerProcess:
             for name in taken or kinds
         }
         self._attempts: dict[Attempt, Job] = {}
-        self._presence = presence.LiveWorker(
+        self._presence = heartbeats.LiveWorker(
             f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting, has_converter()
         )
 
@@ -65,7 +65,7 @@ class WorkerProcess:
         log.info("worker_ready", extra={"kinds": list(self._lanes)})
         try:
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(_repeat(lambda: presence.report_alive(self._presence)))
+                tasks.create_task(_repeat(lambda: heartbeats.report_alive(self._presence)))
                 tasks.create_task(_repeat(self._sweep))
                 tasks.create_task(_repeat(courier.make_round))
                 tasks.create_task(_repeat(merge_new_entries, MERGE_SECONDS))
@@ -82,7 +82,7 @@ class WorkerProcess:
         finally:
             # No other worker may be left to tell of the job that a command's own has just finished.
             await courier.stop(last_round=not self._presence.lasting)
-            await presence.report_gone(self._presence)
+            await heartbeats.report_gone(self._presence)
 
     async def perform(self, job_id: int) -> None:
         if job := await lifecycle.claim(job_id):

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from tortoise.transactions import in_transaction
 
-from app.errors import PerdureError
-from app.jobs import lifecycle
-from app.jobs.lifecycle import Advance
-from app.jobs.models import Job, JobRequest, JobStage
-from app.jobs.submission import announce
-from app.parsing.pool import ParserPool
-from app.storage.store import job_folder
+from app.core.jobs import lifecycle
+from app.core.jobs.lifecycle import Advance
+from app.core.jobs.models import Job, JobRequest, JobStage
+from app.core.jobs.submission import announce
+from app.infra.errors import PerdureError
+from app.infra.parsers.pool import ParserPool
+from app.infra.storage.store import job_folder
 
 
 class JobFailed(PerdureError):

@@ -2,9 +2,9 @@
 
 import asyncio
 
-from app.jobs.models import JobStatus
-from app.jobs.shares import drop_finished_shares, hold_shares, resume_shares, unfinished_shares
-from app.queue import broker
+from app.core.jobs.models import JobStatus
+from app.core.jobs.subjobs import drop_finished_shares, hold_shares, resume_shares, unfinished_shares
+from app.infra.queue import broker
 from jobs.worker.run import JobFailed, JobPaused, Run
 
 _WAIT_SECONDS = 0.05

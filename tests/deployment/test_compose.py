@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from app.settings import PREFIX, Settings
+from app.infra.settings import PREFIX, Settings
 from tests.support.compose import ROOT, services
 
 SECRETS = {"POSTGRES_PASSWORD": "one", "VALKEY_PASSWORD": "two", "PERDURE_ADMIN_TOKEN": "three" * 4}

@@ -9,8 +9,8 @@ import click
 import pytest
 from graphql import build_schema, parse, validate
 
+from app.capture.sources.declarations import read_declarations
 from app.cli.main import root
-from app.sources.declarations import read_declarations
 from tests.support.manual import ROOT, blocks, found_in_pages, shell_lines, spans
 
 _COMMAND = re.compile(r"(?:^|\s|bin/)perdure (.*)")

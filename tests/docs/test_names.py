@@ -2,7 +2,7 @@
 
 import re
 
-from app.settings import PREFIX, Settings
+from app.infra.settings import PREFIX, Settings
 from tests.support.manual import PAGES, ROOT, found_in_pages, prose, shell_lines, spans, text
 
 _PATH = re.compile(

@@ -8,7 +8,7 @@ from graphql import build_schema, find_breaking_changes
 
 from app.api.application import create_app
 from app.cli.main import root
-from app.settings import PREFIX, Settings
+from app.infra.settings import PREFIX, Settings
 
 FORMATS = Path(__file__).parent
 MIGRATIONS = FORMATS.parents[1] / "migrations"

@@ -10,9 +10,9 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from app.api.graphql.execution import schema_text
-from app.embedded.services import EmbeddedServices
-from app.instance.postgres_programs import bundled
+from app.api.graphql.execute import schema_text
+from app.infra.embedded.services import EmbeddedServices
+from app.operations.postgres_programs import bundled
 from tests.formats import contract
 from tests.formats.reading import PASSWORD, QUESTIONS, answers
 from tests.support.catalogues import Oai

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from app.api.graphql.execution import schema_text
+from app.api.graphql.execute import schema_text
 from tests.formats import contract
 
 each_sample = pytest.mark.parametrize("sample", contract.SAMPLES, ids=lambda sample: sample.name)

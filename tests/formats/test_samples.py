@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from app.embedded.services import EmbeddedServices
-from app.instance.postgres_programs import bundled
+from app.infra.embedded.services import EmbeddedServices
+from app.operations.postgres_programs import bundled
 from tests.formats.contract import SAMPLES
 from tests.formats.reading import PASSWORD, answers, fetched
 from tests.support.commands import Perdure

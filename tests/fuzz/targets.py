@@ -17,48 +17,48 @@ from uuid import UUID
 import click
 import msgspec
 
+from app.access.replay.addresses import parse_address
+from app.access.replay.rewrite import Rewriting, rewrite
 from app.api.ranges import asked_range
-from app.archiving.lists import read_list
-from app.archiving.locators import address_of
+from app.capture.archive.lists import read_list
+from app.capture.archive.locators import address_of
+from app.capture.datasets.manifest import DatasetFile, Manifest
+from app.capture.harvest.corrections import checked_correction
+from app.capture.sources.declarations import read_declarations
 from app.cli.flags import JsonObject
-from app.datasets.manifest import DatasetFile, Manifest
-from app.db.paging import decode_cursor, encode_cursor
-from app.documents.charset import decode, effective_charset
-from app.documents.css import css_urls
-from app.documents.extract import extract
-from app.documents.record import read_record
-from app.documents.srcset import srcset_urls
-from app.documents.xml import parse_xml
-from app.entries.paths import distinct_path
-from app.errors import PerdureError
-from app.harvests.corrections import checked_correction
-from app.network import pages, urls
-from app.ocfl.inventory import decode_inventory, sidecar_for
-from app.preservica import replies
-from app.preservica.messages import read_notice
-from app.recovery.format import EntryDocument, decoded
-from app.replay.addresses import parse_address
-from app.replay.rewriting import Rewriting, rewrite
-from app.rescue.labels import Labeller
-from app.search import syntax
-from app.snapshots.cdx_query import cdx_query
-from app.sources.declarations import read_declarations
-from app.validation import storable_json
-from app.warc.formats import sniff
-from app.warc.reader import open_record
-from app.warc.walk import Cursor, read_stretch
-from jobs.archive.datasets import archiveorg, dataverse_records, figshare, invenio
-from jobs.archive.datasets.asking import understanding
-from jobs.archive.datasets.members import checked_members
-from jobs.archive.datasets.platform import Request
-from jobs.archive.datasets.values import open_listing
-from jobs.archive.media.subtitles import spoken_text
-from jobs.archive.media.syndication import is_feed, read_feed
-from jobs.archive.posts import official, syndication
-from jobs.archive.task import File
-from jobs.crawl.sitemaps import read_sitemap
-from jobs.harvest import adlib, markup, oai_replies
-from jobs.zimit import log, passes
+from app.core.entries.paths import distinct_path
+from app.formats.ocfl.inventory import decode_inventory, sidecar_for
+from app.formats.warc.detect import sniff
+from app.formats.warc.reader import open_record
+from app.formats.warc.walk import Cursor, read_stretch
+from app.index.documents.charset import decode, effective_charset
+from app.index.documents.css import css_urls
+from app.index.documents.extract import extract
+from app.index.documents.record import read_record
+from app.index.documents.srcset import srcset_urls
+from app.index.documents.xml import parse_xml
+from app.index.search import syntax
+from app.index.snapshots.cdx_query import cdx_query
+from app.infra.db.paging import decode_cursor, encode_cursor
+from app.infra.errors import PerdureError
+from app.infra.network import pages, urls
+from app.infra.validation import storable_json
+from app.preservation.preservica import replies
+from app.preservation.preservica.messages import read_notice
+from app.preservation.replica.format import EntryDocument, decoded
+from app.preservation.rescue.labels import Labeller
+from jobs.capture.archive.datasets import archiveorg, dataverse_records, figshare, invenio
+from jobs.capture.archive.datasets.api_client import understanding
+from jobs.capture.archive.datasets.members import checked_members
+from jobs.capture.archive.datasets.platform import Request
+from jobs.capture.archive.datasets.values import open_listing
+from jobs.capture.archive.media.feed_parser import is_feed, read_feed
+from jobs.capture.archive.media.subtitles import spoken_text
+from jobs.capture.archive.posts import official, syndication
+from jobs.capture.archive.task import File
+from jobs.capture.crawl.sitemaps import read_sitemap
+from jobs.capture.harvest import adlib, markup, oai_replies
+from jobs.capture.zimit import log, resume
 from tests.fuzz import seeds
 from tests.fuzz.seeds import ID, URL, as_json
 from tests.support.ocfl_objects import validate_object
@@ -248,5 +248,5 @@ TARGETS = {
     "preservica": Target(_preservica, [seeds.ENTITY], CLEAN),
     "preservica-notice": Target(_text(read_notice), [as_json({"id": f"io:{ID}", "deleted": True})], CLEAN),
     "zimit-log": Target(_text(log.read), seeds.ZIMIT_LINES, NONE),
-    "zimit-state": Target(lambda data: passes._is_usable(_saved(data)), [seeds.ZIMIT_STATE], NONE),
+    "zimit-state": Target(lambda data: resume._is_usable(_saved(data)), [seeds.ZIMIT_STATE], NONE),
 }

@@ -6,20 +6,20 @@ import sys
 
 import pytest
 
-from app.archiving.lists import parse_list
+from app.capture.archive.lists import parse_list
+from app.capture.datasets.manifest import DatasetFile
+from app.capture.harvest.corrections import checked_correction
+from app.capture.sources.declarations import read_declarations
 from app.cli.commands.users import _new_password
 from app.cli.flags import JsonObject
-from app.datasets.manifest import DatasetFile
-from app.documents.xml import parse_xml
-from app.entries.paths import distinct_path, safe_path
-from app.errors import Invalid, LimitReached, PerdureError
-from app.harvests.corrections import checked_correction
-from app.ocfl.inventory import decode_inventory
-from app.ocfl.rules import breaches
-from app.sources.declarations import read_declarations
-from jobs.archive.datasets.members import checked_members
-from jobs.archive.media.subtitles import spoken_text
-from jobs.archive.media.syndication import read_feed
+from app.core.entries.paths import distinct_path, safe_path
+from app.formats.ocfl.inventory import decode_inventory
+from app.formats.ocfl.rules import breaches
+from app.index.documents.xml import parse_xml
+from app.infra.errors import Invalid, LimitReached, PerdureError
+from jobs.capture.archive.datasets.members import checked_members
+from jobs.capture.archive.media.feed_parser import read_feed
+from jobs.capture.archive.media.subtitles import spoken_text
 from tests.fuzz import seeds
 from tests.fuzz.targets import TARGETS
 

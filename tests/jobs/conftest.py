@@ -1,7 +1,7 @@
 import pytest
 
-from app.jobs.models import JobKind
-from app.snapshots.rebuilding import start_rebuild
+from app.core.jobs.models import JobKind
+from app.index.reindex import start_rebuild
 from jobs.kinds import KINDS
 from tests.support.in_process import working
 from tests.support.workers import finished

@@ -12,12 +12,12 @@ import pytest
 from multidict import CIMultiDictProxy
 from yarl import URL
 
-from app.accounts.credentials import issue
-from app.accounts.models import CredentialKind, User
 from app.api.authentication import SESSION_COOKIE
 from app.cli.web_server import web_server
 from app.console.operations import CONTRACT, named_operations
-from app.settings import settings
+from app.core.accounts.credentials import issue
+from app.core.accounts.models import CredentialKind, User
+from app.infra.settings import settings
 
 OPERATIONS = {
     path.name: path.read_text() for path in sorted(CONTRACT.glob("*.graphql")) if path.stem != "schema"

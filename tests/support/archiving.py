@@ -1,8 +1,8 @@
 """Runs ARCHIVE jobs, and reads what they made."""
 
-from app.archiving.start import start_archive
-from app.entries.models import Artifact, Entry
-from app.storage.store import blob_path
+from app.capture.archive.start import start_archive
+from app.core.entries.models import Artifact, Entry
+from app.infra.storage.store import blob_path
 from tests.support.workers import finished
 
 

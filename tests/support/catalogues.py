@@ -7,10 +7,10 @@ from xml.sax.saxutils import escape
 from aiohttp import web
 from oaipmh import common, error, metadata, server
 
-from app.harvests.models import FailedRecord
-from app.harvests.start import start_harvest
-from app.snapshots.models import Snapshot
-from app.warc.record import DELETION_TYPE, RECORD_TYPE
+from app.capture.harvest.models import FailedRecord
+from app.capture.harvest.start import start_harvest
+from app.formats.warc.record import DELETION_TYPE, RECORD_TYPE
+from app.index.snapshots.models import Snapshot
 from tests.support.workers import finished
 
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from warcio.archiveiterator import ArchiveIterator
 
-from app.crawls.start import start_crawl
-from app.entries.models import Artifact
-from app.jobs.models import JobEvent, JobItem
-from app.storage.store import blob_path
+from app.capture.crawl.start import start_crawl
+from app.core.entries.models import Artifact
+from app.core.jobs.models import JobEvent, JobItem
+from app.infra.storage.store import blob_path
 from tests.support.workers import finished
 
 

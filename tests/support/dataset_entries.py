@@ -4,10 +4,16 @@ import hashlib
 
 import msgspec
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, DatasetStrategy, Manifest
-from app.entries.creation import record_identity
-from app.entries.models import ArtifactRole, EntityKind, Representation
-from app.entries.paths import distinct_path
+from app.capture.datasets.manifest import (
+    DatasetFile,
+    DatasetFileStatus,
+    DatasetPlatform,
+    DatasetStrategy,
+    Manifest,
+)
+from app.core.entries.creation import record_identity
+from app.core.entries.models import ArtifactRole, EntityKind, Representation
+from app.core.entries.paths import distinct_path
 from tests.support.families import add_file, plain_entry
 
 

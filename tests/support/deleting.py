@@ -1,5 +1,5 @@
-from app.entries.deletion import start_deletion
-from app.jobs.models import JobStatus
+from app.core.entries.deletion import start_deletion
+from app.core.jobs.models import JobStatus
 from tests.support.workers import finished
 
 

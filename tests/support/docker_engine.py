@@ -12,7 +12,7 @@ from uuid import uuid4
 import pytest
 from aiohttp import web
 
-from app.settings import settings
+from app.infra.settings import settings
 
 SCRIPTED_CRAWLER = [sys.executable, "-I", str(Path(__file__).with_name("scripted_crawler.py"))]
 

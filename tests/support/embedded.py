@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import redis
 
-from app.embedded.postgres import Postgres
+from app.infra.embedded.postgres import Postgres
 
 USER = """
 import pathlib, sys
@@ -54,12 +54,14 @@ def processes_of(home):
         process
         for process in psutil.process_iter(["cmdline", "cwd"])
         if (process.info["cwd"] or "").startswith(f"{home}/")
-        or {"app.embedded.keeper", str(home)} <= set(process.info["cmdline"] or ())
+        or {"app.infra.embedded.keeper", str(home)} <= set(process.info["cmdline"] or ())
     ]
 
 
 def keepers_of(home):
-    return [process for process in processes_of(home) if "app.embedded.keeper" in process.info["cmdline"]]
+    return [
+        process for process in processes_of(home) if "app.infra.embedded.keeper" in process.info["cmdline"]
+    ]
 
 
 def is_gone(process):

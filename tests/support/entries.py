@@ -3,12 +3,12 @@
 import hashlib
 from uuid import uuid4
 
-from app.entries.creation import add_artifact, create_entry
-from app.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
-from app.jobs.models import Job, JobKind, JobStatus
-from app.settings import settings
-from app.sources.service import source_for_job
-from app.storage.store import keep
+from app.core.entries.creation import add_artifact, create_entry
+from app.core.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.core.sources.service import source_for_job
+from app.infra.settings import settings
+from app.infra.storage.store import keep
 from tests.support.raw_warc import member, raw_record
 
 

@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.accounts.models import Role, User
-from app.accounts.viewer import Viewer
-from app.entries.creation import add_artifact, create_entry
-from app.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
-from app.instance.models import InstanceSettings
-from app.jobs import lifecycle
-from app.jobs.models import Job, JobKind, JobStage, JobStatus
-from app.sources.service import source_for_job
-from app.storage.files import make_folder
-from app.storage.store import job_folder, keep
-from app.warc.record import Exchange
-from app.warc.writer import WarcWriter
-from jobs.diff.steps import compare_pages
-from jobs.index.file import index_file
-from jobs.index.steps import index_entries
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.models import Role, User
+from app.core.accounts.viewer import Viewer
+from app.core.entries.creation import add_artifact, create_entry
+from app.core.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.instance.models import InstanceSettings
+from app.core.jobs import lifecycle
+from app.core.jobs.models import Job, JobKind, JobStage, JobStatus
+from app.core.sources.service import source_for_job
+from app.formats.warc.record import Exchange
+from app.formats.warc.writer import WarcWriter
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import job_folder, keep
+from jobs.index.changes.steps import compare_pages
+from jobs.index.snapshots.file import index_file
+from jobs.index.snapshots.steps import index_entries
 from jobs.worker.attempt import Attempt
 from jobs.worker.run import Run, Step
 from tests.support.workers import finished

@@ -2,8 +2,8 @@
 
 from aiohttp import web
 
-from app.harvests.models import FailedRecord
-from app.jobs.models import Job
+from app.capture.harvest.models import FailedRecord
+from app.core.jobs.models import Job
 
 BROKEN = "<record><priref>2</priref><title>Étude & co</title></record>"
 MENDED = BROKEN.replace("&", "&amp;")

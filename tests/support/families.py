@@ -2,10 +2,10 @@
 
 from uuid import uuid4
 
-from app.entries.creation import add_artifact
-from app.entries.models import ArtifactRole, Entry
-from app.settings import settings
-from app.storage.store import keep
+from app.core.entries.creation import add_artifact
+from app.core.entries.models import ArtifactRole, Entry
+from app.infra.settings import settings
+from app.infra.storage.store import keep
 from tests.support.entries import stored_entry
 
 

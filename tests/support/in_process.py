@@ -3,8 +3,8 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from app.concurrency import cancel_all
-from app.parsing.pool import ParserPool
+from app.infra.concurrency import cancel_all
+from app.infra.parsers.pool import ParserPool
 from jobs.worker.process import WorkerProcess
 
 

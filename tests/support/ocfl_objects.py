@@ -2,9 +2,9 @@
 
 import ocfl
 
-from app.ocfl.faults import check_file
-from app.ocfl.validation import survey
-from app.ocfl.writer import Content, write_version
+from app.formats.ocfl.faults import check_file
+from app.formats.ocfl.validation import survey
+from app.formats.ocfl.writer import Content, write_version
 
 ID = "urn:example:one"
 

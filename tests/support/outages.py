@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from arq.connections import ArqRedis
 
-from app.queue import broker
+from app.infra.queue import broker
 
 
 @asynccontextmanager

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
+from app.capture.crawl.options import CrawlOptions
+from app.capture.harvest.options import HarvestOptions
 from app.cli.main import root
-from app.crawls.options import CrawlOptions
-from app.harvests.options import HarvestOptions
-from app.settings import PREFIX, Settings
+from app.infra.settings import PREFIX, Settings
 
 DOCS = Path(__file__).parents[2] / "docs"
 MARK = "<!-- `make docs` writes everything below this line. -->\n"

@@ -3,7 +3,7 @@
 import hashlib
 import json
 
-from app.ocfl.writer import Content, write_version
+from app.formats.ocfl.writer import Content, write_version
 
 
 def write(root, object_id, files):

@@ -4,17 +4,17 @@ import hashlib
 import json
 import shutil
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch
-from app.instance.setup import set_up_once
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.writer import Content, write_version
-from app.recovery.format import ENTRY_FILE, object_id_of
-from app.recovery.replication import start_replication
-from app.recovery.restoring import start_restore
-from app.settings import settings
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.instance.setup import set_up_once
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.writer import Content, write_version
+from app.infra.db.sql import fetch
+from app.infra.settings import settings
+from app.preservation.replica.format import ENTRY_FILE, object_id_of
+from app.preservation.replica.start import start_replication
+from app.preservation.restore import start_restore
 from tests.support.workers import finished
 
 # Each table, without the columns that only one database knows.

@@ -7,8 +7,8 @@ import signal
 import sys
 from contextlib import asynccontextmanager, suppress
 
-from app.jobs.models import Job
-from app.queue.presence import live_workers
+from app.core.jobs.models import Job
+from app.infra.queue.heartbeats import live_workers
 
 
 async def until(condition, seconds=40):

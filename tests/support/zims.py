@@ -3,8 +3,8 @@
 import json
 import subprocess
 
-from app.entries.models import Artifact, ArtifactRole
-from app.storage.store import blob_path
+from app.core.entries.models import Artifact, ArtifactRole
+from app.infra.storage.store import blob_path
 from tests.support.outside import tool
 
 READ = """

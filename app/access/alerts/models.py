@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from tortoise import fields
 
-from app.db.model import Model
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.jobs.models import Job
+    from app.core.jobs.models import Job
 
 
 class EventType(StrEnum):

@@ -4,13 +4,13 @@ from typing import Any
 
 import msgspec
 
-from app.changes.edits import Significance
-from app.changes.models import Change
-from app.instance.address import public_url
-from app.jobs.models import Job, JobStatus
-from app.notifications.links import change_path, feed_path
-from app.notifications.models import Delivery, EventType
-from app.sources.models import Source
+from app.access.alerts.models import Delivery, EventType
+from app.access.links import change_path, feed_path
+from app.core.instance.address import public_url
+from app.core.jobs.models import Job, JobStatus
+from app.core.sources.models import Source
+from app.index.changes.edits import Significance
+from app.index.changes.models import Change
 
 MAX_LISTED = 50
 

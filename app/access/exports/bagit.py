@@ -9,18 +9,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import quote
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
-from app.datasets.queries import PAYLOAD_ROLES, manifest_of
-from app.entries.models import Artifact, Entry
-from app.entries.records import record_of
-from app.errors import Conflict
-from app.exports import zipping
-from app.exports.folder import free_path
-from app.exports.placing import write_file
-from app.exports.selection import DAMAGE_LOG, Selection
-from app.settings import VERSION, settings
-from app.storage.files import streamed
-from app.storage.store import Stored, blob_path
+from app.access.exports import zip_stream
+from app.access.exports.folder import free_path
+from app.access.exports.output import write_file
+from app.access.exports.selection import DAMAGE_LOG, Selection
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
+from app.capture.datasets.queries import PAYLOAD_ROLES, manifest_of
+from app.core.entries.models import Artifact, Entry
+from app.core.entries.records import record_of
+from app.infra.errors import Conflict
+from app.infra.settings import VERSION, settings
+from app.infra.storage.files import streamed
+from app.infra.storage.store import Stored, blob_path
 
 UNIT = "file"
 
@@ -49,7 +49,7 @@ async def write(selection: Selection, path: Path) -> None:
 async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
     """Any refusal comes before the first byte."""
     bag = await _packed(selection)
-    return zipping.zipped(bag.members(), f"{selection.name}-bag", folders=["data"])
+    return zip_stream.zipped(bag.members(), f"{selection.name}-bag", folders=["data"])
 
 
 @dataclass
@@ -69,7 +69,7 @@ class _Bag:
         self.paths[path] = free_path(f"{folder}/{path.replace('%', '_')}", self._taken)
         return self.paths[path]
 
-    async def members(self) -> zipping.Members:
+    async def members(self) -> zip_stream.Members:
         record = record_of(self.entry) | {"bagPaths": self.paths}
         texts = {
             "bagit.txt": "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
@@ -88,7 +88,7 @@ class _Bag:
             | {path: file.sha256 for path, file in self.tags.items()}
         )
         for path, text in texts.items():
-            yield path, zipping.whole(text.encode())
+            yield path, zip_stream.whole(text.encode())
         for path, stored in (self.tags | self.payload).items():
             if path not in self.remote:
                 with await asyncio.to_thread(blob_path(stored.sha256).open, "rb") as file:

@@ -11,21 +11,22 @@ from tempfile import SpooledTemporaryFile, TemporaryDirectory
 from typing import IO, Any
 from urllib.parse import unquote_plus
 
-from app.documents.content import main_text, unpack
-from app.documents.store import packed_contents
-from app.entries.models import Artifact, ArtifactRole
-from app.errors import PerdureError
-from app.exports import records, stored
-from app.exports.cdxj import SortedLines
-from app.exports.records import Outgoing
-from app.exports.selection import Selection
-from app.settings import settings
-from app.snapshots.models import Capture, Snapshot
-from app.storage.files import make_folder
-from app.storage.store import blob_path
-from app.warc.payload import leading
-from app.warc.reader import open_record
-from app.warc.record import Record
+from app.access.exports import records
+from app.access.exports.records import Outgoing
+from app.access.exports.selection import Selection
+from app.core.entries.models import Artifact, ArtifactRole
+from app.formats.wacz.cdxj import SortedLines
+from app.formats.warc import copy
+from app.formats.warc.payload import leading
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Record
+from app.index.documents.content import main_text, unpack
+from app.index.documents.store import packed_contents
+from app.index.snapshots.models import Capture, Snapshot
+from app.infra.errors import PerdureError
+from app.infra.settings import settings
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import blob_path
 
 WARC_NAME = "data.warc.gz"
 
@@ -112,15 +113,15 @@ class Contents:
                 if capture.id in documents:
                     self._pages.write(_page_line(capture, *documents[capture.id]))
             if request:
-                yield from self._counted(stored.copy(blob_path(capture.file), request))
+                yield from self._counted(copy.copy(blob_path(capture.file), request))
 
     def _prepare(self, capture: Capture, has_original: bool) -> tuple[Outgoing, Record | None]:
         path = blob_path(capture.file)
-        if not stored.is_warc(path, capture.offset):
-            return records.as_response(capture, stored.head_of(path, capture.offset), None, self._spool), None
-        record = stored.whole_record(path, capture.offset, capture.length)
+        if not copy.is_warc(path, capture.offset):
+            return records.as_response(capture, copy.head_of(path, capture.offset), None, self._spool), None
+        record = copy.whole_record(path, capture.offset, capture.length)
         file, end = self._last_end
-        request = stored.request_of(path, record, end if file == capture.file and end <= record.offset else 0)
+        request = copy.request_of(path, record, end if file == capture.file and end <= record.offset else 0)
         self._last_end = (capture.file, record.offset + record.length)
         if capture.original_file is None:
             return records.as_stored(capture, record), request

@@ -8,16 +8,16 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from uuid import UUID
 
-from app.entries.models import Artifact, Entry
-from app.entries.paths import distinct_path
-from app.entries.records import file_record, record_of
-from app.exports import zipping
-from app.exports.placing import write_file
-from app.exports.selection import DAMAGE_LOG, Omission, Selection
-from app.exports.zipping import Members, whole
-from app.storage.damage import checked, spot_check
-from app.storage.files import streamed
-from app.storage.store import blob_path
+from app.access.exports import zip_stream
+from app.access.exports.output import write_file
+from app.access.exports.selection import DAMAGE_LOG, Omission, Selection
+from app.access.exports.zip_stream import Members, whole
+from app.core.entries.models import Artifact, Entry
+from app.core.entries.paths import distinct_path
+from app.core.entries.records import file_record, record_of
+from app.infra.storage.damage import checked, spot_check
+from app.infra.storage.files import streamed
+from app.infra.storage.store import blob_path
 
 UNIT = "file"
 
@@ -38,7 +38,7 @@ async def write(selection: Selection, path: Path) -> None:
 
 
 def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
-    return zipping.zipped(_Tree(selection).members(), selection.name)
+    return zip_stream.zipped(_Tree(selection).members(), selection.name)
 
 
 class _Tree:

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Protocol
 
-from app.entries.damage import look_for_damage
-from app.errors import Invalid, Unavailable
-from app.exports import bagit, folder, pywb, wacz
-from app.exports.placing import placed
-from app.exports.selection import Selection
-from app.storage.damage import READ_AHEAD_BYTES
-from app.storage.files import make_folder
+from app.access.exports import bagit, folder, pywb, wacz
+from app.access.exports.output import placed
+from app.access.exports.selection import Selection
+from app.core.entries.damage import look_for_damage
+from app.infra.errors import Invalid, Unavailable
+from app.infra.storage.damage import READ_AHEAD_BYTES
+from app.infra.storage.files import make_folder
 
 
 class Format(Protocol):

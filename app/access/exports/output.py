@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import mkdtemp
 
-from app.errors import Conflict
-from app.storage.files import make_folder, sync_path
+from app.infra.errors import Conflict
+from app.infra.storage.files import make_folder, sync_path
 
 
 @contextmanager

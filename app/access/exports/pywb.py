@@ -3,14 +3,14 @@
 from datetime import datetime
 from pathlib import Path
 
-from app.exports.cdxj import search_key
-from app.exports.contents import WARC_NAME, contents_of, in_thread
-from app.exports.placing import write_file
-from app.exports.selection import DAMAGE_LOG, Selection
-from app.exports.zipping import whole
-from app.replay.addresses import Address
-from app.settings import settings
-from app.times import wayback_timestamp
+from app.access.exports.contents import WARC_NAME, contents_of, in_thread
+from app.access.exports.output import write_file
+from app.access.exports.selection import DAMAGE_LOG, Selection
+from app.access.exports.zip_stream import whole
+from app.access.replay.addresses import Address
+from app.formats.wacz.cdxj import search_key
+from app.infra.settings import settings
+from app.infra.times import wayback_timestamp
 
 UNIT = "capture"
 

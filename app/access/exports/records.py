@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import IO, NamedTuple
 from uuid import uuid4
 
-from app.exports import stored
-from app.settings import VERSION
-from app.snapshots.models import Capture
-from app.storage.store import blob_path
-from app.warc.reader import open_record
-from app.warc.record import Headers, Record
-from app.warc.stream import STEP
+from app.formats.warc import copy
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Headers, Record
+from app.formats.warc.stream import STEP
+from app.index.snapshots.models import Capture
+from app.infra.settings import VERSION
+from app.infra.storage.store import blob_path
 
 # These describe the stored bytes, so they must come from the record that holds those.
 _FRAMING = ("Content-Encoding", "Transfer-Encoding", "Content-Length")
@@ -42,7 +42,7 @@ def warcinfo() -> Iterator[bytes]:
 
 
 def as_stored(capture: Capture, record: Record) -> Outgoing:
-    member = stored.copy(blob_path(capture.file), record)
+    member = copy.copy(blob_path(capture.file), record)
     return Outgoing(member, record.fields.get("WARC-Payload-Digest"), capture.is_revisit)
 
 
@@ -50,9 +50,9 @@ def as_revisit(capture: Capture, record: Record, request: Record | None) -> Outg
     """A revisit of an original in the same export, or None where replay tools could not follow one."""
     assert capture.original_file and capture.original_offset is not None
     path = blob_path(capture.original_file)
-    original = stored.head_of(path, capture.original_offset)
+    original = copy.head_of(path, capture.original_offset)
     digest = original.fields.get("WARC-Payload-Digest")
-    if not (digest and original.status == 200 and stored.is_warc(path, capture.original_offset)):
+    if not (digest and original.status == 200 and copy.is_warc(path, capture.original_offset)):
         return None
     if _is_sound(record, original):
         return as_stored(capture, record)._replace(digest=digest)
@@ -161,7 +161,7 @@ def _describing(capture: Capture, record: Record, request: Record | None) -> _Fi
 def _member(kind: str, fields: _Fields, size: int, block: Iterable[bytes]) -> Iterator[bytes]:
     named = {"WARC-Type": kind, "WARC-Record-ID": f"<{uuid4().urn}>", **fields, "Content-Length": str(size)}
     head = _head("WARC/1.1", ((name, value) for name, value in named.items() if value))
-    return stored.gzipped(chain([head], block, [b"\r\n\r\n"]))
+    return copy.gzipped(chain([head], block, [b"\r\n\r\n"]))
 
 
 def _head(first_line: str, fields: Iterable[tuple[str, str]]) -> bytes:

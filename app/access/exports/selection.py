@@ -9,15 +9,15 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.entries.damage import known_damage
-from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
-from app.entries.paths import file_stem
-from app.entries.visibility import Access, visible
-from app.errors import Conflict, NotFound
-from app.snapshots.models import Capture
-from app.sources.models import Source
-from app.sources.service import get_source
+from app.core.accounts.viewer import Viewer
+from app.core.entries.damage import known_damage
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.core.entries.paths import file_stem
+from app.core.entries.visibility import Access, visible
+from app.core.sources.models import Source
+from app.core.sources.service import get_source
+from app.index.snapshots.models import Capture
+from app.infra.errors import Conflict, NotFound
 
 DAMAGE_LOG = "logs/damaged.jsonl"
 

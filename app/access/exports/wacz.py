@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from app.exports import wacz_index
-from app.exports.contents import WARC_NAME, Contents, contents_of, in_thread
-from app.exports.placing import write_file
-from app.exports.selection import DAMAGE_LOG, Selection
-from app.exports.zipping import Members, whole, zipped
-from app.settings import VERSION
+from app.access.exports.contents import WARC_NAME, Contents, contents_of, in_thread
+from app.access.exports.output import write_file
+from app.access.exports.selection import DAMAGE_LOG, Selection
+from app.access.exports.zip_stream import Members, whole, zipped
+from app.formats.wacz import index as wacz_index
+from app.infra.settings import VERSION
 
 UNIT = "capture"
 

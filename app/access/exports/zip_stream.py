@@ -4,7 +4,7 @@ from collections.abc import AsyncGenerator, AsyncIterator, Iterable
 from datetime import UTC, datetime
 from io import BytesIO
 
-from app.storage.zips import ZipWriter
+from app.formats.zips import ZipWriter
 
 Members = AsyncIterator[tuple[str, AsyncIterator[bytes]]]
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from urllib.parse import quote, unquote
 from uuid import UUID
 
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 _LATEST = "99991231235959"
 _ADDRESS = re.compile(

@@ -5,10 +5,10 @@ import secrets
 from time import time
 from uuid import UUID
 
-from app.accounts.standing import current_viewers
-from app.accounts.viewer import STRANGER, Viewer
-from app.db.sql import fetch_value, statements
-from app.errors import Forbidden
+from app.core.accounts.revocation import current_viewers
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.infra.db.sql import fetch_value, statements
+from app.infra.errors import Forbidden
 
 SQL = statements(__file__)
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from http import HTTPStatus
 
-from app.accounts.viewer import STRANGER, Viewer
-from app.network import urls
-from app.replay.addresses import Address
-from app.replay.grants import issue_grant
-from app.snapshots.models import Capture, Snapshot
-from app.snapshots.queries import Within, get_capture, nearest_capture
+from app.access.replay.addresses import Address
+from app.access.replay.grants import issue_grant
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.index.snapshots.models import Capture, Snapshot
+from app.index.snapshots.queries import Within, get_capture, nearest_capture
+from app.infra.network import urls
 
 # These allow no body, or make sense only in answer to the request that was captured.
 _NOT_REPLAYED = (204, 205, 206, 304, 407)

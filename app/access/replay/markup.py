@@ -9,10 +9,10 @@ from dataclasses import replace
 from html import escape, unescape
 from html.entities import html5
 
-from app.documents.addresses import base_url
-from app.documents.assets import inline_script_spans
-from app.documents.attributes import Syntax, syntax_of
-from app.replay.references import Rewriter
+from app.access.replay.references import Rewriter
+from app.index.documents.addresses import base_url
+from app.index.documents.assets import inline_script_spans
+from app.index.documents.attributes import Syntax, syntax_of
 
 _VALUE = r""""[^"]*+"?|'[^']*+'?|[^\s>]*+"""
 _ATTRIBUTES = rf"(?:[^>=]++|=\s*+(?:{_VALUE}))*+"

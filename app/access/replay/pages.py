@@ -5,10 +5,10 @@ from datetime import UTC
 from html import escape
 from pathlib import Path
 
-from app.network import urls
-from app.replay.addresses import Address
-from app.replay.lookup import address_of
-from app.snapshots.models import Capture
+from app.access.replay.addresses import Address
+from app.access.replay.lookup import address_of
+from app.index.snapshots.models import Capture
+from app.infra.network import urls
 
 SHELL_SCRIPT = Path(__file__).with_name("shell.js").read_text()
 SHELL_ELEMENT = f"<script>{SHELL_SCRIPT}</script>"

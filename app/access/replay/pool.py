@@ -5,10 +5,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
-from app.parsing.pool import ParseFailed, ParserPool
-from app.replay.bannered import bannered
-from app.replay.records import record_page
-from app.replay.rewriting import Rewriting, rewrite
+from app.access.replay.preview import bannered
+from app.access.replay.records import record_page
+from app.access.replay.rewrite import Rewriting, rewrite
+from app.infra.parsers.pool import ParseFailed, ParserPool
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import re
 from email.message import Message
 
-from app.documents.charset import decode, effective_charset
+from app.index.documents.charset import decode, effective_charset
 
 # Whatever else stood before the doctype would change how the page is laid out.
 _THROUGH_DOCTYPE = re.compile(r"(?:\s|<!--.*?-->|<\?[^>]*>)*+<!doctype[^>]*>", re.I | re.S)

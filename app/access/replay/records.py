@@ -3,8 +3,8 @@
 from html import escape
 from itertools import groupby
 
-from app.documents.record import read_record
-from app.errors import Invalid
+from app.index.documents.record import read_record
+from app.infra.errors import Invalid
 
 _STYLE = (
     "body{font:16px/1.5 system-ui,sans-serif;margin:0;overflow-wrap:anywhere}"

@@ -7,10 +7,10 @@ import re
 from dataclasses import dataclass
 from html import escape
 
-from app.documents.assets import FINDERS, SVG, asset_type
-from app.documents.charset import decode, effective_charset
-from app.replay.markup import insert_early, rewrite_markup
-from app.replay.references import Rewriter
+from app.access.replay.markup import insert_early, rewrite_markup
+from app.access.replay.references import Rewriter
+from app.index.documents.assets import FINDERS, SVG, asset_type
+from app.index.documents.charset import decode, effective_charset
 
 PAGE_TYPES = ("text/html", "application/xhtml+xml")
 REWRITTEN_TYPES = (*PAGE_TYPES, "text/css", *FINDERS)

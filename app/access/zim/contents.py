@@ -8,15 +8,15 @@ from uuid import UUID
 
 from asyncpg import Record
 
-from app.db.sql import fetch, statements
-from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry
-from app.errors import Conflict, Invalid, PerdureError
-from app.exports.records import open_decoded
-from app.jobs.items import Failure
-from app.jobs.models import Job
-from app.network import urls
-from app.snapshots.models import Capture
-from app.sources.models import Source
+from app.access.exports.records import open_decoded
+from app.core.entries.models import Artifact, ArtifactRole, EntityKind, Entry
+from app.core.jobs.items import Failure
+from app.core.jobs.models import Job
+from app.core.sources.models import Source
+from app.index.snapshots.models import Capture
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Conflict, Invalid, PerdureError
+from app.infra.network import urls
 
 SQL = statements(__file__)
 

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field
 
-from app.crawls.options import WebUrl
-from app.entries.models import Entry
-from app.validation import Checked
+from app.capture.crawl.options import WebUrl
+from app.core.entries.models import Entry
+from app.infra.validation import Checked
 
 # The limits of the ZIM format's metadata, past which warc2zim refuses to run.
 TITLE_LENGTH = 30

@@ -6,19 +6,19 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import lock_until_commit
-from app.entries.models import Artifact, ArtifactRole, Entry
-from app.entries.visibility import Access, visible
-from app.errors import Conflict, Forbidden, NotFound, PerdureError
-from app.jobs.models import FINISHED, Job, JobKind
-from app.jobs.queries import visible_jobs
-from app.jobs.submission import create_job, offer
-from app.queue.presence import live_workers
-from app.settings import settings
-from app.validation import checked
-from app.zim.contents import Contents
-from app.zim.options import ZimOptions
+from app.access.zim.contents import Contents
+from app.access.zim.options import ZimOptions
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.models import FINISHED, Job, JobKind
+from app.core.jobs.queries import visible_jobs
+from app.core.jobs.submission import create_job, offer
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import Conflict, Forbidden, NotFound, PerdureError
+from app.infra.queue.heartbeats import live_workers
+from app.infra.settings import settings
+from app.infra.validation import checked
 
 
 async def start_zim(viewer: Viewer, entry_id: UUID, options: Mapping[str, Any] | None = None) -> Job:

@@ -7,19 +7,19 @@ from pydantic import Field
 from tortoise.expressions import Q
 from tortoise.functions import Count
 
-from app.accounts.viewer import Viewer
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.parameters import storable_offset
 from app.api.compat.shapes import fields_of
-from app.changes.history import entries_of_job
-from app.jobs import models
-from app.jobs.models import JobStage, JobStatus
-from app.jobs.output import Output, outputs_of
-from app.jobs.queries import get_job, visible_jobs
-from app.snapshots.descriptions import describe_all
-from app.snapshots.queries import list_snapshots
-from app.sources.service import find_source
-from app.storage.store import job_folder
+from app.core.accounts.viewer import Viewer
+from app.core.jobs import models
+from app.core.jobs.models import JobStage, JobStatus
+from app.core.jobs.output import Output, outputs_of
+from app.core.jobs.queries import get_job, visible_jobs
+from app.core.sources.service import find_source
+from app.index.changes.history import entries_of_job
+from app.index.snapshots.descriptions import describe_all
+from app.index.snapshots.queries import list_snapshots
+from app.infra.storage.store import job_folder
 
 OPERATIONS = Operations()
 

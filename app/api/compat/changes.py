@@ -5,23 +5,23 @@ from urllib.parse import urlencode
 
 from litestar import Response
 
+from app.access.links import change_path
 from app.api.compat.diffs import diff_html
 from app.api.compat.events import Event, tell
 from app.api.compat.links import frontend_site
 from app.api.compat.operations import Call, Operations, Parameters, Shape
 from app.api.compat.parameters import PagedPeriod
 from app.api.compat.shapes import Ref, fields_of
-from app.api.confinement import confined
-from app.changes.history import History, entries_of_job, latest_entries
-from app.changes.showing import diff_of_change
-from app.documents.content import EXTRACTOR_VERSION
-from app.errors import Invalid, NotFound
-from app.notifications import rss
-from app.notifications.links import change_path
-from app.settings import settings
-from app.snapshots.descriptions import is_id
-from app.snapshots.models import Snapshot
-from app.sources.service import get_source
+from app.api.csp import confined
+from app.core.sources.service import get_source
+from app.formats import rss
+from app.index.changes.display import diff_of_change
+from app.index.changes.history import History, entries_of_job, latest_entries
+from app.index.documents.content import EXTRACTOR_VERSION
+from app.index.snapshots.descriptions import is_id
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Invalid, NotFound
+from app.infra.settings import settings
 
 OPERATIONS = Operations()
 FEED_ITEMS = 50

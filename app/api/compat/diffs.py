@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import accumulate, islice
 
-from app.changes.edits import Edit, Same, SideBySide, Significance
+from app.index.changes.edits import Edit, Same, SideBySide, Significance
 
 CONTEXT_LINES = 3
 MAX_LINES = 400

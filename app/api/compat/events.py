@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from app.accounts.viewer import Viewer
 from app.api.compat.operations import Shape, Timestamp
-from app.changes.history import Step
-from app.snapshots.descriptions import HTML_TYPES, Description, describe_all
+from app.core.accounts.viewer import Viewer
+from app.index.changes.history import Step
+from app.index.snapshots.descriptions import HTML_TYPES, Description, describe_all
 
 NOISY_RATIO = 0.6
 

@@ -9,21 +9,21 @@ from litestar.response import Stream
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
-from app.api.allowances import admit
+from app.access.links import change_path
 from app.api.compat.events import Told, tell
 from app.api.compat.links import frontend_site, raw_path
 from app.api.compat.operations import Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.parameters import Period
-from app.api.confinement import confined
-from app.changes.history import History, Step
-from app.documents.content import EXTRACTOR_VERSION
-from app.entries.visibility import Access, visible
-from app.exports.cells import csv_row
-from app.notifications.links import change_path
-from app.queue.limiter import RateLimit
-from app.snapshots.descriptions import Description, describe_all
-from app.snapshots.models import Snapshot
-from app.sources.service import get_source
+from app.api.csp import confined
+from app.api.rate_limits import admit
+from app.core.entries.visibility import Access, visible
+from app.core.sources.service import get_source
+from app.formats.csv_rows import csv_row
+from app.index.changes.history import History, Step
+from app.index.documents.content import EXTRACTOR_VERSION
+from app.index.snapshots.descriptions import Description, describe_all
+from app.index.snapshots.models import Snapshot
+from app.infra.queue.rate_limits import RateLimit
 
 OPERATIONS = Operations()
 DEFAULT_LIMIT, MAX_LIMIT = 1000, 10_000

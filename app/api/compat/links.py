@@ -1,8 +1,8 @@
 """Where a frontend shows a snapshot."""
 
-from app.exports.pywb import external_replay_url
-from app.settings import settings
-from app.snapshots.descriptions import Description
+from app.access.exports.pywb import external_replay_url
+from app.index.snapshots.descriptions import Description
+from app.infra.settings import settings
 
 
 def frontend_site() -> str:

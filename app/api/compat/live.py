@@ -5,22 +5,22 @@ from typing import Literal
 from msgspec.structs import replace
 from pydantic import Field
 
-from app.api.allowances import admit
 from app.api.compat.diffs import diff_html
 from app.api.compat.events import NOISY_RATIO
 from app.api.compat.operations import ById, Call, Malformed, Operations, Shape, Timestamp
 from app.api.compat.shapes import Ref, fields_of
-from app.changes.differ import DIFFER_VERSION
-from app.changes.edits import ChangeKind, Comparison, Edit, Same, SideBySide, Significance
-from app.changes.live import diff_with_live, fetch_live
-from app.changes.summary import summarise
-from app.documents.content import EXTRACTOR_VERSION
-from app.errors import NotFound
-from app.network import urls
-from app.queue.limiter import RateLimit
-from app.settings import settings
-from app.snapshots import descriptions
-from app.snapshots.models import Snapshot
+from app.api.rate_limits import admit
+from app.index.changes.differ import DIFFER_VERSION
+from app.index.changes.edits import ChangeKind, Comparison, Edit, Same, SideBySide, Significance
+from app.index.changes.live import diff_with_live, fetch_live
+from app.index.changes.summary import summarise
+from app.index.documents.content import EXTRACTOR_VERSION
+from app.index.snapshots import descriptions
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import NotFound
+from app.infra.network import urls
+from app.infra.queue.rate_limits import RateLimit
+from app.infra.settings import settings
 
 OPERATIONS = Operations()
 MAX_ROWS = 5000

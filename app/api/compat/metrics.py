@@ -2,9 +2,9 @@
 
 from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 
-from app.accounts.viewer import Viewer
 from app.api.compat.admin import count_statuses
-from app.instance import metrics
+from app.core.accounts.viewer import Viewer
+from app.operations import metrics
 
 PREFIX = "healtharchive_"
 _SHARED = ("jobs_", "snapshots_total", "pages_total", "search_")

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from app.api.compat.operations import Operation, Shape
-from app.entries.models import Visibility
-from app.settings import VERSION
+from app.core.entries.models import Visibility
+from app.infra.settings import VERSION
 
 _JSON = "application/json"
 _SCHEMAS = "#/components/schemas/{model}"

@@ -13,10 +13,10 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, Wi
 from pydantic.alias_generators import to_camel
 from pydantic_core import to_json
 
-from app.accounts.viewer import Viewer
 from app.api.authentication import WrongToken, viewer_of
-from app.errors import Forbidden, Invalid
-from app.instance.address import public_url
+from app.core.accounts.viewer import Viewer
+from app.core.instance.address import public_url
+from app.infra.errors import Forbidden, Invalid
 
 MAX_BODY_BYTES = 100_000
 

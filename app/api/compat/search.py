@@ -8,10 +8,10 @@ from pydantic import Field
 from app.api.compat.operations import Call, Malformed, Operations, Shape
 from app.api.compat.parameters import PagedPeriod
 from app.api.compat.shapes import Summary, fields_of
-from app.instance.usage import count_use
-from app.search import service
-from app.snapshots.descriptions import describe_all
-from app.sources.service import find_source
+from app.core.instance.usage import count_use
+from app.core.sources.service import find_source
+from app.index.search import service
+from app.index.snapshots.descriptions import describe_all
 
 OPERATIONS = Operations()
 _SHORT_CODE = re.compile("[a-z0-9-]{1,16}")

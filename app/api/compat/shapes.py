@@ -5,7 +5,7 @@ from typing import Any
 
 from app.api.compat.links import browse_url, raw_path
 from app.api.compat.operations import Call, Shape, Timestamp
-from app.snapshots.descriptions import Description
+from app.index.snapshots.descriptions import Description
 
 
 class Captured(Shape):

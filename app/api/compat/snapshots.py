@@ -7,24 +7,24 @@ from typing import Any
 from litestar import Response
 from pydantic import Field
 
+from app.access.replay.addresses import moment
+from app.access.replay.lookup import Visit, address_of, link_address
+from app.access.replay.pages import banner
+from app.access.replay.rewrite import Rewriting
 from app.api.compat.links import raw_path
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.shapes import Captured, Summary, fields_of
-from app.api.confinement import WITHOUT_SCRIPTS, confined
+from app.api.csp import WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
-from app.changes.history import History
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.errors import Invalid, NotFound, Unavailable
-from app.instance.usage import count_use
-from app.network.urls import typed_url
-from app.replay.addresses import moment
-from app.replay.lookup import Visit, address_of, link_address
-from app.replay.pages import banner
-from app.replay.rewriting import Rewriting
-from app.snapshots import descriptions
-from app.snapshots.models import Capture
-from app.snapshots.payload import open_payload
-from app.validation import Text
+from app.core.instance.usage import count_use
+from app.index.changes.history import History
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.snapshots import descriptions
+from app.index.snapshots.models import Capture
+from app.index.snapshots.payload import open_payload
+from app.infra.errors import Invalid, NotFound, Unavailable
+from app.infra.network.urls import typed_url
+from app.infra.validation import Text
 
 OPERATIONS = Operations()
 _VARY = "Accept, Sec-Fetch-Dest"

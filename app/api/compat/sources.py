@@ -9,10 +9,10 @@ from pydantic import Field
 from app.api.compat.links import browse_url
 from app.api.compat.operations import Call, Operations, Parameters, Shape, json_response
 from app.api.compat.shapes import day_of
-from app.snapshots import totals
-from app.snapshots.descriptions import describe_all
-from app.snapshots.front_pages import front_pages
-from app.sources.service import get_source
+from app.core.sources.service import get_source
+from app.index import totals
+from app.index.snapshots.descriptions import describe_all
+from app.index.snapshots.front_pages import front_pages
 
 OPERATIONS = Operations()
 _UNLISTED_CODE = "test"

@@ -8,14 +8,14 @@ from typing import Annotated, Any, Literal
 from litestar import Response
 from pydantic import AfterValidator, Field
 
-from app.api.allowances import admit
 from app.api.compat.admin import Window
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp, json_response
 from app.api.compat.parameters import storable_offset
-from app.instance.reports import delete_report, file_report, list_reports
-from app.instance.usage import WINDOW_DAYS, count_use, recent_use
-from app.queue.limiter import RateLimit
-from app.validation import storable
+from app.api.rate_limits import admit
+from app.core.instance.reports import delete_report, file_report, list_reports
+from app.core.instance.usage import WINDOW_DAYS, count_use, recent_use
+from app.infra.queue.rate_limits import RateLimit
+from app.infra.validation import storable
 
 OPERATIONS = Operations()
 _BY_CALLER = RateLimit("reports", 5, seconds=3600)

@@ -5,16 +5,6 @@ from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import Role, User, UserStatus
-from app.accounts.users import (
-    UserFields,
-    create_user,
-    delete_user,
-    get_user,
-    holdings,
-    list_users,
-    update_user,
-)
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
@@ -23,6 +13,16 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
+from app.core.accounts.models import Role, User, UserStatus
+from app.core.accounts.users import (
+    UserFields,
+    create_user,
+    delete_user,
+    get_user,
+    holdings,
+    list_users,
+    update_user,
+)
 
 publish_enum(
     Role,

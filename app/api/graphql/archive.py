@@ -4,7 +4,6 @@ import asyncio
 
 import strawberry
 
-from app.api.allowances import admit
 from app.api.graphql.entries import EntryType
 from app.api.graphql.job_details import JobItemType
 from app.api.graphql.jobs import JobType
@@ -12,13 +11,14 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import extend, publish_enum
 from app.api.graphql.kit.mutations import mutation
-from app.archiving.lists import parse_list
-from app.archiving.options import ArchiveKind, ArchiveOptions
-from app.archiving.start import start_archive
-from app.datasets.manifest import DatasetStrategy
-from app.entries.models import Entry, Visibility
-from app.queue.limiter import RateLimit
-from app.settings import settings
+from app.api.rate_limits import admit
+from app.capture.archive.lists import parse_list
+from app.capture.archive.options import ArchiveKind, ArchiveOptions
+from app.capture.archive.start import start_archive
+from app.capture.datasets.manifest import DatasetStrategy
+from app.core.entries.models import Entry, Visibility
+from app.infra.queue.rate_limits import RateLimit
+from app.infra.settings import settings
 
 publish_enum(
     ArchiveKind,

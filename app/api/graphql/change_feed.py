@@ -13,9 +13,9 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import argument, resolver, subscription
 from app.api.graphql.sources import SourceFilter
 from app.api.ids import integer_id
-from app.changes.edits import ChangeKind, Significance
-from app.changes.models import SiteEdit
-from app.changes.queries import ChangeFilter, list_changes, list_site_edits
+from app.index.changes.edits import ChangeKind, Significance
+from app.index.changes.models import SiteEdit
+from app.index.changes.queries import ChangeFilter, list_changes, list_site_edits
 
 Url = Annotated[str | None, argument("Only those of the page at this address.")]
 FoundBy = Annotated[strawberry.ID | None, argument("Only those that the job with this id found.")]

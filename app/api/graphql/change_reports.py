@@ -21,9 +21,9 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.ids import uuid_id
-from app.changes.edits import ChangeKind
-from app.changes.models import Change
-from app.changes.reports import (
+from app.index.changes.edits import ChangeKind
+from app.index.changes.models import Change
+from app.index.changes.reports import (
     Coverage,
     CoveredPage,
     Outcome,
@@ -32,7 +32,7 @@ from app.changes.reports import (
     coverage_of_job,
     report_between,
 )
-from app.snapshots.models import Snapshot
+from app.index.snapshots.models import Snapshot
 
 publish_enum(
     PageCoverage,

@@ -13,15 +13,15 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
-from app.changes.edits import ChangeKind, Edit, Significance
-from app.changes.models import Change, SiteEdit
-from app.changes.queries import changes_with, edits_of
-from app.changes.showing import diff_of_change
-from app.entries.models import Entry
-from app.entries.visibility import Access
-from app.errors import Invalid
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access
+from app.core.sources.models import Source
+from app.index.changes.display import diff_of_change
+from app.index.changes.edits import ChangeKind, Edit, Significance
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.queries import changes_with, edits_of
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Invalid
 
 publish_enum(
     ChangeKind,

@@ -12,14 +12,14 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.ids import integer_id
-from app.changes.differ import DIFFER_VERSION
-from app.changes.edits import ChangeKind
-from app.changes.neighbours import Neighbours, StepVerdict, neighbours_of
-from app.changes.showing import compare, whole_diff
-from app.changes.summary import summarise
-from app.entries.visibility import Access
-from app.errors import NotFound
-from app.snapshots.models import Snapshot
+from app.core.entries.visibility import Access
+from app.index.changes.differ import DIFFER_VERSION
+from app.index.changes.display import compare, whole_diff
+from app.index.changes.edits import ChangeKind
+from app.index.changes.neighbours import Neighbours, StepVerdict, neighbours_of
+from app.index.changes.summary import summarise
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import NotFound
 
 _SAME = "The two have the same content."
 

@@ -6,9 +6,9 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.mutations import mutation
-from app.crawls.options import CrawlOptions
-from app.crawls.start import start_crawl
-from app.entries.models import Visibility
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.start import start_crawl
+from app.core.entries.models import Visibility
 
 
 @input_type(

@@ -1,14 +1,14 @@
 """Stored files that are known to be damaged."""
 
+from app.access.exports.selection import select_entry
 from app.api.graphql.entries import ArtifactType, EntryType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
-from app.entries.damage import MOST_LISTED, DamagedFile, DamageReport, look_for_damage
-from app.entries.models import Entry
-from app.entries.visibility import Access
-from app.errors import NotFound
-from app.exports.selection import select_entry
-from app.storage.models import Blob, Damage
+from app.core.entries.damage import MOST_LISTED, DamagedFile, DamageReport, look_for_damage
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access
+from app.infra.errors import NotFound
+from app.infra.storage.models import Blob, Damage
 
 publish_enum(
     Damage,

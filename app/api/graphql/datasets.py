@@ -3,20 +3,26 @@
 from datetime import datetime
 from uuid import UUID
 
+from app.access.exports import bagit
 from app.api import links
 from app.api.graphql.entries import ArtifactType, EntryType
 from app.api.graphql.job_details import JobItemType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import R, View, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt, Json
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, DatasetStrategy, Manifest
-from app.datasets.outcomes import DatasetOutcome
-from app.datasets.queries import PAYLOAD_ROLES, manifest_of
-from app.entries.models import Artifact
-from app.entries.queries import artifacts_by_path
-from app.entries.visibility import Access
-from app.exports import bagit
-from app.jobs.models import JobItemStatus
+from app.capture.datasets.manifest import (
+    DatasetFile,
+    DatasetFileStatus,
+    DatasetPlatform,
+    DatasetStrategy,
+    Manifest,
+)
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.capture.datasets.queries import PAYLOAD_ROLES, manifest_of
+from app.core.entries.models import Artifact
+from app.core.entries.queries import artifacts_by_path
+from app.core.entries.visibility import Access
+from app.core.jobs.models import JobItemStatus
 
 publish_enum(
     DatasetFileStatus,

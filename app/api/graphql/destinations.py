@@ -10,10 +10,10 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceType
-from app.entries.models import Visibility
-from app.jobs.models import JobKind
-from app.sources.destinations import Destination, destination_of, destinations_for
-from app.sources.present_options import source_changes
+from app.capture.sources.destinations import Destination, destination_of, destinations_for
+from app.capture.sources.present_options import source_changes
+from app.core.entries.models import Visibility
+from app.core.jobs.models import JobKind
 
 
 @object_type("Which source a capture joins, and who will see it.")

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
-from app.changes.edits import BlockKind, Edit, EditKind, Same, SideBySide, Significance
-from app.changes.laying_out import marks_of
-from app.changes.marks import Mark, Run
-from app.changes.queries import of_significance
-from app.changes.summary import reason_for
-from app.parsing.pool import ParserPool
+from app.index.changes.edits import BlockKind, Edit, EditKind, Same, SideBySide, Significance
+from app.index.changes.layout import marks_of
+from app.index.changes.queries import of_significance
+from app.index.changes.summary import reason_for
+from app.index.changes.word_diff import Mark, Run
+from app.infra.parsers.pool import ParserPool
 
 publish_enum(
     Significance,

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import User
 from app.api import links
 from app.api.graphql.accounts import UserType
 from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, Representation, SourceKind
@@ -16,21 +15,22 @@ from app.api.graphql.kit.fields import View, argument, extend, field, object_typ
 from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import uuid_id
-from app.datasets.manifest import DatasetPlatform
-from app.entries.labels import label_of, subjects_of
-from app.entries.models import Artifact, Entry, Identity, Visibility
-from app.entries.queries import (
+from app.capture.datasets.manifest import DatasetPlatform
+from app.core.accounts.models import User
+from app.core.entries.labels import label_of, subjects_of
+from app.core.entries.models import Artifact, Entry, Identity, Visibility
+from app.core.entries.queries import (
     EntryFilter,
     artifacts_by_path,
     children_in_order,
     entries_as_archived,
     list_entries,
 )
-from app.entries.visibility import Access
-from app.jobs.models import Job
-from app.jobs.queries import may_see
-from app.sources.models import Source
-from app.storage.models import Blob
+from app.core.entries.visibility import Access
+from app.core.jobs.models import Job
+from app.core.jobs.queries import may_see
+from app.core.sources.models import Source
+from app.infra.storage.models import Blob
 
 TaxonomyFilter = Annotated[
     str | None, argument("Only those filed under the node with this id or path, or below it.")

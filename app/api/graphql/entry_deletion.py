@@ -10,7 +10,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
-from app.entries.deletion import descendant_count, start_deletion
+from app.core.entries.deletion import descendant_count, start_deletion
 
 
 @extend(

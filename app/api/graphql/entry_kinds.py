@@ -1,8 +1,8 @@
 """The words for what entries and their files are."""
 
 from app.api.graphql.kit.fields import publish_enum
-from app.datasets.manifest import DatasetPlatform
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.capture.datasets.manifest import DatasetPlatform
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 
 __all__ = ["ArtifactRole", "EntityKind", "Representation", "SourceKind"]
 

@@ -10,7 +10,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
-from app.entries.editing import EntryChanges, update_entry
+from app.core.entries.update import EntryChanges, update_entry
 
 
 @input_type("Changes to an entry. A field that is left out stays as it is.", EntryChanges)

@@ -8,11 +8,11 @@ from strawberry.http import process_result
 from strawberry.schema.exceptions import CannotGetOperationTypeError, InvalidOperationTypeError
 from strawberry.types.graphql import OperationType
 
-from app.accounts.viewer import Viewer
 from app.api.graphql.kit.context import Context
 from app.api.graphql.schema import schema
-from app.errors import Invalid
-from app.parsing.pool import ParserPool
+from app.core.accounts.viewer import Viewer
+from app.infra.errors import Invalid
+from app.infra.parsers.pool import ParserPool
 
 
 async def execute(

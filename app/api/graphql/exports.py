@@ -1,13 +1,13 @@
 """Where exports are downloaded, and replayed."""
 
+from app.access.exports import pywb
 from app.api import links
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import extend
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
-from app.exports import pywb
-from app.sources.models import Source
+from app.core.sources.models import Source
 
 
 @extend(SourceType, "The permanent path of a WACZ of those of its entries that you may read.")

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import User
 from app.api import links
 from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
@@ -19,17 +18,18 @@ from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter
 from app.api.ids import integer_id, uuid_id
-from app.entries.models import Entry
-from app.entries.visibility import Access
-from app.harvests.corrections import text_of
-from app.harvests.models import FailedRecord, FailedRecordStatus
-from app.harvests.review import (
+from app.capture.harvest.corrections import text_of
+from app.capture.harvest.models import FailedRecord, FailedRecordStatus
+from app.capture.harvest.review import (
     RecordFilter,
     correct_record,
     find_failed_record,
     list_failed_records,
     refetch_records,
 )
+from app.core.accounts.models import User
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access
 
 EntryLink = Annotated[strawberry.ID | None, argument("Only within this entry, which may be unlisted.")]
 

@@ -6,9 +6,9 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.mutations import mutation
-from app.entries.models import Visibility
-from app.harvests.options import HarvestOptions
-from app.harvests.start import start_harvest
+from app.capture.harvest.options import HarvestOptions
+from app.capture.harvest.start import start_harvest
+from app.core.entries.models import Visibility
 
 
 @input_type("What to harvest, and how. An option that is left out comes from the source.", HarvestOptions)

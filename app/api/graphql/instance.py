@@ -6,8 +6,8 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type
 from app.api.graphql.kit.fields import View, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.instance.models import InstanceSettings
-from app.instance.service import InstanceSettingsFields, instance_settings, update_instance_settings
+from app.core.instance.models import InstanceSettings
+from app.core.instance.service import InstanceSettingsFields, instance_settings, update_instance_settings
 
 
 @object_type("What administrators decide while Perdure runs.")

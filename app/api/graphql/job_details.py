@@ -7,7 +7,7 @@ import strawberry
 from app.api.graphql.entry_kinds import EntityKind, SourceKind
 from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt
-from app.jobs.models import (
+from app.core.jobs.models import (
     CleanupStatus,
     HostWait,
     Job,

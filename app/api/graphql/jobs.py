@@ -7,8 +7,6 @@ from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import User
-from app.accounts.viewer import Viewer
 from app.api.graphql.accounts import UserType
 from app.api.graphql.job_details import (
     JobActivityType,
@@ -28,9 +26,10 @@ from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id
-from app.db.paging import Listing
-from app.jobs.cleanup import clean_up_job
-from app.jobs.control import (
+from app.core.accounts.models import User
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.control import (
     REDONE_FROM,
     cancel_job,
     pause_job,
@@ -39,7 +38,7 @@ from app.jobs.control import (
     retry_failed_items,
     retry_job,
 )
-from app.jobs.models import (
+from app.core.jobs.models import (
     CleanupStatus,
     Job,
     JobEvent,
@@ -51,9 +50,10 @@ from app.jobs.models import (
     JobStage,
     JobStatus,
 )
-from app.jobs.queries import count_by_status, may_see, visible_jobs
-from app.sources.models import Source
-from app.sources.service import get_source
+from app.core.jobs.queries import count_by_status, may_see, visible_jobs
+from app.core.sources.models import Source
+from app.core.sources.service import get_source
+from app.infra.db.paging import Listing
 
 JobId = Annotated[strawberry.ID, argument("The job's id.")]
 _SOURCE_OPTIONS = "Take its source's present options, as `Job.sourceChanges` lists them. For administrators."

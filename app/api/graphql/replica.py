@@ -8,9 +8,9 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.recovery.models import Replica
-from app.recovery.replication import start_replication
-from app.recovery.standing import Standing, replica_standing
+from app.preservation.replica.models import Replica
+from app.preservation.replica.start import start_replication
+from app.preservation.replica.status import Standing, replica_standing
 
 
 @object_type("The OCFL copy that workers keep up to date.")

@@ -13,11 +13,10 @@ from strawberry.schema.config import StrawberryConfig
 from strawberry.types.execution import PreExecutionError
 from strawberry.utils.str_converters import to_camel_case
 
-from app.api.allowances import Holding, kept_open
-from app.api.failures import explain
+from app.api.errors import explain
 from app.api.graphql import (
     accounts,
-    archiving,
+    archive,
     change_feed,
     change_reports,
     comparisons,
@@ -26,7 +25,7 @@ from app.api.graphql import (
     destinations,
     entries,
     entry_deletion,
-    entry_editing,
+    entry_update,
     exports,
     failed_records,
     harvests,
@@ -43,17 +42,18 @@ from app.api.graphql import (
     tokens,
     totals,
     upgrades,
-    verification,
+    verify,
     zim,
 )
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.executor import Executor
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketAllowance
+from app.api.graphql.kit.revocation import as_of_now, is_subscription, while_entitled
 from app.api.graphql.kit.scalars import SCALARS
-from app.api.graphql.kit.standing import as_of_now, is_subscription, while_entitled
-from app.db.connection import CONNECTION_ERRORS
-from app.errors import ErrorCode, Forbidden, LimitReached, PerdureError, TooOften
+from app.api.rate_limits import Holding, kept_open
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.errors import ErrorCode, Forbidden, LimitReached, PerdureError, TooOften
 
 # Each may define a `Query`, a `Mutation` and a `Subscription`.
 SUBJECTS = (
@@ -68,9 +68,9 @@ SUBJECTS = (
     jobs,
     entries,
     entry_deletion,
-    entry_editing,
+    entry_update,
     taxonomy,
-    archiving,
+    archive,
     datasets,
     destinations,
     snapshots,
@@ -85,7 +85,7 @@ SUBJECTS = (
     totals,
     instance,
     replica,
-    verification,
+    verify,
 )
 
 # The parser reports a reached limit as a syntax error that ends like this.

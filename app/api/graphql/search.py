@@ -7,7 +7,6 @@ from typing import Annotated
 import msgspec
 import strawberry
 
-from app.api.allowances import admit_search
 from app.api.graphql.entries import TaxonomyFilter
 from app.api.graphql.kit.connections import (
     DEFAULT_PAGE,
@@ -21,14 +20,15 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter, SourceType
-from app.db.paging import decode_cursor, encode_cursor
-from app.search.counting import Facets
-from app.search.excerpts import Run
-from app.search.hits import absences, timeline_counts
-from app.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
-from app.search.service import Hit, SearchResults, search
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
+from app.api.rate_limits import admit_search
+from app.core.sources.models import Source
+from app.index.search.counts import Facets
+from app.index.search.excerpts import Run
+from app.index.search.hits import absences, timeline_counts
+from app.index.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
+from app.index.search.service import Hit, SearchResults, search
+from app.index.snapshots.models import Snapshot
+from app.infra.db.paging import decode_cursor, encode_cursor
 
 # A ranking has no key to resume from, so these cursors hold a position.
 _Position = Annotated[int, msgspec.Meta(ge=0, lt=2**31)]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import strawberry
 
-from app.accounts.sessions import change_password, sign_in, sign_out
-from app.accounts.viewer import Viewer
-from app.api.allowances import current_caller, subscriber
 from app.api.graphql.accounts import UserType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.mutations import mutation
-from app.errors import Forbidden, TooOften
+from app.api.rate_limits import current_caller, subscriber
+from app.core.accounts.sessions import change_password, sign_in, sign_out
+from app.core.accounts.viewer import Viewer
+from app.infra.errors import Forbidden, TooOften
 
 
 @input_type("Who is signing in.")

@@ -16,17 +16,17 @@ from app.api.graphql.kit.fields import View, argument, extend, field, object_typ
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.ids import integer_id, uuid_id
-from app.documents.content import main_text, unpack
-from app.documents.models import Document
-from app.documents.store import labels_of, packed_contents
-from app.entries.models import Entry
-from app.entries.visibility import Access
-from app.fairness import FairSlots
-from app.jobs.models import JobKind
-from app.snapshots.models import Snapshot
-from app.snapshots.queries import list_snapshots, snapshots_as_captured
-from app.snapshots.rebuilding import start_rebuild
-from app.sources.models import Source
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access
+from app.core.jobs.models import JobKind
+from app.core.sources.models import Source
+from app.index.documents.content import main_text, unpack
+from app.index.documents.models import Document
+from app.index.documents.store import labels_of, packed_contents
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Snapshot
+from app.index.snapshots.queries import list_snapshots, snapshots_as_captured
+from app.infra.fairness import FairSlots
 
 # Whoever has been shown a snapshot has been shown its entry's id.
 _READING = Access.CONTENT | Access.BY_LINK

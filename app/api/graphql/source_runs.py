@@ -9,8 +9,8 @@ from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
-from app.sources.deletion import start_source_deletion
-from app.sources.runs import run_source
+from app.capture.sources.runs import run_source
+from app.core.sources.deletion import start_source_deletion
 
 
 @input_type("The source to run.")

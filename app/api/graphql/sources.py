@@ -6,6 +6,7 @@ from typing import Annotated
 import strawberry
 from strawberry.utils.str_converters import to_camel_case
 
+from app.access.links import feed_path
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import fields_of, given, input_type, optional
@@ -13,20 +14,19 @@ from app.api.graphql.kit.fields import View, argument, field, object_type, publi
 from app.api.graphql.kit.mutations import UserErrorType, mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
-from app.changes.rules import ChangeRules
-from app.crawls.options import CrawlEngine, CrawlOptions, CrawlScope
-from app.db.paging import Listing
-from app.entries.models import Visibility
-from app.harvests.options import HarvestOptions, HarvestProtocol, HarvestStrategy
-from app.notifications.links import feed_path
-from app.notifications.webhooks import Webhook, webhook_of
-from app.sources.credentials import credential_names
-from app.sources.editing import GROUPS
-from app.sources.fields import SourceFields
-from app.sources.models import CaptureMethod, Source
-from app.sources.obstacles import obstacle_to
-from app.sources.service import create_source, find_source, update_source, visible_sources
-from app.validation import checked
+from app.capture.crawl.options import CrawlEngine, CrawlOptions, CrawlScope
+from app.capture.harvest.options import HarvestOptions, HarvestProtocol, HarvestStrategy
+from app.capture.sources.fields import SourceFields
+from app.capture.sources.preflight import obstacle_to
+from app.capture.sources.update import GROUPS
+from app.core.entries.models import Visibility
+from app.core.sources.credentials import credential_names
+from app.core.sources.models import CaptureMethod, Source
+from app.core.sources.service import create_source, find_source, update_source, visible_sources
+from app.core.sources.webhooks import Webhook, webhook_of
+from app.index.changes.rules import ChangeRules
+from app.infra.db.paging import Listing
+from app.infra.validation import checked
 
 SourceFilter = Annotated[str | None, argument("Only those of the source with this code.")]
 _MUST_RUN = "Refuse it if it could not run by itself, as one with a schedule always is."

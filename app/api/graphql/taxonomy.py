@@ -13,10 +13,10 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
-from app.db.paging import Listing
-from app.taxonomy import filing, tree
-from app.taxonomy.models import TaxonomyNode
-from app.taxonomy.queries import entry_counts, find_node, nodes_by_path, nodes_of, visible_nodes
+from app.core.taxonomy import assignments, tree
+from app.core.taxonomy.models import TaxonomyNode
+from app.core.taxonomy.queries import entry_counts, find_node, nodes_by_path, nodes_of, visible_nodes
+from app.infra.db.paging import Listing
 
 _NODE = "The node's id or path."
 _SLUG = "The last part of its path. By default it is made from the name."
@@ -159,10 +159,12 @@ class Mutation:
 
     @mutation("File an entry under more nodes. For its owner and administrators.")
     async def taxonomy_assign(self, info: Info, input: TaxonomyAssignInput) -> EntryType:
-        return EntryType(await filing.assign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes))
+        return EntryType(
+            await assignments.assign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
+        )
 
     @mutation("Take an entry out of some nodes. For its owner and administrators.")
     async def taxonomy_unassign(self, info: Info, input: TaxonomyUnassignInput) -> EntryType:
         return EntryType(
-            await filing.unassign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
+            await assignments.unassign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
         )

@@ -20,12 +20,12 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter
-from app.changes.versions import Version, Versions
-from app.db.paging import Listing
-from app.entries.models import Entry
-from app.snapshots.models import Capture, Snapshot
-from app.snapshots.queries import file_captures, keys_meant, page_meant, timeline
-from app.sources.service import get_source
+from app.core.entries.models import Entry
+from app.core.sources.service import get_source
+from app.index.changes.versions import Version, Versions
+from app.index.snapshots.models import Capture, Snapshot
+from app.index.snapshots.queries import file_captures, keys_meant, page_meant, timeline
+from app.infra.db.paging import Listing
 
 
 @object_type("A run of a page's snapshots with no change of content between them.")

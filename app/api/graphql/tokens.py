@@ -5,13 +5,13 @@ from typing import Annotated
 
 import strawberry
 
-from app.accounts.models import Credential
-from app.accounts.tokens import create_token, list_tokens, revoke_token
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
 from app.api.ids import uuid_id
+from app.core.accounts.models import Credential
+from app.core.accounts.tokens import create_token, list_tokens, revoke_token
 
 _WHOSE = "The id of the user, if not you. For administrators."
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import strawberry
 
-from app.accounts.viewer import Viewer
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, extend, field, object_type, resolver
 from app.api.graphql.kit.scalars import BigInt
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
-from app.entries.visibility import Access
-from app.snapshots import totals
-from app.snapshots.models import Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access
+from app.index import totals
+from app.index.snapshots.models import Snapshot
 
 
 @object_type("Totals of what you may see. Each is counted only when it is asked for.")

@@ -6,7 +6,7 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import field, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.snapshots.upgrades import count_outdated, start_upgrade, unfinished_upgrade
+from app.index.upgrade import count_outdated, start_upgrade, unfinished_upgrade
 
 
 @strawberry.type(description="What an earlier release indexed, and this one would index otherwise.")

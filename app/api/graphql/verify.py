@@ -12,9 +12,10 @@ from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.entries.damage import known_damage
-from app.entries.models import Entry
-from app.recovery.verification import (
+from app.core.entries.damage import known_damage
+from app.core.entries.models import Entry
+from app.infra.storage.models import Blob
+from app.preservation.verify import (
     Finding,
     RepairObstacle,
     Side,
@@ -24,7 +25,6 @@ from app.recovery.verification import (
     repair_obstacle,
     start_verify,
 )
-from app.storage.models import Blob
 
 publish_enum(
     Side,

@@ -2,6 +2,9 @@
 
 import strawberry
 
+from app.access.zim.options import DESCRIPTION_LENGTH, TITLE_LENGTH
+from app.access.zim.start import can_build_zims as is_set_up
+from app.access.zim.start import obstacle_to_zim, start_zim
 from app.api.graphql.entries import EntryType
 from app.api.graphql.instance import InstanceSettingsType
 from app.api.graphql.jobs import JobType
@@ -9,9 +12,6 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import extend
 from app.api.graphql.kit.mutations import mutation
 from app.api.ids import uuid_id
-from app.zim.options import DESCRIPTION_LENGTH, TITLE_LENGTH
-from app.zim.start import can_build_zims as is_set_up
-from app.zim.start import obstacle_to_zim, start_zim
 
 
 @extend(InstanceSettingsType, "Whether a worker is set up to build ZIM files.")

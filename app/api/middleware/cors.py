@@ -13,7 +13,7 @@ from app.api.middleware.asgi import (
     reply,
     with_headers,
 )
-from app.settings import settings
+from app.infra.settings import settings
 
 _ALLOW_ORIGIN = "access-control-allow-origin"
 _EXPOSED = (

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from litestar.utils import normalize_path
 
-from app.api.allowances import Holding
 from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send
-from app.errors import TooOften
-from app.fairness import current_stranger
+from app.api.rate_limits import Holding
+from app.infra.errors import TooOften
+from app.infra.fairness import current_stranger
 
 STALL_SECONDS = 60.0
 _PIECE_BYTES = 256 * 1024

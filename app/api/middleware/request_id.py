@@ -4,7 +4,7 @@ import re
 from uuid import uuid4
 
 from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send, header, with_headers
-from app.logs import request_id
+from app.infra.logs import request_id
 
 API_VERSION = "1"
 _USABLE_ID = re.compile(r"[\w.:=-]{1,128}", re.ASCII)

@@ -8,8 +8,9 @@ from typing import Any, cast
 from litestar.connection import ASGIConnection
 from litestar.utils import normalize_path
 
-from app.accounts.viewer import STRANGER, Viewer
-from app.api.allowances import (
+from app.api.authentication import viewer_of
+from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send, reply, with_headers
+from app.api.rate_limits import (
     Caller,
     Holding,
     admit_request,
@@ -20,10 +21,9 @@ from app.api.allowances import (
     subscriber,
     work_for,
 )
-from app.api.authentication import viewer_of
-from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send, reply, with_headers
-from app.errors import TooOften
-from app.fairness import Party, current_party
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.infra.errors import TooOften
+from app.infra.fairness import Party, current_party
 
 
 def throttled(app: App) -> App:

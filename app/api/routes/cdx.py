@@ -13,9 +13,9 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.routes.memento_headers import LINK_FORMAT, memento_link
-from app.instance.address import public_url
-from app.snapshots.cdx import Listed, list_captures
-from app.snapshots.cdx_query import BLOCK_LINES, FIELDS, Line, cdx_query, choice, field_named, number
+from app.core.instance.address import public_url
+from app.index.snapshots.cdx import Listed, list_captures
+from app.index.snapshots.cdx_query import BLOCK_LINES, FIELDS, Line, cdx_query, choice, field_named, number
 
 LISTING_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "private, no-cache"}
 _SEPARATOR = re.compile(r"[\s\x00-\x1f\x7f-\x9f]")

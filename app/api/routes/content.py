@@ -9,17 +9,17 @@ from litestar.datastructures import ETag
 from litestar.response import File
 
 from app.api.authentication import viewer_of
-from app.api.confinement import confined
+from app.api.csp import confined
 from app.api.ids import integer_id, uuid_id
 from app.api.ranges import asked_range, file_range, payload_response
-from app.api.targets import sent_path
-from app.entries.queries import get_artifact
-from app.errors import Unavailable
-from app.snapshots.payload import open_payload
-from app.snapshots.queries import get_capture
-from app.storage.damage import READ_AHEAD_BYTES, damage_header, spot_check
-from app.storage.models import Blob
-from app.storage.store import blob_path
+from app.api.raw_path import sent_path
+from app.core.entries.queries import get_artifact
+from app.index.snapshots.payload import open_payload
+from app.index.snapshots.queries import get_capture
+from app.infra.errors import Unavailable
+from app.infra.storage.damage import READ_AHEAD_BYTES, damage_header, spot_check
+from app.infra.storage.models import Blob
+from app.infra.storage.store import blob_path
 
 
 @get("/raw/{entry:str}/{snapshot:str}")

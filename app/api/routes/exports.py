@@ -6,12 +6,12 @@ from typing import Any
 from litestar import Request, get
 from litestar.response import Stream
 
+from app.access.exports import bagit, folder, wacz
+from app.access.exports.selection import Selection, select_entry, select_source
 from app.api.authentication import viewer_of
 from app.api.ids import uuid_id
-from app.entries.damage import look_for_damage
-from app.exports import bagit, folder, wacz
-from app.exports.selection import Selection, select_entry, select_source
-from app.storage.damage import READ_AHEAD_BYTES, damage_header
+from app.core.entries.damage import look_for_damage
+from app.infra.storage.damage import READ_AHEAD_BYTES, damage_header
 
 
 @get("/exports/entries/{entry:str}/wacz")

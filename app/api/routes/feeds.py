@@ -4,12 +4,12 @@ from typing import Any
 
 from litestar import Request, Response, route
 
+from app.access.feeds import source_feed
+from app.access.links import feed_path
 from app.api.authentication import viewer_of
-from app.api.confinement import confined
-from app.instance.address import public_url
-from app.notifications.feeds import source_feed
-from app.notifications.links import feed_path
-from app.notifications.rss import MEDIA_TYPE
+from app.api.csp import confined
+from app.core.instance.address import public_url
+from app.formats.rss import MEDIA_TYPE
 
 
 @route(feed_path("{code:str}"), http_method=["GET", "HEAD"])

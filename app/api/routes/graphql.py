@@ -16,13 +16,13 @@ from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_
 from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
 
-from app.api.allowances import work_for
 from app.api.authentication import WrongToken, is_the_users_own, parameter_holder, session_cookie, viewer_of
 from app.api.graphql.kit.context import Context
-from app.api.graphql.kit.standing import is_subscription
+from app.api.graphql.kit.revocation import is_subscription
 from app.api.graphql.schema import schema
 from app.api.middleware.cors import is_listed
-from app.errors import Invalid, LimitReached
+from app.api.rate_limits import work_for
+from app.infra.errors import Invalid, LimitReached
 
 MAX_BODY_BYTES = 2_000_000
 

@@ -10,12 +10,12 @@ from pydantic import TypeAdapter, ValidationError
 from app.api.authentication import viewer_of
 from app.api.compat.admin import job_status_counts
 from app.api.compat.operations import Call, Parameters
-from app.db.sql import fetch_value
-from app.errors import PerdureError
-from app.jobs.measures import queue_depths
-from app.queue.broker import in_passing
-from app.queue.presence import LiveWorker, live_workers
-from app.snapshots.totals import snapshot_totals
+from app.core.jobs.stats import queue_depths
+from app.index.totals import snapshot_totals
+from app.infra.db.sql import fetch_value
+from app.infra.errors import PerdureError
+from app.infra.queue.broker import in_passing
+from app.infra.queue.heartbeats import LiveWorker, live_workers
 
 _PATIENCE_SECONDS = 3
 _FLAG = TypeAdapter(bool)

@@ -5,11 +5,11 @@ from typing import Any
 from litestar import Request, post
 
 from app.api.authentication import viewer_of
-from app.entries.models import Visibility
-from app.entries.paths import safe_path
-from app.errors import Invalid
-from app.imports.intake import take_upload
-from app.imports.start import import_source_code, start_import
+from app.capture.imports.ingest import take_upload
+from app.capture.imports.start import import_source_code, start_import
+from app.core.entries.models import Visibility
+from app.core.entries.paths import safe_path
+from app.infra.errors import Invalid
 
 
 @post("/api/imports", status_code=202, request_max_body_size=None, include_in_schema=False)

@@ -8,17 +8,17 @@ from typing import Any
 from litestar import Request, Response, get
 from litestar.response import Stream
 
+from app.access.replay.addresses import unescaped_url
 from app.api.authentication import viewer_of
+from app.api.raw_path import sent_target
 from app.api.routes import memento_headers as links
 from app.api.routes.cdx import LISTING_HEADERS
-from app.api.targets import sent_target
-from app.errors import NotFound
-from app.instance.address import public_url
-from app.replay.addresses import unescaped_url
-from app.snapshots.cdx import Listed, list_captures
-from app.snapshots.cdx_query import CdxQuery, key_range, url_meant
-from app.snapshots.queries import nearest_capture
-from app.times import http_date
+from app.core.instance.address import public_url
+from app.index.snapshots.cdx import Listed, list_captures
+from app.index.snapshots.cdx_query import CdxQuery, key_range, url_meant
+from app.index.snapshots.queries import nearest_capture
+from app.infra.errors import NotFound
+from app.infra.times import http_date
 
 
 @get("/timegate/{url:path}")

@@ -3,8 +3,8 @@
 from datetime import datetime
 from urllib.parse import quote
 
-from app.errors import Invalid
-from app.times import http_date, parse_http_date, wayback_timestamp
+from app.infra.errors import Invalid
+from app.infra.times import http_date, parse_http_date, wayback_timestamp
 
 LINK_FORMAT = "application/link-format"
 

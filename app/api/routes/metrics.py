@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 
 from app.api.authentication import viewer_of
 from app.api.compat.metrics import under_old_names
-from app.errors import Forbidden
-from app.instance.metrics import read_metrics
+from app.infra.errors import Forbidden
+from app.operations.metrics import read_metrics
 
 
 @dataclass

@@ -5,10 +5,10 @@ from typing import Any
 from litestar import Request, Response, get
 
 from app.api.authentication import viewer_of
-from app.api.confinement import confined
+from app.api.csp import confined
 from app.api.ids import integer_id, uuid_id
-from app.errors import NotFound
-from app.harvests.review import bytes_of, get_failed_record
+from app.capture.harvest.review import bytes_of, get_failed_record
+from app.infra.errors import NotFound
 
 
 @get("/failed-records/{entry:str}/{record:str}/{version:str}")

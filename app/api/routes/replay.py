@@ -6,27 +6,27 @@ from typing import Any
 
 from litestar import Request, Response, get
 
+from app.access.replay import pages
+from app.access.replay.addresses import parse_address
+from app.access.replay.grants import holder_of, issue_grant
+from app.access.replay.lookup import Visit, address_of, find_capture, link_address, replayed_status
+from app.access.replay.records import deletion_page
+from app.access.replay.rewrite import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
 from app.api.authentication import viewer_of
-from app.api.confinement import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
+from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
+from app.api.raw_path import sent_target
 from app.api.routes.memento_headers import accepted_time, memento_headers
-from app.api.targets import sent_target
-from app.documents.assets import asset_type
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.errors import NotFound
-from app.instance.address import public_url
-from app.replay import pages
-from app.replay.addresses import parse_address
-from app.replay.grants import holder_of, issue_grant
-from app.replay.lookup import Visit, address_of, find_capture, link_address, replayed_status
-from app.replay.records import deletion_page
-from app.replay.rewriting import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
-from app.snapshots.models import Capture
-from app.snapshots.payload import Payload, open_payload
-from app.snapshots.queries import neighbouring_captures
-from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
-from app.warc.sniffing import is_download
-from app.warc.statuses import carries_content, parse_range
+from app.core.instance.address import public_url
+from app.formats.warc.mime_sniff import is_download
+from app.formats.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
+from app.formats.warc.statuses import carries_content, parse_range
+from app.index.documents.assets import asset_type
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.snapshots.models import Capture
+from app.index.snapshots.payload import Payload, open_payload
+from app.index.snapshots.queries import neighbouring_captures
+from app.infra.errors import NotFound
 
 _FRAMES = ("iframe", "frame")
 _WINDOWS = ("document", *_FRAMES)

@@ -5,9 +5,9 @@ from typing import Any
 from litestar import Request, get
 from litestar.response import Redirect
 
-from app.accounts.credentials import redeem_sign_in_link
 from app.api.authentication import session_cookie
-from app.errors import Forbidden
+from app.core.accounts.credentials import redeem_sign_in_link
+from app.infra.errors import Forbidden
 
 _PERSONAL = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 

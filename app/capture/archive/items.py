@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from app.db.sql import columns, fetch, statements
-from app.network.urls import hashed
-from app.validation import storable
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.urls import hashed
+from app.infra.validation import storable
 
 SQL = statements(__file__)
 

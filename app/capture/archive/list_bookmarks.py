@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from html.parser import HTMLParser
 from typing import Any
 
-from app.archiving.list_lines import mentions_in
+from app.capture.archive.list_lines import mentions_in
 
 # Browsers write `&region=` unescaped, which Python's parser would read as `®ion=`.
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-f]{1,6});)", re.I)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from app.archiving.list_lines import is_filler, lines_of, locators_in
+from app.capture.archive.list_lines import is_filler, lines_of, locators_in
 
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 200

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
-from app.archiving.list_bookmarks import links_in_json, links_in_markup
-from app.archiving.list_lines import lines_of, locators_in_lines
-from app.archiving.list_tables import locators_in_column, locators_in_table
-from app.archiving.locators import MAX_LOCATORS, require_few_enough
-from app.documents.charset import decode, effective_charset
-from app.errors import Invalid, LimitReached
-from app.saved import evident_encoding
+from app.capture.archive.list_bookmarks import links_in_json, links_in_markup
+from app.capture.archive.list_lines import lines_of, locators_in_lines
+from app.capture.archive.list_tables import locators_in_column, locators_in_table
+from app.capture.archive.locators import MAX_LOCATORS, require_few_enough
+from app.index.documents.charset import decode, effective_charset
+from app.infra.errors import Invalid, LimitReached
+from app.infra.text_files import evident_encoding
 
 MAX_LIST_BYTES = 50_000_000
 MAX_PARTS = 5_000_000  # Lines, cells and tags, each of which costs time and memory however short it is.

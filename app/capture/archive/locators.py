@@ -3,9 +3,9 @@
 import re
 from urllib.parse import quote
 
-from app.errors import Invalid, LimitReached
-from app.network import urls
-from app.settings import settings
+from app.infra.errors import Invalid, LimitReached
+from app.infra.network import urls
+from app.infra.settings import settings
 
 MAX_LOCATORS = 100_000
 MAX_LOCATOR_CHARS = 8000

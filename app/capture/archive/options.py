@@ -4,9 +4,9 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from app.datasets.manifest import DatasetStrategy
-from app.entries.models import Visibility
-from app.jobs.policy import ErrorPolicy
+from app.capture.datasets.manifest import DatasetStrategy
+from app.core.entries.models import Visibility
+from app.core.jobs.policy import ErrorPolicy
 
 
 class ArchiveKind(StrEnum):

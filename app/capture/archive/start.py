@@ -5,26 +5,26 @@ from typing import Any
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.archiving.items import Wanted, add_items
-from app.archiving.list_lines import locators_as_given
-from app.archiving.lists import Listed
-from app.archiving.locators import address_of, require_few_enough
-from app.archiving.options import ArchiveOptions, ArchivePlan
-from app.datasets.strategies import bar_to_publishing, is_published
-from app.entries.models import Visibility
-from app.errors import Forbidden, Invalid, LimitReached, PerdureError
-from app.instance.service import instance_settings
-from app.jobs.lifecycle import count_for, log_event
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import create_job, offer
-from app.network import urls
-from app.network.guard import AddressGuard
-from app.settings import settings
-from app.sources.destinations import Destination
-from app.sources.service import source_to_file_under
-from app.validation import checked
+from app.capture.archive.items import Wanted, add_items
+from app.capture.archive.list_lines import locators_as_given
+from app.capture.archive.lists import Listed
+from app.capture.archive.locators import address_of, require_few_enough
+from app.capture.archive.options import ArchiveOptions, ArchivePlan
+from app.capture.datasets.strategies import bar_to_publishing, is_published
+from app.capture.sources.destinations import Destination
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Visibility
+from app.core.instance.service import instance_settings
+from app.core.jobs.lifecycle import count_for, log_event
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import create_job, offer
+from app.core.sources.service import source_to_file_under
+from app.infra.errors import Forbidden, Invalid, LimitReached, PerdureError
+from app.infra.network import urls
+from app.infra.network.guard import AddressGuard
+from app.infra.settings import settings
+from app.infra.validation import checked
 
 
 async def start_archive(

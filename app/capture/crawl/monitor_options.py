@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from app.errors import Invalid
-from app.settings import settings
-from app.validation import Checked
+from app.infra.errors import Invalid
+from app.infra.settings import settings
+from app.infra.validation import Checked
 
 DEFAULT_WORKERS = 4
 

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from app.crawls.monitoring import MonitorOptions
-from app.crawls.zimit import refuse_for_zimit
-from app.entries.models import Visibility
-from app.errors import Invalid
-from app.jobs.names import TEMPLATE_PATTERN
-from app.jobs.policy import ErrorPolicy
-from app.network.urls import typed_url
-from app.patterns import Pattern
-from app.validation import Text
+from app.capture.crawl.monitor_options import MonitorOptions
+from app.capture.crawl.zimit import refuse_for_zimit
+from app.core.entries.models import Visibility
+from app.core.jobs.names import TEMPLATE_PATTERN
+from app.core.jobs.policy import ErrorPolicy
+from app.infra.errors import Invalid
+from app.infra.network.urls import typed_url
+from app.infra.patterns import Pattern
+from app.infra.validation import Text
 
 WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
-from app.crawls.options import CrawlOptions, CrawlScope
-from app.network import urls
-from app.patterns import any_matches
+from app.capture.crawl.options import CrawlOptions, CrawlScope
+from app.infra.network import urls
+from app.infra.patterns import any_matches
 
 if TYPE_CHECKING:
     from tldextract import TLDExtract

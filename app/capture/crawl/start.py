@@ -3,21 +3,21 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from app.accounts.viewer import Viewer
-from app.crawls.options import CrawlOptions, CrawlPlan
-from app.entries.models import Visibility
-from app.errors import Conflict, Invalid
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import submit
-from app.network import urls
-from app.network.guard import AddressGuard
-from app.sources.destinations import Destination
-from app.sources.fields import slug
-from app.sources.models import CaptureMethod
-from app.sources.obstacles import refuse_for_source
-from app.sources.present_options import with_own_options
-from app.sources.service import create_source, find_source, get_source, source_for_job
-from app.validation import checked
+from app.capture.crawl.options import CrawlOptions, CrawlPlan
+from app.capture.sources.destinations import Destination
+from app.capture.sources.fields import slug
+from app.capture.sources.preflight import refuse_for_source
+from app.capture.sources.present_options import with_own_options
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Visibility
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import submit
+from app.core.sources.models import CaptureMethod
+from app.core.sources.service import create_source, find_source, get_source, source_for_job
+from app.infra.errors import Conflict, Invalid
+from app.infra.network import urls
+from app.infra.network.guard import AddressGuard
+from app.infra.validation import checked
 
 
 async def start_crawl(

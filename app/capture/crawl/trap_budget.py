@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from app.crawls.traps import looks_like_calendar, month_of
-from app.network.pages import plain
+from app.capture.crawl.traps import looks_like_calendar, month_of
+from app.infra.network.pages import plain
 
 MAX_IDLE_STEPS = 60
 FREE_FILTERS = 2  # So many filters are combined whatever the pages show.

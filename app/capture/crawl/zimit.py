@@ -4,11 +4,11 @@ import re
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from app.errors import Invalid
-from app.settings import settings
+from app.infra.errors import Invalid
+from app.infra.settings import settings
 
 if TYPE_CHECKING:
-    from app.crawls.options import CrawlOptions
+    from app.capture.crawl.options import CrawlOptions
 
 # Progress, resuming and storing rest on these. The crawler also takes them with hyphens.
 _OURS = {"cwd", "collection", "c", "config", "savestate", "workers", "w", "logging", "loglevel", "logcontext"}

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from app.errors import PerdureError
+from app.infra.errors import PerdureError
 
 
 class DatasetOutcome(StrEnum):

@@ -5,10 +5,10 @@ import re
 import msgspec
 from tortoise.queryset import QuerySet
 
-from app.datasets.manifest import DatasetPlatform, Manifest
-from app.entries.models import ArtifactRole, Entry
-from app.jobs.models import JobItem, JobItemStatus
-from app.validation import storable
+from app.capture.datasets.manifest import DatasetPlatform, Manifest
+from app.core.entries.models import ArtifactRole, Entry
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.infra.validation import storable
 
 PAYLOAD_ROLES = (ArtifactRole.DATA, ArtifactRole.PRIMARY_MEDIA, ArtifactRole.BUNDLE)
 

@@ -1,8 +1,8 @@
 """Which strategy keeps a dataset, and who may have one published."""
 
-from app.datasets.manifest import DatasetFileStatus, DatasetStrategy, Manifest
-from app.errors import Forbidden, Invalid, PerdureError
-from app.settings import settings
+from app.capture.datasets.manifest import DatasetFileStatus, DatasetStrategy, Manifest
+from app.infra.errors import Forbidden, Invalid, PerdureError
+from app.infra.settings import settings
 
 # Above any of these, the operator's opt-in publishes a dataset.
 MANY_FILES = 20

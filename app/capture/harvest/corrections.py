@@ -3,11 +3,11 @@
 import re
 from xml.etree.ElementTree import Element
 
-from app.documents.charset import decode, effective_charset
-from app.documents.xml import local_name, parse_xml
-from app.errors import Invalid, LimitReached, PerdureError
-from app.harvests.options import HarvestProtocol
-from app.harvests.records import check_record
+from app.capture.harvest.options import HarvestProtocol
+from app.capture.harvest.records import check_record
+from app.index.documents.charset import decode, effective_charset
+from app.index.documents.xml import local_name, parse_xml
+from app.infra.errors import Invalid, LimitReached, PerdureError
 
 MAX_BYTES = 10**7
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import unquote_plus
 
-from app.errors import Invalid
-from app.harvests.options import HarvestOptions, HarvestProtocol
-from app.network import urls
-from app.validation import checked
+from app.capture.harvest.options import HarvestOptions, HarvestProtocol
+from app.infra.errors import Invalid
+from app.infra.network import urls
+from app.infra.validation import checked
 
 _OPTIONS = {
     HarvestProtocol.ADLIB: {"database": "database", "search": "search"},

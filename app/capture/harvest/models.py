@@ -5,12 +5,12 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.fields import optional_text
-from app.db.model import Model
+from app.infra.db.fields import optional_text
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.accounts.models import User
-    from app.entries.models import Entry
+    from app.core.accounts.models import User
+    from app.core.entries.models import Entry
 
 
 class FailedRecordStatus(StrEnum):

@@ -4,11 +4,11 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from app.crawls.options import WebUrl
-from app.cron import TimeZone
-from app.entries.models import Visibility
-from app.jobs.policy import ErrorPolicy
-from app.validation import Text
+from app.capture.crawl.options import WebUrl
+from app.core.entries.models import Visibility
+from app.core.jobs.policy import ErrorPolicy
+from app.infra.cron import TimeZone
+from app.infra.validation import Text
 
 
 class HarvestProtocol(StrEnum):

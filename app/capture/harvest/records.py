@@ -3,11 +3,11 @@
 import re
 from urllib.parse import quote, unquote_plus, urlencode
 
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.xml import parse_xml
-from app.errors import Invalid
-from app.harvests.options import HarvestPlan, HarvestProtocol
-from app.network.urls import page_url
+from app.capture.harvest.options import HarvestPlan, HarvestProtocol
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.documents.xml import parse_xml
+from app.infra.errors import Invalid
+from app.infra.network.urls import page_url
 
 # What belongs to one request, or admits whoever makes it, is no part of a record's address.
 _LEFT_OUT = re.compile(

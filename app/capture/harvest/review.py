@@ -9,25 +9,25 @@ from tortoise.expressions import Q, RawSQL, Subquery
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.paging import Listing
-from app.db.sql import lock_until_commit, statements
-from app.entries.models import Entry
-from app.entries.visibility import Access, visible, visible_sql
-from app.errors import Conflict, Invalid, LimitReached, NotFound
-from app.harvests.corrections import checked_correction, identifier_in
-from app.harvests.models import FailedRecord, FailedRecordStatus
-from app.harvests.options import HarvestPlan, HarvestStrategy
-from app.harvests.records import record_url
-from app.jobs.models import FINISHED, Job, JobKind
-from app.jobs.queries import get_job
-from app.jobs.submission import create_job, offer
-from app.network.pages import stored_keys
-from app.preconditions import Expected, require_unchanged
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
-from app.sources.service import get_source, require_enabled
-from app.validation import checked
+from app.capture.harvest.corrections import checked_correction, identifier_in
+from app.capture.harvest.models import FailedRecord, FailedRecordStatus
+from app.capture.harvest.options import HarvestPlan, HarvestStrategy
+from app.capture.harvest.records import record_url
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.jobs.models import FINISHED, Job, JobKind
+from app.core.jobs.queries import get_job
+from app.core.jobs.submission import create_job, offer
+from app.core.sources.models import Source
+from app.core.sources.service import get_source, require_enabled
+from app.index.snapshots.models import Snapshot
+from app.infra.db.paging import Listing
+from app.infra.db.sql import lock_until_commit, statements
+from app.infra.errors import Conflict, Invalid, LimitReached, NotFound
+from app.infra.network.pages import stored_keys
+from app.infra.preconditions import Expected, require_unchanged
+from app.infra.validation import checked
 
 SQL = statements(__file__)
 MAX_AT_ONCE = 10_000

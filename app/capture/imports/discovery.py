@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.jobs.items import Failure
-from app.warc.formats import ArchiveFormat, sniff
+from app.core.jobs.items import Failure
+from app.formats.warc.detect import ArchiveFormat, sniff
 
 _NAMED_AS_ARCHIVE = re.compile(r"\.(w?arc(\.gz)?|wacz)(\.open)?$", re.I)
 _CRAWL_FOLDER = re.compile(r"\.archive_state\.json|\.zimit_resume\.yaml|\.tmp\w+")

@@ -8,16 +8,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.errors import Invalid, LimitReached, Unavailable
-from app.imports.finding import Found, why_no_archive
-from app.jobs.items import Failure
-from app.settings import settings
-from app.storage import claims
-from app.storage.incoming import Incoming
-from app.storage.models import Blob
-from app.storage.room import free_bytes, is_disk_full
-from app.storage.store import Stored, blob_path
-from app.warc.formats import ArchiveFormat, sniff
+from app.capture.imports.discovery import Found, why_no_archive
+from app.core.jobs.items import Failure
+from app.formats.warc.detect import ArchiveFormat, sniff
+from app.infra.errors import Invalid, LimitReached, Unavailable
+from app.infra.settings import settings
+from app.infra.storage import pins
+from app.infra.storage.disk_space import free_bytes, is_disk_full
+from app.infra.storage.models import Blob
+from app.infra.storage.store import Stored, blob_path
+from app.infra.storage.upload import Incoming
 
 _STEP = 4 << 20
 _FORM = re.compile(rb"\s*--.+\r?\ncontent-", re.I)
@@ -52,9 +52,9 @@ async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | N
         return None
     with file.open("rb") as content:
         digest = (await asyncio.to_thread(hashlib.file_digest, content, "sha256")).hexdigest()
-    await asyncio.to_thread(claims.claim, digest)
+    await asyncio.to_thread(pins.claim, digest)
     if not blob_path(digest).exists():
-        await asyncio.to_thread(claims.spend, digest)
+        await asyncio.to_thread(pins.spend, digest)
         return None
     copied(size)
     return Stored(digest, size)

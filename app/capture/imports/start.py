@@ -5,25 +5,25 @@ from collections.abc import Sequence
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import lock_until_commit
-from app.entries.creation import add_artifact, create_entry
-from app.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
-from app.entries.paths import distinct_path
-from app.errors import Forbidden
-from app.imports.intake import Taken
-from app.jobs.items import add_failures
-from app.jobs.lifecycle import count_for, log_event
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import create_job, offer
-from app.sources.destinations import Destination, code_for_file
-from app.sources.fields import SourceFields
-from app.sources.models import Source
-from app.sources.service import find_source, require_enabled, source_for_job, source_to_file_under
-from app.storage import claims
-from app.storage.store import Stored
-from app.validation import checked, storable
-from app.warc.formats import ArchiveFormat
+from app.capture.imports.ingest import Taken
+from app.capture.sources.destinations import Destination, code_for_file
+from app.capture.sources.fields import SourceFields
+from app.core.accounts.viewer import Viewer
+from app.core.entries.creation import add_artifact, create_entry
+from app.core.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.entries.paths import distinct_path
+from app.core.jobs.items import add_failures
+from app.core.jobs.lifecycle import count_for, log_event
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import create_job, offer
+from app.core.sources.models import Source
+from app.core.sources.service import find_source, require_enabled, source_for_job, source_to_file_under
+from app.formats.warc.detect import ArchiveFormat
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import Forbidden
+from app.infra.storage import pins
+from app.infra.storage.store import Stored
+from app.infra.validation import checked, storable
 
 _MEDIA_TYPES = {
     ArchiveFormat.WARC: "application/warc",
@@ -85,7 +85,7 @@ async def _file(job: Job, source: Source, group: Taken, visibility: Visibility) 
         elif stored.sha256 not in new:
             new[stored.sha256] = name, stored, kind
             continue
-        await asyncio.to_thread(claims.spend, stored.sha256)
+        await asyncio.to_thread(pins.spend, stored.sha256)
     if new:
         entry = await create_entry(
             job,

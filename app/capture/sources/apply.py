@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import lock_until_commit
-from app.errors import PerdureError
-from app.sources.fields import SourceFields
-from app.sources.models import Source
-from app.sources.obstacles import refuse_new_obstacle
-from app.sources.service import create_source, update_source
+from app.capture.sources.fields import SourceFields
+from app.capture.sources.preflight import refuse_new_obstacle
+from app.core.accounts.viewer import Viewer
+from app.core.sources.models import Source
+from app.core.sources.service import create_source, update_source
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import PerdureError
 
 
 @dataclass

@@ -5,10 +5,10 @@ import re
 import tomllib
 from typing import Any, BinaryIO
 
-from app.errors import Invalid
-from app.saved import read_saved
-from app.sources.fields import SourceFields
-from app.validation import checked
+from app.capture.sources.fields import SourceFields
+from app.infra.errors import Invalid
+from app.infra.text_files import read_saved
+from app.infra.validation import checked
 
 # The parser's time and memory grow with the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")

@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass
 from itertools import count
 
-from app.accounts.viewer import Viewer
-from app.crawls.options import CrawlOptions
-from app.crawls.scope import Scope
-from app.entries.models import Entry, Visibility
-from app.errors import Forbidden, Invalid
-from app.jobs.models import Job, JobKind
-from app.network import urls
-from app.network.pages import page_key
-from app.sources.fields import SourceFields, slug
-from app.sources.models import CaptureMethod, Source
-from app.sources.service import BUILT_IN_SOURCE, require_enabled
-from app.validation import checked
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.scope import Scope
+from app.capture.sources.fields import SourceFields, slug
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.models import CaptureMethod, Source
+from app.core.sources.service import BUILT_IN_SOURCE, require_enabled
+from app.infra.errors import Forbidden, Invalid
+from app.infra.network import urls
+from app.infra.network.pages import page_key
+from app.infra.validation import checked
 
 MAX_OFFERED = 10
 _AUDIENCES = {

@@ -7,17 +7,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from app.changes.rules import ChangeRules
-from app.crawls.options import CrawlOptions, WebUrl
-from app.cron import Schedule, TimeZone
-from app.entries.models import Visibility
-from app.errors import Invalid
-from app.harvests.endpoints import read_endpoint
-from app.harvests.options import HarvestOptions
-from app.notifications.webhooks import Webhook
-from app.sources.credentials import Credentials
-from app.sources.models import CaptureMethod
-from app.validation import Checked, Text, checked, storable
+from app.capture.crawl.options import CrawlOptions, WebUrl
+from app.capture.harvest.endpoints import read_endpoint
+from app.capture.harvest.options import HarvestOptions
+from app.core.entries.models import Visibility
+from app.core.sources.credentials import Credentials
+from app.core.sources.models import CaptureMethod
+from app.core.sources.webhooks import Webhook
+from app.index.changes.rules import ChangeRules
+from app.infra.cron import Schedule, TimeZone
+from app.infra.errors import Invalid
+from app.infra.validation import Checked, Text, checked, storable
 
 CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,63}")
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from app.crawls.options import CrawlEngine, CrawlOptions
-from app.crawls.zimit import refuse_credentials
-from app.errors import PerdureError
-from app.network import urls
-from app.network.guard import AddressGuard, AddressRefused
-from app.sources.credentials import credential_names
-from app.sources.models import Source
-from app.validation import checked
+from app.capture.crawl.options import CrawlEngine, CrawlOptions
+from app.capture.crawl.zimit import refuse_credentials
+from app.core.sources.credentials import credential_names
+from app.core.sources.models import Source
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from app.infra.network.guard import AddressGuard, AddressRefused
+from app.infra.validation import checked
 
 
 def obstacle_to(source: Source) -> PerdureError | None:

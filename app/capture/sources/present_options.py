@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from app.crawls.options import CrawlOptions, CrawlPlan
-from app.entries.models import Visibility
-from app.harvests.endpoints import read_endpoint
-from app.harvests.options import HarvestOptions
-from app.jobs.models import Job, JobKind
-from app.sources.destinations import destination_of
-from app.sources.models import CaptureMethod, Source
-from app.sources.obstacles import refuse_for_source
-from app.validation import checked
+from app.capture.crawl.options import CrawlOptions, CrawlPlan
+from app.capture.harvest.endpoints import read_endpoint
+from app.capture.harvest.options import HarvestOptions
+from app.capture.sources.destinations import destination_of
+from app.capture.sources.preflight import refuse_for_source
+from app.core.entries.models import Visibility
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.models import CaptureMethod, Source
+from app.infra.validation import checked
 
 # A job's saved progress depends on these, so only a job that starts over can take new values for them.
 _FIXED = {

@@ -5,15 +5,15 @@ from collections.abc import Awaitable, Callable
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.crawls.start import start_crawl
-from app.db.sql import lock_until_commit
-from app.errors import Conflict
-from app.harvests.start import start_harvest
-from app.jobs.models import FINISHED, Job
-from app.jobs.submission import offer
-from app.sources.models import CaptureMethod, Source
-from app.sources.service import get_source, require_enabled
+from app.capture.crawl.start import start_crawl
+from app.capture.harvest.start import start_harvest
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import FINISHED, Job
+from app.core.jobs.submission import offer
+from app.core.sources.models import CaptureMethod, Source
+from app.core.sources.service import get_source, require_enabled
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import Conflict
 
 # Each starts a job whose kind has the same name as the method.
 _STARTERS: dict[CaptureMethod, Callable[[Viewer, Source], Awaitable[Job]]] = {

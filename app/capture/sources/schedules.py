@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.errors import PerdureError, Unavailable
-from app.jobs.models import Job
-from app.jobs.submission import offer
-from app.sources.models import Source
-from app.sources.runs import StillRunning, begin_run, unfinished_runs
-from app.sources.service import next_run
+from app.capture.sources.runs import StillRunning, begin_run, unfinished_runs
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import Job
+from app.core.jobs.submission import offer
+from app.core.sources.models import Source
+from app.core.sources.service import next_run
+from app.infra.errors import PerdureError, Unavailable
 
 log = logging.getLogger(__name__)
 

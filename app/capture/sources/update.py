@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from app.changes.rules import ChangeRules
-from app.crawls.options import CrawlOptions
-from app.harvests.options import HarvestOptions
-from app.notifications.webhooks import webhook_of
-from app.sources.credentials import credential_names
-from app.sources.fields import SourceFields
-from app.sources.models import Source
-from app.validation import checked
+from app.capture.crawl.options import CrawlOptions
+from app.capture.harvest.options import HarvestOptions
+from app.capture.sources.fields import SourceFields
+from app.core.sources.credentials import credential_names
+from app.core.sources.models import Source
+from app.core.sources.webhooks import webhook_of
+from app.index.changes.rules import ChangeRules
+from app.infra.validation import checked
 
 GROUPS = ("default_options", "harvest_options", "change_rules")
 

@@ -9,18 +9,18 @@ from app.cli import flags
 from app.cli.command import command
 
 if TYPE_CHECKING:
-    from app.archiving.lists import Listed
+    from app.capture.archive.lists import Listed
 
 
 def _archive_flags() -> Iterator[click.Option]:
-    from app.archiving.options import ArchiveOptions
+    from app.capture.archive.options import ArchiveOptions
 
     return flags.flags_of(ArchiveOptions)
 
 
 def _read(path: str) -> "Listed":
-    from app.archiving.lists import read_list
-    from app.errors import Invalid
+    from app.capture.archive.lists import read_list
+    from app.infra.errors import Invalid
 
     try:
         with click.open_file(path, "rb") as stream:
@@ -30,8 +30,8 @@ def _read(path: str) -> "Listed":
 
 
 def _listed(arguments: tuple[str, ...]) -> Iterator["Listed"]:
-    from app.archiving.list_lines import locators_as_given
-    from app.archiving.lists import Listed
+    from app.capture.archive.list_lines import locators_as_given
+    from app.capture.archive.lists import Listed
 
     # Path.is_file would raise on a long address.
     for are_files, run in groupby(arguments, lambda one: one == "-" or os.path.isfile(one)):  # noqa: PTH113
@@ -63,9 +63,9 @@ async def cli(
 
     A locator is an address or a DOI. One that names a file is read as a list.
     """
-    from app.archiving.start import start_archive
-    from app.cli.waiting import run_job
-    from app.entries.models import Visibility
+    from app.capture.archive.start import start_archive
+    from app.cli.job_runner import run_job
+    from app.core.entries.models import Visibility
 
     lists = [*_listed(locators), *map(_read, files)]
     shown_to = Visibility(visibility) if visibility else None

@@ -6,8 +6,8 @@ from app.cli import flags, output
 from app.cli.command import command
 
 if TYPE_CHECKING:
-    from app.accounts.viewer import Viewer
-    from app.changes.queries import ChangeFilter
+    from app.core.accounts.viewer import Viewer
+    from app.index.changes.queries import ChangeFilter
 
 _SHOWN = 20
 _EDITS_SHOWN = 5
@@ -76,10 +76,10 @@ async def cli(
 
     Removed words are marked [-like this-], and added ones {+like this+}.
     """
-    from app.changes.edits import ChangeKind, Significance
-    from app.changes.queries import ChangeFilter
     from app.cli.change_records import stream
-    from app.cli.running import administrator
+    from app.cli.runner import administrator
+    from app.index.changes.edits import ChangeKind, Significance
+    from app.index.changes.queries import ChangeFilter
 
     only = ChangeFilter(
         kinds=tuple(map(ChangeKind, kind)), significance=tuple(map(Significance, significance)), **filters
@@ -100,11 +100,11 @@ def _picks_pages(only: "ChangeFilter") -> bool:
 
 
 async def _show(viewer: "Viewer", only: "ChangeFilter", site_wide: bool, full: bool, limit: int) -> None:
-    from app.changes.queries import list_changes, list_site_edits
-    from app.changes.reports import coverage_of_job
-    from app.cli.change_drawing import draw_change, draw_site_edit
+    from app.cli.change_display import draw_change, draw_site_edit
     from app.cli.change_records import change_record, coverage_record, site_edit_record, source_codes
-    from app.jobs.queries import get_job
+    from app.core.jobs.queries import get_job
+    from app.index.changes.queries import list_changes, list_site_edits
+    from app.index.changes.reports import coverage_of_job
 
     changes, total, site_edits, site_total = [], 0, [], 0
     if not site_wide:

@@ -15,7 +15,7 @@ def cli() -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 async def dump(file: Path) -> None:
     """Write the database to a new file. Archived files are not in it."""
-    from app.instance import dumps
+    from app.operations import dumps
 
     await dumps.dump(file)
     size = file.stat().st_size
@@ -26,7 +26,7 @@ async def dump(file: Path) -> None:
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 async def load(file: Path) -> None:
     """Fill an empty database from a dump, wholly or not at all."""
-    from app.instance import dumps
+    from app.operations import dumps
 
     await dumps.load(file)
     output.result({"file": file}, f"Loaded {file}.")

@@ -2,7 +2,7 @@ import click
 
 from app.cli import output
 from app.cli.command import command
-from app.cli.exits import Exit
+from app.cli.exit_codes import Exit
 
 
 @command()
@@ -11,10 +11,10 @@ from app.cli.exits import Exit
 )
 async def cli(source: str) -> int:
     """Archive two editions of a sample site. Needs no network."""
-    from app.cli.running import administrator
-    from app.cli.waiting import job_document, report, wait_for
-    from app.demo.capture import capture_editions
-    from app.jobs.models import JobStatus
+    from app.cli.job_runner import job_document, report, wait_for
+    from app.cli.runner import administrator
+    from app.core.jobs.models import JobStatus
+    from app.operations.demo.capture import capture_editions
 
     async with administrator() as viewer:
         jobs = await capture_editions(viewer, source, wait_for)

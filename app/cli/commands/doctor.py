@@ -1,6 +1,6 @@
 from app.cli import output
 from app.cli.command import command
-from app.cli.exits import Exit
+from app.cli.exit_codes import Exit
 
 
 @command()
@@ -9,7 +9,7 @@ async def cli() -> int:
 
     The exit status is 1 if any check fails. A warning leaves it at 0.
     """
-    from app.instance.doctor import Verdict, examine
+    from app.operations.doctor import Verdict, examine
 
     findings = await examine()
     healthy = all(finding.verdict is not Verdict.FAILED for finding in findings)

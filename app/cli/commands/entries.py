@@ -5,20 +5,20 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import group
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from app.accounts.viewer import Viewer
-    from app.entries.models import Entry
+    from app.core.accounts.viewer import Viewer
+    from app.core.entries.models import Entry
 
 _entry_id = click.argument("entry_id", metavar="ID", type=click.UUID)
 
 
 def _kind_flags() -> "Iterator[click.Option]":
-    from app.datasets.manifest import DatasetPlatform
-    from app.entries.models import EntityKind, SourceKind
+    from app.capture.datasets.manifest import DatasetPlatform
+    from app.core.entries.models import EntityKind, SourceKind
 
     for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
         choice = flags.Spelt(kind, case_sensitive=False)
@@ -41,8 +41,8 @@ def cli() -> None:
 @flags.limit(20, 1000)
 async def list_(limit: int, **filters: Any) -> None:
     """List entries, newest first."""
-    from app.cli.running import administrator
-    from app.entries.queries import EntryFilter, list_entries
+    from app.cli.runner import administrator
+    from app.core.entries.queries import EntryFilter, list_entries
 
     async with administrator() as viewer:
         listing = await list_entries(viewer, EntryFilter(**filters))
@@ -61,8 +61,8 @@ async def list_(limit: int, **filters: Any) -> None:
 @_entry_id
 async def show(entry_id: UUID) -> None:
     """Show an entry, with its files and its children."""
-    from app.cli.running import administrator
-    from app.entries.queries import get_entry
+    from app.cli.runner import administrator
+    from app.core.entries.queries import get_entry
 
     async with administrator() as viewer:
         await _report(viewer, await get_entry(viewer, entry_id))
@@ -79,9 +79,9 @@ async def show(entry_id: UUID) -> None:
 @click.option("--owner", metavar="USERNAME", help="Give it and its children to this user.")
 async def update(entry_id: UUID, title: str | None, visibility: str | None, owner: str | None) -> None:
     """Change an entry."""
-    from app.accounts.users import user_named
-    from app.cli.running import administrator
-    from app.entries.editing import update_entry
+    from app.cli.runner import administrator
+    from app.core.accounts.users import user_named
+    from app.core.entries.update import update_entry
 
     asked: dict[str, Any] = {"title": title, "visibility": visibility and visibility.upper(), "owner": owner}
     if not (changes := {name: value for name, value in asked.items() if value is not None}):
@@ -97,22 +97,22 @@ async def update(entry_id: UUID, title: str | None, visibility: str | None, owne
 @flags.detach
 async def delete(entry_id: UUID, detach: bool) -> int:
     """Delete an entry and its children for good, and free the files that nothing else needs."""
-    from app.cli.waiting import run_job
-    from app.entries.deletion import start_deletion
+    from app.cli.job_runner import run_job
+    from app.core.entries.deletion import start_deletion
 
     return await run_job(lambda viewer: start_deletion(viewer, entry_id), detach=detach)
 
 
 def _summary(entry: "Entry") -> dict[str, Any]:
-    from app.entries.records import summary_of
+    from app.core.entries.records import summary_of
 
     return summary_of(entry) | {"visibility": entry.visibility}
 
 
 async def _report(viewer: "Viewer", entry: "Entry") -> None:
-    from app.entries.queries import artifacts_by_path, children_in_order
-    from app.entries.records import file_record, record_of
-    from app.taxonomy.queries import nodes_of
+    from app.core.entries.queries import artifacts_by_path, children_in_order
+    from app.core.entries.records import file_record, record_of
+    from app.core.taxonomy.queries import nodes_of
 
     await entry.fetch_related("owner", "creator", "identity", "source")
     files = (

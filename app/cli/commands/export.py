@@ -4,8 +4,8 @@ import click
 
 from app.cli import output
 from app.cli.command import command
-from app.cli.exits import Exit
-from app.errors import Invalid
+from app.cli.exit_codes import Exit
+from app.infra.errors import Invalid
 
 
 @command()
@@ -25,10 +25,10 @@ from app.errors import Invalid
 @click.option("--overwrite", is_flag=True, help="Replace an earlier export of the same name.")
 async def cli(source: str | None, entry: UUID | None, form: str, path: str, overwrite: bool) -> int:
     """Write an entry or a source in an open format that needs nothing of Perdure."""
-    from app.cli.running import administrator
-    from app.entries.damage import known_damage
-    from app.exports.formats import export, format_named
-    from app.exports.selection import DAMAGE_LOG, select_entry, select_source
+    from app.access.exports.formats import export, format_named
+    from app.access.exports.selection import DAMAGE_LOG, select_entry, select_source
+    from app.cli.runner import administrator
+    from app.core.entries.damage import known_damage
 
     if (source is None) == (entry is None):
         raise Invalid("Say what to export, with either --source CODE or --entry ID.")

@@ -8,7 +8,7 @@ from app.cli.command import command
 
 
 def _harvest_flags() -> Iterator[click.Option]:
-    from app.harvests.options import HarvestOptions
+    from app.capture.harvest.options import HarvestOptions
 
     return flags.flags_of(HarvestOptions)
 
@@ -25,9 +25,9 @@ async def cli(
 
     With no URL, the source's own endpoint is asked. A flag that you leave out takes the source's default.
     """
-    from app.cli.waiting import run_job
-    from app.entries.models import Visibility
-    from app.harvests.start import start_harvest
+    from app.capture.harvest.start import start_harvest
+    from app.cli.job_runner import run_job
+    from app.core.entries.models import Visibility
 
     shown_to = Visibility(visibility) if visibility else None
     return await run_job(

@@ -2,7 +2,7 @@ import click
 
 from app.cli import output
 from app.cli.command import command
-from app.errors import Unavailable
+from app.infra.errors import Unavailable
 
 _PATIENCE_SECONDS = 5
 
@@ -22,8 +22,8 @@ def _ask_api() -> None:
     from http.client import HTTPException
     from urllib.request import ProxyHandler, build_opener
 
-    from app.instance.address import url_of
-    from app.settings import settings
+    from app.core.instance.address import url_of
+    from app.infra.settings import settings
 
     url = f"{url_of(settings().host, settings().port)}/api/health"
     try:
@@ -35,10 +35,10 @@ def _ask_api() -> None:
 async def _find_worker() -> None:
     import socket
 
-    from app.cli.running import administrator
-    from app.queue import broker
-    from app.queue.presence import live_workers
-    from app.settings import settings
+    from app.cli.runner import administrator
+    from app.infra.queue import broker
+    from app.infra.queue.heartbeats import live_workers
+    from app.infra.settings import settings
 
     url, host = settings().redis_url, socket.gethostname()
     async with broker.connected(url) if url else administrator():

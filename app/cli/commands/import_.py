@@ -7,8 +7,8 @@ from app.cli import flags
 from app.cli.command import command
 
 if TYPE_CHECKING:
-    from app.accounts.viewer import Viewer
-    from app.jobs.models import Job
+    from app.core.accounts.viewer import Viewer
+    from app.core.jobs.models import Job
 
 
 @command()
@@ -23,12 +23,12 @@ async def cli(paths: tuple[Path, ...], source: str | None, visibility: str | Non
 
     They are copied into the archive byte for byte, indexed and compared. The originals are only read.
     """
+    from app.capture.imports.discovery import find_archives
+    from app.capture.imports.ingest import take_files
+    from app.capture.imports.start import import_source_code, start_import
+    from app.cli.job_runner import run_job
     from app.cli.progress import showing_bytes
-    from app.cli.waiting import run_job
-    from app.entries.models import Visibility
-    from app.imports.finding import find_archives
-    from app.imports.intake import take_files
-    from app.imports.start import import_source_code, start_import
+    from app.core.entries.models import Visibility
 
     async def start(viewer: "Viewer") -> "Job":
         groups = [found for path in paths for found in find_archives(path)]

@@ -6,7 +6,7 @@ from app.cli import flags, output
 from app.cli.command import group
 
 if TYPE_CHECKING:
-    from app.jobs.models import Job
+    from app.core.jobs.models import Job
 
 _job_id = click.argument("job_id", metavar="ID", type=int)
 _source_options = click.option(
@@ -27,11 +27,11 @@ def cli() -> None:
 @flags.limit(20, 10_000)
 async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None:
     """List jobs, newest first."""
+    from app.cli.job_runner import job_document
     from app.cli.progress import tally
-    from app.cli.running import administrator
-    from app.cli.waiting import job_document
-    from app.jobs.queries import count_by_status, visible_jobs
-    from app.sources.service import get_source
+    from app.cli.runner import administrator
+    from app.core.jobs.queries import count_by_status, visible_jobs
+    from app.core.sources.service import get_source
 
     async with administrator() as viewer:
         wanted = visible_jobs(viewer)
@@ -60,11 +60,11 @@ async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None
 @flags.limit(20, 100_000)
 async def show(job_id: int, limit: int) -> None:
     """Show a job, with its failed and skipped items and the end of its log."""
+    from app.cli.job_runner import job_document
     from app.cli.outcomes import outcomes_of
-    from app.cli.running import administrator
-    from app.cli.waiting import job_document
-    from app.jobs.models import JobEvent, JobItem, JobItemStatus
-    from app.jobs.queries import get_job
+    from app.cli.runner import administrator
+    from app.core.jobs.models import JobEvent, JobItem, JobItemStatus
+    from app.core.jobs.queries import get_job
 
     async with administrator() as viewer:
         job = await get_job(viewer, job_id)
@@ -124,9 +124,9 @@ def _facts(job: "Job") -> dict[str, object]:
 @flags.limit(200, 100_000)
 async def log(job_id: int, limit: int) -> None:
     """Show the end of what a zimit crawl's containers printed."""
-    from app.cli.running import administrator
-    from app.jobs.models import JobLogLine
-    from app.jobs.queries import get_job
+    from app.cli.runner import administrator
+    from app.core.jobs.models import JobLogLine
+    from app.core.jobs.queries import get_job
 
     async with administrator() as viewer:
         job = await get_job(viewer, job_id)
@@ -145,8 +145,8 @@ async def log(job_id: int, limit: int) -> None:
 @_job_id
 async def watch(job_id: int) -> int:
     """Follow a job until it ends or pauses, running it here if no worker does."""
-    from app.cli.waiting import run_job
-    from app.jobs.queries import get_job
+    from app.cli.job_runner import run_job
+    from app.core.jobs.queries import get_job
 
     return await run_job(lambda viewer: get_job(viewer, job_id))
 
@@ -155,9 +155,9 @@ async def watch(job_id: int) -> int:
 @_job_id
 async def pause(job_id: int) -> None:
     """Pause a job, and wait until it has saved its progress."""
-    from app.cli.running import administrator
-    from app.cli.waiting import report, wait_for
-    from app.jobs.control import pause_job
+    from app.cli.job_runner import report, wait_for
+    from app.cli.runner import administrator
+    from app.core.jobs.control import pause_job
 
     async with administrator() as viewer:
         await report(await wait_for(viewer, await pause_job(viewer, job_id)))
@@ -168,8 +168,8 @@ async def pause(job_id: int) -> None:
 @flags.detach
 async def resume(job_id: int, detach: bool) -> int:
     """Carry on with a paused job."""
-    from app.cli.waiting import run_job
-    from app.jobs.control import resume_job
+    from app.cli.job_runner import run_job
+    from app.core.jobs.control import resume_job
 
     return await run_job(lambda viewer: resume_job(viewer, job_id), detach=detach)
 
@@ -181,8 +181,8 @@ async def resume(job_id: int, detach: bool) -> int:
 @flags.detach
 async def retry(job_id: int, failed: bool, source_options: bool, detach: bool) -> int:
     """Carry on with a failed or cancelled job, or try a job's failed items again."""
-    from app.cli.waiting import run_job
-    from app.jobs.control import retry_failed_items, retry_job
+    from app.cli.job_runner import run_job
+    from app.core.jobs.control import retry_failed_items, retry_job
 
     again = retry_failed_items if failed else retry_job
     return await run_job(lambda viewer: again(viewer, job_id, source_options=source_options), detach=detach)
@@ -197,8 +197,8 @@ async def restart(job_id: int, source_options: bool, detach: bool) -> int:
 
     The old job is cancelled if it is unfinished, and keeps what it captured.
     """
-    from app.cli.waiting import run_job
-    from app.jobs.control import restart_job
+    from app.cli.job_runner import run_job
+    from app.core.jobs.control import restart_job
 
     return await run_job(
         lambda viewer: restart_job(viewer, job_id, source_options=source_options), detach=detach
@@ -209,9 +209,9 @@ async def restart(job_id: int, source_options: bool, detach: bool) -> int:
 @_job_id
 async def cancel(job_id: int) -> None:
     """End a job, and wait until what it has captured is stored."""
-    from app.cli.running import administrator
-    from app.cli.waiting import report, wait_for
-    from app.jobs.control import cancel_job
+    from app.cli.job_runner import report, wait_for
+    from app.cli.runner import administrator
+    from app.core.jobs.control import cancel_job
 
     async with administrator() as viewer:
         await report(await wait_for(viewer, await cancel_job(viewer, job_id)))
@@ -225,9 +225,9 @@ async def cleanup(job_id: int, give_up: bool) -> None:
 
     What it captured is kept, but it cannot be retried afterwards.
     """
-    from app.cli.running import administrator
-    from app.cli.waiting import job_document
-    from app.jobs.cleanup import clean_up_job
+    from app.cli.job_runner import job_document
+    from app.cli.runner import administrator
+    from app.core.jobs.cleanup import clean_up_job
 
     async with administrator() as viewer:
         job = await clean_up_job(viewer, job_id, give_up=give_up)

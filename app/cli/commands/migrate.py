@@ -8,8 +8,8 @@ async def cli() -> None:
 
     Every other command does the same as it starts. This one lets a deployment do it first.
     """
-    from app.cli.running import administrator
-    from app.settings import VERSION
+    from app.cli.runner import administrator
+    from app.infra.settings import VERSION
 
     async with administrator():
         output.report("database_ready", {"version": VERSION}, f"The database is ready for Perdure {VERSION}.")

@@ -4,7 +4,7 @@ import click
 
 from app.cli import output
 from app.cli.command import command
-from app.cli.exits import Exit
+from app.cli.exit_codes import Exit
 
 
 @command()
@@ -20,7 +20,7 @@ async def cli(folder: Path, until_empty: bool) -> int:
     from contextlib import suppress
     from dataclasses import asdict
 
-    from app.preservica.follower import Totals, follow
+    from app.preservation.preservica.follower import Totals, follow
 
     totals = Totals()
     # A signal is how following ends, but it leaves a draining unfinished.

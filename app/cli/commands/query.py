@@ -5,8 +5,8 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import command
-from app.cli.exits import Exit
-from app.saved import read_saved
+from app.cli.exit_codes import Exit
+from app.infra.text_files import read_saved
 
 
 @command()
@@ -25,8 +25,8 @@ def cli(graphql: str, variables: dict[str, Any] | None, operation: str | None) -
 
 
 async def _run(query: str, variables: dict[str, Any] | None, operation: str | None) -> int:
-    from app.api.graphql.execution import execute
-    from app.cli.running import administrator
+    from app.api.graphql.execute import execute
+    from app.cli.runner import administrator
 
     async with administrator() as viewer:
         reply = await execute(query, variables, viewer, operation)

@@ -7,7 +7,7 @@ from app.cli import flags, output
 from app.cli.command import group
 
 if TYPE_CHECKING:
-    from app.harvests.models import FailedRecord
+    from app.capture.harvest.models import FailedRecord
 
 _ID = click.IntRange(1, 2**63 - 1)
 _STATUS = click.Choice(["OPEN", "RECOVERED", "CORRECTED"], case_sensitive=False)
@@ -28,9 +28,9 @@ async def list_(
     source: str | None, entry: UUID | None, job: int | None, status: tuple[str, ...], limit: int
 ) -> None:
     """List failed records, oldest first."""
-    from app.cli.running import administrator
-    from app.harvests.models import FailedRecordStatus
-    from app.harvests.review import RecordFilter, list_failed_records
+    from app.capture.harvest.models import FailedRecordStatus
+    from app.capture.harvest.review import RecordFilter, list_failed_records
+    from app.cli.runner import administrator
 
     wanted = RecordFilter(source, job, entry, [FailedRecordStatus(one) for one in status])
     async with administrator() as viewer:
@@ -51,10 +51,10 @@ async def list_(
 @click.argument("record_id", metavar="ID", type=_ID)
 async def show(record_id: int) -> None:
     """Show why a record failed, and what was received."""
-    from app.accounts.models import User
-    from app.cli.running import administrator
-    from app.harvests.corrections import text_of
-    from app.harvests.review import get_failed_record
+    from app.capture.harvest.corrections import text_of
+    from app.capture.harvest.review import get_failed_record
+    from app.cli.runner import administrator
+    from app.core.accounts.models import User
 
     async with administrator() as viewer:
         record = await get_failed_record(viewer, record_id)
@@ -90,8 +90,8 @@ async def show(record_id: int) -> None:
 @click.argument("file", type=click.File("xb", lazy=True))
 async def download(record_id: int, file: BinaryIO) -> None:
     """Write the bytes received for a record to a new FILE."""
-    from app.cli.running import administrator
-    from app.harvests.review import bytes_of, get_failed_record
+    from app.capture.harvest.review import bytes_of, get_failed_record
+    from app.cli.runner import administrator
 
     async with administrator() as viewer:
         content = bytes_of(await get_failed_record(viewer, record_id))
@@ -106,8 +106,8 @@ async def download(record_id: int, file: BinaryIO) -> None:
 @flags.detach
 async def refetch(ids: tuple[int, ...], entry: UUID | None, detach: bool) -> int:
     """Ask the endpoint for failed records again."""
-    from app.cli.waiting import run_job
-    from app.harvests.review import refetch_records
+    from app.capture.harvest.review import refetch_records
+    from app.cli.job_runner import run_job
 
     return await run_job(lambda viewer: refetch_records(viewer, ids, entry), detach=detach)
 
@@ -118,9 +118,9 @@ async def refetch(ids: tuple[int, ...], entry: UUID | None, detach: bool) -> int
 @flags.detach
 async def correct(record_id: int, file: BinaryIO, detach: bool) -> int:
     """Store the XML in FILE in a failed record's place. The original is kept."""
-    from app.cli.waiting import run_job
-    from app.harvests.corrections import MAX_BYTES
-    from app.harvests.review import correct_record
+    from app.capture.harvest.corrections import MAX_BYTES
+    from app.capture.harvest.review import correct_record
+    from app.cli.job_runner import run_job
 
     xml = file.read(MAX_BYTES + 1)
     return await run_job(lambda viewer: correct_record(viewer, record_id, xml), detach=detach)

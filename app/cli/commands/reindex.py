@@ -10,9 +10,9 @@ from app.cli.command import command
 @flags.detach
 async def cli(source: str | None, entry: UUID | None, detach: bool) -> int:
     """Rebuild the index and the changes from the stored files."""
-    from app.cli.waiting import run_job
-    from app.jobs.models import JobKind
-    from app.snapshots.rebuilding import start_rebuild
+    from app.cli.job_runner import run_job
+    from app.core.jobs.models import JobKind
+    from app.index.reindex import start_rebuild
 
     return await run_job(
         lambda viewer: start_rebuild(viewer, JobKind.INDEX, source_code=source, entry_id=entry), detach=detach

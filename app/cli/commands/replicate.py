@@ -4,7 +4,7 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import command
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 
 @command()
@@ -18,9 +18,9 @@ async def cli(folder: str | None, move: bool, forget: bool, detach: bool) -> int
     The first DIR is created and remembered as the replica, which workers then keep up to date. Any other DIR
     gets an extra copy. Only what is missing or changed is written.
     """
-    from app.cli.running import administrator
-    from app.cli.waiting import run_job
-    from app.recovery.replication import forget_replica, start_replication
+    from app.cli.job_runner import run_job
+    from app.cli.runner import administrator
+    from app.preservation.replica.start import forget_replica, start_replication
 
     if forget and (folder is not None or move or detach):
         raise Invalid("--forget stands alone; leave out the rest.")

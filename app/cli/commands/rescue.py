@@ -5,11 +5,11 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import command
-from app.cli.exits import Exit
+from app.cli.exit_codes import Exit
 
 if TYPE_CHECKING:
-    from app.rescue.catalogue import Catalogue
-    from app.rescue.search import Hit
+    from app.preservation.rescue.catalogue import Catalogue
+    from app.preservation.rescue.search import Hit
 
 
 @command()
@@ -36,8 +36,8 @@ def cli(
     folder: Path, file: Path | None, port: int, interval: int, no_serve: bool, search: str | None, limit: int
 ) -> Exit:
     """Search an OCFL copy and download its files, with nothing else running."""
-    from app.rescue.catalogue import catalogue_of
-    from app.rescue.objects import readable_root
+    from app.preservation.rescue.catalogue import catalogue_of
+    from app.preservation.rescue.objects import readable_root
 
     with catalogue_of(readable_root(folder), file) as catalogue:
         if no_serve or search is not None:
@@ -50,8 +50,8 @@ def _serve(catalogue: "Catalogue", port: int, interval: int) -> None:
     import signal
     from contextlib import suppress
 
-    from app.rescue.scanning import Watcher
-    from app.rescue.server import RescueServer
+    from app.preservation.rescue.scanner import Watcher
+    from app.preservation.rescue.server import RescueServer
 
     def draw() -> None:
         output.say("The rescue page is running. Ctrl-C stops it.")
@@ -66,8 +66,8 @@ def _serve(catalogue: "Catalogue", port: int, interval: int) -> None:
 
 
 def _list(catalogue: "Catalogue", words: str | None, limit: int) -> Exit:
-    from app.rescue import search
-    from app.rescue.scanning import scan
+    from app.preservation.rescue import search
+    from app.preservation.rescue.scanner import scan
 
     read = scan(catalogue)
     totals, damaged = search.totals(catalogue), search.damaged(catalogue, limit)

@@ -18,7 +18,7 @@ async def cli(folder: Path, entry: UUID | None, version: str | None, detach: boo
     A whole archive needs a home with no entries. Run it again to carry on after an interruption, or
     after mending a damaged object. The copy is only read.
     """
-    from app.cli.waiting import run_job
-    from app.recovery.restoring import start_restore
+    from app.cli.job_runner import run_job
+    from app.preservation.restore import start_restore
 
     return await run_job(lambda viewer: start_restore(viewer, folder, entry, version), detach=detach)

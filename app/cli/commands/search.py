@@ -5,10 +5,10 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import command
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 if TYPE_CHECKING:
-    from app.search.service import Hit, SearchResults, Total
+    from app.index.search.service import Hit, SearchResults, Total
 
 
 _FALLBACKS = {
@@ -44,10 +44,10 @@ async def cli(
     **options: Any,
 ) -> None:
     """Find archived pages by their words or address, best first."""
-    from app.cli.running import administrator
-    from app.search.request import SearchRequest, SearchSort, SearchView
-    from app.search.service import search
-    from app.snapshots.models import Snapshot
+    from app.cli.runner import administrator
+    from app.index.search.request import SearchRequest, SearchSort, SearchView
+    from app.index.search.service import search
+    from app.index.snapshots.models import Snapshot
 
     # Unknown options are let through for the sake of `-word`.
     if mistyped := next((word for word in words if word.startswith("--") and word.strip("-")), None):

@@ -15,15 +15,15 @@ async def cli(host: str | None, port: int | None) -> None:
     import gc
     from contextlib import suppress
 
-    from app.cli.listening import claim_server
-    from app.cli.running import administrator
-    from app.settings import settings
+    from app.cli.listener import claim_server
+    from app.cli.runner import administrator
+    from app.infra.settings import settings
 
     shared = bool(settings().database_url and settings().redis_url)
     claim = claim_server(settings().home, host or settings().host, port or settings().port, shared=shared)
     with suppress(asyncio.CancelledError), claim as (listener, url):
-        from app.workers.kinds import kinds_taken
-        from app.workers.supervisor import held_workers, lasting_workers
+        from app.operations.workers.kinds import kinds_taken
+        from app.operations.workers.supervisor import held_workers, lasting_workers
 
         kinds = kinds_taken()
         session = {"statement_timeout": f"{settings().statement_seconds * 1000:.0f}"}
@@ -43,8 +43,8 @@ async def cli(host: str | None, port: int | None) -> None:
 
 
 async def _first_sign_in_link(url: str) -> str | None:
-    from app.accounts.credentials import first_administrator
     from app.cli.commands.sign_in import new_link
+    from app.core.accounts.credentials import first_administrator
 
     return None if (await first_administrator()).last_sign_in_at else await new_link(url)
 

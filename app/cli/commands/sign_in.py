@@ -5,9 +5,9 @@ from app.cli.command import command
 @command()
 async def cli() -> None:
     """Print a new one-time sign-in link for the administrator."""
-    from app.cli.running import administrator
-    from app.instance.address import public_url, served_url
-    from app.settings import settings
+    from app.cli.runner import administrator
+    from app.core.instance.address import public_url, served_url
+    from app.infra.settings import settings
 
     url = served_url(settings().home)
     async with administrator():
@@ -18,7 +18,7 @@ async def cli() -> None:
 
 
 async def new_link(url: str) -> str:
-    from app.accounts.credentials import first_administrator, issue
-    from app.accounts.models import CredentialKind
+    from app.core.accounts.credentials import first_administrator, issue
+    from app.core.accounts.models import CredentialKind
 
     return f"{url}/sign-in?token={await issue(await first_administrator(), CredentialKind.SIGN_IN_LINK)}"

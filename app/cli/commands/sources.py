@@ -5,15 +5,15 @@ import click
 
 from app.cli import flags, output
 from app.cli.command import group
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 if TYPE_CHECKING:
-    from app.sources.applying import Applied
-    from app.sources.models import Source
+    from app.capture.sources.apply import Applied
+    from app.core.sources.models import Source
 
 
 def _source_flags() -> Iterator[click.Option]:
-    from app.sources.fields import SourceFields
+    from app.capture.sources.fields import SourceFields
 
     return (flag for flag in flags.flags_of(SourceFields) if flag.name != "code")
 
@@ -26,8 +26,8 @@ def cli() -> None:
 @cli.command("list")
 async def list_() -> None:
     """List the sources."""
-    from app.cli.running import administrator
-    from app.sources.service import visible_sources
+    from app.cli.runner import administrator
+    from app.core.sources.service import visible_sources
 
     async with administrator() as viewer:
         sources = await visible_sources(viewer).order_by("code")
@@ -55,8 +55,8 @@ async def list_() -> None:
 @click.argument("code")
 async def show(code: str) -> None:
     """Show a source and its defaults."""
-    from app.cli.running import administrator
-    from app.sources.service import get_source
+    from app.cli.runner import administrator
+    from app.core.sources.service import get_source
 
     async with administrator() as viewer:
         _report(await get_source(viewer, code))
@@ -66,8 +66,8 @@ async def show(code: str) -> None:
 @click.argument("code")
 async def create(code: str, **fields: Any) -> None:
     """Create a source. Its CODE never changes."""
-    from app.cli.running import administrator
-    from app.sources.service import create_source
+    from app.cli.runner import administrator
+    from app.core.sources.service import create_source
 
     async with administrator() as viewer:
         _report(await create_source(viewer, {**_values(fields), "code": code}))
@@ -80,8 +80,8 @@ async def update(code: str, **fields: Any) -> None:
 
     Each flag replaces the whole of its value, and an empty one clears it.
     """
-    from app.cli.running import administrator
-    from app.sources.service import update_source
+    from app.cli.runner import administrator
+    from app.core.sources.service import update_source
 
     if not (changes := _values(fields)):
         raise Invalid("There is nothing to change; `perdure sources update --help` lists the flags.")
@@ -96,8 +96,8 @@ async def update(code: str, **fields: Any) -> None:
 @flags.detach
 async def run(code: str, detach: bool) -> int:
     """Run a source now, as its schedule would."""
-    from app.cli.waiting import run_job
-    from app.sources.runs import run_source
+    from app.capture.sources.runs import run_source
+    from app.cli.job_runner import run_job
 
     return await run_job(lambda viewer: run_source(viewer, code), detach=detach)
 
@@ -112,8 +112,8 @@ async def delete(code: str, move_to: str | None, delete_entries: bool, detach: b
 
     One that has entries needs --move-to or --delete-entries. Its jobs go where its entries go.
     """
-    from app.cli.waiting import run_job
-    from app.sources.deletion import start_source_deletion
+    from app.cli.job_runner import run_job
+    from app.core.sources.deletion import start_source_deletion
 
     return await run_job(
         lambda viewer: start_source_deletion(viewer, code, move_to=move_to, delete_entries=delete_entries),
@@ -129,9 +129,9 @@ async def apply(file: BinaryIO, dry_run: bool) -> None:
 
     A key that the file leaves out goes back to its default. A source that it leaves out stays as it is.
     """
-    from app.cli.running import administrator
-    from app.sources.applying import apply_sources
-    from app.sources.declarations import read_declarations
+    from app.capture.sources.apply import apply_sources
+    from app.capture.sources.declarations import read_declarations
+    from app.cli.runner import administrator
 
     declarations = read_declarations(file)
     async with administrator() as viewer:
@@ -166,8 +166,8 @@ def _schedule(source: "Source") -> str | None:
 
 
 def _feed_url(source: "Source") -> str:
-    from app.instance.address import public_url
-    from app.notifications.links import feed_path
+    from app.access.links import feed_path
+    from app.core.instance.address import public_url
 
     return public_url() + feed_path(source.code)
 
@@ -180,8 +180,8 @@ def _values(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _report(source: "Source") -> None:
-    from app.sources.credentials import credential_names
-    from app.sources.obstacles import obstacle_to
+    from app.capture.sources.preflight import obstacle_to
+    from app.core.sources.credentials import credential_names
 
     names = credential_names(source) or {}
     facts: dict[str, object] = {
@@ -208,7 +208,7 @@ def _report(source: "Source") -> None:
 
 
 def _document(source: "Source") -> dict[str, Any]:
-    from app.sources.credentials import credential_names
+    from app.core.sources.credentials import credential_names
 
     names, hook = credential_names(source), source.webhook
     return {

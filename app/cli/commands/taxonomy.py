@@ -7,8 +7,8 @@ from app.cli import output
 from app.cli.command import group
 
 if TYPE_CHECKING:
-    from app.accounts.viewer import Viewer
-    from app.taxonomy.models import TaxonomyNode
+    from app.core.accounts.viewer import Viewer
+    from app.core.taxonomy.models import TaxonomyNode
 
 _slug = click.option("--slug", help="The last part of its path. By default it is made from the name.")
 _entry = click.argument("entry", type=click.UUID)
@@ -26,8 +26,8 @@ def cli() -> None:
 @cli.command("list")
 async def list_() -> None:
     """List the nodes, each with the number of entries under it."""
-    from app.cli.running import administrator
-    from app.taxonomy.queries import entry_counts, visible_nodes
+    from app.cli.runner import administrator
+    from app.core.taxonomy.queries import entry_counts, visible_nodes
 
     async with administrator() as viewer:
         nodes = sorted(await visible_nodes(viewer), key=lambda node: node.path.split("/"))
@@ -48,8 +48,8 @@ async def list_() -> None:
 @_slug
 async def create(name: str, parent: str | None, slug: str | None) -> None:
     """Create a node."""
-    from app.cli.running import administrator
-    from app.taxonomy.tree import create_node
+    from app.cli.runner import administrator
+    from app.core.taxonomy.tree import create_node
 
     async with administrator() as viewer:
         _report("Added", await create_node(viewer, name, parent, slug))
@@ -61,8 +61,8 @@ async def create(name: str, parent: str | None, slug: str | None) -> None:
 @_slug
 async def rename(node: str, name: str, slug: str | None) -> None:
     """Rename a node. Its path, and those below it, follow its slug."""
-    from app.cli.running import administrator
-    from app.taxonomy.tree import rename_node
+    from app.cli.runner import administrator
+    from app.core.taxonomy.tree import rename_node
 
     async with administrator() as viewer:
         _report("It is now", await rename_node(viewer, node, name, slug))
@@ -73,8 +73,8 @@ async def rename(node: str, name: str, slug: str | None) -> None:
 @click.argument("parent")
 async def move(node: str, parent: str) -> None:
     """Move a node below PARENT, or to the top with /."""
-    from app.cli.running import administrator
-    from app.taxonomy.tree import move_node
+    from app.cli.runner import administrator
+    from app.core.taxonomy.tree import move_node
 
     async with administrator() as viewer:
         _report("It is now", await move_node(viewer, node, parent))
@@ -85,8 +85,8 @@ async def move(node: str, parent: str) -> None:
 @click.option("--recursive", is_flag=True, help="Also delete the nodes below it.")
 async def delete(node: str, recursive: bool) -> None:
     """Delete a node. Its entries stay in the archive."""
-    from app.cli.running import administrator
-    from app.taxonomy.tree import delete_node
+    from app.cli.runner import administrator
+    from app.core.taxonomy.tree import delete_node
 
     async with administrator() as viewer:
         _report("Deleted", await delete_node(viewer, node, recursive=recursive))
@@ -97,11 +97,11 @@ async def delete(node: str, recursive: bool) -> None:
 @_nodes
 async def assign(entry: UUID, nodes: tuple[str, ...]) -> None:
     """File an entry under more nodes."""
-    from app.cli.running import administrator
-    from app.taxonomy import filing
+    from app.cli.runner import administrator
+    from app.core.taxonomy import assignments
 
     async with administrator() as viewer:
-        await filing.assign(viewer, entry, nodes)
+        await assignments.assign(viewer, entry, nodes)
         await _report_filing(viewer, entry)
 
 
@@ -110,11 +110,11 @@ async def assign(entry: UUID, nodes: tuple[str, ...]) -> None:
 @_nodes
 async def unassign(entry: UUID, nodes: tuple[str, ...]) -> None:
     """Take an entry out of some nodes."""
-    from app.cli.running import administrator
-    from app.taxonomy import filing
+    from app.cli.runner import administrator
+    from app.core.taxonomy import assignments
 
     async with administrator() as viewer:
-        await filing.unassign(viewer, entry, nodes)
+        await assignments.unassign(viewer, entry, nodes)
         await _report_filing(viewer, entry)
 
 
@@ -127,7 +127,7 @@ def _report(done: str, node: "TaxonomyNode") -> None:
 
 
 async def _report_filing(viewer: "Viewer", entry: UUID) -> None:
-    from app.taxonomy.queries import nodes_of
+    from app.core.taxonomy.queries import nodes_of
 
     paths = [node.path for node in (await nodes_of(viewer, [entry]))[entry]]
     output.result({"entry": entry, "taxonomy": paths}, f"It is filed under {', '.join(paths) or 'no node'}.")

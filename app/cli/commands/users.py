@@ -11,12 +11,12 @@ import click
 
 from app.cli import output
 from app.cli.command import group
-from app.errors import Invalid
-from app.saved import evident_encoding, saved_text
+from app.infra.errors import Invalid
+from app.infra.text_files import evident_encoding, saved_text
 
 if TYPE_CHECKING:
-    from app.accounts.models import Credential, User
-    from app.accounts.viewer import Viewer
+    from app.core.accounts.models import Credential, User
+    from app.core.accounts.viewer import Viewer
 
 _LINE_BYTES = 65_536  # Far more than the longest password.
 
@@ -36,8 +36,8 @@ def cli() -> None:
 @cli.command("list")
 async def list_() -> None:
     """List the users."""
-    from app.accounts.users import list_users
-    from app.cli.running import administrator
+    from app.cli.runner import administrator
+    from app.core.accounts.users import list_users
 
     async with administrator() as viewer:
         users = await list_users(viewer).rows.order_by("username")
@@ -57,8 +57,8 @@ async def list_() -> None:
 @_generate
 async def create(generate: bool, **fields: str | None) -> None:
     """Create a user. The password is asked for, or read from standard input."""
-    from app.accounts.users import create_user
-    from app.cli.running import administrator
+    from app.cli.runner import administrator
+    from app.core.accounts.users import create_user
 
     password = _new_password(generate)
     async with administrator() as viewer:
@@ -110,7 +110,7 @@ async def reset_password(username: str, generate: bool) -> None:
 @click.option("--heir", metavar="USERNAME", help="Who takes over their entries and jobs.")
 async def delete(username: str, heir: str | None) -> None:
     """Delete a user."""
-    from app.accounts.users import delete_user, user_named
+    from app.core.accounts.users import delete_user, user_named
 
     async with _managing(username) as (viewer, user):
         heir_id = (await user_named(viewer, heir)).id if heir else None
@@ -121,7 +121,7 @@ async def delete(username: str, heir: str | None) -> None:
 @_username
 async def tokens(username: str) -> None:
     """List a user's API tokens."""
-    from app.accounts.tokens import list_tokens
+    from app.core.accounts.tokens import list_tokens
 
     async with _managing(username) as (viewer, user):
         found = await list_tokens(viewer, user.id)
@@ -143,7 +143,7 @@ async def tokens(username: str) -> None:
 @click.argument("name")
 async def create_token(username: str, name: str) -> None:
     """Make an API token, and print it this once."""
-    from app.accounts.tokens import create_token
+    from app.core.accounts.tokens import create_token
 
     async with _managing(username) as (viewer, user):
         token = await create_token(viewer, name, user.id)
@@ -154,8 +154,8 @@ async def create_token(username: str, name: str) -> None:
 @click.argument("token_id", metavar="ID", type=click.UUID)
 async def revoke_token(token_id: UUID) -> None:
     """Revoke an API token."""
-    from app.accounts.tokens import revoke_token
-    from app.cli.running import administrator
+    from app.cli.runner import administrator
+    from app.core.accounts.tokens import revoke_token
 
     async with administrator() as viewer:
         token = await revoke_token(viewer, token_id)
@@ -164,15 +164,15 @@ async def revoke_token(token_id: UUID) -> None:
 
 @asynccontextmanager
 async def _managing(username: str) -> AsyncIterator[tuple["Viewer", "User"]]:
-    from app.accounts.users import user_named
-    from app.cli.running import administrator
+    from app.cli.runner import administrator
+    from app.core.accounts.users import user_named
 
     async with administrator() as viewer:
         yield viewer, await user_named(viewer, username)
 
 
 async def _update(username: str, changes: dict[str, str], password: str | None = None) -> "User":
-    from app.accounts.users import update_user
+    from app.core.accounts.users import update_user
 
     async with _managing(username) as (viewer, user):
         return await update_user(viewer, user.id, changes, password)

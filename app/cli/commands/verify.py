@@ -17,8 +17,8 @@ async def cli(folder: Path | None, only: str | None, repair: bool, detach: bool)
     DIR is an OCFL storage root or a single object, anybody's; by default, the remembered copy. Any other is
     checked without the store, unless you repair. The exit status is 3 if damage remains.
     """
-    from app.cli.waiting import run_job
-    from app.recovery.verification import Side, start_verify
+    from app.cli.job_runner import run_job
+    from app.preservation.verify import Side, start_verify
 
     side = Side(only.upper()) if only else None
     return await run_job(lambda viewer: start_verify(viewer, folder, only=side, repair=repair), detach=detach)

@@ -2,7 +2,7 @@ import click
 
 from app.cli import output
 from app.cli.command import command
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 
 @command()
@@ -20,11 +20,11 @@ async def cli(kinds: tuple[str, ...], until_empty: bool) -> None:
     import asyncio
     from contextlib import suppress
 
-    from app.cli.running import administrator
-    from app.settings import settings
-    from app.workers.draining import work_until_empty
-    from app.workers.kinds import kinds_taken
-    from app.workers.supervisor import held_workers, lasting_workers
+    from app.cli.runner import administrator
+    from app.infra.settings import settings
+    from app.operations.workers.burst import work_until_empty
+    from app.operations.workers.kinds import kinds_taken
+    from app.operations.workers.supervisor import held_workers, lasting_workers
 
     count, home = settings().worker_processes, settings().home
     if not count:

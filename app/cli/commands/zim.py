@@ -16,7 +16,7 @@ from app.cli.command import command
 @flags.detach
 async def cli(entry: UUID, detach: bool, **options: str | None) -> int:
     """Build a ZIM of a crawl, an import or a page, for reading offline."""
-    from app.cli.waiting import run_job
-    from app.zim.start import start_zim
+    from app.access.zim.start import start_zim
+    from app.cli.job_runner import run_job
 
     return await run_job(lambda viewer: start_zim(viewer, entry, options), detach=detach)

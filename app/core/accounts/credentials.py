@@ -9,12 +9,12 @@ from tortoise import timezone
 from tortoise.expressions import Q
 from tortoise.queryset import QuerySet
 
-from app.accounts.models import Credential, CredentialKind, Role, User, UserStatus
-from app.accounts.viewer import Viewer
-from app.db.batches import batched
-from app.db.sql import fetch
-from app.errors import Forbidden
-from app.settings import settings
+from app.core.accounts.models import Credential, CredentialKind, Role, User, UserStatus
+from app.core.accounts.viewer import Viewer
+from app.infra.db.batches import batched
+from app.infra.db.sql import fetch
+from app.infra.errors import Forbidden
+from app.infra.settings import settings
 
 LIFETIMES = {CredentialKind.SIGN_IN_LINK: timedelta(days=1), CredentialKind.SESSION: timedelta(days=30)}
 # Noting every use of a token would make each read a write.

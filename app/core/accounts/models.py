@@ -4,7 +4,7 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.model import Model
+from app.infra.db.model import Model
 
 
 class Role(StrEnum):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from app.accounts.models import User
+from app.core.accounts.models import User
 
 MAX_LENGTH = 64
 _USERNAME = re.compile(rf"\w[\w.@+-]{{0,{MAX_LENGTH - 1}}}")

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
-from app.errors import Invalid
-from app.fairness import FairSlots
+from app.infra.errors import Invalid
+from app.infra.fairness import FairSlots
 
 MIN_LENGTH = 8
 MAX_LENGTH = 1024

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
+from app.core.accounts.viewer import Viewer
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

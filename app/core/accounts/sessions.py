@@ -3,13 +3,13 @@
 from tortoise import timezone
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import end_sessions, hashed, issue
-from app.accounts.models import Credential, CredentialKind, User, UserStatus
-from app.accounts.names import find_user, folded
-from app.accounts.passwords import hash_password, is_password
-from app.accounts.viewer import Viewer
-from app.errors import Conflict, Forbidden
-from app.queue.limiter import RateLimit
+from app.core.accounts.credentials import end_sessions, hashed, issue
+from app.core.accounts.models import Credential, CredentialKind, User, UserStatus
+from app.core.accounts.names import find_user, folded
+from app.core.accounts.passwords import hash_password, is_password
+from app.core.accounts.viewer import Viewer
+from app.infra.errors import Conflict, Forbidden
+from app.infra.queue.rate_limits import RateLimit
 
 PER_ACCOUNT = RateLimit("wrong passwords for one account", 10, 300)
 PER_ADDRESS = RateLimit("wrong passwords from one address", 30, 300)

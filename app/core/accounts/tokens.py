@@ -6,12 +6,12 @@ from uuid import UUID
 
 from tortoise import timezone
 
-from app.accounts.credentials import hashed, live_credentials
-from app.accounts.models import Credential, CredentialKind
-from app.accounts.users import get_user
-from app.accounts.viewer import Viewer
-from app.errors import Invalid, LimitReached, NotFound
-from app.validation import storable
+from app.core.accounts.credentials import hashed, live_credentials
+from app.core.accounts.models import Credential, CredentialKind
+from app.core.accounts.users import get_user
+from app.core.accounts.viewer import Viewer
+from app.infra.errors import Invalid, LimitReached, NotFound
+from app.infra.validation import storable
 
 MAX_TOKENS = 100
 MAX_NAME_LENGTH = 100

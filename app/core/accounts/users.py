@@ -8,19 +8,19 @@ from uuid import UUID
 from pydantic import AfterValidator, Field
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import active_administrators, end_sessions
-from app.accounts.models import Role, User, UserStatus
-from app.accounts.names import find_user, valid_username
-from app.accounts.passwords import hash_password
-from app.accounts.sessions import forget_wrong_passwords
-from app.accounts.viewer import Viewer
-from app.db.paging import Listing
-from app.db.sql import lock_until_commit
-from app.entries.models import Entry
-from app.errors import Conflict, Invalid, NotFound
-from app.jobs.models import Job, JobStatus
-from app.preconditions import Expected, require_unchanged
-from app.validation import Checked, Text, checked
+from app.core.accounts.credentials import active_administrators, end_sessions
+from app.core.accounts.models import Role, User, UserStatus
+from app.core.accounts.names import find_user, valid_username
+from app.core.accounts.passwords import hash_password
+from app.core.accounts.sessions import forget_wrong_passwords
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job, JobStatus
+from app.infra.db.paging import Listing
+from app.infra.db.sql import lock_until_commit
+from app.infra.errors import Conflict, Invalid, NotFound
+from app.infra.preconditions import Expected, require_unchanged
+from app.infra.validation import Checked, Text, checked
 
 # Taken by every change, so that two administrators cannot each remove the other.
 _LOCK = "users"

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from app.accounts.models import Role, User
-from app.errors import Forbidden
+from app.core.accounts.models import Role, User
+from app.infra.errors import Forbidden
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,22 @@ from uuid import UUID
 
 from tortoise import timezone
 
-from app.db.removals import hold_off_removals
-from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, Identity, SourceKind, Visibility
-from app.errors import Unavailable
-from app.jobs.models import Job
-from app.network.urls import hashed
-from app.storage import claims
-from app.storage.models import Blob
-from app.storage.store import Stored, blob_path
+from app.core.entries.models import (
+    Artifact,
+    ArtifactRole,
+    EntityKind,
+    Entry,
+    Identity,
+    SourceKind,
+    Visibility,
+)
+from app.core.jobs.models import Job
+from app.infra.db.locks import hold_off_removals
+from app.infra.errors import Unavailable
+from app.infra.network.urls import hashed
+from app.infra.storage import pins
+from app.infra.storage.models import Blob
+from app.infra.storage.store import Stored, blob_path
 
 
 async def create_entry(
@@ -48,7 +56,7 @@ async def record_identity(key: str) -> UUID:
 
 async def record_blob(stored: Stored, path: str) -> None:
     await hold_off_removals()
-    await asyncio.to_thread(claims.spend, stored.sha256)
+    await asyncio.to_thread(pins.spend, stored.sha256)
     if not blob_path(stored.sha256).exists():
         raise Unavailable(f"{path} waited so long for its entry that it was swept from the store; try again.")
     await Blob.bulk_create([Blob(sha256=stored.sha256, size=stored.size)], ignore_conflicts=True)

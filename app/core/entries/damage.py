@@ -3,9 +3,9 @@
 from typing import NamedTuple
 from uuid import UUID
 
-from app.db.sql import fetch, statements
-from app.storage.damage import spot_check
-from app.storage.models import Blob, Damage
+from app.infra.db.sql import fetch, statements
+from app.infra.storage.damage import spot_check
+from app.infra.storage.models import Blob, Damage
 
 SQL = statements(__file__)
 MOST_LISTED = 100

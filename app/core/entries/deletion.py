@@ -4,17 +4,17 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, fetch_value, lock_until_commit, statements
-from app.entries.labels import label_of
-from app.entries.models import Entry
-from app.entries.visibility import Access, visible
-from app.errors import Conflict, Forbidden, NotFound
-from app.jobs.control import retry_job
-from app.jobs.models import FINISHED, Job, JobKind, JobStatus
-from app.jobs.queries import visible_jobs
-from app.jobs.submission import create_job, offer
-from app.preconditions import Expected, require_unchanged
+from app.core.accounts.viewer import Viewer
+from app.core.entries.labels import label_of
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.control import retry_job
+from app.core.jobs.models import FINISHED, Job, JobKind, JobStatus
+from app.core.jobs.queries import visible_jobs
+from app.core.jobs.submission import create_job, offer
+from app.infra.db.sql import fetch, fetch_value, lock_until_commit, statements
+from app.infra.errors import Conflict, Forbidden, NotFound
+from app.infra.preconditions import Expected, require_unchanged
 
 SQL = statements(__file__)
 

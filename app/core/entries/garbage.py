@@ -7,11 +7,11 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.db.removals import begin_removal, hold_off_removals
-from app.db.sql import fetch, fetch_value, statements
-from app.storage import claims
-from app.storage.models import Blob
-from app.storage.store import blob_path, side_files
+from app.infra.db.locks import begin_removal, hold_off_removals
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.storage import pins
+from app.infra.storage.models import Blob
+from app.infra.storage.store import blob_path, side_files
 
 SQL = statements(__file__)
 
@@ -28,8 +28,8 @@ async def sweep_store() -> None:
     while released := await fetch(SQL["released"], last):
         for (last,) in released:
             await _free(last)
-    for prefix in await asyncio.to_thread(claims.prefixes):
-        for mark in await asyncio.to_thread(claims.ended, prefix):
+    for prefix in await asyncio.to_thread(pins.prefixes):
+        for mark in await asyncio.to_thread(pins.ended, prefix):
             sha256 = mark.name.partition(".")[0]
             if await Blob.exists(sha256=sha256) or await _free(sha256):
                 mark.unlink(missing_ok=True)
@@ -37,11 +37,11 @@ async def sweep_store() -> None:
 
 async def _free(sha256: str) -> bool:
     """Remove the blob unless something needs it. Gives False if that has to be decided later."""
-    with claims.gate(sha256) as gate:
+    with pins.gate(sha256) as gate:
         if not await _close(gate):
             return False
         # No new claim can come now, and whoever has spent one commits before the removal begins.
-        is_claimed = await asyncio.to_thread(claims.is_claimed, sha256)
+        is_claimed = await asyncio.to_thread(pins.is_claimed, sha256)
         async with in_transaction():
             await begin_removal()
             if await fetch_value(SQL["is_needed"], sha256):

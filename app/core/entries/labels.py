@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.entries.models import EntityKind, Entry
-from app.entries.visibility import Access, visible
-from app.jobs.models import Job, JobKind
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import EntityKind, Entry
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.models import Job, JobKind
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

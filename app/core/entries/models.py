@@ -5,14 +5,14 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.fields import optional_choice, optional_text
-from app.db.model import Model
+from app.infra.db.fields import optional_choice, optional_text
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.accounts.models import User
-    from app.jobs.models import Job
-    from app.sources.models import Source
-    from app.storage.models import Blob
+    from app.core.accounts.models import User
+    from app.core.jobs.models import Job
+    from app.core.sources.models import Source
+    from app.infra.storage.models import Blob
 
 # Raise this in a release that derives other captures, pages, documents or changes from the same files.
 # `perdure upgrade` then brings the entries with a lower number up to date.

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from bisect import bisect_left
 
-from app.entries.models import Entry
-from app.validation import storable
+from app.core.entries.models import Entry
+from app.infra.validation import storable
 
 MAX_PATH_BYTES = 500
 MAX_NAME_BYTES = 200

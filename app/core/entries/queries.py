@@ -5,16 +5,16 @@ from uuid import UUID
 
 from tortoise.expressions import RawSQL
 
-from app.accounts.viewer import Viewer
-from app.datasets.manifest import DatasetPlatform
-from app.datasets.queries import datasets_among
-from app.db.paging import Listing
-from app.entries.models import Artifact, ArtifactRole, EntityKind, Entry, SourceKind
-from app.entries.visibility import Access, visible
-from app.errors import LimitReached, NotFound
-from app.sources.service import get_source
-from app.taxonomy.queries import filed_under, get_node
-from app.validation import storable
+from app.capture.datasets.manifest import DatasetPlatform
+from app.capture.datasets.queries import datasets_among
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Artifact, ArtifactRole, EntityKind, Entry, SourceKind
+from app.core.entries.visibility import Access, visible
+from app.core.sources.service import get_source
+from app.core.taxonomy.queries import filed_under, get_node
+from app.infra.db.paging import Listing
+from app.infra.errors import LimitReached, NotFound
+from app.infra.validation import storable
 
 MAX_TITLE_WORDS = 100
 _BY_TIME = ("archived_at", "id")

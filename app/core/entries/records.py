@@ -3,7 +3,7 @@
 from datetime import UTC
 from typing import Any
 
-from app.entries.models import Artifact, Entry
+from app.core.entries.models import Artifact, Entry
 
 
 def summary_of(entry: Entry) -> dict[str, Any]:

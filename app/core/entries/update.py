@@ -7,14 +7,14 @@ from uuid import UUID
 from pydantic import Field
 from tortoise.transactions import in_transaction
 
-from app.accounts.users import get_user
-from app.accounts.viewer import Viewer
-from app.documents.limits import MAX_TITLE_CHARS
-from app.entries.models import Entry, Visibility
-from app.entries.queries import get_entry
-from app.errors import Conflict, Forbidden
-from app.preconditions import Expected, require_unchanged
-from app.validation import Checked, Text, checked
+from app.core.accounts.users import get_user
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry, Visibility
+from app.core.entries.queries import get_entry
+from app.index.documents.limits import MAX_TITLE_CHARS
+from app.infra.errors import Conflict, Forbidden
+from app.infra.preconditions import Expected, require_unchanged
+from app.infra.validation import Checked, Text, checked
 
 
 class EntryChanges(Checked):

@@ -8,7 +8,7 @@ from tortoise import Model
 from tortoise.expressions import Q, RawSQL
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
+from app.core.accounts.viewer import Viewer
 
 M = TypeVar("M", bound=Model)
 

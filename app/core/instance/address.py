@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from app.settings import settings
+from app.infra.settings import settings
 
 SERVE_LOCK = "serve.lock"
 

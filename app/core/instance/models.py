@@ -1,6 +1,6 @@
 from tortoise import fields
 
-from app.db.model import Model
+from app.infra.db.model import Model
 
 
 class InstanceSettings(Model):

@@ -5,11 +5,11 @@ from typing import Any
 
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.errors import Forbidden, NotFound
-from app.instance.models import Report
-from app.instance.service import instance_settings
-from app.queue.limiter import RateLimit
+from app.core.accounts.viewer import Viewer
+from app.core.instance.models import Report
+from app.core.instance.service import instance_settings
+from app.infra.errors import Forbidden, NotFound
+from app.infra.queue.rate_limits import RateLimit
 
 _FROM_STRANGERS = RateLimit("reports from all visitors", 500, seconds=86_400)
 

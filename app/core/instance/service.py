@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import Field
 
-from app.accounts.viewer import Viewer
-from app.instance.models import InstanceSettings
-from app.validation import Checked, checked
+from app.core.accounts.viewer import Viewer
+from app.core.instance.models import InstanceSettings
+from app.infra.validation import Checked, checked
 
 
 class InstanceSettingsFields(Checked):

@@ -2,9 +2,9 @@
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.models import Role, User
-from app.db.sql import lock_until_commit
-from app.instance.models import InstanceSettings
+from app.core.accounts.models import Role, User
+from app.core.instance.models import InstanceSettings
+from app.infra.db.sql import lock_until_commit
 
 
 async def set_up_once() -> None:

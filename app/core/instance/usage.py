@@ -8,10 +8,10 @@ from typing import Literal
 from asyncpg import PostgresError
 from tortoise.exceptions import OperationalError
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.instance.models import Usage
-from app.instance.service import instance_settings
+from app.core.accounts.viewer import Viewer
+from app.core.instance.models import Usage
+from app.core.instance.service import instance_settings
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 log = logging.getLogger(__name__)

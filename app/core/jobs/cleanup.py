@@ -6,14 +6,14 @@ from pathlib import Path
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.errors import Conflict, Unavailable
-from app.jobs.lifecycle import log_event
-from app.jobs.models import Job, JobFile, JobStatus
-from app.jobs.queries import get_job
-from app.jobs.submission import announce
-from app.storage.store import job_folder
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import Job, JobFile, JobStatus
+from app.core.jobs.queries import get_job
+from app.core.jobs.submission import announce
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Conflict, Unavailable
+from app.infra.storage.store import job_folder
 
 SQL = statements(__file__)
 

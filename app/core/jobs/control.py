@@ -4,18 +4,18 @@ from typing import Any
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.errors import Conflict
-from app.jobs.models import FINISHED, Job, JobKind, JobStage, JobStatus
-from app.jobs.queries import get_job
-from app.jobs.submission import announce, create_job, offer
-from app.preconditions import Expected, require_unchanged
-from app.queue import broker
-from app.sources.models import CaptureMethod, Source
-from app.sources.present_options import present_options
-from app.sources.runs import refuse_overlap
-from app.sources.service import require_enabled
+from app.capture.sources.present_options import present_options
+from app.capture.sources.runs import refuse_overlap
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import FINISHED, Job, JobKind, JobStage, JobStatus
+from app.core.jobs.queries import get_job
+from app.core.jobs.submission import announce, create_job, offer
+from app.core.sources.models import CaptureMethod, Source
+from app.core.sources.service import require_enabled
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Conflict
+from app.infra.preconditions import Expected, require_unchanged
+from app.infra.queue import broker
 
 SQL = statements(__file__)
 

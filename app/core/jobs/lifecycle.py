@@ -8,13 +8,13 @@ from typing import Any
 from asyncpg import Record
 from tortoise.transactions import in_transaction
 
-from app.db.sql import fetch, fetch_value, statements
-from app.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
-from app.jobs.submission import announce
-from app.notifications.outbox import record_deliveries
-from app.queue import broker
-from app.settings import settings
-from app.validation import storable
+from app.access.alerts.outbox import record_deliveries
+from app.core.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
+from app.core.jobs.submission import announce
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.queue import broker
+from app.infra.settings import settings
+from app.infra.validation import storable
 
 SQL = statements(__file__)
 MAX_TAKEOVERS = 6

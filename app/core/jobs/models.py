@@ -5,13 +5,13 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.fields import optional_choice, optional_text
-from app.db.model import Model
-from app.entries.models import EntityKind, SourceKind
+from app.core.entries.models import EntityKind, SourceKind
+from app.infra.db.fields import optional_choice, optional_text
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.accounts.models import User
-    from app.sources.models import Source
+    from app.core.accounts.models import User
+    from app.core.sources.models import Source
 
 
 class JobKind(StrEnum):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.db.sql import fetch, statements
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from app.validation import Checked
+from app.infra.validation import Checked
 
 # Fewer items than this say too little for a threshold in percent.
 MIN_ITEMS_JUDGED = 100

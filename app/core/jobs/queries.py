@@ -3,9 +3,9 @@
 from tortoise.functions import Count
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.errors import NotFound
-from app.jobs.models import Job, JobStatus
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import Job, JobStatus
+from app.infra.errors import NotFound
 
 
 def visible_jobs(viewer: Viewer) -> QuerySet[Job]:

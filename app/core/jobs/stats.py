@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.db.sql import fetch, statements
-from app.jobs.models import CleanupStatus, Job, JobKind
-from app.storage.store import job_folder
+from app.core.jobs.models import CleanupStatus, Job, JobKind
+from app.infra.db.sql import fetch, statements
+from app.infra.storage.store import job_folder
 
 SQL = statements(__file__)
 BOUNDS = (1.0, 5.0, 15.0, 60.0, 300.0, 900.0, 3600.0, 14400.0, 86400.0, float("inf"))

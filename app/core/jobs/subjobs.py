@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from app.db.sql import fetch, statements
-from app.jobs.models import Job, JobKind
-from app.queue import broker
+from app.core.jobs.models import Job, JobKind
+from app.infra.db.sql import fetch, statements
+from app.infra.queue import broker
 
 SQL = statements(__file__)
 

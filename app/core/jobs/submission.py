@@ -4,13 +4,13 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch_value
-from app.jobs.models import Job, JobKind
-from app.jobs.names import job_name
-from app.logs import request_id
-from app.queue import broker
-from app.sources.models import Source
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.names import job_name
+from app.core.sources.models import Source
+from app.infra.db.sql import fetch_value
+from app.infra.logs import request_id
+from app.infra.queue import broker
 
 log = logging.getLogger(__name__)
 

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 
 from tortoise.expressions import Q
 
-from app.accounts.viewer import Viewer
-from app.db.batches import batched
-from app.db.sql import fetch_value
-from app.jobs.models import FINISHED, Job
-from app.jobs.queries import get_job, may_see, visible_jobs
-from app.queue.refreshing import refreshing
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import FINISHED, Job
+from app.core.jobs.queries import get_job, may_see, visible_jobs
+from app.infra.db.batches import batched
+from app.infra.db.sql import fetch_value
+from app.infra.queue.refresh import refreshing
 
 
 class _Mailbox:

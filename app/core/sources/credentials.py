@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from app.network.login import Login
-from app.sources.models import Source
-from app.validation import Checked, checked
+from app.core.sources.models import Source
+from app.infra.network.login import Login
+from app.infra.validation import Checked, checked
 
 MAX_NAMES = 100
 MAX_VALUE_LENGTH = 16_000

@@ -4,14 +4,14 @@ from tortoise.expressions import Q
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.entries.models import Entry
-from app.errors import Conflict, Invalid
-from app.jobs.models import FINISHED, Job, JobKind
-from app.jobs.submission import create_job, offer
-from app.preconditions import Expected, require_unchanged
-from app.sources.models import Source
-from app.sources.service import BUILT_IN_SOURCE, get_source, require_enabled, source_to_file_under
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.jobs.models import FINISHED, Job, JobKind
+from app.core.jobs.submission import create_job, offer
+from app.core.sources.models import Source
+from app.core.sources.service import BUILT_IN_SOURCE, get_source, require_enabled, source_to_file_under
+from app.infra.errors import Conflict, Invalid
+from app.infra.preconditions import Expected, require_unchanged
 
 
 def entries_in(source: Source) -> QuerySet[Entry]:

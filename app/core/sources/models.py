@@ -4,9 +4,9 @@ from typing import Any
 
 from tortoise import fields
 
-from app.db.fields import optional_text
-from app.db.model import Model
-from app.entries.models import Visibility
+from app.core.entries.models import Visibility
+from app.infra.db.fields import optional_text
+from app.infra.db.model import Model
 
 
 class CaptureMethod(StrEnum):

@@ -9,19 +9,19 @@ from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.cron import next_time
-from app.entries.models import Entry
-from app.entries.visibility import Access, visible
-from app.errors import Conflict, Invalid, NotFound
-from app.jobs.models import JobKind
-from app.jobs.submission import submit
-from app.preconditions import Expected, require_unchanged
-from app.sources.editing import merged, readable
-from app.sources.fields import CODE, SourceFields, capture_method, checked_code
-from app.sources.models import Source
-from app.sources.obstacles import refuse_new_obstacle
-from app.validation import checked
+from app.capture.sources.fields import CODE, SourceFields, capture_method, checked_code
+from app.capture.sources.preflight import refuse_new_obstacle
+from app.capture.sources.update import merged, readable
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.models import JobKind
+from app.core.jobs.submission import submit
+from app.core.sources.models import Source
+from app.infra.cron import next_time
+from app.infra.errors import Conflict, Invalid, NotFound
+from app.infra.preconditions import Expected, require_unchanged
+from app.infra.validation import checked
 
 BUILT_IN_SOURCE = "archive"
 

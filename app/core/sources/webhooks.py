@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from app.crawls.options import WebUrl
-from app.sources.models import Source
-from app.validation import Checked, checked
+from app.capture.crawl.options import WebUrl
+from app.core.sources.models import Source
+from app.infra.validation import Checked, checked
 
 _KEY_BYTES = range(24, 65)
 

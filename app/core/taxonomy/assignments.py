@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.entries.editing import lock_own_entry
-from app.entries.models import Entry
-from app.errors import Invalid, LimitReached
-from app.taxonomy.models import Filing
-from app.taxonomy.queries import get_node
-from app.taxonomy.tree import holding_tree
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.entries.update import lock_own_entry
+from app.core.taxonomy.models import Filing
+from app.core.taxonomy.queries import get_node
+from app.core.taxonomy.tree import holding_tree
+from app.infra.errors import Invalid, LimitReached
 
 MAX_NODES_OF_ENTRY = 100
 

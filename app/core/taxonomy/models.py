@@ -3,10 +3,10 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.model import Model
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.entries.models import Entry
+    from app.core.entries.models import Entry
 
 MAX_NAME_CHARS = 200
 MAX_SLUG_CHARS = 80

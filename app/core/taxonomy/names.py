@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
-from app.errors import Invalid
-from app.taxonomy.models import MAX_NAME_CHARS, MAX_SLUG_CHARS
-from app.validation import storable
+from app.core.taxonomy.models import MAX_NAME_CHARS, MAX_SLUG_CHARS
+from app.infra.errors import Invalid
+from app.infra.validation import storable
 
 
 def checked_name(typed: str) -> str:

@@ -7,13 +7,13 @@ from uuid import UUID
 from tortoise.expressions import RawSQL
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.db.paging import Listing
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible_sql
-from app.errors import NotFound
-from app.taxonomy.models import MAX_PATH_CHARS, Filing, TaxonomyNode
-from app.validation import storable
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.core.taxonomy.models import MAX_PATH_CHARS, Filing, TaxonomyNode
+from app.infra.db.paging import Listing
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import NotFound
+from app.infra.validation import storable
 
 SQL = statements(__file__)
 

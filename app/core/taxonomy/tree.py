@@ -6,13 +6,13 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, fetch_value, lock_until_commit, statements
-from app.errors import Conflict, LimitReached
-from app.preconditions import Expected, require_unchanged
-from app.taxonomy.models import MAX_PATH_CHARS, MAX_SLUG_CHARS, TaxonomyNode
-from app.taxonomy.names import checked_name, checked_slug
-from app.taxonomy.queries import entry_counts, get_node
+from app.core.accounts.viewer import Viewer
+from app.core.taxonomy.models import MAX_PATH_CHARS, MAX_SLUG_CHARS, TaxonomyNode
+from app.core.taxonomy.names import checked_name, checked_slug
+from app.core.taxonomy.queries import entry_counts, get_node
+from app.infra.db.sql import fetch, fetch_value, lock_until_commit, statements
+from app.infra.errors import Conflict, LimitReached
+from app.infra.preconditions import Expected, require_unchanged
 
 SQL = statements(__file__)
 

@@ -1,4 +1,4 @@
-from app.errors import PerdureError, Unavailable
+from app.infra.errors import PerdureError, Unavailable
 
 
 class NoRoot(Unavailable):

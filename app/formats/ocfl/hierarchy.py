@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from app.ocfl.errors import NoRoot
-from app.ocfl.faults import Fault, Flaw, unreadable
-from app.ocfl.inventory import is_safe_path, read_small
-from app.ocfl.layouts import place_of
-from app.ocfl.root import STRAYS, is_object
-from app.ocfl.validation import Survey, check_declaration
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.faults import Fault, Flaw, unreadable
+from app.formats.ocfl.inventory import is_safe_path, read_small
+from app.formats.ocfl.layouts import place_of
+from app.formats.ocfl.root import STRAYS, is_object
+from app.formats.ocfl.validation import Survey, check_declaration
 
 _LAYOUT = "ocfl_layout.json"
 

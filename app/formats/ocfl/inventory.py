@@ -8,7 +8,7 @@ from pathlib import Path
 
 import msgspec
 
-from app.ocfl.errors import DamagedObject
+from app.formats.ocfl.errors import DamagedObject
 
 NAME = "inventory.json"
 TYPE = "https://ocfl.io/1.1/spec/#inventory"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from app.ocfl.faults import ALGORITHMS
+from app.formats.ocfl.faults import ALGORITHMS
 
 HASH_AND_ID = "0003-hash-and-id-n-tuple-storage-layout"
 _FLAT = "0002-flat-direct-storage-layout"

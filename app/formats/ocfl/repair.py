@@ -6,9 +6,9 @@ from pathlib import Path
 
 import msgspec
 
-from app.ocfl.errors import WrongContent
-from app.ocfl.faults import check_file
-from app.ocfl.inventory import (
+from app.formats.ocfl.errors import WrongContent
+from app.formats.ocfl.faults import check_file
+from app.formats.ocfl.inventory import (
     AUTHOR,
     NAME,
     Inventory,
@@ -20,10 +20,10 @@ from app.ocfl.inventory import (
     sidecar_for,
     version_number,
 )
-from app.ocfl.root import StorageRoot
-from app.ocfl.rules import SPECS, breaches
-from app.ocfl.staging import sole_writer
-from app.ocfl.writer import Content, replace_content
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.rules import SPECS, breaches
+from app.formats.ocfl.staging import sole_writer
+from app.formats.ocfl.writer import Content, replace_content
 
 Chunks = Callable[[], Iterable[bytes]]
 

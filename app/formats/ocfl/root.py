@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from app.errors import Conflict
-from app.ocfl.errors import NoRoot
-from app.ocfl.layouts import HASH_AND_ID, place_of
-from app.storage.files import make_folder, sync_path, write_synced
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.layouts import HASH_AND_ID, place_of
+from app.infra.errors import Conflict
+from app.infra.storage.files import make_folder, sync_path, write_synced
 
 LAYOUT = HASH_AND_ID
 _CONFIG = {"extensionName": LAYOUT, "digestAlgorithm": "sha256", "tupleSize": 3, "numberOfTuples": 3}

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import msgspec
 
-from app.ocfl.inventory import Inventory, Paths, is_safe_path, version_number
+from app.formats.ocfl.inventory import Inventory, Paths, is_safe_path, version_number
 
 SPECS = {f"https://ocfl.io/{spec}/spec/#inventory": spec for spec in ("1.0", "1.1")}
 _KEYS = {"id", "type", "digestAlgorithm", "head", "contentDirectory", "manifest", "versions", "fixity"}

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from app.ocfl.errors import Busy
-from app.ocfl.root import StorageRoot
-from app.settings import settings
-from app.storage.files import sync_path
+from app.formats.ocfl.errors import Busy
+from app.formats.ocfl.root import StorageRoot
+from app.infra.settings import settings
+from app.infra.storage.files import sync_path
 
 LOCK_SECONDS = 30
 

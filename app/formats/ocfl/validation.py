@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.ocfl.faults import ALGORITHMS, Fault, Flaw, unreadable
-from app.ocfl.inventory import (
+from app.formats.ocfl.faults import ALGORITHMS, Fault, Flaw, unreadable
+from app.formats.ocfl.inventory import (
     AUTHOR,
     NAME,
     Inventory,
@@ -16,7 +16,7 @@ from app.ocfl.inventory import (
     read_small,
     version_number,
 )
-from app.ocfl.rules import SPECS, breaches, disagreements
+from app.formats.ocfl.rules import SPECS, breaches, disagreements
 
 _LOOKS = 20
 

@@ -7,9 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, Self
 
-from app.errors import Invalid
-from app.ocfl.errors import DamagedObject, WrongContent
-from app.ocfl.inventory import (
+from app.formats.ocfl.errors import DamagedObject, WrongContent
+from app.formats.ocfl.inventory import (
     AUTHOR,
     NAME,
     TYPE,
@@ -20,9 +19,10 @@ from app.ocfl.inventory import (
     proves,
     sidecar_for,
 )
-from app.ocfl.root import StorageRoot
-from app.ocfl.staging import graft, make_staged, put_in_place, sole_writer, sync_tree
-from app.storage.files import chunks_of, make_folder, write_synced
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.staging import graft, make_staged, put_in_place, sole_writer, sync_tree
+from app.infra.errors import Invalid
+from app.infra.storage.files import chunks_of, make_folder, write_synced
 
 _LONGEST_NAME = 255
 _STRONGEST_FIRST = ("sha512", "sha256", "sha1", "md5")

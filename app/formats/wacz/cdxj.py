@@ -9,7 +9,7 @@ from pathlib import Path
 from posixpath import normpath
 from urllib.parse import quote, unquote_to_bytes
 
-from app.network import urls
+from app.infra.network import urls
 
 _RUN_BYTES = 16 * 1024 * 1024
 _UNESCAPED = string.punctuation.replace("#", "").replace("%", "")

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 
 from zlib_ng import zlib_ng
 
-from app.exports.cdxj import search_key
-from app.network import urls
-from app.times import wayback_timestamp
+from app.formats.wacz.cdxj import search_key
+from app.infra.network import urls
+from app.infra.times import wayback_timestamp
 
 BLOCKS_NAME = "index.cdx.gz"
 BLOCK_LINES = 500

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from zlib_ng import zlib_ng
 
-from app.errors import PerdureError
-from app.warc.decoders import GZIP_MAGIC
-from app.warc.errors import DamagedRecord
-from app.warc.pairing import with_methods
-from app.warc.reader import open_record, scan
-from app.warc.record import Position, Record
-from app.warc.stream import STEP
+from app.formats.warc.decoders import GZIP_MAGIC
+from app.formats.warc.errors import DamagedRecord
+from app.formats.warc.reader import open_record, scan
+from app.formats.warc.record import Position, Record
+from app.formats.warc.requests import with_methods
+from app.formats.warc.stream import STEP
+from app.infra.errors import PerdureError
 
 
 def head_of(path: Path, offset: int) -> Record:

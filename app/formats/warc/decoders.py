@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import brotli
 from zlib_ng import zlib_ng
 
-from app.warc.errors import UndecodablePayload
-from app.warc.stream import STEP, ByteStream
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.stream import STEP, ByteStream
 
 if sys.version_info >= (3, 14):
     from compression import zstd as zstd

@@ -6,12 +6,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import BinaryIO
 
-from app.warc.arc import ArcFrame
-from app.warc.decoders import GZIP_MAGIC, gunzip
-from app.warc.errors import UndecodablePayload
-from app.warc.stream import ByteStream
-from app.warc.unpacking import read_range
-from app.warc.zipped import ZIP_MAGIC, listed_members, salvaged_members
+from app.formats.warc.arc import ArcFrame
+from app.formats.warc.decoders import GZIP_MAGIC, gunzip
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.recompress import read_range
+from app.formats.warc.stream import ByteStream
+from app.formats.warc.wacz_members import ZIP_MAGIC, listed_members, salvaged_members
 
 _LOOK = 4096
 # Small steps, so that damage further on does not hide the start.

@@ -1,6 +1,6 @@
 """Ways in which a WARC file, or one record of it, cannot be read."""
 
-from app.errors import Invalid, Unavailable
+from app.infra.errors import Invalid, Unavailable
 
 
 class NotWarc(Invalid):

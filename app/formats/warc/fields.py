@@ -5,8 +5,8 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from app.times import parse_iso
-from app.warc.record import Headers
+from app.formats.warc.record import Headers
+from app.infra.times import parse_iso
 
 HEAD_LIMIT = 256 * 1024
 BLANK_LINE = re.compile(rb"\n\r?\n")

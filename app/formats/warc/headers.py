@@ -2,7 +2,7 @@
 
 import re
 
-from app.warc.fields import (
+from app.formats.warc.fields import (
     BLANK_LINE,
     HEAD_LIMIT,
     parse_content_type,
@@ -12,13 +12,13 @@ from app.warc.fields import (
     parse_id,
     parse_url,
 )
-from app.warc.file_names import file_name
-from app.warc.frame import Frame
-from app.warc.payload import leading, read_payload
-from app.warc.record import Position, Record
-from app.warc.sniffing import SNIFFED_BYTES, is_doubtful, sniff
-from app.warc.statuses import parse_status, shortfall, status_line_at
-from app.warc.stream import STEP, ByteStream
+from app.formats.warc.file_names import file_name
+from app.formats.warc.frame import Frame
+from app.formats.warc.mime_sniff import SNIFFED_BYTES, is_doubtful, sniff
+from app.formats.warc.payload import leading, read_payload
+from app.formats.warc.record import Position, Record
+from app.formats.warc.statuses import parse_status, shortfall, status_line_at
+from app.formats.warc.stream import STEP, ByteStream
 
 _METHOD = re.compile(rb"([A-Z-]{1,20}) ")
 

@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from app.warc import decoders
-from app.warc.decoders import CutPayload
-from app.warc.errors import UndecodablePayload
-from app.warc.record import Headers, Position, Record
-from app.warc.stream import STEP, ByteStream
+from app.formats.warc import decoders
+from app.formats.warc.decoders import CutPayload
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.record import Headers, Position, Record
+from app.formats.warc.stream import STEP, ByteStream
 
 _Decoder = Callable[[ByteStream], Iterator[bytes]]
 

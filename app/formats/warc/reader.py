@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from app.warc.arc import ArcFrame
-from app.warc.errors import DamagedRecord, NotWarc, SharedGzipMember, UndecodablePayload
-from app.warc.frame import Frame, end_of
-from app.warc.pairing import with_methods
-from app.warc.parsing import describe, read_http
-from app.warc.payload import read_payload
-from app.warc.record import Damage, Position, Record
-from app.warc.stream import STEP, ByteStream
+from app.formats.warc.arc import ArcFrame
+from app.formats.warc.errors import DamagedRecord, NotWarc, SharedGzipMember, UndecodablePayload
+from app.formats.warc.frame import Frame, end_of
+from app.formats.warc.headers import describe, read_http
+from app.formats.warc.payload import read_payload
+from app.formats.warc.record import Damage, Position, Record
+from app.formats.warc.requests import with_methods
+from app.formats.warc.stream import STEP, ByteStream
 
 DEFAULT_LIMIT = 32 * 1024 * 1024
 

@@ -5,10 +5,10 @@ from typing import BinaryIO, NamedTuple
 
 from zlib_ng import zlib_ng
 
-from app.warc.decoders import GZIP_MAGIC, CutPayload, inflate_member, inflate_raw
-from app.warc.errors import UndecodablePayload
-from app.warc.frame import Frame
-from app.warc.stream import STEP, ByteStream
+from app.formats.warc.decoders import GZIP_MAGIC, CutPayload, inflate_member, inflate_raw
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.frame import Frame
+from app.formats.warc.stream import STEP, ByteStream
 
 RATIO_LIMIT = 200
 SPARE_BYTES = 256 * 1024 * 1024

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from app.warc.errors import SharedGzipMember
-from app.warc.fields import parse_id
-from app.warc.record import Damage, Record
+from app.formats.warc.errors import SharedGzipMember
+from app.formats.warc.fields import parse_id
+from app.formats.warc.record import Damage, Record
 
 
 def with_methods(items: Iterable[Record | Damage], request: Record | None) -> Iterator[Record | Damage]:

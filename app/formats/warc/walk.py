@@ -13,13 +13,13 @@ from typing import BinaryIO, Literal
 import msgspec
 from msgspec.structs import replace
 
-from app.storage.files import replacing
-from app.warc.errors import NotWarc, SharedGzipMember
-from app.warc.formats import ArchiveFormat, holds_records, sniff_range
-from app.warc.reader import Wants, scan
-from app.warc.record import Damage, Position, Record
-from app.warc.unpacking import allowance, unpack_deflated, unpack_gzip
-from app.warc.zipped import ZIP_MAGIC, listed_members, salvaged_members
+from app.formats.warc.detect import ArchiveFormat, holds_records, sniff_range
+from app.formats.warc.errors import NotWarc, SharedGzipMember
+from app.formats.warc.reader import Wants, scan
+from app.formats.warc.recompress import allowance, unpack_deflated, unpack_gzip
+from app.formats.warc.record import Damage, Position, Record
+from app.formats.warc.wacz_members import ZIP_MAGIC, listed_members, salvaged_members
+from app.infra.storage.files import replacing
 
 NESTING_LIMIT = 6
 

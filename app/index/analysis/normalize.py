@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from app.memo import Memo
+from app.index.analysis.memo import Memo
 
 # Vowel points and cantillation in Hebrew, Arabic and Syriac, which most writers leave out, and the tatweel.
 POINTS = "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e8\u06ea-\u06ed\u0730-\u074a"  # noqa: E501

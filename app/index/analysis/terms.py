@@ -7,8 +7,8 @@ from itertools import chain
 
 import Stemmer  # type: ignore[import-not-found]
 
-from app.memo import Memo
-from app.search.folding import LOWERED, POINTS, RAISED, UNSEEN, spelling, without_accents
+from app.index.analysis.memo import Memo
+from app.index.analysis.normalize import LOWERED, POINTS, RAISED, UNSEEN, spelling, without_accents
 
 MAX_WORD_CHARS = 64
 

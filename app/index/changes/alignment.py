@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from rapidfuzz.distance import Indel
 
-from app.changes.lines import Line
-from app.changes.noise import squeezed
-from app.changes.sequences import common, gaps
+from app.index.changes.lines import Line
+from app.index.changes.noise import squeezed
+from app.index.changes.sequences import common, gaps
 
 LEAST_SIMILARITY = 0.5
 MAX_TRIALS = 100_000  # Of similarity, on one page. Blocks left over show as removed and added.

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from asyncpg import Record
 
-from app.db.sql import fetch, fetch_value, statements
-from app.sources.models import Source
+from app.core.sources.models import Source
+from app.infra.db.sql import fetch, fetch_value, statements
 
 SQL = statements(__file__)
 

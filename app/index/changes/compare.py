@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from app.changes import differ
-from app.changes.edits import Comparison
-from app.changes.rules import ChangeRules
-from app.documents.charset import effective_charset
-from app.documents.content import Content, main_text, unpack
-from app.documents.extract import is_readable
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.warc.payload import leading
-from app.warc.reader import open_record
-from app.warc.sniffing import is_vague
+from app.formats.warc.mime_sniff import is_vague
+from app.formats.warc.payload import leading
+from app.formats.warc.reader import open_record
+from app.index.changes import differ
+from app.index.changes.edits import Comparison
+from app.index.changes.rules import ChangeRules
+from app.index.documents.charset import effective_charset
+from app.index.documents.content import Content, main_text, unpack
+from app.index.documents.extract import is_readable
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
 
 _SKETCH_SIZE = 32
 _SKETCHED_WORDS = 5000

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from app.changes.alignment import Pair, align
-from app.changes.edit_hashes import block_print, words_print
-from app.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
-from app.changes.lines import Line, lines_of
-from app.changes.marks import shared_ends
-from app.changes.rules import ChangeRules
-from app.changes.selectors import content_under
-from app.changes.targets import Target
-from app.changes.titles import title_edits
-from app.changes.verdicts import Judge, is_watched, link_changes
-from app.documents.content import Content, Region
+from app.index.changes.alignment import Pair, align
+from app.index.changes.edit_hashes import block_print, words_print
+from app.index.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
+from app.index.changes.lines import Line, lines_of
+from app.index.changes.link_targets import Target
+from app.index.changes.rules import ChangeRules
+from app.index.changes.selectors import content_under
+from app.index.changes.significance import Judge, is_watched, link_changes
+from app.index.changes.titles import title_edits
+from app.index.changes.word_diff import shared_ends
+from app.index.documents.content import Content, Region
 
 __all__ = ["DIFFER_VERSION", "compare", "content_under", "side_by_side"]
 

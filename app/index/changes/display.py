@@ -1,15 +1,15 @@
 """Comparisons for people to read: edits, alone or among the text that did not change."""
 
-from app.changes.edits import ChangeKind, Comparison, Edit, SideBySide
-from app.changes.laying_out import lay_out
-from app.changes.models import Change
-from app.changes.pairs import compare_snapshots, rules_of, sides_of
-from app.changes.queries import edits_of
-from app.changes.reading import Side
-from app.errors import LimitReached
-from app.fairness import FairSlots
-from app.parsing.pool import ParseFailed, ParserPool
-from app.snapshots.models import Snapshot
+from app.index.changes.compare import Side
+from app.index.changes.edits import ChangeKind, Comparison, Edit, SideBySide
+from app.index.changes.layout import lay_out
+from app.index.changes.models import Change
+from app.index.changes.pairs import compare_snapshots, rules_of, sides_of
+from app.index.changes.queries import edits_of
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import LimitReached
+from app.infra.fairness import FairSlots
+from app.infra.parsers.pool import ParseFailed, ParserPool
 
 # Both pages are loaded before a parser is asked, so a long queue must wait here, with neither in memory.
 _loaded = FairSlots(16, per_stranger=2)

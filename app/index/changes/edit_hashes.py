@@ -3,9 +3,9 @@
 import re
 from hashlib import blake2b
 
-from app.changes.marks import hunks
-from app.changes.noise import without_moments
-from app.changes.targets import Target
+from app.index.changes.link_targets import Target
+from app.index.changes.noise import without_moments
+from app.index.changes.word_diff import hunks
 
 _PARTS = re.compile(r"[/?&]")
 _MASKED_CHARS = 2000

@@ -20,7 +20,7 @@ class Significance(StrEnum):
 
 
 class BlockKind(StrEnum):
-    """Each `app.documents.content.Kind` by name, and the title."""
+    """Each `app.index.documents.content.Kind` by name, and the title."""
 
     PARAGRAPH = "PARAGRAPH"
     HEADING = "HEADING"

@@ -6,10 +6,10 @@ from uuid import UUID
 import msgspec
 from asyncpg import Record
 
-from app.changes.edits import ChangeKind, Comparison, Edit, Significance
-from app.changes.spread import prints_of, site_of
-from app.changes.summary import summarise
-from app.db.sql import columns, fetch, statements
+from app.index.changes.edits import ChangeKind, Comparison, Edit, Significance
+from app.index.changes.site_edit_rules import prints_of, site_of
+from app.index.changes.summary import summarise
+from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)
 

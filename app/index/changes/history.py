@@ -6,14 +6,14 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.changes.edits import Significance
-from app.changes.models import Change
-from app.db.sql import fetch, fetch_value, statements
-from app.entries.models import Entry
-from app.entries.visibility import Access, visible, visible_sql
-from app.snapshots.descriptions import is_id
-from app.snapshots.models import Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.index.changes.edits import Significance
+from app.index.changes.models import Change
+from app.index.snapshots.descriptions import is_id
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch, fetch_value, statements
 
 SQL = statements(__file__)
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from app.changes import differ
-from app.changes.edits import SideBySide
-from app.changes.marks import Run, word_marks
-from app.changes.reading import Side
-from app.changes.rules import ChangeRules
+from app.index.changes import differ
+from app.index.changes.compare import Side
+from app.index.changes.edits import SideBySide
+from app.index.changes.rules import ChangeRules
+from app.index.changes.word_diff import Run, word_marks
 
 Texts = tuple[str | None, str | None]
 

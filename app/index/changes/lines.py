@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from app.changes.selectors import RuledBlock
-from app.changes.targets import Target, target_of
-from app.documents.addresses import base_url
-from app.documents.content import Block, Content, Kind, Region, prose_length
+from app.index.changes.link_targets import Target, target_of
+from app.index.changes.selectors import RuledBlock
+from app.index.documents.addresses import base_url
+from app.index.documents.content import Block, Content, Kind, Region, prose_length
 
 
 @dataclass(slots=True, eq=False)

@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from app.documents.content import Link
-from app.network.pages import plain, route_of, without_scheme
-from app.network.urls import resolve
+from app.index.documents.content import Link
+from app.infra.network.pages import plain, route_of, without_scheme
+from app.infra.network.urls import resolve
 
 _PASSING = re.compile(
     r"(_+|_?(wp)?nonce|_wpnonce|[\w-]*(csrf|xsrf)[\w-]*"

@@ -5,21 +5,21 @@ from datetime import UTC, datetime
 from email.message import Message
 from typing import NamedTuple
 
-from app.changes import differ
-from app.changes.edits import SideBySide
-from app.changes.pairs import rules_of, sides_of
-from app.changes.reading import Side
-from app.changes.rules import ChangeRules
-from app.changes.selectors import content_under
-from app.documents.charset import effective_charset
-from app.errors import Invalid, LimitReached, Unavailable
-from app.network import urls
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard, AddressRefused
-from app.parsing.pool import ParseFailed, ParserPool
-from app.snapshots.descriptions import HTML_TYPES
-from app.snapshots.models import Snapshot
-from app.warc.payload import decoded_start
+from app.formats.warc.payload import decoded_start
+from app.index.changes import differ
+from app.index.changes.compare import Side
+from app.index.changes.edits import SideBySide
+from app.index.changes.pairs import rules_of, sides_of
+from app.index.changes.rules import ChangeRules
+from app.index.changes.selectors import content_under
+from app.index.documents.charset import effective_charset
+from app.index.snapshots.descriptions import HTML_TYPES
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Invalid, LimitReached, Unavailable
+from app.infra.network import urls
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard, AddressRefused
+from app.infra.parsers.pool import ParseFailed, ParserPool
 
 MAX_BYTES = 2_000_000
 MAX_REDIRECTS = 5

@@ -5,13 +5,13 @@ from uuid import UUID
 from tortoise import fields
 from tortoise.contrib.postgres.fields import ArrayField
 
-from app.changes.edits import ChangeKind, Significance
-from app.db.fields import optional_choice, optional_text
-from app.db.model import Model
+from app.index.changes.edits import ChangeKind, Significance
+from app.infra.db.fields import optional_choice, optional_text
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.jobs.models import Job
-    from app.snapshots.models import Snapshot
+    from app.core.jobs.models import Job
+    from app.index.snapshots.models import Snapshot
 
 _QUIET = "An upgrade found it long after its capture, so no feed or subscription tells of it."
 

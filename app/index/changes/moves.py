@@ -6,8 +6,8 @@ from uuid import UUID
 
 from asyncpg import Record
 
-from app.db.sql import columns, fetch, statements
-from app.network.pages import page_key
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.pages import page_key
 
 SQL = statements(__file__)
 

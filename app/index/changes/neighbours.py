@@ -8,12 +8,12 @@ from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
 
-from app.accounts.viewer import Viewer
-from app.changes.models import Change
-from app.changes.timelines import SQL as TIMELINES
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible_sql
-from app.snapshots.models import Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.index.changes.models import Change
+from app.index.changes.timelines import SQL as TIMELINES
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

@@ -6,7 +6,7 @@ Each is known by its wording and by standing apart from prose. A date or number 
 import re
 from collections.abc import Callable
 
-from app.documents.content import Kind
+from app.index.documents.content import Kind
 
 MASK = "\ufffc"
 _LINE_CHARS = 250  # Stamps and counters stand in blocks shorter than this.

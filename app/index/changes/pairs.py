@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from app.changes.edits import Comparison
-from app.changes.reading import Side, compare_sides
-from app.changes.rules import ChangeRules
-from app.documents.store import outdated_documents, packed_contents
-from app.errors import Unavailable
-from app.parsing.pool import ParserPool
-from app.snapshots.models import Capture
-from app.sources.models import Source
-from app.storage.store import blob_path
-from app.validation import checked
+from app.core.sources.models import Source
+from app.index.changes.compare import Side, compare_sides
+from app.index.changes.edits import Comparison
+from app.index.changes.rules import ChangeRules
+from app.index.documents.store import outdated_documents, packed_contents
+from app.index.snapshots.models import Capture
+from app.infra.errors import Unavailable
+from app.infra.parsers.pool import ParserPool
+from app.infra.storage.store import blob_path
+from app.infra.validation import checked
 
 
 class Seen(Protocol):

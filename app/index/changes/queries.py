@@ -10,18 +10,18 @@ import msgspec
 from tortoise.expressions import RawSQL, Subquery
 from tortoise.queryset import QuerySet
 
-from app.accounts.viewer import Viewer
-from app.changes.edits import ChangeKind, Edit, Significance
-from app.changes.models import Change, SiteEdit
-from app.db.paging import Listing, Tally
-from app.db.sql import statements
-from app.entries.visibility import Access, visible, visible_sql
-from app.errors import Invalid, LimitReached
-from app.jobs.queries import get_job
-from app.snapshots.models import Page
-from app.snapshots.queries import keys_meant
-from app.sources.service import get_source
-from app.validation import storable
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.jobs.queries import get_job
+from app.core.sources.service import get_source
+from app.index.changes.edits import ChangeKind, Edit, Significance
+from app.index.changes.models import Change, SiteEdit
+from app.index.snapshots.models import Page
+from app.index.snapshots.queries import keys_meant
+from app.infra.db.paging import Listing, Tally
+from app.infra.db.sql import statements
+from app.infra.errors import Invalid, LimitReached
+from app.infra.validation import storable
 
 SQL = statements(__file__)
 

@@ -8,19 +8,19 @@ from uuid import UUID
 
 from tortoise.expressions import Q
 
-from app.accounts.viewer import Viewer
-from app.changes.edits import ChangeKind
-from app.changes.models import Change, SiteEdit
-from app.changes.neighbours import neighbours_sql
-from app.changes.queries import judged_changes, site_edits_among
-from app.changes.timelines import SQL as TIMELINES
-from app.db.paging import Listing, decode_cursor, encode_cursor
-from app.db.sql import fetch, statements
-from app.entries.models import Entry
-from app.entries.visibility import Access, visible, visible_sql
-from app.errors import Invalid, NotFound
-from app.jobs.models import Job, JobKind
-from app.snapshots.models import Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Entry
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.jobs.models import Job, JobKind
+from app.index.changes.edits import ChangeKind
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.neighbours import neighbours_sql
+from app.index.changes.queries import judged_changes, site_edits_among
+from app.index.changes.timelines import SQL as TIMELINES
+from app.index.snapshots.models import Snapshot
+from app.infra.db.paging import Listing, decode_cursor, encode_cursor
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Invalid, NotFound
 
 SQL = statements(__file__)
 

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
-from app.patterns import Pattern
-from app.validation import Checked, storable
+from app.infra.patterns import Pattern
+from app.infra.validation import Checked, storable
 
 
 def _selector(text: str) -> str:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from app.changes.rules import ChangeRules
-from app.documents.content import Block, Content, Link
-from app.documents.extract import extract, is_readable
-from app.warc.sniffing import is_doubtful, sniff
+from app.formats.warc.mime_sniff import is_doubtful, sniff
+from app.index.changes.rules import ChangeRules
+from app.index.documents.content import Block, Content, Link
+from app.index.documents.extract import extract, is_readable
 
 # Unicode keeps these code points for a program's internal use.
 _IGNORE, _WATCH, _END = "\ufdd0", "\ufdd1", "\ufdd2"

@@ -3,16 +3,16 @@
 import re
 from itertools import groupby
 
-from app.changes.alignment import Pair
-from app.changes.edits import Significance
-from app.changes.lines import Line, is_prose
-from app.changes.noise import passing_reason, squeezed
-from app.changes.rules import ChangeRules
-from app.changes.selectors import RuledBlock
-from app.changes.targets import Target
-from app.documents.content import Kind, Region
-from app.documents.record import STAMP
-from app.patterns import compiled
+from app.index.changes.alignment import Pair
+from app.index.changes.edits import Significance
+from app.index.changes.lines import Line, is_prose
+from app.index.changes.link_targets import Target
+from app.index.changes.noise import passing_reason, squeezed
+from app.index.changes.rules import ChangeRules
+from app.index.changes.selectors import RuledBlock
+from app.index.documents.content import Kind, Region
+from app.index.documents.record import STAMP
+from app.infra.patterns import compiled
 
 Verdict = tuple[Significance, str | None]
 

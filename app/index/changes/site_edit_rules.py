@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import IntEnum
 from functools import lru_cache
 
-from app.changes.edits import Edit, Significance
+from app.index.changes.edits import Edit, Significance
 
 MAX_PRINTS = 400  # Of one change.
 

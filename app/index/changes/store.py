@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.changes.differ import DIFFER_VERSION
-from app.changes.edits import ChangeKind, Comparison
-from app.changes.spread import all_prints, site_of
-from app.changes.timelines import Event
-from app.db.sql import columns, fetch, statements
+from app.index.changes.differ import DIFFER_VERSION
+from app.index.changes.edits import ChangeKind, Comparison
+from app.index.changes.site_edit_rules import all_prints, site_of
+from app.index.changes.timelines import Event
+from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)
 

@@ -5,12 +5,12 @@ from collections.abc import AsyncGenerator, AsyncIterator, Hashable
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 
-from app.accounts.viewer import Viewer
-from app.changes.models import Change
-from app.changes.queries import ChangeFilter, list_changes
-from app.db.paging import Listing, Slice
-from app.db.sql import fetch_value, statements
-from app.queue.refreshing import refreshing
+from app.core.accounts.viewer import Viewer
+from app.index.changes.models import Change
+from app.index.changes.queries import ChangeFilter, list_changes
+from app.infra.db.paging import Listing, Slice
+from app.infra.db.sql import fetch_value, statements
+from app.infra.queue.refresh import refreshing
 
 SQL = statements(__file__)
 

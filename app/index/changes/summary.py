@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from app.changes.edits import BlockKind, ChangeKind, Comparison, Edit, EditKind, Significance
+from app.index.changes.edits import BlockKind, ChangeKind, Comparison, Edit, EditKind, Significance
 
 _QUOTED = 60
 _MARKUP_ONLY = "Only the markup changed, and none of the text or links."

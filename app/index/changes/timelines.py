@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 from uuid import UUID
 
-from app.changes.edits import ChangeKind
-from app.db.sql import columns, fetch, statements
-from app.entries.models import DERIVED_VERSION
-from app.network.pages import page_key
+from app.core.entries.models import DERIVED_VERSION
+from app.index.changes.edits import ChangeKind
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.pages import page_key
 
 SQL = statements(__file__)
 

@@ -2,10 +2,10 @@
 
 import re
 
-from app.changes.edits import BlockKind, Edit, EditKind, Significance
-from app.changes.rules import ChangeRules
-from app.documents.content import Content, headings
-from app.patterns import any_matches
+from app.index.changes.edits import BlockKind, Edit, EditKind, Significance
+from app.index.changes.rules import ChangeRules
+from app.index.documents.content import Content, headings
+from app.infra.patterns import any_matches
 
 _SITE_NAME = re.compile(r"\s[|·•»–—-]\s")
 

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from app.accounts.viewer import Viewer
-from app.changes.neighbours import neighbours_sql
-from app.db.paging import decode_cursor, encode_cursor
-from app.db.sql import fetch, fetch_value, statements
+from app.core.accounts.viewer import Viewer
+from app.index.changes.neighbours import neighbours_sql
+from app.infra.db.paging import decode_cursor, encode_cursor
+from app.infra.db.sql import fetch, fetch_value, statements
 
 SQL = statements(__file__)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Prefix
 
-from app.changes.sequences import common, gaps
+from app.index.changes.sequences import common, gaps
 
 # Past this many characters between the first difference and the last, all of them are marked as one.
 MAX_MARKED_CHARS = 400_000

@@ -5,7 +5,7 @@ from urllib.parse import quote_from_bytes
 
 import webencodings  # type: ignore[import-untyped]
 
-from app.network.urls import resolve
+from app.infra.network.urls import resolve
 
 _ASCII = bytes(range(0x20, 0x7F))
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from selectolax.lexbor import LexborNode
 
-from app.documents.content import HEADING, MAIN, Block, Kind, Link
-from app.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
-from app.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
-from app.documents.regions import Zone, assign_regions
-from app.documents.seams import GAP, settle, shifted, shown, without_breaks_in_runs
-from app.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
-from app.documents.tables import holds_data
-from app.documents.text import keeping_lines, one_line
+from app.index.documents.content import HEADING, MAIN, Block, Kind, Link
+from app.index.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
+from app.index.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
+from app.index.documents.regions import Zone, assign_regions
+from app.index.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
+from app.index.documents.tables import holds_data
+from app.index.documents.text import keeping_lines, one_line
+from app.index.documents.word_breaks import GAP, settle, shifted, shown, without_breaks_in_runs
 
 _PREFORMATTED, _TABLE_ROW = Kind.PREFORMATTED, Kind.TABLE_ROW
 # Within these, elements that would start a block only separate words or lines.

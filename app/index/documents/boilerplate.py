@@ -2,7 +2,7 @@
 
 import re
 
-from app.documents.content import MAIN, Block, Kind, Region, prose_length
+from app.index.documents.content import MAIN, Block, Kind, Region, prose_length
 
 _LABEL_CHARS = 40
 _NOTICE_CHARS = 200

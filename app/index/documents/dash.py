@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import count, islice
 from xml.etree.ElementTree import Element
 
-from app.documents.xml import local_name, parse_xml
-from app.errors import Invalid, LimitReached
-from app.network.urls import resolve
+from app.index.documents.xml import local_name, parse_xml
+from app.infra.errors import Invalid, LimitReached
+from app.infra.network.urls import resolve
 
 MAX_SEGMENTS = 50_000
 

@@ -1,6 +1,6 @@
 """How each HTML element bears on the text of a page."""
 
-from app.documents.content import Kind
+from app.index.documents.content import Kind
 
 
 def _names(names: str) -> frozenset[str]:

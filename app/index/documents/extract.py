@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from app.documents.charset import decode
-from app.documents.content import Block, Content
-from app.documents.html import Prepare, read_html, read_xhtml
-from app.documents.language import language_of
-from app.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
-from app.documents.pdf import read_pdf
-from app.documents.plain import read_plain_text
-from app.documents.record import read_record
-from app.documents.snippet import snippet_of
-from app.documents.text import is_binary
-from app.warc.record import RECORD_TYPE
+from app.formats.warc.record import RECORD_TYPE
+from app.index.documents.charset import decode
+from app.index.documents.content import Block, Content
+from app.index.documents.html import Prepare, read_html, read_xhtml
+from app.index.documents.language import language_of
+from app.index.documents.limits import MAX_BLOCKS, MAX_PAYLOAD_BYTES, MAX_TEXT_CHARS
+from app.index.documents.pdf import read_pdf
+from app.index.documents.plain import read_plain_text
+from app.index.documents.record import read_record
+from app.index.documents.snippet import snippet_of
+from app.index.documents.text import is_binary
 
 # Given a payload and its charset, a reader finds the title, base, blocks and declared language.
 Reader = Callable[[bytes, str], Content]

@@ -6,11 +6,11 @@ from html import escape
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.documents.blocks import blocks_of
-from app.documents.content import Block, Content, Kind
-from app.documents.limits import MAX_HREF_CHARS, MAX_TITLE_CHARS
-from app.documents.pathology import refuse_pathological
-from app.documents.text import without_controls
+from app.index.documents.blocks import blocks_of
+from app.index.documents.content import Block, Content, Kind
+from app.index.documents.html_limits import refuse_pathological
+from app.index.documents.limits import MAX_HREF_CHARS, MAX_TITLE_CHARS
+from app.index.documents.text import without_controls
 
 _VOID = "area|base|br|col|embed|hr|img|input|link|meta|param|source|track|wbr"
 _SELF_CLOSED = re.compile(rf"<(?!(?:{_VOID})\b)([a-z][\w:-]*+)([^<>]*+)(?<=/)>")

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from app.documents.limits import MAX_ATTRIBUTES, MAX_NESTING
-from app.errors import LimitReached
+from app.index.documents.limits import MAX_ATTRIBUTES, MAX_NESTING
+from app.infra.errors import LimitReached
 
 _TAG = re.compile(
     r"<(?:!--.*?(?:-->|\Z)|(script|style|textarea)\b.*?(?:</\1|\Z)|(/?)([a-z][^\s/>]*+)([^>]*+))", re.I | re.S

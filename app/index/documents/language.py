@@ -4,8 +4,8 @@ import re
 
 from gcld3 import NNetLanguageIdentifier  # type: ignore[import-untyped]
 
-from app.documents.content import Block
-from app.documents.snippet import opening, prose_opening
+from app.index.documents.content import Block
+from app.index.documents.snippet import opening, prose_opening
 
 SAMPLE_CHARS = 500
 # The detector is sure of itself even on a few words, so length counts as much as its probability.

@@ -1,7 +1,7 @@
 from tortoise import fields
 
-from app.db.fields import optional_text
-from app.db.model import Model
+from app.infra.db.fields import optional_text
+from app.infra.db.model import Model
 
 
 class Document(Model):

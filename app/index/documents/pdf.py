@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import pypdfium2 as pdfium  # type: ignore[import-untyped]
 
-from app.documents.content import Block, Content, Kind
-from app.documents.limits import MAX_PDF_PAGES, MAX_TEXT_CHARS, MAX_TITLE_CHARS
-from app.documents.seams import LineJoiner, settle, shifted
-from app.documents.text import one_line, without_controls
-from app.errors import Invalid
+from app.index.documents.content import Block, Content, Kind
+from app.index.documents.limits import MAX_PDF_PAGES, MAX_TEXT_CHARS, MAX_TITLE_CHARS
+from app.index.documents.text import one_line, without_controls
+from app.index.documents.word_breaks import LineJoiner, settle, shifted
+from app.infra.errors import Invalid
 
 _LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
 _PAGE_NUMBER = re.compile(r"[-\u2013 ]*(page )?\d{1,4}( ?(/|of) ?\d{1,4})?[-\u2013 ]*", re.I)

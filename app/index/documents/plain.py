@@ -2,10 +2,10 @@
 
 import re
 
-from app.documents.content import Block, Content, Kind
-from app.documents.limits import MAX_BLOCKS
-from app.documents.seams import LineJoiner, settle
-from app.documents.text import one_line, without_controls
+from app.index.documents.content import Block, Content, Kind
+from app.index.documents.limits import MAX_BLOCKS
+from app.index.documents.text import one_line, without_controls
+from app.index.documents.word_breaks import LineJoiner, settle
 
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # In saved terminal output.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import islice
 from xml.etree.ElementTree import Element
 
-from app.documents.content import Block, Content, Region
-from app.documents.limits import MAX_BLOCKS, MAX_TITLE_CHARS
-from app.documents.seams import settle, shifted
-from app.documents.text import one_line
-from app.documents.xml import local_name, parse_xml
+from app.index.documents.content import Block, Content, Region
+from app.index.documents.limits import MAX_BLOCKS, MAX_TITLE_CHARS
+from app.index.documents.text import one_line
+from app.index.documents.word_breaks import settle, shifted
+from app.index.documents.xml import local_name, parse_xml
 
 # Neither is searched. An edit to a qualifier is content, and one to a stamp is noise.
 QUALIFIER, STAMP = Region.ASIDE, Region.FOOTER

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 import msgspec
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from app.documents.assets import address_at, inline_script_spans
-from app.documents.attributes import STYLES, Syntax, syntax_of
-from app.documents.css import css_urls
-from app.documents.html import parse_html
-from app.documents.limits import MAX_HREF_CHARS
-from app.documents.srcset import srcset_urls
+from app.index.documents.assets import address_at, inline_script_spans
+from app.index.documents.attributes import STYLES, Syntax, syntax_of
+from app.index.documents.css import css_urls
+from app.index.documents.html import parse_html
+from app.index.documents.limits import MAX_HREF_CHARS
+from app.index.documents.srcset import srcset_urls
 
 
 class References(msgspec.Struct):

@@ -7,9 +7,9 @@ import re
 from dataclasses import dataclass
 from itertools import accumulate
 
-from app.documents.content import MAIN, Block, Kind, Region, prose_length
-from app.documents.margins import set_aside_margins
-from app.documents.signals import Signal
+from app.index.documents.boilerplate import set_aside_margins
+from app.index.documents.content import MAIN, Block, Kind, Region, prose_length
+from app.index.documents.signals import Signal
 
 # More characters than this, outside links, are prose rather than labels.
 PROSE_CHARS = 200

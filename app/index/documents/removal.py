@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 
 from tortoise.transactions import in_transaction
 
-from app.db.removals import begin_removal
-from app.db.sql import fetch, reuse_plans, statements
-from app.documents.content import unpack
-from app.search.terms import stemmer_for, stems
-from app.search.vectors import search_text
-from app.search.vocabulary import archive_languages, is_guessable
+from app.index.analysis.terms import stemmer_for, stems
+from app.index.documents.content import unpack
+from app.index.documents.vectors import search_text
+from app.index.documents.vocabulary import archive_languages, is_guessable
+from app.infra.db.locks import begin_removal
+from app.infra.db.sql import fetch, reuse_plans, statements
 
 SQL = statements(__file__)
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from app.documents.charset import effective_charset
-from app.documents.content import EXTRACTOR_VERSION, Content, pack
-from app.search.vectors import SearchText, search_text
+from app.index.documents.charset import effective_charset
+from app.index.documents.content import EXTRACTOR_VERSION, Content, pack
+from app.index.documents.vectors import SearchText, search_text
 
 
 class DocumentRow(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from app.documents.content import MAIN, Block, Kind, prose_length
+from app.index.documents.content import MAIN, Block, Kind, prose_length
 
 SNIPPET_CHARS = 250
 _PROSE_KINDS = (Kind.PARAGRAPH, Kind.LIST_ITEM, Kind.QUOTE)

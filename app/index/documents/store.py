@@ -6,12 +6,12 @@ from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
-from app.db.removals import hold_off_removals
-from app.db.sql import columns, fetch, statements
-from app.documents.content import EXTRACTOR_VERSION
-from app.documents.models import DocumentContent
-from app.documents.rows import DocumentRow
-from app.search.vocabulary import add_words
+from app.index.documents.content import EXTRACTOR_VERSION
+from app.index.documents.models import DocumentContent
+from app.index.documents.rows import DocumentRow
+from app.index.documents.vocabulary import add_words
+from app.infra.db.locks import hold_off_removals
+from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)
 

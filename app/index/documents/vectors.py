@@ -10,8 +10,16 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, filterfalse, pairwise, repeat, starmap
 from typing import NamedTuple
 
-from app.documents.content import HEADING, MAIN, Block, Content
-from app.search.terms import STOP_WORDS, accented_stems, folded, other_forms, spellings, stemmer_for, stems
+from app.index.analysis.terms import (
+    STOP_WORDS,
+    accented_stems,
+    folded,
+    other_forms,
+    spellings,
+    stemmer_for,
+    stems,
+)
+from app.index.documents.content import HEADING, MAIN, Block, Content
 
 IN_TITLE, IN_HEADING, FREQUENT, STEMMER, LONG = "^", "#", "+", "@", "~"
 REFOLDED = "@2"  # In every vector but those of release 0.1.0, which folded words otherwise.

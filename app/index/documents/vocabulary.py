@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from rapidfuzz.distance import DamerauLevenshtein
 
-from app.db.sql import fetch, statements
-from app.search.terms import MAX_WORD_CHARS, is_unspaced
+from app.index.analysis.terms import MAX_WORD_CHARS, is_unspaced
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

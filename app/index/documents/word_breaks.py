@@ -6,8 +6,8 @@ A reader marks them as it goes. The block then shows the likelier reading, and k
 import re
 from collections.abc import Iterable, Iterator
 
-from app.documents.content import Block, Kind
-from app.documents.text import keeping_lines, one_line
+from app.index.documents.content import Block, Kind
+from app.index.documents.text import keeping_lines, one_line
 
 # Control characters, which `without_controls` has taken out of the text itself.
 OPEN, CLOSE = "\x01", "\x02"  # Around raised or lowered text.

@@ -5,8 +5,8 @@ import re
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from app.errors import Invalid
-from app.saved import evident_encoding, line_of
+from app.infra.errors import Invalid
+from app.infra.text_files import evident_encoding, line_of
 
 MAX_DEPTH = 200
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from app.search.conditions import Bind, run
-from app.search.matches import Matches
-from app.search.syntax import Words
-from app.search.text_query import TextQuery, joined
-from app.search.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_mark
+from app.index.documents.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_mark
+from app.index.search.filters import Bind, run
+from app.index.search.matches import Matches
+from app.index.search.syntax import Words
+from app.index.search.tsquery import TextQuery, joined
 
 PAGES_OF_A_DOCUMENT = 200  # Of its snapshots, this many are looked at.
 _ENOUGH = 300

@@ -4,10 +4,10 @@ import json
 from collections import Counter
 from typing import NamedTuple
 
-from app.search.conditions import READABLE, Bind, run
-from app.search.matches import Matches
-from app.search.sampling import page_ids, sample_of
-from app.snapshots.totals import snapshot_totals
+from app.index.search.filters import READABLE, Bind, run
+from app.index.search.matches import Matches
+from app.index.search.sampling import page_ids, sample_of
+from app.index.totals import snapshot_totals
 
 EXACT_UP_TO = 10_000
 FACETED_SNAPSHOTS = 100_000

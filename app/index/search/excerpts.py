@@ -5,11 +5,8 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from app.documents.content import Content, Kind, Region, unpack
-from app.documents.store import packed_contents
-from app.search.folding import fold
-from app.search.syntax import Words
-from app.search.terms import (
+from app.index.analysis.normalize import fold
+from app.index.analysis.terms import (
     STOP_WORDS,
     WORD,
     accented_stems,
@@ -19,7 +16,10 @@ from app.search.terms import (
     stemmer_for,
     stems,
 )
-from app.search.text_query import TextQuery
+from app.index.documents.content import Content, Kind, Region, unpack
+from app.index.documents.store import packed_contents
+from app.index.search.syntax import Words
+from app.index.search.tsquery import TextQuery
 
 EXCERPT_CHARS = 240
 _LEAD_CHARS = 60

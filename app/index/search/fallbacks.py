@@ -3,13 +3,13 @@
 from collections.abc import AsyncIterator
 from dataclasses import replace
 
-from app.search.conditions import Conditions
-from app.search.matches import Matches
-from app.search.request import SearchMethod
-from app.search.syntax import All, AnyOf, Node, Words, has_url, wanted
-from app.search.terms import STOP_WORDS
-from app.search.text_query import TextQuery
-from app.search.vocabulary import is_guessable, words_containing, words_like
+from app.index.analysis.terms import STOP_WORDS
+from app.index.documents.vocabulary import is_guessable, words_containing, words_like
+from app.index.search.filters import Conditions
+from app.index.search.matches import Matches
+from app.index.search.request import SearchMethod
+from app.index.search.syntax import All, AnyOf, Node, Words, has_url, wanted
+from app.index.search.tsquery import TextQuery
 
 _MOST_GUESSED = 8
 

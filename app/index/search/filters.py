@@ -10,16 +10,16 @@ from uuid import UUID
 from asyncpg import Record
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch
-from app.entries.visibility import Access, visible_sql
-from app.network.pages import stored_keys
-from app.search.request import SearchRequest, SearchView
-from app.search.syntax import All, AnyOf, Node, Not, Url, has_url
-from app.search.text_query import TextQuery
-from app.snapshots.models import Snapshot
-from app.taxonomy.queries import filed_under
-from app.validation import storable
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.core.taxonomy.queries import filed_under
+from app.index.search.request import SearchRequest, SearchView
+from app.index.search.syntax import All, AnyOf, Node, Not, Url, has_url
+from app.index.search.tsquery import TextQuery
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch
+from app.infra.network.pages import stored_keys
+from app.infra.validation import storable
 
 # In the order in which they rank.
 STATUS_CLASSES = (

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible_sql
-from app.snapshots.models import Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from app.db.sql import columns, fetch, statements
-from app.search.outgoing import Link
+from app.index.search.outlinks import Link
+from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)
 

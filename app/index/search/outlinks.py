@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.documents.addresses import base_url
-from app.documents.content import MAIN, unpack
-from app.network import urls
-from app.network.pages import page_key
+from app.index.documents.addresses import base_url
+from app.index.documents.content import MAIN, unpack
+from app.infra.network import urls
+from app.infra.network.pages import page_key
 
 MAX_LINKS = 300  # Of one page.
 _TEXT_CHARS = 100

@@ -7,16 +7,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from app.concurrency import both
-from app.documents.store import packed_contents
-from app.search.candidates import PAGES_OF_A_DOCUMENT, Candidate, any_language, choose, measure, share_having
-from app.search.close_reading import read_closely
-from app.search.conditions import status_class
-from app.search.links import links_into
-from app.search.matches import Matches
-from app.search.syntax import Words
-from app.search.terms import STOP_WORDS, stemmer_for, stems, words
-from app.search.text_query import TextQuery, joined, telling
+from app.index.analysis.terms import STOP_WORDS, stemmer_for, stems, words
+from app.index.documents.store import packed_contents
+from app.index.search.candidates import (
+    PAGES_OF_A_DOCUMENT,
+    Candidate,
+    any_language,
+    choose,
+    measure,
+    share_having,
+)
+from app.index.search.filters import status_class
+from app.index.search.links import links_into
+from app.index.search.matches import Matches
+from app.index.search.rescore import read_closely
+from app.index.search.syntax import Words
+from app.index.search.tsquery import TextQuery, joined, telling
+from app.infra.concurrency import both
 
 MAX_RANKED_TERMS = 8
 FINALISTS = 50  # Pages whose addresses and links are weighed as well.

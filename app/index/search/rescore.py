@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.documents.content import MAIN, Kind, prose_length, unpack
-from app.search.folding import fold
-from app.search.terms import stemmer_for, stems, words
+from app.index.analysis.normalize import fold
+from app.index.analysis.terms import stemmer_for, stems, words
+from app.index.documents.content import MAIN, Kind, prose_length, unpack
 
 _BLOCKS_READ = 5000
 

@@ -4,8 +4,8 @@ import math
 from random import Random
 from typing import NamedTuple
 
-from app.search.conditions import run
-from app.search.matches import Matches
+from app.index.search.filters import run
+from app.index.search.matches import Matches
 
 _DOUBT = 1e-9  # The most chance that is left to a sample having misled.
 

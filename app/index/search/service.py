@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 from tortoise.functions import Count
 
-from app.accounts.viewer import Viewer
-from app.concurrency import both
-from app.entries.visibility import Access, visible
-from app.errors import Invalid, LimitReached
-from app.search.conditions import Conditions
-from app.search.counting import Facets, Total, facets_of, total_of
-from app.search.excerpts import Run, excerpts
-from app.search.matches import Matches
-from app.search.measures import measured
-from app.search.ranking import Ranked, Ranker
-from app.search.readings import readings
-from app.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
-from app.search.syntax import Words, parse, wanted
-from app.search.terms import stemmer_for
-from app.search.text_query import TextQuery
-from app.search.vocabulary import archive_languages
-from app.snapshots.models import Snapshot
-from app.sources.service import get_source
-from app.taxonomy.queries import get_node
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible
+from app.core.sources.service import get_source
+from app.core.taxonomy.queries import get_node
+from app.index.analysis.terms import stemmer_for
+from app.index.documents.vocabulary import archive_languages
+from app.index.search.counts import Facets, Total, facets_of, total_of
+from app.index.search.excerpts import Run, excerpts
+from app.index.search.fallbacks import readings
+from app.index.search.filters import Conditions
+from app.index.search.matches import Matches
+from app.index.search.ranking import Ranked, Ranker
+from app.index.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
+from app.index.search.stats import measured
+from app.index.search.syntax import Words, parse, wanted
+from app.index.search.tsquery import TextQuery
+from app.index.snapshots.models import Snapshot
+from app.infra.concurrency import both
+from app.infra.errors import Invalid, LimitReached
 
 __all__ = [
     "Hit",

@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager
 from itertools import accumulate
 from typing import NamedTuple
 
-from app.errors import PerdureError, Unavailable
-from app.queue.broker import in_passing, redis
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.queue.broker import in_passing, redis
 
 BOUNDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, float("inf"))
 _KEY = "perdure:searches"

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
-from app.search.terms import MAX_WORD_CHARS, words
-from app.validation import storable
+from app.index.analysis.terms import MAX_WORD_CHARS, words
+from app.infra.validation import storable
 
 MAX_QUERY_CHARS = 2000
 MAX_TERMS = 40

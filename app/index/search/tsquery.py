@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 
-from app.search.first_release import former_stems, former_words
-from app.search.syntax import MAX_PHRASE_WORDS, All, AnyOf, Field, Node, Not, Words
-from app.search.terms import (
+from app.index.analysis.legacy_terms import former_stems, former_words
+from app.index.analysis.terms import (
     MAX_WORD_CHARS,
     STOP_WORDS,
     accented_stems,
@@ -18,7 +17,8 @@ from app.search.terms import (
     spellings,
     stems,
 )
-from app.search.vectors import IN_TITLE, LONG, REFOLDED, STEMMER, pair_mark
+from app.index.documents.vectors import IN_TITLE, LONG, REFOLDED, STEMMER, pair_mark
+from app.index.search.syntax import MAX_PHRASE_WORDS, All, AnyOf, Field, Node, Not, Words
 
 _WEIGHTS = {Field.TEXT: "", Field.TITLE: "A", Field.SNIPPET: "C"}
 # What an apostrophe ties to a word: the articles and pronouns of French, Italian, Catalan and Irish, and endings.

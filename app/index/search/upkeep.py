@@ -1,6 +1,6 @@
 """Keeps the search indexes quick."""
 
-from app.db.sql import fetch
+from app.infra.db.sql import fetch
 
 _INDEXES = ("document_vector", "word_trigrams", "page_url_trigrams")
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from asyncpg import Record
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible_sql
-from app.snapshots.cdx_query import CdxQuery, Line
-from app.snapshots.models import Capture
-from app.times import wayback_timestamp
-from app.warc.statuses import carries_content
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.formats.warc.statuses import carries_content
+from app.index.snapshots.cdx_query import CdxQuery, Line
+from app.index.snapshots.models import Capture
+from app.infra.db.sql import fetch, statements
+from app.infra.times import wayback_timestamp
 
 SQL = statements(__file__)
 PAGE_ROWS = 500

@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 
 from pydantic import BaseModel
 
-from app.errors import Invalid
-from app.network import urls
-from app.patterns import Pattern, any_matches
-from app.validation import checked, storable
+from app.infra.errors import Invalid
+from app.infra.network import urls
+from app.infra.patterns import Pattern, any_matches
+from app.infra.validation import checked, storable
 
 FIELDS = ("urlkey", "timestamp", "url", "mime", "status", "digest", "length", "offset", "filename")
 MAX_FILTERS = 20

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch, fetch_value, statements
-from app.entries.visibility import Access, visible, visible_sql
-from app.errors import NotFound
-from app.network.urls import url_key
-from app.snapshots.models import Capture, Snapshot
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.index.snapshots.models import Capture, Snapshot
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.errors import NotFound
+from app.infra.network.urls import url_key
 
 SQL = statements(__file__)
 

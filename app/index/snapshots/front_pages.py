@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from app.accounts.viewer import Viewer
-from app.db.sql import columns, fetch, statements
-from app.entries.visibility import Access, visible_sql
-from app.network import urls
-from app.network.pages import stored_keys
-from app.snapshots.descriptions import Description, describe_all
-from app.snapshots.models import Snapshot
-from app.snapshots.queries import page_meant
-from app.sources.models import Source
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.core.sources.models import Source
+from app.index.snapshots.descriptions import Description, describe_all
+from app.index.snapshots.models import Snapshot
+from app.index.snapshots.queries import page_meant
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network import urls
+from app.infra.network.pages import stored_keys
 
 SQL = statements(__file__)
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.db.removals import hold_off_removals
-from app.db.sql import columns, fetch, statements
-from app.entries.models import Loan
-from app.snapshots.rows import CaptureRow
-from app.storage.models import Blob
+from app.core.entries.models import Loan
+from app.index.snapshots.rows import CaptureRow
+from app.infra.db.locks import hold_off_removals
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.storage.models import Blob
 
 SQL = statements(__file__)
 

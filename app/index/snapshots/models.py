@@ -4,13 +4,13 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.db.fields import optional_text
-from app.db.model import Model
+from app.infra.db.fields import optional_text
+from app.infra.db.model import Model
 
 if TYPE_CHECKING:
-    from app.documents.models import Document
-    from app.entries.models import Artifact, Entry
-    from app.sources.models import Source
+    from app.core.entries.models import Artifact, Entry
+    from app.core.sources.models import Source
+    from app.index.documents.models import Document
 
 
 class Capture(Model):

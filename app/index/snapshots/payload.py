@@ -5,15 +5,15 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from app.errors import NotFound, Unavailable
-from app.snapshots.models import Capture
-from app.storage.damage import damage_among, damage_header
-from app.storage.models import Damage
-from app.storage.store import blob_path
-from app.warc.file_names import disposition_header, file_name
-from app.warc.reader import open_record
-from app.warc.record import Headers, Record
-from app.warc.sniffing import is_vague, suffix_of
+from app.formats.warc.file_names import disposition_header, file_name
+from app.formats.warc.mime_sniff import is_vague, suffix_of
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Headers, Record
+from app.index.snapshots.models import Capture
+from app.infra.errors import NotFound, Unavailable
+from app.infra.storage.damage import damage_among, damage_header
+from app.infra.storage.models import Damage
+from app.infra.storage.store import blob_path
 
 
 @dataclass

@@ -9,15 +9,15 @@ from uuid import UUID
 
 from tortoise.expressions import Subquery
 
-from app.accounts.viewer import Viewer
-from app.db.paging import Listing, Tally, decode_cursor
-from app.db.sql import fetch, statements
-from app.entries.visibility import Access, visible, visible_sql
-from app.errors import NotFound
-from app.network import pages, urls
-from app.snapshots.models import Capture, Page, Snapshot
-from app.sources.service import get_source
-from app.validation import storable
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.sources.service import get_source
+from app.index.snapshots.models import Capture, Page, Snapshot
+from app.infra.db.paging import Listing, Tally, decode_cursor
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import NotFound
+from app.infra.network import pages, urls
+from app.infra.validation import storable
 
 SQL = statements(__file__)
 

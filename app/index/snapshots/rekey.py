@@ -2,10 +2,10 @@
 
 from uuid import UUID
 
-from app.db.removals import begin_removal
-from app.db.sql import columns, fetch, statements
-from app.entries.models import DERIVED_VERSION
-from app.network.pages import address_key, page_address
+from app.core.entries.models import DERIVED_VERSION
+from app.infra.db.locks import begin_removal
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.pages import address_key, page_address
 
 SQL = statements(__file__)
 

@@ -6,13 +6,13 @@ from uuid import UUID
 
 from asyncpg import Record
 
-from app.accounts.viewer import Viewer
-from app.db.removals import hold_off_removals
-from app.db.sql import columns, fetch, fetch_value, statements
-from app.entries.visibility import Access, visible_sql
-from app.network.pages import page_address
-from app.snapshots.models import Capture
-from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible_sql
+from app.index.snapshots.models import Capture
+from app.index.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+from app.infra.db.locks import hold_off_removals
+from app.infra.db.sql import columns, fetch, fetch_value, statements
+from app.infra.network.pages import page_address
 
 SQL = statements(__file__)
 

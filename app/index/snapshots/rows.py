@@ -6,12 +6,12 @@ from uuid import UUID
 
 import msgspec
 
-from app.network import urls
-from app.network.pages import page_address
-from app.network.reply import REDIRECTS
-from app.warc.fields import DIGEST_SIZES
-from app.warc.record import DELETION_TYPE, DESCRIPTION_FIELD, Record
-from app.warc.statuses import BODILESS_METHODS, carries_content
+from app.formats.warc.fields import DIGEST_SIZES
+from app.formats.warc.record import DELETION_TYPE, DESCRIPTION_FIELD, Record
+from app.formats.warc.statuses import BODILESS_METHODS, carries_content
+from app.infra.network import urls
+from app.infra.network.pages import page_address
+from app.infra.network.reply import REDIRECTS
 
 _ID_LIMIT = 2**53  # JavaScript counts exactly up to here.
 _OF_NOTHING = {f"{name}:{hashlib.new(name, usedforsecurity=False).hexdigest()}" for name in DIGEST_SIZES}

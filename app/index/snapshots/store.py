@@ -4,14 +4,14 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from app.db.removals import hold_off_removals
-from app.db.sql import columns, fetch, fetch_value, reuse_plans, statements
-from app.documents.extract import is_readable
-from app.entries.models import Entry
-from app.errors import Conflict
-from app.network.pages import address_key
-from app.snapshots.revisits import Borrowing, record_loans
-from app.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+from app.core.entries.models import Entry
+from app.index.documents.extract import is_readable
+from app.index.snapshots.revisits import Borrowing, record_loans
+from app.index.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
+from app.infra.db.locks import hold_off_removals
+from app.infra.db.sql import columns, fetch, fetch_value, reuse_plans, statements
+from app.infra.errors import Conflict
+from app.infra.network.pages import address_key
 
 SQL = statements(__file__)
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.containers.errors import ContainerGone, DockerRefused, NoDocker, NoImage, translated
-from app.settings import settings
+from app.infra.containers.errors import ContainerGone, DockerRefused, NoDocker, NoImage, translated
+from app.infra.settings import settings
 
 MOUNT = "/output"  # Where a container sees its folder.
 LONGEST_LINE = 1_000_000  # In bytes; a longer one comes in pieces.

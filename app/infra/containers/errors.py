@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from app.errors import PerdureError, Unavailable
-from app.settings import settings
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.settings import settings
 
 
 class NoDocker(PerdureError):

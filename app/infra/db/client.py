@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import asyncpg
 from tortoise.backends.asyncpg.client import AsyncpgDBClient
 
-from app.fairness import FairSlots, Party, current_party, read_meter
+from app.infra.fairness import FairSlots, Party, current_party, read_meter
 
 # The fixed ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz, uuid, tsvector and jsonb.
 _ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951, 3643, 3807})

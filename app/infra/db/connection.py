@@ -9,23 +9,23 @@ import asyncpg
 from tortoise import Tortoise
 from tortoise.exceptions import DBConnectionError
 
-from app.errors import Unavailable
+from app.infra.errors import Unavailable
 
 SUBJECTS = (
-    "storage",
-    "accounts",
-    "instance",
-    "sources",
-    "jobs",
-    "notifications",
-    "entries",
-    "harvests",
-    "taxonomy",
-    "documents",
-    "replay",
-    "snapshots",
-    "changes",
-    "recovery",
+    "infra.storage",
+    "core.accounts",
+    "core.instance",
+    "core.sources",
+    "core.jobs",
+    "access.alerts",
+    "core.entries",
+    "capture.harvest",
+    "core.taxonomy",
+    "index.documents",
+    "access.replay",
+    "index.snapshots",
+    "index.changes",
+    "preservation.replica",
 )
 
 # What a statement raises when the server has gone away, as opposed to refusing that statement.
@@ -49,7 +49,7 @@ def orm_config(url: str, session: dict[str, str] | None = None) -> dict[str, Any
     return {
         "connections": {
             "default": {
-                "engine": "app.db.client",
+                "engine": "app.infra.db.client",
                 "credentials": {
                     "url": url,
                     "minsize": 1,

@@ -3,8 +3,8 @@
 import asyncpg
 from tortoise.exceptions import BaseORMException, ValidationError
 
-from app.errors import Conflict, Invalid, LimitReached, PerdureError, Unavailable
-from app.settings import settings
+from app.infra.errors import Conflict, Invalid, LimitReached, PerdureError, Unavailable
+from app.infra.settings import settings
 
 
 def refusal_in(error: BaseException) -> PerdureError | None:

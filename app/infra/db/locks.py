@@ -3,7 +3,7 @@
 Blobs, documents, pages, words and identities are shared among entries. Both sides hold it until they commit.
 """
 
-from app.db.sql import fetch, lock_until_commit
+from app.infra.db.sql import fetch, lock_until_commit
 
 _NAME = "removals"
 

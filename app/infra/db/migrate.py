@@ -6,10 +6,10 @@ import pkgutil
 import asyncpg
 
 import migrations
-from app.db.connection import orm_config
-from app.db.sql import fetch, fetch_value
-from app.errors import Unavailable
-from app.settings import settings
+from app.infra.db.connection import orm_config
+from app.infra.db.sql import fetch, fetch_value
+from app.infra.errors import Unavailable
+from app.infra.settings import settings
 
 _LOCK = 0x70657264  # "perd"
 

@@ -10,8 +10,8 @@ import msgspec
 from tortoise import Model
 from tortoise.queryset import QuerySet
 
-from app.db.sql import fetch, fetch_value
-from app.errors import Invalid
+from app.infra.db.sql import fetch, fetch_value
+from app.infra.errors import Invalid
 
 M = TypeVar("M", bound=Model)
 

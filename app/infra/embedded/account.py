@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from app.errors import Unavailable
+from app.infra.errors import Unavailable
 
 _NOBODY = 65534
 _BECOME = (

@@ -6,13 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from app.embedded.account import Account, has_name
-from app.embedded.files import read_if_present, write_private
-from app.embedded.log import reason_in
-from app.embedded.processes import server_environment, works_in
-from app.embedded.server import Server
-from app.errors import Unavailable
-from app.storage.files import sync_path
+from app.infra.embedded.account import Account, has_name
+from app.infra.embedded.files import read_if_present, write_private
+from app.infra.embedded.log import reason_in
+from app.infra.embedded.processes import server_environment, works_in
+from app.infra.embedded.server import Server
+from app.infra.errors import Unavailable
+from app.infra.storage.files import sync_path
 
 # Beside the data, so that no copy of the data lacks it.
 _PASSWORD_FILE = "perdure.password"

@@ -15,13 +15,13 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
-from app.embedded import log
-from app.embedded.files import Lock, read_if_present, write_private
-from app.embedded.postgres import Postgres
-from app.embedded.processes import end_orphans, server_environment, tag_of
-from app.embedded.server import GAVE_UP, LOOPBACK, Address, Server
-from app.embedded.valkey import Valkey
-from app.errors import Unavailable
+from app.infra.embedded import log
+from app.infra.embedded.files import Lock, read_if_present, write_private
+from app.infra.embedded.postgres import Postgres
+from app.infra.embedded.processes import end_orphans, server_environment, tag_of
+from app.infra.embedded.server import GAVE_UP, LOOPBACK, Address, Server
+from app.infra.embedded.valkey import Valkey
+from app.infra.errors import Unavailable
 
 # Below the ports that systems give to outgoing connections, which could take ours between two runs.
 _PORTS = range(20_000, 32_000)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from app.embedded.files import open_private
+from app.infra.embedded.files import open_private
 
 MAX_LOG_BYTES = 5 * 1024 * 1024
 

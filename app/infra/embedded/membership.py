@@ -12,10 +12,10 @@ import threading
 import time
 from contextlib import suppress
 
-from app.embedded.files import Lock
-from app.embedded.processes import end_orphans
-from app.embedded.server import GAVE_UP, Address, Server
-from app.errors import Unavailable
+from app.infra.embedded.files import Lock
+from app.infra.embedded.processes import end_orphans
+from app.infra.embedded.server import GAVE_UP, Address, Server
+from app.infra.errors import Unavailable
 
 # Recovery after a crash may replay gigabytes of log.
 _START_SECONDS = 600
@@ -108,7 +108,7 @@ class Membership:
                 self._keeper.communicate()
             # -P, because the user's working folder may have an app/ of its own.
             self._keeper = subprocess.Popen(
-                [sys.executable, "-P", "-m", "app.embedded.keeper", self.server.name, self.server.home],
+                [sys.executable, "-P", "-m", "app.infra.embedded.keeper", self.server.name, self.server.home],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,

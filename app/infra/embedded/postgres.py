@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from app.embedded.server import LOOPBACK, Address, Server
+from app.infra.embedded.server import LOOPBACK, Address, Server
 
 # It fixes the format of the data folder. The Makefile and pyproject.toml name it too.
 MAJOR = 18
@@ -61,8 +61,8 @@ class Postgres(Server):
 
     def prepare(self) -> str:
         # Only the keeper needs these, and every command imports this module.
-        from app.embedded.account import choose_account
-        from app.embedded.cluster import prepare_cluster
+        from app.infra.embedded.account import choose_account
+        from app.infra.embedded.cluster import prepare_cluster
 
         account = choose_account(self.binary, self.home)
         self._launcher = account.launcher

@@ -11,9 +11,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from app.embedded.files import Lock
-from app.embedded.server import Server
-from app.errors import Unavailable
+from app.infra.embedded.files import Lock
+from app.infra.embedded.server import Server
+from app.infra.errors import Unavailable
 
 _GRACE_SECONDS = 10
 _KILL_SECONDS = 10

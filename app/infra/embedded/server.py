@@ -11,8 +11,8 @@ from pathlib import Path
 from subprocess import DEVNULL
 from typing import NamedTuple
 
-from app.embedded.files import read_if_present, write_private
-from app.errors import Unavailable
+from app.infra.embedded.files import read_if_present, write_private
+from app.infra.errors import Unavailable
 
 LOOPBACK = "127.0.0.1"
 # The exit status of a keeper that has written a sentence for the user.

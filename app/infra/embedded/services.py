@@ -6,11 +6,11 @@ from pathlib import Path
 from threading import Lock
 from typing import Self
 
-from app.embedded.files import make_folder, make_subfolder
-from app.embedded.membership import Membership
-from app.embedded.postgres import Postgres
-from app.embedded.valkey import Valkey
-from app.errors import Unavailable
+from app.infra.embedded.files import make_folder, make_subfolder
+from app.infra.embedded.membership import Membership
+from app.infra.embedded.postgres import Postgres
+from app.infra.embedded.valkey import Valkey
+from app.infra.errors import Unavailable
 
 
 class EmbeddedServices:

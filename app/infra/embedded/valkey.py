@@ -6,8 +6,8 @@ import socket
 import sys
 from pathlib import Path
 
-from app.embedded.files import read_if_present, write_private
-from app.embedded.server import LOOPBACK, Address, Server
+from app.infra.embedded.files import read_if_present, write_private
+from app.infra.embedded.server import LOOPBACK, Address, Server
 
 
 class Valkey(Server):

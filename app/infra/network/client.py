@@ -15,12 +15,12 @@ from aiohttp.abc import AbstractResolver, ResolveResult
 from aiohttp.connector import Connection
 from yarl import URL
 
-from app.errors import Invalid, Unavailable
-from app.network import urls, waits
-from app.network.guard import AddressGuard
-from app.network.trust import trusting
-from app.settings import settings
-from app.warc.record import Exchange, Truncation
+from app.formats.warc.record import Exchange, Truncation
+from app.infra.errors import Invalid, Unavailable
+from app.infra.network import urls, waits
+from app.infra.network.guard import AddressGuard
+from app.infra.network.tls import trusting
+from app.infra.settings import settings
 
 ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
 DECODABLE = "gzip, deflate, br, zstd"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 
-from app.errors import ErrorCode, PerdureError
-from app.settings import settings
+from app.infra.errors import ErrorCode, PerdureError
+from app.infra.settings import settings
 
 _NAT64 = IPv6Network("64:ff9b::/96")
 _GLOBAL_UNICAST = IPv6Network("2000::/3")

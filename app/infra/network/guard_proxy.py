@@ -13,13 +13,13 @@ from urllib.parse import unquote, urlsplit
 from aiohttp import ThreadedResolver
 from aiohttp.abc import AbstractResolver
 
-from app.concurrency import cancel_all
-from app.errors import Invalid, PerdureError
-from app.network import urls
-from app.network.client import FetchFailed, proxy_refusal, unresolved
-from app.network.guard import AddressGuard
-from app.network.trust import trusting
-from app.settings import settings
+from app.infra.concurrency import cancel_all
+from app.infra.errors import Invalid, PerdureError
+from app.infra.network import urls
+from app.infra.network.client import FetchFailed, proxy_refusal, unresolved
+from app.infra.network.guard import AddressGuard
+from app.infra.network.tls import trusting
+from app.infra.settings import settings
 
 _SECONDS = 30
 _STEP = 1 << 18

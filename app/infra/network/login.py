@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from app.network import urls
-from app.warc.record import Exchange
+from app.formats.warc.record import Exchange
+from app.infra.network import urls
 
 WITHHELD = b"[withheld]"
 

@@ -4,7 +4,7 @@ import re
 from string import ascii_letters, digits
 from uuid import UUID
 
-from app.network import urls
+from app.infra.network import urls
 
 # Servers' own names for a session, whatever the value.
 _SESSION = re.compile(

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from app.network.waits import keep_away
-from app.queue.broker import best_effort, redis
-from app.times import parse_http_date
+from app.infra.network.waits import keep_away
+from app.infra.queue.broker import best_effort, redis
+from app.infra.times import parse_http_date
 
 MAX_RETRY_AFTER = 3600
 _LOOK_SECONDS = 0.5

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
-from app.network import urls
-from app.network.pacing import retry_after
-from app.settings import settings
-from app.times import parse_http_date
+from app.infra.network import urls
+from app.infra.network.politeness import retry_after
+from app.infra.settings import settings
+from app.infra.times import parse_http_date
 
 _LEAST_TIMESTAMP = 1e9  # A smaller reset is a number of seconds to wait.
 

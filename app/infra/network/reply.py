@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from app.network import urls
-from app.warc.fields import parse_content_type, parse_head
-from app.warc.payload import decoded_body
-from app.warc.record import Exchange, Headers
-from app.warc.stream import STEP
+from app.formats.warc.fields import parse_content_type, parse_head
+from app.formats.warc.payload import decoded_body
+from app.formats.warc.record import Exchange, Headers
+from app.formats.warc.stream import STEP
+from app.infra.network import urls
 
 REDIRECTS = (301, 302, 303, 307, 308)
 MAX_REDIRECTS = 20  # As in browsers.

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from app.network.client import FetchFailed
-from app.network.waits import keep_away
+from app.infra.network.client import FetchFailed
+from app.infra.network.waits import keep_away
 
 MAX_HOLDS = 5  # How often one URL is asked for again after the site said when to come back.
 

@@ -5,7 +5,7 @@ import ssl
 from functools import cache
 from pathlib import Path
 
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 _PEM = re.compile(rb"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.S)
 

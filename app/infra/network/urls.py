@@ -95,7 +95,7 @@ def without_tracking(url: str) -> str:
 
 def page_url(url: str) -> str:
     """The spelling that identities of entries and addresses of records are made from. Those are kept, so it
-    never changes. `app.network.pages` says which URLs are one page.
+    never changes. `app.infra.network.pages` says which URLs are one page.
     """
     resolved = resolve(url)
     if resolved is None:

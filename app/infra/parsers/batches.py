@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Generic, TypeVar
 
-from app.errors import PerdureError
-from app.parsing.pool import ParserPool
+from app.infra.errors import PerdureError
+from app.infra.parsers.pool import ParserPool
 
 Input = TypeVar("Input")
 Output = TypeVar("Output")

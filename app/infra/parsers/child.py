@@ -11,7 +11,7 @@ import traceback
 from contextlib import suppress
 from typing import Any
 
-from app.errors import PerdureError
+from app.infra.errors import PerdureError
 
 LENGTH = struct.Struct("!Q")
 MEMORY_LIMIT = 2 * 1024**3

@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Self, TypeVar, TypeVarTuple
 
-from app.errors import LimitReached
-from app.fairness import FairSlots
-from app.parsing.child import LENGTH
+from app.infra.errors import LimitReached
+from app.infra.fairness import FairSlots
+from app.infra.parsers.child import LENGTH
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -97,7 +97,7 @@ class ParserPool:
         return await self._spawn()
 
     async def _spawn(self) -> Process:
-        command = (sys.executable, "-P", "-m", "app.parsing.child", *self._preload)
+        command = (sys.executable, "-P", "-m", "app.infra.parsers.child", *self._preload)
         process = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE, limit=1 << 22)
         self._all.add(process)
         return process

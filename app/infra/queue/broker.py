@@ -14,8 +14,8 @@ from arq.constants import job_key_prefix
 from arq.utils import timestamp_ms
 from redis.exceptions import RedisError
 
-from app.errors import Unavailable
-from app.queue.pool import connection_pool
+from app.infra.errors import Unavailable
+from app.infra.queue.pool import connection_pool
 
 FUNCTION = "run_job"
 QUEUE_ERRORS = (RedisError, OSError)

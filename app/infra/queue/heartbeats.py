@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.queue.broker import best_effort, redis
+from app.infra.queue.broker import best_effort, redis
 
 _KEY = "perdure:workers"
 _SILENCE_SECONDS = 8

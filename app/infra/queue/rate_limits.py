@@ -4,8 +4,8 @@ import math
 import time
 from dataclasses import dataclass
 
-from app.errors import TooOften
-from app.queue.broker import in_passing, redis
+from app.infra.errors import TooOften
+from app.infra.queue.broker import in_passing, redis
 
 _COUNT = """
 local count = redis.call('INCR', KEYS[1])

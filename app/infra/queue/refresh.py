@@ -6,8 +6,8 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
-from app.concurrency import cancel_all
-from app.queue import broker
+from app.infra.concurrency import cancel_all
+from app.infra.queue import broker
 
 THROTTLE_SECONDS = 0.1
 # Announcements can be lost, so the database is asked this often as well.

@@ -4,9 +4,9 @@ import asyncio
 import hashlib
 from collections.abc import AsyncIterator, Collection, Iterable
 
-from app.db.sql import fetch_value
-from app.storage.models import Blob, Damage
-from app.storage.store import blob_path
+from app.infra.db.sql import fetch_value
+from app.infra.storage.models import Blob, Damage
+from app.infra.storage.store import blob_path
 
 DAMAGE_HEADER = "X-Archive-Damaged"
 # How much a download reads beforehand, so that it can warn of damage that no check has found yet.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import asyncpg
 
-from app.settings import settings
+from app.infra.settings import settings
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 

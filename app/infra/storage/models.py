@@ -3,8 +3,8 @@ from enum import StrEnum
 
 from tortoise import fields
 
-from app.db.fields import optional_choice
-from app.db.model import Model
+from app.infra.db.fields import optional_choice
+from app.infra.db.model import Model
 
 
 class Damage(StrEnum):

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from app.settings import settings
+from app.infra.settings import settings
 
 _OPEN, _SPENT = ".open", ".spent"
 

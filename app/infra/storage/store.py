@@ -7,9 +7,9 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from app.settings import settings
-from app.storage.claims import claim
-from app.storage.files import CHUNK_BYTES, chunks_of, make_folder, replacing, sync_path
+from app.infra.settings import settings
+from app.infra.storage.files import CHUNK_BYTES, chunks_of, make_folder, replacing, sync_path
+from app.infra.storage.pins import claim
 
 
 class Stored(NamedTuple):

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from app.settings import settings
-from app.storage.files import make_folder
-from app.storage.store import Stored, keep_hashed
+from app.infra.settings import settings
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import Stored, keep_hashed
 
 _ABANDONED_SECONDS = 86_400
 

@@ -6,15 +6,15 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from app.accounts.viewer import Viewer
-from app.crawls.start import start_crawl
-from app.demo.server import sample_site
-from app.demo.site import EDITIONS, NAME
-from app.errors import Conflict
-from app.jobs.control import cancel_job
-from app.jobs.models import Job, JobKind, JobStatus
-from app.jobs.queries import visible_jobs
-from app.sources.service import create_source, find_source, update_source
+from app.capture.crawl.start import start_crawl
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.control import cancel_job
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.core.jobs.queries import visible_jobs
+from app.core.sources.service import create_source, find_source, update_source
+from app.infra.errors import Conflict
+from app.operations.demo.server import sample_site
+from app.operations.demo.site import EDITIONS, NAME
 
 Wait = Callable[[Viewer, Job], Awaitable[Job]]
 

@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager, suppress
 
 from aiohttp import web
 
-from app.demo.site import Edition, File, files_of, missing_page
-from app.errors import Conflict
+from app.infra.errors import Conflict
+from app.operations.demo.site import Edition, File, files_of, missing_page
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8421
 

@@ -4,13 +4,13 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 
-from app.concurrency import cancel_all
-from app.db.connection import CONNECTION_ERRORS
-from app.jobs.models import Job, JobKind, JobStatus
-from app.recovery.continuous import replicate_due
-from app.recovery.verification import verify_if_due
-from app.sources.schedules import fire_due
-from app.workers.supervisor import keep_one_running
+from app.capture.sources.schedules import fire_due
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.infra.concurrency import cancel_all
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.operations.workers.supervisor import keep_one_running
+from app.preservation.replica.continuous import replicate_due
+from app.preservation.verify import verify_if_due
 
 _LOOK_SECONDS = 0.25
 # A job that runs elsewhere counts, since its worker may yet hand it back or split it.

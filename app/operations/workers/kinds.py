@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from app.errors import Invalid
-from app.jobs.models import JobKind
-from app.settings import settings
+from app.core.jobs.models import JobKind
+from app.infra.errors import Invalid
+from app.infra.settings import settings
 
 _CHOICES: dict[str, JobKind] = {kind.lower(): kind for kind in JobKind if kind is not JobKind.INDEX_FILE}
 # Any worker indexes its own jobs' files. These also help with the files of other workers' jobs.

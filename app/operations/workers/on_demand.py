@@ -2,10 +2,10 @@
 
 import asyncio
 
-from app.jobs.models import JobKind
-from app.queue.broker import best_effort
-from app.queue.presence import live_workers
-from app.workers.supervisor import keep_one_running
+from app.core.jobs.models import JobKind
+from app.infra.queue.broker import best_effort
+from app.infra.queue.heartbeats import live_workers
+from app.operations.workers.supervisor import keep_one_running
 
 _LOOK_SECONDS = 1
 

@@ -7,11 +7,11 @@ import socket
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from app.errors import Unavailable
-from app.jobs.models import JobKind
-from app.queue.broker import best_effort
-from app.queue.presence import LiveWorker, live_workers, report_alive, report_gone
-from app.workers.process import WorkerProcess
+from app.core.jobs.models import JobKind
+from app.infra.errors import Unavailable
+from app.infra.queue.broker import best_effort
+from app.infra.queue.heartbeats import LiveWorker, live_workers, report_alive, report_gone
+from app.operations.workers.process import WorkerProcess
 
 # A worker that dies younger than this probably cannot start at all.
 _SETTLED_SECONDS = 10

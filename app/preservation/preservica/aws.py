@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from app.errors import Invalid, Unavailable
-from app.network import trust
-from app.settings import settings
+from app.infra.errors import Invalid, Unavailable
+from app.infra.network import tls
+from app.infra.settings import settings
 
 LONGEST_WAIT = 20
 
@@ -62,8 +62,8 @@ def open_service(
     with TemporaryDirectory(prefix="perdure-") as folder:
         proxy_trust = {}
         if given.ca_file:
-            trust.trusting(given.ca_file)  # Refuses a file that holds no certificate.
-            (bundle := Path(folder) / "authorities.pem").write_bytes(trust.bundle(given.ca_file))
+            tls.trusting(given.ca_file)  # Refuses a file that holds no certificate.
+            (bundle := Path(folder) / "authorities.pem").write_bytes(tls.bundle(given.ca_file))
             session.set_config_variable("ca_bundle", str(bundle))
             proxy_trust = {"proxy_ca_bundle": str(bundle)}
         config = Config(

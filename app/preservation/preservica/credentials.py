@@ -7,9 +7,9 @@ from functools import partial
 
 import msgspec
 
-from app.errors import Invalid, Unavailable
-from app.preservica.aws import Service, open_service
-from app.settings import settings
+from app.infra.errors import Invalid, Unavailable
+from app.infra.settings import settings
+from app.preservation.preservica.aws import Service, open_service
 
 LoginForm = Callable[[], Awaitable[dict[str, str]]]
 

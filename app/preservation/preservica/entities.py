@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
-from app.errors import Invalid
-from app.ocfl.writer import Content
-from app.preservica.messages import REF
-from app.preservica.replies import every, fetch, listed, only, text, written
-from app.preservica.session import Session
+from app.formats.ocfl.writer import Content
+from app.infra.errors import Invalid
+from app.preservation.preservica.messages import REF
+from app.preservation.preservica.replies import every, fetch, listed, only, text, written
+from app.preservation.preservica.session import Session
 
 Files = dict[str, Content]
 

@@ -12,21 +12,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from app.concurrency import cancel_all, gather_or_cancel
-from app.errors import Invalid, Unavailable
-from app.network import urls
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from app.ocfl.errors import NoRoot
-from app.ocfl.root import StorageRoot
-from app.preservica.aws import LONGEST_WAIT
-from app.preservica.copying import Update, grouped
-from app.preservica.credentials import open_credentials
-from app.preservica.messages import Notice, read_notice
-from app.preservica.queue import Queue, open_queue, region_of
-from app.preservica.session import Session
-from app.settings import PREFIX, settings
-from app.storage.files import write_synced
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.root import StorageRoot
+from app.infra.concurrency import cancel_all, gather_or_cancel
+from app.infra.errors import Invalid, Unavailable
+from app.infra.network import urls
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from app.infra.settings import PREFIX, settings
+from app.infra.storage.files import write_synced
+from app.preservation.preservica.aws import LONGEST_WAIT
+from app.preservation.preservica.credentials import open_credentials
+from app.preservation.preservica.messages import Notice, read_notice
+from app.preservation.preservica.queue import Queue, open_queue, region_of
+from app.preservation.preservica.session import Session
+from app.preservation.preservica.sync import Update, grouped
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

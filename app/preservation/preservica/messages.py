@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.errors import Invalid
+from app.infra.errors import Invalid
 
 REF = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 

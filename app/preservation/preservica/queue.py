@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from app.errors import Unavailable
-from app.preservica.aws import Service, open_service
-from app.settings import settings
+from app.infra.errors import Unavailable
+from app.infra.settings import settings
+from app.preservation.preservica.aws import Service, open_service
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, tostring
 
-from app.documents.xml import local_name, parse_xml
-from app.errors import Invalid
-from app.preservica.session import Session
+from app.index.documents.xml import local_name, parse_xml
+from app.infra.errors import Invalid
+from app.preservation.preservica.session import Session
 
 MAX_PAGES = 10_000
 

@@ -9,13 +9,13 @@ from typing import Annotated
 import aiohttp
 import msgspec
 
-from app.concurrency import run_on_loop
-from app.errors import Forbidden, Invalid, LimitReached, Unavailable
-from app.network import urls
-from app.network.client import HttpClient
-from app.network.reply import REDIRECTS
-from app.preservica.credentials import LoginForm
-from app.settings import settings
+from app.infra.concurrency import run_on_loop
+from app.infra.errors import Forbidden, Invalid, LimitReached, Unavailable
+from app.infra.network import urls
+from app.infra.network.client import HttpClient
+from app.infra.network.reply import REDIRECTS
+from app.infra.settings import settings
+from app.preservation.preservica.credentials import LoginForm
 
 MAX_REPLY_BYTES = 50_000_000
 MAX_HOPS = 6

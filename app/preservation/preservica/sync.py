@@ -4,14 +4,14 @@ import logging
 from collections.abc import Collection, Iterable
 from functools import partial
 
-from app.errors import PerdureError
-from app.ocfl.errors import DamagedObject, NoRoot
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.writer import Content, write_version
-from app.preservica.entities import Files, InformationObject, parent_of
-from app.preservica.messages import Notice
-from app.preservica.session import LoginRefused, Session
+from app.formats.ocfl.errors import DamagedObject, NoRoot
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.writer import Content, write_version
+from app.infra.errors import PerdureError
+from app.preservation.preservica.entities import Files, InformationObject, parent_of
+from app.preservation.preservica.messages import Notice
+from app.preservation.preservica.session import LoginRefused, Session
 
 log = logging.getLogger(__name__)
 

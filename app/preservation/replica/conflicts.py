@@ -3,13 +3,13 @@
 import asyncio
 from contextlib import ExitStack
 
-from app.ocfl.inventory import Inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.staging import mark_lock
-from app.recovery.describing import Description
-from app.recovery.format import INSTANCE_ID, entry_id_of
-from app.recovery.marks import Ahead, inventories, is_known, new_mark, read_mark, write_mark
-from app.recovery.replica import archive_id_for
+from app.formats.ocfl.inventory import Inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.staging import mark_lock
+from app.preservation.replica.format import INSTANCE_ID, entry_id_of
+from app.preservation.replica.object_state import Description
+from app.preservation.replica.root import archive_id_for
+from app.preservation.replica.tokens import Ahead, inventories, is_known, new_mark, read_mark, write_mark
 
 
 async def admit(root: StorageRoot) -> None:

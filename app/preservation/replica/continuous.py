@@ -7,18 +7,18 @@ from pathlib import Path
 from tortoise import timezone
 from tortoise.transactions import in_transaction
 
-from app.accounts.credentials import first_administrator
-from app.accounts.viewer import Viewer
-from app.errors import PerdureError
-from app.jobs.models import FINISHED, Job, JobKind
-from app.jobs.submission import create_job, offer
-from app.ocfl.root import MARKER, StorageRoot
-from app.recovery.admission import admit
-from app.recovery.marks import is_known, read_mark
-from app.recovery.models import Replica
-from app.recovery.outbox import INSTANCE, due_objects
-from app.recovery.replica import remembered_root
-from app.validation import storable
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.models import FINISHED, Job, JobKind
+from app.core.jobs.submission import create_job, offer
+from app.formats.ocfl.root import MARKER, StorageRoot
+from app.infra.errors import PerdureError
+from app.infra.validation import storable
+from app.preservation.replica.conflicts import admit
+from app.preservation.replica.models import Replica
+from app.preservation.replica.outbox import INSTANCE, due_objects
+from app.preservation.replica.root import remembered_root
+from app.preservation.replica.tokens import is_known, read_mark
 
 FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 2, 60
 _RUNS_LISTED = 3

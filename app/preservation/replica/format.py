@@ -10,7 +10,7 @@ from uuid import UUID
 
 import msgspec
 
-from app.ocfl.errors import DamagedObject
+from app.formats.ocfl.errors import DamagedObject
 
 T = TypeVar("T")
 

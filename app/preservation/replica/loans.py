@@ -6,13 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import Inventory, current_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.writer import Content, write_version
-from app.recovery.format import LoanRecord, borrowed_file, shared_id_of
-from app.recovery.reading import HeldVersion
-from app.storage.files import sync_path
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import Inventory, current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.writer import Content, write_version
+from app.infra.storage.files import sync_path
+from app.preservation.replica.format import LoanRecord, borrowed_file, shared_id_of
+from app.preservation.replica.reader import HeldVersion
 
 
 class Holding(NamedTuple):

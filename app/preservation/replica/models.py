@@ -2,8 +2,8 @@ from datetime import datetime
 
 from tortoise import fields
 
-from app.db.fields import optional_text
-from app.db.model import Model
+from app.infra.db.fields import optional_text
+from app.infra.db.model import Model
 
 
 class Replica(Model):

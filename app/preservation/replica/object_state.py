@@ -14,17 +14,17 @@ from asyncpg import Record
 from tortoise import Tortoise
 from tortoise.transactions import in_transaction
 
-from app.accounts.models import User
-from app.db.sql import fetch, fetch_value, statements
-from app.instance.service import instance_settings
-from app.jobs.models import Job, JobKind
-from app.ocfl.writer import Content
-from app.recovery import format as fmt
-from app.settings import settings
-from app.sources.credentials import credential_names
-from app.sources.models import Source
-from app.storage.store import blob_path
-from app.taxonomy.models import TaxonomyNode
+from app.core.accounts.models import User
+from app.core.instance.service import instance_settings
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.credentials import credential_names
+from app.core.sources.models import Source
+from app.core.taxonomy.models import TaxonomyNode
+from app.formats.ocfl.writer import Content
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.settings import settings
+from app.infra.storage.store import blob_path
+from app.preservation.replica import format as fmt
 
 T = TypeVar("T")
 

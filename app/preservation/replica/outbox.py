@@ -3,10 +3,10 @@
 from typing import NamedTuple
 from uuid import UUID
 
-from app.db.sql import fetch, fetch_value, statements
-from app.ocfl.root import StorageRoot
-from app.recovery.format import INSTANCE_ID, object_id_of
-from app.validation import storable
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.validation import storable
+from app.preservation.replica.format import INSTANCE_ID, object_id_of
 
 SQL = statements(__file__)
 INSTANCE = UUID(int=0)

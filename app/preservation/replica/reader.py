@@ -9,11 +9,12 @@ from typing import Self, TypeVar
 from urllib.parse import unquote
 from uuid import UUID
 
-from app.errors import NotFound
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import Inventory, current_inventory, read_inventory, version_number
-from app.ocfl.root import StorageRoot
-from app.recovery.format import (
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import Inventory, current_inventory, read_inventory, version_number
+from app.formats.ocfl.root import StorageRoot
+from app.infra.errors import NotFound
+from app.infra.storage.files import chunks_of
+from app.preservation.replica.format import (
     ENTRY_FILE,
     INSTANCE_FILE,
     INSTANCE_ID,
@@ -23,7 +24,6 @@ from app.recovery.format import (
     entry_id_of,
     object_id_of,
 )
-from app.storage.files import chunks_of
 
 T = TypeVar("T")
 

@@ -5,12 +5,12 @@ import hashlib
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from app.errors import Conflict
-from app.ocfl.errors import DamagedObject, NoRoot
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.recovery.format import INSTANCE_FILE, INSTANCE_ID, InstanceDocument, decoded
-from app.recovery.models import KnownArchive, Replica
+from app.formats.ocfl.errors import DamagedObject, NoRoot
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.infra.errors import Conflict
+from app.preservation.replica.format import INSTANCE_FILE, INSTANCE_ID, InstanceDocument, decoded
+from app.preservation.replica.models import KnownArchive, Replica
 
 
 async def remembered_root() -> StorageRoot:

@@ -6,20 +6,20 @@ from pathlib import Path
 
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import Viewer
-from app.db.sql import fetch
-from app.errors import Conflict, Invalid, Unavailable
-from app.jobs.lifecycle import log_event
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import create_job, offer
-from app.ocfl.root import MARKER, StorageRoot
-from app.recovery.admission import admit
-from app.recovery.models import PendingChange, Replica
-from app.recovery.outbox import note_everything
-from app.recovery.replica import remembered_root
-from app.recovery.verification import forget_checks_of_replica
-from app.settings import settings
-from app.validation import storable
+from app.core.accounts.viewer import Viewer
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import create_job, offer
+from app.formats.ocfl.root import MARKER, StorageRoot
+from app.infra.db.sql import fetch
+from app.infra.errors import Conflict, Invalid, Unavailable
+from app.infra.settings import settings
+from app.infra.validation import storable
+from app.preservation.replica.conflicts import admit
+from app.preservation.replica.models import PendingChange, Replica
+from app.preservation.replica.outbox import note_everything
+from app.preservation.replica.root import remembered_root
+from app.preservation.verify import forget_checks_of_replica
 
 IN_HOME = "The copy lies inside the home, and would be lost with it; keep one on another disk."
 _SWEPT = ("blobs", "claims", "work", "locks")

@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from app.ocfl.errors import NoRoot
-from app.recovery.marks import Ahead, require_known
-from app.recovery.models import Replica
-from app.recovery.outbox import backlog
-from app.recovery.replica import remembered_root
+from app.formats.ocfl.errors import NoRoot
+from app.preservation.replica.models import Replica
+from app.preservation.replica.outbox import backlog
+from app.preservation.replica.root import remembered_root
+from app.preservation.replica.tokens import Ahead, require_known
 
 
 class Standing(NamedTuple):

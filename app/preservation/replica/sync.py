@@ -9,22 +9,22 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from uuid import UUID
 
-from app.concurrency import run_on_loop
-from app.entries.models import Entry
-from app.errors import PerdureError
-from app.jobs.items import Failure
-from app.ocfl.errors import Busy, DamagedObject, NoRoot
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.staging import mark_lock
-from app.ocfl.writer import Content, write_version
-from app.recovery import outbox
-from app.recovery.describing import Description
-from app.recovery.format import LoanRecord
-from app.recovery.loans import Holders, write_shared
-from app.recovery.marks import Ahead, new_mark, require_known, write_mark
-from app.recovery.replica import archive_id_for
-from app.storage.store import blob_path
+from app.core.entries.models import Entry
+from app.core.jobs.items import Failure
+from app.formats.ocfl.errors import Busy, DamagedObject, NoRoot
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.staging import mark_lock
+from app.formats.ocfl.writer import Content, write_version
+from app.infra.concurrency import run_on_loop
+from app.infra.errors import PerdureError
+from app.infra.storage.store import blob_path
+from app.preservation.replica import outbox
+from app.preservation.replica.format import LoanRecord
+from app.preservation.replica.loans import Holders, write_shared
+from app.preservation.replica.object_state import Description
+from app.preservation.replica.root import archive_id_for
+from app.preservation.replica.tokens import Ahead, new_mark, require_known, write_mark
 
 # Its own, so that a long copy never takes the threads that other jobs need.
 _THREADS = ThreadPoolExecutor(4, "replicate")

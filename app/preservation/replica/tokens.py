@@ -14,14 +14,14 @@ from uuid import UUID, uuid4
 
 import msgspec
 
-from app.db.sql import fetch, fetch_value, statements
-from app.errors import Conflict
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import Inventory, current_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.staging import put_in_place
-from app.recovery.reading import is_named_as_ours
-from app.storage.files import write_synced
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import Inventory, current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.staging import put_in_place
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.errors import Conflict
+from app.infra.storage.files import write_synced
+from app.preservation.replica.reader import is_named_as_ours
 
 SQL = statements(__file__)
 MARK_FILE = "perdure-mark.json"

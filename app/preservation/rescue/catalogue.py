@@ -11,7 +11,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from app.errors import Conflict, Invalid, PerdureError, Unavailable
+from app.infra.errors import Conflict, Invalid, PerdureError, Unavailable
 
 _OURS = int.from_bytes(b"Prd1")
 _SCHEMA = f"""

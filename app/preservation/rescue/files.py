@@ -6,10 +6,10 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import Inventory
-from app.rescue.labels import Label, Labeller
-from app.rescue.objects import number_of, open_within
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import Inventory
+from app.preservation.rescue.labels import Label, Labeller
+from app.preservation.rescue.objects import number_of, open_within
 
 
 class State(IntEnum):

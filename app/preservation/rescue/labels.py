@@ -10,11 +10,17 @@ from xml.etree.ElementTree import Element
 
 import msgspec
 
-from app.documents.xml import local_name, parse_xml
-from app.errors import LimitReached, PerdureError
-from app.ocfl.inventory import Inventory
-from app.recovery.format import BORROWED_FOLDER, ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, borrowed_file
-from app.rescue.objects import open_within
+from app.formats.ocfl.inventory import Inventory
+from app.index.documents.xml import local_name, parse_xml
+from app.infra.errors import LimitReached, PerdureError
+from app.preservation.replica.format import (
+    BORROWED_FOLDER,
+    ENTRY_FILE,
+    INSTANCE_ID,
+    SHARED_PREFIX,
+    borrowed_file,
+)
+from app.preservation.rescue.objects import open_within
 
 MAX_BYTES = 64_000_000
 MAX_CHARACTERS = 2000

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import NAME, Inventory, is_version, read_inventory
-from app.ocfl.root import StorageRoot
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import NAME, Inventory, is_version, read_inventory
+from app.formats.ocfl.root import StorageRoot
 
 MUTABLE_HEAD = "extensions/0005-mutable-head/head"
 _OBJECT_SIGNS = ("0=ocfl_object_", NAME)

@@ -4,12 +4,12 @@ from html import escape
 from importlib.resources import files
 from urllib.parse import quote, urlencode
 
-from app.rescue import search
-from app.rescue.catalogue import Catalogue
-from app.rescue.files import State
+from app.preservation.rescue import search
+from app.preservation.rescue.catalogue import Catalogue
+from app.preservation.rescue.files import State
 
 PAGE_SIZE = 50
-STYLE = files("app.rescue").joinpath("page.css").read_text()
+STYLE = files("app.preservation.rescue").joinpath("page.css").read_text()
 _MARKS = {State.CURRENT: "", State.OLDER: "Older version", State.DELETED: "Deleted"}
 
 

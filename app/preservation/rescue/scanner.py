@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from app.errors import PerdureError
-from app.rescue.catalogue import Catalogue
-from app.rescue.files import File, files_of
-from app.rescue.objects import best_inventory, object_folders, readable_root, stamp_of
-from app.rescue.search import words_of
+from app.infra.errors import PerdureError
+from app.preservation.rescue.catalogue import Catalogue
+from app.preservation.rescue.files import File, files_of
+from app.preservation.rescue.objects import best_inventory, object_folders, readable_root, stamp_of
+from app.preservation.rescue.search import words_of
 
 _INSERT = f"INSERT OR REPLACE INTO files VALUES (?, ?, ?{', ?' * len(File._fields)})"
 

@@ -6,9 +6,9 @@ import sqlite3
 import unicodedata
 from typing import Any, NamedTuple
 
-from app.errors import Invalid, NotFound
-from app.rescue.catalogue import Catalogue
-from app.rescue.files import File, State
+from app.infra.errors import Invalid, NotFound
+from app.preservation.rescue.catalogue import Catalogue
+from app.preservation.rescue.files import File, State
 
 MAX_WORDS = 50
 _COLUMNS = ", ".join(("key", "folder", *File._fields))

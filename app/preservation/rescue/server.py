@@ -12,12 +12,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from socketserver import TCPServer
 from urllib.parse import parse_qsl, quote
 
-from app.errors import Forbidden, Invalid, NotFound, PerdureError, Unavailable
-from app.network.ranges import content_range, parse_range
-from app.rescue import page, search
-from app.rescue.catalogue import Catalogue
-from app.rescue.objects import open_within
-from app.rescue.scanning import Watcher
+from app.infra.errors import Forbidden, Invalid, NotFound, PerdureError, Unavailable
+from app.infra.network.ranges import content_range, parse_range
+from app.preservation.rescue import page, search
+from app.preservation.rescue.catalogue import Catalogue
+from app.preservation.rescue.objects import open_within
+from app.preservation.rescue.scanner import Watcher
 
 _STYLE_HASH = base64.b64encode(hashlib.sha256(page.STYLE.encode()).digest()).decode()
 _CLOSED = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'"

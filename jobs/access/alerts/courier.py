@@ -3,8 +3,8 @@
 import asyncio
 import logging
 
-from app.concurrency import cancel_all
-from jobs.notify.delivery import TIMEOUT_SECONDS, deliver_due
+from app.infra.concurrency import cancel_all
+from jobs.access.alerts.delivery import TIMEOUT_SECONDS, deliver_due
 
 _PARTING_SECONDS = TIMEOUT_SECONDS + 2  # Less than a stopping worker is given before it is killed.
 

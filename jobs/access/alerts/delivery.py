@@ -8,16 +8,16 @@ from http import HTTPStatus
 from asyncpg import Record
 from tortoise.transactions import in_transaction
 
-from app.concurrency import cancel_all
-from app.db.sql import fetch, statements
-from app.errors import PerdureError
-from app.jobs.lifecycle import log_event
-from app.jobs.submission import announce
-from app.network import urls
-from app.network.client import FetchFailed, HttpClient
-from app.network.guard import AddressGuard, AddressRefused
-from app.notifications.webhooks import Webhook, webhook_of
-from app.sources.models import Source
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.submission import announce
+from app.core.sources.models import Source
+from app.core.sources.webhooks import Webhook, webhook_of
+from app.infra.concurrency import cancel_all
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from app.infra.network.client import FetchFailed, HttpClient
+from app.infra.network.guard import AddressGuard, AddressRefused
 
 SQL = statements(__file__)
 

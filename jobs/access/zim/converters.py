@@ -9,11 +9,11 @@ from contextlib import aclosing, asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from app.containers.docker import MOUNT, Docker, open_docker
-from app.errors import PerdureError
-from app.network.guard import AddressGuard
-from app.network.guard_proxy import GuardProxy
-from app.settings import PREFIX, settings
+from app.infra.containers.docker import MOUNT, Docker, open_docker
+from app.infra.errors import PerdureError
+from app.infra.network.guard import AddressGuard
+from app.infra.network.guard_proxy import GuardProxy
+from app.infra.settings import PREFIX, settings
 from jobs.worker.run import JobFailed, Run
 
 WARC, ZIM, LOG = "in.warc.gz", "out.zim", "warc2zim.log"

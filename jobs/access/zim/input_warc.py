@@ -10,11 +10,11 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 
-from app.errors import PerdureError
-from app.exports import records
-from app.jobs.items import Failure
-from app.snapshots.models import Capture
-from app.zim.contents import address_of
+from app.access.exports import records
+from app.access.zim.contents import address_of
+from app.core.jobs.items import Failure
+from app.index.snapshots.models import Capture
+from app.infra.errors import PerdureError
 
 # warc2zim downloads any icon that it does not find in the WARC. So it is told of this one, which it finds.
 ICON_URL = "http://perdure.invalid/icon.png"

@@ -7,25 +7,25 @@ from collections.abc import Awaitable, Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from app.entries.creation import add_artifact
-from app.entries.freeing import release_artifacts, sweep_store
-from app.entries.models import Artifact, ArtifactRole, Entry
-from app.entries.paths import file_stem
-from app.errors import PerdureError
-from app.jobs.items import Failure, add_failures
-from app.jobs.lifecycle import log_event
-from app.jobs.models import Job, JobItem
-from app.snapshots.models import Capture, Snapshot
-from app.sources.models import Source
-from app.storage.files import make_folder
-from app.storage.store import keep
-from app.validation import checked
-from app.zim.contents import Contents, address_of
-from app.zim.options import ZimOptions
-from app.zim.start import require_indexed
+from app.access.zim.contents import Contents, address_of
+from app.access.zim.options import ZimOptions
+from app.access.zim.start import require_indexed
+from app.core.entries.creation import add_artifact
+from app.core.entries.garbage import release_artifacts, sweep_store
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.core.entries.paths import file_stem
+from app.core.jobs.items import Failure, add_failures
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import Job, JobItem
+from app.core.sources.models import Source
+from app.index.snapshots.models import Capture, Snapshot
+from app.infra.errors import PerdureError
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import keep
+from app.infra.validation import checked
+from jobs.access.zim import input_warc
+from jobs.access.zim.converters import LOG, WARC, ZIM, converter
 from jobs.worker.run import JobFailed, Run
-from jobs.zim import feed
-from jobs.zim.converters import LOG, WARC, ZIM, converter
 
 Count = Callable[[int, Sequence[Failure]], Awaitable[None]]  # Told what was taken, and what was left out.
 
@@ -83,10 +83,10 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, count: Count) -> N
     try:
         async with converter(run) as convert:
             await asyncio.to_thread(make_folder, folder)
-            await asyncio.to_thread(feed.begin, folder / WARC, home)
+            await asyncio.to_thread(input_warc.begin, folder / WARC, home)
             async for captures, left_out in contents.batches():
                 others = [capture for capture in captures if capture.id != home.id]
-                unread = await asyncio.to_thread(feed.append, folder / WARC, others)
+                unread = await asyncio.to_thread(input_warc.append, folder / WARC, others)
                 await count(len(captures) - len(unread), left_out + unread)
             async with run.transaction() as advance:
                 advance.activity = {"current": f"{name}.zim"}
@@ -109,7 +109,7 @@ def _arguments(name: str, options: ZimOptions, home: Capture) -> list[str]:
         "description": options.description,
         "url": options.home,
         # Where the home page is no HTML, warc2zim looks for no icon, and fails if it is given one.
-        "favicon": feed.ICON_URL if home.media_type in _HTML else None,
+        "favicon": input_warc.ICON_URL if home.media_type in _HTML else None,
         "publisher": "Perdure",
     }
     # Joined to its flag, a value cannot be taken for another.

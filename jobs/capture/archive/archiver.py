@@ -7,11 +7,11 @@ from datetime import datetime
 from typing import Any, ClassVar, NamedTuple
 from uuid import UUID
 
-from app.archiving.options import ArchiveKind
-from app.entries.models import EntityKind, Entry, Representation, SourceKind
-from app.errors import PerdureError
-from jobs.archive.description import Section
-from jobs.archive.task import File, Task
+from app.capture.archive.options import ArchiveKind
+from app.core.entries.models import EntityKind, Entry, Representation, SourceKind
+from app.infra.errors import PerdureError
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.task import File, Task
 
 
 class Child(NamedTuple):

@@ -1,13 +1,13 @@
 """Every kind of thing that can be archived, and which of them a locator is."""
 
-from jobs.archive.archiver import Archiver
-from jobs.archive.datasets.archiver import DatasetArchiver
-from jobs.archive.file import FileArchiver
-from jobs.archive.media.feeds import EnclosureArchiver, FeedArchiver
-from jobs.archive.media.video import MediaArchiver
-from jobs.archive.page import PageArchiver
-from jobs.archive.posts.archiver import PostArchiver
-from jobs.archive.task import Task
+from jobs.capture.archive.archiver import Archiver
+from jobs.capture.archive.datasets.archiver import DatasetArchiver
+from jobs.capture.archive.file import FileArchiver
+from jobs.capture.archive.media.feeds import EnclosureArchiver, FeedArchiver
+from jobs.capture.archive.media.video import MediaArchiver
+from jobs.capture.archive.page import PageArchiver
+from jobs.capture.archive.posts.archiver import PostArchiver
+from jobs.capture.archive.task import Task
 
 # The first that claims a thing gets it. Whatever none claims is a file.
 ARCHIVERS: tuple[Archiver, ...] = (

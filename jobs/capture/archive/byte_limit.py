@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.errors import LimitReached
+from app.infra.errors import LimitReached
 
 
 @dataclass

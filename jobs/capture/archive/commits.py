@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from app.archiving.items import Wanted, add_items
-from app.datasets.outcomes import DatasetOutcome
-from app.documents.limits import MAX_TITLE_CHARS
-from app.entries.creation import add_artifact, create_entry
-from app.entries.freeing import release_artifacts
-from app.entries.models import INDEXED_ROLES, Artifact, Entry
-from app.entries.paths import distinct_path
-from app.errors import LimitReached, NotFound, PerdureError
-from app.jobs.lifecycle import add_notice
-from app.jobs.models import JobItem, JobItemStatus
-from app.validation import storable, storable_json
-from jobs.archive.archiver import AlreadyArchived, Archived, Child
-from jobs.archive.description import describe
-from jobs.archive.task import Task
+from app.capture.archive.items import Wanted, add_items
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.core.entries.creation import add_artifact, create_entry
+from app.core.entries.garbage import release_artifacts
+from app.core.entries.models import INDEXED_ROLES, Artifact, Entry
+from app.core.entries.paths import distinct_path
+from app.core.jobs.lifecycle import add_notice
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.index.documents.limits import MAX_TITLE_CHARS
+from app.infra.errors import LimitReached, NotFound, PerdureError
+from app.infra.validation import storable, storable_json
+from jobs.capture.archive.archiver import AlreadyArchived, Archived, Child
+from jobs.capture.archive.description import describe
+from jobs.capture.archive.task import Task
 from jobs.worker.run import Run
 
 MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their playlists.

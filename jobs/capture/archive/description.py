@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 from html import escape
 from typing import NamedTuple
 
-from app.documents.limits import MAX_TEXT_CHARS
-from app.entries.models import ArtifactRole
-from app.network import urls
-from app.settings import VERSION
-from app.warc.writer import WarcWriter
-from jobs.archive.task import File, Task
+from app.core.entries.models import ArtifactRole
+from app.formats.warc.writer import WarcWriter
+from app.index.documents.limits import MAX_TEXT_CHARS
+from app.infra.network import urls
+from app.infra.settings import VERSION
+from jobs.capture.archive.task import File, Task
 
 _NAME = "description.warc.gz"
 

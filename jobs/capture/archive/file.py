@@ -5,23 +5,23 @@ from urllib.parse import unquote, urlsplit
 
 from aiohttp.multipart import content_disposition_filename, parse_content_disposition
 
-from app.archiving.options import ArchiveKind
-from app.documents.extract import is_readable
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.entries.paths import safe_path
-from app.errors import LimitReached
-from app.network import urls
-from app.network.reply import Reply
-from app.storage.store import blob_path
-from app.times import parse_http_date
-from app.warc.payload import decoded_start
-from app.warc.sniffing import SNIFFED_BYTES, sniff
-from app.warc.stream import STEP
-from jobs.archive.answers import require_success
-from jobs.archive.archiver import Archived, Archiver
-from jobs.archive.description import Section
-from jobs.archive.reading import text_of
-from jobs.archive.task import UNKNOWN_TYPE, File, Task
+from app.capture.archive.options import ArchiveKind
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.paths import safe_path
+from app.formats.warc.mime_sniff import SNIFFED_BYTES, sniff
+from app.formats.warc.payload import decoded_start
+from app.formats.warc.stream import STEP
+from app.index.documents.extract import is_readable
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from app.infra.network.reply import Reply
+from app.infra.storage.store import blob_path
+from app.infra.times import parse_http_date
+from jobs.capture.archive.archiver import Archived, Archiver
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.readers import text_of
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.archive.task import UNKNOWN_TYPE, File, Task
 
 _PLAYABLE = {
     "video": (EntityKind.VIDEO, Representation.VIDEO),

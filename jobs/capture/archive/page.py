@@ -5,26 +5,26 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from app.archiving.options import ArchiveKind
-from app.concurrency import gather_or_cancel
-from app.crawls.scope import Scope
-from app.documents.extract import is_readable
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.errors import LimitReached
-from app.jobs.models import JobItemStatus
-from app.network import urls
-from app.network.reply import Reply
-from app.warc.payload import leading
-from jobs.archive.answers import require_success
-from jobs.archive.archiver import Archived, Archiver
-from jobs.archive.reading import title_and_links
-from jobs.archive.task import File, Task
-from jobs.capture.recorder import Recorder
-from jobs.crawl.discovery import Discovery
-from jobs.crawl.links import Links, links_in_body, may_have_links, with_header_links
-from jobs.crawl.target import Role, Target, Trail
-from jobs.crawl.visitor import Visitor
+from app.capture.archive.options import ArchiveKind
+from app.capture.crawl.scope import Scope
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.jobs.models import JobItemStatus
+from app.formats.warc.payload import leading
+from app.index.documents.extract import is_readable
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.infra.concurrency import gather_or_cancel
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from app.infra.network.reply import Reply
+from jobs.capture.archive.archiver import Archived, Archiver
+from jobs.capture.archive.readers import title_and_links
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.archive.task import File, Task
+from jobs.capture.crawl.discovery import Discovery
+from jobs.capture.crawl.links import Links, links_in_body, may_have_links, with_header_links
+from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.crawl.visitor import Visitor
+from jobs.capture.shared.recorder import Recorder
 
 MAX_RESOURCES = 1000
 _AT_ONCE = 6

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.documents.charset import effective_charset
-from app.documents.extract import extract
-from app.warc.payload import decoded_start
-from app.warc.reader import DEFAULT_LIMIT
-from jobs.crawl.links import Links, links_in_tree
+from app.formats.warc.payload import decoded_start
+from app.formats.warc.reader import DEFAULT_LIMIT
+from app.index.documents.charset import effective_charset
+from app.index.documents.extract import extract
+from jobs.capture.crawl.links import Links, links_in_tree
 
 
 def title_and_links(

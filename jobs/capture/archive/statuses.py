@@ -1,8 +1,8 @@
 """Tells an answer that may be better later from one that never will be."""
 
-from app.errors import PerdureError, Unavailable
-from app.network import urls
-from app.network.reply import Reply
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.network import urls
+from app.infra.network.reply import Reply
 
 
 class Unobtainable(PerdureError):

@@ -6,23 +6,23 @@ import shutil
 from collections import Counter
 from typing import NamedTuple
 
-from app.archiving.options import ArchivePlan
-from app.concurrency import cancel_all
-from app.db.connection import CONNECTION_ERRORS
-from app.db.sql import fetch, statements
-from app.errors import PerdureError, Unavailable, unexpected
-from app.jobs.lifecycle import LeaseLost
-from app.jobs.models import Job, JobItem, JobItemStatus
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from app.network.waits import Waits
-from app.storage.files import make_folder
-from app.storage.room import is_disk_full, shortage
-from app.validation import checked
-from jobs.archive.allowance import Allowance
-from jobs.archive.archivers import archiver_for
-from jobs.archive.settling import settle, settle_failure
-from jobs.archive.task import Task, item_folder
+from app.capture.archive.options import ArchivePlan
+from app.core.jobs.lifecycle import LeaseLost
+from app.core.jobs.models import Job, JobItem, JobItemStatus
+from app.infra.concurrency import cancel_all
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import PerdureError, Unavailable, unexpected
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from app.infra.network.waits import Waits
+from app.infra.storage.disk_space import is_disk_full, shortage
+from app.infra.storage.files import make_folder
+from app.infra.validation import checked
+from jobs.capture.archive.archivers import archiver_for
+from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.commits import settle, settle_failure
+from jobs.capture.archive.task import Task, item_folder
 from jobs.worker.run import JobFailed, JobPaused, Run
 
 SQL = statements(__file__)

@@ -6,26 +6,26 @@ from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmana
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.archiving.locators import address_of
-from app.archiving.options import ArchiveKind, ArchivePlan
-from app.crawls.options import CrawlOptions, CrawlScope
-from app.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.entries.models import ArtifactRole
-from app.errors import LimitReached, PerdureError, Unavailable
-from app.jobs.models import JobItem
-from app.network import urls
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from app.network.pacing import Pacer
-from app.network.quotas import published_delay, quota_wait
-from app.network.reply import MAX_REDIRECTS, Reply
-from app.settings import settings
-from app.storage.files import make_folder
-from app.storage.incoming import Incoming
-from app.storage.store import Stored, keep
-from jobs.archive.allowance import Allowance
-from jobs.archive.answers import require_success
-from jobs.capture.fetcher import Fetcher
+from app.capture.archive.locators import address_of
+from app.capture.archive.options import ArchiveKind, ArchivePlan
+from app.capture.crawl.options import CrawlOptions, CrawlScope
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.core.entries.models import ArtifactRole
+from app.core.jobs.models import JobItem
+from app.infra.errors import LimitReached, PerdureError, Unavailable
+from app.infra.network import urls
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from app.infra.network.politeness import Pacer
+from app.infra.network.quotas import published_delay, quota_wait
+from app.infra.network.reply import MAX_REDIRECTS, Reply
+from app.infra.settings import settings
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import Stored, keep
+from app.infra.storage.upload import Incoming
+from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.shared.fetcher import Fetcher
 from jobs.worker.run import Run
 
 UNKNOWN_TYPE = "application/octet-stream"

@@ -5,17 +5,17 @@ from collections import deque
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.concurrency import both
-from app.crawls.scope import Scope
-from app.db.sql import reuse_plans
-from app.documents.store import DocumentStore
-from app.snapshots.revisits import Borrowing, record_loans
-from jobs.capture.files import commit_marks
-from jobs.capture.recorder import Recorder
-from jobs.crawl import frontier
-from jobs.crawl.earlier import save_links
-from jobs.crawl.frontier import Item
-from jobs.crawl.target import Outcome, Target
+from app.capture.crawl.scope import Scope
+from app.index.documents.store import DocumentStore
+from app.index.snapshots.revisits import Borrowing, record_loans
+from app.infra.concurrency import both
+from app.infra.db.sql import reuse_plans
+from jobs.capture.crawl import frontier
+from jobs.capture.crawl.dedup import save_links
+from jobs.capture.crawl.frontier import Item
+from jobs.capture.crawl.target import Outcome, Target
+from jobs.capture.shared.recorder import Recorder
+from jobs.capture.shared.warc_files import commit_marks
 from jobs.worker.run import Run
 
 _RATE_SECONDS = 10

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from jobs.crawl.target import Target
+from jobs.capture.crawl.target import Target
 
 _REMEMBERED = 5000
 

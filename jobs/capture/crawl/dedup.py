@@ -7,13 +7,13 @@ from uuid import UUID
 import msgspec
 from asyncpg import Record
 
-from app.crawls.options import DEFAULT_DEPTH
-from app.db.sql import columns, fetch, statements
-from app.network.reply import Reply
-from app.network.urls import hashed, url_key
-from app.snapshots.revisits import Borrowing
-from app.warc.record import Original
-from jobs.crawl.links import LINKS_VERSION, Links
+from app.capture.crawl.options import DEFAULT_DEPTH
+from app.formats.warc.record import Original
+from app.index.snapshots.revisits import Borrowing
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.reply import Reply
+from app.infra.network.urls import hashed, url_key
+from jobs.capture.crawl.links import LINKS_VERSION, Links
 
 SQL = statements(__file__)
 

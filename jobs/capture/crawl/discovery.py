@@ -5,16 +5,16 @@ from itertools import chain as chained
 
 from msgspec.structs import replace
 
-from app.crawls.novelty import Novelty, views_among
-from app.crawls.options import DEFAULT_DEPTH, CrawlOptions, CrawlScope
-from app.crawls.scope import Scope
-from app.crawls.traps import MAX_COPIES, trap_in
-from app.errors import LimitReached
-from app.network import urls
-from app.network.reply import MAX_REDIRECTS
-from jobs.crawl.links import Links
-from jobs.crawl.sitemaps import Sitemap
-from jobs.crawl.target import Role, Target, Trail
+from app.capture.crawl.options import DEFAULT_DEPTH, CrawlOptions, CrawlScope
+from app.capture.crawl.scope import Scope
+from app.capture.crawl.trap_budget import Novelty, views_among
+from app.capture.crawl.traps import MAX_COPIES, trap_in
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from app.infra.network.reply import MAX_REDIRECTS
+from jobs.capture.crawl.links import Links
+from jobs.capture.crawl.sitemaps import Sitemap
+from jobs.capture.crawl.target import Role, Target, Trail
 
 MAX_NESTING = 5
 _REMEMBERED = 10_000

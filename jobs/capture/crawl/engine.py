@@ -4,17 +4,17 @@ import asyncio
 from contextlib import suppress
 from typing import Any
 
-from app.concurrency import cancel_all
-from app.crawls.options import CrawlPlan
-from app.jobs.models import JobItem, JobItemStatus
-from app.storage.room import shortage
-from jobs.crawl.earlier import Held
-from jobs.crawl.frontier import Item
-from jobs.crawl.health import Health
-from jobs.crawl.ledger import Ledger
-from jobs.crawl.lineup import Lineup
-from jobs.crawl.target import Outcome
-from jobs.crawl.visitor import Visitor
+from app.capture.crawl.options import CrawlPlan
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.infra.concurrency import cancel_all
+from app.infra.storage.disk_space import shortage
+from jobs.capture.crawl.commits import Ledger
+from jobs.capture.crawl.dedup import Held
+from jobs.capture.crawl.frontier import Item
+from jobs.capture.crawl.health import Health
+from jobs.capture.crawl.scheduler import Lineup
+from jobs.capture.crawl.target import Outcome
+from jobs.capture.crawl.visitor import Visitor
 from jobs.worker.run import JobFailed, JobPaused, Run
 
 MAX_UNCOMMITTED = 100  # The most URLs that a kill can make the crawl fetch again.

@@ -7,12 +7,12 @@ from uuid import UUID
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.documents.content import Content
-from app.documents.extract import extract, is_readable
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.rows import DocumentRow, Payload, rows_of
-from app.warc.payload import decoded_start
-from jobs.crawl.links import Links, links_in_body, links_in_tree
+from app.formats.warc.payload import decoded_start
+from app.index.documents.content import Content
+from app.index.documents.extract import extract, is_readable
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.documents.rows import DocumentRow, Payload, rows_of
+from jobs.capture.crawl.links import Links, links_in_body, links_in_tree
 
 _MOST_BYTES = 500_000  # A hundred of these may wait for their commit.
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.db.sql import columns, fetch, fetch_value, statements
-from app.jobs.models import JobItemStatus
-from app.network.urls import hashed
-from app.validation import storable
-from jobs.crawl.target import Outcome, Role, Target, Trail
+from app.core.jobs.models import JobItemStatus
+from app.infra.db.sql import columns, fetch, fetch_value, statements
+from app.infra.network.urls import hashed
+from app.infra.validation import storable
+from jobs.capture.crawl.target import Outcome, Role, Target, Trail
 
 SQL = statements(__file__)
 

@@ -2,13 +2,13 @@
 
 from collections import deque
 
-from app.crawls.scope import Scope
-from app.errors import PerdureError
-from app.jobs.models import JobItemStatus
-from jobs.capture.fetcher import Fetcher
-from jobs.crawl.frontier import Item
-from jobs.crawl.target import Outcome, Role
-from jobs.monitor.monitor import Monitor
+from app.capture.crawl.scope import Scope
+from app.core.jobs.models import JobItemStatus
+from app.infra.errors import PerdureError
+from jobs.capture.crawl.frontier import Item
+from jobs.capture.crawl.target import Outcome, Role
+from jobs.capture.monitor.monitor import Monitor
+from jobs.capture.shared.fetcher import Fetcher
 
 _RUN_REMEMBERED = 500
 

@@ -10,17 +10,22 @@ from urllib.parse import unquote
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.crawls.novelty import may_be_generated
-from app.documents.addresses import base_url, resolve_link
-from app.documents.assets import DASH, FINDERS, SVG, address_at
-from app.documents.charset import decode, effective_charset
-from app.documents.dash import dash_urls
-from app.documents.html import parse_html
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.references import References, css_references, header_references, html_references_and_text
-from app.warc.payload import decoded_start, leading
-from app.warc.reader import open_record
-from app.warc.record import Headers
+from app.capture.crawl.trap_budget import may_be_generated
+from app.formats.warc.payload import decoded_start, leading
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Headers
+from app.index.documents.addresses import base_url, resolve_link
+from app.index.documents.assets import DASH, FINDERS, SVG, address_at
+from app.index.documents.charset import decode, effective_charset
+from app.index.documents.dash import dash_urls
+from app.index.documents.html import parse_html
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.documents.references import (
+    References,
+    css_references,
+    header_references,
+    html_references_and_text,
+)
 
 # Raise this when the same payload would give other `Links`: those that crawls have saved are then found again.
 LINKS_VERSION = 2

@@ -1,10 +1,10 @@
 """Says how a crawl went: the limit that it reached, what it skipped, and whether it got anything."""
 
-from app.crawls.options import CrawlPlan, CrawlScope
-from app.errors import Unavailable
-from app.jobs.lifecycle import add_notice, log_event
-from app.jobs.models import JobItem, JobItemStatus
-from jobs.crawl import frontier
+from app.capture.crawl.options import CrawlPlan, CrawlScope
+from app.core.jobs.lifecycle import add_notice, log_event
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.infra.errors import Unavailable
+from jobs.capture.crawl import frontier
 from jobs.worker.run import JobFailed, Run
 
 _REFUSALS_NAMED = 5

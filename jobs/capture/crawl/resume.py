@@ -3,15 +3,15 @@
 from typing import Any
 from uuid import UUID
 
-from app.crawls.options import CrawlPlan
-from app.entries.creation import create_entry
-from app.entries.models import EntityKind, Entry, SourceKind
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobItem
-from app.network import urls
-from jobs.capture.files import damaged_files
-from jobs.crawl import frontier
-from jobs.crawl.target import Role, Target, Trail
+from app.capture.crawl.options import CrawlPlan
+from app.core.entries.creation import create_entry
+from app.core.entries.models import EntityKind, Entry, SourceKind
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobItem
+from app.infra.network import urls
+from jobs.capture.crawl import frontier
+from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.run import Run
 
 # Raise this when a saved `Trail` would no longer be read rightly.

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from protego import Protego
 
-from app.documents.charset import decode, effective_charset
-from app.errors import PerdureError
-from app.network import urls
-from app.network.client import FetchFailed
-from app.warc.payload import decoded_start
-from jobs.capture.fetcher import Fetcher
-from jobs.capture.recorder import Recorder
+from app.formats.warc.payload import decoded_start
+from app.index.documents.charset import decode, effective_charset
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from app.infra.network.client import FetchFailed
+from jobs.capture.shared.fetcher import Fetcher
+from jobs.capture.shared.recorder import Recorder
 
 MAX_BYTES = 512 * 1024
 MAX_REDIRECTS = 5

@@ -5,10 +5,10 @@ import time
 from collections import Counter, deque
 from typing import Any
 
-from app.network import urls, waits
-from jobs.crawl import frontier
-from jobs.crawl.earlier import Held, latest_captures
-from jobs.crawl.frontier import Item
+from app.infra.network import urls, waits
+from jobs.capture.crawl import frontier
+from jobs.capture.crawl.dedup import Held, latest_captures
+from jobs.capture.crawl.frontier import Item
 
 _LOADED = 400
 MAX_SET_ASIDE = 20_000

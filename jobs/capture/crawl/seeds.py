@@ -4,14 +4,14 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from itertools import filterfalse
 
-from app.crawls.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
-from app.crawls.scope import Scope
-from app.errors import PerdureError
-from app.network import urls
-from jobs.crawl.discovery import Discovery
-from jobs.crawl.earlier import known_pages
-from jobs.crawl.robots import Robots
-from jobs.crawl.target import Role, Target, Trail
+from app.capture.crawl.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
+from app.capture.crawl.scope import Scope
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from jobs.capture.crawl.dedup import known_pages
+from jobs.capture.crawl.discovery import Discovery
+from jobs.capture.crawl.robots import Robots
+from jobs.capture.crawl.target import Role, Target, Trail
 
 
 async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterator[list[Target]]:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from app.documents.charset import decode, effective_charset
-from app.network.urls import resolve
-from app.warc.decoders import GZIP_MAGIC
-from app.warc.payload import decoded_start
+from app.formats.warc.decoders import GZIP_MAGIC
+from app.formats.warc.payload import decoded_start
+from app.index.documents.charset import decode, effective_charset
+from app.infra.network.urls import resolve
 
 # The protocol allows 50 MB and 50,000 URLs, and sites exceed both.
 MAX_SITEMAP_BYTES = 64 * 1024 * 1024

@@ -2,11 +2,11 @@
 
 import re
 
-from app.jobs.models import JobItemStatus
-from app.network.reply import Reply
-from app.warc.payload import decoded_start
-from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES
-from jobs.crawl.target import Outcome
+from app.core.jobs.models import JobItemStatus
+from app.formats.warc.payload import decoded_start
+from app.infra.network.reply import Reply
+from jobs.capture.crawl.sitemaps import MAX_SITEMAP_BYTES
+from jobs.capture.crawl.target import Outcome
 
 _HEAD_BYTES = 4096
 _LIST_TYPE = re.compile(r"(?<!xhtml\+)xml|json|gzip|rss|atom|text/plain|octet-stream")

@@ -3,25 +3,25 @@
 import asyncio
 from contextlib import closing, suppress
 
-from app.crawls.options import CrawlPlan
-from app.crawls.scope import Scope
-from app.crawls.start import guard_for
-from app.network.client import HttpClient
-from app.snapshots.models import Page
-from app.sources.credentials import login_for
-from app.storage.files import make_folder
-from app.validation import checked
-from jobs.capture.fetcher import Fetcher
-from jobs.capture.recorder import Recorder
-from jobs.crawl import seeds
-from jobs.crawl.discovery import Discovery
-from jobs.crawl.engine import Engine
-from jobs.crawl.health import Health
-from jobs.crawl.ledger import Ledger
-from jobs.crawl.passes import begin
-from jobs.crawl.verdict import conclude, fail_refusals, note_dead_end
-from jobs.crawl.visitor import Visitor
-from jobs.monitor.monitor import Monitor
+from app.capture.crawl.options import CrawlPlan
+from app.capture.crawl.scope import Scope
+from app.capture.crawl.start import guard_for
+from app.core.sources.credentials import login_for
+from app.index.snapshots.models import Page
+from app.infra.network.client import HttpClient
+from app.infra.storage.files import make_folder
+from app.infra.validation import checked
+from jobs.capture.crawl import seeds
+from jobs.capture.crawl.commits import Ledger
+from jobs.capture.crawl.discovery import Discovery
+from jobs.capture.crawl.engine import Engine
+from jobs.capture.crawl.health import Health
+from jobs.capture.crawl.outcome import conclude, fail_refusals, note_dead_end
+from jobs.capture.crawl.resume import begin
+from jobs.capture.crawl.visitor import Visitor
+from jobs.capture.monitor.monitor import Monitor
+from jobs.capture.shared.fetcher import Fetcher
+from jobs.capture.shared.recorder import Recorder
 from jobs.worker.run import Run
 
 

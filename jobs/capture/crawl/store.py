@@ -1,7 +1,7 @@
 """The STORE stage of a crawl: what its attempts committed becomes the entry's files."""
 
-from app.entries.models import Artifact, Entry
-from jobs.capture.files import seal_files
+from app.core.entries.models import Artifact, Entry
+from jobs.capture.shared.warc_files import seal_files
 from jobs.worker.run import Run
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.documents.rows import DocumentRow
-from app.jobs.models import JobItemStatus
-from app.network.pages import plain
-from app.snapshots.revisits import Borrowing
-from jobs.crawl.links import Links
-from jobs.monitor.symptoms import Trouble
+from app.core.jobs.models import JobItemStatus
+from app.index.documents.rows import DocumentRow
+from app.index.snapshots.revisits import Borrowing
+from app.infra.network.pages import plain
+from jobs.capture.crawl.links import Links
+from jobs.capture.monitor.symptoms import Trouble
 
 
 class Role(StrEnum):

@@ -2,30 +2,30 @@
 
 from collections.abc import Callable
 
-from app.crawls.options import CrawlOptions, CrawlScope
-from app.documents.assets import asset_type
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.documents.rows import DocumentRow
-from app.errors import LimitReached, PerdureError
-from app.jobs.models import JobItemStatus
-from app.network.client import FetchFailed
-from app.network.reply import Reply
-from app.parsing.grouping import Grouping
-from app.parsing.pool import ParserPool
-from app.storage.store import blob_path
-from app.warc.record import Original
-from jobs.capture.fetcher import Fetcher
-from jobs.capture.recorder import Recorder
-from jobs.crawl import starts
-from jobs.crawl.discovery import Discovery
-from jobs.crawl.earlier import Held, proof_of, same_payload
-from jobs.crawl.early import Fetched, links_and_documents
-from jobs.crawl.gates import Gates
-from jobs.crawl.links import Links, links_in_body, links_in_record, may_have_links, with_header_links
-from jobs.crawl.robots import Robots
-from jobs.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
-from jobs.crawl.target import Outcome, Role, Target
-from jobs.monitor.symptoms import Trouble
+from app.capture.crawl.options import CrawlOptions, CrawlScope
+from app.core.jobs.models import JobItemStatus
+from app.formats.warc.record import Original
+from app.index.documents.assets import asset_type
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.index.documents.rows import DocumentRow
+from app.infra.errors import LimitReached, PerdureError
+from app.infra.network.client import FetchFailed
+from app.infra.network.reply import Reply
+from app.infra.parsers.batches import Grouping
+from app.infra.parsers.pool import ParserPool
+from app.infra.storage.store import blob_path
+from jobs.capture.crawl import start_urls
+from jobs.capture.crawl.cookie_gates import Gates
+from jobs.capture.crawl.dedup import Held, proof_of, same_payload
+from jobs.capture.crawl.discovery import Discovery
+from jobs.capture.crawl.extraction import Fetched, links_and_documents
+from jobs.capture.crawl.links import Links, links_in_body, links_in_record, may_have_links, with_header_links
+from jobs.capture.crawl.robots import Robots
+from jobs.capture.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
+from jobs.capture.crawl.target import Outcome, Role, Target
+from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.shared.fetcher import Fetcher
+from jobs.capture.shared.recorder import Recorder
 
 REFUSALS = (401, 403, 407, 451)
 _WORTH_SHARING = 4096  # Below this size, a revisit of another URL saves too little to look for.
@@ -81,7 +81,7 @@ class Visitor:
             if held and not blob_path(held.file).exists():
                 held = None
             conditions = held.conditions if held else None
-            if held and target.trail.role is Role.START and starts.has_list_type(held.media_type):
+            if held and target.trail.role is Role.START and start_urls.has_list_type(held.media_type):
                 conditions = None  # A feed's items are read from its body.
             async with self._fetcher.fetch(target.url, headers=conditions, crawl_delay=delay) as reply:
                 return await self._capture(target, reply, held)
@@ -121,9 +121,9 @@ class Visitor:
         return outcome
 
     async def _begin_at(self, start: Target, reply: Reply, outcome: Outcome) -> None:
-        starts.require_page(reply, outcome)
+        start_urls.require_page(reply, outcome)
         self.is_start_missing |= reply.status in (404, 410)
-        if self._options.scope is not CrawlScope.PAGE and starts.may_be_list(reply):
+        if self._options.scope is not CrawlScope.PAGE and start_urls.may_be_list(reply):
             outcome.found = [*outcome.found, *await self._listed(start, reply)]
 
     async def _follow(

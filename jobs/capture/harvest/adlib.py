@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from app.harvests.options import HarvestPlan, HarvestStrategy
-from jobs.harvest.endpoint import Endpoint, Refusal
-from jobs.harvest.markup import Element, number
-from jobs.harvest.protocol import Cursor, Fault, Page, Record, Wanted
+from app.capture.harvest.options import HarvestPlan, HarvestStrategy
+from jobs.capture.harvest.endpoint import Endpoint, Refusal
+from jobs.capture.harvest.markup import Element, number
+from jobs.capture.harvest.protocol import Cursor, Fault, Page, Record, Wanted
 
 # Ever further on, to get clear of any run of bad records. Past the end, a reply still has the total.
 _PROBED = (1, 2, 3, 5, 17, 257, 65_537, 16_777_217)

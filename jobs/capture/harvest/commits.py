@@ -7,19 +7,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from app.db.sql import columns, fetch, statements
-from app.entries.models import Entry
-from app.harvests.options import HarvestPlan
-from app.harvests.records import record_url
-from app.jobs.lifecycle import Advance, log_event
-from app.jobs.models import JobItemStatus as Status
-from app.network.urls import hashed
-from app.validation import storable
-from jobs.capture.files import commit_marks
-from jobs.capture.recorder import Recorder
-from jobs.harvest import failures
-from jobs.harvest.failures import Failure
-from jobs.harvest.protocol import Record, Wanted
+from app.capture.harvest.options import HarvestPlan
+from app.capture.harvest.records import record_url
+from app.core.entries.models import Entry
+from app.core.jobs.lifecycle import Advance, log_event
+from app.core.jobs.models import JobItemStatus as Status
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.urls import hashed
+from app.infra.validation import storable
+from jobs.capture.harvest import failures
+from jobs.capture.harvest.failures import Failure
+from jobs.capture.harvest.protocol import Record, Wanted
+from jobs.capture.shared.recorder import Recorder
+from jobs.capture.shared.warc_files import commit_marks
 from jobs.worker.run import Run
 
 SQL = statements(__file__)

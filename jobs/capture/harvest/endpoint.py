@@ -6,19 +6,19 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
-from app.errors import Unavailable
-from app.harvests.options import HarvestPlan
-from app.network import urls
-from app.network.client import FetchFailed, HttpClient, UnusableAnswer
-from app.network.login import Login, identifying
-from app.network.pacing import Pacer, hold_asked
-from app.network.quotas import published_delay, quota_wait
-from app.network.reply import Reply
-from app.network.retries import Retries
-from app.parsing.pool import ParseFailed, ParserPool
-from app.warc.payload import leading
-from jobs.harvest.markup import Element, parse
-from jobs.harvest.protocol import Fault
+from app.capture.harvest.options import HarvestPlan
+from app.formats.warc.payload import leading
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from app.infra.network.client import FetchFailed, HttpClient, UnusableAnswer
+from app.infra.network.login import Login, identifying
+from app.infra.network.politeness import Pacer, hold_asked
+from app.infra.network.quotas import published_delay, quota_wait
+from app.infra.network.reply import Reply
+from app.infra.network.retries import Retries
+from app.infra.parsers.pool import ParseFailed, ParserPool
+from jobs.capture.harvest.markup import Element, parse
+from jobs.capture.harvest.protocol import Fault
 from jobs.worker.run import JobFailed
 
 T = TypeVar("T")

@@ -8,11 +8,11 @@ from tortoise import timezone
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
-from app.entries.models import Entry
-from app.harvests.models import FailedRecord, FailedRecordStatus
-from app.harvests.options import HarvestPlan
-from app.validation import storable
-from jobs.harvest.protocol import Record, Wanted
+from app.capture.harvest.models import FailedRecord, FailedRecordStatus
+from app.capture.harvest.options import HarvestPlan
+from app.core.entries.models import Entry
+from app.infra.validation import storable
+from jobs.capture.harvest.protocol import Record, Wanted
 
 _BATCH = 500
 _RECORD = re.compile(rb"<(?:\w+:)?record[\s>]")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from jobs.harvest.protocol import Page
+from jobs.capture.harvest.protocol import Page
 
 MAX_REREADINGS = 3
 

@@ -7,14 +7,14 @@ from urllib.parse import unquote
 
 from tortoise.expressions import Q
 
-from app.db.sql import fetch, statements
-from app.entries.models import Entry
-from app.harvests.options import HarvestPlan, HarvestProtocol
-from app.harvests.records import record_url
-from app.jobs.models import JobStatus
-from app.network.urls import hashed
-from app.warc.record import DELETION_TYPE
-from jobs.harvest.protocol import Wanted
+from app.capture.harvest.options import HarvestPlan, HarvestProtocol
+from app.capture.harvest.records import record_url
+from app.core.entries.models import Entry
+from app.core.jobs.models import JobStatus
+from app.formats.warc.record import DELETION_TYPE
+from app.infra.db.sql import fetch, statements
+from app.infra.network.urls import hashed
+from jobs.capture.harvest.protocol import Wanted
 
 SQL = statements(__file__)
 QUERY = {HarvestProtocol.ADLIB: ("search", "database"), HarvestProtocol.OAI_PMH: ("set", "prefix")}

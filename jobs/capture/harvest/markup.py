@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
 
-from app.documents.xml import as_utf8, feed_strictly
-from app.errors import Invalid
-from jobs.harvest.protocol import Fault
+from app.index.documents.xml import as_utf8, feed_strictly
+from app.infra.errors import Invalid
+from jobs.capture.harvest.protocol import Fault
 
 _DEPTH_KEPT = 6  # Nothing that a protocol says lies deeper.
 _START_TAG = re.compile(rb"""(<[^\s/>]+)(?:[^>"']|"[^"]*"|'[^']*')*+>""")

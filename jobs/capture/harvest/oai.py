@@ -6,11 +6,11 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from app.documents.text import with_sound_references
-from app.harvests.options import HarvestPlan
-from jobs.harvest.endpoint import Endpoint, Refusal
-from jobs.harvest.oai_replies import Listed, read_correction, read_counts_seconds, read_list
-from jobs.harvest.protocol import Cursor, Fault, Page, Record, Wanted
+from app.capture.harvest.options import HarvestPlan
+from app.index.documents.text import with_sound_references
+from jobs.capture.harvest.endpoint import Endpoint, Refusal
+from jobs.capture.harvest.oai_replies import Listed, read_correction, read_counts_seconds, read_list
+from jobs.capture.harvest.protocol import Cursor, Fault, Page, Record, Wanted
 from jobs.worker.run import JobFailed
 
 MAX_VAIN_RESTARTS = 2

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from app.times import parse_iso
-from jobs.harvest.endpoint import Refusal
-from jobs.harvest.markup import Element, number
-from jobs.harvest.protocol import Fault, Record
+from app.infra.times import parse_iso
+from jobs.capture.harvest.endpoint import Refusal
+from jobs.capture.harvest.markup import Element, number
+from jobs.capture.harvest.protocol import Fault, Record
 
 # The errors that would only be repeated. Servers make up others for faults that may pass.
 _CODES = (

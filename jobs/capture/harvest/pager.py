@@ -5,11 +5,11 @@ from datetime import datetime
 
 from tortoise import timezone
 
-from app.harvests.options import HarvestPlan, HarvestStrategy
-from jobs.harvest import gaps
-from jobs.harvest.ledger import Ledger, Outcome
-from jobs.harvest.protocol import Catalogue, Cursor, Fault, Page
-from jobs.harvest.recovery import Recovery
+from app.capture.harvest.options import HarvestPlan, HarvestStrategy
+from jobs.capture.harvest import gaps
+from jobs.capture.harvest.commits import Ledger, Outcome
+from jobs.capture.harvest.protocol import Catalogue, Cursor, Fault, Page
+from jobs.capture.harvest.refetch import Recovery
 from jobs.worker.run import JobFailed, Run
 
 MIN_STALE_PAGES = 3

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
-from app.errors import PerdureError
+from app.infra.errors import PerdureError
 
 Cursor = dict[str, Any]  # A place in a list. It is saved as JSON, and only its protocol reads it.
 

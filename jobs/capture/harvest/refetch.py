@@ -2,17 +2,17 @@
 
 import asyncio
 
-from app.accounts.models import User
-from app.concurrency import gather_or_cancel
-from app.entries.models import Entry
-from app.errors import Unavailable
-from app.harvests.models import FailedRecord
-from app.harvests.options import HarvestPlan
-from app.jobs.models import JobItem, JobItemStatus
-from app.jobs.policy import ErrorPolicy
-from jobs.harvest.failures import Failure, standing_correction
-from jobs.harvest.ledger import Ledger, Outcome, item_key
-from jobs.harvest.protocol import Catalogue, Fault, Record, Wanted
+from app.capture.harvest.models import FailedRecord
+from app.capture.harvest.options import HarvestPlan
+from app.core.accounts.models import User
+from app.core.entries.models import Entry
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.core.jobs.policy import ErrorPolicy
+from app.infra.concurrency import gather_or_cancel
+from app.infra.errors import Unavailable
+from jobs.capture.harvest.commits import Ledger, Outcome, item_key
+from jobs.capture.harvest.failures import Failure, standing_correction
+from jobs.capture.harvest.protocol import Catalogue, Fault, Record, Wanted
 from jobs.worker.run import JobFailed, Run
 
 AT_ONCE = 4

@@ -12,14 +12,21 @@ from urllib.parse import unquote
 
 from tortoise.queryset import QuerySet
 
-from app.entries.models import Artifact, ArtifactRole, Entry
-from app.errors import Unavailable
-from app.harvests.models import FailedRecord, FailedRecordStatus
-from app.jobs.models import Job, JobEvent
-from app.storage.store import blob_path
-from app.storage.zips import ZipWriter
-from app.warc.reader import scan
-from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Damage, Record
+from app.capture.harvest.models import FailedRecord, FailedRecordStatus
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.core.jobs.models import Job, JobEvent
+from app.formats.warc.reader import scan
+from app.formats.warc.record import (
+    CORRECTED_BY_FIELD,
+    DELETION_TYPE,
+    IDENTIFIER_FIELD,
+    RECORD_TYPE,
+    Damage,
+    Record,
+)
+from app.formats.zips import ZipWriter
+from app.infra.errors import Unavailable
+from app.infra.storage.store import blob_path
 
 _RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
 _FAILURES_AT_ONCE = 20  # Each comes with its bytes.

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from app.entries.creation import create_entry
-from app.entries.models import EntityKind, Entry, Representation, SourceKind
-from app.harvests.options import HarvestPlan, HarvestStrategy
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobFile, JobItem, JobItemStatus
-from jobs.capture.files import damaged_files
-from jobs.harvest import history
-from jobs.harvest.protocol import Catalogue
+from app.capture.harvest.options import HarvestPlan, HarvestStrategy
+from app.core.entries.creation import create_entry
+from app.core.entries.models import EntityKind, Entry, Representation, SourceKind
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobFile, JobItem, JobItemStatus
+from jobs.capture.harvest import history
+from jobs.capture.harvest.protocol import Catalogue
+from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.run import Run
 
 

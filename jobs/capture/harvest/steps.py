@@ -4,26 +4,26 @@ import asyncio
 from collections.abc import Callable
 from contextlib import closing
 
-from app.concurrency import both
-from app.entries.models import Entry
-from app.errors import Unavailable
-from app.harvests.options import HarvestPlan, HarvestProtocol, HarvestStrategy
-from app.network import urls
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from app.sources.credentials import login_for
-from app.storage.files import make_folder
-from app.validation import checked
-from jobs.capture.recorder import Recorder
-from jobs.harvest import failures, gaps, history
-from jobs.harvest.adlib import AdLib
-from jobs.harvest.beginning import begin
-from jobs.harvest.endpoint import Endpoint
-from jobs.harvest.ledger import Ledger
-from jobs.harvest.listing import Listing
-from jobs.harvest.oai import OaiPmh
-from jobs.harvest.protocol import Catalogue
-from jobs.harvest.recovery import Recovery
+from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStrategy
+from app.core.entries.models import Entry
+from app.core.sources.credentials import login_for
+from app.infra.concurrency import both
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from app.infra.storage.files import make_folder
+from app.infra.validation import checked
+from jobs.capture.harvest import failures, gaps, history
+from jobs.capture.harvest.adlib import AdLib
+from jobs.capture.harvest.commits import Ledger
+from jobs.capture.harvest.endpoint import Endpoint
+from jobs.capture.harvest.oai import OaiPmh
+from jobs.capture.harvest.pager import Listing
+from jobs.capture.harvest.protocol import Catalogue
+from jobs.capture.harvest.refetch import Recovery
+from jobs.capture.harvest.resume import begin
+from jobs.capture.shared.recorder import Recorder
 from jobs.worker.run import Run
 
 PROTOCOLS: dict[HarvestProtocol, Callable[[HarvestPlan, Endpoint], Catalogue]] = {

@@ -4,14 +4,14 @@ import asyncio
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from app.entries.creation import add_artifact
-from app.entries.freeing import release_artifacts, sweep_store
-from app.entries.models import Artifact, ArtifactRole, Entry
-from app.harvests.models import FailedRecord
-from app.storage.files import make_folder
-from app.storage.store import keep
-from jobs.capture.files import seal_files
-from jobs.harvest.packing import pack_errors, pack_records, page_errors
+from app.capture.harvest.models import FailedRecord
+from app.core.entries.creation import add_artifact
+from app.core.entries.garbage import release_artifacts, sweep_store
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import keep
+from jobs.capture.harvest.result_files import pack_errors, pack_records, page_errors
+from jobs.capture.shared.warc_files import seal_files
 from jobs.worker.run import Run
 
 _RESULTS = {

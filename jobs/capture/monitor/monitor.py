@@ -7,11 +7,11 @@ from typing import NoReturn, Protocol
 
 import msgspec
 
-from app.crawls.monitoring import DEFAULT_WORKERS, MonitorOptions
-from app.jobs.lifecycle import log_event
-from app.network.waits import keep_away
-from jobs.monitor import vpn
-from jobs.monitor.symptoms import Symptoms, Trouble
+from app.capture.crawl.monitor_options import DEFAULT_WORKERS, MonitorOptions
+from app.core.jobs.lifecycle import log_event
+from app.infra.network.waits import keep_away
+from jobs.capture.monitor import vpn
+from jobs.capture.monitor.symptoms import Symptoms, Trouble
 from jobs.worker.run import JobFailed, Run
 
 LONGEST_BACKOFF = 900

@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from enum import Enum, auto
 
-from app.crawls.monitoring import MonitorOptions
+from app.capture.crawl.monitor_options import MonitorOptions
 
 
 class Trouble(Enum):

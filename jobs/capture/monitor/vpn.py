@@ -6,7 +6,7 @@ import signal
 from asyncio.subprocess import DEVNULL
 from contextlib import suppress
 
-from app.settings import settings
+from app.infra.settings import settings
 
 COMMAND_SECONDS = 120
 

@@ -9,9 +9,9 @@ from uuid import uuid4
 from aiohttp import CookieJar
 from yarl import URL
 
-from app.crawls.scope import registered_domain
-from app.network import urls
-from app.network.reply import Reply
+from app.capture.crawl.scope import registered_domain
+from app.infra.network import urls
+from app.infra.network.reply import Reply
 
 SAVE_SECONDS = 1
 _DOMAIN = re.compile(r";\s*domain\s*=\s*\.?([^;\s]+)", re.I)

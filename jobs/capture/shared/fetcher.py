@@ -6,15 +6,15 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import BinaryIO, cast
 
-from app.crawls.options import CrawlOptions
-from app.network import urls
-from app.network.client import FetchFailed, HttpClient, UnusableAnswer
-from app.network.login import Login, identifying
-from app.network.pacing import Pacer, hold_asked
-from app.network.reply import Reply
-from app.network.retries import Retries
-from app.settings import settings
-from jobs.capture.cookies import Cookies
+from app.capture.crawl.options import CrawlOptions
+from app.infra.network import urls
+from app.infra.network.client import FetchFailed, HttpClient, UnusableAnswer
+from app.infra.network.login import Login, identifying
+from app.infra.network.politeness import Pacer, hold_asked
+from app.infra.network.reply import Reply
+from app.infra.network.retries import Retries
+from app.infra.settings import settings
+from jobs.capture.shared.cookies import Cookies
 
 RETRY_SECONDS = (0.5, 2)
 _IN_MEMORY = 512 * 1024

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import NamedTuple, Self
 from urllib.parse import quote
 
-from app.network.reply import Reply
-from app.settings import VERSION, settings
-from app.storage.files import sync_path
-from app.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Original
-from app.warc.writer import WarcWriter
+from app.formats.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, IDENTIFIER_FIELD, RECORD_TYPE, Original
+from app.formats.warc.writer import WarcWriter
+from app.infra.network.reply import Reply
+from app.infra.settings import VERSION, settings
+from app.infra.storage.files import sync_path
 from jobs.worker.run import Run
 
 _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.

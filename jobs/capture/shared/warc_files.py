@@ -6,13 +6,13 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from app.db.sql import fetch, statements
-from app.entries.creation import add_artifact
-from app.entries.models import ArtifactRole, Entry
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobFile
-from app.storage.store import Stored, keep, keep_start
-from jobs.capture.recorder import Mark
+from app.core.entries.creation import add_artifact
+from app.core.entries.models import ArtifactRole, Entry
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobFile
+from app.infra.db.sql import fetch, statements
+from app.infra.storage.store import Stored, keep, keep_start
+from jobs.capture.shared.recorder import Mark
 from jobs.worker.run import Run
 
 SQL = statements(__file__)

@@ -3,14 +3,14 @@
 import math
 import re
 
-from app.containers.docker import MOUNT
-from app.crawls.options import CrawlPlan, CrawlScope
-from app.crawls.scope import registered_domain
-from app.crawls.zimit import flag_name
-from app.network import urls
-from app.settings import settings
-from jobs.crawl.robots import product_token
-from jobs.zimit.state import BUILD, SEED_FILE, State
+from app.capture.crawl.options import CrawlPlan, CrawlScope
+from app.capture.crawl.scope import registered_domain
+from app.capture.crawl.zimit import flag_name
+from app.infra.containers.docker import MOUNT
+from app.infra.network import urls
+from app.infra.settings import settings
+from jobs.capture.crawl.robots import product_token
+from jobs.capture.zimit.state import BUILD, SEED_FILE, State
 
 _MOST_SEED_FLAGS = 100
 _REPEATABLE = {"scopeincluderx", "scopeexcluderx"}  # Of any other, the crawler makes a list that it misreads.

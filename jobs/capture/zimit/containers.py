@@ -4,10 +4,10 @@ import hashlib
 import time
 from pathlib import Path
 
-from app.containers.docker import Container, open_docker
-from app.jobs.models import Job, JobStatus
-from app.settings import settings
-from app.storage.store import job_folder
+from app.core.jobs.models import Job, JobStatus
+from app.infra.containers.docker import Container, open_docker
+from app.infra.settings import settings
+from app.infra.storage.store import job_folder
 
 ARCHIVE, CRAWL, NAME = "org.perdure.archive", "org.perdure.crawl", "org.perdure.name"
 

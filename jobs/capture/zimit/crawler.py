@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from contextlib import aclosing
 from secrets import token_hex
 
-from app.concurrency import cancel_all
-from app.containers.docker import Container, Docker
-from app.crawls.options import CrawlPlan
-from app.crawls.start import guard_for
-from app.errors import PerdureError
-from app.jobs import lifecycle
-from app.network.client import HttpClient
-from app.settings import settings
-from app.storage.room import shortage
-from jobs.monitor.monitor import Monitor
+from app.capture.crawl.options import CrawlPlan
+from app.capture.crawl.start import guard_for
+from app.core.jobs import lifecycle
+from app.infra.concurrency import cancel_all
+from app.infra.containers.docker import Container, Docker
+from app.infra.errors import PerdureError
+from app.infra.network.client import HttpClient
+from app.infra.settings import settings
+from app.infra.storage.disk_space import shortage
+from jobs.capture.monitor.monitor import Monitor
+from jobs.capture.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
+from jobs.capture.zimit.log import Failed, Finished
+from jobs.capture.zimit.pages import Page
+from jobs.capture.zimit.progress import Journal, News, failure_of
+from jobs.capture.zimit.state import changed, state_of
+from jobs.capture.zimit.warcs import collect
 from jobs.worker.run import JobFailed, JobPaused, Run
-from jobs.zimit.collecting import collect
-from jobs.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
-from jobs.zimit.journal import Journal, News, failure_of
-from jobs.zimit.log import Failed, Finished
-from jobs.zimit.pages import Page
-from jobs.zimit.state import changed, state_of
 
 TICK_SECONDS = 0.25
 _HELD_LINES = 500

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from jobs.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import Trouble
 
 NONE_LOADED = "Crawl failed, no pages crawled successfully"
 _TIMEOUTS = ("timeout", "timed out", "timed_out", "name_not_resolved")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import msgspec
 
-from jobs.crawl.visitor import REFUSALS
-from jobs.monitor.symptoms import Trouble
+from jobs.capture.crawl.visitor import REFUSALS
+from jobs.capture.monitor.symptoms import Trouble
 
 LISTS = ("pages.jsonl", "extraPages.jsonl")  # The start URLs, and the pages that they led to.
 _FULLY_LOADED = 2

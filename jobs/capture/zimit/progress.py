@@ -4,14 +4,14 @@ import asyncio
 import time
 from collections.abc import Sequence
 
-from app.jobs.models import JobItem, JobItemStatus, JobLogLine
-from app.network.urls import hashed
-from app.validation import storable
-from jobs.monitor.symptoms import Trouble
+from app.core.jobs.models import JobItem, JobItemStatus, JobLogLine
+from app.infra.network.urls import hashed
+from app.infra.validation import storable
+from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
+from jobs.capture.zimit.pages import Page, read_pages
+from jobs.capture.zimit.state import changed, collection_folder, state_of
 from jobs.worker.run import Run
-from jobs.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
-from jobs.zimit.pages import Page, read_pages
-from jobs.zimit.state import changed, collection_folder, state_of
 
 LONGEST_KEPT = 20_000  # Characters of one line.
 _ANSWERED = "The site answered"

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import yaml  # type: ignore[import-untyped]
 
-from app.crawls.options import CrawlPlan
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobItem, JobItemStatus
-from jobs.capture.files import damaged_files
+from app.capture.crawl.options import CrawlPlan
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobItem, JobItemStatus
+from jobs.capture.shared.warc_files import damaged_files
+from jobs.capture.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
 from jobs.worker.run import Run
-from jobs.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
 
 
 async def prepare(run: Run, plan: CrawlPlan) -> str | None:

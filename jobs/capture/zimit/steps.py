@@ -4,30 +4,30 @@ import asyncio
 import socket
 from contextlib import suppress
 
-from app.concurrency import cancel_all
-from app.containers.docker import open_docker
-from app.crawls.options import CrawlPlan
-from app.crawls.start import guard_for
-from app.crawls.zimit import refuse_credentials, refuse_for_zimit
-from app.entries.models import Entry
-from app.errors import Unavailable
-from app.jobs import lifecycle
-from app.jobs.models import JobItem, JobItemStatus, JobRequest
-from app.network import urls
-from app.settings import settings
-from app.sources.credentials import login_for
-from app.storage.files import make_folder
-from app.validation import checked
-from jobs.crawl.passes import new_entry
-from jobs.crawl.verdict import conclude
+from app.capture.crawl.options import CrawlPlan
+from app.capture.crawl.start import guard_for
+from app.capture.crawl.zimit import refuse_credentials, refuse_for_zimit
+from app.core.entries.models import Entry
+from app.core.jobs import lifecycle
+from app.core.jobs.models import JobItem, JobItemStatus, JobRequest
+from app.core.sources.credentials import login_for
+from app.infra.concurrency import cancel_all
+from app.infra.containers.docker import open_docker
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from app.infra.settings import settings
+from app.infra.storage.files import make_folder
+from app.infra.validation import checked
+from jobs.capture.crawl.outcome import conclude
+from jobs.capture.crawl.resume import new_entry
+from jobs.capture.zimit.command import command, unhonoured
+from jobs.capture.zimit.containers import press_to_stop
+from jobs.capture.zimit.crawler import TICK_SECONDS, Crawler
+from jobs.capture.zimit.progress import Journal
+from jobs.capture.zimit.resume import prepare
+from jobs.capture.zimit.state import changed, state_of
+from jobs.capture.zimit.warcs import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_words
 from jobs.worker.run import JobFailed, JobPaused, Run
-from jobs.zimit.collecting import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_words
-from jobs.zimit.command import command, unhonoured
-from jobs.zimit.containers import press_to_stop
-from jobs.zimit.crawler import TICK_SECONDS, Crawler
-from jobs.zimit.journal import Journal
-from jobs.zimit.passes import prepare
-from jobs.zimit.state import changed, state_of
 
 _DISK_FULL, _BROWSER_CRASH = 3, 10
 _FINAL = (2, 4, 12, 17)  # Bad arguments, or the crawler has given up by itself.

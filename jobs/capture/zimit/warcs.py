@@ -4,14 +4,14 @@ import asyncio
 from pathlib import Path
 from typing import NamedTuple
 
-from app.containers.docker import Container, Docker
-from app.jobs.lifecycle import log_event
-from app.jobs.models import Job, JobFile
-from app.storage.files import sync_path
-from jobs.capture.files import whole_bytes
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import Job, JobFile
+from app.infra.containers.docker import Container, Docker
+from app.infra.storage.files import sync_path
+from jobs.capture.shared.warc_files import whole_bytes
+from jobs.capture.zimit.containers import crawl_labels
+from jobs.capture.zimit.state import changed, collection_folder, state_of
 from jobs.worker.run import Run
-from jobs.zimit.containers import crawl_labels
-from jobs.zimit.state import changed, collection_folder, state_of
 
 DONE, FAILED, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 9, 11, 14, 15, 16
 

@@ -4,15 +4,15 @@ import asyncio
 from collections.abc import Sequence
 from itertools import groupby
 
-from app.changes.edits import ChangeKind, Comparison
-from app.changes.pairs import rules_of, sides_of
-from app.changes.reading import Side, compare_sides
-from app.changes.rules import ChangeRules
-from app.changes.timelines import Event, Moment, State
-from app.changes.writing import Found
-from app.concurrency import gather_or_cancel
-from app.jobs.items import Failure
-from app.parsing.pool import ParseFailed, ParserPool
+from app.core.jobs.items import Failure
+from app.index.changes.compare import Side, compare_sides
+from app.index.changes.edits import ChangeKind, Comparison
+from app.index.changes.pairs import rules_of, sides_of
+from app.index.changes.rules import ChangeRules
+from app.index.changes.store import Found
+from app.index.changes.timelines import Event, Moment, State
+from app.infra.concurrency import gather_or_cancel
+from app.infra.parsers.pool import ParseFailed, ParserPool
 
 GROUP = 25  # Pairs of documents that one parser holds at once.
 

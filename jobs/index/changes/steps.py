@@ -2,17 +2,17 @@
 
 from uuid import UUID
 
-from app.changes.baselines import settle_baselines
-from app.changes.judging import entries_to_judge, judge_some
-from app.changes.models import StalePage
-from app.changes.moves import find_moves
-from app.changes.site_edits import learn_site_edits
-from app.changes.timelines import events_in, lock_pages, mark_stale, moments_of, stale_pages, work_off
-from app.changes.writing import has_changes, replace_changes
-from app.jobs.items import add_failures
-from app.jobs.models import JobKind
-from app.queue import broker
-from jobs.diff.comparing import compare_events
+from app.core.jobs.items import add_failures
+from app.core.jobs.models import JobKind
+from app.index.changes.baselines import settle_baselines
+from app.index.changes.finalize import entries_to_judge, judge_some
+from app.index.changes.models import StalePage
+from app.index.changes.moves import find_moves
+from app.index.changes.site_edits import learn_site_edits
+from app.index.changes.store import has_changes, replace_changes
+from app.index.changes.timelines import events_in, lock_pages, mark_stale, moments_of, stale_pages, work_off
+from app.infra.queue import broker
+from jobs.index.changes.compare import compare_events
 from jobs.worker.run import Run
 
 BATCH_PAGES = 300

@@ -4,16 +4,16 @@ import asyncio
 from collections.abc import Mapping, Sequence
 from uuid import UUID
 
-from app.concurrency import gather_or_cancel
-from app.documents.extract import is_readable
-from app.documents.rows import Payload
-from app.documents.store import DocumentStore, document_ids
-from app.errors import PerdureError
-from app.parsing.pool import ParserPool
-from app.snapshots.rows import CaptureRow
-from app.storage.store import blob_path
-from app.warc.sniffing import is_vague
-from jobs.index.reading import Batch, Fault, Stored, read_documents
+from app.formats.warc.mime_sniff import is_vague
+from app.index.documents.extract import is_readable
+from app.index.documents.rows import Payload
+from app.index.documents.store import DocumentStore, document_ids
+from app.index.snapshots.rows import CaptureRow
+from app.infra.concurrency import gather_or_cancel
+from app.infra.errors import PerdureError
+from app.infra.parsers.pool import ParserPool
+from app.infra.storage.store import blob_path
+from jobs.index.snapshots.reader import Batch, Fault, Stored, read_documents
 
 GROUP = 25  # Documents to a call: enough to spread its cost, few enough to keep every parser busy.
 

@@ -10,21 +10,21 @@ import msgspec
 from tortoise import timezone
 from tortoise.functions import Max, Min
 
-from app.accounts.viewer import Viewer
-from app.concurrency import both, cancel_all
-from app.entries.models import Artifact
-from app.errors import Unavailable
-from app.jobs.items import Failure, add_failures
-from app.jobs.lifecycle import Advance, count_for
-from app.snapshots.models import Capture
-from app.snapshots.revisits import Borrowing, resolve_revisits
-from app.snapshots.rows import first_id
-from app.snapshots.writing import Origin, Outdated, write_indexed
-from app.storage.store import blob_path
-from app.warc.walk import Cursor
-from jobs.index.extraction import Extractor
-from jobs.index.reading import SCAN_CPU_SECONDS, Batch, Fault, read_batch
-from jobs.index.splitting import give_parts_away, is_last_part
+from app.core.accounts.viewer import Viewer
+from app.core.entries.models import Artifact
+from app.core.jobs.items import Failure, add_failures
+from app.core.jobs.lifecycle import Advance, count_for
+from app.formats.warc.walk import Cursor
+from app.index.snapshots.models import Capture
+from app.index.snapshots.revisits import Borrowing, resolve_revisits
+from app.index.snapshots.rows import first_id
+from app.index.snapshots.store import Origin, Outdated, write_indexed
+from app.infra.concurrency import both, cancel_all
+from app.infra.errors import Unavailable
+from app.infra.storage.store import blob_path
+from jobs.index.snapshots.extraction import Extractor
+from jobs.index.snapshots.reader import SCAN_CPU_SECONDS, Batch, Fault, read_batch
+from jobs.index.snapshots.split import give_parts_away, is_last_part
 from jobs.worker.run import Run
 
 BATCHES_WAITING = 1  # Besides the one being read and the one being written.

@@ -2,11 +2,11 @@
 
 import asyncio
 
-from app.concurrency import gather_or_cancel
-from app.documents.store import packed_contents
-from app.parsing.pool import ParseFailed
-from app.search.links import pages_to_link, replace_links
-from app.search.outgoing import links_of
+from app.index.documents.store import packed_contents
+from app.index.search.links import pages_to_link, replace_links
+from app.index.search.outlinks import links_of
+from app.infra.concurrency import gather_or_cancel
+from app.infra.parsers.pool import ParseFailed
 from jobs.worker.run import Run
 
 BATCH_PAGES = 1200

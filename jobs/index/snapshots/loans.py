@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from app.snapshots.lent import mark_read, unread_files, write_lent
-from app.snapshots.rows import first_id
-from app.storage.store import blob_path
-from app.warc.walk import Cursor
-from jobs.index.reading import SCAN_CPU_SECONDS, read_batch
+from app.formats.warc.walk import Cursor
+from app.index.snapshots.loans import mark_read, unread_files, write_lent
+from app.index.snapshots.rows import first_id
+from app.infra.storage.store import blob_path
+from jobs.index.snapshots.reader import SCAN_CPU_SECONDS, read_batch
 from jobs.worker.run import Run
 
 

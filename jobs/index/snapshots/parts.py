@@ -10,17 +10,17 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
-from app.entries.models import INDEXED_ROLES, Artifact
-from app.errors import PerdureError
-from app.snapshots.models import Capture
-from app.snapshots.writing import Outdated, write_indexed
-from app.storage.store import blob_path
-from app.warc.parts import Continuation, Place, continuations_in, head_at, join_ranges, join_segments
-from app.warc.statuses import parse_range
-from app.warc.walk import Cursor
-from jobs.index.extraction import Extractor
-from jobs.index.file import IndexedFile
-from jobs.index.reading import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
+from app.core.entries.models import INDEXED_ROLES, Artifact
+from app.formats.warc.parts import Continuation, Place, continuations_in, head_at, join_ranges, join_segments
+from app.formats.warc.statuses import parse_range
+from app.formats.warc.walk import Cursor
+from app.index.snapshots.models import Capture
+from app.index.snapshots.store import Outdated, write_indexed
+from app.infra.errors import PerdureError
+from app.infra.storage.store import blob_path
+from jobs.index.snapshots.extraction import Extractor
+from jobs.index.snapshots.file import IndexedFile
+from jobs.index.snapshots.reader import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
 from jobs.worker.run import Run
 
 MOST_RANGES = 10_000

@@ -8,14 +8,14 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from app.documents.extract import extract, is_readable
-from app.documents.rows import DocumentRow, Payload, rows_of
-from app.errors import LimitReached
-from app.snapshots.rows import CaptureRow, capture_row
-from app.warc.reader import DEFAULT_LIMIT, open_record
-from app.warc.record import Damage, Record
-from app.warc.sniffing import is_vague
-from app.warc.walk import Cursor, Unreadable, read_stretch, side_path
+from app.formats.warc.mime_sniff import is_vague
+from app.formats.warc.reader import DEFAULT_LIMIT, open_record
+from app.formats.warc.record import Damage, Record
+from app.formats.warc.walk import Cursor, Unreadable, read_stretch, side_path
+from app.index.documents.extract import extract, is_readable
+from app.index.documents.rows import DocumentRow, Payload, rows_of
+from app.index.snapshots.rows import CaptureRow, capture_row
+from app.infra.errors import LimitReached
 
 BATCH_RECORDS = 200
 _FIRST_RECORDS = 50  # Until the first batch is read, the other parsers and the database have nothing to do.

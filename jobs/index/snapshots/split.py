@@ -8,15 +8,15 @@ from pathlib import Path
 
 import msgspec
 
-from app.entries.models import Artifact
-from app.jobs import lifecycle
-from app.jobs.models import Job, JobKind
-from app.jobs.shares import create_shares, unfinished_shares
-from app.queue import broker
-from app.queue.presence import live_workers
-from app.settings import settings
-from app.warc.walk import Cursor
-from jobs.index.reading import SCAN_CPU_SECONDS, end_of_part
+from app.core.entries.models import Artifact
+from app.core.jobs import lifecycle
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.subjobs import create_shares, unfinished_shares
+from app.formats.warc.walk import Cursor
+from app.infra.queue import broker
+from app.infra.queue.heartbeats import live_workers
+from app.infra.settings import settings
+from jobs.index.snapshots.reader import SCAN_CPU_SECONDS, end_of_part
 from jobs.worker.run import Run
 
 

@@ -7,22 +7,27 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 from tortoise.queryset import QuerySet
 
-from app.entries.models import INDEXED_ROLES, Artifact
-from app.jobs.models import Job, JobKind
-from app.jobs.shares import create_shares
-from app.snapshots.rebuilding import entries_of
-from app.snapshots.rekeying import rekey_some, sources_to_rekey
-from app.snapshots.revisits import files_waiting_for, follow_originals, resolve_revisits, unresolved_revisits
-from app.snapshots.totals import recount
-from app.snapshots.writing import Outdated, write_indexed
-from jobs.index.extraction import Extractor
-from jobs.index.file import IndexedFile
-from jobs.index.lent import read_lent_files
-from jobs.index.linking import link_pages
-from jobs.index.parts import Joiner
-from jobs.index.reading import BATCH_RECORDS, Fault
+from app.core.entries.models import INDEXED_ROLES, Artifact
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.subjobs import create_shares
+from app.index.reindex import entries_of
+from app.index.snapshots.rekey import rekey_some, sources_to_rekey
+from app.index.snapshots.revisits import (
+    files_waiting_for,
+    follow_originals,
+    resolve_revisits,
+    unresolved_revisits,
+)
+from app.index.snapshots.store import Outdated, write_indexed
+from app.index.totals import recount
+from jobs.index.snapshots.extraction import Extractor
+from jobs.index.snapshots.file import IndexedFile
+from jobs.index.snapshots.links import link_pages
+from jobs.index.snapshots.loans import read_lent_files
+from jobs.index.snapshots.parts import Joiner
+from jobs.index.snapshots.reader import BATCH_RECORDS, Fault
 from jobs.worker.run import Run
-from jobs.worker.sharing import finish_shares
+from jobs.worker.subjobs import finish_shares
 
 _MISSING = (
     "It is a revisit or a 304 whose original is not in the archive; import the file that holds the original."

@@ -5,13 +5,15 @@ from uuid import UUID
 
 from msgspec.structs import asdict
 
-from app.entries.creation import add_artifact, record_blob, record_identity
-from app.entries.models import ArtifactRole, Entry, Loan, Visibility
-from app.errors import Conflict
-from app.harvests.models import FailedRecord
-from app.ocfl.errors import DamagedObject
-from app.ocfl.inventory import is_safe_path
-from app.recovery.format import (
+from app.capture.harvest.models import FailedRecord
+from app.core.entries.creation import add_artifact, record_blob, record_identity
+from app.core.entries.models import ArtifactRole, Entry, Loan, Visibility
+from app.core.taxonomy.models import Filing
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.inventory import is_safe_path
+from app.infra.errors import Conflict
+from app.infra.storage.store import Stored
+from app.preservation.replica.format import (
     ENTRY_FILE,
     FAILED_RECORDS_FILE,
     EntryDocument,
@@ -22,13 +24,11 @@ from app.recovery.format import (
     borrowed_file,
     object_id_of,
 )
-from app.recovery.models import DeletedEntry
-from app.recovery.reading import HeldVersion
-from app.storage.store import Stored
-from app.taxonomy.models import Filing
-from jobs.recovery.restoring.files import each
-from jobs.recovery.restoring.producer import restore_job
-from jobs.recovery.restoring.references import References
+from app.preservation.replica.models import DeletedEntry
+from app.preservation.replica.reader import HeldVersion
+from jobs.preservation.restore.files import each
+from jobs.preservation.restore.job import restore_job
+from jobs.preservation.restore.references import References
 
 _AS_RECORDED = (
     *("id", "parent_id", "position", "visibility", "source_kind", "entity_kind", "representation"),

@@ -5,16 +5,16 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 from typing import TypeVar
 
-from app.ocfl.errors import DamagedObject
-from app.recovery.format import ArtifactRecord, LoanRecord
-from app.recovery.loans import Holders
-from app.recovery.reading import HeldVersion
-from app.settings import settings
-from app.storage import claims
-from app.storage.incoming import Incoming
-from app.storage.models import Blob
-from app.storage.room import shortage
-from app.storage.store import blob_path
+from app.formats.ocfl.errors import DamagedObject
+from app.infra.settings import settings
+from app.infra.storage import pins
+from app.infra.storage.disk_space import shortage
+from app.infra.storage.models import Blob
+from app.infra.storage.store import blob_path
+from app.infra.storage.upload import Incoming
+from app.preservation.replica.format import ArtifactRecord, LoanRecord
+from app.preservation.replica.loans import Holders
+from app.preservation.replica.reader import HeldVersion
 from jobs.worker.run import JobPaused
 
 T = TypeVar("T")
@@ -51,9 +51,9 @@ async def store_borrowed(holders: Holders, loan: LoanRecord) -> None:
 
 
 def _claimed(loan: LoanRecord) -> bool:
-    claims.claim(loan.sha256)  # First, so that no deletion frees it before the loan is recorded.
+    pins.claim(loan.sha256)  # First, so that no deletion frees it before the loan is recorded.
     with suppress(OSError):
         if blob_path(loan.sha256).stat().st_size == loan.size:
             return True
-    claims.spend(loan.sha256)
+    pins.spend(loan.sha256)
     return False

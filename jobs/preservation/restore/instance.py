@@ -6,18 +6,18 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from app.accounts.credentials import active_administrators, first_administrator
-from app.accounts.models import Role, User, UserStatus
-from app.accounts.users import UserFields
-from app.db.sql import fetch, lock_until_commit, statements
-from app.instance.models import InstanceSettings
-from app.ocfl.errors import DamagedObject
-from app.recovery.format import InstanceDocument, NodeRecord, SourceRecord, UserRecord
-from app.sources.fields import SourceFields
-from app.sources.models import Source
-from app.taxonomy.models import TaxonomyNode
-from app.taxonomy.names import checked_name, checked_slug
-from app.validation import checked
+from app.capture.sources.fields import SourceFields
+from app.core.accounts.credentials import active_administrators, first_administrator
+from app.core.accounts.models import Role, User, UserStatus
+from app.core.accounts.users import UserFields
+from app.core.instance.models import InstanceSettings
+from app.core.sources.models import Source
+from app.core.taxonomy.models import TaxonomyNode
+from app.core.taxonomy.names import checked_name, checked_slug
+from app.formats.ocfl.errors import DamagedObject
+from app.infra.db.sql import fetch, lock_until_commit, statements
+from app.infra.validation import checked
+from app.preservation.replica.format import InstanceDocument, NodeRecord, SourceRecord, UserRecord
 
 SQL = statements(__file__)
 

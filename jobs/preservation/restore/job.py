@@ -8,13 +8,13 @@ from uuid import UUID
 
 from msgspec.structs import asdict
 
-from app.db.sql import columns, fetch, statements
-from app.entries.models import EntityKind, SourceKind
-from app.jobs.models import FINISHED, Job, JobEvent, JobItemStatus, JobKind, JobStatus
-from app.ocfl.errors import DamagedObject
-from app.recovery.format import EVENTS_FILE, ITEMS_FILE, EventRecord, ItemRecord, JobRecord
-from app.recovery.reading import HeldVersion
-from jobs.recovery.restoring.files import each
+from app.core.entries.models import EntityKind, SourceKind
+from app.core.jobs.models import FINISHED, Job, JobEvent, JobItemStatus, JobKind, JobStatus
+from app.formats.ocfl.errors import DamagedObject
+from app.infra.db.sql import columns, fetch, statements
+from app.preservation.replica.format import EVENTS_FILE, ITEMS_FILE, EventRecord, ItemRecord, JobRecord
+from app.preservation.replica.reader import HeldVersion
+from jobs.preservation.restore.files import each
 
 SQL = statements(__file__)
 _PRODUCERS = (JobKind.CRAWL, JobKind.IMPORT, JobKind.ARCHIVE, JobKind.HARVEST)

@@ -5,14 +5,14 @@ from uuid import UUID, uuid4
 
 from msgspec.structs import replace
 
-from app.accounts.credentials import first_administrator
-from app.accounts.models import User, UserStatus
-from app.db.sql import lock_until_commit
-from app.recovery.format import FilingRecord, InstanceDocument, NodeRecord
-from app.sources.models import Source
-from app.sources.service import source_for_job
-from app.taxonomy.models import TaxonomyNode
-from jobs.recovery.restoring.instance import keep_first, restore_node, restore_source, user_columns
+from app.core.accounts.credentials import first_administrator
+from app.core.accounts.models import User, UserStatus
+from app.core.sources.models import Source
+from app.core.sources.service import source_for_job
+from app.core.taxonomy.models import TaxonomyNode
+from app.infra.db.sql import lock_until_commit
+from app.preservation.replica.format import FilingRecord, InstanceDocument, NodeRecord
+from jobs.preservation.restore.instance import keep_first, restore_node, restore_source, user_columns
 
 
 @dataclass

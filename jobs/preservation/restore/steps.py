@@ -11,28 +11,35 @@ import asyncpg
 import msgspec
 from tortoise.exceptions import OperationalError, ValidationError
 
-from app.db.sql import fetch, statements
-from app.entries.models import Entry
-from app.errors import Conflict, Invalid
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobItem, JobItemStatus
-from app.ocfl.errors import DamagedObject
-from app.ocfl.root import StorageRoot
-from app.recovery.format import ENTRY_FILE, INSTANCE_ID, JOB_FILE, InstanceDocument, JobRecord, entry_id_of
-from app.recovery.loans import Holders
-from app.recovery.marks import Mark, inherit, inheritance
-from app.recovery.models import DeletedEntry
-from app.recovery.reading import HeldVersion, is_named_as_ours, read_instance
-from app.recovery.replica import adopt_archive
-from app.sources.models import Source
-from app.sources.service import next_run
-from app.validation import storable
-from jobs.diff.steps import compare_pages
-from jobs.recovery.restoring.family import read_family, restore_family
-from jobs.recovery.restoring.files import store_borrowed, store_file
-from jobs.recovery.restoring.instance import restore_instance
-from jobs.recovery.restoring.references import References
-from jobs.recovery.restoring.survey import survey
+from app.core.entries.models import Entry
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.core.sources.models import Source
+from app.core.sources.service import next_run
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch, statements
+from app.infra.errors import Conflict, Invalid
+from app.infra.validation import storable
+from app.preservation.replica.format import (
+    ENTRY_FILE,
+    INSTANCE_ID,
+    JOB_FILE,
+    InstanceDocument,
+    JobRecord,
+    entry_id_of,
+)
+from app.preservation.replica.loans import Holders
+from app.preservation.replica.models import DeletedEntry
+from app.preservation.replica.reader import HeldVersion, is_named_as_ours, read_instance
+from app.preservation.replica.root import adopt_archive
+from app.preservation.replica.tokens import Mark, inherit, inheritance
+from jobs.index.changes.steps import compare_pages
+from jobs.preservation.restore.entries import read_family, restore_family
+from jobs.preservation.restore.files import store_borrowed, store_file
+from jobs.preservation.restore.instance import restore_instance
+from jobs.preservation.restore.references import References
+from jobs.preservation.restore.survey import survey
 from jobs.worker.run import JobFailed, Run
 
 SQL = statements(__file__)

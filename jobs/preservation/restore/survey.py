@@ -7,13 +7,13 @@ from pathlib import Path
 from urllib.parse import unquote
 from uuid import UUID
 
-from app.db.sql import columns, fetch, statements
-from app.network.urls import hashed
-from app.ocfl.errors import DamagedObject
-from app.ocfl.root import StorageRoot
-from app.recovery.format import ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, EntryDocument
-from app.recovery.reading import HeldVersion
-from app.validation import storable
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import columns, fetch, statements
+from app.infra.network.urls import hashed
+from app.infra.validation import storable
+from app.preservation.replica.format import ENTRY_FILE, INSTANCE_ID, SHARED_PREFIX, EntryDocument
+from app.preservation.replica.reader import HeldVersion
 from jobs.worker.run import Run
 
 SQL = statements(__file__)

@@ -8,10 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Event, Lock
 
-from app.ocfl.errors import DamagedObject, NoRoot
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.inventory import current_inventory
-from app.ocfl.validation import survey
+from app.formats.ocfl.errors import DamagedObject, NoRoot
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.validation import survey
 
 
 class Holdings:

@@ -8,14 +8,14 @@ from threading import Event
 from typing import NamedTuple, Self, TypeVar
 from uuid import UUID
 
-from app.jobs.lifecycle import log_event
-from app.jobs.models import JobItem, JobItemStatus
-from app.network.urls import hashed
-from app.ocfl.faults import Fault, Flaw
-from app.recovery.verification import Counts, Side, VerifyOptions
-from app.settings import settings
-from app.validation import storable
-from jobs.recovery.verifying.holdings import Holdings
+from app.core.jobs.lifecycle import log_event
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.formats.ocfl.faults import Fault, Flaw
+from app.infra.network.urls import hashed
+from app.infra.settings import settings
+from app.infra.validation import storable
+from app.preservation.verify import Counts, Side, VerifyOptions
+from jobs.preservation.verify.blob_finder import Holdings
 from jobs.worker.run import Run
 
 T = TypeVar("T")

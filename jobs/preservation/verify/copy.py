@@ -5,20 +5,20 @@ from itertools import islice
 from pathlib import Path
 from uuid import UUID
 
-from app.concurrency import gather_or_cancel
-from app.errors import PerdureError
-from app.ocfl.errors import NoRoot
-from app.ocfl.faults import Fault, Flaw, check_file, is_readable
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.mending import mend_content, mend_inventories
-from app.ocfl.root import StorageRoot, declare
-from app.ocfl.validation import Survey, survey
-from app.recovery.format import entry_id_of
-from app.recovery.verification import Side
-from app.storage.files import chunks_of
-from app.storage.store import blob_path
-from jobs.recovery.verifying.check import Check, Finding
-from jobs.recovery.verifying.documents import mend_documents
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.faults import Fault, Flaw, check_file, is_readable
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.repair import mend_content, mend_inventories
+from app.formats.ocfl.root import StorageRoot, declare
+from app.formats.ocfl.validation import Survey, survey
+from app.infra.concurrency import gather_or_cancel
+from app.infra.errors import PerdureError
+from app.infra.storage.files import chunks_of
+from app.infra.storage.store import blob_path
+from app.preservation.replica.format import entry_id_of
+from app.preservation.verify import Side
+from jobs.preservation.verify.check import Check, Finding
+from jobs.preservation.verify.documents import mend_documents
 
 BATCH_OBJECTS = 16
 BATCH_FILES = 64

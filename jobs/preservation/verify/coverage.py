@@ -3,13 +3,13 @@
 from pathlib import Path
 from uuid import UUID
 
-from app.db.sql import fetch, fetch_value, statements
-from app.ocfl.faults import Fault, Flaw
-from app.ocfl.root import StorageRoot
-from app.recovery.copying import copy_object
-from app.recovery.outbox import INSTANCE, object_id_for
-from app.recovery.verification import Side
-from jobs.recovery.verifying.check import Check, Finding
+from app.formats.ocfl.faults import Fault, Flaw
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.preservation.replica.outbox import INSTANCE, object_id_for
+from app.preservation.replica.sync import copy_object
+from app.preservation.verify import Side
+from jobs.preservation.verify.check import Check, Finding
 
 SQL = statements(__file__)
 BATCH_ENTRIES = 500

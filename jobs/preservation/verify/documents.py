@@ -3,14 +3,14 @@
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from app.errors import PerdureError
-from app.ocfl.mending import mend_content
-from app.ocfl.root import StorageRoot
-from app.ocfl.validation import Survey
-from app.recovery.describing import Description
-from app.recovery.format import INSTANCE_ID, entry_id_of
-from app.recovery.models import KnownArchive
-from jobs.recovery.verifying.check import Check, Finding
+from app.formats.ocfl.repair import mend_content
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.validation import Survey
+from app.infra.errors import PerdureError
+from app.preservation.replica.format import INSTANCE_ID, entry_id_of
+from app.preservation.replica.models import KnownArchive
+from app.preservation.replica.object_state import Description
+from jobs.preservation.verify.check import Check, Finding
 
 
 async def mend_documents(check: Check, root: Path, found: Survey, findings: list[Finding]) -> list[Finding]:

@@ -6,19 +6,19 @@ from itertools import islice
 from pathlib import Path
 from uuid import UUID
 
-from app.errors import PerdureError
-from app.jobs.models import JobItem, JobItemStatus
-from app.ocfl.errors import DamagedObject
-from app.ocfl.faults import Fault, Flaw, check_file, is_readable
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.root import StorageRoot
-from app.recovery.format import ENTRY_FILE, EntryDocument, LoanRecord
-from app.recovery.loans import Holders, write_shared
-from app.recovery.reading import HeldVersion, is_named_as_ours
-from app.recovery.verification import Side
-from app.storage.store import blob_path
-from jobs.recovery.verifying.check import Check, Finding
-from jobs.recovery.verifying.copy import BATCH_OBJECTS, decoded_path
+from app.core.jobs.models import JobItem, JobItemStatus
+from app.formats.ocfl.errors import DamagedObject
+from app.formats.ocfl.faults import Fault, Flaw, check_file, is_readable
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.root import StorageRoot
+from app.infra.errors import PerdureError
+from app.infra.storage.store import blob_path
+from app.preservation.replica.format import ENTRY_FILE, EntryDocument, LoanRecord
+from app.preservation.replica.loans import Holders, write_shared
+from app.preservation.replica.reader import HeldVersion, is_named_as_ours
+from app.preservation.verify import Side
+from jobs.preservation.verify.check import Check, Finding
+from jobs.preservation.verify.copy import BATCH_OBJECTS, decoded_path
 
 
 async def check_loans(check: Check, root: StorageRoot) -> None:

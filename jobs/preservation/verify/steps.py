@@ -1,12 +1,12 @@
 """The VERIFY stage. Each part resumes from its own mark in the checkpoint."""
 
-from app.ocfl.root import MARKER, StorageRoot
-from app.recovery.verification import Side, require_repairable
-from jobs.recovery.verifying.check import Check
-from jobs.recovery.verifying.copy import check_copy
-from jobs.recovery.verifying.coverage import check_coverage
-from jobs.recovery.verifying.loans import check_loans
-from jobs.recovery.verifying.store import check_store
+from app.formats.ocfl.root import MARKER, StorageRoot
+from app.preservation.verify import Side, require_repairable
+from jobs.preservation.verify.check import Check
+from jobs.preservation.verify.copy import check_copy
+from jobs.preservation.verify.coverage import check_coverage
+from jobs.preservation.verify.loans import check_loans
+from jobs.preservation.verify.store import check_store
 from jobs.worker.run import Run
 
 

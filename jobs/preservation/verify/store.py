@@ -5,18 +5,18 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
-from app.concurrency import gather_or_cancel
-from app.db.sql import fetch, fetch_value, statements
-from app.ocfl.errors import WrongContent
-from app.ocfl.faults import check_file, is_readable
-from app.recovery.verification import Side
-from app.storage import claims
-from app.storage.damage import note_damage, note_sound
-from app.storage.files import chunks_of, make_folder, replacing
-from app.storage.models import Damage
-from app.storage.store import blob_path
-from app.warc.walk import Cursor, read_stretch
-from jobs.recovery.verifying.check import NAMED_ENTRIES, Check, Finding
+from app.formats.ocfl.errors import WrongContent
+from app.formats.ocfl.faults import check_file, is_readable
+from app.formats.warc.walk import Cursor, read_stretch
+from app.infra.concurrency import gather_or_cancel
+from app.infra.db.sql import fetch, fetch_value, statements
+from app.infra.storage import pins
+from app.infra.storage.damage import note_damage, note_sound
+from app.infra.storage.files import chunks_of, make_folder, replacing
+from app.infra.storage.models import Damage
+from app.infra.storage.store import blob_path
+from app.preservation.verify import Side
+from jobs.preservation.verify.check import NAMED_ENTRIES, Check, Finding
 
 SQL = statements(__file__)
 BATCH_BLOBS = 64
@@ -36,7 +36,7 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
     if not (fault := await check.in_thread(check_file, file, {"sha256": sha256}, check.halt)):
         return None
     # A deletion may have freed it meanwhile, and a capture stored it again. The claim holds both still.
-    await check.in_thread(claims.claim, sha256)
+    await check.in_thread(pins.claim, sha256)
     try:
         entries = [entry_id for (entry_id,) in await fetch(SQL["entries"], sha256, NAMED_ENTRIES + 1)]
         if not entries or not await check.in_thread(check_file, file, {"sha256": sha256}, check.halt):
@@ -55,7 +55,7 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
             return Finding(fault, entries, obstacle=str(error))
         return Finding(fault, entries, mended, "the copy does not have these bytes intact")
     finally:
-        claims.spend(sha256)
+        pins.spend(sha256)
 
 
 def _has_sound_copy(check: Check, sha256: str) -> bool:

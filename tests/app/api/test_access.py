@@ -10,20 +10,20 @@ from uuid import uuid4
 
 import pytest
 
-from app.accounts.credentials import issue
-from app.accounts.models import CredentialKind
-from app.accounts.tokens import create_token
-from app.accounts.users import create_user
 from app.api.application import create_app
 from app.api.graphql.schema import schema
-from app.changes.models import Change, SiteEdit
 from app.console.routes import SECTIONS
-from app.instance.models import Report
-from app.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
-from app.ocfl.root import StorageRoot
-from app.recovery.models import Replica
-from app.snapshots.models import Snapshot
-from app.sources.service import create_source
+from app.core.accounts.credentials import issue
+from app.core.accounts.models import CredentialKind
+from app.core.accounts.tokens import create_token
+from app.core.accounts.users import create_user
+from app.core.instance.models import Report
+from app.core.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
+from app.core.sources.service import create_source
+from app.formats.ocfl.root import StorageRoot
+from app.index.changes.models import Change, SiteEdit
+from app.index.snapshots.models import Snapshot
+from app.preservation.replica.models import Replica
 from tests.support.access import knock, mutation, query, route, subscription
 from tests.support.dataset_entries import dataset_entry
 from tests.support.entries import response, stored_entry

@@ -2,10 +2,10 @@ from urllib.parse import quote
 
 import pytest
 
-from app.accounts.credentials import first_administrator, issue
-from app.accounts.models import CredentialKind
-from app.jobs.models import Job
-from app.settings import settings
+from app.core.accounts.credentials import first_administrator, issue
+from app.core.accounts.models import CredentialKind
+from app.core.jobs.models import Job
+from app.infra.settings import settings
 
 START = "mutation { indexStart(input: {}) { job { id } } }"
 

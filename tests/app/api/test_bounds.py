@@ -7,14 +7,14 @@ import pytest
 from graphql import get_introspection_query
 from yarl import URL
 
-from app.api import allowances
+from app.api import rate_limits
 from app.api.graphql import snapshots
-from app.api.graphql.kit import metering
-from app.api.middleware import presence
-from app.db.sql import fetch, fetch_value
-from app.entries.models import Visibility
-from app.jobs.models import Job
-from app.snapshots import totals
+from app.api.graphql.kit import meter
+from app.api.middleware import disconnect
+from app.core.entries.models import Visibility
+from app.core.jobs.models import Job
+from app.index import totals
+from app.infra.db.sql import fetch, fetch_value
 from tests.support.factories import make_entry, open_to_strangers
 
 # Fields that were about to start when their operation was stopped.
@@ -65,7 +65,7 @@ async def asking(client, transport, operation):
 @pytest.mark.parametrize("operation", [TEXTS, get_introspection_query()], ids=["text", "introspection"])
 async def test_a_strangers_operation_is_bounded_in_bytes(api, long_page, monkeypatch, operation):
     assert await api.stranger(operation)
-    monkeypatch.setattr(metering, "STRANGER_BYTES", 150_000)
+    monkeypatch.setattr(meter, "STRANGER_BYTES", 150_000)
     error = await api.stranger.error(operation)
     assert (error["code"], "lower `first`" in error["message"]) == ("LIMIT_REACHED", True)
     async with api.stranger.over_socket(operation) as results:
@@ -78,20 +78,20 @@ async def test_what_is_read_counts_though_it_is_not_shown(api, monkeypatch):
         return len(await fetch("SELECT repeat('x', 200000)"))
 
     monkeypatch.setattr(totals, "count_entries", count)
-    monkeypatch.setattr(metering, "STRANGER_BYTES", 150_000)
+    monkeypatch.setattr(meter, "STRANGER_BYTES", 150_000)
     assert (await api.stranger.error("{ stats { entries } }"))["code"] == "LIMIT_REACHED"
 
 
 async def test_an_address_is_bounded_in_bytes_and_gets_them_back(api, long_page, monkeypatch):
-    monkeypatch.setattr(allowances, "ADDRESS_BYTES", 150_000)
+    monkeypatch.setattr(rate_limits, "ADDRESS_BYTES", 150_000)
     assert (await api.stranger.error(TEXTS))["retryAfter"] == 1
     for _ in range(3):
         assert await api.stranger("{ snapshots { nodes { text } } }")
 
 
 async def test_an_address_that_has_spent_its_minute_may_still_ask_for_little(api, long_page, monkeypatch):
-    monkeypatch.setattr(metering, "SMALL_BYTES", 100_000)
-    monkeypatch.setattr(allowances, "BYTES_PER_MINUTE", 1)
+    monkeypatch.setattr(meter, "SMALL_BYTES", 100_000)
+    monkeypatch.setattr(rate_limits, "BYTES_PER_MINUTE", 1)
     assert "in 60 s" in (await api.stranger.error(TEXTS))["message"]
     assert await api.stranger("{ snapshots { nodes { text } } }")
 
@@ -115,14 +115,14 @@ async def test_only_a_stranger_is_refused_beforehand(api, operation, reason):
 
 
 async def test_a_strangers_variables_count_as_they_are_once_parsed(api, monkeypatch):
-    monkeypatch.setattr(allowances, "ADDRESS_BYTES", 150_000)
+    monkeypatch.setattr(rate_limits, "ADDRESS_BYTES", 150_000)
     assert "fewer at once" in (await api.stranger.error("{ __typename }", unused=[[]] * 5000))["message"]
     async with api.stranger.over_socket("{ __typename }", unused=[[]] * 5000) as results:
         assert "fewer at once" in (await anext(results))["errors"][0]["message"]
 
 
 async def test_a_strangers_operation_is_bounded_in_time(api, slow_stats, monkeypatch):
-    monkeypatch.setattr(metering, "STRANGER_SECONDS", 0.1)
+    monkeypatch.setattr(meter, "STRANGER_SECONDS", 0.1)
     assert "0.1 s" in (await api.stranger.error(slow_stats))["message"]
     await until_sleeping(0)
 
@@ -160,14 +160,14 @@ async def test_a_mutation_runs_to_its_end_without_its_client(api, monkeypatch, t
 
 
 async def test_a_mutation_whose_reply_is_too_large_says_that_it_ran(api, monkeypatch):
-    monkeypatch.setattr(metering, "USER_BYTES", 10)
+    monkeypatch.setattr(meter, "USER_BYTES", 10)
     error = await api.error("mutation { indexStart(input: {}) { job { id } } }")
     assert "The mutation ran" in error["message"]
     assert await Job.exists()
 
 
 async def test_a_stranger_may_keep_only_so_much_open(api, monkeypatch):
-    monkeypatch.setattr(allowances, "MAX_OPEN", 1)
+    monkeypatch.setattr(rate_limits, "MAX_OPEN", 1)
     async with api.stranger.over_socket("{ __typename }") as results:
         assert "at once" in (await anext(results))["errors"][0]["message"]
         assert [(await client.get("/")).status for client in (api.stranger, api)] == [429, 200]
@@ -175,14 +175,14 @@ async def test_a_stranger_may_keep_only_so_much_open(api, monkeypatch):
 
 async def test_a_stranger_who_stops_reading_is_let_go(api, monkeypatch):
     async def is_holding():
-        return allowances.Holding._in_all > 10_000_000
+        return rate_limits.Holding._in_all > 10_000_000
 
     async def is_let_go():
         return not await is_holding()
 
     await open_to_strangers()
     await make_entry({"/": f"<main><p>{'water ' * 100_000}</p></main>"}, visibility=Visibility.PUBLIC)
-    monkeypatch.setattr(presence, "STALL_SECONDS", 0.3)
+    monkeypatch.setattr(disconnect, "STALL_SECONDS", 0.3)
     url = (
         URL(api.url)
         / "graphql"

@@ -4,12 +4,12 @@ import json
 
 from tortoise import Tortoise
 
-from app.changes.models import Change
-from app.changes.queries import ChangeFilter
-from app.changes.watching import ChangeWatcher
-from app.db.sql import fetch_value
-from app.entries.models import Visibility
-from app.snapshots.models import Snapshot
+from app.core.entries.models import Visibility
+from app.index.changes.models import Change
+from app.index.changes.queries import ChangeFilter
+from app.index.changes.subscriptions import ChangeWatcher
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch_value
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 
 GONE = Served("<p>Not found</p>", status=404)

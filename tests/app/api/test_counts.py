@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from app.archiving.items import Wanted, add_items
-from app.entries.models import Entry, Visibility
-from app.jobs.models import Job, JobKind
-from app.search import counting
-from app.search.service import SearchRequest, SearchView, search
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
+from app.capture.archive.items import Wanted, add_items
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.models import Source
+from app.index.search import counts
+from app.index.search.service import SearchRequest, SearchView, search
+from app.index.snapshots.models import Snapshot
 from tests.support.factories import FIRST_DAY, SITE, Served, make_entry, make_job, open_to_strangers
 from tests.support.site import html
 from tests.support.workers import finished
@@ -42,7 +42,7 @@ async def test_each_facet_counts_what_its_filter_leaves(admin, view):
 
 
 async def test_the_total_of_everything_is_exact_however_large(admin, monkeypatch):
-    monkeypatch.setattr(counting, "EXACT_UP_TO", 1)
+    monkeypatch.setattr(counts, "EXACT_UP_TO", 1)
     for day, source in enumerate("aab"):
         await make_entry({"/": html("Here"), "/gone": GONE}, day=day, source=source)
     for only, count in (({}, 4), ({"source_code": "a"}, 2), ({"view": SearchView.SNAPSHOTS}, 6)):

@@ -1,7 +1,7 @@
 import pytest
 
 from app.api.routes.graphql import MAX_BODY_BYTES
-from app.snapshots import totals
+from app.index import totals
 
 JSON = {"Content-Type": "application/json"}
 WIDE = """query($n: Int!) { entries(first: $n) { nodes { children(first: $n) { nodes {

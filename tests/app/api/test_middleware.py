@@ -1,13 +1,13 @@
 import aiohttp
 import pytest
 
-from app.api.allowances import subscriber
-from app.api.failures import explain
-from app.db.sql import fetch
-from app.errors import Invalid
-from app.jobs.models import Job
-from app.settings import settings
-from app.sources.models import Source
+from app.api.errors import explain
+from app.api.rate_limits import subscriber
+from app.core.jobs.models import Job
+from app.core.sources.models import Source
+from app.infra.db.sql import fetch
+from app.infra.errors import Invalid
+from app.infra.settings import settings
 from tests.support.factories import make_user
 
 FRONTEND = "https://front.test"

@@ -1,7 +1,7 @@
 import pytest
 
-from app.jobs.models import Job
-from app.sources.models import Source
+from app.core.jobs.models import Job
+from app.core.sources.models import Source
 from tests.support.factories import SITE, make_job, make_user
 
 

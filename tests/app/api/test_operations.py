@@ -7,13 +7,13 @@ from prometheus_client.parser import text_string_to_metric_families
 from tortoise import Tortoise, timezone
 from yarl import URL
 
-from app.db.sql import fetch
-from app.entries.models import Visibility
-from app.errors import Invalid
-from app.jobs.models import JobKind, JobStatus
-from app.queue.presence import LiveWorker, report_alive, report_gone
-from app.search.measures import measured
-from app.storage.store import job_folder
+from app.core.entries.models import Visibility
+from app.core.jobs.models import JobKind, JobStatus
+from app.index.search.stats import measured
+from app.infra.db.sql import fetch
+from app.infra.errors import Invalid
+from app.infra.queue.heartbeats import LiveWorker, report_alive, report_gone
+from app.infra.storage.store import job_folder
 from tests.support.api import Api
 from tests.support.commands import Perdure
 from tests.support.factories import make_entry, make_job, make_user, open_to_strangers

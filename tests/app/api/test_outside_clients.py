@@ -7,8 +7,8 @@ from urllib.request import urlopen
 
 import pytest
 
-from app.entries.models import Visibility
-from app.exports.cdxj import search_key
+from app.core.entries.models import Visibility
+from app.formats.wacz.cdxj import search_key
 from tests.support.factories import SITE, make_entry, open_to_strangers
 from tests.support.outside import running_pywb, tool
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from app.api.routes import cdx as cdx_route
-from app.entries.models import Visibility
-from app.snapshots import cdx, cdx_query
+from app.core.entries.models import Visibility
+from app.index.snapshots import cdx, cdx_query
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 
 DAYS = ["20240101120000", "20240111120000", "20240210120000"]

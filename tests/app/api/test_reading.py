@@ -2,9 +2,9 @@ import hashlib
 
 import pytest
 
-from app.db.paging import encode_cursor
-from app.entries.models import Entry, Visibility
-from app.jobs.items import Failure, add_failures
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.items import Failure, add_failures
+from app.infra.db.paging import encode_cursor
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 from tests.support.site import html
 

@@ -1,7 +1,7 @@
 import pytest
 from graphql import build_schema, get_introspection_query, parse, validate
 
-from app.api.graphql.execution import schema_text
+from app.api.graphql.execute import schema_text
 from tests.support.api import CONTRACT, OPERATIONS
 
 PUBLISHED = (CONTRACT / "schema.graphql").read_text()

@@ -5,11 +5,11 @@ from unittest.mock import patch
 import asyncpg
 import pytest
 
-from app.api.graphql.kit import standing
-from app.jobs import lifecycle
-from app.jobs.lifecycle import Advance
-from app.jobs.models import JobStatus
-from app.jobs.submission import announce
+from app.api.graphql.kit import revocation
+from app.core.jobs import lifecycle
+from app.core.jobs.lifecycle import Advance
+from app.core.jobs.models import JobStatus
+from app.core.jobs.submission import announce
 from tests.support.factories import make_job, make_user
 from tests.support.site import html
 from tests.support.workers import running_worker
@@ -50,7 +50,7 @@ async def test_a_burst_of_progress_is_thinned_but_ends_with_the_final_state(api,
 
 
 async def test_many_subscribers_to_a_job_cost_the_database_no_more_than_one(api, transport, monkeypatch):
-    monkeypatch.setattr(standing, "CHECK_SECONDS", 10**9)
+    monkeypatch.setattr(revocation, "CHECK_SECONDS", 10**9)
 
     async def queries_for(subscribers):
         job = await lifecycle.claim((await make_job()).id)

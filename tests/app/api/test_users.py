@@ -6,17 +6,17 @@ import pytest
 from argon2 import PasswordHasher
 from tortoise import timezone
 
-from app.accounts import passwords, sessions
-from app.accounts.credentials import active_administrators, first_administrator, viewer_of_token
-from app.accounts.models import Credential, Role, User
-from app.accounts.tokens import create_token, revoke_token
-from app.accounts.users import create_user, delete_user, update_user
-from app.accounts.viewer import STRANGER, Viewer
-from app.api.graphql.kit import standing
-from app.entries.models import Entry
-from app.errors import Conflict, Forbidden
-from app.jobs.models import Job, JobStatus
-from app.replay.grants import holder_of, issue_grant
+from app.access.replay.grants import holder_of, issue_grant
+from app.api.graphql.kit import revocation
+from app.core.accounts import passwords, sessions
+from app.core.accounts.credentials import active_administrators, first_administrator, viewer_of_token
+from app.core.accounts.models import Credential, Role, User
+from app.core.accounts.tokens import create_token, revoke_token
+from app.core.accounts.users import create_user, delete_user, update_user
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job, JobStatus
+from app.infra.errors import Conflict, Forbidden
 from tests.support.entries import stored_entry
 from tests.support.factories import make_job, make_user
 
@@ -163,7 +163,7 @@ async def test_a_token_expires(ada):
 
 
 async def test_a_session_lasts_thirty_days_and_its_subscription_ends_with_it(api, ada, monkeypatch):
-    monkeypatch.setattr(standing, "CHECK_SECONDS", 0.02)
+    monkeypatch.setattr(revocation, "CHECK_SECONDS", 0.02)
     cookie = (await sign_in(api)).headers["Set-Cookie"]
     client, session = api.with_headers({"Cookie": cookie.split(";")[0]}), await Credential.get()
     assert f"Max-Age={30 * 86400};" in cookie
@@ -197,7 +197,7 @@ LOSSES = {
 @pytest.mark.parametrize("loss", LOSSES)
 @pytest.mark.parametrize(("way", "is_idle"), [("over_socket", True), ("over_sse", True), ("over_sse", False)])
 async def test_an_open_subscription_ends_with_its_holders_rights(api, admin, monkeypatch, loss, way, is_idle):
-    monkeypatch.setattr(standing, "CHECK_SECONDS", 0.02 if is_idle else 10**9)
+    monkeypatch.setattr(revocation, "CHECK_SECONDS", 0.02 if is_idle else 10**9)
     deputy, job = await make_user("deputy", Role.ADMIN), await make_job()
     token = await create_token(deputy, "watch")
     async with getattr(bearer(api, token.secret), way)("subscription { jobsProgress { status } }") as results:

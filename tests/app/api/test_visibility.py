@@ -1,6 +1,6 @@
 import pytest
 
-from app.entries.models import Entry, Visibility
+from app.core.entries.models import Entry, Visibility
 from tests.support.factories import SITE, make_entry, make_user, open_to_strangers
 from tests.support.site import html
 

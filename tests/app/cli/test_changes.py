@@ -9,9 +9,9 @@ import click
 import pytest
 
 from app.cli import change_records, flags
+from app.cli.job_runner import report
 from app.cli.main import root
-from app.cli.waiting import report
-from app.jobs.models import Job
+from app.core.jobs.models import Job
 from tests.app.cli.test_commands import perdure as perdure
 from tests.support.factories import make_entry
 

@@ -7,10 +7,10 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from app.cli import output, running, waiting
+from app.cli import job_runner, output, runner
 from app.cli.main import root
-from app.errors import Conflict, Invalid, NotFound
-from app.jobs.models import Job
+from app.core.jobs.models import Job
+from app.infra.errors import Conflict, Invalid, NotFound
 from tests.support.site import html
 from tests.support.workers import until
 
@@ -23,9 +23,9 @@ def perdure(admin, monkeypatch, capsys):
     async def administrator():
         yield admin
 
-    monkeypatch.setattr(running, "administrator", administrator)
-    monkeypatch.setattr(waiting, "administrator", administrator)
-    monkeypatch.setattr(running, "run", lambda work: work)
+    monkeypatch.setattr(runner, "administrator", administrator)
+    monkeypatch.setattr(job_runner, "administrator", administrator)
+    monkeypatch.setattr(runner, "run", lambda work: work)
 
     async def run(*arguments):
         output.use_json("--json" in arguments)
@@ -38,7 +38,7 @@ def perdure(admin, monkeypatch, capsys):
 
 
 async def test_detach_is_refused_when_no_worker_would_remain(perdure, site, monkeypatch):
-    monkeypatch.setattr("app.workers.cover.live_workers", lambda: asyncio.sleep(0, []))
+    monkeypatch.setattr("app.operations.workers.on_demand.live_workers", lambda: asyncio.sleep(0, []))
     with pytest.raises(Conflict, match="No worker would remain"):
         await perdure("crawl", site.url, "--allow-private", "--detach")
     assert not await Job.exists()

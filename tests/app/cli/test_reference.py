@@ -3,10 +3,10 @@ import sys
 
 import pytest
 
-from app.changes.edits import ChangeKind, Significance
 from app.cli import flags
-from app.entries.models import Visibility
-from app.jobs.models import JobStatus
+from app.core.entries.models import Visibility
+from app.core.jobs.models import JobStatus
+from app.index.changes.edits import ChangeKind, Significance
 from tests.support.reference import DOCS, PAGES, up_to_date
 
 

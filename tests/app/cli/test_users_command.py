@@ -2,11 +2,11 @@ import asyncio
 
 import pytest
 
-from app.accounts.credentials import viewer_of_session, viewer_of_token
-from app.accounts.models import User
-from app.accounts.sessions import sign_in
-from app.accounts.tokens import create_token
-from app.jobs.models import Job
+from app.core.accounts.credentials import viewer_of_session, viewer_of_token
+from app.core.accounts.models import User
+from app.core.accounts.sessions import sign_in
+from app.core.accounts.tokens import create_token
+from app.core.jobs.models import Job
 from tests.support.commands import Perdure
 from tests.support.factories import make_job, make_user
 

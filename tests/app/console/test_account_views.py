@@ -1,6 +1,6 @@
-from app.accounts.models import User
-from app.accounts.users import create_user
-from app.jobs.models import Job
+from app.core.accounts.models import User
+from app.core.accounts.users import create_user
+from app.core.jobs.models import Job
 from tests.support.console import MARKUP
 from tests.support.factories import make_job
 

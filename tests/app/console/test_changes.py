@@ -4,8 +4,8 @@ from html import escape
 
 from playwright.async_api import expect
 
-from app.changes.models import Change
-from app.entries.models import Visibility
+from app.core.entries.models import Visibility
+from app.index.changes.models import Change
 from tests.support.console import MARKUP
 from tests.support.factories import Served, make_entry, open_to_strangers
 

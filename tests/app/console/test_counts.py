@@ -4,10 +4,10 @@ import re
 
 from playwright.async_api import expect
 
-from app.entries.models import Entry, Visibility
-from app.jobs.control import cancel_job
-from app.jobs.models import JobStatus
-from app.sources.service import create_source
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.control import cancel_job
+from app.core.jobs.models import JobStatus
+from app.core.sources.service import create_source
 from tests.support.factories import SITE, Served, make_entry, make_job, open_to_strangers
 from tests.support.site import html
 

@@ -3,8 +3,8 @@ import wave
 
 from playwright.async_api import expect
 
-from app.entries.models import ArtifactRole, EntityKind, Entry, Representation, SourceKind, Visibility
-from app.taxonomy.models import TaxonomyNode
+from app.core.entries.models import ArtifactRole, EntityKind, Entry, Representation, SourceKind, Visibility
+from app.core.taxonomy.models import TaxonomyNode
 from tests.support.console import MARKUP
 from tests.support.entries import response
 from tests.support.factories import make_entry, make_user, open_to_strangers

@@ -2,13 +2,13 @@ from uuid import uuid4
 
 from playwright.async_api import expect
 
-from app.db.sql import fetch
-from app.entries.models import Artifact, Representation
-from app.ocfl.root import StorageRoot
-from app.recovery.marks import Mark, write_mark
-from app.recovery.models import Replica
-from app.recovery.replication import start_replication
-from app.storage.store import blob_path
+from app.core.entries.models import Artifact, Representation
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch
+from app.infra.storage.store import blob_path
+from app.preservation.replica.models import Replica
+from app.preservation.replica.start import start_replication
+from app.preservation.replica.tokens import Mark, write_mark
 from tests.support.console import MARKUP
 from tests.support.families import add_file, plain_entry
 from tests.support.ocfl_objects import flip

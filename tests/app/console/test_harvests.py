@@ -1,5 +1,5 @@
-from app.harvests.models import FailedRecord
-from app.sources.models import Source
+from app.capture.harvest.models import FailedRecord
+from app.core.sources.models import Source
 from tests.support.console import MARKUP
 from tests.support.failed_records import BROKEN, MENDED, serve_records, three_records
 

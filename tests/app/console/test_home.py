@@ -1,7 +1,7 @@
 from playwright.async_api import expect
 
-from app.instance.models import InstanceSettings
-from app.jobs.models import Job, JobItem, JobKind
+from app.core.instance.models import InstanceSettings
+from app.core.jobs.models import Job, JobItem, JobKind
 from tests.support.factories import make_user
 
 

@@ -3,8 +3,8 @@ from contextlib import asynccontextmanager, suppress
 
 from yarl import URL
 
-from app.archiving.start import start_archive
-from app.jobs.models import Job, JobKind, JobStatus
+from app.capture.archive.start import start_archive
+from app.core.jobs.models import Job, JobKind, JobStatus
 from tests.support.console import MARKUP
 from tests.support.crawls import begin_crawl
 from tests.support.factories import make_job, make_user

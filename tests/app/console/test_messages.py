@@ -6,12 +6,12 @@ from pathlib import Path
 
 from playwright.async_api import expect
 
-from app.archiving.options import ArchiveOptions
+from app.capture.archive.options import ArchiveOptions
+from app.capture.crawl.options import CrawlPlan
+from app.capture.harvest.options import HarvestOptions
 from app.console.routes import STATIC
-from app.crawls.options import CrawlPlan
-from app.harvests.options import HarvestOptions
-from app.jobs.models import JobItem, JobStatus
-from app.queue.presence import LiveWorker, report_alive, report_gone
+from app.core.jobs.models import JobItem, JobStatus
+from app.infra.queue.heartbeats import LiveWorker, report_alive, report_gone
 from tests.support.factories import make_entry, make_job
 
 ROOT = Path(__file__).parents[3]
@@ -20,10 +20,22 @@ OTHER_DOOR = re.compile(
 )
 # Their messages are for a terminal, a process that is starting, or an operation that the console never sends.
 NEVER_SHOWN = (
-    *("app/cli/", "app/demo/", "app/embedded/", "app/rescue/", "app/workers/", "app/preservica/"),
-    *("app/instance/doctor", "app/instance/dumps", "app/exports/placing", "app/exports/formats"),
-    *("app/api/compat/", "app/api/graphql/kit/", "app/api/graphql/execution", "app/api/routes/graphql"),
-    *("app/api/graphql/changes", "app/snapshots/cdx_query", "app/notifications/webhooks"),
+    *(
+        "app/cli/",
+        "app/operations/demo/",
+        "app/infra/embedded/",
+        "app/preservation/rescue/",
+        "app/operations/workers/",
+        "app/preservation/preservica/",
+    ),
+    *(
+        "app/operations/doctor",
+        "app/operations/dumps",
+        "app/access/exports/output",
+        "app/access/exports/formats",
+    ),
+    *("app/api/compat/", "app/api/graphql/kit/", "app/api/graphql/execute", "app/api/routes/graphql"),
+    *("app/api/graphql/changes", "app/index/snapshots/cdx_query", "app/core/sources/webhooks"),
 )
 NO_MESSAGE = {"compile", "debug", "info", "warning"}
 CODE = re.compile(r"\b(SELECT|UPDATE|INSERT|DELETE|WHERE|AND|JOIN|AS)\b|[=<>]|::|\\b|\{\w+\}|^\W")

@@ -2,8 +2,8 @@ from html import escape
 
 from playwright.async_api import expect
 
-from app.entries.models import EntityKind, Entry, Visibility
-from app.jobs.models import Job
+from app.core.entries.models import EntityKind, Entry, Visibility
+from app.core.jobs.models import Job
 from tests.support.console import MARKUP
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers

@@ -1,5 +1,5 @@
-from app.entries.models import Entry
-from app.sources.models import Source
+from app.core.entries.models import Entry
+from app.core.sources.models import Source
 from tests.support.factories import make_entry
 from tests.support.failed_records import make_failed_record
 

@@ -1,5 +1,5 @@
-from app.entries.models import Entry
-from app.jobs.models import Job, JobKind
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job, JobKind
 from tests.support.factories import make_entry
 from tests.support.workers import finished
 

@@ -1,5 +1,5 @@
-from app.jobs.models import JobLogLine
-from app.sources.models import Source
+from app.core.jobs.models import JobLogLine
+from app.core.sources.models import Source
 from tests.support.console import MARKUP
 from tests.support.factories import make_job
 from tests.support.workers import until

@@ -1,7 +1,7 @@
 import asyncio
 
-from app.db.batches import batched
-from app.fairness import FairSlots, Party
+from app.infra.db.batches import batched
+from app.infra.fairness import FairSlots, Party
 
 ADA, BOB = Party("ada", False), Party("bob", False)
 ONE, TWO, THREE = (Party(f"192.0.2.{n}", True) for n in (1, 2, 3))

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.replay.addresses import moment
-from app.times import parse_http_date, parse_iso, wayback_timestamp
+from app.access.replay.addresses import moment
+from app.infra.times import parse_http_date, parse_iso, wayback_timestamp
 
 NOON = datetime(2015, 10, 21, 12, tzinfo=UTC)
 

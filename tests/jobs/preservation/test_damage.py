@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from app.db.sql import fetch
-from app.entries.models import Artifact, Loan
-from app.jobs.cleanup import clean_up_job
-from app.jobs.models import Job, JobItem, JobStatus
-from app.recovery.replication import forget_replica, start_replication
-from app.recovery.verification import Side, last_verifications, repair_obstacle, start_verify
-from app.snapshots.models import Snapshot
-from app.storage.models import Blob
-from app.storage.store import blob_path
+from app.core.entries.models import Artifact, Loan
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.models import Job, JobItem, JobStatus
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch
+from app.infra.storage.models import Blob
+from app.infra.storage.store import blob_path
+from app.preservation.replica.start import forget_replica, start_replication
+from app.preservation.verify import Side, last_verifications, repair_obstacle, start_verify
 from tests.support.factories import make_entry
 from tests.support.ocfl_objects import flip
 from tests.support.workers import finished, until

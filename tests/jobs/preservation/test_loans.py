@@ -5,17 +5,17 @@ import shutil
 
 import pytest
 
-from app.entries.models import Entry, Loan
-from app.ocfl.root import StorageRoot
-from app.recovery.copying import copy_object
-from app.recovery.format import ENTRY_FILE, object_id_of, shared_id_of
-from app.recovery.models import PendingChange, Replica
-from app.recovery.replication import forget_replica, start_replication
-from app.recovery.verification import Side, findings_of, start_verify
-from app.rescue.catalogue import catalogue_of
-from app.rescue.scanning import scan
-from app.rescue.search import find, search
-from app.storage.store import blob_path
+from app.core.entries.models import Entry, Loan
+from app.formats.ocfl.root import StorageRoot
+from app.infra.storage.store import blob_path
+from app.preservation.replica.format import ENTRY_FILE, object_id_of, shared_id_of
+from app.preservation.replica.models import PendingChange, Replica
+from app.preservation.replica.start import forget_replica, start_replication
+from app.preservation.replica.sync import copy_object
+from app.preservation.rescue.catalogue import catalogue_of
+from app.preservation.rescue.scanner import scan
+from app.preservation.rescue.search import find, search
+from app.preservation.verify import Side, findings_of, start_verify
 from tests.support.crawls import crawl
 from tests.support.deleting import delete
 from tests.support.families import add_file, plain_entry

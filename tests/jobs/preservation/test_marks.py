@@ -5,19 +5,19 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from app.db.sql import fetch
-from app.entries.models import Entry, Visibility
-from app.instance.doctor import _replica
-from app.jobs.models import Job, JobKind
-from app.ocfl.root import StorageRoot
-from app.recovery.continuous import replicate_due
-from app.recovery.copying import copy_object
-from app.recovery.format import object_id_of
-from app.recovery.marks import MARK_FILE, Ahead, is_known
-from app.recovery.models import CopyMark, PendingChange, Replica
-from app.recovery.replication import start_replication
-from app.recovery.standing import replica_standing
-from app.recovery.verification import start_verify
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import Job, JobKind
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch
+from app.operations.doctor import _replica
+from app.preservation.replica.continuous import replicate_due
+from app.preservation.replica.format import object_id_of
+from app.preservation.replica.models import CopyMark, PendingChange, Replica
+from app.preservation.replica.start import start_replication
+from app.preservation.replica.status import replica_standing
+from app.preservation.replica.sync import copy_object
+from app.preservation.replica.tokens import MARK_FILE, Ahead, is_known
+from app.preservation.verify import start_verify
 from jobs.worker import process
 from tests.support.deleting import delete
 from tests.support.families import plain_entry

@@ -4,14 +4,14 @@ import json
 
 import pytest
 
-from app.accounts.credentials import first_administrator
-from app.entries.models import Entry
-from app.imports.finding import find_archives
-from app.imports.intake import take_files
-from app.imports.start import start_import
-from app.jobs.cleanup import clean_up_job
-from app.jobs.models import Job
-from app.recovery.format import ITEMS_FILE, object_id_of
+from app.capture.imports.discovery import find_archives
+from app.capture.imports.ingest import take_files
+from app.capture.imports.start import start_import
+from app.core.accounts.credentials import first_administrator
+from app.core.entries.models import Entry
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.models import Job
+from app.preservation.replica.format import ITEMS_FILE, object_id_of
 from tests.support.catalogues import AdLib, harvest
 from tests.support.entries import response
 from tests.support.raw_warc import member

@@ -8,27 +8,27 @@ import ocfl
 import pytest
 from tortoise.transactions import in_transaction
 
-from app.accounts.models import User
-from app.accounts.users import create_user
-from app.db.sql import fetch
-from app.entries.models import Entry, Loan, Visibility
-from app.errors import Conflict, Invalid
-from app.instance.doctor import _replica
-from app.jobs.cleanup import clean_up_job
-from app.jobs.models import Job, JobItem, JobKind, JobStatus
-from app.ocfl.errors import NoRoot
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.recovery import outbox
-from app.recovery.continuous import replicate_due
-from app.recovery.copying import copy_object
-from app.recovery.format import INSTANCE_ID, object_id_of
-from app.recovery.models import KnownArchive, PendingChange, Replica
-from app.recovery.replication import forget_replica, start_replication
-from app.recovery.standing import replica_standing
-from app.sources.models import Source
-from app.storage.store import blob_path
-from app.taxonomy.models import Filing, TaxonomyNode
+from app.core.accounts.models import User
+from app.core.accounts.users import create_user
+from app.core.entries.models import Entry, Loan, Visibility
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.models import Job, JobItem, JobKind, JobStatus
+from app.core.sources.models import Source
+from app.core.taxonomy.models import Filing, TaxonomyNode
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch
+from app.infra.errors import Conflict, Invalid
+from app.infra.storage.store import blob_path
+from app.operations.doctor import _replica
+from app.preservation.replica import outbox
+from app.preservation.replica.continuous import replicate_due
+from app.preservation.replica.format import INSTANCE_ID, object_id_of
+from app.preservation.replica.models import KnownArchive, PendingChange, Replica
+from app.preservation.replica.start import forget_replica, start_replication
+from app.preservation.replica.status import replica_standing
+from app.preservation.replica.sync import copy_object
 from jobs.worker import process
 from tests.support.deleting import delete
 from tests.support.failed_records import make_failed_record

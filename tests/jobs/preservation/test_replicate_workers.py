@@ -4,14 +4,14 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from app.db.sql import fetch
-from app.entries.models import Loan
-from app.ocfl.inventory import current_inventory
-from app.ocfl.root import StorageRoot
-from app.recovery.format import object_id_of
-from app.recovery.models import PendingChange
-from app.recovery.replication import start_replication
-from app.storage.store import blob_path
+from app.core.entries.models import Loan
+from app.formats.ocfl.inventory import current_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch
+from app.infra.storage.store import blob_path
+from app.preservation.replica.format import object_id_of
+from app.preservation.replica.models import PendingChange
+from app.preservation.replica.start import start_replication
 from jobs.kinds import KINDS
 from tests.support.families import add_file, plain_entry
 from tests.support.in_process import working

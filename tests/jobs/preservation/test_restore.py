@@ -3,25 +3,25 @@ import tracemalloc
 
 import pytest
 
-from app.accounts.credentials import first_administrator, issue, viewer_of_session
-from app.accounts.models import CredentialKind, Role, User, UserStatus
-from app.datasets.queries import datasets_among
-from app.entries.models import Entry, Loan, Visibility
-from app.errors import Conflict, Invalid, NotFound
-from app.imports.finding import find_archives
-from app.imports.intake import take_files
-from app.imports.start import start_import
-from app.jobs.control import cancel_job, restart_job
-from app.jobs.models import Job, JobEvent
-from app.ocfl.root import StorageRoot
-from app.ocfl.writer import Content, write_version
-from app.recovery.format import INSTANCE_FILE, INSTANCE_ID, object_id_of
-from app.recovery.restoring import start_restore
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
-from app.sources.service import update_source
-from app.taxonomy.filing import assign
-from app.taxonomy.tree import create_node
+from app.capture.datasets.queries import datasets_among
+from app.capture.imports.discovery import find_archives
+from app.capture.imports.ingest import take_files
+from app.capture.imports.start import start_import
+from app.core.accounts.credentials import first_administrator, issue, viewer_of_session
+from app.core.accounts.models import CredentialKind, Role, User, UserStatus
+from app.core.entries.models import Entry, Loan, Visibility
+from app.core.jobs.control import cancel_job, restart_job
+from app.core.jobs.models import Job, JobEvent
+from app.core.sources.models import Source
+from app.core.sources.service import update_source
+from app.core.taxonomy.assignments import assign
+from app.core.taxonomy.tree import create_node
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.writer import Content, write_version
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Conflict, Invalid, NotFound
+from app.preservation.replica.format import INSTANCE_FILE, INSTANCE_ID, object_id_of
+from app.preservation.restore import start_restore
 from tests.support.archiving import archived_entry
 from tests.support.catalogues import AdLib, harvest, stored
 from tests.support.crawls import crawl

@@ -1,11 +1,11 @@
 from tortoise.transactions import in_transaction
 
-from app.db.sql import fetch
-from app.entries.models import Entry, Identity
-from app.network.urls import hashed
-from app.recovery.restoring import start_restore
-from app.sources.models import Source
-from app.sources.service import update_source
+from app.core.entries.models import Entry, Identity
+from app.core.sources.models import Source
+from app.core.sources.service import update_source
+from app.infra.db.sql import fetch
+from app.infra.network.urls import hashed
+from app.preservation.restore import start_restore
 from jobs.kinds import KINDS
 from tests.support.factories import SITE, make_entry
 from tests.support.in_process import working

@@ -1,10 +1,10 @@
 import pytest
 from tortoise.transactions import in_transaction
 
-from app.db.sql import columns, fetch
-from app.jobs.models import JobItem
-from app.network.urls import hashed
-from jobs.recovery.restoring.survey import SQL
+from app.core.jobs.models import JobItem
+from app.infra.db.sql import columns, fetch
+from app.infra.network.urls import hashed
+from jobs.preservation.restore.survey import SQL
 from tests.support.factories import make_job
 
 

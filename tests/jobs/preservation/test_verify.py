@@ -6,23 +6,23 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.accounts.models import User
-from app.cli.waiting import report
-from app.db.sql import fetch
-from app.entries.creation import add_artifact
-from app.entries.models import Artifact, ArtifactRole
-from app.jobs.control import pause_job, resume_job
-from app.jobs.models import Job, JobKind, JobStatus
-from app.ocfl.errors import NoRoot
-from app.ocfl.root import StorageRoot
-from app.recovery.format import INSTANCE_ID, object_id_of
-from app.recovery.models import Replica
-from app.recovery.replication import start_replication
-from app.recovery.verification import Side, findings_of, start_verify, verify_if_due
-from app.storage.incoming import Incoming
-from app.storage.store import blob_path, side_files
-from jobs.recovery.verifying import store
-from jobs.recovery.verifying.check import Check
+from app.cli.job_runner import report
+from app.core.accounts.models import User
+from app.core.entries.creation import add_artifact
+from app.core.entries.models import Artifact, ArtifactRole
+from app.core.jobs.control import pause_job, resume_job
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.root import StorageRoot
+from app.infra.db.sql import fetch
+from app.infra.storage.store import blob_path, side_files
+from app.infra.storage.upload import Incoming
+from app.preservation.replica.format import INSTANCE_ID, object_id_of
+from app.preservation.replica.models import Replica
+from app.preservation.replica.start import start_replication
+from app.preservation.verify import Side, findings_of, start_verify, verify_if_due
+from jobs.preservation.verify import store
+from jobs.preservation.verify.check import Check
 from tests.support.deleting import delete
 from tests.support.entries import response
 from tests.support.factories import make_entry

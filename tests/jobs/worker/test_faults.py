@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from app.archiving.start import start_archive
-from app.errors import Unavailable
-from app.imports.intake import take_upload
-from app.jobs import lifecycle
-from app.jobs.control import resume_job
-from app.jobs.models import Job, JobKind, JobStage
-from app.jobs.submission import submit
-from app.storage.incoming import Incoming
+from app.capture.archive.start import start_archive
+from app.capture.imports.ingest import take_upload
+from app.core.jobs import lifecycle
+from app.core.jobs.control import resume_job
+from app.core.jobs.models import Job, JobKind, JobStage
+from app.core.jobs.submission import submit
+from app.infra.errors import Unavailable
+from app.infra.storage.upload import Incoming
 from jobs.kinds import KINDS
 from jobs.worker import process
 from jobs.worker.process import Kind

@@ -4,17 +4,17 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.accounts.viewer import STRANGER
-from app.errors import Conflict, NotFound, Unavailable
-from app.jobs import lifecycle
-from app.jobs.control import cancel_job, retry_job
-from app.jobs.items import Failure, add_failures
-from app.jobs.models import Job, JobEvent, JobKind, JobStage, JobStatus
-from app.jobs.queries import count_by_status
-from app.jobs.shares import create_shares, hold_shares
-from app.jobs.submission import create_job, submit
-from app.queue import broker
-from app.sources.service import create_source, update_source
+from app.core.accounts.viewer import STRANGER
+from app.core.jobs import lifecycle
+from app.core.jobs.control import cancel_job, retry_job
+from app.core.jobs.items import Failure, add_failures
+from app.core.jobs.models import Job, JobEvent, JobKind, JobStage, JobStatus
+from app.core.jobs.queries import count_by_status
+from app.core.jobs.subjobs import create_shares, hold_shares
+from app.core.jobs.submission import create_job, submit
+from app.core.sources.service import create_source, update_source
+from app.infra.errors import Conflict, NotFound, Unavailable
+from app.infra.queue import broker
 from jobs.worker import process
 from jobs.worker.process import Kind
 from jobs.worker.run import JobFailed, Run, Step

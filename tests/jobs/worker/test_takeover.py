@@ -7,11 +7,11 @@ from contextlib import asynccontextmanager
 import pytest
 from tortoise import Tortoise
 
-from app.db.sql import fetch_value
-from app.jobs.control import cancel_job, retry_job
-from app.jobs.models import Job, JobEvent, JobKind, JobStatus
-from app.snapshots.models import Snapshot
-from app.snapshots.rebuilding import start_rebuild
+from app.core.jobs.control import cancel_job, retry_job
+from app.core.jobs.models import Job, JobEvent, JobKind, JobStatus
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Snapshot
+from app.infra.db.sql import fetch_value
 from jobs.kinds import KINDS
 from jobs.worker import process
 from tests.support.entries import response, stored_entry

@@ -6,13 +6,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from aiohttp import web
 
-from app.archiving.start import start_archive
-from app.instance import doctor
-from app.jobs import lifecycle
-from app.jobs.control import cancel_job, pause_job
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import create_job
-from app.network import waits
+from app.capture.archive.start import start_archive
+from app.core.jobs import lifecycle
+from app.core.jobs.control import cancel_job, pause_job
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import create_job
+from app.infra.network import waits
+from app.operations import doctor
 from jobs.kinds import KINDS
 from jobs.worker.process import Kind
 from tests.support.archiving import run_archive

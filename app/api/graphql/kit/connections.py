@@ -9,8 +9,8 @@ from tortoise import Model
 
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import argument, field, resolver
-from app.db.paging import Listing, Slice
-from app.errors import Invalid
+from app.infra.db.paging import Listing, Slice
+from app.infra.errors import Invalid
 
 DEFAULT_PAGE = 20
 MAX_PAGE = 100

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import strawberry
 from tortoise import Model
 
-from app.accounts.viewer import Viewer
-from app.changes.watching import ChangeWatcher
-from app.db.batches import batched
-from app.entries.visibility import Access, visible, visible_entry_ids
-from app.jobs.watching import JobWatcher
-from app.parsing.pool import ParserPool
+from app.core.accounts.viewer import Viewer
+from app.core.entries.visibility import Access, visible, visible_entry_ids
+from app.core.jobs.subscriptions import JobWatcher
+from app.index.changes.subscriptions import ChangeWatcher
+from app.infra.db.batches import batched
+from app.infra.parsers.pool import ParserPool
 
 M = TypeVar("M", bound=Model)
 V = TypeVar("V")

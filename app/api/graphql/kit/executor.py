@@ -8,7 +8,7 @@ from typing import Any
 from graphql import GraphQLObjectType, get_nullable_type, is_leaf_type
 
 from app.api.graphql.kit.fields import read_field
-from app.api.graphql.kit.metering import VALUE_BYTES, MeteredExecutor, size_of
+from app.api.graphql.kit.meter import VALUE_BYTES, MeteredExecutor, size_of
 
 
 class Executor(MeteredExecutor):

@@ -19,10 +19,10 @@ from graphql import (
 )
 from strawberry.extensions import SchemaExtension
 
-from app.api.allowances import admit_request, current_caller
 from app.api.graphql.kit.connections import DEFAULT_PAGE, MAX_PAGE
-from app.errors import LimitReached
-from app.fairness import current_stranger
+from app.api.rate_limits import admit_request, current_caller
+from app.infra.errors import LimitReached
+from app.infra.fairness import current_stranger
 
 MAX_TOKENS = 2_000
 MAX_DEPTH = 12

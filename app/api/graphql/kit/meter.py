@@ -9,9 +9,9 @@ import msgspec
 from graphql import ExecutionResult, GraphQLError, OperationType, Undefined
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 
-from app.api.allowances import SMALL_BYTES, Holding, at_work, spend_bytes
-from app.errors import LimitReached, TooOften
-from app.fairness import current_party, read_meter
+from app.api.rate_limits import SMALL_BYTES, Holding, at_work, spend_bytes
+from app.infra.errors import LimitReached, TooOften
+from app.infra.fairness import current_party, read_meter
 
 STRANGER_BYTES = 48_000_000
 USER_BYTES = 2_000_000_000

@@ -9,7 +9,7 @@ from strawberry.types.base import get_object_definition
 from strawberry.utils.str_converters import capitalize_first, to_camel_case, to_snake_case
 
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
-from app.errors import ErrorCode, PerdureError
+from app.infra.errors import ErrorCode, PerdureError
 
 F = TypeVar("F", bound=Callable[..., Awaitable[Any]])
 

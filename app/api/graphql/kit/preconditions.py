@@ -5,9 +5,9 @@ from typing import Any
 from strawberry.utils.str_converters import to_snake_case
 
 from app.api.graphql.kit.derived import optional
-from app.errors import Invalid
-from app.preconditions import Expected
-from app.validation import storable
+from app.infra.errors import Invalid
+from app.infra.preconditions import Expected
+from app.infra.validation import storable
 
 
 def precondition(names: str) -> Any:

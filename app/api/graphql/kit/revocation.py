@@ -8,13 +8,13 @@ from uuid import UUID
 
 from graphql import GraphQLError, OperationType, get_operation_ast, parse
 
-from app.accounts.standing import current_viewers
-from app.accounts.viewer import Viewer
 from app.api.graphql.kit.limits import MAX_TOKENS
-from app.concurrency import cancel_all
-from app.db.batches import batched
-from app.db.connection import CONNECTION_ERRORS
-from app.errors import Forbidden
+from app.core.accounts.revocation import current_viewers
+from app.core.accounts.viewer import Viewer
+from app.infra.concurrency import cancel_all
+from app.infra.db.batches import batched
+from app.infra.db.connection import CONNECTION_ERRORS
+from app.infra.errors import Forbidden
 
 CHECK_SECONDS = 1.0
 _END = object()

@@ -7,7 +7,7 @@ import strawberry
 from graphql import GraphQLError
 from strawberry.types.scalar import ScalarDefinition
 
-from app.times import in_utc
+from app.infra.times import in_utc
 
 BigInt = NewType("BigInt", int)
 Json = NewType("Json", object)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from app.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.errors import LimitReached
-from app.network.reply import Reply
-from jobs.archive.answers import Unobtainable, require_success, turned_away
-from jobs.archive.task import Task
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.infra.errors import LimitReached
+from app.infra.network.reply import Reply
+from jobs.capture.archive.statuses import Unobtainable, require_success, turned_away
+from jobs.capture.archive.task import Task
 
 MAX_ANSWER_BYTES = 32_000_000
 MAX_LISTED_FILES = 100_000

@@ -4,14 +4,14 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
-from app.network import urls
-from app.settings import settings
-from jobs.archive.answers import Unobtainable
-from jobs.archive.datasets import values
-from jobs.archive.datasets.asking import ask, closed, not_found, too_wide, understanding
-from jobs.archive.datasets.platform import Listing, Platform, Request
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
+from app.infra.network import urls
+from app.infra.settings import settings
+from jobs.capture.archive.datasets import values
+from jobs.capture.archive.datasets.api_client import ask, closed, not_found, too_wide, understanding
+from jobs.capture.archive.datasets.platform import Listing, Platform, Request
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import Task
 
 _ITEM = re.compile(r"/(?P<door>details|download)/(?P<item>[A-Za-z0-9][A-Za-z0-9._-]*)(?:/(?P<path>.*))?")
 _HOUSEKEEPING = (

@@ -10,13 +10,13 @@ from urllib.parse import quote
 
 import aiohttp
 
-from app.errors import Unavailable
-from app.network import urls
-from app.network.retries import Retries
-from app.settings import settings
-from app.storage.store import Stored, blob_path
-from jobs.archive.answers import Unobtainable
-from jobs.archive.task import Task
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from app.infra.network.retries import Retries
+from app.infra.settings import settings
+from app.infra.storage.store import Stored, blob_path
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import Task
 
 _CHUNK_BYTES = 1 << 20
 _SILENCE_SECONDS = 300  # It answers a large file only once it has checked it.

@@ -5,24 +5,24 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import msgspec
 
-from app.archiving.options import ArchiveKind
-from app.datasets.manifest import DatasetFileStatus, Manifest
-from app.datasets.outcomes import DatasetOutcome
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.errors import PerdureError, Unavailable
-from app.jobs.lifecycle import LeaseLost
-from jobs.archive.archiver import AlreadyArchived, Archived, Archiver
-from jobs.archive.datasets import finding, results
-from jobs.archive.datasets.bundle import fetch_bundle
-from jobs.archive.datasets.downloads import Downloads
-from jobs.archive.datasets.fileset import fetch_files
-from jobs.archive.datasets.holdings import Holdings
-from jobs.archive.datasets.landing import fill_gaps, keep_landing
-from jobs.archive.datasets.limits import Budget
-from jobs.archive.datasets.platform import Listing
-from jobs.archive.datasets.publishing import choose_strategy, publish
-from jobs.archive.description import url_beside
-from jobs.archive.task import File, Task
+from app.capture.archive.options import ArchiveKind
+from app.capture.datasets.manifest import DatasetFileStatus, Manifest
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.jobs.lifecycle import LeaseLost
+from app.infra.errors import PerdureError, Unavailable
+from jobs.capture.archive.archiver import AlreadyArchived, Archived, Archiver
+from jobs.capture.archive.datasets import resolver, results
+from jobs.capture.archive.datasets.bundle import fetch_bundle
+from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.downloads import Downloads
+from jobs.capture.archive.datasets.fileset import fetch_files
+from jobs.capture.archive.datasets.landing_page import fill_gaps, keep_landing
+from jobs.capture.archive.datasets.limits import Budget
+from jobs.capture.archive.datasets.platform import Listing
+from jobs.capture.archive.datasets.publisher import choose_strategy, publish
+from jobs.capture.archive.description import url_beside
+from jobs.capture.archive.task import File, Task
 from jobs.worker.run import JobPaused
 
 
@@ -35,16 +35,16 @@ class DatasetArchiver(Archiver):
         self._turns: WeakValueDictionary[tuple[int, str], asyncio.Lock] = WeakValueDictionary()
 
     async def knows(self, task: Task) -> bool:
-        self._listed[task] = await finding.by_address(task)
+        self._listed[task] = await resolver.by_address(task)
         return self._listed[task] is not None
 
     async def recognises(self, task: Task) -> bool:
-        self._listed[task] = await finding.by_landing(task)
+        self._listed[task] = await resolver.by_landing(task)
         return self._listed[task] is not None
 
     async def archive(self, task: Task) -> Archived | AlreadyArchived:
         with task.noting_outcome():
-            listing = self._listed.pop(task, None) or await finding.insisting(task)
+            listing = self._listed.pop(task, None) or await resolver.insisting(task)
             manifest, identity = listing.manifest, results.identity_of(listing.manifest)
             manifest.strategy = await choose_strategy(task, manifest)
             # A list may name one dataset twice, by its DOI and by its page.

@@ -3,17 +3,17 @@
 import asyncio
 from pathlib import Path
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus
-from app.entries.models import ArtifactRole
-from app.errors import Invalid
-from app.parsing.pool import CPU_SECONDS
-from app.storage.files import chunks_of
-from app.storage.store import Stored, blob_path, keep_hashed
-from jobs.archive.datasets.checksums import SOUND, accept, measure
-from jobs.archive.datasets.downloads import TRIES, Downloads
-from jobs.archive.datasets.holdings import Holdings
-from jobs.archive.datasets.members import checked_members
-from jobs.archive.task import File
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.core.entries.models import ArtifactRole
+from app.infra.errors import Invalid
+from app.infra.parsers.pool import CPU_SECONDS
+from app.infra.storage.files import chunks_of
+from app.infra.storage.store import Stored, blob_path, keep_hashed
+from jobs.capture.archive.datasets.checksums import SOUND, accept, measure
+from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.downloads import TRIES, Downloads
+from jobs.capture.archive.datasets.members import checked_members
+from jobs.capture.archive.task import File
 
 _NAME, _TYPE = "bundle.zip", "application/zip"
 _SLOWEST_BYTES_A_SECOND = 20_000_000

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus
 
 ALGORITHMS = {"md5": "MD5", "sha1": "SHA-1", "sha256": "SHA-256", "sha512": "SHA-512"}
 SOUND = (DatasetFileStatus.VERIFIED, DatasetFileStatus.UNCHECKED)

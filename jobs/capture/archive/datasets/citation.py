@@ -2,7 +2,7 @@
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.documents.charset import decode, effective_charset
+from app.index.documents.charset import decode, effective_charset
 
 MAX_PAGE_BYTES = 2_000_000
 _MAX_TAGS = 1000

@@ -5,14 +5,22 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, quote, urlsplit
 
-from app.datasets.manifest import DatasetFileStatus, Manifest
-from app.errors import LimitReached, Unavailable
-from app.network import urls
-from jobs.archive.datasets.asking import Answer, add_new, ask, closed, not_found, too_wide, understanding
-from jobs.archive.datasets.dataverse_records import id_query, manifest_of, number_of
-from jobs.archive.datasets.platform import Listing, Platform, Request
-from jobs.archive.datasets.values import cited_dois, open_listing
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFileStatus, Manifest
+from app.infra.errors import LimitReached, Unavailable
+from app.infra.network import urls
+from jobs.capture.archive.datasets.api_client import (
+    Answer,
+    add_new,
+    ask,
+    closed,
+    not_found,
+    too_wide,
+    understanding,
+)
+from jobs.capture.archive.datasets.dataverse_records import id_query, manifest_of, number_of
+from jobs.capture.archive.datasets.platform import Listing, Platform, Request
+from jobs.capture.archive.datasets.values import cited_dois, open_listing
+from jobs.capture.archive.task import Task
 
 PAGE_SIZE = 1000
 

@@ -5,9 +5,18 @@ from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import quote
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
-from app.network import urls
-from jobs.archive.datasets.values import byte_count, digest, given, line, lines, listed, moment, plain_text
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
+from app.infra.network import urls
+from jobs.capture.archive.datasets.values import (
+    byte_count,
+    digest,
+    given,
+    line,
+    lines,
+    listed,
+    moment,
+    plain_text,
+)
 
 _EXTENSIONS = {
     "application/x-stata": ".dta",

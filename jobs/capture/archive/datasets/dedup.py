@@ -6,18 +6,18 @@ from typing import Self
 
 import msgspec
 
-from app.accounts.models import User
-from app.accounts.viewer import STRANGER, Viewer
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
-from app.datasets.outcomes import DatasetOutcome
-from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
-from app.entries.visibility import Access, visible
-from app.network.urls import hashed
-from app.storage.claims import claim
-from app.storage.store import Stored, blob_path
-from app.validation import storable
-from jobs.archive.datasets.checksums import SOUND, Measured, accept, difference, digests_of
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.core.accounts.models import User
+from app.core.accounts.viewer import STRANGER, Viewer
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.core.entries.visibility import Access, visible
+from app.infra.network.urls import hashed
+from app.infra.storage.pins import claim
+from app.infra.storage.store import Stored, blob_path
+from app.infra.validation import storable
+from jobs.capture.archive.datasets.checksums import SOUND, Measured, accept, difference, digests_of
+from jobs.capture.archive.task import Task
 
 _MOST = 20
 _WHOLE = (DatasetOutcome.SUCCESS, DatasetOutcome.SUCCESS_FILE)

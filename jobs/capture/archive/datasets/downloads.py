@@ -5,20 +5,20 @@ import time
 from collections.abc import Awaitable, Iterable
 from contextlib import suppress
 
-from app.concurrency import cancel_all, gather_or_cancel
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
-from app.datasets.outcomes import DatasetRefused
-from app.errors import PerdureError, Unavailable
-from app.network.client import FetchFailed
-from app.network.pacing import Pacer
-from app.network.urls import hashed
-from app.storage.room import shortage
-from app.validation import storable
-from jobs.archive.datasets.checksums import SOUND, digests_of
-from jobs.archive.datasets.limits import Budget
-from jobs.archive.datasets.parts import Part
-from jobs.archive.datasets.transfer import Transfer, Withheld
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Manifest
+from app.capture.datasets.outcomes import DatasetRefused
+from app.infra.concurrency import cancel_all, gather_or_cancel
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.network.client import FetchFailed
+from app.infra.network.politeness import Pacer
+from app.infra.network.urls import hashed
+from app.infra.storage.disk_space import shortage
+from app.infra.validation import storable
+from jobs.capture.archive.datasets.checksums import SOUND, digests_of
+from jobs.capture.archive.datasets.limits import Budget
+from jobs.capture.archive.datasets.parts import Part
+from jobs.capture.archive.datasets.transfer import Transfer, Withheld
+from jobs.capture.archive.task import Task
 from jobs.worker.run import JobPaused
 
 AT_ONCE = 3

@@ -4,14 +4,14 @@ from itertools import count
 from typing import Any
 from urllib.parse import quote, urlsplit
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
-from app.errors import Unavailable
-from app.settings import settings
-from jobs.archive.datasets import values
-from jobs.archive.datasets.asking import add_new, ask, closed, too_wide, understanding
-from jobs.archive.datasets.figshare_addresses import Address, address_in, dois_of, names_figshare
-from jobs.archive.datasets.platform import Listing, Platform, Request
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, DatasetPlatform, Manifest
+from app.infra.errors import Unavailable
+from app.infra.settings import settings
+from jobs.capture.archive.datasets import values
+from jobs.capture.archive.datasets.api_client import add_new, ask, closed, too_wide, understanding
+from jobs.capture.archive.datasets.figshare_addresses import Address, address_in, dois_of, names_figshare
+from jobs.capture.archive.datasets.platform import Listing, Platform, Request
+from jobs.capture.archive.task import Task
 
 PAGE_SIZE = 1000
 

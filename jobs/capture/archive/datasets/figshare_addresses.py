@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from app.network import urls
-from app.settings import settings
-from jobs.archive.datasets.platform import Request
-from jobs.archive.datasets.values import cited_dois, doi_in, path_under
+from app.infra.network import urls
+from app.infra.settings import settings
+from jobs.capture.archive.datasets.platform import Request
+from jobs.capture.archive.datasets.values import cited_dois, doi_in, path_under
 
 _TYPES = (
     "dataset|figure|media|poster|journal_contribution|presentation|thesis|software|code|online_resource"

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus
-from app.entries.models import ArtifactRole
-from app.entries.paths import distinct_path, safe_path
-from app.storage.files import chunks_of, replacing
-from app.storage.store import Stored, keep_hashed
-from app.warc.errors import UndecodablePayload
-from app.warc.payload import decoded_body
-from jobs.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
-from jobs.archive.datasets.downloads import TRIES, Downloads
-from jobs.archive.datasets.holdings import Holdings
-from jobs.archive.datasets.parts import Part
-from jobs.archive.datasets.transfer import MAX_EXCESS
-from jobs.archive.task import UNKNOWN_TYPE, File
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.core.entries.models import ArtifactRole
+from app.core.entries.paths import distinct_path, safe_path
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.payload import decoded_body
+from app.infra.storage.files import chunks_of, replacing
+from app.infra.storage.store import Stored, keep_hashed
+from jobs.capture.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
+from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.downloads import TRIES, Downloads
+from jobs.capture.archive.datasets.parts import Part
+from jobs.capture.archive.datasets.transfer import MAX_EXCESS
+from jobs.capture.archive.task import UNKNOWN_TYPE, File
 
 _COMPRESSED = (".gz", ".tgz", ".svgz", ".zst", ".br")
 

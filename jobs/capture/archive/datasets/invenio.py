@@ -4,14 +4,14 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
-from app.datasets.manifest import DatasetFile, DatasetPlatform, Manifest
-from app.errors import Unavailable
-from app.network import urls
-from app.settings import settings
-from jobs.archive.datasets import values
-from jobs.archive.datasets.asking import Answer, ask, closed, not_found, too_wide, understanding
-from jobs.archive.datasets.platform import Listing, Platform, Request
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, Manifest
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from app.infra.settings import settings
+from jobs.capture.archive.datasets import values
+from jobs.capture.archive.datasets.api_client import Answer, ask, closed, not_found, too_wide, understanding
+from jobs.capture.archive.datasets.platform import Listing, Platform, Request
+from jobs.capture.archive.task import Task
 
 ZENODO_BUNDLE_BYTES = 300_000_000
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from urllib.parse import quote
 
-from app.datasets.manifest import DatasetPlatform, Manifest
-from app.entries.paths import distinct_path
-from app.settings import settings
+from app.capture.datasets.manifest import DatasetPlatform, Manifest
+from app.core.entries.paths import distinct_path
+from app.infra.settings import settings
 
 MARK = "perdure_dataset"
 

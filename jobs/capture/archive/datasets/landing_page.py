@@ -2,12 +2,12 @@
 
 import asyncio
 
-from app.datasets.manifest import Manifest
-from app.errors import LimitReached, PerdureError
-from app.warc.payload import leading
-from jobs.archive.datasets.citation import MAX_PAGE_BYTES, meta_tags
-from jobs.archive.page import is_html, record_page
-from jobs.archive.task import File, Task
+from app.capture.datasets.manifest import Manifest
+from app.formats.warc.payload import leading
+from app.infra.errors import LimitReached, PerdureError
+from jobs.capture.archive.datasets.citation import MAX_PAGE_BYTES, meta_tags
+from jobs.capture.archive.page import is_html, record_page
+from jobs.capture.archive.task import File, Task
 
 _MAX_BYTES = 20_000_000  # The address may turn out to be that of one of the files.
 

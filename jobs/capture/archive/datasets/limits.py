@@ -1,9 +1,9 @@
 """How large a dataset may be: by its listing before the download, and by what arrives during it."""
 
-from app.datasets.manifest import Manifest
-from app.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.settings import settings
-from jobs.archive.allowance import Allowance
+from app.capture.datasets.manifest import Manifest
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.infra.settings import settings
+from jobs.capture.archive.byte_limit import Allowance
 
 
 class Budget:

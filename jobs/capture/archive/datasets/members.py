@@ -8,10 +8,10 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from app.datasets.manifest import DatasetFile, DatasetFileStatus
-from app.entries.paths import safe_path
-from app.storage.files import CHUNK_BYTES
-from jobs.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
+from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus
+from app.core.entries.paths import safe_path
+from app.infra.storage.files import CHUNK_BYTES
+from jobs.capture.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
 
 # Python unpacks the other methods without a bound on memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)

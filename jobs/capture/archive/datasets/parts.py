@@ -12,7 +12,7 @@ from pathlib import Path
 
 import msgspec
 
-from app.storage.files import CHUNK_BYTES, replacing
+from app.infra.storage.files import CHUNK_BYTES, replacing
 
 
 class Note(msgspec.Struct):

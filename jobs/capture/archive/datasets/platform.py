@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.datasets.manifest import Manifest
-from jobs.archive.task import Task
+from app.capture.datasets.manifest import Manifest
+from jobs.capture.archive.task import Task
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,18 @@
 import asyncio
 import hashlib
 
-from app.accounts.models import Role, User
-from app.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy, Manifest
-from app.datasets.strategies import bar_to_publishing, is_published, strategy_for
-from app.entries.models import Entry, Visibility
-from app.errors import PerdureError, Unavailable
-from app.jobs.models import JobItem
-from app.settings import settings
-from app.storage.store import blob_path
-from jobs.archive.answers import Unobtainable
-from jobs.archive.datasets import item_description
-from jobs.archive.datasets.uploading import NotOurs, Upload, put, read_item
-from jobs.archive.task import File, Task
+from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy, Manifest
+from app.capture.datasets.strategies import bar_to_publishing, is_published, strategy_for
+from app.core.accounts.models import Role, User
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import JobItem
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.settings import settings
+from app.infra.storage.store import blob_path
+from jobs.capture.archive.datasets import item_description
+from jobs.capture.archive.datasets.archiveorg_upload import NotOurs, Upload, put, read_item
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import File, Task
 
 _LONGEST_PAUSE = 30
 

@@ -1,12 +1,12 @@
 """Which platform holds what a task names. Only a platform that the request matches is asked anything."""
 
-from app.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.errors import PerdureError
-from jobs.archive.answers import require_success
-from jobs.archive.datasets.landing import read_tags
-from jobs.archive.datasets.platform import Listing, Request
-from jobs.archive.datasets.platforms import PLATFORMS
-from jobs.archive.task import Task
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.infra.errors import PerdureError
+from jobs.capture.archive.datasets.landing_page import read_tags
+from jobs.capture.archive.datasets.platform import Listing, Request
+from jobs.capture.archive.datasets.platforms import PLATFORMS
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.archive.task import Task
 
 
 async def by_address(task: Task) -> Listing | None:

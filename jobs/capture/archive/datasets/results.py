@@ -4,12 +4,12 @@ from typing import Any
 
 import msgspec
 
-from app.datasets.manifest import DatasetFileStatus, Manifest
-from app.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.entries.models import ArtifactRole
-from app.validation import storable_json
-from jobs.archive.description import Section
-from jobs.archive.task import File, Task
+from app.capture.datasets.manifest import DatasetFileStatus, Manifest
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
+from app.core.entries.models import ArtifactRole
+from app.infra.validation import storable_json
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.task import File, Task
 
 # The gravest first.
 _FAULTS = {

@@ -8,21 +8,21 @@ from datetime import UTC, datetime
 
 from aiohttp import ClientResponse
 
-from app.datasets.manifest import DatasetFile
-from app.errors import LimitReached
-from app.network import urls
-from app.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
-from app.network.pacing import Pacer, hold_asked
-from app.network.quotas import quota_wait
-from app.network.reply import MAX_REDIRECTS, REDIRECTS
-from app.network.retries import Retries
-from app.validation import storable
-from jobs.archive.answers import Unobtainable, turned_away
-from jobs.archive.datasets.checksums import digests_of
-from jobs.archive.datasets.limits import Budget
-from jobs.archive.datasets.parts import Note, Part
-from jobs.archive.task import Task
-from jobs.capture import fetcher
+from app.capture.datasets.manifest import DatasetFile
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from app.infra.network.client import SLOWEST_BYTES_A_SECOND, FetchFailed
+from app.infra.network.politeness import Pacer, hold_asked
+from app.infra.network.quotas import quota_wait
+from app.infra.network.reply import MAX_REDIRECTS, REDIRECTS
+from app.infra.network.retries import Retries
+from app.infra.validation import storable
+from jobs.capture.archive.datasets.checksums import digests_of
+from jobs.capture.archive.datasets.limits import Budget
+from jobs.capture.archive.datasets.parts import Note, Part
+from jobs.capture.archive.statuses import Unobtainable, turned_away
+from jobs.capture.archive.task import Task
+from jobs.capture.shared import fetcher
 
 MAX_EXCESS = 16_000_000  # How far past its listed size a file is followed.
 _HEADWAY = 1_000_000

@@ -8,14 +8,14 @@ from urllib.parse import unquote, urlsplit
 import msgspec
 from selectolax.lexbor import LexborHTMLParser
 
-from app.datasets.manifest import DatasetFileStatus, Manifest
-from app.documents.text import one_line, without_controls
-from app.network import urls
-from app.settings import settings
-from app.times import parse_iso
-from app.validation import storable_json
-from jobs.archive.datasets.asking import closed, not_found
-from jobs.archive.datasets.platform import Listing, Request
+from app.capture.datasets.manifest import DatasetFileStatus, Manifest
+from app.index.documents.text import one_line, without_controls
+from app.infra.network import urls
+from app.infra.settings import settings
+from app.infra.times import parse_iso
+from app.infra.validation import storable_json
+from jobs.capture.archive.datasets.api_client import closed, not_found
+from jobs.capture.archive.datasets.platform import Listing, Request
 
 MAX_TEXT_CHARS = 100_000
 

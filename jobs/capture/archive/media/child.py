@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from jobs.archive.media.sites import keep_out_copyleft
+from jobs.capture.archive.media.sites import keep_out_copyleft
 
 keep_out_copyleft()
 

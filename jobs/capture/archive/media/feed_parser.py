@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.documents.charset import decode, effective_charset
-from app.documents.text import with_sound_references
-from app.errors import Invalid
-from app.network import urls
+from app.index.documents.charset import decode, effective_charset
+from app.index.documents.text import with_sound_references
+from app.infra.errors import Invalid
+from app.infra.network import urls
 
 _ROOT = re.compile(
     r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+<(?:\w+:)?(rss|feed|RDF)[\s>]", re.S

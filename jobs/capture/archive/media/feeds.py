@@ -6,19 +6,19 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from app.archiving.options import ArchiveKind
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.errors import LimitReached
-from app.network import urls
-from app.warc.payload import leading
-from jobs.archive.archiver import Archived, Archiver, Child
-from jobs.archive.description import Section
-from jobs.archive.file import FileArchiver
-from jobs.archive.media.pictures import picture
-from jobs.archive.media.syndication import is_feed, read_feed
-from jobs.archive.media.video import MediaArchiver, is_stream
-from jobs.archive.page import PageArchiver, is_html
-from jobs.archive.task import Task
+from app.capture.archive.options import ArchiveKind
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.formats.warc.payload import leading
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from jobs.capture.archive.archiver import Archived, Archiver, Child
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.file import FileArchiver
+from jobs.capture.archive.media.feed_parser import is_feed, read_feed
+from jobs.capture.archive.media.pictures import picture
+from jobs.capture.archive.media.video import MediaArchiver, is_stream
+from jobs.capture.archive.page import PageArchiver, is_html
+from jobs.capture.archive.task import Task
 
 MAX_FEED_BYTES = 50_000_000
 

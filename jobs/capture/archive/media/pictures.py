@@ -3,11 +3,11 @@
 from pathlib import PurePosixPath
 from urllib.parse import urlsplit
 
-from app.entries.models import ArtifactRole
-from app.errors import PerdureError
-from app.network import urls
-from jobs.archive.answers import require_success
-from jobs.archive.task import File, Task
+from app.core.entries.models import ArtifactRole
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.archive.task import File, Task
 
 _MAX_BYTES = 20_000_000
 

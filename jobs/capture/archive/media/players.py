@@ -2,7 +2,7 @@
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from app.documents.charset import decode, effective_charset
+from app.index.documents.charset import decode, effective_charset
 
 _AROUND = "script, style, template, nav, aside, footer, body > header, form, #comments, .comments"
 _MAX_LEAD_CHARS = 200

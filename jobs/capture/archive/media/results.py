@@ -8,17 +8,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from app.archiving.options import ArchiveKind
-from app.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.errors import LimitReached
-from app.network import urls
-from jobs.archive.archiver import Archived, Child
-from jobs.archive.description import Section
-from jobs.archive.media.pictures import picture
-from jobs.archive.media.sites import Known, media_identity
-from jobs.archive.media.subtitles import spoken_text
-from jobs.archive.media.ytdlp import Fetched
-from jobs.archive.task import UNKNOWN_TYPE, File, Task
+from app.capture.archive.options import ArchiveKind
+from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.infra.errors import LimitReached
+from app.infra.network import urls
+from jobs.capture.archive.archiver import Archived, Child
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.media.pictures import picture
+from jobs.capture.archive.media.sites import Known, media_identity
+from jobs.capture.archive.media.subtitles import spoken_text
+from jobs.capture.archive.media.ytdlp import Fetched
+from jobs.capture.archive.task import UNKNOWN_TYPE, File, Task
 
 Info = dict[str, Any]
 

@@ -5,7 +5,7 @@ import sys
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
-from app.network import urls
+from app.infra.network import urls
 
 _YOUTUBE_VIDEO = re.compile(
     r"(?:youtu\.be|/(?:shorts|embed|live|v))/(?!videoseries|live_stream)([\w-]{11})(?![\w-])"

@@ -6,9 +6,9 @@ from html import unescape
 from itertools import groupby
 from pathlib import Path
 
-from app.documents.charset import decode, effective_charset
-from app.documents.text import with_sound_references
-from app.warc.reader import DEFAULT_LIMIT
+from app.formats.warc.reader import DEFAULT_LIMIT
+from app.index.documents.charset import decode, effective_charset
+from app.index.documents.text import with_sound_references
 
 _MARKUP = re.compile(r"</?[A-Za-z0-9][^<>]*>|\{\\[^{}]*\}")
 _LINES_A_PARAGRAPH = 20  # Sentences run on from cue to cue, and a phrase is found only within a paragraph.

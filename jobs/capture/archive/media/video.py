@@ -7,22 +7,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from urllib.parse import urlsplit
 
-from app.archiving.options import ArchiveKind
-from app.documents.limits import MAX_PAYLOAD_BYTES
-from app.errors import LimitReached, PerdureError
-from app.network import urls
-from app.network.reply import Reply
-from app.warc.payload import leading
-from jobs.archive.answers import require_success
-from jobs.archive.archiver import Archived, Archiver, Child
-from jobs.archive.description import url_beside
-from jobs.archive.file import FileArchiver
-from jobs.archive.media import ytdlp
-from jobs.archive.media.players import declares_media, is_player_page
-from jobs.archive.media.results import as_collection, as_recording
-from jobs.archive.media.sites import Known, recognise
-from jobs.archive.page import PageArchiver, is_html, record_page
-from jobs.archive.task import Task
+from app.capture.archive.options import ArchiveKind
+from app.formats.warc.payload import leading
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.infra.errors import LimitReached, PerdureError
+from app.infra.network import urls
+from app.infra.network.reply import Reply
+from jobs.capture.archive.archiver import Archived, Archiver, Child
+from jobs.capture.archive.description import url_beside
+from jobs.capture.archive.file import FileArchiver
+from jobs.capture.archive.media import ytdlp
+from jobs.capture.archive.media.players import declares_media, is_player_page
+from jobs.capture.archive.media.results import as_collection, as_recording
+from jobs.capture.archive.media.sites import Known, recognise
+from jobs.capture.archive.page import PageArchiver, is_html, record_page
+from jobs.capture.archive.statuses import require_success
+from jobs.capture.archive.task import Task
 
 _PLAYER = re.compile(rb"<\0?(v\0?i\0?d\0?e\0?o|a\0?u\0?d\0?i\0?o)", re.I)  # In UTF-16 too.
 _STREAMS = ("application/vnd.apple.mpegurl", "application/x-mpegurl", "application/dash+xml")

@@ -13,15 +13,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from app.errors import PerdureError, Unavailable
-from app.network.client import SLOWEST_BYTES_A_SECOND
-from app.network.guard import AddressRefused
-from app.network.guard_proxy import GuardProxy
-from app.network.trust import bundle
-from app.settings import settings
-from app.storage.room import NO_ROOM
-from jobs.archive.answers import Unobtainable
-from jobs.archive.task import Task
+from app.infra.errors import PerdureError, Unavailable
+from app.infra.network.client import SLOWEST_BYTES_A_SECOND
+from app.infra.network.guard import AddressRefused
+from app.infra.network.guard_proxy import GuardProxy
+from app.infra.network.tls import bundle
+from app.infra.settings import settings
+from app.infra.storage.disk_space import NO_ROOM
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import Task
 
 PATIENCE_SECONDS = 900  # Every byte that arrives earns more.
 
@@ -51,7 +51,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
     folder.mkdir()
     environment = await asyncio.to_thread(_environment, folder)
     async with GuardProxy(task.guard, task.allowance.spend) as proxy:
-        command = (sys.executable, "-P", "-m", "jobs.archive.media.child")
+        command = (sys.executable, "-P", "-m", "jobs.capture.archive.media.child")
         process = await asyncio.create_subprocess_exec(
             *command, stdin=PIPE, stdout=PIPE, cwd=folder, env=environment, start_new_session=True
         )

@@ -5,13 +5,13 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from app.entries.models import ArtifactRole
-from app.errors import Unavailable
-from app.network import urls
-from app.warc.payload import leading
-from jobs.archive.answers import Unobtainable, require_success
-from jobs.archive.posts.post import Json
-from jobs.archive.task import File, Task
+from app.core.entries.models import ArtifactRole
+from app.formats.warc.payload import leading
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from jobs.capture.archive.posts.post import Json
+from jobs.capture.archive.statuses import Unobtainable, require_success
+from jobs.capture.archive.task import File, Task
 
 MAX_ANSWER_BYTES = 5_000_000
 

@@ -1,15 +1,15 @@
 """Makes one entry of a post and its thread."""
 
-from app.archiving.options import ArchiveKind
-from app.entries.models import EntityKind, Representation, SourceKind
-from app.errors import Invalid
-from jobs.archive.archiver import Archived, Archiver
-from jobs.archive.description import Section
-from jobs.archive.posts.addresses import post_id, post_url
-from jobs.archive.posts.keeping import Keeper
-from jobs.archive.posts.post import Post
-from jobs.archive.posts.thread import Thread
-from jobs.archive.task import Task
+from app.capture.archive.options import ArchiveKind
+from app.core.entries.models import EntityKind, Representation, SourceKind
+from app.infra.errors import Invalid
+from jobs.capture.archive.archiver import Archived, Archiver
+from jobs.capture.archive.description import Section
+from jobs.capture.archive.posts.addresses import post_id, post_url
+from jobs.capture.archive.posts.attachments import Keeper
+from jobs.capture.archive.posts.post import Post
+from jobs.capture.archive.posts.thread import Thread
+from jobs.capture.archive.task import Task
 
 _TITLE_CHARS = 100
 

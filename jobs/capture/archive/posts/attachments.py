@@ -4,13 +4,13 @@ import mimetypes
 import re
 from typing import Any
 
-from app.entries.models import ArtifactRole
-from app.errors import PerdureError
-from app.network import urls
-from jobs.archive.answers import Unobtainable
-from jobs.archive.posts.addresses import post_url
-from jobs.archive.posts.post import Medium, Post
-from jobs.archive.posts.thread import Thread
+from app.core.entries.models import ArtifactRole
+from app.infra.errors import PerdureError
+from app.infra.network import urls
+from jobs.capture.archive.posts.addresses import post_url
+from jobs.capture.archive.posts.post import Medium, Post
+from jobs.capture.archive.posts.thread import Thread
+from jobs.capture.archive.statuses import Unobtainable
 
 _EXTENSION = re.compile(r"\.(jpe?g|png|webp|gif)$")
 

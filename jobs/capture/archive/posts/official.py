@@ -4,12 +4,12 @@ from collections.abc import AsyncIterator
 from datetime import UTC, datetime, timedelta
 from urllib.parse import quote, urlencode
 
-from app.errors import LimitReached
-from app.settings import settings
-from jobs.archive.answers import Unobtainable
-from jobs.archive.posts.answers import Gone, ask, understanding
-from jobs.archive.posts.post import Author, Json, Medium, Post, best_video, readable
-from jobs.archive.task import File, Task
+from app.infra.errors import LimitReached
+from app.infra.settings import settings
+from jobs.capture.archive.posts.api_client import Gone, ask, understanding
+from jobs.capture.archive.posts.post import Author, Json, Medium, Post, best_video, readable
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import File, Task
 
 MAX_PAGES = 5
 PAGE_POSTS = 100

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, Field
 
-from app.documents.text import with_sound_references
+from app.index.documents.text import with_sound_references
 
 Json = Mapping[str, Any]
 Id = Annotated[str, Field(pattern=r"^[0-9]{1,20}$")]  # It becomes part of paths and requests.

@@ -4,11 +4,11 @@ import math
 import string
 from contextlib import suppress
 
-from app.settings import settings
-from jobs.archive.answers import Unobtainable
-from jobs.archive.posts.answers import Gone, ask, understanding
-from jobs.archive.posts.post import Author, Json, Medium, Post, best_video, readable
-from jobs.archive.task import File, Task
+from app.infra.settings import settings
+from jobs.capture.archive.posts.api_client import Gone, ask, understanding
+from jobs.capture.archive.posts.post import Author, Json, Medium, Post, best_video, readable
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import File, Task
 
 _DIGITS = string.digits + string.ascii_lowercase
 

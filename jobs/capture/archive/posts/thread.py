@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from app.errors import PerdureError
-from app.settings import settings
-from jobs.archive.posts import official, syndication
-from jobs.archive.posts.addresses import post_url
-from jobs.archive.posts.post import Post
-from jobs.archive.task import File, Task
+from app.infra.errors import PerdureError
+from app.infra.settings import settings
+from jobs.capture.archive.posts import official, syndication
+from jobs.capture.archive.posts.addresses import post_url
+from jobs.capture.archive.posts.post import Post
+from jobs.capture.archive.task import File, Task
 
 MAX_EARLIER = 200
 

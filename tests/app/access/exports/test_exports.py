@@ -12,20 +12,20 @@ from hypothesis import strategies as st
 from warcio.archiveiterator import ArchiveIterator
 from yarl import URL
 
-from app.entries.models import Entry, Visibility
-from app.errors import Conflict
-from app.exports import folder, pywb, wacz
-from app.exports.cdxj import SortedLines
-from app.exports.formats import export
-from app.exports.placing import placed
-from app.exports.selection import select_entry, select_source
-from app.imports.finding import find_archives
-from app.imports.intake import take_files
-from app.imports.start import start_import
-from app.parsing.pool import ParserPool
-from app.snapshots.models import Capture, Snapshot
-from app.snapshots.payload import open_payload
-from app.storage.store import blob_path
+from app.access.exports import folder, pywb, wacz
+from app.access.exports.formats import export
+from app.access.exports.output import placed
+from app.access.exports.selection import select_entry, select_source
+from app.capture.imports.discovery import find_archives
+from app.capture.imports.ingest import take_files
+from app.capture.imports.start import start_import
+from app.core.entries.models import Entry, Visibility
+from app.formats.wacz.cdxj import SortedLines
+from app.index.snapshots.models import Capture, Snapshot
+from app.index.snapshots.payload import open_payload
+from app.infra.errors import Conflict
+from app.infra.parsers.pool import ParserPool
+from app.infra.storage.store import blob_path
 from jobs.kinds import KINDS
 from tests.support.commands import Perdure
 from tests.support.deleting import delete

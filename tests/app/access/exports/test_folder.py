@@ -4,12 +4,12 @@ from zipfile import ZipFile
 
 import pytest
 
+from app.access.exports.formats import FORMATS, export
+from app.access.exports.selection import select_entry, select_source
 from app.api.links import wacz_url, zip_url
-from app.entries.models import Visibility
-from app.errors import Conflict
-from app.exports.formats import FORMATS, export
-from app.exports.selection import select_entry, select_source
-from app.storage.store import blob_path
+from app.core.entries.models import Visibility
+from app.infra.errors import Conflict
+from app.infra.storage.store import blob_path
 from tests.support.factories import make_entry, open_to_strangers
 from tests.support.families import add_file, plain_entry
 

@@ -8,10 +8,11 @@ import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
-from app.exports import wacz, wacz_index
-from app.exports.formats import export
-from app.exports.selection import select_source
-from app.snapshots.models import Capture, Snapshot
+from app.access.exports import wacz
+from app.access.exports.formats import export
+from app.access.exports.selection import select_source
+from app.formats.wacz import index
+from app.index.snapshots.models import Capture, Snapshot
 from tests.support.crawls import crawl
 from tests.support.outside import TOOLS
 from tests.support.site import html
@@ -39,7 +40,7 @@ async def test_the_player_shows_each_edition_and_finds_its_text(
     admin, site, local_worker, browser, player, tmp_path, monkeypatch
 ):
     # With a block to each line, only the key that the player expects leads it to /fees/.
-    monkeypatch.setattr(wacz_index, "BLOCK_LINES", 1)
+    monkeypatch.setattr(index, "BLOCK_LINES", 1)
     siblings = ["/fees-a", "/fees-b", "/fees-c"]
     site["/"] = html("Home", "", ["/fees/", *siblings])
     for path in siblings:

@@ -2,9 +2,9 @@ import gzip
 import random
 import re
 
-from app.entries.models import Visibility
-from app.replay import grants, rewriters
-from app.snapshots.models import Capture
+from app.access.replay import grants, pool
+from app.core.entries.models import Visibility
+from app.index.snapshots.models import Capture
 from tests.support.factories import SITE, Served, make_entry, make_user, open_to_strangers
 
 
@@ -77,7 +77,7 @@ async def test_headers_match_the_rewritten_body_and_id_leaves_it_untouched(api):
 async def test_a_page_past_the_limit_is_shown_inert_as_captured(api, monkeypatch):
     page = "<a href=/x>" * 50_000
     await make_entry({"/": page})
-    monkeypatch.setattr(rewriters, "CPU_SECONDS", 0.001)
+    monkeypatch.setattr(pool, "CPU_SECONDS", 0.001)
     reply = await api.get(f"/web/2024/{SITE}/")
     assert reply.body.decode() == page and reply.headers["Content-Security-Policy"].startswith("sandbox;")
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.errors import Invalid
-from app.replay.addresses import moment
-from app.replay.rewriting import Rewriting, rewrite
+from app.access.replay.addresses import moment
+from app.access.replay.rewrite import Rewriting, rewrite
+from app.infra.errors import Invalid
 
 HERE = "/P/http://a.test"
 

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.entries.models import Visibility
-from app.snapshots.models import Snapshot
+from app.core.entries.models import Visibility
+from app.index.snapshots.models import Snapshot
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 
 FILLER = "".join(f"<p>Paragraph {word} tells of reservoirs.</p>" for word in "abcdefgh")

@@ -1,5 +1,5 @@
 from app.api.compat.diffs import MAX_LINES, diff_html
-from app.changes.edits import Edit, EditKind, Same, SideBySide
+from app.index.changes.edits import Edit, EditKind, Same, SideBySide
 
 
 def test_distant_edits_get_hunks_of_their_own_and_a_long_diff_is_cut():

@@ -6,11 +6,11 @@ import json
 import re
 from pathlib import Path
 
-from app.crawls.options import CrawlOptions
-from app.crawls.scope import Scope
-from app.entries.models import Visibility
-from app.snapshots.models import Snapshot
-from app.sources.declarations import read_declarations
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.scope import Scope
+from app.capture.sources.declarations import read_declarations
+from app.core.entries.models import Visibility
+from app.index.snapshots.models import Snapshot
 from tests.app.api.compat.conftest import page
 from tests.support.crawls import begin_crawl
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers

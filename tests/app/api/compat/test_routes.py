@@ -2,9 +2,9 @@
 
 from xml.etree import ElementTree
 
-from app.jobs.models import JobStage, JobStatus
-from app.snapshots.models import Capture
-from app.storage.store import blob_path
+from app.core.jobs.models import JobStage, JobStatus
+from app.index.snapshots.models import Capture
+from app.infra.storage.store import blob_path
 from tests.support.factories import SITE, make_job, open_to_strangers
 
 

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.archiving import list_bookmarks, list_tables, lists
-from app.archiving.list_lines import locators_as_given
-from app.archiving.lists import parse_list, read_list
-from app.archiving.start import start_archive
-from app.errors import Invalid, LimitReached
-from app.jobs.models import Job, JobItem
-from app.network.guard import AddressRefused
+from app.capture.archive import list_bookmarks, list_tables, lists
+from app.capture.archive.list_lines import locators_as_given
+from app.capture.archive.lists import parse_list, read_list
+from app.capture.archive.start import start_archive
+from app.core.jobs.models import Job, JobItem
+from app.infra.errors import Invalid, LimitReached
+from app.infra.network.guard import AddressRefused
 from tests.support.commands import Perdure
 from tests.support.crawls import events
 from tests.support.site import html, reply

@@ -1,9 +1,9 @@
 import pytest
 
-from app.crawls.options import CrawlOptions
-from app.crawls.scope import Scope
-from app.errors import Invalid
-from app.validation import checked
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.scope import Scope
+from app.infra.errors import Invalid
+from app.infra.validation import checked
 
 START = "https://www.example.co.uk/docs/intro.html"
 WIDENING = [

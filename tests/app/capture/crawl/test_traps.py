@@ -1,6 +1,6 @@
 import pytest
 
-from app.crawls.traps import trap_in
+from app.capture.crawl.traps import trap_in
 
 SITE = "http://a.test/"
 

@@ -8,13 +8,13 @@ from uuid import uuid4
 import bagit
 import pytest
 
-from app.datasets.manifest import DatasetFileStatus, DatasetPlatform
-from app.entries.models import Representation, Visibility
-from app.errors import Conflict
-from app.exports.formats import export, format_named
-from app.exports.selection import select_entry, select_source
-from app.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
-from app.storage.store import blob_path
+from app.access.exports.formats import export, format_named
+from app.access.exports.selection import select_entry, select_source
+from app.capture.datasets.manifest import DatasetFileStatus, DatasetPlatform
+from app.core.entries.models import Representation, Visibility
+from app.core.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
+from app.infra.errors import Conflict
+from app.infra.storage.store import blob_path
 from tests.support.commands import Perdure
 from tests.support.console import MARKUP
 from tests.support.dataset_entries import dataset_entry, manifest_with

@@ -2,14 +2,14 @@ import asyncio
 
 import pytest
 
+from app.capture.harvest.corrections import checked_correction
+from app.capture.harvest.models import FailedRecord
+from app.capture.harvest.review import correct_record
+from app.capture.harvest.start import start_harvest
 from app.cli.progress import tally
-from app.entries.models import Entry, Visibility
-from app.errors import Invalid
-from app.harvests.corrections import checked_correction
-from app.harvests.models import FailedRecord
-from app.harvests.review import correct_record
-from app.harvests.start import start_harvest
-from app.jobs.models import Job, JobKind
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import Job, JobKind
+from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 from tests.support.entries import stored_entry
 from tests.support.factories import make_job, open_to_strangers

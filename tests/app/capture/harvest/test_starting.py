@@ -3,17 +3,17 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.crawls.start import start_crawl
-from app.errors import Conflict, Invalid, PerdureError
-from app.harvests.endpoints import read_endpoint
-from app.harvests.start import start_harvest
-from app.jobs.models import Job, JobKind
-from app.sources.applying import apply_sources
-from app.sources.credentials import login_for
-from app.sources.declarations import read_declarations
-from app.sources.models import Source
-from app.sources.schedules import fire_due
-from app.sources.service import create_source
+from app.capture.crawl.start import start_crawl
+from app.capture.harvest.endpoints import read_endpoint
+from app.capture.harvest.start import start_harvest
+from app.capture.sources.apply import apply_sources
+from app.capture.sources.declarations import read_declarations
+from app.capture.sources.schedules import fire_due
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.credentials import login_for
+from app.core.sources.models import Source
+from app.core.sources.service import create_source
+from app.infra.errors import Conflict, Invalid, PerdureError
 
 ADLIB, OAI = "https://museum.example/wwwopac.ashx", "https://library.example/oai"
 

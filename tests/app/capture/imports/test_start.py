@@ -6,14 +6,14 @@ from datetime import timedelta
 
 import pytest
 
-from app.entries.models import Artifact, Entry
-from app.imports.finding import find_archives
-from app.imports.intake import take_files
-from app.imports.start import import_source_code, start_import
-from app.jobs.models import Job
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
-from app.storage.store import blob_path
+from app.capture.imports.discovery import find_archives
+from app.capture.imports.ingest import take_files
+from app.capture.imports.start import import_source_code, start_import
+from app.core.entries.models import Artifact, Entry
+from app.core.jobs.models import Job
+from app.core.sources.models import Source
+from app.index.snapshots.models import Snapshot
+from app.infra.storage.store import blob_path
 from tests.support.commands import Perdure
 from tests.support.crawls import events, items
 from tests.support.factories import FIRST_DAY, write_warc

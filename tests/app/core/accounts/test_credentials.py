@@ -3,15 +3,15 @@ import asyncio
 import pytest
 from tortoise import timezone
 
-from app.accounts.credentials import (
+from app.core.accounts.credentials import (
     first_administrator,
     issue,
     redeem_sign_in_link,
     viewer_of_session,
     viewer_of_token,
 )
-from app.accounts.models import Credential, CredentialKind
-from app.errors import Forbidden
+from app.core.accounts.models import Credential, CredentialKind
+from app.infra.errors import Forbidden
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from pathlib import PurePosixPath
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.entries.paths import distinct_path
+from app.core.entries.paths import distinct_path
 
 names = st.lists(
     st.sampled_from(["a", "A", "..", ".", "/", "\\", ".gz", "\0", "é" * 150, " "]), max_size=8

@@ -2,12 +2,12 @@ from uuid import uuid4
 
 import pytest
 
-from app.errors import Conflict, NotFound
-from app.jobs.cleanup import clean_up_job
-from app.jobs.control import retry_failed_items, retry_job
-from app.jobs.models import Job, JobFile, JobItem
-from app.storage.files import make_folder
-from app.storage.store import job_folder
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.control import retry_failed_items, retry_job
+from app.core.jobs.models import Job, JobFile, JobItem
+from app.infra.errors import Conflict, NotFound
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import job_folder
 from tests.support.factories import make_entry, make_job, make_user
 
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from app.errors import Invalid
-from app.sources.credentials import login_for
-from app.sources.service import create_source
+from app.core.sources.credentials import login_for
+from app.core.sources.service import create_source
+from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 
 SECRETS = {"cookies": "Cookie: b=secret==; a=secret", "headers": {"X-Key": " secret\n"}}

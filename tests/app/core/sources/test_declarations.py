@@ -7,17 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.crawls.options import CrawlOptions
-from app.crawls.scope import Scope
-from app.errors import Invalid
-from app.sources import applying
-from app.sources.applying import Applied, apply_sources
-from app.sources.declarations import read_declarations
-from app.sources.models import Source
-from app.sources.service import create_source
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.scope import Scope
+from app.capture.sources import apply
+from app.capture.sources.apply import Applied, apply_sources
+from app.capture.sources.declarations import read_declarations
+from app.core.sources.models import Source
+from app.core.sources.service import create_source
+from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "sources.toml"
+EXAMPLE = Path(__file__).parents[4] / "examples" / "sources.toml"
 TWO = """
 [sources.a]
 name = "Santé"
@@ -59,7 +59,7 @@ async def test_a_failure_half_way_applies_nothing(admin, monkeypatch):
         raise ConnectionError
 
     await create_source(admin, {"code": "b", "name": "Old"})
-    monkeypatch.setattr(applying, "update_source", fail)
+    monkeypatch.setattr(apply, "update_source", fail)
     with pytest.raises(ConnectionError):
         await apply_sources(admin, read(TWO))
     assert not await Source.exists(code="a")

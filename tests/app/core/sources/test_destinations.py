@@ -4,16 +4,16 @@ import asyncio
 
 import pytest
 
-from app.crawls.start import start_crawl
-from app.entries.models import Visibility
-from app.errors import Conflict, Forbidden, PerdureError
-from app.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_job
-from app.jobs.models import Job, JobKind, JobStatus
-from app.sources.destinations import destinations_for
-from app.sources.models import Source
-from app.sources.obstacles import obstacle_to
-from app.sources.runs import run_source
-from app.sources.service import create_source, update_source
+from app.capture.crawl.start import start_crawl
+from app.capture.sources.destinations import destinations_for
+from app.capture.sources.preflight import obstacle_to
+from app.capture.sources.runs import run_source
+from app.core.entries.models import Visibility
+from app.core.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_job
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.core.sources.models import Source
+from app.core.sources.service import create_source, update_source
+from app.infra.errors import Conflict, Forbidden, PerdureError
 from tests.support.factories import make_user
 from tests.support.failed_records import serve_records, three_records
 from tests.support.site import html, reply

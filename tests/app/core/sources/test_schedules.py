@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.concurrency import cancel_all
-from app.cron import next_time
-from app.errors import Invalid
-from app.jobs import lifecycle
-from app.jobs.models import Job, JobStatus
-from app.parsing.pool import ParserPool
-from app.sources import schedules
-from app.sources.models import Source
-from app.sources.runs import run_source
-from app.sources.schedules import fire_due
-from app.sources.service import create_source, update_source
+from app.capture.sources import schedules
+from app.capture.sources.runs import run_source
+from app.capture.sources.schedules import fire_due
+from app.core.jobs import lifecycle
+from app.core.jobs.models import Job, JobStatus
+from app.core.sources.models import Source
+from app.core.sources.service import create_source, update_source
+from app.infra.concurrency import cancel_all
+from app.infra.cron import next_time
+from app.infra.errors import Invalid
+from app.infra.parsers.pool import ParserPool
 from jobs.worker import process
 from tests.support.workers import finished, running_worker, until
 

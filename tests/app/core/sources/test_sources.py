@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.accounts.viewer import STRANGER
-from app.errors import Conflict, Forbidden, Invalid, NotFound
-from app.sources.fields import SourceFields, slug
-from app.sources.models import Source
-from app.sources.service import create_source, get_source, source_for_job, update_source
+from app.capture.sources.fields import SourceFields, slug
+from app.core.accounts.viewer import STRANGER
+from app.core.sources.models import Source
+from app.core.sources.service import create_source, get_source, source_for_job, update_source
+from app.infra.errors import Conflict, Forbidden, Invalid, NotFound
 
 
 async def test_a_source_needs_only_a_code_and_its_urls_are_completed(admin):

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.entries.models import Entry, Visibility
-from app.errors import Conflict, LimitReached
-from app.taxonomy.filing import assign
-from app.taxonomy.models import TaxonomyNode
-from app.taxonomy.names import slug_of
-from app.taxonomy.tree import create_node, move_node, rename_node
+from app.core.entries.models import Entry, Visibility
+from app.core.taxonomy.assignments import assign
+from app.core.taxonomy.models import TaxonomyNode
+from app.core.taxonomy.names import slug_of
+from app.core.taxonomy.tree import create_node, move_node, rename_node
+from app.infra.errors import Conflict, LimitReached
 from tests.support.commands import Perdure
 from tests.support.factories import make_entry, make_user, open_to_strangers
 from tests.support.families import outcome, plain_entry, refusal, titles

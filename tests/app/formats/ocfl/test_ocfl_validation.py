@@ -3,12 +3,12 @@ import shutil
 
 import pytest
 
-from app.ocfl.faults import Flaw
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.inventory import sidecar_for
-from app.ocfl.mending import mend_inventories
-from app.ocfl.root import StorageRoot
-from app.ocfl.validation import survey
+from app.formats.ocfl.faults import Flaw
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.inventory import sidecar_for
+from app.formats.ocfl.repair import mend_inventories
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.validation import survey
 from tests.support.ocfl_objects import ID, complaints, flip, tree, validate_object, write
 
 

@@ -7,11 +7,11 @@ from itertools import count
 import ocfl
 import pytest
 
-from app.ocfl.faults import Flaw
-from app.ocfl.hierarchy import Hierarchy
-from app.ocfl.inventory import read_inventory
-from app.ocfl.root import StorageRoot
-from app.ocfl.writer import Content, write_version
+from app.formats.ocfl.faults import Flaw
+from app.formats.ocfl.hierarchy import Hierarchy
+from app.formats.ocfl.inventory import read_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.formats.ocfl.writer import Content, write_version
 from tests.support.ocfl_objects import ID, complaints, validate_object, write
 
 Process = multiprocessing.get_context("fork").Process

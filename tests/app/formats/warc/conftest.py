@@ -1,6 +1,6 @@
 import pytest
 
-from app.warc.reader import scan
+from app.formats.warc.reader import scan
 
 
 @pytest.fixture(scope="session")

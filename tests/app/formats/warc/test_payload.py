@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.warc.decoders import zstd
-from app.warc.errors import UndecodablePayload
-from app.warc.reader import open_record
+from app.formats.warc.decoders import zstd
+from app.formats.warc.errors import UndecodablePayload
+from app.formats.warc.reader import open_record
 from tests.support.raw_warc import raw_response
 
 CHUNKED = "Transfer-Encoding: chunked"

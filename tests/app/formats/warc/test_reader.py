@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.warc.errors import DamagedRecord, NotWarc, SharedGzipMember
-from app.warc.reader import open_record
-from app.warc.record import Damage, Position, Record
+from app.formats.warc.errors import DamagedRecord, NotWarc, SharedGzipMember
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Damage, Position, Record
 from tests.support.raw_warc import member, raw_record, raw_response
 
 either_form = pytest.mark.parametrize("pack", [bytes, member])

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.warc.file_names import disposition_header, file_name
-from app.warc.sniffing import sniff
+from app.formats.warc.file_names import disposition_header, file_name
+from app.formats.warc.mime_sniff import sniff
 
 BYTES = "application/octet-stream"
 

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.warc import unpacking
-from app.warc.formats import sniff
-from app.warc.reader import open_record
-from app.warc.record import Record
-from app.warc.walk import Cursor, read_stretch, side_path
+from app.formats.warc import recompress
+from app.formats.warc.detect import sniff
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Record
+from app.formats.warc.walk import Cursor, read_stretch, side_path
 from tests.support.raw_warc import member, raw_response
 
 BODIES = [b"first", random.Random(1).randbytes(3000), b"third"]
@@ -132,7 +132,7 @@ def test_a_bad_member_costs_only_itself(walk):
 
 
 def test_unpacking_stops_at_its_limits(walk, monkeypatch):
-    monkeypatch.setattr(unpacking, "SPARE_BYTES", 0)
+    monkeypatch.setattr(recompress, "SPARE_BYTES", 0)
     bomb = member(RECORDS[0] + raw_response(bytes(20_000_000)))
     bodies, faults = walk(bomb + member(RECORDS[2]))
     assert sorted(bodies) == [BODIES[0], BODIES[2]] and "200 times its size" in faults[0]

@@ -9,9 +9,9 @@ from datetime import datetime, timedelta, timezone
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.warc.reader import open_record
-from app.warc.record import Exchange
-from app.warc.writer import WarcWriter
+from app.formats.warc.reader import open_record
+from app.formats.warc.record import Exchange
+from app.formats.warc.writer import WarcWriter
 
 STARTED = datetime(2024, 5, 6, 7, 8, 9, 123456, timezone(timedelta(hours=2)))
 

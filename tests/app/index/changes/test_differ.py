@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given, seed
 from hypothesis import strategies as st
 
-from app.changes.differ import compare, content_under, side_by_side
-from app.changes.edits import Edit
-from app.changes.marks import Mark, word_marks
-from app.changes.rules import ChangeRules
-from app.documents.content import Block, Content
+from app.index.changes.differ import compare, content_under, side_by_side
+from app.index.changes.edits import Edit
+from app.index.changes.rules import ChangeRules
+from app.index.changes.word_diff import Mark, word_marks
+from app.index.documents.content import Block, Content
 
 URL = "https://example.org/a/page"
 BODY = "<h1>Fees</h1><p>This page sets out what members pay, and when they must pay it.</p>"

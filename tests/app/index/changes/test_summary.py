@@ -1,7 +1,7 @@
 import pytest
 
-from app.changes.edits import BlockKind, Edit, EditKind
-from app.changes.summary import describe_site_edit
+from app.index.changes.edits import BlockKind, Edit, EditKind
+from app.index.changes.summary import describe_site_edit
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from webencodings import LABELS
 
-from app.documents.charset import decode, effective_charset
+from app.index.documents.charset import decode, effective_charset
 
 FRENCH = "<p>Le café coûte 3 € à côté de l’église, déjà fermée.</p>"
 RUSSIAN = "<p>Городской архив хранит документы и фотографии прошлого века.</p>"

@@ -4,9 +4,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.documents.content import Content, Kind, Link, headings, links, main_text, pack, sections, unpack
-from app.documents.extract import extract, is_readable
-from app.documents.limits import MAX_BLOCKS, MAX_TEXT_CHARS
+from app.index.documents.content import (
+    Content,
+    Kind,
+    Link,
+    headings,
+    links,
+    main_text,
+    pack,
+    sections,
+    unpack,
+)
+from app.index.documents.extract import extract, is_readable
+from app.index.documents.limits import MAX_BLOCKS, MAX_TEXT_CHARS
 
 ENGLISH = (
     "The reading room is open on weekdays, and visitors may ask for any of the old maps. "

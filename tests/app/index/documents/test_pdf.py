@@ -2,8 +2,8 @@ import textwrap
 
 import pytest
 
-from app.documents import pdf as reader
-from app.documents.extract import extract
+from app.index.documents import pdf as reader
+from app.index.documents.extract import extract
 from tests.support.pdfs import pdf
 
 FIRST = (

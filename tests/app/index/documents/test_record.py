@@ -2,14 +2,14 @@ import pytest
 from hypothesis import given, seed
 from hypothesis import strategies as st
 
-from app.changes.differ import compare
-from app.changes.rules import ChangeRules
-from app.documents.extract import extract
-from app.errors import Invalid
-from app.harvests.options import HarvestPlan
-from app.harvests.records import check_record, record_url
-from app.network.urls import page_url
-from app.warc.record import RECORD_TYPE
+from app.capture.harvest.options import HarvestPlan
+from app.capture.harvest.records import check_record, record_url
+from app.formats.warc.record import RECORD_TYPE
+from app.index.changes.differ import compare
+from app.index.changes.rules import ChangeRules
+from app.index.documents.extract import extract
+from app.infra.errors import Invalid
+from app.infra.network.urls import page_url
 
 
 def read(xml):

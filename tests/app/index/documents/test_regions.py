@@ -1,7 +1,7 @@
 import pytest
 
-from app.documents.content import Region
-from app.documents.extract import extract
+from app.index.documents.content import Region
+from app.index.documents.extract import extract
 
 PROSE = "<p>" + "The archive keeps the minutes of every meeting of the council. " * 6 + "</p>"
 MAIN = f"<main><h1>Minutes</h1>{PROSE}</main>"

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.documents.extract import extract
-from app.documents.record import read_record
+from app.index.documents.extract import extract
+from app.index.documents.record import read_record
 from tests.support.pdfs import pdf
 
 

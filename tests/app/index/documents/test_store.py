@@ -1,8 +1,8 @@
-from app.documents.extract import extract
-from app.documents.models import Document
-from app.documents.rows import Payload, rows_of
-from app.documents.store import DocumentStore
-from app.search.vocabulary import words_containing
+from app.index.documents.extract import extract
+from app.index.documents.models import Document
+from app.index.documents.rows import Payload, rows_of
+from app.index.documents.store import DocumentStore
+from app.index.documents.vocabulary import words_containing
 from tests.support.deleting import delete
 from tests.support.factories import make_entry
 

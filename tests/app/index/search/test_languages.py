@@ -2,13 +2,13 @@
 
 import pytest
 
-from app.db.sql import fetch_value
-from app.documents.extract import extract
-from app.search.excerpts import excerpt
-from app.search.syntax import parse, wanted
-from app.search.terms import stemmer_for
-from app.search.text_query import TextQuery
-from app.search.vectors import search_text
+from app.index.analysis.terms import stemmer_for
+from app.index.documents.extract import extract
+from app.index.documents.vectors import search_text
+from app.index.search.excerpts import excerpt
+from app.index.search.syntax import parse, wanted
+from app.index.search.tsquery import TextQuery
+from app.infra.db.sql import fetch_value
 from tests.support.pdfs import pdf
 
 

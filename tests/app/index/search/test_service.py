@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.search import candidates, counting, matches
-from app.search.request import SearchRequest, SearchSort, SearchView
-from app.search.service import search
+from app.index.search import candidates, counts, matches
+from app.index.search.request import SearchRequest, SearchSort, SearchView
+from app.index.search.service import search
 from tests.support.factories import SITE, Served, make_entry
 from tests.support.site import html
 
@@ -224,7 +224,7 @@ async def test_links_lend_authority_and_boilerplate_does_not(admin):
 async def test_where_too_many_match_to_rank_the_best_lead_and_paging_gives_all_once(admin, monkeypatch, view):
     monkeypatch.setattr(matches, "FEW_DOCUMENTS", 3)
     monkeypatch.setattr(candidates, "_TIER", 2)
-    monkeypatch.setattr(counting, "EXACT_UP_TO", 4)
+    monkeypatch.setattr(counts, "EXACT_UP_TO", 4)
     for day in range(2):
         pages = {f"/{n}": english(f"Page {n}", f"A ferry, {day}.") for n in range(14)}
         await make_entry(pages | {"/best": english("Ferry", f"Day {day}")}, day=day)
@@ -250,7 +250,7 @@ async def test_pages_are_estimated_as_pages_however_many_versions_they_have(admi
         )
 
     async def total(exact_up_to):
-        monkeypatch.setattr(counting, "EXACT_UP_TO", exact_up_to)
+        monkeypatch.setattr(counts, "EXACT_UP_TO", exact_up_to)
         return await (await search(admin, SearchRequest("ferry", limit=1))).total()
 
     assert [await total(most) for most in (2, 19, 20)] == [(20, True), (20, True), (20, False)]

@@ -6,19 +6,19 @@ from itertools import product
 import pytest
 from tortoise.transactions import in_transaction
 
-from app.accounts.viewer import STRANGER
-from app.changes.edits import ChangeKind, Significance
-from app.changes.models import Change
-from app.changes.queries import ChangeFilter, list_changes
-from app.db.sql import fetch, fetch_value
-from app.entries.models import Entry, Visibility
-from app.entries.visibility import Access, visible
-from app.jobs.models import JobKind
-from app.network.pages import page_key
-from app.snapshots.models import Page, Snapshot
-from app.snapshots.queries import list_snapshots
-from app.snapshots.rebuilding import start_rebuild
-from app.snapshots.totals import count_changes, editions, snapshot_totals, source_summaries
+from app.core.accounts.viewer import STRANGER
+from app.core.entries.models import Entry, Visibility
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.models import JobKind
+from app.index.changes.edits import ChangeKind, Significance
+from app.index.changes.models import Change
+from app.index.changes.queries import ChangeFilter, list_changes
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Page, Snapshot
+from app.index.snapshots.queries import list_snapshots
+from app.index.totals import count_changes, editions, snapshot_totals, source_summaries
+from app.infra.db.sql import fetch, fetch_value
+from app.infra.network.pages import page_key
 from tests.support.factories import FIRST_DAY, SITE, make_entry, make_user, open_to_strangers
 from tests.support.workers import finished
 

@@ -1,6 +1,6 @@
 import asyncio
 
-from app.db.batches import batched
+from app.infra.db.batches import batched
 
 
 class Doubler:

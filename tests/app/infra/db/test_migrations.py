@@ -3,10 +3,10 @@ from tortoise import Tortoise
 from tortoise.migrations.autodetector import MigrationAutodetector
 from tortoise.transactions import in_transaction
 
-from app.db.connection import orm_config
-from app.db.migrate import pending_migrations
-from app.db.sql import fetch
-from app.errors import Unavailable
+from app.infra.db.connection import orm_config
+from app.infra.db.migrate import pending_migrations
+from app.infra.db.sql import fetch
+from app.infra.errors import Unavailable
 
 
 async def test_migrations_and_models_agree(services):

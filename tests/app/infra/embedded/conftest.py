@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from app.embedded.services import EmbeddedServices
+from app.infra.embedded.services import EmbeddedServices
 from tests.support.embedded import kill, processes_of
 
 

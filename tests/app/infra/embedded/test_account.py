@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import app
-from app.embedded.services import EmbeddedServices
-from app.errors import Unavailable
+from app.infra.embedded.services import EmbeddedServices
+from app.infra.errors import Unavailable
 from tests.support.embedded import another_user, pings, processes_of, sql, urls_of
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="the other tests cover an ordinary user")
@@ -42,7 +42,7 @@ def ordinary_user():
     paths = [str(Path(app.__file__).parents[1]), sysconfig.get_path("purelib")]
     options = {**ORDINARY, "env": {"PYTHONPATH": os.pathsep.join(paths)}}
     for python in (sys.executable, "/usr/bin/python3"):
-        if succeeds([python, "-P", "-c", "import app.embedded.keeper, psutil"], **options):
+        if succeeds([python, "-P", "-c", "import app.infra.embedded.keeper, psutil"], **options):
             return {"python": python, **options}
     return pytest.skip("no ordinary account can reach this installation")
 

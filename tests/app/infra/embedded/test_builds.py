@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from app.embedded.postgres import MAJOR, Postgres
-from app.embedded.valkey import Valkey
+from app.infra.embedded.postgres import MAJOR, Postgres
+from app.infra.embedded.valkey import Valkey
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import psutil
 
-from app.embedded.services import EmbeddedServices
+from app.infra.embedded.services import EmbeddedServices
 from tests.support.embedded import (
     USER,
     another_user,

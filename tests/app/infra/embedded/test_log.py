@@ -1,4 +1,4 @@
-from app.embedded import log
+from app.infra.embedded import log
 
 
 def test_a_log_keeps_its_newest_lines_within_a_bound(tmp_path, monkeypatch):

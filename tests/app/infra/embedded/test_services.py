@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from app.embedded.postgres import Postgres
-from app.embedded.services import EmbeddedServices
-from app.embedded.valkey import Valkey
-from app.errors import Unavailable
+from app.infra.embedded.postgres import Postgres
+from app.infra.embedded.services import EmbeddedServices
+from app.infra.embedded.valkey import Valkey
+from app.infra.errors import Unavailable
 from tests.support.embedded import another_user, keepers_of, pings, processes_of, sql, urls_of
 
 

@@ -7,9 +7,9 @@ import pytest
 from aiohttp import web
 from aiohttp.abc import AbstractResolver
 
-from app.network.client import FetchFailed, HttpClient
-from app.network.guard import AddressGuard, AddressRefused
-from app.network.reply import Reply
+from app.infra.network.client import FetchFailed, HttpClient
+from app.infra.network.guard import AddressGuard, AddressRefused
+from app.infra.network.reply import Reply
 from tests.support.commands import free_port
 from tests.support.site import redirect, reply
 

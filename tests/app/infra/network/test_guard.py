@@ -2,8 +2,8 @@
 
 import pytest
 
-from app.network import urls
-from app.network.guard import AddressGuard, AddressRefused
+from app.infra.network import urls
+from app.infra.network.guard import AddressGuard, AddressRefused
 
 NOT_PUBLIC = [
     *("127.0.0.1", "0.0.0.0", "10.0.0.1", "172.16.0.1", "192.168.0.1", "169.254.1.1", "100.64.0.1"),

@@ -1,8 +1,8 @@
 import aiohttp
 from aiohttp import web
 
-from app.network.guard import AddressGuard, AddressRefused
-from app.network.guard_proxy import GuardProxy
+from app.infra.network.guard import AddressGuard, AddressRefused
+from app.infra.network.guard_proxy import GuardProxy
 from tests.support.proxy import serve_proxy
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.concurrency import cancel_all
-from app.network.pacing import MAX_RETRY_AFTER, Pacer, retry_after
+from app.infra.concurrency import cancel_all
+from app.infra.network.politeness import MAX_RETRY_AFTER, Pacer, retry_after
 from tests.support.workers import until
 
 NOON = "Wed, 21 Oct 2015 12:00:00 GMT"

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.network.pages import page_address, page_key, stored_keys
-from app.network.urls import hashed
+from app.infra.network.pages import page_address, page_key, stored_keys
+from app.infra.network.urls import hashed
 
 TOKENS = st.from_regex(r"[a-f][a-f0-9]{15,31}", fullmatch=True)
 FORMS = [

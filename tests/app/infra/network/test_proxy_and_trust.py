@@ -2,10 +2,10 @@ import ssl
 
 import pytest
 
-from app.errors import Invalid
-from app.network.client import FetchFailed
-from app.network.guard import AddressRefused
-from tests.app.network.test_client import get
+from app.infra.errors import Invalid
+from app.infra.network.client import FetchFailed
+from app.infra.network.guard import AddressRefused
+from tests.app.infra.network.test_client import get
 from tests.support.certificates import serve_https
 from tests.support.commands import free_port
 from tests.support.proxy import serve_proxy

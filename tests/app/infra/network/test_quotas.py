@@ -1,6 +1,6 @@
 import pytest
 
-from app.network.quotas import published_delay, quota_wait
+from app.infra.network.quotas import published_delay, quota_wait
 
 DATE = "Tue, 14 Nov 2023 22:13:20 GMT"  # 1,700,000,000
 

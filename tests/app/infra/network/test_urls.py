@@ -3,7 +3,7 @@ from ada_url import join_url
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.network.urls import MAX_KEY_LENGTH, page_url, resolve, typed_url, url_key
+from app.infra.network.urls import MAX_KEY_LENGTH, page_url, resolve, typed_url, url_key
 
 tails = st.text(st.sampled_from("aB/?&=#%.:@ \\é2") | st.characters(codec="utf-8"), max_size=30)
 web_urls = st.builds(

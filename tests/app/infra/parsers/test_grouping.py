@@ -1,7 +1,7 @@
 import asyncio
 
-from app.parsing.grouping import Grouping
-from app.parsing.pool import ParseFailed
+from app.infra.parsers.batches import Grouping
+from app.infra.parsers.pool import ParseFailed
 
 
 async def test_each_input_gets_its_own_answer_and_a_fault_spoils_no_other(parsers):

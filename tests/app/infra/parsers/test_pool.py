@@ -8,8 +8,8 @@ import time
 import psutil
 import pytest
 
-from app.parsing.child import MEMORY_LIMIT
-from app.parsing.pool import ParseFailed, ParserPool
+from app.infra.parsers.child import MEMORY_LIMIT
+from app.infra.parsers.pool import ParseFailed, ParserPool
 from tests.support.workers import until
 
 

@@ -1,6 +1,6 @@
 import asyncio
 
-from app.queue import broker
+from app.infra.queue import broker
 
 
 async def test_a_cancel_is_never_lost_in_a_call_to_redis(services):

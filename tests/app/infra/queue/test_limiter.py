@@ -3,8 +3,8 @@ from contextlib import nullcontext
 
 import pytest
 
-from app.errors import TooOften
-from app.queue.limiter import RateLimit
+from app.infra.errors import TooOften
+from app.infra.queue.rate_limits import RateLimit
 from tests.support.outages import redis_away
 
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from app.storage.store import blob_path, keep, keep_start
+from app.infra.storage.store import blob_path, keep, keep_start
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.storage.zips import ZipWriter
+from app.formats.zips import ZipWriter
 
 AT = datetime(2024, 5, 6, 7, 8, 10, tzinfo=UTC)
 

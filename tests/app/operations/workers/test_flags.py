@@ -3,14 +3,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.errors import Invalid
-from app.imports.intake import take_upload
-from app.imports.start import start_import
-from app.jobs.models import JobKind, JobStatus
-from app.snapshots.models import Snapshot
-from app.snapshots.rebuilding import start_rebuild
-from app.workers.draining import work_until_empty
-from app.workers.kinds import kinds_taken
+from app.capture.imports.ingest import take_upload
+from app.capture.imports.start import start_import
+from app.core.jobs.models import JobKind, JobStatus
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Invalid
+from app.operations.workers.burst import work_until_empty
+from app.operations.workers.kinds import kinds_taken
 from tests.support.commands import Perdure
 from tests.support.factories import make_entry, make_job, write_warc
 from tests.support.site import html

@@ -12,16 +12,16 @@ import pytest
 from aiohttp import web
 from botocore.config import Config
 
-from app.concurrency import cancel_all
-from app.errors import Invalid, Unavailable
-from app.ocfl.errors import NoRoot
-from app.ocfl.inventory import read_inventory
-from app.ocfl.root import StorageRoot
-from app.preservica.follower import Totals, follow
-from app.preservica.session import LoginRefused
-from app.rescue.catalogue import catalogue_of
-from app.rescue.scanning import scan as scan_root
-from app.rescue.search import search
+from app.formats.ocfl.errors import NoRoot
+from app.formats.ocfl.inventory import read_inventory
+from app.formats.ocfl.root import StorageRoot
+from app.infra.concurrency import cancel_all
+from app.infra.errors import Invalid, Unavailable
+from app.preservation.preservica.follower import Totals, follow
+from app.preservation.preservica.session import LoginRefused
+from app.preservation.rescue.catalogue import catalogue_of
+from app.preservation.rescue.scanner import scan as scan_root
+from app.preservation.rescue.search import search
 from tests.support.certificates import serve_https
 from tests.support.commands import PERDURE
 from tests.support.preservica import PASSWORD, Preservica, Sqs

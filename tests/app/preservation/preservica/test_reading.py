@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.errors import Invalid
-from app.ocfl.inventory import is_safe_path
-from app.preservica.entities import file_name
-from app.preservica.messages import Notice, read_notice
+from app.formats.ocfl.inventory import is_safe_path
+from app.infra.errors import Invalid
+from app.preservation.preservica.entities import file_name
+from app.preservation.preservica.messages import Notice, read_notice
 
 
 @given(st.lists(st.text() | st.sampled_from(["..", ".", "a", "A", "a (2)", "é" * 300 + ".tif", "/etc/x"])))

@@ -1,8 +1,8 @@
 import pytest
 
-from app.ocfl.errors import DamagedObject
-from app.recovery import reading
-from app.recovery.reading import HeldVersion
+from app.formats.ocfl.errors import DamagedObject
+from app.preservation.replica import reader
+from app.preservation.replica.reader import HeldVersion
 
 
 def records(monkeypatch, content, chunk_bytes):
@@ -19,7 +19,7 @@ def test_lines_are_whole_wherever_the_chunks_end(monkeypatch, chunk_bytes):
 
 
 def test_a_line_past_the_limit_is_refused_even_in_the_chunk_that_ends_it(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_DOCUMENT_BYTES", 10)
+    monkeypatch.setattr(reader, "MAX_DOCUMENT_BYTES", 10)
     assert records(monkeypatch, b'{"n":1}'.ljust(10) + b'\n{"n":2}', 4) == [1, 2]
     with pytest.raises(DamagedObject, match="more than 10 bytes"):
         records(monkeypatch, b'{"n":1}'.ljust(11) + b'\n{"n":2}', 4)

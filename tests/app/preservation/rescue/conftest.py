@@ -1,7 +1,7 @@
 import pytest
 
-from app.ocfl.root import StorageRoot
-from app.rescue.catalogue import catalogue_of
+from app.formats.ocfl.root import StorageRoot
+from app.preservation.rescue.catalogue import catalogue_of
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ from contextlib import closing
 
 import pytest
 
-from app.errors import PerdureError
-from app.rescue.catalogue import catalogue_of
-from app.rescue.objects import MUTABLE_HEAD
-from app.rescue.scanning import scan
-from app.rescue.search import damaged, search, totals
+from app.infra.errors import PerdureError
+from app.preservation.rescue.catalogue import catalogue_of
+from app.preservation.rescue.objects import MUTABLE_HEAD
+from app.preservation.rescue.scanner import scan
+from app.preservation.rescue.search import damaged, search, totals
 from tests.support.rescue import entry_files, write, write_inventory
 
 

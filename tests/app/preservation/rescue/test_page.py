@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from app.rescue.scanning import Watcher, scan
-from app.rescue.server import RescueServer
+from app.preservation.rescue.scanner import Watcher, scan
+from app.preservation.rescue.server import RescueServer
 from tests.support.commands import Perdure
 from tests.support.embedded import wait_until
 from tests.support.rescue import entry_files, write
@@ -116,7 +116,7 @@ def test_the_command_needs_no_home_or_service_and_picks_up_new_versions(root, tm
         wait_until(lambda: len(downloads(link)) == 3, 20)
     assert process.returncode == 0
     imported = (tmp_path / "imports").read_text()
-    assert "app.rescue.server" in imported
+    assert "app.preservation.rescue.server" in imported
     assert not re.findall(r"tortoise|asyncpg|redis|arq\b|app\.embedded|app\.runtime", imported)
 
 

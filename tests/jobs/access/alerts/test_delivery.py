@@ -7,16 +7,16 @@ import pytest
 from aiohttp import web
 from standardwebhooks import Webhook
 
-from app.concurrency import cancel_all
-from app.errors import Invalid
-from app.jobs import lifecycle
-from app.jobs.models import Job, JobEvent, JobKind, JobStatus
-from app.notifications.models import Delivery
-from app.snapshots.rebuilding import start_rebuild
-from app.sources.declarations import read_declarations
-from app.sources.service import create_source, update_source
+from app.access.alerts.models import Delivery
+from app.capture.sources.declarations import read_declarations
+from app.core.jobs import lifecycle
+from app.core.jobs.models import Job, JobEvent, JobKind, JobStatus
+from app.core.sources.service import create_source, update_source
+from app.index.reindex import start_rebuild
+from app.infra.concurrency import cancel_all
+from app.infra.errors import Invalid
+from jobs.access.alerts.delivery import RETRY_DELAYS, deliver_due
 from jobs.kinds import KINDS
-from jobs.notify.delivery import RETRY_DELAYS, deliver_due
 from jobs.worker.process import WorkerProcess
 from tests.support.factories import FIRST_DAY, SITE, make_entry, make_job
 from tests.support.in_process import working

@@ -6,19 +6,19 @@ import sys
 import pytest
 from aiohttp import web
 
-from app.archiving.start import start_archive
-from app.entries.models import Artifact, ArtifactRole, Entry, Visibility
-from app.errors import Conflict, Invalid
-from app.imports.finding import find_archives
-from app.imports.intake import take_files
-from app.imports.start import start_import
-from app.jobs.control import cancel_job
-from app.ocfl.root import StorageRoot
-from app.recovery.replication import start_replication
-from app.snapshots.models import Capture
-from app.storage.store import blob_path
-from app.zim.contents import Contents
-from app.zim.start import start_zim
+from app.access.zim.contents import Contents
+from app.access.zim.start import start_zim
+from app.capture.archive.start import start_archive
+from app.capture.imports.discovery import find_archives
+from app.capture.imports.ingest import take_files
+from app.capture.imports.start import start_import
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.core.jobs.control import cancel_job
+from app.formats.ocfl.root import StorageRoot
+from app.index.snapshots.models import Capture
+from app.infra.errors import Conflict, Invalid
+from app.infra.storage.store import blob_path
+from app.preservation.replica.start import start_replication
 from tests.support.crawls import crawl, events, items
 from tests.support.entries import response
 from tests.support.factories import make_entry, make_user

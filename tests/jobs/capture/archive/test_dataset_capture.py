@@ -9,17 +9,17 @@ from aiohttp import web
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.changes.models import Change
-from app.datasets.manifest import DatasetFile
-from app.entries.models import Artifact, Entry
-from app.jobs.control import retry_failed_items
-from app.jobs.models import JobItem
-from app.search.request import SearchRequest
-from app.search.service import search
-from app.snapshots.models import Snapshot
-from jobs.archive.datasets.fileset import distinct_names
-from jobs.archive.datasets.members import checked_members
-from jobs.capture import fetcher
+from app.capture.datasets.manifest import DatasetFile
+from app.core.entries.models import Artifact, Entry
+from app.core.jobs.control import retry_failed_items
+from app.core.jobs.models import JobItem
+from app.index.changes.models import Change
+from app.index.search.request import SearchRequest
+from app.index.search.service import search
+from app.index.snapshots.models import Snapshot
+from jobs.capture.archive.datasets.fileset import distinct_names
+from jobs.capture.archive.datasets.members import checked_members
+from jobs.capture.shared import fetcher
 from tests.support import archiveorg
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.factories import make_user

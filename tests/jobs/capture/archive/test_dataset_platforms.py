@@ -4,16 +4,16 @@ from unittest.mock import AsyncMock
 
 import pytest
 
-from app.archiving.options import ArchivePlan
-from app.datasets.outcomes import DatasetRefused
-from app.errors import Unavailable
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from jobs.archive.allowance import Allowance
-from jobs.archive.answers import Unobtainable
-from jobs.archive.datasets.platform import Request
-from jobs.archive.datasets.platforms import PLATFORMS
-from jobs.archive.task import Task
+from app.capture.archive.options import ArchivePlan
+from app.capture.datasets.outcomes import DatasetRefused
+from app.infra.errors import Unavailable
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.datasets.platform import Request
+from jobs.capture.archive.datasets.platforms import PLATFORMS
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import Task
 from tests.support.repositories import ArchiveOrg, Dataverse, Figshare, Held, InvenioRdm, Zenodo
 from tests.support.site import reply
 

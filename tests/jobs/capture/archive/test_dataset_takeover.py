@@ -4,10 +4,10 @@ import json
 
 from aiohttp import web
 
-from app.archiving.start import start_archive
-from app.entries.models import Entry
-from app.jobs.models import Job
-from app.storage.store import job_folder
+from app.capture.archive.start import start_archive
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job
+from app.infra.storage.store import job_folder
 from jobs.kinds import KINDS
 from tests.support.archiving import files_of
 from tests.support.in_process import working

@@ -9,15 +9,15 @@ import psutil
 import pytest
 from aiohttp import ThreadedResolver, web
 
-from app.archiving.start import start_archive
-from app.changes.models import Change
-from app.entries.models import Artifact, Entry
-from app.instance.doctor import _media_programs
-from app.jobs.control import cancel_job, retry_failed_items
-from app.jobs.models import Job
-from app.search.request import SearchRequest
-from app.search.service import search
-from jobs.archive.media import video, ytdlp
+from app.capture.archive.start import start_archive
+from app.core.entries.models import Artifact, Entry
+from app.core.jobs.control import cancel_job, retry_failed_items
+from app.core.jobs.models import Job
+from app.index.changes.models import Change
+from app.index.search.request import SearchRequest
+from app.index.search.service import search
+from app.operations.doctor import _media_programs
+from jobs.capture.archive.media import video, ytdlp
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.certificates import serve_https
 from tests.support.proxy import serve_proxy
@@ -246,7 +246,9 @@ async def test_progress_is_shown_and_a_cancel_ends_the_download(admin, site):
     site["/clip.mp4"] = endless
     job = await start_archive(admin, [url], options={"allow_private": True})
     await until(is_reported)
-    (child,) = [one for one in psutil.Process().children() if "jobs.archive.media.child" in one.cmdline()]
+    (child,) = [
+        one for one in psutil.Process().children() if "jobs.capture.archive.media.child" in one.cmdline()
+    ]
     await cancel_job(admin, job.id)
     assert (await finished(job)).status == "CANCELLED"
     assert not child.is_running()
@@ -285,4 +287,6 @@ async def test_a_download_outlasts_its_patience_only_by_what_it_has_earned(
     site["/clip.mp4"] = drip
     job = await run_archive(admin, url)
     assert error in job.error if error else job.status == "SUCCEEDED"
-    assert not [one for one in psutil.Process().children() if "jobs.archive.media.child" in one.cmdline()]
+    assert not [
+        one for one in psutil.Process().children() if "jobs.capture.archive.media.child" in one.cmdline()
+    ]

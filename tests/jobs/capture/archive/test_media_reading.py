@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jobs.archive.media.players import is_player_page
-from jobs.archive.media.results import _child, as_collection
-from jobs.archive.media.sites import recognise
-from jobs.archive.media.subtitles import spoken_text
-from jobs.archive.media.syndication import is_feed, read_feed
+from jobs.capture.archive.media.feed_parser import is_feed, read_feed
+from jobs.capture.archive.media.players import is_player_page
+from jobs.capture.archive.media.results import _child, as_collection
+from jobs.capture.archive.media.sites import recognise
+from jobs.capture.archive.media.subtitles import spoken_text
 
 VIDEO = '<video controls src="/v.mp4">Your browser cannot play this.</video>'
 PROSE = "<p>" + "The council met again. " * 6

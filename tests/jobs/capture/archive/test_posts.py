@@ -3,12 +3,12 @@ import json
 import pytest
 from aiohttp import web
 
-from app.entries.models import Artifact
-from app.search.request import SearchRequest
-from app.search.service import search
-from jobs.archive.posts import thread
-from jobs.archive.posts.addresses import post_id
-from jobs.archive.posts.syndication import token
+from app.core.entries.models import Artifact
+from app.index.search.request import SearchRequest
+from app.index.search.service import search
+from jobs.capture.archive.posts import thread
+from jobs.capture.archive.posts.addresses import post_id
+from jobs.capture.archive.posts.syndication import token
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.crawls import events
 from tests.support.site import reply

@@ -4,20 +4,20 @@ import gzip
 import pytest
 from aiohttp import web
 
-from app.accounts.viewer import STRANGER
-from app.archiving.start import start_archive
-from app.entries.models import Artifact, Entry
-from app.errors import Forbidden, Invalid, LimitReached
-from app.instance.models import InstanceSettings
-from app.jobs.cleanup import clean_up_job
-from app.jobs.control import pause_job, restart_job, resume_job, retry_failed_items
-from app.jobs.models import Job, JobItem
-from app.network.guard import AddressRefused
-from app.search.request import SearchRequest
-from app.search.service import search
-from app.snapshots.models import Snapshot
-from app.storage.models import Blob
-from jobs.capture import fetcher
+from app.capture.archive.start import start_archive
+from app.core.accounts.viewer import STRANGER
+from app.core.entries.models import Artifact, Entry
+from app.core.instance.models import InstanceSettings
+from app.core.jobs.cleanup import clean_up_job
+from app.core.jobs.control import pause_job, restart_job, resume_job, retry_failed_items
+from app.core.jobs.models import Job, JobItem
+from app.index.search.request import SearchRequest
+from app.index.search.service import search
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Forbidden, Invalid, LimitReached
+from app.infra.network.guard import AddressRefused
+from app.infra.storage.models import Blob
+from jobs.capture.shared import fetcher
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.crawls import captured, events, items
 from tests.support.factories import make_user

@@ -4,13 +4,13 @@ import asyncio
 
 import pytest
 
-from app.changes.models import Change
-from app.entries.models import Entry
-from app.errors import Conflict
-from app.jobs.control import cancel_job, pause_job, resume_job, retry_failed_items, retry_job
-from app.jobs.models import Job, JobFile, JobItem
-from app.snapshots.models import Snapshot
-from app.storage.store import job_folder
+from app.core.entries.models import Entry
+from app.core.jobs.control import cancel_job, pause_job, resume_job, retry_failed_items, retry_job
+from app.core.jobs.models import Job, JobFile, JobItem
+from app.index.changes.models import Change
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Conflict
+from app.infra.storage.store import job_folder
 from tests.support.crawls import begin_crawl, captured, crawl, events, items
 from tests.support.site import html, reply
 from tests.support.workers import finished, reaches, until

@@ -7,12 +7,12 @@ from urllib.parse import parse_qsl, quote
 
 import pytest
 
-from app.crawls.options import CrawlOptions
-from app.crawls.scope import Scope
-from app.errors import LimitReached
-from jobs.crawl.discovery import Discovery
-from jobs.crawl.links import links_in_body
-from jobs.crawl.target import Role, Target, Trail
+from app.capture.crawl.options import CrawlOptions
+from app.capture.crawl.scope import Scope
+from app.infra.errors import LimitReached
+from jobs.capture.crawl.discovery import Discovery
+from jobs.capture.crawl.links import links_in_body
+from jobs.capture.crawl.target import Role, Target, Trail
 
 SITE = "http://a.test"
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from app.jobs.control import cancel_job, resume_job
-from app.snapshots.models import Snapshot
+from app.core.jobs.control import cancel_job, resume_job
+from app.index.snapshots.models import Snapshot
 from tests.support.crawls import begin_crawl, captured, events, records
 from tests.support.site import html, reply
 from tests.support.workers import finished, reaches, running_worker

@@ -2,12 +2,12 @@
 
 import pytest
 
-from app.documents.assets import asset_type
-from app.errors import LimitReached
-from app.network.urls import resolve
-from app.replay.rewriting import Rewriting, rewrite
-from app.warc.fields import parse_head
-from jobs.crawl.links import Links, links_in_body, with_header_links
+from app.access.replay.rewrite import Rewriting, rewrite
+from app.formats.warc.fields import parse_head
+from app.index.documents.assets import asset_type
+from app.infra.errors import LimitReached
+from app.infra.network.urls import resolve
+from jobs.capture.crawl.links import Links, links_in_body, with_header_links
 
 URL = "http://a.test/d/page"
 PAGES = [

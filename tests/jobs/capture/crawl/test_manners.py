@@ -6,9 +6,9 @@ from itertools import pairwise
 import pytest
 from aiohttp import web
 
-from app.network import pacing
-from jobs.capture import fetcher
-from jobs.crawl import robots
+from app.infra.network import politeness
+from jobs.capture.crawl import robots
+from jobs.capture.shared import fetcher
 from jobs.kinds import KINDS
 from tests.support.crawls import captured, crawl, items, records
 from tests.support.in_process import working
@@ -114,7 +114,7 @@ async def test_two_jobs_share_the_default_delay(admin, site, configure):
     ids=["s", "date"],
 )
 async def test_retry_after_is_waited_for_up_to_the_ceiling(admin, site, monkeypatch, status, header):
-    monkeypatch.setattr(pacing, "MAX_RETRY_AFTER", 0.3)
+    monkeypatch.setattr(politeness, "MAX_RETRY_AFTER", 0.3)
     times = []
 
     def busy_at_first(request):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jobs.crawl.sitemaps import read_sitemap
+from jobs.capture.crawl.sitemaps import read_sitemap
 
 AT = "http://a.test/sitemap.xml.gz"
 URLS = st.lists(st.from_regex(r"http://a\.test/[a-z]{1,5}(\?a=1&copy=2)?", fullmatch=True), max_size=5)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from jobs.capture import fetcher
+from jobs.capture.shared import fetcher
 from tests.support.crawls import captured, crawl, items, records
 from tests.support.site import html, redirect, reply
 

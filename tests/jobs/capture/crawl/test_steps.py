@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from app.changes.models import Change
-from app.entries.models import Entry, Visibility
-from app.errors import Conflict, Invalid
-from app.jobs.models import Job
-from app.network.guard import AddressRefused
-from app.snapshots.models import Snapshot
-from app.sources.models import Source
-from app.sources.service import create_source
+from app.core.entries.models import Entry, Visibility
+from app.core.jobs.models import Job
+from app.core.sources.models import Source
+from app.core.sources.service import create_source
+from app.index.changes.models import Change
+from app.index.snapshots.models import Snapshot
+from app.infra.errors import Conflict, Invalid
+from app.infra.network.guard import AddressRefused
 from tests.support.crawls import begin_crawl, captured, crawl, items, records, warc_paths
 from tests.support.site import html, reply, serve_site
 from tests.support.workers import running_worker

@@ -8,10 +8,10 @@ import secrets
 import pytest
 from aiohttp import web
 
-from app.cli.waiting import report
-from app.db.sql import fetch
-from app.entries.models import Entry
-from app.snapshots.models import Capture, Snapshot
+from app.cli.job_runner import report
+from app.core.entries.models import Entry
+from app.index.snapshots.models import Capture, Snapshot
+from app.infra.db.sql import fetch
 from tests.support.crawls import captured, crawl, events, items, records, warc_paths
 from tests.support.site import html, redirect, reply, serve_site
 

@@ -5,15 +5,15 @@ import time
 
 import pytest
 
-from app.entries.models import Entry
-from app.harvests.models import FailedRecord
-from app.harvests.review import RecordFilter, correct_record, list_failed_records
-from app.jobs.control import retry_failed_items, retry_job
-from app.jobs.models import Job, JobKind
-from app.jobs.submission import submit
-from app.queue.broker import redis
-from app.sources.models import Source
-from jobs.harvest import endpoint
+from app.capture.harvest.models import FailedRecord
+from app.capture.harvest.review import RecordFilter, correct_record, list_failed_records
+from app.core.entries.models import Entry
+from app.core.jobs.control import retry_failed_items, retry_job
+from app.core.jobs.models import Job, JobKind
+from app.core.jobs.submission import submit
+from app.core.sources.models import Source
+from app.infra.queue.broker import redis
+from jobs.capture.harvest import endpoint
 from tests.support.catalogues import (
     FAULTS,
     AdLib,
@@ -74,7 +74,7 @@ async def test_whole_pages_go_on_after_a_broken_one_whose_token_survives(hasty, 
 
 
 async def test_a_long_run_of_broken_pages_is_not_taken_for_a_loop(hasty, admin, site, monkeypatch):
-    monkeypatch.setattr("jobs.harvest.listing.MAX_EMPTY_PAGES", 21)
+    monkeypatch.setattr("jobs.capture.harvest.pager.MAX_EMPTY_PAGES", 21)
     oai = Oai(site, 25)
     oai.page_size = 1
     oai.meddle = lambda query, body: xml(body + "&") if query["verb"] == "ListRecords" else None

@@ -5,9 +5,9 @@ from itertools import count
 import pytest
 from aiohttp import web
 
-from app.jobs.control import retry_job
-from app.jobs.models import Job
-from jobs.harvest import endpoint
+from app.core.jobs.control import retry_job
+from app.core.jobs.models import Job
+from jobs.capture.harvest import endpoint
 from tests.support.catalogues import AdLib, Oai, harvest, stored, xml
 from tests.support.workers import finished
 

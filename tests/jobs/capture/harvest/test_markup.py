@@ -2,9 +2,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from jobs.harvest.adlib import read_search
-from jobs.harvest.markup import parse
-from jobs.harvest.protocol import Fault
+from jobs.capture.harvest.adlib import read_search
+from jobs.capture.harvest.markup import parse
+from jobs.capture.harvest.protocol import Fault
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "shift_jis", "koi8-r"])

@@ -4,20 +4,20 @@ import zipfile
 
 import pytest
 
-from app.changes.models import Change
-from app.entries.creation import create_entry
-from app.entries.models import Artifact, EntityKind, Entry, SourceKind, Visibility
-from app.harvests.models import FailedRecord
-from app.jobs import control, lifecycle
-from app.jobs.models import Job, JobFile, JobKind, JobStage
-from app.snapshots.models import Snapshot
-from app.storage.files import make_folder
-from app.storage.store import blob_path
-from jobs.capture.recorder import Recorder
-from jobs.diff.steps import compare_pages
-from jobs.harvest.sealing import seal_harvest
-from jobs.index.file import index_file
-from jobs.index.steps import index_entries
+from app.capture.harvest.models import FailedRecord
+from app.core.entries.creation import create_entry
+from app.core.entries.models import Artifact, EntityKind, Entry, SourceKind, Visibility
+from app.core.jobs import control, lifecycle
+from app.core.jobs.models import Job, JobFile, JobKind, JobStage
+from app.index.changes.models import Change
+from app.index.snapshots.models import Snapshot
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import blob_path
+from jobs.capture.harvest.store import seal_harvest
+from jobs.capture.shared.recorder import Recorder
+from jobs.index.changes.steps import compare_pages
+from jobs.index.snapshots.file import index_file
+from jobs.index.snapshots.steps import index_entries
 from jobs.worker.attempt import Attempt
 from jobs.worker.run import JobFailed, Run, Step
 from tests.support.factories import make_job

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from app.errors import Invalid
-from app.jobs.control import cancel_job, retry_job
-from app.jobs.models import Job, JobEvent
+from app.core.jobs.control import cancel_job, retry_job
+from app.core.jobs.models import Job, JobEvent
+from app.infra.errors import Invalid
 from tests.support.crawls import begin_crawl, crawl, events, items, records
 from tests.support.site import html, reply
 from tests.support.workers import finished, running_worker, until

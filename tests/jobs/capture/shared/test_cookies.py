@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.network.login import Login
-from app.sources.service import create_source
-from jobs.capture.cookies import Cookies
+from app.core.sources.service import create_source
+from app.infra.network.login import Login
+from jobs.capture.shared.cookies import Cookies
 from tests.support.crawls import begin_crawl, crawl, items, records, warc_paths
 from tests.support.site import html, redirect, reply, serve_site
 from tests.support.workers import finished, running_worker, until

@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.sources.models import Source
+from app.core.sources.models import Source
 from tests.support.archiving import archived_entry
 from tests.support.catalogues import AdLib, harvest, stored
 from tests.support.crawls import captured

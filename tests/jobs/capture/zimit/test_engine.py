@@ -5,18 +5,18 @@ import shutil
 
 import pytest
 
-from app.containers.docker import open_docker
-from app.errors import Forbidden, Invalid
-from app.instance.doctor import zimit_finding
-from app.jobs.control import cancel_job, pause_job, resume_job, retry_failed_items, retry_job
-from app.jobs.models import Job, JobLogLine
-from app.network.guard import AddressRefused
-from app.settings import settings
-from app.snapshots.models import Snapshot
-from app.sources.service import create_source
-from app.storage.store import job_folder
+from app.core.jobs.control import cancel_job, pause_job, resume_job, retry_failed_items, retry_job
+from app.core.jobs.models import Job, JobLogLine
+from app.core.sources.service import create_source
+from app.index.snapshots.models import Snapshot
+from app.infra.containers.docker import open_docker
+from app.infra.errors import Forbidden, Invalid
+from app.infra.network.guard import AddressRefused
+from app.infra.settings import settings
+from app.infra.storage.store import job_folder
+from app.operations.doctor import zimit_finding
+from jobs.capture.zimit.containers import ARCHIVE, crawl_labels, sweep_containers
 from jobs.kinds import KINDS
-from jobs.zimit.containers import ARCHIVE, crawl_labels, sweep_containers
 from tests.support.crawls import begin_crawl, captured, crawl, events, items
 from tests.support.factories import make_user
 from tests.support.in_process import working

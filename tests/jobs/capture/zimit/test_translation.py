@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.crawls.options import CrawlPlan
-from app.crawls.scope import Scope
-from jobs.monitor.symptoms import Trouble
-from jobs.zimit.command import command
-from jobs.zimit.log import Statistics, read
-from jobs.zimit.pages import Page, read_pages
-from jobs.zimit.state import State
+from app.capture.crawl.options import CrawlPlan
+from app.capture.crawl.scope import Scope
+from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.zimit.command import command
+from jobs.capture.zimit.log import Statistics, read
+from jobs.capture.zimit.pages import Page, read_pages
+from jobs.capture.zimit.state import State
 
 START = "https://docs.example.org/guide/a,b"
 

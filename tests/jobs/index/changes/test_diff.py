@@ -1,8 +1,8 @@
 import pytest
 
-from app.changes.models import Change
-from app.documents.models import Document, DocumentContent
-from app.jobs.models import JobKind
+from app.core.jobs.models import JobKind
+from app.index.changes.models import Change
+from app.index.documents.models import Document, DocumentContent
 from tests.support.entries import response, stored_entry
 from tests.support.site import html
 

@@ -1,10 +1,10 @@
 import pytest
 
-from app.changes.models import Change, SiteEdit
-from app.changes.timelines import MOMENTS_AT_ONCE
-from app.entries.models import Entry
-from app.jobs.models import Job, JobKind
-from app.sources.service import update_source
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job, JobKind
+from app.core.sources.service import update_source
+from app.index.changes.models import Change, SiteEdit
+from app.index.changes.timelines import MOMENTS_AT_ONCE
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, Served, make_entry
 from tests.support.site import html

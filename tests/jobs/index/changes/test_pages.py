@@ -4,21 +4,21 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.changes.models import Change
-from app.changes.queries import ChangeFilter
-from app.db.sql import fetch
-from app.entries.models import Entry
-from app.errors import Unavailable
-from app.jobs.models import Job
-from app.network import urls
-from app.notifications.feeds import feed_items
-from app.snapshots import writing
-from app.snapshots.models import Page, Snapshot
-from app.snapshots.queries import nearest_capture, neighbouring_captures, timeline
-from app.snapshots.upgrades import count_outdated, start_upgrade
-from jobs import upgrade
-from jobs.diff import comparing
-from jobs.index import file
+from app.access.feeds import feed_items
+from app.core.entries.models import Entry
+from app.core.jobs.models import Job
+from app.index.changes.models import Change
+from app.index.changes.queries import ChangeFilter
+from app.index.snapshots import store
+from app.index.snapshots.models import Page, Snapshot
+from app.index.snapshots.queries import nearest_capture, neighbouring_captures, timeline
+from app.index.upgrade import count_outdated, start_upgrade
+from app.infra.db.sql import fetch
+from app.infra.errors import Unavailable
+from app.infra.network import urls
+from jobs.index import upgrade
+from jobs.index.changes import compare as comparing
+from jobs.index.snapshots import file
 from tests.support.entries import response, stored_entry
 from tests.support.raw_warc import raw_record
 from tests.support.site import html
@@ -96,10 +96,10 @@ async def of_the_first_release(crawl, monkeypatch):
     async def with_tokens(origin, rows, *rest):
         for row in rows:
             row.page_url = urls.page_url(row.url)
-        await writing.write_indexed(origin, rows, *rest)
+        await store.write_indexed(origin, rows, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(writing, "address_key", urls.hashed)
+        patch.setattr(store, "address_key", urls.hashed)
         patch.setattr(file, "write_indexed", with_tokens)
         await crawl(1, {A: "Ten."})
         await crawl(2, {B: "Ten."})

@@ -4,22 +4,22 @@ import asyncio
 
 import pytest
 
-from app.accounts.viewer import STRANGER
-from app.changes.models import Change
-from app.changes.queries import list_changes
-from app.db.sql import fetch_value
-from app.documents import removal
-from app.entries.deletion import start_deletion
-from app.entries.models import Artifact, Entry, Visibility
-from app.entries.visibility import Access, visible
-from app.errors import Conflict
-from app.jobs.control import cancel_job, retry_job
-from app.jobs.models import Job, JobItem, JobStatus
-from app.snapshots.models import Capture
-from app.snapshots.queries import list_snapshots
-from app.snapshots.totals import stored_bytes
-from app.storage.store import blob_path
-from jobs.delete import steps
+from app.core.accounts.viewer import STRANGER
+from app.core.entries.deletion import start_deletion
+from app.core.entries.models import Artifact, Entry, Visibility
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.control import cancel_job, retry_job
+from app.core.jobs.models import Job, JobItem, JobStatus
+from app.index.changes.models import Change
+from app.index.changes.queries import list_changes
+from app.index.documents import removal
+from app.index.snapshots.models import Capture
+from app.index.snapshots.queries import list_snapshots
+from app.index.totals import stored_bytes
+from app.infra.db.sql import fetch_value
+from app.infra.errors import Conflict
+from app.infra.storage.store import blob_path
+from jobs.index import deletion
 from tests.support.deleting import delete
 from tests.support.factories import make_entry, make_user, open_to_strangers
 from tests.support.workers import finished
@@ -53,8 +53,8 @@ async def counts():
 
 
 async def test_nothing_is_left_of_deleted_entries(admin, local_worker, home, monkeypatch):
-    monkeypatch.setattr(steps, "BATCH_SNAPSHOTS", 5)
-    monkeypatch.setattr(steps, "BATCH_CAPTURES", 5)
+    monkeypatch.setattr(deletion, "BATCH_SNAPSHOTS", 5)
+    monkeypatch.setattr(deletion, "BATCH_CAPTURES", 5)
     first = await make_entry(pages("otters"))
     alone, size = await counts(), await stored_bytes(admin)
     second = await make_entry({**pages("badgers", "Reprinted in autumn"), "/new": "<p>Herons</p>"}, day=1)
@@ -129,7 +129,7 @@ async def test_asking_again_gives_the_same_job_and_an_early_cancel_harms_nothing
 )
 async def test_a_deletion_that_breaks_off_resumes(admin, local_worker, monkeypatch, part):
     entry = await make_entry(pages("otters"))
-    module = steps if hasattr(steps, part) else removal
+    module = deletion if hasattr(deletion, part) else removal
     real = getattr(module, part)
 
     async def break_off(*arguments):

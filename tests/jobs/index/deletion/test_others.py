@@ -9,19 +9,19 @@ from zipfile import ZipFile
 import pytest
 from tortoise.transactions import in_transaction
 
-from app.db.sql import fetch, fetch_value
-from app.entries.creation import add_artifact
-from app.entries.freeing import sweep_store
-from app.entries.models import Artifact, ArtifactRole, Entry, Loan, Visibility
-from app.entries.visibility import Access, visible
-from app.jobs.models import Job, JobKind, JobStatus
-from app.snapshots.models import Capture, Snapshot
-from app.snapshots.payload import open_payload
-from app.snapshots.rebuilding import start_rebuild
-from app.storage.models import Blob
-from app.storage.store import blob_path, keep
-from jobs.crawl.ledger import Ledger
-from jobs.index import file as indexing
+from app.core.entries.creation import add_artifact
+from app.core.entries.garbage import sweep_store
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Loan, Visibility
+from app.core.entries.visibility import Access, visible
+from app.core.jobs.models import Job, JobKind, JobStatus
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Capture, Snapshot
+from app.index.snapshots.payload import open_payload
+from app.infra.db.sql import fetch, fetch_value
+from app.infra.storage.models import Blob
+from app.infra.storage.store import blob_path, keep
+from jobs.capture.crawl.commits import Ledger
+from jobs.index.snapshots import file as indexing
 from tests.support.crawls import begin_crawl, crawl
 from tests.support.deleting import delete
 from tests.support.entries import response, stored_entry

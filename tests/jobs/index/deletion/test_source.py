@@ -4,16 +4,16 @@ import asyncio
 
 import pytest
 
-from app.changes.models import Change
-from app.entries.models import Entry
-from app.errors import Conflict
-from app.jobs.control import cancel_job, retry_job
-from app.jobs.models import Job
-from app.snapshots.models import Capture, Snapshot
-from app.sources.deletion import start_source_deletion
-from app.sources.models import Source
-from app.sources.service import create_source, update_source
-from app.storage.models import Blob
+from app.core.entries.models import Entry
+from app.core.jobs.control import cancel_job, retry_job
+from app.core.jobs.models import Job
+from app.core.sources.deletion import start_source_deletion
+from app.core.sources.models import Source
+from app.core.sources.service import create_source, update_source
+from app.index.changes.models import Change
+from app.index.snapshots.models import Capture, Snapshot
+from app.infra.errors import Conflict
+from app.infra.storage.models import Blob
 from tests.support.commands import Perdure
 from tests.support.crawls import crawl
 from tests.support.deleting import delete

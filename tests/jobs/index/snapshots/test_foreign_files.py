@@ -3,13 +3,13 @@ import hashlib
 
 import pytest
 
-from app.changes.models import Change
-from app.entries.models import Entry, Loan, Visibility
-from app.errors import NotFound
-from app.jobs.models import JobItem
-from app.snapshots.models import Capture, Snapshot
-from app.snapshots.payload import open_payload
-from app.storage.store import side_files
+from app.core.entries.models import Entry, Loan, Visibility
+from app.core.jobs.models import JobItem
+from app.index.changes.models import Change
+from app.index.snapshots.models import Capture, Snapshot
+from app.index.snapshots.payload import open_payload
+from app.infra.errors import NotFound
+from app.infra.storage.store import side_files
 from tests.support.entries import response, stored_entry
 from tests.support.factories import make_user, open_to_strangers
 from tests.support.raw_warc import raw_record, raw_response

@@ -2,20 +2,20 @@ from uuid import uuid4
 
 import pytest
 
-from app.accounts.viewer import STRANGER
-from app.changes.models import Change, StalePage
-from app.documents.models import Document
-from app.entries.models import Artifact, Loan
-from app.errors import Conflict, Forbidden, Invalid, NotFound
-from app.jobs.control import retry_job
-from app.jobs.models import Job, JobItem, JobKind
-from app.snapshots.models import Capture, Page, Snapshot
-from app.snapshots.payload import open_payload
-from app.snapshots.rebuilding import start_rebuild
-from app.sources.service import create_source
-from app.storage.store import blob_path
-from jobs.index import extraction
-from jobs.index.reading import BATCH_RECORDS
+from app.core.accounts.viewer import STRANGER
+from app.core.entries.models import Artifact, Loan
+from app.core.jobs.control import retry_job
+from app.core.jobs.models import Job, JobItem, JobKind
+from app.core.sources.service import create_source
+from app.index.changes.models import Change, StalePage
+from app.index.documents.models import Document
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Capture, Page, Snapshot
+from app.index.snapshots.payload import open_payload
+from app.infra.errors import Conflict, Forbidden, Invalid, NotFound
+from app.infra.storage.store import blob_path
+from jobs.index.snapshots import extraction
+from jobs.index.snapshots.reader import BATCH_RECORDS
 from tests.support.entries import response, stored_entry
 from tests.support.raw_warc import raw_record
 from tests.support.site import html

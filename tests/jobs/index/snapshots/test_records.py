@@ -4,10 +4,10 @@ import gzip
 
 import pytest
 
-from app.changes.models import Change
-from app.jobs.models import JobItem
-from app.snapshots.models import Capture, Snapshot
-from app.sources.models import Source
+from app.core.jobs.models import JobItem
+from app.core.sources.models import Source
+from app.index.changes.models import Change
+from app.index.snapshots.models import Capture, Snapshot
 from tests.support.entries import stored_entry
 from tests.support.raw_warc import raw_record
 from tests.support.site import html

@@ -4,15 +4,15 @@ import zipfile
 
 import pytest
 
-from app.entries.models import Artifact
-from app.imports.intake import take_upload
-from app.imports.start import start_import
-from app.jobs.models import JobKind
-from app.queue.presence import LiveWorker, report_alive, report_gone
-from app.snapshots.models import Capture
-from app.snapshots.rebuilding import start_rebuild
-from app.warc.walk import Cursor
-from jobs.index.reading import end_of_part, read_batch
+from app.capture.imports.ingest import take_upload
+from app.capture.imports.start import start_import
+from app.core.entries.models import Artifact
+from app.core.jobs.models import JobKind
+from app.formats.warc.walk import Cursor
+from app.index.reindex import start_rebuild
+from app.index.snapshots.models import Capture
+from app.infra.queue.heartbeats import LiveWorker, report_alive, report_gone
+from jobs.index.snapshots.reader import end_of_part, read_batch
 from tests.support.raw_warc import member, raw_record, raw_response
 from tests.support.workers import finished
 

@@ -3,21 +3,21 @@ from types import SimpleNamespace
 import pytest
 from aiohttp import web
 
-from app.accounts.viewer import STRANGER
-from app.archiving.options import ArchivePlan
-from app.archiving.start import start_archive
-from app.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy
-from app.entries.models import ArtifactRole, Visibility
-from app.errors import Forbidden, Invalid, Unavailable
-from app.instance.service import instance_settings
-from app.jobs.models import Job
-from app.network.client import HttpClient
-from app.network.guard import AddressGuard
-from app.storage.incoming import Incoming
-from jobs.archive.answers import Unobtainable
-from jobs.archive.datasets.publishing import choose_strategy, publish
-from jobs.archive.datasets.uploading import own_address
-from jobs.archive.task import File
+from app.capture.archive.options import ArchivePlan
+from app.capture.archive.start import start_archive
+from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy
+from app.core.accounts.viewer import STRANGER
+from app.core.entries.models import ArtifactRole, Visibility
+from app.core.instance.service import instance_settings
+from app.core.jobs.models import Job
+from app.infra.errors import Forbidden, Invalid, Unavailable
+from app.infra.network.client import HttpClient
+from app.infra.network.guard import AddressGuard
+from app.infra.storage.upload import Incoming
+from jobs.capture.archive.datasets.archiveorg_upload import own_address
+from jobs.capture.archive.datasets.publisher import choose_strategy, publish
+from jobs.capture.archive.statuses import Unobtainable
+from jobs.capture.archive.task import File
 from tests.support.archiveorg import ACCESS, SECRET, ArchiveOrg, error
 from tests.support.dataset_entries import manifest_with
 from tests.support.factories import make_user
