@@ -4,8 +4,8 @@ from app.core.jobs.models import JobKind, JobStage
 from jobs.access.zim.steps import asks_for_zim, build_crawl_zim, build_zim
 from jobs.capture import engines
 from jobs.capture.archive.steps import archive_items
+from jobs.capture.harvest.result_files import seal_harvest
 from jobs.capture.harvest.steps import harvest
-from jobs.capture.harvest.store import seal_harvest
 from jobs.capture.imports import require_archives
 from jobs.index.changes.steps import compare_again, compare_pages
 from jobs.index.deletion import delete_entry

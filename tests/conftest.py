@@ -9,7 +9,7 @@ from hypothesis import settings as hypothesis_settings
 
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
-from app.core.instance.setup import set_up_once
+from app.core.instance.service import set_up_once
 from app.infra.db.sql import fetch
 from app.infra.parsers.pool import ParserPool
 from app.infra.queue import broker

@@ -10,7 +10,6 @@ from app.capture.sources.destinations import destination_of
 from app.cli import output
 from app.cli.change_records import coverage_record
 from app.cli.exit_codes import Exit
-from app.cli.findings import tell_findings
 from app.cli.outcomes import outcomes_of, summed_up
 from app.cli.progress import showing_progress, tally
 from app.cli.runner import administrator
@@ -22,6 +21,7 @@ from app.index.changes.reports import coverage_of_job
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.infra.errors import Conflict
 from app.operations.workers.on_demand import has_lasting_worker, keep_covered
+from app.preservation.verify import findings_of
 
 _EXITS = {
     JobStatus.PARTIAL: Exit.PARTIAL,
@@ -36,6 +36,8 @@ _ENDINGS = {
     JobStatus.FAILED: "failed",
     JobStatus.CANCELLED: "was cancelled",
 }
+
+MOST_IN_JSON = 10_000
 
 
 async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = False) -> Exit:
@@ -188,3 +190,14 @@ def job_document(job: Job) -> dict[str, Any]:
         "cleanupStatus": job.cleanup_status,
         "cleanedAt": job.cleaned_at,
     }
+
+
+async def tell_findings(job: Job) -> list[dict[str, Any]]:
+    """Prints a line for each or, under `--json`, gives the first of them."""
+    listed: list[dict[str, Any]] = []
+    async for item in findings_of(job):
+        if not output.wants_json():
+            output.say(f"{item.locator}: {item.detail['message']}")
+        elif len(listed) < MOST_IN_JSON:
+            listed.append({"file": item.locator, "repaired": item.status is JobItemStatus.DONE} | item.detail)
+    return listed

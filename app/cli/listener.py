@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from app.core.instance.address import SERVE_LOCK, served_url, url_of
+from app.core.instance.service import SERVE_LOCK, served_url, url_of
 from app.infra.errors import Conflict, Unavailable
 
 

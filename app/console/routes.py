@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from graphql import parse, print_ast, separate_operations, strip_ignored_characters
 from litestar import Request, Response, get
 from litestar.params import FromPath
 
-from app.console.operations import named_operations
 from app.infra.errors import NotFound
 
 STATIC = Path(__file__).with_name("static")
@@ -45,6 +46,10 @@ _TYPES = {
     ".svg": "image/svg+xml",
 }
 
+_APP = Path(__file__).parents[1]
+# A wheel carries the folder inside the package.
+CONTRACT = _APP / "_graphql" if (_APP / "_graphql").is_dir() else _APP.parent / "graphql"
+
 
 @get(
     ["/", *(f"/{section}{rest}" for section in SECTIONS for rest in ("", "/{name:str}"))],
@@ -80,3 +85,14 @@ def _reply(request: Request[Any, Any, Any], body: bytes, media_type: str) -> Res
 
 
 ROUTES = [console_page, console_file]
+
+
+def named_operations() -> dict[str, str]:
+    files = (file for file in sorted(CONTRACT.glob("*.graphql")) if file.stem != "schema")
+    return {name: text for file in files for name, text in _separated(file.read_text()).items()}
+
+
+@lru_cache(maxsize=64)
+def _separated(source: str) -> dict[str, str]:
+    parts = separate_operations(parse(source))
+    return {name: strip_ignored_characters(print_ast(document)) for name, document in parts.items()}

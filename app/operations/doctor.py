@@ -14,8 +14,7 @@ from typing import NamedTuple
 from app.core.jobs.models import Job, JobStatus
 from app.core.jobs.stats import overdue
 from app.index.upgrade import count_outdated
-from app.infra.containers.docker import open_docker
-from app.infra.containers.errors import NoImage
+from app.infra.containers.docker import NoImage, open_docker
 from app.infra.db import connection
 from app.infra.db.sql import fetch, fetch_value
 from app.infra.embedded.services import EmbeddedServices

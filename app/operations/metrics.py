@@ -19,7 +19,7 @@ from app.index.totals import source_summaries
 from app.infra.queue.broker import in_passing
 from app.infra.queue.heartbeats import live_workers
 from app.preservation.replica.status import replica_standing
-from app.preservation.verify_metrics import verification_metrics
+from app.preservation.verify import verification_metrics
 
 PREFIX = "perdure_"
 

@@ -5,7 +5,7 @@ import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from app.core.instance.setup import set_up_once
+from app.core.instance.service import set_up_once
 from app.infra.db import connection
 from app.infra.db.migrate import migrate
 from app.infra.embedded.services import EmbeddedServices

@@ -2,13 +2,14 @@
 
 import asyncio
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
 
+from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.credentials import first_administrator
@@ -217,3 +218,25 @@ async def findings_of(job: Job) -> AsyncIterator[JobItem]:
         for item in items:
             yield item
         last = items[-1].id
+
+
+_GAUGES: list[tuple[str, str, Callable[[Verification], float]]] = [
+    ("passed", "Whether the last check of fixity passed.", lambda one: one.passed),
+    ("faults", "Faults that it left.", lambda one: one.faults),
+    (
+        "timestamp_seconds",
+        "When it ended.",
+        lambda one: (one.job.finished_at or one.job.updated_at).timestamp(),
+    ),
+]
+
+
+async def verification_metrics(viewer: Viewer, prefix: str) -> list[Metric]:
+    found = await last_verifications(viewer)
+    metrics: list[Metric] = []
+    for name, meaning, read in _GAUGES:
+        gauge = GaugeMetricFamily(f"{prefix}verify_{name}", meaning, labels=["side"])
+        for one in found:
+            gauge.add_metric([one.side.lower()], read(one))
+        metrics.append(gauge)
+    return metrics

@@ -7,7 +7,7 @@ from contextlib import AsyncExitStack
 import aiohttp
 from aiohttp import web
 
-from app.console.operations import named_operations
+from app.console.routes import named_operations
 from app.infra.embedded.services import EmbeddedServices
 from benchmarks.harness import (
     ADMINISTRATOR,

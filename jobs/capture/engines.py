@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from app.capture.crawl.options import CrawlEngine
 from jobs.capture.crawl import steps as builtin
-from jobs.capture.crawl.store import seal_warcs
+from jobs.capture.crawl.steps import seal_warcs
 from jobs.capture.zimit import steps as zimit
 from jobs.worker.run import Run
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import shutil
+from datetime import UTC, datetime
 from uuid import UUID
 
 from app.core.entries.deletion import condemn
@@ -9,20 +10,22 @@ from app.core.entries.garbage import sweep_store
 from app.core.entries.models import Entry
 from app.core.jobs.cleanup import SQL as CLEANUP
 from app.core.jobs.models import Job, JobKind
+from app.index.changes.baselines import settle_baseline
+from app.index.changes.timelines import SQL as TIMELINES
 from app.index.documents import removal
-from app.index.documents.store import packed_contents
-from app.index.search.upkeep import merge_new_entries
-from app.infra.db.sql import fetch
+from app.index.documents.store import merge_new_entries, packed_contents
+from app.infra.db.locks import begin_removal
+from app.infra.db.sql import columns, fetch, reuse_plans, statements
 from app.infra.storage.store import job_folder
-from jobs.index.deletion_rows import childless, remove_captures, remove_entry, remove_snapshots
-from jobs.index.snapshots.links import link_pages
-from jobs.index.snapshots.loans import read_lent_files
+from jobs.index.snapshots.steps import link_pages, read_lent_files
 from jobs.worker.run import Run
 
 BATCH_SNAPSHOTS = 2000
 BATCH_CAPTURES = 20_000
 BATCH_DOCUMENTS = 100
 BATCH_WORDS = 1000
+
+SQL = statements(__file__)
 
 
 async def delete_entry(run: Run) -> None:
@@ -87,3 +90,41 @@ async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
         await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)
     async with run.transaction() as advance:
         advance.done = int(await remove_entry(entry, run.job.id, root_id))
+
+
+async def childless(root_id: UUID) -> list[Entry]:
+    """The next entries to go, of a family whose root goes last."""
+    return await Entry.filter(id__in=[id for (id,) in await fetch(SQL["childless"], root_id)])
+
+
+async def remove_snapshots(entry_id: UUID, job_id: int, limit: int) -> bool:
+    """With their changes, and the pages that they alone had. Gives whether there were any."""
+    await begin_removal()
+    rows = await fetch(SQL["next_snapshots"], entry_id, limit)
+    if not rows:
+        return False
+    await reuse_plans()
+    ids, pages, documents = columns(map(tuple, rows))
+    await fetch(TIMELINES["lock"], pages)
+    await fetch(SQL["judge_again"], ids, job_id, entry_id)
+    await fetch(SQL["snapshots"], ids, job_id)
+    await fetch(SQL["links"], pages)
+    await fetch(SQL["pages"], pages)
+    await fetch(SQL["note_documents"], documents, job_id)
+    return True
+
+
+async def remove_captures(entry_id: UUID, limit: int) -> bool:
+    return bool(await fetch(SQL["captures"], entry_id, limit))
+
+
+async def remove_entry(entry: Entry, job_id: int, root_id: UUID) -> bool:
+    """Let go of its blobs. Gives False if it is gone already, or has gained a child."""
+    await begin_removal()
+    if await Entry.exists(parent_id=entry.id) or not await fetch(SQL["entry"], entry.id):
+        return False
+    await fetch(SQL["identity"], entry.identity_id)
+    # That reads all of a source's entries, so it is left to the root, which goes last.
+    if not await Entry.exists(id=root_id, source_id=entry.source_id):
+        await settle_baseline(job_id, entry.source_id, datetime.min.replace(tzinfo=UTC))
+    return True

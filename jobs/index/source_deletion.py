@@ -10,8 +10,7 @@ from app.core.sources.deletion import entries_in
 from app.core.sources.models import Source
 from app.infra.db.sql import fetch
 from app.infra.storage.store import job_folder
-from jobs.index.deletion import clear_up, delete_family, remove_derived
-from jobs.index.deletion_rows import SQL
+from jobs.index.deletion import SQL, clear_up, delete_family, remove_derived
 from jobs.worker.run import JobFailed, Run
 
 _BATCH = 500

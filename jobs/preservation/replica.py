@@ -12,8 +12,8 @@ from app.formats.ocfl.root import StorageRoot
 from app.infra.concurrency import gather_or_cancel
 from app.infra.errors import PerdureError
 from app.preservation.replica.conflicts import admit
-from app.preservation.replica.continuous import note_failure, note_run
 from app.preservation.replica.outbox import all_objects, due_objects
+from app.preservation.replica.start import note_failure, note_run
 from app.preservation.replica.sync import copy_object
 from jobs.worker.run import Run
 from jobs.worker.subjobs import finish_shares

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.access.zim.start import has_converter
-from app.capture.sources import schedules
+from app.capture.sources import runs
 from app.core.entries.garbage import sweep_store
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobKind
-from app.index.search.upkeep import merge_new_entries
+from app.index.documents.store import merge_new_entries
 from app.infra.logs import on_behalf_of
 from app.infra.parsers.pool import ParserPool
 from app.infra.queue import broker, heartbeats
-from app.preservation.replica.continuous import replicate_due
+from app.preservation.replica.start import replicate_due
 from app.preservation.verify import verify_if_due
-from jobs.access.alerts.courier import Courier
+from jobs.access.alerts.delivery import Courier
 from jobs.capture.zimit.containers import sweep_containers
 from jobs.worker.attempt import Attempt
 from jobs.worker.consumer import Lane
@@ -70,7 +70,7 @@ class WorkerProcess:
                 tasks.create_task(_repeat(courier.make_round))
                 tasks.create_task(_repeat(merge_new_entries, MERGE_SECONDS))
                 if self._presence.lasting:  # A command's own worker would leave the run half done.
-                    tasks.create_task(_repeat(schedules.fire_due))
+                    tasks.create_task(_repeat(runs.fire_due))
                     tasks.create_task(_repeat(replicate_due))
                     tasks.create_task(_repeat(verify_if_due))
                     tasks.create_task(_repeat(sweep_store, STORE_SWEEP_SECONDS))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from app.api.graphql.execute import schema_text
 from app.infra.embedded.services import EmbeddedServices
-from app.operations.postgres_programs import bundled
+from app.operations.dumps import bundled
 from tests.formats import contract
 from tests.formats.reading import PASSWORD, QUESTIONS, answers
 from tests.support.catalogues import Oai

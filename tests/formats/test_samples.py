@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 from app.infra.embedded.services import EmbeddedServices
-from app.operations.postgres_programs import bundled
+from app.operations.dumps import bundled
 from tests.formats.contract import SAMPLES
 from tests.formats.reading import PASSWORD, answers, fetched
 from tests.support.commands import Perdure

@@ -23,7 +23,7 @@ from app.api.ranges import asked_range
 from app.capture.archive.lists import read_list
 from app.capture.archive.locators import address_of
 from app.capture.datasets.manifest import DatasetFile, Manifest
-from app.capture.harvest.corrections import checked_correction
+from app.capture.harvest.review import checked_correction
 from app.capture.sources.declarations import read_declarations
 from app.cli.flags import JsonObject
 from app.core.entries.paths import distinct_path
@@ -32,10 +32,9 @@ from app.formats.warc.detect import sniff
 from app.formats.warc.reader import open_record
 from app.formats.warc.walk import Cursor, read_stretch
 from app.index.documents.charset import decode, effective_charset
-from app.index.documents.css import css_urls
+from app.index.documents.css import css_urls, srcset_urls
 from app.index.documents.extract import extract
 from app.index.documents.record import read_record
-from app.index.documents.srcset import srcset_urls
 from app.index.documents.xml import parse_xml
 from app.index.search import syntax
 from app.index.snapshots.cdx_query import cdx_query

@@ -14,7 +14,7 @@ from yarl import URL
 
 from app.api.authentication import SESSION_COOKIE
 from app.cli.web_server import web_server
-from app.console.operations import CONTRACT, named_operations
+from app.console.routes import CONTRACT, named_operations
 from app.core.accounts.credentials import issue
 from app.core.accounts.models import CredentialKind, User
 from app.infra.settings import settings

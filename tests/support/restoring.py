@@ -6,7 +6,7 @@ import shutil
 
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
-from app.core.instance.setup import set_up_once
+from app.core.instance.service import set_up_once
 from app.formats.ocfl.inventory import current_inventory
 from app.formats.ocfl.root import StorageRoot
 from app.formats.ocfl.writer import Content, write_version

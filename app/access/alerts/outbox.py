@@ -6,7 +6,7 @@ import msgspec
 
 from app.access.alerts.models import Delivery, EventType
 from app.access.links import change_path, feed_path
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.core.jobs.models import Job, JobStatus
 from app.core.sources.models import Source
 from app.index.changes.edits import Significance

@@ -5,7 +5,7 @@ import secrets
 from time import time
 from uuid import UUID
 
-from app.core.accounts.revocation import current_viewers
+from app.core.accounts.credentials import current_viewers
 from app.core.accounts.viewer import STRANGER, Viewer
 from app.infra.db.sql import fetch_value, statements
 from app.infra.errors import Forbidden

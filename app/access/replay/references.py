@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from app.index.documents.addresses import resolve_link
 from app.index.documents.assets import Span, address_at
-from app.index.documents.css import css_urls
+from app.index.documents.css import css_urls, srcset_spans
 from app.index.documents.references import refresh_target
-from app.index.documents.srcset import srcset_spans
 
 _PADDING = "".join(map(chr, range(0x21)))
 _SPECIAL_IN_CSS = re.compile(r"""[\s"'()\\<]""")

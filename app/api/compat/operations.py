@@ -15,7 +15,7 @@ from pydantic_core import to_json
 
 from app.api.authentication import WrongToken, viewer_of
 from app.core.accounts.viewer import Viewer
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.infra.errors import Forbidden, Invalid
 
 MAX_BODY_BYTES = 100_000

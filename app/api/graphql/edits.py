@@ -5,8 +5,8 @@ from typing import Annotated
 
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
+from app.index.changes.compare import marks_of
 from app.index.changes.edits import BlockKind, Edit, EditKind, Same, SideBySide, Significance
-from app.index.changes.layout import marks_of
 from app.index.changes.queries import of_significance
 from app.index.changes.summary import reason_for
 from app.index.changes.word_diff import Mark, Run

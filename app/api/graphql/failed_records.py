@@ -18,7 +18,6 @@ from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter
 from app.api.ids import integer_id, uuid_id
-from app.capture.harvest.corrections import text_of
 from app.capture.harvest.models import FailedRecord, FailedRecordStatus
 from app.capture.harvest.review import (
     RecordFilter,
@@ -26,6 +25,7 @@ from app.capture.harvest.review import (
     find_failed_record,
     list_failed_records,
     refetch_records,
+    text_of,
 )
 from app.core.accounts.models import User
 from app.core.entries.models import Entry

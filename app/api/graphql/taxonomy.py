@@ -13,7 +13,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
-from app.core.taxonomy import assignments, tree
+from app.core.taxonomy import tree
 from app.core.taxonomy.models import TaxonomyNode
 from app.core.taxonomy.queries import entry_counts, find_node, nodes_by_path, nodes_of, visible_nodes
 from app.infra.db.paging import Listing
@@ -159,12 +159,8 @@ class Mutation:
 
     @mutation("File an entry under more nodes. For its owner and administrators.")
     async def taxonomy_assign(self, info: Info, input: TaxonomyAssignInput) -> EntryType:
-        return EntryType(
-            await assignments.assign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
-        )
+        return EntryType(await tree.assign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes))
 
     @mutation("Take an entry out of some nodes. For its owner and administrators.")
     async def taxonomy_unassign(self, info: Info, input: TaxonomyUnassignInput) -> EntryType:
-        return EntryType(
-            await assignments.unassign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes)
-        )
+        return EntryType(await tree.unassign(info.context.viewer, uuid_id(input.entry, "entry"), input.nodes))

@@ -22,7 +22,7 @@ from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter
 from app.core.entries.models import Entry
 from app.core.sources.service import get_source
-from app.index.changes.versions import Version, Versions
+from app.index.changes.history import Version, Versions
 from app.index.snapshots.models import Capture, Snapshot
 from app.index.snapshots.queries import file_captures, keys_meant, page_meant, timeline
 from app.infra.db.paging import Listing

@@ -2,9 +2,8 @@
 
 import strawberry
 
-from app.access.zim.options import DESCRIPTION_LENGTH, TITLE_LENGTH
+from app.access.zim.start import DESCRIPTION_LENGTH, TITLE_LENGTH, obstacle_to_zim, start_zim
 from app.access.zim.start import can_build_zims as is_set_up
-from app.access.zim.start import obstacle_to_zim, start_zim
 from app.api.graphql.entries import EntryType
 from app.api.graphql.instance import InstanceSettingsType
 from app.api.graphql.jobs import JobType

@@ -13,7 +13,7 @@ from litestar.response import Stream
 
 from app.api.authentication import viewer_of
 from app.api.routes.memento_headers import LINK_FORMAT, memento_link
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.index.snapshots.cdx import Listed, list_captures
 from app.index.snapshots.cdx_query import BLOCK_LINES, FIELDS, Line, cdx_query, choice, field_named, number
 

@@ -8,7 +8,7 @@ from app.access.feeds import source_feed
 from app.access.links import feed_path
 from app.api.authentication import viewer_of
 from app.api.csp import confined
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.formats.rss import MEDIA_TYPE
 
 

@@ -13,7 +13,7 @@ from app.api.authentication import viewer_of
 from app.api.raw_path import sent_target
 from app.api.routes import memento_headers as links
 from app.api.routes.cdx import LISTING_HEADERS
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.index.snapshots.cdx import Listed, list_captures
 from app.index.snapshots.cdx_query import CdxQuery, key_range, url_meant
 from app.index.snapshots.queries import nearest_capture

@@ -17,7 +17,7 @@ from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
 from app.api.raw_path import sent_target
 from app.api.routes.memento_headers import accepted_time, memento_headers
-from app.core.instance.address import public_url
+from app.core.instance.service import public_url
 from app.formats.warc.mime_sniff import is_download
 from app.formats.warc.record import CORRECTED_BY_FIELD, DELETION_TYPE, RECORD_TYPE
 from app.formats.warc.statuses import carries_content, parse_range

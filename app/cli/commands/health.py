@@ -22,7 +22,7 @@ def _ask_api() -> None:
     from http.client import HTTPException
     from urllib.request import ProxyHandler, build_opener
 
-    from app.core.instance.address import url_of
+    from app.core.instance.service import url_of
     from app.infra.settings import settings
 
     url = f"{url_of(settings().host, settings().port)}/api/health"

@@ -6,7 +6,7 @@ from app.cli.command import command
 async def cli() -> None:
     """Print a new one-time sign-in link for the administrator."""
     from app.cli.runner import administrator
-    from app.core.instance.address import public_url, served_url
+    from app.core.instance.service import public_url, served_url
     from app.infra.settings import settings
 
     url = served_url(settings().home)

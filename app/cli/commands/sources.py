@@ -8,7 +8,7 @@ from app.cli.command import group
 from app.infra.errors import Invalid
 
 if TYPE_CHECKING:
-    from app.capture.sources.apply import Applied
+    from app.capture.sources.declarations import Applied
     from app.core.sources.models import Source
 
 
@@ -129,8 +129,7 @@ async def apply(file: BinaryIO, dry_run: bool) -> None:
 
     A key that the file leaves out goes back to its default. A source that it leaves out stays as it is.
     """
-    from app.capture.sources.apply import apply_sources
-    from app.capture.sources.declarations import read_declarations
+    from app.capture.sources.declarations import apply_sources, read_declarations
     from app.cli.runner import administrator
 
     declarations = read_declarations(file)
@@ -167,7 +166,7 @@ def _schedule(source: "Source") -> str | None:
 
 def _feed_url(source: "Source") -> str:
     from app.access.links import feed_path
-    from app.core.instance.address import public_url
+    from app.core.instance.service import public_url
 
     return public_url() + feed_path(source.code)
 

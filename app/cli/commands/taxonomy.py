@@ -98,10 +98,10 @@ async def delete(node: str, recursive: bool) -> None:
 async def assign(entry: UUID, nodes: tuple[str, ...]) -> None:
     """File an entry under more nodes."""
     from app.cli.runner import administrator
-    from app.core.taxonomy import assignments
+    from app.core.taxonomy import tree
 
     async with administrator() as viewer:
-        await assignments.assign(viewer, entry, nodes)
+        await tree.assign(viewer, entry, nodes)
         await _report_filing(viewer, entry)
 
 
@@ -111,10 +111,10 @@ async def assign(entry: UUID, nodes: tuple[str, ...]) -> None:
 async def unassign(entry: UUID, nodes: tuple[str, ...]) -> None:
     """Take an entry out of some nodes."""
     from app.cli.runner import administrator
-    from app.core.taxonomy import assignments
+    from app.core.taxonomy import tree
 
     async with administrator() as viewer:
-        await assignments.unassign(viewer, entry, nodes)
+        await tree.unassign(viewer, entry, nodes)
         await _report_filing(viewer, entry)
 
 

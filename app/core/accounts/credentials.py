@@ -2,8 +2,10 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
 from datetime import timedelta
 from functools import cache
+from uuid import UUID
 
 from tortoise import timezone
 from tortoise.expressions import Q
@@ -12,13 +14,15 @@ from tortoise.queryset import QuerySet
 from app.core.accounts.models import Credential, CredentialKind, Role, User, UserStatus
 from app.core.accounts.viewer import Viewer
 from app.infra.db.batches import batched
-from app.infra.db.sql import fetch
+from app.infra.db.sql import fetch, statements
 from app.infra.errors import Forbidden
 from app.infra.settings import settings
 
 LIFETIMES = {CredentialKind.SIGN_IN_LINK: timedelta(days=1), CredentialKind.SESSION: timedelta(days=30)}
 # Noting every use of a token would make each read a write.
 _USE_NOTED_EVERY = timedelta(minutes=1)
+
+SQL = statements(__file__)
 
 
 def hashed(secret: str) -> str:
@@ -98,3 +102,8 @@ async def viewer_of_token(secret: str) -> Viewer | None:
     if token.last_used_at is None or timezone.now() - token.last_used_at > _USE_NOTED_EVERY:
         await Credential.filter(id=token.id).update(last_used_at=timezone.now())
     return Viewer.of(token.user, token.id)
+
+
+async def current_viewers(bases: Collection[UUID]) -> dict[UUID, Viewer]:
+    """By `Viewer.basis`. One whose credential has ended, or who is disabled or deleted, is left out."""
+    return {basis: Viewer(*viewer) for basis, *viewer in await fetch(SQL["current"], list(bases))}

@@ -5,8 +5,7 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.infra.db.fields import optional_choice, optional_text
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_choice, optional_text
 
 if TYPE_CHECKING:
     from app.core.accounts.models import User

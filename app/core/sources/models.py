@@ -5,8 +5,7 @@ from typing import Any
 from tortoise import fields
 
 from app.core.entries.models import Visibility
-from app.infra.db.fields import optional_text
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_text
 
 
 class CaptureMethod(StrEnum):

@@ -1,20 +1,24 @@
 """Shapes the tree. Nodes are named by id or by path."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from uuid import UUID
 
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.viewer import Viewer
-from app.core.taxonomy.models import MAX_PATH_CHARS, MAX_SLUG_CHARS, TaxonomyNode
+from app.core.entries.models import Entry
+from app.core.entries.update import lock_own_entry
+from app.core.taxonomy.models import MAX_PATH_CHARS, MAX_SLUG_CHARS, Filing, TaxonomyNode
 from app.core.taxonomy.names import checked_name, checked_slug
 from app.core.taxonomy.queries import entry_counts, get_node
 from app.infra.db.sql import fetch, fetch_value, lock_until_commit, statements
-from app.infra.errors import Conflict, LimitReached
+from app.infra.errors import Conflict, Invalid, LimitReached
 from app.infra.preconditions import Expected, require_unchanged
 
 SQL = statements(__file__)
+
+MAX_NODES_OF_ENTRY = 100
 
 
 @asynccontextmanager
@@ -126,3 +130,26 @@ async def _save_at(node: TaxonomyNode, path: str) -> TaxonomyNode:
         node.path = path
     await node.save()
     return node
+
+
+async def assign(viewer: Viewer, entry_id: UUID, nodes: Sequence[str]) -> Entry:
+    async with holding_tree():
+        entry = await lock_own_entry(viewer, entry_id, "file it")
+        filings = [Filing(entry_id=entry.id, node_id=node_id) for node_id in await _ids(viewer, nodes)]
+        await Filing.bulk_create(filings, ignore_conflicts=True)
+        if await Filing.filter(entry_id=entry.id).count() > MAX_NODES_OF_ENTRY:
+            raise LimitReached(f"An entry is filed under at most {MAX_NODES_OF_ENTRY} nodes; unassign some.")
+        return entry
+
+
+async def unassign(viewer: Viewer, entry_id: UUID, nodes: Sequence[str]) -> Entry:
+    async with holding_tree():
+        entry = await lock_own_entry(viewer, entry_id, "file it")
+        await Filing.filter(entry_id=entry.id, node_id__in=await _ids(viewer, nodes)).delete()
+        return entry
+
+
+async def _ids(viewer: Viewer, nodes: Sequence[str]) -> set[UUID]:
+    if not 0 < len(nodes) <= MAX_NODES_OF_ENTRY:
+        raise Invalid(f"Name 1 to {MAX_NODES_OF_ENTRY} nodes, each by its id or its path.", "nodes")
+    return {(await get_node(viewer, node, "nodes")).id for node in nodes}

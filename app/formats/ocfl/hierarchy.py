@@ -8,8 +8,7 @@ from typing import Any
 from app.formats.ocfl.errors import NoRoot
 from app.formats.ocfl.faults import Fault, Flaw, unreadable
 from app.formats.ocfl.inventory import is_safe_path, read_small
-from app.formats.ocfl.layouts import place_of
-from app.formats.ocfl.root import STRAYS, is_object
+from app.formats.ocfl.root import STRAYS, is_object, place_of
 from app.formats.ocfl.validation import Survey, check_declaration
 
 _LAYOUT = "ocfl_layout.json"

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-
-from app.index.analysis.memo import Memo
+from collections.abc import Callable
+from typing import TypeVar
 
 # Vowel points and cantillation in Hebrew, Arabic and Syriac, which most writers leave out, and the tatweel.
 POINTS = "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e8\u06ea-\u06ed\u0730-\u074a"  # noqa: E501
@@ -51,6 +51,24 @@ _LETTERS = str.maketrans(
 # What looks the same on the screen as one letter, but was typed as two.
 _IN_PIECES = {"เเ": "แ", "अ\u093e": "आ", "अ\u094b": "ओ", "अ\u094c": "औ", "ए\u0947": "ऐ", "অ\u09be": "আ"}
 _PIECES = re.compile("|".join(_IN_PIECES))
+
+V = TypeVar("V")
+
+_MOST = 50_000
+_LONGEST = 64
+
+
+class Memo(dict[str, V]):
+    def __init__(self, compute: Callable[[str], V]) -> None:
+        self._compute = compute
+
+    def __missing__(self, key: str) -> V:
+        value = self._compute(key)
+        if len(self) >= _MOST:
+            self.clear()
+        if len(key) <= _LONGEST:
+            self[key] = value
+        return value
 
 
 def _plain_character(character: str) -> str:

@@ -7,8 +7,7 @@ from itertools import chain
 
 import Stemmer  # type: ignore[import-not-found]
 
-from app.index.analysis.memo import Memo
-from app.index.analysis.normalize import LOWERED, POINTS, RAISED, UNSEEN, spelling, without_accents
+from app.index.analysis.normalize import LOWERED, POINTS, RAISED, UNSEEN, Memo, spelling, without_accents
 
 MAX_WORD_CHARS = 64
 

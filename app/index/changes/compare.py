@@ -11,8 +11,9 @@ from app.formats.warc.mime_sniff import is_vague
 from app.formats.warc.payload import leading
 from app.formats.warc.reader import open_record
 from app.index.changes import differ
-from app.index.changes.edits import Comparison
+from app.index.changes.edits import Comparison, SideBySide
 from app.index.changes.rules import ChangeRules
+from app.index.changes.word_diff import Run, word_marks
 from app.index.documents.charset import effective_charset
 from app.index.documents.content import Content, main_text, unpack
 from app.index.documents.extract import is_readable
@@ -20,6 +21,8 @@ from app.index.documents.limits import MAX_PAYLOAD_BYTES
 
 _SKETCH_SIZE = 32
 _SKETCHED_WORDS = 5000
+
+Texts = tuple[str | None, str | None]
 
 
 class Side(NamedTuple):
@@ -87,3 +90,11 @@ def _sketch(content: Content) -> list[int]:
     words = main_text(content).split(maxsplit=_SKETCHED_WORDS)[:_SKETCHED_WORDS]
     runs = {zlib.crc32(" ".join(words[n : n + 3]).encode()) for n in range(len(words) - 2)}
     return heapq.nsmallest(_SKETCH_SIZE, runs)
+
+
+def marks_of(pairs: Sequence[Texts]) -> dict[Texts, list[Run]]:
+    return {pair: word_marks(*pair) for pair in pairs}
+
+
+def lay_out(before: Side, after: Side, rules: ChangeRules) -> SideBySide:
+    return differ.side_by_side(before.content(rules), after.content(rules), before.url, after.url, rules)

@@ -1,18 +1,20 @@
 """Compares two documents block by block. It runs in parser processes."""
 
+import re
 from collections.abc import Iterator
+from hashlib import blake2b
 
 from app.index.changes.alignment import Pair, align
-from app.index.changes.edit_hashes import block_print, words_print
 from app.index.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
 from app.index.changes.lines import Line, lines_of
 from app.index.changes.link_targets import Target
+from app.index.changes.noise import without_moments
 from app.index.changes.rules import ChangeRules
 from app.index.changes.selectors import content_under
 from app.index.changes.significance import Judge, is_watched, link_changes
-from app.index.changes.titles import title_edits
-from app.index.changes.word_diff import shared_ends
-from app.index.documents.content import Content, Region
+from app.index.changes.word_diff import hunks, shared_ends
+from app.index.documents.content import Content, Region, headings
+from app.infra.patterns import any_matches
 
 __all__ = ["DIFFER_VERSION", "compare", "content_under", "side_by_side"]
 
@@ -27,6 +29,11 @@ _CONTEXT_CHARS = 200
 _SECTION_CHARS = 300
 _OVERHEAD_BYTES = 100
 _RANKS = list(Significance)
+
+_PARTS = re.compile(r"[/?&]")
+_MASKED_CHARS = 2000
+
+_SITE_NAME = re.compile(r"\s[|·•»–—-]\s")
 
 
 def compare(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> Comparison:
@@ -158,3 +165,40 @@ def _as_written(line: Line, other: Line) -> str:
 
 def _bytes(*texts: str | None) -> int:
     return _OVERHEAD_BYTES + sum(len(text.encode(errors="replace")) for text in texts if text)
+
+
+def block_print(removed: str | None, added: str | None) -> int:
+    return _hashed([(removed or "", added or "")])
+
+
+def words_print(old: str, new: str, lost: list[Target], gained: list[Target]) -> int:
+    """Of the distinct replacements, whatever text they stand in. One date is as good as another."""
+    found = set(hunks(old, new))
+    if found and old and new and max(len(old), len(new)) <= _MASKED_CHARS:
+        found = set(hunks(without_moments(old), without_moments(new)))
+        if not found:  # Or all dates on a site would be one edit, whatever they are the dates of.
+            found = {(without_moments(old), "")}
+    was, now = ({part for t in side for part in _PARTS.split(t.identity)} for side in (lost, gained))
+    if was != now:
+        found.add(("/".join(sorted(was - now)), "/".join(sorted(now - was))))
+    return _hashed(sorted(found)) if found else 0
+
+
+def _hashed(pairs: list[tuple[str, str]]) -> int:
+    text = "\0".join(part for pair in pairs for part in pair)
+    return int.from_bytes(blake2b(text.encode(errors="replace"), digest_size=8).digest()) >> 1 or 1
+
+
+def title_edits(old: Content, new: Content, rules: ChangeRules) -> list[Edit]:
+    if old.title == new.title or not (old.title and new.title and old.blocks and new.blocks):
+        return []
+    if new.is_record:
+        return []  # Its title is one of its fields.
+    if old.title in headings(old) and new.title in headings(new):
+        return []  # The heading's own edit says the same.
+    edit = Edit(EditKind.CHANGED, None, old.title, new.title, block=BlockKind.TITLE)
+    same_name = _SITE_NAME.split(old.title)[0] == _SITE_NAME.split(new.title)[0]
+    if same_name or headings(new) or any_matches(rules.ignore_patterns)(new.title):
+        edit.significance, edit.region = Significance.TEMPLATE, "title"
+        edit.reason = "It is in the title that the browser shows, and not in the page's own text."
+    return [edit]

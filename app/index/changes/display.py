@@ -1,8 +1,7 @@
 """Comparisons for people to read: edits, alone or among the text that did not change."""
 
-from app.index.changes.compare import Side
+from app.index.changes.compare import Side, lay_out
 from app.index.changes.edits import ChangeKind, Comparison, Edit, SideBySide
-from app.index.changes.layout import lay_out
 from app.index.changes.models import Change
 from app.index.changes.pairs import compare_snapshots, rules_of, sides_of
 from app.index.changes.queries import edits_of

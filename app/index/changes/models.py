@@ -6,8 +6,7 @@ from tortoise import fields
 from tortoise.contrib.postgres.fields import ArrayField
 
 from app.index.changes.edits import ChangeKind, Significance
-from app.infra.db.fields import optional_choice, optional_text
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_choice, optional_text
 
 if TYPE_CHECKING:
     from app.core.jobs.models import Job

@@ -6,11 +6,9 @@ from typing import Any
 from selectolax.lexbor import LexborNode
 
 from app.index.documents.content import HEADING, MAIN, Block, Kind, Link
-from app.index.documents.elements import BREAKING, KINDS, NEVER_A_ZONE, PHRASING, UNSEEN
 from app.index.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
 from app.index.documents.regions import Zone, assign_regions
 from app.index.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
-from app.index.documents.tables import holds_data
 from app.index.documents.text import keeping_lines, one_line
 from app.index.documents.word_breaks import GAP, settle, shifted, shown, without_breaks_in_runs
 
@@ -23,6 +21,9 @@ _PERMALINK_SIGNS = frozenset("¶#§🔗")
 
 # What to do when an element ends: a method of the cutter, and its argument.
 _Closing = tuple[Any, Any]
+
+LONG_ROW_CHARS = 1000
+_OF_A_PAGE = frozenset(["table", "h1", "h2", "h3", "nav", "main", "article"])
 
 
 def blocks_of(body: LexborNode) -> list[Block]:
@@ -234,3 +235,48 @@ class _Cutter:
         self.links.append(Link(self.href, text or one_line(self.link_label)))
         self.href = None
         self.link_end = len(self.parts)
+
+
+def _names(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+# These only pass their text on.
+PHRASING = _names(
+    "abbr acronym b bdi bdo big cite code data del dfn em font g i ins kbd mark math mi mn mo mrow ms "
+    "mtext nobr picture q ruby s samp small strike strong svg tbody tfoot thead time tspan tt u "
+    "var wbr"
+)
+# These show no text, or only as a fallback. Ruby readings would split the words that they annotate.
+UNSEEN = _names(
+    "-comment annotation annotation-xml audio canvas colgroup datalist defs desc iframe link meta "
+    "metadata noembed noframes path rp rt rtc script source style symbol template title video"
+)
+KINDS = {
+    **dict.fromkeys(["h1", "h2", "h3", "h4", "h5", "h6"], Kind.HEADING),
+    **dict.fromkeys(["li", "dt", "dd"], Kind.LIST_ITEM),
+    **dict.fromkeys(["pre", "xmp", "listing", "plaintext"], Kind.PREFORMATTED),
+    "blockquote": Kind.QUOTE,
+}
+# These start and end a block.
+BREAKING = _names(
+    "address article aside caption center details dialog dir div dl fieldset figcaption figure footer "
+    "form header hgroup hr legend main menu nav noscript ol option p search section summary table td text "
+    "th tr ul"
+).union(KINDS)
+# Their classes ("header", "footer") place them within the text, not on the page.
+NEVER_A_ZONE = frozenset([*KINDS, "tr", "th", "caption", "figcaption"]) - {"li"}
+
+
+def holds_data(table: LexborNode) -> bool:
+    if table.attributes.get("role") in ("presentation", "none"):
+        return False
+    parts = list(table.iter())
+    if any(part.tag in ("thead", "caption") for part in parts):
+        return True
+    rows = [row for part in parts for row in part.iter()]
+    if len(rows) > 1 and [cell.tag for cell in rows[0].iter()][-2:] == ["th", "th"]:
+        return True
+    if any(node.tag in _OF_A_PAGE for part in parts for node in part.traverse()):
+        return False
+    return all(len(row.text(strip=True)) <= LONG_ROW_CHARS for row in rows[:5])

@@ -1,7 +1,6 @@
 from tortoise import fields
 
-from app.infra.db.fields import optional_text
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_text
 
 
 class Document(Model):

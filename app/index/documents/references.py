@@ -8,10 +8,9 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from app.index.documents.assets import address_at, inline_script_spans
 from app.index.documents.attributes import STYLES, Syntax, syntax_of
-from app.index.documents.css import css_urls
+from app.index.documents.css import css_urls, srcset_urls
 from app.index.documents.html import parse_html
 from app.index.documents.limits import MAX_HREF_CHARS
-from app.index.documents.srcset import srcset_urls
 
 
 class References(msgspec.Struct):

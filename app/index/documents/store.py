@@ -17,6 +17,8 @@ SQL = statements(__file__)
 
 _WORDS_REMEMBERED = 50_000
 
+_INDEXES = ("document_vector", "word_trigrams", "page_url_trigrams")
+
 
 async def document_ids(keys: Iterable[UUID]) -> dict[UUID, int]:
     wanted = list(keys)
@@ -68,3 +70,9 @@ async def labels_of(ids: Sequence[int | None]) -> dict[int | None, dict[str, str
     """Each document's `title` and `language`."""
     rows = await fetch(SQL["labels"], ids) if ids else []
     return {id: {"title": title, "language": language} for id, title, language in rows}
+
+
+async def merge_new_entries() -> None:
+    """Postgres appends them to a list, where they are found at once, but which every search reads through."""
+    for index in _INDEXES:
+        await fetch("SELECT gin_clean_pending_list($1::text::regclass)", index)

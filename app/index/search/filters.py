@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
+from enum import StrEnum
 from typing import Any
 from uuid import UUID
 
@@ -13,7 +14,6 @@ from tortoise.transactions import in_transaction
 from app.core.accounts.viewer import Viewer
 from app.core.entries.visibility import Access, visible_sql
 from app.core.taxonomy.queries import filed_under
-from app.index.search.request import SearchRequest, SearchView
 from app.index.search.syntax import All, AnyOf, Node, Not, Url, has_url
 from app.index.search.tsquery import TextQuery
 from app.index.snapshots.models import Snapshot
@@ -32,6 +32,44 @@ STATUS_CLASSES = (
 READABLE = Access.INDEX | Access.CONTENT  # A match tells what a page says.
 
 Bind = Callable[[Any], str]
+
+
+class SearchView(StrEnum):
+    PAGES = "PAGES"
+    SNAPSHOTS = "SNAPSHOTS"
+
+
+class SearchSort(StrEnum):
+    RELEVANCE = "RELEVANCE"
+    NEWEST = "NEWEST"
+
+
+class SearchMethod(StrEnum):
+    """How the results were found. The last two are tried only when the one before finds nothing."""
+
+    FILTERS = "FILTERS"
+    URL = "URL"
+    WORDS = "WORDS"
+    SUBSTRING = "SUBSTRING"
+    SIMILARITY = "SIMILARITY"
+
+
+@dataclass(frozen=True)
+class SearchRequest:
+    query: str = ""
+    source_code: str | None = None
+    language: str | None = None
+    media_type: str | None = None
+    captured_from: date | None = None
+    captured_to: date | None = None
+    include_errors: bool = False
+    skip_duplicates: bool = False  # Of a page's snapshots with the same content on one day, give the last.
+    view: SearchView = SearchView.PAGES
+    sort: SearchSort | None = None
+    counted: bool = False  # The total will be asked for, and so is counted beside the ranking.
+    limit: int = 20
+    offset: int = 0
+    taxonomy: str | None = None  # A node's id or path.
 
 
 def status_class(code: int | None) -> int:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from app.index.search.filters import STATUS_CLASSES, Bind, Conditions, run
-from app.index.search.request import SearchView
+from app.index.search.filters import STATUS_CLASSES, Bind, Conditions, SearchView, run
 
 FEW_DOCUMENTS = 800  # Up to this many matching documents are all ranked.
 _FEW_SNAPSHOTS = 30_000  # Filters that leave no more than this are applied before the words.

@@ -2,12 +2,16 @@
 
 import asyncio
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
+from app.index.analysis.normalize import fold
 from app.index.analysis.terms import STOP_WORDS, stemmer_for, stems, words
+from app.index.documents.content import MAIN, Kind, prose_length, unpack
 from app.index.documents.store import packed_contents
 from app.index.search.candidates import (
     PAGES_OF_A_DOCUMENT,
@@ -20,7 +24,6 @@ from app.index.search.candidates import (
 from app.index.search.filters import status_class
 from app.index.search.links import links_into
 from app.index.search.matches import Matches
-from app.index.search.rescore import read_closely
 from app.index.search.syntax import Words
 from app.index.search.tsquery import TextQuery, joined, telling
 from app.infra.concurrency import both
@@ -47,6 +50,8 @@ WEIGHTS = {
     "depth": -0.01,
     "query_string": -0.05,
 }
+
+_BLOCKS_READ = 5000
 
 
 @dataclass
@@ -185,3 +190,27 @@ class Ranker:
 
 def _order(one: Ranked) -> tuple[int, float, float, int]:
     return one.status_class, -one.score, -one.time, one.page_id
+
+
+class Fit(NamedTuple):
+    as_typed: int  # How often the words occur in a row in their very form, which stems cannot tell.
+    is_a_term: bool  # They are a line of their own, as in a glossary or a list of options.
+
+
+def read_closely(packed: bytes, asked: Sequence[str]) -> Fit:
+    content = unpack(packed)
+    blocks = [block for block in content.blocks[:_BLOCKS_READ] if block.region is MAIN]
+    text = " " + "\n".join(block.text for block in blocks).lower()
+    found = re.finditer(r"\W+".join(map(re.escape, asked)) + r"(?![^\W_])", text)
+    as_typed = sum(not text[one.start() - 1].isalnum() for one in found)
+    stemmer = stemmer_for(content.language)
+    wanted, longest = stems(list(asked), stemmer), sum(map(len, asked)) + 8 * len(asked)
+    is_a_term = any(
+        len(block.text) <= longest
+        and wanted[0][:3] in fold(block.text)
+        and block.kind is not Kind.HEADING
+        and prose_length(block) * 2 > len(block.text)
+        and stems(words(block.text, closing=False), stemmer) == wanted
+        for block in blocks
+    )
+    return Fit(as_typed, is_a_term)

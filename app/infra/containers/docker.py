@@ -1,14 +1,14 @@
 """The one adapter for the Docker engine. The SDK blocks, so every call runs in a thread."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.infra.containers.errors import ContainerGone, DockerRefused, NoDocker, NoImage, translated
+from app.infra.errors import PerdureError, Unavailable
 from app.infra.settings import settings
 
 MOUNT = "/output"  # Where a container sees its folder.
@@ -164,3 +164,53 @@ async def open_docker(seconds: float = _CALL_SECONDS) -> AsyncIterator[Docker]:
 
 def _on_host(folder: Path) -> Path:
     return (settings().docker_home or settings().home) / folder.relative_to(settings().home)
+
+
+class NoDocker(PerdureError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The zimit image needs Docker; set PERDURE_DOCKER_HOST, such as unix:///var/run/docker.sock."
+        )
+
+
+class DockerUnreachable(Unavailable):
+    def __init__(self) -> None:
+        super().__init__(
+            f"Docker does not answer at {settings().docker_host}; start it, let this user reach it, "
+            "or correct PERDURE_DOCKER_HOST."
+        )
+
+
+class NoImage(PerdureError):
+    def __init__(self) -> None:
+        image = settings().zimit_image
+        super().__init__(
+            f"Docker does not have the image {image}; run `docker pull {image}`, or correct PERDURE_ZIMIT_IMAGE."
+        )
+
+
+class DockerRefused(Unavailable):
+    pass
+
+
+class ContainerGone(Unavailable):
+    pass
+
+
+@contextmanager
+def translated() -> Iterator[None]:
+    from docker import errors
+    from urllib3.exceptions import HTTPError
+
+    try:
+        yield
+    except errors.ImageNotFound:
+        raise NoImage from None
+    except errors.NotFound:
+        raise ContainerGone("The container was removed while it was still needed.") from None
+    except errors.APIError as error:
+        words = str(error.explanation).rstrip(".")
+        remedy = "; set PERDURE_DOCKER_HOME to the home's path on its host" if "bind source" in words else ""
+        raise DockerRefused(f"Docker refused: {words}{remedy}.") from None
+    except (errors.DockerException, HTTPError, OSError):
+        raise DockerUnreachable from None

@@ -1,9 +1,13 @@
 """The base of every model."""
 
-from typing import Any
+from enum import StrEnum
+from typing import Any, TypeVar, cast
 
 import tortoise
+from tortoise import fields
 from tortoise.models import ModelMeta
+
+E = TypeVar("E", bound=StrEnum)
 
 
 class _Meta(ModelMeta):
@@ -15,3 +19,11 @@ class _Meta(ModelMeta):
 class Model(tortoise.Model, metaclass=_Meta):
     class Meta:
         abstract = True
+
+
+def optional_text(**options: Any) -> "fields.Field[str | None]":
+    return cast("fields.Field[str | None]", fields.TextField(null=True, **options))
+
+
+def optional_choice(choices: type[E], **options: Any) -> "fields.Field[E | None]":
+    return cast("fields.Field[E | None]", fields.CharEnumField(choices, null=True, **options))

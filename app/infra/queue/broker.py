@@ -12,10 +12,11 @@ from urllib.parse import urlsplit
 from arq.connections import ArqRedis
 from arq.constants import job_key_prefix
 from arq.utils import timestamp_ms
+from redis.asyncio import ConnectionPool
+from redis.asyncio.connection import AbstractConnection
 from redis.exceptions import RedisError
 
 from app.infra.errors import Unavailable
-from app.infra.queue.pool import connection_pool
 
 FUNCTION = "run_job"
 QUEUE_ERRORS = (RedisError, OSError)
@@ -121,3 +122,23 @@ async def listen(topic: str) -> AsyncIterator[Any]:
                     if message := await channel.get_message(timeout=60):
                         yield json.loads(message["data"]) if message["type"] == "message" else None
         await asyncio.sleep(0.5)
+
+
+class _Cancellable(AbstractConnection):
+    """redis-py sends through `wait_for`, which in Python 3.11 drops a cancel that comes as the send ends."""
+
+    async def send_packed_command(self, *arguments: Any, **options: Any) -> None:
+        task = asyncio.current_task()
+        assert task
+        cancels = task.cancelling()
+        await super().send_packed_command(*arguments, **options)
+        if task.cancelling() > cancels:
+            await self.disconnect(nowait=True)  # Its reply must not reach the connection's next user.
+            raise asyncio.CancelledError
+
+
+def connection_pool(url: str) -> ConnectionPool:
+    pool = ConnectionPool.from_url(url, socket_connect_timeout=3, socket_timeout=5)
+    chosen = pool.connection_class  # By the URL's scheme: plain, TLS or a Unix socket.
+    pool.connection_class = type(chosen.__name__, (_Cancellable, chosen), {})
+    return pool

@@ -3,8 +3,7 @@ from enum import StrEnum
 
 from tortoise import fields
 
-from app.infra.db.fields import optional_choice
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_choice
 
 
 class Damage(StrEnum):

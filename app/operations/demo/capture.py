@@ -13,8 +13,7 @@ from app.core.jobs.models import Job, JobKind, JobStatus
 from app.core.jobs.queries import visible_jobs
 from app.core.sources.service import create_source, find_source, update_source
 from app.infra.errors import Conflict
-from app.operations.demo.server import sample_site
-from app.operations.demo.site import EDITIONS, NAME
+from app.operations.demo.site import EDITIONS, NAME, sample_site
 
 Wait = Callable[[Viewer, Job], Awaitable[Job]]
 

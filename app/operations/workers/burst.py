@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 
-from app.capture.sources.schedules import fire_due
+from app.capture.sources.runs import fire_due
 from app.core.jobs.models import Job, JobKind, JobStatus
 from app.infra.concurrency import cancel_all
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.operations.workers.supervisor import keep_one_running
-from app.preservation.replica.continuous import replicate_due
+from app.preservation.replica.start import replicate_due
 from app.preservation.verify import verify_if_due
 
 _LOOK_SECONDS = 0.25

@@ -2,8 +2,7 @@ from datetime import datetime
 
 from tortoise import fields
 
-from app.infra.db.fields import optional_text
-from app.infra.db.model import Model
+from app.infra.db.model import Model, optional_text
 
 
 class Replica(Model):

@@ -8,8 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from app.access.zim.contents import Contents, address_of
-from app.access.zim.options import ZimOptions
-from app.access.zim.start import require_indexed
+from app.access.zim.start import ZimOptions, require_indexed
 from app.core.entries.creation import add_artifact
 from app.core.entries.garbage import release_artifacts, sweep_store
 from app.core.entries.models import Artifact, ArtifactRole, Entry

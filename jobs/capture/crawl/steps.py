@@ -1,27 +1,35 @@
 """The CAPTURE stage of a crawl."""
 
 import asyncio
+from collections.abc import AsyncIterator
 from contextlib import closing, suppress
+from itertools import filterfalse
 
-from app.capture.crawl.options import CrawlPlan
+from app.capture.crawl.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
 from app.capture.crawl.scope import Scope
 from app.capture.crawl.start import guard_for
+from app.core.entries.models import Artifact, Entry
 from app.core.sources.credentials import login_for
 from app.index.snapshots.models import Page
+from app.infra.errors import PerdureError
+from app.infra.network import urls
 from app.infra.network.client import HttpClient
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
-from jobs.capture.crawl import seeds
 from jobs.capture.crawl.commits import Ledger
+from jobs.capture.crawl.dedup import known_pages
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.engine import Engine
 from jobs.capture.crawl.health import Health
 from jobs.capture.crawl.outcome import conclude, fail_refusals, note_dead_end
 from jobs.capture.crawl.resume import begin
+from jobs.capture.crawl.robots import Robots
+from jobs.capture.crawl.target import Role, Target, Trail
 from jobs.capture.crawl.visitor import Visitor
 from jobs.capture.monitor.monitor import Monitor
 from jobs.capture.shared.fetcher import Fetcher
 from jobs.capture.shared.recorder import Recorder
+from jobs.capture.shared.warc_files import seal_files
 from jobs.worker.run import Run
 
 
@@ -45,8 +53,8 @@ async def crawl(run: Run) -> None:
             ledger = Ledger(run, entry_id, recorder, scope)
             health = Health(Monitor(run, plan), fetcher, scope)
             engine = Engine(run, plan, visitor, ledger, health, lending_source)
-            later = [seeds.sitemaps(plan, scope, visitor.robots)]
-            later += [seeds.earlier_pages(plan, discovery, lending_source)] if lending_source else []
+            later = [sitemaps(plan, scope, visitor.robots)]
+            later += [earlier_pages(plan, discovery, lending_source)] if lending_source else []
             try:
                 await engine.drain()
                 for batches in later:
@@ -66,3 +74,35 @@ async def crawl(run: Run) -> None:
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
     await note_dead_end(run, plan)
     await conclude(run, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
+
+
+async def seal_warcs(run: Run) -> None:
+    entry = await Entry.filter(job_id=run.job.id).first()
+    if entry is None:
+        return
+    await seal_files(run, entry, remedy="crawl the site again")
+    async with run.transaction():
+        if await Artifact.exists(entry_id=entry.id):
+            entry.metadata["unfinished"] = run.job.failed_stage is not None
+            await entry.save(update_fields=["metadata"])
+        else:
+            await entry.delete()
+
+
+async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterator[list[Target]]:
+    if not plan.sitemaps or plan.scope is CrawlScope.PAGE or not plan.max_depth:
+        return
+    for origin in dict.fromkeys(map(urls.origin, scope.roots)):
+        with suppress(PerdureError):  # The start URL has already failed for the same reason.
+            listed = (await robots.rules_for(f"{origin}/")).sitemaps or ["/sitemap.xml"]
+            found = (urls.resolve(one, f"{origin}/") for one in listed)
+            yield [Target(url, Trail(Role.SITEMAP)) for url in found if url]
+
+
+async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -> AsyncIterator[list[Target]]:
+    """A page that is no longer linked is asked for all the same, or its removal would go unseen."""
+    scope = discovery.scope
+    trail = Trail(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
+    async for known in known_pages(source_id, plan.max_depth):
+        resolved = filter(None, map(urls.resolve, filterfalse(discovery.has_met, known)))
+        yield [Target(url, trail) for url in resolved if scope.contains(url) or scope.takes_document(url)]

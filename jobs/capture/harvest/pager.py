@@ -1,12 +1,13 @@
 """Goes through a catalogue's list page by page, and leaves what failed to the recovery."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
+from typing import Any
 
 from tortoise import timezone
 
 from app.capture.harvest.options import HarvestPlan, HarvestStrategy
-from jobs.capture.harvest import gaps
 from jobs.capture.harvest.commits import Ledger, Outcome
 from jobs.capture.harvest.protocol import Catalogue, Cursor, Fault, Page
 from jobs.capture.harvest.refetch import Recovery
@@ -14,6 +15,10 @@ from jobs.worker.run import JobFailed, Run
 
 MIN_STALE_PAGES = 3
 MAX_EMPTY_PAGES = 200
+
+MAX_REREADINGS = 3
+
+State = Mapping[str, Any]
 
 
 class Listing:
@@ -42,7 +47,7 @@ class Listing:
                 expected = min(expected or 0, self._plan.sample_size)
             began = state["began"] or (page.served_at or asked_at).isoformat()
             checkpoint = {"cursor": page.following, "expected": expected, "began": began}
-            checkpoint |= gaps.noted(state, page)
+            checkpoint |= noted(state, page)
             new = await self._commit(page, checkpoint, error)
             self._recovery.judge()
             self._refuse_circles(page, new)
@@ -52,9 +57,9 @@ class Listing:
         state, known = self._run.job.checkpoint, self._ledger.known
         if self._plan.strategy is HarvestStrategy.SAMPLE or state["listed"] is not None:
             return None
-        if not (reading := gaps.next_reading(state, known)):
+        if not (reading := next_reading(state, known)):
             return None
-        await self._run.log("new_pass", f"{gaps.shortfall(state, known)} The list is read again.")
+        await self._run.log("new_pass", f"{shortfall(state, known)} The list is read again.")
         since = state["since"] and datetime.fromisoformat(state["since"])
         cursor = await self._catalogue.start(since, reading["rereadings"])
         await self._ledger.commit(checkpoint=reading | {"cursor": cursor})
@@ -101,3 +106,36 @@ class Listing:
                 f"The endpoint's list goes round in circles: {self._stale_pages:,} pages in a row brought "
                 "no new record. Tell its operator, or harvest a narrower search or set."
             )
+
+
+def noted(state: State, page: Page) -> dict[str, Any]:
+    """What a page adds to the checkpoint."""
+    if page.starts_over:
+        return {"may_skip": False, "has_shrunk": False}
+    has_shrunk = bool(page.total and page.total < (state["expected"] or 0))
+    return {
+        "highest_count": max(page.total or 0, state.get("highest_count", 0)),
+        "may_skip": page.may_skip or state.get("may_skip", False),
+        "has_shrunk": has_shrunk or state.get("has_shrunk", False),
+    }
+
+
+def next_reading(state: State, known: int) -> dict[str, Any] | None:
+    """The checkpoint with which the list is read once more, if that may fill a gap."""
+    done = state.get("rereadings", 0)
+    was_in_vain = done and not state["may_skip"] and known == state["known_before"]
+    if done >= MAX_REREADINGS or was_in_vain or not shortfall(state, known):
+        return None
+    return {"rereadings": done + 1, "known_before": known, "may_skip": False, "has_shrunk": False}
+
+
+def shortfall(state: State, known: int) -> str | None:
+    """Why the `known` records may not be all."""
+    if known < (expected := state["expected"] or 0):
+        return f"The endpoint counts {expected:,} records but listed {known:,} distinct ones."
+    # A removal moves later records to pages that have been read, and the counts still agree.
+    if state.get("has_shrunk") and known > state.get("known_before", 0):
+        return "Records left the endpoint's list while it was read, so others may have been passed over."
+    if state.get("may_skip") and (known != state["highest_count"] or not known):
+        return "The endpoint may have passed over a page of its list, and no count shows that it did not."
+    return None

@@ -6,13 +6,15 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import BinaryIO
 from urllib.parse import unquote
 
 from tortoise.queryset import QuerySet
 
 from app.capture.harvest.models import FailedRecord, FailedRecordStatus
+from app.core.entries.creation import add_artifact
+from app.core.entries.garbage import release_artifacts, sweep_store
 from app.core.entries.models import Artifact, ArtifactRole, Entry
 from app.core.jobs.models import Job, JobEvent
 from app.formats.warc.reader import scan
@@ -26,13 +28,22 @@ from app.formats.warc.record import (
 )
 from app.formats.zips import ZipWriter
 from app.infra.errors import Unavailable
-from app.infra.storage.store import blob_path
+from app.infra.storage.files import make_folder
+from app.infra.storage.store import blob_path, keep
+from jobs.capture.shared.warc_files import seal_files
+from jobs.worker.run import Run
 
 _RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
 _FAILURES_AT_ONCE = 20  # Each comes with its bytes.
 _LARGEST_RECORD = 1 << 30
 _UNSAFE_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+
+_RESULTS = {
+    "records.zip": (ArtifactRole.RECORDS, "application/zip"),
+    "errors.zip": (ArtifactRole.ERRORS, "application/zip"),
+    "errors.txt": (ArtifactRole.ERRORS, "text/plain; charset=utf-8"),
+}
 
 
 async def pack_records(entry: Entry, path: Path) -> tuple[int, int]:
@@ -120,3 +131,40 @@ def _member_name(number: int, identifier: str) -> str:
 
 def _one_line(text: str) -> str:
     return _CONTROLS.sub(" ", text)
+
+
+async def seal_harvest(run: Run) -> None:
+    entry = await Entry.filter(job_id=run.job.id).first()
+    if entry is None:  # A sample has none.
+        return
+    await seal_files(run, entry, remedy="run a full harvest")
+    has_errors = await FailedRecord.exists(entry_id=entry.id) or await page_errors(run.job).exists()
+    is_unfinished = run.job.failed_stage is not None
+    has_listed = not is_unfinished and run.job.options.get("only_failed") is None
+    if not has_listed and not has_errors and not await Artifact.exists(entry_id=entry.id):
+        async with run.transaction():
+            await entry.delete()
+        return
+    await asyncio.to_thread(make_folder, run.folder)
+    with TemporaryDirectory(dir=run.folder, prefix="packing-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        records, deletions = await pack_records(entry, folder / "records.zip")
+        if has_errors:
+            await pack_errors(run.job, entry, records, folder / "errors.zip", folder / "errors.txt")
+        results = {
+            path: await asyncio.to_thread(keep, folder / path)
+            for path in _RESULTS
+            if (folder / path).exists()
+        }
+    async with run.transaction():
+        replaced = await release_artifacts(entry.id, list(_RESULTS))
+        for path, stored in results.items():
+            role, media_type = _RESULTS[path]
+            await add_artifact(entry.id, stored, role=role, path=path, media_type=media_type)
+        await entry.refresh_from_db(["metadata"])
+        entry.metadata |= {"unfinished": is_unfinished, "records": records, "deletions": deletions}
+        # Only after such a harvest is a record that was never seen before a new one.
+        entry.metadata["complete"] = has_listed and not run.job.checkpoint.get("shortfall")
+        await entry.save(update_fields=["metadata"])
+    if replaced:
+        await sweep_store()

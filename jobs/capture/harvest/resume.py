@@ -1,16 +1,30 @@
 """How an attempt at a harvest begins: afresh, or from what its predecessors committed."""
 
+import json
+from collections.abc import AsyncIterator
+from datetime import datetime, timedelta
 from typing import Any
+from urllib.parse import unquote
 
-from app.capture.harvest.options import HarvestPlan, HarvestStrategy
+from tortoise.expressions import Q
+
+from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStrategy
+from app.capture.harvest.records import record_url
 from app.core.entries.creation import create_entry
 from app.core.entries.models import EntityKind, Entry, Representation, SourceKind
 from app.core.jobs.lifecycle import log_event
-from app.core.jobs.models import JobFile, JobItem, JobItemStatus
-from jobs.capture.harvest import history
-from jobs.capture.harvest.protocol import Catalogue
+from app.core.jobs.models import JobFile, JobItem, JobItemStatus, JobStatus
+from app.formats.warc.record import DELETION_TYPE
+from app.infra.db.sql import fetch, statements
+from app.infra.network.urls import hashed
+from jobs.capture.harvest.protocol import Catalogue, Wanted
 from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.run import Run
+
+SQL = statements(__file__)
+QUERY = {HarvestProtocol.ADLIB: ("search", "database"), HarvestProtocol.OAI_PMH: ("set", "prefix")}
+OVERLAP = timedelta(minutes=10)  # For clocks that differ, and edits that were under way.
+_BATCH = 2000
 
 
 async def begin(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
@@ -43,7 +57,7 @@ async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str,
     since = cursor = None
     if plan.only_failed is None:
         if plan.strategy is HarvestStrategy.MODIFIED:
-            since = await history.modified_since(run.job.source_id, plan)
+            since = await modified_since(run.job.source_id, plan)
         cursor = await catalogue.start(since)
     return {
         "cursor": cursor,
@@ -60,13 +74,48 @@ async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str,
 async def _new_entry(run: Run, plan: HarvestPlan) -> Entry:
     return await create_entry(
         run.job,
-        identity=history.identity(plan),
+        identity=identity(plan),
         title=plan.url,
         source_kind=SourceKind.CATALOGUE,
         entity_kind=EntityKind.CATALOGUE,
         representation=Representation.RECORDS,
         visibility=plan.visibility,
-        metadata=plan.model_dump(
-            mode="json", include={"url", "protocol", "strategy", *history.QUERY[plan.protocol]}
-        ),
+        metadata=plan.model_dump(mode="json", include={"url", "protocol", "strategy", *QUERY[plan.protocol]}),
     )
+
+
+def identity(plan: HarvestPlan) -> str:
+    selection = getattr(plan, QUERY[plan.protocol][0])
+    return f"catalogue:{record_url(plan, '')} {json.dumps(selection or None, ensure_ascii=False)}"
+
+
+async def note_whole_list(entry: Entry, began: str) -> None:
+    await entry.refresh_from_db(["metadata"])
+    entry.metadata["listed_at"] = began
+    await entry.save(update_fields=["metadata"])
+
+
+async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime | None:
+    """A good run read its list to the end. Records that failed in it are asked for again by name."""
+    has_ended_well = Q(job__status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)) | Q(job_id__isnull=True)
+    earlier = Entry.filter(has_ended_well, source_id=source_id, identity_id=hashed(identity(plan)))
+    for entry in await earlier.order_by("-archived_at").limit(_BATCH).select_related("job"):
+        state = entry.job.checkpoint if entry.job else {}
+        # Release 0.1.0 took an OAI-PMH list for whole even if it fell short of its count.
+        fell_short = (state.get("listed") or 0) < (state.get("expected") or 0)
+        if (began := entry.metadata.get("listed_at")) and not (fell_short or state.get("file_lost")):
+            return datetime.fromisoformat(began) - OVERLAP
+    return None
+
+
+async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted]]:
+    """Every record that the archive takes to exist. The ledger drops those that this harvest has met."""
+    stem, last = record_url(plan, ""), 0
+    while pages := await fetch(
+        SQL["standing"], entry.source_id, entry.identity_id, DELETION_TYPE, last, _BATCH
+    ):
+        names = [
+            unquote(url.removeprefix(stem)) for _, url, stands in pages if stands and url.startswith(stem)
+        ]
+        yield [Wanted(name, {"identifier": name, "unlisted": True}) for name in names]
+        last = pages[-1][0]

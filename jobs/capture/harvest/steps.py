@@ -14,7 +14,7 @@ from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
-from jobs.capture.harvest import failures, gaps, history
+from jobs.capture.harvest import failures, pager, resume
 from jobs.capture.harvest.adlib import AdLib
 from jobs.capture.harvest.commits import Ledger
 from jobs.capture.harvest.endpoint import Endpoint
@@ -59,7 +59,7 @@ async def harvest(run: Run) -> None:
 def _why_empty(plan: HarvestPlan, since: str | None) -> str:
     if since:
         return f"The endpoint lists no record that has changed since {since[:10]}."
-    asked = [f"{name} {value!r}" for name in history.QUERY[plan.protocol] if (value := getattr(plan, name))]
+    asked = [f"{name} {value!r}" for name in resume.QUERY[plan.protocol] if (value := getattr(plan, name))]
     return f"The endpoint lists no records for the {' and the '.join(asked)}; check the spelling."
 
 
@@ -68,7 +68,7 @@ async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: E
     state = run.job.checkpoint
     # The count is saved, since what is queued below adds to it.
     await ledger.commit(checkpoint={"listed": state["listed"] or ledger.known})
-    if shortfall := gaps.shortfall(state, state["listed"]):
+    if shortfall := pager.shortfall(state, state["listed"]):
         shortfall += " Reading the list again did not settle it; harvest it again"
         shortfall += "." if catalogue.lists_exactly else ", with ignore_count if its counts are always wrong."
     is_whole = plan.only_failed is None and not shortfall
@@ -77,11 +77,11 @@ async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: E
         async for wanted in failures.to_ask_again(entry, plan):
             await ledger.commit(wanted=wanted)
     if is_clean and catalogue.lists_exactly:
-        async for wanted in history.unlisted(entry, plan):
+        async for wanted in resume.unlisted(entry, plan):
             await ledger.commit(wanted=wanted)
     async with run.transaction() as advance:
         if is_clean:
             await failures.settle_nameless(entry)
         if is_whole:
-            await history.note_whole_list(entry, state["began"])
+            await resume.note_whole_list(entry, state["began"])
         advance.checkpoint = {"followed_up": True, "shortfall": shortfall}

@@ -1,7 +1,10 @@
 """Tries the remedies in order: fewer workers, another VPN exit, and backing off."""
 
 import asyncio
+import os
+import signal
 import time
+from asyncio.subprocess import DEVNULL
 from contextlib import suppress
 from typing import NoReturn, Protocol
 
@@ -10,12 +13,14 @@ import msgspec
 from app.capture.crawl.monitor_options import DEFAULT_WORKERS, MonitorOptions
 from app.core.jobs.lifecycle import log_event
 from app.infra.network.waits import keep_away
-from jobs.capture.monitor import vpn
+from app.infra.settings import settings
 from jobs.capture.monitor.symptoms import Symptoms, Trouble
 from jobs.worker.run import JobFailed, Run
 
 LONGEST_BACKOFF = 900
 _FEWEST_BACKOFFS = 3
+
+COMMAND_SECONDS = 120
 
 
 class Crawler(Protocol):
@@ -124,7 +129,7 @@ class Monitor:
         # A site that asks us to wait is waited for, not asked again from elsewhere.
         if not is_allowed or is_too_soon or Trouble.THROTTLING in self._symptoms.counts:
             return False
-        if fault := await vpn.rotate():
+        if fault := await rotate():
             await self._report("vpn_rotation_failed", symptom, f"The VPN was not rotated: {fault}.")
             return False
         tried.rotations, tried.rotated_at = tried.rotations + 1, time.time()
@@ -156,3 +161,27 @@ class Monitor:
         async with self._run.transaction() as advance:
             await log_event(self._run.job.id, name, f"{symptom} {remedy}")
             advance.checkpoint["treatment"] = msgspec.to_builtins(self.treatment)
+
+
+async def rotate() -> str | None:
+    """Gives what went wrong, if anything. Its output is dropped, since it may name the operator's account."""
+    if not (command := settings().vpn_command):
+        return "this worker has no PERDURE_VPN_COMMAND"
+    try:
+        process = await asyncio.create_subprocess_exec(
+            *command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True
+        )
+    except OSError as error:
+        return f"its command cannot be started ({error.strerror})"
+    try:
+        status = await asyncio.wait_for(process.wait(), COMMAND_SECONDS)
+    except TimeoutError:
+        return f"its command took more than {COMMAND_SECONDS} s"
+    finally:
+        if process.returncode is None:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    if status:
+        return f"its command ended with status {status}"
+    await asyncio.sleep(settings().vpn_settle_seconds)
+    return None

@@ -1,6 +1,7 @@
 """The INDEX stage: a share for each file, and then the parts and revisits that had to wait for other files."""
 
-from collections.abc import AsyncIterator
+import asyncio
+from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from uuid import UUID
 
@@ -10,28 +11,40 @@ from tortoise.queryset import QuerySet
 from app.core.entries.models import INDEXED_ROLES, Artifact
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.subjobs import create_shares
+from app.formats.warc.walk import Cursor
+from app.index.documents.store import packed_contents
 from app.index.reindex import entries_of
+from app.index.search.links import pages_to_link, replace_links
+from app.index.search.outlinks import links_of
 from app.index.snapshots.rekey import rekey_some, sources_to_rekey
 from app.index.snapshots.revisits import (
     files_waiting_for,
     follow_originals,
+    mark_read,
     resolve_revisits,
+    unread_files,
     unresolved_revisits,
+    write_lent,
 )
+from app.index.snapshots.rows import first_id
 from app.index.snapshots.store import Outdated, write_indexed
 from app.index.totals import recount
+from app.infra.concurrency import gather_or_cancel
+from app.infra.parsers.pool import ParseFailed
+from app.infra.storage.store import blob_path
 from jobs.index.snapshots.extraction import Extractor
 from jobs.index.snapshots.file import IndexedFile
-from jobs.index.snapshots.links import link_pages
-from jobs.index.snapshots.loans import read_lent_files
 from jobs.index.snapshots.parts import Joiner
-from jobs.index.snapshots.reader import BATCH_RECORDS, Fault
+from jobs.index.snapshots.reader import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
 from jobs.worker.run import Run
 from jobs.worker.subjobs import finish_shares
 
 _MISSING = (
     "It is a revisit or a 304 whose original is not in the archive; import the file that holds the original."
 )
+
+BATCH_PAGES = 1200
+GROUP = 150
 
 
 async def index_entries(run: Run) -> None:
@@ -102,3 +115,45 @@ async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, co
                 if report_missing:
                     await file.report_late(run, advance, faults, counted=counted)
             last = rows[-1].id
+
+
+async def read_lent_files(run: Run, entry_ids: Sequence[UUID]) -> None:
+    for blob_id in await unread_files(run.job.id, entry_ids):
+        path = blob_path(blob_id)
+        if not path.exists():
+            await run.log("file_lost", f"The borrowed file {blob_id} is missing from the store; restore it.")
+            continue
+        cursor, start_id = Cursor.at_start(path), first_id(UUID(int=0), blob_id)
+        while cursor.stretches:
+            batch = await run.parsers.run(read_batch, path, start_id, cursor, cpu_seconds=SCAN_CPU_SECONDS)
+            async with run.transaction():
+                await write_lent(blob_id, batch.rows)
+            cursor = batch.next
+        async with run.transaction():
+            await mark_read(run.job.id, blob_id)
+
+
+async def link_pages(run: Run) -> None:
+    room = asyncio.Semaphore(run.parsers.size)
+
+    async def link(pages: list[tuple[int, str, int]]) -> None:
+        async with room:
+            packed = await packed_contents({document_id for _, _, document_id in pages})
+            pages = [page for page in pages if page[2] in packed]  # The others have just been deleted.
+            if not pages:
+                return None
+            try:
+                links = await run.parsers.run(
+                    links_of, [(id, url, packed[document]) for id, url, document in pages]
+                )
+            except ParseFailed as error:
+                return await run.log(
+                    "links_unread", f"The links of {len(pages)} pages do not count in ranking: {error}."
+                )
+            async with run.transaction():
+                return await replace_links(pages, links)
+
+    last: int | None = 0
+    while last is not None:
+        last, pages = await pages_to_link(run.job.id, last, BATCH_PAGES)
+        await gather_or_cancel(*(link(pages[n : n + GROUP]) for n in range(0, len(pages), GROUP)))

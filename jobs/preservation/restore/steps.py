@@ -2,9 +2,11 @@
 
 import asyncio
 import shlex
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
+from itertools import chain, filterfalse, islice
 from pathlib import Path
+from urllib.parse import unquote
 from uuid import UUID
 
 import asyncpg
@@ -18,13 +20,16 @@ from app.core.sources.models import Source
 from app.core.sources.service import next_run
 from app.formats.ocfl.errors import DamagedObject
 from app.formats.ocfl.root import StorageRoot
-from app.infra.db.sql import fetch, statements
+from app.infra.db.sql import columns, fetch, statements
 from app.infra.errors import Conflict, Invalid
+from app.infra.network.urls import hashed
 from app.infra.validation import storable
 from app.preservation.replica.format import (
     ENTRY_FILE,
     INSTANCE_ID,
     JOB_FILE,
+    SHARED_PREFIX,
+    EntryDocument,
     InstanceDocument,
     JobRecord,
     entry_id_of,
@@ -39,7 +44,6 @@ from jobs.preservation.restore.entries import read_family, restore_family
 from jobs.preservation.restore.files import store_borrowed, store_file
 from jobs.preservation.restore.instance import restore_instance
 from jobs.preservation.restore.references import References
-from jobs.preservation.restore.survey import survey
 from jobs.worker.run import JobFailed, Run
 
 SQL = statements(__file__)
@@ -57,6 +61,45 @@ _REFUSALS = (
     *(ValueError, OverflowError, Invalid, ValidationError, OperationalError),
     *(asyncpg.DataError, asyncpg.IntegrityConstraintViolationError, asyncpg.CardinalityViolationError),
 )
+
+BATCH_OBJECTS = 200
+_FIRST, _LAST = "", "~"
+
+
+async def survey(run: Run, root: StorageRoot) -> None:
+    if run.job.checkpoint.get("surveyed"):
+        return
+    if only := run.job.options.get("object"):
+        folders: Iterator[Path] = iter([root.path / only])
+    else:  # The instance is listed even if it is missing, so that its loss is reported.
+        folders = chain([root.folder_of(INSTANCE_ID)], filterfalse(_is_shared, root.object_folders()))
+    while rows := await asyncio.to_thread(_next_rows, root, folders):
+        async with run.transaction() as advance:
+            advance.total = len(await fetch(SQL["add"], run.job.id, *columns(rows)))
+    async with run.transaction() as advance:
+        await fetch(SQL["put_in_order"], run.job.id)
+        advance.checkpoint["surveyed"] = True
+
+
+def _is_shared(folder: Path) -> bool:
+    """Its file comes back with the entries that borrow from it."""
+    return unquote(folder.name).startswith(SHARED_PREFIX)
+
+
+def _next_rows(root: StorageRoot, folders: Iterator[Path]) -> list[tuple[UUID, str, str]]:
+    return [
+        (hashed(locator), locator, _FIRST if folder == root.folder_of(INSTANCE_ID) else _age(folder))
+        for folder in islice(folders, BATCH_OBJECTS)
+        for locator in [storable(str(folder.relative_to(root.path)))]
+    ]
+
+
+def _age(folder: Path) -> str:
+    try:
+        entry = HeldVersion.newest(folder).document(ENTRY_FILE, EntryDocument).entries[0]
+    except (DamagedObject, IndexError):  # What is wrong with it is said when its turn comes.
+        return _LAST
+    return f"{entry.archived_at:%Y-%m-%dT%H:%M:%S.%f}"
 
 
 class _Skipped(Exception):

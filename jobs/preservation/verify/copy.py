@@ -1,5 +1,6 @@
 """Checks the objects of a storage root, and repairs them."""
 
+from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -15,10 +16,11 @@ from app.infra.concurrency import gather_or_cancel
 from app.infra.errors import PerdureError
 from app.infra.storage.files import chunks_of
 from app.infra.storage.store import blob_path
-from app.preservation.replica.format import entry_id_of
+from app.preservation.replica.format import INSTANCE_ID, entry_id_of
+from app.preservation.replica.models import KnownArchive
+from app.preservation.replica.object_state import Description
 from app.preservation.verify import Side
 from jobs.preservation.verify.check import Check, Finding
-from jobs.preservation.verify.documents import mend_documents
 
 BATCH_OBJECTS = 16
 BATCH_FILES = 64
@@ -109,3 +111,34 @@ def _unrepaired(check: Check, fault: Fault, entries: list[UUID], obstacle: str =
 def _entries(found: Survey) -> list[UUID]:
     object_id = found.inventory.id if found.inventory else found.folder.name.replace("%3a", ":")
     return list(filter(None, [entry_id_of(object_id)]))
+
+
+async def mend_documents(check: Check, root: Path, found: Survey, findings: list[Finding]) -> list[Finding]:
+    if not found.inventory or all(finding.repaired for finding in findings):
+        return findings
+    with ExitStack() as spools:
+        described = await _describe(found.inventory.id, spools)
+        current = {one.digests["sha256"]: one.chunks for each in described for one in each.files.values()}
+
+        def mend(finding: Finding) -> Finding:
+            path = str(finding.fault.file.relative_to(found.folder))
+            digests = found.content[path]
+            if not finding.repaired and (chunks := current.get(digests.get("sha256", ""))):
+                with suppress(PerdureError, OSError):
+                    mended = mend_content(StorageRoot(root), found.folder, path, digests, [chunks])
+                    return finding._replace(repaired=mended)
+            return finding
+
+        return [await check.in_thread(mend, finding) for finding in findings]
+
+
+async def _describe(object_id: str, spools: ExitStack) -> list[Description]:
+    described = []
+    if entry_id := entry_id_of(object_id):
+        described.append(Description({}, spools))
+        await described[-1].of_entry(entry_id)
+    elif object_id == INSTANCE_ID:
+        for archive in await KnownArchive.all():
+            described.append(Description({}, spools))
+            await described[-1].of_instance(archive.id)
+    return described

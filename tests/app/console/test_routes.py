@@ -5,8 +5,7 @@ import pytest
 from graphql import OperationDefinitionNode, parse
 from yarl import URL
 
-from app.console.operations import CONTRACT, named_operations
-from app.console.routes import SECTIONS, STATIC
+from app.console.routes import CONTRACT, SECTIONS, STATIC, named_operations
 
 SCRIPTS = {file: file.read_text() for file in STATIC.rglob("*.js")}
 

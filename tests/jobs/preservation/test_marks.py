@@ -10,10 +10,9 @@ from app.core.jobs.models import Job, JobKind
 from app.formats.ocfl.root import StorageRoot
 from app.infra.db.sql import fetch
 from app.operations.doctor import _replica
-from app.preservation.replica.continuous import replicate_due
 from app.preservation.replica.format import object_id_of
 from app.preservation.replica.models import CopyMark, PendingChange, Replica
-from app.preservation.replica.start import start_replication
+from app.preservation.replica.start import replicate_due, start_replication
 from app.preservation.replica.status import replica_standing
 from app.preservation.replica.sync import copy_object
 from app.preservation.replica.tokens import MARK_FILE, Ahead, is_known

@@ -23,10 +23,9 @@ from app.infra.errors import Conflict, Invalid
 from app.infra.storage.store import blob_path
 from app.operations.doctor import _replica
 from app.preservation.replica import outbox
-from app.preservation.replica.continuous import replicate_due
 from app.preservation.replica.format import INSTANCE_ID, object_id_of
 from app.preservation.replica.models import KnownArchive, PendingChange, Replica
-from app.preservation.replica.start import forget_replica, start_replication
+from app.preservation.replica.start import forget_replica, replicate_due, start_replication
 from app.preservation.replica.status import replica_standing
 from app.preservation.replica.sync import copy_object
 from jobs.worker import process

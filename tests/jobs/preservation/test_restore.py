@@ -14,8 +14,7 @@ from app.core.jobs.control import cancel_job, restart_job
 from app.core.jobs.models import Job, JobEvent
 from app.core.sources.models import Source
 from app.core.sources.service import update_source
-from app.core.taxonomy.assignments import assign
-from app.core.taxonomy.tree import create_node
+from app.core.taxonomy.tree import assign, create_node
 from app.formats.ocfl.root import StorageRoot
 from app.formats.ocfl.writer import Content, write_version
 from app.index.snapshots.models import Snapshot

@@ -4,7 +4,7 @@ from tortoise.transactions import in_transaction
 from app.core.jobs.models import JobItem
 from app.infra.db.sql import columns, fetch
 from app.infra.network.urls import hashed
-from jobs.preservation.restore.survey import SQL
+from jobs.preservation.restore.steps import SQL
 from tests.support.factories import make_job
 
 

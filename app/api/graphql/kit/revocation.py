@@ -9,7 +9,7 @@ from uuid import UUID
 from graphql import GraphQLError, OperationType, get_operation_ast, parse
 
 from app.api.graphql.kit.limits import MAX_TOKENS
-from app.core.accounts.revocation import current_viewers
+from app.core.accounts.credentials import current_viewers
 from app.core.accounts.viewer import Viewer
 from app.infra.concurrency import cancel_all
 from app.infra.db.batches import batched

@@ -1,18 +1,20 @@
 """A research dataset: every file of one version, checked against the platform's listing."""
 
 import asyncio
+from typing import Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import msgspec
 
 from app.capture.archive.options import ArchiveKind
 from app.capture.datasets.manifest import DatasetFileStatus, Manifest
-from app.capture.datasets.outcomes import DatasetOutcome
+from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 from app.core.jobs.lifecycle import LeaseLost
 from app.infra.errors import PerdureError, Unavailable
+from app.infra.validation import storable_json
 from jobs.capture.archive.archiver import AlreadyArchived, Archived, Archiver
-from jobs.capture.archive.datasets import resolver, results
+from jobs.capture.archive.datasets import resolver
 from jobs.capture.archive.datasets.bundle import fetch_bundle
 from jobs.capture.archive.datasets.dedup import Holdings
 from jobs.capture.archive.datasets.downloads import Downloads
@@ -21,9 +23,17 @@ from jobs.capture.archive.datasets.landing_page import fill_gaps, keep_landing
 from jobs.capture.archive.datasets.limits import Budget
 from jobs.capture.archive.datasets.platform import Listing
 from jobs.capture.archive.datasets.publisher import choose_strategy, publish
-from jobs.capture.archive.description import url_beside
+from jobs.capture.archive.description import Section, url_beside
 from jobs.capture.archive.task import File, Task
 from jobs.worker.run import JobPaused
+
+# The gravest first.
+_FAULTS = {
+    DatasetFileStatus.MISMATCH: DatasetOutcome.CHECKSUM_MISMATCH,
+    DatasetFileStatus.MISSING: DatasetOutcome.FILE_MISSING,
+    DatasetFileStatus.RESTRICTED: DatasetOutcome.PLATFORM_RESTRICTED,
+}
+_CLOSED = "The platform restricts it; ask the dataset's owner for access."
 
 
 class DatasetArchiver(Archiver):
@@ -45,7 +55,7 @@ class DatasetArchiver(Archiver):
     async def archive(self, task: Task) -> Archived | AlreadyArchived:
         with task.noting_outcome():
             listing = self._listed.pop(task, None) or await resolver.insisting(task)
-            manifest, identity = listing.manifest, results.identity_of(listing.manifest)
+            manifest, identity = listing.manifest, identity_of(listing.manifest)
             manifest.strategy = await choose_strategy(task, manifest)
             # A list may name one dataset twice, by its DOI and by its page.
             turn = self._turns.setdefault((task.run.job.id, identity), asyncio.Lock())
@@ -61,7 +71,7 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
     manifest, own, budget = listing.manifest, holdings.own, Budget(task.allowance)
     budget.admit(manifest)
     is_any_open = any(file.status is DatasetFileStatus.PENDING for file in manifest.files)
-    if not is_any_open and (refusal := results.shortfall(manifest)):
+    if not is_any_open and (refusal := shortfall(manifest)):
         raise refusal
     if own and own.has_landing:
         page, citation = list[File](), own.entry.metadata.get("citation", {})
@@ -78,14 +88,14 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
             downloads, holdings, ArtifactRole.PRIMARY_MEDIA if is_file else ArtifactRole.DATA
         )
     failure: PerdureError | None
-    if refusal := results.shortfall(manifest):
+    if refusal := shortfall(manifest):
         task.outcome, failure = refusal.outcome, Unavailable(str(refusal)) if downloads.may_pass else refusal
     else:
         task.outcome = DatasetOutcome.SUCCESS_FILE if is_file else DatasetOutcome.SUCCESS
         files, failure = await _published(task, manifest, files)
     record = msgspec.to_builtins(manifest)
     return Archived(
-        identity=results.identity_of(manifest),
+        identity=identity_of(manifest),
         url=manifest.url,
         title=manifest.title or manifest.platform_id,
         source_kind=SourceKind.DATA_REPOSITORY,
@@ -102,11 +112,11 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
         files=[
             *files,
             *page,
-            await results.keep_json(task, record, ArtifactRole.MANIFEST, "manifest.json"),
-            await results.keep_json(task, listing.raw, ArtifactRole.RAW_JSON, "platform.json"),
+            await keep_json(task, record, ArtifactRole.MANIFEST, "manifest.json"),
+            await keep_json(task, listing.raw, ArtifactRole.RAW_JSON, "platform.json"),
         ],
         paths_are_final=True,
-        description=None if own else results.description(manifest),
+        description=None if own else description(manifest),
         description_url=url_beside(manifest.url, "dataset"),
         mends=own.entry.id if own else None,
         failure=failure,
@@ -128,3 +138,41 @@ async def _published(
     for file in filter(None, [*manifest.files, manifest.bundle]):
         file.artifact_path = file.artifact_path if file.artifact_path in paths else None
     return kept, None
+
+
+def identity_of(manifest: Manifest) -> str:
+    return f"dataset:{manifest.platform}:{manifest.domain}:{manifest.platform_id}".lower()
+
+
+def shortfall(manifest: Manifest) -> DatasetRefused | None:
+    """Why it is not whole, by its files' states."""
+    faulty = [file for status in _FAULTS for file in manifest.files if file.status is status]
+    if not faulty:
+        return None
+    first = faulty[0]
+    return DatasetRefused(
+        _FAULTS[first.status],
+        f"{len(faulty):,} of its {len(manifest.files):,} files cannot be had as listed, "
+        f"such as {first.path[:200]!r}. {first.error or _CLOSED}",
+    )
+
+
+async def keep_json(task: Task, value: Any, role: ArtifactRole, name: str) -> File:
+    file = task.folder / name
+    file.write_bytes(msgspec.json.format(msgspec.json.encode(storable_json(value))))
+    return await task.keep_file(file, role, name, "application/json")
+
+
+def description(manifest: Manifest) -> list[Section]:
+    paths = [file.path for file in manifest.files]
+    # Search takes a path for one word.
+    names = [f"{path.rpartition('/')[2]} ({path})" if "/" in path else path for path in paths]
+    return [
+        Section("Creators", "\n".join(manifest.creators)),
+        Section("Identifiers", "\n".join(dict.fromkeys([manifest.doi or "", manifest.platform_id]))),
+        Section("Version", manifest.version or ""),
+        Section("Keywords", "\n".join(manifest.keywords)),
+        Section("Licence", manifest.licence or ""),
+        Section("Description", manifest.description or ""),
+        Section("Files", "\n".join(names)),
+    ]

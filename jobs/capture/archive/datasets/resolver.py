@@ -2,11 +2,16 @@
 
 from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.infra.errors import PerdureError
+from jobs.capture.archive.datasets.archiveorg import ArchiveOrg
+from jobs.capture.archive.datasets.dataverse import Dataverse
+from jobs.capture.archive.datasets.figshare import Figshare
+from jobs.capture.archive.datasets.invenio import Invenio
 from jobs.capture.archive.datasets.landing_page import read_tags
-from jobs.capture.archive.datasets.platform import Listing, Request
-from jobs.capture.archive.datasets.platforms import PLATFORMS
+from jobs.capture.archive.datasets.platform import Listing, Platform, Request
 from jobs.capture.archive.statuses import require_success
 from jobs.capture.archive.task import Task
+
+PLATFORMS: tuple[Platform, ...] = (ArchiveOrg(), Dataverse(), Invenio(), Figshare())
 
 
 async def by_address(task: Task) -> Listing | None:

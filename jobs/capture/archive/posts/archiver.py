@@ -5,9 +5,8 @@ from app.core.entries.models import EntityKind, Representation, SourceKind
 from app.infra.errors import Invalid
 from jobs.capture.archive.archiver import Archived, Archiver
 from jobs.capture.archive.description import Section
-from jobs.capture.archive.posts.addresses import post_id, post_url
 from jobs.capture.archive.posts.attachments import Keeper
-from jobs.capture.archive.posts.post import Post
+from jobs.capture.archive.posts.post import Post, post_id, post_url
 from jobs.capture.archive.posts.thread import Thread
 from jobs.capture.archive.task import Task
 

@@ -7,8 +7,7 @@ from typing import Any
 from app.core.entries.models import ArtifactRole
 from app.infra.errors import PerdureError
 from app.infra.network import urls
-from jobs.capture.archive.posts.addresses import post_url
-from jobs.capture.archive.posts.post import Medium, Post
+from jobs.capture.archive.posts.post import Medium, Post, post_url
 from jobs.capture.archive.posts.thread import Thread
 from jobs.capture.archive.statuses import Unobtainable
 

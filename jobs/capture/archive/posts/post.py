@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC
 from typing import Annotated, Any
+from urllib.parse import parse_qs, urlsplit
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, Field
 
@@ -12,6 +13,11 @@ from app.index.documents.text import with_sound_references
 
 Json = Mapping[str, Any]
 Id = Annotated[str, Field(pattern=r"^[0-9]{1,20}$")]  # It becomes part of paths and requests.
+
+# Besides X's own hosts, the mirrors that people share links through.
+_HOST = re.compile(r"(?:[a-z]+\.)?(?:x|twitter|fxtwitter|vxtwitter|fixupx|fixvx)\.com\.?")
+_PATH = re.compile(r"/+(?:(?:i/web|[^/]+)/+)?status(?:es)?/+0*([0-9]{1,20})(?:/.*)?", re.I)
+_EMBEDDED = re.compile(r"0*([0-9]{1,20})")
 
 
 class Author(BaseModel):
@@ -54,3 +60,18 @@ def best_video(variants: Sequence[Json] | None) -> str | None:
     files = [one for one in variants or () if one.get("content_type") == "video/mp4"]
     best = max(files, key=lambda one: one.get("bitrate") or one.get("bit_rate") or 0, default=None)
     return best["url"] if best else None
+
+
+def post_id(url: str) -> str | None:
+    parts = urlsplit(url)
+    if not _HOST.fullmatch(parts.hostname or ""):
+        return None
+    if parts.path.startswith("/embed/"):
+        found = _EMBEDDED.fullmatch(parse_qs(parts.query).get("id", [""])[0])
+    else:
+        found = _PATH.fullmatch(parts.path) or _PATH.fullmatch(parts.fragment.removeprefix("!"))
+    return found[1] if found else None
+
+
+def post_url(id: str, handle: str = "i") -> str:
+    return f"https://x.com/{handle}/status/{id}"

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from app.infra.errors import PerdureError
 from app.infra.settings import settings
 from jobs.capture.archive.posts import official, syndication
-from jobs.capture.archive.posts.addresses import post_url
-from jobs.capture.archive.posts.post import Post
+from jobs.capture.archive.posts.post import Post, post_url
 from jobs.capture.archive.task import File, Task
 
 MAX_EARLIER = 200

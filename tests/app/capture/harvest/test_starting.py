@@ -6,9 +6,8 @@ import pytest
 from app.capture.crawl.start import start_crawl
 from app.capture.harvest.endpoints import read_endpoint
 from app.capture.harvest.start import start_harvest
-from app.capture.sources.apply import apply_sources
-from app.capture.sources.declarations import read_declarations
-from app.capture.sources.schedules import fire_due
+from app.capture.sources.declarations import apply_sources, read_declarations
+from app.capture.sources.runs import fire_due
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.credentials import login_for
 from app.core.sources.models import Source

@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from app.capture.crawl.options import CrawlOptions
 from app.capture.crawl.scope import Scope
-from app.capture.sources import apply
-from app.capture.sources.apply import Applied, apply_sources
-from app.capture.sources.declarations import read_declarations
+from app.capture.sources import declarations
+from app.capture.sources.declarations import Applied, apply_sources, read_declarations
 from app.core.sources.models import Source
 from app.core.sources.service import create_source
 from app.infra.errors import Invalid
@@ -59,7 +58,7 @@ async def test_a_failure_half_way_applies_nothing(admin, monkeypatch):
         raise ConnectionError
 
     await create_source(admin, {"code": "b", "name": "Old"})
-    monkeypatch.setattr(apply, "update_source", fail)
+    monkeypatch.setattr(declarations, "update_source", fail)
     with pytest.raises(ConnectionError):
         await apply_sources(admin, read(TWO))
     assert not await Source.exists(code="a")

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.capture.sources import schedules
-from app.capture.sources.runs import run_source
-from app.capture.sources.schedules import fire_due
+from app.capture.sources import runs
+from app.capture.sources.runs import fire_due, run_source
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobStatus
 from app.core.sources.models import Source
@@ -83,7 +82,7 @@ async def test_a_worker_that_was_slow_to_act_does_not_fire_again(admin):
     seen_as_due = await Source.get()
     await fire_due()
     await Job.all().update(status=JobStatus.SUCCEEDED)
-    assert await schedules._fire(seen_as_due) is None
+    assert await runs._fire(seen_as_due) is None
     assert await Job.all().count() == 1
 
 
@@ -132,7 +131,7 @@ async def test_a_failure_while_firing_loses_no_run(admin, monkeypatch):
 
     await overdue(admin)
     with monkeypatch.context() as patch:
-        patch.setattr(schedules, "begin_run", fail)
+        patch.setattr(runs, "begin_run", fail)
         await fire_due()
     await fire_due()
     assert await Job.all().count() == 1

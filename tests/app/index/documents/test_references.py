@@ -2,10 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.index.documents.css import css_urls
+from app.index.documents.css import css_urls, srcset_urls
 from app.index.documents.html import parse_html
 from app.index.documents.references import References, css_references, html_references_and_text
-from app.index.documents.srcset import srcset_urls
 
 ADDRESSES = st.from_regex(r"[a-z/][a-z0-9/.,?=&%-]{0,12}[a-z]", fullmatch=True)
 

@@ -4,7 +4,7 @@ from math import comb
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.index.search.sampling import Sample
+from app.index.search.counts import Sample
 
 
 @given(st.integers(1, 200), st.integers(10_001, 10**7))

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.index.search import candidates, counts, matches
-from app.index.search.request import SearchRequest, SearchSort, SearchView
+from app.index.search.filters import SearchRequest, SearchSort, SearchView
 from app.index.search.service import search
 from tests.support.factories import SITE, Served, make_entry
 from tests.support.site import html

@@ -3,8 +3,8 @@ from hypothesis import strategies as st
 
 from app.index.analysis.terms import stems, words
 from app.index.documents.content import Block, Content, Kind
+from app.index.documents.store import merge_new_entries
 from app.index.documents.vectors import MAX_VECTOR_BYTES, search_text
-from app.index.search.upkeep import merge_new_entries
 from app.infra.db.sql import fetch, fetch_value
 from tests.support.factories import make_entry
 from tests.support.site import html

@@ -11,7 +11,7 @@ from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard
 from jobs.capture.archive.byte_limit import Allowance
 from jobs.capture.archive.datasets.platform import Request
-from jobs.capture.archive.datasets.platforms import PLATFORMS
+from jobs.capture.archive.datasets.resolver import PLATFORMS
 from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import Task
 from tests.support.repositories import ArchiveOrg, Dataverse, Figshare, Held, InvenioRdm, Zenodo

@@ -4,10 +4,10 @@ import pytest
 from aiohttp import web
 
 from app.core.entries.models import Artifact
-from app.index.search.request import SearchRequest
+from app.index.search.filters import SearchRequest
 from app.index.search.service import search
 from jobs.capture.archive.posts import thread
-from jobs.capture.archive.posts.addresses import post_id
+from jobs.capture.archive.posts.post import post_id
 from jobs.capture.archive.posts.syndication import token
 from tests.support.archiving import archived_entry, files_of, run_archive
 from tests.support.crawls import events

@@ -13,7 +13,7 @@ from app.index.changes.models import Change
 from app.index.snapshots.models import Snapshot
 from app.infra.storage.files import make_folder
 from app.infra.storage.store import blob_path
-from jobs.capture.harvest.store import seal_harvest
+from jobs.capture.harvest.result_files import seal_harvest
 from jobs.capture.shared.recorder import Recorder
 from jobs.index.changes.steps import compare_pages
 from jobs.index.snapshots.file import index_file
