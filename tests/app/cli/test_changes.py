@@ -79,7 +79,8 @@ def test_a_time_that_is_unclear_or_outside_the_calendar_is_refused(text):
 
 
 def parsed(name, *arguments):
-    return root.get_command(None, name).make_context(name, list(arguments), **root.context_settings).params
+    parent = click.Context(root, **root.context_settings)
+    return root.get_command(parent, name).make_context(name, list(arguments), parent).params
 
 
 def test_days_and_lengths_of_time_are_taken_by_other_commands():
