@@ -1,4 +1,4 @@
-# See docs/deployment.md. Secrets come from .env, for which .env.example is the pattern.
+# See docs/guides/deployment.md. Secrets come from .env, for which .env.example is the pattern.
 name: perdure
 
 x-settings: &settings
@@ -112,7 +112,7 @@ services:
       - home:/data
       - /var/run/docker.sock:/var/run/docker.sock
 
-  # Starts only with `--profile preservica`, and needs neither Postgres nor Valkey. See docs/preservica.md.
+  # Starts only with `--profile preservica`, and needs neither Postgres nor Valkey. See docs/guides/preservica.md.
   preservica:
     <<: *perdure
     profiles: [preservica]

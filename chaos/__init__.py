@@ -1,1 +1,1 @@
-"""The fault run: the same work on two archives, one of which is disturbed. See docs/faults.md."""
+"""The fault run: the same work on two archives, one of which is disturbed. See docs/explanation/faults.md."""

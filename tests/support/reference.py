@@ -47,10 +47,10 @@ def commands_reference(parent=None):
 
 
 PAGES = {
-    "settings.md": settings_reference,
-    "commands.md": commands_reference,
-    "crawling.md": lambda: options_reference(CrawlOptions),
-    "harvesting.md": lambda: options_reference(HarvestOptions),
+    "reference/settings.md": settings_reference,
+    "reference/commands.md": commands_reference,
+    "guides/crawling.md": lambda: options_reference(CrawlOptions),
+    "guides/harvesting.md": lambda: options_reference(HarvestOptions),
 }
 
 

@@ -1,4 +1,4 @@
-"""What the copy's objects hold, as `docs/ocfl-format.md` describes it. Nothing here touches the database.
+"""What the copy's objects hold, as `docs/reference/ocfl-format.md` describes it. Nothing here touches the database.
 
 Fields are named after their columns. Numbers that only one database knows are left out, so that a restored
 archive gives the same bytes.

@@ -1,4 +1,4 @@
-"""The steps of docs/backups.md for moving a database."""
+"""The steps of docs/guides/backups.md for moving a database."""
 
 from tests.support.commands import Perdure
 from tests.support.embedded import sql

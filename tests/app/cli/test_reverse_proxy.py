@@ -1,4 +1,4 @@
-"""The nginx example of docs/operations.md, in a real nginx."""
+"""The nginx example of docs/guides/operations.md, in a real nginx."""
 
 import asyncio
 import json
@@ -15,7 +15,7 @@ import pytest
 from tests.support.commands import free_port
 from tests.support.embedded import wait_until
 
-PAGE = Path(__file__).parents[3] / "docs/operations.md"
+PAGE = Path(__file__).parents[3] / "docs/guides/operations.md"
 PROGRESS = "subscription ($id: ID!) { jobProgress(id: $id) { status } }"
 
 

@@ -1,4 +1,4 @@
-// A post or a thread, drawn from the metadata that docs/posts.md describes.
+// A post or a thread, drawn from the metadata that docs/guides/posts.md describes.
 
 import { h } from "../../lib/dom.js";
 import { moment } from "../../lib/format.js";
