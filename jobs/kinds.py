@@ -16,8 +16,8 @@ from jobs.index.upgrade import upgrade
 from jobs.preservation.replica import replicate
 from jobs.preservation.restore.steps import compare_and_conclude, restore_objects
 from jobs.preservation.verify.steps import verify
+from jobs.worker.context import Step
 from jobs.worker.process import Kind
-from jobs.worker.run import Step
 
 # Whatever was captured, and however that ended, it is made searchable and compared.
 _INDEX = Step(JobStage.INDEX, index_entries, always=True)

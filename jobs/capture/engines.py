@@ -7,12 +7,14 @@ from app.capture.crawl.options import CrawlEngine
 from jobs.capture.crawl import steps as builtin
 from jobs.capture.crawl.steps import seal_warcs
 from jobs.capture.zimit import steps as zimit
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 
 class EngineSteps(NamedTuple):
-    capture: Callable[[Run], Awaitable[None]]
-    wind_up: Callable[[Run], Awaitable[None]] | None = None  # Ends what may still write, before storing.
+    capture: Callable[[JobContext], Awaitable[None]]
+    wind_up: Callable[[JobContext], Awaitable[None]] | None = (
+        None  # Ends what may still write, before storing.
+    )
 
 
 ENGINES = {
@@ -21,15 +23,15 @@ ENGINES = {
 }
 
 
-async def capture(run: Run) -> None:
-    await _engine_of(run).capture(run)
+async def capture(context: JobContext) -> None:
+    await _engine_of(context).capture(context)
 
 
-async def store(run: Run) -> None:
-    if wind_up := _engine_of(run).wind_up:
-        await wind_up(run)
-    await seal_warcs(run)
+async def store(context: JobContext) -> None:
+    if wind_up := _engine_of(context).wind_up:
+        await wind_up(context)
+    await seal_warcs(context)
 
 
-def _engine_of(run: Run) -> EngineSteps:
-    return ENGINES[run.job.options.get("engine", CrawlEngine.BUILTIN)]
+def _engine_of(context: JobContext) -> EngineSteps:
+    return ENGINES[context.job.options.get("engine", CrawlEngine.BUILTIN)]

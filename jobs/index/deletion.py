@@ -18,7 +18,7 @@ from app.infra.db.locks import begin_removal
 from app.infra.db.sql import columns, fetch, reuse_plans, statements
 from app.infra.storage.store import job_folder
 from jobs.index.snapshots.steps import link_pages, read_lent_files
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 BATCH_SNAPSHOTS = 2000
 BATCH_CAPTURES = 20_000
@@ -28,68 +28,68 @@ BATCH_WORDS = 1000
 SQL = statements(__file__)
 
 
-async def delete_entry(run: Run) -> None:
-    await delete_family(run, UUID(run.job.options["entry"]))
-    await clear_up(run)
+async def delete_entry(context: JobContext) -> None:
+    await delete_family(context, UUID(context.job.options["entry"]))
+    await clear_up(context)
 
 
-async def delete_family(run: Run, root_id: UUID) -> None:
+async def delete_family(context: JobContext, root_id: UUID) -> None:
     while entries := await childless(root_id):
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             if not all(entry.is_condemned for entry in entries):
                 await condemn(root_id)
-            advance.total = run.job.done + len(entries) - run.job.total
-        await read_lent_files(run, [entry.id for entry in entries])
+            advance.total = context.job.done + len(entries) - context.job.total
+        await read_lent_files(context, [entry.id for entry in entries])
         for entry in entries:
-            await _dismantle(run, entry, root_id)
+            await _dismantle(context, entry, root_id)
 
 
-async def clear_up(run: Run) -> None:
-    await link_pages(run)
+async def clear_up(context: JobContext) -> None:
+    await link_pages(context)
     await sweep_store()
-    await _remove_loose_documents(run)
-    await _remove_loose_words(run)
+    await _remove_loose_documents(context)
+    await _remove_loose_words(context)
 
 
-async def _remove_loose_documents(run: Run) -> None:
-    await removal.adopt_strays(run.job.id)
+async def _remove_loose_documents(context: JobContext) -> None:
+    await removal.adopt_strays(context.job.id)
     ids = [-(2**63)]
-    while ids := await removal.loose_documents(run.job.id, ids[-1], BATCH_DOCUMENTS):
-        words = await run.parsers.run(removal.words_of, list((await packed_contents(ids)).values()))
-        async with run.transaction() as advance:
-            await removal.remove_documents(run.job.id, ids, words)
+    while ids := await removal.loose_documents(context.job.id, ids[-1], BATCH_DOCUMENTS):
+        words = await context.parsers.run(removal.words_of, list((await packed_contents(ids)).values()))
+        async with context.transaction() as advance:
+            await removal.remove_documents(context.job.id, ids, words)
             advance.progressed = True
 
 
-async def _remove_loose_words(run: Run) -> None:
+async def _remove_loose_words(context: JobContext) -> None:
     """Only once all the documents have gone, so that each word is looked up once and not for each batch."""
     words = [""]
-    while words := await removal.loose_words(run.job.id, words[-1], BATCH_WORDS):
+    while words := await removal.loose_words(context.job.id, words[-1], BATCH_WORDS):
         await merge_new_entries()  # Or each look-up would read through all that was lately indexed.
         unshared = await removal.unshared_words(words)
-        async with run.transaction() as advance:
-            await removal.remove_words(run.job.id, words, unshared)
+        async with context.transaction() as advance:
+            await removal.remove_words(context.job.id, words, unshared)
             advance.progressed = True
 
 
-async def remove_derived(run: Run, entry: Entry) -> None:
+async def remove_derived(context: JobContext, entry: Entry) -> None:
     more = True
     while more:
-        async with run.transaction() as advance:
-            more = advance.progressed = await remove_snapshots(entry.id, run.job.id, BATCH_SNAPSHOTS)
+        async with context.transaction() as advance:
+            more = advance.progressed = await remove_snapshots(entry.id, context.job.id, BATCH_SNAPSHOTS)
     more = True
     while more:
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             more = advance.progressed = await remove_captures(entry.id, BATCH_CAPTURES)
 
 
-async def _dismantle(run: Run, entry: Entry, root_id: UUID) -> None:
-    await remove_derived(run, entry)
+async def _dismantle(context: JobContext, entry: Entry, root_id: UUID) -> None:
+    await remove_derived(context, entry)
     if entry.job_id and await Job.exists(id=entry.job_id, kind=JobKind.CRAWL):
         await fetch(CLEANUP["forget_state"], entry.job_id)
         await asyncio.to_thread(shutil.rmtree, job_folder(entry.job_id), ignore_errors=True)
-    async with run.transaction() as advance:
-        advance.done = int(await remove_entry(entry, run.job.id, root_id))
+    async with context.transaction() as advance:
+        advance.done = int(await remove_entry(entry, context.job.id, root_id))
 
 
 async def childless(root_id: UUID) -> list[Entry]:

@@ -11,19 +11,21 @@ from app.core.sources.models import Source
 from app.infra.db.sql import fetch
 from app.infra.storage.store import job_folder
 from jobs.index.deletion import SQL, clear_up, delete_family, remove_derived
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 _BATCH = 500
 
 
-async def delete_source(run: Run) -> None:
-    source_id, heir_id = run.job.options["source_id"], run.job.options["move_to_id"]
+async def delete_source(context: JobContext) -> None:
+    source_id, heir_id = context.job.options["source_id"], context.job.options["move_to_id"]
     if source := await Source.get_or_none(id=source_id):
-        async with run.transaction() as advance:
-            await _require_as_accepted(run.job, source)
+        async with context.transaction() as advance:
+            await _require_as_accepted(context.job, source)
             advance.checkpoint["last_file"] = 0  # An earlier try may have indexed some entries.
             if heir_id:
-                advance.total = run.job.done + await Entry.filter(source_id=source_id).count() - run.job.total
+                advance.total = (
+                    context.job.done + await Entry.filter(source_id=source_id).count() - context.job.total
+                )
             else:
                 for root in await entries_in(source).only("id"):
                     await condemn(root.id)
@@ -31,13 +33,13 @@ async def delete_source(run: Run) -> None:
         roots = Entry.filter(source_id=source_id, parent_id__isnull=True, is_condemned=True)
         while batch := await roots.order_by("-archived_at").limit(_BATCH):
             for root in batch:
-                await delete_family(run, root.id)
-        await (_move_to(run, source_id, heir_id) if heir_id else _delete_jobs(run, source_id))
-        async with run.transaction():
-            await _require_as_accepted(run.job, source)
+                await delete_family(context, root.id)
+        await (_move_to(context, source_id, heir_id) if heir_id else _delete_jobs(context, source_id))
+        async with context.transaction():
+            await _require_as_accepted(context.job, source)
             await Source.filter(id=source_id).delete()
     if not heir_id:
-        await clear_up(run)
+        await clear_up(context)
 
 
 async def _require_as_accepted(job: Job, source: Source) -> None:
@@ -55,27 +57,27 @@ async def _require_as_accepted(job: Job, source: Source) -> None:
         raise JobFailed(f"The source {job.options['move_to']!r} is gone; ask anew, and choose another.")
 
 
-async def _move_to(run: Run, source_id: int, heir_id: int) -> None:
+async def _move_to(context: JobContext, source_id: int, heir_id: int) -> None:
     while entries := await Entry.filter(source_id=source_id).limit(_BATCH):
         for entry in entries:
-            await remove_derived(run, entry)
-            async with run.transaction() as advance:
-                await fetch(SQL["move"], entry.id, heir_id, run.job.id)
+            await remove_derived(context, entry)
+            async with context.transaction() as advance:
+                await fetch(SQL["move"], entry.id, heir_id, context.job.id)
                 await JobItem.create(
-                    job_id=run.job.id,
+                    job_id=context.job.id,
                     key=entry.id,
                     entry_id=entry.id,
                     locator=entry.title or str(entry.id),
                     status=JobItemStatus.DONE,
                 )
                 advance.done = 1
-    async with run.transaction():
+    async with context.transaction():
         await Job.filter(source_id=source_id).update(source_id=heir_id)
 
 
-async def _delete_jobs(run: Run, source_id: int) -> None:
-    while job := await Job.filter(source_id=source_id, id__lt=run.job.id).only("id").first():
+async def _delete_jobs(context: JobContext, source_id: int) -> None:
+    while job := await Job.filter(source_id=source_id, id__lt=context.job.id).only("id").first():
         await asyncio.to_thread(shutil.rmtree, job_folder(job.id), ignore_errors=True)
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             await Job.filter(id=job.id).delete()
             advance.progressed = True

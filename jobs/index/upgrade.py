@@ -7,41 +7,41 @@ from app.index.snapshots.revisits import follow_originals
 from app.index.upgrade import count_outdated, mark_upgraded, next_outdated, upgraded_borrowers
 from jobs.index.changes.steps import compare_pages
 from jobs.index.snapshots.steps import index_again
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 BATCH_ENTRIES = 200
 BATCH_BYTES = 2_000_000_000
 
 
-async def upgrade(run: Run) -> None:
+async def upgrade(context: JobContext) -> None:
     """Each batch is recorded as it ends, so even a cancelled upgrade is not done twice."""
-    while entries := await _batch(run):
-        if not run.job.checkpoint["indexed"]:
-            await index_again(run)
+    while entries := await _batch(context):
+        if not context.job.checkpoint["indexed"]:
+            await index_again(context)
             for entry_id in await upgraded_borrowers(entries):
-                async with run.transaction():
-                    await follow_originals(entry_id, run.job.id)
+                async with context.transaction():
+                    await follow_originals(entry_id, context.job.id)
             for entry_id in entries:
-                async with run.transaction():
-                    await mark_stale(run.job.id, None, entry_id)
-            async with run.transaction() as advance:
+                async with context.transaction():
+                    await mark_stale(context.job.id, None, entry_id)
+            async with context.transaction() as advance:
                 advance.checkpoint["indexed"] = True
-        await compare_pages(run)
-        async with run.transaction() as advance:
+        await compare_pages(context)
+        async with context.transaction() as advance:
             await mark_upgraded(entries)
             advance.done, advance.checkpoint["entries"] = len(entries), []
     if waiting := await count_outdated():
-        await run.notice(
+        await context.notice(
             "entries_waiting",
             f"{waiting:,} entries belong to unfinished jobs; run `perdure upgrade` again once those have ended.",
         )
 
 
-async def _batch(run: Run) -> list[UUID]:
-    if not run.job.checkpoint.get("entries"):
-        async with run.transaction() as advance:
+async def _batch(context: JobContext) -> list[UUID]:
+    if not context.job.checkpoint.get("entries"):
+        async with context.transaction() as advance:
             entries = await next_outdated(BATCH_ENTRIES, BATCH_BYTES)
             advance.checkpoint.update(entries=list(map(str, entries)), last_file=0, indexed=False)
-            if not run.job.total:
+            if not context.job.total:
                 advance.total = await count_outdated()
-    return list(map(UUID, run.job.checkpoint["entries"]))
+    return list(map(UUID, context.job.checkpoint["entries"]))

@@ -16,7 +16,7 @@ from app.infra.errors import PerdureError, Unavailable, unexpected
 from app.infra.network.waits import Waits
 from app.infra.settings import settings
 from app.infra.storage.disk_space import is_disk_full
-from jobs.worker.run import JobPaused, Run, Step
+from jobs.worker.context import JobContext, JobPaused, Step
 
 _LOOK_SECONDS = 0.25
 _LOOKS_KEPT = 4
@@ -29,11 +29,13 @@ class _Interrupted(Exception):
 
 
 class Attempt:
-    def __init__(self, run: Run, steps: Sequence[Step], on_idle: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, context: JobContext, steps: Sequence[Step], on_idle: Callable[[], None] = lambda: None
+    ) -> None:
         self.is_idle = False  # It spends its time waiting for a host, and so needs no slot.
         self._on_idle = on_idle
-        self._run = run
-        self._job = run.job
+        self._context = context
+        self._job = context.job
         self._steps = steps
         self._look = asyncio.Event()
 
@@ -73,18 +75,18 @@ class Attempt:
         await announce(self._job.id)
         log.info("share_finished" if self._job.parent_id else "job_finished", extra={"status": status.value})
         if not self._job.failed_stage:
-            await asyncio.to_thread(shutil.rmtree, self._run.folder, ignore_errors=True)
+            await asyncio.to_thread(shutil.rmtree, self._context.folder, ignore_errors=True)
 
     async def _take(self, step: Step) -> None:
         """Run a step beside the renewals of the lease, which also bring the requests to pause or cancel."""
-        self._run.requested = await lifecycle.renew(self._job)
-        async with self._run.transaction() as advance:
+        self._context.requested = await lifecycle.renew(self._job)
+        async with self._context.transaction() as advance:
             advance.stage, advance.activity = step.stage, {}
             if "waiting" in self._job.checkpoint:
                 advance.checkpoint["waiting"] = None
         self._heed(step)
         waits = Waits()
-        work = waits.start(step.work(self._run))
+        work = waits.start(step.work(self._context))
         watch = asyncio.create_task(self._watch(waits))
         lease = asyncio.create_task(self._keep_lease(step))
         try:
@@ -122,35 +124,35 @@ class Attempt:
                     await self._look.wait()
             self._look.clear()
             with suppress(*CONNECTION_ERRORS):
-                self._run.requested = await lifecycle.renew(self._job)
+                self._context.requested = await lifecycle.renew(self._job)
             self._heed(step)
 
     def _heed(self, step: Step) -> None:
-        if self._run.requested is JobRequest.PAUSE or (self._run.requested and not step.always):
+        if self._context.requested is JobRequest.PAUSE or (self._context.requested and not step.always):
             raise _Interrupted
 
     async def _goes_on_after(self, error: Exception) -> bool:
         """Either give up the stage and go on to those that always run, or let go of the job for now."""
         job, delays = self._job, settings().retry_delays
         if isinstance(error, _Interrupted):
-            if self._run.requested is JobRequest.CANCEL:
+            if self._context.requested is JobRequest.CANCEL:
                 await lifecycle.give_up_stage(job, None)
                 return True
             await self._release(JobStatus.QUEUED)  # The request itself turns this into PAUSED.
             return False
         message = _message(error)
         if isinstance(error, JobPaused) or is_disk_full(error):
-            await self._run.log("paused", message)
+            await self._context.log("paused", message)
             await self._release(JobStatus.PAUSED, message)
             return False
         if not isinstance(error, PerdureError):
             log.error("job_error", exc_info=error)
         may_pass = isinstance(error, Unavailable) or not isinstance(error, PerdureError)
         if may_pass and job.retries < len(delays):
-            await self._run.log("retrying", f"{message} Trying again in {delays[job.retries]:g} s.")
+            await self._context.log("retrying", f"{message} Trying again in {delays[job.retries]:g} s.")
             await self._release(JobStatus.RETRYING, message, delays[job.retries])
             return False
-        await self._run.log("failed", message)
+        await self._context.log("failed", message)
         await lifecycle.give_up_stage(job, message)
         return True
 

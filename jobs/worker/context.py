@@ -25,7 +25,7 @@ class JobPaused(PerdureError):
 
 
 @dataclass
-class Run:
+class JobContext:
     job: Job
     parsers: ParserPool
     perform: Callable[[int], Awaitable[None]]  # Claims and runs another job, here and now.
@@ -62,6 +62,6 @@ class Step:
     """One stage of a kind of job. It may be stopped at any `await`, and must resume from its checkpoint."""
 
     stage: JobStage
-    work: Callable[[Run], Awaitable[None]]
+    work: Callable[[JobContext], Awaitable[None]]
     always: bool = False  # Runs even after a cancel or a failure, so that what was captured is kept.
     wanted: Callable[[Job], bool] | None = None  # If given, only the jobs that it accepts take the step.

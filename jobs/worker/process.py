@@ -23,7 +23,7 @@ from jobs.access.alerts.delivery import Courier
 from jobs.capture.zimit.containers import sweep_containers
 from jobs.worker.attempt import Attempt
 from jobs.worker.consumer import Lane
-from jobs.worker.run import Run, Step
+from jobs.worker.context import JobContext, Step
 
 SWEEP_SECONDS = 2.0
 MERGE_SECONDS = 10.0
@@ -47,7 +47,7 @@ class WorkerProcess:
         lasting: bool,
         taken: Sequence[JobKind] | None = None,
     ) -> None:
-        """It serves the queues of the kinds `taken`, yet can run the shares of its own jobs in any case."""
+        """It serves the queues of the kinds `taken`, yet can run the subjobs of its own jobs in any case."""
         self._kinds = kinds
         self._parsers = parsers
         self._lanes = {
@@ -87,7 +87,7 @@ class WorkerProcess:
     async def perform(self, job_id: int) -> None:
         if job := await lifecycle.claim(job_id):
             attempt = Attempt(
-                Run(job, self._parsers, self.perform),
+                JobContext(job, self._parsers, self.perform),
                 self._kinds[job.kind].steps,
                 partial(self._wake, job.kind),
             )

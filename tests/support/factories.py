@@ -24,7 +24,7 @@ from jobs.index.changes.steps import compare_pages
 from jobs.index.snapshots.file import index_file
 from jobs.index.snapshots.steps import index_entries
 from jobs.worker.attempt import Attempt
-from jobs.worker.run import Run, Step
+from jobs.worker.context import JobContext, Step
 from tests.support.workers import finished
 
 SITE = "https://example.org"
@@ -116,4 +116,4 @@ class _InlineParsers:
 
 async def _perform(job_id):
     if job := await lifecycle.claim(job_id):
-        await Attempt(Run(job, _InlineParsers(), _perform), _STEPS[job.kind]).perform()
+        await Attempt(JobContext(job, _InlineParsers(), _perform), _STEPS[job.kind]).perform()

@@ -52,7 +52,7 @@ async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | N
         return None
     with file.open("rb") as content:
         digest = (await asyncio.to_thread(hashlib.file_digest, content, "sha256")).hexdigest()
-    await asyncio.to_thread(pins.claim, digest)
+    await asyncio.to_thread(pins.pin, digest)
     if not blob_path(digest).exists():
         await asyncio.to_thread(pins.spend, digest)
         return None

@@ -29,10 +29,10 @@ async def sweep_store() -> None:
         for (last,) in released:
             await _free(last)
     for prefix in await asyncio.to_thread(pins.prefixes):
-        for mark in await asyncio.to_thread(pins.ended, prefix):
-            sha256 = mark.name.partition(".")[0]
+        for pin in await asyncio.to_thread(pins.ended, prefix):
+            sha256 = pin.name.partition(".")[0]
             if await Blob.exists(sha256=sha256) or await _free(sha256):
-                mark.unlink(missing_ok=True)
+                pin.unlink(missing_ok=True)
 
 
 async def _free(sha256: str) -> bool:
@@ -40,8 +40,8 @@ async def _free(sha256: str) -> bool:
     with pins.gate(sha256) as gate:
         if not await _close(gate):
             return False
-        # No new claim can come now, and whoever has spent one commits before the removal begins.
-        is_claimed = await asyncio.to_thread(pins.is_claimed, sha256)
+        # No new pin can come now, and whoever has spent one commits before the removal begins.
+        is_pinned = await asyncio.to_thread(pins.is_pinned, sha256)
         async with in_transaction():
             await begin_removal()
             if await fetch_value(SQL["is_needed"], sha256):
@@ -49,7 +49,7 @@ async def _free(sha256: str) -> bool:
                 return True
             if await fetch_value(SQL["may_be_borrowed"], sha256):
                 return False
-            if not is_claimed:
+            if not is_pinned:
                 # The row goes last, so that after a kill it still says what is left to do. Not in a thread,
                 # which a cancel would leave running after the gate has opened.
                 for file in (*side_files(sha256), blob_path(sha256)):

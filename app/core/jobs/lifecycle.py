@@ -75,7 +75,7 @@ async def advance(job: Job, by: Advance) -> Record:
 
 
 async def count_for(job_id: int, *, done: int = 0, failed: int = 0, total: int = 0) -> None:
-    """Add a share's work to its parent. The share's own fence guards the transaction."""
+    """Add a subjob's work to its parent. The subjob's own fence guards the transaction."""
     await fetch(SQL["count"], job_id, done, failed, total)
 
 

@@ -9,7 +9,7 @@ from app.infra.errors import NotFound
 
 
 def visible_jobs(viewer: Viewer) -> QuerySet[Job]:
-    """The jobs that people started, without the shares into which workers split them."""
+    """The jobs that people started, without the subjobs into which workers split them."""
     jobs = Job.filter(parent_id__isnull=True)
     if viewer.is_admin:
         return jobs

@@ -34,7 +34,7 @@ class Output:
 
 
 async def queue_depths() -> dict[str, int]:
-    """The jobs and shares of jobs that a free worker would take now, by kind."""
+    """The jobs and subjobs of jobs that a free worker would take now, by kind."""
     waiting = {row[0]: row[1] for row in await fetch(SQL["queue_depths"])}
     return {kind: waiting.get(kind, 0) for kind in JobKind}
 

@@ -1,4 +1,4 @@
-"""Shares: the parts into which a worker splits a large stage, as jobs that any worker can take."""
+"""Subjobs: the parts into which a worker splits a large stage, as jobs that any worker can take."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -11,7 +11,7 @@ from app.infra.queue import broker
 SQL = statements(__file__)
 
 
-class Share(NamedTuple):
+class Subjob(NamedTuple):
     id: int
     kind: str
     attempt: int
@@ -20,23 +20,23 @@ class Share(NamedTuple):
     is_due: bool
 
 
-async def create_shares(parent_id: int, kind: JobKind, options: Iterable[Mapping[str, Any]]) -> None:
+async def create_subjobs(parent_id: int, kind: JobKind, options: Iterable[Mapping[str, Any]]) -> None:
     await fetch(SQL["create"], parent_id, kind, [json.dumps(one) for one in options])
 
 
-async def hold_shares(parent: Job) -> None:
+async def hold_subjobs(parent: Job) -> None:
     await fetch(SQL["hold"], parent.id, parent.attempt)
     await broker.publish("requests", None)
 
 
-async def resume_shares(parent: Job) -> None:
+async def resume_subjobs(parent: Job) -> None:
     await fetch(SQL["resume"], parent.id, parent.attempt)
 
 
-async def drop_finished_shares(parent_id: int) -> None:
+async def drop_finished_subjobs(parent_id: int) -> None:
     await fetch(SQL["drop"], parent_id)
 
 
-async def unfinished_shares(parent_id: int) -> list[Share]:
+async def unfinished_subjobs(parent_id: int) -> list[Subjob]:
     """Some of them: first those that can be taken, last those that cannot go on."""
-    return [Share(*row) for row in await fetch(SQL["unfinished"], parent_id)]
+    return [Subjob(*row) for row in await fetch(SQL["unfinished"], parent_id)]

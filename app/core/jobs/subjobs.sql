@@ -2,8 +2,8 @@
 INSERT INTO job (
     parent_id, kind, options, name, source_id, owner_id, status,
     done, failed, total, activity, checkpoint, attempt, retries, takeovers, created_at, updated_at)
-SELECT id, $2, share, name, source_id, owner_id, 'QUEUED', 0, 0, 0, '{}', '{}', 0, 0, 0, now(), now()
-FROM job, unnest($3::jsonb[]) AS share WHERE id = $1
+SELECT id, $2, subjob, name, source_id, owner_id, 'QUEUED', 0, 0, 0, '{}', '{}', 0, 0, 0, now(), now()
+FROM job, unnest($3::jsonb[]) AS subjob WHERE id = $1
 
 -- name: hold
 UPDATE job SET

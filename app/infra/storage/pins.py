@@ -1,6 +1,6 @@
-"""Marks that say: these bytes are in the store, and the row that needs them is yet to come.
+"""A pin is an empty file that says: these bytes are in the store, and the row that needs them is yet to come.
 
-A claim keeps its file from being freed. It also shows which files a failed job may have left, so nothing ever
+A pin keeps its file from being freed. It also shows which files a failed job may have left, so nothing ever
 has to take a file for an orphan only because the database does not know it. These functions block.
 """
 
@@ -17,12 +17,12 @@ _OPEN, _SPENT = ".open", ".spent"
 
 
 def gate(sha256: str) -> BinaryIO:
-    """The file to lock: shared in order to claim, and alone in order to free."""
+    """The file to lock: shared in order to pin, and alone in order to free."""
     _folder(sha256).mkdir(parents=True, exist_ok=True)
     return (_folder(sha256) / "lock").open("a+b")
 
 
-def claim(sha256: str) -> None:
+def pin(sha256: str) -> None:
     """Call this before looking whether the store has the bytes."""
     with gate(sha256) as lock:
         fcntl.flock(lock, fcntl.LOCK_SH)
@@ -30,14 +30,14 @@ def claim(sha256: str) -> None:
 
 
 def spend(sha256: str) -> None:
-    """End one claim. Its mark stays for the sweep, since the row may still be rolled back."""
-    for mark in _folder(sha256).glob(f"{sha256}.*{_OPEN}"):
+    """End one pin. Its file stays for the sweep, since the row may still be rolled back."""
+    for path in _folder(sha256).glob(f"{sha256}.*{_OPEN}"):
         with suppress(FileNotFoundError):  # Another writer of the same bytes took this one.
-            mark.rename(mark.with_suffix(_SPENT))
+            path.rename(path.with_suffix(_SPENT))
             return
 
 
-def is_claimed(sha256: str) -> bool:
+def is_pinned(sha256: str) -> bool:
     return any(map(_holds, _folder(sha256).glob(f"{sha256}.*{_OPEN}")))
 
 
@@ -46,13 +46,13 @@ def prefixes() -> list[str]:
 
 
 def ended(prefix: str) -> list[Path]:
-    """The marks that were spent or have lapsed, for hashes with these first two digits."""
-    return [mark for mark in _folder(prefix).glob("*.*") if not _holds(mark)]
+    """The pins that were spent or have lapsed, for hashes with these first two digits."""
+    return [path for path in _folder(prefix).glob("*.*") if not _holds(path)]
 
 
-def _holds(mark: Path) -> bool:
+def _holds(path: Path) -> bool:
     try:
-        return mark.suffix == _OPEN and time.time() - mark.stat().st_mtime < settings().orphan_grace_seconds
+        return path.suffix == _OPEN and time.time() - path.stat().st_mtime < settings().orphan_grace_seconds
     except FileNotFoundError:
         return False
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.infra.settings import settings
 from app.infra.storage.files import CHUNK_BYTES, chunks_of, make_folder, replacing, sync_path
-from app.infra.storage.pins import claim
+from app.infra.storage.pins import pin
 
 
 class Stored(NamedTuple):
@@ -42,7 +42,7 @@ def keep(file: Path) -> Stored:
 
 def keep_hashed(file: Path, stored: Stored) -> Stored:
     """The same, for a file that is synced and whose hash is known."""
-    claim(stored.sha256)
+    pin(stored.sha256)
     target = blob_path(stored.sha256)
     make_folder(target.parent)
     try:

@@ -14,7 +14,7 @@ from app.infra.errors import PerdureError
 from app.infra.network.guard import AddressGuard
 from app.infra.network.guard_proxy import GuardProxy
 from app.infra.settings import PREFIX, settings
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 WARC, ZIM, LOG = "in.warc.gz", "out.zim", "warc2zim.log"
 
@@ -23,12 +23,12 @@ Convert = Callable[[list[str], Path], Awaitable[int | None]]
 
 
 @asynccontextmanager
-async def converter(run: Run) -> AsyncIterator[Convert]:
+async def converter(context: JobContext) -> AsyncIterator[Convert]:
     if settings().warc2zim_command:
         yield _by_command
     elif settings().docker_host:
         async with open_docker() as docker:
-            labels = {"perdure.zim": str(run.folder)}
+            labels = {"perdure.zim": str(context.folder)}
             for orphan in await docker.find(labels):
                 await orphan.remove()
             yield partial(_in_container, docker, labels)

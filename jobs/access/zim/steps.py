@@ -24,7 +24,7 @@ from app.infra.storage.store import keep
 from app.infra.validation import checked
 from jobs.access.zim import input_warc
 from jobs.access.zim.converters import LOG, WARC, ZIM, converter
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 Count = Callable[[int, Sequence[Failure]], Awaitable[None]]  # Told what was taken, and what was left out.
 
@@ -33,42 +33,46 @@ _PROBLEM = re.compile(r"ERROR:Problem encountered while processing (\S+)\.$")
 _GONE = "The entry has been deleted, so there is nothing to build a ZIM of."
 
 
-async def build_zim(run: Run) -> None:
+async def build_zim(context: JobContext) -> None:
     async def count(taken: int, failures: Sequence[Failure]) -> None:
-        async with run.transaction() as advance:
-            advance.done, advance.failed = taken, await add_failures(run.job.id, failures)
+        async with context.transaction() as advance:
+            advance.done, advance.failed = taken, await add_failures(context.job.id, failures)
             advance.total = advance.done + advance.failed
 
-    async with run.transaction() as advance:
-        await JobItem.filter(job_id=run.job.id).delete()
-        advance.done, advance.failed, advance.total = -run.job.done, -run.job.failed, -run.job.total
-    if (entry := await Entry.get_or_none(id=run.job.options["entry"])) is None:
+    async with context.transaction() as advance:
+        await JobItem.filter(job_id=context.job.id).delete()
+        advance.done, advance.failed, advance.total = (
+            -context.job.done,
+            -context.job.failed,
+            -context.job.total,
+        )
+    if (entry := await Entry.get_or_none(id=context.job.options["entry"])) is None:
         raise JobFailed(_GONE)
-    await _build(run, entry, checked(ZimOptions, run.job.options["zim"]), count)
+    await _build(context, entry, checked(ZimOptions, context.job.options["zim"]), count)
 
 
 def asks_for_zim(job: Job) -> bool:
     return bool(job.options.get("zim"))
 
 
-async def build_crawl_zim(run: Run) -> None:
+async def build_crawl_zim(context: JobContext) -> None:
     """The crawl is worth keeping without its ZIM, so a fault here makes it partial at worst."""
 
     async def count(_: int, failures: Sequence[Failure]) -> None:
         for url, reason in failures:
-            await run.log("zim_lacks", f"The ZIM lacks {url}: {reason}")
+            await context.log("zim_lacks", f"The ZIM lacks {url}: {reason}")
 
-    if entry := await Entry.filter(job_id=run.job.id).first():
+    if entry := await Entry.filter(job_id=context.job.id).first():
         try:
-            await _build(run, entry, ZimOptions(), count)
+            await _build(context, entry, ZimOptions(), count)
         except PerdureError as error:
-            async with run.transaction() as advance:
+            async with context.transaction() as advance:
                 reason = f"No ZIM was built. {error} `perdure zim {entry.id}` tries again."
-                await log_event(run.job.id, "zim_failed", reason)
-                advance.checkpoint["shortfall"] = run.job.checkpoint.get("shortfall") or reason
+                await log_event(context.job.id, "zim_failed", reason)
+                advance.checkpoint["shortfall"] = context.job.checkpoint.get("shortfall") or reason
 
 
-async def _build(run: Run, entry: Entry, options: ZimOptions, count: Count) -> None:
+async def _build(context: JobContext, entry: Entry, options: ZimOptions, count: Count) -> None:
     await require_indexed(entry)
     contents = await Contents.of(entry)
     home = await contents.home(options.home)
@@ -76,18 +80,18 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, count: Count) -> N
     options = options.completed(entry, address_of(home) or home.url, titles[0][0] if titles else None)
     source = await Source.get(id=entry.source_id)
     name = file_stem(entry, source.code)
-    for earlier in run.folder.glob("zim-*"):
+    for earlier in context.folder.glob("zim-*"):
         await asyncio.to_thread(shutil.rmtree, earlier, ignore_errors=True)
-    folder = run.folder / f"zim-{run.job.attempt}"
+    folder = context.folder / f"zim-{context.job.attempt}"
     try:
-        async with converter(run) as convert:
+        async with converter(context) as convert:
             await asyncio.to_thread(make_folder, folder)
             await asyncio.to_thread(input_warc.begin, folder / WARC, home)
             async for captures, left_out in contents.batches():
                 others = [capture for capture in captures if capture.id != home.id]
                 unread = await asyncio.to_thread(input_warc.append, folder / WARC, others)
                 await count(len(captures) - len(unread), left_out + unread)
-            async with run.transaction() as advance:
+            async with context.transaction() as advance:
                 advance.activity = {"current": f"{name}.zim"}
             status = await convert(_arguments(name, options, home), folder)
         if status or not (folder / ZIM).is_file():
@@ -95,7 +99,7 @@ async def _build(run: Run, entry: Entry, options: ZimOptions, count: Count) -> N
         problems = _problems(folder / LOG)
         while failures := await asyncio.to_thread(lambda: list(islice(problems, 500))):
             await count(-len(failures), failures)
-        await _keep(run, entry, folder / ZIM, f"{name}.zim")
+        await _keep(context, entry, folder / ZIM, f"{name}.zim")
     finally:
         await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
     await sweep_store()
@@ -115,9 +119,9 @@ def _arguments(name: str, options: ZimOptions, home: Capture) -> list[str]:
     return [*(f"--{flag}={value}" for flag, value in values.items() if value), "--continue-on-error"]
 
 
-async def _keep(run: Run, entry: Entry, file: Path, path: str) -> None:
+async def _keep(context: JobContext, entry: Entry, file: Path, path: str) -> None:
     stored = await asyncio.to_thread(keep, file)
-    async with run.transaction():
+    async with context.transaction():
         # The lock puts this wholly before or after a deletion, or another job's ZIM.
         if not await Entry.filter(id=entry.id, is_condemned=False).select_for_update(no_key=True).first():
             raise JobFailed(_GONE)
@@ -125,7 +129,7 @@ async def _keep(run: Run, entry: Entry, file: Path, path: str) -> None:
         await release_artifacts(entry.id, [artifact.path for artifact in earlier])
         await add_artifact(entry.id, stored, role=ArtifactRole.ZIM, path=path, media_type="application/x-zim")
         await log_event(
-            run.job.id, "zim_built", f"{path} ({stored.size:,} bytes) is among the files of {entry.id}."
+            context.job.id, "zim_built", f"{path} ({stored.size:,} bytes) is among the files of {entry.id}."
         )
 
 

@@ -16,7 +16,7 @@ from app.infra.validation import storable, storable_json
 from jobs.capture.archive.archiver import AlreadyArchived, Archived, Child
 from jobs.capture.archive.description import describe
 from jobs.capture.archive.task import Task
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their playlists.
 
@@ -24,7 +24,7 @@ MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their pl
 async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureError | None:
     """Gives the item's failure, if its entry is incomplete."""
     if isinstance(archived, AlreadyArchived):
-        async with task.run.transaction() as advance:
+        async with task.context.transaction() as advance:
             await _point(task, archived.entry, archived.url)
             advance.done = 1
         return None
@@ -36,7 +36,7 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
         url = archived.description_url or archived.url
         files.append(await describe(task, url, archived.title, archived.description))
     children = [_wanted(child, depth) for child in archived.children[: task.plan.max_items]]
-    async with task.run.transaction() as advance:
+    async with task.context.transaction() as advance:
         entry = await (_mended_entry(archived) if archived.mends else _new_entry(task, archived))
         paths: set[str] = set()
         for stored, role, path, media_type in files:
@@ -125,7 +125,7 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
             "visibility": parent.visibility,
         }
     return await create_entry(
-        task.run.job,
+        task.context.job,
         identity=storable(archived.identity),
         title=storable(" ".join((archived.title or "").split()))[:MAX_TITLE_CHARS] or None,
         source_kind=archived.source_kind,
@@ -137,8 +137,10 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
     )
 
 
-async def settle_failure(run: Run, item: JobItem, reason: str, outcome: DatasetOutcome | None) -> None:
-    async with run.transaction() as advance:
+async def settle_failure(
+    context: JobContext, item: JobItem, reason: str, outcome: DatasetOutcome | None
+) -> None:
+    async with context.transaction() as advance:
         await JobItem.filter(id=item.id).update(
             status=JobItemStatus.FAILED, error=storable(reason), detail=_detail(item, outcome)
         )

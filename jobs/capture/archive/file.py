@@ -76,11 +76,11 @@ async def _read(task: Task, file: File, charset: str | None) -> tuple[str | None
     if not is_readable(file.media_type):
         return None, ""
     try:
-        title, text = await task.run.parsers.run(
+        title, text = await task.context.parsers.run(
             text_of, blob_path(file.stored.sha256), file.media_type, charset
         )
     except LimitReached as error:
-        await task.run.log(
+        await task.context.log(
             "unreadable", f"{task.url[:200]} is kept, but only its name is searchable: {error}."
         )
         return None, ""

@@ -50,7 +50,7 @@ class PageArchiver(Archiver):
         if missing:
             example, reason = next(iter(missing.items()))
             lack = f"{url[:200]} lacks {len(missing):,} of its resources, such as {example[:200]}: {reason}"
-            await task.run.notice("resources_missing", lack)
+            await task.context.notice("resources_missing", lack)
         return Archived(
             identity=f"url:{url}",
             url=url,
@@ -96,14 +96,14 @@ async def _record_resources(
     if not (page.media_type and may_have_links(page.media_type)):
         return {}
     try:
-        links = links or await task.run.parsers.run(
+        links = links or await task.context.parsers.run(
             links_in_body, url, page.start(MAX_PAYLOAD_BYTES), page.encoding, page.media_type, page.charset
         )
     except LimitReached as error:
         return {url: f"Its links cannot be read: {error}."}
     links = with_header_links(links, url, page.headers)
     discovery = Discovery(options, Scope(options, [url]))
-    visitor = Visitor(options, discovery, task.fetcher, recorder, task.run.parsers, None)
+    visitor = Visitor(options, discovery, task.fetcher, recorder, task.context.parsers, None)
     waiting = deque(discovery.from_page(Target(url, Trail(Role.START)), links._replace(pages=[])))
     seen, missing = {url}, {}
 
@@ -131,7 +131,7 @@ async def _read(task: Task, reply: Reply) -> tuple[str | None, Links | None]:
     if is_readable(media_type):
         with suppress(LimitReached):  # Indexing will report it.
             body = reply.start(MAX_PAYLOAD_BYTES)
-            return await task.run.parsers.run(
+            return await task.context.parsers.run(
                 title_and_links, reply.exchange.url, body, reply.encoding, media_type, reply.charset
             )
     return None, None

@@ -23,7 +23,7 @@ from jobs.capture.archive.archivers import archiver_for
 from jobs.capture.archive.byte_limit import Allowance
 from jobs.capture.archive.commits import settle, settle_failure
 from jobs.capture.archive.task import Task, item_folder
-from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 SQL = statements(__file__)
 
@@ -67,46 +67,46 @@ class _Picker:
         return picked
 
 
-async def archive_items(run: Run) -> None:
-    job, plan = run.job, checked(ArchivePlan, run.job.options)
+async def archive_items(context: JobContext) -> None:
+    job, plan = context.job, checked(ArchivePlan, context.job.options)
     failed = JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED)
-    await asyncio.to_thread(make_folder, run.folder)
+    await asyncio.to_thread(make_folder, context.folder)
     if job.failed and not job.done and job.failed == job.total:  # The last try got nothing.
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             advance.failed = -await failed.update(status=JobItemStatus.PENDING)
             advance.checkpoint["retried_at"] = None
     async with HttpClient(AddressGuard(plan.private_hosts)) as client:
-        may_pass = await _work_off(run, plan, client)
+        may_pass = await _work_off(context, plan, client)
     if not job.done and (first := await failed.order_by("id").first()):
         whole = " whole" if await failed.filter(entry_id__isnull=False).exists() else ""
         raise (Unavailable if may_pass else JobFailed)(
             f"Nothing was archived{whole}. {first.locator[:300]}: {first.error}"
         )
-    await _report_error_pages(run)
+    await _report_error_pages(context)
 
 
-async def _report_error_pages(run: Run) -> None:
+async def _report_error_pages(context: JobContext) -> None:
     """A 404 is a capture and no failure, but whoever asked for the page is told that it had gone."""
-    if gone := await fetch(SQL["error_pages"], run.job.id, _NAMED):
+    if gone := await fetch(SQL["error_pages"], context.job.id, _NAMED):
         named = ", ".join(f"{locator[:300]} answered {status}" for locator, status, _ in gone)
         rest = f", and {gone[0][2] - _NAMED:,} more an error too" if gone[0][2] > _NAMED else ""
-        await run.notice("error_pages", f"{named}{rest}. Only the error page is kept; check the address.")
+        await context.notice("error_pages", f"{named}{rest}. Only the error page is kept; check the address.")
 
 
-async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:
+async def _work_off(context: JobContext, plan: ArchivePlan, client: HttpClient) -> bool:
     """Says whether an item failed for a reason that may pass."""
     # A stranger's limit is for the whole submission, even if that is a playlist.
     shared = Allowance(plan.max_bytes) if plan.is_public_submission else None
-    picker = _Picker(run.job, one_by_one=plan.is_public_submission)
+    picker = _Picker(context.job, one_by_one=plan.is_public_submission)
     busy: dict[asyncio.Future[PerdureError | None], _InHand] = {}
     may_pass = False
     try:
         while True:
-            if lack := shortage(run.folder):
+            if lack := shortage(context.folder):
                 raise JobPaused(lack)
             for one in await picker.pick(list(busy.values())):
                 allowance = shared or Allowance(plan.max_bytes)
-                busy[one.waits.start(_settle(run, plan, one.item, client, allowance))] = one
+                busy[one.waits.start(_settle(context, plan, one.item, client, allowance))] = one
             if not busy:
                 return may_pass
             ended, _ = await asyncio.wait(busy, timeout=_LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
@@ -114,18 +114,20 @@ async def _work_off(run: Run, plan: ArchivePlan, client: HttpClient) -> bool:
                 item = busy.pop(task).item
                 if error := task.result():
                     may_pass |= isinstance(error, Unavailable)
-                    if reason := plan.reason_to_stop(*run.job.counts_since_retry, f"{item.locator}: {error}"):
+                    if reason := plan.reason_to_stop(
+                        *context.job.counts_since_retry, f"{item.locator}: {error}"
+                    ):
                         raise JobFailed(reason)
     finally:
         await cancel_all(busy)
 
 
 async def _settle(
-    run: Run, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
+    context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
 ) -> PerdureError | None:
     task = None
     try:
-        task = Task(run, plan, item, client, allowance)
+        task = Task(context, plan, item, client, allowance)
         async with task.opened:
             await task.report(item.locator[:300])
             failure = await settle(task, await (await archiver_for(task)).archive(task))
@@ -133,12 +135,12 @@ async def _settle(
         raise
     except Exception as error:
         failure = _as_failure(error)
-        if lack := shortage(run.folder):
+        if lack := shortage(context.folder):
             raise JobPaused(lack) from error
-        await settle_failure(run, item, str(failure), task.outcome if task else None)
+        await settle_failure(context, item, str(failure), task.outcome if task else None)
     # What has arrived of a dataset's files serves the job's next try.
     if not (task and task.outcome and isinstance(failure, Unavailable)):
-        await asyncio.to_thread(shutil.rmtree, item_folder(run, item), ignore_errors=True)
+        await asyncio.to_thread(shutil.rmtree, item_folder(context, item), ignore_errors=True)
     return failure
 
 

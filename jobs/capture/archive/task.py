@@ -26,7 +26,7 @@ from app.infra.storage.upload import Incoming
 from jobs.capture.archive.byte_limit import Allowance
 from jobs.capture.archive.statuses import require_success
 from jobs.capture.shared.fetcher import Fetcher
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 UNKNOWN_TYPE = "application/octet-stream"
 
@@ -42,9 +42,9 @@ class Task:
     """Everything that it opens or writes in `folder` is gone once the item is settled."""
 
     def __init__(
-        self, run: Run, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
+        self, context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
     ) -> None:
-        self.run = run
+        self.context = context
         self.plan = plan
         self.item = item
         self.client = client
@@ -54,7 +54,7 @@ class Task:
         self.hints: dict[str, Any] = item.detail.get("hints", {})
         kind = item.detail.get("kind") if item.parent_id else plan.kind
         self.kind = ArchiveKind(kind) if kind else None
-        self.folder = item_folder(run, item) / str(run.job.attempt)
+        self.folder = item_folder(context, item) / str(context.job.attempt)
         make_folder(self.folder)
         self.crawl_options = CrawlOptions(
             scope=CrawlScope.PAGE, obey_robots=False, delay_seconds=0, max_response_bytes=plan.max_bytes + 1
@@ -156,10 +156,10 @@ class Task:
 
     async def report(self, words: str) -> None:
         """Tell those who watch the job what it is doing."""
-        async with self.run.transaction() as advance:
+        async with self.context.transaction() as advance:
             advance.activity = {"current": words}
 
 
-def item_folder(run: Run, item: JobItem) -> Path:
+def item_folder(context: JobContext, item: JobItem) -> Path:
     """It outlasts an attempt, and holds a folder for each."""
-    return run.folder / str(item.id)
+    return context.folder / str(item.id)

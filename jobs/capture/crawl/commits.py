@@ -16,24 +16,24 @@ from jobs.capture.crawl.frontier import Item
 from jobs.capture.crawl.target import Outcome, Target
 from jobs.capture.shared.recorder import Recorder
 from jobs.capture.shared.warc_files import commit_marks
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 _RATE_SECONDS = 10
 
 
 class Ledger:
-    def __init__(self, run: Run, entry_id: UUID, recorder: Recorder, scope: Scope) -> None:
-        self._run = run
+    def __init__(self, context: JobContext, entry_id: UUID, recorder: Recorder, scope: Scope) -> None:
+        self._context = context
         self._entry_id = entry_id
         self._recorder = recorder
         self._scope = scope
         self._documents = DocumentStore()
         self._borrowed: set[Borrowing] = set()  # The latest that are on record.
         self._saved_roots = scope.roots
-        self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
+        self._began = time.monotonic() - context.job.checkpoint.get("seconds", 0)
         self._counts = deque([(time.monotonic(), 0)])
-        self._pages: int = run.job.checkpoint.get("pages", 0)
-        self.bytes: int = run.job.checkpoint.get("bytes", 0)
+        self._pages: int = context.job.checkpoint.get("pages", 0)
+        self.bytes: int = context.job.checkpoint.get("bytes", 0)
         self.met_passing_fault = False
         self.visits: list[tuple[Item, Outcome]] = []
 
@@ -60,10 +60,10 @@ class Ledger:
         await both(
             self._recorder.sync(marks), self._documents.store([o.document for _, o in visits if o.document])
         )
-        job_id = self._run.job.id
+        job_id = self._context.job.id
         found = [target for _, outcome in visits for target in outcome.found]
         parsed = {item.target.url: outcome.parsed for item, outcome in visits if outcome.parsed}
-        async with self._run.transaction() as advance:
+        async with self._context.transaction() as advance:
             await frontier.settle(visits)
             if found or parsed:
                 await reuse_plans()
@@ -84,8 +84,8 @@ class Ledger:
         return visits
 
     async def seed(self, targets: Sequence[Target]) -> None:
-        async with self._run.transaction() as advance:
-            advance.total = await frontier.add(self._run.job.id, targets)
+        async with self._context.transaction() as advance:
+            advance.total = await frontier.add(self._context.job.id, targets)
 
     def _rate(self, more: int) -> float:
         now = time.monotonic()

@@ -15,7 +15,7 @@ from jobs.capture.crawl.health import Health
 from jobs.capture.crawl.scheduler import Lineup
 from jobs.capture.crawl.target import Outcome
 from jobs.capture.crawl.visitor import Visitor
-from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 MAX_UNCOMMITTED = 100  # The most URLs that a kill can make the crawl fetch again.
 COMMIT_VISITS = 40
@@ -25,7 +25,7 @@ COMMIT_SECONDS = 0.5
 class Engine:
     def __init__(
         self,
-        run: Run,
+        context: JobContext,
         plan: CrawlPlan,
         visitor: Visitor,
         ledger: Ledger,
@@ -33,14 +33,14 @@ class Engine:
         lending_source: int | None,
     ) -> None:
         self.limit: str | None = None  # The limit that the crawl has reached.
-        self._run = run
+        self._context = context
         self._plan = plan
         self._visitor = visitor
         self._ledger = ledger
         self._health = health
         self._monitor = health.monitor
-        self._queue = Lineup(run.job.id, lending_source)
-        self._pages: int = run.job.checkpoint.get("pages", 0)
+        self._queue = Lineup(context.job.id, lending_source)
+        self._pages: int = context.job.checkpoint.get("pages", 0)
         self._uncommitted = 0
         self._committing: asyncio.Task[list[tuple[Item, Outcome]]] | None = None
         self._due = asyncio.Event()
@@ -60,7 +60,7 @@ class Engine:
     async def _work(self) -> None:
         await self._queue.load()
         while self._queue or self._uncommitted or self._monitor.is_alarmed or self._health.deserving:
-            if lack := shortage(self._run.folder):
+            if lack := shortage(self._context.folder):
                 raise JobPaused(lack)
             self._queue.note_slow_visits()
             self._start_visits()
@@ -95,7 +95,7 @@ class Engine:
         self._uncommitted -= len(visits)
         for item, outcome in reversed(visits):
             if outcome.status is JobItemStatus.FAILED:
-                job, latest = self._run.job, f"{item.target.url}: {outcome.reason}"
+                job, latest = self._context.job, f"{item.target.url}: {outcome.reason}"
                 if reason := self._plan.reason_to_stop(*job.counts_since_retry, latest):
                     raise JobFailed(reason)
                 break
@@ -104,7 +104,7 @@ class Engine:
 
     async def _ask_again(self) -> None:
         items, self._health.deserving = self._health.deserving, []
-        async with self._run.transaction() as advance:
+        async with self._context.transaction() as advance:
             settled = JobItem.filter(id__in=[item.id for item in items])
             advance.failed = -await settled.filter(status=JobItemStatus.FAILED).count()
             advance.done = -len(items) - advance.failed

@@ -5,16 +5,16 @@ from app.core.jobs.lifecycle import add_notice, log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.infra.errors import Unavailable
 from jobs.capture.crawl import frontier
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 _REFUSALS_NAMED = 5
 _MANY_REFUSALS = 10
 _MANY_REFUSALS_SHARE = 0.05
 
 
-async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: bool) -> None:
-    job = run.job
-    async with run.transaction() as advance:
+async def conclude(context: JobContext, limit: str | None, *, was_refused: bool, may_pass: bool) -> None:
+    job = context.job
+    async with context.transaction() as advance:
         if limit:
             advance.total = -await frontier.skip_the_rest(job.id, limit)
             await add_notice(job.id, "limit_reached", limit)
@@ -24,46 +24,52 @@ async def conclude(run: Run, limit: str | None, *, was_refused: bool, may_pass: 
             which = f"{count:,} URLs were skipped, such as" if count > 1 else "One URL was skipped:"
             skipped = f"{which} {example[:300]}. {reason}"
             await (log_event if reason == limit else add_notice)(job.id, "skipped", skipped)
-    await _judge_refusals(run, was_refused)
+    await _judge_refusals(context, was_refused)
     if not job.done:
         first = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").first()
         cause = f"{first.locator}: {first.error}" if first else limit
         raise (Unavailable if may_pass else JobFailed)(f"Nothing was captured. {cause}")
 
 
-async def note_dead_end(run: Run, plan: CrawlPlan) -> None:
-    if plan.scope is not CrawlScope.PAGE and not run.job.failed and await frontier.is_dead_end(run.job.id):
-        await run.notice(
+async def note_dead_end(context: JobContext, plan: CrawlPlan) -> None:
+    if (
+        plan.scope is not CrawlScope.PAGE
+        and not context.job.failed
+        and await frontier.is_dead_end(context.job.id)
+    ):
+        await context.notice(
             "no_links",
             f"{plan.start_urls[0][:300]} leads to no other page within the scope {plan.scope}. "
             "A wider scope may find more; links that only scripts make need the zimit engine.",
         )
 
 
-async def fail_refusals(run: Run, *, only_starts: bool = False) -> None:
+async def fail_refusals(context: JobContext, *, only_starts: bool = False) -> None:
     """What a blocking site answered is no capture of its pages, so those URLs are listed for a retry."""
-    async with run.transaction() as advance:
-        advance.failed = await frontier.fail_refused(run.job.id, only_starts)
+    async with context.transaction() as advance:
+        advance.failed = await frontier.fail_refused(context.job.id, only_starts)
         advance.done = -advance.failed
 
 
-async def _judge_refusals(run: Run, was_refused: bool) -> None:
+async def _judge_refusals(context: JobContext, was_refused: bool) -> None:
     """A forbidden page here and there is a capture like any other. Many of them are a block."""
-    refused = JobItem.filter(job_id=run.job.id, status=JobItemStatus.DONE, error__isnull=False)
+    refused = JobItem.filter(job_id=context.job.id, status=JobItemStatus.DONE, error__isnull=False)
     if not (count := await refused.count()):
         return None
-    share = count / run.job.done
+    share = count / context.job.done
     is_blocked = was_refused or share > 0.5 or (count >= _MANY_REFUSALS and share >= _MANY_REFUSALS_SHARE)
-    words = f"The site refused {count:,} of {run.job.done:,} URLs"
+    words = f"The site refused {count:,} of {context.job.done:,} URLs"
     if not is_blocked:
         named = [item.locator[:300] for item in await refused.order_by("id").limit(_REFUSALS_NAMED)]
         rest = f" and {count - len(named):,} more" if count > len(named) else ""
-        await run.notice("refused", f"{words}: {', '.join(named)}{rest}. Its answers are kept as they came.")
-        return await fail_refusals(run, only_starts=True)
+        await context.notice(
+            "refused", f"{words}: {', '.join(named)}{rest}. Its answers are kept as they came."
+        )
+        return await fail_refusals(context, only_starts=True)
     verdict = (
         f"{words}, and seems to be blocking the crawl; retry the failed URLs later, or crawl more gently."
     )
-    async with run.transaction() as advance:
-        await log_event(run.job.id, "blocked", verdict)
+    async with context.transaction() as advance:
+        await log_event(context.job.id, "blocked", verdict)
         advance.checkpoint["shortfall"] = verdict
-    return await fail_refusals(run)
+    return await fail_refusals(context)

@@ -12,7 +12,7 @@ from app.infra.network import urls
 from jobs.capture.crawl import frontier
 from jobs.capture.crawl.target import Role, Target, Trail
 from jobs.capture.shared.warc_files import damaged_files
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 # Raise this when a saved `Trail` would no longer be read rightly.
 QUEUE_VERSION = 1
@@ -21,14 +21,14 @@ _ALLOWANCES = {"bytes": 0, "seconds": 0}
 _NEW_PASS = {"pages": 0, "seeded": False, "retried_at": None, "file_lost": False, **_ALLOWANCES}
 
 
-async def begin(run: Run, plan: CrawlPlan) -> UUID:
+async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
     """Gives the id of the crawl's entry."""
-    job = run.job
+    job = context.job
     is_fresh = not job.done  # After a try that got nothing, its failed URLs are asked for again.
-    damaged = await damaged_files(run)
-    fault = None if is_fresh else await _unusable(run, has_lost_files=bool(damaged))
-    async with run.transaction() as advance:
-        entry = await Entry.filter(job_id=job.id).first() or await new_entry(run, plan)
+    damaged = await damaged_files(context)
+    fault = None if is_fresh else await _unusable(context, has_lost_files=bool(damaged))
+    async with context.transaction() as advance:
+        entry = await Entry.filter(job_id=job.id).first() or await new_entry(context, plan)
         advance.checkpoint |= {"shortfall": None, "reopened": False}
         for file in damaged:  # The new pass makes up for the loss, so it must not count again.
             await (file.save() if file.committed else file.delete())
@@ -45,15 +45,15 @@ async def begin(run: Run, plan: CrawlPlan) -> UUID:
             advance.done, advance.failed = -job.done, -job.failed
             advance.checkpoint |= {"queue_version": QUEUE_VERSION, **_NEW_PASS}
         elif job.checkpoint.get("reopened"):
-            advance.checkpoint |= await _reopen(run)
+            advance.checkpoint |= await _reopen(context)
         else:
             await log_event(job.id, "resumed", f"The crawl carries on after {job.done:,} URLs.")
     return entry.id
 
 
-async def _reopen(run: Run) -> dict[str, Any]:
+async def _reopen(context: JobContext) -> dict[str, Any]:
     """The failed URLs have been queued again. Limits that the crawl had used up must not keep them out."""
-    job = run.job
+    job = context.job
     count, pages, has_start = await frontier.reopened(job.id)
     await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {count:,}.")
     # The sitemaps of a site whose start URL failed may never have been read.
@@ -61,17 +61,17 @@ async def _reopen(run: Run) -> dict[str, Any]:
     return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
 
 
-async def _unusable(run: Run, *, has_lost_files: bool) -> str | None:
-    if has_lost_files or run.job.checkpoint.get("file_lost"):
+async def _unusable(context: JobContext, *, has_lost_files: bool) -> str | None:
+    if has_lost_files or context.job.checkpoint.get("file_lost"):
         return "A WARC that the saved queue counts on is missing or cut short."
-    if run.job.checkpoint.get("queue_version") != QUEUE_VERSION:
+    if context.job.checkpoint.get("queue_version") != QUEUE_VERSION:
         return "The queue was saved by another version of Perdure."
-    return None if await JobItem.exists(job_id=run.job.id) else "The saved queue is gone."
+    return None if await JobItem.exists(job_id=context.job.id) else "The saved queue is gone."
 
 
-async def new_entry(run: Run, plan: CrawlPlan) -> Entry:
+async def new_entry(context: JobContext, plan: CrawlPlan) -> Entry:
     entry = await create_entry(
-        run.job,
+        context.job,
         identity=f"site:{urls.page_url(plan.start_urls[0])}",
         title=plan.start_urls[0],
         source_kind=SourceKind.WEB,

@@ -30,13 +30,13 @@ from jobs.capture.monitor.monitor import Monitor
 from jobs.capture.shared.fetcher import Fetcher
 from jobs.capture.shared.recorder import Recorder
 from jobs.capture.shared.warc_files import seal_files
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 
-async def crawl(run: Run) -> None:
-    job, plan = run.job, checked(CrawlPlan, run.job.options)
-    await asyncio.to_thread(make_folder, run.folder)
-    entry_id = await begin(run, plan)
+async def crawl(context: JobContext) -> None:
+    job, plan = context.job, checked(CrawlPlan, context.job.options)
+    await asyncio.to_thread(make_folder, context.folder)
+    entry_id = await begin(context, plan)
     scope = Scope(plan, job.checkpoint.get("roots") or plan.start_urls)
     lending_source = job.source_id if await Page.exists(source_id=job.source_id) else None
     client = HttpClient(
@@ -46,13 +46,13 @@ async def crawl(run: Run) -> None:
     )
     info = {"robots": "obey" if plan.obey_robots else "ignore", "http-header-user-agent": client.user_agent}
     async with client:
-        fetcher = Fetcher(client, plan, run.folder, await login_for(job.source_id))
-        with closing(fetcher), closing(Recorder.for_attempt(run, info)) as recorder:
+        fetcher = Fetcher(client, plan, context.folder, await login_for(job.source_id))
+        with closing(fetcher), closing(Recorder.for_attempt(context, info)) as recorder:
             discovery = Discovery(plan, scope)
-            visitor = Visitor(plan, discovery, fetcher, recorder, run.parsers, lending_source)
-            ledger = Ledger(run, entry_id, recorder, scope)
-            health = Health(Monitor(run, plan), fetcher, scope)
-            engine = Engine(run, plan, visitor, ledger, health, lending_source)
+            visitor = Visitor(plan, discovery, fetcher, recorder, context.parsers, lending_source)
+            ledger = Ledger(context, entry_id, recorder, scope)
+            health = Health(Monitor(context, plan), fetcher, scope)
+            engine = Engine(context, plan, visitor, ledger, health, lending_source)
             later = [sitemaps(plan, scope, visitor.robots)]
             later += [earlier_pages(plan, discovery, lending_source)] if lending_source else []
             try:
@@ -68,22 +68,22 @@ async def crawl(run: Run) -> None:
                 with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
                     await engine.stop()
                     if health.monitor.treatment.was_refused:
-                        await fail_refusals(run)
+                        await fail_refusals(context)
                 raise
             await engine.stop()
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
-    await note_dead_end(run, plan)
-    await conclude(run, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
+    await note_dead_end(context, plan)
+    await conclude(context, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
 
 
-async def seal_warcs(run: Run) -> None:
-    entry = await Entry.filter(job_id=run.job.id).first()
+async def seal_warcs(context: JobContext) -> None:
+    entry = await Entry.filter(job_id=context.job.id).first()
     if entry is None:
         return
-    await seal_files(run, entry, remedy="crawl the site again")
-    async with run.transaction():
+    await seal_files(context, entry, remedy="crawl the site again")
+    async with context.transaction():
         if await Artifact.exists(entry_id=entry.id):
-            entry.metadata["unfinished"] = run.job.failed_stage is not None
+            entry.metadata["unfinished"] = context.job.failed_stage is not None
             await entry.save(update_fields=["metadata"])
         else:
             await entry.delete()

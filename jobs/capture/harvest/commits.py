@@ -20,7 +20,7 @@ from jobs.capture.harvest.failures import Failure
 from jobs.capture.harvest.protocol import Record, Wanted
 from jobs.capture.shared.recorder import Recorder
 from jobs.capture.shared.warc_files import commit_marks
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
 _SAMPLE_CHARACTERS = 4000
@@ -38,9 +38,11 @@ class _Item(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, run: Run, plan: HarvestPlan, entry: Entry | None, recorder: Recorder) -> None:
+    def __init__(
+        self, context: JobContext, plan: HarvestPlan, entry: Entry | None, recorder: Recorder
+    ) -> None:
         """A sample has no entry."""
-        self._run = run
+        self._context = context
         self._plan = plan
         self._entry = entry
         self._recorder = recorder
@@ -51,7 +53,7 @@ class Ledger:
     @property
     def known(self) -> int:
         """How many distinct records the job has met, whatever became of them."""
-        job, recovery = self._run.job, self._run.job.checkpoint["recovery"]
+        job, recovery = self._context.job, self._context.job.checkpoint["recovery"]
         return int(
             job.done + job.failed + job.checkpoint["deleted"] + recovery["made"] - recovery["processed"]
         )
@@ -77,8 +79,8 @@ class Ledger:
                     await self._store(record)
             marks = self._recorder.marks(last=last)
             await self._recorder.sync(marks)
-            job_id = self._run.job.id
-            async with self._run.transaction() as advance:
+            job_id = self._context.job.id
+            async with self._context.transaction() as advance:
                 await self._write(items)
                 await self._report(outcomes, news, page_error)
                 await commit_marks(job_id, marks)
@@ -93,7 +95,9 @@ class Ledger:
     async def _statuses(self, outcomes: Sequence[Outcome], wanted: Sequence[Wanted]) -> dict[str, Status]:
         keys = [item_key(part[0]) for outcome in outcomes for part in outcome if part]
         keys += [item_key(one.locator) for one in wanted]
-        return {name: Status(status) for name, status in await fetch(SQL["statuses"], self._run.job.id, keys)}
+        return {
+            name: Status(status) for name, status in await fetch(SQL["statuses"], self._context.job.id, keys)
+        }
 
     async def _store(self, record: Record) -> None:
         if self._entry is None:
@@ -107,14 +111,14 @@ class Ledger:
     async def _write(self, items: Mapping[str, _Item | None]) -> None:
         rows = [(item_key(n), n, i.status, i.error, json.dumps(i.detail)) for n, i in items.items() if i]
         if rows:
-            await fetch(SQL["write"], self._run.job.id, *columns(rows))
+            await fetch(SQL["write"], self._context.job.id, *columns(rows))
         if dropped := [item_key(name) for name, item in items.items() if not item]:
-            await fetch(SQL["drop"], self._run.job.id, dropped)
+            await fetch(SQL["drop"], self._context.job.id, dropped)
 
     async def _report(
         self, outcomes: Sequence[Outcome], news: Sequence[Record | Failure], page_error: str | None
     ) -> None:
-        job_id = self._run.job.id
+        job_id = self._context.job.id
         if page_error:
             await log_event(job_id, "page_failed", page_error)
         if self._entry:
@@ -131,7 +135,7 @@ class Ledger:
     def _count(
         self, advance: Advance, before: Mapping[str, Status], items: Mapping[str, _Item | None]
     ) -> None:
-        job = self._run.job
+        job = self._context.job
         gained = Counter(item.status for item in items.values() if item)
         lost = Counter(before[name] for name in items if name in before)
         advance.done, advance.failed = gained[Status.DONE], gained[Status.FAILED] - lost[Status.FAILED]

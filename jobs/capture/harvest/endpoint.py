@@ -19,7 +19,7 @@ from app.infra.network.retries import Retries
 from app.infra.parsers.pool import ParseFailed, ParserPool
 from jobs.capture.harvest.markup import Element, parse
 from jobs.capture.harvest.protocol import Fault
-from jobs.worker.run import JobFailed
+from jobs.worker.context import JobFailed
 
 T = TypeVar("T")
 

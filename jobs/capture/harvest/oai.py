@@ -11,7 +11,7 @@ from app.index.documents.text import with_sound_references
 from jobs.capture.harvest.endpoint import Endpoint, Refusal
 from jobs.capture.harvest.oai_replies import Listed, read_correction, read_counts_seconds, read_list
 from jobs.capture.harvest.protocol import Cursor, Fault, Page, Record, Wanted
-from jobs.worker.run import JobFailed
+from jobs.worker.context import JobFailed
 
 MAX_VAIN_RESTARTS = 2
 MAX_BROKEN_IN_A_ROW = 20  # Beyond this, whole pages are not worth asking for.

@@ -11,7 +11,7 @@ from app.capture.harvest.options import HarvestPlan, HarvestStrategy
 from jobs.capture.harvest.commits import Ledger, Outcome
 from jobs.capture.harvest.protocol import Catalogue, Cursor, Fault, Page
 from jobs.capture.harvest.refetch import Recovery
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 MIN_STALE_PAGES = 3
 MAX_EMPTY_PAGES = 200
@@ -22,8 +22,10 @@ State = Mapping[str, Any]
 
 
 class Listing:
-    def __init__(self, run: Run, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger, recovery: Recovery):
-        self._run = run
+    def __init__(
+        self, context: JobContext, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger, recovery: Recovery
+    ):
+        self._context = context
         self._plan = plan
         self._catalogue = catalogue
         self._ledger = ledger
@@ -32,7 +34,7 @@ class Listing:
         self.dead_end: str | None = None  # Why the list could not be read to its end.
 
     async def read(self) -> None:
-        state = self._run.job.checkpoint
+        state = self._context.job.checkpoint
         while cursor := state["cursor"] or await self._reread():
             asked_at, error = timezone.now(), None
             try:
@@ -54,12 +56,12 @@ class Listing:
 
     async def _reread(self) -> Cursor | None:
         """The start of the list once more, if it has ended with a gap."""
-        state, known = self._run.job.checkpoint, self._ledger.known
+        state, known = self._context.job.checkpoint, self._ledger.known
         if self._plan.strategy is HarvestStrategy.SAMPLE or state["listed"] is not None:
             return None
         if not (reading := next_reading(state, known)):
             return None
-        await self._run.log("new_pass", f"{shortfall(state, known)} The list is read again.")
+        await self._context.log("new_pass", f"{shortfall(state, known)} The list is read again.")
         since = state["since"] and datetime.fromisoformat(state["since"])
         cursor = await self._catalogue.start(since, reading["rereadings"])
         await self._ledger.commit(checkpoint=reading | {"cursor": cursor})
@@ -78,14 +80,14 @@ class Listing:
         return new + await self._ledger.commit(outcomes, wanted, checkpoint=checkpoint, page_error=error)
 
     def _room(self) -> int:
-        return int(self._plan.sample_size - self._ledger.known + self._run.job.checkpoint["deleted"])
+        return int(self._plan.sample_size - self._ledger.known + self._context.job.checkpoint["deleted"])
 
     async def _bypass(self, cursor: Cursor, fault: Fault, error: str) -> Page | None:
         if self._plan.continue_on_error:
             with suppress(Fault):
                 await self._catalogue.probe()
                 return await self._catalogue.bypass(cursor, fault)
-        if self._run.job.checkpoint.get("rereadings"):
+        if self._context.job.checkpoint.get("rereadings"):
             return Page(None, may_skip=True)  # The harvest stands, and only this check of it has failed.
         await self._ledger.commit(page_error=error)
         if not self._plan.continue_on_error:

@@ -13,7 +13,7 @@ from app.infra.errors import Unavailable
 from jobs.capture.harvest.commits import Ledger, Outcome, item_key
 from jobs.capture.harvest.failures import Failure, standing_correction
 from jobs.capture.harvest.protocol import Catalogue, Fault, Record, Wanted
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 AT_ONCE = 4
 MAX_FAILED_BEFORE_ANY = 200  # Even with no threshold.
@@ -23,8 +23,8 @@ _MOVED = "The list has shifted, so its position no longer finds it; a full harve
 
 
 class Recovery:
-    def __init__(self, run: Run, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger) -> None:
-        self._run = run
+    def __init__(self, context: JobContext, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger) -> None:
+        self._context = context
         self._plan = plan
         self._catalogue = catalogue
         self._ledger = ledger
@@ -43,7 +43,7 @@ class Recovery:
             await self._ledger.has_news.wait()
 
     async def drain(self) -> None:
-        pending = JobItem.filter(job_id=self._run.job.id, status=JobItemStatus.PENDING)
+        pending = JobItem.filter(job_id=self._context.job.id, status=JobItemStatus.PENDING)
         while items := await pending.order_by("id").limit(_BATCH):
             outcomes = await gather_or_cancel(*(self._attempt(Wanted(i.locator, i.detail)) for i in items))
             if failed := [outcome.result for outcome in outcomes if isinstance(outcome.result, Failure)]:
@@ -53,14 +53,14 @@ class Recovery:
             self.judge()
 
     def judge(self) -> None:
-        if self._run.job.checkpoint["followed_up"]:
+        if self._context.job.checkpoint["followed_up"]:
             return  # Records that are known to be bad say nothing about the endpoint.
-        done, failed = self._run.job.counts_since_retry
+        done, failed = self._context.job.counts_since_retry
         if reason := ErrorPolicy(error_threshold=self._plan.error_threshold).reason_to_stop(
             done, failed, self._latest
         ):
             raise JobFailed(reason)
-        if failed >= MAX_FAILED_BEFORE_ANY and not self._run.job.done:
+        if failed >= MAX_FAILED_BEFORE_ANY and not self._context.job.done:
             raise JobFailed(
                 f"{failed:,} records failed and none arrived; mend the cause, then retry the job. "
                 f"The last: {self._latest}"
@@ -82,7 +82,7 @@ class Recovery:
             async with self._slots:
                 return Outcome(await self._correction(wanted) or await self._fetch(wanted), wanted)
         except Fault as fault:
-            request = {"job": self._run.job.id} | wanted.request
+            request = {"job": self._context.job.id} | wanted.request
             locator = wanted.locator
             # Once it has failed, another record may have come to lie at its position.
             if fault.identifier and "job" not in wanted.request:
@@ -93,7 +93,7 @@ class Recovery:
 
     async def _earlier_correction(self, failure: Failure) -> Record | None:
         if "failed_record" in failure.request or not (
-            entry := await Entry.get_or_none(job_id=self._run.job.id)
+            entry := await Entry.get_or_none(job_id=self._context.job.id)
         ):
             return None
         return await self._corrected(await standing_correction(entry, failure))
@@ -117,5 +117,5 @@ class Recovery:
         record = await self._catalogue.corrected(row.correction, row.identifier)
         if not record.identifier:
             raise Fault("The correction does not say which record it is; add its priref or identifier.")
-        author = await User.get(id=row.corrected_by_id or self._run.job.owner_id)
+        author = await User.get(id=row.corrected_by_id or self._context.job.owner_id)
         return record._replace(corrected_by=author.username)

@@ -31,7 +31,7 @@ from app.infra.errors import Unavailable
 from app.infra.storage.files import make_folder
 from app.infra.storage.store import blob_path, keep
 from jobs.capture.shared.warc_files import seal_files
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 _RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
 _FAILURES_AT_ONCE = 20  # Each comes with its bytes.
@@ -133,30 +133,30 @@ def _one_line(text: str) -> str:
     return _CONTROLS.sub(" ", text)
 
 
-async def seal_harvest(run: Run) -> None:
-    entry = await Entry.filter(job_id=run.job.id).first()
+async def seal_harvest(context: JobContext) -> None:
+    entry = await Entry.filter(job_id=context.job.id).first()
     if entry is None:  # A sample has none.
         return
-    await seal_files(run, entry, remedy="run a full harvest")
-    has_errors = await FailedRecord.exists(entry_id=entry.id) or await page_errors(run.job).exists()
-    is_unfinished = run.job.failed_stage is not None
-    has_listed = not is_unfinished and run.job.options.get("only_failed") is None
+    await seal_files(context, entry, remedy="run a full harvest")
+    has_errors = await FailedRecord.exists(entry_id=entry.id) or await page_errors(context.job).exists()
+    is_unfinished = context.job.failed_stage is not None
+    has_listed = not is_unfinished and context.job.options.get("only_failed") is None
     if not has_listed and not has_errors and not await Artifact.exists(entry_id=entry.id):
-        async with run.transaction():
+        async with context.transaction():
             await entry.delete()
         return
-    await asyncio.to_thread(make_folder, run.folder)
-    with TemporaryDirectory(dir=run.folder, prefix="packing-", ignore_cleanup_errors=True) as name:
+    await asyncio.to_thread(make_folder, context.folder)
+    with TemporaryDirectory(dir=context.folder, prefix="packing-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         records, deletions = await pack_records(entry, folder / "records.zip")
         if has_errors:
-            await pack_errors(run.job, entry, records, folder / "errors.zip", folder / "errors.txt")
+            await pack_errors(context.job, entry, records, folder / "errors.zip", folder / "errors.txt")
         results = {
             path: await asyncio.to_thread(keep, folder / path)
             for path in _RESULTS
             if (folder / path).exists()
         }
-    async with run.transaction():
+    async with context.transaction():
         replaced = await release_artifacts(entry.id, list(_RESULTS))
         for path, stored in results.items():
             role, media_type = _RESULTS[path]
@@ -164,7 +164,7 @@ async def seal_harvest(run: Run) -> None:
         await entry.refresh_from_db(["metadata"])
         entry.metadata |= {"unfinished": is_unfinished, "records": records, "deletions": deletions}
         # Only after such a harvest is a record that was never seen before a new one.
-        entry.metadata["complete"] = has_listed and not run.job.checkpoint.get("shortfall")
+        entry.metadata["complete"] = has_listed and not context.job.checkpoint.get("shortfall")
         await entry.save(update_fields=["metadata"])
     if replaced:
         await sweep_store()

@@ -19,7 +19,7 @@ from app.infra.db.sql import fetch, statements
 from app.infra.network.urls import hashed
 from jobs.capture.harvest.protocol import Catalogue, Wanted
 from jobs.capture.shared.warc_files import damaged_files
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
 QUERY = {HarvestProtocol.ADLIB: ("search", "database"), HarvestProtocol.OAI_PMH: ("set", "prefix")}
@@ -27,12 +27,14 @@ OVERLAP = timedelta(minutes=10)  # For clocks that differ, and edits that were u
 _BATCH = 2000
 
 
-async def begin(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
+async def begin(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
     """Gives the harvest's entry. A sample has none."""
-    job = run.job
-    has_lost_files = job.checkpoint.get("file_lost") or await damaged_files(run)
-    fresh = await _fresh(run, plan, catalogue) if has_lost_files or "cursor" not in job.checkpoint else None
-    async with run.transaction() as advance:
+    job = context.job
+    has_lost_files = job.checkpoint.get("file_lost") or await damaged_files(context)
+    fresh = (
+        await _fresh(context, plan, catalogue) if has_lost_files or "cursor" not in job.checkpoint else None
+    )
+    async with context.transaction() as advance:
         if has_lost_files:
             await log_event(
                 job.id, "new_pass", "A file of records is missing or cut short, so the harvest restarts."
@@ -50,14 +52,14 @@ async def begin(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> Entry | No
             advance.checkpoint = {"recovery": {"made": processed + pending, "processed": processed}}
         if plan.strategy is HarvestStrategy.SAMPLE:
             return None
-        return await Entry.filter(job_id=job.id).first() or await _new_entry(run, plan)
+        return await Entry.filter(job_id=job.id).first() or await _new_entry(context, plan)
 
 
-async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str, Any]:
+async def _fresh(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> dict[str, Any]:
     since = cursor = None
     if plan.only_failed is None:
         if plan.strategy is HarvestStrategy.MODIFIED:
-            since = await modified_since(run.job.source_id, plan)
+            since = await modified_since(context.job.source_id, plan)
         cursor = await catalogue.start(since)
     return {
         "cursor": cursor,
@@ -71,9 +73,9 @@ async def _fresh(run: Run, plan: HarvestPlan, catalogue: Catalogue) -> dict[str,
     }
 
 
-async def _new_entry(run: Run, plan: HarvestPlan) -> Entry:
+async def _new_entry(context: JobContext, plan: HarvestPlan) -> Entry:
     return await create_entry(
-        run.job,
+        context.job,
         identity=identity(plan),
         title=plan.url,
         source_kind=SourceKind.CATALOGUE,

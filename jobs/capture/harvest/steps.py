@@ -24,7 +24,7 @@ from jobs.capture.harvest.protocol import Catalogue
 from jobs.capture.harvest.refetch import Recovery
 from jobs.capture.harvest.resume import begin
 from jobs.capture.shared.recorder import Recorder
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 PROTOCOLS: dict[HarvestProtocol, Callable[[HarvestPlan, Endpoint], Catalogue]] = {
     HarvestProtocol.ADLIB: AdLib,
@@ -32,28 +32,28 @@ PROTOCOLS: dict[HarvestProtocol, Callable[[HarvestPlan, Endpoint], Catalogue]] =
 }
 
 
-async def harvest(run: Run) -> None:
-    job, plan = run.job, checked(HarvestPlan, run.job.options)
-    await asyncio.to_thread(make_folder, run.folder)
+async def harvest(context: JobContext) -> None:
+    job, plan = context.job, checked(HarvestPlan, context.job.options)
+    await asyncio.to_thread(make_folder, context.folder)
     guard = AddressGuard([urls.host(plan.url)] if plan.allow_private else ())
     async with HttpClient(guard, timeout=plan.timeout_seconds) as client:
-        endpoint = Endpoint(plan, client, await login_for(job.source_id), run.parsers)
+        endpoint = Endpoint(plan, client, await login_for(job.source_id), context.parsers)
         catalogue = PROTOCOLS[plan.protocol](plan, endpoint)
-        entry = await begin(run, plan, catalogue)
-        with closing(Recorder.for_attempt(run)) as recorder:
-            ledger = Ledger(run, plan, entry, recorder)
-            recovery = Recovery(run, plan, catalogue, ledger)
-            listing = Listing(run, plan, catalogue, ledger, recovery)
+        entry = await begin(context, plan, catalogue)
+        with closing(Recorder.for_attempt(context)) as recorder:
+            ledger = Ledger(context, plan, entry, recorder)
+            recovery = Recovery(context, plan, catalogue, ledger)
+            listing = Listing(context, plan, catalogue, ledger, recovery)
             reading = asyncio.ensure_future(listing.read())
             await both(reading, recovery.accompany(reading))
             if listing.dead_end:
                 raise Unavailable(listing.dead_end)
             if entry and not job.checkpoint["followed_up"]:
-                await _follow_up(run, plan, catalogue, entry, ledger)
+                await _follow_up(context, plan, catalogue, entry, ledger)
                 await recovery.drain()
             await ledger.commit(last=True)
             if not ledger.known and not job.checkpoint["shortfall"] and plan.only_failed is None:
-                await run.notice("no_records", _why_empty(plan, job.checkpoint["since"]))
+                await context.notice("no_records", _why_empty(plan, job.checkpoint["since"]))
 
 
 def _why_empty(plan: HarvestPlan, since: str | None) -> str:
@@ -63,23 +63,25 @@ def _why_empty(plan: HarvestPlan, since: str | None) -> str:
     return f"The endpoint lists no records for the {' and the '.join(asked)}; check the spelling."
 
 
-async def _follow_up(run: Run, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, ledger: Ledger) -> None:
+async def _follow_up(
+    context: JobContext, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, ledger: Ledger
+) -> None:
     """The list has ended. Queue the records that it left out: those that failed before, and those that may be gone."""
-    state = run.job.checkpoint
+    state = context.job.checkpoint
     # The count is saved, since what is queued below adds to it.
     await ledger.commit(checkpoint={"listed": state["listed"] or ledger.known})
     if shortfall := pager.shortfall(state, state["listed"]):
         shortfall += " Reading the list again did not settle it; harvest it again"
         shortfall += "." if catalogue.lists_exactly else ", with ignore_count if its counts are always wrong."
     is_whole = plan.only_failed is None and not shortfall
-    is_clean = is_whole and not state["since"] and not run.job.failed
+    is_clean = is_whole and not state["since"] and not context.job.failed
     if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state["since"]):
         async for wanted in failures.to_ask_again(entry, plan):
             await ledger.commit(wanted=wanted)
     if is_clean and catalogue.lists_exactly:
         async for wanted in resume.unlisted(entry, plan):
             await ledger.commit(wanted=wanted)
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         if is_clean:
             await failures.settle_nameless(entry)
         if is_whole:

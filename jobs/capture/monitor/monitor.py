@@ -15,7 +15,7 @@ from app.core.jobs.lifecycle import log_event
 from app.infra.network.waits import keep_away
 from app.infra.settings import settings
 from jobs.capture.monitor.symptoms import Symptoms, Trouble
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 LONGEST_BACKOFF = 900
 _FEWEST_BACKOFFS = 3
@@ -49,15 +49,15 @@ class Treatment(msgspec.Struct):
 
 
 class Monitor:
-    def __init__(self, run: Run, options: MonitorOptions) -> None:
-        self._run = run
+    def __init__(self, context: JobContext, options: MonitorOptions) -> None:
+        self._context = context
         self._options = options
         self._symptoms = Symptoms(options)
         self._alarm = asyncio.Event()
-        self._began = time.monotonic() - run.job.checkpoint.get("seconds", 0)
+        self._began = time.monotonic() - context.job.checkpoint.get("seconds", 0)
         self._backoffs = 0
         self._waited = 0.0
-        saved = run.job.checkpoint.get("treatment") or {"workers": options.workers or DEFAULT_WORKERS}
+        saved = context.job.checkpoint.get("treatment") or {"workers": options.workers or DEFAULT_WORKERS}
         self.treatment = msgspec.convert(saved, Treatment)
 
     @property
@@ -158,8 +158,8 @@ class Monitor:
 
     async def _report(self, name: str, symptom: str, remedy: str) -> None:
         self.treatment.remedy = remedy
-        async with self._run.transaction() as advance:
-            await log_event(self._run.job.id, name, f"{symptom} {remedy}")
+        async with self._context.transaction() as advance:
+            await log_event(self._context.job.id, name, f"{symptom} {remedy}")
             advance.checkpoint["treatment"] = msgspec.to_builtins(self.treatment)
 
 

@@ -15,7 +15,7 @@ from app.formats.warc.writer import WarcWriter
 from app.infra.network.reply import Reply
 from app.infra.settings import VERSION, settings
 from app.infra.storage.files import sync_path
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.
 
@@ -47,11 +47,11 @@ class Recorder:
         self._lock = asyncio.Lock()
 
     @classmethod
-    def for_attempt(cls, run: Run, info: Mapping[str, str] | None = None) -> Self:
+    def for_attempt(cls, context: JobContext, info: Mapping[str, str] | None = None) -> Self:
         """Its files bear the attempt's number, so that no two attempts write the same one."""
-        job = run.job
+        job = context.job
         return cls(
-            run.folder, f"{job.name}-{job.id}-{job.attempt:03}", {"isPartOf": job.name, **(info or {})}
+            context.folder, f"{job.name}-{job.id}-{job.attempt:03}", {"isPartOf": job.name, **(info or {})}
         )
 
     async def response(self, reply: Reply) -> Original:

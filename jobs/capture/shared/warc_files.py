@@ -13,7 +13,7 @@ from app.core.jobs.models import JobFile
 from app.infra.db.sql import fetch, statements
 from app.infra.storage.store import Stored, keep, keep_start
 from jobs.capture.shared.recorder import Mark
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
 
@@ -24,22 +24,22 @@ async def commit_marks(job_id: int, marks: list[Mark]) -> None:
         await fetch(SQL["commit"], job_id, mark.name, mark.size, mark.closed)
 
 
-async def damaged_files(run: Run) -> list[JobFile]:
+async def damaged_files(context: JobContext) -> list[JobFile]:
     """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
     damaged = []
-    for file in await JobFile.filter(job_id=run.job.id):
-        left = await asyncio.to_thread(surviving_bytes, run.folder / file.name, file.committed)
+    for file in await JobFile.filter(job_id=context.job.id):
+        left = await asyncio.to_thread(surviving_bytes, context.folder / file.name, file.committed)
         if left < file.committed:
             file.committed = left
             damaged.append(file)
     return damaged
 
 
-async def seal_files(run: Run, entry: Entry, *, remedy: str) -> None:
-    for file in await JobFile.filter(job_id=run.job.id).order_by("name"):
-        path = run.folder / file.name
+async def seal_files(context: JobContext, entry: Entry, *, remedy: str) -> None:
+    for file in await JobFile.filter(job_id=context.job.id).order_by("name"):
+        path = context.folder / file.name
         stored = await asyncio.to_thread(_keep, path, file)
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             if stored:
                 await add_artifact(
                     entry.id,
@@ -50,7 +50,7 @@ async def seal_files(run: Run, entry: Entry, *, remedy: str) -> None:
                 )
             if not stored or stored.size < file.committed:
                 loss = f"{file.name} was lost or cut short before it was stored; {remedy}."
-                await log_event(run.job.id, "file_lost", loss)
+                await log_event(context.job.id, "file_lost", loss)
                 advance.checkpoint |= {"shortfall": loss, "file_lost": True}
             await file.delete()
         path.unlink(missing_ok=True)

@@ -21,18 +21,18 @@ from jobs.capture.zimit.pages import Page
 from jobs.capture.zimit.progress import Journal, News, failure_of
 from jobs.capture.zimit.state import changed, state_of
 from jobs.capture.zimit.warcs import collect
-from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 TICK_SECONDS = 0.25
 _HELD_LINES = 500
 
 
 class Crawler:
-    def __init__(self, run: Run, plan: CrawlPlan, docker: Docker) -> None:
-        self.monitor = Monitor(run, plan)
+    def __init__(self, context: JobContext, plan: CrawlPlan, docker: Docker) -> None:
+        self.monitor = Monitor(context, plan)
         self.was_stopped = False  # The latest container was asked to stop, by this worker or another.
         self.last_words = ""
-        self._run = run
+        self._context = context
         self._plan = plan
         self._docker = docker
         self._is_crawling = False
@@ -40,17 +40,20 @@ class Crawler:
         self._last_good: str | None = None
 
     async def launch(self, command: Sequence[str], workers: int) -> None:
-        run, name = self._run, f"perdure-crawl-{self._run.job.id}-{token_hex(6)}"
-        async with run.transaction() as advance:
-            runs = state_of(run).runs + 1
-            advance.checkpoint = changed(run, container=name, runs=runs, workers=workers, lines=0)
+        context, name = self._context, f"perdure-crawl-{self._context.job.id}-{token_hex(6)}"
+        async with context.transaction() as advance:
+            runs = state_of(context).runs + 1
+            advance.checkpoint = changed(context, container=name, runs=runs, workers=workers, lines=0)
         self._must_restart = False
-        await self._docker.start(command, run.folder, crawl_labels(run.job.id) | {NAME: name}, name)
+        await self._docker.start(command, context.folder, crawl_labels(context.job.id) | {NAME: name}, name)
 
     async def find(self) -> Container | None:
         """The crawl's container. Any other that an earlier worker left is removed."""
-        found, wanted = await self._docker.find(crawl_labels(self._run.job.id)), state_of(self._run).container
-        await lifecycle.renew(self._run.job)  # A worker that wakes from a freeze must touch none of them.
+        found, wanted = (
+            await self._docker.find(crawl_labels(self._context.job.id)),
+            state_of(self._context).container,
+        )
+        await lifecycle.renew(self._context.job)  # A worker that wakes from a freeze must touch none of them.
         ours = next((one for one in found if wanted and one.labels.get(NAME) == wanted), None)
         for stray in found:
             if stray is not ours:
@@ -62,27 +65,27 @@ class Crawler:
         self.was_stopped = False
         if container := await self.find():
             lines = asyncio.Queue[str](_HELD_LINES)
-            reading = asyncio.create_task(_follow(container, state_of(self._run).lines, lines))
+            reading = asyncio.create_task(_follow(container, state_of(self._context).lines, lines))
             try:
                 await self._take_in(container, lines, reading, stop)
             finally:
                 self._is_crawling = False
                 await cancel_all([reading])
-        code = await collect(self._run, self._docker, container)
-        await Journal(self._run).catch_up()
+        code = await collect(self._context, self._docker, container)
+        await Journal(self._context).catch_up()
         return code
 
     async def _take_in(
         self, container: Container, lines: asyncio.Queue[str], reading: asyncio.Task[None], stop: bool
     ) -> None:
-        journal = Journal(self._run)
+        journal = Journal(self._context)
         while not (reading.done() and lines.empty()):
-            is_due = self._must_restart or self.monitor.treatment.workers != state_of(self._run).workers
+            is_due = self._must_restart or self.monitor.treatment.workers != state_of(self._context).workers
             if stop or is_due or self.monitor.is_alarmed or is_stopping(container):
-                await lifecycle.renew(self._run.job)
+                await lifecycle.renew(self._context.job)
                 await press_to_stop(container)
                 self.was_stopped = True
-            elif lack := shortage(self._run.folder):
+            elif lack := shortage(self._context.folder):
                 raise JobPaused(lack)
             self._is_crawling = not self.was_stopped
             await asyncio.wait([reading], timeout=TICK_SECONDS if lines.qsize() < _HELD_LINES else 0)
@@ -93,7 +96,7 @@ class Crawler:
         self.last_words = journal.last_words
 
     def _judge(self, pages: Sequence[News]) -> None:
-        has_lists, starts = bool(state_of(self._run).offsets), self._plan.start_urls
+        has_lists, starts = bool(state_of(self._context).offsets), self._plan.start_urls
         for page in pages:
             trouble = None if isinstance(page, Finished) else page.trouble
             # The log tells of each try that failed, and the lists of how each page was answered.
@@ -107,7 +110,7 @@ class Crawler:
             # The log's reason says more than the list's.
             told = next((page for page in reversed(failed) if isinstance(page, Failed)), failed[-1])
             latest = f"{told.url}: {failure_of(told, starts)}"
-            if reason := self._plan.reason_to_stop(*self._run.job.counts_since_retry, latest):
+            if reason := self._plan.reason_to_stop(*self._context.job.counts_since_retry, latest):
                 raise JobFailed(reason)
 
     @property

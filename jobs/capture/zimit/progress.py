@@ -11,7 +11,7 @@ from jobs.capture.monitor.symptoms import Trouble
 from jobs.capture.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
 from jobs.capture.zimit.pages import Page, read_pages
 from jobs.capture.zimit.state import changed, collection_folder, state_of
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 LONGEST_KEPT = 20_000  # Characters of one line.
 _ANSWERED = "The site answered"
@@ -21,23 +21,23 @@ News = Finished | Failed | Page
 
 
 class Journal:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, context: JobContext) -> None:
         self.last_words = ""  # The best explanation of an exit.
-        self._run = run
+        self._context = context
         self._has_fatal = False
         self._since = self._counted = time.monotonic()
-        self._done_before = run.job.done
+        self._done_before = context.job.done
 
     async def catch_up(self) -> None:
         """Takes in the rest of the lists, once the crawler has ended."""
         offsets = None
-        while offsets != (offsets := state_of(self._run).offsets):
+        while offsets != (offsets := state_of(self._context).offsets):
             await self.commit([])
 
     async def commit(self, lines: list[str]) -> list[News]:
         """Gives what became of the pages in these lines, and of those newly listed."""
-        run, job, state = self._run, self._run.job, state_of(self._run)
-        listed = await asyncio.to_thread(read_pages, collection_folder(run), state.offsets)
+        context, job, state = self._context, self._context.job, state_of(self._context)
+        listed = await asyncio.to_thread(read_pages, collection_folder(context), state.offsets)
         if not lines and listed.offsets == state.offsets:
             return []
         said = [read(line) for line in lines]
@@ -48,7 +48,7 @@ class Journal:
         changes = dict[str, object](lines=state.lines + len(lines), offsets=listed.offsets)
         if Fatal(NONE_LOADED) in said:
             changes["all_failed"] = True
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             await JobLogLine.bulk_create([JobLogLine(job_id=job.id, text=_kept(line)) for line in lines])
             await _settle(job.id, pages, job.options["start_urls"])
             if pages or statistics:
@@ -69,7 +69,7 @@ class Journal:
                 rate = max(job.done + advance.done - self._done_before, 0) / max(now - self._since, 1)
                 advance.activity = {"rate": round(rate, 2), "current": storable(pages[-1].url)}
             seconds = job.checkpoint.get("seconds", 0) + now - self._counted
-            advance.checkpoint = changed(run, **changes) | {"seconds": seconds}
+            advance.checkpoint = changed(context, **changes) | {"seconds": seconds}
         self._counted = now
         return pages
 

@@ -10,13 +10,13 @@ from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from jobs.capture.shared.warc_files import damaged_files
 from jobs.capture.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 
-async def prepare(run: Run, plan: CrawlPlan) -> str | None:
+async def prepare(context: JobContext, plan: CrawlPlan) -> str | None:
     """Gives the saved queue to resume, as a path within the job's folder."""
-    job, state = run.job, state_of(run)
-    damaged = await damaged_files(run)
+    job, state = context.job, state_of(context)
+    damaged = await damaged_files(context)
     saved, fault, only = None, None, []
     if damaged or state.is_spoilt or job.checkpoint.get("file_lost"):
         fault = "A WARC that the saved queue counts on is missing or cut short."
@@ -27,15 +27,17 @@ async def prepare(run: Run, plan: CrawlPlan) -> str | None:
         else:
             fault = "The failed pages lead to others that were never reached."
     elif job.done:
-        saved = await asyncio.to_thread(_newest_usable, collection_folder(run) / "crawls")
+        saved = await asyncio.to_thread(_newest_usable, collection_folder(context) / "crawls")
         fault = None if saved else "The crawler left no usable saved state."
     if saved:
-        await run.log("resumed", f"The crawl carries on from its saved state, after {job.done:,} pages.")
-        return str(saved.relative_to(run.folder))
+        await context.log("resumed", f"The crawl carries on from its saved state, after {job.done:,} pages.")
+        return str(saved.relative_to(context.folder))
 
-    await asyncio.to_thread((run.folder / SEED_FILE).write_text, "\n".join(only or plan.start_urls), "utf-8")
+    await asyncio.to_thread(
+        (context.folder / SEED_FILE).write_text, "\n".join(only or plan.start_urls), "utf-8"
+    )
     fresh = State(state.passes + 1, job.done if only else 0, only_failed=bool(only), runs=state.runs)
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         for file in damaged:
             await (file.save() if file.committed else file.delete())
         if only:
@@ -49,7 +51,9 @@ async def prepare(run: Run, plan: CrawlPlan) -> str | None:
             await log_event(
                 job.id, "new_pass", f"{fault} The crawl starts again, and keeps its earlier WARCs."
             )
-        advance.checkpoint |= changed(run, **{name: getattr(fresh, name) for name in State.__struct_fields__})
+        advance.checkpoint |= changed(
+            context, **{name: getattr(fresh, name) for name in State.__struct_fields__}
+        )
         advance.checkpoint |= {"shortfall": None, "reopened": False, "file_lost": False, "seconds": 0}
     return None
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import msgspec
 
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 BUILD = "build"  # The crawler's working folder, within the job's.
 SEED_FILE = "seeds.txt"
@@ -32,14 +32,14 @@ class State(msgspec.Struct, frozen=True):
         return f"pass-{self.passes}"
 
 
-def state_of(run: Run) -> State:
-    return msgspec.convert(run.job.checkpoint.get("zimit") or {}, State)
+def state_of(context: JobContext) -> State:
+    return msgspec.convert(context.job.checkpoint.get("zimit") or {}, State)
 
 
-def changed(run: Run, **changes: object) -> dict[str, object]:
+def changed(context: JobContext, **changes: object) -> dict[str, object]:
     """For a transaction's checkpoint."""
-    return {"zimit": msgspec.to_builtins(state_of(run)) | changes}
+    return {"zimit": msgspec.to_builtins(state_of(context)) | changes}
 
 
-def collection_folder(run: Run) -> Path:
-    return run.folder / BUILD / "collections" / state_of(run).collection
+def collection_folder(context: JobContext) -> Path:
+    return context.folder / BUILD / "collections" / state_of(context).collection

@@ -27,7 +27,7 @@ from jobs.capture.zimit.progress import Journal
 from jobs.capture.zimit.resume import prepare
 from jobs.capture.zimit.state import changed, state_of
 from jobs.capture.zimit.warcs import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_words
-from jobs.worker.run import JobFailed, JobPaused, Run
+from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 _DISK_FULL, _BROWSER_CRASH = 3, 10
 _FINAL = (2, 4, 12, 17)  # Bad arguments, or the crawler has given up by itself.
@@ -46,18 +46,18 @@ _MEANINGS = {
 _PARTING_SECONDS = 3
 
 
-async def crawl(run: Run) -> None:
-    plan = checked(CrawlPlan, run.job.options)
-    await _check(run, plan)
-    await asyncio.to_thread(make_folder, run.folder)
+async def crawl(context: JobContext) -> None:
+    plan = checked(CrawlPlan, context.job.options)
+    await _check(context, plan)
+    await asyncio.to_thread(make_folder, context.folder)
     async with open_docker() as docker:
-        async with run.transaction():
-            if not await Entry.exists(job_id=run.job.id):
-                await new_entry(run, plan)
-            if not state_of(run).passes and (words := unhonoured(plan)):
-                await lifecycle.add_notice(run.job.id, "options_not_applied", words)
-        crawler = Crawler(run, plan, docker)
-        tasks = [asyncio.create_task(_work(run, plan, crawler))]
+        async with context.transaction():
+            if not await Entry.exists(job_id=context.job.id):
+                await new_entry(context, plan)
+            if not state_of(context).passes and (words := unhonoured(plan)):
+                await lifecycle.add_notice(context.job.id, "options_not_applied", words)
+        crawler = Crawler(context, plan, docker)
+        tasks = [asyncio.create_task(_work(context, plan, crawler))]
         tasks.append(asyncio.create_task(crawler.monitor.watch(crawler)))
         try:
             try:
@@ -67,22 +67,24 @@ async def crawl(run: Run) -> None:
             ended.pop().result()
         except BaseException as error:
             with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
-                await _part(run, crawler, isinstance(error, JobPaused) or run.requested is JobRequest.PAUSE)
+                await _part(
+                    context, crawler, isinstance(error, JobPaused) or context.requested is JobRequest.PAUSE
+                )
             raise
-    await _conclude(run, plan, await crawler.was_refused())
+    await _conclude(context, plan, await crawler.was_refused())
 
 
-async def wind_up(run: Run) -> None:
+async def wind_up(context: JobContext) -> None:
     """After a cancel or a failure, the crawler may still be finishing its pages."""
-    if state_of(run).container:
-        await asyncio.to_thread(make_folder, run.folder)
+    if state_of(context).container:
+        await asyncio.to_thread(make_folder, context.folder)
         async with open_docker() as docker:
-            await Crawler(run, checked(CrawlPlan, run.job.options), docker).attend(stop=True)
+            await Crawler(context, checked(CrawlPlan, context.job.options), docker).attend(stop=True)
 
 
-async def _check(run: Run, plan: CrawlPlan) -> None:
+async def _check(context: JobContext, plan: CrawlPlan) -> None:
     refuse_for_zimit(plan)
-    if await login_for(run.job.source_id):
+    if await login_for(context.job.source_id):
         raise refuse_credentials()
     guard = guard_for(plan, plan.start_urls)
     for host in dict.fromkeys(map(urls.host, plan.start_urls)):
@@ -96,59 +98,65 @@ async def _check(run: Run, plan: CrawlPlan) -> None:
             guard.check(host, str(address[0]))
 
 
-async def _work(run: Run, plan: CrawlPlan, crawler: Crawler) -> None:
-    job = run.job
-    if state_of(run).container:
-        await run.log(
+async def _work(context: JobContext, plan: CrawlPlan, crawler: Crawler) -> None:
+    job = context.job
+    if state_of(context).container:
+        await context.log(
             "container_taken_over", "The crawler's container is taken over from an earlier attempt."
         )
-        await _attend(run, crawler)
+        await _attend(context, crawler)
     else:
         await crawler.find()
     is_asked_again = job.checkpoint.get("reopened") or job.checkpoint.get("file_lost") or not job.done
-    while is_asked_again or not state_of(run).is_complete:
+    while is_asked_again or not state_of(context).is_complete:
         is_asked_again = False
         while crawler.monitor.is_alarmed:
             await asyncio.sleep(TICK_SECONDS)
-        saved = await prepare(run, plan)
-        state, workers, seconds = state_of(run), crawler.monitor.treatment.workers, job.checkpoint["seconds"]
+        saved = await prepare(context, plan)
+        state, workers, seconds = (
+            state_of(context),
+            crawler.monitor.treatment.workers,
+            job.checkpoint["seconds"],
+        )
         is_full = plan.max_bytes and state.bytes >= plan.max_bytes
         if is_full or (plan.max_seconds and seconds >= plan.max_seconds):
-            async with run.transaction() as advance:
-                limit = limit_words(run, SIZE_LIMIT if is_full else TIME_LIMIT)
-                advance.checkpoint = changed(run, is_complete=True, limit=limit)
+            async with context.transaction() as advance:
+                limit = limit_words(context, SIZE_LIMIT if is_full else TIME_LIMIT)
+                advance.checkpoint = changed(context, is_complete=True, limit=limit)
             return
         await crawler.launch(command(plan, state, workers=workers, seconds=seconds, saved=saved), workers)
-        await _attend(run, crawler)
+        await _attend(context, crawler)
 
 
-async def _attend(run: Run, crawler: Crawler) -> None:
+async def _attend(context: JobContext, crawler: Crawler) -> None:
     """Returns if the crawl is complete, or may go on at once."""
-    done_before = run.job.done
+    done_before = context.job.done
     code = await crawler.attend()
-    if code is None or state_of(run).is_complete:
+    if code is None or state_of(context).is_complete:
         return
     if code in (_DISK_FULL, DISK_LIMIT):
         raise JobPaused("The crawler found its disk nearly full; make room, then resume the job.")
-    if crawler.was_stopped or (code == _BROWSER_CRASH and run.job.done > done_before):
+    if crawler.was_stopped or (code == _BROWSER_CRASH and context.job.done > done_before):
         return
     words = "; ".join(filter(None, (_MEANINGS.get(code), crawler.last_words.rstrip("."))))
     said = f" ({words})" if words else ""
     raise (JobFailed if code in _FINAL else Unavailable)(
-        f"The crawler ended with status {code}{said}; `perdure jobs log {run.job.id}` shows its log."
+        f"The crawler ended with status {code}{said}; `perdure jobs log {context.job.id}` shows its log."
     )
 
 
-async def _part(run: Run, crawler: Crawler, is_pausing: bool) -> None:
+async def _part(context: JobContext, crawler: Crawler, is_pausing: bool) -> None:
     """A paused job has no next worker, so this one waits. Otherwise the next stage or attempt does."""
-    await run.job.refresh_from_db(fields=["checkpoint", "done", "failed", "total"])  # A commit was cut off.
-    if not state_of(run).container:
+    await context.job.refresh_from_db(
+        fields=["checkpoint", "done", "failed", "total"]
+    )  # A commit was cut off.
+    if not state_of(context).container:
         return
     if is_pausing:
         waiting = asyncio.create_task(crawler.attend(stop=True))
         try:
             while not waiting.done():  # The attempt has stopped renewing the lease.
-                await lifecycle.renew(run.job)
+                await lifecycle.renew(context.job)
                 await asyncio.wait([waiting], timeout=settings().lease_seconds / 4)
         finally:
             await cancel_all([waiting])
@@ -158,20 +166,20 @@ async def _part(run: Run, crawler: Crawler, is_pausing: bool) -> None:
             await press_to_stop(container)
 
 
-async def _conclude(run: Run, plan: CrawlPlan, was_refused: bool) -> None:
-    await Journal(run).catch_up()  # An earlier attempt may have died before it could.
-    job, state = run.job, state_of(run)
+async def _conclude(context: JobContext, plan: CrawlPlan, was_refused: bool) -> None:
+    await Journal(context).catch_up()  # An earlier attempt may have died before it could.
+    job, state = context.job, state_of(context)
     if job.done > state.earlier_done and not state.bytes:
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             advance.checkpoint["file_lost"] = True
         raise JobFailed(
             "The crawler's WARCs did not arrive in the job's folder; set PERDURE_DOCKER_HOME to the home's "
             "path on Docker's host."
         )
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         untried = JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING)
         advance.failed = await untried.update(status=JobItemStatus.FAILED)
         advance.total = job.done + job.failed + advance.failed - job.total
     if not (job.done or job.failed or state.limit):
         raise JobFailed(f"Nothing was captured; `perdure jobs log {job.id}` shows the crawler's log.")
-    await conclude(run, state.limit, was_refused=was_refused, may_pass=bool(job.failed))
+    await conclude(context, state.limit, was_refused=was_refused, may_pass=bool(job.failed))

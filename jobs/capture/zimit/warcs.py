@@ -11,7 +11,7 @@ from app.infra.storage.files import sync_path
 from jobs.capture.shared.warc_files import whole_bytes
 from jobs.capture.zimit.containers import crawl_labels
 from jobs.capture.zimit.state import changed, collection_folder, state_of
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 DONE, FAILED, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 9, 11, 14, 15, 16
 
@@ -22,18 +22,18 @@ class _Warc(NamedTuple):
     whole: int
 
 
-async def collect(run: Run, docker: Docker, container: Container | None) -> int | None:
+async def collect(context: JobContext, docker: Docker, container: Container | None) -> int | None:
     """Gives the exit code: None if the container never ran, or is gone."""
-    job, state = run.job, state_of(run)
+    job, state = context.job, state_of(context)
     code = await container.wait() if container else None
-    if collection_folder(run).parent.parent.exists():
-        await docker.make_readable(run.folder, crawl_labels(job.id))
+    if collection_folder(context).parent.parent.exists():
+        await docker.make_readable(context.folder, crawl_labels(job.id))
     prefix = f"{job.name}-{job.id}-{state.runs:03}-"
-    warcs = await asyncio.to_thread(_gather, collection_folder(run) / "archive", run.folder, prefix)
+    warcs = await asyncio.to_thread(_gather, collection_folder(context) / "archive", context.folder, prefix)
     # FAILED is also the status of a pass that ran to its end with no page loaded, as a retry often does.
     is_complete = code in (DONE, SIZE_LIMIT, TIME_LIMIT) or (code == FAILED and state.all_failed)
     cut = [warc for warc in warcs if warc.whole < warc.size]
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         # Of a container that is gone, nobody can say that it has stopped writing.
         await JobFile.bulk_create(
             JobFile(job_id=job.id, name=warc.name, committed=warc.whole, closed=code is not None)
@@ -48,21 +48,21 @@ async def collect(run: Run, docker: Docker, container: Container | None) -> int 
             await log_event(job.id, "warc_cut_short", loss)
             advance.checkpoint |= {"shortfall": loss} if is_complete else {}
         advance.checkpoint |= changed(
-            run,
+            context,
             container=None,
             bytes=state.bytes + sum(warc.whole for warc in warcs),
             is_complete=is_complete,
             # A killed crawler tore its last record after it last saved. One that ended in order did not.
             is_spoilt=bool(cut) and code in (INTERRUPTED, DISK_LIMIT),
-            limit=limit_words(run, code) or state.limit,
+            limit=limit_words(context, code) or state.limit,
         )
     if container:
         await container.remove()
     return code
 
 
-def limit_words(run: Run, code: int | None) -> str | None:
-    options = run.job.options
+def limit_words(context: JobContext, code: int | None) -> str | None:
+    options = context.job.options
     if code == SIZE_LIMIT:
         amount = options["max_bytes"] and f"{options['max_bytes']:,} bytes"
     elif code == TIME_LIMIT:

@@ -13,57 +13,59 @@ from app.index.changes.store import has_changes, replace_changes
 from app.index.changes.timelines import events_in, lock_pages, mark_stale, moments_of, stale_pages, work_off
 from app.infra.queue import broker
 from jobs.index.changes.compare import compare_events
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 BATCH_PAGES = 300
 
 
-async def compare_again(run: Run) -> None:
-    if not run.job.checkpoint.get("marked"):
-        async with run.transaction() as advance:
-            await mark_stale(run.job.id, run.job.source_id, run.job.options["entry"])
-            advance.total = await StalePage.filter(job_id=run.job.id).count()
+async def compare_again(context: JobContext) -> None:
+    if not context.job.checkpoint.get("marked"):
+        async with context.transaction() as advance:
+            await mark_stale(context.job.id, context.job.source_id, context.job.options["entry"])
+            advance.total = await StalePage.filter(job_id=context.job.id).count()
             advance.checkpoint["marked"] = True
-    await compare_pages(run)
+    await compare_pages(context)
 
 
-async def compare_pages(run: Run) -> None:
-    async with run.transaction():
-        await settle_baselines(run.job.id)
-    while pages := await stale_pages(run.job.id, BATCH_PAGES):
-        moments = await moments_of(run.job.id, pages)
-        found, failures = await compare_events(run.parsers, list(events_in(moments)))
-        async with run.transaction() as advance:
+async def compare_pages(context: JobContext) -> None:
+    async with context.transaction():
+        await settle_baselines(context.job.id)
+    while pages := await stale_pages(context.job.id, BATCH_PAGES):
+        moments = await moments_of(context.job.id, pages)
+        found, failures = await compare_events(context.parsers, list(events_in(moments)))
+        async with context.transaction() as advance:
             in_question = [one.id for one in moments if not one.is_settled]
             await lock_pages(pages)
             if found or await has_changes(in_question):
-                if await moments_of(run.job.id, pages) != moments:
+                if await moments_of(context.job.id, pages) != moments:
                     continue  # Another job added a snapshot meanwhile.
                 await replace_changes(
-                    run.job.id, in_question, found, is_upgrade=run.job.kind is JobKind.UPGRADE
+                    context.job.id, in_question, found, is_upgrade=context.job.kind is JobKind.UPGRADE
                 )
-            finished = await work_off(run.job.id, pages, moments)
+            finished = await work_off(context.job.id, pages, moments)
             advance.progressed = finished > 0
-            advance.failed = await add_failures(run.job.id, failures)
-            if run.job.kind is JobKind.DIFF:
+            advance.failed = await add_failures(context.job.id, failures)
+            if context.job.kind is JobKind.DIFF:
                 advance.done = max(finished - advance.failed, 0)
             else:
                 advance.total = advance.failed
-    while entries := await entries_to_judge(run.job.id):
+    while entries := await entries_to_judge(context.job.id):
         for entry_id in entries:
-            await _judge(run, entry_id)
+            await _judge(context, entry_id)
 
 
-async def _judge(run: Run, entry_id: UUID) -> None:
-    async with run.transaction():
-        learnt = await learn_site_edits(run.job.id, entry_id, is_upgrade=run.job.kind is JobKind.UPGRADE)
+async def _judge(context: JobContext, entry_id: UUID) -> None:
+    async with context.transaction():
+        learnt = await learn_site_edits(
+            context.job.id, entry_id, is_upgrade=context.job.kind is JobKind.UPGRADE
+        )
     after_id: int | None = 0
     while after_id is not None:
-        async with run.transaction():
-            after_id = await find_moves(run.job.id, entry_id, after_id)
+        async with context.transaction():
+            after_id = await find_moves(context.job.id, entry_id, after_id)
     while True:
-        async with run.transaction() as advance:
-            source_id = await judge_some(run.job.id, entry_id, learnt)
+        async with context.transaction() as advance:
+            source_id = await judge_some(context.job.id, entry_id, learnt)
             advance.progressed = source_id is not None
         if source_id is None:
             return

@@ -1,4 +1,4 @@
-"""Indexes one file, or a part of one. This is the share of an indexing stage that any worker can take."""
+"""Indexes one file, or a part of one. This is the subjob of an indexing stage that any worker can take."""
 
 import asyncio
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from app.core.jobs import lifecycle
 from app.core.jobs.items import Failure, add_failures
 from app.core.jobs.lifecycle import Advance, count_for
 from app.core.jobs.models import Job, JobKind
-from app.core.jobs.subjobs import create_shares, unfinished_shares
+from app.core.jobs.subjobs import create_subjobs, unfinished_subjobs
 from app.formats.warc.walk import Cursor
 from app.index.snapshots.models import Capture
 from app.index.snapshots.revisits import Borrowing, resolve_revisits
@@ -31,7 +31,7 @@ from app.infra.settings import settings
 from app.infra.storage.store import blob_path
 from jobs.index.snapshots.extraction import Extractor
 from jobs.index.snapshots.reader import SCAN_CPU_SECONDS, Batch, Fault, end_of_part, read_batch
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 BATCHES_WAITING = 1  # Besides the one being read and the one being written.
 
@@ -64,36 +64,36 @@ class IndexedFile:
         ]
 
     async def report_late(
-        self, run: Run, advance: Advance, faults: Sequence[Fault], *, counted: bool
+        self, context: JobContext, advance: Advance, faults: Sequence[Fault], *, counted: bool
     ) -> None:
         """Fail captures that were taken for done when the file was read. Call inside a transaction."""
-        advance.failed = await add_failures(run.job.id, self.failures(faults))
+        advance.failed = await add_failures(context.job.id, self.failures(faults))
         advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
 
 
-async def index_file(run: Run) -> None:
-    file = await IndexedFile.load(run.job.options["artifact"])
+async def index_file(context: JobContext) -> None:
+    file = await IndexedFile.load(context.job.options["artifact"])
     if file is None:
         return
     if not blob_path(file.blob_id).exists():
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
-    saved = run.job.checkpoint.get("cursor") or run.job.options.get("cursor")
+    saved = context.job.checkpoint.get("cursor") or context.job.options.get("cursor")
     cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
-    cursor = await give_parts_away(run, blob_path(file.blob_id), cursor)
+    cursor = await give_parts_away(context, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
-    extractor = Extractor(run.parsers)
+    extractor = Extractor(context.parsers)
     # Later batches are read and prepared while an earlier one is written; they commit in order.
     in_flight: asyncio.Queue[tuple[Batch, asyncio.Task[_Prepared]] | None] = asyncio.Queue(BATCHES_WAITING)
     preparations: set[asyncio.Task[_Prepared]] = set()
 
     async def read(cursor: Cursor) -> None:
         while cursor.stretches:
-            batch = await run.parsers.run(
+            batch = await context.parsers.run(
                 read_batch,
                 blob_path(file.blob_id),
                 start_id,
                 cursor,
-                run.job.options.get("until"),
+                context.job.options.get("until"),
                 extractor.meets_new,
                 cpu_seconds=SCAN_CPU_SECONDS,
             )
@@ -109,7 +109,7 @@ async def index_file(run: Run) -> None:
             preparations.discard(preparation)
             while True:
                 with suppress(Outdated):
-                    await _commit(run, file, *prepared)
+                    await _commit(context, file, *prepared)
                     break
                 prepared = await _prepare(extractor, file, batch)
 
@@ -128,18 +128,18 @@ async def _prepare(extractor: Extractor, file: IndexedFile, read: Batch) -> _Pre
     return replace(read, rows=rows, faults=faults), borrowings
 
 
-async def _commit(run: Run, file: IndexedFile, batch: Batch, borrowings: set[Borrowing]) -> None:
-    parent_id = run.job.parent_id
+async def _commit(context: JobContext, file: IndexedFile, batch: Batch, borrowings: set[Borrowing]) -> None:
+    parent_id = context.job.parent_id
     assert parent_id
     faulty = {fault.offset for fault in batch.faults}
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         await write_indexed(file.origin, batch.rows, borrowings, parent_id)
         if not batch.next.stretches:
             advance.checkpoint["ended"] = True
-            if await is_last_part(run.job):
+            if await is_last_part(context.job):
                 await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
-        done = sum(row.offset not in faulty for row in batch.rows) if run.job.options["counted"] else 0
+        done = sum(row.offset not in faulty for row in batch.rows) if context.job.options["counted"] else 0
         if batch.rows or failed:  # Even if they are not counted, they are the parent's progress.
             await count_for(parent_id, done=done, failed=failed, total=done + failed)
         advance.done, advance.checkpoint["cursor"] = len(batch.rows), msgspec.to_builtins(batch.next)
@@ -153,38 +153,40 @@ async def _mark_indexed(artifact_id: int) -> None:
     await Artifact.filter(id=artifact_id).update(indexed_at=timezone.now(), **span)
 
 
-async def give_parts_away(run: Run, path: Path, cursor: Cursor) -> Cursor:
-    """Give the cursor from which the rest of the file is this share's own."""
-    parent_id = run.job.parent_id
-    if not parent_id or "until" in run.job.options or not await _has_idle_help(parent_id):
+async def give_parts_away(context: JobContext, path: Path, cursor: Cursor) -> Cursor:
+    """Give the cursor from which the rest of the file is this subjob's own."""
+    parent_id = context.job.parent_id
+    if not parent_id or "until" in context.job.options or not await _has_idle_help(parent_id):
         return cursor
     size = settings().share_records
-    while end := await run.parsers.run(end_of_part, path, cursor, size, cpu_seconds=SCAN_CPU_SECONDS):
-        part = {**run.job.options, "cursor": msgspec.to_builtins(cursor), "until": end.ordinal}
-        async with run.transaction() as advance:
-            if await lifecycle.renew(run.job):  # The job is being stopped, which a new share would not hear.
+    while end := await context.parsers.run(end_of_part, path, cursor, size, cpu_seconds=SCAN_CPU_SECONDS):
+        part = {**context.job.options, "cursor": msgspec.to_builtins(cursor), "until": end.ordinal}
+        async with context.transaction() as advance:
+            if await lifecycle.renew(
+                context.job
+            ):  # The job is being stopped, which a new subjob would not hear.
                 break
-            await create_shares(parent_id, JobKind.INDEX_FILE, [part])
+            await create_subjobs(parent_id, JobKind.INDEX_FILE, [part])
             advance.checkpoint |= {"cursor": msgspec.to_builtins(end), "split": True}
         cursor = end
-        for share in await unfinished_shares(parent_id):
-            if share.is_due:
-                await broker.enqueue(share.kind, share.id, share.attempt)
+        for subjob in await unfinished_subjobs(parent_id):
+            if subjob.is_due:
+                await broker.enqueue(subjob.kind, subjob.id, subjob.attempt)
     return cursor
 
 
 async def _has_idle_help(parent_id: int) -> bool:
     workers = await broker.in_passing(live_workers) or []
     helpers = sum(JobKind.INDEX_FILE in worker.kinds for worker in workers)
-    return len(workers) > 1 and len(await unfinished_shares(parent_id)) < helpers
+    return len(workers) > 1 and len(await unfinished_subjobs(parent_id)) < helpers
 
 
-async def is_last_part(share: Job) -> bool:
-    """Call in the transaction that writes a share's last batch, and marks its checkpoint `ended`."""
-    if "until" not in share.options and "split" not in share.checkpoint:
+async def is_last_part(subjob: Job) -> bool:
+    """Call in the transaction that writes a subjob's last batch, and marks its checkpoint `ended`."""
+    if "until" not in subjob.options and "split" not in subjob.checkpoint:
         return True
-    artifact_id = share.options["artifact"]
+    artifact_id = subjob.options["artifact"]
     # Parts that end together take turns, so that the later one sees the earlier.
     await Artifact.filter(id=artifact_id).select_for_update(no_key=True).first()
-    parts = Job.filter(parent_id=share.parent_id, options__contains={"artifact": artifact_id})
-    return not await parts.exclude(id=share.id).exclude(checkpoint__contains={"ended": True}).exists()
+    parts = Job.filter(parent_id=subjob.parent_id, options__contains={"artifact": artifact_id})
+    return not await parts.exclude(id=subjob.id).exclude(checkpoint__contains={"ended": True}).exists()

@@ -21,7 +21,7 @@ from app.infra.storage.store import blob_path
 from jobs.index.snapshots.extraction import Extractor
 from jobs.index.snapshots.file import IndexedFile
 from jobs.index.snapshots.reader import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 MOST_RANGES = 10_000
 # With no ETag or date to tell editions apart, only ranges of one visit belong together.
@@ -30,8 +30,8 @@ _SEGMENT_MISSING = "It is incomplete: a segment is missing. Import a folder that
 
 
 class Joiner:
-    def __init__(self, run: Run, entry_id: UUID, *, counted: bool) -> None:
-        self._run, self._counted = run, counted
+    def __init__(self, context: JobContext, entry_id: UUID, *, counted: bool) -> None:
+        self._context, self._counted = context, counted
         self._files = Artifact.filter(entry_id=entry_id, role__in=INDEXED_ROLES)
         self._continuations: dict[str | None, list[Continuation]] | None = None
         self._tried: set[int] = set()  # Hashes of the editions whose ranges have been looked at.
@@ -41,7 +41,7 @@ class Joiner:
         last = 0
         while parts := await self._parts().filter(id__gt=last).order_by("id").limit(BATCH_RECORDS):
             last = parts[-1].id
-            firsts = await self._run.parsers.run(_first_parts, list(map(_place, parts)))
+            firsts = await self._context.parsers.run(_first_parts, list(map(_place, parts)))
             for part, kind in zip(parts, firsts, strict=True):
                 if kind and (file := await IndexedFile.load(part.artifact_id)):
                     await self._join(file, part, is_segment=kind == "segment")
@@ -62,7 +62,7 @@ class Joiner:
         return None
 
     async def _of_segments(self, first: Capture) -> Path | None:
-        parse = self._run.parsers.run
+        parse = self._context.parsers.run
         if self._continuations is None:  # They are so rare that a second reading beats a table of them.
             self._continuations = defaultdict(list)
             for file in await self._files.order_by("path"):
@@ -86,29 +86,31 @@ class Joiner:
         rest = await others.exclude(id=first.id).order_by("id").limit(MOST_RANGES)
         places = list(map(_place, [first, *rest]))
         return (
-            await self._run.parsers.run(join_ranges, places, cpu_seconds=SCAN_CPU_SECONDS) if rest else None
+            await self._context.parsers.run(join_ranges, places, cpu_seconds=SCAN_CPU_SECONDS)
+            if rest
+            else None
         )
 
     async def _index(self, file: IndexedFile, first: Capture, whole: Path) -> None:
-        run = self._run
-        batch = await run.parsers.run(
+        context = self._context
+        batch = await context.parsers.run(
             read_batch, whole, first.id, Cursor.at_start(whole), cpu_seconds=SCAN_CPU_SECONDS
         )
         for row in batch.rows:
             row.method = first.method
         while True:
-            faults = batch.faults + await Extractor(run.parsers).attach(batch)
+            faults = batch.faults + await Extractor(context.parsers).attach(batch)
             with suppress(Outdated):
-                async with run.transaction():
-                    await write_indexed(file.origin, batch.rows, (), run.job.id)
+                async with context.transaction():
+                    await write_indexed(file.origin, batch.rows, (), context.job.id)
                 break
         for fault in faults:
             await self._report(file, first, fault.reason)
 
     async def _report(self, file: IndexedFile, first: Capture, reason: str) -> None:
-        async with self._run.transaction() as advance:
+        async with self._context.transaction() as advance:
             faults = [Fault(first.offset, first.url, reason)]
-            await file.report_late(self._run, advance, faults, counted=self._counted)
+            await file.report_late(self._context, advance, faults, counted=self._counted)
 
 
 def _place(capture: Capture) -> Place:

@@ -1,4 +1,4 @@
-"""The INDEX stage: a share for each file, and then the parts and revisits that had to wait for other files."""
+"""The INDEX stage: a subjob for each file, and then the parts and revisits that had to wait for other files."""
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
@@ -10,7 +10,7 @@ from tortoise.queryset import QuerySet
 
 from app.core.entries.models import INDEXED_ROLES, Artifact
 from app.core.jobs.models import Job, JobKind
-from app.core.jobs.subjobs import create_shares
+from app.core.jobs.subjobs import create_subjobs
 from app.formats.warc.walk import Cursor
 from app.index.documents.store import packed_contents
 from app.index.reindex import entries_of
@@ -36,8 +36,8 @@ from jobs.index.snapshots.extraction import Extractor
 from jobs.index.snapshots.file import IndexedFile
 from jobs.index.snapshots.parts import Joiner
 from jobs.index.snapshots.reader import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
-from jobs.worker.run import Run
-from jobs.worker.subjobs import finish_shares
+from jobs.worker.context import JobContext
+from jobs.worker.subjobs import finish_subjobs
 
 _MISSING = (
     "It is a revisit or a 304 whose original is not in the archive; import the file that holds the original."
@@ -47,14 +47,14 @@ BATCH_PAGES = 1200
 GROUP = 150
 
 
-async def index_entries(run: Run) -> None:
+async def index_entries(context: JobContext) -> None:
     """Index the new files of the entries that the job made."""
-    await _index(run, _files_of(run.job).filter(indexed_at__isnull=True))
+    await _index(context, _files_of(context.job).filter(indexed_at__isnull=True))
 
 
-async def index_again(run: Run) -> None:
-    await _index(run, _files_of(run.job))
-    async for entry_id in _entry_ids(run.job):
+async def index_again(context: JobContext) -> None:
+    await _index(context, _files_of(context.job))
+    async for entry_id in _entry_ids(context.job):
         await recount(entry_id)
 
 
@@ -62,36 +62,43 @@ def _files_of(job: Job) -> QuerySet[Artifact]:
     return Artifact.filter(entry_id__in=Subquery(entries_of(job).values("id")), role__in=INDEXED_ROLES)
 
 
-async def _index(run: Run, files: QuerySet[Artifact]) -> None:
-    counted = run.job.kind in (JobKind.IMPORT, JobKind.INDEX)  # Other jobs have items of their own to count.
-    await _rekey_pages(run)
-    async for entry_id in _entry_ids(run.job):
-        await read_lent_files(run, [entry_id])
-    while new := await files.filter(id__gt=run.job.checkpoint.get("last_file", 0)).order_by("id").limit(1000):
-        async with run.transaction() as advance:
-            await create_shares(
-                run.job.id, JobKind.INDEX_FILE, ({"artifact": f.id, "counted": counted} for f in new)
+async def _index(context: JobContext, files: QuerySet[Artifact]) -> None:
+    counted = context.job.kind in (
+        JobKind.IMPORT,
+        JobKind.INDEX,
+    )  # Other jobs have items of their own to count.
+    await _rekey_pages(context)
+    async for entry_id in _entry_ids(context.job):
+        await read_lent_files(context, [entry_id])
+    while (
+        new := await files.filter(id__gt=context.job.checkpoint.get("last_file", 0))
+        .order_by("id")
+        .limit(1000)
+    ):
+        async with context.transaction() as advance:
+            await create_subjobs(
+                context.job.id, JobKind.INDEX_FILE, ({"artifact": f.id, "counted": counted} for f in new)
             )
             advance.checkpoint["last_file"] = new[-1].id
-    await finish_shares(run)
-    async for entry_id in _entry_ids(run.job):
-        await Joiner(run, entry_id, counted=counted).join_all()
+    await finish_subjobs(context)
+    async for entry_id in _entry_ids(context.job):
+        await Joiner(context, entry_id, counted=counted).join_all()
         for artifact_id in await files_waiting_for(entry_id):
             if file := await IndexedFile.load(artifact_id):
                 is_own = file.origin.entry_id == entry_id
-                await _resolve_late(run, file, report_missing=is_own, counted=counted)
-        if run.job.kind in (JobKind.INDEX, JobKind.UPGRADE):
-            async with run.transaction():
-                await follow_originals(entry_id, run.job.id)
-    await link_pages(run)
+                await _resolve_late(context, file, report_missing=is_own, counted=counted)
+        if context.job.kind in (JobKind.INDEX, JobKind.UPGRADE):
+            async with context.transaction():
+                await follow_originals(entry_id, context.job.id)
+    await link_pages(context)
 
 
-async def _rekey_pages(run: Run) -> None:
+async def _rekey_pages(context: JobContext) -> None:
     """First, or a new snapshot would not find the page that an earlier release made for it."""
-    for source_id in await sources_to_rekey(run.job.source_id):
+    for source_id in await sources_to_rekey(context.job.source_id):
         more = True
         while more:
-            async with run.transaction() as advance:
+            async with context.transaction() as advance:
                 more = advance.progressed = await rekey_some(source_id)
 
 
@@ -102,39 +109,45 @@ async def _entry_ids(job: Job) -> AsyncIterator[UUID]:
             yield (last := entry.id)
 
 
-async def _resolve_late(run: Run, file: IndexedFile, *, report_missing: bool, counted: bool) -> None:
-    last, extractor = 0, Extractor(run.parsers)
+async def _resolve_late(
+    context: JobContext, file: IndexedFile, *, report_missing: bool, counted: bool
+) -> None:
+    last, extractor = 0, Extractor(context.parsers)
     while rows := await unresolved_revisits(file.origin.artifact_id, last, BATCH_RECORDS):
         borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=True)
         faults = await extractor.attach_borrowed(rows)
         faults += [Fault(row.offset, row.url, _MISSING) for row in rows if not row.original_id]
         resolved = [row for row in rows if row.original_id]
         with suppress(Outdated):
-            async with run.transaction() as advance:
-                await write_indexed(file.origin, resolved, borrowings, run.job.id)
+            async with context.transaction() as advance:
+                await write_indexed(file.origin, resolved, borrowings, context.job.id)
                 if report_missing:
-                    await file.report_late(run, advance, faults, counted=counted)
+                    await file.report_late(context, advance, faults, counted=counted)
             last = rows[-1].id
 
 
-async def read_lent_files(run: Run, entry_ids: Sequence[UUID]) -> None:
-    for blob_id in await unread_files(run.job.id, entry_ids):
+async def read_lent_files(context: JobContext, entry_ids: Sequence[UUID]) -> None:
+    for blob_id in await unread_files(context.job.id, entry_ids):
         path = blob_path(blob_id)
         if not path.exists():
-            await run.log("file_lost", f"The borrowed file {blob_id} is missing from the store; restore it.")
+            await context.log(
+                "file_lost", f"The borrowed file {blob_id} is missing from the store; restore it."
+            )
             continue
         cursor, start_id = Cursor.at_start(path), first_id(UUID(int=0), blob_id)
         while cursor.stretches:
-            batch = await run.parsers.run(read_batch, path, start_id, cursor, cpu_seconds=SCAN_CPU_SECONDS)
-            async with run.transaction():
+            batch = await context.parsers.run(
+                read_batch, path, start_id, cursor, cpu_seconds=SCAN_CPU_SECONDS
+            )
+            async with context.transaction():
                 await write_lent(blob_id, batch.rows)
             cursor = batch.next
-        async with run.transaction():
-            await mark_read(run.job.id, blob_id)
+        async with context.transaction():
+            await mark_read(context.job.id, blob_id)
 
 
-async def link_pages(run: Run) -> None:
-    room = asyncio.Semaphore(run.parsers.size)
+async def link_pages(context: JobContext) -> None:
+    room = asyncio.Semaphore(context.parsers.size)
 
     async def link(pages: list[tuple[int, str, int]]) -> None:
         async with room:
@@ -143,17 +156,17 @@ async def link_pages(run: Run) -> None:
             if not pages:
                 return None
             try:
-                links = await run.parsers.run(
+                links = await context.parsers.run(
                     links_of, [(id, url, packed[document]) for id, url, document in pages]
                 )
             except ParseFailed as error:
-                return await run.log(
+                return await context.log(
                     "links_unread", f"The links of {len(pages)} pages do not count in ranking: {error}."
                 )
-            async with run.transaction():
+            async with context.transaction():
                 return await replace_links(pages, links)
 
     last: int | None = 0
     while last is not None:
-        last, pages = await pages_to_link(run.job.id, last, BATCH_PAGES)
+        last, pages = await pages_to_link(context.job.id, last, BATCH_PAGES)
         await gather_or_cancel(*(link(pages[n : n + GROUP]) for n in range(0, len(pages), GROUP)))

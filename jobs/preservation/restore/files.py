@@ -15,7 +15,7 @@ from app.infra.storage.upload import Incoming
 from app.preservation.replica.format import ArtifactRecord, LoanRecord
 from app.preservation.replica.loans import Holders
 from app.preservation.replica.reader import HeldVersion
-from jobs.worker.run import JobPaused
+from jobs.worker.context import JobPaused
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ async def store_file(held: HeldVersion, path: str, record: ArtifactRecord | Loan
 
 async def store_borrowed(holders: Holders, loan: LoanRecord) -> None:
     """A file that the store has is not read again, however many entries borrow from it."""
-    if await Blob.exists(sha256=loan.sha256, size=loan.size) and await asyncio.to_thread(_claimed, loan):
+    if await Blob.exists(sha256=loan.sha256, size=loan.size) and await asyncio.to_thread(_pinned, loan):
         return None
     reason = f"It is not in {' or '.join(loan.objects)[:300]}."
     async for holding in each(holders.of(loan)):
@@ -50,8 +50,8 @@ async def store_borrowed(holders: Holders, loan: LoanRecord) -> None:
     raise DamagedObject(f"The file {loan.sha256[:64]}, which it borrows from, cannot be had. {reason}")
 
 
-def _claimed(loan: LoanRecord) -> bool:
-    pins.claim(loan.sha256)  # First, so that no deletion frees it before the loan is recorded.
+def _pinned(loan: LoanRecord) -> bool:
+    pins.pin(loan.sha256)  # First, so that no deletion frees it before the loan is recorded.
     with suppress(OSError):
         if blob_path(loan.sha256).stat().st_size == loan.size:
             return True

@@ -44,7 +44,7 @@ from jobs.preservation.restore.entries import read_family, restore_family
 from jobs.preservation.restore.files import store_borrowed, store_file
 from jobs.preservation.restore.instance import restore_instance
 from jobs.preservation.restore.references import References
-from jobs.worker.run import JobFailed, Run
+from jobs.worker.context import JobContext, JobFailed
 
 SQL = statements(__file__)
 
@@ -66,18 +66,18 @@ BATCH_OBJECTS = 200
 _FIRST, _LAST = "", "~"
 
 
-async def survey(run: Run, root: StorageRoot) -> None:
-    if run.job.checkpoint.get("surveyed"):
+async def survey(context: JobContext, root: StorageRoot) -> None:
+    if context.job.checkpoint.get("surveyed"):
         return
-    if only := run.job.options.get("object"):
+    if only := context.job.options.get("object"):
         folders: Iterator[Path] = iter([root.path / only])
     else:  # The instance is listed even if it is missing, so that its loss is reported.
         folders = chain([root.folder_of(INSTANCE_ID)], filterfalse(_is_shared, root.object_folders()))
     while rows := await asyncio.to_thread(_next_rows, root, folders):
-        async with run.transaction() as advance:
-            advance.total = len(await fetch(SQL["add"], run.job.id, *columns(rows)))
-    async with run.transaction() as advance:
-        await fetch(SQL["put_in_order"], run.job.id)
+        async with context.transaction() as advance:
+            advance.total = len(await fetch(SQL["add"], context.job.id, *columns(rows)))
+    async with context.transaction() as advance:
+        await fetch(SQL["put_in_order"], context.job.id)
         advance.checkpoint["surveyed"] = True
 
 
@@ -106,65 +106,67 @@ class _Skipped(Exception):
     """The object holds nothing to restore."""
 
 
-async def restore_objects(run: Run) -> None:
-    root = await asyncio.to_thread(StorageRoot.open, Path(run.job.options["path"]))
-    if not run.job.options["entry"] and "mark" not in run.job.checkpoint:
+async def restore_objects(context: JobContext) -> None:
+    root = await asyncio.to_thread(StorageRoot.open, Path(context.job.options["path"]))
+    if not context.job.options["entry"] and "mark" not in context.job.checkpoint:
         # Read first: what the copy is told during the restore may not come back.
         mark = await asyncio.to_thread(inheritance, root)
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             advance.checkpoint["mark"] = msgspec.to_builtins(mark)
-    await survey(run, root)
+    await survey(context, root)
     instance = None
     with suppress(DamagedObject):
-        if run.job.options["entry"] or run.job.checkpoint.get("archive"):
+        if context.job.options["entry"] or context.job.checkpoint.get("archive"):
             instance = await asyncio.to_thread(read_instance, root)
     while (
-        items := await JobItem.filter(job_id=run.job.id, status=JobItemStatus.PENDING)
+        items := await JobItem.filter(job_id=context.job.id, status=JobItemStatus.PENDING)
         .order_by("id")
         .limit(200)
     ):
         for item in items:
-            async with _carrying_on(run, root, item):
+            async with _carrying_on(context, root, item):
                 if root.path / item.locator == root.folder_of(INSTANCE_ID):
-                    instance = await _restore_instance(run, root, item)
+                    instance = await _restore_instance(context, root, item)
                 else:
-                    await _restore_object(run, root, item, References(instance))
+                    await _restore_object(context, root, item, References(instance))
 
 
 @asynccontextmanager
-async def _carrying_on(run: Run, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
+async def _carrying_on(context: JobContext, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
     try:
         try:
             yield
         except _REFUSALS as error:
             raise DamagedObject(f"It holds a value that cannot be restored ({str(error)[:300]}).") from None
     except _Skipped as reason:
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             await JobItem.filter(id=item.id).update(status=JobItemStatus.SKIPPED, error=str(reason))
             advance.total = -1
     except (DamagedObject, Conflict) as error:
         await asyncio.to_thread(StorageRoot.open, root.path)  # A volume that has gone is no damage.
         message = f"{item.locator} was not restored: {error}"
-        if run.job.options["entry"]:
+        if context.job.options["entry"]:
             raise JobFailed(message) from None
-        async with run.transaction() as advance:
+        async with context.transaction() as advance:
             await JobItem.filter(id=item.id).update(status=JobItemStatus.FAILED, error=storable(str(error)))
-            await log_event(run.job.id, "object_damaged", message)
+            await log_event(context.job.id, "object_damaged", message)
             advance.failed = 1
 
 
-async def _restore_instance(run: Run, root: StorageRoot, item: JobItem) -> InstanceDocument:
+async def _restore_instance(context: JobContext, root: StorageRoot, item: JobItem) -> InstanceDocument:
     instance = await asyncio.to_thread(read_instance, root)
-    async with run.transaction() as advance:
-        await _done(run, item, await restore_instance(instance))
+    async with context.transaction() as advance:
+        await _done(context, item, await restore_instance(instance))
         advance.done, advance.checkpoint["archive"] = 1, str(instance.archive_id)
     return instance
 
 
-async def _restore_object(run: Run, root: StorageRoot, item: JobItem, references: References) -> None:
+async def _restore_object(
+    context: JobContext, root: StorageRoot, item: JobItem, references: References
+) -> None:
     folder, holders = root.path / item.locator, Holders(root)
-    held = await asyncio.to_thread(_version_in, folder, run.job.options.get("version"))
-    only = run.job.options["entry"]
+    held = await asyncio.to_thread(_version_in, folder, context.job.options.get("version"))
+    only = context.job.options["entry"]
     if not held.files:
         # Remembered, or an older copy that this home carries on would keep the entry alive.
         if not await Entry.exists(id=(entry_id := entry_id_of(held.inventory.id))):
@@ -179,9 +181,9 @@ async def _restore_object(run: Run, root: StorageRoot, item: JobItem, references
             await store_file(held, artifact.file, artifact)
         for loan in entry.loans:
             await store_borrowed(holders, loan)
-    async with run.transaction() as advance:
+    async with context.transaction() as advance:
         await restore_family(held, family, job, references)
-        await _done(run, item, references.notes, family[0].id)
+        await _done(context, item, references.notes, family[0].id)
         advance.done = 1
 
 
@@ -200,19 +202,19 @@ def _version_in(folder: Path, version: str | None) -> HeldVersion:
     return held
 
 
-async def _done(run: Run, item: JobItem, notes: list[str], entry_id: UUID | None = None) -> None:
+async def _done(context: JobContext, item: JobItem, notes: list[str], entry_id: UUID | None = None) -> None:
     await JobItem.filter(id=item.id).update(status=JobItemStatus.DONE, error=None, entry_id=entry_id)
     for note in notes:
-        await log_event(run.job.id, "restore_note", note)
+        await log_event(context.job.id, "restore_note", note)
 
 
-async def compare_and_conclude(run: Run) -> None:
-    await compare_pages(run)
-    async with run.transaction() as advance:
-        advance.failed = advance.total = -len(await fetch(SQL["excuse_known_faults"], run.job.id))
-        notices = await _left_out(run.job.id)
-        if not run.job.options["entry"]:
-            notices.append(await _take_up_work(run, is_partial=run.job.failed + advance.failed > 0))
+async def compare_and_conclude(context: JobContext) -> None:
+    await compare_pages(context)
+    async with context.transaction() as advance:
+        advance.failed = advance.total = -len(await fetch(SQL["excuse_known_faults"], context.job.id))
+        notices = await _left_out(context.job.id)
+        if not context.job.options["entry"]:
+            notices.append(await _take_up_work(context, is_partial=context.job.failed + advance.failed > 0))
         advance.checkpoint["notices"] = notices
 
 
@@ -223,16 +225,16 @@ async def _left_out(job_id: int) -> list[str]:
     return [f"{what}: {count:,}." for what, count in counts.items() if count]
 
 
-async def _take_up_work(run: Run, *, is_partial: bool) -> str:
+async def _take_up_work(context: JobContext, *, is_partial: bool) -> str:
     """Start the schedules, and let this home write to the copy. Gives what to do next."""
-    path = shlex.quote(run.job.options["path"])
-    if run.job.failed_stage:
+    path = shlex.quote(context.job.options["path"])
+    if context.job.failed_stage:
         return f"Schedules wait until `perdure restore {path}` has carried on to the end."
     for source in await Source.filter(schedule__isnull=False, next_run_at__isnull=True):
         await Source.filter(id=source.id).update(next_run_at=next_run(source))
-    if archive_id := run.job.checkpoint.get("archive"):
+    if archive_id := context.job.checkpoint.get("archive"):
         await adopt_archive(UUID(archive_id))
-        if mark := run.job.checkpoint.get("mark"):
+        if mark := context.job.checkpoint.get("mark"):
             await inherit(msgspec.convert(mark, Mark))
     if is_partial:
         return "Mend the copy, or find another; `perdure restore DIR` then brings back what is missing."

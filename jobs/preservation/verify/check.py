@@ -22,7 +22,7 @@ from app.infra.network.urls import hashed
 from app.infra.settings import settings
 from app.infra.validation import storable
 from app.preservation.verify import Counts, Side, VerifyOptions
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 T = TypeVar("T")
 
@@ -55,9 +55,9 @@ class Finding(NamedTuple):
 
 
 class Check:
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.options = VerifyOptions(**run.job.options)
+    def __init__(self, context: JobContext) -> None:
+        self.context = context
+        self.options = VerifyOptions(**context.job.options)
         self.root = Path(self.options.root) if self.options.root else None
         self.halt = Event()
         self.holdings = Holdings(self.root, self.halt)
@@ -79,16 +79,16 @@ class Check:
         """The findings commit with the place reached, so a resumed check neither loses nor doubles one."""
         items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
         failed = sum(item.status is JobItemStatus.FAILED for item in items)
-        was = Counts(*self.run.job.checkpoint.get(side, ()))
+        was = Counts(*self.context.job.checkpoint.get(side, ()))
         beyond = was.beyond_repair + sum(item.detail["beyond_repair"] for item in items)
         counts = Counts(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed, beyond)
-        async with self.run.transaction() as advance:
+        async with self.context.transaction() as advance:
             await JobItem.bulk_create(items, batch_size=1000, ignore_conflicts=True)
             for found in findings:
                 if found.fault.flaw is Flaw.UNFINISHED:
                     remedy = "It has been completed." if found.repaired else "This is no damage."
                     note = f"Unfinished write at {found.fault.file}: {found.fault.reason}. {remedy}"
-                    await log_event(self.run.job.id, "unfinished_write", note)
+                    await log_event(self.context.job.id, "unfinished_write", note)
             advance.total = sound + len(items)
             advance.done, advance.failed = advance.total - failed, failed
             advance.checkpoint = {side: counts, **reached}
@@ -98,7 +98,7 @@ class Check:
         for found in findings:
             key = hashed(ascii(found.fault))
             items[key] = JobItem(
-                job_id=self.run.job.id,
+                job_id=self.context.job.id,
                 key=key,
                 locator=storable(str(found.fault.file)),
                 status=JobItemStatus.DONE if found.repaired else JobItemStatus.FAILED,

@@ -31,7 +31,7 @@ _LEFT_ALONE = {
 
 
 async def check_copy(check: Check, root: Path) -> None:
-    reached = check.run.job.checkpoint
+    reached = check.context.job.checkpoint
     try:
         hierarchy = await check.in_thread(Hierarchy, root)
     except NoRoot as error:

@@ -23,7 +23,7 @@ from jobs.preservation.verify.copy import BATCH_OBJECTS, decoded_path
 
 async def check_loans(check: Check, root: StorageRoot) -> None:
     """Call this once the files have been checked, since a damaged one holds nothing."""
-    reached = check.run.job.checkpoint.get("borrower")
+    reached = check.context.job.checkpoint.get("borrower")
     hierarchy = await check.in_thread(Hierarchy, root.path)
     walk = hierarchy.walk(decoded_path(reached) if reached else None)
     folders = (one for one in walk if isinstance(one, Path) and is_named_as_ours(one))
@@ -37,7 +37,7 @@ async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list
     if not loans:
         return []
     files = [str(file) for *_, files in loans for file in files]
-    faults = JobItem.filter(job_id=check.run.job.id, status=JobItemStatus.FAILED, locator__in=files)
+    faults = JobItem.filter(job_id=check.context.job.id, status=JobItemStatus.FAILED, locator__in=files)
     damaged = {Path(item.locator) for item in await faults}
     findings = []
     for entry_id, version, loan, held in loans:

@@ -13,14 +13,14 @@ from jobs.preservation.verify.check import Check, Finding
 from jobs.preservation.verify.copy import check_copy
 from jobs.preservation.verify.loans import check_loans
 from jobs.preservation.verify.store import check_store
-from jobs.worker.run import Run
+from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
 BATCH_ENTRIES = 500
 
 
-async def verify(run: Run) -> None:
-    with Check(run) as check:
+async def verify(context: JobContext) -> None:
+    with Check(context) as check:
         # The store comes first, since an object that is lost is written again from it.
         if Side.STORE in check.options.sides:
             await check_store(check)
@@ -37,7 +37,7 @@ async def verify(run: Run) -> None:
 
 
 async def check_coverage(check: Check, root: StorageRoot) -> None:
-    reached = check.run.job.checkpoint
+    reached = check.context.job.checkpoint
     ids = [] if "entry" in reached else [INSTANCE]
     while ids := ids or [row[0] for row in await fetch(SQL["roots"], UUID(reached["entry"]), BATCH_ENTRIES)]:
         findings = []

@@ -23,7 +23,7 @@ BATCH_BLOBS = 64
 
 
 async def check_store(check: Check) -> None:
-    while rows := await fetch(SQL["blobs"], check.run.job.checkpoint.get("blob", ""), BATCH_BLOBS):
+    while rows := await fetch(SQL["blobs"], check.context.job.checkpoint.get("blob", ""), BATCH_BLOBS):
         results = await gather_or_cancel(*(_check_blob(check, sha256) for (sha256,) in rows))
         await note_sound(
             [sha256 for (sha256,), found in zip(rows, results, strict=True) if not found or found.repaired]
@@ -35,8 +35,8 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
     file = blob_path(sha256)
     if not (fault := await check.in_thread(check_file, file, {"sha256": sha256}, check.halt)):
         return None
-    # A deletion may have freed it meanwhile, and a capture stored it again. The claim holds both still.
-    await check.in_thread(pins.claim, sha256)
+    # A deletion may have freed it meanwhile, and a capture stored it again. The pin holds both still.
+    await check.in_thread(pins.pin, sha256)
     try:
         entries = [entry_id for (entry_id,) in await fetch(SQL["entries"], sha256, NAMED_ENTRIES + 1)]
         if not entries or not await check.in_thread(check_file, file, {"sha256": sha256}, check.halt):

@@ -17,8 +17,8 @@ from app.infra.errors import Unavailable
 from app.infra.storage.upload import Incoming
 from jobs.kinds import KINDS
 from jobs.worker import process
+from jobs.worker.context import Step
 from jobs.worker.process import Kind
-from jobs.worker.run import Step
 from tests.support.crawls import crawl
 from tests.support.in_process import working
 from tests.support.site import html, reply
@@ -88,10 +88,10 @@ async def test_indexing_and_comparing_count_as_progress_though_they_count_no_ite
     site["/"], left = html("Home"), {}
 
     def after_many_takeovers(step):
-        async def work(run):
-            await Job.filter(id=run.job.id).update(takeovers=lifecycle.MAX_TAKEOVERS)
-            await step.work(run)
-            left[step.stage] = (await Job.get(id=run.job.id)).takeovers
+        async def work(context):
+            await Job.filter(id=context.job.id).update(takeovers=lifecycle.MAX_TAKEOVERS)
+            await step.work(context)
+            left[step.stage] = (await Job.get(id=context.job.id)).takeovers
 
         return replace(step, work=work)
 

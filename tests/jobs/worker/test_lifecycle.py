@@ -10,14 +10,14 @@ from app.core.jobs.control import cancel_job, retry_job
 from app.core.jobs.items import Failure, add_failures
 from app.core.jobs.models import Job, JobEvent, JobKind, JobStage, JobStatus
 from app.core.jobs.queries import count_by_status
-from app.core.jobs.subjobs import create_shares, hold_shares
+from app.core.jobs.subjobs import create_subjobs, hold_subjobs
 from app.core.jobs.submission import create_job, submit
 from app.core.sources.service import create_source, update_source
 from app.infra.errors import Conflict, NotFound, Unavailable
 from app.infra.queue import broker
 from jobs.worker import process
+from jobs.worker.context import JobContext, JobFailed, Step
 from jobs.worker.process import Kind
-from jobs.worker.run import JobFailed, Run, Step
 from tests.support.in_process import working
 from tests.support.workers import finished, reaches, until
 
@@ -39,7 +39,7 @@ class Script:
     def _step(self, stage, fates, always=False):
         fates = iter(fates)
 
-        async def work(run):
+        async def work(context):
             self.calls.append(stage)
             if (fate := next(fates, None)) is HANG:
                 await asyncio.Event().wait()
@@ -135,9 +135,9 @@ async def test_a_full_disk_pauses_the_job(job):
 
 
 async def test_failed_items_make_a_job_partial(job):
-    async def work(run):
-        async with run.transaction() as advance:
-            advance.failed = await add_failures(run.job.id, [Failure("a\0b", "Gone.")] * 2)
+    async def work(context):
+        async with context.transaction() as advance:
+            advance.failed = await add_failures(context.job.id, [Failure("a\0b", "Gone.")] * 2)
             advance.done, advance.total = 2, 3
 
     async with working(only(work)):
@@ -203,12 +203,12 @@ async def test_a_running_job_renews_its_lease(job, configure):
 
 async def test_an_attempt_that_was_taken_over_can_write_nothing(job):
     old = await lifecycle.claim(job.id)
-    await create_shares(job.id, JobKind.INDEX_FILE, [{}])
+    await create_subjobs(job.id, JobKind.INDEX_FILE, [{}])
     await expire_leases()
     assert (await lifecycle.claim(job.id)).retries == 0
     before = await Job.all().order_by("id").values()
     for write in (
-        lambda: Run(old, None, None).log("late", "Too late."),
+        lambda: JobContext(old, None, None).log("late", "Too late."),
         lambda: lifecycle.renew(old),
         lambda: lifecycle.give_up_stage(old, "Too late."),
         lambda: lifecycle.release(old, JobStatus.QUEUED),
@@ -216,7 +216,7 @@ async def test_an_attempt_that_was_taken_over_can_write_nothing(job):
     ):
         with pytest.raises(lifecycle.LeaseLost):
             await write()
-    await hold_shares(old)
+    await hold_subjobs(old)
     assert await Job.all().order_by("id").values() == before
     assert await JobEvent.all().values_list("name", flat=True) == ["worker_lost"]
 
@@ -224,7 +224,7 @@ async def test_an_attempt_that_was_taken_over_can_write_nothing(job):
 async def test_long_jobs_do_not_starve_short_ones_and_are_counted_by_status(admin, job):
     await submit(admin, JobKind.CRAWL, None, {})
     long = Script(capture=[HANG, HANG], slots=1)
-    async with working(long.kinds | only(lambda run: asyncio.sleep(0), JobKind.DIFF)):
+    async with working(long.kinds | only(lambda context: asyncio.sleep(0), JobKind.DIFF)):
         await until(lambda: long.calls)
         await finished(await submit(admin, JobKind.DIFF, None, {}))
         counts = await count_by_status(admin)

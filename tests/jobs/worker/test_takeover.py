@@ -56,7 +56,7 @@ async def test_another_worker_takes_over_without_spending_a_retry(
     assert await Snapshot.all().count() == 5
 
 
-async def test_a_cancel_holds_the_shares_and_a_retry_finishes_them(admin, rebuild):
+async def test_a_cancel_holds_the_subjobs_and_a_retry_finishes_them(admin, rebuild):
     await stored_entry(admin, *([response(f"/{n}", html(f"Page {n}"))] for n in range(4)))
     async with snapshots_locked():
         job = await start_rebuild(admin, JobKind.INDEX)

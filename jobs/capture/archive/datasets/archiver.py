@@ -25,7 +25,7 @@ from jobs.capture.archive.datasets.platform import Listing
 from jobs.capture.archive.datasets.publisher import choose_strategy, publish
 from jobs.capture.archive.description import Section, url_beside
 from jobs.capture.archive.task import File, Task
-from jobs.worker.run import JobPaused
+from jobs.worker.context import JobPaused
 
 # The gravest first.
 _FAULTS = {
@@ -58,7 +58,7 @@ class DatasetArchiver(Archiver):
             manifest, identity = listing.manifest, identity_of(listing.manifest)
             manifest.strategy = await choose_strategy(task, manifest)
             # A list may name one dataset twice, by its DOI and by its page.
-            turn = self._turns.setdefault((task.run.job.id, identity), asyncio.Lock())
+            turn = self._turns.setdefault((task.context.job.id, identity), asyncio.Lock())
             await task.opened.enter_async_context(turn)
             holdings = await Holdings.of(task, identity, manifest)
             if not holdings.own and (entry := holdings.whole()):

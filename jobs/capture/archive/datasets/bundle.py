@@ -77,7 +77,9 @@ async def _obtain(
 async def _judged(downloads: Downloads, path: Path, wanted: list[DatasetFile]) -> list[DatasetFile]:
     limit = downloads.budget.limit
     seconds = CPU_SECONDS + limit / _SLOWEST_BYTES_A_SECOND
-    judged = await downloads.task.run.parsers.run(checked_members, path, wanted, limit, cpu_seconds=seconds)
+    judged = await downloads.task.context.parsers.run(
+        checked_members, path, wanted, limit, cpu_seconds=seconds
+    )
     if judged is None:
         raise downloads.budget.exceeded("What its bundle unpacks to is")
     return judged

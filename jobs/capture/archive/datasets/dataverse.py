@@ -100,7 +100,7 @@ async def _dataset(task: Task, address: Address, file: str | None = None) -> Lis
     if "versionState" not in (version := _data(answer)):
         if not await _is_dataverse(task, address.base, answer):
             if ":" in address.id:
-                await task.run.notice(
+                await task.context.notice(
                     "no_dataset",
                     f"{address.base[:200]} does not answer as Dataverse does (HTTP {answer.status}), "
                     f"so the files of {address.id[:200]} are not fetched.",

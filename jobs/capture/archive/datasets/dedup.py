@@ -13,7 +13,7 @@ from app.core.accounts.viewer import STRANGER, Viewer
 from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
 from app.core.entries.visibility import Access, visible
 from app.infra.network.urls import hashed
-from app.infra.storage.pins import claim
+from app.infra.storage.pins import pin
 from app.infra.storage.store import Stored, blob_path
 from app.infra.validation import storable
 from jobs.capture.archive.datasets.checksums import SOUND, Measured, accept, difference, digests_of
@@ -54,7 +54,7 @@ class Holdings:
     @classmethod
     async def of(cls, task: Task, identity: str, manifest: Manifest) -> Self:
         is_stranger = task.plan.is_public_submission
-        viewer = STRANGER if is_stranger else Viewer.of(await User.get(id=task.run.job.owner_id))
+        viewer = STRANGER if is_stranger else Viewer.of(await User.get(id=task.context.job.owner_id))
         version = manifest.version and storable(manifest.version)
         same = {
             "identity_id": hashed(storable(identity)),
@@ -84,7 +84,7 @@ class Holdings:
     async def reuse(self, file: DatasetFile) -> Stored | None:
         """The bytes of a sound copy, whose record the file then takes on."""
         for holder, copy in self._copies(file):
-            if stored := await _claimed(holder, copy):
+            if stored := await _pinned(holder, copy):
                 accept(file, _measured(copy))
                 file.fetched_url, file.fetched_at = copy.fetched_url, copy.fetched_at
                 file.media_type = file.media_type or copy.media_type
@@ -94,7 +94,7 @@ class Holdings:
     async def reuse_bundle(self) -> tuple[Stored, DatasetFile] | None:
         for one in self._held:
             bundle = one.manifest.bundle
-            if bundle and self._may_be_trusted(one) and (stored := await _claimed(one, bundle)):
+            if bundle and self._may_be_trusted(one) and (stored := await _pinned(one, bundle)):
                 return stored, bundle
         return None
 
@@ -128,9 +128,9 @@ async def _holding(entry: Entry) -> Holding:
     return Holding(entry, msgspec.convert(entry.metadata["dataset"], Manifest), there)
 
 
-async def _claimed(holder: Holding, copy: DatasetFile) -> Stored | None:
+async def _pinned(holder: Holding, copy: DatasetFile) -> Stored | None:
     artifact = holder.artifacts.get(copy.artifact_path or "")
     if artifact is None or copy.status not in SOUND:
         return None
-    await asyncio.to_thread(claim, artifact.blob_id)
+    await asyncio.to_thread(pin, artifact.blob_id)
     return Stored(artifact.blob_id, copy.size or 0) if blob_path(artifact.blob_id).exists() else None

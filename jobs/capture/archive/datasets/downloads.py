@@ -19,7 +19,7 @@ from jobs.capture.archive.datasets.limits import Budget
 from jobs.capture.archive.datasets.parts import Part
 from jobs.capture.archive.datasets.transfer import Transfer, Withheld
 from jobs.capture.archive.task import Task
-from jobs.worker.run import JobPaused
+from jobs.worker.context import JobPaused
 
 AT_ONCE = 3
 TRIES = 2  # What does not match is fetched once more.

@@ -16,7 +16,7 @@ async def read_tags(task: Task) -> dict[str, list[str]]:
     reply = (await task.landing())[-1]
     payload = await asyncio.to_thread(lambda: is_html(reply) and leading(reply.content(), MAX_PAGE_BYTES))
     try:
-        return await task.run.parsers.run(meta_tags, payload, reply.charset) if payload else {}
+        return await task.context.parsers.run(meta_tags, payload, reply.charset) if payload else {}
     except LimitReached:
         return {}  # Indexing will report it.
 
@@ -37,7 +37,7 @@ async def keep_landing(task: Task, manifest: Manifest) -> tuple[list[File], dict
             files, _ = await record_page(task)
             return files, citation
         lack = f"It answered {reply.status}, without the page."
-    await task.run.notice("landing_missing", f"{task.url[:200]} is kept without its landing page. {lack}")
+    await task.context.notice("landing_missing", f"{task.url[:200]} is kept without its landing page. {lack}")
     return [], {}
 
 

@@ -61,7 +61,7 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
 async def _bar(task: Task) -> PerdureError | None:
     # A stranger's job is owned by an administrator.
     by_admin = not task.plan.is_public_submission and await User.exists(
-        id=task.run.job.owner_id, role=Role.ADMIN
+        id=task.context.job.owner_id, role=Role.ADMIN
     )
     is_public = task.plan.visibility is Visibility.PUBLIC
     if task.item.parent_id:  # Its entry will be as open as the one that listed it.

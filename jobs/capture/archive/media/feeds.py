@@ -41,18 +41,18 @@ class FeedArchiver(Archiver):
             )
         url = urls.page_url(reply.exchange.url)
         try:
-            feed = await task.run.parsers.run(read_feed, url, payload, reply.charset, cpu_seconds=120)
+            feed = await task.context.parsers.run(read_feed, url, payload, reply.charset, cpu_seconds=120)
         except LimitReached as error:
             raise LimitReached(f"The feed cannot be read: {error}. Archive it with the kind FILE.") from None
         children = [Child(item["url"], None, item) for item in feed.items if item["url"]]
         if lost := len(feed.items) - len(children):
-            await task.run.notice(
+            await task.context.notice(
                 "items_skipped", f"{lost:,} of the items of {url[:200]} name nothing to fetch."
             )
         if not feed.items:
-            await task.run.notice("no_records", f"The feed {url[:200]} lists no items.")
+            await task.context.notice("no_records", f"The feed {url[:200]} lists no items.")
         if feed.is_damaged:
-            await task.run.notice(
+            await task.context.notice(
                 "unreadable", f"{url[:200]} is not well-formed XML, so items may be missing."
             )
         return Archived(

@@ -20,5 +20,5 @@ async def picture(task: Task, address: str | None, role: ArtifactRole) -> list[F
         async with task.following(url, max_bytes=_MAX_BYTES) as chain:
             return [await task.keep_reply(require_success(chain[-1]), role, name)]
     except PerdureError as error:
-        await task.run.log("resources_missing", f"{task.url[:200]} lacks its {role.lower()}: {error}")
+        await task.context.log("resources_missing", f"{task.url[:200]} lacks its {role.lower()}: {error}")
         return []

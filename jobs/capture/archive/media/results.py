@@ -60,10 +60,10 @@ async def as_recording(task: Task, fetched: Fetched, url: str, known: Known | No
         track = fetched.folder / name
         try:
             sections.append(
-                Section(f"Subtitles ({language})", await task.run.parsers.run(spoken_text, track))
+                Section(f"Subtitles ({language})", await task.context.parsers.run(spoken_text, track))
             )
         except LimitReached as error:
-            await task.run.log(
+            await task.context.log(
                 "unreadable", f"Subtitles of {url[:200]} are kept, but not searchable: {error}."
             )
         files.append(await _keep(task, track, ArtifactRole.SUBTITLE, f"subtitles/{language}{track.suffix}"))
@@ -90,7 +90,7 @@ async def as_collection(task: Task, info: Info, url: str, known: Known | None) -
     is_channel |= re.search("channel|user", info.get("extractor_key") or "", re.I) is not None
     count = max(info.get("playlist_count") or 0, len(info["entries"]))
     if len(entries) < count and len(info["entries"]) <= task.plan.max_items:
-        await task.run.notice(
+        await task.context.notice(
             "items_skipped", f"{url[:200]} counts {count:,} items, but the site gave only {len(entries):,}."
         )
     cover = info.get("thumbnail") or (info.get("thumbnails") or [{}])[-1].get("url")

@@ -92,7 +92,7 @@ async def _with_page(task: Task, media: Archived, sources: set[str]) -> Archived
             return media
         files, _ = await record_page(task, leave_out=sources.__contains__)
     except PerdureError as error:
-        await task.run.notice("landing_missing", f"{task.url[:200]} is kept without its page. {error}")
+        await task.context.notice("landing_missing", f"{task.url[:200]} is kept without its page. {error}")
         return media
     return _apart(replace(media, files=[*media.files, *files]))
 
@@ -115,7 +115,7 @@ async def _page_alone(task: Task, url: str, known: Known | None, error: PerdureE
     except PerdureError:
         raise error from None
     if not has_media:
-        await task.run.notice(
+        await task.context.notice(
             "no_media", f"{url[:200]} is kept as a page, since no media was found there. {error}"
         )
         return page
@@ -146,7 +146,7 @@ def is_stream(reply: Reply) -> bool:
 async def _known(task: Task, url: str) -> Known | None:
     if not re.search(r"\.[a-z][^.]*\.?$", urls.host(url)):
         return None  # No site is known by a number or a bare name, and this spares loading yt-dlp.
-    return await task.run.parsers.run(recognise, url)
+    return await task.context.parsers.run(recognise, url)
 
 
 async def _known_landing(task: Task) -> Known | None:
@@ -172,6 +172,6 @@ async def _judged(
     if not payload or (sign and not sign.search(payload)):
         return False
     try:
-        return await task.run.parsers.run(judge, payload, reply.charset)
+        return await task.context.parsers.run(judge, payload, reply.charset)
     except LimitReached:
         return False  # It is kept as a page, and indexing reports it.

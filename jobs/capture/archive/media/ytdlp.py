@@ -74,7 +74,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
     task.allowance.spend(max(size - (task.allowance.spent - spent), 0))
     losses = [one for one in warnings if "Unable to download" in one or "JavaScript runtime" in one]
     if losses := [*map(str, proxy.failures[-1:]), *losses]:
-        await task.run.notice("resources_missing", f"{url[:200]} may be incomplete: {losses[0]}")
+        await task.context.notice("resources_missing", f"{url[:200]} may be incomplete: {losses[0]}")
     return Fetched(folder, **outcome)
 
 

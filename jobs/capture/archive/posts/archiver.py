@@ -31,7 +31,7 @@ class PostArchiver(Archiver):
         url = post_url(id, post.author.handle)
         if missing := thread.missing:
             example = "{what} of post {postId}: {reason}".format_map(missing[0])
-            await task.run.notice(
+            await task.context.notice(
                 "resources_missing", f"{url} lacks {len(missing):,} of its parts ({example})"
             )
         return Archived(

@@ -16,7 +16,7 @@ from tests.support.factories import make_entry, make_job, write_warc
 from tests.support.site import html
 
 
-def test_the_flag_overrides_the_setting_and_shares_go_with_importing(configure):
+def test_the_flag_overrides_the_setting_and_subjobs_go_with_importing(configure):
     assert kinds_taken() == list(JobKind)
     configure(worker_kinds="Crawl, archive")
     assert kinds_taken() == [JobKind.CRAWL, JobKind.ARCHIVE]

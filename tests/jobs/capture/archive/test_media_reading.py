@@ -40,7 +40,7 @@ async def test_a_playlist_that_falls_short_of_its_count_is_said(count, max_items
     task = AsyncMock(plan=SimpleNamespace(max_items=max_items))
     entries = [{"_type": "url", "url": f"https://example.org/{n}"} for n in (1, 2)]
     await as_collection(task, {"entries": entries, "playlist_count": count}, "https://example.org/all", None)
-    assert task.run.notice.called is is_said
+    assert task.context.notice.called is is_said
 
 
 def test_what_a_playlist_refers_to_keeps_its_own_address():

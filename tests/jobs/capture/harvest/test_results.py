@@ -19,7 +19,7 @@ from jobs.index.changes.steps import compare_pages
 from jobs.index.snapshots.file import index_file
 from jobs.index.snapshots.steps import index_entries
 from jobs.worker.attempt import Attempt
-from jobs.worker.run import JobFailed, Run, Step
+from jobs.worker.context import JobContext, JobFailed, Step
 from tests.support.factories import make_job
 
 
@@ -32,17 +32,17 @@ def harvest(admin, parsers):
     """Stores the given records (None for a deletion) through every stage after the capture."""
 
     async def run(records, *, failed=None, stops=False, corrected_by=None, job=None):
-        async def capture(run):
-            entry = await Entry.get_or_none(job_id=run.job.id) or await create_entry(
-                run.job,
+        async def capture(context):
+            entry = await Entry.get_or_none(job_id=context.job.id) or await create_entry(
+                context.job,
                 identity="catalogue",
                 title="Catalogue",
                 source_kind=SourceKind.CATALOGUE,
                 entity_kind=EntityKind.CATALOGUE,
                 visibility=Visibility.PRIVATE,
             )
-            make_folder(run.folder)
-            recorder = Recorder(run.folder, f"attempt-{run.job.attempt}", {})
+            make_folder(context.folder)
+            recorder = Recorder(context.folder, f"attempt-{run.job.attempt}", {})
             for identifier, xml in records.items():
                 url = f"http://a.test/?id={identifier}"
                 await (
@@ -51,13 +51,13 @@ def harvest(admin, parsers):
                     else recorder.deletion(url, identifier)
                 )
             for mark in recorder.marks(last=True):
-                await JobFile.create(job_id=run.job.id, name=mark.name, committed=mark.size, closed=True)
+                await JobFile.create(job_id=context.job.id, name=mark.name, committed=mark.size, closed=True)
             recorder.close()
             for locator, received in (failed or {}).items():
                 await FailedRecord.create(
                     entry=entry, locator=locator, reason="Bad\n\x1btag.", received=received
                 )
-                await run.log("page_failed", "Page 1 answered 500.")
+                await context.log("page_failed", "Page 1 answered 500.")
             if stops:
                 raise JobFailed("The endpoint is gone.")
 
@@ -72,7 +72,7 @@ def harvest(admin, parsers):
 
         async def perform(job_id):
             if claimed := await lifecycle.claim(job_id):
-                await Attempt(Run(claimed, parsers, perform), steps[claimed.kind]).perform()
+                await Attempt(JobContext(claimed, parsers, perform), steps[claimed.kind]).perform()
 
         job = job or await make_job(kind=JobKind.HARVEST)
         await perform(job.id)

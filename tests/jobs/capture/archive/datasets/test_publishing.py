@@ -42,7 +42,7 @@ async def task_of(admin):
     async with HttpClient(AddressGuard(["127.0.0.1"])) as client:
         yield lambda owner=admin, **plan: SimpleNamespace(
             plan=ArchivePlan(**{"visibility": "PUBLIC", "requested": 1} | plan),
-            run=SimpleNamespace(job=SimpleNamespace(owner_id=owner.user_id)),
+            context=SimpleNamespace(job=SimpleNamespace(owner_id=owner.user_id)),
             item=SimpleNamespace(parent_id=None),
             client=client,
             report=report,
