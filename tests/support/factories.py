@@ -16,8 +16,8 @@ from app.core.instance.models import InstanceSettings
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobKind, JobStage, JobStatus
 from app.core.sources.service import source_for_job
-from app.formats.warc.record import Exchange
 from app.formats.warc.writer import WarcWriter
+from app.infra.http.message import Exchange
 from app.infra.storage.files import make_folder
 from app.infra.storage.store import job_folder, keep
 from jobs.index.changes.steps import compare_pages

@@ -17,13 +17,13 @@ from app.access.exports.selection import Selection
 from app.core.entries.models import Artifact, ArtifactRole
 from app.formats.wacz.cdxj import SortedLines
 from app.formats.warc import copy
-from app.formats.warc.payload import leading
 from app.formats.warc.reader import open_record
 from app.formats.warc.record import Record
 from app.index.documents.content import main_text, unpack
 from app.index.documents.store import packed_contents
 from app.index.snapshots.models import Capture, Snapshot
 from app.infra.errors import PerdureError
+from app.infra.http.body import leading
 from app.infra.settings import settings
 from app.infra.storage.files import make_folder
 from app.infra.storage.store import blob_path

@@ -15,9 +15,10 @@ from uuid import uuid4
 
 from app.formats.warc import copy
 from app.formats.warc.reader import open_record
-from app.formats.warc.record import Headers, Record
-from app.formats.warc.stream import STEP
+from app.formats.warc.record import Record
 from app.index.snapshots.models import Capture
+from app.infra.http.message import Headers
+from app.infra.http.stream import STEP
 from app.infra.settings import VERSION
 from app.infra.storage.store import blob_path
 

@@ -2,13 +2,13 @@
 
 import re
 
-from app.formats.warc.decoders import GZIP_MAGIC
 from app.formats.warc.errors import DamagedRecord
-from app.formats.warc.fields import HEAD_LIMIT, header_text
+from app.formats.warc.fields import HEAD_LIMIT
 from app.formats.warc.frame import Frame
-from app.formats.warc.record import Headers
 from app.formats.warc.statuses import status_line_at
-from app.formats.warc.stream import ByteStream
+from app.infra.http.decoders import GZIP_MAGIC
+from app.infra.http.message import Headers, header_text
+from app.infra.http.stream import ByteStream
 
 _LINE_END = re.compile(rb"\n")
 # URLs and media types may hold spaces, so the address and the date anchor the line.

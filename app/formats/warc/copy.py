@@ -7,13 +7,13 @@ from pathlib import Path
 
 from zlib_ng import zlib_ng
 
-from app.formats.warc.decoders import GZIP_MAGIC
 from app.formats.warc.errors import DamagedRecord
 from app.formats.warc.reader import open_record, scan
 from app.formats.warc.record import Position, Record
 from app.formats.warc.requests import with_methods
-from app.formats.warc.stream import STEP
 from app.infra.errors import PerdureError
+from app.infra.http.decoders import GZIP_MAGIC
+from app.infra.http.stream import STEP
 
 
 def head_of(path: Path, offset: int) -> Record:

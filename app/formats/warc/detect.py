@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from app.formats.warc.arc import ArcFrame
-from app.formats.warc.decoders import GZIP_MAGIC, gunzip
-from app.formats.warc.errors import UndecodablePayload
 from app.formats.warc.recompress import read_range
-from app.formats.warc.stream import ByteStream
 from app.formats.warc.wacz_members import ZIP_MAGIC, listed_members, salvaged_members
+from app.infra.http.decoders import GZIP_MAGIC, UndecodablePayload, gunzip
+from app.infra.http.stream import ByteStream
 
 _LOOK = 4096
 # Small steps, so that damage further on does not hide the start.

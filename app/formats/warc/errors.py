@@ -17,7 +17,3 @@ class SharedGzipMember(Invalid):
 
 class DamagedRecord(Unavailable):
     """The record is cut short, has a wrong length, or is corrupt."""
-
-
-class UndecodablePayload(Unavailable):
-    """The record is whole, but the chunking or compression of its body breaks off."""

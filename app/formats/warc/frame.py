@@ -9,11 +9,11 @@ from typing import BinaryIO
 
 from zlib_ng import zlib_ng
 
-from app.formats.warc.decoders import GZIP_MAGIC
 from app.formats.warc.errors import DamagedRecord, SharedGzipMember
-from app.formats.warc.fields import BLANK_LINE, DIGEST_SIZES, HEAD_LIMIT, parse_digest, parse_head
-from app.formats.warc.record import Headers
-from app.formats.warc.stream import STEP, ByteStream
+from app.formats.warc.fields import BLANK_LINE, DIGEST_SIZES, HEAD_LIMIT, parse_digest
+from app.infra.http.decoders import GZIP_MAGIC
+from app.infra.http.message import Headers, parse_head
+from app.infra.http.stream import STEP, ByteStream
 
 _WARC = b"WARC/"
 _TRAILER = b"\r\n\r\n"

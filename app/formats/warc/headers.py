@@ -2,23 +2,15 @@
 
 import re
 
-from app.formats.warc.fields import (
-    BLANK_LINE,
-    HEAD_LIMIT,
-    parse_content_type,
-    parse_date,
-    parse_digest,
-    parse_head,
-    parse_id,
-    parse_url,
-)
+from app.formats.warc.fields import BLANK_LINE, HEAD_LIMIT, parse_date, parse_digest, parse_id, parse_url
 from app.formats.warc.file_names import file_name
 from app.formats.warc.frame import Frame
 from app.formats.warc.mime_sniff import SNIFFED_BYTES, is_doubtful, sniff
-from app.formats.warc.payload import leading, read_payload
 from app.formats.warc.record import Position, Record
 from app.formats.warc.statuses import parse_status, shortfall, status_line_at
-from app.formats.warc.stream import STEP, ByteStream
+from app.infra.http.body import leading
+from app.infra.http.message import parse_content_type, parse_head
+from app.infra.http.stream import STEP, ByteStream
 
 _METHOD = re.compile(rb"([A-Z-]{1,20}) ")
 
@@ -71,7 +63,7 @@ def read_http(record: Record, block: ByteStream) -> None:
 def _sniff(record: Record, block: ByteStream) -> None:
     record.read_as = record.media_type
     if is_doubtful(record.media_type):
-        start = leading(read_payload(record, ByteStream([block.peek(2 * STEP)])), SNIFFED_BYTES)
+        start = leading(record.read_payload(ByteStream([block.peek(2 * STEP)])), SNIFFED_BYTES)
         name = file_name(record.headers.get("content-disposition", ""), record.url or "")
         record.read_as = sniff(record.media_type, start, name)
 

@@ -10,13 +10,15 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from app.formats.warc.errors import DamagedRecord, UndecodablePayload
+from app.formats.warc.errors import DamagedRecord
 from app.formats.warc.fields import parse_id
 from app.formats.warc.frame import Frame, end_of
 from app.formats.warc.reader import open_record
-from app.formats.warc.record import Headers, Record
+from app.formats.warc.record import Record
 from app.formats.warc.statuses import parse_range
 from app.formats.warc.walk import Cursor, read_stretch, side_path
+from app.infra.http.decoders import UndecodablePayload
+from app.infra.http.message import Headers
 from app.infra.storage.files import replacing
 
 _OF_ONE_PART = ("Content-Length", "WARC-Block-Digest", "WARC-Segment-Number", "WARC-Truncated")

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from app.formats.warc.arc import ArcFrame
-from app.formats.warc.errors import DamagedRecord, NotWarc, SharedGzipMember, UndecodablePayload
+from app.formats.warc.errors import DamagedRecord, NotWarc, SharedGzipMember
 from app.formats.warc.frame import Frame, end_of
 from app.formats.warc.headers import describe, read_http
-from app.formats.warc.payload import read_payload
 from app.formats.warc.record import Damage, Position, Record
 from app.formats.warc.requests import with_methods
-from app.formats.warc.stream import STEP, ByteStream
+from app.infra.http.decoders import UndecodablePayload
+from app.infra.http.stream import STEP, ByteStream
 
 DEFAULT_LIMIT = 32 * 1024 * 1024
 
@@ -72,7 +72,7 @@ def _checked_payload(frame: Frame, record: Record, decoded: bool) -> Iterator[by
     # of a damaged one.
     held = b""
     with _located(frame.offset):
-        for chunk in read_payload(record, frame.block, decoded=decoded):
+        for chunk in record.read_payload(frame.block, decoded=decoded):
             if held:
                 yield held
             held = chunk
@@ -145,7 +145,7 @@ class _Scanner:
     def _load(self, record: Record, body: ByteStream) -> None:
         chunks, size = [], 0
         try:
-            for chunk in read_payload(record, body):
+            for chunk in record.read_payload(body):
                 if (size := size + len(chunk)) > self._limit:
                     record.problem = f"its content is larger than the limit of {self._limit:,} bytes"
                     return

@@ -5,10 +5,9 @@ from typing import BinaryIO, NamedTuple
 
 from zlib_ng import zlib_ng
 
-from app.formats.warc.decoders import GZIP_MAGIC, CutPayload, inflate_member, inflate_raw
-from app.formats.warc.errors import UndecodablePayload
 from app.formats.warc.frame import Frame
-from app.formats.warc.stream import STEP, ByteStream
+from app.infra.http.decoders import GZIP_MAGIC, CutPayload, UndecodablePayload, inflate_member, inflate_raw
+from app.infra.http.stream import STEP, ByteStream
 
 RATIO_LIMIT = 200
 SPARE_BYTES = 256 * 1024 * 1024

@@ -1,13 +1,13 @@
 """What goes into a WARC file and what comes out of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import BinaryIO, Literal, NamedTuple
+from typing import NamedTuple
 
-from multidict import CIMultiDict
-
-Truncation = Literal["length", "time", "disconnect"]
+from app.infra.http.body import read_payload
+from app.infra.http.message import Headers
+from app.infra.http.stream import ByteStream
 
 # Marks a record that Perdure wrote about its URL, rather than one that the URL served.
 DESCRIPTION_FIELD = "Perdure-Description"
@@ -17,24 +17,6 @@ RECORD_TYPE = "application/vnd.perdure.record+xml"
 DELETION_TYPE = "application/vnd.perdure.deletion"
 IDENTIFIER_FIELD = "Perdure-Record-Identifier"  # Percent-encoded, so that any text survives.
 CORRECTED_BY_FIELD = "Perdure-Corrected-By"
-
-# Ordered, with repeats, looked up whatever the case: get(), getall(), items().
-Headers = CIMultiDict[str]
-
-
-@dataclass(slots=True, kw_only=True)
-class Exchange:
-    """One HTTP request and its answer, ready to be written."""
-
-    url: str
-    started_at: datetime
-    ip: str | None
-    request_head: bytes  # Request line and headers; the closing blank line is optional.
-    status_line: bytes  # b"HTTP/1.1 200 OK"
-    headers: Sequence[tuple[bytes, bytes]]
-    body: BinaryIO  # Seekable, read from its start; de-chunked but still content-encoded.
-    payload_digest: str  # "sha256:<hex>" of `body`.
-    truncated: Truncation | None = None
 
 
 class Original(NamedTuple):
@@ -94,6 +76,10 @@ class Record:
     def repeats(self) -> bool:
         """Whether its payload is that of another record. Browsers write a 304 as a plain response."""
         return self.type == "revisit" or self.status == 304
+
+    def read_payload(self, body: ByteStream, *, decoded: bool = True) -> Iterator[bytes]:
+        """Yield the payload from `body`, the part of the record's block that follows the HTTP headers."""
+        return read_payload(self.headers, body, truncated=self.truncated is not None, decoded=decoded)
 
     @property
     def is_http(self) -> bool:

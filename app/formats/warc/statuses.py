@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from app.formats.warc.record import Headers
-from app.formats.warc.stream import ByteStream
+from app.infra.http.message import Headers
+from app.infra.http.stream import ByteStream
 
 # Old servers leave the version out, and Shoutcast has a word of its own. Browsers forgive blank lines before.
 _START = re.compile(rb"\s{0,4}(?=HTTP/|(?:HTTP|ICY)[ \t]+\d{3}\b)", re.IGNORECASE)

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-from app.formats.warc.stream import STEP
+from app.infra.http.stream import STEP
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

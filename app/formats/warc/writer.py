@@ -13,7 +13,8 @@ from uuid import uuid4
 from warcio.warcwriter import WARCWriter
 from zlib_ng import zlib_ng
 
-from app.formats.warc.record import DESCRIPTION_FIELD, Exchange, Original
+from app.formats.warc.record import DESCRIPTION_FIELD, Original
+from app.infra.http.message import Exchange
 
 _PROFILES = "http://netpreserve.org/warc/1.1/revisit/"
 _STEP = 256 * 1024

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.formats.warc.mime_sniff import is_vague
-from app.formats.warc.payload import leading
 from app.formats.warc.reader import open_record
 from app.index.changes import differ
 from app.index.changes.edits import Comparison, SideBySide
@@ -18,6 +17,7 @@ from app.index.documents.charset import effective_charset
 from app.index.documents.content import Content, main_text, unpack
 from app.index.documents.extract import is_readable
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
+from app.infra.http.body import leading
 
 _SKETCH_SIZE = 32
 _SKETCHED_WORDS = 5000

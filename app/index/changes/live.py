@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from email.message import Message
 from typing import NamedTuple
 
-from app.formats.warc.payload import decoded_start
 from app.index.changes import differ
 from app.index.changes.compare import Side
 from app.index.changes.edits import SideBySide
@@ -16,6 +15,7 @@ from app.index.documents.charset import effective_charset
 from app.index.snapshots.descriptions import HTML_TYPES
 from app.index.snapshots.models import Snapshot
 from app.infra.errors import Invalid, LimitReached, Unavailable
+from app.infra.http.body import decoded_start
 from app.infra.network import urls
 from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard, AddressRefused

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import msgspec
 
-from app.formats.warc.decoders import zstd
+from app.infra.http.decoders import zstd
 
 # Raise this whenever the same payload would give another Content or search vector: documents are then extracted again.
 EXTRACTOR_VERSION = 4

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from app.formats.warc.file_names import disposition_header, file_name
 from app.formats.warc.mime_sniff import is_vague, suffix_of
 from app.formats.warc.reader import open_record
-from app.formats.warc.record import Headers, Record
+from app.formats.warc.record import Record
 from app.index.snapshots.models import Capture
 from app.infra.errors import NotFound, Unavailable
+from app.infra.http.message import Headers
 from app.infra.storage.damage import damage_among, damage_header
 from app.infra.storage.models import Damage
 from app.infra.storage.store import blob_path

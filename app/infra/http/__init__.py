@@ -1,0 +1,1 @@
+"""HTTP messages as bytes: headers, chunking and compression. The client and the WARC reader share them."""

@@ -7,11 +7,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from app.formats.warc import decoders
-from app.formats.warc.decoders import CutPayload
-from app.formats.warc.errors import UndecodablePayload
-from app.formats.warc.record import Headers, Position, Record
-from app.formats.warc.stream import STEP, ByteStream
+from app.infra.http import decoders
+from app.infra.http.decoders import CutPayload, UndecodablePayload
+from app.infra.http.message import Headers
+from app.infra.http.stream import STEP, ByteStream
 
 _Decoder = Callable[[ByteStream], Iterator[bytes]]
 
@@ -29,14 +28,15 @@ _UNMARKED: dict[str, tuple[_Decoder, ...]] = {
 _COMPRESSIONS = {"gzip", "x-gzip", "zstd", *_UNMARKED}
 
 
-def read_payload(record: Record, body: ByteStream, *, decoded: bool = True) -> Iterator[bytes]:
-    """The payload in chunks of bounded size. That of a record marked as truncated goes as far as it can."""
-    truncated = record.truncated is not None
-    codings = _tokens(record.headers, "transfer-encoding")
+def read_payload(
+    headers: Headers, body: ByteStream, *, truncated: bool = False, decoded: bool = True
+) -> Iterator[bytes]:
+    """Yield the payload in chunks of bounded size. If it is known to be `truncated`, an early end is no error."""
+    codings = _tokens(headers, "transfer-encoding")
     if "chunked" in codings and _is_chunked(body.peek(STEP), truncated):
         body = ByteStream(_forgiving(_dechunk(body), truncated))
     if decoded:
-        codings = _tokens(record.headers, "content-encoding") + codings
+        codings = _tokens(headers, "content-encoding") + codings
     codings = [coding for coding in codings if coding in _COMPRESSIONS]
     if len(codings) > _MAX_ENCODINGS:
         raise UndecodablePayload(f"it is compressed more than {_MAX_ENCODINGS} times over")
@@ -124,18 +124,7 @@ def decoded_start(data: bytes, content_encoding: str, limit: int) -> bytes:
 
 
 def decoded_body(chunks: Iterable[bytes], content_encoding: str) -> Iterator[bytes]:
-    headers = Headers({"Content-Encoding": content_encoding})
-    record = Record(
-        offset=0,
-        ordinal=0,
-        next=Position(0, 0),
-        type="response",
-        record_id=None,
-        url=None,
-        date=None,
-        headers=headers,
-    )
-    return read_payload(record, ByteStream(chunks))
+    return read_payload(Headers({"Content-Encoding": content_encoding}), ByteStream(chunks))
 
 
 def leading(chunks: Iterable[bytes], limit: int) -> bytes:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import brotli
 from zlib_ng import zlib_ng
 
-from app.formats.warc.errors import UndecodablePayload
-from app.formats.warc.stream import STEP, ByteStream
+from app.infra.errors import Unavailable
+from app.infra.http.stream import STEP, ByteStream
 
 if sys.version_info >= (3, 14):
     from compression import zstd as zstd
@@ -17,6 +17,10 @@ else:
 GZIP_MAGIC = b"\x1f\x8b\x08"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _ZSTD_SKIPPABLE = b"\x2a\x4d\x18"
+
+
+class UndecodablePayload(Unavailable):
+    """The chunking or compression of a body is corrupt or breaks off."""
 
 
 class CutPayload(UndecodablePayload):

@@ -15,8 +15,8 @@ from aiohttp.abc import AbstractResolver, ResolveResult
 from aiohttp.connector import Connection
 from yarl import URL
 
-from app.formats.warc.record import Exchange, Truncation
 from app.infra.errors import Invalid, Unavailable
+from app.infra.http.message import Exchange, Truncation
 from app.infra.network import urls, waits
 from app.infra.network.guard import AddressGuard
 from app.infra.network.tls import trusting

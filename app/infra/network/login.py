@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from app.formats.warc.record import Exchange
+from app.infra.http.message import Exchange
 from app.infra.network import urls
 
 WITHHELD = b"[withheld]"

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from app.formats.warc.fields import parse_content_type, parse_head
-from app.formats.warc.payload import decoded_body
-from app.formats.warc.record import Exchange, Headers
-from app.formats.warc.stream import STEP
+from app.infra.http.body import decoded_body
+from app.infra.http.message import Exchange, Headers, parse_content_type, parse_head
+from app.infra.http.stream import STEP
 from app.infra.network import urls
 
 REDIRECTS = (301, 302, 303, 307, 308)

@@ -9,10 +9,10 @@ from app.capture.archive.options import ArchiveKind
 from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 from app.core.entries.paths import safe_path
 from app.formats.warc.mime_sniff import SNIFFED_BYTES, sniff
-from app.formats.warc.payload import decoded_start
-from app.formats.warc.stream import STEP
 from app.index.documents.extract import is_readable
 from app.infra.errors import LimitReached
+from app.infra.http.body import decoded_start
+from app.infra.http.stream import STEP
 from app.infra.network import urls
 from app.infra.network.reply import Reply
 from app.infra.storage.store import blob_path

@@ -9,11 +9,11 @@ from app.capture.archive.options import ArchiveKind
 from app.capture.crawl.scope import Scope
 from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
 from app.core.jobs.models import JobItemStatus
-from app.formats.warc.payload import leading
 from app.index.documents.extract import is_readable
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.infra.concurrency import gather_or_cancel
 from app.infra.errors import LimitReached
+from app.infra.http.body import leading
 from app.infra.network import urls
 from app.infra.network.reply import Reply
 from jobs.capture.archive.archiver import Archived, Archiver

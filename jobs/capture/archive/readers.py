@@ -4,10 +4,10 @@ from pathlib import Path
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.formats.warc.payload import decoded_start
 from app.formats.warc.reader import DEFAULT_LIMIT
 from app.index.documents.charset import effective_charset
 from app.index.documents.extract import extract
+from app.infra.http.body import decoded_start
 from jobs.capture.crawl.links import Links, links_in_tree
 
 

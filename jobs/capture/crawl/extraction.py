@@ -7,11 +7,11 @@ from uuid import UUID
 
 from selectolax.lexbor import LexborHTMLParser
 
-from app.formats.warc.payload import decoded_start
 from app.index.documents.content import Content
 from app.index.documents.extract import extract, is_readable
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.index.documents.rows import DocumentRow, Payload, rows_of
+from app.infra.http.body import decoded_start
 from jobs.capture.crawl.links import Links, links_in_body, links_in_tree
 
 _MOST_BYTES = 500_000  # A hundred of these may wait for their commit.

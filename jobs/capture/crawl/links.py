@@ -11,9 +11,7 @@ from urllib.parse import unquote
 from selectolax.lexbor import LexborHTMLParser
 
 from app.capture.crawl.trap_budget import may_be_generated
-from app.formats.warc.payload import decoded_start, leading
 from app.formats.warc.reader import open_record
-from app.formats.warc.record import Headers
 from app.index.documents.addresses import base_url, resolve_link
 from app.index.documents.assets import DASH, FINDERS, SVG, address_at
 from app.index.documents.charset import decode, effective_charset
@@ -26,6 +24,8 @@ from app.index.documents.references import (
     header_references,
     html_references_and_text,
 )
+from app.infra.http.body import decoded_start, leading
+from app.infra.http.message import Headers
 
 # Raise this when the same payload would give other `Links`: those that crawls have saved are then found again.
 LINKS_VERSION = 2

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from protego import Protego
 
-from app.formats.warc.payload import decoded_start
 from app.index.documents.charset import decode, effective_charset
 from app.infra.errors import PerdureError
+from app.infra.http.body import decoded_start
 from app.infra.network import urls
 from app.infra.network.client import FetchFailed
 from jobs.capture.shared.fetcher import Fetcher

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from app.formats.warc.decoders import GZIP_MAGIC
-from app.formats.warc.payload import decoded_start
 from app.index.documents.charset import decode, effective_charset
+from app.infra.http.body import decoded_start
+from app.infra.http.decoders import GZIP_MAGIC
 from app.infra.network.urls import resolve
 
 # The protocol allows 50 MB and 50,000 URLs, and sites exceed both.

@@ -3,7 +3,7 @@
 import re
 
 from app.core.jobs.models import JobItemStatus
-from app.formats.warc.payload import decoded_start
+from app.infra.http.body import decoded_start
 from app.infra.network.reply import Reply
 from jobs.capture.crawl.sitemaps import MAX_SITEMAP_BYTES
 from jobs.capture.crawl.target import Outcome

@@ -7,8 +7,8 @@ from typing import TypeVar
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from app.capture.harvest.options import HarvestPlan
-from app.formats.warc.payload import leading
 from app.infra.errors import Unavailable
+from app.infra.http.body import leading
 from app.infra.network import urls
 from app.infra.network.client import FetchFailed, HttpClient, UnusableAnswer
 from app.infra.network.login import Login, identifying

@@ -8,8 +8,8 @@ from pathlib import Path
 from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus
 from app.core.entries.models import ArtifactRole
 from app.core.entries.paths import distinct_path, safe_path
-from app.formats.warc.errors import UndecodablePayload
-from app.formats.warc.payload import decoded_body
+from app.infra.http.body import decoded_body
+from app.infra.http.decoders import UndecodablePayload
 from app.infra.storage.files import chunks_of, replacing
 from app.infra.storage.store import Stored, keep_hashed
 from jobs.capture.archive.datasets.checksums import Measured, accept, difference, digests_of, measure

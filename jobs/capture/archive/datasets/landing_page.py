@@ -3,8 +3,8 @@
 import asyncio
 
 from app.capture.datasets.manifest import Manifest
-from app.formats.warc.payload import leading
 from app.infra.errors import LimitReached, PerdureError
+from app.infra.http.body import leading
 from jobs.capture.archive.datasets.citation import MAX_PAGE_BYTES, meta_tags
 from jobs.capture.archive.page import is_html, record_page
 from jobs.capture.archive.task import File, Task

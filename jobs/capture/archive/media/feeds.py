@@ -8,8 +8,8 @@ from typing import Any
 
 from app.capture.archive.options import ArchiveKind
 from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
-from app.formats.warc.payload import leading
 from app.infra.errors import LimitReached
+from app.infra.http.body import leading
 from app.infra.network import urls
 from jobs.capture.archive.archiver import Archived, Archiver, Child
 from jobs.capture.archive.description import Section

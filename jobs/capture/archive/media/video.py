@@ -8,9 +8,9 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 from app.capture.archive.options import ArchiveKind
-from app.formats.warc.payload import leading
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.infra.errors import LimitReached, PerdureError
+from app.infra.http.body import leading
 from app.infra.network import urls
 from app.infra.network.reply import Reply
 from jobs.capture.archive.archiver import Archived, Archiver, Child

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from app.core.entries.models import ArtifactRole
-from app.formats.warc.payload import leading
 from app.infra.errors import Unavailable
+from app.infra.http.body import leading
 from app.infra.network import urls
 from jobs.capture.archive.posts.post import Json
 from jobs.capture.archive.statuses import Unobtainable, require_success

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.formats.warc.fields import parse_content_type, parse_date, parse_digest
+from app.formats.warc.fields import parse_date, parse_digest
+from app.infra.http.message import parse_content_type
 
 
 @given(st.sampled_from([("md5", 16), ("sha1", 20), ("sha256", 32)]), st.binary(min_size=32))

@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.formats.warc.decoders import zstd
-from app.formats.warc.errors import UndecodablePayload
 from app.formats.warc.reader import open_record
+from app.infra.http.decoders import UndecodablePayload, zstd
 from tests.support.raw_warc import raw_response
 
 CHUNKED = "Transfer-Encoding: chunked"

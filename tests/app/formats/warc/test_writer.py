@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.formats.warc.reader import open_record
-from app.formats.warc.record import Exchange
 from app.formats.warc.writer import WarcWriter
+from app.infra.http.message import Exchange
 
 STARTED = datetime(2024, 5, 6, 7, 8, 9, 123456, timezone(timedelta(hours=2)))
 

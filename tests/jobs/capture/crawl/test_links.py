@@ -3,9 +3,9 @@
 import pytest
 
 from app.access.replay.rewrite import Rewriting, rewrite
-from app.formats.warc.fields import parse_head
 from app.index.documents.assets import asset_type
 from app.infra.errors import LimitReached
+from app.infra.http.message import parse_head
 from app.infra.network.urls import resolve
 from jobs.capture.crawl.links import Links, links_in_body, with_header_links
 

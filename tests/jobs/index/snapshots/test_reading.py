@@ -8,10 +8,10 @@ import brotli
 import pytest
 
 from app.core.jobs.models import JobItem
-from app.formats.warc.decoders import zstd
 from app.index.documents.content import main_text, unpack
 from app.index.documents.store import packed_contents
 from app.index.snapshots.models import Capture, Page, Snapshot
+from app.infra.http.decoders import zstd
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, Served, make_entry
 from tests.support.pdfs import pdf
