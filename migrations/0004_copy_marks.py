@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
 
     operations = [
         ops.CreateModel(
-            name="CopyMark",
+            name="CopyToken",
             fields=[
                 ("id", fields.UUIDField(primary_key=True, default=uuid4, unique=True, db_index=True)),
                 (

@@ -20,7 +20,7 @@ from app.core.jobs.subscriptions import job_watcher
 from app.index.changes.reports import coverage_of_job
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.infra.errors import Conflict
-from app.operations.workers.on_demand import has_lasting_worker, keep_covered
+from app.operations.workers.on_demand import has_lasting_worker, keep_worker_available
 from app.preservation.verify import findings_of
 
 _EXITS = {
@@ -64,7 +64,7 @@ async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> J
         return job
     last_event = await _last_event() if last_event is None else last_event
     following = asyncio.create_task(_follow(viewer, job, last_event))
-    covering = asyncio.create_task(keep_covered(job.kind))
+    covering = asyncio.create_task(keep_worker_available(job.kind))
     try:
         try:
             done, _ = await asyncio.wait([following, covering], return_when=asyncio.FIRST_COMPLETED)

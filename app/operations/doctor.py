@@ -23,7 +23,7 @@ from app.infra.queue import broker
 from app.infra.queue.heartbeats import live_workers
 from app.infra.settings import settings
 from app.preservation.replica.start import IN_HOME, is_in_home
-from app.preservation.replica.status import replica_standing
+from app.preservation.replica.status import replica_status
 
 _OLDEST_POSTGRES, _OLDEST_REDIS = 15, 7
 _LOW_BYTES, _FULL_BYTES = 2_000_000_000, 100_000_000
@@ -115,7 +115,7 @@ async def _index() -> list[Finding]:
 
 async def _replica() -> Finding:
     # A new home has no tables yet.
-    replica = await replica_standing() if await fetch_value("SELECT to_regclass('replica')") else None
+    replica = await replica_status() if await fetch_value("SELECT to_regclass('replica')") else None
     if replica is None:
         return Finding("replica", Verdict.OK, "Optional: there is none; `perdure replicate DIR` makes one.")
     if replica.last_error:

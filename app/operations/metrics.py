@@ -1,6 +1,6 @@
 """The archive's figures for Prometheus. No process keeps any, so all of them give the same answer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from prometheus_client.metrics_core import (
@@ -18,10 +18,19 @@ from app.index.search import stats as searches
 from app.index.totals import source_summaries
 from app.infra.queue.broker import in_passing
 from app.infra.queue.heartbeats import live_workers
-from app.preservation.replica.status import replica_standing
-from app.preservation.verify import verification_metrics
+from app.preservation.replica.status import replica_status
+from app.preservation.verify import Verification, last_verifications
 
 PREFIX = "perdure_"
+_VERIFY_GAUGES: list[tuple[str, str, Callable[[Verification], float]]] = [
+    ("passed", "Whether the last check of fixity passed.", lambda one: one.passed),
+    ("faults", "Faults that it left.", lambda one: one.faults),
+    (
+        "timestamp_seconds",
+        "When it ended.",
+        lambda one: (one.job.finished_at or one.job.updated_at).timestamp(),
+    ),
+]
 
 
 async def read_metrics(viewer: Viewer) -> list[Metric]:
@@ -31,7 +40,7 @@ async def read_metrics(viewer: Viewer) -> list[Metric]:
         *await _of_jobs(viewer),
         *await _of_sources(viewer),
         *await _of_replica(),
-        *await verification_metrics(viewer, PREFIX),
+        *await _of_verifications(viewer),
         GaugeMetricFamily(PREFIX + "queue_up", "Whether Redis answers.", shared is not None),
         *(shared or ()),
     ]
@@ -68,7 +77,7 @@ async def _of_sources(viewer: Viewer) -> list[Metric]:
 
 
 async def _of_replica() -> list[Metric]:
-    replica = await replica_standing()
+    replica = await replica_status()
     gauges: list[tuple[str, str, float]] = [("configured", "Whether there is a replica.", bool(replica))]
     if replica:
         success = replica.last_success_at.timestamp() if replica.last_success_at else 0
@@ -79,6 +88,17 @@ async def _of_replica() -> list[Metric]:
             ("failing", "Whether it, or one of its objects, cannot be written.", bool(replica.last_error)),
         ]
     return [GaugeMetricFamily(f"{PREFIX}replica_{name}", meaning, value) for name, meaning, value in gauges]
+
+
+async def _of_verifications(viewer: Viewer) -> list[Metric]:
+    found = await last_verifications(viewer)
+    metrics: list[Metric] = []
+    for name, meaning, read in _VERIFY_GAUGES:
+        gauge = GaugeMetricFamily(f"{PREFIX}verify_{name}", meaning, labels=["side"])
+        for one in found:
+            gauge.add_metric([one.side.lower()], read(one))
+        metrics.append(gauge)
+    return metrics
 
 
 async def _from_redis() -> list[Metric]:

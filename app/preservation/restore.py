@@ -34,7 +34,7 @@ async def start_restore(
         options |= {"object": str(held.folder.relative_to(root.path)), "version": held.name}
     async with in_transaction():
         await lock_until_commit("restore")
-        if job := await _to_carry_on(root, options):
+        if job := await _job_to_resume(root, options):
             await Job.filter(id=job.id).update(options=options)
         else:
             await _require_vacant(entry_id)
@@ -58,7 +58,7 @@ def _require_restorable(root: StorageRoot) -> None:
             raise Conflict(str(error)) from None
 
 
-async def _to_carry_on(root: StorageRoot, options: dict[str, str | None]) -> Job | None:
+async def _job_to_resume(root: StorageRoot, options: dict[str, str | None]) -> Job | None:
     restores = Job.filter(kind=JobKind.RESTORE, cleaned_at__isnull=True).order_by("-id")
     if busy := await restores.filter(status__not_in=FINISHED).first():
         if busy.options != options:

@@ -2,14 +2,13 @@
 
 import asyncio
 import re
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
 
-from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.credentials import first_administrator
@@ -21,11 +20,10 @@ from app.formats.ocfl.errors import NoRoot
 from app.formats.ocfl.hierarchy import Hierarchy
 from app.formats.ocfl.root import StorageRoot
 from app.infra.cron import next_time
-from app.infra.db.sql import fetch, lock_until_commit
+from app.infra.db.sql import lock_until_commit
 from app.infra.errors import Conflict
 from app.infra.settings import settings
-from app.infra.storage.models import Blob
-from app.preservation.replica.conflicts import admit
+from app.preservation.replica.conflicts import require_no_conflict
 from app.preservation.replica.models import Replica
 from app.preservation.replica.root import is_own_copy
 from app.preservation.replica.tokens import is_known
@@ -104,7 +102,7 @@ async def _options(path: Path | None, only: Side | None, repair: bool) -> Verify
 async def require_repairable(root: StorageRoot) -> None:
     """A repair writes what the database says, so it leaves a copy that is ahead alone."""
     if await asyncio.to_thread(root.path.is_dir) and await is_own_copy(root) and not await is_known(root):
-        await admit(root)
+        await require_no_conflict(root)
 
 
 async def next_verification() -> datetime | None:
@@ -186,15 +184,6 @@ async def repair_obstacle(viewer: Viewer) -> RepairObstacle | None:
     return RepairObstacle.BEYOND_REPAIR if beyond >= faults else None
 
 
-async def forget_checks_of_replica() -> None:
-    """What was found in one copy says nothing of the next."""
-    await fetch(
-        """UPDATE job SET options = options || '{"remembered": false}' WHERE kind = 'VERIFY'"""
-        """ AND options @> '{"remembered": true}'"""
-    )
-    await Blob.filter(damage__isnull=False).update(is_lost=False)
-
-
 class Finding(NamedTuple):
     """An item of a check, with the entries apart from its words."""
 
@@ -218,25 +207,3 @@ async def findings_of(job: Job) -> AsyncIterator[JobItem]:
         for item in items:
             yield item
         last = items[-1].id
-
-
-_GAUGES: list[tuple[str, str, Callable[[Verification], float]]] = [
-    ("passed", "Whether the last check of fixity passed.", lambda one: one.passed),
-    ("faults", "Faults that it left.", lambda one: one.faults),
-    (
-        "timestamp_seconds",
-        "When it ended.",
-        lambda one: (one.job.finished_at or one.job.updated_at).timestamp(),
-    ),
-]
-
-
-async def verification_metrics(viewer: Viewer, prefix: str) -> list[Metric]:
-    found = await last_verifications(viewer)
-    metrics: list[Metric] = []
-    for name, meaning, read in _GAUGES:
-        gauge = GaugeMetricFamily(f"{prefix}verify_{name}", meaning, labels=["side"])
-        for one in found:
-            gauge.add_metric([one.side.lower()], read(one))
-        metrics.append(gauge)
-    return metrics

@@ -11,7 +11,7 @@ from app.core.jobs.subjobs import create_subjobs
 from app.formats.ocfl.root import StorageRoot
 from app.infra.concurrency import gather_or_cancel
 from app.infra.errors import PerdureError
-from app.preservation.replica.conflicts import admit
+from app.preservation.replica.conflicts import require_no_conflict
 from app.preservation.replica.outbox import all_objects, due_objects
 from app.preservation.replica.start import note_failure, note_run
 from app.preservation.replica.sync import copy_object
@@ -29,7 +29,7 @@ async def replicate(context: JobContext) -> None:
         return
     try:
         await asyncio.to_thread(root.require_writable)
-        await admit(root)
+        await require_no_conflict(root)
         await _create_subjobs(context, root)
         await finish_subjobs(context)
     except PerdureError as error:

@@ -18,7 +18,7 @@ import click
 import msgspec
 
 from app.access.replay.addresses import parse_address
-from app.access.replay.rewrite import Rewriting, rewrite
+from app.access.replay.rewrite import RewriteOptions, rewrite
 from app.api.ranges import asked_range
 from app.capture.archive.lists import read_list
 from app.capture.archive.locators import address_of
@@ -180,7 +180,7 @@ def _label(path, data):
     Labeller(Path.cwd(), inventory, []).label(path, {path: "aa"})
 
 
-_PAGE, _SHEET = (Rewriting(URL, "/web/1/", kind, "<s>", "<b>") for kind in ("text/html", "text/css"))
+_PAGE, _SHEET = (RewriteOptions(URL, "/web/1/", kind, "<s>", "<b>") for kind in ("text/html", "text/css"))
 _ADDRESSES = [b"https://www.xn--caf-dma.org:8/a/../b?utm_x=1&c#d", b"doi:10.1234/a%2Fb", b"http://[::1]/"]
 _CDX = b"url=*.a.org/b&from=2026&to=20260131&limit=5&sort=reverse&filter=!~url:(a|b)*&filter==status:200"
 _RECORD = seeds.DECLARATION + seeds.RECORD

@@ -30,7 +30,7 @@ from app.infra.storage.store import blob_path
 
 WARC_NAME = "data.warc.gz"
 
-_GULP = 1 << 20
+_CHUNK_BYTES = 1 << 20
 _TEXTS_AT_ONCE = 32
 
 # Gives the key and time with which a capture's index lines begin, from its URL and time.
@@ -47,7 +47,7 @@ class Contents:
         self._entry_ids = set(selection.entry_ids)
         self._index = SortedLines(folder)
         self._pages, self._omissions, self._spool = (
-            files.enter_context(SpooledTemporaryFile(_GULP, dir=str(folder)))  # noqa: SIM115
+            files.enter_context(SpooledTemporaryFile(_CHUNK_BYTES, dir=str(folder)))  # noqa: SIM115
             for _ in range(3)
         )
         self._size = 0
@@ -204,14 +204,14 @@ def _from_start(file: IO[bytes]) -> AsyncIterator[bytes]:
 
 async def in_thread(chunks: Iterable[bytes]) -> AsyncIterator[bytes]:
     rest = iter(chunks)
-    while gulp := await asyncio.to_thread(_gulp, rest):
-        yield gulp
+    while chunk := await asyncio.to_thread(_next_chunk, rest):
+        yield chunk
 
 
-def _gulp(chunks: Iterator[bytes]) -> bytes:
+def _next_chunk(chunks: Iterator[bytes]) -> bytes:
     taken = bytearray()
     for chunk in chunks:
         taken += chunk
-        if len(taken) >= _GULP:
+        if len(taken) >= _CHUNK_BYTES:
             break
     return bytes(taken)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Protocol
 
 from app.access.exports import bagit, folder, pywb, wacz
-from app.access.exports.output import placed
+from app.access.exports.output import atomic_output
 from app.access.exports.selection import Selection
 from app.core.entries.damage import look_for_damage
 from app.infra.errors import Invalid, Unavailable
@@ -43,7 +43,7 @@ async def export(selection: Selection, form: Format, output: str, *, overwrite: 
             make_folder(target)
         target = form.target(selection, target)
         await look_for_damage(selection.entry_ids, READ_AHEAD_BYTES)
-        with placed(target, overwrite=overwrite) as path:
+        with atomic_output(target, overwrite=overwrite) as path:
             await form.write(selection, path)
     except OSError as error:
         raise Unavailable(

@@ -13,7 +13,7 @@ from app.infra.storage.files import make_folder, sync_path
 
 
 @contextmanager
-def placed(target: Path, *, overwrite: bool) -> Iterator[Path]:
+def atomic_output(target: Path, *, overwrite: bool) -> Iterator[Path]:
     """A path at which to make a file or a folder, which becomes `target` if the block ends well."""
     if not overwrite:
         _require_free(target)

@@ -17,7 +17,7 @@ UNIT = "capture"
 
 def external_replay_url(source_code: str, url: str, at: datetime) -> str | None:
     base, address = settings().replay_base_url, Address(url, at)
-    return base and f"{base.rstrip('/')}/{source_code}/{address.path.removeprefix(address.door)}"
+    return base and f"{base.rstrip('/')}/{source_code}/{address.path.removeprefix(address.base_path)}"
 
 
 def target(selection: Selection, output: Path) -> Path:

@@ -32,7 +32,7 @@ class Address:
     grant: str | None = None
 
     @property
-    def door(self) -> str:
+    def base_path(self) -> str:
         """What stands before the time."""
         if self.entry_id is None:
             return "/web/"
@@ -43,7 +43,7 @@ class Address:
     def prefix(self) -> str:
         """What stands before the URL."""
         at = self.at.astimezone(UTC)
-        return f"{self.door}{at.year:04}{at:%m%d%H%M%S}{'id_' if self.untouched else ''}/"
+        return f"{self.base_path}{at.year:04}{at:%m%d%H%M%S}{'id_' if self.untouched else ''}/"
 
     @property
     def path(self) -> str:
@@ -59,7 +59,7 @@ def parse_address(target: str, wanted: datetime | None = None) -> Address:
     scheme = _SCHEME.match(url)
     return Address(
         url=f"{scheme[1].lower()}://{url[scheme.end() :]}" if scheme else f"https://{url.lstrip('/')}",
-        at=moment(found["time"]) if found["time"] else wanted or moment(_LATEST),
+        at=parse_timestamp(found["time"]) if found["time"] else wanted or parse_timestamp(_LATEST),
         untouched=found["modifier"] == "id_",
         entry_id=UUID(found["entry"]) if found["entry"] else None,
         capture_id=int(found["capture"]) if found["capture"] else None,
@@ -69,11 +69,11 @@ def parse_address(target: str, wanted: datetime | None = None) -> Address:
 
 def unescaped_url(sent: str) -> str:
     """A client that has escaped the scheme's colon has escaped the whole URL, as cdx_toolkit does."""
-    escaped, mark, query = sent.partition("?")
-    return unquote(escaped) + mark + query if _ESCAPED_SCHEME.match(sent) else sent
+    escaped, separator, query = sent.partition("?")
+    return unquote(escaped) + separator + query if _ESCAPED_SCHEME.match(sent) else sent
 
 
-def moment(digits: str) -> datetime:
+def parse_timestamp(digits: str) -> datetime:
     """A short time means the end of its period, as in the Wayback Machine."""
     full = digits + _LATEST[len(digits) :]
     with suppress(ValueError):

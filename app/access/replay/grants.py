@@ -18,15 +18,15 @@ LIFETIME_SECONDS = 3600
 async def issue_grant(viewer: Viewer, entry_id: UUID) -> str:
     """It names what its holder came in by, so that their rights are judged afresh at each use."""
     holder = viewer.basis.hex if viewer.basis else "anyone"
-    claim = f"{holder}-{int(time()) + LIFETIME_SECONDS}"
-    return f"{claim}-{await _signature(entry_id, claim)}"
+    payload = f"{holder}-{int(time()) + LIFETIME_SECONDS}"
+    return f"{payload}-{await _signature(entry_id, payload)}"
 
 
 async def holder_of(grant: str, entry_id: UUID) -> Viewer:
     """The viewer as whom that entry, and no other, may be read."""
-    claim, _, signature = grant.rpartition("-")
-    holder, _, expiry = claim.partition("-")
-    is_ours = hmac.compare_digest(signature.encode(), (await _signature(entry_id, claim)).encode())
+    payload, _, signature = grant.rpartition("-")
+    holder, _, expiry = payload.partition("-")
+    is_ours = hmac.compare_digest(signature.encode(), (await _signature(entry_id, payload)).encode())
     if not is_ours or int(expiry) < time():
         raise Forbidden("This temporary address has expired or is not valid; open the snapshot again.")
     if holder == "anyone":
@@ -34,6 +34,6 @@ async def holder_of(grant: str, entry_id: UUID) -> Viewer:
     return (await current_viewers([UUID(holder)])).get(UUID(holder), STRANGER)
 
 
-async def _signature(entry_id: UUID, claim: str) -> str:
+async def _signature(entry_id: UUID, payload: str) -> str:
     secret = await fetch_value(SQL["read"]) or await fetch_value(SQL["create"], secrets.token_hex(32))
-    return hmac.digest(secret.encode(), entry_id.bytes + claim.encode(), "sha256")[:16].hex()
+    return hmac.digest(secret.encode(), entry_id.bytes + payload.encode(), "sha256")[:16].hex()

@@ -57,14 +57,14 @@ def banner(capture: Capture, previous: Capture | None, following: Capture | None
     )
 
 
-def shell(capture: Capture, banner: str, framed: Address, door: str) -> str:
-    """`door` is where the links that the reader follows lead."""
+def shell(capture: Capture, banner: str, framed: Address, base_path: str) -> str:
+    """`base_path` is where the links that the reader follows lead."""
     original = escape(_original(capture))
     return _around(
         capture,
         banner,
         f'<template><iframe title="The archived page" sandbox="{SANDBOX}" allow="fullscreen *" '
-        f'data-src="{escape(framed.path)}" data-door="{escape(door)}"></iframe></template>'
+        f'data-src="{escape(framed.path)}" data-door="{escape(base_path)}"></iframe></template>'
         f'<p id="astray" role="status" hidden>The page has led on to something whose date is not known. '
         f'<a href="{escape(address_of(capture).path)}">Return to the page</a></p>'
         f'<noscript><a href="{original}">Replay needs JavaScript. Open the page as it was captured.</a></noscript>',

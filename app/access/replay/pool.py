@@ -5,9 +5,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
-from app.access.replay.preview import bannered
+from app.access.replay.preview import with_banner
 from app.access.replay.records import record_page
-from app.access.replay.rewrite import Rewriting, rewrite
+from app.access.replay.rewrite import RewriteOptions, rewrite
 from app.infra.parsers.pool import ParseFailed, ParserPool
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class Rewriters:
     ordinary: ParserPool
     heavy: ParserPool
 
-    async def rewrite(self, payload: bytes, how: Rewriting) -> bytes | None:
+    async def rewrite(self, payload: bytes, how: RewriteOptions) -> bytes | None:
         """None for what is past the limits."""
         try:
             return await self._pool_for(payload).run(rewrite, payload, how, cpu_seconds=CPU_SECONDS)
@@ -35,7 +35,7 @@ class Rewriters:
         """None for what is past the limits."""
         try:
             return await self._pool_for(payload).run(
-                bannered, payload, content_type, banner, cpu_seconds=CPU_SECONDS
+                with_banner, payload, content_type, banner, cpu_seconds=CPU_SECONDS
             )
         except ParseFailed as failure:
             log.warning("banner_not_added reason=%s", failure)

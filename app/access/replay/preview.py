@@ -9,7 +9,7 @@ from app.index.documents.charset import decode, effective_charset
 _THROUGH_DOCTYPE = re.compile(r"(?:\s|<!--.*?-->|<\?[^>]*>)*+<!doctype[^>]*>", re.I | re.S)
 
 
-def bannered(payload: bytes, content_type: str, banner: str) -> bytes:
+def with_banner(payload: bytes, content_type: str, banner: str) -> bytes:
     declared = Message()
     declared["Content-Type"] = content_type
     text = decode(payload, effective_charset(payload, declared.get_content_charset()))

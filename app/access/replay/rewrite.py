@@ -22,7 +22,7 @@ _BEFORE_CONTENT = ("html", "head", "title", "meta", "base", "link", "style", "sc
 
 
 @dataclass(frozen=True)
-class Rewriting:
+class RewriteOptions:
     url: str
     prefix: str
     content_type: str
@@ -31,7 +31,7 @@ class Rewriting:
     refresh: str = ""  # The captured Refresh header.
 
 
-def rewrite(payload: bytes, how: Rewriting) -> bytes | None:
+def rewrite(payload: bytes, how: RewriteOptions) -> bytes | None:
     """The result is in UTF-8, and says so wherever it names a charset. None for a file that can stay as it is."""
     media_type = asset_type(how.url, how.content_type.partition(";")[0].strip().lower() or None) or ""
     label = _LABEL.search(how.content_type) or _CSS_LABEL.match(payload[:64].decode("latin-1"))

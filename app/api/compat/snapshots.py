@@ -7,10 +7,10 @@ from typing import Any
 from litestar import Response
 from pydantic import Field
 
-from app.access.replay.addresses import moment
+from app.access.replay.addresses import parse_timestamp
 from app.access.replay.lookup import Visit, address_of, link_address
 from app.access.replay.pages import banner
-from app.access.replay.rewrite import Rewriting
+from app.access.replay.rewrite import RewriteOptions
 from app.api.compat.links import raw_path
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.shapes import Captured, Summary, fields_of
@@ -79,7 +79,7 @@ async def _as_page(
     if given.browse or "text/html" in call.request.headers.get("accept", ""):
         links = await link_address(Visit(address_of(capture), call.viewer), capture)
         page = await rewriters.rewrite(
-            payload, Rewriting(capture.url, links.prefix, content_type, banner=notice)
+            payload, RewriteOptions(capture.url, links.prefix, content_type, banner=notice)
         )
         headers = confined(f"{capture.media_type}; charset=utf-8", WITHOUT_SCRIPTS)
     else:
@@ -162,7 +162,9 @@ async def resolve(call: Call, given: ResolveParameters) -> Resolved:
         raise Invalid(f"url: {error}", "url") from None
     if given.timestamp is not None and not re.fullmatch("[0-9]{14}", given.timestamp):
         raise Invalid("timestamp: give 14 digits in UTC, such as 20260131235959.", "timestamp")
-    found = await descriptions.nearest_in_job(call.viewer, given.job_id, url, moment(given.timestamp or ""))
+    found = await descriptions.nearest_in_job(
+        call.viewer, given.job_id, url, parse_timestamp(given.timestamp or "")
+    )
     if found is None:
         return Resolved(found=False)
     return Resolved(**fields_of(found, call), found=True, resolved_url=found.url)

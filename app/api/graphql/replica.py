@@ -10,11 +10,11 @@ from app.api.graphql.kit.fields import View, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
 from app.preservation.replica.models import Replica
 from app.preservation.replica.start import start_replication
-from app.preservation.replica.status import Standing, replica_standing
+from app.preservation.replica.status import ReplicaStatus, replica_status
 
 
 @object_type("The OCFL copy that workers keep up to date.")
-class ReplicaType(View[Standing]):
+class ReplicaType(View[ReplicaStatus]):
     path: str = field("Its storage root, on the server.")
     pending: int = field("How many objects have changes that it lacks.")
     lag_seconds: float = field("The age of the oldest change that it lacks; 0 if there is none.")
@@ -29,7 +29,7 @@ class Query:
     @resolver("The replica, or null until `perdure replicate DIR` has made one. For administrators.")
     async def replica(self, info: Info) -> ReplicaType | None:
         info.context.viewer.require_admin("see the replica")
-        return ReplicaType.of(await replica_standing())
+        return ReplicaType.of(await replica_status())
 
     @resolver("Whether there is a replica, whose history keeps what is deleted. For those who are signed in.")
     async def has_replica(self, info: Info) -> bool:

@@ -11,7 +11,7 @@ from app.access.replay.addresses import parse_address
 from app.access.replay.grants import holder_of, issue_grant
 from app.access.replay.lookup import Visit, address_of, find_capture, link_address, replayed_status
 from app.access.replay.records import deletion_page
-from app.access.replay.rewrite import PAGE_TYPES, REWRITTEN_TYPES, Rewriting
+from app.access.replay.rewrite import PAGE_TYPES, REWRITTEN_TYPES, RewriteOptions
 from app.api.authentication import viewer_of
 from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
@@ -142,7 +142,7 @@ async def _shell(visit: Visit, capture: Capture, payload: Payload, media_type: s
     framed = replace(address_of(capture), grant=await issue_grant(visit.viewer, capture.entry_id))
     banner = await _banner(visit, capture)
     if media_type in PAGE_TYPES:
-        page = pages.shell(capture, banner, framed, replace(visit.address, capture_id=None).door)
+        page = pages.shell(capture, banner, framed, replace(visit.address, capture_id=None).base_path)
     else:
         is_attachment = payload.named(capture.url)["Content-Disposition"].startswith("attachment")
         # A frame would refuse an attachment, though a picture or a player takes it.
@@ -157,7 +157,7 @@ async def _rewritten(
     request: AnyRequest, visit: Visit, capture: Capture, payload: Payload, media_type: str
 ) -> Response[Any]:
     scripted = _may_run_scripts(request, visit)
-    how = Rewriting(capture.url, (await link_address(visit, capture)).prefix, payload.content_type or "")
+    how = RewriteOptions(capture.url, (await link_address(visit, capture)).prefix, payload.content_type or "")
     how = replace(how, refresh=payload.headers.get("Refresh") or "")
     if scripted:
         how = replace(how, script=pages.FRAME_SCRIPT)

@@ -34,7 +34,7 @@ def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
                 stage.parent.rmdir()
 
 
-def mark_lock(root: StorageRoot) -> AbstractContextManager[None]:
+def token_lock(root: StorageRoot) -> AbstractContextManager[None]:
     """For the root's own files. The `sole_writer` of an object may take it, and not the other way round."""
     return _locked("ocfl-roots", root.path)
 

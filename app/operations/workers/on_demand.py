@@ -14,7 +14,7 @@ async def has_lasting_worker(kind: str | None = None) -> bool:
     return any(worker.lasting and (kind is None or kind in worker.kinds) for worker in await live_workers())
 
 
-async def keep_covered(kind: str) -> None:
+async def keep_worker_available(kind: str) -> None:
     """Until cancelled, rely on lasting workers for as long as there are any, and then run a temporary one."""
     while True:
         with best_effort():

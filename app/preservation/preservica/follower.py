@@ -140,7 +140,7 @@ class _Follower:
                 ids.setdefault(read_notice(body), []).append(one)
             except Invalid as error:
                 left |= self._leave({one: str(error)})
-        groups, failures = await self._aside(lambda: grouped(self._root, self._session, list(ids)))
+        groups, failures = await self._in_thread(lambda: grouped(self._root, self._session, list(ids)))
 
         async def settle_ready() -> None:
             # A deleted content object may be in several groups, and is settled after the last.
@@ -152,7 +152,7 @@ class _Follower:
         async def copy_from(refs: Iterator[str]) -> None:
             for ref in refs:
                 update = Update(self._root, self._session, ref, groups[ref])
-                if version := await self._aside(update.write):
+                if version := await self._in_thread(update.write):
                     self._totals.versions += 1
                     log.info("preservica_version_written", extra={"object": ref, "version": version})
                 failures.update(update.failures)
@@ -178,7 +178,7 @@ class _Follower:
         self._totals.failed += len(reasons)
         return set(reasons)
 
-    async def _aside(self, work: Callable[[], T]) -> T:
+    async def _in_thread(self, work: Callable[[], T]) -> T:
         """In a thread which, on a stop, is given the time to clear its half-built version away."""
         task = asyncio.get_running_loop().run_in_executor(self._threads, contextvars.copy_context().run, work)
         try:

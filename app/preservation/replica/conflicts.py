@@ -5,21 +5,21 @@ from contextlib import ExitStack
 
 from app.formats.ocfl.inventory import Inventory
 from app.formats.ocfl.root import StorageRoot
-from app.formats.ocfl.staging import mark_lock
+from app.formats.ocfl.staging import token_lock
 from app.preservation.replica.format import INSTANCE_ID, entry_id_of
-from app.preservation.replica.object_state import Description
+from app.preservation.replica.object_state import ObjectState
 from app.preservation.replica.root import archive_id_for
-from app.preservation.replica.tokens import Ahead, inventories, is_known, new_mark, read_mark, write_mark
+from app.preservation.replica.tokens import Ahead, inventories, is_known, new_token, read_token, write_token
 
 
-async def admit(root: StorageRoot) -> None:
+async def require_no_conflict(root: StorageRoot) -> None:
     """Refuses another archive's copy, and one that is ahead. The copy has a known mark afterwards.
 
     A mark that is not known does no harm where the database would change nothing, as when a dump held the
     changes that the copy was given just after it.
     """
     await archive_id_for(root)
-    found = await asyncio.to_thread(read_mark, root)
+    found = await asyncio.to_thread(read_token, root)
     if not await is_known(root):
         held = inventories(root)
         while inventory := await asyncio.to_thread(next, held, None):
@@ -28,15 +28,15 @@ async def admit(root: StorageRoot) -> None:
     elif found:
         return
     with ExitStack() as stack:
-        await asyncio.to_thread(stack.enter_context, mark_lock(root))
-        if await asyncio.to_thread(read_mark, root) == found:
-            await asyncio.to_thread(write_mark, root, await new_mark(root))
+        await asyncio.to_thread(stack.enter_context, token_lock(root))
+        if await asyncio.to_thread(read_token, root) == found:
+            await asyncio.to_thread(write_token, root, await new_token(root))
 
 
 async def _agrees(root: StorageRoot, inventory: Inventory) -> bool:
     present = inventory.files()
     with ExitStack() as spools:
-        wanted = Description(present, spools)
+        wanted = ObjectState(present, spools)
         if entry_id := entry_id_of(inventory.id):
             await wanted.of_entry(entry_id)
             if not wanted.files:  # An entry that the database never had is a change that it lacks.

@@ -12,11 +12,11 @@ from app.formats.ocfl.root import StorageRoot
 from app.formats.ocfl.writer import Content, write_version
 from app.infra.storage.files import sync_path
 from app.preservation.replica.format import LoanRecord, borrowed_file, shared_id_of
-from app.preservation.replica.reader import HeldVersion
+from app.preservation.replica.reader import ObjectVersion
 
 
-class Holding(NamedTuple):
-    held: HeldVersion
+class BorrowedFile(NamedTuple):
+    held: ObjectVersion
     path: str
 
     @property
@@ -24,19 +24,19 @@ class Holding(NamedTuple):
         return self.held.folder / self.path
 
 
-class Holders:
+class LoanResolver:
     """Remembers the inventories that it has read, so make a new one after a write."""
 
     def __init__(self, root: StorageRoot) -> None:
         self._root = root
         self._inventory = lru_cache(maxsize=4)(current_inventory)
 
-    def of(self, loan: LoanRecord) -> Iterator[Holding]:
+    def of(self, loan: LoanRecord) -> Iterator[BorrowedFile]:
         """Files of the right size, in any version. Whoever reads one checks its digest."""
         for object_id in loan.objects:
             with suppress(DamagedObject, OSError, RuntimeError, ValueError):
                 folder = self._root.folder_of(object_id)
-                yield from _holdings(folder, self._inventory(folder), loan)
+                yield from _files_for(folder, self._inventory(folder), loan)
 
     def lacking(self, loans: Iterable[LoanRecord]) -> list[LoanRecord]:
         """Those that lead nowhere. The rest are durable when this returns."""
@@ -51,11 +51,11 @@ class Holders:
         return lacking
 
 
-def _holdings(folder: Path, inventory: Inventory, loan: LoanRecord) -> Iterator[Holding]:
+def _files_for(folder: Path, inventory: Inventory, loan: LoanRecord) -> Iterator[BorrowedFile]:
     paths = inventory.fixity.get("sha256", {}).get(loan.sha256, [])
     for digest, (path, *_) in inventory.manifest.items():
         if path in paths and inventory.content_file(folder, digest).stat().st_size == loan.size:
-            yield Holding(HeldVersion(folder, inventory, inventory.id, {path: digest}), path)
+            yield BorrowedFile(ObjectVersion(folder, inventory, inventory.id, {path: digest}), path)
 
 
 def write_shared(root: StorageRoot, sha256: str, source: Path) -> None:

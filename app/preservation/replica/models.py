@@ -54,7 +54,7 @@ class KnownArchive(Model):
         table = "known_archive"
 
 
-class CopyMark(Model):
+class CopyToken(Model):
     """A state of a copy that this database has caught up with."""
 
     id = fields.UUIDField(primary_key=True)

@@ -33,7 +33,7 @@ _AS_OF_ONE_MOMENT = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
 _JSON_COLUMNS = ("metadata", "detail", "request")
 
 
-class Description:
+class ObjectState:
     """An object's next state. `present` gives the SHA-512 of each file that it holds now."""
 
     def __init__(self, present: Mapping[str, str], spools: ExitStack) -> None:

@@ -31,7 +31,7 @@ MAX_DOCUMENT_BYTES = 256_000_000  # For one line, too.
 
 
 @dataclass(frozen=True)
-class HeldVersion:
+class ObjectVersion:
     """One version of an object. Whatever is read to its end has been checked against its digest."""
 
     folder: Path
@@ -52,10 +52,10 @@ class HeldVersion:
             raise DamagedObject(f"{folder} has lost its newest version, {head}; `perdure verify` says more.")
         return cls(folder, inventory, head, inventory.files())
 
-    def history(self) -> Iterator["HeldVersion"]:
+    def history(self) -> Iterator["ObjectVersion"]:
         """Newest first."""
         for name in sorted(self.inventory.versions, key=version_number, reverse=True):
-            yield HeldVersion(self.folder, self.inventory, name, self.inventory.files(name))
+            yield ObjectVersion(self.folder, self.inventory, name, self.inventory.files(name))
 
     def chunks(self, path: str) -> Iterator[bytes]:
         subject = f"{path[:300]} in {self.name}"
@@ -106,14 +106,14 @@ def is_named_as_ours(folder: Path) -> bool:
 
 
 def read_instance(root: StorageRoot) -> InstanceDocument:
-    return HeldVersion.newest(root.folder_of(INSTANCE_ID)).document(INSTANCE_FILE, InstanceDocument)
+    return ObjectVersion.newest(root.folder_of(INSTANCE_ID)).document(INSTANCE_FILE, InstanceDocument)
 
 
-def find_entry(root: StorageRoot, entry_id: UUID, version: str | None) -> HeldVersion:
+def find_entry(root: StorageRoot, entry_id: UUID, version: str | None) -> ObjectVersion:
     """The version asked for, or else the last that holds the entry, which may be a child."""
     folder = root.folder_of(object_id_of(entry_id))
     is_root = folder.is_dir()
-    for newest in [HeldVersion.newest(folder)] if is_root else _families(root):
+    for newest in [ObjectVersion.newest(folder)] if is_root else _families(root):
         holding = []
         for held in newest.history():
             if ENTRY_FILE in held.files and (is_root or _lists(held, entry_id)):
@@ -126,13 +126,13 @@ def find_entry(root: StorageRoot, entry_id: UUID, version: str | None) -> HeldVe
     raise NotFound(f"{root.path} holds no entry {entry_id}; `perdure rescue` searches a copy.", "entry")
 
 
-def _families(root: StorageRoot) -> Iterator[HeldVersion]:
+def _families(root: StorageRoot) -> Iterator[ObjectVersion]:
     for folder in filter(is_named_as_ours, root.object_folders()):
         with suppress(DamagedObject):
-            yield HeldVersion.newest(folder)
+            yield ObjectVersion.newest(folder)
 
 
-def _lists(held: HeldVersion, entry_id: UUID) -> bool:
+def _lists(held: ObjectVersion, entry_id: UUID) -> bool:
     try:
         return any(entry.id == entry_id for entry in held.document(ENTRY_FILE, EntryDocument).entries)
     except DamagedObject:

@@ -17,13 +17,13 @@ from app.formats.ocfl.root import MARKER, StorageRoot
 from app.infra.db.sql import fetch
 from app.infra.errors import Conflict, Invalid, PerdureError, Unavailable
 from app.infra.settings import settings
+from app.infra.storage.models import Blob
 from app.infra.validation import storable
-from app.preservation.replica.conflicts import admit
+from app.preservation.replica.conflicts import require_no_conflict
 from app.preservation.replica.models import PendingChange, Replica
 from app.preservation.replica.outbox import INSTANCE, due_objects, note_everything
 from app.preservation.replica.root import remembered_root
-from app.preservation.replica.tokens import is_known, read_mark
-from app.preservation.verify import forget_checks_of_replica
+from app.preservation.replica.tokens import is_known, read_token
 
 IN_HOME = "The copy lies inside the home, and would be lost with it; keep one on another disk."
 _SWEPT = ("blobs", "claims", "work", "locks")
@@ -40,7 +40,7 @@ async def start_replication(viewer: Viewer, folder: Path | None = None, *, move:
         root = await remembered_root()
     else:
         root = await asyncio.to_thread(_open_or_create, folder)
-    await admit(root)
+    await require_no_conflict(root)
     async with in_transaction():
         is_remembered = folder is not None and await _remember(root, move)
         job = await create_job(viewer, JobKind.REPLICATE, None, {"root": str(root.path)})
@@ -65,7 +65,7 @@ async def forget_replica(viewer: Viewer) -> str:
             raise Conflict("This archive has no replica, so there is nothing to forget.")
         await replica.delete()
         await PendingChange.all().delete()
-        await forget_checks_of_replica()
+        await _forget_verifications()
     return replica.path
 
 
@@ -79,10 +79,19 @@ async def _remember(root: StorageRoot, move: bool) -> bool:
     await _hold_off_writers()
     await Replica.all().delete()
     await PendingChange.all().delete()
-    await forget_checks_of_replica()
+    await _forget_verifications()
     await Replica.create(path=str(root.path))
     await note_everything()
     return True
+
+
+async def _forget_verifications() -> None:
+    """What was found in one copy says nothing of the next."""
+    await fetch(
+        """UPDATE job SET options = options || '{"remembered": false}' WHERE kind = 'VERIFY'"""
+        """ AND options @> '{"remembered": true}'"""
+    )
+    await Blob.filter(damage__isnull=False).update(is_lost=False)
 
 
 async def _hold_off_writers() -> None:
@@ -131,7 +140,7 @@ async def replicate_due() -> None:
     try:
         root = await remembered_root()
         await asyncio.to_thread(root.require_writable)
-        await admit(root)
+        await require_no_conflict(root)
     except PerdureError as error:
         await note_failure(replica.path, error)
         return
@@ -147,7 +156,7 @@ async def replicate_due() -> None:
 
 async def _is_settled(root: StorageRoot) -> bool:
     """A copy with no mark takes long to judge, and one with a strange mark may prove to be the same."""
-    if await asyncio.to_thread(read_mark, root):
+    if await asyncio.to_thread(read_token, root):
         return await is_known(root)
     return not await asyncio.to_thread((root.path / MARKER).exists)
 

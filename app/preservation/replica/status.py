@@ -10,7 +10,7 @@ from app.preservation.replica.root import remembered_root
 from app.preservation.replica.tokens import Ahead, require_known
 
 
-class Standing(NamedTuple):
+class ReplicaStatus(NamedTuple):
     path: str
     pending: int
     lag_seconds: float
@@ -20,7 +20,7 @@ class Standing(NamedTuple):
     is_gone: bool
 
 
-async def replica_standing() -> Standing | None:
+async def replica_status() -> ReplicaStatus | None:
     replica = await Replica.get_or_none()
     if replica is None:
         return None
@@ -31,7 +31,7 @@ async def replica_standing() -> Standing | None:
         await require_known(await remembered_root())  # No worker may have looked yet.
     except (NoRoot, Ahead) as raised:
         error, fault = str(raised), type(raised)
-    return Standing(
+    return ReplicaStatus(
         replica.path,
         behind.objects,
         behind.lag_seconds,

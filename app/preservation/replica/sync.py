@@ -14,17 +14,17 @@ from app.core.jobs.items import Failure
 from app.formats.ocfl.errors import Busy, DamagedObject, NoRoot
 from app.formats.ocfl.inventory import current_inventory
 from app.formats.ocfl.root import StorageRoot
-from app.formats.ocfl.staging import mark_lock
+from app.formats.ocfl.staging import token_lock
 from app.formats.ocfl.writer import Content, write_version
 from app.infra.concurrency import run_on_loop
 from app.infra.errors import PerdureError
 from app.infra.storage.store import blob_path
 from app.preservation.replica import outbox
 from app.preservation.replica.format import LoanRecord
-from app.preservation.replica.loans import Holders, write_shared
-from app.preservation.replica.object_state import Description
+from app.preservation.replica.loans import LoanResolver, write_shared
+from app.preservation.replica.object_state import ObjectState
 from app.preservation.replica.root import archive_id_for
-from app.preservation.replica.tokens import Ahead, new_mark, require_known, write_mark
+from app.preservation.replica.tokens import Ahead, new_token, require_known, write_token
 
 # Its own, so that a long copy never takes the threads that other jobs need.
 _THREADS = ThreadPoolExecutor(4, "replicate")
@@ -66,12 +66,12 @@ async def _write_after_lenders(root: StorageRoot, key: UUID) -> None:
             continue
         begun.add(current)
         try:
-            if not (lacking := await _Writing(root, current).perform()):
+            if not (lacking := await _ObjectWriter(root, current).perform()):
                 ended.add(current)
             elif lenders := await _with_objects({loan.lender_id for loan in lacking} - begun):
                 waiting += lenders
             else:  # Their lenders are gone, cannot be written, or borrow from this entry in turn.
-                await _share(root, {loan.sha256 for loan in lacking}, shared)
+                await _write_shared_files(root, {loan.sha256 for loan in lacking}, shared)
         except (NoRoot, Ahead, ConnectionError):
             raise
         except (PerdureError, OSError):
@@ -85,7 +85,7 @@ async def _with_objects(ids: set[UUID]) -> list[UUID]:
     return [entry.id for entry in await roots.order_by("-archived_at").only("id")]
 
 
-async def _share(root: StorageRoot, digests: set[str], shared: set[str]) -> None:
+async def _write_shared_files(root: StorageRoot, digests: set[str], shared: set[str]) -> None:
     for sha256 in sorted(digests):
         if sha256 in shared:
             raise DamagedObject(f"The borrowed file {sha256} is damaged; run `perdure verify --repair`.")
@@ -102,7 +102,7 @@ async def _in_thread(write: Callable[[], None]) -> None:
     return await loop.run_in_executor(_THREADS, attempt)
 
 
-class _Writing:
+class _ObjectWriter:
     """The thread takes the object's lock first, and only then has the event loop read the rows."""
 
     def __init__(self, root: StorageRoot, key: UUID) -> None:
@@ -125,24 +125,26 @@ class _Writing:
         with ExitStack() as spools:
             files, keep = partial(self._files, spools), self._kept.__contains__
             message = "Bring the copy up to date"
-            write_version(self._root, self._object_id, files, message, keep=keep, before_commit=self._mark)
+            write_version(
+                self._root, self._object_id, files, message, keep=keep, before_commit=self._renew_token
+            )
 
-    def _mark(self) -> None:
-        with mark_lock(self._root):
-            run_on_loop(require_known(self._root), self._loop, self._heed)
-            write_mark(self._root, run_on_loop(new_mark(self._root), self._loop, self._heed))
+    def _renew_token(self) -> None:
+        with token_lock(self._root):
+            run_on_loop(require_known(self._root), self._loop, self._check_stopped)
+            write_token(self._root, run_on_loop(new_token(self._root), self._loop, self._check_stopped))
 
     def _files(self, spools: ExitStack) -> Mapping[str, Content]:
         folder = self._root.folder_of(self._object_id)
-        wanted = Description(current_inventory(folder).files() if folder.exists() else {}, spools)
-        self._heed()
-        run_on_loop(self._describe(wanted), self._loop, self._heed)
-        if lacking := Holders(self._root).lacking(wanted.loans):
+        wanted = ObjectState(current_inventory(folder).files() if folder.exists() else {}, spools)
+        self._check_stopped()
+        run_on_loop(self._describe(wanted), self._loop, self._check_stopped)
+        if lacking := LoanResolver(self._root).lacking(wanted.loans):
             raise _Lacking(lacking)
         self._kept.update(wanted.kept)
         return {path: one._replace(chunks=partial(self._chunks, one)) for path, one in wanted.files.items()}
 
-    async def _describe(self, wanted: Description) -> None:
+    async def _describe(self, wanted: ObjectState) -> None:
         if self._key == outbox.INSTANCE:
             await wanted.of_instance(await archive_id_for(self._root))
         else:
@@ -150,9 +152,9 @@ class _Writing:
 
     def _chunks(self, content: Content) -> Iterator[bytes]:
         for chunk in content.chunks():
-            self._heed()
+            self._check_stopped()
             yield chunk
 
-    def _heed(self) -> None:
+    def _check_stopped(self) -> None:
         if self._stopped.is_set():
             raise CancelledError

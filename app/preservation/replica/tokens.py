@@ -1,7 +1,7 @@
 """Keeps a database from writing over a copy that knows more than it does, as after an older dump is loaded.
 
-Before a version enters a copy, a random mark is committed to the database and then written into the storage
-root. A database that has the copy's mark therefore has everything that the copy was told. One that lacks it
+Before a version enters a copy, a random token is committed to the database and then written into the storage
+root. A database that has the copy's token therefore has everything that the copy was told. One that lacks it
 is older, or has gone another way since, however many changes it has made.
 """
 
@@ -24,7 +24,7 @@ from app.infra.storage.files import write_synced
 from app.preservation.replica.reader import is_named_as_ours
 
 SQL = statements(__file__)
-MARK_FILE = "perdure-mark.json"
+TOKEN_FILE = "perdure-mark.json"
 _NEVER = datetime.fromtimestamp(0, UTC)
 
 
@@ -40,47 +40,47 @@ class Ahead(Conflict):
         )
 
 
-class Mark(msgspec.Struct):
-    """The root's `MARK_FILE`. A home that is restored from the copy inherits all of it."""
+class TokenFile(msgspec.Struct):
+    """The root's `TOKEN_FILE`. A home that is restored from the copy inherits all of it."""
 
-    mark: UUID | None
-    other_copies: list[UUID] = []  # The last mark of each, so that such a home may carry those on too.
-    unmarked_until: datetime = _NEVER  # A copy with no mark is known if it was last written by then.
+    token: UUID | None = msgspec.field(name="mark")
+    other_copies: list[UUID] = []  # The last token of each, so that such a home may carry those on too.
+    unmarked_until: datetime = _NEVER  # A copy with no token is known if it was last written by then.
 
 
-def read_mark(root: StorageRoot) -> Mark | None:
+def read_token(root: StorageRoot) -> TokenFile | None:
     """None for a copy that is new, was last written by release 0.1, or has lost the file."""
     try:
-        mark = msgspec.json.decode((root.path / MARK_FILE).read_bytes(), type=Mark)
+        file = msgspec.json.decode((root.path / TOKEN_FILE).read_bytes(), type=TokenFile)
     except (OSError, msgspec.MsgspecError, ValueError):
         return None
-    return mark if mark.mark and mark.unmarked_until.tzinfo else None
+    return file if file.token and file.unmarked_until.tzinfo else None
 
 
-def write_mark(root: StorageRoot, mark: Mark) -> None:
-    """Call this under the root's `mark_lock`, which has been held since the mark was made."""
-    draft = root.path / f"{MARK_FILE}.part"
-    write_synced(draft, msgspec.json.encode(mark) + b"\n")
-    put_in_place(draft, root.path / MARK_FILE)
+def write_token(root: StorageRoot, file: TokenFile) -> None:
+    """Call this under the root's `token_lock`, which has been held since the token was made."""
+    draft = root.path / f"{TOKEN_FILE}.part"
+    write_synced(draft, msgspec.json.encode(file) + b"\n")
+    put_in_place(draft, root.path / TOKEN_FILE)
 
 
-async def new_mark(root: StorageRoot) -> Mark:
-    """Call this outside a transaction: the database must have the mark before the copy does."""
-    mark = uuid4()
-    ((others, until),) = await fetch(SQL["add"], mark, str(root.path), datetime.now(UTC))
-    return Mark(mark, others, until or _NEVER)
+async def new_token(root: StorageRoot) -> TokenFile:
+    """Call this outside a transaction: the database must have the token before the copy does."""
+    token = uuid4()
+    ((others, until),) = await fetch(SQL["add"], token, str(root.path), datetime.now(UTC))
+    return TokenFile(token, others, until or _NEVER)
 
 
 async def is_known(root: StorageRoot) -> bool:
     """Whether this database has all that the copy was ever told."""
-    # `perdure doctor` does not migrate, so it may meet the database of a release that had no marks.
-    has_marks = await fetch_value("SELECT to_regclass('copy_mark')")
-    if mark := await asyncio.to_thread(read_mark, root):
-        return bool(has_marks and await fetch_value(SQL["is_known"], mark.mark))
+    # `perdure doctor` does not migrate, so it may meet the database of a release that had no tokens.
+    has_tokens = await fetch_value("SELECT to_regclass('copy_mark')")
+    if file := await asyncio.to_thread(read_token, root):
+        return bool(has_tokens and await fetch_value(SQL["is_known"], file.token))
     written = await asyncio.to_thread(_last_written, root)
-    # Asked second, since a worker may be giving the copy its first mark and version meanwhile.
+    # Asked second, since a worker may be giving the copy its first token and version meanwhile.
     until = await (
-        fetch_value(SQL["known_until"], str(root.path)) if has_marks else fetch_value(SQL["last_run"])
+        fetch_value(SQL["known_until"], str(root.path)) if has_tokens else fetch_value(SQL["last_run"])
     )
     return written <= (until or _NEVER)
 
@@ -90,13 +90,13 @@ async def require_known(root: StorageRoot) -> None:
         raise Ahead(root)
 
 
-def inheritance(root: StorageRoot) -> Mark:
+def token_to_inherit(root: StorageRoot) -> TokenFile:
     """What a home knows once it has been restored from the copy as it is now. This blocks."""
-    return read_mark(root) or Mark(None, [], _last_written(root))
+    return read_token(root) or TokenFile(None, [], _last_written(root))
 
 
-async def inherit(mark: Mark) -> None:
-    await fetch(SQL["inherit"], [mark.mark or uuid4(), *mark.other_copies], mark.unmarked_until)
+async def inherit_token(file: TokenFile) -> None:
+    await fetch(SQL["inherit"], [file.token or uuid4(), *file.other_copies], file.unmarked_until)
 
 
 def inventories(root: StorageRoot) -> Iterator[Inventory]:

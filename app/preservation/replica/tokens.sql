@@ -1,5 +1,5 @@
 -- name: add
--- The folders are walked along the index, since each may have millions of marks.
+-- The folders are walked along the index, since each may have millions of tokens.
 WITH RECURSIVE added AS (
     INSERT INTO copy_mark (id, root, at) VALUES ($1, $2, $3)
 ), roots AS (
@@ -18,7 +18,7 @@ SELECT EXISTS (SELECT FROM copy_mark WHERE id = $1)
 SELECT greatest((SELECT max(at) FROM copy_mark WHERE root IS NULL), (SELECT max(at) FROM copy_mark WHERE root = $1))
 
 -- name: last_run
--- Only these jobs wrote or took over a copy. The migration that adds the marks keeps this time.
+-- Only these jobs wrote or took over a copy. The migration that adds the tokens keeps this time.
 SELECT max(greatest(finished_at, updated_at)) FROM job
 WHERE kind IN ('REPLICATE', 'RESTORE') OR (kind = 'VERIFY' AND options @> '{"repair": true}')
 

@@ -33,14 +33,14 @@ def object_folders(root: Path, unreadable: Callable[[OSError], None]) -> Iterato
 
 def stamp_of(folder: Path) -> str:
     """Differs once the object has a new version, and costs no reading."""
-    marks = []
+    parts = []
     for path in (folder, folder / NAME, folder / MUTABLE_HEAD / NAME):
         try:
             found = path.stat()
-            marks.append(f"{found.st_size}/{found.st_mtime_ns}/{found.st_ctime_ns}")
+            parts.append(f"{found.st_size}/{found.st_mtime_ns}/{found.st_ctime_ns}")
         except OSError:
-            marks.append("-")
-    return " ".join(marks)
+            parts.append("-")
+    return " ".join(parts)
 
 
 def best_inventory(folder: Path, faults: list[str]) -> Inventory | None:

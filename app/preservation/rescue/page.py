@@ -10,7 +10,7 @@ from app.preservation.rescue.files import State
 
 PAGE_SIZE = 50
 STYLE = files("app.preservation.rescue").joinpath("page.css").read_text()
-_MARKS = {State.CURRENT: "", State.OLDER: "Older version", State.DELETED: "Deleted"}
+_BADGES = {State.CURRENT: "", State.OLDER: "Older version", State.DELETED: "Deleted"}
 
 
 def files_page(catalogue: Catalogue, query: str, page: int, notice: str | None) -> str:
@@ -62,10 +62,10 @@ def _row(hit: search.Hit) -> str:
         name = f'<a href="/files/{hit.key}/{quote(file.file_name, safe="")}">{name}</a>'
     path = file.path if file.path != file.file_name else ""
     until = f" to {file.last_version}" if file.last_version != file.version else ""
-    mark = f'<mark class="{file.state.name.lower()}">{_MARKS[file.state]}</mark>' if file.state else ""
+    badge = f'<mark class="{file.state.name.lower()}">{_BADGES[file.state]}</mark>' if file.state else ""
     return f"""<tr><td>{name}{_small(path, file.file_id and f"File id {file.file_id}")}
 <td>{escape(file.title)}{_small(file.reference, file.url, file.object_id)}
-<td class="version">{file.version}{until} {mark}{_small(file.created[:10])}
+<td class="version">{file.version}{until} {badge}{_small(file.created[:10])}
 <td class="size">{_size(file.size)}"""
 
 

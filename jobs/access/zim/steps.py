@@ -95,7 +95,7 @@ async def _build(context: JobContext, entry: Entry, options: ZimOptions, count: 
                 advance.activity = {"current": f"{name}.zim"}
             status = await convert(_arguments(name, options, home), folder)
         if status or not (folder / ZIM).is_file():
-            raise JobFailed(f"warc2zim ended with status {status} and no ZIM: {_last_words(folder / LOG)}")
+            raise JobFailed(f"warc2zim ended with status {status} and no ZIM: {_last_log_line(folder / LOG)}")
         problems = _problems(folder / LOG)
         while failures := await asyncio.to_thread(lambda: list(islice(problems, 500))):
             await count(-len(failures), failures)
@@ -140,7 +140,7 @@ def _problems(log: Path) -> Iterator[Failure]:
                 yield Failure(found[1], "warc2zim could not convert it.")
 
 
-def _last_words(log: Path) -> str:
+def _last_log_line(log: Path) -> str:
     with log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - 2000))
         lines = file.read().decode(errors="replace").strip().splitlines()

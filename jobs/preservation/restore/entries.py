@@ -25,7 +25,7 @@ from app.preservation.replica.format import (
     object_id_of,
 )
 from app.preservation.replica.models import DeletedEntry
-from app.preservation.replica.reader import HeldVersion
+from app.preservation.replica.reader import ObjectVersion
 from jobs.preservation.restore.files import each
 from jobs.preservation.restore.job import restore_job
 from jobs.preservation.restore.references import References
@@ -36,7 +36,7 @@ _AS_RECORDED = (
 )
 
 
-def read_family(held: HeldVersion, top_id: UUID | None) -> list[EntryRecord]:
+def read_family(held: ObjectVersion, top_id: UUID | None) -> list[EntryRecord]:
     """The object's root, or else the entry named, and all below it. This blocks."""
     entries = held.document(ENTRY_FILE, EntryDocument).entries
     if not entries or entries[0].parent_id or object_id_of(entries[0].id) != held.inventory.id:
@@ -56,7 +56,7 @@ def read_family(held: HeldVersion, top_id: UUID | None) -> list[EntryRecord]:
 
 
 async def restore_family(
-    held: HeldVersion, family: list[EntryRecord], job: JobRecord | None, references: References
+    held: ObjectVersion, family: list[EntryRecord], job: JobRecord | None, references: References
 ) -> None:
     """Call inside a transaction, once the files are in the store."""
     top, ids = family[0], {entry.id for entry in family}

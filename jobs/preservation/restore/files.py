@@ -13,8 +13,8 @@ from app.infra.storage.models import Blob
 from app.infra.storage.store import blob_path
 from app.infra.storage.upload import Incoming
 from app.preservation.replica.format import ArtifactRecord, LoanRecord
-from app.preservation.replica.loans import Holders
-from app.preservation.replica.reader import HeldVersion
+from app.preservation.replica.loans import LoanResolver
+from app.preservation.replica.reader import ObjectVersion
 from jobs.worker.context import JobPaused
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ async def each(blocking: Iterator[T]) -> AsyncIterator[T]:
         yield found
 
 
-async def store_file(held: HeldVersion, path: str, record: ArtifactRecord | LoanRecord) -> None:
+async def store_file(held: ObjectVersion, path: str, record: ArtifactRecord | LoanRecord) -> None:
     if message := shortage(settings().home):
         raise JobPaused(message)
     with await asyncio.to_thread(Incoming) as incoming:
@@ -37,7 +37,7 @@ async def store_file(held: HeldVersion, path: str, record: ArtifactRecord | Loan
             raise DamagedObject(f"{path[:300]} in {held.name} does not have its recorded SHA-256.")
 
 
-async def store_borrowed(holders: Holders, loan: LoanRecord) -> None:
+async def store_borrowed(holders: LoanResolver, loan: LoanRecord) -> None:
     """A file that the store has is not read again, however many entries borrow from it."""
     if await Blob.exists(sha256=loan.sha256, size=loan.size) and await asyncio.to_thread(_pinned, loan):
         return None

@@ -13,7 +13,7 @@ from app.core.jobs.models import FINISHED, Job, JobEvent, JobItemStatus, JobKind
 from app.formats.ocfl.errors import DamagedObject
 from app.infra.db.sql import columns, fetch, statements
 from app.preservation.replica.format import EVENTS_FILE, ITEMS_FILE, EventRecord, ItemRecord, JobRecord
-from app.preservation.replica.reader import HeldVersion
+from app.preservation.replica.reader import ObjectVersion
 from jobs.preservation.restore.files import each
 
 SQL = statements(__file__)
@@ -21,7 +21,7 @@ _PRODUCERS = (JobKind.CRAWL, JobKind.IMPORT, JobKind.ARCHIVE, JobKind.HARVEST)
 
 
 async def restore_job(
-    held: HeldVersion, record: JobRecord, owner_id: UUID, source_id: int, entry_ids: Collection[UUID]
+    held: ObjectVersion, record: JobRecord, owner_id: UUID, source_id: int, entry_ids: Collection[UUID]
 ) -> int:
     """Call inside a transaction. A job that the home has already only regains its items."""
     if record.kind not in _PRODUCERS:

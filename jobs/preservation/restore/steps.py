@@ -34,11 +34,11 @@ from app.preservation.replica.format import (
     JobRecord,
     entry_id_of,
 )
-from app.preservation.replica.loans import Holders
+from app.preservation.replica.loans import LoanResolver
 from app.preservation.replica.models import DeletedEntry
-from app.preservation.replica.reader import HeldVersion, is_named_as_ours, read_instance
+from app.preservation.replica.reader import ObjectVersion, is_named_as_ours, read_instance
 from app.preservation.replica.root import adopt_archive
-from app.preservation.replica.tokens import Mark, inherit, inheritance
+from app.preservation.replica.tokens import TokenFile, inherit_token, token_to_inherit
 from jobs.index.changes.steps import compare_pages
 from jobs.preservation.restore.entries import read_family, restore_family
 from jobs.preservation.restore.files import store_borrowed, store_file
@@ -96,7 +96,7 @@ def _next_rows(root: StorageRoot, folders: Iterator[Path]) -> list[tuple[UUID, s
 
 def _age(folder: Path) -> str:
     try:
-        entry = HeldVersion.newest(folder).document(ENTRY_FILE, EntryDocument).entries[0]
+        entry = ObjectVersion.newest(folder).document(ENTRY_FILE, EntryDocument).entries[0]
     except (DamagedObject, IndexError):  # What is wrong with it is said when its turn comes.
         return _LAST
     return f"{entry.archived_at:%Y-%m-%dT%H:%M:%S.%f}"
@@ -110,7 +110,7 @@ async def restore_objects(context: JobContext) -> None:
     root = await asyncio.to_thread(StorageRoot.open, Path(context.job.options["path"]))
     if not context.job.options["entry"] and "mark" not in context.job.checkpoint:
         # Read first: what the copy is told during the restore may not come back.
-        mark = await asyncio.to_thread(inheritance, root)
+        mark = await asyncio.to_thread(token_to_inherit, root)
         async with context.transaction() as advance:
             advance.checkpoint["mark"] = msgspec.to_builtins(mark)
     await survey(context, root)
@@ -124,7 +124,7 @@ async def restore_objects(context: JobContext) -> None:
         .limit(200)
     ):
         for item in items:
-            async with _carrying_on(context, root, item):
+            async with _recording_errors(context, root, item):
                 if root.path / item.locator == root.folder_of(INSTANCE_ID):
                     instance = await _restore_instance(context, root, item)
                 else:
@@ -132,7 +132,7 @@ async def restore_objects(context: JobContext) -> None:
 
 
 @asynccontextmanager
-async def _carrying_on(context: JobContext, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
+async def _recording_errors(context: JobContext, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
     try:
         try:
             yield
@@ -164,7 +164,7 @@ async def _restore_instance(context: JobContext, root: StorageRoot, item: JobIte
 async def _restore_object(
     context: JobContext, root: StorageRoot, item: JobItem, references: References
 ) -> None:
-    folder, holders = root.path / item.locator, Holders(root)
+    folder, holders = root.path / item.locator, LoanResolver(root)
     held = await asyncio.to_thread(_version_in, folder, context.job.options.get("version"))
     only = context.job.options["entry"]
     if not held.files:
@@ -187,9 +187,9 @@ async def _restore_object(
         advance.done = 1
 
 
-def _version_in(folder: Path, version: str | None) -> HeldVersion:
+def _version_in(folder: Path, version: str | None) -> ObjectVersion:
     try:
-        newest = HeldVersion.newest(folder)
+        newest = ObjectVersion.newest(folder)
     except DamagedObject:
         if is_named_as_ours(folder):
             raise
@@ -214,7 +214,9 @@ async def compare_and_conclude(context: JobContext) -> None:
         advance.failed = advance.total = -len(await fetch(SQL["excuse_known_faults"], context.job.id))
         notices = await _left_out(context.job.id)
         if not context.job.options["entry"]:
-            notices.append(await _take_up_work(context, is_partial=context.job.failed + advance.failed > 0))
+            notices.append(
+                await _resume_schedules(context, is_partial=context.job.failed + advance.failed > 0)
+            )
         advance.checkpoint["notices"] = notices
 
 
@@ -225,7 +227,7 @@ async def _left_out(job_id: int) -> list[str]:
     return [f"{what}: {count:,}." for what, count in counts.items() if count]
 
 
-async def _take_up_work(context: JobContext, *, is_partial: bool) -> str:
+async def _resume_schedules(context: JobContext, *, is_partial: bool) -> str:
     """Start the schedules, and let this home write to the copy. Gives what to do next."""
     path = shlex.quote(context.job.options["path"])
     if context.job.failed_stage:
@@ -235,7 +237,7 @@ async def _take_up_work(context: JobContext, *, is_partial: bool) -> str:
     if archive_id := context.job.checkpoint.get("archive"):
         await adopt_archive(UUID(archive_id))
         if mark := context.job.checkpoint.get("mark"):
-            await inherit(msgspec.convert(mark, Mark))
+            await inherit_token(msgspec.convert(mark, TokenFile))
     if is_partial:
         return "Mend the copy, or find another; `perdure restore DIR` then brings back what is missing."
     return f"To go on replicating to this copy, run `perdure replicate {path}`."

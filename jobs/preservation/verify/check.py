@@ -60,7 +60,7 @@ class Check:
         self.options = VerifyOptions(**context.job.options)
         self.root = Path(self.options.root) if self.options.root else None
         self.halt = Event()
-        self.holdings = Holdings(self.root, self.halt)
+        self.digest_index = DigestIndex(self.root, self.halt)
         self.lost: set[str] = set()  # The damaged blobs of which the copy has no sound bytes either.
         self._threads = ThreadPoolExecutor(settings().verify_threads, "verify")
 
@@ -70,7 +70,7 @@ class Check:
     def __exit__(self, *_: object) -> None:
         self.halt.set()
         self._threads.shutdown(wait=False, cancel_futures=True)
-        self.holdings.close()
+        self.digest_index.close()
 
     async def in_thread(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
@@ -113,7 +113,7 @@ class Check:
         return list(items.values())
 
 
-class Holdings:
+class DigestIndex:
     """Reads every inventory once, at the first need, into a temporary database. Its methods block."""
 
     def __init__(self, root: Path | None, halt: Event) -> None:

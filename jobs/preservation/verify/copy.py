@@ -18,7 +18,7 @@ from app.infra.storage.files import chunks_of
 from app.infra.storage.store import blob_path
 from app.preservation.replica.format import INSTANCE_ID, entry_id_of
 from app.preservation.replica.models import KnownArchive
-from app.preservation.replica.object_state import Description
+from app.preservation.replica.object_state import ObjectState
 from app.preservation.verify import Side
 from jobs.preservation.verify.check import Check, Finding
 
@@ -94,7 +94,7 @@ def _check_content(check: Check, hierarchy: Hierarchy, found: Survey, path: str)
     if not check.options.repair:
         return Finding(fault, _entries(found), is_lost=digests.get("sha256") in check.lost)
     files = [blob_path(digests["sha256"])] if digests.get("sha256", "").isalnum() else []
-    files += (file for file in check.holdings.files_with(*digests.values()) if file != fault.file)
+    files += (file for file in check.digest_index.files_with(*digests.values()) if file != fault.file)
     offers = [partial(chunks_of, file) for file in files if is_readable(file)]
     try:
         mended = mend_content(StorageRoot(hierarchy.path), found.folder, path, digests, offers)
@@ -132,13 +132,13 @@ async def mend_documents(check: Check, root: Path, found: Survey, findings: list
         return [await check.in_thread(mend, finding) for finding in findings]
 
 
-async def _describe(object_id: str, spools: ExitStack) -> list[Description]:
+async def _describe(object_id: str, spools: ExitStack) -> list[ObjectState]:
     described = []
     if entry_id := entry_id_of(object_id):
-        described.append(Description({}, spools))
+        described.append(ObjectState({}, spools))
         await described[-1].of_entry(entry_id)
     elif object_id == INSTANCE_ID:
         for archive in await KnownArchive.all():
-            described.append(Description({}, spools))
+            described.append(ObjectState({}, spools))
             await described[-1].of_instance(archive.id)
     return described

@@ -14,8 +14,8 @@ from app.formats.ocfl.root import StorageRoot
 from app.infra.errors import PerdureError
 from app.infra.storage.store import blob_path
 from app.preservation.replica.format import ENTRY_FILE, EntryDocument, LoanRecord
-from app.preservation.replica.loans import Holders, write_shared
-from app.preservation.replica.reader import HeldVersion, is_named_as_ours
+from app.preservation.replica.loans import LoanResolver, write_shared
+from app.preservation.replica.reader import ObjectVersion, is_named_as_ours
 from app.preservation.verify import Side
 from jobs.preservation.verify.check import Check, Finding
 from jobs.preservation.verify.copy import BATCH_OBJECTS, decoded_path
@@ -53,9 +53,9 @@ async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list
 
 def _followed(root: StorageRoot, folder: Path) -> Iterator[tuple[UUID, str, LoanRecord, list[Path]]]:
     """Each loan once, with the last version that has it. What cannot be read has been named already."""
-    holders, seen = Holders(root), set()
+    holders, seen = LoanResolver(root), set()
     with suppress(DamagedObject):
-        for held in HeldVersion.newest(folder).history():
+        for held in ObjectVersion.newest(folder).history():
             with suppress(DamagedObject):
                 for entry in held.document(ENTRY_FILE, EntryDocument).entries:
                     for loan in entry.loans:
@@ -68,12 +68,12 @@ def _mend(check: Check, root: StorageRoot, loan: LoanRecord) -> str:
     """Gives what stood in the way."""
     digests = {"sha256": loan.sha256}
     stored = [blob_path(loan.sha256)] if loan.sha256.isalnum() else []
-    for source in filter(is_readable, [*stored, *check.holdings.files_with(loan.sha256)]):
+    for source in filter(is_readable, [*stored, *check.digest_index.files_with(loan.sha256)]):
         if not check_file(source, digests, check.halt):
             try:
                 write_shared(root, loan.sha256, source)
             except (PerdureError, OSError) as error:
                 return str(error)
-            if any(not check_file(one.file, digests, check.halt) for one in Holders(root).of(loan)):
+            if any(not check_file(one.file, digests, check.halt) for one in LoanResolver(root).of(loan)):
                 return ""
     return "neither the store nor the copy has these bytes intact"

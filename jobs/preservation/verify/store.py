@@ -60,14 +60,14 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
 
 def _has_sound_copy(check: Check, sha256: str) -> bool:
     return any(
-        not check_file(file, {"sha256": sha256}, check.halt) for file in check.holdings.files_with(sha256)
+        not check_file(file, {"sha256": sha256}, check.halt) for file in check.digest_index.files_with(sha256)
     )
 
 
 def _mend(check: Check, sha256: str, is_read: bool) -> bool:
     target = blob_path(sha256)
     make_folder(target.parent)
-    for source in filter(is_readable, check.holdings.files_with(sha256)):
+    for source in filter(is_readable, check.digest_index.files_with(sha256)):
         with suppress(WrongContent):
             _replace(target, source)
             if is_read:

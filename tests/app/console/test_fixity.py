@@ -8,7 +8,7 @@ from app.infra.db.sql import fetch
 from app.infra.storage.store import blob_path
 from app.preservation.replica.models import Replica
 from app.preservation.replica.start import start_replication
-from app.preservation.replica.tokens import Mark, write_mark
+from app.preservation.replica.tokens import TokenFile, write_token
 from tests.support.console import MARKUP
 from tests.support.families import add_file, plain_entry
 from tests.support.ocfl_objects import flip
@@ -54,7 +54,7 @@ async def test_damage_shows_until_it_is_repaired(console, admin, local_worker, t
 async def test_a_replica_that_is_ahead_is_explained_without_commands(console, admin, tmp_path):
     root = StorageRoot.open_or_create(tmp_path / "copy")
     await Replica.create(path=str(root.path))
-    write_mark(root, Mark(uuid4()))
+    write_token(root, TokenFile(uuid4()))
     await console.open("/settings", admin)
     await console.sees("The replica holds changes that this archive lacks")
     shown = await console.tab.locator("main").inner_text()

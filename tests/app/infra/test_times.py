@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.access.replay.addresses import moment
+from app.access.replay.addresses import parse_timestamp
 from app.infra.times import parse_http_date, parse_iso, wayback_timestamp
 
 NOON = datetime(2015, 10, 21, 12, tzinfo=UTC)
@@ -22,4 +22,4 @@ def test_a_time_that_utc_cannot_hold_is_no_time():
 
 @given(st.datetimes(timezones=st.just(UTC)))
 def test_replay_reads_back_the_timestamp_of_any_year(time):
-    assert moment(wayback_timestamp(time)) == time.replace(microsecond=0)
+    assert parse_timestamp(wayback_timestamp(time)) == time.replace(microsecond=0)

@@ -11,11 +11,11 @@ from app.formats.ocfl.root import StorageRoot
 from app.infra.db.sql import fetch
 from app.operations.doctor import _replica
 from app.preservation.replica.format import object_id_of
-from app.preservation.replica.models import CopyMark, PendingChange, Replica
+from app.preservation.replica.models import CopyToken, PendingChange, Replica
 from app.preservation.replica.start import replicate_due, start_replication
-from app.preservation.replica.status import replica_standing
+from app.preservation.replica.status import replica_status
 from app.preservation.replica.sync import copy_object
-from app.preservation.replica.tokens import MARK_FILE, Ahead, is_known
+from app.preservation.replica.tokens import TOKEN_FILE, Ahead, is_known
 from app.preservation.verify import start_verify
 from jobs.worker import process
 from tests.support.deleting import delete
@@ -40,9 +40,9 @@ def copy(tmp_path):
 @asynccontextmanager
 async def forgotten():
     """As if a dump from before were loaded afterwards."""
-    marks, entries = await CopyMark.all(), await Entry.all()
+    tokens, entries = await CopyToken.all(), await Entry.all()
     yield
-    await CopyMark.exclude(id__in=[mark.id for mark in marks]).delete()
+    await CopyToken.exclude(id__in=[token.id for token in tokens]).delete()
     for entry in entries:
         await entry.save()
     await PendingChange.all().delete()
@@ -62,7 +62,7 @@ async def test_nothing_writes_to_a_copy_that_is_ahead(admin, local_worker, copy,
         await Entry.all().update(title=f"Diverged {number}")
         await replicate(admin, tmp_path / "third")
 
-    assert "is ahead" in (await replica_standing()).last_error
+    assert "is ahead" in (await replica_status()).last_error
     assert (await _replica()).verdict == "FAILED"
     for folder in (copy, extra):
         for attempt in (
@@ -79,7 +79,7 @@ async def test_nothing_writes_to_a_copy_that_is_ahead(admin, local_worker, copy,
     assert (fingerprint(copy), fingerprint(extra)) == before
 
     assert (await finished(await start_replication(admin, tmp_path / "new", move=True))).status == "SUCCEEDED"
-    assert (await replica_standing()).last_error is None
+    assert (await replica_status()).last_error is None
 
 
 async def test_a_copy_that_is_behind_or_the_same_is_carried_on(admin, local_worker, copy, tmp_path):
@@ -92,7 +92,7 @@ async def test_a_copy_that_is_behind_or_the_same_is_carried_on(admin, local_work
     await Entry.all().update(title="Second")
     await replicate(admin, copy)
     await replicate(admin, tmp_path / "older")
-    (copy / MARK_FILE).write_text("{")
+    (copy / TOKEN_FILE).write_text("{")
     await Entry.all().update(title="Third")
     await replicate(admin, copy)
 
@@ -111,19 +111,19 @@ async def test_a_restored_home_carries_on_older_copies_and_keeps_deletions(
         await replicate(admin, target)
 
 
-async def test_a_copy_with_no_mark_is_judged_by_when_it_was_written(admin, local_worker, copy):
+async def test_a_copy_with_no_token_is_judged_by_when_it_was_written(admin, local_worker, copy):
     entry = await plain_entry(admin, "First")
     await replicate(admin, copy)
     await Entry.all().update(title="Second")
-    (copy / MARK_FILE).unlink()
+    (copy / TOKEN_FILE).unlink()
     await fetch("UPDATE copy_mark SET root = NULL, at = at - interval '1 minute'")
-    assert "is ahead" in (await replica_standing()).last_error
+    assert "is ahead" in (await replica_status()).last_error
     with pytest.raises(Ahead, match=object_id_of(entry.id)):
         await start_replication(admin, copy)
     await fetch("UPDATE copy_mark SET at = at + interval '1 minute'")
     await replicate(admin, copy)
 
-    (copy / MARK_FILE).unlink()
+    (copy / TOKEN_FILE).unlink()
     await restore(await lose_everything(), copy)
     await Entry.all().update(title="Third")
     await replicate(admin, copy)

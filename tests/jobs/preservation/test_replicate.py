@@ -26,7 +26,7 @@ from app.preservation.replica import outbox
 from app.preservation.replica.format import INSTANCE_ID, object_id_of
 from app.preservation.replica.models import KnownArchive, PendingChange, Replica
 from app.preservation.replica.start import forget_replica, replicate_due, start_replication
-from app.preservation.replica.status import replica_standing
+from app.preservation.replica.status import replica_status
 from app.preservation.replica.sync import copy_object
 from jobs.worker import process
 from tests.support.deleting import delete
@@ -154,13 +154,13 @@ async def test_a_damaged_file_fails_its_object_alone(admin, local_worker, root):
     blob.write_bytes(b"rotten")
     job = await replicate(admin, root, JobStatus.PARTIAL)
     assert (job.done, job.failed, job.total) == (18, 1, 19)
-    standing = await replica_standing()
-    assert (standing.pending, standing.last_success_at) == (1, None)
-    assert "a.txt" in standing.last_error
+    status = await replica_status()
+    assert (status.pending, status.last_success_at) == (1, None)
+    assert "a.txt" in status.last_error
     assert await outbox.due_objects(outbox.INSTANCE, 1) == []
     blob.write_bytes(b"sound")
     await replicate(admin, root)
-    assert (await replica_standing()).last_error is None
+    assert (await replica_status()).last_error is None
 
 
 async def test_only_a_deletion_empties_an_object(admin, local_worker, root):

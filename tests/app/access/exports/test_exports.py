@@ -14,7 +14,7 @@ from yarl import URL
 
 from app.access.exports import folder, pywb, wacz
 from app.access.exports.formats import export
-from app.access.exports.output import placed
+from app.access.exports.output import atomic_output
 from app.access.exports.selection import select_entry, select_source
 from app.capture.imports.discovery import find_archives
 from app.capture.imports.ingest import take_files
@@ -227,7 +227,7 @@ def test_lines_sorted_on_disk_come_back_in_order(tmp_path_factory, texts):
 
 def test_a_folder_never_replaces_a_file(tmp_path):
     (target := tmp_path / "notes").write_text("mine")
-    with pytest.raises(Conflict, match="is a file"), placed(target, overwrite=True) as new:
+    with pytest.raises(Conflict, match="is a file"), atomic_output(target, overwrite=True) as new:
         new.mkdir()
     assert target.read_text() == "mine"
 

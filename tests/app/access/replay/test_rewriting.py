@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.access.replay.addresses import moment
-from app.access.replay.rewrite import Rewriting, rewrite
+from app.access.replay.addresses import parse_timestamp
+from app.access.replay.rewrite import RewriteOptions, rewrite
 from app.infra.errors import Invalid
 
 HERE = "/P/http://a.test"
@@ -13,7 +13,7 @@ HERE = "/P/http://a.test"
 
 def rewritten(payload, content_type="text/html", **added):
     payload = payload.encode() if isinstance(payload, str) else payload
-    return rewrite(payload, Rewriting("http://a.test/d/page", "/P/", content_type, **added)).decode()
+    return rewrite(payload, RewriteOptions("http://a.test/d/page", "/P/", content_type, **added)).decode()
 
 
 @pytest.mark.parametrize(
@@ -81,9 +81,9 @@ def test_markup_without_addresses_is_unchanged_however_broken(parts):
 
 
 def test_a_short_time_means_the_end_of_its_period():
-    assert moment("202402") == datetime(2024, 2, 29, 23, 59, 59, tzinfo=UTC)
+    assert parse_timestamp("202402") == datetime(2024, 2, 29, 23, 59, 59, tzinfo=UTC)
     whole = "20240105061122"
-    assert all(moment(whole[:length]) >= moment(whole) for length in range(1, 14))
+    assert all(parse_timestamp(whole[:length]) >= parse_timestamp(whole) for length in range(1, 14))
     for wrong in ("202413", "20230229", "1" * 15):
         with pytest.raises(Invalid):
-            moment(wrong)
+            parse_timestamp(wrong)

@@ -2,13 +2,13 @@ import pytest
 
 from app.formats.ocfl.errors import DamagedObject
 from app.preservation.replica import reader
-from app.preservation.replica.reader import HeldVersion
+from app.preservation.replica.reader import ObjectVersion
 
 
 def records(monkeypatch, content, chunk_bytes):
     chunks = [content[start : start + chunk_bytes] for start in range(0, len(content), chunk_bytes)]
-    monkeypatch.setattr(HeldVersion, "chunks", lambda *_: iter(chunks))
-    held = HeldVersion(None, None, "v1", {"list.jsonl": ""})
+    monkeypatch.setattr(ObjectVersion, "chunks", lambda *_: iter(chunks))
+    held = ObjectVersion(None, None, "v1", {"list.jsonl": ""})
     return [record["n"] for batch in held.batches("list.jsonl", dict) for record in batch]
 
 

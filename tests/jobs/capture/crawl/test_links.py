@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.access.replay.rewrite import Rewriting, rewrite
+from app.access.replay.rewrite import RewriteOptions, rewrite
 from app.index.documents.assets import asset_type
 from app.infra.errors import LimitReached
 from app.infra.http.message import parse_head
@@ -59,7 +59,7 @@ def found_in(text, media_type="text/html"):
 @pytest.mark.parametrize(("media_type", "text"), [*(("text/html", page) for page in PAGES), *FILES])
 def test_what_is_loaded_is_fetched_and_replayed(media_type, text):
     assert found_in(text, media_type).resources == ["http://a.test/x.png"]
-    replayed = rewrite(text.encode(), Rewriting(URL, "/web/1/", media_type)).decode()
+    replayed = rewrite(text.encode(), RewriteOptions(URL, "/web/1/", media_type)).decode()
     assert replayed.count("/web/1/") == replayed.count("/web/1/http://a.test/x.png") == 1
 
 
@@ -69,11 +69,11 @@ def test_what_else_scripts_keep_in_attributes_is_left_alone():
         """<a data-url=/delete/1 data-image='{"a": "/x.png"}' data-name=x.png data-bg=#fff>"""
     )
     assert found_in(text).resources == []
-    assert rewrite(text.encode(), Rewriting(URL, "/web/1/", "text/html")).decode() == text
+    assert rewrite(text.encode(), RewriteOptions(URL, "/web/1/", "text/html")).decode() == text
 
 
 def test_a_file_with_only_relative_addresses_is_replayed_as_captured():
-    assert rewrite(b"import './a.js'", Rewriting(URL, "/web/1/", "text/javascript")) is None
+    assert rewrite(b"import './a.js'", RewriteOptions(URL, "/web/1/", "text/javascript")) is None
 
 
 def test_a_playlist_is_known_by_its_name_only_under_a_vague_type():
@@ -88,7 +88,7 @@ def test_headers_name_pages_and_resources():
     )
     links = with_header_links(Links([], []), URL, headers)
     assert links[:2] == (["http://a.test/d/caf%E9", "http://a.test/d/2"], ["http://a.test/a,b.css"])
-    replayed = rewrite(b"<p>", Rewriting(URL, "/web/1/", "text/html", refresh=headers["Refresh"]))
+    replayed = rewrite(b"<p>", RewriteOptions(URL, "/web/1/", "text/html", refresh=headers["Refresh"]))
     assert b'content="0; url=/web/1/http://a.test/d/caf%E9"' in replayed
 
 
