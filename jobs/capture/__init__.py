@@ -1,1 +1,1 @@
-"""What crawls, harvests and archiving share: fetching politely, recording WARCs, and sealing them."""
+"""The steps of each kind of capture: crawls (built-in or zimit), imports, single things and harvests."""

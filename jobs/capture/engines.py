@@ -1,4 +1,4 @@
-"""Every engine that can crawl. Each leaves WARCs as files of the job, and the later stages are the same."""
+"""The table of crawl engines. Each leaves WARCs as files of the job, so the later stages are shared."""
 
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple
@@ -12,9 +12,8 @@ from jobs.worker.context import JobContext
 
 class EngineSteps(NamedTuple):
     capture: Callable[[JobContext], Awaitable[None]]
-    wind_up: Callable[[JobContext], Awaitable[None]] | None = (
-        None  # Ends what may still write, before storing.
-    )
+    # Stops whatever may still write.
+    wind_up: Callable[[JobContext], Awaitable[None]] | None = None
 
 
 ENGINES = {

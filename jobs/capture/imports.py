@@ -3,7 +3,7 @@ from jobs.worker.context import JobContext, JobFailed
 
 
 async def require_archives(context: JobContext) -> None:
-    """An import with some refused files is partial. One with nothing else has failed."""
+    """Fail an import in which every file was refused. If only some were, it ends as partial."""
     if not context.job.options["has_files"]:
         refused = (
             await JobItem.filter(job_id=context.job.id, status=JobItemStatus.FAILED).order_by("id").first()

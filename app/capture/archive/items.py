@@ -17,7 +17,7 @@ class Wanted(NamedTuple):
 
 
 async def add_items(job_id: int, wanted: Sequence[Wanted], parent_id: int | None = None) -> int:
-    """Gives how many there are without repeats."""
+    """Add items to the job, and return how many distinct ones were given."""
     distinct: dict[str, Wanted] = {}
     for one in wanted:
         distinct.setdefault(storable(one.locator), one)

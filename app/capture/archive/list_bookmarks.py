@@ -57,7 +57,8 @@ def links_in_markup(text: str) -> Iterator[str]:
             parser.feed(text[start : start + _STEP_CHARS])
             yield from parser.links
             parser.links.clear()
-        # Newer Pythons hold input back until there is as much as lies unparsed. `close` would hide a broken tag.
+        # Newer Pythons hold input back until it is as long as the unparsed rest, so padding flushes it.
+        # Calling `close` would hide a broken tag.
         parser.feed(" " * len(parser.rawdata))
         parser.end_text()
         yield from parser.links

@@ -30,7 +30,7 @@ _FILE_NAME_END = re.compile(
     re.I,
 )
 _FINISHED = re.compile(r"https?://[^/]*$|.*(?:[/,;]|\.[a-z]\w{1,4})$", re.I)
-# Marks that end a sentence or a clause, and that titles in a path may also hold.
+# Punctuation that ends a sentence or a clause, but may also be part of a title in a path.
 _TRAILING = ",;.:!?\u2019"
 _CLAUSE_END = re.compile("[。，；،؛।]")
 _IN_TITLES = "\u2019\u2013\u2010·・་׳״"
@@ -47,7 +47,7 @@ def locators_in_lines(text: str) -> Iterator[str]:
 
 
 def locators_as_given(given: Sequence[str]) -> Iterator[str]:
-    """Locators given one by one are taken as they are, less the commas that people put between them."""
+    """Yields locators that were given one by one, without the commas that people put between them."""
     for number, locator in enumerate(map(str.strip, given), 1):
         if len(re.findall(r"(?:^|[\s,;])https?://", locator, re.I)) > 1:
             yield from locators_in(locator)
@@ -66,7 +66,7 @@ def is_filler(line: str) -> bool:
 
 
 def locators_in(line: str, *, is_address_cell: bool = False) -> list[str]:
-    """In a cell of a table's column of addresses, a space is taken to belong to the address."""
+    """Returns the locators in one line. With `is_address_cell`, a space counts as part of the address."""
     line = line[_BULLET.match(line).end() :]  # type: ignore[union-attr]  # It matches nothing too.
     closing = _QUOTES.get(line[:1])
     is_quoted = bool(closing and line.endswith(closing) and closing not in line[1:-1])
@@ -82,7 +82,7 @@ def locators_in(line: str, *, is_address_cell: bool = False) -> list[str]:
 
 
 def mentions_in(text: str) -> Iterator[str]:
-    """Yields the addresses in running text that announce themselves, by a scheme, `www.` or `doi:`."""
+    """Yields the addresses in prose that begin with a scheme, `www.` or `doi:`."""
     position = 0
     while match := _MENTION.search(text, position):
         position = match.end()

@@ -11,7 +11,7 @@ from app.capture.archive.list_lines import is_filler, lines_of, locators_in
 
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 200
-_SAMPLE_CHARS = 10_000  # Of a cell or a line, since the sample is searched many times over.
+_SAMPLE_CHARS = 10_000  # For each cell, since the sample is searched many times.
 _NAMES = r"(?:url|uri|link|href|locator|address|website|doi)s?"
 _NAMED = re.compile(rf"[\"' ]*{_NAMES}[\"' ,;]*", re.I)
 _PARTLY_NAMED = re.compile(rf"(?<![a-z]){_NAMES}(?![a-z])", re.I)
@@ -28,11 +28,14 @@ class _Layout(NamedTuple):
     header: Row | None = None
 
 
-csv.field_size_limit(2**31 - 1)  # Or a table with one long note would not be seen as a table.
+csv.field_size_limit(2**31 - 1)  # Otherwise a table with one long note would not be seen as a table.
 
 
 def locators_in_table(text: str) -> Iterator[str]:
-    """Yields nothing if the text is no table. A table that is damaged raises ValueError."""
+    """Yields the locators in a table, or nothing if the text is not one.
+
+    Raises ValueError for a damaged table.
+    """
     for delimiter in "\t;,":
         sample: list[Row] = []
         with suppress(csv.Error):  # The rows before the fault still show whether it is a table.
@@ -69,7 +72,11 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _is_comment(row: Row) -> bool:
-    """A first cell such as `#`, `#1 hit` or `# of boats` is data, if the row goes on as data or a header does."""
+    """Whether the row is a comment.
+
+    One that starts with `#`, `#1 hit` or `# of boats` is not, if another cell holds an address or a heading
+    such as `URL`.
+    """
     if not row[0].startswith("#") or row[0] == "#":
         return False
     is_switched_off = _is_address(row[0].lstrip("# "))
@@ -82,7 +89,7 @@ def _is_address(cell: str) -> bool:
 
 
 def _named_layout(rows: list[Row]) -> _Layout | None:
-    """The header is the last row above the data that names a column of addresses."""
+    """Finds the layout by its header: the last row above the data that names a column of addresses."""
     found, has_passed_addresses = None, False
     holding = [{n for n, cell in enumerate(row) if _is_address(cell)} for row in rows]
     for number, row in enumerate(rows):
@@ -106,7 +113,10 @@ def _named_layout(rows: list[Row]) -> _Layout | None:
 
 
 def _evident_layout(rows: list[Row]) -> _Layout | None:
-    """Addresses may hold commas, so without a known heading only an evident table counts as one."""
+    """Infers the layout of a table with no known heading.
+
+    The rows must be clearly regular, since addresses may hold commas too.
+    """
     # Notes above a table are narrower than its rows, or are padded with empty cells.
     starts = (n for n, row in enumerate(rows) if any(map(_is_address, row)) and len(row) == len(rows[-1]))
     if (first := next(starts, None)) is None:

@@ -55,7 +55,10 @@ def read_list(stream: BinaryIO, name: str) -> Listed:
 
 
 def parse_list(text: str, name: str = "The list") -> Listed:
-    """In order and without repeats. A line that names nothing stays, so that it fails in plain sight."""
+    """Returns the list's locators, in order and without repeats.
+
+    A line with no address is kept, so that it shows as a failed item.
+    """
     if _BINARY.search(text):
         raise Invalid(f"{name} is not text; give a list as plain text, CSV or exported bookmarks.", "list")
     text = _WRAPPING.sub("", _LINE_END.sub("\n", _INVISIBLE.sub("", text))).lstrip()
@@ -92,7 +95,7 @@ def _passed_over(text: str, locators: list[str]) -> int:
 
 
 def _refuse_crowded_lines(text: str, name: str) -> None:
-    """A line is read whole, and several times over, before its repeats are dropped."""
+    """Refuses a line with too many addresses, since a line is scanned several times before repeats are dropped."""
     if text.count("://") > MAX_LOCATORS and any(line.count("://") > MAX_LOCATORS for line in lines_of(text)):
         raise LimitReached(
             f"{name} has more than {MAX_LOCATORS:,} addresses on one line; put one on each line.", "list"
@@ -111,7 +114,7 @@ def _limited(mentions: Iterable[str], name: str) -> Iterator[str]:
 
 
 def _distinct(locators: Iterable[str]) -> list[str]:
-    """Reads no further than a job could take."""
+    """Drops repeats, and raises LimitReached as soon as there are more locators than a job takes."""
     kept: dict[str, None] = {}
     for locator in locators:
         kept[locator] = None

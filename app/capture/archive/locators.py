@@ -1,4 +1,4 @@
-"""What people type to name a thing: an address, or a DOI."""
+"""Turns a locator, which is a URL or a DOI as somebody typed it, into the URL to fetch."""
 
 import re
 from urllib.parse import quote

@@ -37,7 +37,7 @@ class ArchiveOptions(ErrorPolicy):
 
 
 class ArchivePlan(ArchiveOptions):
-    """A job's options, with what was settled as it started."""
+    """An ARCHIVE job's options, with the values that were fixed when it was queued."""
 
     visibility: Visibility
     requested: int

@@ -75,7 +75,10 @@ async def start_archive(
 
 
 async def _for_stranger(typed: Sequence[str], chosen: ArchiveOptions) -> dict[str, Any]:
-    """A stranger could never open a private entry, so theirs is public."""
+    """Return the options forced on an anonymous submission.
+
+    Its entry is public, since the submitter could not open a private one.
+    """
     if not (await instance_settings()).public_archive_submission_enabled:
         raise Forbidden("This archive takes no public submissions; sign in first.")
     if len(typed) > 1:
@@ -88,7 +91,10 @@ async def _for_stranger(typed: Sequence[str], chosen: ArchiveOptions) -> dict[st
 
 
 def _usable_hosts(typed: Sequence[str], *, allow_private: bool) -> set[str]:
-    """A bad locator among good ones fails as an item. With no good one, there is no job."""
+    """Return the hosts of the valid locators.
+
+    A bad locator among good ones fails later, as an item; if all are bad, this raises.
+    """
     hosts: set[str] = set()
     refusals: dict[bool, PerdureError] = {}
     has_good_one = False
@@ -102,7 +108,7 @@ def _usable_hosts(typed: Sequence[str], *, allow_private: bool) -> set[str]:
         except PerdureError as refusal:
             refusals.setdefault("://" in locator or not isinstance(refusal, Invalid), refusal)
     if refusals and not has_good_one:
-        # A refused address is to blame before a line that is no address at all, such as a heading.
+        # Report a refused address in preference to a line that is no address, such as a heading.
         blamed = refusals[max(refusals)]
         blamed.field = "locators"
         raise blamed

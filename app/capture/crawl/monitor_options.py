@@ -1,4 +1,4 @@
-"""When a crawl counts as being in trouble, and which remedies it may try."""
+"""The options that say when a crawl counts as being in trouble, and which remedies it may try."""
 
 from pydantic import Field
 
@@ -47,7 +47,10 @@ class MonitorOptions(Checked):
     )
 
     def refuse_contradictions(self) -> None:
-        """For a job's final options. A source's defaults may still be completed by a job's own."""
+        """Raise Invalid if options conflict.
+
+        Call it on a job's final options only, since a source's defaults may be incomplete.
+        """
         if self.min_workers > (workers := self.workers or DEFAULT_WORKERS):
             raise Invalid(
                 f"min_workers is above the {workers} workers; lower it, or raise workers.", "min_workers"

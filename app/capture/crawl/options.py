@@ -132,5 +132,5 @@ class CrawlPlan(CrawlOptions):
 
     start_urls: list[WebUrl] = Field(min_length=1, max_length=10_000)
     visibility: Visibility
-    # The options that were chosen for this job alone, and stay when it takes its source's present ones.
+    # The options chosen for this job alone. They stay when a retry takes the source's current options.
     own_options: list[str] | None = None

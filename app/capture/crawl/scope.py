@@ -16,7 +16,7 @@ _DOCUMENT = re.compile(r"\.(pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|csv|epub)$", re.I)
 
 
 class Scope:
-    """The http, https and `www.` forms of a site count as one."""
+    """A crawl's scope. The http, https and `www.` forms of a site count as one."""
 
     def __init__(self, options: CrawlOptions, roots: Sequence[str]) -> None:
         self._options = options
@@ -48,7 +48,10 @@ class Scope:
         return _site(url) in self._folders
 
     def takes_document(self, url: str) -> bool:
-        """Sites keep their documents apart from their pages, often on a host of their own."""
+        """Whether the URL is a linked document to fetch.
+
+        It may lie anywhere in the domain, since sites often keep documents on another host.
+        """
         wanted = self._options.linked_documents and self._options.scope is not CrawlScope.PAGE
         return (
             wanted
@@ -58,9 +61,9 @@ class Scope:
         )
 
     def follow_start(self, start: str, target: str, *, in_passing: bool = False) -> bool:
-        """Take in where a start URL redirects to, unless that is another site.
+        """Add the target of a start URL's redirect to the scope, or return False if it is another site.
 
-        A `start` that was only met `in_passing`, such as a cookie gate, leaves the scope again.
+        With `in_passing`, `start` was only a step in the chain, such as a cookie gate, and leaves the scope.
         """
         if not _are_twins(start, target) and not self.contains(target):
             return False
@@ -91,7 +94,7 @@ def _bare(host: str) -> str:
 
 
 def _are_twins(one: str, other: str) -> bool:
-    """Another port is another site, unless it comes with the change between http and https."""
+    """Whether two URLs are on the same site. Another port is another site, unless the scheme changes too."""
     if one.startswith("https:") == other.startswith("https:"):
         return _site(one) == _site(other)
     return _bare(urls.host(one)) == _bare(urls.host(other))
@@ -109,7 +112,7 @@ def _path(url: str) -> str:
 def _suffixes() -> "TLDExtract":
     from tldextract import TLDExtract
 
-    # The list that comes with the package, so that nothing is fetched behind the address guard's back.
+    # Use the suffix list that comes with the package, since fetching one would bypass the address guard.
     return TLDExtract(suffix_list_urls=(), cache_dir=None, include_psl_private_domains=True)
 
 
@@ -118,4 +121,4 @@ def registered_domain(host: str) -> str:
     parts = _suffixes()(host)
     if parts.suffix or parts.ipv4 or ":" in host:
         return parts.top_domain_under_public_suffix or host
-    return ".".join(host.split(".")[-2:])  # An intranet's own ending.
+    return ".".join(host.split(".")[-2:])  # A private suffix, as on an intranet.

@@ -29,9 +29,10 @@ async def start_crawl(
     options: Mapping[str, Any] | None = None,
     new_source: bool = False,
 ) -> Job:
-    """Queue a crawl with its source's defaults, overridden by `options`. With no URL, the source's own are used.
+    """Queue a crawl with its source's defaults, overridden by `options`.
 
-    With `new_source` it joins no existing source, and the one that it makes can run by itself.
+    With no URL, the source's start URLs are used. With `new_source`, the source must not exist yet, and is
+    created with all that it needs to run by itself.
     """
     viewer.require_admin("start a crawl")
     seeds = _seeds(start_urls)

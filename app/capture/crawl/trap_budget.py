@@ -1,4 +1,4 @@
-"""Tells the calendars and search filters that still lead somewhere from those that only make up addresses."""
+"""Limits how far a crawl goes into calendars and search filters that show nothing new."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,11 +7,11 @@ from app.capture.crawl.traps import looks_like_calendar, month_of
 from app.infra.network.pages import plain
 
 MAX_IDLE_STEPS = 60
-FREE_FILTERS = 2  # So many filters are combined whatever the pages show.
+FREE_FILTERS = 2  # This many filters may always be combined, whatever the pages show.
 _FEW_CHOICES = 3
 _FILTERED_PAGE_STEPS = 20
 _NEW_WORDS = 3
-_NEW_NUMBERS = 10  # More than a clock and a page number bring.
+_NEW_NUMBERS = 10  # A clock and a page number alone add fewer than this.
 _REMEMBERED = 100_000
 
 _PAGING = re.compile(r"(?:[\w%-]*page[\w%]*|p|pg|start|offset|from|skip)=\d+", re.I)
@@ -26,14 +26,17 @@ def may_be_generated(url: str) -> bool:
 
 
 class Novelty:
-    """It starts empty when a crawl resumes. That costs some more requests, and loses no page."""
+    """Remembers the words and links of generated pages, to tell when one is idle: it shows nothing new.
+
+    It starts empty when a crawl resumes, which costs some requests and loses no page.
+    """
 
     def __init__(self) -> None:
         self._seen: set[int] = set()
         self._eventful_months: set[int] = set()
 
     def is_idle(self, url: str, words: Sequence[str], links: Iterable[str]) -> bool:
-        """Whether a page that may be generated has neither words nor links that others like it lacked."""
+        """Whether the page may be generated, and has no words or links that earlier such pages lacked."""
         if not may_be_generated(url):
             return False
         if len(self._seen) > _REMEMBERED:
@@ -49,7 +52,7 @@ class Novelty:
         return not any(is_new)
 
     def onward(self, page: str, steps: int, link: str, choices: int) -> tuple[int, str | None]:
-        """The idle steps that lie behind a link of an idle page, and why it is skipped, if it is.
+        """Return the count of idle steps for a link on an idle page, and the reason to skip it, if any.
 
         `choices` is how many new links the page has to its own address with another query.
         """

@@ -1,4 +1,4 @@
-"""Recognises the ways in which sites make up URLs without end."""
+"""Recognises crawler traps, where a site generates URLs without end, by the URL alone."""
 
 import re
 from collections import Counter
@@ -29,7 +29,7 @@ def looks_like_calendar(url: str) -> bool:
 
 
 def month_of(url: str) -> int | None:
-    """The month that an address names, counted from the year 0."""
+    """Return the month that a URL names, as a count of months since the year 0."""
     rest = url.split("/", 3)[3]
     if found := _MONTH.search(rest):
         return int(found[1]) * 12 + int(found[2])
@@ -37,7 +37,7 @@ def month_of(url: str) -> int | None:
 
 
 def trap_in(url: str) -> str | None:
-    """Why a link is not worth following, if its address alone shows that."""
+    """Return why the URL looks like a trap, or None if it does not."""
     if len(url) > MAX_URL_LENGTH:
         return f"Its address is longer than {MAX_URL_LENGTH:,} characters."
     path, _, query = url.split("/", 3)[3].partition("?")
@@ -54,6 +54,6 @@ def trap_in(url: str) -> str | None:
 
 
 def _repeats(parts: list[str]) -> bool:
-    # Digits do repeat in honest paths, such as /0/0/0/0/1.
+    # Numbers do repeat in real paths, such as /0/0/0/0/1.
     counts = Counter(part for part in parts if not part.isdigit()) if len(parts) > MAX_REPEATS else {}
     return max(counts.values(), default=0) > MAX_REPEATS

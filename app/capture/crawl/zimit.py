@@ -1,4 +1,4 @@
-"""What the zimit engine cannot be asked for. It is refused when the crawl is queued, and again when it runs."""
+"""Checks which options the zimit engine can honour, when a crawl is queued and again when it runs."""
 
 import re
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ from app.infra.settings import settings
 if TYPE_CHECKING:
     from app.capture.crawl.options import CrawlOptions
 
-# Progress, resuming and storing rest on these. The crawler also takes them with hyphens.
+# Flags that Perdure sets itself: progress, resuming and storing depend on them. Hyphens are ignored.
 _OURS = {"cwd", "collection", "c", "config", "savestate", "workers", "w", "logging", "loglevel", "logcontext"}
 _OURS |= {"logexcludecontext", "seeds", "url", "seedfile", "urlfile", "dryrun", "context"}
 _FLAG = re.compile(r"--?(?:no-)?([A-Za-z][A-Za-z-]*)(?:=|$)")
@@ -23,12 +23,12 @@ _ALIASES = {
     "sitemap": "usesitemap",
     "userobots": "robots",
 }
-# What RE2 takes, and JavaScript refuses or reads otherwise.
+# Syntax that RE2 accepts, but JavaScript refuses or reads differently.
 _NOT_JAVASCRIPT = re.compile(r"(?<!\\)(?:\\\\)*(\\[AzQpPC]|\\x\{|\(\?[PimsU-]|\[:\^?[a-z]+:\])")
 
 
 def flag_name(argument: str) -> str | None:
-    """The one name that all spellings of a flag share. None for a word that is a value."""
+    """Return the flag's canonical name, whatever its spelling, or None if the argument is a value."""
     if not (found := _FLAG.match(argument)):
         return None
     name = found[1].replace("-", "").lower()

@@ -35,7 +35,11 @@ class DatasetFileStatus(StrEnum):
 
 
 class DatasetFile(msgspec.Struct, kw_only=True, rename="camel"):
-    """A platform fills in what it lists. Fetching adds the rest, and never overwrites a listed digest."""
+    """One file of a dataset.
+
+    The platform's listing fills in some fields; the download adds the rest, and never overwrites a listed
+    digest.
+    """
 
     path: str  # As the platform gives it: untrusted, and perhaps repeated.
     platform_url: str

@@ -24,7 +24,7 @@ class DatasetOutcome(StrEnum):
 
 
 class DatasetRefused(PerdureError):
-    """Asking again would end the same way."""
+    """A dataset cannot be archived, for a reason that a retry would not change."""
 
     def __init__(self, outcome: DatasetOutcome, message: str) -> None:
         super().__init__(f"{outcome.words}: {message}")

@@ -16,7 +16,10 @@ _SCHEME = re.compile(r"^(doi:|hdl:|https?://(dx\.)?doi\.org/|https?://hdl\.handl
 
 
 def manifest_of(entry: Entry) -> Manifest | None:
-    """None unless it is a dataset. Other entries' metadata is whatever their sites said."""
+    """Return the entry's manifest, or None if it is no dataset.
+
+    Another entry's metadata may hold anything.
+    """
     try:
         return msgspec.convert(entry.metadata.get("dataset"), Manifest)
     except msgspec.ValidationError:
@@ -26,7 +29,10 @@ def manifest_of(entry: Entry) -> Manifest | None:
 def datasets_among(
     entries: QuerySet[Entry], platform: DatasetPlatform | None, platform_id: str | None
 ) -> QuerySet[Entry]:
-    """Goes by the identity, `dataset:PLATFORM:DOMAIN:ID`, which is open to all who may list the entry."""
+    """Narrow the entries to datasets.
+
+    It filters on the identity, `dataset:PLATFORM:DOMAIN:ID`, which anybody who may list the entry can see.
+    """
     pattern = f"^dataset:{platform.lower() if platform else '[^:]+'}:"
     if platform_id is not None:
         bare = _SCHEME.sub("", storable(platform_id)[:500].strip().lower())

@@ -1,10 +1,10 @@
-"""Which strategy keeps a dataset, and who may have one published."""
+"""Chooses how a dataset is stored, and says who may publish one on archive.org."""
 
 from app.capture.datasets.manifest import DatasetFileStatus, DatasetStrategy, Manifest
 from app.infra.errors import Forbidden, Invalid, PerdureError
 from app.infra.settings import settings
 
-# Above any of these, the operator's opt-in publishes a dataset.
+# A dataset above any of these limits is published, if the operator has opted in.
 MANY_FILES = 20
 LARGE_TOTAL = 10**9
 LARGE_FILE = 128 * 10**6
@@ -15,7 +15,7 @@ def is_published(strategy: DatasetStrategy | None) -> bool:
 
 
 def bar_to_publishing(*, by_admin: bool, is_public: bool) -> PerdureError | None:
-    """What forbids an upload to archive.org, if anything does."""
+    """Return the error that forbids an upload to archive.org, or None if it is allowed."""
     if not by_admin:
         return Forbidden(
             "Only an administrator may publish on archive.org; choose a web-* strategy.", "strategy"
@@ -36,7 +36,10 @@ def bar_to_publishing(*, by_admin: bool, is_public: bool) -> PerdureError | None
 
 
 def strategy_for(manifest: Manifest, asked: DatasetStrategy | None, *, may_publish: bool) -> DatasetStrategy:
-    """Whatever was asked, the count decides between a file and a set."""
+    """Choose the strategy.
+
+    The number of files decides between a file and a fileset, whatever was asked for.
+    """
     sizes = [file.size or 0 for file in manifest.files if file.status is not DatasetFileStatus.LINK_ONLY]
     is_large = len(sizes) > MANY_FILES or sum(sizes) > LARGE_TOTAL or max(sizes, default=0) > LARGE_FILE
     publishes = is_published(asked) if asked else may_publish and settings().archiveorg_automatic and is_large

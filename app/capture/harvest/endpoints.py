@@ -1,4 +1,4 @@
-"""Tells an endpoint's address from the options that a pasted request carries in its query."""
+"""Splits a pasted request URL into the endpoint's address and the harvest options in its query."""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ _OPTIONS = {
     HarvestProtocol.ADLIB: {"database": "database", "search": "search"},
     HarvestProtocol.OAI_PMH: {"metadataprefix": "prefix", "set": "set"},
 }
-# These belong to one request, and the harvest makes its own.
+# These parameters belong to one request, and the harvest sets its own.
 _DROPPED = {
     HarvestProtocol.ADLIB: {"startfrom", "limit", "output", "xmltype", "command"},
     HarvestProtocol.OAI_PMH: {"verb", "resumptiontoken", "identifier"},
@@ -25,7 +25,10 @@ _LOGIN = re.compile(r"^(\w+://)?[^/?#]*@|[?&](password|pwd)=", re.I)
 def read_endpoint(
     typed: str, defaults: Mapping[str, Any], overrides: Mapping[str, Any], field: str = "url"
 ) -> tuple[str, HarvestOptions]:
-    """The bare address, and the options: what its query says counts above `defaults` and below `overrides`."""
+    """Return the endpoint's address and the options.
+
+    The query overrides `defaults`, and `overrides` beat both.
+    """
     address, _, query = _url(typed, field).partition("?")
     pairs = [(unquote_plus(pair.partition("=")[0]).lower(), pair) for pair in query.split("&") if pair]
     names = {name for name, _ in pairs}

@@ -64,7 +64,7 @@ class HarvestPlan(HarvestOptions):
 
     url: WebUrl
     visibility: Visibility
-    # The options that were chosen for this job alone, and stay when it takes its source's present ones.
+    # The options chosen for this job alone. They stay when a retry takes the source's current options.
     own_options: list[str] | None = None
-    # If given, nothing is listed: only these `FailedRecord`s are asked for again, or replaced by their corrections.
+    # If set, the harvest reads no list. It only refetches these `FailedRecord`s, or stores their corrections.
     only_failed: list[int] | None = None

@@ -1,4 +1,4 @@
-"""Where a harvested record is filed, and what may stand in for one."""
+"""Gives each harvested record its URL, and checks that XML can be stored as a record."""
 
 import re
 from urllib.parse import quote, unquote_plus, urlencode
@@ -9,7 +9,7 @@ from app.index.documents.xml import parse_xml
 from app.infra.errors import Invalid
 from app.infra.network.urls import page_url
 
-# What belongs to one request, or admits whoever makes it, is no part of a record's address.
+# Paging parameters and credentials are left out of a record's URL.
 _LEFT_OUT = re.compile(
     r"verb|metadataprefix|identifier|set|from|until|search|startfrom|limit|xmltype|output|fields|sort"
     r"|user(name)?|login|pwd|auth\w*|sig(nature)?|.*(key|token|secret|password|passwd)|pass|",
@@ -18,7 +18,7 @@ _LEFT_OUT = re.compile(
 
 
 def record_url(plan: HarvestPlan, identifier: str) -> str:
-    """The request for this record alone. It is the same whatever search, set or strategy found the record."""
+    """Return the URL that asks for this record alone. It does not depend on the search, set or strategy."""
     if plan.protocol is HarvestProtocol.ADLIB:
         own = {"database": plan.database, "search": f"priref={identifier}"}
     else:

@@ -1,4 +1,4 @@
-"""Reading the records that a harvest could not take, asking for them again, and correcting them."""
+"""Lists the records that a harvest failed on, and starts the jobs that refetch or correct them."""
 
 import asyncio
 import re
@@ -50,7 +50,10 @@ class RecordFilter:
 
 
 async def list_failed_records(viewer: Viewer, wanted: RecordFilter) -> Listing[FailedRecord]:
-    """Across harvests, a record that is still open is listed once, as it last failed."""
+    """List failed records.
+
+    Without a job or an entry in the filter, an open record appears once, as it last failed.
+    """
     records = _readable(viewer, wanted.entry)
     if wanted.entry is None and wanted.job is None:
         latest = SQL["latest_open"].format(visible=visible_sql(FailedRecord, "f", viewer, Access.CONTENT))
@@ -73,7 +76,10 @@ def _readable(viewer: Viewer, entry: UUID | None) -> QuerySet[FailedRecord]:
 async def find_failed_record(
     viewer: Viewer, record_id: int, entry: UUID | None = None
 ) -> FailedRecord | None:
-    """Its id can be guessed, so one of an unlisted entry opens only together with that entry's."""
+    """Return the record if the viewer may read it.
+
+    Record ids can be guessed, so a record of an unlisted entry also needs that entry's id.
+    """
     return await _readable(viewer, entry).get_or_none(id=record_id)
 
 
@@ -92,7 +98,7 @@ def bytes_of(record: FailedRecord, *, corrected: bool = False) -> bytes:
 
 
 async def refetch_records(viewer: Viewer, ids: Sequence[int] = (), entry: UUID | None = None) -> Job:
-    """Ask again for these records, or for all of an entry's that are open."""
+    """Queue a job that refetches these records, or all of an entry's open ones."""
     viewer.require_admin("fetch failed records again")
     if bool(ids) == bool(entry):
         raise Invalid("Give either the ids of failed records, or their entry.", "ids")
@@ -110,7 +116,10 @@ async def refetch_records(viewer: Viewer, ids: Sequence[int] = (), entry: UUID |
 
 
 async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes, expected: Expected = None) -> Job:
-    """Store a mended version in place of a record or its last correction. What was received stays beside it."""
+    """Queue a job that stores corrected XML for a record, replacing any earlier correction.
+
+    The bytes that the endpoint sent are kept.
+    """
     viewer.require_admin("correct failed records")
     correction = await asyncio.to_thread(checked_correction, xml)
     async with in_transaction():
@@ -119,7 +128,8 @@ async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes, expec
         last = record.correction.decode(errors="replace") if record.correction else None
         require_unchanged(expected, {"correction": last})
         row, identifier = FailedRecord.filter(id=record_id), record.request.get("identifier")
-        # It is open again until the new version is stored. An identifier that only a correction gave goes too.
+        # The record is open until the new version is stored, and loses any identifier that a correction gave
+        # it.
         await row.filter(status=FailedRecordStatus.CORRECTED).update(
             status=FailedRecordStatus.OPEN, settled_at=None, identifier=identifier
         )
@@ -131,7 +141,10 @@ async def correct_record(viewer: Viewer, record_id: int, xml: str | bytes, expec
 
 
 async def _require_same_record(record: FailedRecord, plan: HarvestPlan, correction: bytes) -> None:
-    """One that is known only by its position can be any record that its harvest lacks."""
+    """Refuse a correction of another record.
+
+    If only the record's position is known, any record that its harvest lacks is accepted.
+    """
     found = await asyncio.to_thread(identifier_in, correction, plan.protocol)
     if known := record.request.get("identifier"):
         is_another = found != known
@@ -146,7 +159,7 @@ async def _require_same_record(record: FailedRecord, plan: HarvestPlan, correcti
 
 
 async def _begin(viewer: Viewer, ids: list[int], field: str) -> Job:
-    """A job that asks as the failed one did, since a record's position means nothing in another search."""
+    """Create a job with the failed harvest's options, since a record's position means nothing in another search."""
     if len(ids) > MAX_AT_ONCE:
         raise LimitReached(f"Over {MAX_AT_ONCE:,} records are too many; harvest the source again.", field)
     await lock_until_commit(_LOCK)
@@ -204,7 +217,10 @@ def text_of(content: bytes) -> str:
 
 
 def checked_correction(xml: str | bytes) -> bytes:
-    """In UTF-8 and without a declaration, which after editing may name an encoding that is no longer true."""
+    """Check a correction, and return it in UTF-8.
+
+    Its XML declaration is dropped, since after editing it may name the wrong encoding.
+    """
     if len(xml) > MAX_BYTES:
         raise LimitReached(
             f"The correction is over {MAX_BYTES // 10**6} MB; give just the one record.", "xml"
@@ -215,7 +231,7 @@ def checked_correction(xml: str | bytes) -> bytes:
         raise Invalid("The correction is empty; give the whole record's XML.", "xml")
     correction = text.encode(errors="surrogatepass")
     try:
-        # Blanks stand where the declaration was, so that a fault has the line and column that it has as typed.
+        # The declaration is replaced by blanks, so that an error names the line and column as typed.
         check_record(re.sub(r"[^\r\n]", " ", typed.removesuffix(text)).encode() + correction)
     except PerdureError as error:
         raise Invalid(f"The correction cannot be stored. {str(error).rstrip('.')}.", "xml") from None
@@ -223,7 +239,7 @@ def checked_correction(xml: str | bytes) -> bytes:
 
 
 def identifier_in(correction: bytes, protocol: HarvestProtocol) -> str:
-    """Which record a well-formed correction is. Raises Invalid unless it is one whole record."""
+    """Return the identifier in a well-formed correction. Raises Invalid unless it holds one whole record."""
     root, is_adlib = parse_xml(correction), protocol is HarvestProtocol.ADLIB
     is_alone = local_name(root.tag) == "record"
     records = [root] if is_alone else _at(root, "recordList" if is_adlib else "GetRecord", "record")
@@ -255,7 +271,7 @@ def _at(element: Element, *path: str) -> list[Element]:
 
 def _whole_text(content: bytes) -> str:
     text = text_of(content)
-    # One that was in the record as it came is spelt out, in UTF-8 or as a pair of bytes.
+    # A U+FFFD that is really in the bytes is no decoding error.
     spelt = sum(content.count("\ufffd".encode(name)) for name in ("utf-8", "utf-16-le", "utf-16-be"))
     if text.count("\ufffd") > spelt:
         line = text.count("\n", 0, text.index("\ufffd")) + 1

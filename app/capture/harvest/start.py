@@ -28,7 +28,10 @@ async def start_harvest(
     visibility: Visibility | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Job:
-    """Queue a harvest with its source's options, overridden by `options`. With no URL, the source's is used."""
+    """Queue a harvest with its source's options, overridden by `options`.
+
+    With no URL, the source's is used.
+    """
     viewer.require_admin("start a harvest")
     overrides = dict(options or {})
     if url:
@@ -64,19 +67,25 @@ async def start_harvest(
 
 
 def _default_code(endpoint: str, options: HarvestOptions) -> str:
-    """More than the host, which may also be crawled, and may serve several catalogues."""
+    """Make a source code from the host and the database or set.
+
+    The host alone may also be crawled, or serve several catalogues.
+    """
     part = options.database if options.protocol is HarvestProtocol.ADLIB else options.set
     return slug(f"{urls.host(endpoint)}-{part or 'records'}")
 
 
 def _lasting(options: HarvestOptions) -> dict[str, Any]:
-    """A sample is a first look, and must not turn the source's later runs into samples."""
+    """Return the options to save on the source.
+
+    SAMPLE is left out, or the source's later runs would be samples too.
+    """
     passing = {"strategy"} if options.strategy is HarvestStrategy.SAMPLE else set()
     return options.model_dump(mode="json", exclude_unset=True, exclude=passing)
 
 
 async def _is_unused(source: Source, endpoint: str) -> bool:
-    """Whether it was only added, perhaps with credentials, and nothing says that it is to be crawled."""
+    """Whether the source has no jobs and nothing that sets it up for crawling, so that it may become a catalogue."""
     elsewhere = source.base_url and urls.origin(source.base_url) != urls.origin(endpoint)
     return not (source.start_urls or source.schedule or elsewhere or await Job.exists(source_id=source.id))
 

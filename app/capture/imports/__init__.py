@@ -1,1 +1,1 @@
-"""Taking in web archives that other tools wrote."""
+"""Importing web archives that other tools wrote: finding the files, storing them, and starting the job."""

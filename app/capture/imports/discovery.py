@@ -1,4 +1,4 @@
-"""Finds the archives among the paths that somebody names. They are only ever read."""
+"""Finds the WARC, ARC and WACZ files under a path. It never changes them."""
 
 import os
 import re
@@ -16,7 +16,7 @@ _CRAWL_FOLDER = re.compile(r"\.archive_state\.json|\.zimit_resume\.yaml|\.tmp\w+
 
 @dataclass
 class Found:
-    """What becomes one entry: a file, or a folder's files by their paths within it."""
+    """The files that will become one entry: a single file, or a folder's files by their relative paths."""
 
     title: str
     files: dict[str, tuple[Path, ArchiveFormat]] = field(default_factory=dict)
@@ -28,7 +28,10 @@ class Found:
 
 
 def find_archives(path: Path) -> Iterator[Found]:
-    """A folder is one entry, but each crawl folder below it is another."""
+    """Yield a group of files for each entry.
+
+    A folder is one entry, but each crawl folder below it is another.
+    """
     title = path.resolve().name if path.is_dir() else path.name
     if not path.is_dir():
         found = Found(title)
@@ -91,7 +94,7 @@ def _consider(found: Found, file: Path, name: str, *, must_be_one: bool, may_be_
 
 
 def why_no_archive(file: Path) -> str:
-    """For a file that `sniff` does not know."""
+    """Explain why a file that `sniff` does not recognise is refused."""
     if file.is_file() and not file.stat().st_size:
         return "It is no WARC, ARC or WACZ file, since it is empty; copy or download it again."
     if file.is_file() and zipfile.is_zipfile(file):
@@ -102,7 +105,7 @@ def why_no_archive(file: Path) -> str:
 
 
 def _drop_repackaged(found: Found) -> None:
-    """Browsertrix can leave a WACZ, and WARCs joined into one, beside the `archive` folder that they repeat."""
+    """Drop the WACZ or combined WARC that Browsertrix can leave beside an `archive` folder with the same records."""
     parts: dict[Path, dict[str, int]] = {}
     for file, _ in found.files.values():
         if file.parent.name == "archive":
@@ -115,7 +118,8 @@ def _drop_repackaged(found: Found) -> None:
 def _repeats(file: Path, kind: ArchiveFormat, sizes: dict[str, int]) -> bool:
     if kind is not ArchiveFormat.WACZ:
         is_joined = re.fullmatch(rf"{re.escape(file.parent.name)}_\d+\.warc(\.gz)?", file.name)
-        # It holds the parts and one more warcinfo record. A larger one has something that they lack.
+        # A combined WARC holds the parts and one more warcinfo record. A larger file holds something else
+        # too.
         return bool(is_joined) and file.stat().st_size <= sum(sizes.values()) + 4096
     try:
         with zipfile.ZipFile(file) as packed:

@@ -25,7 +25,7 @@ _FORM = re.compile(rb"\s*--.+\r?\ncontent-", re.I)
 
 @dataclass
 class Taken:
-    """What becomes one entry, once its files are in the store."""
+    """The files of one future entry, after they have been copied into the store."""
 
     title: str
     files: dict[str, tuple[Stored, ArchiveFormat]] = field(default_factory=dict)
@@ -33,7 +33,7 @@ class Taken:
 
 
 async def take_files(groups: Iterable[Found], copied: Callable[[int], None] = lambda _: None) -> list[Taken]:
-    """`copied` is told of each further number of bytes."""
+    """Copy the files into the store. `copied` is called with the size of each piece, for progress."""
     taken = []
     for found in groups:
         taken.append(group := Taken(found.title, refused=list(found.refused)))
@@ -46,7 +46,7 @@ async def take_files(groups: Iterable[Found], copied: Callable[[int], None] = la
 
 
 async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | None:
-    """Spares a second copy of what may be a very large file."""
+    """Return the file's blob if the store has it already, which spares copying a large file again."""
     size = file.stat().st_size
     if not await Blob.exists(size=size):
         return None
@@ -114,7 +114,7 @@ def _require_room(name: str, size: int) -> None:
 
 @contextmanager
 def _arriving(name: str) -> Iterator[Incoming]:
-    """There is no job yet that a full disk could pause."""
+    """Open an incoming blob. A full disk becomes an error here, since there is no job yet to pause."""
     try:
         with Incoming() as incoming:
             yield incoming

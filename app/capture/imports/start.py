@@ -1,4 +1,4 @@
-"""Files stored archives as entries, and queues the job that indexes them."""
+"""Makes entries of stored archives, and queues the job that indexes them."""
 
 import asyncio
 from collections.abc import Sequence
@@ -34,7 +34,10 @@ _REPEATS_NAMED = 20
 
 
 async def import_source_code(viewer: Viewer, source_code: str | None, file_name: str) -> str:
-    """Call this first, so that a refusal comes before gigabytes are copied."""
+    """Check that the viewer may import, and return the source's code.
+
+    Call this first, so that a refusal comes before gigabytes are copied.
+    """
     if not viewer.is_admin:
         if not viewer.user_id:
             raise Forbidden("Sign in to import an archive.")
@@ -73,7 +76,7 @@ async def start_import(
 
 
 async def _file(job: Job, source: Source, group: Taken, visibility: Visibility) -> list[str]:
-    """Gives a sentence for each file that the source already has."""
+    """Make an entry of the group's new files. Returns a message for each file that the source already has."""
     new: dict[str, tuple[str, Stored, ArchiveFormat]] = {}
     repeats = []
     for name, (stored, kind) in group.files.items():

@@ -1,4 +1,4 @@
-"""Commits finished visits in groups: the WARC is synced, and then one fenced write records how far it counts."""
+"""Commits finished visits in batches: syncs the WARCs, then records their offsets in one fenced transaction."""
 
 import time
 from collections import deque
@@ -22,13 +22,15 @@ _RATE_SECONDS = 10
 
 
 class Ledger:
+    """Collects finished visits, and commits them together with the URLs that they found."""
+
     def __init__(self, context: JobContext, entry_id: UUID, recorder: Recorder, scope: Scope) -> None:
         self._context = context
         self._entry_id = entry_id
         self._recorder = recorder
         self._scope = scope
         self._documents = DocumentStore()
-        self._borrowed: set[Borrowing] = set()  # The latest that are on record.
+        self._borrowed: set[Borrowing] = set()  # The loans of the latest commit, which need no second write.
         self._saved_roots = scope.roots
         self._began = time.monotonic() - context.job.checkpoint.get("seconds", 0)
         self._counts = deque([(time.monotonic(), 0)])
@@ -48,7 +50,10 @@ class Ledger:
         self.met_passing_fault |= outcome.may_pass
 
     async def commit(self, *, last: bool = False) -> list[tuple[Item, Outcome]]:
-        """If this fails or is interrupted, nothing more may be committed in this attempt."""
+        """Commit the visits noted so far, and return them.
+
+        If this fails or is interrupted, the attempt must commit nothing more.
+        """
         visits, self.visits, marks = self.visits, [], self._recorder.marks(last=last)
         counted = [frontier.counts(*visit) for visit in visits]
         self._pages += sum(

@@ -1,4 +1,4 @@
-"""What the archive already holds of a site, so that a recrawl need not store it again."""
+"""Looks up a source's earlier captures, so that a recrawl need not store or parse them again."""
 
 from collections.abc import AsyncIterator, Sequence
 from typing import NamedTuple
@@ -58,14 +58,17 @@ async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, Held
 
 
 def proof_of(reply: Reply, unchanged: Held | None) -> str:
-    """What must be the same for a URL's saved links to hold. A 304 vouches for the charset, so its proof ends early."""
+    """Return the key under which a URL's saved links stay valid.
+
+    A 304 shows that the charset is unchanged, so its key leaves the charset out and matches as a prefix.
+    """
     if unchanged:
         return f"{LINKS_VERSION} {unchanged.original.payload_digest} {unchanged.media_type} "
     return f"{LINKS_VERSION} {reply.exchange.payload_digest} {reply.media_type} {reply.charset!a}"
 
 
 async def save_links(entry_id: UUID, found: dict[str, tuple[str, Links]]) -> None:
-    """Each URL's links, with their proof."""
+    """Save each URL's links with their cache key, so that a recrawl need not parse an unchanged page."""
     packed = ((hashed(url), proof, msgspec.msgpack.encode(links)) for url, (proof, links) in found.items())
     if rows := [row for row in packed if len(row[2]) <= _MOST_LINK_BYTES]:
         await fetch(SQL["save_links"], entry_id, *columns(rows))
@@ -77,7 +80,7 @@ async def same_payload(source_id: int, digest: str) -> Held | None:
 
 
 async def known_pages(source_id: int, max_depth: int) -> AsyncIterator[list[str]]:
-    """The URLs of the source's pages that were last seen alive, by a crawl that went no deeper than this one."""
+    """Yield the URLs of the source's pages that were last seen alive by a crawl no deeper than this one."""
     last = 0
     while rows := await fetch(SQL["known_pages"], source_id, last, max_depth, DEFAULT_DEPTH):
         last = rows[-1]["id"]

@@ -26,7 +26,7 @@ class Discovery:
     def __init__(self, options: CrawlOptions, scope: Scope) -> None:
         self.scope = scope
         self._options = options
-        # Most links are the same menu again. The saved queue is what really tells new from known.
+        # A cache of recent links, since most are the same menu again. The frontier drops any other repeat.
         self._recent: set[tuple[str, bool]] = set()
         self._novelty = Novelty()
 
@@ -51,11 +51,14 @@ class Discovery:
         )
 
     def has_met(self, url: str) -> bool:
-        """Whether a link to it was dealt with lately."""
+        """Whether a page link to this URL was handled recently."""
         return (url, False) in self._recent
 
     def from_redirect(self, source: Target, location: str, sets_cookie: bool) -> Target | None:
-        """Raises LimitReached for a chain without end."""
+        """Return the redirect's target, or None if it is not followed.
+
+        Raises LimitReached for a loop or an overlong chain.
+        """
         url = next(_fetchable(filter(None, [urls.resolve(location, source.url)])), None)
         if url is None:
             return None
@@ -89,7 +92,8 @@ class Discovery:
                 new.append(url)
             else:
                 self._recent.add((url, False))
-        # One copy is common, as with /latest/ and /v2/. After it, the wider a run branches, the sooner it ends.
+        # One duplicate page is normal, as with /latest/ and /v2/. After that, the more new links the
+        # duplicates have, the sooner they are cut off.
         copies = (parent.copies + 1) * len(new) if is_copy else 0
         is_idle = self._options.skip_traps and self._novelty.is_idle(
             page.url, links.words, chained(filter(self._wants, links.pages), links.resources)
@@ -103,7 +107,10 @@ class Discovery:
             yield self._page(url, trail, _COPY if parent.copies and copies > MAX_COPIES else skipped)
 
     def _item(self, url: str) -> Target:
-        """A feed seldom lies in the folder of its items, so they are taken from anywhere in its domain."""
+        """Make the target for a feed's item.
+
+        It may lie anywhere in the domain, since a feed is seldom in its items' folder.
+        """
         return self._page(url, Trail(depth=1), None if self.scope.has_domain(url) else _ELSEWHERE)
 
     def _wants(self, url: str) -> bool:
@@ -137,7 +144,10 @@ class Discovery:
         return _fetchable([url for url in links if (url, is_resource) not in self._recent])
 
     def _remembered(self, found: list[Target]) -> list[Target]:
-        """Not those skipped, to which a better way may turn up."""
+        """Add the targets to the cache of recent links, and return them.
+
+        Skipped ones are left out, since a shorter path to them may turn up.
+        """
         if len(self._recent) + len(found) > _REMEMBERED:
             self._recent.clear()
         self._recent.update(

@@ -1,4 +1,4 @@
-"""Works off a crawl's saved queue, several URLs at a time."""
+"""The crawl's main loop: takes URLs from the frontier and visits several at a time."""
 
 import asyncio
 from contextlib import suppress
@@ -49,7 +49,7 @@ class Engine:
         visitor.on_parsing = self._start_visits
 
     async def drain(self) -> None:
-        """Until the queue is empty, or a limit on bytes or time is reached."""
+        """Crawl until the frontier is empty, or a limit on bytes or time is reached."""
         watch = asyncio.create_task(self._monitor.watch(self._health))
         watch.add_done_callback(self._ended)
         try:
@@ -89,7 +89,7 @@ class Engine:
         await self._ledger.commit(last=True)
 
     async def _commit(self) -> None:
-        # Shielded, so that a pause never leaves it unknown whether this group counts.
+        # Shielded, so that a pause cannot leave it unknown whether this batch was committed.
         self._committing = asyncio.create_task(self._ledger.commit())
         visits = await asyncio.shield(self._committing)
         self._uncommitted -= len(visits)
@@ -135,7 +135,8 @@ class Engine:
 
     def _has_room(self) -> bool:
         workers = self._monitor.treatment.workers
-        # A visit that waits for a parser asks nothing of the site. A lone worker still keeps to one order.
+        # A visit that waits for a parser puts no load on the site, so it frees its slot. One slot is never
+        # freed, so that a single worker visits URLs in order.
         slow = self._queue.slow_visits
         asking = len(self._queue.visits) - slow - min(self._visitor.parsing, workers - 1)
         is_busy = asking >= workers or self._uncommitted - slow >= MAX_UNCOMMITTED

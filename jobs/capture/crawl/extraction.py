@@ -1,4 +1,7 @@
-"""Extracts pages as they are fetched, so that indexing finds their documents made. It runs in parser processes."""
+"""Extracts pages as they are fetched, so that indexing need not parse them again.
+
+It runs in parser processes.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,7 +17,7 @@ from app.index.documents.rows import DocumentRow, Payload, rows_of
 from app.infra.http.body import decoded_start
 from jobs.capture.crawl.links import Links, links_in_body, links_in_tree
 
-_MOST_BYTES = 500_000  # A hundred of these may wait for their commit.
+_MOST_BYTES = 500_000  # Up to a hundred documents wait in memory for their commit.
 
 
 class Fetched(NamedTuple):

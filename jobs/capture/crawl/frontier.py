@@ -1,4 +1,4 @@
-"""The saved queue: a crawl's URLs as items of its job."""
+"""The crawl's frontier: its queue of URLs, saved as the items of its job."""
 
 import json
 from collections.abc import Sequence
@@ -28,7 +28,10 @@ async def pending(job_id: int, after_id: int, limit: int) -> list[Item]:
 
 
 async def add(job_id: int, targets: Sequence[Target]) -> int:
-    """Gives how many of them are new and count towards the job's total, which sitemaps do not."""
+    """Queue the targets.
+
+    Returns how many are new and count towards the job's total, which sitemaps do not.
+    """
     distinct: dict[str, Target] = {}
     for target in targets:
         if (key := target.key) not in distinct or distinct[key].skipped:
@@ -57,18 +60,18 @@ async def settle(visits: Sequence[tuple[Item, Outcome]]) -> None:
 
 
 async def skip_the_rest(job_id: int, reason: str) -> int:
-    """Gives how many of them had counted towards the job's total."""
+    """Skip every pending URL. Returns how many of them had counted towards the job's total."""
     skipped: int = await fetch_value(SQL["skip_the_rest"], job_id, reason, json.dumps(Role.SITEMAP))
     return skipped
 
 
 async def tidy_skipped(job_id: int) -> None:
-    """Drop the sitemaps that were read, and the URLs skipped on one way to them but fetched on another."""
+    """Delete the items of sitemaps that were read, and of skipped URLs that were fetched by another path."""
     await fetch(SQL["tidy_skipped"], job_id)
 
 
 async def skip_reasons(job_id: int) -> list[tuple[str, int, str]]:
-    """The commonest reasons, each with its count and one of its URLs."""
+    """Return the commonest reasons for skipping, each with its count and an example URL."""
     return [tuple(row) for row in await fetch(SQL["skip_reasons"], job_id)]
 
 
@@ -83,13 +86,13 @@ async def is_dead_end(job_id: int) -> bool:
 
 
 async def reopened(job_id: int) -> tuple[int, int, bool]:
-    """How many failed URLs are queued again, how many of them are pages, and whether one is a start URL."""
+    """Return how many failed URLs are queued again, how many are pages, and whether one is a start URL."""
     ((count, pages, has_start),) = await fetch(SQL["reopened"], job_id)
     return count, pages, has_start
 
 
 def counts(item: Item, outcome: Outcome) -> tuple[int, int, int]:
-    """What a visit adds to the job's done, failed and total."""
+    """Return what a visit adds to the job's `done`, `failed` and `total`."""
     if item.target.trail.role is Role.SITEMAP:
         return 0, 0, 0
     status = outcome.status

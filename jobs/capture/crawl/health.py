@@ -1,4 +1,4 @@
-"""Shows the built-in crawler to the monitor."""
+"""Connects the built-in crawler to the monitor: reports each visit, and probes the site when asked."""
 
 from collections import deque
 
@@ -16,7 +16,7 @@ _RUN_REMEMBERED = 500
 class Health:
     def __init__(self, monitor: Monitor, fetcher: Fetcher, scope: Scope) -> None:
         self.monitor = monitor
-        self.deserving: list[Item] = []  # They failed while the whole site was shut, and it is open again.
+        self.deserving: list[Item] = []  # URLs that failed during an outage which has now ended.
         self._fetcher = fetcher
         self._scope = scope
         self._last_good: str | None = None
@@ -51,11 +51,14 @@ class Health:
             return False
 
     async def proceed(self, workers: int, *, site_is_back: bool) -> None:
-        """The engine reads the number of workers from the monitor itself."""
+        """Mark the URLs that failed during an outage for a retry.
+
+        The engine reads the number of workers from the monitor itself.
+        """
         if site_is_back:
             self.deserving += self._run_of_errors
             self._run_of_errors.clear()
 
     async def ended_in_refusals(self) -> bool:
-        """A block that begins among the last few URLs raises no alarm."""
+        """Whether the site blocks the crawl now. A block that begins in the last few URLs raises no alarm."""
         return self.monitor.is_being_refused and await self.site_answers() is False

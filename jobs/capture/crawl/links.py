@@ -27,7 +27,7 @@ from app.index.documents.references import (
 from app.infra.http.body import decoded_start, leading
 from app.infra.http.message import Headers
 
-# Raise this when the same payload would give other `Links`: those that crawls have saved are then found again.
+# Raise this when the same payload would give other `Links`, so that crawls parse saved links afresh.
 LINKS_VERSION = 2
 
 _WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css", *FINDERS)
@@ -38,8 +38,8 @@ _WORDS_READ_IN = 200_000  # Characters.
 class Links(NamedTuple):
     pages: list[str]
     resources: list[str]
-    likeness: int = 0  # The same for pages with the same text and pictures.
-    words: Sequence[str] = ()  # Only of a page that may be generated.
+    likeness: int = 0  # A checksum of the page's text and pictures, which shows duplicates.
+    words: Sequence[str] = ()  # Filled only for a page that may belong to a calendar or filtered list.
 
 
 def may_have_links(media_type: str | None) -> bool:
@@ -74,7 +74,10 @@ def _links(url: str, payload: bytes, media_type: str, declared_charset: str | No
 
 
 def with_header_links(links: Links, url: str, headers: Headers) -> Links:
-    """They are not saved with the body's, since they may change while it stays the same."""
+    """Add the URLs in the Link and Refresh headers.
+
+    They are not saved with the body's links, since headers may change while the body does not.
+    """
     if "Link" not in headers and "Refresh" not in headers:
         return links
     more = _resolved(url, header_references(headers.getall("Link", []), headers.get("Refresh")), "", "utf-8")

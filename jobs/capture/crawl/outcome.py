@@ -1,4 +1,4 @@
-"""Says how a crawl went: the limit that it reached, what it skipped, and whether it got anything."""
+"""Ends a crawl: reports the limit reached and the URLs skipped, and decides whether the site blocked it."""
 
 from app.capture.crawl.options import CrawlPlan, CrawlScope
 from app.core.jobs.lifecycle import add_notice, log_event
@@ -45,14 +45,17 @@ async def note_dead_end(context: JobContext, plan: CrawlPlan) -> None:
 
 
 async def fail_refusals(context: JobContext, *, only_starts: bool = False) -> None:
-    """What a blocking site answered is no capture of its pages, so those URLs are listed for a retry."""
+    """Turn the refused URLs into failed items, so that they can be retried.
+
+    A blocking site's answers are not captures of its pages.
+    """
     async with context.transaction() as advance:
         advance.failed = await frontier.fail_refused(context.job.id, only_starts)
         advance.done = -advance.failed
 
 
 async def _judge_refusals(context: JobContext, was_refused: bool) -> None:
-    """A forbidden page here and there is a capture like any other. Many of them are a block."""
+    """Decide whether the site's refusals amount to a block. A few forbidden pages are ordinary captures."""
     refused = JobItem.filter(job_id=context.job.id, status=JobItemStatus.DONE, error__isnull=False)
     if not (count := await refused.count()):
         return None

@@ -1,4 +1,4 @@
-"""How an attempt begins: fresh, resuming the saved queue, or with a new pass when that is unusable."""
+"""Begins an attempt at a crawl: afresh, from the saved frontier, or with a new pass if that is unusable."""
 
 from typing import Any
 from uuid import UUID
@@ -14,7 +14,7 @@ from jobs.capture.crawl.target import Role, Target, Trail
 from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.context import JobContext
 
-# Raise this when a saved `Trail` would no longer be read rightly.
+# Raise this when a saved `Trail` would no longer be read correctly.
 QUEUE_VERSION = 1
 
 _ALLOWANCES = {"bytes": 0, "seconds": 0}
@@ -22,7 +22,7 @@ _NEW_PASS = {"pages": 0, "seeded": False, "retried_at": None, "file_lost": False
 
 
 async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
-    """Gives the id of the crawl's entry."""
+    """Prepare the frontier for this attempt, and return the id of the crawl's entry."""
     job = context.job
     is_fresh = not job.done  # After a try that got nothing, its failed URLs are asked for again.
     damaged = await damaged_files(context)
@@ -30,7 +30,8 @@ async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
     async with context.transaction() as advance:
         entry = await Entry.filter(job_id=job.id).first() or await new_entry(context, plan)
         advance.checkpoint |= {"shortfall": None, "reopened": False}
-        for file in damaged:  # The new pass makes up for the loss, so it must not count again.
+        # The new pass makes up for the loss, so the next attempt must not see it as damage.
+        for file in damaged:
             await (file.save() if file.committed else file.delete())
         if is_fresh or fault or job.checkpoint.get("reopened"):
             advance.checkpoint["notices"] = []
@@ -52,7 +53,10 @@ async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
 
 
 async def _reopen(context: JobContext) -> dict[str, Any]:
-    """The failed URLs have been queued again. Limits that the crawl had used up must not keep them out."""
+    """Prepare a retry of the failed URLs.
+
+    The crawl's used-up limits are reset, so that they do not keep those URLs out.
+    """
     job = context.job
     count, pages, has_start = await frontier.reopened(job.id)
     await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {count:,}.")

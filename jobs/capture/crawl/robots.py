@@ -1,4 +1,4 @@
-"""What each site's robots.txt allows, as RFC 9309 has it."""
+"""Fetches and caches each site's robots.txt, following RFC 9309."""
 
 import asyncio
 import re
@@ -24,7 +24,10 @@ _SITES_REMEMBERED = 1000
 
 
 def product_token(user_agent: str) -> str:
-    """The crawler's name alone, or a group for "crawler" would match a word of its comment."""
+    """Return the crawler's name from a User-Agent.
+
+    With the whole header, a group for "crawler" would match a word in its comment.
+    """
     named = re.search(r"compatible;\s*([^/;()]+)", user_agent) or re.match(r"([^/(]+)", user_agent)
     return named[1].strip() if named else user_agent
 
@@ -56,7 +59,10 @@ class Robots:
         self._sites: dict[str, _Known] = {}
 
     async def rules_for(self, url: str) -> Rules:
-        """Raises FetchFailed or AddressRefused while the rules cannot be known, for then nothing is allowed."""
+        """Return the rules of the URL's site.
+
+        Raises FetchFailed or AddressRefused if robots.txt cannot be read, since nothing is allowed then.
+        """
         origin = urls.origin(url)
         known = self._sites[origin] = self._sites.pop(origin) if origin in self._sites else _Known()
         if len(self._sites) > _SITES_REMEMBERED:
@@ -84,7 +90,7 @@ class Robots:
         for _ in range(MAX_REDIRECTS + 1):
             async with self._fetcher.fetch(url, max_bytes=MAX_BYTES) as reply:
                 if reply.status >= 500 or reply.status == 429:
-                    if known.outage != reply.status:  # It is all that can be kept of the site's outage.
+                    if known.outage != reply.status:  # Record the error once, as evidence of the outage.
                         await self._recorder.response(reply)
                         known.outage = reply.status
                     raise FetchFailed(

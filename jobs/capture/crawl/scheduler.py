@@ -1,4 +1,4 @@
-"""The URLs that a crawl has loaded, and which of them is next. Those of a slow host let the others pass."""
+"""Chooses the next URL among those loaded from the frontier. A slow host's URLs are set aside for others."""
 
 import asyncio
 import time
@@ -17,7 +17,7 @@ MAX_SLOW_VISITS = 200
 
 class Lineup:
     def __init__(self, job_id: int, lending_source: int | None) -> None:
-        self.visits: dict[asyncio.Task[Any], tuple[str, float]] = {}  # Each one's URL and start.
+        self.visits: dict[asyncio.Task[Any], tuple[str, float]] = {}  # The URL and start time of each.
         self._job_id = job_id
         self._lending_source = lending_source
         self._queue: deque[tuple[Item, Held | None]] = deque()
@@ -31,12 +31,12 @@ class Lineup:
 
     @property
     def slow_visits(self) -> int:
-        """How many visits have taken so long that other hosts may have their places."""
+        """How many visits have taken so long that their slots may go to other hosts."""
         return min(len(self._slow), MAX_SLOW_VISITS)
 
     @property
     def is_held_up(self) -> bool:
-        """Whether all that is loaded waits for slow hosts."""
+        """Whether every loaded URL is waiting for a slow host."""
         return bool(self._aside) and not self._queue
 
     async def load(self) -> None:
@@ -51,7 +51,7 @@ class Lineup:
         self._queue.extendleft((item, None) for item in reversed(items))
 
     def take(self, per_host: int) -> tuple[Item, Held | None] | None:
-        """The first URL whose host has fewer than `per_host` visits, which only matters once one is slow."""
+        """Take the next URL. While any host is slow, pass over hosts that already have `per_host` visits."""
         if not self._slow and not self._aside:
             return self._queue.popleft() if self._queue else None
         in_hand = Counter(urls.authority(url) for url, _ in self.visits.values())
@@ -69,7 +69,10 @@ class Lineup:
         return None
 
     def was_set_aside(self, item: Item) -> bool:
-        """True only once. Such a URL comes without its earlier capture, which is too large to keep waiting."""
+        """Whether the item was set aside, which this call then forgets.
+
+        Such an item's earlier capture was dropped to save memory, and must be looked up again.
+        """
         was = item.id in self._were_aside
         self._were_aside.discard(item.id)
         return was

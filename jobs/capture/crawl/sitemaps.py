@@ -16,7 +16,7 @@ from app.infra.network.urls import resolve
 MAX_SITEMAP_BYTES = 64 * 1024 * 1024
 MAX_SITEMAP_URLS = 200_000
 
-# Not an XML parser: real sitemaps have bare ampersands and cut ends, and should give up what they can.
+# Patterns instead of an XML parser, since real sitemaps have bare ampersands and are cut short.
 _ROOT = re.compile(r"<(?:[\w-]{1,30}:)?(urlset|sitemapindex|rss|feed|RDF)\b")
 _LOCATION = re.compile(
     r"<(?!image:|video:)(?:[\w-]{1,30}:)?loc>\s{0,200}+(?:<!\[CDATA\[(.{1,8000}?)\]\]>|([^<]{1,8000}+)<)",
@@ -57,7 +57,7 @@ def read_sitemap(url: str, body: bytes, encoding: str) -> Sitemap:
 
 
 def _item_links(item: str) -> Iterator[str]:
-    """The page of an RSS item or an Atom entry, and its enclosures."""
+    """Yield the page link and the enclosures of an RSS item or an Atom entry."""
     has_page, permalink = False, None
     for name, tag, literal, text in _FEED_LINK.findall(item):
         attributes = {key: _unescaped(one or other) for key, one, other in _ATTRIBUTE.findall(tag)}

@@ -1,4 +1,4 @@
-"""What a crawl asks of a start URL: that it gives a page, or lists some as a feed or a sitemap does."""
+"""Checks that a start URL gives a page, or a list of pages such as a feed or a sitemap."""
 
 import re
 
@@ -18,7 +18,10 @@ def has_list_type(media_type: str | None) -> bool:
 
 
 def may_be_list(reply: Reply) -> bool:
-    """Feeds are often declared as HTML."""
+    """Whether the reply may be a feed or a sitemap.
+
+    Its first bytes count too, since feeds are often served as HTML.
+    """
     if reply.status != 200 or reply.size > MAX_SITEMAP_BYTES:
         return False
     return has_list_type(reply.media_type) or bool(

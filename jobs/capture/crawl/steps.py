@@ -58,7 +58,7 @@ async def crawl(context: JobContext) -> None:
             try:
                 await engine.drain()
                 for batches in later:
-                    # A site whose start page has gone may have other pages, or have lost those too.
+                    # Even if the start page is gone, the site's other pages must be checked.
                     is_up = job.done or visitor.is_start_missing
                     if is_up and not job.checkpoint.get("seeded") and not engine.limit:
                         async for targets in batches:
@@ -100,7 +100,10 @@ async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterat
 
 
 async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -> AsyncIterator[list[Target]]:
-    """A page that is no longer linked is asked for all the same, or its removal would go unseen."""
+    """Yield the pages known from earlier crawls.
+
+    They are fetched even if nothing links to them now, or their removal would go unseen.
+    """
     scope = discovery.scope
     trail = Trail(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
     async for known in known_pages(source_id, plan.max_depth):

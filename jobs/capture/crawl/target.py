@@ -22,14 +22,14 @@ class Role(StrEnum):
 
 
 class Trail(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
-    """How the crawl came to a URL. This is what the saved queue keeps of it."""
+    """How the crawl reached a URL. The frontier saves this with each item."""
 
     role: Role = Role.PAGE
     depth: int = 0
     nesting: int = 0  # Resources within resources, or sitemaps within sitemaps.
     idle_steps: int = 0  # How far it lies into a calendar or filtered list that shows nothing new.
-    likeness: int = 0  # That of the page which led here.
-    copies: int = 0  # About how many URLs the run of identical pages before it has led to.
+    likeness: int = 0  # The content checksum of the page that led here.
+    copies: int = 0  # Roughly how many URLs the chain of duplicate pages before it has produced.
     redirects: tuple[str, ...] = ()  # The URLs that redirected here, in order.
     got_cookie: bool = False  # One of them set a cookie.
 
@@ -41,7 +41,10 @@ class Target(NamedTuple):
 
     @property
     def key(self) -> str:
-        """A redirect that leads back to a page of its own chain makes a new item, or it would not be followed."""
+        """The key by which the frontier drops repeats.
+
+        A redirect back into its own chain gets a new key, or it would not be followed.
+        """
         key = plain(self.url)
         if self.trail.role is Role.SITEMAP:
             return f"sitemap {key}"
@@ -55,11 +58,10 @@ class Target(NamedTuple):
 
 class Outcome(msgspec.Struct, gc=False):
     status: JobItemStatus
-    reason: str | None = (
-        None  # With DONE: the site refused, which is a failure only if the crawl was blocked.
-    )
+    # With DONE, it means that the site refused. That becomes a failure only if the crawl was blocked.
+    reason: str | None = None
     found: list[Target] = []
-    parsed: tuple[str, Links] | None = None  # Links that had to be parsed for, with their proof.
+    parsed: tuple[str, Links] | None = None  # Newly parsed links, with their cache key.
     document: DocumentRow | None = None
     size: int = 0
     borrowing: Borrowing | None = None
@@ -67,5 +69,5 @@ class Outcome(msgspec.Struct, gc=False):
 
     @property
     def may_pass(self) -> bool:
-        """It failed for a reason that a later try may not meet."""
+        """Whether the visit failed for a temporary reason."""
         return self.trouble not in (None, Trouble.REFUSAL)

@@ -51,10 +51,10 @@ class Visitor:
         parsers: ParserPool,
         lending_source: int | None,
     ) -> None:
-        """Payloads that the `lending_source` already holds are not stored again."""
+        """Payloads that the source `lending_source` already holds are recorded as revisits."""
         self.robots = Robots(fetcher, recorder)
         self.is_start_missing = False
-        self.parsing = 0  # The visits that have a small page in hand, and only wait for a parser.
+        self.parsing = 0  # How many visits have fetched a small page and only wait for a parser.
         self.on_parsing: Callable[[], None] = lambda: None
         self._gates = Gates()
         self._options = options
@@ -67,7 +67,11 @@ class Visitor:
         self._written: dict[str, Original] = {}
 
     async def visit(self, target: Target, held: Held | None) -> Outcome:
-        """Nothing is awaited after the record is written, so the caller can note both as one step."""
+        """Fetch and record the target.
+
+        Nothing is awaited after the record is written, so no commit can fall between the record and the
+        caller's note of it.
+        """
         is_sitemap = target.trail.role is Role.SITEMAP
         # A retry may have taken exclusions that are newer than the queue.
         if target.trail.role not in (Role.START, Role.SITEMAP) and self._discovery.scope.excludes(target.url):
@@ -230,11 +234,12 @@ def _trouble_of(error: PerdureError) -> Trouble | None:
 
 class Gates:
     def __init__(self) -> None:
-        self._turned_away: dict[str, tuple[Target, str]] = {}  # Each page's URL, and where it redirected.
+        # For each redirected page's URL: its target, and where it was sent.
+        self._turned_away: dict[str, tuple[Target, str]] = {}
         self._gates: set[str] = set()
 
     def second_tries(self, source: Target, onward: Target, sets_cookie: bool) -> list[Target]:
-        """The pages that are worth asking for again, now that `source` redirects to `onward`."""
+        """Return the pages to fetch again, now that `source` redirects to `onward`."""
         if not source.trail.redirects:
             if onward.url in self._gates:
                 return [_again(source, onward.url)]

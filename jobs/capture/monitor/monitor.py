@@ -1,4 +1,4 @@
-"""Tries the remedies in order: fewer workers, another VPN exit, and backing off."""
+"""Watches a crawl, and tries the remedies in order: fewer workers, another VPN exit, and backing off."""
 
 import asyncio
 import os
@@ -28,17 +28,17 @@ class Crawler(Protocol):
 
     @property
     def is_waiting(self) -> bool:
-        """It is idle on purpose, as for a Crawl-delay."""
+        """Whether the crawler is idle on purpose, as for a Crawl-delay."""
 
     async def proceed(self, workers: int, *, site_is_back: bool) -> None:
-        """Go on after a remedy. While the monitor `is_alarmed`, no request is to be started."""
+        """Resume after a remedy. The crawler must start no request while the monitor `is_alarmed`."""
 
     async def site_answers(self) -> bool | None:
         """Whether a URL that worked before still does; None if that cannot be tried."""
 
 
 class Treatment(msgspec.Struct):
-    """What has been tried. It is saved with the job, so that the limits hold over all its attempts."""
+    """The remedies tried so far. They are saved with the job, so that their limits hold across attempts."""
 
     workers: int
     reductions: int = 0
@@ -62,7 +62,7 @@ class Monitor:
 
     @property
     def is_alarmed(self) -> bool:
-        """A remedy is due or under way."""
+        """Whether a remedy is due or under way."""
         return self._alarm.is_set()
 
     @property
@@ -70,7 +70,7 @@ class Monitor:
         return Trouble.REFUSAL in self._symptoms.counts
 
     def note(self, trouble: Trouble | None) -> None:
-        """One finished URL of the site itself."""
+        """Count one finished URL of the crawled site."""
         if self.is_alarmed:
             return
         self._symptoms.note(trouble)
@@ -80,11 +80,11 @@ class Monitor:
             self._alarm.set()
 
     def note_activity(self) -> None:
-        """Work that says nothing about the site, but is no stall."""
+        """Note work that says nothing about the site's health, but shows that the crawl has not stalled."""
         self._symptoms.moved()
 
     async def watch(self, crawler: Crawler) -> NoReturn:
-        """Until cancelled. Raises JobFailed when the site stays shut."""
+        """Watch the crawler until cancelled. Raises JobFailed if the site stays unavailable."""
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._options.monitor_interval_seconds):
@@ -100,7 +100,7 @@ class Monitor:
                 self._alarm.clear()
 
     async def _treat(self, symptom: str, crawler: Crawler) -> bool:
-        """Gives whether the whole site had been shut, and is open again."""
+        """Apply the next remedy. Returns whether the whole site was down and is now back."""
         if await self._reduce_workers(symptom) or await self._rotate_vpn(symptom):
             return False
         answers = await crawler.site_answers()
@@ -138,7 +138,10 @@ class Monitor:
         return True
 
     async def _back_off(self, symptom: str) -> None:
-        """A crawl waits about as long as it has already run: a new one says soon that it is blocked."""
+        """Stop requests for a while, or give up.
+
+        A crawl waits about as long as it has already run, so a new one soon reports that it is blocked.
+        """
         options = self._options
         crawled = time.monotonic() - self._began - self._waited
         if self._waited >= options.max_backoff_seconds or (
@@ -164,7 +167,10 @@ class Monitor:
 
 
 async def rotate() -> str | None:
-    """Gives what went wrong, if anything. Its output is dropped, since it may name the operator's account."""
+    """Run the operator's VPN command, and return what went wrong, if anything.
+
+    The command's output is dropped, since it may name the operator's account.
+    """
     if not (command := settings().vpn_command):
         return "this worker has no PERDURE_VPN_COMMAND"
     try:

@@ -21,7 +21,7 @@ class Symptoms:
         self._moved_at = time.monotonic()
 
     def note(self, trouble: Trouble | None) -> None:
-        """One finished URL of the site. A success ends a run of errors."""
+        """Count one finished URL of the site. A success resets the counts of errors."""
         self.moved()
         if trouble:
             self.counts[trouble] += 1

@@ -1,4 +1,4 @@
-"""A job's cookies, kept in its folder so that the next attempt is the same visitor."""
+"""A job's cookies, saved in its folder so that the site sees the next attempt as the same visitor."""
 
 import re
 import time
@@ -55,6 +55,9 @@ class Cookies:
 
 
 def _may_set(host: str, line: str) -> bool:
-    """A browser refuses a cookie for a whole public suffix, such as `co.uk`."""
+    """Whether the host may set this cookie.
+
+    Like a browser, it refuses one for a public suffix such as `co.uk`.
+    """
     named = (domain.lower() for domain in _DOMAIN.findall(line))
     return all(domain == host or f".{domain}".endswith(f".{registered_domain(host)}") for domain in named)

@@ -1,4 +1,4 @@
-"""Asks for one URL politely: in its turn, and again if the trouble may pass."""
+"""Fetches one URL politely: waits for the host's turn, and retries after temporary errors."""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
@@ -30,7 +30,7 @@ class Fetcher:
         self._options = options
         self._folder = folder
         self._login = login
-        # What a site sets after a login is as secret as the login, so it has a jar of its own.
+        # Cookies set after a login are as secret as the login, so they have a jar of their own.
         self._cookies = Cookies(folder / "cookies.json")
         self._login_cookies = Cookies(folder / f"cookies-{login.edition}.json") if login else self._cookies
         self._pacer = Pacer()
@@ -56,7 +56,10 @@ class Fetcher:
         crawl_delay: float = 0,
         max_bytes: int | None = None,
     ) -> AsyncIterator[Reply]:
-        """The last answer, good or bad. Raises FetchFailed or AddressRefused when there was none."""
+        """Yield the last reply, whatever its status.
+
+        Raises FetchFailed or AddressRefused if there was none.
+        """
         with SpooledTemporaryFile(_IN_MEMORY, dir=str(self._folder)) as spool:
             yield await self._persist(
                 url, cast(BinaryIO, spool), headers, max(self._delay, crawl_delay), max_bytes

@@ -1,4 +1,4 @@
-"""Writes an attempt's WARC files, and knows how much of each is whole."""
+"""Writes an attempt's WARC files, and tracks where the last whole record of each ends."""
 
 import asyncio
 import os
@@ -21,6 +21,8 @@ _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to ke
 
 
 class Mark(NamedTuple):
+    """Where the last whole record of a WARC ends, and whether the file is finished."""
+
     name: str
     size: int
     closed: bool
@@ -48,7 +50,7 @@ class Recorder:
 
     @classmethod
     def for_attempt(cls, context: JobContext, info: Mapping[str, str] | None = None) -> Self:
-        """Its files bear the attempt's number, so that no two attempts write the same one."""
+        """Make a recorder whose file names hold the attempt's number, so that no two attempts share a file."""
         job = context.job
         return cls(
             context.folder, f"{job.name}-{job.id}-{job.attempt:03}", {"isPartOf": job.name, **(info or {})}
@@ -73,7 +75,10 @@ class Recorder:
     async def record(
         self, url: str, identifier: str, xml_bytes: bytes, corrected_by: str | None = None
     ) -> None:
-        """A harvested record, as an XML document of its own: in UTF-8, or else declaring its encoding."""
+        """Write a harvested record.
+
+        `xml_bytes` is an XML document, in UTF-8 unless it declares its encoding.
+        """
         await self._resource(url, identifier, RECORD_TYPE, xml_bytes, corrected_by)
 
     async def deletion(self, url: str, identifier: str) -> None:
@@ -104,7 +109,10 @@ class Recorder:
         file.whole, file.is_torn = file.stream.tell(), False
 
     def marks(self, *, last: bool = False) -> list[Mark]:
-        """How far each open file is whole at this instant. After the `last`, nothing more may be written."""
+        """Return where each open file's last whole record ends.
+
+        After a call with `last`, nothing more may be written.
+        """
         return [
             Mark(file.name, file.whole, not file.is_torn and (last or file is not self._current))
             for file in self._open.values()
@@ -123,12 +131,12 @@ class Recorder:
                 file.is_listed = True
 
     def forget(self, marks: list[Mark]) -> None:
-        """Let go of the files that have been committed as closed."""
+        """Close the files that have been committed as finished."""
         for mark in marks:
             if mark.closed:
                 self._open.pop(mark.name).stream.close()
 
     def close(self) -> None:
         for file in self._open.values():
-            with suppress(OSError):  # What a full disk refuses now was never committed.
+            with suppress(OSError):  # Bytes that a full disk refuses now were never committed.
                 file.stream.close()

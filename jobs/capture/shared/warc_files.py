@@ -1,4 +1,4 @@
-"""A job's WARCs from attempt to attempt: how much of each counts, and how that becomes the entry's files."""
+"""Records how much of each of a job's WARCs is committed, and stores those bytes as the entry's files."""
 
 import asyncio
 import os
@@ -19,13 +19,13 @@ SQL = statements(__file__)
 
 
 async def commit_marks(job_id: int, marks: list[Mark]) -> None:
-    """Call this in the job's transaction, once the marks are synced."""
+    """Record the offsets. Call this in the job's transaction, after the files have been synced."""
     for mark in marks:
         await fetch(SQL["commit"], job_id, mark.name, mark.size, mark.closed)
 
 
 async def damaged_files(context: JobContext) -> list[JobFile]:
-    """Those that are missing or cut short, each with `committed` lowered to what is left of it."""
+    """Return the job's files that are missing or cut short, with `committed` lowered to what is left."""
     damaged = []
     for file in await JobFile.filter(job_id=context.job.id):
         left = await asyncio.to_thread(surviving_bytes, context.folder / file.name, file.committed)
@@ -36,6 +36,7 @@ async def damaged_files(context: JobContext) -> list[JobFile]:
 
 
 async def seal_files(context: JobContext, entry: Entry, *, remedy: str) -> None:
+    """Move the committed part of each WARC into the store, as a file of the entry."""
     for file in await JobFile.filter(job_id=context.job.id).order_by("name"):
         path = context.folder / file.name
         stored = await asyncio.to_thread(_keep, path, file)
@@ -60,19 +61,20 @@ def _keep(path: Path, file: JobFile) -> Stored | None:
     size = surviving_bytes(path, file.committed)
     if not size:
         return None
-    # A writer that has not let go may only be frozen, and could still append.
+    # A writer that has not closed the file may only be frozen and could still append, so the bytes are
+    # copied.
     return keep(path) if file.closed and size == path.stat().st_size else keep_start(path, size)
 
 
 def surviving_bytes(path: Path, committed: int) -> int:
-    """How much of a WARC counts: what was committed or, if it has been cut short since, its whole records."""
+    """Return how much of a WARC is usable: what was committed or, if it was cut short since, its whole records."""
     if not path.exists():
         return 0
     return committed if path.stat().st_size >= committed else whole_bytes(path)
 
 
 def whole_bytes(path: Path) -> int:
-    """Where the last whole record of a compressed WARC ends."""
+    """Return the offset at which the last whole record of a compressed WARC ends."""
     whole, member = 0, zlib.decompressobj(wbits=31)
     with path.open("rb") as stream, suppress(zlib.error):
         while chunk := stream.read(8192):  # Small, since it may unpack to a thousand times its size.
