@@ -9,7 +9,7 @@ from dataclasses import replace
 from html import escape, unescape
 from html.entities import html5
 
-from app.access.replay.references import Rewriter
+from app.access.replay.url_rewriter import Rewriter
 from app.index.documents.addresses import base_url
 from app.index.documents.assets import inline_script_spans
 from app.index.documents.attributes import Syntax, syntax_of

@@ -5,9 +5,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
-from app.access.replay.preview import with_banner
 from app.access.replay.records import record_page
-from app.access.replay.rewrite import RewriteOptions, rewrite
+from app.access.replay.rewrite import RewriteOptions, rewrite, with_banner
 from app.infra.parsers.pool import ParseFailed, ParserPool
 
 log = logging.getLogger(__name__)

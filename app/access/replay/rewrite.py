@@ -5,10 +5,11 @@ It runs in parser processes.
 
 import re
 from dataclasses import dataclass
+from email.message import Message
 from html import escape
 
-from app.access.replay.markup import insert_early, rewrite_markup
-from app.access.replay.references import Rewriter
+from app.access.replay.html_rewriter import insert_early, rewrite_markup
+from app.access.replay.url_rewriter import Rewriter
 from app.index.documents.assets import FINDERS, SVG, asset_type
 from app.index.documents.charset import decode, effective_charset
 
@@ -19,6 +20,9 @@ _LABEL = re.compile(r"""charset\s*=\s*["']?([\w.:-]+)""", re.I)
 _CSS_LABEL = re.compile(r'\A@charset "([\w.:-]{1,40})";')
 _XML_LABEL = re.compile(r"""\A(\s*<\?xml[^>]{0,200}?encoding\s*=\s*["'])[\w.:-]+""")
 _BEFORE_CONTENT = ("html", "head", "title", "meta", "base", "link", "style", "script", "body")
+
+# Whatever else stood before the doctype would change how the page is laid out.
+_THROUGH_DOCTYPE = re.compile(r"(?:\s|<!--.*?-->|<\?[^>]*>)*+<!doctype[^>]*>", re.I | re.S)
 
 
 @dataclass(frozen=True)
@@ -53,3 +57,11 @@ def rewrite(payload: bytes, how: RewriteOptions) -> bytes | None:
         )
         text = insert_early(text, how.script + refresh, after=("html", "head"))
     return text.encode(errors="replace")
+
+
+def with_banner(payload: bytes, content_type: str, banner: str) -> bytes:
+    declared = Message()
+    declared["Content-Type"] = content_type
+    text = decode(payload, effective_charset(payload, declared.get_content_charset()))
+    start = found.end() if (found := _THROUGH_DOCTYPE.match(text)) else 0
+    return (text[:start] + banner + text[start:]).encode(errors="replace")

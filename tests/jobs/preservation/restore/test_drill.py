@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.commands import PERDURE, Perdure
 
-DRILL = Path(__file__).parents[3] / "docs/guides/recovery-drill.md"
+DRILL = Path(__file__).parents[4] / "docs/guides/recovery-drill.md"
 
 
 @pytest.mark.timeout(240)

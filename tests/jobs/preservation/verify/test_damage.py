@@ -20,7 +20,7 @@ from tests.support.factories import make_entry
 from tests.support.ocfl_objects import flip
 from tests.support.workers import finished, until
 
-CARRY_OVER = next((Path(__file__).parents[3] / "migrations").glob("*_damage.sql")).read_text()
+CARRY_OVER = next((Path(__file__).parents[4] / "migrations").glob("*_damage.sql")).read_text()
 
 
 @pytest.fixture
