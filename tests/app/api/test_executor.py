@@ -1,7 +1,8 @@
-"""The short way for plain values must answer exactly as the general one does."""
+"""Our executor must answer exactly as the stock one does."""
 
 import pytest
 import strawberry
+from strawberry.extensions import FieldExtension, SchemaExtension
 
 from app.api.graphql.kit.executor import Executor
 
@@ -49,3 +50,45 @@ async def test_lists_with_nulls_and_faults_are_answered_alike(numbers):
         assert general.data is not None
         assert repr(short.data) == repr(general.data)
         assert [e.formatted for e in short.errors or ()] == [e.formatted for e in general.errors or ()]
+
+
+class Nobody(strawberry.BasePermission):
+    message = "Closed."
+
+    def has_permission(self, source, info, **arguments):
+        return False
+
+
+class Capitals(FieldExtension):
+    def resolve(self, next_, source, info, **arguments):
+        return next_(source, info, **arguments).upper()
+
+
+class Reversed(SchemaExtension):
+    def resolve(self, next_, source, info, *args, **arguments):
+        value = next_(source, info, *args, **arguments)
+        return value[::-1] if isinstance(value, str) else value
+
+
+@strawberry.type
+class Guarded:
+    plain: str = "plain"
+    secret: str | None = strawberry.field(default="secret", permission_classes=[Nobody])
+    loud: str = strawberry.field(default="loud", extensions=[Capitals()])
+
+    @strawberry.field(permission_classes=[Nobody])
+    def computed(self) -> str | None:
+        return "computed"
+
+
+@pytest.mark.parametrize("preloaded", [{}, {"plain": "plain", "secret": "secret", "loud": "loud"}])
+async def test_permission_classes_and_extensions_run(preloaded):
+    row = Guarded()
+    row.preloaded = preloaded
+    schema = strawberry.Schema(Guarded, execution_context_class=Executor)
+    result = await schema.execute("{ plain secret loud computed }", root_value=row)
+    assert result.data == {"plain": "plain", "secret": None, "loud": "LOUD", "computed": None}
+    assert [error.message for error in result.errors] == ["Closed.", "Closed."]
+
+    hooked = strawberry.Schema(Guarded, execution_context_class=Executor, extensions=[Reversed])
+    assert (await hooked.execute("{ plain }", root_value=row)).data == {"plain": "nialp"}

@@ -1,4 +1,8 @@
-"""A short way for plain values. The general one builds an `Info` and more for each, which is half a list's cost."""
+"""Reads plain fields directly, without the `Info` object that Strawberry builds for each.
+
+That more than halves the CPU time of a long list. A field with a permission class or an extension takes the
+stock path, and so does every field when a schema extension has a `resolve` hook.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -6,6 +10,7 @@ from functools import cache, partial
 from typing import Any
 
 from graphql import GraphQLObjectType, get_nullable_type, is_leaf_type
+from strawberry.types.field import StrawberryField
 
 from app.api.graphql.kit.fields import read_field
 from app.api.graphql.kit.meter import VALUE_BYTES, MeteredExecutor, size_of
@@ -17,9 +22,9 @@ class Executor(MeteredExecutor):
     ) -> Any:
         if self.meter and self.meter.refusal:
             return {}
-        # Reading changes nothing, so the general way can meet a fault again, and report it.
+        # Reading has no side effects, so after an error the stock path can read again and report it.
         with suppress(Exception):
-            if (values := _all_plain(parent_type, source, fields)) is not None:
+            if (values := self._plain_values(parent_type, source, fields)) is not None:
                 return self._counted(values)
         return super().execute_fields(parent_type, source, path, fields, *rest)
 
@@ -27,7 +32,7 @@ class Executor(MeteredExecutor):
         self, parent_type: GraphQLObjectType, source: Any, details: Any, path: Any, *rest: Any
     ) -> Any:
         with suppress(Exception):
-            if values := _all_plain(parent_type, source, {path.key: details}):
+            if values := self._plain_values(parent_type, source, {path.key: details}):
                 return self._counted(values)[path.key]
         return super().execute_field(parent_type, source, details, path, *rest)
 
@@ -36,25 +41,36 @@ class Executor(MeteredExecutor):
             self.meter.add(sum(VALUE_BYTES + len(key) + size_of(value) for key, value in values.items()))
         return values
 
-
-def _all_plain(parent: GraphQLObjectType, source: Any, fields: Mapping[str, Any]) -> dict[str, Any] | None:
-    values, preloaded = {}, getattr(source, "preloaded", {})
-    for key, details in fields.items():
-        name = details[0].node.name.value
-        if name in preloaded:
-            values[key] = preloaded[name]
-        elif (plain := _plain(parent, name)) and (value := plain[0](source)) is not None:
-            values[key] = plain[1](value)
-        else:
+    def _plain_values(
+        self, parent: GraphQLObjectType, source: Any, fields: Mapping[str, Any]
+    ) -> dict[str, Any] | None:
+        """Returns the fields' values, or None if any of the fields needs the stock path."""
+        if self.middleware_manager and self.middleware_manager.middlewares:
             return None
-    return values
+        values, preloaded = {}, getattr(source, "preloaded", {})
+        for key, details in fields.items():
+            name = details[0].node.name.value
+            if name in preloaded and _unguarded(parent, name):
+                values[key] = preloaded[name]
+            elif (plain := _plain(parent, name)) and (value := plain[0](source)) is not None:
+                values[key] = plain[1](value)
+            else:
+                return None
+        return values
+
+
+@cache
+def _unguarded(parent: GraphQLObjectType, name: str) -> StrawberryField | None:
+    """Returns Strawberry's definition of a field, unless the field has permission classes or extensions."""
+    field = parent.fields.get(name)
+    own: StrawberryField | None = field.extensions.get("strawberry-definition") if field else None
+    return None if own is None or own.permission_classes or own.extensions else own
 
 
 @cache
 def _plain(parent: GraphQLObjectType, name: str) -> tuple[Callable[[Any], Any], Callable[[Any], Any]] | None:
-    """How to read and write a scalar or an enum that needs nothing but its object."""
-    field = parent.fields.get(name)
-    own = field.extensions.get("strawberry-definition") if field else None
+    """Returns the reader and the serializer of a scalar or enum field that needs only its object."""
+    field, own = parent.fields.get(name), _unguarded(parent, name)
     if (
         not (field and own)
         or field.args
