@@ -1,13 +1,20 @@
-"""Puts the doors together as one web application."""
+"""Builds the whole web application: routes, middleware and background tasks."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import cast
 
 from litestar import Litestar
 
 from app.access.replay.pool import rewriters
 from app.api.compat import routes as compat
 from app.api.errors import failure_response
+from app.api.middleware.asgi import App, Receive, Scope, Send
+from app.api.middleware.cors import cross_origin
+from app.api.middleware.disconnect import while_present
+from app.api.middleware.head import with_head
+from app.api.middleware.request_id import labelled
+from app.api.middleware.throttle import in_turn, throttled
 from app.api.routes import (
     cdx,
     content,
@@ -26,10 +33,26 @@ from app.console import routes as console
 from app.core.jobs.subscriptions import job_watcher
 from app.index.changes.subscriptions import change_watcher
 
+# Outermost first. Litestar's own `middleware` runs after routing, and so would miss every 404 and 405.
+MIDDLEWARE = (labelled, cross_origin, throttled, with_head, while_present, in_turn)
 
-def create_app() -> Litestar:
-    """The caller keeps the archive open for as long as this is served."""
-    return Litestar(
+
+class Application:
+    """An ASGI application: Litestar's router inside our middleware."""
+
+    def __init__(self, router: Litestar) -> None:
+        self.routes = router.routes
+        self._app = cast(App, router)
+        for wrap in reversed(MIDDLEWARE):
+            self._app = wrap(self._app)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._app(scope, receive, send)
+
+
+def create_app() -> Application:
+    """Builds the application. The caller must keep the archive open while it is served."""
+    router = Litestar(
         [
             GraphQLDoor,
             *health.ROUTES,
@@ -51,6 +74,7 @@ def create_app() -> Litestar:
         openapi_config=None,
         logging_config=None,
     )
+    return Application(router)
 
 
 @asynccontextmanager

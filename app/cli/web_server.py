@@ -5,17 +5,10 @@ import logging
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
-from typing import cast
 
 import uvicorn
 
 from app.api.application import create_app
-from app.api.middleware.asgi import App
-from app.api.middleware.cors import cross_origin
-from app.api.middleware.disconnect import while_present
-from app.api.middleware.head import with_head
-from app.api.middleware.request_id import labelled
-from app.api.middleware.throttle import in_turn, throttled
 from app.api.routes.graphql import MAX_BODY_BYTES
 from app.infra.errors import Unavailable
 from app.infra.settings import settings
@@ -52,11 +45,11 @@ def _config() -> uvicorn.Config:
     debugging = settings().log_level == "debug"
     logging.getLogger("uvicorn.access").setLevel(logging.INFO if debugging else logging.WARNING)
     return uvicorn.Config(
-        labelled(cross_origin(throttled(with_head(while_present(in_turn(cast(App, create_app()))))))),
+        create_app(),
         forwarded_allow_ips=[str(network) for network in settings().trusted_proxies],
         http="httptools",
-        ws_max_size=2
-        * MAX_BODY_BYTES,  # The door itself words the refusal of what is only a little too long.
+        # Above the GraphQL route's own limit, so that a slightly long message gets that route's clearer error.
+        ws_max_size=2 * MAX_BODY_BYTES,
         lifespan="on",
         log_config=None,
         access_log=debugging,
