@@ -75,7 +75,7 @@ async def obstacle_to_zim(viewer: Viewer, entry: Entry) -> str | None:
 
 
 def _require_manager(viewer: Viewer, entry: Entry) -> None:
-    if not viewer.is_admin and entry.owner_id != viewer.user_id:
+    if not viewer.is_owner_or_admin(entry.owner_id):
         raise Forbidden("Only its owner or an administrator may build an entry's ZIM.", "entry")
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import strawberry
 
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.derived import given, input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
@@ -41,7 +41,7 @@ _PERSONAL = "Null except for themselves and administrators."
 
 
 def _is_personal_to(info: Info, user: User) -> bool:
-    return info.context.viewer.is_admin or info.context.viewer.user_id == user.id
+    return info.context.viewer.is_owner_or_admin(user.id)
 
 
 @object_type("Somebody with an account.")
@@ -97,7 +97,7 @@ class UserDeleteInput:
 class Query:
     @resolver("You; null when you are not signed in and sent no token.")
     async def viewer(self, info: Info) -> UserType | None:
-        return UserType.of(await info.context.load(User, info.context.viewer.user_id))
+        return UserType.of(await info.context.load(User, info.context.viewer.user_id, UNCHECKED))
 
     @resolver("The users, by username. For administrators.")
     async def users(

@@ -9,7 +9,7 @@ import strawberry
 from app.api.graphql.edits import DiffType, EditClasses, EditType, parsers_of, shown
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
@@ -99,7 +99,7 @@ class ChangeType(View[Change], Measures):
 
     @resolver("The source under which the page is filed.")
     async def source(self, info: Info) -> SourceType:
-        return SourceType(await info.context.require(Source, self.row.source_id))
+        return SourceType(await info.context.require(Source, self.row.source_id, UNCHECKED))
 
 
 async def load_change(info: Info, id: int) -> ChangeType | None:
@@ -145,4 +145,4 @@ class SiteEditType(View[SiteEdit]):
 
     @resolver("The source under which its pages are filed.")
     async def source(self, info: Info) -> SourceType:
-        return SourceType(await info.context.require(Source, self.row.source_id))
+        return SourceType(await info.context.require(Source, self.row.source_id, UNCHECKED))

@@ -2,7 +2,7 @@
 
 from app.access.exports.selection import select_entry
 from app.api.graphql.entries import ArtifactType, EntryType
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
 from app.core.entries.damage import MOST_LISTED, DamagedFile, DamageReport, look_for_damage
 from app.core.entries.models import Entry
@@ -44,7 +44,7 @@ class DamageReportType(View[DamageReport]):
 
 @extend(ArtifactType, "What is known to be wrong with it; null if nothing is.")
 async def damage(self: ArtifactType, info: Info) -> Damage | None:
-    return (await info.context.require(Blob, self.row.blob_id)).damage
+    return (await info.context.require(Blob, self.row.blob_id, UNCHECKED)).damage
 
 
 @extend(EntryType, "Damage to what it and its parts hold or borrow. Null if you may not read its content.")

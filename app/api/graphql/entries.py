@@ -10,7 +10,7 @@ from app.api.graphql.accounts import UserType
 from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, Representation, SourceKind
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
@@ -58,7 +58,7 @@ class ArtifactType(View[Artifact]):
 
     @resolver("Its length in bytes.")
     async def size(self, info: Info) -> BigInt:
-        return BigInt((await info.context.require(Blob, self.row.blob_id)).size)
+        return BigInt((await info.context.require(Blob, self.row.blob_id, UNCHECKED)).size)
 
     @resolver("The SHA-256 of its bytes, in hexadecimal.")
     def sha256(self) -> str:
@@ -97,27 +97,25 @@ class EntryType(View[Entry]):
 
     @resolver("The thing of which it is one capture.")
     async def identity(self, info: Info) -> IdentityType:
-        return IdentityType(await info.context.require(Identity, self.row.identity_id))
+        return IdentityType(await info.context.require(Identity, self.row.identity_id, UNCHECKED))
 
     @resolver("The source under which it is filed.")
     async def source(self, info: Info) -> SourceType:
-        return SourceType(await info.context.require(Source, self.row.source_id))
+        return SourceType(await info.context.require(Source, self.row.source_id, UNCHECKED))
 
     @resolver("Whose it is. Null except for its owner and administrators.")
     async def owner(self, info: Info) -> UserType | None:
-        viewer = info.context.viewer
-        known = viewer.is_admin or viewer.user_id == self.row.owner_id
-        return UserType.of(await info.context.load(User, self.row.owner_id)) if known else None
+        known = info.context.viewer.is_owner_or_admin(self.row.owner_id)
+        return UserType.of(await info.context.load(User, self.row.owner_id, UNCHECKED)) if known else None
 
     @resolver("Who archived it. Null for a public submission, and except for its owner and administrators.")
     async def creator(self, info: Info) -> UserType | None:
-        viewer = info.context.viewer
-        known = viewer.is_admin or viewer.user_id == self.row.owner_id
-        return UserType.of(await info.context.load(User, self.row.creator_id)) if known else None
+        known = info.context.viewer.is_owner_or_admin(self.row.owner_id)
+        return UserType.of(await info.context.load(User, self.row.creator_id, UNCHECKED)) if known else None
 
     @resolver("The job that made it, if you may see that.")
     async def job(self, info: Info) -> JobType | None:
-        job = await info.context.load(Job, self.row.job_id)
+        job = await info.context.load(Job, self.row.job_id, UNCHECKED)
         return JobType(job) if job and may_see(info.context.viewer, job) else None
 
     @resolver("The entry of which it is a part, if you may see that.")

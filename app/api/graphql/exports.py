@@ -3,7 +3,7 @@
 from app.access.exports import pywb
 from app.api import links
 from app.api.graphql.entries import EntryType
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import extend
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
@@ -23,5 +23,5 @@ def zip_url(self: EntryType) -> str:
 
 @extend(SnapshotType, "Its address in the pywb that serves its source's export. Null if none is set up.")
 async def external_replay_url(self: SnapshotType, info: Info) -> str | None:
-    source = await info.context.require(Source, self.row.source_id)
+    source = await info.context.require(Source, self.row.source_id, UNCHECKED)
     return pywb.external_replay_url(source.code, self.row.url, self.row.captured_at)

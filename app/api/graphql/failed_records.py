@@ -10,7 +10,7 @@ from app.api import links
 from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
@@ -74,7 +74,9 @@ class FailedRecordType(View[FailedRecord]):
     @resolver("The name of the user who corrected it. Null if you are not signed in.")
     async def corrected_by(self, info: Info) -> str | None:
         user = (
-            await info.context.load(User, self.row.corrected_by_id) if info.context.viewer.user_id else None
+            await info.context.load(User, self.row.corrected_by_id, UNCHECKED)
+            if info.context.viewer.user_id
+            else None
         )
         return user.username if user else None
 

@@ -18,7 +18,7 @@ from app.api.graphql.job_details import (
     JobWaitType,
 )
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver, subscription
 from app.api.graphql.kit.mutations import mutation
@@ -108,12 +108,12 @@ class JobType(View[Job]):
 
     @resolver("The source that it works on; null if it works on the whole archive.")
     async def source(self, info: Info) -> SourceType | None:
-        return SourceType.of(await info.context.load(Source, self.row.source_id))
+        return SourceType.of(await info.context.load(Source, self.row.source_id, UNCHECKED))
 
     @resolver("Who started it.")
     async def owner(self, info: Info) -> UserType | None:
         known = may_see(info.context.viewer, self.row)  # A stranger is shown the job that they submitted.
-        return UserType.of(await info.context.load(User, self.row.owner_id)) if known else None
+        return UserType.of(await info.context.load(User, self.row.owner_id, UNCHECKED)) if known else None
 
     @resolver("Its log, oldest first.")
     async def events(

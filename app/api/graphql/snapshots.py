@@ -10,7 +10,7 @@ from app.api import links
 from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
@@ -47,19 +47,19 @@ class SnapshotType(View[Snapshot]):
 
     @resolver("The page's title.")
     async def title(self, info: Info) -> str | None:
-        document = await info.context.load(Document, self.row.document_id)
+        document = await info.context.load(Document, self.row.document_id, UNCHECKED)
         return document.title if document else None
 
     @resolver("The page's language, such as `en`.")
     async def language(self, info: Info) -> str | None:
-        document = await info.context.load(Document, self.row.document_id)
+        document = await info.context.load(Document, self.row.document_id, UNCHECKED)
         return document.language if document else None
 
     @resolver("The opening of its text. Null if it has none, or you may not read its content.")
     async def snippet(self, info: Info) -> str | None:
         if not await info.context.allows(self.row, _READING):
             return None
-        document = await info.context.load(Document, self.row.document_id)
+        document = await info.context.load(Document, self.row.document_id, UNCHECKED)
         return document.snippet if document else None
 
     @resolver("Its own text without menus, a block to a line. Null if it has none, or you may not read it.")
@@ -85,7 +85,7 @@ class SnapshotType(View[Snapshot]):
 
     @resolver("The source under which it is filed.")
     async def source(self, info: Info) -> SourceType:
-        return SourceType(await info.context.require(Source, self.row.source_id))
+        return SourceType(await info.context.require(Source, self.row.source_id, UNCHECKED))
 
 
 _OF_ENTRY = Nested(SnapshotType, snapshots_as_captured, "entry_id")

@@ -6,7 +6,7 @@ import strawberry
 
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
@@ -34,7 +34,7 @@ class TaxonomyNodeType(View[TaxonomyNode]):
 
     @resolver("The node above it; null at the top.")
     async def parent(self, info: Info) -> "TaxonomyNodeType | None":
-        return TaxonomyNodeType.of(await info.context.load(TaxonomyNode, self.row.parent_id))
+        return TaxonomyNodeType.of(await info.context.load(TaxonomyNode, self.row.parent_id, UNCHECKED))
 
     @resolver("The nodes just below it, by path.")
     async def children(

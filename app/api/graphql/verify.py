@@ -9,7 +9,7 @@ from app.api.graphql.damage import DamageReportType
 from app.api.graphql.entries import EntryType
 from app.api.graphql.job_details import JobItemType
 from app.api.graphql.jobs import JobType
-from app.api.graphql.kit.context import Info
+from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import View, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
 from app.core.entries.damage import known_damage
@@ -58,7 +58,7 @@ class FindingType(View[Finding]):
 
     @resolver("Whether a file of the store is sound now. Null for the copy, and for a file that was deleted.")
     async def is_sound_now(self, info: Info) -> bool | None:
-        blob = await info.context.load(Blob, self.row.sha256)
+        blob = await info.context.load(Blob, self.row.sha256, UNCHECKED)
         return blob.damage is None if blob else None
 
 

@@ -49,9 +49,9 @@ async def create_token(
 
 
 async def revoke_token(viewer: Viewer, token_id: UUID) -> Credential:
-    own_id = viewer.require_user("revoke a token")
+    viewer.require_user("revoke a token")
     token = await Credential.get_or_none(id=token_id, kind=CredentialKind.API_TOKEN)
-    if token is None or not (viewer.is_admin or token.user_id == own_id):
+    if token is None or not viewer.is_owner_or_admin(token.user_id):
         raise NotFound(f"There is no token with the id {token_id}; it may have been revoked already.", "id")
     await token.delete()
     return token

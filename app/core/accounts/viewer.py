@@ -22,6 +22,10 @@ class Viewer:
         """The id of what their access rests on: their session or token, or else their account."""
         return self.credential_id or self.user_id
 
+    def is_owner_or_admin(self, owner_id: UUID) -> bool:
+        """Returns whether the viewer may manage what belongs to this user."""
+        return self.is_admin or (self.user_id is not None and self.user_id == owner_id)
+
     def require_user(self, to: str) -> UUID:
         if self.user_id is None:
             raise Forbidden(f"Sign in, or send a token, to {to}.")

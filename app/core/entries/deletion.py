@@ -25,13 +25,12 @@ async def start_deletion(viewer: Viewer, entry_id: UUID, expected: Expected = No
         await lock_until_commit(f"delete {entry_id}")
         entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
         if entry is None:  # Those who may delete it may still ask again, although nobody sees it.
-            condemned = Entry.filter(id=entry_id, is_condemned=True)
-            entry = await (
-                condemned if viewer.is_admin else condemned.filter(owner_id=viewer.user_id)
-            ).first()
+            condemned = await Entry.get_or_none(id=entry_id, is_condemned=True)
+            if condemned and viewer.is_owner_or_admin(condemned.owner_id):
+                entry = condemned
         if entry is None:
             raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "id")
-        if not viewer.is_admin and entry.owner_id != viewer.user_id:
+        if not viewer.is_owner_or_admin(entry.owner_id):
             raise Forbidden("Only its owner or an administrator may delete an entry.", "id")
         deletions = visible_jobs(viewer).filter(kind=JobKind.DELETE, cleaned_at__isnull=True)
         # One that ran to its end is of before the entry was restored.

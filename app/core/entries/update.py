@@ -26,10 +26,11 @@ class EntryChanges(Checked):
 async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
     """Call this in a transaction. A job that adds a child takes the same lock, and so sees any change."""
     entry = await get_entry(viewer, entry_id)
-    if _manages(viewer, entry):  # Nobody else may hold it up, and its owner may change while we wait.
+    # Only those who may change the entry may lock it. Its owner can change while we wait, so check again.
+    if viewer.is_owner_or_admin(entry.owner_id):
         await Entry.select_for_update(no_key=True).get_or_none(id=entry_id)
         entry = await get_entry(viewer, entry_id)
-    if not _manages(viewer, entry):
+    if not viewer.is_owner_or_admin(entry.owner_id):
         raise Forbidden(f"Only an entry's owner or an administrator may {to}; sign in as one of them.")
     return entry
 
@@ -58,10 +59,6 @@ async def update_entry(
         if inherited:
             await _pass_down(entry.id, inherited)
         return await Entry.get(id=entry.id)
-
-
-def _manages(viewer: Viewer, entry: Entry) -> bool:
-    return viewer.is_admin or viewer.user_id == entry.owner_id
 
 
 async def _pass_down(entry_id: UUID, columns: dict[str, Any]) -> None:

@@ -18,7 +18,7 @@ def visible_jobs(viewer: Viewer) -> QuerySet[Job]:
 
 def may_see(viewer: Viewer, job: Job) -> bool:
     """The rule of `visible_jobs`, for a job already loaded."""
-    return job.parent_id is None and (viewer.is_admin or job.owner_id == viewer.user_id)
+    return job.parent_id is None and viewer.is_owner_or_admin(job.owner_id)
 
 
 async def get_job(viewer: Viewer, job_id: int) -> Job:

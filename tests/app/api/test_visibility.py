@@ -1,5 +1,8 @@
 import pytest
 
+from app.api.graphql.kit.context import UNCHECKED, Context
+from app.core.accounts.models import User
+from app.core.accounts.viewer import STRANGER
 from app.core.entries.models import Entry, Visibility
 from tests.support.factories import SITE, make_entry, make_user, open_to_strangers
 from tests.support.site import html
@@ -95,3 +98,13 @@ async def test_a_public_entry_gives_away_nothing_around_it(api):
     )
     around = {"owner": None, "job": None, "children": {"totalCount": 0}, "source": {"startUrls": None}}
     assert seen == {"jobs": {"totalCount": 0}, "job": None, "entries": {"nodes": [around]}}
+
+
+async def test_a_resolver_loads_no_row_unchecked_unless_it_says_so(archive):
+    entry = await make_entry({"/": html("Fees", "<p>Ten pounds.")}, visibility=Visibility.PRIVATE)
+    context = Context(STRANGER)
+    assert await context.load(Entry, entry.id) is None
+    for load in (context.load, context.require):
+        with pytest.raises(TypeError, match="User has no visibility rule"):
+            await load(User, entry.owner_id)
+        assert (await load(User, entry.owner_id, UNCHECKED)).id == entry.owner_id

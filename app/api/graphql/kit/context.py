@@ -17,6 +17,10 @@ from app.infra.parsers.pool import ParserPool
 M = TypeVar("M", bound=Model)
 V = TypeVar("V")
 
+# Pass this as `access` to load a row without a check. Its key must come from a row that the viewer
+# may see, such as an entry's `source_id`, and never from the client.
+UNCHECKED = None
+
 
 @dataclass(eq=False)
 class Context:
@@ -37,16 +41,20 @@ class Context:
         among = self.viewer if self.is_subscriber else self
         return batched((among, name), key, fetch)
 
-    async def load(self, model: type[M], key: Hashable, access: Access = Access.INDEX) -> M | None:
-        """A row by its primary key. One that belongs to an entry is None unless the viewer may see it."""
+    async def load(self, model: type[M], key: Hashable, access: Access | None = Access.INDEX) -> M | None:
+        """Returns the row with this primary key, or None if there is none that the viewer may see."""
+        if access is not UNCHECKED and not hasattr(model, "ENTRY_COLUMNS"):
+            raise TypeError(
+                f"{model.__name__} has no visibility rule; give it ENTRY_COLUMNS, or pass UNCHECKED."
+            )
 
         async def fetch(keys: list[Any]) -> dict[Any, M | None]:
-            rows = visible(model, self.viewer, access) if hasattr(model, "ENTRY_COLUMNS") else model.all()
+            rows = model.all() if access is None else visible(model, self.viewer, access)
             return dict.fromkeys(keys) | {row.pk: row for row in await rows.filter(pk__in=keys)}
 
         return None if key is None else await self.batch((model, access), key, fetch)
 
-    async def require(self, model: type[M], key: Hashable, access: Access = Access.INDEX) -> M:
+    async def require(self, model: type[M], key: Hashable, access: Access | None = Access.INDEX) -> M:
         """As `load`, for a row that a foreign key guarantees."""
         row = await self.load(model, key, access)
         if row is None:
