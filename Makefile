@@ -37,6 +37,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deptry app jobs migrations
 
 lint-console: setup node_modules/.installed
 	$(BIN)/python -m tests.support.console_types > .tools/api.d.ts
