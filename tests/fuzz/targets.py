@@ -31,8 +31,9 @@ from app.formats.ocfl.inventory import decode_inventory, sidecar_for
 from app.formats.warc.detect import sniff
 from app.formats.warc.reader import open_record
 from app.formats.warc.walk import Cursor, read_stretch
+from app.index.documents.attributes import srcset_urls
 from app.index.documents.charset import decode, effective_charset
-from app.index.documents.css import css_urls, srcset_urls
+from app.index.documents.css import css_urls
 from app.index.documents.extract import extract
 from app.index.documents.record import read_record
 from app.index.documents.xml import parse_xml

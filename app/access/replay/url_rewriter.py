@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from app.index.documents.addresses import resolve_link
 from app.index.documents.assets import Span, address_at
-from app.index.documents.css import css_urls, srcset_spans
+from app.index.documents.attributes import srcset_spans
+from app.index.documents.css import css_urls
 from app.index.documents.references import refresh_target
 
 _PADDING = "".join(map(chr, range(0x21)))

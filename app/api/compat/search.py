@@ -11,6 +11,7 @@ from app.api.compat.shapes import Summary, fields_of
 from app.core.instance.usage import count_use
 from app.core.sources.service import find_source
 from app.index.search import service
+from app.index.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
 from app.index.snapshots.descriptions import describe_all
 
 OPERATIONS = Operations()
@@ -60,23 +61,23 @@ async def search(call: Call, given: SearchParameters) -> Results:
             Result(**fields_of(one, call), page_snapshots_count=counts[one.id]) for one in described.values()
         ],
         method=found.method.lower(),
-        approximate=found.method in (service.SearchMethod.SUBSTRING, service.SearchMethod.SIMILARITY),
+        approximate=found.method in (SearchMethod.SUBSTRING, SearchMethod.SIMILARITY),
         total=(await found.total()).count,
         page=given.page,
         page_size=given.page_size,
     )
 
 
-def _request(given: SearchParameters) -> service.SearchRequest:
-    return service.SearchRequest(
+def _request(given: SearchParameters) -> SearchRequest:
+    return SearchRequest(
         query=given.q or "",
         source_code=given.source,
         captured_from=given.first_day,
         captured_to=given.last_day,
         include_errors=given.include_errors,
         skip_duplicates=not given.include_duplicates,
-        view=service.SearchView(given.view.upper()),
-        sort=service.SearchSort(given.sort.upper()) if given.sort else None,
+        view=SearchView(given.view.upper()),
+        sort=SearchSort(given.sort.upper()) if given.sort else None,
         counted=True,
         limit=given.page_size,
         offset=given.offset,

@@ -24,8 +24,8 @@ from app.api.rate_limits import admit_search
 from app.core.sources.models import Source
 from app.index.search.counts import Facets
 from app.index.search.excerpts import Run
-from app.index.search.filters import SearchMethod, SearchRequest, SearchSort, SearchView
 from app.index.search.hits import absences, timeline_counts
+from app.index.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
 from app.index.search.service import Hit, SearchResults, search
 from app.index.snapshots.models import Snapshot
 from app.infra.db.paging import decode_cursor, encode_cursor

@@ -45,7 +45,7 @@ async def cli(
 ) -> None:
     """Find archived pages by their words or address, best first."""
     from app.cli.runner import administrator
-    from app.index.search.filters import SearchRequest, SearchSort, SearchView
+    from app.index.search.request import SearchRequest, SearchSort, SearchView
     from app.index.search.service import search
     from app.index.snapshots.models import Snapshot
 

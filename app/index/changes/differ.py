@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from hashlib import blake2b
 
 from app.index.changes.alignment import Pair, align
 from app.index.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
 from app.index.changes.lines import Line, lines_of
 from app.index.changes.link_targets import Target
-from app.index.changes.noise import without_moments
 from app.index.changes.rules import ChangeRules
 from app.index.changes.selectors import content_under
 from app.index.changes.significance import Judge, is_watched, link_changes
-from app.index.changes.word_diff import hunks, shared_ends
+from app.index.changes.site_edit_rules import block_print, words_print
+from app.index.changes.word_diff import shared_ends
 from app.index.documents.content import Content, Region, headings
 from app.infra.patterns import any_matches
 
@@ -30,8 +29,6 @@ _SECTION_CHARS = 300
 _OVERHEAD_BYTES = 100
 _RANKS = list(Significance)
 
-_PARTS = re.compile(r"[/?&]")
-_MASKED_CHARS = 2000
 
 _SITE_NAME = re.compile(r"\s[|·•»–—-]\s")
 
@@ -165,28 +162,6 @@ def _as_written(line: Line, other: Line) -> str:
 
 def _bytes(*texts: str | None) -> int:
     return _OVERHEAD_BYTES + sum(len(text.encode(errors="replace")) for text in texts if text)
-
-
-def block_print(removed: str | None, added: str | None) -> int:
-    return _hashed([(removed or "", added or "")])
-
-
-def words_print(old: str, new: str, lost: list[Target], gained: list[Target]) -> int:
-    """Of the distinct replacements, whatever text they stand in. One date is as good as another."""
-    found = set(hunks(old, new))
-    if found and old and new and max(len(old), len(new)) <= _MASKED_CHARS:
-        found = set(hunks(without_moments(old), without_moments(new)))
-        if not found:  # Or all dates on a site would be one edit, whatever they are the dates of.
-            found = {(without_moments(old), "")}
-    was, now = ({part for t in side for part in _PARTS.split(t.identity)} for side in (lost, gained))
-    if was != now:
-        found.add(("/".join(sorted(was - now)), "/".join(sorted(now - was))))
-    return _hashed(sorted(found)) if found else 0
-
-
-def _hashed(pairs: list[tuple[str, str]]) -> int:
-    text = "\0".join(part for pair in pairs for part in pair)
-    return int.from_bytes(blake2b(text.encode(errors="replace"), digest_size=8).digest()) >> 1 or 1
 
 
 def title_edits(old: Content, new: Content, rules: ChangeRules) -> list[Edit]:

@@ -30,6 +30,9 @@ _PICTURE = re.compile(r"[-_](?:bg|background|poster|image|img|thumb|thumbnail)(?
 _ADDRESS = re.compile(r"(?:(?:https?:)?/[^<>{}\"\n]+|[^\s<>{}\[\]\"#:]+)\Z")
 _PATH = re.compile(r"(?:https?:|\.{0,2})/|[^?]*\.[a-z]\w{1,4}(?:\?|\Z)", re.I)
 _MEDIA_FILE = re.compile(r"[^?]*[^/?]\.(?:jpe?g|png|gif|webp|avif|svg|mp4|webm|mp3)(?:\?|\Z)", re.I)
+# In a srcset, an address may hold commas, and ends only at white space. Its descriptors run to the next comma.
+_SRCSET_ADDRESS = re.compile(r"[^ \t\n\f\r,][^ \t\n\f\r]*")
+_DESCRIPTORS = re.compile(r"(?:[^,(]+|\([^)]*\)?)*+")
 
 
 def syntax_of(tag: str, name: str, attributes: Mapping[str, str | None]) -> Syntax | None:
@@ -64,3 +67,20 @@ def _lazy(tag: str, name: str, value: str) -> Syntax | None:
     else:
         is_address = bool(_MEDIA_FILE.match(value)) and ("/" in value or "src" in name)
     return Syntax.URL if is_address else None
+
+
+def srcset_spans(value: str) -> list[tuple[int, int]]:
+    """Where each address starts and ends."""
+    spans = []
+    position = 0
+    while found := _SRCSET_ADDRESS.search(value, position):
+        address = found[0].rstrip(",")
+        spans.append((found.start(), found.start() + len(address)))
+        position = found.end()
+        if address == found[0] and (descriptors := _DESCRIPTORS.match(value, position)):
+            position = descriptors.end()
+    return spans
+
+
+def srcset_urls(value: str) -> list[str]:
+    return [value[start:end] for start, end in srcset_spans(value)]

@@ -4,10 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-# An address may hold commas, and ends only at white space. Its descriptors run to the next comma.
-_ADDRESS = re.compile(r"[^ \t\n\f\r,][^ \t\n\f\r]*")
-_DESCRIPTORS = re.compile(r"(?:[^,(]+|\([^)]*\)?)*+")
-
 
 class CssUrl(NamedTuple):
     """An address, with its escapes undone, and where it is written (within any quotes)."""
@@ -55,20 +51,3 @@ def _unescape(escape: re.Match[str]) -> str:
         return escape[2] or ""
     code = int(escape[1], 16)
     return chr(code) if 0 < code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF else "\ufffd"
-
-
-def srcset_spans(value: str) -> list[tuple[int, int]]:
-    """Where each address starts and ends."""
-    spans = []
-    position = 0
-    while found := _ADDRESS.search(value, position):
-        address = found[0].rstrip(",")
-        spans.append((found.start(), found.start() + len(address)))
-        position = found.end()
-        if address == found[0] and (descriptors := _DESCRIPTORS.match(value, position)):
-            position = descriptors.end()
-    return spans
-
-
-def srcset_urls(value: str) -> list[str]:
-    return [value[start:end] for start, end in srcset_spans(value)]

@@ -7,8 +7,8 @@ import msgspec
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from app.index.documents.assets import address_at, inline_script_spans
-from app.index.documents.attributes import STYLES, Syntax, syntax_of
-from app.index.documents.css import css_urls, srcset_urls
+from app.index.documents.attributes import STYLES, Syntax, srcset_urls, syntax_of
+from app.index.documents.css import css_urls
 from app.index.documents.html import parse_html
 from app.index.documents.limits import MAX_HREF_CHARS
 

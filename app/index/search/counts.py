@@ -6,8 +6,7 @@ from collections import Counter
 from random import Random
 from typing import NamedTuple
 
-from app.index.search.filters import READABLE, Bind, run
-from app.index.search.matches import Matches
+from app.index.search.matches import READABLE, Bind, Matches, fetch_bound
 from app.index.totals import snapshot_totals
 
 EXACT_UP_TO = 10_000
@@ -31,7 +30,7 @@ class Facets(NamedTuple):
 
 
 async def total_of(matches: Matches) -> Total:
-    if matches.words is None and matches.conditions.is_tallied:
+    if matches.query.words is None and matches.conditions.is_tallied:
         totals = await snapshot_totals(matches.conditions.viewer, matches.conditions.source_id, READABLE)
         return Total(totals.pages if matches.by_page else totals.snapshots, False)
     return await (_pages if matches.by_page else _snapshots)(matches)
@@ -44,7 +43,7 @@ async def _pages(matches: Matches) -> Total:
         if sample.shows_more_than(EXACT_UP_TO):
             return _estimated(sample.estimate)
     # Unlike DISTINCT, a recursive UNION gives each new page at once, so that the limit ends the scan.
-    ((count,),) = await run(
+    ((count,),) = await fetch_bound(
         lambda bind: (
             f"WITH RECURSIVE found AS ({matches.rows('s.page_id', bind)} UNION SELECT * FROM found WHERE false) "
             f"SELECT count(*) FROM (SELECT FROM found LIMIT {EXACT_UP_TO + 1}) found"
@@ -59,18 +58,18 @@ async def _pages(matches: Matches) -> Total:
 
 
 async def _snapshots(matches: Matches) -> Total:
-    ((count, reached),) = await run(
+    ((count, reached),) = await fetch_bound(
         lambda bind: (
             f"SELECT count(*), max(document_id) FROM ({matches.rows('s.document_id', bind)} LIMIT {EXACT_UP_TO + 1}) s"
         )
     )
     if count <= EXACT_UP_TO:
         return Total(count, False)
-    if not matches.words:
-        ((plan,),) = await run(lambda bind: f"EXPLAIN (FORMAT JSON) {matches.rows('s.id', bind)}")
+    if not matches.query.words:
+        ((plan,),) = await fetch_bound(lambda bind: f"EXPLAIN (FORMAT JSON) {matches.rows('s.id', bind)}")
         return _estimated(json.loads(plan)[0]["Plan"]["Plan Rows"])
     # Counting went through the documents in the order of their ids, and stopped this far in.
-    ((first, last),) = await run(lambda _: "SELECT min(id), max(id) FROM document")
+    ((first, last),) = await fetch_bound(lambda _: "SELECT min(id), max(id) FROM document")
     return _estimated(count * (last - first + 1) / (reached - first + 1))
 
 
@@ -94,7 +93,7 @@ async def facets_of(matches: Matches, total: Total) -> Facets:
             "GROUP BY result, GROUPING SETS (source_id, language, year)) once GROUP BY 1, 2, 3"
         )
 
-    groups = await run(statement)
+    groups = await fetch_bound(statement)
     is_estimate = bool(groups) and groups[0][4] > FACETED_SNAPSHOTS
     scale = total.count / sum(group[3] for group in groups if group[0]) if is_estimate else 1
     facets = Facets(Counter(), Counter(), Counter(), is_estimate)
@@ -128,14 +127,14 @@ class Sample(NamedTuple):
 
 async def page_ids() -> range:
     """Gaps do no harm: an id that no page has is a page that does not match."""
-    ((first, last),) = await run(lambda _: "SELECT min(id), max(id) FROM page")
+    ((first, last),) = await fetch_bound(lambda _: "SELECT min(id), max(id) FROM page")
     return range(first, last + 1) if first else range(0)
 
 
 async def sample_of(matches: Matches, ids: range, size: int) -> Sample:
     # Seeded, so that asking again gives the same total, from rows that are cached by then.
     drawn = sorted(Random(0).sample(ids, min(size, len(ids))))
-    ((hits,),) = await run(
+    ((hits,),) = await fetch_bound(
         lambda bind: (
             f"SELECT count(*) FROM unnest({bind(drawn)}::bigint[]) page WHERE EXISTS (SELECT FROM ("
             "SELECT DISTINCT document_id FROM snapshot s WHERE s.page_id = page "

@@ -1,13 +1,11 @@
 """The links in each page's own text, as of its latest snapshot. They lend authority to the pages they lead to."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from app.index.search.outlinks import Link
 from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)
-
-_LINKS_WEIGHED = 100
 
 
 async def pages_to_link(
@@ -25,10 +23,3 @@ async def replace_links(pages: Sequence[tuple[int, str, int]], links: Sequence[L
     await fetch(SQL["delete"], page_ids)
     if links:
         await fetch(SQL["insert"], *columns(links))
-
-
-async def links_into(page_ids: Collection[int]) -> list[tuple[int, str, list[str]]]:
-    """Each page's id and URL, and the texts of some links to it."""
-    return (
-        [tuple(row) for row in await fetch(SQL["into"], list(page_ids), _LINKS_WEIGHED)] if page_ids else []
-    )

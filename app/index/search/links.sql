@@ -22,6 +22,3 @@ DELETE FROM link WHERE page_id = ANY($1::bigint[])
 INSERT INTO link (page_id, target, text)
 SELECT * FROM unnest($1::bigint[], $2::uuid[], $3::text[]) AS t (page_id, target, text)
 WHERE page_id = ANY(ARRAY(SELECT id FROM page WHERE id = ANY($1)))
-
--- name: into
-SELECT id, url, ARRAY(SELECT text FROM link WHERE target = page.key LIMIT $2) FROM page WHERE id = ANY($1::bigint[])

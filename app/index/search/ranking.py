@@ -1,10 +1,11 @@
-"""Puts the best page first: by its text, title and headings, its address, and the links that lead to it."""
+"""Ranks the matching pages by their text, title, headings, URL and incoming links."""
 
 import asyncio
 import math
 import re
+import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -13,21 +14,14 @@ from app.index.analysis.normalize import fold
 from app.index.analysis.terms import STOP_WORDS, stemmer_for, stems, words
 from app.index.documents.content import MAIN, Kind, prose_length, unpack
 from app.index.documents.store import packed_contents
-from app.index.search.candidates import (
-    PAGES_OF_A_DOCUMENT,
-    Candidate,
-    any_language,
-    choose,
-    measure,
-    share_having,
-)
-from app.index.search.filters import status_class
-from app.index.search.links import links_into
-from app.index.search.matches import Matches
+from app.index.documents.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_mark
+from app.index.search.matches import Bind, Matches, fetch_bound
 from app.index.search.syntax import Words
 from app.index.search.tsquery import TextQuery, joined, telling
 from app.infra.concurrency import both
+from app.infra.db.sql import fetch, statements
 
+SQL = statements(__file__)
 MAX_RANKED_TERMS = 8
 FINALISTS = 50  # Pages whose addresses and links are weighed as well.
 READ_CLOSELY = 24
@@ -52,6 +46,29 @@ WEIGHTS = {
 }
 
 _BLOCKS_READ = 5000
+_LINKS_WEIGHED = 100
+
+PAGES_OF_A_DOCUMENT = 200  # Of its snapshots, this many are looked at.
+_ENOUGH = 300
+_TIER = 250
+_COUNTED = 500
+_REMEMBERED_SECONDS = 60
+
+_frequencies: dict[tuple[str, int], tuple[float, float]] = {}
+
+
+class Candidate(NamedTuple):
+    """A document, with how often each of the `probes` occurs in it, and the snapshots that show it."""
+
+    id: int
+    title: str | None
+    language: str | None
+    length: int
+    is_a_heading: bool
+    counts: list[float]
+    page_ids: list[int]
+    status_codes: list[int | None]
+    times: list[float]
 
 
 @dataclass
@@ -81,16 +98,16 @@ class Ranker:
         text, counted = self._text, self._terms
         if [term.words for term in counted] != [self._whole.words]:
             counted = [*counted, self._whole]
-        anywhere = [any_language(text, partial(text.in_a_row, term)) for term in self._terms]
+        anywhere = [_any_language(text, partial(text.in_a_row, term)) for term in self._terms]
         probes = [
-            any_language(text, partial(text.in_a_row, term, weights=where))
+            _any_language(text, partial(text.in_a_row, term, weights=where))
             for term in counted
             for where in ("BD", "B")
         ]
-        if not (chosen := await choose(matches, self._terms, joined("|", anywhere), self._whole)):
+        if not (chosen := await _choose(matches, self._terms, joined("|", anywhere), self._whole)):
             return [], matches.documents is not None
         candidates, self._rarities = await both(
-            measure(matches, chosen, probes, self._whole), self._find_rarities()
+            _measure(matches, chosen, probes, self._whole), self._find_rarities()
         )
         ranked = self._by_text(candidates, matches.by_page)
         await self._weigh_pages(ranked[:FINALISTS])
@@ -105,18 +122,18 @@ class Ranker:
     async def _find_rarities(self) -> list[float]:
         if len(self._terms) < 2:
             return [1.0]
-        marks = (any_language(self._text, partial(self._text.marked, term, mark="")) for term in self._terms)
-        rarities = [math.log(1 + 1 / max(await share_having(one), 1e-7)) for one in marks]
+        marks = (_any_language(self._text, partial(self._text.marked, term, mark="")) for term in self._terms)
+        rarities = [math.log(1 + 1 / max(await _document_frequency(one), 1e-7)) for one in marks]
         return [rarity / sum(rarities) for rarity in rarities]
 
     def _by_text(self, candidates: Sequence[Candidate], by_page: bool) -> list[Ranked]:
         latest: dict[object, Ranked] = {}
         for one in candidates:
             score = self._text_score(one)
-            for page_id, code, time in zip(one.page_ids, one.status_codes, one.times, strict=True):
+            for page_id, code, captured in zip(one.page_ids, one.status_codes, one.times, strict=True):
                 key = page_id if by_page else (page_id, one.id, status_class(code))
-                if key not in latest or latest[key].time < time:
-                    latest[key] = Ranked(score, time, status_class(code), page_id, one)
+                if key not in latest or latest[key].time < captured:
+                    latest[key] = Ranked(score, captured, status_class(code), page_id, one)
         return sorted(latest.values(), key=_order)
 
     def _text_score(self, one: Candidate) -> float:
@@ -157,7 +174,7 @@ class Ranker:
             return
         packed = await packed_contents({one.document.id for one in best})
         fits = await asyncio.to_thread(
-            lambda: {id: read_closely(one, self._whole.words) for id, one in packed.items()}
+            lambda: {id: _read_closely(one, self._whole.words) for id, one in packed.items()}
         )
         for one in best:
             as_typed, is_a_term = fits.get(one.document.id, (0, False))
@@ -169,7 +186,7 @@ class Ranker:
     async def _weigh_pages(self, finalists: Sequence[Ranked]) -> None:
         addresses: dict[int, str] = {}
         texts: dict[int, Counter[str]] = defaultdict(Counter)
-        for page_id, url, labels in await links_into({one.page_id for one in finalists}):
+        for page_id, url, labels in await _links_into({one.page_id for one in finalists}):
             addresses[page_id] = url
             texts[page_id].update(labels)
         for one in finalists:
@@ -197,7 +214,7 @@ class Fit(NamedTuple):
     is_a_term: bool  # They are a line of their own, as in a glossary or a list of options.
 
 
-def read_closely(packed: bytes, asked: Sequence[str]) -> Fit:
+def _read_closely(packed: bytes, asked: Sequence[str]) -> Fit:
     content = unpack(packed)
     blocks = [block for block in content.blocks[:_BLOCKS_READ] if block.region is MAIN]
     text = " " + "\n".join(block.text for block in blocks).lower()
@@ -214,3 +231,108 @@ def read_closely(packed: bytes, asked: Sequence[str]) -> Fit:
         for block in blocks
     )
     return Fit(as_typed, is_a_term)
+
+
+def status_class(code: int | None) -> int:
+    return 2 if code is None else {2: 0, 3: 1}.get(code // 100, 3)
+
+
+async def _links_into(page_ids: Collection[int]) -> list[tuple[int, str, list[str]]]:
+    """Each page's id and URL, and the texts of some links to it."""
+    return (
+        [tuple(row) for row in await fetch(SQL["links_into"], list(page_ids), _LINKS_WEIGHED)]
+        if page_ids
+        else []
+    )
+
+
+def _any_language(text: TextQuery, write: Callable[[str], str]) -> str:
+    """For counting within one document, where another language's stem does no harm."""
+    return joined("|", map(write, text.stemmers))
+
+
+async def _choose(matches: Matches, terms: Sequence[Words], fallback: str, whole: Words) -> list[int]:
+    """Where too many match, first those with the words in their title, then in headings, then often."""
+    if matches.documents is not None:
+        return matches.documents
+    text = matches.query.text
+    query = matches.query.words or fallback
+
+    def having(mark: str, operator: str = "&") -> str:
+        return _any_language(
+            text, lambda stemmer: joined(operator, (text.marked(t, stemmer, mark) for t in terms))
+        )
+
+    tiers = [_any_language(text, lambda stemmer: f"'{heading_mark(whole.words, stemmer)}'")]
+    tiers += [
+        having(IN_TITLE),
+        having(IN_HEADING),
+        *([having(IN_TITLE, "|")] if len(terms) > 1 else []),
+        having(FREQUENT),
+    ]
+    chosen: dict[int, None] = {}
+    for tier in tiers:
+        if len(chosen) < _ENOUGH:
+            chosen |= dict.fromkeys(await _passing(matches, partial(matches.meeting, f"{tier} & {query}")))
+    if len(chosen) < _ENOUGH:
+        # Those that the survey found mostly suffice, which spares searching the index again.
+        rest = await _passing(matches, lambda bind: f"SELECT unnest({bind(matches.first)}::bigint[]) AS id")
+        chosen |= dict.fromkeys(
+            rest if len(rest) == _TIER else await _passing(matches, partial(matches.meeting, query))
+        )
+    return list(chosen)
+
+
+async def _passing(matches: Matches, documents: Callable[[Bind], str]) -> list[int]:
+    rows = await fetch_bound(
+        lambda bind: (
+            f"SELECT id FROM ({documents(bind)} OFFSET 0) d WHERE EXISTS (SELECT FROM snapshot s "
+            f"WHERE s.document_id = d.id AND {matches.conditions.on_snapshot('s', bind, of_many=True)} OFFSET 0) "
+            f"LIMIT {_TIER}"
+        )
+    )
+    return [row[0] for row in rows]
+
+
+async def _measure(
+    matches: Matches, ids: Sequence[int], probes: Sequence[str], whole: Words
+) -> list[Candidate]:
+    heading = _any_language(matches.query.text, lambda stemmer: f"'{heading_mark(whole.words, stemmer)}'")
+
+    def statement(bind: Bind) -> str:
+        # With equal weights, cover density is the number of occurrences.
+        counts = ", ".join(f"ts_rank_cd('{{1,1,1,1}}', v, {bind(probe)}::text::tsquery)" for probe in probes)
+        return (
+            f"SELECT id, title, language, length, v @@ {bind(heading)}::text::tsquery, ARRAY[{counts}], s.* "
+            f"FROM unnest({bind(ids)}::bigint[]) AS chosen, LATERAL ("
+            "SELECT array_agg(page_id) AS pages, array_agg(status_code), array_agg(date_part('epoch', captured_at)) "
+            "FROM (SELECT page_id, status_code, captured_at FROM snapshot s WHERE s.document_id = chosen "
+            f"AND {matches.conditions.on_snapshot('s', bind, of_many=True)} "
+            f"ORDER BY captured_at DESC LIMIT {PAGES_OF_A_DOCUMENT}) s "
+            "HAVING count(*) > 0) s, "
+            # Weighting none of its words reads the stored vector once, rather than once for each probe.
+            "LATERAL (SELECT id, title, language, length, setweight(vector, 'D', '{}'::text[]) AS v FROM document "
+            "WHERE id = chosen AND s.pages IS NOT NULL OFFSET 0) d"
+        )
+
+    return [Candidate(*row) for row in await fetch_bound(statement)]
+
+
+async def _document_frequency(query: str) -> float:
+    """Roughly what part of all documents meets a tsquery."""
+    ((first, last),) = await fetch_bound(lambda _: "SELECT min(id), max(id) FROM document")
+    key, now = (query, last), time.monotonic()
+    if key not in _frequencies or _frequencies[key][1] < now:
+        ((count, reached),) = await fetch_bound(
+            lambda bind: (
+                "SELECT count(*), max(id) FROM ("
+                f"SELECT id FROM document WHERE vector @@ {bind(query)}::text::tsquery LIMIT {_COUNTED}) d"
+            )
+        )
+        if len(_frequencies) > 10_000:
+            _frequencies.clear()
+        _frequencies[key] = (
+            count / ((reached if count == _COUNTED else last) - first + 1),
+            now + _REMEMBERED_SECONDS,
+        )
+    return _frequencies[key][0]

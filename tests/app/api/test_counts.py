@@ -9,7 +9,8 @@ from app.core.entries.models import Entry, Visibility
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.models import Source
 from app.index.search import counts
-from app.index.search.service import SearchRequest, SearchView, search
+from app.index.search.request import SearchRequest, SearchView
+from app.index.search.service import search
 from app.index.snapshots.models import Snapshot
 from tests.support.factories import FIRST_DAY, SITE, Served, make_entry, make_job, open_to_strangers
 from tests.support.site import html

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.index.documents.css import css_urls, srcset_urls
+from app.index.documents.attributes import srcset_urls
+from app.index.documents.css import css_urls
 from app.index.documents.html import parse_html
 from app.index.documents.references import References, css_references, html_references_and_text
 

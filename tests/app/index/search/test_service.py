@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.index.search import candidates, counts, matches
-from app.index.search.filters import SearchRequest, SearchSort, SearchView
+from app.index.search import counts, matches, ranking
+from app.index.search.request import SearchRequest, SearchSort, SearchView
 from app.index.search.service import search
 from tests.support.factories import SITE, Served, make_entry
 from tests.support.site import html
@@ -223,7 +223,7 @@ async def test_links_lend_authority_and_boilerplate_does_not(admin):
 @pytest.mark.parametrize("view", SearchView)
 async def test_where_too_many_match_to_rank_the_best_lead_and_paging_gives_all_once(admin, monkeypatch, view):
     monkeypatch.setattr(matches, "FEW_DOCUMENTS", 3)
-    monkeypatch.setattr(candidates, "_TIER", 2)
+    monkeypatch.setattr(ranking, "_TIER", 2)
     monkeypatch.setattr(counts, "EXACT_UP_TO", 4)
     for day in range(2):
         pages = {f"/{n}": english(f"Page {n}", f"A ferry, {day}.") for n in range(14)}

@@ -14,7 +14,7 @@ from app.core.entries.models import Artifact, Entry
 from app.core.jobs.control import retry_failed_items
 from app.core.jobs.models import JobItem
 from app.index.changes.models import Change
-from app.index.search.filters import SearchRequest
+from app.index.search.request import SearchRequest
 from app.index.search.service import search
 from app.index.snapshots.models import Snapshot
 from jobs.capture.archive.datasets.fileset import distinct_names

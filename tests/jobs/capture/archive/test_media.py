@@ -14,7 +14,7 @@ from app.core.entries.models import Artifact, Entry
 from app.core.jobs.control import cancel_job, retry_failed_items
 from app.core.jobs.models import Job
 from app.index.changes.models import Change
-from app.index.search.filters import SearchRequest
+from app.index.search.request import SearchRequest
 from app.index.search.service import search
 from app.operations.doctor import _media_programs
 from jobs.capture.archive.media import video, ytdlp

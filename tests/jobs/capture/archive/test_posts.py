@@ -4,7 +4,7 @@ import pytest
 from aiohttp import web
 
 from app.core.entries.models import Artifact
-from app.index.search.filters import SearchRequest
+from app.index.search.request import SearchRequest
 from app.index.search.service import search
 from jobs.capture.archive.posts import thread
 from jobs.capture.archive.posts.post import post_id

@@ -11,7 +11,7 @@ from app.core.instance.models import InstanceSettings
 from app.core.jobs.cleanup import clean_up_job
 from app.core.jobs.control import pause_job, restart_job, resume_job, retry_failed_items
 from app.core.jobs.models import Job, JobItem
-from app.index.search.filters import SearchRequest
+from app.index.search.request import SearchRequest
 from app.index.search.service import search
 from app.index.snapshots.models import Snapshot
 from app.infra.errors import Forbidden, Invalid, LimitReached
