@@ -21,10 +21,10 @@ from app.core.jobs.models import Job, JobKind, JobStatus
 from app.core.sources.service import source_for_job
 from app.index.changes.differ import DIFFER_VERSION
 from app.index.changes.models import StalePage
+from app.index.documents.outlinks import links_of
 from app.index.documents.rows import rows_of
 from app.index.documents.store import DocumentStore, document_ids, packed_contents
-from app.index.search.links import pages_to_link, replace_links
-from app.index.search.outlinks import links_of
+from app.index.snapshots.links import pages_to_link, replace_links
 from app.index.snapshots.rows import CaptureRow, first_id
 from app.index.snapshots.store import Origin, write_captures
 from app.infra.db.sql import fetch, statements

@@ -68,5 +68,5 @@ PARSER_MODULES = (
     "jobs.capture.crawl.extraction",
     "jobs.index.snapshots.reader",
     "app.index.changes.compare",
-    "app.index.search.outlinks",
+    "app.index.documents.outlinks",
 )

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from app.index.changes.alignment import Pair, align
 from app.index.changes.edits import BlockKind, Comparison, Edit, EditKind, Same, SideBySide, Significance
+from app.index.changes.fingerprints import block_print, words_print
 from app.index.changes.lines import Line, lines_of
 from app.index.changes.link_targets import Target
 from app.index.changes.rules import ChangeRules
 from app.index.changes.selectors import content_under
 from app.index.changes.significance import Judge, is_watched, link_changes
-from app.index.changes.site_edit_rules import block_print, words_print
 from app.index.changes.word_diff import shared_ends
 from app.index.documents.content import Content, Region, headings
 from app.infra.patterns import any_matches

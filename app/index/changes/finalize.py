@@ -7,7 +7,7 @@ import msgspec
 from asyncpg import Record
 
 from app.index.changes.edits import ChangeKind, Comparison, Edit, Significance
-from app.index.changes.site_edit_rules import prints_of, site_of
+from app.index.changes.fingerprints import prints_of, site_of
 from app.index.changes.summary import summarise
 from app.infra.db.sql import columns, fetch, statements
 

@@ -6,8 +6,8 @@ import msgspec
 from asyncpg import Record
 
 from app.index.changes.edits import Edit
+from app.index.changes.fingerprints import Likeness, is_widespread, likeness_of, prints_of, site_of
 from app.index.changes.models import Change, SiteEdit
-from app.index.changes.site_edit_rules import Likeness, is_widespread, likeness_of, prints_of, site_of
 from app.index.changes.summary import describe_site_edit
 from app.infra.db.sql import fetch, lock_until_commit, statements
 from app.infra.network.urls import hashed

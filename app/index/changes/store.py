@@ -7,7 +7,7 @@ import msgspec
 
 from app.index.changes.differ import DIFFER_VERSION
 from app.index.changes.edits import ChangeKind, Comparison
-from app.index.changes.site_edit_rules import all_prints, site_of
+from app.index.changes.fingerprints import all_prints, site_of
 from app.index.changes.timelines import Event
 from app.infra.db.sql import columns, fetch, statements
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.index.search.outlinks import Link
+from app.index.documents.outlinks import Link
 from app.infra.db.sql import columns, fetch, statements
 
 SQL = statements(__file__)

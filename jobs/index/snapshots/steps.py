@@ -12,10 +12,10 @@ from app.core.entries.models import INDEXED_ROLES, Artifact
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.subjobs import create_subjobs
 from app.formats.warc.walk import Cursor
+from app.index.documents.outlinks import links_of
 from app.index.documents.store import packed_contents
 from app.index.reindex import entries_of
-from app.index.search.links import pages_to_link, replace_links
-from app.index.search.outlinks import links_of
+from app.index.snapshots.links import pages_to_link, replace_links
 from app.index.snapshots.rekey import rekey_some, sources_to_rekey
 from app.index.snapshots.revisits import (
     files_waiting_for,
