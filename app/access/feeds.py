@@ -1,4 +1,4 @@
-"""Chooses and words the items of a feed."""
+"""Builds the RSS feed of a source's changes."""
 
 from collections.abc import AsyncIterator, Iterator
 from dataclasses import replace
@@ -47,7 +47,7 @@ async def feed_items(viewer: Viewer, only: ChangeFilter, origin: str) -> list[It
 
 
 async def _newest(viewer: Viewer, listing: Listing[R]) -> AsyncIterator[tuple[R, bool]]:
-    """Each row, and whether its content may be quoted."""
+    """Yields the newest rows, each with whether the viewer may read its content."""
     readable, after = visible(listing.rows.model, viewer, Access.CONTENT), None
     listing = replace(listing, rows=listing.rows.filter(is_quiet=False))
     for _ in range(0, MAX_ITEMS, _ROWS_AT_ONCE):
@@ -85,6 +85,7 @@ def _of_site_edit(edit: SiteEdit, quoted: bool, origin: str) -> Item:
 
 
 def _account(change: Change) -> Iterator[str]:
+    """Yields the paragraphs that describe a change."""
     yield change.summary
     edits = of_significance(edits_of(change), [change.significance])
     for edit in edits[:MAX_EDITS]:

@@ -57,6 +57,7 @@ async def examine() -> list[Finding]:
 
 
 async def _unless_it_fails(looking: Awaitable[list[Finding]], check: str, *dependants: str) -> list[Finding]:
+    """Runs a check. If its service is down, it reports that and lists the dependent checks as unknown."""
     try:
         async with asyncio.timeout(_PATIENCE_SECONDS):
             return await looking
@@ -102,7 +103,10 @@ async def _database() -> list[Finding]:
 
 
 async def _index() -> list[Finding]:
-    """The doctor migrates nothing, so the database may be empty, or as the first release left it."""
+    """Warns of entries that an earlier release indexed.
+
+    The doctor does not migrate, so the database may be empty or have the first release's schema.
+    """
     if not await fetch_value("SELECT to_regclass('entry')"):
         return []
     is_migrated = await fetch_value("SELECT to_regclass('page_rekeying')")
@@ -176,7 +180,7 @@ def _disk(home: Path) -> Finding:
 
 
 def _media_programs() -> Finding:
-    """Archiving works without them, so their absence is no fault."""
+    """Reports on ffmpeg and a JavaScript runtime. Both are optional, so their absence is no fault."""
     ffmpeg = shutil.which("ffmpeg")
     # Like yt-dlp, look first where the extra `media` installs Deno.
     path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
@@ -192,7 +196,7 @@ def _media_programs() -> Finding:
 
 
 async def zimit_finding() -> Finding:
-    """Only an operator who has named an engine is warned."""
+    """Checks Docker and the zimit image. A fault is a warning only if PERDURE_DOCKER_HOST is set."""
     try:
         async with open_docker(seconds=5) as docker:
             if not await docker.has_image():

@@ -1,4 +1,4 @@
-"""The whole database as one file, which loads into any supported Postgres, older ones too."""
+"""Dumps the database to one file, and loads such a file into any supported Postgres, older ones too."""
 
 import asyncio
 import os
@@ -24,7 +24,7 @@ _HEAD_BYTES, _CHUNK_BYTES = 4096, 1 << 18
 
 
 async def dump(file: Path) -> None:
-    """Write one moment's state, while work goes on. The file appears only when it is whole."""
+    """Writes a consistent dump while work goes on. The file appears only when it is complete."""
     if file.exists():
         raise Conflict(f"{file} exists already; name a new file.")
     async with _database() as url:
@@ -43,7 +43,7 @@ async def dump(file: Path) -> None:
 
 
 async def load(file: Path) -> None:
-    """Fill an empty database, wholly or not at all."""
+    """Loads a dump into an empty database, in one transaction."""
     file = file.absolute()
     await _check_is_dump(file)
     async with _database() as url:
@@ -96,7 +96,7 @@ async def _check_is_empty() -> None:
 
 @asynccontextmanager
 async def _database() -> AsyncIterator[str]:
-    """Connected, but not migrated: a dump changes nothing, and a load needs it empty."""
+    """Connects without migrating, since a dump must change nothing and a load needs an empty database."""
     with ExitStack() as stack:
         url = settings().database_url
         url = url or stack.enter_context(EmbeddedServices(settings().home, valkey=False)).database_url
@@ -109,7 +109,10 @@ def bundled(name: str) -> str:
 
 
 async def program_for(name: str) -> str:
-    """For an external server, the system's program if it is new enough, since ours may lack TLS."""
+    """Finds a Postgres client program.
+
+    For an external server it prefers the system's, if that is new enough, since the bundled one may lack TLS.
+    """
     if settings().database_url and (found := shutil.which(name)):
         with suppress(Unavailable):
             async with running([found, "--version"], f"{found} does not run", stdout=PIPE) as process:
@@ -125,7 +128,10 @@ async def program_for(name: str) -> str:
 async def running(
     command: list[str], failure: str, url: str | None = None, *, stdin: int = DEVNULL, stdout: int = DEVNULL
 ) -> AsyncIterator[asyncio.subprocess.Process]:
-    """Waits for the program as the block ends, and raises `failure` with its complaint if it failed."""
+    """Runs a program and waits for it when the block ends.
+
+    If it fails, the error has `failure` and its stderr.
+    """
     environment = dict(os.environ)
     if url:
         # The process list shows arguments to everybody.

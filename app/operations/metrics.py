@@ -1,4 +1,4 @@
-"""The archive's figures for Prometheus. No process keeps any, so all of them give the same answer."""
+"""The metrics for Prometheus. They are read from Postgres and Redis, so every process reports the same."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

@@ -1,0 +1,1 @@
+"""Keeping the archive safe: the OCFL replica, fixity checks, restore, rescue, and copies of Preservica."""

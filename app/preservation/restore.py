@@ -1,4 +1,4 @@
-"""Starts a restore, or carries on the one that was interrupted."""
+"""Starts a restore, or resumes one that was interrupted."""
 
 import asyncio
 from contextlib import suppress
@@ -59,6 +59,7 @@ def _require_restorable(root: StorageRoot) -> None:
 
 
 async def _job_to_resume(root: StorageRoot, options: dict[str, str | None]) -> Job | None:
+    """Returns the earlier restore that this request continues, if there is one."""
     restores = Job.filter(kind=JobKind.RESTORE, cleaned_at__isnull=True).order_by("-id")
     if busy := await restores.filter(status__not_in=FINISHED).first():
         if busy.options != options:

@@ -1,4 +1,4 @@
-"""Starts checks of fixity, on request and on the schedule, and says how the last ones ended."""
+"""Starts fixity checks, on request and on a schedule, and reports how the last ones ended."""
 
 import asyncio
 import re
@@ -76,7 +76,7 @@ class Verification(NamedTuple):
 async def start_verify(
     viewer: Viewer, path: Path | None = None, *, only: Side | None = None, repair: bool = False
 ) -> Job:
-    """Somebody else's root or object is checked by itself, unless it is to repair the store."""
+    """Starts a fixity check. A path other than the replica is checked without the store, unless repairing."""
     viewer.require_admin("verify the archive")
     return await submit(viewer, JobKind.VERIFY, None, (await _options(path, only, repair))._asdict())
 
@@ -100,13 +100,16 @@ async def _options(path: Path | None, only: Side | None, repair: bool) -> Verify
 
 
 async def require_repairable(root: StorageRoot) -> None:
-    """A repair writes what the database says, so it leaves a copy that is ahead alone."""
+    """Refuses to repair a copy that is ahead of the database, since a repair writes what that says."""
     if await asyncio.to_thread(root.path.is_dir) and await is_own_copy(root) and not await is_known(root):
         await require_no_conflict(root)
 
 
 async def next_verification() -> datetime | None:
-    """Counted from the last scheduled check, so any number that were missed make one."""
+    """Returns when the next check is due, counted from the last scheduled one.
+
+    Missed checks run only once.
+    """
     if not (schedule := settings().verify_schedule):
         return None
     scheduled = Job.filter(kind=JobKind.VERIFY, options__contains={"scheduled": True})
@@ -115,7 +118,7 @@ async def next_verification() -> datetime | None:
 
 
 async def verify_if_due() -> None:
-    """Every lasting worker calls this, as often as it likes."""
+    """Starts the scheduled check if it is due. Any number of workers may call this at any time."""
     if not settings().verify_schedule:
         return
     async with in_transaction():
@@ -134,9 +137,9 @@ async def verify_if_due() -> None:
 
 
 async def last_verifications(viewer: Viewer) -> list[Verification]:
-    """For each side of this archive, the last check that gave a verdict.
+    """Returns the last check with a verdict, for the copy and for the store.
 
-    The store's faults are those known now, whoever found them.
+    The store's count of faults is the current one, including damage that was found outside a check.
     """
     viewer.require_admin("see the checks of fixity")
     copy, store = await _last_of(Side.COPY), await _last_of(Side.STORE)
@@ -147,7 +150,7 @@ async def last_verifications(viewer: Viewer) -> list[Verification]:
 
 
 async def _last_of(side: Side) -> Verification | None:
-    """A check that stopped short counts for the faults that it found, and hides none that were known before."""
+    """Returns the last complete check of a side, or a later incomplete one with at least as many faults."""
     own = {"sides": [side]} | ({"remembered": True} if side is Side.COPY else {})
     ended = Job.filter(kind=JobKind.VERIFY, status__in=FINISHED, options__contains=own).order_by(
         "-finished_at"
@@ -165,7 +168,7 @@ async def _last_of(side: Side) -> Verification | None:
 
 
 async def repair_obstacle(viewer: Viewer) -> RepairObstacle | None:
-    """Why a repair would mend nothing that is known to be damaged. None if it may."""
+    """Returns why a repair could mend none of the known damage, or None if it might mend some."""
     viewer.require_admin("see the checks of fixity")
     damage, copy = await known_damage(most=0), await _last_of(Side.COPY)
     faults = damage.total + (copy.faults if copy else 0)
@@ -185,7 +188,7 @@ async def repair_obstacle(viewer: Viewer) -> RepairObstacle | None:
 
 
 class Finding(NamedTuple):
-    """An item of a check, with the entries apart from its words."""
+    """A fault that a check found, with the affected entries kept apart from its description."""
 
     description: str
     entry_ids: list[UUID]
@@ -201,7 +204,7 @@ class Finding(NamedTuple):
 
 
 async def findings_of(job: Job) -> AsyncIterator[JobItem]:
-    """Its faults, with those that were repaired."""
+    """Yields the items of a check, one for each fault, repaired or not."""
     last = 0
     while items := await JobItem.filter(job_id=job.id, id__gt=last).order_by("id").limit(1000):
         for item in items:

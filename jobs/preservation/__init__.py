@@ -1,1 +1,1 @@
-"""Replicates, verifies, repairs and restores."""
+"""The steps of the REPLICATE, VERIFY and RESTORE jobs."""

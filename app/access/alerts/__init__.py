@@ -1,1 +1,1 @@
-"""Telling others what changed: feeds and webhooks."""
+"""The outbox of webhook messages. `jobs.access.alerts` sends them."""

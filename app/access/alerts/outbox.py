@@ -30,6 +30,7 @@ async def record_deliveries(job_id: int) -> None:
 
 
 async def _new_changes(job: Job) -> dict[str, Any] | None:
+    """Lists the job's content changes that no message has reported yet. Returns None if there are none."""
     changes = Change.filter(found_by=job.id, significance=Significance.CONTENT)
     # A job that is retried finishes more than once.
     told = Delivery.filter(job_id=job.id, type=EventType.CHANGES_FOUND)

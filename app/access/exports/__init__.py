@@ -1,1 +1,1 @@
-"""Hands an entry or a source on in open formats."""
+"""Exports an entry or a source in an open format. `formats.py` lists the formats."""

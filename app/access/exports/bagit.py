@@ -29,6 +29,7 @@ _INSTEAD = "export it as a folder of its files"
 
 
 def lacking(manifest: Manifest) -> list[DatasetFile]:
+    """Lists the dataset's files that should have been captured and were not."""
     return [file for file in manifest.files if file.status not in _SETTLED]
 
 
@@ -47,7 +48,7 @@ async def write(selection: Selection, path: Path) -> None:
 
 
 async def zipped(selection: Selection) -> AsyncGenerator[bytes, None]:
-    """Any refusal comes before the first byte."""
+    """Streams the bag as a zip file. Any refusal is raised before the first byte."""
     bag = await _packed(selection)
     return zip_stream.zipped(bag.members(), f"{selection.name}-bag", folders=["data"])
 
@@ -108,6 +109,7 @@ class _Bag:
 
 
 async def _packed(selection: Selection) -> _Bag:
+    """Works out which files go where in the bag, and refuses an incomplete dataset."""
     entries = Entry.filter(id=selection.entry_id).select_related("identity", "source")
     entry = await entries.first() if selection.entry_id else None
     if not (entry and (manifest := manifest_of(entry))):

@@ -1,4 +1,4 @@
-"""What the web archive formats share: one WARC, its index, its list of pages, and what was left out."""
+"""Builds the parts that WACZ and pywb exports share: a WARC, its index, a page list and the omissions."""
 
 import asyncio
 import json
@@ -39,7 +39,7 @@ _Documents = Mapping[int, tuple[int | None, str | None]]  # Each snapshot's docu
 
 
 class Contents:
-    """Read `warc` to its end first: the rest is gathered meanwhile."""
+    """The parts of one export. Read `warc` to its end first, since that collects the other parts."""
 
     def __init__(self, selection: Selection, folder: Path, files: ExitStack, label: Labeller) -> None:
         self._selection = selection
@@ -71,7 +71,7 @@ class Contents:
                 await self._selection.require_entry(entry_id)
 
     def index(self) -> Iterable[bytes]:
-        """The index's lines, sorted. Reading them blocks: use `in_thread`."""
+        """Returns the index's lines, sorted. Reading them blocks, so use `in_thread`."""
         return self._index
 
     async def pages(self) -> AsyncIterator[bytes]:
@@ -86,7 +86,10 @@ class Contents:
         return _from_start(self._omissions)
 
     async def _originals(self, batch: list[Capture]) -> set[int]:
-        """Those of the batch's originals that are in the export, under their own URLs."""
+        """Returns the ids of the originals that the batch's revisits name and that are exported too.
+
+        An original counts only if the index lists it under its plain URL, as it does for a GET.
+        """
         ids = {capture.original_id for capture in batch if capture.original_id} - self._damaged
         rows = self._selection.captures().filter(id__in=ids, method__isnull=True)
         found = await rows.values_list("id", "entry_id") if ids else []
@@ -155,7 +158,7 @@ async def _documents(batch: list[Capture]) -> _Documents:
 def _index_entry(
     capture: Capture, outgoing: Outgoing, request: Record | None, offset: int, size: int
 ) -> tuple[str, bytes]:
-    """The URL by which the record is looked up, and the rest of its line."""
+    """Returns the URL under which the record is indexed, and the JSON of its CDXJ line."""
     method = request.method if request and request.method != "GET" else None
     body = _form(capture, request) if request and method else None
     url = capture.url
@@ -203,6 +206,7 @@ def _from_start(file: IO[bytes]) -> AsyncIterator[bytes]:
 
 
 async def in_thread(chunks: Iterable[bytes]) -> AsyncIterator[bytes]:
+    """Reads a blocking iterable in a thread, and yields its bytes in large chunks."""
     rest = iter(chunks)
     while chunk := await asyncio.to_thread(_next_chunk, rest):
         yield chunk

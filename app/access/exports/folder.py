@@ -60,7 +60,7 @@ class _Tree:
             yield DAMAGE_LOG, whole(damaged)
 
     async def _folder(self, entry_id: UUID | None, prefix: str) -> Members:
-        """With no entry it is that of a source, whose children are the entries that have no parent."""
+        """Yields the files of an entry's folder. With no entry, it yields the source's top-level entries."""
         taken: set[str] = set()
         for reserved in (_RECORD, _OMITTED, DAMAGE_LOG):
             distinct_path(reserved, taken)
@@ -98,6 +98,7 @@ class _Tree:
 
 
 def free_path(name: str, taken: set[str]) -> str:
+    """Returns a path that is valid on Windows too and is not among those `taken`."""
     return distinct_path(_UNPORTABLE.sub("_", name), taken)
 
 

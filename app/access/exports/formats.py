@@ -1,4 +1,4 @@
-"""The formats of export. Each is a module with `target` and `write`."""
+"""The table of export formats. Each format is a module with `UNIT`, `target` and `write`."""
 
 from pathlib import Path
 from typing import Protocol
@@ -16,10 +16,10 @@ class Format(Protocol):
     UNIT: str  # What it counts as exported.
 
     def target(self, selection: Selection, output: Path) -> Path:
-        """The file or folder that the export becomes, given the path that the user named."""
+        """Returns the file or folder to create, given the path that the user named."""
 
     async def write(self, selection: Selection, path: Path) -> None:
-        """Make that file or folder at `path`, which does not exist."""
+        """Creates the export at `path`, which does not exist yet."""
 
 
 FORMATS: dict[str, Format] = {

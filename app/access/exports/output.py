@@ -1,4 +1,4 @@
-"""Gives an export its name only once it is whole, and never at the cost of somebody's files."""
+"""Writes an export to disk. It gets its final name only when complete, and replaces no unrelated file."""
 
 import asyncio
 import os
@@ -14,7 +14,7 @@ from app.infra.storage.files import make_folder, sync_path
 
 @contextmanager
 def atomic_output(target: Path, *, overwrite: bool) -> Iterator[Path]:
-    """A path at which to make a file or a folder, which becomes `target` if the block ends well."""
+    """Yields a temporary path for a file or folder, and renames it to `target` if the block succeeds."""
     if not overwrite:
         _require_free(target)
     make_folder(target.parent)
@@ -52,6 +52,7 @@ def _require_free(target: Path) -> None:
 
 
 def _swap(new: Path, target: Path, old: Path) -> None:
+    """Replaces the folder `target` with `new`, unless `target` holds a file that `new` lacks."""
     for path in target.rglob("*"):
         name = path.relative_to(target)
         if not (path.is_dir() or (new / name).exists() or name.name == "omitted.jsonl"):

@@ -48,7 +48,10 @@ def as_stored(capture: Capture, record: Record) -> Outgoing:
 
 
 def as_revisit(capture: Capture, record: Record, request: Record | None) -> Outgoing | None:
-    """A revisit of an original in the same export, or None where replay tools could not follow one."""
+    """Writes the capture as a revisit of an exported original.
+
+    Returns None if players could not follow it.
+    """
     assert capture.original_file and capture.original_offset is not None
     path = blob_path(capture.original_file)
     original = copy.head_of(path, capture.original_offset)
@@ -71,7 +74,10 @@ def as_revisit(capture: Capture, record: Record, request: Record | None) -> Outg
 
 
 def as_response(capture: Capture, record: Record, request: Record | None, spool: IO[bytes]) -> Outgoing:
-    """A full response, with the original's payload if it is a revisit. Use it before `spool` is used again."""
+    """Writes the capture as a full response, using the original's payload for a revisit.
+
+    Consume the result before `spool` is used again.
+    """
     spool.seek(0)
     spool.truncate()
     hashed = hashlib.sha256()
@@ -107,7 +113,7 @@ def _payload_place(capture: Capture) -> tuple[Path, int]:
 def made_response(
     url: str, moment: datetime, status: int, headers: Mapping[str, str], body: IO[bytes]
 ) -> Iterator[bytes]:
-    """A response with only these headers, and the whole of `body`."""
+    """Builds a response record from the given headers and the whole of `body`."""
     size = body.seek(0, os.SEEK_END)
     body.seek(0)
     head = _head(f"HTTP/1.1 {status} {responses[status]}", [*headers.items(), ("Content-Length", str(size))])
@@ -120,6 +126,7 @@ def made_response(
 
 
 def _is_sound(revisit: Record, original: Record) -> bool:
+    """Whether the stored revisit names and describes its original well enough to be copied unchanged."""
     return (
         revisit.status not in (None, 304)
         and (revisit.refers_to_url, revisit.refers_to_date) == (original.url, original.date)

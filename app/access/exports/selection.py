@@ -40,8 +40,8 @@ class Selection:
     name: str  # Safe as the name of a file.
     title: str
     entry_ids: list[UUID]  # Oldest first.
-    entry_id: UUID | None = None  # The one that was asked for, unless a source was.
-    # What writing it has come to so far.
+    entry_id: UUID | None = None  # The requested entry, or None for a whole source.
+    # The writer keeps these tallies as it goes.
     exported: int = field(default=0, init=False)
     omitted: int = field(default=0, init=False)
     first_omissions: list[Omission] = field(default_factory=list, init=False)
@@ -68,7 +68,7 @@ class Selection:
         return omission
 
     async def damage_log(self) -> bytes:
-        """A line for each of its files that is known to be damaged."""
+        """Returns a JSON line for each selected file that is known to be damaged."""
         files = (await known_damage(self.entry_ids, most=None)).files
         lines = (
             {"entry": str(one.entry_id), "path": one.path, "sha256": one.sha256, "damage": one.damage}
@@ -80,7 +80,10 @@ class Selection:
         return visible(Capture, self.viewer, self.access)
 
     async def require_entry(self, entry_id: UUID) -> None:
-        """Call it after reading an entry. One that went meanwhile would otherwise just seem to be short."""
+        """Raises if the entry was deleted or hidden.
+
+        Call it after reading one, which may have been cut short.
+        """
         if not await visible(Entry, self.viewer, self.access).filter(id=entry_id).exists():
             raise Conflict("An entry was deleted or hidden while it was being exported; export again.")
 

@@ -51,7 +51,7 @@ async def _members(selection: Selection, contents: Contents) -> Members:
 async def _listing(
     path: str, chunks: AsyncIterator[bytes], resources: list[dict[str, Any]]
 ) -> AsyncIterator[bytes]:
-    """Passes the chunks on, and then adds their file to the `resources`."""
+    """Yields the chunks unchanged, and then adds the file's digest and size to `resources`."""
     digest, size = hashlib.sha256(), 0
     async for chunk in chunks:
         digest.update(chunk)

@@ -12,7 +12,10 @@ Members = AsyncIterator[tuple[str, AsyncIterator[bytes]]]
 async def zipped(
     members: Members, root: str = "", folders: Iterable[str] = ()
 ) -> AsyncGenerator[bytes, None]:
-    """Everything lies under `root`, if there is one. The `folders` are there even if no member lies in them."""
+    """Streams a zip of the members, under the folder `root` if given.
+
+    `folders` are included even if empty.
+    """
     package, prefix, now = ZipWriter(BytesIO()), f"{root}/" if root else "", datetime.now(UTC)
     for folder in folders:
         yield package.folder(prefix + folder, now)
@@ -25,5 +28,5 @@ async def zipped(
 
 
 async def whole(content: bytes) -> AsyncIterator[bytes]:
-    """The chunks of a member that is at hand."""
+    """Yields bytes that are already in memory as a single chunk."""
     yield content

@@ -1,1 +1,1 @@
-"""Showing captures in a browser, with their links leading to other captures."""
+"""Replay: shows captures in a browser, with their links rewritten to lead to other captures."""

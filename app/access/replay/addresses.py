@@ -33,7 +33,7 @@ class Address:
 
     @property
     def base_path(self) -> str:
-        """What stands before the time."""
+        """The part of the path before the timestamp."""
         if self.entry_id is None:
             return "/web/"
         capture = "" if self.capture_id is None else f".{self.capture_id}"
@@ -41,7 +41,7 @@ class Address:
 
     @property
     def prefix(self) -> str:
-        """What stands before the URL."""
+        """The part of the path before the archived URL."""
         at = self.at.astimezone(UTC)
         return f"{self.base_path}{at.year:04}{at:%m%d%H%M%S}{'id_' if self.untouched else ''}/"
 
@@ -51,7 +51,7 @@ class Address:
 
 
 def parse_address(target: str, wanted: datetime | None = None) -> Address:
-    """`target` is a request's path and query, as they were sent. The time `wanted` counts if it has none."""
+    """Parses a request's path and query, as sent. `wanted` is the time to use if the path has none."""
     found = _ADDRESS.fullmatch(target)
     if found is None:
         raise Invalid("This is no replay address; give one such as /web/20260131/https://example.org/.")
@@ -68,13 +68,13 @@ def parse_address(target: str, wanted: datetime | None = None) -> Address:
 
 
 def unescaped_url(sent: str) -> str:
-    """A client that has escaped the scheme's colon has escaped the whole URL, as cdx_toolkit does."""
+    """Unescapes a URL whose scheme's colon is escaped. Such clients, like cdx_toolkit, escape all of it."""
     escaped, separator, query = sent.partition("?")
     return unquote(escaped) + separator + query if _ESCAPED_SCHEME.match(sent) else sent
 
 
 def parse_timestamp(digits: str) -> datetime:
-    """A short time means the end of its period, as in the Wayback Machine."""
+    """Parses up to 14 digits. A short timestamp means the end of its period, as in the Wayback Machine."""
     full = digits + _LATEST[len(digits) :]
     with suppress(ValueError):
         if len(full) == len(_LATEST):

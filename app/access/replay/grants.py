@@ -16,14 +16,17 @@ LIFETIME_SECONDS = 3600
 
 
 async def issue_grant(viewer: Viewer, entry_id: UUID) -> str:
-    """It names what its holder came in by, so that their rights are judged afresh at each use."""
+    """Signs a grant that names the viewer's credential, so that their rights are checked at each use."""
     holder = viewer.basis.hex if viewer.basis else "anyone"
     payload = f"{holder}-{int(time()) + LIFETIME_SECONDS}"
     return f"{payload}-{await _signature(entry_id, payload)}"
 
 
 async def holder_of(grant: str, entry_id: UUID) -> Viewer:
-    """The viewer as whom that entry, and no other, may be read."""
+    """Checks a grant and returns the viewer that it was issued to.
+
+    The viewer is valid for this entry only.
+    """
     payload, _, signature = grant.rpartition("-")
     holder, _, expiry = payload.partition("-")
     is_ours = hmac.compare_digest(signature.encode(), (await _signature(entry_id, payload)).encode())

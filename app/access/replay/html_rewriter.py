@@ -57,7 +57,7 @@ def rewrite_markup(text: str, rewriter: Rewriter, depth: int = 0) -> str:
 
 
 def insert_early(text: str, markup: str, *, after: tuple[str, ...]) -> str:
-    """Puts markup before the first tag that is not one of `after`, and so never before the doctype."""
+    """Inserts markup before the first tag that is not among `after`, and so never before the doctype."""
     for token in _TOKEN.finditer(text):
         if (tag := (token["tag"] or "").lower()) and (tag not in after or tag == "body"):
             position = token.end() if tag in after else token.start()
@@ -74,7 +74,7 @@ def _base_href(text: str) -> str | None:
 
 
 def _values(attributes: str) -> dict[str, str]:
-    """Of two attributes with one name, the first counts."""
+    """Parses a tag's attributes. If a name is repeated, the first value counts."""
     return {name.lower(): _value(written) for name, written in reversed(_ATTRIBUTE.findall(attributes))}
 
 

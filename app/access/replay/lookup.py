@@ -1,4 +1,4 @@
-"""Which capture an address means, for whom, and where its links lead."""
+"""Finds the capture that a replay address names, and the address under which its links are rewritten."""
 
 from dataclasses import dataclass, replace
 from http import HTTPStatus
@@ -16,12 +16,14 @@ _NOT_REPLAYED = (204, 205, 206, 304, 407)
 
 @dataclass(frozen=True)
 class Visit:
+    """A request for a replay address, and the viewer who makes it."""
+
     address: Address
     viewer: Viewer  # Under a grant, its holder, who counts only for the address's entry.
 
     @property
     def elsewhere(self) -> Viewer:
-        """Who is asking, as far as other entries go."""
+        """The viewer to use for other entries. A grant gives no access to those."""
         return STRANGER if self.address.grant else self.viewer
 
 
@@ -40,12 +42,15 @@ async def find_capture(visit: Visit) -> Capture:
 
 
 def address_of(capture: Capture | Snapshot) -> Address:
-    """The permanent address of exactly this capture."""
+    """Returns the permanent address of exactly this capture."""
     return Address(capture.url, capture.captured_at, entry_id=capture.entry_id, capture_id=capture.id)
 
 
 async def link_address(visit: Visit, capture: Capture) -> Address:
-    """Where a capture's links lead. One grant never earns another, or it would never expire."""
+    """Returns the address that a capture's links are rewritten under.
+
+    A request that came with a grant keeps it. If it got a new one, access would never expire.
+    """
     if visit.address.grant:
         return replace(visit.address, at=capture.captured_at, capture_id=None)
     grant = await issue_grant(visit.viewer, capture.entry_id)

@@ -58,7 +58,7 @@ def banner(capture: Capture, previous: Capture | None, following: Capture | None
 
 
 def shell(capture: Capture, banner: str, framed: Address, base_path: str) -> str:
-    """`base_path` is where the links that the reader follows lead."""
+    """Builds the page that frames a replayed page. Links that the reader follows lead under `base_path`."""
     original = escape(_original(capture))
     return _around(
         capture,
@@ -72,7 +72,7 @@ def shell(capture: Capture, banner: str, framed: Address, base_path: str) -> str
 
 
 def file_shell(capture: Capture, banner: str, framed: Address, media_type: str) -> str:
-    """A file under its banner. What a browser does not show within a page is offered for saving."""
+    """Builds the page that shows a file under its banner, or offers it for download if browsers cannot."""
     source, original = escape(framed.path), escape(_original(capture))
     kind = media_type.partition("/")[0]
     if kind == "image":
@@ -90,7 +90,10 @@ def file_shell(capture: Capture, banner: str, framed: Address, media_type: str) 
 
 
 def _around(capture: Capture, banner: str, body: str) -> str:
-    """The console reads from `#shown` what is on the screen. No archived script can reach it."""
+    """Builds the outer page.
+
+    The console reads the capture from `#shown`, which archived scripts cannot reach.
+    """
     facts = {
         "id": str(capture.id),
         "url": capture.url,
@@ -107,7 +110,7 @@ def _original(capture: Capture) -> str:
 
 
 def with_script(page: str, script: str) -> str:
-    """`page` with the script that it needs where it is shown."""
+    """Adds a script at the end of a page's body."""
     return page.replace("</body>", f"{script}</body>")
 
 

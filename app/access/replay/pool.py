@@ -1,4 +1,4 @@
-"""The processes that rewrite, and how much they take on."""
+"""The process pools that rewrite pages for replay, and their limits."""
 
 import logging
 from collections.abc import AsyncIterator
@@ -17,13 +17,13 @@ CPU_SECONDS = 10.0
 
 @dataclass(frozen=True)
 class Rewriters:
-    """Heavy pages queue apart, so that ordinary ones never wait for them."""
+    """Large pages have a pool of their own, so that ordinary pages never wait for them."""
 
     ordinary: ParserPool
     heavy: ParserPool
 
     async def rewrite(self, payload: bytes, how: RewriteOptions) -> bytes | None:
-        """None for what is past the limits."""
+        """Rewrites a payload. Returns None if it needs no change or exceeds the limits."""
         try:
             return await self._pool_for(payload).run(rewrite, payload, how, cpu_seconds=CPU_SECONDS)
         except ParseFailed as failure:
@@ -31,7 +31,7 @@ class Rewriters:
             return None
 
     async def add_banner(self, payload: bytes, content_type: str, banner: str) -> bytes | None:
-        """None for what is past the limits."""
+        """Adds a banner to a page. Returns None if the page exceeds the limits."""
         try:
             return await self._pool_for(payload).run(
                 with_banner, payload, content_type, banner, cpu_seconds=CPU_SECONDS
@@ -41,7 +41,7 @@ class Rewriters:
             return None
 
     async def show_record(self, payload: bytes, corrected_by: str | None) -> bytes | None:
-        """None for what is past the limits."""
+        """Renders a harvested record. Returns None if the record exceeds the limits."""
         try:
             return await self._pool_for(payload).run(
                 record_page, payload, corrected_by, cpu_seconds=CPU_SECONDS

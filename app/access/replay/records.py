@@ -15,7 +15,7 @@ _STYLE = (
 
 
 def record_page(payload: bytes, corrected_by: str | None) -> bytes:
-    """Runs in parser processes."""
+    """Renders a record's fields as HTML. It runs in a parser process."""
     try:
         content = read_record(payload)
     except Invalid as error:

@@ -1,7 +1,4 @@
-"""Turns a captured page, or another file with addresses, into the one that is replayed.
-
-It runs in parser processes.
-"""
+"""Prepares a captured page or asset for replay. These functions run in parser processes."""
 
 import re
 from dataclasses import dataclass
@@ -36,7 +33,7 @@ class RewriteOptions:
 
 
 def rewrite(payload: bytes, how: RewriteOptions) -> bytes | None:
-    """The result is in UTF-8, and says so wherever it names a charset. None for a file that can stay as it is."""
+    """Returns the rewritten file in UTF-8, with its charset labels updated, or None if it needs no change."""
     media_type = asset_type(how.url, how.content_type.partition(";")[0].strip().lower() or None) or ""
     label = _LABEL.search(how.content_type) or _CSS_LABEL.match(payload[:64].decode("latin-1"))
     charset = effective_charset(payload, label[1] if label else None)
@@ -60,6 +57,7 @@ def rewrite(payload: bytes, how: RewriteOptions) -> bytes | None:
 
 
 def with_banner(payload: bytes, content_type: str, banner: str) -> bytes:
+    """Returns the page in UTF-8 with a banner added, and its links as they were captured."""
     declared = Message()
     declared["Content-Type"] = content_type
     text = decode(payload, effective_charset(payload, declared.get_content_charset()))

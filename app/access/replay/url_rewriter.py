@@ -1,4 +1,4 @@
-"""Pointing the addresses in a page or style sheet into the archive."""
+"""Rewrites the URLs in a page, style sheet or script so that they lead into the archive."""
 
 import re
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Rewriter:
     charset: str
 
     def link(self, written: str) -> str:
-        """What names no web address is left as it is."""
+        """Rewrites one URL. Anything that is not a web address is returned unchanged."""
         reference = written.strip(_PADDING)
         if not reference or reference[0] == "#":
             return written
@@ -40,7 +40,10 @@ class Rewriter:
         return _spliced(text, edits)
 
     def spans(self, text: str, spans: list[Span]) -> str:
-        """Relative addresses lead into the archive as they are, and may have another base than the file."""
+        """Rewrites the absolute and root-relative URLs at `spans`.
+
+        Relative URLs already lead into the archive, and may be resolved against another base than the file.
+        """
         found = ((*span, address_at(text, span)) for span in spans)
         return _spliced(text, [(a, b, self.link(url)) for a, b, url in found if _FROM_THE_ROOT.match(url)])
 

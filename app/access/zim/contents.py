@@ -1,4 +1,4 @@
-"""Which of an entry's captures go into its ZIM, and which of them it opens at."""
+"""Chooses the captures that go into an entry's ZIM, and its home page."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -37,7 +37,7 @@ class Contents:
         return cls(entry, [lender for (lender,) in await fetch(SQL["closed_lenders"], entry.id)])
 
     async def batches(self) -> AsyncIterator[tuple[list[Capture], list[Failure]]]:
-        """The captures to take, and those that have to be left out."""
+        """Yields batches of the captures to include, each with the failures of those left out."""
         for file in await Artifact.filter(entry_id=self.entry.id, role=ArtifactRole.WEB_ARCHIVE):
             after = 0
             while rows := await self._rows("batch", file.id, after):
@@ -91,7 +91,7 @@ class Contents:
 
 
 def address_of(capture: Capture) -> str | None:
-    """None for a URL on which warc2zim would give up altogether."""
+    """Returns the capture's URL for the ZIM, or None if that URL would make warc2zim abort."""
     url = urls.resolve(capture.url)
     return url if url and urls.has_valid_host(url) else None
 

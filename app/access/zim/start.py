@@ -29,7 +29,7 @@ DESCRIPTION_LENGTH = 80
 
 
 async def start_zim(viewer: Viewer, entry_id: UUID, options: Mapping[str, Any] | None = None) -> Job:
-    """Asking for the same again, while that is unfinished, gives the same job."""
+    """Starts a ZIM job. If an identical one is unfinished, it returns that job instead."""
     entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
     if entry is None:
         raise NotFound(f"There is no entry {entry_id}, or it is not open to you.", "entry")
@@ -57,12 +57,12 @@ def has_converter() -> bool:
 
 
 async def can_build_zims() -> bool:
-    """A worker may have settings that this process lacks."""
+    """Whether this process or any live worker has a converter. Their settings may differ."""
     return has_converter() or any(worker.builds_zims for worker in await live_workers())
 
 
 async def obstacle_to_zim(viewer: Viewer, entry: Entry) -> str | None:
-    """Why a build could only fail, as far as can be told beforehand."""
+    """Returns the reason why a build is bound to fail, or None if none is known."""
     try:
         _require_manager(viewer, entry)
         if not await can_build_zims():

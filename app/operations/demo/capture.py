@@ -21,7 +21,7 @@ _DESCRIPTION = "Perdure's sample site. It exists only while the demo captures it
 
 
 async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
-    """Capture the editions that the source lacks. Gives their jobs, up to the first that went wrong."""
+    """Crawls the editions that the source lacks. Returns the jobs, up to the first that failed."""
     source = await find_source(viewer, code)
     if source and source.description != _DESCRIPTION:
         raise Conflict(f"The source {code!r} holds something else; choose another with --source.", "source")
@@ -29,7 +29,7 @@ async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
     jobs = await crawls.filter(source_id=source.id) if source else []
     if len(jobs) >= len(EDITIONS):
         return jobs
-    # A run that was cut short resumes on its port, since pages at another would be other pages.
+    # An interrupted demo resumes on the same port, since the port is part of each page's URL.
     async with sample_site(urlsplit(source.base_url or "").port if source else None) as site:
         if source is None:
             fields = {"code": code, "name": NAME, "description": _DESCRIPTION, "base_url": site.url}
@@ -45,7 +45,7 @@ async def capture_editions(viewer: Viewer, code: str, wait: Wait) -> list[Job]:
 
 
 async def _next_second() -> None:
-    """Replay addresses tell captures apart by the second."""
+    """Waits for the next second, since replay addresses tell captures apart only by the second."""
     await asyncio.sleep(1 - time.time() % 1)
 
 
@@ -55,5 +55,5 @@ async def _crawl(viewer: Viewer, code: str, wait: Wait) -> Job:
         return await wait(viewer, job)
     except asyncio.CancelledError:
         with suppress(Conflict):
-            await cancel_job(viewer, job.id)  # Its site ends with us.
+            await cancel_job(viewer, job.id)  # The sample site stops with this process.
         raise asyncio.CancelledError("The demo has stopped; `perdure demo` finishes it.") from None

@@ -18,7 +18,11 @@ _OPEN = (JobStatus.QUEUED, JobStatus.RETRYING, JobStatus.RUNNING)
 
 
 async def work_until_empty(count: int, kinds: Sequence[JobKind]) -> None:
-    """What is due is queued once, at the start: a frequent schedule would keep the queue from emptying."""
+    """Runs workers until no job is left.
+
+    Scheduled work is queued only once, at the start, or a frequent schedule would keep the queue from
+    emptying.
+    """
     for chore in (fire_due, replicate_due, verify_if_due):
         await chore()
     if not await _has_work(kinds):
@@ -37,7 +41,7 @@ async def _has_work(kinds: Sequence[JobKind]) -> bool:
 
 
 async def _emptied(kinds: Sequence[JobKind]) -> None:
-    """Two looks in a row, so that a worker has the time to tidy up after its last job."""
+    """Returns once the queue is found empty twice in a row, so a worker can tidy up after its last job."""
     empty_looks = 0
     while empty_looks < 2:
         await asyncio.sleep(_LOOK_SECONDS)

@@ -12,7 +12,7 @@ _INDEXERS = {JobKind.IMPORT, JobKind.INDEX, JobKind.UPGRADE}
 
 
 def kinds_taken(names: Sequence[str] = ()) -> list[JobKind]:
-    """Those named, or else those of the setting, or else all; with the subjobs that go with them."""
+    """Returns the named kinds, or else those of the setting, or else all, with their subjobs' kinds."""
     origin = "--kinds" if names else "PERDURE_WORKER_KINDS"
     names = names or settings().worker_kinds or list(_CHOICES)
     for name in names:

@@ -1,4 +1,4 @@
-"""Sees that some worker can run the job for which a command waits."""
+"""Starts a temporary worker when a command waits for a job that no other worker can run."""
 
 import asyncio
 
@@ -15,7 +15,7 @@ async def has_lasting_worker(kind: str | None = None) -> bool:
 
 
 async def keep_worker_available(kind: str) -> None:
-    """Until cancelled, rely on lasting workers for as long as there are any, and then run a temporary one."""
+    """Waits while a lasting worker takes this kind of job, and then runs a temporary one until cancelled."""
     while True:
         with best_effort():
             if not await has_lasting_worker(kind):

@@ -1,4 +1,4 @@
-"""One worker process. It lives while we hold its standard input, so it cannot outlast us."""
+"""One worker process. It exits when its standard input closes, so it cannot outlive its parent."""
 
 import asyncio
 import os
@@ -17,7 +17,7 @@ _GRACE_SECONDS = 15
 
 class WorkerProcess:
     def __init__(self, kinds: Sequence[str], *, temporary: bool, quiet: bool, held: bool = False) -> None:
-        """If `held`, it loads, and then waits for `release` before it opens the archive."""
+        """Starts the process. If `held`, it imports its code and waits for `release` to open the archive."""
         flags = [flag for flag, is_set in (("--temporary", temporary), ("--held", held)) if is_set]
         defaults = {"PERDURE_LOG_LEVEL": "warning"} if quiet else {}
         self._started = time.monotonic()
@@ -47,7 +47,10 @@ class WorkerProcess:
         return await asyncio.shield(self._ended)
 
     async def stop(self) -> None:
-        """Let it hand its jobs back. Should it have to be killed, their leases run out instead."""
+        """Asks the worker to hand its jobs back and exit.
+
+        If it has to be killed, their leases expire instead.
+        """
         if self._process.stdin and self._process.stdin.closed:
             return
         self._process.terminate()
@@ -63,7 +66,11 @@ class WorkerProcess:
 
 @contextmanager
 def _interrupt_blocked() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group. A child inherits this mask, and so waits for our word."""
+    """Blocks SIGINT while a child starts.
+
+    Ctrl-C reaches the whole process group. The child inherits the mask, and so stops only when its parent
+    says.
+    """
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

@@ -25,7 +25,10 @@ log = logging.getLogger(__name__)
 async def keep_one_running(
     kinds: Sequence[JobKind], *, temporary: bool, quiet: bool = False, first: WorkerProcess | None = None
 ) -> None:
-    """Run a worker until cancelled, replacing it when it dies. Only a temporary one is ever given up."""
+    """Runs a worker until cancelled, and restarts it when it dies.
+
+    A temporary one that keeps dying raises.
+    """
     early_deaths = 0
     while True:
         worker, first = first or WorkerProcess(kinds, temporary=temporary, quiet=quiet), None
@@ -45,7 +48,10 @@ async def keep_one_running(
 
 @asynccontextmanager
 async def held_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator[list[WorkerProcess]]:
-    """Workers that load while the caller opens the archive, and leave it to the caller to report if that fails."""
+    """Starts workers that import their code while the caller opens the archive.
+
+    They do not open it themselves until released, so only the caller reports a failure to open it.
+    """
     async with AsyncExitStack() as stack:
         workers = []
         for _ in range(count):
@@ -56,7 +62,10 @@ async def held_workers(count: int, kinds: Sequence[JobKind]) -> AsyncIterator[li
 
 @asynccontextmanager
 async def lasting_workers(held: Sequence[WorkerProcess], kinds: Sequence[JobKind]) -> AsyncIterator[None]:
-    """Inside the block, these workers or their successors run, and commands see them from the first moment."""
+    """Releases the held workers and keeps them running for the length of the block.
+
+    A placeholder is listed as alive until the first one reports, so that commands see a worker at once.
+    """
     if not held:
         yield
         return

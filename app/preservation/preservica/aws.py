@@ -1,4 +1,4 @@
-"""Clients of AWS's services, which heed Perdure's proxy and certificate authorities."""
+"""AWS clients that use Perdure's proxy and certificate authorities."""
 
 import asyncio
 import logging
@@ -18,13 +18,13 @@ LONGEST_WAIT = 20
 
 
 class Service:
-    """`unusable` words any failure."""
+    """An AWS client. `unusable` turns any of its failures into the error to raise."""
 
     def __init__(self, client: Any, unusable: Callable[[Exception], Unavailable]) -> None:
         self._client, self._unusable = client, unusable
 
     async def call(self, operation: str, **arguments: Any) -> dict[str, Any]:
-        """In a daemon thread, so that stopping never waits for the end of a long poll."""
+        """Calls an operation in a daemon thread, so that stopping never waits for a long poll to end."""
         from botocore.exceptions import BotoCoreError, ClientError
 
         outcome: Future[dict[str, Any]] = Future()

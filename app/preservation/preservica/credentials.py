@@ -1,4 +1,4 @@
-"""What Preservica's login is given: from the settings, or from a secret in AWS Secrets Manager."""
+"""Reads the credentials for Preservica from the settings, or from AWS Secrets Manager."""
 
 import re
 from collections.abc import Awaitable, Callable, Iterator
@@ -16,7 +16,7 @@ LoginForm = Callable[[], Awaitable[dict[str, str]]]
 
 @contextmanager
 def open_credentials(queue_region: str | None) -> Iterator[LoginForm]:
-    """Ask what this gives before each login, since a secret may be rotated at any time."""
+    """Yields a function that returns the login form. Call it for each login, since secrets are rotated."""
     given = settings()
     if not (name := given.preservica_secret_name):
         yield _from_settings
@@ -35,7 +35,7 @@ async def _from_settings() -> dict[str, str]:
 
 
 async def _from_secret(service: Service, name: str) -> dict[str, str]:
-    """This needs the permission secretsmanager:GetSecretValue."""
+    """Reads the login from a secret, which needs the permission secretsmanager:GetSecretValue."""
     reply = await service.call("get_secret_value", SecretId=name)
     try:
         secret = msgspec.json.decode(reply.get("SecretString") or reply.get("SecretBinary", b""), type=dict)

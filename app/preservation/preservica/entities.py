@@ -1,4 +1,4 @@
-"""The files that stand for an information object or a content object, by logical path."""
+"""Lists the files to copy for an information object or a content object, by logical path."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,7 @@ MAX_NAME_BYTES = 200
 
 
 def parent_of(session: Session, ref: str) -> str:
-    """The information object that a content object belongs to."""
+    """Returns the reference of the information object that a content object belongs to."""
     return _parent_in(
         fetch(session, f"{session.url}/api/entity/content-objects/{ref}", "EntityResponse"), ref
     )
@@ -45,7 +45,7 @@ class InformationObject:
         return {f"{self._ref}/IO_Metadata.xml": _all_metadata(parts)}
 
     def files_of(self, ref: str) -> Files:
-        """Those of one of its content objects."""
+        """Returns the bitstreams and the metadata file of one content object."""
         session = self._session
         url = f"{session.url}/api/entity/content-objects/{ref}"
         reply = fetch(session, url, "EntityResponse")
@@ -76,7 +76,10 @@ class InformationObject:
         return files | {f"{folder}/CO_Metadata.xml": _all_metadata(parts)}
 
     def _description(self, url: str, reply: Element, name: str) -> list[bytes]:
-        """Sorted, since the order of a list is Preservica's whim, and no reason for a version."""
+        """Returns an entity's XML, identifiers and metadata fragments.
+
+        The lists are sorted, since Preservica's order varies and must not cause a new version.
+        """
         found = listed(self._session, f"{url}/identifiers", "IdentifiersResponse", "Identifiers/Identifier")
         return [written(only(reply, name)), *sorted(map(written, found)), *sorted(self._fragments(reply))]
 
@@ -130,7 +133,7 @@ def _by_number(url: str) -> tuple[int, str]:
 
 
 def file_name(given: str, taken: set[str]) -> str:
-    """One part of a path, which differs from those `taken` even where case is ignored. It joins them."""
+    """Returns a safe file name that differs from those `taken`, ignoring case, and adds it to them."""
     name = re.sub(r"[/\\\x00-\x1f\x7f-\x9f]", "_", given)
     name = name if name.strip(". ") else "unnamed"
     suffix = PurePosixPath(name).suffix

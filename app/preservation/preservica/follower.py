@@ -1,4 +1,4 @@
-"""Follows the queue: takes messages, has them copied, and deletes those whose work is durable."""
+"""Reads the queue, copies what each message names, and deletes the message once the copy is durable."""
 
 import asyncio
 import contextvars
@@ -44,7 +44,7 @@ class Totals:
 
 
 async def follow(folder: Path, totals: Totals, *, until_empty: bool) -> None:
-    """Counts in `totals`, which the caller still has after cancelling this."""
+    """Follows the queue. It counts in `totals`, so that the caller has the counts after cancelling it."""
     given = settings()
     login = () if given.preservica_secret_name else ("user", "password")
     names = [f"preservica_{name}" for name in ("url", *login, "queue_url")]
@@ -70,7 +70,10 @@ async def follow(folder: Path, totals: Totals, *, until_empty: bool) -> None:
 
 
 def _remembered_root(folder: Path) -> StorageRoot:
-    """An unmounted volume must not become a new, empty copy, even after a restart."""
+    """Opens or creates the storage root, and notes in the home that it exists.
+
+    The note keeps an unmounted volume from becoming a new, empty copy, even after a restart.
+    """
     path = os.fsencode(os.path.normpath(folder.absolute()))
     memo = settings().home / "preservica" / hashlib.sha256(path).hexdigest()[:16]
     try:
@@ -89,7 +92,7 @@ def _remembered_root(folder: Path) -> StorageRoot:
 class _Follower:
     def __init__(self, root: StorageRoot, session: Session, queue: Queue, totals: Totals) -> None:
         self._root, self._session, self._queue, self._totals = root, session, queue, totals
-        # Its own, since the event loop needs the default ones to look up hosts.
+        # A separate pool, since the event loop needs the default one to look up hosts.
         self._threads = ThreadPoolExecutor(settings().preservica_concurrency, "preservica")
 
     async def run(self) -> None:
@@ -108,7 +111,7 @@ class _Follower:
                 await self._settle(bodies)
 
     async def drain(self) -> None:
-        """Tries each message once, and ends when the queue is empty or only goes round."""
+        """Tries each message once. It ends when the queue is empty or returns only messages that failed."""
         left: set[str] = set()
         passed: set[str] = set()
         while bodies := await self._gather(LAST_WAIT):
@@ -121,7 +124,7 @@ class _Follower:
         self._root.require_writable()
 
     async def _gather(self, wait: int) -> dict[str, str]:
-        """More than one receive gives, so that what belongs together makes one version."""
+        """Receives several batches, so that messages about one object make a single version."""
         bodies = await self._queue.receive(wait)
         with suppress(Unavailable):  # What has been taken is dealt with first.
             for _ in range(RECEIVES_A_ROUND - 1):
@@ -131,7 +134,7 @@ class _Follower:
         return bodies
 
     async def _settle(self, bodies: dict[str, str]) -> set[str]:
-        """Gives the ids of the messages that will come again."""
+        """Copies what the messages name and deletes them. Returns the ids of those left in the queue."""
         self._root.require_writable()
         ids: dict[Notice, list[str]] = {}
         left: set[str] = set()
@@ -179,7 +182,7 @@ class _Follower:
         return set(reasons)
 
     async def _in_thread(self, work: Callable[[], T]) -> T:
-        """In a thread which, on a stop, is given the time to clear its half-built version away."""
+        """Runs `work` in a thread. If cancelled, it waits for the thread to remove its half-built version."""
         task = asyncio.get_running_loop().run_in_executor(self._threads, contextvars.copy_context().run, work)
         try:
             return await asyncio.shield(task)

@@ -1,4 +1,4 @@
-"""What a message of the queue asks for."""
+"""Parses the messages of the SQS queue."""
 
 import re
 from typing import NamedTuple
@@ -11,7 +11,7 @@ REF = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 
 class Notice(NamedTuple):
-    """Equal notices are duplicates."""
+    """The entity that a message names. Two messages with equal notices are duplicates."""
 
     kind: str  # io, co or so; empty for a deletion that does not say what it was.
     ref: str

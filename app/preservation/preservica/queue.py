@@ -23,7 +23,7 @@ class Queue:
         self._handles: dict[str, str] = {}  # By message id. Only the newest is sure to work.
 
     async def receive(self, wait: int) -> dict[str, str]:
-        """Bodies by message id."""
+        """Receives a batch of messages, and returns their bodies by id."""
         reply = await self._call(
             "receive_message",
             MaxNumberOfMessages=BATCH,
@@ -35,17 +35,21 @@ class Queue:
         return {one["MessageId"]: one["Body"] for one in messages}
 
     async def delete(self, ids: Collection[str]) -> dict[str, str]:
-        """Gives the reason for each message that is still there."""
+        """Deletes messages. Returns the reason for each one that could not be deleted."""
         failed = await self._in_batches("delete_message_batch", ids)
         self.leave(ids)
         return failed
 
     def leave(self, ids: Collection[str]) -> None:
-        """They come again when their time of hiding ends, which spaces out the attempts."""
+        """Stops hiding these messages.
+
+        SQS sends them again after the visibility timeout, which spaces retries.
+        """
         for one in ids:
             self._handles.pop(one, None)
 
     async def keep_hidden(self) -> None:
+        """Extends the visibility timeout of the messages in hand, until cancelled."""
         while True:
             await asyncio.sleep(self._hidden_for / 3)
             failed = await self._in_batches(

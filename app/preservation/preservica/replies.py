@@ -11,7 +11,7 @@ MAX_PAGES = 10_000
 
 
 def fetch(session: Session, url: str, expected: str) -> Element:
-    """Checks what it is, lest a maintenance page pass for an empty list."""
+    """Fetches XML and checks its root element, so that a maintenance page is not read as an empty list."""
     reply = parse_xml(session.read(url))
     if local_name(reply.tag) != expected:
         raise Invalid(f"Preservica sent <{reply.tag[:50]}> for {url[:300]}, where <{expected}> belongs.")
@@ -19,7 +19,7 @@ def fetch(session: Session, url: str, expected: str) -> Element:
 
 
 def listed(session: Session, url: str, expected: str, path: str) -> Iterator[Element]:
-    """The elements at `path` on every page."""
+    """Yields the elements at `path` from every page of a list."""
     seen: set[str] = set()
     while url:
         if url in seen or len(seen) >= MAX_PAGES:
@@ -31,7 +31,10 @@ def listed(session: Session, url: str, expected: str, path: str) -> Iterator[Ele
 
 
 def every(element: Element, path: str) -> list[Element]:
-    """Each is given the namespace declarations of its ancestors, so that it can stand alone."""
+    """Returns the elements at `path`.
+
+    Each gets its ancestors' namespace declarations, so it can stand alone.
+    """
     found = [element]
     for name in path.split("/"):
         pairs = [(above, one) for above in found for one in above if name in ("*", local_name(one.tag))]
@@ -50,7 +53,7 @@ def only(element: Element, path: str) -> Element:
 
 
 def text(element: Element, path: str = "") -> str:
-    """Reads without changing anything, unlike `every`."""
+    """Returns the text of the first element at `path`. Unlike `every`, it changes no element."""
     if not path:
         return (element.text or "").strip()
     name, _, rest = path.partition("/")
@@ -58,7 +61,7 @@ def text(element: Element, path: str = "") -> str:
 
 
 def written(element: Element) -> bytes:
-    """The same bytes for the same element, however its attributes were ordered."""
+    """Serialises an element with sorted attributes, so that equal elements give equal bytes."""
     element.tail = None
     for one in element.iter():
         one.attrib = dict(sorted(one.items()))

@@ -1,4 +1,4 @@
-"""Requests to Preservica, with a token that is kept fresh and shown to nobody else."""
+"""Makes requests to Preservica. The access token is renewed in time, and sent to no other host."""
 
 import asyncio
 import time
@@ -23,7 +23,7 @@ RENEW_AFTER = 0.8  # Of a token's life.
 
 
 class LoginRefused(Forbidden):
-    """Trying again could lock the account."""
+    """Preservica refused the login. It is not retried, since that could lock the account."""
 
     def __init__(self) -> None:
         given = "SECRET_NAME" if settings().preservica_secret_name else "USER"
@@ -42,7 +42,10 @@ class _Login(msgspec.Struct, rename="camel"):
 
 
 class Session:
-    """`read` and `chunks` block: they serve the OCFL writer's threads, and do their work on the event loop."""
+    """A login to Preservica.
+
+    `read` and `chunks` block: threads call them, and the event loop does the work.
+    """
 
     def __init__(self, http: HttpClient, url: str, form: LoginForm) -> None:
         self.url = url
@@ -75,7 +78,7 @@ class Session:
         self._token, self._renew_at = login.token, asked_at + login.valid_for * 60 * RENEW_AFTER
 
     async def _fresh_token(self) -> str:
-        """The objects that are being copied share one login, and one refusal."""
+        """Returns a valid token. Concurrent copies share one login, and none retries after a refusal."""
         async with self._logging_in:
             if self._is_refused:
                 raise LoginRefused
@@ -84,11 +87,11 @@ class Session:
             return self._token
 
     def read(self, url: str) -> bytes:
-        """A description, which only Preservica itself may give."""
+        """Fetches metadata, which must come from Preservica's own host."""
         return b"".join(self._pulled(self._body(url, MAX_REPLY_BYTES, is_file=False)))
 
     def chunks(self, url: str, size: int) -> Iterator[bytes]:
-        """A file, which may lie in outside storage, since its fixity vouches for it."""
+        """Streams a file. It may come from another host, since it is checked against its fixity."""
         return self._pulled(self._body(url, size, is_file=True))
 
     def check_running(self) -> None:
@@ -143,5 +146,5 @@ class Session:
 
 
 def _shown(url: str) -> str:
-    """A query may be a signature."""
+    """Shortens a URL for a message, and drops its query, which may hold a signature."""
     return url.partition("?")[0][:300]

@@ -19,12 +19,12 @@ Failures = dict[Notice, str]
 
 
 def object_id(ref: str) -> str:
-    """Not urn:uuid, which replication would take for an entry."""
+    """Returns the OCFL id. It avoids urn:uuid, which replication would take for an entry."""
     return f"urn:preservica:{ref}"
 
 
 def _reason(error: PerdureError | OSError) -> str:
-    """For a failure that need not stop the other messages."""
+    """Returns an error's message, or raises the error if it must stop all copying."""
     if isinstance(error, NoRoot | LoginRefused):
         raise error
     return str(error)
@@ -38,7 +38,10 @@ def _content_object_in(path: str) -> str | None:
 def grouped(
     root: StorageRoot, session: Session, notices: Collection[Notice]
 ) -> tuple[dict[str, list[Notice]], Failures]:
-    """By information object. A notice that is in neither result needs no work."""
+    """Groups notices by information object, and returns the failures too.
+
+    A notice in neither needs no work.
+    """
     deleted = {one.ref for one in notices if one.deleted}
     groups: dict[str, list[Notice]] = {}
     failures = Failures()
@@ -65,7 +68,7 @@ def grouped(
 
 
 def _holders(root: StorageRoot, session: Session, refs: set[str]) -> dict[str, list[str]]:
-    """Preservica forgets a deleted content object's parent, so only the copy can tell."""
+    """Finds the objects that hold these content objects. Preservica forgets a deleted one's parent."""
     found: dict[str, list[str]] = {}
     for folder in root.object_folders():
         session.check_running()
@@ -92,7 +95,7 @@ class Update:
         self.failures = Failures()
 
     def write(self) -> str | None:
-        """Gives the version, if one was needed."""
+        """Writes the version and returns its name, or None if none was written."""
         message = "Deleted in Preservica" if self._is_deleted else "Copied from Preservica"
         while pending := self._pending():
             self._reading = None
@@ -128,5 +131,8 @@ class Update:
         return content.chunks()
 
     def _keep(self, path: str) -> bool:
-        """A content object's files are replaced as a whole, since it may have lost some, or been moved."""
+        """Whether an existing file stays.
+
+        All files of a content object are replaced, as some may be gone or moved.
+        """
         return not self._is_deleted and _content_object_in(path) not in self._replaced

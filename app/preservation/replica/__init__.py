@@ -1,1 +1,1 @@
-"""The OCFL copy: what it holds, keeping it up to date, checking it, and coming back from it."""
+"""The OCFL copy: its format, writing it, reading it, and the outbox of changes that it lacks."""

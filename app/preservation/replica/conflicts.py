@@ -1,4 +1,4 @@
-"""Decides whether this home may write to a copy, before a run begins."""
+"""Decides whether this home may write to a copy, before a replication or repair begins."""
 
 import asyncio
 from contextlib import ExitStack
@@ -13,10 +13,10 @@ from app.preservation.replica.tokens import Ahead, inventories, is_known, new_to
 
 
 async def require_no_conflict(root: StorageRoot) -> None:
-    """Refuses another archive's copy, and one that is ahead. The copy has a known mark afterwards.
+    """Refuses a copy that is another archive's, or is ahead of the database.
 
-    A mark that is not known does no harm where the database would change nothing, as when a dump held the
-    changes that the copy was given just after it.
+    Afterwards the copy has a token that the database knows. An unknown token is accepted if writing would
+    change nothing, as when a dump already held the changes that were replicated just after it.
     """
     await archive_id_for(root)
     found = await asyncio.to_thread(read_token, root)
@@ -34,6 +34,7 @@ async def require_no_conflict(root: StorageRoot) -> None:
 
 
 async def _agrees(root: StorageRoot, inventory: Inventory) -> bool:
+    """Whether the object already holds exactly what the database would write to it."""
     present = inventory.files()
     with ExitStack() as spools:
         wanted = ObjectState(present, spools)

@@ -32,7 +32,7 @@ FAILED_RECORDS_FILE = "failed-records.jsonl"  # `HarvestFailure`s.
 
 
 class NewerFormat(DamagedObject):
-    """A later Perdure wrote it."""
+    """The file was written by a later release of Perdure."""
 
 
 def object_id_of(entry_id: UUID) -> str:
@@ -75,7 +75,7 @@ class LoanRecord(msgspec.Struct):
     witnessed: bool
     sha256: str
     size: int
-    # The lender's and the shared one. Both are always named, so the order of writing changes nothing here.
+    # The ids of the lender's object and the shared one. Naming both makes the order of writing irrelevant.
     objects: list[str]
 
 
@@ -175,7 +175,7 @@ class UserRecord(msgspec.Struct):
 
 
 class SourceRecord(msgspec.Struct):
-    """Without its credentials, and without its webhook, whose very address may be a secret."""
+    """A source without its credentials and its webhook, whose address may itself be a secret."""
 
     code: str
     name: str
@@ -231,7 +231,7 @@ def as_document(record: msgspec.Struct) -> bytes:
 
 
 def decoded(content: bytes, shape: type[T], name: str) -> T:
-    """A document, or one line, of the file called `name`."""
+    """Decodes a document or one line. `name` is the file's name, for error messages."""
     try:
         if (found := msgspec.json.decode(content, type=_Versioned).format) > FORMAT:
             raise NewerFormat(f"{name} is in format {found}, which needs a newer Perdure; upgrade.")

@@ -25,21 +25,24 @@ class BorrowedFile(NamedTuple):
 
 
 class LoanResolver:
-    """Remembers the inventories that it has read, so make a new one after a write."""
+    """Finds borrowed files in a copy. It caches inventories, so make a new one after a write."""
 
     def __init__(self, root: StorageRoot) -> None:
         self._root = root
         self._inventory = lru_cache(maxsize=4)(current_inventory)
 
     def of(self, loan: LoanRecord) -> Iterator[BorrowedFile]:
-        """Files of the right size, in any version. Whoever reads one checks its digest."""
+        """Yields the loan's candidate files of the right size, from any version.
+
+        The reader checks the digest.
+        """
         for object_id in loan.objects:
             with suppress(DamagedObject, OSError, RuntimeError, ValueError):
                 folder = self._root.folder_of(object_id)
                 yield from _files_for(folder, self._inventory(folder), loan)
 
     def lacking(self, loans: Iterable[LoanRecord]) -> list[LoanRecord]:
-        """Those that lead nowhere. The rest are durable when this returns."""
+        """Returns the loans whose files the copy lacks. The other loans' files are durable on return."""
         lacking, folders = [], set[Path]()
         for loan in loans:
             if holding := next(self.of(loan), None):
@@ -59,6 +62,6 @@ def _files_for(folder: Path, inventory: Inventory, loan: LoanRecord) -> Iterator
 
 
 def write_shared(root: StorageRoot, sha256: str, source: Path) -> None:
-    """One object for all who borrow the file."""
+    """Writes a borrowed file as an object of its own, which all of its borrowers refer to."""
     files = {borrowed_file(sha256): Content.of_file(source, sha256=sha256)}
     write_version(root, shared_id_of(sha256), lambda: files, "Keep a file that entries borrow from")

@@ -22,7 +22,7 @@ class Replica(Model):
 
 
 class PendingChange(Model):
-    """The outbox. Rows are only ever added beside each other, so that no writer waits for another."""
+    """A change that the replica lacks. Writers only insert into this outbox, so none waits for another."""
 
     id = fields.BigIntField(primary_key=True)
     entry_id = fields.UUIDField(db_index=True, description="The root entry, or all zeros for the instance.")
@@ -36,7 +36,7 @@ class PendingChange(Model):
 
 
 class DeletedEntry(Model):
-    """A root entry that this home deleted. Nothing else ever empties an object."""
+    """A root entry that this home deleted. Only such a row makes replication empty an object."""
 
     id = fields.UUIDField(primary_key=True)
 
@@ -55,7 +55,7 @@ class KnownArchive(Model):
 
 
 class CopyToken(Model):
-    """A state of a copy that this database has caught up with."""
+    """A token that was written to a copy. The database has all that the copy held at that point."""
 
     id = fields.UUIDField(primary_key=True)
     root = optional_text(description="Where it was written. One that was inherited has none.")

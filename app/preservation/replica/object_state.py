@@ -34,7 +34,7 @@ _JSON_COLUMNS = ("metadata", "detail", "request")
 
 
 class ObjectState:
-    """An object's next state. `present` gives the SHA-512 of each file that it holds now."""
+    """The files that an object's next version should hold. `present` has the SHA-512 of each current file."""
 
     def __init__(self, present: Mapping[str, str], spools: ExitStack) -> None:
         self.files: dict[str, Content] = {}
@@ -64,7 +64,7 @@ class ObjectState:
                 await self._add_family(family)
                 await self._add_job(family[0]["job_id"], root_id)
             elif not await fetch_value(SQL["is_deleted"], root_id):
-                # Not to have an entry is not to have deleted it.
+                # The database lacks the entry but did not delete it, so the copy keeps it.
                 self.kept.update(self._present)
 
     async def _add_family(self, family: list[Record]) -> None:
@@ -113,7 +113,10 @@ class ObjectState:
             await self._add_lines(fmt.ITEMS_FILE, fmt.ItemRecord, "items", job.id)
 
     async def _add_lines(self, path: str, shape: type[msgspec.Struct], query: str, *arguments: Any) -> None:
-        """By way of a nameless file, since a crawl may have millions."""
+        """Adds a query's rows as a JSON Lines file.
+
+        They go through a temporary file, as there may be millions.
+        """
         spool = self._spools.enter_context(tempfile.TemporaryFile(dir=settings().home))  # noqa: SIM115
         digest = hashlib.sha256()
         async with Tortoise.get_connection("default").acquire_connection() as connection:
@@ -151,7 +154,7 @@ def _of_source(source: Source) -> fmt.SourceRecord:
 
 
 def _of_model(shape: type[T], model: object, **others: Any) -> T:
-    """Only what the format names is taken, so a secret column that is added later stays out."""
+    """Builds a record from only the fields that the format names, so a new secret column stays out."""
     return shape(
         **{name: getattr(model, name) for name in shape.__annotations__ if name not in others}, **others
     )

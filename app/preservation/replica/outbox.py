@@ -1,4 +1,4 @@
-"""Which objects the replica lacks. Each goes by its root entry's id, and the instance by `INSTANCE`."""
+"""Tracks the objects that the replica lacks. The key is a root entry's id, or `INSTANCE`."""
 
 from typing import NamedTuple
 from uuid import UUID
@@ -23,7 +23,7 @@ def object_id_for(key: UUID) -> str:
 
 
 async def all_objects(start: UUID, limit: int) -> list[UUID]:
-    """From `start` on, in order, with the deleted."""
+    """Lists the keys of all objects from `start` on, in order, including deleted entries."""
     found = [row[0] for row in await fetch(SQL["everything"], UUID(int=max(start.int - 1, 0)), limit)]
     return [INSTANCE, *found] if start == INSTANCE else found
 
@@ -37,7 +37,10 @@ async def note_everything() -> None:
 
 
 async def changes_to(key: UUID, root: StorageRoot) -> list[int]:
-    """Ask before reading the object's rows. A root that is not the replica has none."""
+    """Returns the ids of an object's pending changes, or none if `root` is not the replica.
+
+    Call it before reading the object's rows, so that a later change stays pending.
+    """
     changes: list[int] = await fetch_value(SQL["seen"], key, str(root.path))
     return changes
 

@@ -32,7 +32,7 @@ MAX_DOCUMENT_BYTES = 256_000_000  # For one line, too.
 
 @dataclass(frozen=True)
 class ObjectVersion:
-    """One version of an object. Whatever is read to its end has been checked against its digest."""
+    """One version of an OCFL object. A file that is read to its end has been checked against its digest."""
 
     folder: Path
     inventory: Inventory
@@ -53,7 +53,7 @@ class ObjectVersion:
         return cls(folder, inventory, head, inventory.files())
 
     def history(self) -> Iterator["ObjectVersion"]:
-        """Newest first."""
+        """Yields every version of the object, newest first."""
         for name in sorted(self.inventory.versions, key=version_number, reverse=True):
             yield ObjectVersion(self.folder, self.inventory, name, self.inventory.files(name))
 
@@ -82,7 +82,7 @@ class ObjectVersion:
         return decoded(bytes(content), shape, path)
 
     def batches(self, path: str, shape: type[T]) -> Iterator[list[T]]:
-        """Of a file with a record on each line, which may be absent."""
+        """Yields the records of a JSON Lines file in batches. An absent file has none."""
         rest = bytearray()  # Grown in place, or a long line would be copied again with each chunk.
         for chunk in self.chunks(path) if path in self.files else ():
             continued, *begun = chunk.split(b"\n")
@@ -101,7 +101,7 @@ def _require_small(content: bytes | bytearray, path: str) -> None:
 
 
 def is_named_as_ours(folder: Path) -> bool:
-    """All there is to go by when the inventory is unreadable."""
+    """Whether the folder is named like one of Perdure's objects. It needs no readable inventory."""
     return any(name == INSTANCE_ID or entry_id_of(name) for name in map(unquote, folder.parts[-2:]))
 
 
@@ -110,7 +110,7 @@ def read_instance(root: StorageRoot) -> InstanceDocument:
 
 
 def find_entry(root: StorageRoot, entry_id: UUID, version: str | None) -> ObjectVersion:
-    """The version asked for, or else the last that holds the entry, which may be a child."""
+    """Returns the requested version, or else the last that holds the entry. The entry may be a child."""
     folder = root.folder_of(object_id_of(entry_id))
     is_root = folder.is_dir()
     for newest in [ObjectVersion.newest(folder)] if is_root else _families(root):

@@ -1,4 +1,4 @@
-"""The storage root that this home remembers."""
+"""Opens the replica's storage root, and tells this archive's copies from those of others."""
 
 import asyncio
 import hashlib
@@ -27,12 +27,12 @@ async def remembered_root() -> StorageRoot:
 
 
 async def adopt_archive(archive_id: UUID) -> None:
-    """Let a home that has been restored from a copy carry that copy on."""
+    """Lets a home that was restored from a copy go on writing to that copy."""
     await KnownArchive.bulk_create([KnownArchive(id=archive_id)], ignore_conflicts=True)
 
 
 async def archive_id_for(root: StorageRoot) -> UUID:
-    """The id under which this home may write a root. Another archive's copy is refused."""
+    """Returns the archive id to write into a root. Another archive's copy is refused."""
     known = await KnownArchive.all().order_by("known_since", "id")
     try:
         found = await asyncio.to_thread(_archive_id_in, root)

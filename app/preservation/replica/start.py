@@ -1,4 +1,4 @@
-"""Starts a replication that somebody asks for, and remembers or forgets its root."""
+"""Starts replications, on request or when changes are due, and sets or forgets the replica."""
 
 import asyncio
 import os
@@ -33,7 +33,7 @@ _RUNS_LISTED = 3
 
 
 async def start_replication(viewer: Viewer, folder: Path | None = None, *, move: bool = False) -> Job:
-    """Compare everything with the replica or, given another folder, with an extra copy there."""
+    """Starts a job that brings every object up to date, in the replica or in an extra copy at `folder`."""
     viewer.require_admin("replicate the archive")
     replica = await Replica.get_or_none()
     if folder is None or (replica and not move and await asyncio.to_thread(_is_same, folder, replica.path)):
@@ -56,7 +56,7 @@ async def start_replication(viewer: Viewer, folder: Path | None = None, *, move:
 
 
 async def forget_replica(viewer: Viewer) -> str:
-    """Gives its path. Its files stay."""
+    """Stops keeping the replica up to date, and returns its path. Its files stay."""
     viewer.require_admin("forget the replica")
     async with in_transaction():
         await _hold_off_writers()
@@ -86,7 +86,7 @@ async def _remember(root: StorageRoot, move: bool) -> bool:
 
 
 async def _forget_verifications() -> None:
-    """What was found in one copy says nothing of the next."""
+    """Detaches earlier fixity checks from the replica, since they describe the previous one."""
     await fetch(
         """UPDATE job SET options = options || '{"remembered": false}' WHERE kind = 'VERIFY'"""
         """ AND options @> '{"remembered": true}'"""
@@ -95,7 +95,7 @@ async def _forget_verifications() -> None:
 
 
 async def _hold_off_writers() -> None:
-    """Every trigger reads this table, so this waits for the transactions that saw it as it was."""
+    """Locks the table that every outbox trigger reads, which waits for transactions that have read it."""
     await fetch("LOCK TABLE replica")
 
 
@@ -122,6 +122,7 @@ def _open_or_create(folder: Path) -> StorageRoot:
 
 
 async def replicate_due() -> None:
+    """Starts an automatic replication if changes are due, none is under way and the back-off has passed."""
     replica = await Replica.get_or_none()
     if replica is None or (replica.not_before and replica.not_before > timezone.now()):
         return
@@ -155,7 +156,11 @@ async def replicate_due() -> None:
 
 
 async def _is_settled(root: StorageRoot) -> bool:
-    """A copy with no mark takes long to judge, and one with a strange mark may prove to be the same."""
+    """Whether an idle replica can be left alone.
+
+    It cannot if its token is missing or unknown. A replication then compares it once, and gives it a known
+    token if it agrees with the database.
+    """
     if await asyncio.to_thread(read_token, root):
         return await is_known(root)
     return not await asyncio.to_thread((root.path / MARKER).exists)
@@ -166,6 +171,6 @@ async def note_failure(path: str, error: Exception) -> None:
 
 
 async def note_run(root: StorageRoot, *, is_whole: bool) -> None:
-    """The root could be used. Objects that failed keep their errors in the outbox."""
+    """Records that the root was usable. Objects that failed keep their errors in the outbox."""
     success = {"last_success_at": timezone.now()} if is_whole else {}
     await Replica.filter(path=str(root.path)).update(last_error=None, failures=0, not_before=None, **success)

@@ -26,7 +26,7 @@ from app.preservation.replica.object_state import ObjectState
 from app.preservation.replica.root import archive_id_for
 from app.preservation.replica.tokens import Ahead, new_token, require_known, write_token
 
-# Its own, so that a long copy never takes the threads that other jobs need.
+# A separate pool, so that a long copy never takes the threads that other jobs need.
 _THREADS = ThreadPoolExecutor(4, "replicate")
 _LOCK_WAITS = 120  # An hour: borrowers wait for a lender, which may be very large.
 
@@ -39,7 +39,7 @@ class _Lacking(Exception):
 
 
 async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
-    """A fault of this one object is given back. One of the whole root is raised."""
+    """Brings one object up to date. It returns that object's failure, but raises one of the whole root."""
     object_id = outbox.object_id_for(key)
     changes = await outbox.changes_to(key, root)
     try:
@@ -58,7 +58,10 @@ async def copy_object(root: StorageRoot, key: UUID) -> Failure | None:
 
 
 async def _write_after_lenders(root: StorageRoot, key: UUID) -> None:
-    """Without recursion, since each of a thousand recrawls may borrow from the one before."""
+    """Writes an object after those that it borrows from.
+
+    It uses a stack and not recursion, since each of a thousand recrawls may borrow from the one before.
+    """
     waiting, begun, ended, shared = [key], set[UUID](), set[UUID](), set[str]()
     while waiting:
         if (current := waiting[-1]) in ended:
@@ -103,7 +106,7 @@ async def _in_thread(write: Callable[[], None]) -> None:
 
 
 class _ObjectWriter:
-    """The thread takes the object's lock first, and only then has the event loop read the rows."""
+    """Writes one object in a thread. The thread takes the object's lock before the rows are read."""
 
     def __init__(self, root: StorageRoot, key: UUID) -> None:
         self._root, self._object_id, self._key = root, outbox.object_id_for(key), key
@@ -112,7 +115,10 @@ class _ObjectWriter:
         self._kept: set[str] = set()
 
     async def perform(self) -> list[LoanRecord]:
-        """Gives the loans that lead nowhere. Nothing is written while there is one."""
+        """Writes the object, unless the copy lacks files that it borrows.
+
+        Returns the loans of those files.
+        """
         try:
             await _in_thread(self._write)
         except _Lacking as lacking:

@@ -1,8 +1,8 @@
-"""Keeps a database from writing over a copy that knows more than it does, as after an older dump is loaded.
+"""Keeps a database from overwriting a copy that is ahead of it, as after an older dump is loaded.
 
 Before a version enters a copy, a random token is committed to the database and then written into the storage
-root. A database that has the copy's token therefore has everything that the copy was told. One that lacks it
-is older, or has gone another way since, however many changes it has made.
+root. A database that has the copy's token therefore has everything in the copy. One that lacks the token is
+older or has diverged. In storage (the file, its keys and the table) a token is called a mark.
 """
 
 import asyncio
@@ -49,7 +49,7 @@ class TokenFile(msgspec.Struct):
 
 
 def read_token(root: StorageRoot) -> TokenFile | None:
-    """None for a copy that is new, was last written by release 0.1, or has lost the file."""
+    """Reads the token file. Returns None if the copy is new, is from release 0.1, or has lost the file."""
     try:
         file = msgspec.json.decode((root.path / TOKEN_FILE).read_bytes(), type=TokenFile)
     except (OSError, msgspec.MsgspecError, ValueError):
@@ -58,21 +58,21 @@ def read_token(root: StorageRoot) -> TokenFile | None:
 
 
 def write_token(root: StorageRoot, file: TokenFile) -> None:
-    """Call this under the root's `token_lock`, which has been held since the token was made."""
+    """Writes the token file. Hold the root's `token_lock` from before `new_token` until this returns."""
     draft = root.path / f"{TOKEN_FILE}.part"
     write_synced(draft, msgspec.json.encode(file) + b"\n")
     put_in_place(draft, root.path / TOKEN_FILE)
 
 
 async def new_token(root: StorageRoot) -> TokenFile:
-    """Call this outside a transaction: the database must have the token before the copy does."""
+    """Commits a new token. Call it outside a transaction: the database must have it before the copy does."""
     token = uuid4()
     ((others, until),) = await fetch(SQL["add"], token, str(root.path), datetime.now(UTC))
     return TokenFile(token, others, until or _NEVER)
 
 
 async def is_known(root: StorageRoot) -> bool:
-    """Whether this database has all that the copy was ever told."""
+    """Whether this database has every change that was written to the copy."""
     # `perdure doctor` does not migrate, so it may meet the database of a release that had no tokens.
     has_tokens = await fetch_value("SELECT to_regclass('copy_mark')")
     if file := await asyncio.to_thread(read_token, root):
@@ -91,7 +91,7 @@ async def require_known(root: StorageRoot) -> None:
 
 
 def token_to_inherit(root: StorageRoot) -> TokenFile:
-    """What a home knows once it has been restored from the copy as it is now. This blocks."""
+    """Reads the token file that a home takes over when it is restored from this copy. This blocks."""
     return read_token(root) or TokenFile(None, [], _last_written(root))
 
 
@@ -100,7 +100,7 @@ async def inherit_token(file: TokenFile) -> None:
 
 
 def inventories(root: StorageRoot) -> Iterator[Inventory]:
-    """Of the archive's objects, leaving out the damaged, which are never written to."""
+    """Yields the inventories of Perdure's objects. It skips damaged ones, which are never written to."""
     for folder in filter(is_named_as_ours, root.object_folders()):
         with suppress(DamagedObject, OSError):
             yield current_inventory(folder)

@@ -1,4 +1,4 @@
-"""The SQLite file: where it lies, and what it holds. All of it can be built again from the root."""
+"""Creates and opens the SQLite catalogue of a root. It can always be rebuilt from the root."""
 
 import hashlib
 import os
@@ -40,7 +40,7 @@ class Catalogue:
 
     @contextmanager
     def connected(self) -> Iterator[sqlite3.Connection]:
-        """A connection serves one thread."""
+        """Opens a connection, for use by one thread."""
         try:
             with closing(sqlite3.connect(self.file, timeout=30)) as db:
                 db.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL")
@@ -54,7 +54,7 @@ class Catalogue:
 
 @contextmanager
 def catalogue_of(root: Path, file: Path | None = None) -> Iterator[Catalogue]:
-    """By default it is kept in the user's cache, and where that fails, for this run only."""
+    """Opens the catalogue at `file`, or else in the user's cache, or failing that in a temporary folder."""
     with ExitStack() as stack:
         name = f"rescue-{hashlib.sha256(os.fsencode(root)).hexdigest()[:16]}.sqlite"
         try:

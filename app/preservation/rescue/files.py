@@ -36,7 +36,7 @@ class File(NamedTuple):
 
 
 def files_of(folder: Path, inventory: Inventory, faults: list[str]) -> Iterator[File]:
-    """Goes from the newest version back, so that a file is labelled as it last was."""
+    """Yields an object's files from the newest version back, so that each has its latest label."""
     labeller = Labeller(folder, inventory, faults)
 
     def files_in(version: str) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""What people call a file, from the metadata that lies beside it. Metadata that cannot be read hides no file."""
+"""Reads titles and references for files from the metadata beside them. Unreadable metadata hides no file."""
 
 import codecs
 import re
@@ -34,7 +34,7 @@ class Label(NamedTuple):
     url: str = ""
 
 
-Labels = dict[str, Label]  # By logical path. That of "" serves for the rest.
+Labels = dict[str, Label]  # By logical path. The key "" holds the default.
 
 
 class Labeller:
@@ -43,12 +43,12 @@ class Labeller:
         self._labels_in = lru_cache(maxsize=8)(self._read)
 
     def borrowed(self, held: Mapping[str, str]) -> list[str]:
-        """A path for each file that the version borrows from another object."""
+        """Returns a path for each file that the version borrows from another object."""
         labels = self._labels_in(ENTRY_FILE, held[ENTRY_FILE], _of_entries) if ENTRY_FILE in held else {}
         return [path for path in labels if path.startswith(BORROWED_FOLDER)]
 
     def label(self, path: str, held: Mapping[str, str]) -> Label:
-        """`held` gives the digest of each path in the file's version."""
+        """Returns the label of the file at `path`. `held` has the digest of each path in its version."""
 
         def described(file: str, reader: Callable[[bytes], Labels]) -> Label | None:
             labels = self._labels_in(file, held[file], reader) if file in held else {}
@@ -84,7 +84,7 @@ class Labeller:
 
 
 def _of_entries(content: bytes) -> Labels:
-    """Lenient, since a copy may come from an older or a newer Perdure."""
+    """Reads labels from entry.json. It is lenient, since an older or newer Perdure may have written that."""
     labels: Labels = {}
     for entry in _records(msgspec.json.decode(content.removeprefix(codecs.BOM_UTF8)), "entries"):
         metadata = entry["metadata"] if isinstance(entry.get("metadata"), dict) else {}
@@ -110,7 +110,7 @@ def _records(parent: object, name: str) -> list[dict[str, Any]]:
 
 
 def _of_entity(content: bytes) -> Labels:
-    """A fragment may have a Title or an Identifier of its own, which says nothing of the entity."""
+    """Reads a Preservica entity's title and identifiers, ignoring those inside its metadata fragments."""
     document = parse_xml(content)
     entities = _named(document, "InformationObject", "ContentObject")
     title = next((title.text for entity in entities for title in _named(entity, "Title")), None)

@@ -15,7 +15,7 @@ _OBJECT_SIGNS = ("0=ocfl_object_", NAME)
 
 
 def readable_root(path: Path) -> Path:
-    """A single object will do, and so will a root that has lost its marker."""
+    """Checks that the path can be read as a root. A single object, or a root with no marker, is accepted."""
     if not any(any(path.glob(f"{sign}*")) for sign in (*_OBJECT_SIGNS, "ocfl_layout.json")):
         StorageRoot.open(path)
     return path.resolve()
@@ -32,7 +32,7 @@ def object_folders(root: Path, unreadable: Callable[[OSError], None]) -> Iterato
 
 
 def stamp_of(folder: Path) -> str:
-    """Differs once the object has a new version, and costs no reading."""
+    """Returns a string, made from file sizes and times, that changes when the object gets a new version."""
     parts = []
     for path in (folder, folder / NAME, folder / MUTABLE_HEAD / NAME):
         try:
@@ -44,7 +44,7 @@ def stamp_of(folder: Path) -> str:
 
 
 def best_inventory(folder: Path, faults: list[str]) -> Inventory | None:
-    """The newest one that can be trusted. What is wrong with others is added to `faults`."""
+    """Returns the newest sound inventory. What is wrong with the others is added to `faults`."""
 
     def attempt(place: Path) -> Inventory | None:
         try:

@@ -1,4 +1,4 @@
-"""The pages. Every value passes through `escape`, and the only links lead back to this server."""
+"""The HTML of the rescue server. Every value passes through `escape`, and links lead only to this server."""
 
 from html import escape
 from importlib.resources import files

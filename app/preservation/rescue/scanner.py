@@ -18,7 +18,10 @@ _INSERT = f"INSERT OR REPLACE INTO files VALUES (?, ?, ?{', ?' * len(File._field
 
 
 def scan(catalogue: Catalogue) -> int:
-    """Gives the number of objects read. Each is committed alone, so that it can be found at once."""
+    """Updates the catalogue and returns the number of objects read.
+
+    Each is searchable as soon as it is read.
+    """
     root, read = readable_root(catalogue.root), 0
     with catalogue.connected() as db:
         db.execute("CREATE TEMP TABLE seen (folder BLOB PRIMARY KEY)")
@@ -64,7 +67,7 @@ def _record(db: sqlite3.Connection, folder: Path, name: bytes, stamp: str) -> No
 
 
 def _key(folder: bytes, file: File) -> str:
-    """The same at every scan, so that a link on an open page still leads to its file."""
+    """Returns a file's key. It is the same at every scan, so that links on an open page keep working."""
     return hashlib.sha256(b"\0".join([folder, file.version.encode(), file.path.encode()])).hexdigest()[:32]
 
 

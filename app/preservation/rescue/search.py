@@ -1,4 +1,4 @@
-"""Questions to the catalogue. Whatever is typed is text: there are no operators and no wildcards."""
+"""Searches the catalogue. A query is plain text, with no operators or wildcards."""
 
 import os
 import re
@@ -46,7 +46,7 @@ def _folded(text: str) -> str:
 
 
 def search(catalogue: Catalogue, query: str, limit: int, offset: int = 0) -> tuple[list[Hit], int]:
-    """Files that have every word somewhere, current ones first, and how many there are in all."""
+    """Returns a page of the files that match every word, current ones first, and the total."""
     if len(words := _folded(query).split()) > MAX_WORDS:
         raise Invalid(f"A search has at most {MAX_WORDS} words; leave some out.", "search")
     matching = "FROM files WHERE " + (" AND ".join(["instr(words, ?)"] * len(words)) or "1")

@@ -46,7 +46,7 @@ class RescueServer(ThreadingHTTPServer):
         self.link = f"http://127.0.0.1:{self.server_address[1]}/?token={self.token}"
 
     def server_bind(self) -> None:
-        """HTTPServer would look its own name up, which stalls when DNS is down too."""
+        """Binds without HTTPServer's lookup of its own name, which stalls when DNS is down."""
         TCPServer.server_bind(self)
 
 
@@ -69,7 +69,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.do_GET()
 
     def log_message(self, *_: object) -> None:
-        """A request's address may hold the token."""
+        """Logs nothing, since a request's URL may hold the token."""
 
     def _admit(self, token: str) -> None:
         # A foreign name that resolves to loopback would give its site this origin.

@@ -1,4 +1,4 @@
-"""Tries the deliveries that are due, each under a lease. A source has one under way at a time."""
+"""Sends the webhook messages that are due, each under a lease, and one at a time for each source."""
 
 import asyncio
 import logging
@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 class _Unwanted(PerdureError):
-    """Nobody is waiting for the message any more."""
+    """The receiver no longer wants the message, so it is not retried."""
 
 
 async def deliver_due() -> None:
@@ -39,9 +39,9 @@ async def deliver_due() -> None:
     try:
         while True:
             while len(sources) < AT_ONCE and (
-                claimed := await fetch(SQL["claim"], LEASE_SECONDS, list(sources.values()))
+                leased := await fetch(SQL["lease"], LEASE_SECONDS, list(sources.values()))
             ):
-                sources[asyncio.create_task(_try(claimed[0]))] = claimed[0]["source_id"]
+                sources[asyncio.create_task(_try(leased[0]))] = leased[0]["source_id"]
             if not sources:
                 return
             ended, _ = await asyncio.wait(sources, timeout=_LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
@@ -93,7 +93,7 @@ async def _send(delivery: Record) -> None:
 
 
 async def _post(webhook: Webhook, message_id: str, body: bytes) -> int:
-    """The reply's body is never read."""
+    """Posts a signed message and returns the status. The reply's body is never read."""
     headers = webhook.signed_headers(message_id, int(time.time()), body)
     headers |= {"Content-Type": "application/json", "Accept": "*/*"}
     guard = AddressGuard([urls.host(webhook.url)] if webhook.allow_private else [])

@@ -1,4 +1,4 @@
--- name: claim
+-- name: lease
 -- First tries go first, so that a receiver which is down does not hold up the news for others.
 UPDATE delivery SET tries = tries + 1, due_at = clock_timestamp() + make_interval(secs => $1)
 WHERE id = (

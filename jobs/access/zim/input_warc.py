@@ -22,7 +22,11 @@ _ICON_SIZE = 48
 
 
 def begin(path: Path, home: Capture) -> None:
-    """The home page goes first: of URLs that share a place in a ZIM the first wins, and icons count only after it."""
+    """Starts the WARC with the home page and the icon.
+
+    The home page must be first: warc2zim keeps the first of the URLs that map to one path, and accepts icons
+    only after the home page.
+    """
     path.write_bytes(b"".join(records.warcinfo()))
     if failures := append(path, [home]):
         raise PerdureError(f"The home page cannot be read. {failures[0].error}")
@@ -63,7 +67,7 @@ def append(path: Path, captures: Iterable[Capture]) -> list[Failure]:
 
 
 def _icon() -> bytes:
-    """Three shelves, as a PNG."""
+    """Draws the icon, three shelves, as a PNG."""
     ground, shelf = bytes((31, 78, 95)), bytes((255, 255, 255))
     rows = (
         b"\0"

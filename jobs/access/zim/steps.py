@@ -56,7 +56,7 @@ def asks_for_zim(job: Job) -> bool:
 
 
 async def build_crawl_zim(context: JobContext) -> None:
-    """The crawl is worth keeping without its ZIM, so a fault here makes it partial at worst."""
+    """Builds the ZIM that a crawl asked for. A failure here only makes the crawl partial."""
 
     async def count(_: int, failures: Sequence[Failure]) -> None:
         for url, reason in failures:

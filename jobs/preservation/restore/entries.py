@@ -1,4 +1,4 @@
-"""An entry with its children: their files, loans, filings and failed records."""
+"""Restores an entry and its children, with their files, loans, filings and failed records."""
 
 import re
 from uuid import UUID
@@ -37,7 +37,7 @@ _AS_RECORDED = (
 
 
 def read_family(held: ObjectVersion, top_id: UUID | None) -> list[EntryRecord]:
-    """The object's root, or else the entry named, and all below it. This blocks."""
+    """Reads the entry `top_id`, or else the object's root entry, with its descendants. This blocks."""
     entries = held.document(ENTRY_FILE, EntryDocument).entries
     if not entries or entries[0].parent_id or object_id_of(entries[0].id) != held.inventory.id:
         raise DamagedObject(f"{ENTRY_FILE} does not describe the entry that its object is named after.")
@@ -58,7 +58,7 @@ def read_family(held: ObjectVersion, top_id: UUID | None) -> list[EntryRecord]:
 async def restore_family(
     held: ObjectVersion, family: list[EntryRecord], job: JobRecord | None, references: References
 ) -> None:
-    """Call inside a transaction, once the files are in the store."""
+    """Creates the entries' rows. Call it inside a transaction, once their files are in the store."""
     top, ids = family[0], {entry.id for entry in family}
     if top.parent_id:
         parent = await Entry.select_for_update(no_key=True).get_or_none(id=top.parent_id, is_condemned=False)

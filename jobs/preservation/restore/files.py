@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 
 async def each(blocking: Iterator[T]) -> AsyncIterator[T]:
+    """Iterates over a blocking iterator in a thread."""
     while (found := await asyncio.to_thread(next, blocking, None)) is not None:
         yield found
 
@@ -38,7 +39,7 @@ async def store_file(held: ObjectVersion, path: str, record: ArtifactRecord | Lo
 
 
 async def store_borrowed(holders: LoanResolver, loan: LoanRecord) -> None:
-    """A file that the store has is not read again, however many entries borrow from it."""
+    """Brings a borrowed file into the store, unless the store has it already."""
     if await Blob.exists(sha256=loan.sha256, size=loan.size) and await asyncio.to_thread(_pinned, loan):
         return None
     reason = f"It is not in {' or '.join(loan.objects)[:300]}."

@@ -1,4 +1,4 @@
-"""Users, sources, the taxonomy and the settings. Call these inside a transaction."""
+"""Restores users, sources, the taxonomy and the settings. Call these functions inside a transaction."""
 
 from datetime import timedelta
 from itertools import count, filterfalse
@@ -23,7 +23,7 @@ SQL = statements(__file__)
 
 
 async def restore_instance(document: InstanceDocument) -> list[str]:
-    """Gives what the operator has to know."""
+    """Restores the instance's records, and returns notes for the operator."""
     notes = await _restore_users(document.users)
     for source in document.sources:
         notes += await restore_source(source)
@@ -40,12 +40,12 @@ def user_columns(record: UserRecord) -> dict[str, Any]:
 
 
 async def _restore_users(records: list[UserRecord]) -> list[str]:
-    """Each comes back with the role and status that the copy gives, whoever has the name in this home."""
+    """Restores each user with the copy's role and status, even if this home has a user of that name."""
     await lock_until_commit("users")
     first = await first_administrator()
     first_id, notes, passwordless = first.id, [], 0
     restored = {record.id: user_columns(record) for record in records}
-    # Those whom both know by id may have changed or swapped their names.
+    # Free the names of users who are in both the home and the copy, since they may have swapped names.
     for user in await User.filter(id__in=list(restored)):
         await User.filter(id=user.id).update(username=f"-{user.id.hex}")
     for user_id, values in restored.items():
@@ -93,7 +93,7 @@ async def _rename_administrator(user: User, taken: set[str]) -> str:
 
 
 async def keep_first(administrator: User) -> None:
-    """The command line and the admin token act as the oldest administrator, and must not change hands."""
+    """Keeps this administrator the oldest, since the command line and the admin token act as that one."""
     if (oldest := await first_administrator()).id != administrator.id:
         await User.filter(id=administrator.id).update(created_at=oldest.created_at - timedelta(seconds=1))
 
@@ -129,7 +129,7 @@ async def _restore_taxonomy(records: list[NodeRecord]) -> None:
 
 
 async def restore_node(record: NodeRecord, parent: TaxonomyNode | None) -> TaxonomyNode:
-    """One that the home has, by id or at the same path, stands for it."""
+    """Returns the home's node with the same id or path, or else creates the node."""
     name = checked_name(record.name)
     path = f"{parent.path if parent else ''}/{checked_slug(record.slug, name)}"
     return (

@@ -1,4 +1,4 @@
-"""The job that produced an object's entries. It comes back as a record, and never runs again."""
+"""Restores the job that produced an object's entries, as a record that never runs again."""
 
 import json
 from collections import Counter
@@ -23,7 +23,7 @@ _PRODUCERS = (JobKind.CRAWL, JobKind.IMPORT, JobKind.ARCHIVE, JobKind.HARVEST)
 async def restore_job(
     held: ObjectVersion, record: JobRecord, owner_id: UUID, source_id: int, entry_ids: Collection[UUID]
 ) -> int:
-    """Call inside a transaction. A job that the home has already only regains its items."""
+    """Restores the job, or only its items if the home has it already. Call it inside a transaction."""
     if record.kind not in _PRODUCERS:
         raise DamagedObject(f"A job of the kind {record.kind[:40]!r} makes no entries.")
     same: dict[str, Any] = {"kind": record.kind, "name": record.name, "created_at": record.created_at}

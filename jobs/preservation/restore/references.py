@@ -1,4 +1,4 @@
-"""Finds the users, sources and taxonomy nodes that an entry names, and makes up for those that the home lacks."""
+"""Finds the users, sources and taxonomy nodes that an entry names, and creates any that are missing."""
 
 from dataclasses import dataclass, field
 from uuid import UUID, uuid4
@@ -17,7 +17,10 @@ from jobs.preservation.restore.instance import keep_first, restore_node, restore
 
 @dataclass
 class References:
-    """For one object's transaction. Without the instance, stand-ins keep the ids until that is restored."""
+    """Resolves references within one object's transaction.
+
+    If the instance's object is lost, placeholders keep the ids until it is restored.
+    """
 
     instance: InstanceDocument | None
     notes: list[str] = field(default_factory=list)
@@ -75,7 +78,7 @@ class References:
         return node
 
     def _line_to(self, filing: FilingRecord) -> list[NodeRecord]:
-        """The node and its ancestors, from the top down."""
+        """Returns the filing's node and its ancestors, from the top down."""
         if self.instance is None:
             *above, last = filing.path.strip("/").split("/")
             named = [*((uuid4(), slug) for slug in above), (filing.node_id, last)]

@@ -67,6 +67,7 @@ _FIRST, _LAST = "", "~"
 
 
 async def survey(context: JobContext, root: StorageRoot) -> None:
+    """Lists the objects to restore as job items: the instance first, then entries from the oldest on."""
     if context.job.checkpoint.get("surveyed"):
         return
     if only := context.job.options.get("object"):
@@ -82,7 +83,7 @@ async def survey(context: JobContext, root: StorageRoot) -> None:
 
 
 def _is_shared(folder: Path) -> bool:
-    """Its file comes back with the entries that borrow from it."""
+    """Whether the folder is a shared object, whose file is restored with the entries that borrow it."""
     return unquote(folder.name).startswith(SHARED_PREFIX)
 
 
@@ -109,7 +110,7 @@ class _Skipped(Exception):
 async def restore_objects(context: JobContext) -> None:
     root = await asyncio.to_thread(StorageRoot.open, Path(context.job.options["path"]))
     if not context.job.options["entry"] and "mark" not in context.job.checkpoint:
-        # Read first: what the copy is told during the restore may not come back.
+        # Read the token first: what is written to the copy during the restore may not be restored.
         mark = await asyncio.to_thread(token_to_inherit, root)
         async with context.transaction() as advance:
             advance.checkpoint["mark"] = msgspec.to_builtins(mark)
@@ -133,6 +134,7 @@ async def restore_objects(context: JobContext) -> None:
 
 @asynccontextmanager
 async def _recording_errors(context: JobContext, root: StorageRoot, item: JobItem) -> AsyncIterator[None]:
+    """Records a skipped or damaged object on its item, so that the restore goes on to the next."""
     try:
         try:
             yield
@@ -228,7 +230,7 @@ async def _left_out(job_id: int) -> list[str]:
 
 
 async def _resume_schedules(context: JobContext, *, is_partial: bool) -> str:
-    """Start the schedules, and let this home write to the copy. Gives what to do next."""
+    """Starts the schedules and lets this home write to the copy. Returns advice for the operator."""
     path = shlex.quote(context.job.options["path"])
     if context.job.failed_stage:
         return f"Schedules wait until `perdure restore {path}` has carried on to the end."

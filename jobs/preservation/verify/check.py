@@ -1,4 +1,4 @@
-"""What the parts of a check share: its threads, and its record of what was found."""
+"""The state that the parts of a fixity check share: its threads, its findings and an index of digests."""
 
 import asyncio
 import os
@@ -76,7 +76,7 @@ class Check:
         return await asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
 
     async def record(self, side: Side, sound: int, findings: Sequence[Finding], **reached: object) -> None:
-        """The findings commit with the place reached, so a resumed check neither loses nor doubles one."""
+        """Commits findings with the position reached, so a resumed check neither loses nor repeats one."""
         items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
         failed = sum(item.status is JobItemStatus.FAILED for item in items)
         was = Counts(*self.context.job.checkpoint.get(side, ()))
@@ -114,7 +114,10 @@ class Check:
 
 
 class DigestIndex:
-    """Reads every inventory once, at the first need, into a temporary database. Its methods block."""
+    """Finds a copy's files by digest. Its methods block.
+
+    On first use it reads every inventory into a temporary database.
+    """
 
     def __init__(self, root: Path | None, halt: Event) -> None:
         self._root, self._halt = root, halt
@@ -122,7 +125,10 @@ class DigestIndex:
         self._index: sqlite3.Connection | None = None
 
     def files_with(self, *digests: str) -> list[Path]:
-        """Those that are said to have one of these digests. Whoever reads one checks that."""
+        """Returns the files that an inventory lists under one of these digests.
+
+        The reader checks the bytes.
+        """
         with self._lock:
             if self._index is None:
                 index = sqlite3.connect("", check_same_thread=False)

@@ -114,6 +114,7 @@ def _entries(found: Survey) -> list[UUID]:
 
 
 async def mend_documents(check: Check, root: Path, found: Survey, findings: list[Finding]) -> list[Finding]:
+    """Repairs damaged metadata files that the database can still produce byte for byte."""
     if not found.inventory or all(finding.repaired for finding in findings):
         return findings
     with ExitStack() as spools:

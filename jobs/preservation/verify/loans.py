@@ -1,4 +1,4 @@
-"""Finds the borrowers whose references lead nowhere. The copy alone is enough for that."""
+"""Finds entries whose borrowed files are missing from the copy. It reads only the copy."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,7 +22,7 @@ from jobs.preservation.verify.copy import BATCH_OBJECTS, decoded_path
 
 
 async def check_loans(check: Check, root: StorageRoot) -> None:
-    """Call this once the files have been checked, since a damaged one holds nothing."""
+    """Checks every loan. Call it after the files are checked, since a damaged file counts as missing."""
     reached = check.context.job.checkpoint.get("borrower")
     hierarchy = await check.in_thread(Hierarchy, root.path)
     walk = hierarchy.walk(decoded_path(reached) if reached else None)
@@ -52,7 +52,7 @@ async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list
 
 
 def _followed(root: StorageRoot, folder: Path) -> Iterator[tuple[UUID, str, LoanRecord, list[Path]]]:
-    """Each loan once, with the last version that has it. What cannot be read has been named already."""
+    """Yields each loan once, with its last version and its files. Unreadable objects are already reported."""
     holders, seen = LoanResolver(root), set()
     with suppress(DamagedObject):
         for held in ObjectVersion.newest(folder).history():
@@ -65,7 +65,10 @@ def _followed(root: StorageRoot, folder: Path) -> Iterator[tuple[UUID, str, Loan
 
 
 def _mend(check: Check, root: StorageRoot, loan: LoanRecord) -> str:
-    """Gives what stood in the way."""
+    """Writes the borrowed file again from sound bytes.
+
+    Returns the reason if that fails, and otherwise an empty string.
+    """
     digests = {"sha256": loan.sha256}
     stored = [blob_path(loan.sha256)] if loan.sha256.isalnum() else []
     for source in filter(is_readable, [*stored, *check.digest_index.files_with(loan.sha256)]):

@@ -1,4 +1,4 @@
-"""The VERIFY stage. Each part resumes from its own mark in the checkpoint."""
+"""The VERIFY stage. Each part resumes from its own position in the checkpoint."""
 
 from pathlib import Path
 from uuid import UUID
@@ -37,6 +37,7 @@ async def verify(context: JobContext) -> None:
 
 
 async def check_coverage(check: Check, root: StorageRoot) -> None:
+    """Finds the entries that have no object in the replica, and writes them if repairing."""
     reached = check.context.job.checkpoint
     ids = [] if "entry" in reached else [INSTANCE]
     while ids := ids or [row[0] for row in await fetch(SQL["roots"], UUID(reached["entry"]), BATCH_ENTRIES)]:

@@ -35,7 +35,7 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
     file = blob_path(sha256)
     if not (fault := await check.in_thread(check_file, file, {"sha256": sha256}, check.halt)):
         return None
-    # A deletion may have freed it meanwhile, and a capture stored it again. The pin holds both still.
+    # A deletion may have freed it meanwhile, and a capture stored it again. The pin keeps both from happening.
     await check.in_thread(pins.pin, sha256)
     try:
         entries = [entry_id for (entry_id,) in await fetch(SQL["entries"], sha256, NAMED_ENTRIES + 1)]
@@ -77,7 +77,7 @@ def _mend(check: Check, sha256: str, is_read: bool) -> bool:
 
 
 def _replace(blob: Path, source: Path) -> None:
-    """By a new file, never a link or a write in place: other names of either must not share its fate."""
+    """Replaces a blob with a new file. A link or a write in place could spread damage to other hard links."""
     digest = hashlib.sha256()
     with replacing(blob) as out:
         for chunk in chunks_of(source):
@@ -88,7 +88,7 @@ def _replace(blob: Path, source: Path) -> None:
 
 
 def _unpack_again(blob: Path) -> None:
-    """Its side files may be lost with it, or stem from the damaged bytes. A walk writes them afresh."""
+    """Reads a repaired WARC to rewrite its side files, which may be lost or made from damaged bytes."""
     cursor = Cursor.at_start(blob)
     while cursor.stretches:
         deque(read_stretch(blob, cursor), maxlen=0)

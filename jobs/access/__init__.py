@@ -1,0 +1,1 @@
+"""The workers' part of access: sending alerts and building ZIM files."""
