@@ -13,12 +13,12 @@ from jobs.worker.context import JobContext
 class EngineSteps(NamedTuple):
     capture: Callable[[JobContext], Awaitable[None]]
     # Stops whatever may still write.
-    wind_up: Callable[[JobContext], Awaitable[None]] | None = None
+    shut_down: Callable[[JobContext], Awaitable[None]] | None = None
 
 
 ENGINES = {
     CrawlEngine.BUILTIN: EngineSteps(builtin.crawl),
-    CrawlEngine.ZIMIT: EngineSteps(zimit.crawl, zimit.wind_up),
+    CrawlEngine.ZIMIT: EngineSteps(zimit.crawl, zimit.shut_down),
 }
 
 
@@ -27,8 +27,8 @@ async def capture(context: JobContext) -> None:
 
 
 async def store(context: JobContext) -> None:
-    if wind_up := _engine_of(context).wind_up:
-        await wind_up(context)
+    if shut_down := _engine_of(context).shut_down:
+        await shut_down(context)
     await seal_warcs(context)
 
 

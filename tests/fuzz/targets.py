@@ -48,7 +48,7 @@ from app.preservation.preservica.messages import read_notice
 from app.preservation.replica.format import EntryDocument, decoded
 from app.preservation.rescue.labels import Labeller
 from jobs.capture.archive.datasets import archiveorg, dataverse_records, figshare, invenio
-from jobs.capture.archive.datasets.api_client import understanding
+from jobs.capture.archive.datasets.api_client import expect_known_format
 from jobs.capture.archive.datasets.members import checked_members
 from jobs.capture.archive.datasets.platform import Request
 from jobs.capture.archive.datasets.values import open_listing
@@ -153,7 +153,7 @@ def _dataset(platform, url, data):
 
 
 def _dataverse(data):
-    with understanding("Dataverse"):
+    with expect_known_format("Dataverse"):
         version = JsonObject().convert(data.decode(), None, None)
         manifest = dataverse_records.manifest_of("https://a.org", "doi:10.1/a", version, version["files"])
         listing = open_listing(manifest, version)

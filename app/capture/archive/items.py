@@ -11,14 +11,14 @@ from app.infra.validation import storable
 SQL = statements(__file__)
 
 
-class Wanted(NamedTuple):
+class NewItem(NamedTuple):
     locator: str
     detail: Mapping[str, Any] = {}
 
 
-async def add_items(job_id: int, wanted: Sequence[Wanted], parent_id: int | None = None) -> int:
+async def add_items(job_id: int, wanted: Sequence[NewItem], parent_id: int | None = None) -> int:
     """Add items to the job, and return how many distinct ones were given."""
-    distinct: dict[str, Wanted] = {}
+    distinct: dict[str, NewItem] = {}
     for one in wanted:
         distinct.setdefault(storable(one.locator), one)
     rows = [(hashed(f"{parent_id} {name}"), name, json.dumps(one.detail)) for name, one in distinct.items()]

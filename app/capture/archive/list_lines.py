@@ -104,36 +104,36 @@ def _found(line: str) -> list[str]:
     return [bare[0].rstrip(",;")] if (bare := _WITHOUT_SCHEME.match(line)) else []
 
 
-def _within_prose(run: str, before: str, line: str) -> tuple[str, int]:
+def _within_prose(word: str, before: str, line: str) -> tuple[str, int]:
     """Returns the address with which a run of text without spaces begins, and how much of the run it used."""
-    if len(run) == len(line) and run.count("://") == 1 and not _CLAUSE_END.search(run):
-        return run.rstrip(",;、"), len(run)  # Alone on its line, it has no sentence round it.
-    end = _end_of_address(run, before)
-    address = run[:end].rstrip(_TRAILING)
+    if len(word) == len(line) and word.count("://") == 1 and not _CLAUSE_END.search(word):
+        return word.rstrip(",;、"), len(word)  # Alone on its line, it has no sentence round it.
+    end = _end_of_address(word, before)
+    address = word[:end].rstrip(_TRAILING)
     # Quotes and Markdown's emphasis close as they opened.
     if before and before[-1] in "'*_~":
         address = address.rstrip(before[-1] + _TRAILING)
     return _ESCAPED.sub(r"\1", address), max(end, 1)
 
 
-def _end_of_address(run: str, before: str) -> int:
-    end = len(run)
+def _end_of_address(word: str, before: str) -> int:
+    end = len(word)
     # An address inside another's query or path, as in a redirect, belongs to it.
-    if (following := _NEXT_ADDRESS.search(run, 1)) and following[1]:
+    if (following := _NEXT_ADDRESS.search(word, 1)) and following[1]:
         end = following.start()
     is_unspaced_prose = bool(before) and (_is_unspaced(before[-1]) or _ends_address(before[-1], "“‘«„"))
-    depth, path = 0, run.find("/", run.find("//") + 2) % (len(run) + 1)
-    for mark in _MAY_END.finditer(run, 0, end):
-        place, char, category = mark.start(), mark[0], unicodedata.category(mark[0])
-        if category == "Ps" and (char.isascii() or run[place - 1] == "_"):
+    depth, path = 0, word.find("/", word.find("//") + 2) % (len(word) + 1)
+    for found in _MAY_END.finditer(word, 0, end):
+        place, char, category = found.start(), found[0], unicodedata.category(found[0])
+        if category == "Ps" and (char.isascii() or word[place - 1] == "_"):
             depth += 1
         elif category == "Pe":
             if (depth := depth - 1) < 0:
                 return place
-        elif char == "|" and "?" not in run[:place]:
+        elif char == "|" and "?" not in word[:place]:
             return place
         elif not char.isascii():
-            after_latin = run[place - 1].isascii() and run[place - 1].isalnum()
+            after_latin = word[place - 1].isascii() and word[place - 1].isalnum()
             if _ends_address(char) or (
                 after_latin and _is_unspaced(char) and (is_unspaced_prose or place < path)
             ):

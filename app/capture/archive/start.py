@@ -5,12 +5,12 @@ from typing import Any
 
 from tortoise.transactions import in_transaction
 
-from app.capture.archive.items import Wanted, add_items
+from app.capture.archive.items import NewItem, add_items
 from app.capture.archive.list_lines import locators_as_given
 from app.capture.archive.lists import Listed
 from app.capture.archive.locators import address_of, require_few_enough
 from app.capture.archive.options import ArchiveOptions, ArchivePlan
-from app.capture.datasets.strategies import bar_to_publishing, is_published
+from app.capture.datasets.strategies import is_published, publishing_refusal
 from app.capture.sources.destinations import Destination
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
@@ -54,13 +54,15 @@ async def start_archive(
     }
     plan = checked(ArchivePlan, chosen.model_dump() | settled | limits)
     if is_published(plan.strategy) and (
-        bar := bar_to_publishing(by_admin=viewer.is_admin, is_public=plan.visibility is Visibility.PUBLIC)
+        refusal := publishing_refusal(
+            by_admin=viewer.is_admin, is_public=plan.visibility is Visibility.PUBLIC
+        )
     ):
-        raise bar
+        raise refusal
     owner = viewer if viewer.user_id else Viewer.of(await first_administrator())
     async with in_transaction():
         job = await create_job(owner, JobKind.ARCHIVE, source, plan.model_dump(mode="json"))
-        job.total = await add_items(job.id, [Wanted(locator) for locator in typed])
+        job.total = await add_items(job.id, [NewItem(locator) for locator in typed])
         await count_for(job.id, total=job.total)
         if skipped := sum(listed.skipped for listed in lists):
             passed = (

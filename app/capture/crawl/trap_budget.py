@@ -25,7 +25,7 @@ def may_be_generated(url: str) -> bool:
     return "?" in url or looks_like_calendar(url)
 
 
-class Novelty:
+class TrapBudget:
     """Remembers the words and links of generated pages, to tell when one is idle: it shows nothing new.
 
     It starts empty when a crawl resumes, which costs some requests and loses no page.

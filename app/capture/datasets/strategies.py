@@ -14,7 +14,7 @@ def is_published(strategy: DatasetStrategy | None) -> bool:
     return strategy is not None and strategy.startswith("ARCHIVEORG_")
 
 
-def bar_to_publishing(*, by_admin: bool, is_public: bool) -> PerdureError | None:
+def publishing_refusal(*, by_admin: bool, is_public: bool) -> PerdureError | None:
     """Return the error that forbids an upload to archive.org, or None if it is allowed."""
     if not by_admin:
         return Forbidden(

@@ -15,7 +15,7 @@ _CRAWL_FOLDER = re.compile(r"\.archive_state\.json|\.zimit_resume\.yaml|\.tmp\w+
 
 
 @dataclass
-class Found:
+class FileGroup:
     """The files that will become one entry: a single file, or a folder's files by their relative paths."""
 
     title: str
@@ -27,25 +27,25 @@ class Found:
         return sum(file.stat().st_size for file, _ in self.files.values())
 
 
-def find_archives(path: Path) -> Iterator[Found]:
+def find_archives(path: Path) -> Iterator[FileGroup]:
     """Yield a group of files for each entry.
 
     A folder is one entry, but each crawl folder below it is another.
     """
     title = path.resolve().name if path.is_dir() else path.name
     if not path.is_dir():
-        found = Found(title)
+        found = FileGroup(title)
         _consider(found, path, path.name, must_be_one=True)
         yield found
         return
     groups = [found for found in _folders(path, title) if found.files or found.refused]
     yield from groups or [
-        Found(title, refused=[Failure(title, "The folder holds no WARC, ARC or WACZ file.")])
+        FileGroup(title, refused=[Failure(title, "The folder holds no WARC, ARC or WACZ file.")])
     ]
 
 
-def _folders(root: Path, title: str) -> Iterator[Found]:
-    found, crawls = Found(title), []
+def _folders(root: Path, title: str) -> Iterator[FileGroup]:
+    found, crawls = FileGroup(title), []
     is_crawl = _is_crawl_folder(root)
 
     def unreadable(error: OSError) -> None:
@@ -78,7 +78,9 @@ def _is_crawl_folder(folder: Path) -> bool:
         return False
 
 
-def _consider(found: Found, file: Path, name: str, *, must_be_one: bool, may_be_empty: bool = False) -> None:
+def _consider(
+    found: FileGroup, file: Path, name: str, *, must_be_one: bool, may_be_empty: bool = False
+) -> None:
     try:
         if may_be_empty and not file.stat().st_size:
             return
@@ -104,7 +106,7 @@ def why_no_archive(file: Path) -> str:
     return "It is no WARC, ARC or WACZ file."
 
 
-def _drop_repackaged(found: Found) -> None:
+def _drop_repackaged(found: FileGroup) -> None:
     """Drop the WACZ or combined WARC that Browsertrix can leave beside an `archive` folder with the same records."""
     parts: dict[Path, dict[str, int]] = {}
     for file, _ in found.files.values():

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.capture.imports.discovery import Found, why_no_archive
+from app.capture.imports.discovery import FileGroup, why_no_archive
 from app.core.jobs.items import Failure
 from app.formats.warc.detect import ArchiveFormat, sniff
 from app.infra.errors import Invalid, LimitReached, Unavailable
@@ -24,7 +24,7 @@ _FORM = re.compile(rb"\s*--.+\r?\ncontent-", re.I)
 
 
 @dataclass
-class Taken:
+class StoredGroup:
     """The files of one future entry, after they have been copied into the store."""
 
     title: str
@@ -32,11 +32,13 @@ class Taken:
     refused: list[Failure] = field(default_factory=list)
 
 
-async def take_files(groups: Iterable[Found], copied: Callable[[int], None] = lambda _: None) -> list[Taken]:
+async def take_files(
+    groups: Iterable[FileGroup], copied: Callable[[int], None] = lambda _: None
+) -> list[StoredGroup]:
     """Copy the files into the store. `copied` is called with the size of each piece, for progress."""
     taken = []
     for found in groups:
-        taken.append(group := Taken(found.title, refused=list(found.refused)))
+        taken.append(group := StoredGroup(found.title, refused=list(found.refused)))
         for name, (file, kind) in found.files.items():
             try:
                 group.files[name] = await _held_already(file, copied) or await _copy(file, copied), kind
@@ -62,17 +64,17 @@ async def _held_already(file: Path, copied: Callable[[int], None]) -> Stored | N
 
 async def _copy(file: Path, copied: Callable[[int], None]) -> Stored:
     _require_room(file.name, file.stat().st_size)
-    with file.open("rb") as content, _arriving(file.name) as incoming:
+    with file.open("rb") as content, _incoming(file.name) as incoming:
         while chunk := await asyncio.to_thread(content.read, _STEP):
             await asyncio.to_thread(incoming.write, chunk)
             copied(len(chunk))
         return await asyncio.to_thread(incoming.keep)
 
 
-async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: int | None) -> Taken:
+async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: int | None) -> StoredGroup:
     _require_allowed(name, declared_size or 0)
     _require_room(name, declared_size or 0)
-    with _arriving(name) as incoming:
+    with _incoming(name) as incoming:
         pending = bytearray()
         async for chunk in chunks:
             pending += chunk
@@ -89,7 +91,7 @@ async def take_upload(name: str, chunks: AsyncIterable[bytes], declared_size: in
             )
         if (kind := await asyncio.to_thread(sniff, incoming.path)) is None:
             raise Invalid(f"{name}: {await asyncio.to_thread(_why_refused, incoming.path)}", "file")
-        return Taken(name, {name: (await asyncio.to_thread(incoming.keep), kind)})
+        return StoredGroup(name, {name: (await asyncio.to_thread(incoming.keep), kind)})
 
 
 def _why_refused(upload: Path) -> str:
@@ -113,7 +115,7 @@ def _require_room(name: str, size: int) -> None:
 
 
 @contextmanager
-def _arriving(name: str) -> Iterator[Incoming]:
+def _incoming(name: str) -> Iterator[Incoming]:
     """Open an incoming blob. A full disk becomes an error here, since there is no job yet to pause."""
     try:
         with Incoming() as incoming:

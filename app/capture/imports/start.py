@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tortoise.transactions import in_transaction
 
-from app.capture.imports.ingest import Taken
+from app.capture.imports.ingest import StoredGroup
 from app.capture.sources.destinations import Destination, code_for_file
 from app.capture.sources.fields import SourceFields
 from app.core.accounts.viewer import Viewer
@@ -50,7 +50,7 @@ async def import_source_code(viewer: Viewer, source_code: str | None, file_name:
 
 
 async def start_import(
-    viewer: Viewer, groups: Sequence[Taken], source_code: str, visibility: Visibility | None = None
+    viewer: Viewer, groups: Sequence[StoredGroup], source_code: str, visibility: Visibility | None = None
 ) -> Job:
     # A source is not made for files that were all refused.
     has_files = any(group.files for group in groups)
@@ -75,7 +75,7 @@ async def start_import(
     return job
 
 
-async def _file(job: Job, source: Source, group: Taken, visibility: Visibility) -> list[str]:
+async def _file(job: Job, source: Source, group: StoredGroup, visibility: Visibility) -> list[str]:
     """Make an entry of the group's new files. Returns a message for each file that the source already has."""
     new: dict[str, tuple[str, Stored, ArchiveFormat]] = {}
     repeats = []

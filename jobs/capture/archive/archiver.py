@@ -43,8 +43,8 @@ class Archived:
     children: Sequence[Child] = ()
     failure: PerdureError | None = None  # It is incomplete: the entry is kept, and the item fails.
     # A part that could not be had, and why. It becomes a failed item of its own, which can be retried alone.
-    lacks: tuple[Child, PerdureError] | None = None
-    mends: UUID | None = (
+    missing_part: tuple[Child, PerdureError] | None = None
+    repairs: UUID | None = (
         None  # Such an entry of an earlier try, whose files these replace unless they are indexed.
     )
 
@@ -59,11 +59,11 @@ class AlreadyArchived(NamedTuple):
 class Archiver(ABC):
     kind: ClassVar[ArchiveKind]
 
-    async def knows(self, task: Task) -> bool:
+    async def matches_url(self, task: Task) -> bool:
         """Whether the address alone shows it to be of this kind."""
         return False
 
-    async def recognises(self, task: Task) -> bool:
+    async def matches_response(self, task: Task) -> bool:
         """Whether `task.landing()` does. This is asked only if no archiver knows the address."""
         return False
 

@@ -25,9 +25,9 @@ async def archiver_for(task: Task) -> Archiver:
     candidates = [archiver for archiver in ARCHIVERS if task.kind in (None, archiver.kind)]
     if len(candidates) > 1:
         for archiver in candidates:
-            if await archiver.knows(task):
+            if await archiver.matches_url(task):
                 return archiver
         for archiver in candidates:
-            if await archiver.recognises(task):
+            if await archiver.matches_response(task):
                 return archiver
     return candidates[-1]

@@ -6,7 +6,7 @@ from app.infra.errors import LimitReached
 
 
 @dataclass
-class Allowance:
+class ByteLimit:
     """The bytes that may still be downloaded."""
 
     limit: int

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.capture.archive.items import Wanted, add_items
+from app.capture.archive.items import NewItem, add_items
 from app.capture.datasets.outcomes import DatasetOutcome
 from app.core.entries.creation import add_artifact, create_entry
 from app.core.entries.garbage import release_artifacts
@@ -21,11 +21,11 @@ from jobs.worker.context import JobContext
 MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their playlists.
 
 
-async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureError | None:
+async def commit_item(task: Task, archived: Archived | AlreadyArchived) -> PerdureError | None:
     """Gives the item's failure, if its entry is incomplete."""
     if isinstance(archived, AlreadyArchived):
         async with task.context.transaction() as advance:
-            await _point(task, archived.entry, archived.url)
+            await _finish_item(task, archived.entry, archived.url)
             advance.done = 1
         return None
     item, files = task.item, list(archived.files)
@@ -37,7 +37,7 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
         files.append(await describe(task, url, archived.title, archived.description))
     children = [_wanted(child, depth) for child in archived.children[: task.plan.max_items]]
     async with task.context.transaction() as advance:
-        entry = await (_mended_entry(archived) if archived.mends else _new_entry(task, archived))
+        entry = await (_repaired_entry(archived) if archived.repairs else _new_entry(task, archived))
         paths: set[str] = set()
         for stored, role, path, media_type in files:
             await add_artifact(
@@ -47,12 +47,12 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
                 path=path if archived.paths_are_final else distinct_path(path, paths),
                 media_type=storable(media_type)[:255],
             )
-        await _point(task, entry, archived.url, archived.failure)
+        await _finish_item(task, entry, archived.url, archived.failure)
         if archived.failure:
             advance.failed = 1
             return archived.failure
-        if archived.lacks:
-            part, reason = archived.lacks
+        if archived.missing_part:
+            part, reason = archived.missing_part
             await add_items(item.job_id, [_wanted(part, depth)], item.id)
             await JobItem.filter(job_id=item.job_id, parent_id=item.id).update(
                 status=JobItemStatus.FAILED, error=storable(str(reason))
@@ -74,11 +74,11 @@ async def settle(task: Task, archived: Archived | AlreadyArchived) -> PerdureErr
     return None
 
 
-def _wanted(child: Child, depth: int) -> Wanted:
-    return Wanted(child.locator, {"kind": child.kind, "hints": storable_json(child.hints), "depth": depth})
+def _wanted(child: Child, depth: int) -> NewItem:
+    return NewItem(child.locator, {"kind": child.kind, "hints": storable_json(child.hints), "depth": depth})
 
 
-async def _point(task: Task, entry: Entry, url: str, failure: PerdureError | None = None) -> None:
+async def _finish_item(task: Task, entry: Entry, url: str, failure: PerdureError | None = None) -> None:
     await JobItem.filter(id=task.item.id).update(
         status=JobItemStatus.FAILED if failure else JobItemStatus.DONE,
         error=storable(str(failure)) if failure else None,
@@ -96,8 +96,8 @@ def _detail(item: JobItem, outcome: DatasetOutcome | None) -> dict[str, Any]:
     return item.detail | ({"outcome": outcome.value} if outcome else {})
 
 
-async def _mended_entry(archived: Archived) -> Entry:
-    entry = await Entry.select_for_update(no_key=True).get_or_none(id=archived.mends, is_condemned=False)
+async def _repaired_entry(archived: Archived) -> Entry:
+    entry = await Entry.select_for_update(no_key=True).get_or_none(id=archived.repairs, is_condemned=False)
     if entry is None:
         raise NotFound("Its incomplete entry has been deleted meanwhile; try it again.")
     replaced = await Artifact.filter(entry_id=entry.id).exclude(role__in=INDEXED_ROLES)
@@ -137,7 +137,7 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
     )
 
 
-async def settle_failure(
+async def commit_failure(
     context: JobContext, item: JobItem, reason: str, outcome: DatasetOutcome | None
 ) -> None:
     async with context.transaction() as advance:

@@ -22,7 +22,7 @@ from jobs.capture.archive.statuses import require_success
 from jobs.capture.archive.task import File, Task
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.links import Links, links_in_body, may_have_links, with_header_links
-from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.crawl.target import DiscoveryPath, Role, Target
 from jobs.capture.crawl.visitor import Visitor
 from jobs.capture.shared.recorder import Recorder
 
@@ -35,7 +35,7 @@ _GONE = (404, 410)
 class PageArchiver(Archiver):
     kind = ArchiveKind.PAGE
 
-    async def recognises(self, task: Task) -> bool:
+    async def matches_response(self, task: Task) -> bool:
         reply = (await task.landing())[-1]
         return reply.status in _GONE or await asyncio.to_thread(is_html, reply)
 
@@ -80,11 +80,13 @@ async def record_page(
         for reply in await task.landing():
             await recorder.response(reply)
         missing = await _record_resources(task, reply, links, recorder, leave_out)
-        marks = recorder.marks(last=True)
-        await recorder.sync(marks)
+        offsets = recorder.offsets(last=True)
+        await recorder.sync(offsets)
     files = [
-        await task.keep_file(task.folder / mark.name, ArtifactRole.WEB_ARCHIVE, mark.name, "application/warc")
-        for mark in marks
+        await task.keep_file(
+            task.folder / fingerprint.name, ArtifactRole.WEB_ARCHIVE, fingerprint.name, "application/warc"
+        )
+        for fingerprint in offsets
     ]
     return files, missing
 
@@ -104,7 +106,7 @@ async def _record_resources(
     links = with_header_links(links, url, page.headers)
     discovery = Discovery(options, Scope(options, [url]))
     visitor = Visitor(options, discovery, task.fetcher, recorder, task.context.parsers, None)
-    waiting = deque(discovery.from_page(Target(url, Trail(Role.START)), links._replace(pages=[])))
+    waiting = deque(discovery.from_page(Target(url, DiscoveryPath(Role.START)), links._replace(pages=[])))
     seen, missing = {url}, {}
 
     async def visit_some() -> None:
@@ -117,7 +119,7 @@ async def _record_resources(
                 continue
             seen.add(target.url)
             outcome = await visitor.visit(target, None)
-            task.allowance.spend(outcome.size)
+            task.byte_limit.spend(outcome.size)
             waiting.extend(outcome.found)
             if outcome.status is JobItemStatus.FAILED:
                 missing[target.url] = outcome.reason or ""

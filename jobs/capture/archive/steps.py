@@ -20,50 +20,50 @@ from app.infra.storage.disk_space import is_disk_full, shortage
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
 from jobs.capture.archive.archivers import archiver_for
-from jobs.capture.archive.byte_limit import Allowance
-from jobs.capture.archive.commits import settle, settle_failure
+from jobs.capture.archive.byte_limit import ByteLimit
+from jobs.capture.archive.commits import commit_failure, commit_item
 from jobs.capture.archive.task import Task, item_folder
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 SQL = statements(__file__)
 
 AT_ONCE = 4  # The most items at work, and also the most in hand for one host.
-MAX_IN_HAND = 64  # With those that only wait for their hosts.
+MAX_ACTIVE = 64  # With those that only wait for their hosts.
 _LOOK_SECONDS = 0.25
 _NAMED = 5
 
 log = logging.getLogger(__name__)
 
 
-class _InHand(NamedTuple):
+class _ActiveItem(NamedTuple):
     item: JobItem
     host: str
     waits: Waits
 
 
-class _Picker:
+class _Scheduler:
     """Chooses the items to start, passing over the hosts that have their fill."""
 
     def __init__(self, job: Job, *, one_by_one: bool) -> None:
         self._job = job
-        self._most = 1 if one_by_one else MAX_IN_HAND
-        self._fruitless: object = None  # What the last search that found nothing was for.
+        self._most = 1 if one_by_one else MAX_ACTIVE
+        self._empty_search: object = None  # What the last search that found nothing was for.
 
-    async def pick(self, busy: list[_InHand]) -> list[_InHand]:
-        picked: list[_InHand] = []
+    async def pick(self, busy: list[_ActiveItem]) -> list[_ActiveItem]:
+        picked: list[_ActiveItem] = []
         room = min(AT_ONCE - sum(not one.waits.foremost for one in busy), self._most - len(busy))
         while len(picked) < room:
             hosts = Counter(one.host for one in busy + picked)
             full = sorted(host for host, count in hosts.items() if count >= AT_ONCE)
             search = full, self._job.checkpoint.get("discovered")
-            if busy and search == self._fruitless:
+            if busy and search == self._empty_search:
                 break
             taken = [one.item.id for one in busy + picked]
             if not (found := await fetch(SQL["next_item"], self._job.id, taken, full)):
-                self._fruitless = search
+                self._empty_search = search
                 break
             ((item_id, host),) = found
-            picked.append(_InHand(await JobItem.get(id=item_id), host, Waits()))
+            picked.append(_ActiveItem(await JobItem.get(id=item_id), host, Waits()))
         return picked
 
 
@@ -76,10 +76,10 @@ async def archive_items(context: JobContext) -> None:
             advance.failed = -await failed.update(status=JobItemStatus.PENDING)
             advance.checkpoint["retried_at"] = None
     async with HttpClient(AddressGuard(plan.private_hosts)) as client:
-        may_pass = await _work_off(context, plan, client)
+        is_transient = await _archive_all(context, plan, client)
     if not job.done and (first := await failed.order_by("id").first()):
         whole = " whole" if await failed.filter(entry_id__isnull=False).exists() else ""
-        raise (Unavailable if may_pass else JobFailed)(
+        raise (Unavailable if is_transient else JobFailed)(
             f"Nothing was archived{whole}. {first.locator[:300]}: {first.error}"
         )
     await _report_error_pages(context)
@@ -93,27 +93,27 @@ async def _report_error_pages(context: JobContext) -> None:
         await context.notice("error_pages", f"{named}{rest}. Only the error page is kept; check the address.")
 
 
-async def _work_off(context: JobContext, plan: ArchivePlan, client: HttpClient) -> bool:
+async def _archive_all(context: JobContext, plan: ArchivePlan, client: HttpClient) -> bool:
     """Says whether an item failed for a reason that may pass."""
     # A stranger's limit is for the whole submission, even if that is a playlist.
-    shared = Allowance(plan.max_bytes) if plan.is_public_submission else None
-    picker = _Picker(context.job, one_by_one=plan.is_public_submission)
-    busy: dict[asyncio.Future[PerdureError | None], _InHand] = {}
-    may_pass = False
+    shared = ByteLimit(plan.max_bytes) if plan.is_public_submission else None
+    scheduler = _Scheduler(context.job, one_by_one=plan.is_public_submission)
+    busy: dict[asyncio.Future[PerdureError | None], _ActiveItem] = {}
+    is_transient = False
     try:
         while True:
             if lack := shortage(context.folder):
                 raise JobPaused(lack)
-            for one in await picker.pick(list(busy.values())):
-                allowance = shared or Allowance(plan.max_bytes)
-                busy[one.waits.start(_settle(context, plan, one.item, client, allowance))] = one
+            for one in await scheduler.pick(list(busy.values())):
+                byte_limit = shared or ByteLimit(plan.max_bytes)
+                busy[one.waits.start(_archive_item(context, plan, one.item, client, byte_limit))] = one
             if not busy:
-                return may_pass
+                return is_transient
             ended, _ = await asyncio.wait(busy, timeout=_LOOK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
             for task in ended:
                 item = busy.pop(task).item
                 if error := task.result():
-                    may_pass |= isinstance(error, Unavailable)
+                    is_transient |= isinstance(error, Unavailable)
                     if reason := plan.reason_to_stop(
                         *context.job.counts_since_retry, f"{item.locator}: {error}"
                     ):
@@ -122,22 +122,22 @@ async def _work_off(context: JobContext, plan: ArchivePlan, client: HttpClient) 
         await cancel_all(busy)
 
 
-async def _settle(
-    context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
+async def _archive_item(
+    context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, byte_limit: ByteLimit
 ) -> PerdureError | None:
     task = None
     try:
-        task = Task(context, plan, item, client, allowance)
+        task = Task(context, plan, item, client, byte_limit)
         async with task.opened:
             await task.report(item.locator[:300])
-            failure = await settle(task, await (await archiver_for(task)).archive(task))
+            failure = await commit_item(task, await (await archiver_for(task)).archive(task))
     except (LeaseLost, JobPaused, *CONNECTION_ERRORS):
         raise
     except Exception as error:
         failure = _as_failure(error)
         if lack := shortage(context.folder):
             raise JobPaused(lack) from error
-        await settle_failure(context, item, str(failure), task.outcome if task else None)
+        await commit_failure(context, item, str(failure), task.outcome if task else None)
     # What has arrived of a dataset's files serves the job's next try.
     if not (task and task.outcome and isinstance(failure, Unavailable)):
         await asyncio.to_thread(shutil.rmtree, item_folder(context, item), ignore_errors=True)

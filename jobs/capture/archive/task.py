@@ -23,7 +23,7 @@ from app.infra.settings import settings
 from app.infra.storage.files import make_folder
 from app.infra.storage.store import Stored, keep
 from app.infra.storage.upload import Incoming
-from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.byte_limit import ByteLimit
 from jobs.capture.archive.statuses import require_success
 from jobs.capture.shared.fetcher import Fetcher
 from jobs.worker.context import JobContext
@@ -42,13 +42,13 @@ class Task:
     """Everything that it opens or writes in `folder` is gone once the item is settled."""
 
     def __init__(
-        self, context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, allowance: Allowance
+        self, context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, byte_limit: ByteLimit
     ) -> None:
         self.context = context
         self.plan = plan
         self.item = item
         self.client = client
-        self.allowance = allowance
+        self.byte_limit = byte_limit
         self.guard = AddressGuard(plan.private_hosts)
         self.url = address_of(item.locator)
         self.hints: dict[str, Any] = item.detail.get("hints", {})
@@ -70,7 +70,7 @@ class Task:
         """The answer to the locator, last after any redirects. It is fetched once, and its status is unjudged."""
         if not self.landing_urls:
             try:
-                following = self.following(self.url, max_bytes=max_bytes, trail=self.landing_urls)
+                following = self.follow_redirects(self.url, max_bytes=max_bytes, visited=self.landing_urls)
                 self._landing = await self.opened.enter_async_context(following)
             except PerdureError as error:
                 self._landing_failure = error
@@ -84,40 +84,40 @@ class Task:
         return max(settings().host_delay_seconds, published_delay(url))
 
     @contextmanager
-    def noting_outcome(self) -> Iterator[None]:
+    def record_outcome(self) -> Iterator[None]:
         """For work on a dataset: if it fails, the item gets an outcome."""
         try:
             yield
         except Exception as error:
             self.outcome = error.outcome if isinstance(error, DatasetRefused) else DatasetOutcome.FAILED
-            if self.allowance.spent > self.allowance.limit:
+            if self.byte_limit.spent > self.byte_limit.limit:
                 self.outcome = DatasetOutcome.TOO_LARGE_SIZE
             raise
 
     @asynccontextmanager
-    async def following(
+    async def follow_redirects(
         self,
         url: str,
         *,
         headers: Mapping[str, str] | None = None,
         max_bytes: int | None = None,
-        trail: list[str] | None = None,
+        visited: list[str] | None = None,
     ) -> AsyncIterator[list[Reply]]:
         """The whole answers to a URL and its redirects. The `headers` go to its own origin only."""
         origin, chain = urls.origin(url), list[Reply]()
         async with AsyncExitStack() as replies:
             while len(chain) <= MAX_REDIRECTS:
-                if trail is not None:
-                    trail.append(url)
+                if visited is not None:
+                    visited.append(url)
                 sent = headers if urls.origin(url) == origin else None
-                room = min(max_bytes or self.allowance.left, self.allowance.left) + 1
+                room = min(max_bytes or self.byte_limit.left, self.byte_limit.left) + 1
                 fetching = self.fetcher.fetch(
                     url, headers=sent, crawl_delay=self.delay_for(url), max_bytes=room
                 )
                 chain.append(reply := await replies.enter_async_context(fetching))
                 if wait := quota_wait(reply.headers):
                     await Pacer().hold(urls.authority(url), wait)
-                self.allowance.spend(reply.size)
+                self.byte_limit.spend(reply.size)
                 if max_bytes and reply.size > max_bytes:
                     raise LimitReached(
                         f"{url[:200]} sent more than the {max_bytes:,} bytes expected at most."
@@ -131,11 +131,11 @@ class Task:
         raise LimitReached(f"Its redirects go on for more than {MAX_REDIRECTS} steps; check the address.")
 
     async def download(self, url: str, role: ArtifactRole, path: str) -> File:
-        async with self.following(url) as chain:
+        async with self.follow_redirects(url) as chain:
             return await self.keep_reply(require_success(chain[-1]), role, path)
 
     async def keep_reply(self, reply: Reply, role: ArtifactRole, path: str) -> File:
-        self.allowance.spend(-reply.size)  # It counts again as it is unpacked.
+        self.byte_limit.spend(-reply.size)  # It counts again as it is unpacked.
         return await self.keep_chunks(reply.content(), role, path, reply.media_type or UNKNOWN_TYPE)
 
     async def keep_chunks(
@@ -144,7 +144,7 @@ class Task:
         def store() -> Stored:
             with Incoming() as incoming:
                 for chunk in chunks:
-                    self.allowance.spend(len(chunk))
+                    self.byte_limit.spend(len(chunk))
                     incoming.write(chunk)
                 return incoming.keep()
 

@@ -15,13 +15,13 @@ from jobs.capture.crawl.dedup import save_links
 from jobs.capture.crawl.frontier import Item
 from jobs.capture.crawl.target import Outcome, Target
 from jobs.capture.shared.recorder import Recorder
-from jobs.capture.shared.warc_files import commit_marks
+from jobs.capture.shared.warc_files import commit_offsets
 from jobs.worker.context import JobContext
 
 _RATE_SECONDS = 10
 
 
-class Ledger:
+class Committer:
     """Collects finished visits, and commits them together with the URLs that they found."""
 
     def __init__(self, context: JobContext, entry_id: UUID, recorder: Recorder, scope: Scope) -> None:
@@ -36,7 +36,7 @@ class Ledger:
         self._counts = deque([(time.monotonic(), 0)])
         self._pages: int = context.job.checkpoint.get("pages", 0)
         self.bytes: int = context.job.checkpoint.get("bytes", 0)
-        self.met_passing_fault = False
+        self.had_transient_error = False
         self.visits: list[tuple[Item, Outcome]] = []
 
     @property
@@ -47,14 +47,14 @@ class Ledger:
     def note(self, item: Item, outcome: Outcome) -> None:
         self.visits.append((item, outcome))
         self.bytes += outcome.size
-        self.met_passing_fault |= outcome.may_pass
+        self.had_transient_error |= outcome.is_transient
 
     async def commit(self, *, last: bool = False) -> list[tuple[Item, Outcome]]:
         """Commit the visits noted so far, and return them.
 
         If this fails or is interrupted, the attempt must commit nothing more.
         """
-        visits, self.visits, marks = self.visits, [], self._recorder.marks(last=last)
+        visits, self.visits, offsets = self.visits, [], self._recorder.offsets(last=last)
         counted = [frontier.counts(*visit) for visit in visits]
         self._pages += sum(
             item.target.counts_as_page and not c[2] for (item, _), c in zip(visits, counted, strict=True)
@@ -63,7 +63,7 @@ class Ledger:
         if self._scope.roots is not self._saved_roots:
             checkpoint["roots"] = self._saved_roots = self._scope.roots
         await both(
-            self._recorder.sync(marks), self._documents.store([o.document for _, o in visits if o.document])
+            self._recorder.sync(offsets), self._documents.store([o.document for _, o in visits if o.document])
         )
         job_id = self._context.job.id
         found = [target for _, outcome in visits for target in outcome.found]
@@ -78,13 +78,13 @@ class Ledger:
                 o.borrowing for _, o in visits if o.borrowing and o.borrowing.lender_id != self._entry_id
             } - self._borrowed
             await record_loans(self._entry_id, borrowings, witnessed=True)
-            await commit_marks(job_id, marks)
+            await commit_offsets(job_id, offsets)
             advance.done, advance.failed, advance.total = map(sum, zip((0, 0, added), *counted, strict=True))
             advance.checkpoint = checkpoint
             advance.activity = (
                 {"rate": self._rate(len(visits)), "current": visits[-1][0].target.url} if visits else None
             )
-        self._recorder.forget(marks)
+        self._recorder.forget(offsets)
         self._borrowed = borrowings or self._borrowed
         return visits
 

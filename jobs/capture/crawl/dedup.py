@@ -21,7 +21,7 @@ _MOST_LINK_BYTES = 50_000  # Hundreds of pages' links are in memory at once.
 _links = msgspec.msgpack.Decoder(Links)
 
 
-class Held(NamedTuple):
+class EarlierCapture(NamedTuple):
     """A stored response to which a revisit can refer."""
 
     original: Original
@@ -31,11 +31,11 @@ class Held(NamedTuple):
     media_type: str | None = None
     etag: str | None = None
     last_modified: str | None = None
-    links_proof: str | None = None
+    links_key: str | None = None
     links: bytes | None = None
 
-    def links_for(self, proof: str) -> Links | None:
-        holds = self.links_proof and self.links_proof.startswith(proof)
+    def links_for(self, cache_key: str) -> Links | None:
+        holds = self.links_key and self.links_key.startswith(cache_key)
         return _links.decode(self.links) if self.links and holds else None
 
     @property
@@ -44,20 +44,22 @@ class Held(NamedTuple):
         return {name: value for name, value in validators.items() if value and value.isprintable()}
 
 
-def _held(row: Record) -> Held:
+def _from_row(row: Record) -> EarlierCapture:
     original = Original(row["record_id"], row["url"], row["captured_at"], row["digest"])
     rest = (row.get(name) for name in ("media_type", "etag", "last_modified", "proof", "packed"))
-    return Held(original, Borrowing(row["entry_id"], row["blob_id"]), row["file"], row["offset"], *rest)
+    return EarlierCapture(
+        original, Borrowing(row["entry_id"], row["blob_id"]), row["file"], row["offset"], *rest
+    )
 
 
-async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, Held]:
+async def latest_captures(source_id: int, urls: Sequence[str]) -> dict[str, EarlierCapture]:
     rows = await fetch(
         SQL["latest"], source_id, urls, [url_key(url) for url in urls], list(map(hashed, urls))
     )
-    return {row["asked"]: _held(row) for row in rows}
+    return {row["asked"]: _from_row(row) for row in rows}
 
 
-def proof_of(reply: Reply, unchanged: Held | None) -> str:
+def links_cache_key(reply: Reply, unchanged: EarlierCapture | None) -> str:
     """Return the key under which a URL's saved links stay valid.
 
     A 304 shows that the charset is unchanged, so its key leaves the charset out and matches as a prefix.
@@ -69,14 +71,16 @@ def proof_of(reply: Reply, unchanged: Held | None) -> str:
 
 async def save_links(entry_id: UUID, found: dict[str, tuple[str, Links]]) -> None:
     """Save each URL's links with their cache key, so that a recrawl need not parse an unchanged page."""
-    packed = ((hashed(url), proof, msgspec.msgpack.encode(links)) for url, (proof, links) in found.items())
+    packed = (
+        (hashed(url), cache_key, msgspec.msgpack.encode(links)) for url, (cache_key, links) in found.items()
+    )
     if rows := [row for row in packed if len(row[2]) <= _MOST_LINK_BYTES]:
         await fetch(SQL["save_links"], entry_id, *columns(rows))
 
 
-async def same_payload(source_id: int, digest: str) -> Held | None:
+async def same_payload(source_id: int, digest: str) -> EarlierCapture | None:
     rows = await fetch(SQL["by_digest"], source_id, digest)
-    return _held(rows[0]) if rows else None
+    return _from_row(rows[0]) if rows else None
 
 
 async def known_pages(source_id: int, max_depth: int) -> AsyncIterator[list[str]]:

@@ -8,11 +8,11 @@ from app.capture.crawl.options import CrawlPlan
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.infra.concurrency import cancel_all
 from app.infra.storage.disk_space import shortage
-from jobs.capture.crawl.commits import Ledger
-from jobs.capture.crawl.dedup import Held
+from jobs.capture.crawl.commits import Committer
+from jobs.capture.crawl.dedup import EarlierCapture
 from jobs.capture.crawl.frontier import Item
-from jobs.capture.crawl.health import Health
-from jobs.capture.crawl.scheduler import Lineup
+from jobs.capture.crawl.health import CrawlHealth
+from jobs.capture.crawl.scheduler import Scheduler
 from jobs.capture.crawl.target import Outcome
 from jobs.capture.crawl.visitor import Visitor
 from jobs.worker.context import JobContext, JobFailed, JobPaused
@@ -28,18 +28,18 @@ class Engine:
         context: JobContext,
         plan: CrawlPlan,
         visitor: Visitor,
-        ledger: Ledger,
-        health: Health,
-        lending_source: int | None,
+        committer: Committer,
+        health: CrawlHealth,
+        dedup_source: int | None,
     ) -> None:
         self.limit: str | None = None  # The limit that the crawl has reached.
         self._context = context
         self._plan = plan
         self._visitor = visitor
-        self._ledger = ledger
+        self._committer = committer
         self._health = health
         self._monitor = health.monitor
-        self._queue = Lineup(context.job.id, lending_source)
+        self._queue = Scheduler(context.job.id, dedup_source)
         self._pages: int = context.job.checkpoint.get("pages", 0)
         self._uncommitted = 0
         self._committing: asyncio.Task[list[tuple[Item, Outcome]]] | None = None
@@ -59,7 +59,7 @@ class Engine:
 
     async def _work(self) -> None:
         await self._queue.load()
-        while self._queue or self._uncommitted or self._monitor.is_alarmed or self._health.deserving:
+        while self._queue or self._uncommitted or self._monitor.is_alarmed or self._health.to_retry:
             if lack := shortage(self._context.folder):
                 raise JobPaused(lack)
             self._queue.note_slow_visits()
@@ -70,13 +70,13 @@ class Engine:
             self._due.clear()
             if self._error:
                 raise self._error
-            if self._ledger.visits:
+            if self._committer.visits:
                 await self._commit()
             elif self._queue.is_held_up:
                 await self._queue.load()
-            if self._health.deserving and not self._ledger.visits:
+            if self._health.to_retry and not self._committer.visits:
                 await self._ask_again()
-            if limit := self._spent():
+            if limit := self._limit_reached():
                 self.limit = limit if self._queue or self._uncommitted else self.limit
                 return
 
@@ -86,11 +86,11 @@ class Engine:
         await cancel_all(self._queue.visits)
         if self._committing:
             await self._committing
-        await self._ledger.commit(last=True)
+        await self._committer.commit(last=True)
 
     async def _commit(self) -> None:
         # Shielded, so that a pause cannot leave it unknown whether this batch was committed.
-        self._committing = asyncio.create_task(self._ledger.commit())
+        self._committing = asyncio.create_task(self._committer.commit())
         visits = await asyncio.shield(self._committing)
         self._uncommitted -= len(visits)
         for item, outcome in reversed(visits):
@@ -103,7 +103,7 @@ class Engine:
         await self._queue.load()
 
     async def _ask_again(self) -> None:
-        items, self._health.deserving = self._health.deserving, []
+        items, self._health.to_retry = self._health.to_retry, []
         async with self._context.transaction() as advance:
             settled = JobItem.filter(id__in=[item.id for item in items])
             advance.failed = -await settled.filter(status=JobItemStatus.FAILED).count()
@@ -115,22 +115,22 @@ class Engine:
     def _start_visits(self) -> None:
         workers = self._monitor.treatment.workers
         while self._has_room() and (taken := self._queue.take(workers)):
-            item, held = taken
+            item, earlier = taken
             was_aside = self._queue.was_set_aside(item)
             self._uncommitted += 1
             if item.target.counts_as_page and self._pages >= (self._plan.max_pages or self._pages + 1):
                 self.limit = f"The limit of {self._plan.max_pages:,} pages was reached."
-                self._ledger.note(item, Outcome(JobItemStatus.SKIPPED, self.limit))
+                self._committer.note(item, Outcome(JobItemStatus.SKIPPED, self.limit))
                 continue
             self._pages += item.target.counts_as_page
-            task = asyncio.create_task(self._visit(item, held, was_aside))
+            task = asyncio.create_task(self._visit(item, earlier, was_aside))
             self._queue.began(task, item)
             task.add_done_callback(self._ended)
         finished, is_starved = (
-            len(self._ledger.visits),
+            len(self._committer.visits),
             not self._queue and len(self._queue.visits) < workers,
         )
-        if finished >= COMMIT_VISITS or (finished and (is_starved or self._spent())):
+        if finished >= COMMIT_VISITS or (finished and (is_starved or self._limit_reached())):
             self._due.set()
 
     def _has_room(self) -> bool:
@@ -140,13 +140,15 @@ class Engine:
         slow = self._queue.slow_visits
         asking = len(self._queue.visits) - slow - min(self._visitor.parsing, workers - 1)
         is_busy = asking >= workers or self._uncommitted - slow >= MAX_UNCOMMITTED
-        return not (is_busy or self._is_stopped or self._error or self._monitor.is_alarmed or self._spent())
+        return not (
+            is_busy or self._is_stopped or self._error or self._monitor.is_alarmed or self._limit_reached()
+        )
 
-    async def _visit(self, item: Item, held: Held | None, was_aside: bool) -> None:
+    async def _visit(self, item: Item, earlier: EarlierCapture | None, was_aside: bool) -> None:
         if was_aside:
-            held = await self._queue.earlier_capture(item)
-        outcome = await self._visitor.visit(item.target, held)
-        self._ledger.note(item, outcome)
+            earlier = await self._queue.earlier_capture(item)
+        outcome = await self._visitor.visit(item.target, earlier)
+        self._committer.note(item, outcome)
         self._health.note(item, outcome)
         if outcome.status is JobItemStatus.SKIPPED:
             self._pages -= item.target.counts_as_page
@@ -158,10 +160,10 @@ class Engine:
             self._due.set()
         self._start_visits()
 
-    def _spent(self) -> str | None:
+    def _limit_reached(self) -> str | None:
         plan = self._plan
-        if plan.max_bytes and self._ledger.bytes >= plan.max_bytes:
+        if plan.max_bytes and self._committer.bytes >= plan.max_bytes:
             return f"The limit of {plan.max_bytes:,} bytes was reached."
-        if plan.max_seconds and self._ledger.seconds >= plan.max_seconds:
+        if plan.max_seconds and self._committer.seconds >= plan.max_seconds:
             return f"The limit of {plan.max_seconds:g} seconds was reached."
         return None

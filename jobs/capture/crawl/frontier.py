@@ -10,11 +10,11 @@ from app.core.jobs.models import JobItemStatus
 from app.infra.db.sql import columns, fetch, fetch_value, statements
 from app.infra.network.urls import hashed
 from app.infra.validation import storable
-from jobs.capture.crawl.target import Outcome, Role, Target, Trail
+from jobs.capture.crawl.target import DiscoveryPath, Outcome, Role, Target
 
 SQL = statements(__file__)
 
-_trails = msgspec.json.Decoder(Trail)
+_paths = msgspec.json.Decoder(DiscoveryPath)
 
 
 class Item(NamedTuple):
@@ -24,7 +24,7 @@ class Item(NamedTuple):
 
 async def pending(job_id: int, after_id: int, limit: int) -> list[Item]:
     rows = await fetch(SQL["pending"], job_id, after_id, limit)
-    return [Item(item_id, Target(url, _trails.decode(detail))) for item_id, url, detail in rows]
+    return [Item(item_id, Target(url, _paths.decode(detail))) for item_id, url, detail in rows]
 
 
 async def add(job_id: int, targets: Sequence[Target]) -> int:
@@ -43,7 +43,7 @@ async def add(job_id: int, targets: Sequence[Target]) -> int:
             hashed(f"skipped {key}" if t.skipped else key),
             t.url,
             t.skipped,
-            msgspec.json.encode(t.trail).decode(),
+            msgspec.json.encode(t.via).decode(),
         )
         for key, t in distinct.items()
     )
@@ -93,7 +93,7 @@ async def reopened(job_id: int) -> tuple[int, int, bool]:
 
 def counts(item: Item, outcome: Outcome) -> tuple[int, int, int]:
     """Return what a visit adds to the job's `done`, `failed` and `total`."""
-    if item.target.trail.role is Role.SITEMAP:
+    if item.target.via.role is Role.SITEMAP:
         return 0, 0, 0
     status = outcome.status
     return status is JobItemStatus.DONE, status is JobItemStatus.FAILED, -(status is JobItemStatus.SKIPPED)

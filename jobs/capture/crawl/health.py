@@ -10,32 +10,32 @@ from jobs.capture.crawl.target import Outcome, Role
 from jobs.capture.monitor.monitor import Monitor
 from jobs.capture.shared.fetcher import Fetcher
 
-_RUN_REMEMBERED = 500
+_STREAK_REMEMBERED = 500
 
 
-class Health:
+class CrawlHealth:
     def __init__(self, monitor: Monitor, fetcher: Fetcher, scope: Scope) -> None:
         self.monitor = monitor
-        self.deserving: list[Item] = []  # URLs that failed during an outage which has now ended.
+        self.to_retry: list[Item] = []  # URLs that failed during an outage which has now ended.
         self._fetcher = fetcher
         self._scope = scope
         self._last_good: str | None = None
-        self._run_of_errors: deque[Item] = deque(maxlen=_RUN_REMEMBERED)
+        self._error_streak: deque[Item] = deque(maxlen=_STREAK_REMEMBERED)
 
     def note(self, item: Item, outcome: Outcome) -> None:
-        url, role = item.target.url, item.target.trail.role
-        is_success = outcome.status is JobItemStatus.DONE and not outcome.trouble
+        url, role = item.target.url, item.target.via.role
+        is_success = outcome.status is JobItemStatus.DONE and not outcome.error_kind
         # Other hosts say nothing about the site, and nor do the static files that a block lets through.
-        is_telling = role in (Role.START, Role.PAGE) or (outcome.trouble and self._scope.has_host(url))
-        if role is Role.SITEMAP or not is_telling or not (is_success or outcome.trouble):
+        is_telling = role in (Role.START, Role.PAGE) or (outcome.error_kind and self._scope.has_host(url))
+        if role is Role.SITEMAP or not is_telling or not (is_success or outcome.error_kind):
             self.monitor.note_activity()
             return
-        if outcome.trouble:
-            self._run_of_errors.append(item)
+        if outcome.error_kind:
+            self._error_streak.append(item)
         elif not self.monitor.is_alarmed:
             self._last_good = url
-            self._run_of_errors.clear()
-        self.monitor.note(outcome.trouble)
+            self._error_streak.clear()
+        self.monitor.note(outcome.error_kind)
 
     @property
     def is_waiting(self) -> bool:
@@ -56,8 +56,8 @@ class Health:
         The engine reads the number of workers from the monitor itself.
         """
         if site_is_back:
-            self.deserving += self._run_of_errors
-            self._run_of_errors.clear()
+            self.to_retry += self._error_streak
+            self._error_streak.clear()
 
     async def ended_in_refusals(self) -> bool:
         """Whether the site blocks the crawl now. A block that begins in the last few URLs raises no alarm."""

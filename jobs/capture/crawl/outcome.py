@@ -9,10 +9,10 @@ from jobs.worker.context import JobContext, JobFailed
 
 _REFUSALS_NAMED = 5
 _MANY_REFUSALS = 10
-_MANY_REFUSALS_SHARE = 0.05
+_MANY_REFUSALS_FRACTION = 0.05
 
 
-async def conclude(context: JobContext, limit: str | None, *, was_refused: bool, may_pass: bool) -> None:
+async def conclude(context: JobContext, limit: str | None, *, was_refused: bool, is_transient: bool) -> None:
     job = context.job
     async with context.transaction() as advance:
         if limit:
@@ -28,7 +28,7 @@ async def conclude(context: JobContext, limit: str | None, *, was_refused: bool,
     if not job.done:
         first = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id").first()
         cause = f"{first.locator}: {first.error}" if first else limit
-        raise (Unavailable if may_pass else JobFailed)(f"Nothing was captured. {cause}")
+        raise (Unavailable if is_transient else JobFailed)(f"Nothing was captured. {cause}")
 
 
 async def note_dead_end(context: JobContext, plan: CrawlPlan) -> None:
@@ -59,8 +59,10 @@ async def _judge_refusals(context: JobContext, was_refused: bool) -> None:
     refused = JobItem.filter(job_id=context.job.id, status=JobItemStatus.DONE, error__isnull=False)
     if not (count := await refused.count()):
         return None
-    share = count / context.job.done
-    is_blocked = was_refused or share > 0.5 or (count >= _MANY_REFUSALS and share >= _MANY_REFUSALS_SHARE)
+    fraction = count / context.job.done
+    is_blocked = (
+        was_refused or fraction > 0.5 or (count >= _MANY_REFUSALS and fraction >= _MANY_REFUSALS_FRACTION)
+    )
     words = f"The site refused {count:,} of {context.job.done:,} URLs"
     if not is_blocked:
         named = [item.locator[:300] for item in await refused.order_by("id").limit(_REFUSALS_NAMED)]

@@ -10,15 +10,15 @@ from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem
 from app.infra.network import urls
 from jobs.capture.crawl import frontier
-from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.crawl.target import DiscoveryPath, Role, Target
 from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.context import JobContext
 
-# Raise this when a saved `Trail` would no longer be read correctly.
+# Raise this when a saved `DiscoveryPath` would no longer be read correctly.
 QUEUE_VERSION = 1
 
-_ALLOWANCES = {"bytes": 0, "seconds": 0}
-_NEW_PASS = {"pages": 0, "seeded": False, "retried_at": None, "file_lost": False, **_ALLOWANCES}
+_USED_LIMITS = {"bytes": 0, "seconds": 0}
+_NEW_PASS = {"pages": 0, "seeded": False, "retried_at": None, "file_lost": False, **_USED_LIMITS}
 
 
 async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
@@ -41,7 +41,7 @@ async def begin(context: JobContext, plan: CrawlPlan) -> UUID:
             )
         if is_fresh or fault:
             await JobItem.filter(job_id=job.id).delete()
-            starts = [Target(url, Trail(Role.START)) for url in plan.start_urls]
+            starts = [Target(url, DiscoveryPath(Role.START)) for url in plan.start_urls]
             advance.total = await frontier.add(job.id, starts) - job.total
             advance.done, advance.failed = -job.done, -job.failed
             advance.checkpoint |= {"queue_version": QUEUE_VERSION, **_NEW_PASS}
@@ -62,7 +62,7 @@ async def _reopen(context: JobContext) -> dict[str, Any]:
     await log_event(job.id, "retrying_failed", f"Failed URLs are asked for again: {count:,}.")
     # The sitemaps of a site whose start URL failed may never have been read.
     seeded = job.checkpoint.get("seeded") and not has_start
-    return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_ALLOWANCES}
+    return {"pages": max(job.checkpoint.get("pages", 0) - pages, 0), "seeded": seeded, **_USED_LIMITS}
 
 
 async def _unusable(context: JobContext, *, has_lost_files: bool) -> str | None:

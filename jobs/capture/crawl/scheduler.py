@@ -7,7 +7,7 @@ from typing import Any
 
 from app.infra.network import urls, waits
 from jobs.capture.crawl import frontier
-from jobs.capture.crawl.dedup import Held, latest_captures
+from jobs.capture.crawl.dedup import EarlierCapture, latest_captures
 from jobs.capture.crawl.frontier import Item
 
 _LOADED = 400
@@ -15,12 +15,12 @@ MAX_SET_ASIDE = 20_000
 MAX_SLOW_VISITS = 200
 
 
-class Lineup:
-    def __init__(self, job_id: int, lending_source: int | None) -> None:
+class Scheduler:
+    def __init__(self, job_id: int, dedup_source: int | None) -> None:
         self.visits: dict[asyncio.Task[Any], tuple[str, float]] = {}  # The URL and start time of each.
         self._job_id = job_id
-        self._lending_source = lending_source
-        self._queue: deque[tuple[Item, Held | None]] = deque()
+        self._dedup_source = dedup_source
+        self._queue: deque[tuple[Item, EarlierCapture | None]] = deque()
         self._last_loaded = 0
         self._aside: dict[str, deque[Item]] = {}
         self._slow: set[asyncio.Task[Any]] = set()
@@ -44,26 +44,26 @@ class Lineup:
             return
         if items := await frontier.pending(self._job_id, self._last_loaded, _LOADED):
             self._last_loaded = items[-1].id
-            held = await self._held([item.target.url for item in items])
-            self._queue.extend((item, held.get(item.target.url)) for item in items)
+            earlier = await self._earlier_captures([item.target.url for item in items])
+            self._queue.extend((item, earlier.get(item.target.url)) for item in items)
 
     def put_first(self, items: list[Item]) -> None:
         self._queue.extendleft((item, None) for item in reversed(items))
 
-    def take(self, per_host: int) -> tuple[Item, Held | None] | None:
+    def take(self, per_host: int) -> tuple[Item, EarlierCapture | None] | None:
         """Take the next URL. While any host is slow, pass over hosts that already have `per_host` visits."""
         if not self._slow and not self._aside:
             return self._queue.popleft() if self._queue else None
-        in_hand = Counter(urls.authority(url) for url, _ in self.visits.values())
+        active = Counter(urls.authority(url) for url, _ in self.visits.values())
         for host, items in self._aside.items():
-            if in_hand[host] < per_host:
+            if active[host] < per_host:
                 if len(items) == 1:
                     del self._aside[host]
                 return items.popleft(), None
         while self._queue:
-            item, held = self._queue.popleft()
-            if in_hand[host := urls.authority(item.target.url)] < per_host:
-                return item, held
+            item, earlier = self._queue.popleft()
+            if active[host := urls.authority(item.target.url)] < per_host:
+                return item, earlier
             self._aside.setdefault(host, deque()).append(item)
             self._were_aside.add(item.id)
         return None
@@ -77,8 +77,8 @@ class Lineup:
         self._were_aside.discard(item.id)
         return was
 
-    async def earlier_capture(self, item: Item) -> Held | None:
-        return (await self._held([item.target.url])).get(item.target.url)
+    async def earlier_capture(self, item: Item) -> EarlierCapture | None:
+        return (await self._earlier_captures([item.target.url])).get(item.target.url)
 
     def began(self, visit: asyncio.Task[Any], item: Item) -> None:
         self.visits[visit] = item.target.url, time.monotonic()
@@ -91,5 +91,5 @@ class Lineup:
         since = time.monotonic() - waits.LONG_SECONDS
         self._slow = {visit for visit, (_, began) in self.visits.items() if began < since}
 
-    async def _held(self, wanted: list[str]) -> dict[str, Held]:
-        return await latest_captures(self._lending_source, wanted) if self._lending_source else {}
+    async def _earlier_captures(self, wanted: list[str]) -> dict[str, EarlierCapture]:
+        return await latest_captures(self._dedup_source, wanted) if self._dedup_source else {}

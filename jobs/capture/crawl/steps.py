@@ -16,15 +16,15 @@ from app.infra.network import urls
 from app.infra.network.client import HttpClient
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
-from jobs.capture.crawl.commits import Ledger
+from jobs.capture.crawl.commits import Committer
 from jobs.capture.crawl.dedup import known_pages
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.engine import Engine
-from jobs.capture.crawl.health import Health
+from jobs.capture.crawl.health import CrawlHealth
 from jobs.capture.crawl.outcome import conclude, fail_refusals, note_dead_end
 from jobs.capture.crawl.resume import begin
 from jobs.capture.crawl.robots import Robots
-from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.crawl.target import DiscoveryPath, Role, Target
 from jobs.capture.crawl.visitor import Visitor
 from jobs.capture.monitor.monitor import Monitor
 from jobs.capture.shared.fetcher import Fetcher
@@ -38,7 +38,7 @@ async def crawl(context: JobContext) -> None:
     await asyncio.to_thread(make_folder, context.folder)
     entry_id = await begin(context, plan)
     scope = Scope(plan, job.checkpoint.get("roots") or plan.start_urls)
-    lending_source = job.source_id if await Page.exists(source_id=job.source_id) else None
+    dedup_source = job.source_id if await Page.exists(source_id=job.source_id) else None
     client = HttpClient(
         guard_for(plan, plan.start_urls),
         timeout=plan.timeout_seconds,
@@ -49,12 +49,12 @@ async def crawl(context: JobContext) -> None:
         fetcher = Fetcher(client, plan, context.folder, await login_for(job.source_id))
         with closing(fetcher), closing(Recorder.for_attempt(context, info)) as recorder:
             discovery = Discovery(plan, scope)
-            visitor = Visitor(plan, discovery, fetcher, recorder, context.parsers, lending_source)
-            ledger = Ledger(context, entry_id, recorder, scope)
-            health = Health(Monitor(context, plan), fetcher, scope)
-            engine = Engine(context, plan, visitor, ledger, health, lending_source)
+            visitor = Visitor(plan, discovery, fetcher, recorder, context.parsers, dedup_source)
+            committer = Committer(context, entry_id, recorder, scope)
+            health = CrawlHealth(Monitor(context, plan), fetcher, scope)
+            engine = Engine(context, plan, visitor, committer, health, dedup_source)
             later = [sitemaps(plan, scope, visitor.robots)]
-            later += [earlier_pages(plan, discovery, lending_source)] if lending_source else []
+            later += [earlier_pages(plan, discovery, dedup_source)] if dedup_source else []
             try:
                 await engine.drain()
                 for batches in later:
@@ -62,7 +62,7 @@ async def crawl(context: JobContext) -> None:
                     is_up = job.done or visitor.is_start_missing
                     if is_up and not job.checkpoint.get("seeded") and not engine.limit:
                         async for targets in batches:
-                            await ledger.seed(targets)
+                            await committer.seed(targets)
                         await engine.drain()
             except BaseException:
                 with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
@@ -73,7 +73,7 @@ async def crawl(context: JobContext) -> None:
             await engine.stop()
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
     await note_dead_end(context, plan)
-    await conclude(context, engine.limit, was_refused=was_refused, may_pass=ledger.met_passing_fault)
+    await conclude(context, engine.limit, was_refused=was_refused, is_transient=committer.had_transient_error)
 
 
 async def seal_warcs(context: JobContext) -> None:
@@ -96,7 +96,7 @@ async def sitemaps(plan: CrawlPlan, scope: Scope, robots: Robots) -> AsyncIterat
         with suppress(PerdureError):  # The start URL has already failed for the same reason.
             listed = (await robots.rules_for(f"{origin}/")).sitemaps or ["/sitemap.xml"]
             found = (urls.resolve(one, f"{origin}/") for one in listed)
-            yield [Target(url, Trail(Role.SITEMAP)) for url in found if url]
+            yield [Target(url, DiscoveryPath(Role.SITEMAP)) for url in found if url]
 
 
 async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -> AsyncIterator[list[Target]]:
@@ -105,7 +105,7 @@ async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -
     They are fetched even if nothing links to them now, or their removal would go unseen.
     """
     scope = discovery.scope
-    trail = Trail(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
+    via = DiscoveryPath(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
     async for known in known_pages(source_id, plan.max_depth):
         resolved = filter(None, map(urls.resolve, filterfalse(discovery.has_met, known)))
-        yield [Target(url, trail) for url in resolved if scope.contains(url) or scope.takes_document(url)]
+        yield [Target(url, via) for url in resolved if scope.contains(url) or scope.takes_document(url)]

@@ -10,7 +10,7 @@ from app.index.documents.rows import DocumentRow
 from app.index.snapshots.revisits import Borrowing
 from app.infra.network.pages import plain
 from jobs.capture.crawl.links import Links
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 
 
 class Role(StrEnum):
@@ -21,7 +21,7 @@ class Role(StrEnum):
     SITEMAP = "sitemap"
 
 
-class Trail(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
+class DiscoveryPath(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
     """How the crawl reached a URL. The frontier saves this with each item."""
 
     role: Role = Role.PAGE
@@ -36,7 +36,7 @@ class Trail(msgspec.Struct, omit_defaults=True, frozen=True, gc=False):
 
 class Target(NamedTuple):
     url: str
-    trail: Trail
+    via: DiscoveryPath
     skipped: str | None = None  # Why it is only listed, and not fetched.
 
     @property
@@ -46,14 +46,14 @@ class Target(NamedTuple):
         A redirect back into its own chain gets a new key, or it would not be followed.
         """
         key = plain(self.url)
-        if self.trail.role is Role.SITEMAP:
+        if self.via.role is Role.SITEMAP:
             return f"sitemap {key}"
-        earlier = sum(plain(url) == key for url in self.trail.redirects)
+        earlier = sum(plain(url) == key for url in self.via.redirects)
         return f"{key} {earlier}" if earlier else key
 
     @property
     def counts_as_page(self) -> bool:
-        return self.trail.role in (Role.START, Role.PAGE, Role.DOCUMENT) and not self.trail.redirects
+        return self.via.role in (Role.START, Role.PAGE, Role.DOCUMENT) and not self.via.redirects
 
 
 class Outcome(msgspec.Struct, gc=False):
@@ -65,9 +65,9 @@ class Outcome(msgspec.Struct, gc=False):
     document: DocumentRow | None = None
     size: int = 0
     borrowing: Borrowing | None = None
-    trouble: Trouble | None = None
+    error_kind: ErrorKind | None = None
 
     @property
-    def may_pass(self) -> bool:
+    def is_transient(self) -> bool:
         """Whether the visit failed for a temporary reason."""
-        return self.trouble not in (None, Trouble.REFUSAL)
+        return self.error_kind not in (None, ErrorKind.REFUSAL)

@@ -17,19 +17,19 @@ from app.infra.parsers.batches import Grouping
 from app.infra.parsers.pool import ParserPool
 from app.infra.storage.store import blob_path
 from jobs.capture.crawl import start_urls
-from jobs.capture.crawl.dedup import Held, proof_of, same_payload
+from jobs.capture.crawl.dedup import EarlierCapture, links_cache_key, same_payload
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.extraction import Fetched, links_and_documents
 from jobs.capture.crawl.links import Links, links_in_body, links_in_record, may_have_links, with_header_links
 from jobs.capture.crawl.robots import Robots
 from jobs.capture.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
 from jobs.capture.crawl.target import Outcome, Role, Target
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 from jobs.capture.shared.fetcher import Fetcher
 from jobs.capture.shared.recorder import Recorder
 
 REFUSALS = (401, 403, 407, 451)
-_WORTH_SHARING = 4096  # Below this size, a revisit of another URL saves too little to look for.
+_MIN_DEDUP_BYTES = 4096  # Below this size, a revisit of another URL saves too little to look for.
 _SMALL = 200_000
 _DIGESTS_REMEMBERED = 2000
 _CUT = {
@@ -49,32 +49,32 @@ class Visitor:
         fetcher: Fetcher,
         recorder: Recorder,
         parsers: ParserPool,
-        lending_source: int | None,
+        dedup_source: int | None,
     ) -> None:
-        """Payloads that the source `lending_source` already holds are recorded as revisits."""
+        """Payloads that the source `dedup_source` already holds are recorded as revisits."""
         self.robots = Robots(fetcher, recorder)
         self.is_start_missing = False
         self.parsing = 0  # How many visits have fetched a small page and only wait for a parser.
         self.on_parsing: Callable[[], None] = lambda: None
-        self._gates = Gates()
+        self._gates = CookieGates()
         self._options = options
         self._discovery = discovery
         self._fetcher = fetcher
         self._recorder = recorder
         self._parsers = parsers
         self._grouped = Grouping(parsers, links_and_documents)
-        self._lending_source = lending_source
+        self._dedup_source = dedup_source
         self._written: dict[str, Original] = {}
 
-    async def visit(self, target: Target, held: Held | None) -> Outcome:
+    async def visit(self, target: Target, earlier: EarlierCapture | None) -> Outcome:
         """Fetch and record the target.
 
         Nothing is awaited after the record is written, so no commit can fall between the record and the
         caller's note of it.
         """
-        is_sitemap = target.trail.role is Role.SITEMAP
+        is_sitemap = target.via.role is Role.SITEMAP
         # A retry may have taken exclusions that are newer than the queue.
-        if target.trail.role not in (Role.START, Role.SITEMAP) and self._discovery.scope.excludes(target.url):
+        if target.via.role not in (Role.START, Role.SITEMAP) and self._discovery.scope.excludes(target.url):
             return Outcome(JobItemStatus.SKIPPED, "A pattern now excludes it.")
         try:
             delay = 0.0
@@ -85,16 +85,16 @@ class Visitor:
                 delay = rules.crawl_delay
             if is_sitemap:
                 return await self._read_sitemap(target, delay)
-            if held and not blob_path(held.file).exists():
-                held = None
-            conditions = held.conditions if held else None
-            if held and target.trail.role is Role.START and start_urls.has_list_type(held.media_type):
+            if earlier and not blob_path(earlier.file).exists():
+                earlier = None
+            conditions = earlier.conditions if earlier else None
+            if earlier and target.via.role is Role.START and start_urls.has_list_type(earlier.media_type):
                 conditions = None  # A feed's items are read from its body.
             async with self._fetcher.fetch(target.url, headers=conditions, crawl_delay=delay) as reply:
-                return await self._capture(target, reply, held)
+                return await self._capture(target, reply, earlier)
         except PerdureError as error:
             status = JobItemStatus.SKIPPED if is_sitemap else JobItemStatus.FAILED
-            return Outcome(status, str(error), trouble=_trouble_of(error))
+            return Outcome(status, str(error), error_kind=_error_kind_of(error))
 
     async def _read_sitemap(self, target: Target, delay: float) -> Outcome:
         async with self._fetcher.fetch(target.url, crawl_delay=delay, max_bytes=MAX_SITEMAP_BYTES) as reply:
@@ -108,19 +108,19 @@ class Visitor:
         sitemap = await self._parsers.run(read_sitemap, target.url, reply.start(reply.size), reply.encoding)
         return self._discovery.from_sitemap(target, sitemap)
 
-    async def _capture(self, target: Target, reply: Reply, held: Held | None) -> Outcome:
-        unchanged = held if reply.status == 304 and held and held.conditions else None
-        outcome = _judged(reply, is_unchanged=unchanged is not None)
+    async def _capture(self, target: Target, reply: Reply, earlier: EarlierCapture | None) -> Outcome:
+        unchanged = earlier if reply.status == 304 and earlier and earlier.conditions else None
+        outcome = _outcome_of(reply, is_unchanged=unchanged is not None)
         try:
-            await self._follow(target, reply, outcome, held, unchanged)
-            if target.trail.role is Role.START:
+            await self._follow(target, reply, outcome, earlier, unchanged)
+            if target.via.role is Role.START:
                 await self._begin_at(target, reply, outcome)
         except LimitReached as error:
             outcome.status = JobItemStatus.FAILED
             outcome.reason = (
                 str(error) if reply.location else f"It is kept, but its links cannot be read: {error}."
             )
-        if lender := unchanged or await self._identical(reply, held):
+        if lender := unchanged or await self._identical(reply, earlier):
             outcome.borrowing = lender.borrowing
             await self._recorder.revisit(reply, lender.original)
         else:
@@ -134,24 +134,29 @@ class Visitor:
             outcome.found = [*outcome.found, *await self._listed(start, reply)]
 
     async def _follow(
-        self, target: Target, reply: Reply, outcome: Outcome, held: Held | None, unchanged: Held | None
+        self,
+        target: Target,
+        reply: Reply,
+        outcome: Outcome,
+        earlier: EarlierCapture | None,
+        unchanged: EarlierCapture | None,
     ) -> None:
         """Add to the outcome what the reply leads to."""
         if reply.location:
             outcome.found = self._redirected(target, reply)
             return
         is_error = reply.status >= 400
-        if is_error and target.trail.role is Role.RESOURCE:
+        if is_error and target.via.role is Role.RESOURCE:
             return
         media_type = asset_type(target.url, unchanged.media_type if unchanged else reply.media_type)
         links = Links([], [])
         if media_type and may_have_links(media_type):
-            proof = proof_of(reply, unchanged)
-            if saved := held and held.links_for(proof):
+            cache_key = links_cache_key(reply, unchanged)
+            if saved := earlier and earlier.links_for(cache_key):
                 links = saved
             else:
                 links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)
-                outcome.parsed = proof, links
+                outcome.parsed = cache_key, links
         links = with_header_links(links, target.url, reply.headers)
         if not links.pages and not links.resources and not links.words:
             return
@@ -159,7 +164,7 @@ class Visitor:
         outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
 
     async def _parse(
-        self, url: str, reply: Reply, media_type: str, unchanged: Held | None
+        self, url: str, reply: Reply, media_type: str, unchanged: EarlierCapture | None
     ) -> tuple[Links, DocumentRow | None]:
         if unchanged:
             path = blob_path(unchanged.file)
@@ -181,24 +186,24 @@ class Visitor:
         onward = self._discovery.from_redirect(target, reply.location or "", sets_cookie)
         return [onward, *self._gates.second_tries(target, onward, sets_cookie)] if onward else []
 
-    async def _identical(self, reply: Reply, held: Held | None) -> Held | None:
+    async def _identical(self, reply: Reply, earlier: EarlierCapture | None) -> EarlierCapture | None:
         digest = reply.exchange.payload_digest
         if reply.exchange.truncated or not reply.size:
             return None
-        if held and held.original.payload_digest == digest:
-            return held
-        if self._lending_source and reply.size >= _WORTH_SHARING:
-            other = await same_payload(self._lending_source, digest)
+        if earlier and earlier.original.payload_digest == digest:
+            return earlier
+        if self._dedup_source and reply.size >= _MIN_DEDUP_BYTES:
+            other = await same_payload(self._dedup_source, digest)
             return other if other and blob_path(other.file).exists() else None
         return None
 
     async def _store(self, reply: Reply) -> None:
         digest = reply.exchange.payload_digest
-        shareable = reply.size >= _WORTH_SHARING and not reply.exchange.truncated
-        if shareable and digest in self._written:
+        may_dedup = reply.size >= _MIN_DEDUP_BYTES and not reply.exchange.truncated
+        if may_dedup and digest in self._written:
             return await self._recorder.revisit(reply, self._written[digest])
         original = await self._recorder.response(reply)
-        if shareable:
+        if may_dedup:
             if len(self._written) >= _DIGESTS_REMEMBERED:
                 del self._written[next(iter(self._written))]
             self._written[digest] = original
@@ -206,7 +211,7 @@ class Visitor:
 
 
 def _disallowed(target: Target) -> Outcome:
-    if target.trail.role is Role.START:
+    if target.via.role is Role.START:
         return Outcome(
             JobItemStatus.FAILED,
             "robots.txt disallows it; an administrator can override that with --no-obey-robots.",
@@ -214,25 +219,27 @@ def _disallowed(target: Target) -> Outcome:
     return Outcome(JobItemStatus.SKIPPED, "robots.txt disallows it.")
 
 
-def _judged(reply: Reply, *, is_unchanged: bool) -> Outcome:
+def _outcome_of(reply: Reply, *, is_unchanged: bool) -> Outcome:
     status, answered = reply.status, f"The site answered {reply.status}."
     if status >= 500 or status in (408, 429) or (status == 304 and not is_unchanged):
-        trouble = Trouble.THROTTLING if status == 429 or "Retry-After" in reply.headers else Trouble.ERROR
-        return Outcome(JobItemStatus.FAILED, answered, size=reply.size, trouble=trouble)
+        error_kind = (
+            ErrorKind.THROTTLING if status == 429 or "Retry-After" in reply.headers else ErrorKind.ERROR
+        )
+        return Outcome(JobItemStatus.FAILED, answered, size=reply.size, error_kind=error_kind)
     if cut := reply.exchange.truncated:
         return Outcome(JobItemStatus.FAILED, _CUT[cut], size=reply.size)
     if status in REFUSALS:
-        return Outcome(JobItemStatus.DONE, answered, size=reply.size, trouble=Trouble.REFUSAL)
+        return Outcome(JobItemStatus.DONE, answered, size=reply.size, error_kind=ErrorKind.REFUSAL)
     return Outcome(JobItemStatus.DONE, size=reply.size)
 
 
-def _trouble_of(error: PerdureError) -> Trouble | None:
+def _error_kind_of(error: PerdureError) -> ErrorKind | None:
     if not isinstance(error, FetchFailed) or error.final:
         return None
-    return Trouble.TIMEOUT if error.timed_out else Trouble.ERROR
+    return ErrorKind.TIMEOUT if error.timed_out else ErrorKind.ERROR
 
 
-class Gates:
+class CookieGates:
     def __init__(self) -> None:
         # For each redirected page's URL: its target, and where it was sent.
         self._turned_away: dict[str, tuple[Target, str]] = {}
@@ -240,7 +247,7 @@ class Gates:
 
     def second_tries(self, source: Target, onward: Target, sets_cookie: bool) -> list[Target]:
         """Return the pages to fetch again, now that `source` redirects to `onward`."""
-        if not source.trail.redirects:
+        if not source.via.redirects:
             if onward.url in self._gates:
                 return [_again(source, onward.url)]
             if len(self._turned_away) >= _REMEMBERED:
@@ -253,4 +260,4 @@ class Gates:
 
 
 def _again(page: Target, gate: str) -> Target:
-    return Target(page.url, replace(page.trail, redirects=(page.url, gate), got_cookie=True))
+    return Target(page.url, replace(page.via, redirects=(page.url, gate), got_cookie=True))

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from app.capture.harvest.options import HarvestPlan, HarvestStrategy
-from jobs.capture.harvest.endpoint import Endpoint, Refusal
+from jobs.capture.harvest.endpoint import Endpoint, ProtocolError
 from jobs.capture.harvest.markup import Element, number
-from jobs.capture.harvest.protocol import Cursor, Fault, Page, Record, Wanted
+from jobs.capture.harvest.protocol import Cursor, EndpointError, Page, Record, RecordRequest
 
 # Ever further on, to get clear of any run of bad records. Past the end, a reply still has the total.
 _PROBED = (1, 2, 3, 5, 17, 257, 65_537, 16_777_217)
@@ -26,13 +26,15 @@ class Found(NamedTuple):
 def read_search(root: Element) -> Found:
     if (error := root.find("diagnostic", "error")) and (error.children or error.text()):
         said = " ".join(filter(None, (error.text("info"), error.text("message"), error.text())))
-        raise Refusal(f"The endpoint reports an error: {said[:500].rstrip('.') or 'it gives no reason'}.")
+        raise ProtocolError(
+            f"The endpoint reports an error: {said[:500].rstrip('.') or 'it gives no reason'}."
+        )
     listed, hits = root.find("recordList"), number(root.text("diagnostic", "hits"))
     if root.name != "adlibXML" or (listed is None and hits is None):
-        raise Fault(f"The reply is <{root.name[:50]}> without records or hits, so no AdLib result.")
+        raise EndpointError(f"The reply is <{root.name[:50]}> without records or hits, so no AdLib result.")
     records = [_record(element) for element in listed.all("record")] if listed else []
     if not all(record.identifier for record in records):
-        raise Fault("A record has no priref.")
+        raise EndpointError("A record has no priref.")
     return Found(records, hits)
 
 
@@ -52,7 +54,7 @@ class AdLib:
         self._endpoint = endpoint
         is_sample = plan.strategy is HarvestStrategy.SAMPLE
         self._limit = min(plan.page_size, plan.sample_size) if is_sample else plan.page_size
-        self._sound: tuple[str, int] | None = None  # A search and a position that have worked.
+        self._last_good: tuple[str, int] | None = None  # A search and a position that have worked.
 
     async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
         search = self._plan.search
@@ -70,17 +72,17 @@ class AdLib:
         position = cursor["position"]
         records, hits = await self._search(cursor["search"], position, self._limit)
         if not records and position <= (hits or cursor["hits"] or 0):
-            raise Fault("The reply has no records, though the list goes on.")
+            raise EndpointError("The reply has no records, though the list goes on.")
         # A server may cap the limit, so the list moves on by what came.
         following = _moved(cursor, len(records), hits) if records else None
         return Page(following, records, total=hits)
 
-    async def bypass(self, cursor: Cursor, fault: Fault) -> Page:
+    async def bypass(self, cursor: Cursor, fault: EndpointError) -> Page:
         search, first = cursor["search"], cursor["position"]
         hits = cursor["hits"] or await self._count(search)
         suffix = "" if search == self._plan.search else f" of {search}"
         wanted = [
-            Wanted(f"position {position}{suffix}", {"search": search, "position": position})
+            RecordRequest(f"position {position}{suffix}", {"search": search, "position": position})
             for position in range(first, min(first + self._limit, hits + 1))
         ]
         return Page(_moved(cursor, self._limit, hits), wanted=wanted, total=hits)
@@ -90,20 +92,20 @@ class AdLib:
             records, _ = await self._search(self._narrowed(f"priref={priref}"), 1)
             record = next((record for record in records if record.identifier == priref), None)
             if records and not record and not request.get("unlisted"):
-                raise Fault("The endpoint sent another record than the one asked for.")
+                raise EndpointError("The endpoint sent another record than the one asked for.")
             return record or Record(priref, None)
         search, position = request["search"], request["position"]
         try:
             records, hits = await self._search(search, position)
             if not records and position <= (hits or position):
-                raise Fault("The reply has no record.")
-        except Fault as fault:
+                raise EndpointError("The reply has no record.")
+        except EndpointError as fault:
             fault.identifier = await self._priref(search, position, fault)
             raise
         return records[0] if records else None
 
     async def probe(self) -> None:
-        await (self._search(*self._sound) if self._sound else self._count(self._plan.search))
+        await (self._search(*self._last_good) if self._last_good else self._count(self._plan.search))
 
     async def corrected(self, xml: bytes, identifier: str | None) -> Record:
         record = await self._endpoint.read(xml, read_correction)
@@ -114,7 +116,7 @@ class AdLib:
         return condition if search.lower() == "all" else f"({search}) and {condition}"
 
     async def _search(
-        self, search: str, position: int, limit: int = 1, *, patient: bool = True, **more: str
+        self, search: str, position: int, limit: int = 1, *, retry: bool = True, **more: str
     ) -> Found:
         query: dict[str, str | int | None] = {"database": self._plan.database} if self._plan.database else {}
         query |= {
@@ -124,29 +126,29 @@ class AdLib:
             "startfrom": position,
             "output": None,
         }
-        found = await self._endpoint.ask(query | more, read_search, patient=patient)
+        found = await self._endpoint.ask(query | more, read_search, retry=retry)
         if found.records and not more:
-            self._sound = search, position
+            self._last_good = search, position
         return found
 
     async def _count(self, search: str) -> int:
-        fault = Fault("The endpoint does not say how many records there are.")
+        fault = EndpointError("The endpoint does not say how many records there are.")
         for position in _PROBED:
             try:
-                hits = (await self._search(search, position, patient=False)).hits
-            except Fault as latest:
+                hits = (await self._search(search, position, retry=False)).hits
+            except EndpointError as latest:
                 fault = latest
             else:
                 if hits or (hits == 0 and position == 1):
                     return hits
         raise fault
 
-    async def _priref(self, search: str, position: int, fault: Fault) -> str | None:
+    async def _priref(self, search: str, position: int, fault: EndpointError) -> str | None:
         """Positions shift, so a failed record is far easier to ask for again by its number."""
         if written := _FIRST_PRIREF.search(fault.received or b""):
             return written[1].decode()
-        with suppress(Fault):
-            for record in (await self._search(search, position, patient=False, fields="priref")).records:
+        with suppress(EndpointError):
+            for record in (await self._search(search, position, retry=False, fields="priref")).records:
                 return record.identifier
         return None
 

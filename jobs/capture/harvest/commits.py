@@ -17,9 +17,9 @@ from app.infra.network.urls import hashed
 from app.infra.validation import storable
 from jobs.capture.harvest import failures
 from jobs.capture.harvest.failures import Failure
-from jobs.capture.harvest.protocol import Record, Wanted
+from jobs.capture.harvest.protocol import Record, RecordRequest
 from jobs.capture.shared.recorder import Recorder
-from jobs.capture.shared.warc_files import commit_marks
+from jobs.capture.shared.warc_files import commit_offsets
 from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
@@ -28,7 +28,7 @@ _SAMPLE_CHARACTERS = 4000
 
 class Outcome(NamedTuple):
     result: Record | Failure | None
-    asked: Wanted | None = None
+    asked: RecordRequest | None = None
 
 
 class _Item(NamedTuple):
@@ -37,7 +37,7 @@ class _Item(NamedTuple):
     detail: Mapping[str, Any] = {}
 
 
-class Ledger:
+class Committer:
     def __init__(
         self, context: JobContext, plan: HarvestPlan, entry: Entry | None, recorder: Recorder
     ) -> None:
@@ -61,7 +61,7 @@ class Ledger:
     async def commit(
         self,
         outcomes: Sequence[Outcome] = (),
-        wanted: Sequence[Wanted] = (),
+        wanted: Sequence[RecordRequest] = (),
         *,
         checkpoint: Mapping[str, Any] | None = None,
         page_error: str | None = None,
@@ -77,22 +77,24 @@ class Ledger:
             for record in news:
                 if isinstance(record, Record):
                     await self._store(record)
-            marks = self._recorder.marks(last=last)
-            await self._recorder.sync(marks)
+            offsets = self._recorder.offsets(last=last)
+            await self._recorder.sync(offsets)
             job_id = self._context.job.id
             async with self._context.transaction() as advance:
                 await self._write(items)
                 await self._report(outcomes, news, page_error)
-                await commit_marks(job_id, marks)
+                await commit_offsets(job_id, offsets)
                 advance.checkpoint = dict(checkpoint or {})
                 self._count(advance, before, items)
-            self._recorder.forget(marks)
+            self._recorder.forget(offsets)
             self._is_torn = False
             if wanted:
                 self.has_news.set()
             return self.known - known
 
-    async def _statuses(self, outcomes: Sequence[Outcome], wanted: Sequence[Wanted]) -> dict[str, Status]:
+    async def _statuses(
+        self, outcomes: Sequence[Outcome], wanted: Sequence[RecordRequest]
+    ) -> dict[str, Status]:
         keys = [item_key(part[0]) for outcome in outcomes for part in outcome if part]
         keys += [item_key(one.locator) for one in wanted]
         return {
@@ -155,7 +157,7 @@ def item_key(locator: str) -> UUID:
 
 
 def _merged(
-    before: Mapping[str, Status], outcomes: Sequence[Outcome], wanted: Sequence[Wanted]
+    before: Mapping[str, Status], outcomes: Sequence[Outcome], wanted: Sequence[RecordRequest]
 ) -> tuple[dict[str, _Item | None], list[Record | Failure]]:
     """The items that change, with None for those that go, and the results that are no repeats."""
     items: dict[str, _Item | None] = {}

@@ -18,7 +18,7 @@ from app.infra.network.reply import Reply
 from app.infra.network.retries import Retries
 from app.infra.parsers.pool import ParseFailed, ParserPool
 from jobs.capture.harvest.markup import Element, parse
-from jobs.capture.harvest.protocol import Fault
+from jobs.capture.harvest.protocol import EndpointError
 from jobs.worker.context import JobFailed
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ RETRY_SECONDS = (0.25, 1.0)
 MAX_REDIRECTS = 5
 
 
-class Refusal(Fault):
+class ProtocolError(EndpointError):
     """The endpoint has named an error in its protocol's own terms, which says more than a status does."""
 
     codes: tuple[str, ...] = ()
@@ -49,14 +49,14 @@ class Endpoint:
         query: Mapping[str, str | int | None],
         reader: Callable[[Element], T],
         *,
-        patient: bool = True,
+        retry: bool = True,
         on_repeat: Callable[[], None] = lambda: None,
     ) -> T:
         """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL.
 
         `on_repeat` is called before a request is repeated that the endpoint may have acted on.
         """
-        url, retries = self._url(query), Retries(RETRY_SECONDS if patient else ())
+        url, retries = self._url(query), Retries(RETRY_SECONDS if retry else ())
         while True:
             try:
                 reply = await self._follow(url)
@@ -65,8 +65,8 @@ class Endpoint:
                     if retries.after_hold():
                         continue
                 return await self._understand(reply, reader)
-            except Fault as fault:
-                is_final = retries.is_held_off or (isinstance(fault, Refusal) and fault.codes)
+            except EndpointError as fault:
+                is_final = retries.is_held_off or (isinstance(fault, ProtocolError) and fault.codes)
                 if is_final or not await retries.after_wait():
                     raise
                 on_repeat()
@@ -75,7 +75,7 @@ class Endpoint:
         try:
             return await self._parsers.run(_read, data, charset, reader)
         except ParseFailed as error:
-            raise Fault(f"The XML cannot be read: {error}.") from None
+            raise EndpointError(f"The XML cannot be read: {error}.") from None
 
     def _url(self, query: Mapping[str, str | int | None]) -> str:
         parts, ours = urlsplit(self._plan.url), {name.lower() for name in query}
@@ -89,7 +89,7 @@ class Endpoint:
             if not (target := reply.onward):
                 return reply
             url = target
-        raise Fault(f"The endpoint redirects more than {MAX_REDIRECTS} times.")
+        raise EndpointError(f"The endpoint redirects more than {MAX_REDIRECTS} times.")
 
     async def _download(self, url: str) -> Reply:
         await self._pacer.turn(urls.authority(url), max(self._plan.delay_seconds, published_delay(url)))
@@ -104,7 +104,7 @@ class Endpoint:
             if failure.final:
                 raise JobFailed(str(failure)) from None
             may_quote_secrets = login and isinstance(failure, UnusableAnswer)
-            raise Fault(
+            raise EndpointError(
                 "The endpoint sent no usable answer." if may_quote_secrets else str(failure)
             ) from None
         reply = Reply.of(exchange)
@@ -127,16 +127,16 @@ class Endpoint:
         data = await asyncio.to_thread(leading, reply.content(), MAX_REPLY_BYTES + 1)
         try:
             if len(data) > MAX_REPLY_BYTES or reply.exchange.truncated == "length":
-                raise Fault(f"The reply is larger than the limit of {MAX_REPLY_BYTES >> 20} MB.")
+                raise EndpointError(f"The reply is larger than the limit of {MAX_REPLY_BYTES >> 20} MB.")
             if reply.exchange.truncated:
-                raise Fault("The reply stalled or broke off before its end.")
+                raise EndpointError("The reply stalled or broke off before its end.")
             # The body is read whatever the status, since Zenodo says "no records" with a 422.
             result = await self.read(data, reader, reply.charset)
             if reply.status != 200:
-                raise Fault("The status contradicts the reply.")
-        except Fault as fault:
-            if reply.status != 200 and not isinstance(fault, Refusal):
-                fault = Fault(f"The endpoint answered HTTP {reply.status}.")
+                raise EndpointError("The status contradicts the reply.")
+        except EndpointError as fault:
+            if reply.status != 200 and not isinstance(fault, ProtocolError):
+                fault = EndpointError(f"The endpoint answered HTTP {reply.status}.")
             fault.received = data
             raise fault from None
         return result

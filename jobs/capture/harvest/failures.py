@@ -12,7 +12,7 @@ from app.capture.harvest.models import FailedRecord, FailedRecordStatus
 from app.capture.harvest.options import HarvestPlan
 from app.core.entries.models import Entry
 from app.infra.validation import storable
-from jobs.capture.harvest.protocol import Record, Wanted
+from jobs.capture.harvest.protocol import Record, RecordRequest
 
 _BATCH = 500
 _RECORD = re.compile(rb"<(?:\w+:)?record[\s>]")
@@ -36,7 +36,7 @@ def _open(entry: Entry) -> QuerySet[FailedRecord]:
     return _with_status(entry, FailedRecordStatus.OPEN)
 
 
-async def standing_correction(entry: Entry, failure: Failure) -> FailedRecord | None:
+async def valid_correction(entry: Entry, failure: Failure) -> FailedRecord | None:
     """A correction holds for as long as its record goes on failing in the same way."""
     corrected = _with_status(entry, FailedRecordStatus.CORRECTED).filter(correction__isnull=False)
     row = await corrected.filter(locator=failure.locator).order_by("-settled_at", "-id").first()
@@ -72,7 +72,7 @@ async def keep(entry: Entry, plan: HarvestPlan, failures: Sequence[Failure]) -> 
             )
 
 
-async def settle(entry: Entry, arrived: Sequence[tuple[Record, Wanted | None]]) -> None:
+async def settle(entry: Entry, arrived: Sequence[tuple[Record, RecordRequest | None]]) -> None:
     now, names = timezone.now(), []
     for record, asked in arrived:
         is_corrected = record.corrected_by is not None
@@ -105,7 +105,7 @@ async def settle_nameless(entry: Entry) -> None:
     await nameless.update(status=FailedRecordStatus.RECOVERED, settled_at=timezone.now())
 
 
-async def to_ask_again(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted]]:
+async def to_ask_again(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[RecordRequest]]:
     if plan.only_failed is None:
         rows = _open(entry).exclude(entry_id=entry.id)
     else:
@@ -117,5 +117,5 @@ async def to_ask_again(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wa
         .limit(_BATCH)
         .values("id", "locator", "request")
     ):
-        yield [Wanted(row["locator"], row["request"] | {"failed_record": row["id"]}) for row in batch]
+        yield [RecordRequest(row["locator"], row["request"] | {"failed_record": row["id"]}) for row in batch]
         last = batch[-1]["id"]

@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 from app.index.documents.xml import as_utf8, feed_strictly
 from app.infra.errors import Invalid
-from jobs.capture.harvest.protocol import Fault
+from jobs.capture.harvest.protocol import EndpointError
 
 _DEPTH_KEPT = 6  # Nothing that a protocol says lies deeper.
 _START_TAG = re.compile(rb"""(<[^\s/>]+)(?:[^>"']|"[^"]*"|'[^']*')*+>""")
@@ -56,12 +56,12 @@ def parse(data: bytes, charset: str | None = None) -> Element:
     try:
         return _tree(as_utf8(data, charset))
     except Invalid as error:
-        raise Fault(str(error)) from None
+        raise EndpointError(str(error)) from None
 
 
 def _tree(source: bytes) -> Element:
     if not source.strip():
-        raise Fault("The reply is empty.")
+        raise EndpointError("The reply is empty.")
     parser = expat.ParserCreate("utf-8", " ")
     top = Element("", {}, source, 0, (), {})
     path, declared, depth = [top], dict[str, str](), 0
@@ -90,9 +90,9 @@ def _tree(source: bytes) -> Element:
 
 def _refuse_definitions(name: str, system: str | None, _: str | None, has_subset: bool) -> None:
     if name.lower() == "html":
-        raise Fault("The reply is a web page, not XML.")
+        raise EndpointError("The reply is a web page, not XML.")
     if system or has_subset:
-        raise Fault("The XML has a DTD, which could define entities and is refused.")
+        raise EndpointError("The XML has a DTD, which could define entities and is refused.")
 
 
 def number(text: str) -> int | None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from app.capture.harvest.options import HarvestPlan
 from app.index.documents.text import with_sound_references
-from jobs.capture.harvest.endpoint import Endpoint, Refusal
+from jobs.capture.harvest.endpoint import Endpoint, ProtocolError
 from jobs.capture.harvest.oai_replies import Listed, read_correction, read_counts_seconds, read_list
-from jobs.capture.harvest.protocol import Cursor, Fault, Page, Record, Wanted
+from jobs.capture.harvest.protocol import Cursor, EndpointError, Page, Record, RecordRequest
 from jobs.worker.context import JobFailed
 
 MAX_VAIN_RESTARTS = 2
@@ -25,7 +25,7 @@ class OaiPmh:
     def __init__(self, plan: HarvestPlan, endpoint: Endpoint) -> None:
         self._plan = plan
         self._endpoint = endpoint
-        self._sound: str | None = None  # A record that has arrived.
+        self._last_good: str | None = None  # A record that has arrived.
         self._expired_at = 0
         self._vain_restarts = 0
         self._broken_in_a_row = 0
@@ -34,7 +34,7 @@ class OaiPmh:
     async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
         pattern = "%Y-%m-%d"  # Every server must take days.
         if since:
-            with suppress(Fault):
+            with suppress(EndpointError):
                 if await self._identify():
                     pattern += "T%H:%M:%SZ"
         window = {"from": since and since.astimezone(UTC).strftime(pattern), "rereading": rereading}
@@ -46,7 +46,7 @@ class OaiPmh:
     async def page(self, cursor: Cursor) -> Page:
         try:
             listed = await self._list(cursor)
-        except Refusal as refusal:
+        except ProtocolError as refusal:
             if not cursor["token"] and set(refusal.codes) == {"noRecordsMatch"}:
                 return Page(None, may_skip=bool(cursor.get("rereading")))
             if "noRecordsMatch" in refusal.codes and (cursor.get("has_moved") or self._is_repeat(cursor)):
@@ -56,7 +56,9 @@ class OaiPmh:
             if "badResumptionToken" in refusal.codes and self._may_restart(cursor["page"]):
                 return Page(_first(cursor, cursor["verb"]), starts_over=True)
             raise
-        self._sound = next((record.identifier for record in listed.records if record.xml), self._sound)
+        self._last_good = next(
+            (record.identifier for record in listed.records if record.xml), self._last_good
+        )
         self._broken_in_a_row = 0
         has_moved = False
         if self._is_repeat(cursor):
@@ -64,7 +66,7 @@ class OaiPmh:
         self._unspent = listed.token
         place = {"offset": listed.offset, "size": len(listed.identifiers)}
         page = _after(cursor | place | ({"has_moved": True} if has_moved else {}), listed.token)
-        page.records, page.wanted = listed.records, [Wanted.named(name) for name in listed.named]
+        page.records, page.wanted = listed.records, [RecordRequest.named(name) for name in listed.named]
         page.served_at, page.may_skip = listed.served_at, has_moved
         if not self._plan.ignore_count:
             page.total, page.may_skip = listed.total, has_moved or _has_jumped(cursor, listed)
@@ -81,13 +83,13 @@ class OaiPmh:
         """Asks once more, and says whether the endpoint moves on with each request, as InvenioRDM does."""
         try:
             echo = await self._list(cursor)
-        except Fault:
+        except EndpointError:
             return listed, True
         if listed.identifiers and echo.identifiers == listed.identifiers:
             return echo, False
         return echo._replace(records=listed.records + echo.records, named=listed.named + echo.named), True
 
-    async def bypass(self, cursor: Cursor, fault: Fault) -> Page:
+    async def bypass(self, cursor: Cursor, fault: EndpointError) -> Page:
         """The list of identifiers shows what was missed. Whole pages go on first, if the token survived."""
         if cursor["verb"] == "ListIdentifiers":
             raise fault
@@ -101,14 +103,14 @@ class OaiPmh:
         identifier = request["identifier"]
         listed = await self._ask("GetRecord", identifier=identifier, metadataPrefix=self._plan.prefix)
         if not listed.records:
-            raise Fault("The reply has no record.")
-        self._sound = identifier
+            raise EndpointError("The reply has no record.")
+        self._last_good = identifier
         return listed.records[0]._replace(identifier=identifier)
 
     async def probe(self) -> None:
         try:
-            await (self.single({"identifier": self._sound}) if self._sound else self._identify())
-        except Refusal as refusal:
+            await (self.single({"identifier": self._last_good}) if self._last_good else self._identify())
+        except ProtocolError as refusal:
             if "idDoesNotExist" not in refusal.codes:
                 raise
 

@@ -4,9 +4,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from app.infra.times import parse_iso
-from jobs.capture.harvest.endpoint import Refusal
+from jobs.capture.harvest.endpoint import ProtocolError
 from jobs.capture.harvest.markup import Element, number
-from jobs.capture.harvest.protocol import Fault, Record
+from jobs.capture.harvest.protocol import EndpointError, Record
 
 # The errors that would only be repeated. Servers make up others for faults that may pass.
 _CODES = (
@@ -59,16 +59,16 @@ def read_correction(root: Element) -> Record:
 
 def _body(root: Element, *verbs: str) -> Element:
     if root.name != "OAI-PMH":
-        raise Fault(f"The reply is <{root.name[:50]}>, not OAI-PMH.")
+        raise EndpointError(f"The reply is <{root.name[:50]}>, not OAI-PMH.")
     if errors := root.all("error"):
         said = "; ".join(f"{error.attributes.get('code', '')} {error.text()}".strip() for error in errors)
-        refusal = Refusal(f"The endpoint reports an error: {said[:500].rstrip('.')}.")
+        refusal = ProtocolError(f"The endpoint reports an error: {said[:500].rstrip('.')}.")
         refusal.codes = tuple(code for error in errors if (code := error.attributes.get("code")) in _CODES)
         raise refusal
     for body in root.children:
         if body.name in verbs:
             return body
-    raise Fault("The reply has neither a result nor an error.")
+    raise EndpointError("The reply has neither a result nor an error.")
 
 
 def _record(element: Element) -> Record:
@@ -77,13 +77,13 @@ def _record(element: Element) -> Record:
     if _is_deleted(header):
         return Record(identifier, None)
     if not (metadata := element.find("metadata")) or not metadata.children:
-        raise Fault(f"The record {identifier[:200]} is empty.")
+        raise EndpointError(f"The record {identifier[:200]} is empty.")
     return Record(identifier, element.document())
 
 
 def _identifier(header: Element) -> str:
     if not (identifier := header.text("identifier")):
-        raise Fault("A record has no identifier.")
+        raise EndpointError("A record has no identifier.")
     return identifier
 
 

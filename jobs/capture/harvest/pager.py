@@ -8,8 +8,8 @@ from typing import Any
 from tortoise import timezone
 
 from app.capture.harvest.options import HarvestPlan, HarvestStrategy
-from jobs.capture.harvest.commits import Ledger, Outcome
-from jobs.capture.harvest.protocol import Catalogue, Cursor, Fault, Page
+from jobs.capture.harvest.commits import Committer, Outcome
+from jobs.capture.harvest.protocol import Catalogue, Cursor, EndpointError, Page
 from jobs.capture.harvest.refetch import Recovery
 from jobs.worker.context import JobContext, JobFailed
 
@@ -21,14 +21,19 @@ MAX_REREADINGS = 3
 State = Mapping[str, Any]
 
 
-class Listing:
+class Pager:
     def __init__(
-        self, context: JobContext, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger, recovery: Recovery
+        self,
+        context: JobContext,
+        plan: HarvestPlan,
+        catalogue: Catalogue,
+        committer: Committer,
+        recovery: Recovery,
     ):
         self._context = context
         self._plan = plan
         self._catalogue = catalogue
-        self._ledger = ledger
+        self._committer = committer
         self._recovery = recovery
         self._stale_pages = self._stale_records = 0
         self.dead_end: str | None = None  # Why the list could not be read to its end.
@@ -39,7 +44,7 @@ class Listing:
             asked_at, error = timezone.now(), None
             try:
                 page = await self._catalogue.page(cursor)
-            except Fault as fault:
+            except EndpointError as fault:
                 error = f"{self._catalogue.describe(cursor)} failed. {fault}"
                 if not (way_past := await self._bypass(cursor, fault, error)):
                     return
@@ -56,7 +61,7 @@ class Listing:
 
     async def _reread(self) -> Cursor | None:
         """The start of the list once more, if it has ended with a gap."""
-        state, known = self._context.job.checkpoint, self._ledger.known
+        state, known = self._context.job.checkpoint, self._committer.known
         if self._plan.strategy is HarvestStrategy.SAMPLE or state["listed"] is not None:
             return None
         if not (reading := next_reading(state, known)):
@@ -64,7 +69,7 @@ class Listing:
         await self._context.log("new_pass", f"{shortfall(state, known)} The list is read again.")
         since = state["since"] and datetime.fromisoformat(state["since"])
         cursor = await self._catalogue.start(since, reading["rereadings"])
-        await self._ledger.commit(checkpoint=reading | {"cursor": cursor})
+        await self._committer.commit(checkpoint=reading | {"cursor": cursor})
         return cursor
 
     async def _commit(self, page: Page, checkpoint: dict[str, object], error: str | None) -> int:
@@ -73,23 +78,23 @@ class Listing:
             # Only the ledger knows which are repeats, so it gets no more at once than there is room for.
             while (outcomes or wanted) and (room := self._room()) > 0:
                 rest = max(room - len(outcomes), 0)
-                new += await self._ledger.commit(outcomes[:room], wanted[:rest])
+                new += await self._committer.commit(outcomes[:room], wanted[:rest])
                 outcomes, wanted = outcomes[room:], wanted[rest:]
             outcomes, wanted = [], []
             checkpoint |= {} if self._room() > 0 else {"cursor": None}
-        return new + await self._ledger.commit(outcomes, wanted, checkpoint=checkpoint, page_error=error)
+        return new + await self._committer.commit(outcomes, wanted, checkpoint=checkpoint, page_error=error)
 
     def _room(self) -> int:
-        return int(self._plan.sample_size - self._ledger.known + self._context.job.checkpoint["deleted"])
+        return int(self._plan.sample_size - self._committer.known + self._context.job.checkpoint["deleted"])
 
-    async def _bypass(self, cursor: Cursor, fault: Fault, error: str) -> Page | None:
+    async def _bypass(self, cursor: Cursor, fault: EndpointError, error: str) -> Page | None:
         if self._plan.continue_on_error:
-            with suppress(Fault):
+            with suppress(EndpointError):
                 await self._catalogue.probe()
                 return await self._catalogue.bypass(cursor, fault)
         if self._context.job.checkpoint.get("rereadings"):
             return Page(None, may_skip=True)  # The harvest stands, and only this check of it has failed.
-        await self._ledger.commit(page_error=error)
+        await self._committer.commit(page_error=error)
         if not self._plan.continue_on_error:
             raise JobFailed(f"{error} Retry the job to carry on from there, or let it continue on error.")
         self.dead_end = f"{error} No other request gets past it; retry the job once the endpoint works."
@@ -102,7 +107,7 @@ class Listing:
             return
         self._stale_pages += 1
         self._stale_records += len(page.records) + len(page.wanted)
-        repeats = self._stale_pages >= MIN_STALE_PAGES and self._stale_records > self._ledger.known
+        repeats = self._stale_pages >= MIN_STALE_PAGES and self._stale_records > self._committer.known
         if repeats or self._stale_pages > self._stale_records + MAX_EMPTY_PAGES:
             raise JobFailed(
                 f"The endpoint's list goes round in circles: {self._stale_pages:,} pages in a row brought "

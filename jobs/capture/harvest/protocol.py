@@ -9,7 +9,7 @@ from app.infra.errors import PerdureError
 Cursor = dict[str, Any]  # A place in a list. It is saved as JSON, and only its protocol reads it.
 
 
-class Fault(PerdureError):
+class EndpointError(PerdureError):
     """A request brought nothing usable. The message is a whole sentence."""
 
     received: bytes | None = None
@@ -22,14 +22,14 @@ class Record(NamedTuple):
     corrected_by: str | None = None
 
 
-class Wanted(NamedTuple):
+class RecordRequest(NamedTuple):
     """A record to ask for by itself."""
 
     locator: str
     request: dict[str, Any]
 
     @classmethod
-    def named(cls, identifier: str) -> "Wanted":
+    def named(cls, identifier: str) -> "RecordRequest":
         return cls(identifier, {"identifier": identifier})
 
 
@@ -37,7 +37,7 @@ class Wanted(NamedTuple):
 class Page:
     following: Cursor | None
     records: list[Record] = field(default_factory=list)
-    wanted: list[Wanted] = field(default_factory=list)
+    wanted: list[RecordRequest] = field(default_factory=list)
     total: int | None = None
     served_at: datetime | None = None
     starts_over: bool = False  # The following pages repeat earlier ones, and are meant to.
@@ -58,7 +58,7 @@ class Catalogue(Protocol):
 
     async def page(self, cursor: Cursor) -> Page: ...
 
-    async def bypass(self, cursor: Cursor, fault: Fault) -> Page:
+    async def bypass(self, cursor: Cursor, fault: EndpointError) -> Page:
         """The way past a page that failed, such that none of its records is missed."""
 
     async def single(self, request: dict[str, Any]) -> Record | None:

@@ -10,9 +10,9 @@ from app.core.jobs.models import JobItem, JobItemStatus
 from app.core.jobs.policy import ErrorPolicy
 from app.infra.concurrency import gather_or_cancel
 from app.infra.errors import Unavailable
-from jobs.capture.harvest.commits import Ledger, Outcome, item_key
-from jobs.capture.harvest.failures import Failure, standing_correction
-from jobs.capture.harvest.protocol import Catalogue, Fault, Record, Wanted
+from jobs.capture.harvest.commits import Committer, Outcome, item_key
+from jobs.capture.harvest.failures import Failure, valid_correction
+from jobs.capture.harvest.protocol import Catalogue, EndpointError, Record, RecordRequest
 from jobs.worker.context import JobContext, JobFailed
 
 AT_ONCE = 4
@@ -23,33 +23,37 @@ _MOVED = "The list has shifted, so its position no longer finds it; a full harve
 
 
 class Recovery:
-    def __init__(self, context: JobContext, plan: HarvestPlan, catalogue: Catalogue, ledger: Ledger) -> None:
+    def __init__(
+        self, context: JobContext, plan: HarvestPlan, catalogue: Catalogue, committer: Committer
+    ) -> None:
         self._context = context
         self._plan = plan
         self._catalogue = catalogue
-        self._ledger = ledger
+        self._committer = committer
         self._slots = asyncio.Semaphore(AT_ONCE)
         self._latest = "see the job's failed items."
 
-    async def accompany(self, listing: asyncio.Future[None]) -> None:
+    async def run_alongside(self, listing: asyncio.Future[None]) -> None:
         """Work until the list has ended and nothing is pending."""
-        listing.add_done_callback(lambda _: self._ledger.has_news.set())
+        listing.add_done_callback(lambda _: self._committer.has_news.set())
         while True:
-            self._ledger.has_news.clear()
+            self._committer.has_news.clear()
             is_last = listing.done()
             await self.drain()
             if is_last:
                 return
-            await self._ledger.has_news.wait()
+            await self._committer.has_news.wait()
 
     async def drain(self) -> None:
         pending = JobItem.filter(job_id=self._context.job.id, status=JobItemStatus.PENDING)
         while items := await pending.order_by("id").limit(_BATCH):
-            outcomes = await gather_or_cancel(*(self._attempt(Wanted(i.locator, i.detail)) for i in items))
+            outcomes = await gather_or_cancel(
+                *(self._refetch(RecordRequest(i.locator, i.detail)) for i in items)
+            )
             if failed := [outcome.result for outcome in outcomes if isinstance(outcome.result, Failure)]:
-                await self._require_life()
+                await self._require_endpoint_up()
                 self._latest = f"{failed[-1].locator}: {failed[-1].reason}"
-            await self._ledger.commit(outcomes)
+            await self._committer.commit(outcomes)
             self.judge()
 
     def judge(self) -> None:
@@ -66,22 +70,22 @@ class Recovery:
                 f"The last: {self._latest}"
             )
 
-    async def _require_life(self) -> None:
+    async def _require_endpoint_up(self) -> None:
         """An outage is not the records' fault, so they stay pending. A correction asks nothing of the endpoint."""
         if self._plan.only_failed is not None:
             return
         try:
             await self._catalogue.probe()
-        except Fault as fault:
+        except EndpointError as fault:
             raise Unavailable(
                 f"The endpoint has stopped working. {fault} Retry the job once it is back."
             ) from None
 
-    async def _attempt(self, wanted: Wanted) -> Outcome:
+    async def _refetch(self, wanted: RecordRequest) -> Outcome:
         try:
             async with self._slots:
                 return Outcome(await self._correction(wanted) or await self._fetch(wanted), wanted)
-        except Fault as fault:
+        except EndpointError as fault:
             request = {"job": self._context.job.id} | wanted.request
             locator = wanted.locator
             # Once it has failed, another record may have come to lie at its position.
@@ -96,17 +100,17 @@ class Recovery:
             entry := await Entry.get_or_none(job_id=self._context.job.id)
         ):
             return None
-        return await self._corrected(await standing_correction(entry, failure))
+        return await self._corrected(await valid_correction(entry, failure))
 
-    async def _fetch(self, wanted: Wanted) -> Record | None:
+    async def _fetch(self, wanted: RecordRequest) -> Record | None:
         record = await self._catalogue.single(wanted.request)
         if (failed_in := wanted.request.get("job")) and "identifier" not in wanted.request:
             stored = JobItem.filter(job_id=failed_in, status=JobItemStatus.DONE)
             if record is None or await stored.filter(key=item_key(record.identifier)).exists():
-                raise Fault(_MOVED)
+                raise EndpointError(_MOVED)
         return record
 
-    async def _correction(self, wanted: Wanted) -> Record | None:
+    async def _correction(self, wanted: RecordRequest) -> Record | None:
         if self._plan.only_failed is None:
             return None
         return await self._corrected(await FailedRecord.get_or_none(id=wanted.request["failed_record"]))
@@ -116,6 +120,8 @@ class Recovery:
             return None
         record = await self._catalogue.corrected(row.correction, row.identifier)
         if not record.identifier:
-            raise Fault("The correction does not say which record it is; add its priref or identifier.")
+            raise EndpointError(
+                "The correction does not say which record it is; add its priref or identifier."
+            )
         author = await User.get(id=row.corrected_by_id or self._context.job.owner_id)
         return record._replace(corrected_by=author.username)

@@ -72,8 +72,8 @@ def _pack_some(
             raise Unavailable(f"The file {file} is damaged at byte {item.offset}; restore it, then retry.")
         if item.payload is not None and item.date:
             name = _member_name(archive.count + 1, unquote(item.fields.get(IDENTIFIER_FIELD, "")))
-            mark = ".corrected" if CORRECTED_BY_FIELD in item.fields else ""
-            out.write(archive.deflated(f"{name}{mark}.xml", item.payload, item.date))
+            suffix = ".corrected" if CORRECTED_BY_FIELD in item.fields else ""
+            out.write(archive.deflated(f"{name}{suffix}.xml", item.payload, item.date))
         kinds.append(item.media_type)
     return kinds
 

@@ -17,7 +17,7 @@ from app.core.jobs.models import JobFile, JobItem, JobItemStatus, JobStatus
 from app.formats.warc.record import DELETION_TYPE
 from app.infra.db.sql import fetch, statements
 from app.infra.network.urls import hashed
-from jobs.capture.harvest.protocol import Catalogue, Wanted
+from jobs.capture.harvest.protocol import Catalogue, RecordRequest
 from jobs.capture.shared.warc_files import damaged_files
 from jobs.worker.context import JobContext
 
@@ -110,7 +110,7 @@ async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime |
     return None
 
 
-async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted]]:
+async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[RecordRequest]]:
     """Every record that the archive takes to exist. The ledger drops those that this harvest has met."""
     stem, last = record_url(plan, ""), 0
     while pages := await fetch(
@@ -119,5 +119,5 @@ async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[Wanted
         names = [
             unquote(url.removeprefix(stem)) for _, url, stands in pages if stands and url.startswith(stem)
         ]
-        yield [Wanted(name, {"identifier": name, "unlisted": True}) for name in names]
+        yield [RecordRequest(name, {"identifier": name, "unlisted": True}) for name in names]
         last = pages[-1][0]

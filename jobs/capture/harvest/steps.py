@@ -16,10 +16,10 @@ from app.infra.storage.files import make_folder
 from app.infra.validation import checked
 from jobs.capture.harvest import failures, pager, resume
 from jobs.capture.harvest.adlib import AdLib
-from jobs.capture.harvest.commits import Ledger
+from jobs.capture.harvest.commits import Committer
 from jobs.capture.harvest.endpoint import Endpoint
 from jobs.capture.harvest.oai import OaiPmh
-from jobs.capture.harvest.pager import Listing
+from jobs.capture.harvest.pager import Pager
 from jobs.capture.harvest.protocol import Catalogue
 from jobs.capture.harvest.refetch import Recovery
 from jobs.capture.harvest.resume import begin
@@ -41,18 +41,18 @@ async def harvest(context: JobContext) -> None:
         catalogue = PROTOCOLS[plan.protocol](plan, endpoint)
         entry = await begin(context, plan, catalogue)
         with closing(Recorder.for_attempt(context)) as recorder:
-            ledger = Ledger(context, plan, entry, recorder)
-            recovery = Recovery(context, plan, catalogue, ledger)
-            listing = Listing(context, plan, catalogue, ledger, recovery)
+            committer = Committer(context, plan, entry, recorder)
+            recovery = Recovery(context, plan, catalogue, committer)
+            listing = Pager(context, plan, catalogue, committer, recovery)
             reading = asyncio.ensure_future(listing.read())
-            await both(reading, recovery.accompany(reading))
+            await both(reading, recovery.run_alongside(reading))
             if listing.dead_end:
                 raise Unavailable(listing.dead_end)
             if entry and not job.checkpoint["followed_up"]:
-                await _follow_up(context, plan, catalogue, entry, ledger)
+                await _follow_up(context, plan, catalogue, entry, committer)
                 await recovery.drain()
-            await ledger.commit(last=True)
-            if not ledger.known and not job.checkpoint["shortfall"] and plan.only_failed is None:
+            await committer.commit(last=True)
+            if not committer.known and not job.checkpoint["shortfall"] and plan.only_failed is None:
                 await context.notice("no_records", _why_empty(plan, job.checkpoint["since"]))
 
 
@@ -64,12 +64,12 @@ def _why_empty(plan: HarvestPlan, since: str | None) -> str:
 
 
 async def _follow_up(
-    context: JobContext, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, ledger: Ledger
+    context: JobContext, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, committer: Committer
 ) -> None:
     """The list has ended. Queue the records that it left out: those that failed before, and those that may be gone."""
     state = context.job.checkpoint
     # The count is saved, since what is queued below adds to it.
-    await ledger.commit(checkpoint={"listed": state["listed"] or ledger.known})
+    await committer.commit(checkpoint={"listed": state["listed"] or committer.known})
     if shortfall := pager.shortfall(state, state["listed"]):
         shortfall += " Reading the list again did not settle it; harvest it again"
         shortfall += "." if catalogue.lists_exactly else ", with ignore_count if its counts are always wrong."
@@ -77,10 +77,10 @@ async def _follow_up(
     is_clean = is_whole and not state["since"] and not context.job.failed
     if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state["since"]):
         async for wanted in failures.to_ask_again(entry, plan):
-            await ledger.commit(wanted=wanted)
+            await committer.commit(wanted=wanted)
     if is_clean and catalogue.lists_exactly:
         async for wanted in resume.unlisted(entry, plan):
-            await ledger.commit(wanted=wanted)
+            await committer.commit(wanted=wanted)
     async with context.transaction() as advance:
         if is_clean:
             await failures.settle_nameless(entry)

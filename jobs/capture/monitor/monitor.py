@@ -14,7 +14,7 @@ from app.capture.crawl.monitor_options import DEFAULT_WORKERS, MonitorOptions
 from app.core.jobs.lifecycle import log_event
 from app.infra.network.waits import keep_away
 from app.infra.settings import settings
-from jobs.capture.monitor.symptoms import Symptoms, Trouble
+from jobs.capture.monitor.symptoms import ErrorKind, Symptoms
 from jobs.worker.context import JobContext, JobFailed
 
 LONGEST_BACKOFF = 900
@@ -37,7 +37,7 @@ class Crawler(Protocol):
         """Whether a URL that worked before still does; None if that cannot be tried."""
 
 
-class Treatment(msgspec.Struct):
+class Remedies(msgspec.Struct):
     """The remedies tried so far. They are saved with the job, so that their limits hold across attempts."""
 
     workers: int
@@ -58,7 +58,7 @@ class Monitor:
         self._backoffs = 0
         self._waited = 0.0
         saved = context.job.checkpoint.get("treatment") or {"workers": options.workers or DEFAULT_WORKERS}
-        self.treatment = msgspec.convert(saved, Treatment)
+        self.treatment = msgspec.convert(saved, Remedies)
 
     @property
     def is_alarmed(self) -> bool:
@@ -67,16 +67,16 @@ class Monitor:
 
     @property
     def is_being_refused(self) -> bool:
-        return Trouble.REFUSAL in self._symptoms.counts
+        return ErrorKind.REFUSAL in self._symptoms.counts
 
-    def note(self, trouble: Trouble | None) -> None:
+    def note(self, error_kind: ErrorKind | None) -> None:
         """Count one finished URL of the crawled site."""
         if self.is_alarmed:
             return
-        self._symptoms.note(trouble)
-        if trouble is None:
+        self._symptoms.note(error_kind)
+        if error_kind is None:
             self._backoffs, self._waited = 0, 0
-        elif self._options.monitor and self._symptoms.run_of_errors:
+        elif self._options.monitor and self._symptoms.error_streak:
             self._alarm.set()
 
     def note_activity(self) -> None:
@@ -91,7 +91,7 @@ class Monitor:
                     await self._alarm.wait()
             if crawler.is_waiting:
                 self._symptoms.moved()
-            if self._options.monitor and (symptom := self._symptoms.run_of_errors or self._symptoms.stall):
+            if self._options.monitor and (symptom := self._symptoms.error_streak or self._symptoms.stall):
                 self._alarm.set()
                 self.treatment.was_refused |= self.is_being_refused
                 site_is_back = await self._treat(symptom, crawler)
@@ -104,7 +104,7 @@ class Monitor:
         if await self._reduce_workers(symptom) or await self._rotate_vpn(symptom):
             return False
         answers = await crawler.site_answers()
-        if answers and self._symptoms.run_of_errors:
+        if answers and self._symptoms.error_streak:
             if self.treatment.remedy != (remedy := "Other pages still answer, so the crawl goes on."):
                 await self._report("errors_persist", symptom, remedy)
             return False
@@ -127,7 +127,7 @@ class Monitor:
         is_allowed = options.rotate_vpn and tried.rotations < options.max_vpn_rotations
         is_too_soon = time.time() - tried.rotated_at < options.vpn_rotation_gap_seconds
         # A site that asks us to wait is waited for, not asked again from elsewhere.
-        if not is_allowed or is_too_soon or Trouble.THROTTLING in self._symptoms.counts:
+        if not is_allowed or is_too_soon or ErrorKind.THROTTLING in self._symptoms.counts:
             return False
         if fault := await rotate():
             await self._report("vpn_rotation_failed", symptom, f"The VPN was not rotated: {fault}.")

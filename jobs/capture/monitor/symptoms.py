@@ -7,7 +7,7 @@ from enum import Enum, auto
 from app.capture.crawl.monitor_options import MonitorOptions
 
 
-class Trouble(Enum):
+class ErrorKind(Enum):
     TIMEOUT = auto()  # Also a name that does not resolve.
     ERROR = auto()  # A server error, or a broken connection.
     REFUSAL = auto()
@@ -17,14 +17,14 @@ class Trouble(Enum):
 class Symptoms:
     def __init__(self, options: MonitorOptions) -> None:
         self._options = options
-        self.counts: Counter[Trouble] = Counter()
+        self.counts: Counter[ErrorKind] = Counter()
         self._moved_at = time.monotonic()
 
-    def note(self, trouble: Trouble | None) -> None:
+    def note(self, error_kind: ErrorKind | None) -> None:
         """Count one finished URL of the site. A success resets the counts of errors."""
         self.moved()
-        if trouble:
-            self.counts[trouble] += 1
+        if error_kind:
+            self.counts[error_kind] += 1
         else:
             self.counts.clear()
 
@@ -35,14 +35,14 @@ class Symptoms:
         self.note(None)
 
     @property
-    def run_of_errors(self) -> str | None:
-        timeouts = self.counts[Trouble.TIMEOUT]
+    def error_streak(self) -> str | None:
+        timeouts = self.counts[ErrorKind.TIMEOUT]
         errors = self.counts.total() - timeouts
         if timeouts >= self._options.timeout_threshold:
             return f"{timeouts} requests in a row timed out."
         if errors < self._options.http_error_threshold:
             return None
-        if self.counts[Trouble.ERROR] * 2 > errors:
+        if self.counts[ErrorKind.ERROR] * 2 > errors:
             return f"{errors} requests in a row failed."
         return f"The site refused {errors} requests in a row, and seems to be blocking the crawl."
 

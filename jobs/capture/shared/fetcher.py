@@ -18,7 +18,7 @@ from jobs.capture.shared.cookies import Cookies
 
 RETRY_SECONDS = (0.5, 2)
 _IN_MEMORY = 512 * 1024
-_PASSING = (408, 429, 500, 502, 503, 504)
+_TRANSIENT = (408, 429, 500, 502, 503, 504)
 
 
 class Fetcher:
@@ -61,11 +61,11 @@ class Fetcher:
         Raises FetchFailed or AddressRefused if there was none.
         """
         with SpooledTemporaryFile(_IN_MEMORY, dir=str(self._folder)) as spool:
-            yield await self._persist(
+            yield await self._fetch_with_retries(
                 url, cast(BinaryIO, spool), headers, max(self._delay, crawl_delay), max_bytes
             )
 
-    async def _persist(
+    async def _fetch_with_retries(
         self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, delay: float, max_bytes: int | None
     ) -> Reply:
         host, retries = urls.authority(url), Retries(RETRY_SECONDS)
@@ -86,8 +86,8 @@ class Fetcher:
             return retries.after_hold()
         if reply.status == 429 and retries.next_wait is not None:
             await self._pacer.hold(host, retries.next_wait)
-        may_pass = reply.status in _PASSING or reply.exchange.truncated == "disconnect"
-        return may_pass and await retries.after_wait()
+        is_transient = reply.status in _TRANSIENT or reply.exchange.truncated == "disconnect"
+        return is_transient and await retries.after_wait()
 
     async def _download(
         self, url: str, body: BinaryIO, headers: Mapping[str, str] | None, max_bytes: int | None

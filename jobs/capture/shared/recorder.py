@@ -20,7 +20,7 @@ from jobs.worker.context import JobContext
 _WRITTEN_IN_PLACE = 512 * 1024  # A larger body is compressed in a thread, to keep the loop free.
 
 
-class Mark(NamedTuple):
+class WarcOffset(NamedTuple):
     """Where the last whole record of a WARC ends, and whether the file is finished."""
 
     name: str
@@ -108,19 +108,19 @@ class Recorder:
     def _end(self, file: _File) -> None:
         file.whole, file.is_torn = file.stream.tell(), False
 
-    def marks(self, *, last: bool = False) -> list[Mark]:
+    def offsets(self, *, last: bool = False) -> list[WarcOffset]:
         """Return where each open file's last whole record ends.
 
         After a call with `last`, nothing more may be written.
         """
         return [
-            Mark(file.name, file.whole, not file.is_torn and (last or file is not self._current))
+            WarcOffset(file.name, file.whole, not file.is_torn and (last or file is not self._current))
             for file in self._open.values()
             if file.whole
         ]
 
-    async def sync(self, marks: list[Mark]) -> None:
-        await asyncio.to_thread(self._sync, [self._open[mark.name] for mark in marks])
+    async def sync(self, offsets: list[WarcOffset]) -> None:
+        await asyncio.to_thread(self._sync, [self._open[offset.name] for offset in offsets])
 
     def _sync(self, files: list[_File]) -> None:
         for file in files:
@@ -130,11 +130,11 @@ class Recorder:
                 sync_path(self._folder)
                 file.is_listed = True
 
-    def forget(self, marks: list[Mark]) -> None:
+    def forget(self, offsets: list[WarcOffset]) -> None:
         """Close the files that have been committed as finished."""
-        for mark in marks:
-            if mark.closed:
-                self._open.pop(mark.name).stream.close()
+        for offset in offsets:
+            if offset.closed:
+                self._open.pop(offset.name).stream.close()
 
     def close(self) -> None:
         for file in self._open.values():

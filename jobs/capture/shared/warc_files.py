@@ -12,16 +12,16 @@ from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobFile
 from app.infra.db.sql import fetch, statements
 from app.infra.storage.store import Stored, keep, keep_start
-from jobs.capture.shared.recorder import Mark
+from jobs.capture.shared.recorder import WarcOffset
 from jobs.worker.context import JobContext
 
 SQL = statements(__file__)
 
 
-async def commit_marks(job_id: int, marks: list[Mark]) -> None:
+async def commit_offsets(job_id: int, offsets: list[WarcOffset]) -> None:
     """Record the offsets. Call this in the job's transaction, after the files have been synced."""
-    for mark in marks:
-        await fetch(SQL["commit"], job_id, mark.name, mark.size, mark.closed)
+    for offset in offsets:
+        await fetch(SQL["commit"], job_id, offset.name, offset.size, offset.closed)
 
 
 async def damaged_files(context: JobContext) -> list[JobFile]:

@@ -73,7 +73,7 @@ def _without(arguments: list[str], names: set[str]) -> list[str]:
     return kept
 
 
-def unhonoured(plan: CrawlPlan) -> str | None:
+def ignored_options(plan: CrawlPlan) -> str | None:
     """Names what is on by default, so that refusing it would refuse every crawl."""
     asked = {
         "skip_traps": plan.skip_traps,

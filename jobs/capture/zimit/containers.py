@@ -30,7 +30,7 @@ def is_stopping(container: Container) -> bool:
     return _stop_note(container).exists()
 
 
-async def press_to_stop(container: Container) -> None:
+async def request_stop(container: Container) -> None:
     """Any worker may call this at any time. It signals once, since a second signal would lose the queue."""
     note = _stop_note(container)
     try:
@@ -61,6 +61,6 @@ async def sweep_containers() -> None:
                 continue
             wanted = job and job.checkpoint.get("zimit", {}).get("container")
             if wanted and wanted == container.labels.get(NAME):
-                await press_to_stop(container)  # A retry still wants its log and its exit code.
+                await request_stop(container)  # A retry still wants its log and its exit code.
             else:
                 await container.remove()

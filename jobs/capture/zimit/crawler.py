@@ -15,10 +15,10 @@ from app.infra.network.client import HttpClient
 from app.infra.settings import settings
 from app.infra.storage.disk_space import shortage
 from jobs.capture.monitor.monitor import Monitor
-from jobs.capture.zimit.containers import NAME, crawl_labels, is_stopping, press_to_stop
+from jobs.capture.zimit.containers import NAME, crawl_labels, is_stopping, request_stop
 from jobs.capture.zimit.log import Failed, Finished
 from jobs.capture.zimit.pages import Page
-from jobs.capture.zimit.progress import Journal, News, failure_of
+from jobs.capture.zimit.progress import PageEvent, ProgressReader, failure_of
 from jobs.capture.zimit.state import changed, state_of
 from jobs.capture.zimit.warcs import collect
 from jobs.worker.context import JobContext, JobFailed, JobPaused
@@ -31,7 +31,7 @@ class Crawler:
     def __init__(self, context: JobContext, plan: CrawlPlan, docker: Docker) -> None:
         self.monitor = Monitor(context, plan)
         self.was_stopped = False  # The latest container was asked to stop, by this worker or another.
-        self.last_words = ""
+        self.exit_reason = ""
         self._context = context
         self._plan = plan
         self._docker = docker
@@ -60,7 +60,7 @@ class Crawler:
                 await stray.remove()
         return ours
 
-    async def attend(self, *, stop: bool = False) -> int | None:
+    async def supervise(self, *, stop: bool = False) -> int | None:
         """Until the container has ended and its WARCs are the job's. Gives its exit code."""
         self.was_stopped = False
         if container := await self.find():
@@ -72,40 +72,40 @@ class Crawler:
                 self._is_crawling = False
                 await cancel_all([reading])
         code = await collect(self._context, self._docker, container)
-        await Journal(self._context).catch_up()
+        await ProgressReader(self._context).catch_up()
         return code
 
     async def _take_in(
         self, container: Container, lines: asyncio.Queue[str], reading: asyncio.Task[None], stop: bool
     ) -> None:
-        journal = Journal(self._context)
+        progress = ProgressReader(self._context)
         while not (reading.done() and lines.empty()):
             is_due = self._must_restart or self.monitor.treatment.workers != state_of(self._context).workers
             if stop or is_due or self.monitor.is_alarmed or is_stopping(container):
                 await lifecycle.renew(self._context.job)
-                await press_to_stop(container)
+                await request_stop(container)
                 self.was_stopped = True
             elif lack := shortage(self._context.folder):
                 raise JobPaused(lack)
             self._is_crawling = not self.was_stopped
             await asyncio.wait([reading], timeout=TICK_SECONDS if lines.qsize() < _HELD_LINES else 0)
-            pages = await journal.commit([lines.get_nowait() for _ in range(lines.qsize())])
+            pages = await progress.commit([lines.get_nowait() for _ in range(lines.qsize())])
             if not stop:
                 self._judge(pages)
         reading.result()
-        self.last_words = journal.last_words
+        self.exit_reason = progress.exit_reason
 
-    def _judge(self, pages: Sequence[News]) -> None:
+    def _judge(self, pages: Sequence[PageEvent]) -> None:
         has_lists, starts = bool(state_of(self._context).offsets), self._plan.start_urls
         for page in pages:
-            trouble = None if isinstance(page, Finished) else page.trouble
+            error_kind = None if isinstance(page, Finished) else page.error_kind
             # The log tells of each try that failed, and the lists of how each page was answered.
-            if not (trouble or (page.is_loaded if isinstance(page, Page) else not has_lists)):
+            if not (error_kind or (page.is_loaded if isinstance(page, Page) else not has_lists)):
                 continue
-            if not trouble:
+            if not error_kind:
                 self._last_good = page.url
             if self._is_crawling:
-                self.monitor.note(trouble)
+                self.monitor.note(error_kind)
         if failed := [page for page in pages if failure_of(page, starts)]:
             # The log's reason says more than the list's.
             told = next((page for page in reversed(failed) if isinstance(page, Failed)), failed[-1])

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 
 NONE_LOADED = "Crawl failed, no pages crawled successfully"
 _TIMEOUTS = ("timeout", "timed out", "timed_out", "name_not_resolved")
@@ -28,9 +28,9 @@ class Failed(NamedTuple):
     is_final: bool
 
     @property
-    def trouble(self) -> Trouble:
+    def error_kind(self) -> ErrorKind:
         reason = self.reason.partition(" at http")[0].lower()
-        return Trouble.TIMEOUT if any(word in reason for word in _TIMEOUTS) else Trouble.ERROR
+        return ErrorKind.TIMEOUT if any(word in reason for word in _TIMEOUTS) else ErrorKind.ERROR
 
 
 class Fatal(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgspec
 
 from jobs.capture.crawl.visitor import REFUSALS
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 
 LISTS = ("pages.jsonl", "extraPages.jsonl")  # The start URLs, and the pages that they led to.
 _FULLY_LOADED = 2
@@ -25,12 +25,12 @@ class Page(msgspec.Struct, rename="camel"):
         return self.load_state >= _FULLY_LOADED
 
     @property
-    def trouble(self) -> Trouble | None:
+    def error_kind(self) -> ErrorKind | None:
         if self.status == 429:
-            return Trouble.THROTTLING
+            return ErrorKind.THROTTLING
         if self.status >= 500 or self.status == 408:
-            return Trouble.ERROR
-        return Trouble.REFUSAL if self.status in REFUSALS else None
+            return ErrorKind.ERROR
+        return ErrorKind.REFUSAL if self.status in REFUSALS else None
 
 
 class Listed(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from app.core.jobs.models import JobItem, JobItemStatus, JobLogLine
 from app.infra.network.urls import hashed
 from app.infra.validation import storable
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 from jobs.capture.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
 from jobs.capture.zimit.pages import Page, read_pages
 from jobs.capture.zimit.state import changed, collection_folder, state_of
@@ -17,12 +17,12 @@ LONGEST_KEPT = 20_000  # Characters of one line.
 _ANSWERED = "The site answered"
 _UNEXPLAINED = "The browser gave up loading it; the crawler's log may say why."
 
-News = Finished | Failed | Page
+PageEvent = Finished | Failed | Page
 
 
-class Journal:
+class ProgressReader:
     def __init__(self, context: JobContext) -> None:
-        self.last_words = ""  # The best explanation of an exit.
+        self.exit_reason = ""  # The best explanation of an exit.
         self._context = context
         self._has_fatal = False
         self._since = self._counted = time.monotonic()
@@ -34,15 +34,15 @@ class Journal:
         while offsets != (offsets := state_of(self._context).offsets):
             await self.commit([])
 
-    async def commit(self, lines: list[str]) -> list[News]:
+    async def commit(self, lines: list[str]) -> list[PageEvent]:
         """Gives what became of the pages in these lines, and of those newly listed."""
         context, job, state = self._context, self._context.job, state_of(self._context)
         listed = await asyncio.to_thread(read_pages, collection_folder(context), state.offsets)
         if not lines and listed.offsets == state.offsets:
             return []
         said = [read(line) for line in lines]
-        self._note_last_words(lines, said)
-        pages: list[News] = [*(one for one in said if isinstance(one, Finished | Failed)), *listed.pages]
+        self._note_exit_reason(lines, said)
+        pages: list[PageEvent] = [*(one for one in said if isinstance(one, Finished | Failed)), *listed.pages]
         statistics = next((one for one in reversed(said) if isinstance(one, Statistics)), None)
         now = time.monotonic()
         changes = dict[str, object](lines=state.lines + len(lines), offsets=listed.offsets)
@@ -73,28 +73,28 @@ class Journal:
         self._counted = now
         return pages
 
-    def _note_last_words(
+    def _note_exit_reason(
         self, lines: list[str], said: list[Statistics | Finished | Failed | Fatal | None]
     ) -> None:
         for line, one in zip(lines, said, strict=True):
             if isinstance(one, Fatal):
-                self.last_words, self._has_fatal = one.reason, True
+                self.exit_reason, self._has_fatal = one.reason, True
             elif line.strip() and not line.startswith("{") and not self._has_fatal:
-                self.last_words = line.strip()[:300]
+                self.exit_reason = line.strip()[:300]
 
 
-def failure_of(page: News, start_urls: Sequence[str]) -> str | None:
+def failure_of(page: PageEvent, start_urls: Sequence[str]) -> str | None:
     """Why a page has failed for good, if it has."""
     if isinstance(page, Page):
         if not page.is_loaded:
             return f"{_UNEXPLAINED} Its status was {page.status}." if page.status >= 400 else _UNEXPLAINED
-        if page.status >= 400 and not page.trouble and page.url in start_urls:
+        if page.status >= 400 and not page.error_kind and page.url in start_urls:
             return f"{_ANSWERED} {page.status}, and that answer is kept; check the address."
-        return None if page.trouble in (None, Trouble.REFUSAL) else f"{_ANSWERED} {page.status}."
+        return None if page.error_kind in (None, ErrorKind.REFUSAL) else f"{_ANSWERED} {page.status}."
     return storable(page.reason) if isinstance(page, Failed) and page.is_final else None
 
 
-async def _settle(job_id: int, pages: Sequence[News], start_urls: Sequence[str]) -> None:
+async def _settle(job_id: int, pages: Sequence[PageEvent], start_urls: Sequence[str]) -> None:
     """Only failures and refusals are items. The log and the lists tell of a page in either order."""
     urls = {storable(page.url) for page in pages}
     known = JobItem.filter(job_id=job_id, key__in=[hashed(url) for url in urls])
@@ -106,7 +106,7 @@ async def _settle(job_id: int, pages: Sequence[News], start_urls: Sequence[str])
         if failure:
             is_explained = failure.startswith(_UNEXPLAINED) and status is JobItemStatus.FAILED
             outcomes[url] = (JobItemStatus.FAILED, error if is_explained else failure)
-        elif isinstance(page, Page) and page.trouble:
+        elif isinstance(page, Page) and page.error_kind:
             outcomes[url] = (JobItemStatus.DONE, f"{_ANSWERED} {page.status}.")
         elif isinstance(page, Page) or (
             isinstance(page, Finished)

@@ -20,13 +20,13 @@ from app.infra.storage.files import make_folder
 from app.infra.validation import checked
 from jobs.capture.crawl.outcome import conclude
 from jobs.capture.crawl.resume import new_entry
-from jobs.capture.zimit.command import command, unhonoured
-from jobs.capture.zimit.containers import press_to_stop
+from jobs.capture.zimit.command import command, ignored_options
+from jobs.capture.zimit.containers import request_stop
 from jobs.capture.zimit.crawler import TICK_SECONDS, Crawler
-from jobs.capture.zimit.progress import Journal
+from jobs.capture.zimit.progress import ProgressReader
 from jobs.capture.zimit.resume import prepare
 from jobs.capture.zimit.state import changed, state_of
-from jobs.capture.zimit.warcs import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_words
+from jobs.capture.zimit.warcs import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_message
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 _DISK_FULL, _BROWSER_CRASH = 3, 10
@@ -43,7 +43,7 @@ _MEANINGS = {
     21: "the proxy cannot be reached",
     137: "it was killed, perhaps for lack of memory",
 }
-_PARTING_SECONDS = 3
+_DETACH_SECONDS = 3
 
 
 async def crawl(context: JobContext) -> None:
@@ -54,7 +54,7 @@ async def crawl(context: JobContext) -> None:
         async with context.transaction():
             if not await Entry.exists(job_id=context.job.id):
                 await new_entry(context, plan)
-            if not state_of(context).passes and (words := unhonoured(plan)):
+            if not state_of(context).passes and (words := ignored_options(plan)):
                 await lifecycle.add_notice(context.job.id, "options_not_applied", words)
         crawler = Crawler(context, plan, docker)
         tasks = [asyncio.create_task(_work(context, plan, crawler))]
@@ -67,19 +67,19 @@ async def crawl(context: JobContext) -> None:
             ended.pop().result()
         except BaseException as error:
             with suppress(Exception):  # Whatever stopped the crawl may stop this too, and matters more.
-                await _part(
+                await _detach(
                     context, crawler, isinstance(error, JobPaused) or context.requested is JobRequest.PAUSE
                 )
             raise
     await _conclude(context, plan, await crawler.was_refused())
 
 
-async def wind_up(context: JobContext) -> None:
+async def shut_down(context: JobContext) -> None:
     """After a cancel or a failure, the crawler may still be finishing its pages."""
     if state_of(context).container:
         await asyncio.to_thread(make_folder, context.folder)
         async with open_docker() as docker:
-            await Crawler(context, checked(CrawlPlan, context.job.options), docker).attend(stop=True)
+            await Crawler(context, checked(CrawlPlan, context.job.options), docker).supervise(stop=True)
 
 
 async def _check(context: JobContext, plan: CrawlPlan) -> None:
@@ -104,7 +104,7 @@ async def _work(context: JobContext, plan: CrawlPlan, crawler: Crawler) -> None:
         await context.log(
             "container_taken_over", "The crawler's container is taken over from an earlier attempt."
         )
-        await _attend(context, crawler)
+        await _supervise(context, crawler)
     else:
         await crawler.find()
     is_asked_again = job.checkpoint.get("reopened") or job.checkpoint.get("file_lost") or not job.done
@@ -121,31 +121,31 @@ async def _work(context: JobContext, plan: CrawlPlan, crawler: Crawler) -> None:
         is_full = plan.max_bytes and state.bytes >= plan.max_bytes
         if is_full or (plan.max_seconds and seconds >= plan.max_seconds):
             async with context.transaction() as advance:
-                limit = limit_words(context, SIZE_LIMIT if is_full else TIME_LIMIT)
+                limit = limit_message(context, SIZE_LIMIT if is_full else TIME_LIMIT)
                 advance.checkpoint = changed(context, is_complete=True, limit=limit)
             return
         await crawler.launch(command(plan, state, workers=workers, seconds=seconds, saved=saved), workers)
-        await _attend(context, crawler)
+        await _supervise(context, crawler)
 
 
-async def _attend(context: JobContext, crawler: Crawler) -> None:
+async def _supervise(context: JobContext, crawler: Crawler) -> None:
     """Returns if the crawl is complete, or may go on at once."""
     done_before = context.job.done
-    code = await crawler.attend()
+    code = await crawler.supervise()
     if code is None or state_of(context).is_complete:
         return
     if code in (_DISK_FULL, DISK_LIMIT):
         raise JobPaused("The crawler found its disk nearly full; make room, then resume the job.")
     if crawler.was_stopped or (code == _BROWSER_CRASH and context.job.done > done_before):
         return
-    words = "; ".join(filter(None, (_MEANINGS.get(code), crawler.last_words.rstrip("."))))
+    words = "; ".join(filter(None, (_MEANINGS.get(code), crawler.exit_reason.rstrip("."))))
     said = f" ({words})" if words else ""
     raise (JobFailed if code in _FINAL else Unavailable)(
         f"The crawler ended with status {code}{said}; `perdure jobs log {context.job.id}` shows its log."
     )
 
 
-async def _part(context: JobContext, crawler: Crawler, is_pausing: bool) -> None:
+async def _detach(context: JobContext, crawler: Crawler, is_pausing: bool) -> None:
     """A paused job has no next worker, so this one waits. Otherwise the next stage or attempt does."""
     await context.job.refresh_from_db(
         fields=["checkpoint", "done", "failed", "total"]
@@ -153,7 +153,7 @@ async def _part(context: JobContext, crawler: Crawler, is_pausing: bool) -> None
     if not state_of(context).container:
         return
     if is_pausing:
-        waiting = asyncio.create_task(crawler.attend(stop=True))
+        waiting = asyncio.create_task(crawler.supervise(stop=True))
         try:
             while not waiting.done():  # The attempt has stopped renewing the lease.
                 await lifecycle.renew(context.job)
@@ -161,13 +161,13 @@ async def _part(context: JobContext, crawler: Crawler, is_pausing: bool) -> None
         finally:
             await cancel_all([waiting])
         return
-    async with asyncio.timeout(_PARTING_SECONDS):
+    async with asyncio.timeout(_DETACH_SECONDS):
         if container := await crawler.find():
-            await press_to_stop(container)
+            await request_stop(container)
 
 
 async def _conclude(context: JobContext, plan: CrawlPlan, was_refused: bool) -> None:
-    await Journal(context).catch_up()  # An earlier attempt may have died before it could.
+    await ProgressReader(context).catch_up()  # An earlier attempt may have died before it could.
     job, state = context.job, state_of(context)
     if job.done > state.earlier_done and not state.bytes:
         async with context.transaction() as advance:
@@ -182,4 +182,4 @@ async def _conclude(context: JobContext, plan: CrawlPlan, was_refused: bool) -> 
         advance.total = job.done + job.failed + advance.failed - job.total
     if not (job.done or job.failed or state.limit):
         raise JobFailed(f"Nothing was captured; `perdure jobs log {job.id}` shows the crawler's log.")
-    await conclude(context, state.limit, was_refused=was_refused, may_pass=bool(job.failed))
+    await conclude(context, state.limit, was_refused=was_refused, is_transient=bool(job.failed))

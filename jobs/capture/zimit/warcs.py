@@ -54,14 +54,14 @@ async def collect(context: JobContext, docker: Docker, container: Container | No
             is_complete=is_complete,
             # A killed crawler tore its last record after it last saved. One that ended in order did not.
             is_spoilt=bool(cut) and code in (INTERRUPTED, DISK_LIMIT),
-            limit=limit_words(context, code) or state.limit,
+            limit=limit_message(context, code) or state.limit,
         )
     if container:
         await container.remove()
     return code
 
 
-def limit_words(context: JobContext, code: int | None) -> str | None:
+def limit_message(context: JobContext, code: int | None) -> str | None:
     options = context.job.options
     if code == SIZE_LIMIT:
         amount = options["max_bytes"] and f"{options['max_bytes']:,} bytes"

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from app.capture.archive.items import Wanted, add_items
+from app.capture.archive.items import NewItem, add_items
 from app.core.entries.models import Entry, Visibility
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.models import Source
@@ -111,7 +111,7 @@ async def test_a_job_says_what_it_works_on(api):
     await make_job(kind=JobKind.IMPORT, options={"files": ["old.warc"]})
     await make_job(kind=JobKind.ZIM, options={"entry": str(entry.id)})
     await make_job(kind=JobKind.DELETE, options={"entry": lost})
-    await add_items((await make_job(kind=JobKind.ARCHIVE)).id, [Wanted(f"{SITE}/{n}") for n in range(3)])
+    await add_items((await make_job(kind=JobKind.ARCHIVE)).id, [NewItem(f"{SITE}/{n}") for n in range(3)])
     assert [job["subject"] for job in (await api("{ jobs { nodes { subject } } }"))["jobs"]["nodes"]] == [
         f"{SITE}/0 and 2 more",
         f"entry {lost}",

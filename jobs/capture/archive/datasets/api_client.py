@@ -47,7 +47,7 @@ class Answer(NamedTuple):
 
 
 async def ask(task: Task, url: str) -> Answer:
-    async with task.following(
+    async with task.follow_redirects(
         url, headers={"Accept": "application/json"}, max_bytes=MAX_ANSWER_BYTES
     ) as chain:
         if (reply := chain[-1]).status in _BUSY:
@@ -79,7 +79,7 @@ def add_new(known: dict[Any, Any], page: dict[Any, Any]) -> bool:
 
 
 @contextmanager
-def understanding(platform: str) -> Iterator[None]:
+def expect_known_format(platform: str) -> Iterator[None]:
     """Turns a reply of an unknown shape into a clear refusal."""
     try:
         yield

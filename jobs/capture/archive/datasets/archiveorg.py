@@ -8,7 +8,7 @@ from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Datase
 from app.infra.network import urls
 from app.infra.settings import settings
 from jobs.capture.archive.datasets import values
-from jobs.capture.archive.datasets.api_client import ask, closed, not_found, too_wide, understanding
+from jobs.capture.archive.datasets.api_client import ask, closed, expect_known_format, not_found, too_wide
 from jobs.capture.archive.datasets.platform import Listing, Platform, Request
 from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import Task
@@ -39,7 +39,7 @@ class ArchiveOrg(Platform):
             return None
         base, subject = settings().archiveorg_url.rstrip("/"), f"The archive.org item {address.item}"
         record = (await ask(task, f"{base}/metadata/{address.item}")).about(subject)
-        with understanding("archive.org"):
+        with expect_known_format("archive.org"):
             if not record:
                 raise not_found(f"{subject} does not exist")
             if record.get("is_dark"):

@@ -16,7 +16,7 @@ from app.infra.validation import storable_json
 from jobs.capture.archive.archiver import AlreadyArchived, Archived, Archiver
 from jobs.capture.archive.datasets import resolver
 from jobs.capture.archive.datasets.bundle import fetch_bundle
-from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.dedup import ExistingCopies
 from jobs.capture.archive.datasets.downloads import Downloads
 from jobs.capture.archive.datasets.fileset import fetch_files
 from jobs.capture.archive.datasets.landing_page import fill_gaps, keep_landing
@@ -44,31 +44,31 @@ class DatasetArchiver(Archiver):
         self._listed: WeakKeyDictionary[Task, Listing | None] = WeakKeyDictionary()
         self._turns: WeakValueDictionary[tuple[int, str], asyncio.Lock] = WeakValueDictionary()
 
-    async def knows(self, task: Task) -> bool:
+    async def matches_url(self, task: Task) -> bool:
         self._listed[task] = await resolver.by_address(task)
         return self._listed[task] is not None
 
-    async def recognises(self, task: Task) -> bool:
+    async def matches_response(self, task: Task) -> bool:
         self._listed[task] = await resolver.by_landing(task)
         return self._listed[task] is not None
 
     async def archive(self, task: Task) -> Archived | AlreadyArchived:
-        with task.noting_outcome():
-            listing = self._listed.pop(task, None) or await resolver.insisting(task)
+        with task.record_outcome():
+            listing = self._listed.pop(task, None) or await resolver.require_dataset(task)
             manifest, identity = listing.manifest, identity_of(listing.manifest)
             manifest.strategy = await choose_strategy(task, manifest)
             # A list may name one dataset twice, by its DOI and by its page.
             turn = self._turns.setdefault((task.context.job.id, identity), asyncio.Lock())
             await task.opened.enter_async_context(turn)
-            holdings = await Holdings.of(task, identity, manifest)
-            if not holdings.own and (entry := holdings.whole()):
+            existing = await ExistingCopies.of(task, identity, manifest)
+            if not existing.own and (entry := existing.whole()):
                 task.outcome = DatasetOutcome.SUCCESS_EXISTING
                 return AlreadyArchived(entry, manifest.url)
-            return await _capture(task, listing, holdings)
+            return await _capture(task, listing, existing)
 
 
-async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived:
-    manifest, own, budget = listing.manifest, holdings.own, Budget(task.allowance)
+async def _capture(task: Task, listing: Listing, existing: ExistingCopies) -> Archived:
+    manifest, own, budget = listing.manifest, existing.own, Budget(task.byte_limit)
     budget.admit(manifest)
     is_any_open = any(file.status is DatasetFileStatus.PENDING for file in manifest.files)
     if not is_any_open and (refusal := shortfall(manifest)):
@@ -82,14 +82,17 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
     is_file = is_any_open and len(manifest.files) == 1 and not is_bundled
     downloads = Downloads(task, manifest, budget)
     if is_bundled:
-        files = await fetch_bundle(downloads, holdings)
+        files = await fetch_bundle(downloads, existing)
     else:
         files = await fetch_files(
-            downloads, holdings, ArtifactRole.PRIMARY_MEDIA if is_file else ArtifactRole.DATA
+            downloads, existing, ArtifactRole.PRIMARY_MEDIA if is_file else ArtifactRole.DATA
         )
     failure: PerdureError | None
     if refusal := shortfall(manifest):
-        task.outcome, failure = refusal.outcome, Unavailable(str(refusal)) if downloads.may_pass else refusal
+        task.outcome, failure = (
+            refusal.outcome,
+            Unavailable(str(refusal)) if downloads.is_transient else refusal,
+        )
     else:
         task.outcome = DatasetOutcome.SUCCESS_FILE if is_file else DatasetOutcome.SUCCESS
         files, failure = await _published(task, manifest, files)
@@ -118,7 +121,7 @@ async def _capture(task: Task, listing: Listing, holdings: Holdings) -> Archived
         paths_are_final=True,
         description=None if own else description(manifest),
         description_url=url_beside(manifest.url, "dataset"),
-        mends=own.entry.id if own else None,
+        repairs=own.entry.id if own else None,
         failure=failure,
     )
 
@@ -128,7 +131,7 @@ async def _published(
 ) -> tuple[list[File], PerdureError | None]:
     """If the upload fails the files are kept, so that a retry need not fetch them again."""
     try:
-        with task.noting_outcome():
+        with task.record_outcome():
             kept = await publish(task, manifest, files)
     except (LeaseLost, JobPaused):
         raise

@@ -10,7 +10,7 @@ from app.infra.parsers.pool import CPU_SECONDS
 from app.infra.storage.files import chunks_of
 from app.infra.storage.store import Stored, blob_path, keep_hashed
 from jobs.capture.archive.datasets.checksums import SOUND, accept, measure
-from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.dedup import ExistingCopies
 from jobs.capture.archive.datasets.downloads import TRIES, Downloads
 from jobs.capture.archive.datasets.members import checked_members
 from jobs.capture.archive.task import File
@@ -19,7 +19,7 @@ _NAME, _TYPE = "bundle.zip", "application/zip"
 _SLOWEST_BYTES_A_SECOND = 20_000_000
 
 
-async def fetch_bundle(downloads: Downloads, holdings: Holdings) -> list[File]:
+async def fetch_bundle(downloads: Downloads, existing: ExistingCopies) -> list[File]:
     manifest = downloads.manifest
     if not manifest.bundle_url:
         raise Invalid("The platform offers no bundle of it; ask for the strategy web-fileset.", "strategy")
@@ -28,7 +28,7 @@ async def fetch_bundle(downloads: Downloads, holdings: Holdings) -> list[File]:
     wanted, kept = [manifest.files[place] for place in places], list[File]()
 
     async def obtain() -> None:
-        stored, judged = await _obtain(downloads, holdings, bundle, wanted)
+        stored, judged = await _obtain(downloads, existing, bundle, wanted)
         for place, file in zip(places, judged, strict=True):
             file.fetched_url, file.fetched_at = bundle.fetched_url, bundle.fetched_at
             manifest.files[place] = file
@@ -36,14 +36,14 @@ async def fetch_bundle(downloads: Downloads, holdings: Holdings) -> list[File]:
             bundle.artifact_path = _NAME
             kept.append(File(stored, ArtifactRole.BUNDLE, _NAME, _TYPE))
 
-    await downloads.work_off(obtain() for _ in range(1))
+    await downloads.run_all(obtain() for _ in range(1))
     return kept
 
 
 async def _obtain(
-    downloads: Downloads, holdings: Holdings, bundle: DatasetFile, wanted: list[DatasetFile]
+    downloads: Downloads, existing: ExistingCopies, bundle: DatasetFile, wanted: list[DatasetFile]
 ) -> tuple[Stored | None, list[DatasetFile]]:
-    if held := await holdings.reuse_bundle():
+    if held := await existing.reuse_bundle():
         stored, earlier = held
         judged = await _judged(downloads, blob_path(stored.sha256), wanted)
         if all(file.status in SOUND for file in judged):

@@ -13,9 +13,9 @@ from jobs.capture.archive.datasets.api_client import (
     add_new,
     ask,
     closed,
+    expect_known_format,
     not_found,
     too_wide,
-    understanding,
 )
 from jobs.capture.archive.datasets.dataverse_records import id_query, manifest_of, number_of
 from jobs.capture.archive.datasets.platform import Listing, Platform, Request
@@ -49,7 +49,7 @@ class Dataverse(Platform):
     async def listing(self, task: Task, request: Request) -> Listing | None:
         if not (address := _address(request)):
             return None
-        with understanding("Dataverse"):
+        with expect_known_format("Dataverse"):
             if address.kind == "files":
                 return await _one_file(task, address, request)
             if address.kind == "datasets":
@@ -180,7 +180,7 @@ async def _refuse_guestbook(task: Task, manifest: Manifest) -> None:
     """Only a download shows whether the server insists on its guestbook."""
     file = next(file for file in manifest.files if file.status is DatasetFileStatus.PENDING)
     with suppress(LimitReached):
-        async with task.following(
+        async with task.follow_redirects(
             file.platform_url, headers={"Range": "bytes=0-0"}, max_bytes=10_000
         ) as chain:
             if chain[0].status == 400:

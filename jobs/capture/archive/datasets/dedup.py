@@ -25,7 +25,7 @@ _OPENNESS = (Visibility.PRIVATE, Visibility.UNLISTED, Visibility.PUBLIC)
 
 
 @dataclass
-class Holding:
+class ExistingCopy:
     entry: Entry
     manifest: Manifest
     artifacts: dict[str, Artifact]  # By path: those whose bytes are in the store.
@@ -41,12 +41,12 @@ class Holding:
         return self.entry.metadata.get("outcome") in _WHOLE and paths <= self.artifacts.keys()
 
 
-class Holdings:
-    def __init__(self, task: Task, manifest: Manifest, held: list[Holding]) -> None:
+class ExistingCopies:
+    def __init__(self, task: Task, manifest: Manifest, held: list[ExistingCopy]) -> None:
         self._task, self._manifest, self._held = task, manifest, held
         # What an earlier try of this very item left incomplete.
         self.own = next((one for one in held if one.entry.id == task.item.entry_id), None)
-        self._files: dict[str, list[tuple[Holding, DatasetFile]]] = {}
+        self._files: dict[str, list[tuple[ExistingCopy, DatasetFile]]] = {}
         for one in held:
             for file in one.manifest.files:
                 self._files.setdefault(file.platform_url, []).append((one, file))
@@ -65,7 +65,7 @@ class Holdings:
         entries = await open_to_them.order_by("-archived_at").limit(_MOST)
         if task.item.entry_id and all(entry.id != task.item.entry_id for entry in entries):
             entries += await Entry.filter(id=task.item.entry_id, **same)
-        return cls(task, manifest, [await _holding(entry) for entry in entries])
+        return cls(task, manifest, [await _existing_copy(entry) for entry in entries])
 
     def whole(self) -> Entry | None:
         """An entry that already is what was asked for."""
@@ -98,7 +98,7 @@ class Holdings:
                 return stored, bundle
         return None
 
-    def _copies(self, file: DatasetFile) -> list[tuple[Holding, DatasetFile]]:
+    def _copies(self, file: DatasetFile) -> list[tuple[ExistingCopy, DatasetFile]]:
         return [
             (holder, copy)
             for holder, copy in self._files.get(storable(file.platform_url), [])
@@ -113,7 +113,7 @@ class Holdings:
             )
         ]
 
-    def _may_be_trusted(self, holder: Holding) -> bool:
+    def _may_be_trusted(self, holder: ExistingCopy) -> bool:
         """Without a checksum or a version, nothing shows that a file is still the same."""
         return self._manifest.version is not None or holder is self.own
 
@@ -122,13 +122,13 @@ def _measured(copy: DatasetFile) -> Measured:
     return Measured(copy.size or 0, digests_of(copy))
 
 
-async def _holding(entry: Entry) -> Holding:
+async def _existing_copy(entry: Entry) -> ExistingCopy:
     artifacts = await Artifact.filter(entry_id=entry.id)
     there = await asyncio.to_thread(lambda: {a.path: a for a in artifacts if blob_path(a.blob_id).exists()})
-    return Holding(entry, msgspec.convert(entry.metadata["dataset"], Manifest), there)
+    return ExistingCopy(entry, msgspec.convert(entry.metadata["dataset"], Manifest), there)
 
 
-async def _pinned(holder: Holding, copy: DatasetFile) -> Stored | None:
+async def _pinned(holder: ExistingCopy, copy: DatasetFile) -> Stored | None:
     artifact = holder.artifacts.get(copy.artifact_path or "")
     if artifact is None or copy.status not in SOUND:
         return None

@@ -30,7 +30,7 @@ _REPORT_SECONDS = 1
 class Downloads:
     def __init__(self, task: Task, manifest: Manifest, budget: Budget) -> None:
         self.task, self.manifest, self.budget = task, manifest, budget
-        self.may_pass = False  # A file is missing for a reason that may.
+        self.is_transient = False  # A file is missing for a reason that may.
         self._pacer = Pacer()
         self._running: set[Transfer] = set()
 
@@ -50,7 +50,7 @@ class Downloads:
             file.status = DatasetFileStatus.RESTRICTED if is_withheld else DatasetFileStatus.MISSING
             file.error = str(error)
             is_final = isinstance(error, FetchFailed) and error.final
-            self.may_pass |= isinstance(error, Unavailable) and not is_final
+            self.is_transient |= isinstance(error, Unavailable) and not is_final
             return None
         finally:
             self._running.discard(transfer)
@@ -58,7 +58,7 @@ class Downloads:
         file.media_type = file.media_type or part.note.media_type
         return part
 
-    async def work_off(self, work: Iterable[Awaitable[None]]) -> None:
+    async def run_all(self, work: Iterable[Awaitable[None]]) -> None:
         """`work` must make each piece only as it is asked for."""
         waiting = iter(work)
 

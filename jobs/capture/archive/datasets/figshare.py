@@ -8,7 +8,7 @@ from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Datase
 from app.infra.errors import Unavailable
 from app.infra.settings import settings
 from jobs.capture.archive.datasets import values
-from jobs.capture.archive.datasets.api_client import add_new, ask, closed, too_wide, understanding
+from jobs.capture.archive.datasets.api_client import add_new, ask, closed, expect_known_format, too_wide
 from jobs.capture.archive.datasets.figshare_addresses import Address, address_in, dois_of, names_figshare
 from jobs.capture.archive.datasets.platform import Listing, Platform, Request
 from jobs.capture.archive.task import Task
@@ -31,7 +31,7 @@ class Figshare(Platform):
             return None
         if address.group:
             raise too_wide(f"{address.id} is a Figshare collection or project", "ask for one of its articles")
-        with understanding("Figshare"):
+        with expect_known_format("Figshare"):
             address = address if address.id else await _looked_up(task, address, dois_of(request)[0])
             return await _listing(task, address, request) if address.id else None
 

@@ -13,7 +13,7 @@ from app.infra.http.decoders import UndecodablePayload
 from app.infra.storage.files import chunks_of, replacing
 from app.infra.storage.store import Stored, keep_hashed
 from jobs.capture.archive.datasets.checksums import Measured, accept, difference, digests_of, measure
-from jobs.capture.archive.datasets.dedup import Holdings
+from jobs.capture.archive.datasets.dedup import ExistingCopies
 from jobs.capture.archive.datasets.downloads import TRIES, Downloads
 from jobs.capture.archive.datasets.parts import Part
 from jobs.capture.archive.datasets.transfer import MAX_EXCESS
@@ -33,7 +33,7 @@ def distinct_names(files: Sequence[DatasetFile]) -> list[str]:
     return [names[place] for place in range(len(files))]
 
 
-async def fetch_files(downloads: Downloads, holdings: Holdings, role: ArtifactRole) -> list[File]:
+async def fetch_files(downloads: Downloads, existing: ExistingCopies, role: ArtifactRole) -> list[File]:
     """Bytes that do not match are kept too, but apart, where nothing takes them for the dataset's."""
     files = downloads.manifest.files
     names = distinct_names(files)
@@ -41,12 +41,12 @@ async def fetch_files(downloads: Downloads, holdings: Holdings, role: ArtifactRo
     arrived: dict[str, tuple[Path, Measured]] = {}
 
     async def obtain(file: DatasetFile, name: str) -> None:
-        if held := await holdings.reuse(file):
+        if held := await existing.reuse(file):
             stored[name] = held
         elif file.status is DatasetFileStatus.PENDING and (fetched := await _fetch(downloads, file, name)):
             arrived[name] = fetched
 
-    await downloads.work_off(map(obtain, files, names))
+    await downloads.run_all(map(obtain, files, names))
     # Only now, since a blob waits no longer than a day for its entry.
     for name, (path, found) in arrived.items():
         stored[name] = await asyncio.to_thread(keep_hashed, path, Stored(found.digests["sha256"], found.size))

@@ -9,7 +9,14 @@ from app.infra.errors import Unavailable
 from app.infra.network import urls
 from app.infra.settings import settings
 from jobs.capture.archive.datasets import values
-from jobs.capture.archive.datasets.api_client import Answer, ask, closed, not_found, too_wide, understanding
+from jobs.capture.archive.datasets.api_client import (
+    Answer,
+    ask,
+    closed,
+    expect_known_format,
+    not_found,
+    too_wide,
+)
 from jobs.capture.archive.datasets.platform import Listing, Platform, Request
 from jobs.capture.archive.task import Task
 
@@ -34,7 +41,7 @@ class Invenio(Platform):
         return bool(_addresses(request))
 
     async def listing(self, task: Task, request: Request) -> Listing | None:
-        with understanding("InvenioRDM"):
+        with expect_known_format("InvenioRDM"):
             for address in _addresses(request):
                 if address.community:
                     raise too_wide(f"{address.id} is a community", "ask for one of its records")

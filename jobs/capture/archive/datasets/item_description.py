@@ -10,7 +10,7 @@ from app.capture.datasets.manifest import DatasetPlatform, Manifest
 from app.core.entries.paths import distinct_path
 from app.infra.settings import settings
 
-MARK = "perdure_dataset"
+FINGERPRINT_FIELD = "perdure_dataset"
 
 _NAME_CHARS = 71  # With the account's suffix, a name stays within 80.
 _HOUSEKEEPING = ("meta.xml", "meta.sqlite", "files.xml", "reviews.xml", "archive.torrent", "itemimage.jpg")
@@ -18,7 +18,7 @@ _MOST_REPEATS = 20
 _CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 
-def mark(manifest: Manifest) -> str:
+def fingerprint(manifest: Manifest) -> str:
     """Tells an item made for this very version from any other of the same name."""
     return _digest(f"{manifest.domain} {manifest.platform_id} {manifest.version}".lower())[:32]
 
@@ -31,7 +31,7 @@ def names(manifest: Manifest) -> list[str]:
     plain = f"{manifest.domain}-{manifest.platform_id.removeprefix('doi:')}{version}"
     name = re.sub(r"[^A-Za-z0-9._-]+", "-", plain).strip("._-")
     if not 3 <= len(name) <= _NAME_CHARS:
-        name = f"{name[: _NAME_CHARS - 9]}-{mark(manifest)[:8]}".lstrip("-")
+        name = f"{name[: _NAME_CHARS - 9]}-{fingerprint(manifest)[:8]}".lstrip("-")
     key = settings().archiveorg_access_key
     return [name, f"{name}-{_digest(key.get_secret_value() if key else '')[:8]}"]
 
@@ -59,7 +59,7 @@ def headers(manifest: Manifest, size: int) -> dict[str, str]:
         "source": [manifest.url],
         "version": [manifest.version],
         "external-identifier": [manifest.doi and f"urn:doi:{manifest.doi}"],
-        MARK: [mark(manifest)],
+        FINGERPRINT_FIELD: [fingerprint(manifest)],
     }
     made = {
         "x-archive-auto-make-bucket": "1",

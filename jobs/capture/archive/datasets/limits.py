@@ -3,19 +3,19 @@
 from app.capture.datasets.manifest import Manifest
 from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.infra.settings import settings
-from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.byte_limit import ByteLimit
 
 
 class Budget:
     """The operator's limit and the task's allowance together."""
 
-    def __init__(self, allowance: Allowance) -> None:
-        self._allowance = allowance
+    def __init__(self, byte_limit: ByteLimit) -> None:
+        self._byte_limit = byte_limit
         self.spent = 0
 
     @property
     def limit(self) -> int:
-        return min(settings().dataset_max_bytes, self.spent + self._allowance.left)
+        return min(settings().dataset_max_bytes, self.spent + self._byte_limit.left)
 
     def admit(self, manifest: Manifest) -> None:
         if len(manifest.files) > settings().dataset_max_files:
@@ -32,13 +32,13 @@ class Budget:
         if size > 0 and self.spent + size > self.limit:
             raise self.exceeded("What it sends is")
         self.spent += size
-        self._allowance.spent += size
+        self._byte_limit.spent += size
 
     def exceeded(self, subject: str) -> DatasetRefused:
         if self.limit == settings().dataset_max_bytes:
             limit, remedy = self.limit, "the operator can raise PERDURE_DATASET_MAX_BYTES"
         else:
-            limit, remedy = self._allowance.limit, "somebody signed in can raise max_bytes"
+            limit, remedy = self._byte_limit.limit, "somebody signed in can raise max_bytes"
         return DatasetRefused(
             DatasetOutcome.TOO_LARGE_SIZE,
             f"{subject} more than the limit of {limit:,} bytes allows; {remedy}.",

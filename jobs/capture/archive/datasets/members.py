@@ -51,10 +51,10 @@ class _Members:
         self._measured: dict[zipfile.ZipInfo, Measured | None] = {}
 
     def judge(self, files: list[DatasetFile]) -> None:
-        lacking = [file for file in files if not self._claim(file, self._named(file))]
+        lacking = [file for file in files if not self._match(file, self._named(file))]
         # Platforms rename what is repeated or oddly named, so a checksum may find what the name does not.
         lacking = [
-            file for file in lacking if not (digests_of(file) and self._claim(file, self._alike(file)))
+            file for file in lacking if not (digests_of(file) and self._match(file, self._alike(file)))
         ]
         for file in lacking:
             if named := self._named(file):
@@ -74,7 +74,7 @@ class _Members:
                     self._by_digest[digest].append(info)
         return (info for info in self._by_digest[min(digests_of(file).items())] if info in self._free)
 
-    def _claim(self, file: DatasetFile, candidates: Iterable[zipfile.ZipInfo]) -> bool:
+    def _match(self, file: DatasetFile, candidates: Iterable[zipfile.ZipInfo]) -> bool:
         for info in candidates:
             if not self._fault(file, info) and (found := self._measured[info]):
                 accept(file, found)

@@ -15,7 +15,7 @@ import msgspec
 from app.infra.storage.files import CHUNK_BYTES, replacing
 
 
-class Note(msgspec.Struct):
+class PartState(msgspec.Struct):
     synced: int = 0
     validator: str | None = None  # For If-Range.
     encoding: str = ""
@@ -25,7 +25,7 @@ class Note(msgspec.Struct):
 
 
 class Part:
-    def __init__(self, path: Path, note: Note) -> None:
+    def __init__(self, path: Path, note: PartState) -> None:
         self.path, self.note, self.size = path, note, note.synced
         self._syncing = threading.Lock()
 
@@ -33,7 +33,7 @@ class Part:
     def begin(cls, folder: Path, key: str) -> "Part":
         path = folder / f"{key}-{os.urandom(6).hex()}"
         path.touch(exist_ok=False)
-        return cls(path, Note())
+        return cls(path, PartState())
 
     @classmethod
     def take_over(cls, folder: Path, key: str) -> "Part":
@@ -72,7 +72,7 @@ def _left_before(folder: Path, key: str) -> list[Part]:
     parts = []
     for noted in folder.parent.glob(f"*/{key}-*.json"):
         with suppress(FileNotFoundError, msgspec.DecodeError):
-            part = Part(noted.with_suffix(""), msgspec.json.decode(noted.read_bytes(), type=Note))
+            part = Part(noted.with_suffix(""), msgspec.json.decode(noted.read_bytes(), type=PartState))
             if int(noted.parent.name) < int(folder.name) and part.path.stat().st_size >= part.size:
                 parts.append(part)
     return parts

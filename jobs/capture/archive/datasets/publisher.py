@@ -4,7 +4,7 @@ import asyncio
 import hashlib
 
 from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy, Manifest
-from app.capture.datasets.strategies import bar_to_publishing, is_published, strategy_for
+from app.capture.datasets.strategies import is_published, publishing_refusal, strategy_for
 from app.core.accounts.models import Role, User
 from app.core.entries.models import Entry, Visibility
 from app.core.jobs.models import JobItem
@@ -20,10 +20,10 @@ _LONGEST_PAUSE = 30
 
 
 async def choose_strategy(task: Task, manifest: Manifest) -> DatasetStrategy:
-    bar = await _bar(task)
-    if bar and is_published(task.plan.strategy):
-        raise bar
-    return strategy_for(manifest, task.plan.strategy, may_publish=bar is None)
+    refusal = await _refusal(task)
+    if refusal and is_published(task.plan.strategy):
+        raise refusal
+    return strategy_for(manifest, task.plan.strategy, may_publish=refusal is None)
 
 
 async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[File]:
@@ -35,8 +35,8 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
         for listed in manifest.files:
             listed.archiveorg_path = listed.path
         return files  # Somebody else's item may be withdrawn, so it never replaces our copy.
-    if bar := await _bar(task):  # Hours of fetching may have passed since the choice.
-        raise bar
+    if refusal := await _refusal(task):  # Hours of fetching may have passed since the choice.
+        raise refusal
     by_path = {listed.artifact_path: listed for listed in (*manifest.files, manifest.bundle) if listed}
     records = [by_path[file.path] for file in files]
     names = item_description.names(manifest)
@@ -58,7 +58,7 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
     )
 
 
-async def _bar(task: Task) -> PerdureError | None:
+async def _refusal(task: Task) -> PerdureError | None:
     # A stranger's job is owned by an administrator.
     by_admin = not task.plan.is_public_submission and await User.exists(
         id=task.context.job.owner_id, role=Role.ADMIN
@@ -67,7 +67,7 @@ async def _bar(task: Task) -> PerdureError | None:
     if task.item.parent_id:  # Its entry will be as open as the one that listed it.
         listing = await JobItem.get(id=task.item.parent_id)
         is_public = await Entry.exists(id=listing.entry_id, visibility=Visibility.PUBLIC)
-    return bar_to_publishing(by_admin=by_admin, is_public=is_public)
+    return publishing_refusal(by_admin=by_admin, is_public=is_public)
 
 
 async def _md5(file: File, record: DatasetFile) -> str:
@@ -81,7 +81,9 @@ async def _md5(file: File, record: DatasetFile) -> str:
 async def _fill(task: Task, manifest: Manifest, name: str, uploads: list[Upload]) -> bool:
     """Sends what the item lacks. False, with nothing sent, if the name belongs to something else."""
     item = await read_item(task, name)
-    if item.exists and item_description.mark(manifest) not in item.values(item_description.MARK):
+    if item.exists and item_description.fingerprint(manifest) not in item.values(
+        item_description.FINGERPRINT_FIELD
+    ):
         return False
     headers = item_description.headers(manifest, sum(upload.stored.size for upload in uploads))
     lacking = [upload for upload in uploads if not item.holds(upload)]

@@ -28,7 +28,7 @@ async def by_landing(task: Task) -> Listing | None:
     return await _ask(task, Request(task.landing_urls, tags))
 
 
-async def insisting(task: Task) -> Listing:
+async def require_dataset(task: Task) -> Listing:
     """For something that was said to be a dataset."""
     if listing := await by_address(task) or await by_landing(task):
         return listing
@@ -46,7 +46,7 @@ async def insisting(task: Task) -> Listing:
 async def _ask(task: Task, request: Request) -> Listing | None:
     for platform in PLATFORMS:
         if platform.matches(request):
-            with task.noting_outcome():
+            with task.record_outcome():
                 if listing := await platform.listing(task, request):
                     return listing
     return None

@@ -19,7 +19,7 @@ from app.infra.network.retries import Retries
 from app.infra.validation import storable
 from jobs.capture.archive.datasets.checksums import digests_of
 from jobs.capture.archive.datasets.limits import Budget
-from jobs.capture.archive.datasets.parts import Note, Part
+from jobs.capture.archive.datasets.parts import Part, PartState
 from jobs.capture.archive.statuses import Unobtainable, turned_away
 from jobs.capture.archive.task import Task
 from jobs.capture.shared import fetcher
@@ -33,7 +33,7 @@ class Withheld(Unobtainable):
     """The platform gives the file only to those with leave."""
 
 
-class _Held(FetchFailed):
+class _RetryAfter(FetchFailed):
     """The platform has said when to come back."""
 
 
@@ -53,7 +53,7 @@ class Transfer:
                 # A trickle gains a little before each timeout, and must not go on for ever.
                 if self.part.size - furthest > (_HEADWAY if failure.timed_out else 0):
                     retries.renew_waits()
-                elif isinstance(failure, _Held) and retries.after_hold():
+                elif isinstance(failure, _RetryAfter) and retries.after_hold():
                     continue
                 elif not await retries.after_wait(failure):
                     await asyncio.to_thread(self.part.sync)
@@ -134,7 +134,9 @@ class Transfer:
         if (hold := hold_asked(status, response.headers)) is not None:
             await self._pacer.hold(host, hold)
         if status >= 500 or status in (202, 408, 429):
-            return (FetchFailed if hold is None else _Held)(f"{host} answered {status}; try again later.")
+            return (FetchFailed if hold is None else _RetryAfter)(
+                f"{host} answered {status}; try again later."
+            )
         if status == 403 and response.content_type == "text/html":
             return turned_away(url)
         if status in (401, 403) or (
@@ -144,10 +146,10 @@ class Transfer:
         return Unobtainable(f"{host} answered {status}.")
 
 
-def _note(response: ClientResponse) -> Note:
+def _note(response: ClientResponse) -> PartState:
     tag = response.headers.get("ETag", "")
     validator = tag if tag and not tag.startswith("W/") else response.headers.get("Last-Modified", "")
-    return Note(
+    return PartState(
         validator=validator if validator and validator.isascii() and validator.isprintable() else None,
         encoding=_encoding(response),
         media_type=storable(response.content_type),

@@ -26,7 +26,7 @@ MAX_FEED_BYTES = 50_000_000
 class FeedArchiver(Archiver):
     kind = ArchiveKind.MEDIA
 
-    async def recognises(self, task: Task) -> bool:
+    async def matches_response(self, task: Task) -> bool:
         reply = (await task.landing())[-1]
         return reply.status == 200 and await asyncio.to_thread(
             lambda: is_feed(leading(reply.content(), 8192))
@@ -78,14 +78,14 @@ class EnclosureArchiver(Archiver):
 
     kind = ArchiveKind.MEDIA
 
-    async def knows(self, task: Task) -> bool:
+    async def matches_url(self, task: Task) -> bool:
         return bool(task.hints.get("isEnclosure"))
 
     async def archive(self, task: Task) -> Archived:
         reply, item = (await task.landing())[-1], task.hints
         if reply.status == 200 and (is_stream(reply) or await asyncio.to_thread(is_html, reply)):
             media = MediaArchiver()
-            is_media = await media.knows(task) or await media.recognises(task)
+            is_media = await media.matches_url(task) or await media.matches_response(task)
             return await (media if is_media else PageArchiver()).archive(task)
         file = await FileArchiver().archive(task)
         raw = [json.dumps(item, indent=2).encode()]

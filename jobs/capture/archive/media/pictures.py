@@ -17,7 +17,7 @@ async def picture(task: Task, address: str | None, role: ArtifactRole) -> list[F
         return []
     name = role.lower() + PurePosixPath(urlsplit(url).path).suffix[:6]
     try:
-        async with task.following(url, max_bytes=_MAX_BYTES) as chain:
+        async with task.follow_redirects(url, max_bytes=_MAX_BYTES) as chain:
             return [await task.keep_reply(require_success(chain[-1]), role, name)]
     except PerdureError as error:
         await task.context.log("resources_missing", f"{task.url[:200]} lacks its {role.lower()}: {error}")

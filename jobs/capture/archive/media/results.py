@@ -15,7 +15,7 @@ from app.infra.network import urls
 from jobs.capture.archive.archiver import Archived, Child
 from jobs.capture.archive.description import Section
 from jobs.capture.archive.media.pictures import picture
-from jobs.capture.archive.media.sites import Known, media_identity
+from jobs.capture.archive.media.sites import KnownMedia, media_identity
 from jobs.capture.archive.media.subtitles import spoken_text
 from jobs.capture.archive.media.ytdlp import Fetched
 from jobs.capture.archive.task import UNKNOWN_TYPE, File, Task
@@ -37,7 +37,7 @@ _TYPES = {  # Those that not every system knows.
 }
 
 
-async def as_recording(task: Task, fetched: Fetched, url: str, known: Known | None) -> Archived:
+async def as_recording(task: Task, fetched: Fetched, url: str, known: KnownMedia | None) -> Archived:
     info, media = fetched.info, fetched.folder / str(fetched.media)
     if known:
         identity = known.identity or media_identity(info["extractor_key"], info["id"])
@@ -84,7 +84,7 @@ async def as_recording(task: Task, fetched: Fetched, url: str, known: Known | No
     )
 
 
-async def as_collection(task: Task, info: Info, url: str, known: Known | None) -> Archived:
+async def as_collection(task: Task, info: Info, url: str, known: KnownMedia | None) -> Archived:
     entries = [(number, entry) for number, entry in enumerate(info["entries"], 1) if entry]
     is_channel = info.get("id") in (info.get("channel_id") or "", info.get("uploader_id") or "")
     is_channel |= re.search("channel|user", info.get("extractor_key") or "", re.I) is not None

@@ -12,7 +12,7 @@ _YOUTUBE_VIDEO = re.compile(
 )
 
 
-class Known(NamedTuple):
+class KnownMedia(NamedTuple):
     url: str
     identity: str | None  # None where only the site can say: many ids in addresses are slugs that repeat.
 
@@ -26,7 +26,7 @@ def media_identity(extractor: str, media_id: str) -> str:
     return f"media:{extractor.lower()}:{media_id}"
 
 
-def recognise(url: str) -> Known | None:
+def recognise(url: str) -> KnownMedia | None:
     keep_out_copyleft()
     from yt_dlp.extractor import gen_extractor_classes
 
@@ -36,12 +36,14 @@ def recognise(url: str) -> Known | None:
     if key == "Generic" or not extractor.working():
         return None
     if not extractor.IE_NAME.lower().startswith("youtube"):  # Not by its key, which Wayback's shares.
-        return Known(url, None)
+        return KnownMedia(url, None)
     query = parse_qs(urlsplit(url).query)
     in_path = _YOUTUBE_VIDEO.search(url.partition("?")[0])
     video = in_path[1] if in_path else extractor.get_temp_id(url) if key == "Youtube" else None
     if video := video or query.get("v", [None])[0]:
-        return Known(f"https://www.youtube.com/watch?v={video}", media_identity("youtube", video))
+        return KnownMedia(f"https://www.youtube.com/watch?v={video}", media_identity("youtube", video))
     if playlist := query.get("list", [None])[0]:
-        return Known(f"https://www.youtube.com/playlist?list={playlist}", media_identity("youtube", playlist))
-    return Known(url, None)
+        return KnownMedia(
+            f"https://www.youtube.com/playlist?list={playlist}", media_identity("youtube", playlist)
+        )
+    return KnownMedia(url, None)

@@ -19,7 +19,7 @@ from jobs.capture.archive.file import FileArchiver
 from jobs.capture.archive.media import ytdlp
 from jobs.capture.archive.media.players import declares_media, is_player_page
 from jobs.capture.archive.media.results import as_collection, as_recording
-from jobs.capture.archive.media.sites import Known, recognise
+from jobs.capture.archive.media.sites import KnownMedia, recognise
 from jobs.capture.archive.page import PageArchiver, is_html, record_page
 from jobs.capture.archive.statuses import require_success
 from jobs.capture.archive.task import Task
@@ -33,7 +33,7 @@ class MediaArchiver(Archiver):
 
     kind = ArchiveKind.MEDIA
 
-    async def knows(self, task: Task) -> bool:
+    async def matches_url(self, task: Task) -> bool:
         if _is_listed(task):
             return True
         if not await _known(task, task.url):
@@ -41,7 +41,7 @@ class MediaArchiver(Archiver):
         reply = await _answer(task)
         return task.kind is not None or not reply or await asyncio.to_thread(is_html, reply)
 
-    async def recognises(self, task: Task) -> bool:
+    async def matches_response(self, task: Task) -> bool:
         reply = (await task.landing())[-1]
         if reply.status != 200:
             return False
@@ -57,13 +57,13 @@ class MediaArchiver(Archiver):
         url = known.url if known else url
         if _is_listed(task):  # What listed it has its page.
             media, _ = await _media(task, url, known)
-            return _apart(media) if task.hints.get("hasPage") else media
-        spent = task.allowance.spent
+            return _beside_page(media) if task.hints.get("hasPage") else media
+        spent = task.byte_limit.spent
         try:
             media, sources = await _media(task, url, known)
         except PerdureError as error:
             if not task.plan.is_public_submission:
-                task.allowance.spent = spent  # Media that is too large must not cost the page.
+                task.byte_limit.spent = spent  # Media that is too large must not cost the page.
             return await _page_alone(task, url, known, error)
         return await _with_page(task, media, sources)
 
@@ -72,13 +72,13 @@ def _is_listed(task: Task) -> bool:
     return "index" in task.hints or "address" in task.hints
 
 
-async def _media(task: Task, url: str, known: Known | None) -> tuple[Archived, set[str]]:
+async def _media(task: Task, url: str, known: KnownMedia | None) -> tuple[Archived, set[str]]:
     """What yt-dlp finds at the address, and the URLs that its bytes have."""
     fetched = await ytdlp.fetch(task, task.hints.get("address") or url, task.hints.get("index"))
     url, infos = urls.page_url(url), filter(None, [fetched.info, *fetched.info.get("entries", ())])
     sources = {one["url"] for info in infos for one in [info, *(info.get("formats") or ())] if "url" in one}
     if fetched.file_url:
-        async with task.following(fetched.file_url) as chain:
+        async with task.follow_redirects(fetched.file_url) as chain:
             file = await FileArchiver().keep(task, chain)
         return replace(file, identity=f"url:{url}", url=url, metadata=file.metadata | {"url": url}), sources
     if fetched.media:
@@ -94,15 +94,15 @@ async def _with_page(task: Task, media: Archived, sources: set[str]) -> Archived
     except PerdureError as error:
         await task.context.notice("landing_missing", f"{task.url[:200]} is kept without its page. {error}")
         return media
-    return _apart(replace(media, files=[*media.files, *files]))
+    return _beside_page(replace(media, files=[*media.files, *files]))
 
 
-async def _page_alone(task: Task, url: str, known: Known | None, error: PerdureError) -> Archived:
+async def _page_alone(task: Task, url: str, known: KnownMedia | None, error: PerdureError) -> Archived:
     try:
         reply = (await task.landing())[-1]
     except PerdureError:
         raise error from None
-    if not await PageArchiver().recognises(task):
+    if not await PageArchiver().matches_response(task):
         raise error
     has_media = (
         not isinstance(error, ytdlp.NothingFound)
@@ -120,10 +120,10 @@ async def _page_alone(task: Task, url: str, known: Known | None, error: PerdureE
         )
         return page
     part = Child(url, ArchiveKind.MEDIA, {"address": url, "hasPage": True})
-    return replace(page, lacks=(part, PerdureError(f"The page is kept, but not its media. {error}")))
+    return replace(page, missing_part=(part, PerdureError(f"The page is kept, but not its media. {error}")))
 
 
-def _apart(media: Archived) -> Archived:
+def _beside_page(media: Archived) -> Archived:
     return replace(media, description_url=url_beside(media.url, "media"))
 
 
@@ -143,13 +143,13 @@ def is_stream(reply: Reply) -> bool:
     return reply.media_type in _STREAMS
 
 
-async def _known(task: Task, url: str) -> Known | None:
+async def _known(task: Task, url: str) -> KnownMedia | None:
     if not re.search(r"\.[a-z][^.]*\.?$", urls.host(url)):
         return None  # No site is known by a number or a bare name, and this spares loading yt-dlp.
     return await task.context.parsers.run(recognise, url)
 
 
-async def _known_landing(task: Task) -> Known | None:
+async def _known_landing(task: Task) -> KnownMedia | None:
     """Where a short link leads."""
     chain = await task.landing()
     if len(chain) > 1 and await asyncio.to_thread(is_html, chain[-1]):

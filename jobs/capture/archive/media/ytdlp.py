@@ -47,10 +47,10 @@ class Fetched:
 
 async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
     """With an `index`, it takes that one of the several that the address holds."""
-    folder, spent = task.folder / "media", task.allowance.spent
+    folder, spent = task.folder / "media", task.byte_limit.spent
     folder.mkdir()
     environment = await asyncio.to_thread(_environment, folder)
-    async with GuardProxy(task.guard, task.allowance.spend) as proxy:
+    async with GuardProxy(task.guard, task.byte_limit.spend) as proxy:
         command = (sys.executable, "-P", "-m", "jobs.capture.archive.media.child")
         process = await asyncio.create_subprocess_exec(
             *command, stdin=PIPE, stdout=PIPE, cwd=folder, env=environment, start_new_session=True
@@ -63,7 +63,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
                 with suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)
             await process.wait()
-    task.allowance.spend(0)
+    task.byte_limit.spend(0)
     if process.returncode:
         raise Unavailable(f"yt-dlp ended with status {process.returncode}; the worker's log has the details.")
     outcome = await asyncio.to_thread(lambda: json.loads((folder / _OUTCOME).read_bytes()))
@@ -71,7 +71,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
         raise _failure(outcome, warnings, proxy.failures)
     # What came compressed is larger than what the proxy counted.
     size = sum(file.stat().st_size for file in folder.glob("media.*"))
-    task.allowance.spend(max(size - (task.allowance.spent - spent), 0))
+    task.byte_limit.spend(max(size - (task.byte_limit.spent - spent), 0))
     losses = [one for one in warnings if "Unable to download" in one or "JavaScript runtime" in one]
     if losses := [*map(str, proxy.failures[-1:]), *losses]:
         await task.context.notice("resources_missing", f"{url[:200]} may be incomplete: {losses[0]}")
@@ -91,11 +91,11 @@ async def _follow(task: Task, process: Process, request: dict[str, Any]) -> list
     """Reports progress until the process ends, and gives its first warnings."""
     assert process.stdin and process.stdout
     process.stdin.write(json.dumps(request).encode() + b"\n")
-    started, spent, room = time.monotonic(), task.allowance.spent, task.allowance.left
+    started, spent, room = time.monotonic(), task.byte_limit.spent, task.byte_limit.left
     warnings: list[str] = []
     while True:
-        task.allowance.spend(0)
-        earned = (task.allowance.spent - spent) / SLOWEST_BYTES_A_SECOND
+        task.byte_limit.spend(0)
+        earned = (task.byte_limit.spent - spent) / SLOWEST_BYTES_A_SECOND
         if time.monotonic() - started > PATIENCE_SECONDS + earned:
             raise Unavailable("The site is sending it too slowly; try again later.")
         try:
@@ -111,7 +111,7 @@ async def _follow(task: Task, process: Process, request: dict[str, Any]) -> list
             continue
         done, total = message["done"], message["total"]
         if max(done, total or 0) > room:
-            raise task.allowance.exceeded()
+            raise task.byte_limit.exceeded()
         of = f" of {total / 1e6:,.1f}" if total else ""
         await task.report(f"{task.item.locator[:300]}: {done / 1e6:,.1f}{of} MB")
 

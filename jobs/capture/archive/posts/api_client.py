@@ -28,7 +28,7 @@ async def ask(
     task: Task, url: str, path: str, headers: Mapping[str, str] | None = None
 ) -> tuple[Json, File] | None:
     """None if there is no such thing."""
-    async with task.following(url, headers=headers, max_bytes=MAX_ANSWER_BYTES) as chain:
+    async with task.follow_redirects(url, headers=headers, max_bytes=MAX_ANSWER_BYTES) as chain:
         reply = chain[-1]
         if reply.status in (404, 410):
             return None
@@ -48,7 +48,7 @@ async def ask(
 
 
 @contextmanager
-def understanding(subject: str) -> Iterator[None]:
+def expect_known_format(subject: str) -> Iterator[None]:
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:

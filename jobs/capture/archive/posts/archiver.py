@@ -5,7 +5,7 @@ from app.core.entries.models import EntityKind, Representation, SourceKind
 from app.infra.errors import Invalid
 from jobs.capture.archive.archiver import Archived, Archiver
 from jobs.capture.archive.description import Section
-from jobs.capture.archive.posts.attachments import Keeper
+from jobs.capture.archive.posts.attachments import Attachments
 from jobs.capture.archive.posts.post import Post, post_id, post_url
 from jobs.capture.archive.posts.thread import Thread
 from jobs.capture.archive.task import Task
@@ -16,18 +16,20 @@ _TITLE_CHARS = 100
 class PostArchiver(Archiver):
     kind = ArchiveKind.POST
 
-    async def knows(self, task: Task) -> bool:
+    async def matches_url(self, task: Task) -> bool:
         return post_id(task.url) is not None
 
     async def archive(self, task: Task) -> Archived:
         if (id := post_id(task.url)) is None:
             raise Invalid("It is not the address of a post; give one such as https://x.com/name/status/20.")
         thread = Thread(task)
-        post, keeper = await thread.gather(id), Keeper(thread)
+        post, attachments = await thread.gather(id), Attachments(thread)
         drawn = []
         for one in thread.posts:
             quoted = thread.quoted.get(one.id)
-            drawn.append(await keeper.keep(one) | {"quoted": await keeper.keep(quoted) if quoted else None})
+            drawn.append(
+                await attachments.keep(one) | {"quoted": await attachments.keep(quoted) if quoted else None}
+            )
         url = post_url(id, post.author.handle)
         if missing := thread.missing:
             example = "{what} of post {postId}: {reason}".format_map(missing[0])

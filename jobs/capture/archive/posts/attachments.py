@@ -14,7 +14,7 @@ from jobs.capture.archive.statuses import Unobtainable
 _EXTENSION = re.compile(r"\.(jpe?g|png|webp|gif)$")
 
 
-class Keeper:
+class Attachments:
     def __init__(self, thread: Thread) -> None:
         self._thread = thread
         self._paths: dict[str, str | None] = {}
@@ -70,7 +70,7 @@ class Keeper:
         """The path of what was kept, if anything was."""
         if stem not in self._paths:
             self._paths[stem] = None
-            with self._thread.noting(what, post.id):
+            with self._thread.tolerate(what, post.id):
                 try:
                     self._paths[stem] = await self._download(url, role, stem)
                 except Unobtainable as error:

@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 
 from app.infra.errors import LimitReached
 from app.infra.settings import settings
-from jobs.capture.archive.posts.api_client import Gone, ask, understanding
+from jobs.capture.archive.posts.api_client import Gone, ask, expect_known_format
 from jobs.capture.archive.posts.post import Author, Json, Medium, Post, best_video, readable
 from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import File, Task
@@ -24,7 +24,7 @@ _FIELDS = {
 
 async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
     answered = await _ask(task, id, {}, f"raw/{id}.v2.json")
-    with understanding(f"post {id}"):
+    with expect_known_format(f"post {id}"):
         if answered is None or "data" not in answered[0]:
             raise Gone(id)
         answer, file = answered
@@ -47,7 +47,7 @@ async def by_the_author(task: Task, post: Post) -> AsyncIterator[tuple[list[Post
         if answered is None:
             raise Unobtainable("X's API has no search at that address; check PERDURE_X_API_URL.")
         answer, file = answered
-        with understanding("the replies"):
+        with expect_known_format("the replies"):
             posts = [_post(data, answer, file.path) for data in answer.get("data") or ()]
             query["next_token"] = answer["meta"].get("next_token")
         yield posts, file

@@ -5,7 +5,7 @@ import string
 from contextlib import suppress
 
 from app.infra.settings import settings
-from jobs.capture.archive.posts.api_client import Gone, ask, understanding
+from jobs.capture.archive.posts.api_client import Gone, ask, expect_known_format
 from jobs.capture.archive.posts.post import Author, Json, Medium, Post, best_video, readable
 from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import File, Task
@@ -20,13 +20,13 @@ async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
     if answered is None:
         raise Gone(id)
     answer, file = answered
-    with understanding(f"post {id}"):
+    with expect_known_format(f"post {id}"):
         if answer.get("__typename") in ("TweetTombstone", "TweetUnavailable"):
             raise Gone(id, ((answer.get("tombstone") or {}).get("text") or {}).get("text"))
         posts = [_post(answer, file.path)]
     for key in ("parent", "quoted_tweet"):
         # One that is absent or unreadable here is asked for by its id, and noted if that fails too.
-        with suppress(Unobtainable), understanding(key):
+        with suppress(Unobtainable), expect_known_format(key):
             posts.append(_post(answer[key], file.path))
     return posts, file
 

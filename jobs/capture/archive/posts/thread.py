@@ -33,7 +33,7 @@ class Thread:
             await self._add_replies(post)
         for one in self.posts:
             if one.quoted_id:
-                with self.noting("quote", one.id):
+                with self.tolerate("quote", one.id):
                     self.quoted[one.id] = self._embedded.get(one.quoted_id) or await self._read(one.quoted_id)
         return post
 
@@ -41,12 +41,12 @@ class Thread:
         self.missing.append({"what": what, "postId": post_id, "reason": reason})
 
     @contextmanager
-    def noting(self, what: str, post_id: str) -> Iterator[None]:
+    def tolerate(self, what: str, post_id: str) -> Iterator[None]:
         """Notes a failure and carries on, unless the item has outgrown its limit."""
         try:
             yield
         except PerdureError as error:
-            if self.task.allowance.spent > self.task.allowance.limit:
+            if self.task.byte_limit.spent > self.task.byte_limit.limit:
                 raise
             self.note(what, post_id, str(error))
 
@@ -61,7 +61,7 @@ class Thread:
                     f"Only {MAX_EARLIER} earlier posts are kept; archive {post_url(id)} for more.",
                 )
                 return
-            with self.noting("parent", top.id):
+            with self.tolerate("parent", top.id):
                 self.posts.insert(0, await self._read_parent(id))
 
     async def _read_parent(self, id: str) -> Post:
@@ -76,7 +76,7 @@ class Thread:
     async def _add_replies(self, post: Post) -> None:
         found: list[Post] = []
         is_whole = False
-        with self.noting("replies", post.id):
+        with self.tolerate("replies", post.id):
             async for posts, file in official.by_the_author(self.task, post):
                 found += posts
                 self.files.append(file)
@@ -104,7 +104,7 @@ class Thread:
             return self._asked[id]
         answer = None
         if self._has_token:
-            with self.noting("api", id):
+            with self.tolerate("api", id):
                 answer = await official.look_up(self.task, id)
         (post, *others), file = answer or await syndication.look_up(self.task, id)
         self.files.append(file)

@@ -9,7 +9,7 @@ from app.capture.datasets.outcomes import DatasetRefused
 from app.infra.errors import Unavailable
 from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard
-from jobs.capture.archive.byte_limit import Allowance
+from jobs.capture.archive.byte_limit import ByteLimit
 from jobs.capture.archive.datasets.platform import Request
 from jobs.capture.archive.datasets.resolver import PLATFORMS
 from jobs.capture.archive.statuses import Unobtainable
@@ -37,7 +37,7 @@ async def listed(services, site, configure, tmp_path):
         run = SimpleNamespace(folder=tmp_path, job=SimpleNamespace(attempt=1), notice=AsyncMock())
         item = SimpleNamespace(id=1, locator=request.urls[0], detail={}, parent_id=None)
         async with HttpClient(AddressGuard(hosts)) as client:
-            task = Task(run, plan, item, client, Allowance(10**8))
+            task = Task(run, plan, item, client, ByteLimit(10**8))
             for platform in PLATFORMS:
                 if platform.matches(request) and (listing := await platform.listing(task, request)):
                     for file in listing.manifest.files if fetch else ():

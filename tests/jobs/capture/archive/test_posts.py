@@ -69,7 +69,7 @@ def post(id, parent=None, key="referenced_tweets", **more):
     return {"id": id, **common, **references, **more}
 
 
-def lacks(entry):
+def missing_part(entry):
     return [(gap["what"], gap["postId"]) for gap in entry.metadata["missing"]]
 
 
@@ -110,7 +110,7 @@ async def test_a_thread_is_one_entry_with_its_media(admin, site, x):
     x.add("3", "Last", in_reply_to_status_id_str="2", mediaDetails=[video])
     entry = await archived_entry(admin, "twitter.com/someone/status/3?s=20")
     assert (entry.identity.key, entry.entity_kind, entry.title) == ("x:3", "THREAD", "Ann (@ann): Last")
-    assert (entry.published_at.isoformat(), lacks(entry)) == ("2024-03-01T10:00:00+00:00", [])
+    assert (entry.published_at.isoformat(), missing_part(entry)) == ("2024-03-01T10:00:00+00:00", [])
     first, middle, last = entry.metadata["posts"]
     assert (first["text"], middle["quoted"]["text"]) == (
         "Ferns & <moss> https://a.example/?b&copy",
@@ -135,7 +135,10 @@ async def test_what_is_missing_is_noted(admin, site, x):
     photo = {"type": "photo", "media_url_https": f"{site.url}/lost.jpg"}
     x.add("2", "Long…", in_reply_to_status_id_str="1", note_tweet={"id": "n"}, mediaDetails=[photo])
     entry = await archived_entry(admin, "x.com/ann/status/2")
-    assert (entry.entity_kind, lacks(entry)) == ("POST", [("parent", "2"), ("text", "2"), ("photo", "2")])
+    assert (entry.entity_kind, missing_part(entry)) == (
+        "POST",
+        [("parent", "2"), ("text", "2"), ("photo", "2")],
+    )
     assert entry.metadata["posts"][0]["isCutShort"]
     assert "lacks 3 of its parts" in (await events(await entry.job, "resources_missing"))[0]
 
@@ -144,7 +147,7 @@ async def test_a_long_thread_stops_at_the_limit(admin, x, monkeypatch):
     monkeypatch.setattr(thread, "MAX_EARLIER", 1)
     for id in (1, 2, 3):
         x.add(str(id), "More", in_reply_to_status_id_str=str(id - 1))
-    assert lacks(await archived_entry(admin, "x.com/ann/status/3")) == [("parent", "2")]
+    assert missing_part(await archived_entry(admin, "x.com/ann/status/3")) == [("parent", "2")]
 
 
 @pytest.mark.parametrize(
@@ -202,7 +205,7 @@ async def test_of_too_many_replies_the_newest_are_kept_and_the_gap_is_named(
     x.pages.pop(failing_page or "", None)
     entry = await archived_entry(admin, f"x.com/ann/status/{asked}")
     assert [int(one["id"]) for one in entry.metadata["posts"]] == [asked, *range(first_reply, last + 1)]
-    assert lacks(entry) == ([("replies", "1"), ("parent", str(first_reply))] if has_gap else [])
+    assert missing_part(entry) == ([("replies", "1"), ("parent", str(first_reply))] if has_gap else [])
     if has_gap:
         assert entry.metadata["missing"][1]["reason"] == (
             f"The replies between posts 1 and {first_reply} are left out; "
@@ -244,12 +247,12 @@ async def test_with_a_token_photos_videos_and_animations_are_kept(admin, site, x
         ("photo", None, None),
     ]
     assert await files_of(entry, "THUMBNAIL") == {kept["media"][1]["posterPath"]: b"poster"}
-    assert (kept["text"], lacks(entry)) == ("Look", [("photo", "1")])
+    assert (kept["text"], missing_part(entry)) == ("Look", [("photo", "1")])
 
 
 async def test_a_refused_token_is_noted_and_the_post_still_kept(admin, site, x, configure):
     configure(x_bearer_token="stale")
     x.add("1", "Public")
     entry = await archived_entry(admin, "x.com/ann/status/1")
-    assert lacks(entry) == [("api", "1")]
+    assert missing_part(entry) == [("api", "1")]
     assert [one.path for one in site.requests if "Authorization" in one.headers] == ["/2/tweets/1"]

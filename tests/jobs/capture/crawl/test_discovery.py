@@ -12,7 +12,7 @@ from app.capture.crawl.scope import Scope
 from app.infra.errors import LimitReached
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.links import links_in_body
-from jobs.capture.crawl.target import Role, Target, Trail
+from jobs.capture.crawl.target import DiscoveryPath, Role, Target
 
 SITE = "http://a.test"
 
@@ -27,7 +27,7 @@ def prose(seed):
 
 def begin(start, **options):
     chosen = CrawlOptions(**options)
-    return Discovery(chosen, Scope(chosen, [start])), Target(start, Trail(Role.START))
+    return Discovery(chosen, Scope(chosen, [start])), Target(start, DiscoveryPath(Role.START))
 
 
 def walk(serve, start, most, **options):

@@ -4,7 +4,7 @@ import pytest
 
 from jobs.capture.harvest.adlib import read_search
 from jobs.capture.harvest.markup import parse
-from jobs.capture.harvest.protocol import Fault
+from jobs.capture.harvest.protocol import EndpointError
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "shift_jis", "koi8-r"])
@@ -34,7 +34,7 @@ def test_an_element_keeps_its_spelling_and_gains_the_namespaces_that_it_uses():
     ],
 )
 def test_definitions_and_guesswork_are_refused(data):
-    with pytest.raises(Fault):
+    with pytest.raises(EndpointError):
         parse(data)
 
 

@@ -50,8 +50,10 @@ def harvest(admin, parsers):
                     if xml
                     else recorder.deletion(url, identifier)
                 )
-            for mark in recorder.marks(last=True):
-                await JobFile.create(job_id=context.job.id, name=mark.name, committed=mark.size, closed=True)
+            for offset in recorder.offsets(last=True):
+                await JobFile.create(
+                    job_id=context.job.id, name=offset.name, committed=offset.size, closed=True
+                )
             recorder.close()
             for locator, received in (failed or {}).items():
                 await FailedRecord.create(

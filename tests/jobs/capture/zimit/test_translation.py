@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from app.capture.crawl.options import CrawlPlan
 from app.capture.crawl.scope import Scope
-from jobs.capture.monitor.symptoms import Trouble
+from jobs.capture.monitor.symptoms import ErrorKind
 from jobs.capture.zimit.command import command
 from jobs.capture.zimit.log import Statistics, read
 from jobs.capture.zimit.pages import Page, read_pages
@@ -95,9 +95,9 @@ def test_only_pages_count_as_failures():
         line("Page Load Failed: will retry", "warn", page=START, msg="net::ERR_X at http://a/timeout")
     )
     last = read(line("Page Load Failed: retry limit reached", "error", page=START, msg="Navigation timeout"))
-    assert [(one.is_final, one.trouble) for one in (again, last)] == [
-        (False, Trouble.ERROR),
-        (True, Trouble.TIMEOUT),
+    assert [(one.is_final, one.error_kind) for one in (again, last)] == [
+        (False, ErrorKind.ERROR),
+        (True, ErrorKind.TIMEOUT),
     ]
 
 
