@@ -10,24 +10,9 @@ from app.access.replay.pool import rewriters
 from app.api.compat import routes as compat
 from app.api.errors import failure_response
 from app.api.middleware.asgi import App, Receive, Scope, Send
-from app.api.middleware.cors import cross_origin
-from app.api.middleware.disconnect import while_present
-from app.api.middleware.head import with_head
-from app.api.middleware.request_id import labelled
-from app.api.middleware.throttle import in_turn, throttled
-from app.api.routes import (
-    cdx,
-    content,
-    exports,
-    feeds,
-    health,
-    imports,
-    memento,
-    metrics,
-    records,
-    replay,
-    sign_in,
-)
+from app.api.middleware.cors import cross_origin, labelled, with_head
+from app.api.middleware.throttle import in_turn, throttled, while_present
+from app.api.routes import content, exports, feeds, health, imports, memento, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.console import routes as console
 from app.core.jobs.subscriptions import job_watcher
@@ -56,16 +41,13 @@ def create_app() -> Application:
         [
             GraphQLDoor,
             *health.ROUTES,
-            *metrics.ROUTES,
             *exports.ROUTES,
             *feeds.ROUTES,
             *sign_in.ROUTES,
             *imports.ROUTES,
             *content.ROUTES,
-            *records.ROUTES,
             *replay.ROUTES,
             *memento.ROUTES,
-            *cdx.ROUTES,
             *compat.ROUTES,
             *console.ROUTES,
         ],

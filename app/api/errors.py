@@ -8,7 +8,7 @@ from litestar import MediaType, Request, Response
 from litestar.exceptions import HTTPException
 
 from app.api.authentication import WrongToken
-from app.console.refusal import refusal_page
+from app.console.routes import refusal_page
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.infra.db.errors import refusal_in
 from app.infra.errors import ErrorCode, PerdureError

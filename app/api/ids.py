@@ -1,7 +1,10 @@
 """Reads the ids that clients send."""
 
 import re
+from typing import Any
 from uuid import UUID
+
+from litestar import Request
 
 from app.infra.errors import Invalid
 
@@ -21,3 +24,13 @@ def uuid_id(text: str, field: str = "id") -> UUID:
 
 def _malformed(text: str, field: str) -> Invalid:
     return Invalid(f"{text[:80]!r} is no id of this kind; pass one exactly as Perdure gave it.", field)
+
+
+def sent_path(request: Request[Any, Any, Any]) -> str:
+    return request.scope["raw_path"].decode(errors="replace")
+
+
+def sent_target(request: Request[Any, Any, Any]) -> str:
+    """With its query."""
+    query = request.scope["query_string"].decode(errors="replace")
+    return f"{sent_path(request)}?{query}" if query else sent_path(request)

@@ -1,16 +1,18 @@
 """Starts a job, sees that a worker runs it, waits, and reports how it ended."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from contextlib import aclosing, suppress
 from typing import Any
 
+from app.capture.datasets.outcomes import DatasetOutcome
+from app.capture.datasets.queries import items_with_outcomes
 from app.capture.harvest.options import HarvestStrategy
 from app.capture.sources.destinations import destination_of
 from app.cli import output
 from app.cli.change_records import coverage_record
 from app.cli.exit_codes import Exit
-from app.cli.outcomes import outcomes_of, summed_up
 from app.cli.progress import showing_progress, tally
 from app.cli.runner import administrator
 from app.core.accounts.viewer import Viewer
@@ -38,6 +40,8 @@ _ENDINGS = {
 }
 
 MOST_IN_JSON = 10_000
+
+Outcome = dict[str, str | None]
 
 
 async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = False) -> Exit:
@@ -201,3 +205,23 @@ async def tell_findings(job: Job) -> list[dict[str, Any]]:
         elif len(listed) < MOST_IN_JSON:
             listed.append({"file": item.locator, "repaired": item.status is JobItemStatus.DONE} | item.detail)
     return listed
+
+
+async def outcomes_of(job: Job) -> list[Outcome]:
+    if job.kind is not JobKind.ARCHIVE:
+        return []
+    return [
+        {
+            "locator": item.locator,
+            "outcome": DatasetOutcome(item.detail["outcome"]).words,
+            "entry": str(item.entry_id) if item.entry_id else None,
+        }
+        for item in await items_with_outcomes(job.id)
+    ]
+
+
+def summed_up(outcomes: list[Outcome]) -> str:
+    if len(outcomes) == 1:
+        return f"Dataset: {outcomes[0]['outcome']}."
+    counts = Counter(one["outcome"] for one in outcomes)
+    return f"Datasets: {', '.join(f'{count:,} {words}' for words, count in counts.most_common())}."

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from functools import lru_cache
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -96,3 +97,10 @@ def named_operations() -> dict[str, str]:
 def _separated(source: str) -> dict[str, str]:
     parts = separate_operations(parse(source))
     return {name: strip_ignored_characters(print_ast(document)) for name, document in parts.items()}
+
+
+def refusal_page(status: int, code: str, message: str, headers: dict[str, str]) -> Response[str]:
+    page = (STATIC / "index.html").read_text().replace("main.js", "refusal.js")
+    page = page.replace("<main ", f'<main data-code="{code}" data-message="{escape(message)}" ')
+    own = {"Content-Security-Policy": POLICY, "Referrer-Policy": "same-origin", "Cache-Control": "no-store"}
+    return Response(page, status_code=status, headers=headers | own, media_type="text/html")

@@ -7,8 +7,7 @@ from pydantic import Field
 from tortoise.expressions import Q
 from tortoise.functions import Count
 
-from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
-from app.api.compat.parameters import storable_offset
+from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp, storable_offset
 from app.api.compat.shapes import fields_of
 from app.core.accounts.viewer import Viewer
 from app.core.jobs import models

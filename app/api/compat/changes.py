@@ -8,10 +8,8 @@ from litestar import Response
 from app.access.links import change_path
 from app.api.compat.diffs import diff_html
 from app.api.compat.events import Event, tell
-from app.api.compat.links import frontend_site
-from app.api.compat.operations import Call, Operations, Parameters, Shape
-from app.api.compat.parameters import PagedPeriod
-from app.api.compat.shapes import Ref, fields_of
+from app.api.compat.operations import Call, Operations, PagedPeriod, Parameters, Shape
+from app.api.compat.shapes import Ref, fields_of, frontend_site
 from app.api.csp import confined
 from app.core.sources.service import get_source
 from app.formats import rss

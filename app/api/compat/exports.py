@@ -11,9 +11,8 @@ from pydantic_core import to_json
 
 from app.access.links import change_path
 from app.api.compat.events import Told, tell
-from app.api.compat.links import frontend_site, raw_path
-from app.api.compat.operations import Call, Operations, Parameters, Shape, Timestamp
-from app.api.compat.parameters import Period
+from app.api.compat.operations import Call, Operations, Parameters, Period, Shape, Timestamp
+from app.api.compat.shapes import frontend_site, raw_path
 from app.api.csp import confined
 from app.api.rate_limits import admit
 from app.core.entries.visibility import Access, visible

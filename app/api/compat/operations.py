@@ -2,14 +2,14 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time
 from functools import cached_property
 from http import HTTPStatus
 from typing import Annotated, Any, TypeVar, get_type_hints
 
 from litestar import MediaType, Request, Response, route
 from litestar.handlers import HTTPRouteHandler
-from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, ValidationError, WithJsonSchema
 from pydantic.alias_generators import to_camel
 from pydantic_core import to_json
 
@@ -154,3 +154,34 @@ def _refusal(request: AnyRequest, faults: list[tuple[str, str, str]]) -> Respons
         for name, message, kind in faults
     ]
     return json_response({"detail": detail}, HTTPStatus.UNPROCESSABLE_ENTITY)
+
+
+class Period(Parameters):
+    first_day: date | None = Field(None, alias="from", description="The first day, in UTC.")
+    last_day: date | None = Field(None, alias="to", description="The last day, in UTC.")
+
+    @property
+    def since(self) -> datetime | None:
+        return datetime.combine(self.first_day, time.min, UTC) if self.first_day else None
+
+    @property
+    def through(self) -> datetime | None:
+        return datetime.combine(self.last_day, time.max, UTC) if self.last_day else None
+
+    def check_period(self) -> None:
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise Malformed("The period ends before it begins; give a `from` no later than `to`.", "from")
+
+
+class PagedPeriod(Period):
+    page: int = Field(1, ge=1)
+    page_size: int = Field(20, ge=1, le=100)
+
+    @property
+    def offset(self) -> int:
+        return storable_offset((self.page - 1) * self.page_size)
+
+
+def storable_offset(offset: int) -> int:
+    """Beyond the end of every list, but not beyond what Postgres can count."""
+    return min(offset, 2**53)

@@ -5,8 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.api.compat.operations import Call, Malformed, Operations, Shape
-from app.api.compat.parameters import PagedPeriod
+from app.api.compat.operations import Call, Malformed, Operations, PagedPeriod, Shape
 from app.api.compat.shapes import Summary, fields_of
 from app.core.instance.usage import count_use
 from app.core.sources.service import find_source

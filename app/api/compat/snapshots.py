@@ -11,9 +11,8 @@ from app.access.replay.addresses import parse_timestamp
 from app.access.replay.lookup import Visit, address_of, link_address
 from app.access.replay.pages import banner
 from app.access.replay.rewrite import RewriteOptions
-from app.api.compat.links import raw_path
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
-from app.api.compat.shapes import Captured, Summary, fields_of
+from app.api.compat.shapes import Captured, Summary, fields_of, raw_path
 from app.api.csp import WITHOUT_SCRIPTS, confined
 from app.api.ranges import joined, payload_response, read_up_to
 from app.core.instance.usage import count_use

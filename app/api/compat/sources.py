@@ -6,9 +6,8 @@ from typing import Any, Literal
 from litestar import Response
 from pydantic import Field
 
-from app.api.compat.links import browse_url
 from app.api.compat.operations import Call, Operations, Parameters, Shape, json_response
-from app.api.compat.shapes import day_of
+from app.api.compat.shapes import browse_url, day_of
 from app.core.sources.service import get_source
 from app.index import totals
 from app.index.snapshots.descriptions import describe_all

@@ -9,8 +9,16 @@ from litestar import Response
 from pydantic import AfterValidator, Field
 
 from app.api.compat.admin import Window
-from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp, json_response
-from app.api.compat.parameters import storable_offset
+from app.api.compat.operations import (
+    ById,
+    Call,
+    Operations,
+    Parameters,
+    Shape,
+    Timestamp,
+    json_response,
+    storable_offset,
+)
 from app.api.rate_limits import admit
 from app.core.instance.reports import delete_report, file_report, list_reports
 from app.core.instance.usage import WINDOW_DAYS, count_use, recent_use

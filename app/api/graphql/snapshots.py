@@ -26,6 +26,7 @@ from app.index.documents.store import labels_of, packed_contents
 from app.index.reindex import start_rebuild
 from app.index.snapshots.models import Snapshot
 from app.index.snapshots.queries import list_snapshots, snapshots_as_captured
+from app.index.upgrade import count_outdated, start_upgrade, unfinished_upgrade
 from app.infra.fairness import FairSlots
 
 # Whoever has been shown a snapshot has been shown its entry's id.
@@ -98,6 +99,30 @@ async def snapshots(
     return await _OF_ENTRY.page(info, self.row.id, first, after)
 
 
+@input_type("What to index: one source, one entry or, given neither, everything.")
+class IndexStartInput:
+    source: str | None = optional("The code of the source.")
+    entry: strawberry.ID | None = optional("The id of the entry.")
+
+
+@input_type("What to compare: one source, one entry or, given neither, everything.")
+class DiffStartInput(IndexStartInput):
+    pass
+
+
+async def _rebuild(info: Info, kind: Literal[JobKind.INDEX, JobKind.DIFF], scope: IndexStartInput) -> JobType:
+    entry_id = uuid_id(scope.entry, "entry") if isinstance(scope.entry, str) else None
+    source_code = scope.source if isinstance(scope.source, str) else None
+    job = await start_rebuild(info.context.viewer, kind, source_code=source_code, entry_id=entry_id)
+    return JobType(job)
+
+
+@strawberry.type(description="What an earlier release indexed, and this one would index otherwise.")
+class Upgrade:
+    outdated_entries: int = field("How many entries `upgradeStart` would bring up to date.")
+    job: JobType | None = field("The job that is doing so, if one is unfinished.")
+
+
 @strawberry.type
 class Query:
     @resolver("Snapshots, newest first.")
@@ -116,16 +141,11 @@ class Query:
     ) -> SnapshotType | None:
         return SnapshotType.of(await info.context.load(Snapshot, integer_id(id)))
 
-
-@input_type("What to index: one source, one entry or, given neither, everything.")
-class IndexStartInput:
-    source: str | None = optional("The code of the source.")
-    entry: strawberry.ID | None = optional("The id of the entry.")
-
-
-@input_type("What to compare: one source, one entry or, given neither, everything.")
-class DiffStartInput(IndexStartInput):
-    pass
+    @resolver("Whether the archive needs an upgrade. For administrators.")
+    async def upgrade(self, info: Info) -> Upgrade:
+        info.context.viewer.require_admin("see whether the archive needs an upgrade")
+        job = await unfinished_upgrade()
+        return Upgrade(outdated_entries=await count_outdated(), job=JobType(job) if job else None)
 
 
 @strawberry.type
@@ -138,9 +158,6 @@ class Mutation:
     async def diff_start(self, info: Info, input: DiffStartInput) -> JobType:
         return await _rebuild(info, JobKind.DIFF, input)
 
-
-async def _rebuild(info: Info, kind: Literal[JobKind.INDEX, JobKind.DIFF], scope: IndexStartInput) -> JobType:
-    entry_id = uuid_id(scope.entry, "entry") if isinstance(scope.entry, str) else None
-    source_code = scope.source if isinstance(scope.source, str) else None
-    job = await start_rebuild(info.context.viewer, kind, source_code=source_code, entry_id=entry_id)
-    return JobType(job)
+    @mutation("Queue a job that brings outdated entries up to date, and sends no alerts. For administrators.")
+    async def upgrade_start(self, info: Info) -> JobType:
+        return JobType(await start_upgrade(info.context.viewer))

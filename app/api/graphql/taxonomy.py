@@ -7,10 +7,9 @@ import strawberry
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import input_type, optional
+from app.api.graphql.kit.derived import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
-from app.api.graphql.kit.preconditions import expected_of, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.ids import uuid_id
 from app.core.taxonomy import tree

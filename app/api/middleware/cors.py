@@ -1,6 +1,8 @@
 """Lets pages of the origins that the operator names read responses. Never with cookies."""
 
+import re
 from http import HTTPStatus
+from uuid import uuid4
 
 from app.api.middleware.asgi import (
     RESPONSE_START,
@@ -13,6 +15,7 @@ from app.api.middleware.asgi import (
     reply,
     with_headers,
 )
+from app.infra.logs import request_id
 from app.infra.settings import settings
 
 _ALLOW_ORIGIN = "access-control-allow-origin"
@@ -20,6 +23,12 @@ _EXPOSED = (
     "X-Request-Id, X-API-Version, Retry-After, Content-Disposition, Content-Range, Link, Memento-Datetime, "
     "X-Archive-Damaged"
 )
+
+API_VERSION = "1"
+_USABLE_ID = re.compile(r"[\w.:=-]{1,128}", re.ASCII)
+
+# Mail scanners and link previews ask with HEAD, and would spend a one-time link.
+_NOT_SAFE = "sign-in"
 
 
 def is_listed(origin: str | None) -> bool:
@@ -55,3 +64,38 @@ def _permissions(preflight: Scope) -> dict[str, str]:
         "access-control-allow-headers": header(preflight, b"access-control-request-headers") or "",
         "access-control-max-age": "600",
     }
+
+
+def labelled(app: App) -> App:
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await app(scope, receive, send)
+        given = header(scope, b"x-request-id") or ""
+        name = given if _USABLE_ID.fullmatch(given) else str(uuid4())
+
+        async def send_labelled(message: Message) -> None:
+            if message["type"] in (RESPONSE_START, "websocket.accept"):
+                message = with_headers(message, {"x-request-id": name, "x-api-version": API_VERSION})
+            await send(message)
+
+        # Never reset: the task is this request's alone, and the server logs a failure after we return.
+        request_id.set(name)
+        return await app(scope, receive, send_labelled)
+
+    return answer
+
+
+def with_head(app: App) -> App:
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "HEAD" or scope["path"].strip("/") == _NOT_SAFE:
+            return await app(scope, receive, send)
+
+        async def send_head(message: Message) -> None:
+            # Once the reply has ended, a stream hears that its client has gone, and stops.
+            if message["type"] == RESPONSE_START:
+                await send(message)
+                await send({"type": "http.response.body"})
+
+        return await app(scope | {"method": "GET"}, receive, send_head)
+
+    return answer

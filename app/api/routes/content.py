@@ -10,16 +10,26 @@ from litestar.response import File
 
 from app.api.authentication import viewer_of
 from app.api.csp import confined
-from app.api.ids import integer_id, uuid_id
+from app.api.ids import integer_id, sent_path, uuid_id
 from app.api.ranges import asked_range, file_range, payload_response
-from app.api.raw_path import sent_path
+from app.capture.harvest.review import bytes_of, get_failed_record
 from app.core.entries.queries import get_artifact
 from app.index.snapshots.payload import open_payload
 from app.index.snapshots.queries import get_capture
-from app.infra.errors import Unavailable
+from app.infra.errors import NotFound, Unavailable
 from app.infra.storage.damage import READ_AHEAD_BYTES, damage_header, spot_check
 from app.infra.storage.models import Blob
 from app.infra.storage.store import blob_path
+
+
+@get("/failed-records/{entry:str}/{record:str}/{version:str}")
+async def failed_record(request: Request[Any, Any, Any]) -> Response[bytes]:
+    entry, record_id, version = (request.path_params[name] for name in ("entry", "record", "version"))
+    if version not in ("received", "corrected"):
+        raise NotFound("A failed record's address ends in /received or /corrected.")
+    record = await get_failed_record(await viewer_of(request), integer_id(record_id), uuid_id(entry))
+    disposition = {"Content-Disposition": f'attachment; filename="record-{record.id}-{version}.xml"'}
+    return Response(bytes_of(record, corrected=version == "corrected"), headers=confined(None) | disposition)
 
 
 @get("/raw/{entry:str}/{snapshot:str}")
@@ -61,4 +71,4 @@ def _segments(request: Request[Any, Any, Any]) -> tuple[str, str]:
     return first, rest
 
 
-ROUTES = [raw, download]
+ROUTES = [failed_record, raw, download]

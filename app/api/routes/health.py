@@ -2,25 +2,49 @@
 
 import asyncio
 import logging
+from dataclasses import dataclass
 from typing import Any
 
-from litestar import HttpMethod, Request, Response, route
+from litestar import HttpMethod, Request, Response, get, route
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
+from prometheus_client.registry import Collector
 from pydantic import TypeAdapter, ValidationError
 
 from app.api.authentication import viewer_of
 from app.api.compat.admin import job_status_counts
+from app.api.compat.metrics import under_old_names
 from app.api.compat.operations import Call, Parameters
 from app.core.jobs.stats import queue_depths
 from app.index.totals import snapshot_totals
 from app.infra.db.sql import fetch_value
-from app.infra.errors import PerdureError
+from app.infra.errors import Forbidden, PerdureError
 from app.infra.queue.broker import in_passing
 from app.infra.queue.heartbeats import LiveWorker, live_workers
+from app.operations.metrics import read_metrics
 
 _PATIENCE_SECONDS = 3
 _FLAG = TypeAdapter(bool)
 
 log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Reading(Collector):
+    found: list[Metric]
+
+    def collect(self) -> list[Metric]:
+        return self.found
+
+
+@get("/metrics", response_headers={"Cache-Control": "no-store"})
+async def metrics(request: Request[Any, Any, Any]) -> Response[Any]:
+    try:
+        viewer = await viewer_of(request)
+        found = await read_metrics(viewer)
+    except Forbidden as refusal:  # A wrong token too, as on the other compatible routes.
+        return Response({"detail": str(refusal)}, status_code=403)
+    found += await under_old_names(viewer, found)
+    return Response(generate_latest(_Reading(found)), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
 
 @route(
@@ -72,4 +96,4 @@ async def _counts(call: Call, workers: list[LiveWorker]) -> dict[str, Any]:
     return counts
 
 
-ROUTES = [health]
+ROUTES = [metrics, health]

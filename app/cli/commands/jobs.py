@@ -60,8 +60,7 @@ async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None
 @flags.limit(20, 100_000)
 async def show(job_id: int, limit: int) -> None:
     """Show a job, with its failed and skipped items and the end of its log."""
-    from app.cli.job_runner import job_document
-    from app.cli.outcomes import outcomes_of
+    from app.cli.job_runner import job_document, outcomes_of
     from app.cli.runner import administrator
     from app.core.jobs.models import JobEvent, JobItem, JobItemStatus
     from app.core.jobs.queries import get_job

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from app.api.routes import cdx as cdx_route
+from app.api.routes import memento
 from app.core.entries.models import Visibility
 from app.index.snapshots import cdx, cdx_query
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
@@ -83,7 +83,7 @@ async def test_cdx_takes_pywbs_parameters(api, captures):
 
 
 async def test_cdx_pages_count_the_lines_that_pass_the_filters(api, captures, monkeypatch):
-    for module in (cdx_query, cdx_route):
+    for module in (cdx_query, memento):
         monkeypatch.setattr(module, "BLOCK_LINES", 1)
     query = "url=*.example.org&filter==status:200"
     pages = [await lines(api, f"{query}&pageSize=2&page={number}") for number in range(4)]

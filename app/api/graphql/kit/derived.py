@@ -10,10 +10,13 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 import strawberry
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
-from strawberry.utils.str_converters import to_camel_case
+from strawberry.utils.str_converters import to_camel_case, to_snake_case
 
 from app.api.graphql.kit.fields import field
 from app.api.graphql.kit.scalars import BigInt, Json
+from app.infra.errors import Invalid
+from app.infra.preconditions import Expected
+from app.infra.validation import storable
 
 T = TypeVar("T", bound=type)
 
@@ -101,3 +104,23 @@ def _graphql_type(annotation: Any, bounds: Collection[Any], nested: Callable[[An
     if annotation is int and not any(getattr(bound, "le", 2**31) < 2**31 for bound in bounds):
         return BigInt
     return nested(annotation) if issubclass(annotation, BaseModel) else annotation
+
+
+def precondition(names: str) -> Any:
+    """Declare it as `expected: Json | None = precondition(...)`."""
+    return optional(
+        f"An object with values as you last read them. It may name {names}. "
+        "If one has changed, nothing is done, and the error is a CONFLICT on this field."
+    )
+
+
+def expected_of(value: object) -> Expected:
+    if value and not isinstance(value, dict):
+        raise Invalid("What you expect should be an object of names and values.", "expected")
+    return _renamed(value, levels=2) if value else None
+
+
+def _renamed(value: Any, levels: int) -> Any:
+    if not (levels and isinstance(value, dict)):
+        return value
+    return {to_snake_case(storable(name)): _renamed(member, levels - 1) for name, member in value.items()}
