@@ -10,9 +10,9 @@ from app.access.replay.pool import rewriters
 from app.api.compat import routes as compat
 from app.api.errors import failure_response
 from app.api.middleware.asgi import App, Receive, Scope, Send
-from app.api.middleware.cors import cross_origin, labelled, with_head
-from app.api.middleware.throttle import in_turn, throttled, while_present
-from app.api.routes import content, exports, feeds, health, imports, memento, replay, sign_in
+from app.api.middleware.headers import cross_origin, labelled, with_head
+from app.api.middleware.limits import in_turn, throttled, while_present
+from app.api.routes import content, exports, feeds, imports, memento, monitoring, replay, sign_in
 from app.api.routes.graphql import GraphQLDoor
 from app.console import routes as console
 from app.core.jobs.subscriptions import job_watcher
@@ -40,7 +40,7 @@ def create_app() -> Application:
     router = Litestar(
         [
             GraphQLDoor,
-            *health.ROUTES,
+            *monitoring.ROUTES,
             *exports.ROUTES,
             *feeds.ROUTES,
             *sign_in.ROUTES,

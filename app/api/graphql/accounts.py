@@ -8,11 +8,11 @@ import strawberry
 
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.api.rate_limits import current_caller, subscriber
 from app.core.accounts.models import Credential, Role, User, UserStatus
 from app.core.accounts.sessions import change_password, sign_in, sign_out

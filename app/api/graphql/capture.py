@@ -10,9 +10,9 @@ from app.api.graphql.entries import EntryType
 from app.api.graphql.job_details import JobItemType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceType
 from app.api.rate_limits import admit

@@ -20,7 +20,7 @@ from app.api.graphql.kit.connections import (
 from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.index.changes.edits import ChangeKind
 from app.index.changes.models import Change
 from app.index.changes.reports import (

@@ -24,7 +24,7 @@ from app.api.graphql.kit.fields import (
 )
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter, SourceType
-from app.api.ids import integer_id
+from app.api.parameters import integer_id
 from app.core.entries.models import Entry
 from app.core.entries.visibility import Access
 from app.core.sources.models import Source

@@ -14,7 +14,7 @@ from app.api.graphql.kit.context import UNCHECKED, Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.scalars import BigInt, Json
 from app.api.graphql.sources import SourceFilter, SourceType
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.capture.datasets.manifest import DatasetPlatform
 from app.core.accounts.models import User
 from app.core.entries.labels import label_of, subjects_of

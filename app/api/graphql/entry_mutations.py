@@ -5,11 +5,11 @@ import strawberry
 from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.fields import extend, field
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.core.entries.deletion import descendant_count, start_deletion
 from app.core.entries.update import EntryChanges, update_entry
 

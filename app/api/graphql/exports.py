@@ -14,7 +14,7 @@ from app.api.graphql.kit.fields import extend
 from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.core.sources.models import Source
 
 

@@ -11,12 +11,12 @@ from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter
-from app.api.ids import integer_id, uuid_id
+from app.api.parameters import integer_id, uuid_id
 from app.capture.harvest.models import FailedRecord, FailedRecordStatus
 from app.capture.harvest.review import (
     RecordFilter,

@@ -3,9 +3,9 @@
 import strawberry
 
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import fields_of, given, input_type
 from app.api.graphql.kit.fields import View, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import fields_of, given, input_type
 from app.core.instance.models import InstanceSettings
 from app.core.instance.service import InstanceSettingsFields, instance_settings, update_instance_settings
 

@@ -19,12 +19,12 @@ from app.api.graphql.job_details import (
 )
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, field, object_type, resolver, subscription
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
-from app.api.ids import integer_id
+from app.api.parameters import integer_id
 from app.core.accounts.models import User
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.cleanup import clean_up_job

@@ -16,24 +16,24 @@ from strawberry.utils.str_converters import to_camel_case
 from app.api.errors import explain
 from app.api.graphql import (
     accounts,
-    archive,
+    capture,
     change_reports,
     changes,
     comparisons,
     datasets,
     entries,
-    entry_update,
+    entry_mutations,
     exports,
     failed_records,
     instance,
     jobs,
+    preservation,
     search,
     snapshots,
     sources,
     taxonomy,
     timelines,
     totals,
-    verify,
 )
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.executor import Executor
@@ -49,11 +49,11 @@ from app.infra.errors import ErrorCode, Forbidden, LimitReached, PerdureError, T
 SUBJECTS = (
     accounts,
     sources,
-    archive,
+    capture,
     failed_records,
     jobs,
     entries,
-    entry_update,
+    entry_mutations,
     taxonomy,
     datasets,
     snapshots,
@@ -65,7 +65,7 @@ SUBJECTS = (
     search,
     totals,
     instance,
-    verify,
+    preservation,
 )
 
 # The parser reports a reached limit as a syntax error that ends like this.

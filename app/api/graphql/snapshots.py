@@ -11,11 +11,11 @@ from app.api.graphql.entries import EntryType
 from app.api.graphql.jobs import JobType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import input_type, optional
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import input_type, optional
 from app.api.graphql.sources import SourceFilter, SourceType
-from app.api.ids import integer_id, uuid_id
+from app.api.parameters import integer_id, uuid_id
 from app.core.entries.models import Entry
 from app.core.entries.visibility import Access
 from app.core.jobs.models import JobKind

@@ -9,9 +9,16 @@ from strawberry.utils.str_converters import to_camel_case
 from app.access.links import feed_path
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, connection
 from app.api.graphql.kit.context import Info
-from app.api.graphql.kit.derived import expected_of, fields_of, given, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.mutations import UserErrorType, mutation
+from app.api.graphql.kit.pydantic_types import (
+    expected_of,
+    fields_of,
+    given,
+    input_type,
+    optional,
+    precondition,
+)
 from app.api.graphql.kit.scalars import Json
 from app.capture.crawl.options import CrawlEngine, CrawlOptions, CrawlScope
 from app.capture.harvest.options import HarvestOptions, HarvestProtocol, HarvestStrategy

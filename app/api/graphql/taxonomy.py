@@ -7,11 +7,11 @@ import strawberry
 from app.api.graphql.entries import EntryType
 from app.api.graphql.kit.connections import DEFAULT_PAGE, After, Connection, First, Nested, connection
 from app.api.graphql.kit.context import UNCHECKED, Info
-from app.api.graphql.kit.derived import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, resolver
 from app.api.graphql.kit.mutations import mutation
+from app.api.graphql.kit.pydantic_types import expected_of, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.core.taxonomy import tree
 from app.core.taxonomy.models import TaxonomyNode
 from app.core.taxonomy.queries import entry_counts, find_node, nodes_by_path, nodes_of, visible_nodes

@@ -10,7 +10,7 @@ from litestar.response import File
 
 from app.api.authentication import viewer_of
 from app.api.csp import confined
-from app.api.ids import integer_id, sent_path, uuid_id
+from app.api.parameters import integer_id, sent_path, uuid_id
 from app.api.ranges import asked_range, file_range, payload_response
 from app.capture.harvest.review import bytes_of, get_failed_record
 from app.core.entries.queries import get_artifact

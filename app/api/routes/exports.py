@@ -9,7 +9,7 @@ from litestar.response import Stream
 from app.access.exports import bagit, folder, wacz
 from app.access.exports.selection import Selection, select_entry, select_source
 from app.api.authentication import viewer_of
-from app.api.ids import uuid_id
+from app.api.parameters import uuid_id
 from app.core.entries.damage import look_for_damage
 from app.infra.storage.damage import READ_AHEAD_BYTES, damage_header
 

@@ -20,7 +20,7 @@ from app.api.authentication import WrongToken, is_the_users_own, parameter_holde
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.revocation import is_subscription
 from app.api.graphql.schema import schema
-from app.api.middleware.cors import is_listed
+from app.api.middleware.headers import is_listed
 from app.api.rate_limits import work_for
 from app.infra.errors import Invalid, LimitReached
 

@@ -15,7 +15,7 @@ from litestar.response import Stream
 
 from app.access.replay.addresses import unescaped_url
 from app.api.authentication import viewer_of
-from app.api.ids import sent_target
+from app.api.parameters import sent_target
 from app.core.instance.service import public_url
 from app.index.snapshots.cdx import Listed, list_captures
 from app.index.snapshots.cdx_query import (

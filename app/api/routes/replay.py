@@ -14,7 +14,7 @@ from app.access.replay.records import deletion_page
 from app.access.replay.rewrite import PAGE_TYPES, REWRITTEN_TYPES, RewriteOptions
 from app.api.authentication import viewer_of
 from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
-from app.api.ids import sent_target
+from app.api.parameters import sent_target
 from app.api.ranges import joined, payload_response, read_up_to
 from app.api.routes.memento import accepted_time, memento_headers
 from app.core.instance.service import public_url

@@ -10,7 +10,7 @@ from yarl import URL
 from app.api import rate_limits
 from app.api.graphql import snapshots
 from app.api.graphql.kit import meter
-from app.api.middleware import throttle
+from app.api.middleware import limits
 from app.core.entries.models import Visibility
 from app.core.jobs.models import Job
 from app.index import totals
@@ -182,7 +182,7 @@ async def test_a_stranger_who_stops_reading_is_let_go(api, monkeypatch):
 
     await open_to_strangers()
     await make_entry({"/": f"<main><p>{'water ' * 100_000}</p></main>"}, visibility=Visibility.PUBLIC)
-    monkeypatch.setattr(throttle, "STALL_SECONDS", 0.3)
+    monkeypatch.setattr(limits, "STALL_SECONDS", 0.3)
     url = (
         URL(api.url)
         / "graphql"
