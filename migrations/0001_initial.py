@@ -1,6 +1,8 @@
 import functools
+from enum import StrEnum
 from json import dumps, loads
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
 from tortoise import fields, migrations
@@ -9,13 +11,38 @@ from tortoise.fields.base import OnDelete
 from tortoise.indexes import Index
 from tortoise.migrations import operations as ops
 
-from app.access.alerts.models import EventType
-from app.capture.harvest.models import FailedRecordStatus
-from app.core.accounts.models import CredentialKind, Role, UserStatus
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind, Visibility
-from app.core.jobs.models import JobItemStatus, JobKind, JobRequest, JobStage, JobStatus
-from app.core.sources.models import CaptureMethod
-from app.index.changes.edits import ChangeKind, Significance
+
+def _choices(name: str, values: str) -> Any:
+    return StrEnum(name, {value: value for value in values.split()})
+
+
+# The models' enums as they were in the first release.
+ArtifactRole = _choices(
+    "ArtifactRole",
+    "WEB_ARCHIVE DESCRIPTION PRIMARY_MEDIA RAW_JSON AVATAR SUBTITLE THUMBNAIL"
+    " MANIFEST COVER DATA BUNDLE RECORDS ERRORS ZIM",
+)
+CaptureMethod = _choices("CaptureMethod", "CRAWL HARVEST")
+ChangeKind = _choices("ChangeKind", "ADDED EDITED REMOVED MOVED RESTORED")
+CredentialKind = _choices("CredentialKind", "SIGN_IN_LINK SESSION API_TOKEN")
+EntityKind = _choices(
+    "EntityKind", "SITE PAGE FILE VIDEO AUDIO PLAYLIST CHANNEL FEED POST THREAD DATASET CATALOGUE"
+)
+FailedRecordStatus = _choices("FailedRecordStatus", "OPEN RECOVERED CORRECTED")
+JobItemStatus = _choices("JobItemStatus", "PENDING DONE FAILED SKIPPED")
+JobKind = _choices(
+    "JobKind", "CRAWL IMPORT ARCHIVE HARVEST INDEX DIFF DELETE RESTORE VERIFY REPLICATE ZIM INDEX_FILE"
+)
+JobRequest = _choices("JobRequest", "PAUSE CANCEL")
+JobStage = _choices("JobStage", "CAPTURE STORE REPLICATE DELETE VERIFY INDEX DIFF PACKAGE")
+JobStatus = _choices("JobStatus", "QUEUED RUNNING RETRYING PAUSED SUCCEEDED PARTIAL FAILED CANCELLED")
+Representation = _choices("Representation", "WEB_ARCHIVE FILE VIDEO AUDIO POST COLLECTION FILESET RECORDS")
+Role = _choices("Role", "ADMIN USER")
+Significance = _choices("Significance", "CONTENT TEMPLATE NOISE")
+SourceKind = _choices("SourceKind", "WEB IMPORT MEDIA_SITE X DATA_REPOSITORY CATALOGUE")
+UserStatus = _choices("UserStatus", "ACTIVE DISABLED")
+Visibility = _choices("Visibility", "PRIVATE UNLISTED PUBLIC")
+EventType = StrEnum("EventType", {"CHANGES_FOUND": "changes.found", "JOB_FAILED": "job.failed"})
 
 # What the models cannot express, in the order in which it runs.
 SQL_FILES = ("lookup", "change_words", "snapshot_tally", "change_tally", "outbox")

@@ -54,7 +54,7 @@ class Change(Model):
     lines_removed = fields.IntField()
     lines_changed = fields.IntField()
     ratio = fields.FloatField()
-    edits: fields.Field[list[dict[str, Any]]] = fields.JSONField(description="`app.changes.edits.Edit`s.")
+    edits: fields.Field[list[dict[str, Any]]] = fields.JSONField(description="Its `Edit`s, in order.")
     size = fields.IntField()
     truncated = fields.BooleanField()
     has_unread_part = fields.BooleanField(db_default=False, description="As for its `Comparison`.")
