@@ -13,12 +13,14 @@ from uuid import UUID
 from scale_text import FUNCTION_WORDS, content_of, path_of
 from tortoise.transactions import in_transaction
 
+from app.capture.sources.service import source_for_job
 from app.core.accounts.credentials import first_administrator
 from app.core.entries.creation import add_artifact, create_entry
-from app.core.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
+from app.core.entries.models import ArtifactRole, Entry
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.instance.models import InstanceSettings
 from app.core.jobs.models import Job, JobKind, JobStatus
-from app.core.sources.service import source_for_job
+from app.core.visibility import Visibility
 from app.index.changes.differ import DIFFER_VERSION
 from app.index.changes.models import StalePage
 from app.index.documents.outlinks import links_of

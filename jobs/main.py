@@ -17,6 +17,7 @@ from app.infra.logs import configure_logging, logs_are_json
 from app.infra.parsers.pool import ParserPool
 from app.infra.settings import settings
 from app.operations.runtime import open_archive
+from jobs.chores import chores
 from jobs.kinds import KINDS, PARSER_MODULES
 from jobs.worker.process import WorkerProcess
 
@@ -31,7 +32,8 @@ async def work(*, supervised: bool, temporary: bool, held: bool, kinds: list[Job
         if held:
             await released.wait()
         async with open_archive(session):
-            await WorkerProcess(KINDS, parsers, lasting=not temporary, taken=kinds).serve()
+            lasting = not temporary
+            await WorkerProcess(KINDS, chores(lasting=lasting), parsers, lasting=lasting, taken=kinds).serve()
 
 
 def _cancel_on_stop(supervised: bool, released: asyncio.Event) -> None:

@@ -9,8 +9,8 @@ from rapidfuzz.distance import Prefix
 
 from app.access.links import change_path, feed_path
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
+from app.core.visibility import Access, visible
 from app.formats.rss import Channel, Item, write_rss
 from app.index.changes.edits import Edit, EditKind, Significance
 from app.index.changes.models import Change, SiteEdit

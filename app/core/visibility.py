@@ -1,7 +1,7 @@
 """The one rule for which rows a viewer may see. Every door's every query goes through it."""
 
 from collections.abc import Iterator
-from enum import Flag, auto
+from enum import Flag, StrEnum, auto
 from typing import Any, TypeVar
 
 from tortoise import Model
@@ -11,6 +11,12 @@ from tortoise.queryset import QuerySet
 from app.core.accounts.viewer import Viewer
 
 M = TypeVar("M", bound=Model)
+
+
+class Visibility(StrEnum):
+    PRIVATE = "PRIVATE"
+    UNLISTED = "UNLISTED"
+    PUBLIC = "PUBLIC"
 
 
 class Access(Flag):

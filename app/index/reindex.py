@@ -11,7 +11,7 @@ from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import submit
 from app.core.sources.models import Source
-from app.core.sources.service import get_source, require_enabled
+from app.core.sources.queries import get_source, require_enabled
 from app.infra.db.sql import statements
 from app.infra.errors import Invalid, NotFound
 

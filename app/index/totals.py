@@ -8,9 +8,9 @@ from uuid import UUID
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Artifact, Entry
-from app.core.entries.visibility import Access, visible, visible_sql
 from app.core.sources.models import Source
-from app.core.sources.service import visible_sources
+from app.core.sources.queries import visible_sources
+from app.core.visibility import Access, visible, visible_sql
 from app.index.changes.queries import list_changes
 from app.index.snapshots.models import Snapshot
 from app.infra.db.sql import fetch, fetch_value, statements

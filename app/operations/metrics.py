@@ -13,7 +13,7 @@ from prometheus_client.metrics_core import (
 from app.core.accounts.viewer import Viewer
 from app.core.jobs import stats as jobs
 from app.core.jobs.queries import count_by_status
-from app.core.sources.service import visible_sources
+from app.core.sources.queries import visible_sources
 from app.index.search import stats as searches
 from app.index.totals import source_summaries
 from app.infra.queue.broker import in_passing

@@ -3,10 +3,10 @@
 import asyncio
 import shutil
 
+from app.capture.sources.deletion import entries_in
 from app.core.entries.deletion import condemn
 from app.core.entries.models import Entry
 from app.core.jobs.models import FINISHED, Job, JobItem, JobItemStatus
-from app.core.sources.deletion import entries_in
 from app.core.sources.models import Source
 from app.infra.db.sql import fetch
 from app.infra.storage.store import job_folder

@@ -16,6 +16,7 @@ from app.infra.errors import PerdureError, Unavailable, unexpected
 from app.infra.network.waits import Waits
 from app.infra.settings import settings
 from app.infra.storage.disk_space import is_disk_full
+from jobs.worker.completion import finish_job
 from jobs.worker.context import JobContext, JobPaused, Step
 
 _LOOK_SECONDS = 0.25
@@ -71,7 +72,7 @@ class Attempt:
             except Exception as error:
                 if not await self._goes_on_after(error):
                     return
-        status = await lifecycle.finish(self._job)
+        status = await finish_job(self._job)
         await announce(self._job.id)
         log.info("share_finished" if self._job.parent_id else "job_finished", extra={"status": status.value})
         if not self._job.failed_stage:

@@ -9,25 +9,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.access.zim.start import has_converter
-from app.capture.sources import runs
-from app.core.entries.garbage import sweep_store
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobKind
-from app.index.documents.store import merge_new_entries
 from app.infra.logs import on_behalf_of
 from app.infra.parsers.pool import ParserPool
 from app.infra.queue import broker, heartbeats
-from app.preservation.replica.start import replicate_due
-from app.preservation.verify import verify_if_due
-from jobs.access.alerts.delivery import Courier
-from jobs.capture.zimit.containers import sweep_containers
 from jobs.worker.attempt import Attempt
+from jobs.worker.completion import sweep_jobs
 from jobs.worker.consumer import Lane
 from jobs.worker.context import JobContext, Step
 
 SWEEP_SECONDS = 2.0
-MERGE_SECONDS = 10.0
-STORE_SWEEP_SECONDS = 60.0
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +30,20 @@ class Kind:
     slots: int  # How many run at once in one process.
 
 
+@dataclass(frozen=True)
+class Chore:
+    """Work that a worker repeats for as long as it runs."""
+
+    work: Callable[[], Awaitable[None]]
+    seconds: float | None = None  # The pause between rounds, if not SWEEP_SECONDS.
+    on_stop: Callable[[], Awaitable[None]] | None = None
+
+
 class WorkerProcess:
     def __init__(
         self,
         kinds: Mapping[JobKind, Kind],
+        chores: Sequence[Chore],
         parsers: ParserPool,
         *,
         lasting: bool,
@@ -49,6 +51,7 @@ class WorkerProcess:
     ) -> None:
         """It serves the queues of the kinds `taken`, yet can run the subjobs of its own jobs in any case."""
         self._kinds = kinds
+        self._chores = chores
         self._parsers = parsers
         self._lanes = {
             name.value: Lane(name, kinds[name].slots, self.perform, partial(self._idle, name))
@@ -61,27 +64,21 @@ class WorkerProcess:
 
     async def serve(self) -> None:
         """Work until cancelled, and then hand the running jobs back."""
-        courier = Courier()
         log.info("worker_ready", extra={"kinds": list(self._lanes)})
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: heartbeats.report_alive(self._presence)))
                 tasks.create_task(_repeat(self._sweep))
-                tasks.create_task(_repeat(courier.make_round))
-                tasks.create_task(_repeat(merge_new_entries, MERGE_SECONDS))
-                if self._presence.lasting:  # A command's own worker would leave the run half done.
-                    tasks.create_task(_repeat(runs.fire_due))
-                    tasks.create_task(_repeat(replicate_due))
-                    tasks.create_task(_repeat(verify_if_due))
-                    tasks.create_task(_repeat(sweep_store, STORE_SWEEP_SECONDS))
-                    tasks.create_task(_repeat(sweep_containers, STORE_SWEEP_SECONDS))
+                for chore in self._chores:
+                    tasks.create_task(_repeat(chore.work, chore.seconds))
                 tasks.create_task(self._wake_lanes())
                 tasks.create_task(self._pass_on_requests())
                 for lane in self._lanes.values():
                     tasks.create_task(lane.main())
         finally:
-            # No other worker may be left to tell of the job that a command's own has just finished.
-            await courier.stop(last_round=not self._presence.lasting)
+            for chore in self._chores:
+                if chore.on_stop:
+                    await chore.on_stop()
             await heartbeats.report_gone(self._presence)
 
     async def perform(self, job_id: int) -> None:
@@ -107,7 +104,7 @@ class WorkerProcess:
 
     async def _sweep(self) -> None:
         """An idle lane never looks by itself, so this makes up for any announcement that it missed."""
-        for kind in await lifecycle.sweep():
+        for kind in await sweep_jobs():
             self._wake(kind)
 
     async def _wake_lanes(self) -> None:

@@ -8,7 +8,7 @@ from aiohttp import web
 from oaipmh import common, error, metadata, server
 
 from app.capture.harvest.models import FailedRecord
-from app.capture.harvest.start import start_harvest
+from app.capture.runs.harvest import start_harvest
 from app.formats.warc.record import DELETION_TYPE, RECORD_TYPE
 from app.index.snapshots.models import Snapshot
 from tests.support.workers import finished

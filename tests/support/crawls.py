@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from warcio.archiveiterator import ArchiveIterator
 
-from app.capture.crawl.start import start_crawl
+from app.capture.runs.crawl import start_crawl
 from app.core.entries.models import Artifact
 from app.core.jobs.models import JobEvent, JobItem
 from app.infra.storage.store import blob_path

@@ -12,8 +12,9 @@ from app.capture.datasets.manifest import (
     Manifest,
 )
 from app.core.entries.creation import record_identity
-from app.core.entries.models import ArtifactRole, EntityKind, Representation
+from app.core.entries.models import ArtifactRole, Representation
 from app.core.entries.paths import distinct_path
+from app.core.entry_kinds import EntityKind
 from tests.support.families import add_file, plain_entry
 
 

@@ -3,10 +3,12 @@
 import hashlib
 from uuid import uuid4
 
+from app.capture.sources.service import source_for_job
 from app.core.entries.creation import add_artifact, create_entry
-from app.core.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.entries.models import ArtifactRole
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.models import Job, JobKind, JobStatus
-from app.core.sources.service import source_for_job
+from app.core.visibility import Visibility
 from app.infra.settings import settings
 from app.infra.storage.store import keep
 from tests.support.raw_warc import member, raw_record

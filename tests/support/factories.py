@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from tortoise.transactions import in_transaction
 
+from app.capture.sources.service import source_for_job
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.models import Role, User
 from app.core.accounts.viewer import Viewer
 from app.core.entries.creation import add_artifact, create_entry
-from app.core.entries.models import ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.entries.models import ArtifactRole
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.instance.models import InstanceSettings
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobKind, JobStage, JobStatus
-from app.core.sources.service import source_for_job
+from app.core.visibility import Visibility
 from app.formats.warc.writer import WarcWriter
 from app.infra.http.message import Exchange
 from app.infra.storage.files import make_folder

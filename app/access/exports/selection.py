@@ -11,11 +11,11 @@ from tortoise.queryset import QuerySet
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.damage import known_damage
-from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.core.entries.models import Artifact, ArtifactRole, Entry
 from app.core.entries.paths import file_stem
-from app.core.entries.visibility import Access, visible
 from app.core.sources.models import Source
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
+from app.core.visibility import Access, Visibility, visible
 from app.index.snapshots.models import Capture
 from app.infra.errors import Conflict, NotFound
 

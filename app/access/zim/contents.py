@@ -9,7 +9,8 @@ from uuid import UUID
 from asyncpg import Record
 
 from app.access.exports.records import open_decoded
-from app.core.entries.models import Artifact, ArtifactRole, EntityKind, Entry
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.core.entry_kinds import EntityKind
 from app.core.jobs.items import Failure
 from app.core.jobs.models import Job
 from app.core.sources.models import Source

@@ -10,15 +10,15 @@ from pydantic import BeforeValidator, Field
 from tortoise.transactions import in_transaction
 
 from app.access.zim.contents import Contents
-from app.capture.crawl.options import WebUrl
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Artifact, ArtifactRole, Entry
-from app.core.entries.visibility import Access, visible
 from app.core.jobs.models import FINISHED, Job, JobKind
 from app.core.jobs.queries import visible_jobs
 from app.core.jobs.submission import create_job, offer
+from app.core.visibility import Access, visible
 from app.infra.db.sql import lock_until_commit
 from app.infra.errors import Conflict, Forbidden, NotFound, PerdureError
+from app.infra.network.urls import WebUrl
 from app.infra.queue.heartbeats import live_workers
 from app.infra.settings import settings
 from app.infra.validation import Checked, checked

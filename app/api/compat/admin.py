@@ -14,7 +14,7 @@ from app.core.jobs import models
 from app.core.jobs.models import JobStage, JobStatus
 from app.core.jobs.output import Output, outputs_of
 from app.core.jobs.queries import get_job, visible_jobs
-from app.core.sources.service import find_source
+from app.core.sources.queries import find_source
 from app.index.changes.history import entries_of_job
 from app.index.snapshots.descriptions import describe_all
 from app.index.snapshots.queries import list_snapshots

@@ -11,7 +11,7 @@ from app.api.compat.events import Event, tell
 from app.api.compat.operations import Call, Operations, PagedPeriod, Parameters, Shape
 from app.api.compat.shapes import Ref, fields_of, frontend_site
 from app.api.csp import confined
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
 from app.formats import rss
 from app.index.changes.display import diff_of_change
 from app.index.changes.history import History, entries_of_job, latest_entries

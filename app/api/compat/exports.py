@@ -15,8 +15,8 @@ from app.api.compat.operations import Call, Operations, Parameters, Period, Shap
 from app.api.compat.shapes import frontend_site, raw_path
 from app.api.csp import confined
 from app.api.rate_limits import admit
-from app.core.entries.visibility import Access, visible
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
+from app.core.visibility import Access, visible
 from app.formats.csv_rows import csv_row
 from app.index.changes.history import History, Step
 from app.index.documents.content import EXTRACTOR_VERSION

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from app.api.compat.operations import Operation, Shape
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.infra.settings import VERSION
 
 _JSON = "application/json"

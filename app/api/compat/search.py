@@ -8,7 +8,7 @@ from pydantic import Field
 from app.api.compat.operations import Call, Malformed, Operations, PagedPeriod, Shape
 from app.api.compat.shapes import Summary, fields_of
 from app.core.instance.usage import count_use
-from app.core.sources.service import find_source
+from app.core.sources.queries import find_source
 from app.index.search import service
 from app.index.search.request import SearchMethod, SearchRequest, SearchSort, SearchView
 from app.index.snapshots.descriptions import describe_all

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from app.api.compat.operations import Call, Operations, Parameters, Shape, json_response
 from app.api.compat.shapes import browse_url, day_of
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
 from app.index import totals
 from app.index.snapshots.descriptions import describe_all
 from app.index.snapshots.front_pages import front_pages

@@ -17,16 +17,9 @@ from app.api.rate_limits import current_caller, subscriber
 from app.core.accounts.models import Credential, Role, User, UserStatus
 from app.core.accounts.sessions import change_password, sign_in, sign_out
 from app.core.accounts.tokens import create_token, list_tokens, revoke_token
-from app.core.accounts.users import (
-    UserFields,
-    create_user,
-    delete_user,
-    get_user,
-    holdings,
-    list_users,
-    update_user,
-)
+from app.core.accounts.users import UserFields, create_user, get_user, list_users, update_user
 from app.core.accounts.viewer import Viewer
+from app.core.user_deletion import delete_user, holdings
 from app.infra.errors import Forbidden, TooOften
 
 publish_enum(

@@ -20,16 +20,17 @@ from app.capture.archive.lists import parse_list
 from app.capture.archive.options import ArchiveKind, ArchiveOptions
 from app.capture.archive.start import start_archive
 from app.capture.crawl.options import CrawlOptions
-from app.capture.crawl.start import start_crawl
 from app.capture.datasets.manifest import DatasetStrategy
 from app.capture.harvest.options import HarvestOptions
-from app.capture.harvest.start import start_harvest
+from app.capture.runs.crawl import start_crawl
+from app.capture.runs.harvest import start_harvest
+from app.capture.runs.scheduler import run_source
+from app.capture.sources.deletion import start_source_deletion
 from app.capture.sources.destinations import Destination, destination_of, destinations_for
 from app.capture.sources.present_options import source_changes
-from app.capture.sources.runs import run_source
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import JobKind
-from app.core.sources.deletion import start_source_deletion
+from app.core.visibility import Visibility
 from app.infra.queue.rate_limits import RateLimit
 from app.infra.settings import settings
 

@@ -26,8 +26,8 @@ from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.parameters import integer_id
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access
 from app.core.sources.models import Source
+from app.core.visibility import Access
 from app.index.changes.display import diff_of_change
 from app.index.changes.edits import ChangeKind, Edit, Significance
 from app.index.changes.models import Change, SiteEdit

@@ -12,7 +12,7 @@ from app.api.graphql.kit.context import Info
 from app.api.graphql.kit.fields import View, argument, extend, field, object_type, publish_enum, resolver
 from app.api.graphql.snapshots import SnapshotType
 from app.api.parameters import integer_id
-from app.core.entries.visibility import Access
+from app.core.visibility import Access
 from app.index.changes.differ import DIFFER_VERSION
 from app.index.changes.display import compare, whole_diff
 from app.index.changes.edits import ChangeKind

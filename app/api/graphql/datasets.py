@@ -21,8 +21,8 @@ from app.capture.datasets.outcomes import DatasetOutcome
 from app.capture.datasets.queries import PAYLOAD_ROLES, manifest_of
 from app.core.entries.models import Artifact
 from app.core.entries.queries import artifacts_by_path
-from app.core.entries.visibility import Access
 from app.core.jobs.models import JobItemStatus
+from app.core.visibility import Access
 
 publish_enum(
     DatasetFileStatus,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import strawberry
 
+from app.access.entry_list import EntryFilter, list_entries
 from app.api import links
 from app.api.graphql.accounts import UserType
 from app.api.graphql.entry_kinds import ArtifactRole, EntityKind, Representation, SourceKind
@@ -18,18 +19,12 @@ from app.api.parameters import uuid_id
 from app.capture.datasets.manifest import DatasetPlatform
 from app.core.accounts.models import User
 from app.core.entries.labels import label_of, subjects_of
-from app.core.entries.models import Artifact, Entry, Identity, Visibility
-from app.core.entries.queries import (
-    EntryFilter,
-    artifacts_by_path,
-    children_in_order,
-    entries_as_archived,
-    list_entries,
-)
-from app.core.entries.visibility import Access
+from app.core.entries.models import Artifact, Entry, Identity
+from app.core.entries.queries import artifacts_by_path, children_in_order, entries_as_archived
 from app.core.jobs.models import Job
 from app.core.jobs.queries import may_see
 from app.core.sources.models import Source
+from app.core.visibility import Access, Visibility
 from app.infra.storage.models import Blob
 
 TaxonomyFilter = Annotated[

@@ -2,7 +2,8 @@
 
 from app.api.graphql.kit.fields import publish_enum
 from app.capture.datasets.manifest import DatasetPlatform
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 
 __all__ = ["ArtifactRole", "EntityKind", "Representation", "SourceKind"]
 

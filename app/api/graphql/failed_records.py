@@ -28,7 +28,7 @@ from app.capture.harvest.review import (
 )
 from app.core.accounts.models import User
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access
+from app.core.visibility import Access
 
 EntryLink = Annotated[strawberry.ID | None, argument("Only within this entry, which may be unlisted.")]
 

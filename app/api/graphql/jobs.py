@@ -25,6 +25,7 @@ from app.api.graphql.kit.pydantic_types import expected_of, input_type, optional
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.parameters import integer_id
+from app.capture.sources.present_options import present_options
 from app.core.accounts.models import User
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.cleanup import clean_up_job
@@ -51,7 +52,7 @@ from app.core.jobs.models import (
 )
 from app.core.jobs.queries import count_by_status, may_see, visible_jobs
 from app.core.sources.models import Source
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
 from app.infra.db.paging import Listing
 
 JobId = Annotated[strawberry.ID, argument("The job's id.")]
@@ -230,8 +231,8 @@ class Mutation:
 
     @mutation("Queue a failed or cancelled job again, from the stage at which it stopped.")
     async def job_retry(self, info: Info, input: JobRetryInput) -> JobType:
-        viewer, present = info.context.viewer, bool(input.source_options)
-        return JobType(await retry_job(viewer, integer_id(input.id), source_options=present))
+        viewer, options = info.context.viewer, present_options if input.source_options else None
+        return JobType(await retry_job(viewer, integer_id(input.id), new_options=options))
 
     @mutation("Pause a job. One that is running saves its progress and stops shortly afterwards.")
     async def job_pause(self, info: Info, input: JobPauseInput) -> JobType:
@@ -243,18 +244,18 @@ class Mutation:
 
     @mutation("Try the failed items of a PARTIAL or FAILED job again, within the same job and entry.")
     async def job_retry_failed(self, info: Info, input: JobRetryFailedInput) -> JobType:
-        viewer, present = info.context.viewer, bool(input.source_options)
-        return JobType(await retry_failed_items(viewer, integer_id(input.id), source_options=present))
+        viewer, options = info.context.viewer, present_options if input.source_options else None
+        return JobType(await retry_failed_items(viewer, integer_id(input.id), new_options=options))
 
     @mutation(
         "Give a new job with the same options, and cancel the old one if it is unfinished. "
         "Nothing is deleted. For administrators."
     )
     async def job_restart(self, info: Info, input: JobRestartInput) -> JobType:
-        viewer, present = info.context.viewer, bool(input.source_options)
+        viewer, options = info.context.viewer, present_options if input.source_options else None
         return JobType(
             await restart_job(
-                viewer, integer_id(input.id), source_options=present, expected=expected_of(input.expected)
+                viewer, integer_id(input.id), new_options=options, expected=expected_of(input.expected)
             )
         )
 

@@ -14,7 +14,7 @@ from app.api.graphql.kit.fields import View, extend, field, object_type, publish
 from app.api.graphql.kit.mutations import mutation
 from app.core.entries.damage import MOST_LISTED, DamagedFile, DamageReport, known_damage, look_for_damage
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access
+from app.core.visibility import Access
 from app.infra.errors import NotFound
 from app.infra.storage.models import Blob, Damage
 from app.preservation.replica.models import Replica

@@ -17,9 +17,9 @@ from app.api.graphql.kit.pydantic_types import input_type, optional
 from app.api.graphql.sources import SourceFilter, SourceType
 from app.api.parameters import integer_id, uuid_id
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access
 from app.core.jobs.models import JobKind
 from app.core.sources.models import Source
+from app.core.visibility import Access
 from app.index.documents.content import main_text, unpack
 from app.index.documents.models import Document
 from app.index.documents.store import labels_of, packed_contents

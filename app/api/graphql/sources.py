@@ -24,12 +24,12 @@ from app.capture.crawl.options import CrawlEngine, CrawlOptions, CrawlScope
 from app.capture.harvest.options import HarvestOptions, HarvestProtocol, HarvestStrategy
 from app.capture.sources.fields import SourceFields
 from app.capture.sources.preflight import obstacle_to
-from app.capture.sources.update import GROUPS
-from app.core.entries.models import Visibility
+from app.capture.sources.service import OPTION_GROUPS, create_source, update_source
 from app.core.sources.credentials import credential_names
 from app.core.sources.models import CaptureMethod, Source
-from app.core.sources.service import create_source, find_source, update_source, visible_sources
+from app.core.sources.queries import find_source, visible_sources
 from app.core.sources.webhooks import Webhook, webhook_of
+from app.core.visibility import Visibility
 from app.index.changes.rules import ChangeRules
 from app.infra.db.paging import Listing
 from app.infra.validation import checked
@@ -255,7 +255,7 @@ class Mutation:
     @mutation("Change a source. For administrators.")
     async def source_update(self, info: Info, input: SourceUpdateInput) -> SourceType:
         changes = given(input, SourceFields)
-        for group in GROUPS if input.merge else ():
+        for group in OPTION_GROUPS if input.merge else ():
             if options := getattr(input, group):
                 changes[group] |= {name: None for name, value in vars(options).items() if value is None}
         return SourceType(

@@ -21,7 +21,7 @@ from app.api.graphql.kit.fields import View, argument, field, object_type, resol
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceFilter
 from app.core.entries.models import Entry
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
 from app.index.changes.history import Version, Versions
 from app.index.snapshots.models import Capture, Snapshot
 from app.index.snapshots.queries import file_captures, keys_meant, page_meant, timeline

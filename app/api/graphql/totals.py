@@ -13,7 +13,7 @@ from app.api.graphql.kit.scalars import BigInt
 from app.api.graphql.snapshots import SnapshotType
 from app.api.graphql.sources import SourceType
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access
+from app.core.visibility import Access
 from app.index import totals
 from app.index.snapshots.models import Snapshot
 

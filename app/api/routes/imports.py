@@ -7,8 +7,8 @@ from litestar import Request, post
 from app.api.authentication import viewer_of
 from app.capture.imports.ingest import take_upload
 from app.capture.imports.start import import_source_code, start_import
-from app.core.entries.models import Visibility
 from app.core.entries.paths import safe_path
+from app.core.visibility import Visibility
 from app.infra.errors import Invalid
 
 

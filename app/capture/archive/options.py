@@ -5,8 +5,8 @@ from enum import StrEnum
 from pydantic import Field
 
 from app.capture.datasets.manifest import DatasetStrategy
-from app.core.entries.models import Visibility
 from app.core.jobs.policy import ErrorPolicy
+from app.core.visibility import Visibility
 
 
 class ArchiveKind(StrEnum):

@@ -12,14 +12,14 @@ from app.capture.archive.locators import address_of, require_few_enough
 from app.capture.archive.options import ArchiveOptions, ArchivePlan
 from app.capture.datasets.strategies import is_published, publishing_refusal
 from app.capture.sources.destinations import Destination
+from app.capture.sources.service import source_to_file_under
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Visibility
 from app.core.instance.service import instance_settings
 from app.core.jobs.lifecycle import count_for, log_event
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import create_job, offer
-from app.core.sources.service import source_to_file_under
+from app.core.visibility import Visibility
 from app.infra.errors import Forbidden, Invalid, LimitReached, PerdureError
 from app.infra.network import urls
 from app.infra.network.guard import AddressGuard

@@ -3,19 +3,17 @@
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from app.capture.crawl.monitor_options import MonitorOptions
 from app.capture.crawl.zimit import refuse_for_zimit
-from app.core.entries.models import Visibility
 from app.core.jobs.names import TEMPLATE_PATTERN
 from app.core.jobs.policy import ErrorPolicy
+from app.core.visibility import Visibility
 from app.infra.errors import Invalid
-from app.infra.network.urls import typed_url
+from app.infra.network.urls import WebUrl
 from app.infra.patterns import Pattern
 from app.infra.validation import Text
-
-WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]
 
 DEFAULT_DEPTH = 1000
 

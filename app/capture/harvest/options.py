@@ -4,10 +4,10 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from app.capture.crawl.options import WebUrl
-from app.core.entries.models import Visibility
 from app.core.jobs.policy import ErrorPolicy
+from app.core.visibility import Visibility
 from app.infra.cron import TimeZone
+from app.infra.network.urls import WebUrl
 from app.infra.validation import Text
 
 

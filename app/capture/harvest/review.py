@@ -16,12 +16,12 @@ from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStr
 from app.capture.harvest.records import check_record, record_url
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access, visible, visible_sql
 from app.core.jobs.models import FINISHED, Job, JobKind
 from app.core.jobs.queries import get_job
 from app.core.jobs.submission import create_job, offer
 from app.core.sources.models import Source
-from app.core.sources.service import get_source, require_enabled
+from app.core.sources.queries import get_source, require_enabled
+from app.core.visibility import Access, visible, visible_sql
 from app.index.documents.charset import decode, effective_charset
 from app.index.documents.xml import local_name, parse_xml
 from app.index.snapshots.models import Snapshot

@@ -8,16 +8,19 @@ from tortoise.transactions import in_transaction
 from app.capture.imports.ingest import StoredGroup
 from app.capture.sources.destinations import Destination, code_for_file
 from app.capture.sources.fields import SourceFields
+from app.capture.sources.service import source_for_job, source_to_file_under
 from app.core.accounts.viewer import Viewer
 from app.core.entries.creation import add_artifact, create_entry
-from app.core.entries.models import Artifact, ArtifactRole, EntityKind, SourceKind, Visibility
+from app.core.entries.models import Artifact, ArtifactRole
 from app.core.entries.paths import distinct_path
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.items import add_failures
 from app.core.jobs.lifecycle import count_for, log_event
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import create_job, offer
 from app.core.sources.models import Source
-from app.core.sources.service import find_source, require_enabled, source_for_job, source_to_file_under
+from app.core.sources.queries import find_source, require_enabled
+from app.core.visibility import Visibility
 from app.formats.warc.detect import ArchiveFormat
 from app.infra.db.sql import lock_until_commit
 from app.infra.errors import Forbidden

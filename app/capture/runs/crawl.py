@@ -8,12 +8,13 @@ from app.capture.sources.destinations import Destination
 from app.capture.sources.fields import slug
 from app.capture.sources.preflight import refuse_for_source
 from app.capture.sources.present_options import with_own_options
+from app.capture.sources.service import create_source, source_for_job
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Visibility
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import submit
 from app.core.sources.models import CaptureMethod
-from app.core.sources.service import create_source, find_source, get_source, source_for_job
+from app.core.sources.queries import find_source, get_source
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict, Invalid
 from app.infra.network import urls
 from app.infra.network.guard import AddressGuard

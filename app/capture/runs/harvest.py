@@ -8,12 +8,13 @@ from app.capture.harvest.options import HarvestOptions, HarvestPlan, HarvestProt
 from app.capture.sources.destinations import Destination
 from app.capture.sources.fields import slug
 from app.capture.sources.present_options import with_own_options
+from app.capture.sources.service import source_for_job, update_source
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Visibility
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import submit
 from app.core.sources.models import CaptureMethod, Source
-from app.core.sources.service import find_source, get_source, require_enabled, source_for_job, update_source
+from app.core.sources.queries import find_source, get_source, require_enabled
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict, Invalid
 from app.infra.network import urls
 from app.infra.network.guard import AddressGuard

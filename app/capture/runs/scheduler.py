@@ -7,16 +7,16 @@ from datetime import UTC, datetime
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.capture.crawl.start import start_crawl
-from app.capture.harvest.start import start_harvest
+from app.capture.runs.crawl import start_crawl
+from app.capture.runs.harvest import start_harvest
+from app.capture.sources.service import next_run
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.models import FINISHED, Job
-from app.core.jobs.submission import offer
+from app.core.jobs.submission import StillRunning, offer, refuse_overlap
 from app.core.sources.models import CaptureMethod, Source
-from app.core.sources.service import get_source, next_run, require_enabled
-from app.infra.db.sql import lock_until_commit
-from app.infra.errors import Conflict, PerdureError, Unavailable
+from app.core.sources.queries import get_source, require_enabled
+from app.infra.errors import PerdureError, Unavailable
 
 # Each starts a job whose kind has the same name as the method.
 _STARTERS: dict[CaptureMethod, Callable[[Viewer, Source], Awaitable[Job]]] = {
@@ -25,10 +25,6 @@ _STARTERS: dict[CaptureMethod, Callable[[Viewer, Source], Awaitable[Job]]] = {
 }
 
 log = logging.getLogger(__name__)
-
-
-class StillRunning(Conflict):
-    """The source's last run has not finished."""
 
 
 async def run_source(viewer: Viewer, code: str) -> Job:
@@ -45,17 +41,6 @@ async def begin_run(viewer: Viewer, source: Source) -> Job:
     require_enabled(source)
     await refuse_overlap(source, unfinished_runs(source), "code")
     return await _STARTERS[source.kind](viewer, source)
-
-
-async def refuse_overlap(source: Source, rivals: QuerySet[Job], field: str) -> None:
-    """Call this in the transaction that queues a run."""
-    await lock_until_commit(f"run of source {source.id}")
-    if job := await rivals.first():
-        raise StillRunning(
-            f"Job {job.id} of the source {source.code!r} is {job.status.lower()}; "
-            f"let it finish, or end it with `perdure jobs cancel {job.id}`.",
-            field,
-        )
 
 
 def unfinished_runs(source: Source) -> QuerySet[Job]:
@@ -79,10 +64,10 @@ async def _fire(source: Source) -> Job | None:
     viewer = Viewer.of(await first_administrator())
     async with in_transaction():
         # Counting from now, not from when it was due, makes one run of any number that were missed.
-        claimed = await Source.filter(id=source.id, next_run_at=source.next_run_at).update(
+        advanced = await Source.filter(id=source.id, next_run_at=source.next_run_at).update(
             next_run_at=next_run(source), schedule_error=None
         )
-        if not claimed:
+        if not advanced:
             return None  # Another worker has fired it, or somebody has changed it.
         try:
             return await begin_run(viewer, source)

@@ -11,9 +11,9 @@ from tortoise.transactions import in_transaction
 
 from app.capture.sources.fields import SourceFields
 from app.capture.sources.preflight import refuse_new_obstacle
+from app.capture.sources.service import create_source, update_source
 from app.core.accounts.viewer import Viewer
 from app.core.sources.models import Source
-from app.core.sources.service import create_source, update_source
 from app.infra.db.sql import lock_until_commit
 from app.infra.errors import Invalid, PerdureError
 from app.infra.text_files import read_saved

@@ -4,12 +4,13 @@ from tortoise.expressions import Q
 from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
+from app.capture.sources.service import source_to_file_under
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
 from app.core.jobs.models import FINISHED, Job, JobKind
 from app.core.jobs.submission import create_job, offer
 from app.core.sources.models import Source
-from app.core.sources.service import BUILT_IN_SOURCE, get_source, require_enabled, source_to_file_under
+from app.core.sources.queries import BUILT_IN_SOURCE, get_source, require_enabled
 from app.infra.errors import Conflict, Invalid
 from app.infra.preconditions import Expected, require_unchanged
 

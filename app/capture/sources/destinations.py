@@ -8,10 +8,11 @@ from app.capture.crawl.options import CrawlOptions
 from app.capture.crawl.scope import Scope
 from app.capture.sources.fields import SourceFields, slug
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.models import CaptureMethod, Source
-from app.core.sources.service import BUILT_IN_SOURCE, require_enabled
+from app.core.sources.queries import BUILT_IN_SOURCE, require_enabled
+from app.core.visibility import Visibility
 from app.infra.errors import Forbidden, Invalid
 from app.infra.network import urls
 from app.infra.network.pages import page_key

@@ -7,19 +7,19 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from app.capture.crawl.options import CrawlOptions, WebUrl
+from app.capture.crawl.options import CrawlOptions
 from app.capture.harvest.endpoints import read_endpoint
 from app.capture.harvest.options import HarvestOptions
-from app.core.entries.models import Visibility
 from app.core.sources.credentials import Credentials
 from app.core.sources.models import CaptureMethod
+from app.core.sources.queries import CODE
 from app.core.sources.webhooks import Webhook
+from app.core.visibility import Visibility
 from app.index.changes.rules import ChangeRules
 from app.infra.cron import Schedule, TimeZone
 from app.infra.errors import Invalid
+from app.infra.network.urls import WebUrl
 from app.infra.validation import Checked, Text, checked, storable
-
-CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,63}")
 
 
 def checked_code(value: str) -> str:

@@ -8,9 +8,9 @@ from app.capture.harvest.endpoints import read_endpoint
 from app.capture.harvest.options import HarvestOptions
 from app.capture.sources.destinations import destination_of
 from app.capture.sources.preflight import refuse_for_source
-from app.core.entries.models import Visibility
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.models import CaptureMethod, Source
+from app.core.visibility import Visibility
 from app.infra.validation import checked
 
 # A job's saved progress depends on these, so only a job that starts over can take new values for them.

@@ -1,53 +1,37 @@
-"""Creating, changing and finding sources."""
+"""Creating and changing sources."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
 from tortoise.exceptions import IntegrityError
-from tortoise.expressions import Subquery
-from tortoise.queryset import QuerySet
 from tortoise.transactions import in_transaction
 
-from app.capture.sources.fields import CODE, SourceFields, capture_method, checked_code
+from app.capture.crawl.options import CrawlOptions
+from app.capture.harvest.options import HarvestOptions
+from app.capture.sources.fields import SourceFields, capture_method, checked_code
 from app.capture.sources.preflight import refuse_new_obstacle
-from app.capture.sources.update import merged, readable
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access, visible
 from app.core.jobs.models import JobKind
 from app.core.jobs.submission import submit
+from app.core.sources.credentials import credential_names
 from app.core.sources.models import Source
+from app.core.sources.queries import BUILT_IN_SOURCE, get_source, require_enabled
+from app.core.sources.webhooks import webhook_of
+from app.index.changes.rules import ChangeRules
 from app.infra.cron import next_time
-from app.infra.errors import Conflict, Invalid, NotFound
+from app.infra.errors import Conflict, Invalid
 from app.infra.preconditions import Expected, require_unchanged
 from app.infra.validation import checked
 
-BUILT_IN_SOURCE = "archive"
+OPTION_GROUPS = ("default_options", "harvest_options", "change_rules")
 
 
 def next_run(source: Source | SourceFields) -> datetime | None:
     if not (source.enabled and source.schedule):
         return None
     return next_time(source.schedule, source.time_zone, datetime.now(UTC))
-
-
-def visible_sources(viewer: Viewer) -> QuerySet[Source]:
-    """Others know a source only through its entries."""
-    if viewer.is_admin:
-        return Source.all()
-    return Source.filter(id__in=Subquery(visible(Entry, viewer, Access.INDEX).values("source_id")))
-
-
-async def find_source(viewer: Viewer, code: str) -> Source | None:
-    return await visible_sources(viewer).get_or_none(code=code) if CODE.fullmatch(code) else None
-
-
-async def get_source(viewer: Viewer, code: str, field: str = "source") -> Source:
-    source = await find_source(viewer, code)
-    if source is None:
-        raise NotFound(f"There is no source {code[:80]!r}; `perdure sources` lists them.", field)
-    return source
 
 
 async def create_source(viewer: Viewer, values: Mapping[str, Any], *, must_run: bool = False) -> Source:
@@ -79,15 +63,38 @@ async def update_source(
     async with in_transaction():
         source = await Source.select_for_update(no_key=True).get(id=source.id)
         present = {name: getattr(source, name) for name in SourceFields.model_fields}
-        fields = checked(SourceFields, {**present, **(merged(present, changes) if merge else changes)})
+        fields = checked(SourceFields, {**present, **(_merged(present, changes) if merge else changes)})
         if expected:
-            require_unchanged(expected, readable(source))
+            require_unchanged(expected, _readable(source))
         refuse_new_obstacle(source, Source(**fields.model_dump()), must_run=must_run)
         await _save(source, fields.model_dump(include=set(changes)))
     await source.refresh_from_db()
     if source.change_rules != present["change_rules"] and await Entry.exists(source_id=source.id):
         await submit(viewer, JobKind.DIFF, source, {"entry": None})
     return source
+
+
+def _merged(present: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes`, with each group of options filled up from `present`. None unsets an option."""
+    whole = dict(changes)
+    for group in OPTION_GROUPS:
+        if changes.get(group) is not None:
+            options = {**(present[group] or {}), **changes[group]}
+            whole[group] = {name: value for name, value in options.items() if value is not None}
+    return whole
+
+
+def _readable(source: Source) -> dict[str, Any]:
+    """The source as an administrator reads it: with defaults filled in, and without secrets."""
+    names, webhook, harvest = credential_names(source), webhook_of(source), source.harvest_options
+    return {name: getattr(source, name) for name in SourceFields.model_fields} | {
+        "default_options": checked(CrawlOptions, source.default_options).model_dump(mode="json"),
+        "chosen_options": dict.fromkeys(CrawlOptions.model_fields) | source.default_options,
+        "harvest_options": harvest and checked(HarvestOptions, harvest).model_dump(mode="json"),
+        "change_rules": checked(ChangeRules, source.change_rules or {}).model_dump(mode="json"),
+        "credentials": names and {"cookie_names": names["cookies"], "header_names": names["headers"]},
+        "webhook": webhook and {"url": webhook.url, "allow_private": webhook.allow_private},
+    }
 
 
 async def _save(source: Source, changes: dict[str, Any]) -> None:
@@ -117,8 +124,3 @@ async def source_to_file_under(viewer: Viewer, code: str | None) -> Source:
         viewer.require_admin("choose a source")
         return await source_for_job(code)
     return await source_for_job(BUILT_IN_SOURCE, name="Archive", description="Things archived one by one.")
-
-
-def require_enabled(source: Source) -> None:
-    if not source.enabled:
-        raise Conflict(f"The source {source.code!r} is disabled; enable it to give it new jobs.", "source")

@@ -65,7 +65,7 @@ async def cli(
     """
     from app.capture.archive.start import start_archive
     from app.cli.job_runner import run_job
-    from app.core.entries.models import Visibility
+    from app.core.visibility import Visibility
 
     lists = [*_listed(locators), *map(_read, files)]
     shown_to = Visibility(visibility) if visibility else None

@@ -18,9 +18,9 @@ async def cli(
 
     With no URL, the crawl starts from the source's own. A flag that you leave out takes the source's default.
     """
-    from app.capture.crawl.start import start_crawl
+    from app.capture.runs.crawl import start_crawl
     from app.cli.job_runner import run_job
-    from app.core.entries.models import Visibility
+    from app.core.visibility import Visibility
 
     shown_to = Visibility(visibility) if visibility else None
     return await run_job(

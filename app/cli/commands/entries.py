@@ -18,7 +18,7 @@ _entry_id = click.argument("entry_id", metavar="ID", type=click.UUID)
 
 def _kind_flags() -> "Iterator[click.Option]":
     from app.capture.datasets.manifest import DatasetPlatform
-    from app.core.entries.models import EntityKind, SourceKind
+    from app.core.entry_kinds import EntityKind, SourceKind
 
     for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
         choice = flags.Spelt(kind, case_sensitive=False)
@@ -41,8 +41,8 @@ def cli() -> None:
 @flags.limit(20, 1000)
 async def list_(limit: int, **filters: Any) -> None:
     """List entries, newest first."""
+    from app.access.entry_list import EntryFilter, list_entries
     from app.cli.runner import administrator
-    from app.core.entries.queries import EntryFilter, list_entries
 
     async with administrator() as viewer:
         listing = await list_entries(viewer, EntryFilter(**filters))

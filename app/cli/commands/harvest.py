@@ -25,9 +25,9 @@ async def cli(
 
     With no URL, the source's own endpoint is asked. A flag that you leave out takes the source's default.
     """
-    from app.capture.harvest.start import start_harvest
+    from app.capture.runs.harvest import start_harvest
     from app.cli.job_runner import run_job
-    from app.core.entries.models import Visibility
+    from app.core.visibility import Visibility
 
     shown_to = Visibility(visibility) if visibility else None
     return await run_job(

@@ -28,7 +28,7 @@ async def cli(paths: tuple[Path, ...], source: str | None, visibility: str | Non
     from app.capture.imports.start import import_source_code, start_import
     from app.cli.job_runner import run_job
     from app.cli.progress import showing_bytes
-    from app.core.entries.models import Visibility
+    from app.core.visibility import Visibility
 
     async def start(viewer: "Viewer") -> "Job":
         groups = [found for path in paths for found in find_archives(path)]

@@ -31,7 +31,7 @@ async def list_(status: tuple[str, ...], source: str | None, limit: int) -> None
     from app.cli.progress import tally
     from app.cli.runner import administrator
     from app.core.jobs.queries import count_by_status, visible_jobs
-    from app.core.sources.service import get_source
+    from app.core.sources.queries import get_source
 
     async with administrator() as viewer:
         wanted = visible_jobs(viewer)
@@ -180,11 +180,13 @@ async def resume(job_id: int, detach: bool) -> int:
 @flags.detach
 async def retry(job_id: int, failed: bool, source_options: bool, detach: bool) -> int:
     """Carry on with a failed or cancelled job, or try a job's failed items again."""
+    from app.capture.sources.present_options import present_options
     from app.cli.job_runner import run_job
     from app.core.jobs.control import retry_failed_items, retry_job
 
+    options = present_options if source_options else None
     again = retry_failed_items if failed else retry_job
-    return await run_job(lambda viewer: again(viewer, job_id, source_options=source_options), detach=detach)
+    return await run_job(lambda viewer: again(viewer, job_id, new_options=options), detach=detach)
 
 
 @cli.command()
@@ -196,12 +198,12 @@ async def restart(job_id: int, source_options: bool, detach: bool) -> int:
 
     The old job is cancelled if it is unfinished, and keeps what it captured.
     """
+    from app.capture.sources.present_options import present_options
     from app.cli.job_runner import run_job
     from app.core.jobs.control import restart_job
 
-    return await run_job(
-        lambda viewer: restart_job(viewer, job_id, source_options=source_options), detach=detach
-    )
+    options = present_options if source_options else None
+    return await run_job(lambda viewer: restart_job(viewer, job_id, new_options=options), detach=detach)
 
 
 @cli.command()

@@ -27,7 +27,7 @@ def cli() -> None:
 async def list_() -> None:
     """List the sources."""
     from app.cli.runner import administrator
-    from app.core.sources.service import visible_sources
+    from app.core.sources.queries import visible_sources
 
     async with administrator() as viewer:
         sources = await visible_sources(viewer).order_by("code")
@@ -56,7 +56,7 @@ async def list_() -> None:
 async def show(code: str) -> None:
     """Show a source and its defaults."""
     from app.cli.runner import administrator
-    from app.core.sources.service import get_source
+    from app.core.sources.queries import get_source
 
     async with administrator() as viewer:
         _report(await get_source(viewer, code))
@@ -66,8 +66,8 @@ async def show(code: str) -> None:
 @click.argument("code")
 async def create(code: str, **fields: Any) -> None:
     """Create a source. Its CODE never changes."""
+    from app.capture.sources.service import create_source
     from app.cli.runner import administrator
-    from app.core.sources.service import create_source
 
     async with administrator() as viewer:
         _report(await create_source(viewer, {**_values(fields), "code": code}))
@@ -80,8 +80,8 @@ async def update(code: str, **fields: Any) -> None:
 
     Each flag replaces the whole of its value, and an empty one clears it.
     """
+    from app.capture.sources.service import update_source
     from app.cli.runner import administrator
-    from app.core.sources.service import update_source
 
     if not (changes := _values(fields)):
         raise Invalid("There is nothing to change; `perdure sources update --help` lists the flags.")
@@ -96,7 +96,7 @@ async def update(code: str, **fields: Any) -> None:
 @flags.detach
 async def run(code: str, detach: bool) -> int:
     """Run a source now, as its schedule would."""
-    from app.capture.sources.runs import run_source
+    from app.capture.runs.scheduler import run_source
     from app.cli.job_runner import run_job
 
     return await run_job(lambda viewer: run_source(viewer, code), detach=detach)
@@ -112,8 +112,8 @@ async def delete(code: str, move_to: str | None, delete_entries: bool, detach: b
 
     One that has entries needs --move-to or --delete-entries. Its jobs go where its entries go.
     """
+    from app.capture.sources.deletion import start_source_deletion
     from app.cli.job_runner import run_job
-    from app.core.sources.deletion import start_source_deletion
 
     return await run_job(
         lambda viewer: start_source_deletion(viewer, code, move_to=move_to, delete_entries=delete_entries),

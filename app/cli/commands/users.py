@@ -110,7 +110,8 @@ async def reset_password(username: str, generate: bool) -> None:
 @click.option("--heir", metavar="USERNAME", help="Who takes over their entries and jobs.")
 async def delete(username: str, heir: str | None) -> None:
     """Delete a user."""
-    from app.core.accounts.users import delete_user, user_named
+    from app.core.accounts.users import user_named
+    from app.core.user_deletion import delete_user
 
     async with _managing(username) as (viewer, user):
         heir_id = (await user_named(viewer, heir)).id if heir else None

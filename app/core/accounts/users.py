@@ -14,16 +14,14 @@ from app.core.accounts.names import find_user, valid_username
 from app.core.accounts.passwords import hash_password
 from app.core.accounts.sessions import forget_wrong_passwords
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Entry
-from app.core.jobs.models import Job, JobStatus
 from app.infra.db.paging import Listing
 from app.infra.db.sql import lock_until_commit
-from app.infra.errors import Conflict, Invalid, NotFound
+from app.infra.errors import Conflict, NotFound
 from app.infra.preconditions import Expected, require_unchanged
 from app.infra.validation import Checked, Text, checked
 
 # Taken by every change, so that two administrators cannot each remove the other.
-_LOCK = "users"
+USERS_LOCK = "users"
 
 
 def _valid_email(address: str | None) -> str | None:
@@ -69,7 +67,7 @@ async def create_user(viewer: Viewer, values: Mapping[str, Any], password: str |
     fields = checked(UserFields, values)
     password_hash = None if password is None else await hash_password(password)
     async with in_transaction():
-        await lock_until_commit(_LOCK)
+        await lock_until_commit(USERS_LOCK)
         await _require_free(fields.username)
         return await User.create(**fields.model_dump(), password_hash=password_hash)
 
@@ -84,7 +82,7 @@ async def update_user(
     viewer.require_admin("change users")
     secret = {} if password is None else {"password_hash": await hash_password(password)}
     async with in_transaction():
-        await lock_until_commit(_LOCK)
+        await lock_until_commit(USERS_LOCK)
         user = await get_user(viewer, user_id)
         present = {name: getattr(user, name) for name in UserFields.model_fields}
         fields = checked(UserFields, {**present, **changes})
@@ -92,7 +90,7 @@ async def update_user(
         if fields.username != user.username:
             await _require_free(fields.username)
         if (fields.role, fields.status) != (Role.ADMIN, UserStatus.ACTIVE):
-            await _require_another_administrator(user)
+            await require_another_administrator(user)
         await User.filter(id=user.id).update(**fields.model_dump(), **secret)
         await user.refresh_from_db()
         if user.status is UserStatus.DISABLED:
@@ -104,52 +102,11 @@ async def update_user(
     return user
 
 
-async def delete_user(
-    viewer: Viewer, user_id: UUID, heir_id: UUID | None = None, expected: Expected = None
-) -> User:
-    viewer.require_admin("delete users")
-    async with in_transaction():
-        await lock_until_commit(_LOCK)
-        user = await get_user(viewer, user_id)
-        await _require_another_administrator(user)
-        await User.select_for_update().get(id=user.id)  # From here on, nothing new can become theirs.
-        owned = await holdings(user)
-        require_unchanged(expected, {"username": user.username, **owned})
-        if heir_id:
-            await _hand_over(user, await get_user(viewer, heir_id, "heir"))
-        elif any(owned.values()):
-            raise Conflict(
-                f"{user.username} owns entries or jobs; name an heir to take them, or disable the user instead.",
-                "heir",
-            )
-        await User.filter(id=user.id).delete()
-    return user
-
-
-async def holdings(user: User) -> dict[str, int]:
-    """What an heir would take over."""
-    return {
-        "entry_count": await Entry.filter(owner_id=user.id).count(),
-        "job_count": await Job.filter(owner_id=user.id).count(),
-    }
-
-
-async def _hand_over(user: User, heir: User) -> None:
-    if heir.id == user.id:
-        raise Invalid("The heir should be another user.", "heir")
-    jobs = Job.filter(owner_id=user.id)
-    # A worker would go on making entries for the owner that it knew.
-    if any(job.status is JobStatus.RUNNING for job in await jobs.select_for_update().only("id", "status")):
-        raise Conflict(f"{user.username} has a running job; pause or cancel it, or wait until it ends.")
-    await jobs.update(owner_id=heir.id)
-    await Entry.filter(owner_id=user.id).update(owner_id=heir.id)
-
-
 async def _require_free(username: str) -> None:
     if await User.exists(username=username):
         raise Conflict(f"There is already a user called {username}; choose another name.", "username")
 
 
-async def _require_another_administrator(user: User) -> None:
+async def require_another_administrator(user: User) -> None:
     if not await active_administrators().exclude(id=user.id).exists():
         raise Conflict(f"{user.username} is the last active administrator; make another one first.")

@@ -6,16 +6,10 @@ from uuid import UUID
 
 from tortoise import timezone
 
-from app.core.entries.models import (
-    Artifact,
-    ArtifactRole,
-    EntityKind,
-    Entry,
-    Identity,
-    SourceKind,
-    Visibility,
-)
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Identity
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.models import Job
+from app.core.visibility import Visibility
 from app.infra.db.locks import hold_off_removals
 from app.infra.errors import Unavailable
 from app.infra.network.urls import hashed

@@ -7,11 +7,11 @@ from tortoise.transactions import in_transaction
 from app.core.accounts.viewer import Viewer
 from app.core.entries.labels import label_of
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access, visible
 from app.core.jobs.control import retry_job
 from app.core.jobs.models import FINISHED, Job, JobKind, JobStatus
 from app.core.jobs.queries import visible_jobs
 from app.core.jobs.submission import create_job, offer
+from app.core.visibility import Access, visible
 from app.infra.db.sql import fetch, fetch_value, lock_until_commit, statements
 from app.infra.errors import Conflict, Forbidden, NotFound
 from app.infra.preconditions import Expected, require_unchanged

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import EntityKind, Entry
-from app.core.entries.visibility import Access, visible
+from app.core.entries.models import Entry
+from app.core.entry_kinds import EntityKind
 from app.core.jobs.models import Job, JobKind
+from app.core.visibility import Access, visible
 from app.infra.db.sql import fetch, statements
 
 SQL = statements(__file__)

@@ -5,6 +5,8 @@ from uuid import UUID
 
 from tortoise import fields
 
+from app.core.entry_kinds import EntityKind, SourceKind
+from app.core.visibility import Visibility
 from app.infra.db.model import Model, optional_choice, optional_text
 
 if TYPE_CHECKING:
@@ -17,39 +19,7 @@ if TYPE_CHECKING:
 # `perdure upgrade` then brings the entries with a lower number up to date.
 DERIVED_VERSION = 2
 
-
-class Visibility(StrEnum):
-    PRIVATE = "PRIVATE"
-    UNLISTED = "UNLISTED"
-    PUBLIC = "PUBLIC"
-
-
-class SourceKind(StrEnum):
-    """Where an entry came from."""
-
-    WEB = "WEB"
-    IMPORT = "IMPORT"
-    MEDIA_SITE = "MEDIA_SITE"
-    X = "X"
-    DATA_REPOSITORY = "DATA_REPOSITORY"
-    CATALOGUE = "CATALOGUE"
-
-
-class EntityKind(StrEnum):
-    """What an entry is."""
-
-    SITE = "SITE"
-    PAGE = "PAGE"
-    FILE = "FILE"
-    VIDEO = "VIDEO"
-    AUDIO = "AUDIO"
-    PLAYLIST = "PLAYLIST"
-    CHANNEL = "CHANNEL"
-    FEED = "FEED"
-    POST = "POST"
-    THREAD = "THREAD"
-    DATASET = "DATASET"
-    CATALOGUE = "CATALOGUE"
+MAX_TITLE_CHARS = 1000
 
 
 class Representation(StrEnum):

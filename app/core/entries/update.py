@@ -9,9 +9,9 @@ from tortoise.transactions import in_transaction
 
 from app.core.accounts.users import get_user
 from app.core.accounts.viewer import Viewer
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import MAX_TITLE_CHARS, Entry
 from app.core.entries.queries import get_entry
-from app.index.documents.limits import MAX_TITLE_CHARS
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict, Forbidden
 from app.infra.preconditions import Expected, require_unchanged
 from app.infra.validation import Checked, Text, checked

@@ -1,17 +1,15 @@
 """What people may do to a job. Each is one conditional write, so two at once do no harm."""
 
-from typing import Any
+from typing import Any, Protocol
 
 from tortoise.transactions import in_transaction
 
-from app.capture.sources.present_options import present_options
-from app.capture.sources.runs import refuse_overlap
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.models import FINISHED, Job, JobKind, JobStage, JobStatus
 from app.core.jobs.queries import get_job
-from app.core.jobs.submission import announce, create_job, offer
+from app.core.jobs.submission import announce, create_job, offer, refuse_overlap
 from app.core.sources.models import CaptureMethod, Source
-from app.core.sources.service import require_enabled
+from app.core.sources.queries import require_enabled
 from app.infra.db.sql import fetch, statements
 from app.infra.errors import Conflict
 from app.infra.preconditions import Expected, require_unchanged
@@ -34,6 +32,12 @@ _WOKEN_FROM = {
 }
 
 
+class NewOptions(Protocol):
+    """Gives the options with which a job runs again. `present_options` takes them from the job's source."""
+
+    async def __call__(self, job: Job, source: Source | None, *, start_over: bool) -> dict[str, Any]: ...
+
+
 async def cancel_job(viewer: Viewer, job_id: int) -> Job:
     return await _change(await get_job(viewer, job_id), "cancel", "only an unfinished job can be cancelled")
 
@@ -48,20 +52,20 @@ async def resume_job(viewer: Viewer, job_id: int) -> Job:
     return await _change(await get_job(viewer, job_id), "resume", "only a paused job can be resumed")
 
 
-async def retry_job(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
+async def retry_job(viewer: Viewer, job_id: int, *, new_options: NewOptions | None = None) -> Job:
     """Carry on from the stage at which the job failed or was cancelled."""
     job = await get_job(viewer, job_id)
-    options = await _options(viewer, job, source_options)
+    options = await _options(viewer, job, new_options)
     rule = "only a failed or cancelled job can be retried"
     if job.status is JobStatus.PARTIAL and job.kind in REDONE_FROM:
         rule += f"; `perdure jobs retry {job.id} --failed` retries its failed items"
     return await _change(job, "retry", rule, options=options)
 
 
-async def retry_failed_items(viewer: Viewer, job_id: int, *, source_options: bool = False) -> Job:
+async def retry_failed_items(viewer: Viewer, job_id: int, *, new_options: NewOptions | None = None) -> Job:
     """Try the failed items again, within the same job. One that stopped early also does those it never reached."""
     job = await get_job(viewer, job_id)
-    options = await _options(viewer, job, source_options)
+    options = await _options(viewer, job, new_options)
     if job.kind not in REDONE_FROM:
         rule = f"The items of {job.kind} jobs cannot be retried singly"
         raise Conflict(f"{rule}; `perdure jobs restart {job.id}` runs the whole job again.", "id")
@@ -73,7 +77,7 @@ async def retry_failed_items(viewer: Viewer, job_id: int, *, source_options: boo
 
 
 async def restart_job(
-    viewer: Viewer, job_id: int, *, source_options: bool = False, expected: Expected = None
+    viewer: Viewer, job_id: int, *, new_options: NewOptions | None = None, expected: Expected = None
 ) -> Job:
     """Give a new job like the old one. The old one is cancelled if unfinished, and keeps what it captured."""
     old = await get_job(viewer, job_id)
@@ -83,7 +87,7 @@ async def restart_job(
     if old.kind is JobKind.RESTORE:
         raise Conflict("A restore cannot start over; `perdure restore DIR` carries it on.", "id")
     source = await _enabled_source(old)
-    options = await present_options(old, source, start_over=True) if source_options else old.options
+    options = await new_options(old, source, start_over=True) if new_options else old.options
     async with in_transaction():
         await _refuse_overlap(old)
         was_unfinished = await fetch(SQL["cancel"], old.id)
@@ -105,13 +109,13 @@ async def _enabled_source(job: Job) -> Source | None:
     return source
 
 
-async def _options(viewer: Viewer, job: Job, from_source: bool) -> dict[str, Any] | None:
+async def _options(viewer: Viewer, job: Job, new_options: NewOptions | None) -> dict[str, Any] | None:
     """What a retry runs with, if not what the job has."""
     source = await _enabled_source(job)
-    if not from_source:
+    if not new_options:
         return None
     viewer.require_admin("take a source's options")
-    return await present_options(job, source, start_over=False)
+    return await new_options(job, source, start_over=False)
 
 
 async def _refuse_overlap(job: Job) -> None:

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from asyncpg import Record
-from tortoise.transactions import in_transaction
 
-from app.access.alerts.outbox import record_deliveries
 from app.core.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
-from app.core.jobs.submission import announce
 from app.infra.db.sql import fetch, fetch_value, statements
 from app.infra.queue import broker
 from app.infra.settings import settings
@@ -98,9 +95,7 @@ async def abandon(job: Job) -> None:
 
 
 async def finish(job: Job) -> JobStatus:
-    async with in_transaction():
-        (status,) = await _fenced("finish", job)
-        await record_deliveries(job.id)
+    (status,) = await _fenced("finish", job)
     return JobStatus(status)
 
 
@@ -114,21 +109,30 @@ async def add_notice(job_id: int, name: str, message: str) -> None:
     await fetch(SQL["add_notice"], job_id, storable(message), MAX_NOTICES)
 
 
-async def sweep() -> set[str]:
-    """Take back the jobs of dead workers, offer again every job that is waiting, and give the kinds of those."""
+async def cut_off_frozen_workers() -> None:
+    """End the database sessions of workers that froze inside a transaction, which frees their locks."""
     await fetch(SQL["cut_off_frozen"], WORKER_SESSION, settings().lease_seconds)
-    if not await fetch_value(SQL["any_open"]):
-        return set()
+
+
+async def any_open() -> bool:
+    """Whether the sweep has any job to look at."""
+    return bool(await fetch_value(SQL["any_open"]))
+
+
+async def take_back_lost() -> list[int]:
+    """Take back the jobs whose leases have run out, and give their ids. Call this in a transaction.
+
+    A job that has lost too many workers without progress fails here.
+    """
     verdict = f"It lost its worker {MAX_TAKEOVERS + 1} times without progress; see the log, then retry it."
-    async with in_transaction():
-        lost = await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict)
-        for (job_id,) in lost:
-            await log_event(
-                job_id, "worker_lost", "The worker fell silent, and the job was taken back from it."
-            )
-            await record_deliveries(job_id)
-    for (job_id,) in lost:
-        await announce(job_id)
+    lost = [job_id for (job_id,) in await fetch(SQL["take_back"], MAX_TAKEOVERS, verdict)]
+    for job_id in lost:
+        await log_event(job_id, "worker_lost", "The worker fell silent, and the job was taken back from it.")
+    return lost
+
+
+async def enqueue_waiting() -> set[str]:
+    """Enqueue the waiting jobs again, in case their messages were lost, and give their kinds."""
     waiting = await fetch(SQL["waiting"])
     for job_id, kind, attempt in waiting:
         await broker.enqueue(kind, job_id, attempt)

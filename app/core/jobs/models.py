@@ -5,7 +5,7 @@ from uuid import UUID
 
 from tortoise import fields
 
-from app.core.entries.models import EntityKind, SourceKind
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.infra.db.model import Model, optional_choice, optional_text
 
 if TYPE_CHECKING:

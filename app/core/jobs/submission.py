@@ -4,11 +4,14 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
+from tortoise.queryset import QuerySet
+
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.names import job_name
 from app.core.sources.models import Source
-from app.infra.db.sql import fetch_value
+from app.infra.db.sql import fetch_value, lock_until_commit
+from app.infra.errors import Conflict
 from app.infra.logs import request_id
 from app.infra.queue import broker
 
@@ -48,3 +51,18 @@ async def submit(viewer: Viewer, kind: JobKind, source: Source | None, options: 
 async def announce(job_id: int) -> None:
     """Tell whoever watches a job to look at it again."""
     await broker.publish("jobs", job_id)
+
+
+class StillRunning(Conflict):
+    """The source's last run has not finished."""
+
+
+async def refuse_overlap(source: Source, rivals: QuerySet[Job], field: str) -> None:
+    """Call this in the transaction that queues a run."""
+    await lock_until_commit(f"run of source {source.id}")
+    if job := await rivals.first():
+        raise StillRunning(
+            f"Job {job.id} of the source {source.code!r} is {job.status.lower()}; "
+            f"let it finish, or end it with `perdure jobs cancel {job.id}`.",
+            field,
+        )

@@ -4,7 +4,7 @@ from typing import Any
 
 from tortoise import fields
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.infra.db.model import Model, optional_text
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from app.capture.crawl.options import WebUrl
 from app.core.sources.models import Source
+from app.infra.network.urls import WebUrl
 from app.infra.validation import Checked, checked
 
 _KEY_BYTES = range(24, 65)

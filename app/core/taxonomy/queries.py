@@ -8,8 +8,8 @@ from tortoise.expressions import RawSQL
 from tortoise.queryset import QuerySet
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
 from app.core.taxonomy.models import MAX_PATH_CHARS, Filing, TaxonomyNode
+from app.core.visibility import Access, visible_sql
 from app.infra.db.paging import Listing
 from app.infra.db.sql import fetch, statements
 from app.infra.errors import NotFound

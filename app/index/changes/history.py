@@ -8,7 +8,7 @@ from uuid import UUID
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.visibility import Access, visible, visible_sql
 from app.index.changes.edits import Significance
 from app.index.changes.models import Change
 from app.index.changes.neighbours import neighbours_sql

@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
+from app.core.visibility import Access, visible_sql
 from app.index.changes.models import Change
 from app.index.changes.timelines import SQL as TIMELINES
 from app.index.snapshots.models import Snapshot

@@ -11,9 +11,9 @@ from tortoise.expressions import RawSQL, Subquery
 from tortoise.queryset import QuerySet
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible, visible_sql
 from app.core.jobs.queries import get_job
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
+from app.core.visibility import Access, visible, visible_sql
 from app.index.changes.edits import ChangeKind, Edit, Significance
 from app.index.changes.models import Change, SiteEdit
 from app.index.snapshots.models import Page

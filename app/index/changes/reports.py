@@ -10,8 +10,8 @@ from tortoise.expressions import Q
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
-from app.core.entries.visibility import Access, visible, visible_sql
 from app.core.jobs.models import Job, JobKind
+from app.core.visibility import Access, visible, visible_sql
 from app.index.changes.edits import ChangeKind
 from app.index.changes.models import Change, SiteEdit
 from app.index.changes.neighbours import neighbours_sql

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
+from app.core.visibility import Access, visible_sql
 from app.index.snapshots.models import Snapshot
 from app.infra.db.sql import fetch, statements
 

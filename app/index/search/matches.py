@@ -11,8 +11,8 @@ from asyncpg import Record
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
 from app.core.taxonomy.queries import filed_under
+from app.core.visibility import Access, visible_sql
 from app.index.search.query import Query
 from app.index.search.request import SearchMethod, SearchRequest, SearchView
 from app.index.search.syntax import All, AnyOf, Node, Not, Url, has_url

@@ -9,9 +9,9 @@ from uuid import UUID
 from tortoise.functions import Count
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
 from app.core.taxonomy.queries import get_node
+from app.core.visibility import Access, visible
 from app.index.search.counts import Facets, Total, facets_of, total_of
 from app.index.search.excerpts import Run, excerpts
 from app.index.search.matches import Conditions, Matches, find_matches

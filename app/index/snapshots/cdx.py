@@ -7,7 +7,7 @@ from typing import NamedTuple
 from asyncpg import Record
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
+from app.core.visibility import Access, visible_sql
 from app.formats.warc.statuses import carries_content
 from app.index.snapshots.cdx_query import CdxQuery, Line
 from app.index.snapshots.models import Capture

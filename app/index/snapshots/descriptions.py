@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible, visible_sql
+from app.core.visibility import Access, visible, visible_sql
 from app.index.snapshots.models import Capture, Snapshot
 from app.infra.db.sql import fetch, fetch_value, statements
 from app.infra.errors import NotFound

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible_sql
 from app.core.sources.models import Source
+from app.core.visibility import Access, visible_sql
 from app.index.snapshots.descriptions import Description, describe_all
 from app.index.snapshots.models import Snapshot
 from app.index.snapshots.queries import page_meant

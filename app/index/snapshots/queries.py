@@ -10,8 +10,8 @@ from uuid import UUID
 from tortoise.expressions import Subquery
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible, visible_sql
-from app.core.sources.service import get_source
+from app.core.sources.queries import get_source
+from app.core.visibility import Access, visible, visible_sql
 from app.index.snapshots.models import Capture, Page, Snapshot
 from app.infra.db.paging import Listing, Tally, decode_cursor
 from app.infra.db.sql import fetch, statements

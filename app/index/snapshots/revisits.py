@@ -8,7 +8,7 @@ from asyncpg import Record
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Loan
-from app.core.entries.visibility import Access, visible_sql
+from app.core.visibility import Access, visible_sql
 from app.index.snapshots.models import Capture
 from app.index.snapshots.rows import CAPTURE_COLUMNS, CaptureRow
 from app.infra.db.locks import hold_off_removals

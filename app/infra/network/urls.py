@@ -3,10 +3,12 @@
 import hashlib
 import re
 from functools import lru_cache
+from typing import Annotated
 from urllib.parse import urlsplit
 from uuid import UUID
 
 from ada_url import URL, join_url, normalize_url
+from pydantic import AfterValidator, Field
 
 MAX_KEY_LENGTH = 1000
 
@@ -139,3 +141,6 @@ def typed_url(text: str) -> str:
             "a user name in a URL would be archived with it; give the source credentials instead"
         )
     return url
+
+
+WebUrl = Annotated[str, Field(max_length=8000), AfterValidator(typed_url)]

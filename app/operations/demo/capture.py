@@ -6,12 +6,13 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from app.capture.crawl.start import start_crawl
+from app.capture.runs.crawl import start_crawl
+from app.capture.sources.service import create_source, update_source
 from app.core.accounts.viewer import Viewer
 from app.core.jobs.control import cancel_job
 from app.core.jobs.models import Job, JobKind, JobStatus
 from app.core.jobs.queries import visible_jobs
-from app.core.sources.service import create_source, find_source, update_source
+from app.core.sources.queries import find_source
 from app.infra.errors import Conflict
 from app.operations.demo.site import EDITIONS, NAME, sample_site
 

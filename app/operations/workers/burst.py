@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 
-from app.capture.sources.runs import fire_due
+from app.capture.runs.scheduler import fire_due
 from app.core.jobs.models import Job, JobKind, JobStatus
 from app.infra.concurrency import cancel_all
 from app.infra.db.connection import CONNECTION_ERRORS

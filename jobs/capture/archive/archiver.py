@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 from uuid import UUID
 
 from app.capture.archive.options import ArchiveKind
-from app.core.entries.models import EntityKind, Entry, Representation, SourceKind
+from app.core.entries.models import Entry, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.infra.errors import PerdureError
 from jobs.capture.archive.description import Section
 from jobs.capture.archive.task import File, Task

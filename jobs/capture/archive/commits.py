@@ -6,11 +6,10 @@ from app.capture.archive.items import NewItem, add_items
 from app.capture.datasets.outcomes import DatasetOutcome
 from app.core.entries.creation import add_artifact, create_entry
 from app.core.entries.garbage import release_artifacts
-from app.core.entries.models import INDEXED_ROLES, Artifact, Entry
+from app.core.entries.models import INDEXED_ROLES, MAX_TITLE_CHARS, Artifact, Entry
 from app.core.entries.paths import distinct_path
 from app.core.jobs.lifecycle import add_notice
 from app.core.jobs.models import JobItem, JobItemStatus
-from app.index.documents.limits import MAX_TITLE_CHARS
 from app.infra.errors import LimitReached, NotFound, PerdureError
 from app.infra.validation import storable, storable_json
 from jobs.capture.archive.archiver import AlreadyArchived, Archived, Child

@@ -6,8 +6,9 @@ from urllib.parse import unquote, urlsplit
 from aiohttp.multipart import content_disposition_filename, parse_content_disposition
 
 from app.capture.archive.options import ArchiveKind
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
 from app.core.entries.paths import safe_path
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.formats.warc.mime_sniff import SNIFFED_BYTES, sniff
 from app.index.documents.extract import is_readable
 from app.infra.errors import LimitReached

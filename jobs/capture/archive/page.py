@@ -7,7 +7,8 @@ from contextlib import closing, suppress
 
 from app.capture.archive.options import ArchiveKind
 from app.capture.crawl.scope import Scope
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.models import JobItemStatus
 from app.index.documents.extract import is_readable
 from app.index.documents.limits import MAX_PAYLOAD_BYTES

@@ -5,7 +5,8 @@ from uuid import UUID
 
 from app.capture.crawl.options import CrawlPlan
 from app.core.entries.creation import create_entry
-from app.core.entries.models import EntityKind, Entry, SourceKind
+from app.core.entries.models import Entry
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem
 from app.infra.network import urls

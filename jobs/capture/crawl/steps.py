@@ -7,7 +7,7 @@ from itertools import filterfalse
 
 from app.capture.crawl.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
 from app.capture.crawl.scope import Scope
-from app.capture.crawl.start import guard_for
+from app.capture.runs.crawl import guard_for
 from app.core.entries.models import Artifact, Entry
 from app.core.sources.credentials import login_for
 from app.index.snapshots.models import Page

@@ -11,7 +11,8 @@ from tortoise.expressions import Q
 from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStrategy
 from app.capture.harvest.records import record_url
 from app.core.entries.creation import create_entry
-from app.core.entries.models import EntityKind, Entry, Representation, SourceKind
+from app.core.entries.models import Entry, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobFile, JobItem, JobItemStatus, JobStatus
 from app.formats.warc.record import DELETION_TYPE

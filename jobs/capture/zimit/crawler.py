@@ -6,7 +6,7 @@ from contextlib import aclosing
 from secrets import token_hex
 
 from app.capture.crawl.options import CrawlPlan
-from app.capture.crawl.start import guard_for
+from app.capture.runs.crawl import guard_for
 from app.core.jobs import lifecycle
 from app.infra.concurrency import cancel_all
 from app.infra.containers.docker import Container, Docker

@@ -5,8 +5,8 @@ import socket
 from contextlib import suppress
 
 from app.capture.crawl.options import CrawlPlan
-from app.capture.crawl.start import guard_for
 from app.capture.crawl.zimit import refuse_credentials, refuse_for_zimit
+from app.capture.runs.crawl import guard_for
 from app.core.entries.models import Entry
 from app.core.jobs import lifecycle
 from app.core.jobs.models import JobItem, JobItemStatus, JobRequest

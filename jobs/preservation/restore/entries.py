@@ -7,8 +7,9 @@ from msgspec.structs import asdict
 
 from app.capture.harvest.models import FailedRecord
 from app.core.entries.creation import add_artifact, record_blob, record_identity
-from app.core.entries.models import ArtifactRole, Entry, Loan, Visibility
+from app.core.entries.models import ArtifactRole, Entry, Loan
 from app.core.taxonomy.models import Filing
+from app.core.visibility import Visibility
 from app.formats.ocfl.errors import DamagedObject
 from app.formats.ocfl.inventory import is_safe_path
 from app.infra.errors import Conflict

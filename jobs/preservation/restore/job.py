@@ -8,7 +8,7 @@ from uuid import UUID
 
 from msgspec.structs import asdict
 
-from app.core.entries.models import EntityKind, SourceKind
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.models import FINISHED, Job, JobEvent, JobItemStatus, JobKind, JobStatus
 from app.formats.ocfl.errors import DamagedObject
 from app.infra.db.sql import columns, fetch, statements

@@ -5,10 +5,10 @@ from uuid import UUID, uuid4
 
 from msgspec.structs import replace
 
+from app.capture.sources.service import source_for_job
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.models import User, UserStatus
 from app.core.sources.models import Source
-from app.core.sources.service import source_for_job
 from app.core.taxonomy.models import TaxonomyNode
 from app.infra.db.sql import lock_until_commit
 from app.preservation.replica.format import FilingRecord, InstanceDocument, NodeRecord

@@ -13,11 +13,11 @@ import asyncpg
 import msgspec
 from tortoise.exceptions import OperationalError, ValidationError
 
+from app.capture.sources.service import next_run
 from app.core.entries.models import Entry
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.core.sources.models import Source
-from app.core.sources.service import next_run
 from app.formats.ocfl.errors import DamagedObject
 from app.formats.ocfl.root import StorageRoot
 from app.infra.db.sql import columns, fetch, statements

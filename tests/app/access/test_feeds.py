@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.formats.rss import Channel, Item, write_rss
 from tests.support.factories import FIRST_DAY, SITE, make_entry, open_to_strangers
 from tests.support.site import html

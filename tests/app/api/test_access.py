@@ -12,6 +12,7 @@ import pytest
 
 from app.api.application import create_app
 from app.api.graphql.schema import schema
+from app.capture.sources.service import create_source
 from app.console.routes import SECTIONS
 from app.core.accounts.credentials import issue
 from app.core.accounts.models import CredentialKind
@@ -19,7 +20,6 @@ from app.core.accounts.tokens import create_token
 from app.core.accounts.users import create_user
 from app.core.instance.models import Report
 from app.core.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
-from app.core.sources.service import create_source
 from app.formats.ocfl.root import StorageRoot
 from app.index.changes.models import Change, SiteEdit
 from app.index.snapshots.models import Snapshot

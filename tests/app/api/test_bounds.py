@@ -11,8 +11,8 @@ from app.api import rate_limits
 from app.api.graphql import snapshots
 from app.api.graphql.kit import meter
 from app.api.middleware import limits
-from app.core.entries.models import Visibility
 from app.core.jobs.models import Job
+from app.core.visibility import Visibility
 from app.index import totals
 from app.infra.db.sql import fetch, fetch_value
 from tests.support.factories import make_entry, open_to_strangers

@@ -4,7 +4,7 @@ import json
 
 from tortoise import Tortoise
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.changes.models import Change
 from app.index.changes.queries import ChangeFilter
 from app.index.changes.subscriptions import ChangeWatcher

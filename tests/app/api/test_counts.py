@@ -5,9 +5,10 @@ from datetime import date
 import pytest
 
 from app.capture.archive.items import NewItem, add_items
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.models import Source
+from app.core.visibility import Visibility
 from app.index.search import counts
 from app.index.search.request import SearchRequest, SearchView
 from app.index.search.service import search

@@ -1,6 +1,6 @@
 """Every verdict on a pair of crawls or snapshots says what it covers, for the viewer who asks."""
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 
 GONE, BUSY = Served("<p>Not found</p>", status=404), Served("Busy", status=503)

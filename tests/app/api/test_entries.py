@@ -4,7 +4,9 @@ import wave
 import pytest
 
 from app.api.links import download_url
-from app.core.entries.models import ArtifactRole, EntityKind, Entry, SourceKind, Visibility
+from app.core.entries.models import ArtifactRole, Entry
+from app.core.entry_kinds import EntityKind, SourceKind
+from app.core.visibility import Visibility
 from tests.support.browser import sign_in
 from tests.support.factories import FIRST_DAY, make_entry, make_user, open_to_strangers
 from tests.support.families import add_file, plain_entry, titles

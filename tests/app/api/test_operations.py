@@ -7,8 +7,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from tortoise import Tortoise, timezone
 from yarl import URL
 
-from app.core.entries.models import Visibility
 from app.core.jobs.models import JobKind, JobStatus
+from app.core.visibility import Visibility
 from app.index.search.stats import measured
 from app.infra.db.sql import fetch
 from app.infra.errors import Invalid

@@ -7,7 +7,7 @@ from urllib.request import urlopen
 
 import pytest
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.formats.wacz.cdxj import search_key
 from tests.support.factories import SITE, make_entry, open_to_strangers
 from tests.support.outside import running_pywb, tool

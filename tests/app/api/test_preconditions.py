@@ -4,10 +4,10 @@ import asyncio
 
 import pytest
 
+from app.capture.sources.service import create_source
 from app.core.accounts.models import User
 from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind, JobStatus
-from app.core.sources.service import create_source
 from app.core.taxonomy.models import TaxonomyNode
 from app.core.taxonomy.tree import create_node, move_node, rename_node
 from tests.support.factories import make_entry, make_job, make_user

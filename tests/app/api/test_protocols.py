@@ -3,7 +3,7 @@ import json
 import pytest
 
 from app.api.routes import memento
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.snapshots import cdx, cdx_query
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 

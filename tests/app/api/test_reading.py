@@ -2,8 +2,9 @@ import hashlib
 
 import pytest
 
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.items import Failure, add_failures
+from app.core.visibility import Visibility
 from app.infra.db.paging import encode_cursor
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 from tests.support.site import html

@@ -12,10 +12,11 @@ from app.core.accounts import passwords, sessions
 from app.core.accounts.credentials import active_administrators, first_administrator, viewer_of_token
 from app.core.accounts.models import Credential, Role, User
 from app.core.accounts.tokens import create_token, revoke_token
-from app.core.accounts.users import create_user, delete_user, update_user
+from app.core.accounts.users import create_user, update_user
 from app.core.accounts.viewer import STRANGER, Viewer
 from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobStatus
+from app.core.user_deletion import delete_user
 from app.infra.errors import Conflict, Forbidden
 from tests.support.entries import stored_entry
 from tests.support.factories import make_job, make_user

@@ -3,7 +3,8 @@ import pytest
 from app.api.graphql.kit.context import UNCHECKED, Context
 from app.core.accounts.models import User
 from app.core.accounts.viewer import STRANGER
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
+from app.core.visibility import Visibility
 from tests.support.factories import SITE, make_entry, make_user, open_to_strangers
 from tests.support.site import html
 

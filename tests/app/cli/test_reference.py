@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from app.cli import flags
-from app.core.entries.models import Visibility
 from app.core.jobs.models import JobStatus
+from app.core.visibility import Visibility
 from app.index.changes.edits import ChangeKind, Significance
 from tests.support.reference import DOCS, PAGES, up_to_date
 

@@ -4,7 +4,7 @@ from html import escape
 
 from playwright.async_api import expect
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.changes.models import Change
 from tests.support.console import MARKUP
 from tests.support.factories import Served, make_entry, open_to_strangers

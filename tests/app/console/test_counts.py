@@ -4,10 +4,11 @@ import re
 
 from playwright.async_api import expect
 
-from app.core.entries.models import Entry, Visibility
+from app.capture.sources.service import create_source
+from app.core.entries.models import Entry
 from app.core.jobs.control import cancel_job
 from app.core.jobs.models import JobStatus
-from app.core.sources.service import create_source
+from app.core.visibility import Visibility
 from tests.support.factories import SITE, Served, make_entry, make_job, open_to_strangers
 from tests.support.site import html
 

@@ -1,6 +1,6 @@
 from playwright.async_api import expect
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from tests.support.factories import SITE, make_entry, open_to_strangers
 
 PUBLIC = Visibility.PUBLIC

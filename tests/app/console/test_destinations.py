@@ -2,8 +2,8 @@
 
 from playwright.async_api import expect
 
+from app.capture.sources.service import create_source, update_source
 from app.core.jobs.models import Job
-from app.core.sources.service import create_source, update_source
 from tests.support.entries import response
 
 

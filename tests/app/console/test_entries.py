@@ -3,8 +3,10 @@ import wave
 
 from playwright.async_api import expect
 
-from app.core.entries.models import ArtifactRole, EntityKind, Entry, Representation, SourceKind, Visibility
+from app.core.entries.models import ArtifactRole, Entry, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.taxonomy.models import TaxonomyNode
+from app.core.visibility import Visibility
 from tests.support.console import MARKUP
 from tests.support.entries import response
 from tests.support.factories import make_entry, make_user, open_to_strangers

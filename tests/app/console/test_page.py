@@ -2,8 +2,10 @@ from html import escape
 
 from playwright.async_api import expect
 
-from app.core.entries.models import EntityKind, Entry, Visibility
+from app.core.entries.models import Entry
+from app.core.entry_kinds import EntityKind
 from app.core.jobs.models import Job
+from app.core.visibility import Visibility
 from tests.support.console import MARKUP
 from tests.support.entries import response, stored_entry
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers

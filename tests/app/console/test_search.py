@@ -2,7 +2,7 @@ from html import escape
 
 from playwright.async_api import expect
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from tests.support.console import MARKUP
 from tests.support.factories import make_entry, open_to_strangers
 from tests.support.site import html

@@ -1,7 +1,7 @@
-from app.core.entries.models import Visibility
+from app.capture.sources.service import update_source
 from app.core.jobs.models import Job
 from app.core.sources.models import Source
-from app.core.sources.service import update_source
+from app.core.visibility import Visibility
 from tests.support.console import MARKUP
 from tests.support.factories import SITE, make_entry, open_to_strangers
 from tests.support.site import html

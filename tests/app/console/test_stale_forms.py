@@ -1,13 +1,14 @@
 """Forms and confirmations that stay open while somebody else changes their subject."""
 
+from app.capture.sources.service import update_source
 from app.core.accounts.models import User
 from app.core.accounts.users import update_user
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.entries.update import update_entry
 from app.core.sources.models import Source
-from app.core.sources.service import update_source
 from app.core.taxonomy.models import TaxonomyNode
 from app.core.taxonomy.tree import create_node, move_node
+from app.core.visibility import Visibility
 from tests.support.console import MARKUP
 from tests.support.factories import make_entry, make_user
 

@@ -1,7 +1,7 @@
 from playwright.async_api import expect
 
-from app.core.entries.models import Visibility
 from app.core.jobs.models import Job, JobKind
+from app.core.visibility import Visibility
 from tests.support.factories import make_entry, open_to_strangers
 from tests.support.outside import tool
 from tests.support.workers import finished

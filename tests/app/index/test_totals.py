@@ -7,9 +7,9 @@ import pytest
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.viewer import STRANGER
-from app.core.entries.models import Entry, Visibility
-from app.core.entries.visibility import Access, visible
+from app.core.entries.models import Entry
 from app.core.jobs.models import JobKind
+from app.core.visibility import Access, Visibility, visible
 from app.index.changes.edits import ChangeKind, Significance
 from app.index.changes.models import Change
 from app.index.changes.queries import ChangeFilter, list_changes

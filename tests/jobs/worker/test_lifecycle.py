@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from app.capture.sources.service import create_source, update_source
 from app.core.accounts.viewer import STRANGER
 from app.core.jobs import lifecycle
 from app.core.jobs.control import cancel_job, retry_job
@@ -12,10 +13,10 @@ from app.core.jobs.models import Job, JobEvent, JobKind, JobStage, JobStatus
 from app.core.jobs.queries import count_by_status
 from app.core.jobs.subjobs import create_subjobs, hold_subjobs
 from app.core.jobs.submission import create_job, submit
-from app.core.sources.service import create_source, update_source
 from app.infra.errors import Conflict, NotFound, Unavailable
 from app.infra.queue import broker
 from jobs.worker import process
+from jobs.worker.completion import sweep_jobs
 from jobs.worker.context import JobContext, JobFailed, Step
 from jobs.worker.process import Kind
 from tests.support.in_process import working
@@ -55,7 +56,7 @@ def only(work, kind=JobKind.CRAWL):
 
 async def expire_leases():
     await Job.filter(status=JobStatus.RUNNING).update(lease_until=datetime(2000, 1, 1, tzinfo=UTC))
-    await lifecycle.sweep()
+    await sweep_jobs()
 
 
 @pytest.fixture

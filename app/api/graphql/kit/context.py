@@ -8,8 +8,8 @@ import strawberry
 from tortoise import Model
 
 from app.core.accounts.viewer import Viewer
-from app.core.entries.visibility import Access, visible, visible_entry_ids
 from app.core.jobs.subscriptions import JobWatcher
+from app.core.visibility import Access, visible, visible_entry_ids
 from app.index.changes.subscriptions import ChangeWatcher
 from app.infra.db.batches import batched
 from app.infra.parsers.pool import ParserPool

@@ -9,7 +9,8 @@ import msgspec
 from app.capture.archive.options import ArchiveKind
 from app.capture.datasets.manifest import DatasetFileStatus, Manifest
 from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs.lifecycle import LeaseLost
 from app.infra.errors import PerdureError, Unavailable
 from app.infra.validation import storable_json

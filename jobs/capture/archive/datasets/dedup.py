@@ -10,8 +10,8 @@ from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Manife
 from app.capture.datasets.outcomes import DatasetOutcome
 from app.core.accounts.models import User
 from app.core.accounts.viewer import STRANGER, Viewer
-from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
-from app.core.entries.visibility import Access, visible
+from app.core.entries.models import Artifact, ArtifactRole, Entry
+from app.core.visibility import Access, Visibility, visible
 from app.infra.network.urls import hashed
 from app.infra.storage.pins import pin
 from app.infra.storage.store import Stored, blob_path

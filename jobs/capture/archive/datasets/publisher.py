@@ -6,8 +6,9 @@ import hashlib
 from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy, Manifest
 from app.capture.datasets.strategies import is_published, publishing_refusal, strategy_for
 from app.core.accounts.models import Role, User
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import JobItem
+from app.core.visibility import Visibility
 from app.infra.errors import PerdureError, Unavailable
 from app.infra.settings import settings
 from app.infra.storage.store import blob_path

@@ -7,7 +7,8 @@ from datetime import datetime
 from typing import Any
 
 from app.capture.archive.options import ArchiveKind
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.infra.errors import LimitReached
 from app.infra.http.body import leading
 from app.infra.network import urls

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from app.capture.archive.options import ArchiveKind
-from app.core.entries.models import ArtifactRole, EntityKind, Representation, SourceKind
+from app.core.entries.models import ArtifactRole, Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.infra.errors import LimitReached
 from app.infra.network import urls
 from jobs.capture.archive.archiver import Archived, Child

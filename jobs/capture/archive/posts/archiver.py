@@ -1,7 +1,8 @@
 """Makes one entry of a post and its thread."""
 
 from app.capture.archive.options import ArchiveKind
-from app.core.entries.models import EntityKind, Representation, SourceKind
+from app.core.entries.models import Representation
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.infra.errors import Invalid
 from jobs.capture.archive.archiver import Archived, Archiver
 from jobs.capture.archive.description import Section

@@ -19,7 +19,8 @@ from app.access.exports.selection import select_entry, select_source
 from app.capture.imports.discovery import find_archives
 from app.capture.imports.ingest import take_files
 from app.capture.imports.start import start_import
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
+from app.core.visibility import Visibility
 from app.formats.wacz.cdxj import SortedLines
 from app.index.snapshots.models import Capture, Snapshot
 from app.index.snapshots.payload import open_payload

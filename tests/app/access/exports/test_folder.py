@@ -7,7 +7,7 @@ import pytest
 from app.access.exports.formats import FORMATS, export
 from app.access.exports.selection import select_entry, select_source
 from app.api.links import wacz_url, zip_url
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict
 from app.infra.storage.store import blob_path
 from tests.support.factories import make_entry, open_to_strangers

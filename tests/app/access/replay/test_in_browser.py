@@ -1,7 +1,7 @@
 import pytest
 
 from app.api.routes import graphql
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from tests.support.browser import sign_in
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 from tests.support.pdfs import pdf

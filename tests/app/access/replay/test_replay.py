@@ -3,7 +3,7 @@ import random
 import re
 
 from app.access.replay import grants, pool
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.snapshots.models import Capture
 from tests.support.factories import SITE, Served, make_entry, make_user, open_to_strangers
 

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.snapshots.models import Snapshot
 from tests.support.factories import SITE, Served, make_entry, open_to_strangers
 

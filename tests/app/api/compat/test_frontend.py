@@ -9,7 +9,7 @@ from pathlib import Path
 from app.capture.crawl.options import CrawlOptions
 from app.capture.crawl.scope import Scope
 from app.capture.sources.declarations import read_declarations
-from app.core.entries.models import Visibility
+from app.core.visibility import Visibility
 from app.index.snapshots.models import Snapshot
 from tests.app.api.compat.conftest import page
 from tests.support.crawls import begin_crawl

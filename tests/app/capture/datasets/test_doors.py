@@ -11,8 +11,9 @@ import pytest
 from app.access.exports.formats import export, format_named
 from app.access.exports.selection import select_entry, select_source
 from app.capture.datasets.manifest import DatasetFileStatus, DatasetPlatform
-from app.core.entries.models import Representation, Visibility
+from app.core.entries.models import Representation
 from app.core.jobs.models import JobItem, JobItemStatus, JobKind, JobStatus
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict
 from app.infra.storage.store import blob_path
 from tests.support.commands import Perdure

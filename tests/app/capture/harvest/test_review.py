@@ -4,10 +4,11 @@ import pytest
 
 from app.capture.harvest.models import FailedRecord
 from app.capture.harvest.review import checked_correction, correct_record
-from app.capture.harvest.start import start_harvest
+from app.capture.runs.harvest import start_harvest
 from app.cli.progress import tally
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
+from app.core.visibility import Visibility
 from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 from tests.support.entries import stored_entry

@@ -3,15 +3,15 @@ from datetime import UTC, datetime
 
 import pytest
 
-from app.capture.crawl.start import start_crawl
 from app.capture.harvest.endpoints import read_endpoint
-from app.capture.harvest.start import start_harvest
+from app.capture.runs.crawl import start_crawl
+from app.capture.runs.harvest import start_harvest
+from app.capture.runs.scheduler import fire_due
 from app.capture.sources.declarations import apply_sources, read_declarations
-from app.capture.sources.runs import fire_due
+from app.capture.sources.service import create_source
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.credentials import login_for
 from app.core.sources.models import Source
-from app.core.sources.service import create_source
 from app.infra.errors import Conflict, Invalid, PerdureError
 
 ADLIB, OAI = "https://museum.example/wwwopac.ashx", "https://library.example/oai"

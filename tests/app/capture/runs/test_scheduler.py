@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.capture.sources import runs
-from app.capture.sources.runs import fire_due, run_source
-from app.core.jobs import lifecycle
+from app.capture.runs import scheduler
+from app.capture.runs.scheduler import fire_due, run_source
+from app.capture.sources.service import create_source, update_source
 from app.core.jobs.models import Job, JobStatus
 from app.core.sources.models import Source
-from app.core.sources.service import create_source, update_source
 from app.infra.concurrency import cancel_all
 from app.infra.cron import next_time
 from app.infra.errors import Invalid
 from app.infra.parsers.pool import ParserPool
+from jobs.chores import chores
 from jobs.worker import process
 from tests.support.workers import finished, running_worker, until
 
@@ -82,7 +82,7 @@ async def test_a_worker_that_was_slow_to_act_does_not_fire_again(admin):
     seen_as_due = await Source.get()
     await fire_due()
     await Job.all().update(status=JobStatus.SUCCEEDED)
-    assert await runs._fire(seen_as_due) is None
+    assert await scheduler._fire(seen_as_due) is None
     assert await Job.all().count() == 1
 
 
@@ -131,7 +131,7 @@ async def test_a_failure_while_firing_loses_no_run(admin, monkeypatch):
 
     await overdue(admin)
     with monkeypatch.context() as patch:
-        patch.setattr(runs, "begin_run", fail)
+        patch.setattr(scheduler, "begin_run", fail)
         await fire_due()
     await fire_due()
     assert await Job.all().count() == 1
@@ -146,8 +146,10 @@ async def test_a_temporary_worker_fires_nothing(admin, monkeypatch):
 
     await overdue(admin)
     monkeypatch.setattr(process, "SWEEP_SECONDS", 0.01)
-    monkeypatch.setattr(lifecycle, "sweep", sweep)
-    task = asyncio.create_task(process.WorkerProcess({}, ParserPool(1), lasting=False).serve())
+    monkeypatch.setattr(process, "sweep_jobs", sweep)
+    task = asyncio.create_task(
+        process.WorkerProcess({}, chores(lasting=False), ParserPool(1), lasting=False).serve()
+    )
     try:
         await until(lambda: len(rounds) > 30)
     finally:

@@ -11,8 +11,8 @@ from app.capture.crawl.options import CrawlOptions
 from app.capture.crawl.scope import Scope
 from app.capture.sources import declarations
 from app.capture.sources.declarations import Applied, apply_sources, read_declarations
+from app.capture.sources.service import create_source
 from app.core.sources.models import Source
-from app.core.sources.service import create_source
 from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 

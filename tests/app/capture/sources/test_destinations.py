@@ -4,15 +4,16 @@ import asyncio
 
 import pytest
 
-from app.capture.crawl.start import start_crawl
+from app.capture.runs.crawl import start_crawl
+from app.capture.runs.scheduler import run_source
 from app.capture.sources.destinations import destinations_for
 from app.capture.sources.preflight import obstacle_to
-from app.capture.sources.runs import run_source
-from app.core.entries.models import Visibility
+from app.capture.sources.present_options import present_options
+from app.capture.sources.service import create_source, update_source
 from app.core.jobs.control import cancel_job, pause_job, restart_job, resume_job, retry_job
 from app.core.jobs.models import Job, JobKind, JobStatus
 from app.core.sources.models import Source
-from app.core.sources.service import create_source, update_source
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict, Forbidden, PerdureError
 from tests.support.factories import make_user
 from tests.support.failed_records import serve_records, three_records
@@ -71,7 +72,7 @@ async def test_a_harvest_carries_on_with_the_option_that_was_advised(admin, site
     assert job.status is JobStatus.FAILED
     changed = options | {"continue_on_error": True, "database": "other"}
     await update_source(admin, "museum", {"harvest_options": changed})
-    job = await finished(await retry_job(admin, job.id, source_options=True))
+    job = await finished(await retry_job(admin, job.id, new_options=present_options))
     assert (job.status, job.options["database"]) == (JobStatus.PARTIAL, "collect")
 
 
@@ -99,7 +100,7 @@ async def test_starting_over_keeps_a_jobs_own_options_and_never_widens_its_audie
     ]
     same = await restart_job(admin, job.id)
     assert same.options == job.options
-    present = await restart_job(admin, same.id, source_options=True)
+    present = await restart_job(admin, same.id, new_options=present_options)
     assert present.options == job.options | {"exclude": ["/private/"], "max_depth": 1000}
 
 

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.capture.sources.fields import SourceFields, slug
+from app.capture.sources.service import create_source, source_for_job, update_source
 from app.core.accounts.viewer import STRANGER
 from app.core.sources.models import Source
-from app.core.sources.service import create_source, get_source, source_for_job, update_source
+from app.core.sources.queries import get_source
 from app.infra.errors import Conflict, Forbidden, Invalid, NotFound
 
 

@@ -3,8 +3,9 @@ from uuid import uuid4
 
 from tortoise.transactions import in_transaction
 
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.entries.update import update_entry
+from app.core.visibility import Visibility
 from app.infra.db.sql import fetch_value
 from tests.support.factories import make_user
 from tests.support.families import outcome, plain_entry, refusal

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from app.capture.sources.service import create_source
 from app.core.sources.credentials import login_for
-from app.core.sources.service import create_source
 from app.infra.errors import Invalid
 from tests.support.commands import Perdure
 

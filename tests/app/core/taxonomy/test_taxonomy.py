@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.taxonomy.models import TaxonomyNode
 from app.core.taxonomy.names import slug_of
 from app.core.taxonomy.tree import assign, create_node, move_node, rename_node
+from app.core.visibility import Visibility
 from app.infra.errors import Conflict, LimitReached
 from tests.support.commands import Perdure
 from tests.support.factories import make_entry, make_user, open_to_strangers

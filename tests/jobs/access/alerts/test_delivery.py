@@ -9,14 +9,16 @@ from standardwebhooks import Webhook
 
 from app.access.alerts.models import Delivery
 from app.capture.sources.declarations import read_declarations
+from app.capture.sources.service import create_source, update_source
 from app.core.jobs import lifecycle
 from app.core.jobs.models import Job, JobEvent, JobKind, JobStatus
-from app.core.sources.service import create_source, update_source
 from app.index.reindex import start_rebuild
 from app.infra.concurrency import cancel_all
 from app.infra.errors import Invalid
 from jobs.access.alerts.delivery import RETRY_DELAYS, deliver_due
+from jobs.chores import chores
 from jobs.kinds import KINDS
+from jobs.worker.completion import sweep_jobs
 from jobs.worker.process import WorkerProcess
 from tests.support.factories import FIRST_DAY, SITE, make_entry, make_job
 from tests.support.in_process import working
@@ -42,7 +44,7 @@ async def received(admin, site):
 
 async def lose_a_job():
     await make_job(status=JobStatus.RUNNING, lease_until=FIRST_DAY, takeovers=lifecycle.MAX_TAKEOVERS)
-    await lifecycle.sweep()
+    await sweep_jobs()
 
 
 async def outcomes():
@@ -93,7 +95,7 @@ async def test_a_private_receiver_must_be_admitted(admin, received, site):
 
 async def test_a_temporary_worker_delivers_before_it_stops(received, parsers):
     await lose_a_job()
-    serving = asyncio.create_task(WorkerProcess({}, parsers, lasting=False).serve())
+    serving = asyncio.create_task(WorkerProcess({}, chores(lasting=False), parsers, lasting=False).serve())
     await until(outcomes)
     await lose_a_job()
 

@@ -12,8 +12,9 @@ from app.capture.archive.start import start_archive
 from app.capture.imports.discovery import find_archives
 from app.capture.imports.ingest import take_files
 from app.capture.imports.start import start_import
-from app.core.entries.models import Artifact, ArtifactRole, Entry, Visibility
+from app.core.entries.models import Artifact, ArtifactRole, Entry
 from app.core.jobs.control import cancel_job
+from app.core.visibility import Visibility
 from app.formats.ocfl.root import StorageRoot
 from app.index.snapshots.models import Capture
 from app.infra.errors import Conflict, Invalid

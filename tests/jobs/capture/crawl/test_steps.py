@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from app.core.entries.models import Entry, Visibility
+from app.capture.sources.service import create_source
+from app.core.entries.models import Entry
 from app.core.jobs.models import Job
 from app.core.sources.models import Source
-from app.core.sources.service import create_source
+from app.core.visibility import Visibility
 from app.index.changes.models import Change
 from app.index.snapshots.models import Snapshot
 from app.infra.errors import Conflict, Invalid

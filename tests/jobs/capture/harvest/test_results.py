@@ -6,9 +6,11 @@ import pytest
 
 from app.capture.harvest.models import FailedRecord
 from app.core.entries.creation import create_entry
-from app.core.entries.models import Artifact, EntityKind, Entry, SourceKind, Visibility
+from app.core.entries.models import Artifact, Entry
+from app.core.entry_kinds import EntityKind, SourceKind
 from app.core.jobs import control, lifecycle
 from app.core.jobs.models import Job, JobFile, JobKind, JobStage
+from app.core.visibility import Visibility
 from app.index.changes.models import Change
 from app.index.snapshots.models import Snapshot
 from app.infra.storage.files import make_folder

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.core.sources.service import create_source
+from app.capture.sources.service import create_source
 from app.infra.network.login import Login
 from jobs.capture.shared.cookies import Cookies
 from tests.support.crawls import begin_crawl, crawl, items, records, warc_paths

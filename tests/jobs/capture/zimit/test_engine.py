@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
+from app.capture.sources.service import create_source
 from app.core.jobs.control import cancel_job, pause_job, resume_job, retry_failed_items, retry_job
 from app.core.jobs.models import Job, JobLogLine
-from app.core.sources.service import create_source
 from app.index.snapshots.models import Snapshot
 from app.infra.containers.docker import open_docker
 from app.infra.errors import Forbidden, Invalid

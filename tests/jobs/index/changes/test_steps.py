@@ -1,8 +1,8 @@
 import pytest
 
+from app.capture.sources.service import update_source
 from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
-from app.core.sources.service import update_source
 from app.index.changes.models import Change, SiteEdit
 from app.index.changes.timelines import MOMENTS_AT_ONCE
 from tests.support.entries import response, stored_entry

@@ -6,10 +6,10 @@ import pytest
 
 from app.core.accounts.viewer import STRANGER
 from app.core.entries.deletion import start_deletion
-from app.core.entries.models import Artifact, Entry, Visibility
-from app.core.entries.visibility import Access, visible
+from app.core.entries.models import Artifact, Entry
 from app.core.jobs.control import cancel_job, retry_job
 from app.core.jobs.models import Job, JobItem, JobStatus
+from app.core.visibility import Access, Visibility, visible
 from app.index.changes.models import Change
 from app.index.changes.queries import list_changes
 from app.index.documents import removal

@@ -11,9 +11,9 @@ from tortoise.transactions import in_transaction
 
 from app.core.entries.creation import add_artifact
 from app.core.entries.garbage import sweep_store
-from app.core.entries.models import Artifact, ArtifactRole, Entry, Loan, Visibility
-from app.core.entries.visibility import Access, visible
+from app.core.entries.models import Artifact, ArtifactRole, Entry, Loan
 from app.core.jobs.models import Job, JobKind, JobStatus
+from app.core.visibility import Access, Visibility, visible
 from app.index.reindex import start_rebuild
 from app.index.snapshots.models import Capture, Snapshot
 from app.index.snapshots.payload import open_payload

@@ -4,12 +4,12 @@ import asyncio
 
 import pytest
 
+from app.capture.sources.deletion import start_source_deletion
+from app.capture.sources.service import create_source, update_source
 from app.core.entries.models import Entry
 from app.core.jobs.control import cancel_job, retry_job
 from app.core.jobs.models import Job
-from app.core.sources.deletion import start_source_deletion
 from app.core.sources.models import Source
-from app.core.sources.service import create_source, update_source
 from app.index.changes.models import Change
 from app.index.snapshots.models import Capture, Snapshot
 from app.infra.errors import Conflict

@@ -3,8 +3,9 @@ import hashlib
 
 import pytest
 
-from app.core.entries.models import Entry, Loan, Visibility
+from app.core.entries.models import Entry, Loan
 from app.core.jobs.models import JobItem
+from app.core.visibility import Visibility
 from app.index.changes.models import Change
 from app.index.snapshots.models import Capture, Snapshot
 from app.index.snapshots.payload import open_payload

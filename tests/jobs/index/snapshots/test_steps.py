@@ -2,11 +2,11 @@ from uuid import uuid4
 
 import pytest
 
+from app.capture.sources.service import create_source
 from app.core.accounts.viewer import STRANGER
 from app.core.entries.models import Artifact, Loan
 from app.core.jobs.control import retry_job
 from app.core.jobs.models import Job, JobItem, JobKind
-from app.core.sources.service import create_source
 from app.index.changes.models import Change, StalePage
 from app.index.documents.models import Document
 from app.index.reindex import start_rebuild

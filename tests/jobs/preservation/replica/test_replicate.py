@@ -10,11 +10,12 @@ from tortoise.transactions import in_transaction
 
 from app.core.accounts.models import User
 from app.core.accounts.users import create_user
-from app.core.entries.models import Entry, Loan, Visibility
+from app.core.entries.models import Entry, Loan
 from app.core.jobs.cleanup import clean_up_job
 from app.core.jobs.models import Job, JobItem, JobKind, JobStatus
 from app.core.sources.models import Source
 from app.core.taxonomy.models import Filing, TaxonomyNode
+from app.core.visibility import Visibility
 from app.formats.ocfl.errors import NoRoot
 from app.formats.ocfl.inventory import current_inventory
 from app.formats.ocfl.root import StorageRoot

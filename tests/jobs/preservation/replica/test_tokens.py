@@ -5,8 +5,9 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from app.core.entries.models import Entry, Visibility
+from app.core.entries.models import Entry
 from app.core.jobs.models import Job, JobKind
+from app.core.visibility import Visibility
 from app.formats.ocfl.root import StorageRoot
 from app.infra.db.sql import fetch
 from app.operations.doctor import _replica
@@ -17,7 +18,7 @@ from app.preservation.replica.status import replica_status
 from app.preservation.replica.sync import copy_object
 from app.preservation.replica.tokens import TOKEN_FILE, Ahead, is_known
 from app.preservation.verify import start_verify
-from jobs.worker import process
+from jobs import chores
 from tests.support.deleting import delete
 from tests.support.families import plain_entry
 from tests.support.restoring import fingerprint, lose_everything, replicate, restore
@@ -29,7 +30,7 @@ def only_on_request(monkeypatch):
     async def nothing():
         pass
 
-    monkeypatch.setattr(process, "replicate_due", nothing)
+    monkeypatch.setattr(chores, "replicate_due", nothing)
 
 
 @pytest.fixture

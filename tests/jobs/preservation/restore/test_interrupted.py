@@ -1,8 +1,8 @@
 from tortoise.transactions import in_transaction
 
+from app.capture.sources.service import update_source
 from app.core.entries.models import Entry, Identity
 from app.core.sources.models import Source
-from app.core.sources.service import update_source
 from app.infra.db.sql import fetch
 from app.infra.network.urls import hashed
 from app.preservation.restore import start_restore

@@ -7,14 +7,15 @@ from app.capture.datasets.queries import datasets_among
 from app.capture.imports.discovery import find_archives
 from app.capture.imports.ingest import take_files
 from app.capture.imports.start import start_import
+from app.capture.sources.service import update_source
 from app.core.accounts.credentials import first_administrator, issue, viewer_of_session
 from app.core.accounts.models import CredentialKind, Role, User, UserStatus
-from app.core.entries.models import Entry, Loan, Visibility
+from app.core.entries.models import Entry, Loan
 from app.core.jobs.control import cancel_job, restart_job
 from app.core.jobs.models import Job, JobEvent
 from app.core.sources.models import Source
-from app.core.sources.service import update_source
 from app.core.taxonomy.tree import assign, create_node
+from app.core.visibility import Visibility
 from app.formats.ocfl.root import StorageRoot
 from app.formats.ocfl.writer import Content, write_version
 from app.index.snapshots.models import Snapshot

@@ -7,9 +7,10 @@ from app.capture.archive.options import ArchivePlan
 from app.capture.archive.start import start_archive
 from app.capture.datasets.manifest import DatasetFile, DatasetPlatform, DatasetStrategy
 from app.core.accounts.viewer import STRANGER
-from app.core.entries.models import ArtifactRole, Visibility
+from app.core.entries.models import ArtifactRole
 from app.core.instance.service import instance_settings
 from app.core.jobs.models import Job
+from app.core.visibility import Visibility
 from app.infra.errors import Forbidden, Invalid, Unavailable
 from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard
