@@ -120,12 +120,14 @@ def _worded(seconds: int) -> str:
 _PARTING_SECONDS = TIMEOUT_SECONDS + 2  # Less than a stopping worker is given before it is killed.
 
 
-class Courier:
+class WebhookSender:
+    """A worker's sending of webhooks, which a temporary worker finishes before it exits."""
+
     def __init__(self) -> None:
         self._round: asyncio.Task[None] | None = None
 
-    async def make_round(self) -> None:
-        """Cancelling this leaves the round to `stop`, since a request that is cut off must be sent again."""
+    async def send_due(self) -> None:
+        """Sends what is due. Cancelling leaves the sending to `stop`, as a cut-off request must be resent."""
         self._round = asyncio.create_task(deliver_due())
         await asyncio.shield(self._round)
 
