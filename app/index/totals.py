@@ -1,4 +1,4 @@
-"""Exact totals of what a viewer may see, from the tallies that the database keeps (migrations/*_tally.sql)."""
+"""Gives exact totals of what a viewer may see, from the tallies that the database keeps (migrations/*_tally.sql)."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class SnapshotTotals(NamedTuple):
 
 @dataclass(frozen=True)
 class Summary:
-    """The snapshots of a source or an entry, of which there is at least one."""
+    """Counts and dates of the snapshots of a source or an entry that has at least one."""
 
     snapshots: int
     pages: int
@@ -66,7 +66,7 @@ async def count_changes(viewer: Viewer) -> int:
 
 
 async def stored_bytes(viewer: Viewer) -> int:
-    """Each blob counts once, however many files share it."""
+    """Sums the sizes of the blobs that the viewer may see. A blob that many files use counts once."""
     shown = visible_sql(Artifact, "artifact", viewer, Access.INDEX)
     used = f"sha256 IN (SELECT blob_id FROM artifact WHERE {shown})"
     if viewer.is_admin:  # Also what outlives a deleted entry because others borrow from it.
@@ -77,14 +77,14 @@ async def stored_bytes(viewer: Viewer) -> int:
 
 
 async def source_summaries(viewer: Viewer) -> list[SourceSummary]:
-    """By name, leaving out sources in which the viewer sees no snapshot."""
+    """Summarises the sources in which the viewer sees a snapshot, in order of name."""
     sources = await visible_sources(viewer).order_by("name", "id")
     found = await summaries_by_source(viewer, [source.id for source in sources])
     return [SourceSummary(**vars(found[s.id]), source=s) for s in sources if s.id in found]
 
 
 async def editions(viewer: Viewer, source: Source) -> list[Edition]:
-    """The source's entries in which the viewer sees a snapshot, the last captured first."""
+    """Lists the source's entries in which the viewer sees a snapshot, newest first."""
     found = await _summaries(_shown(viewer), "entry_id", "source_id", [source.id])
     entries = await Entry.filter(source_id=source.id)
     listed = [Edition(**vars(found[entry.id]), entry=entry) for entry in entries if entry.id in found]
@@ -96,7 +96,7 @@ async def summaries_by_source(viewer: Viewer, ids: Collection[int]) -> dict[int,
 
 
 async def summaries_by_entry(viewer: Viewer, ids: Collection[UUID]) -> dict[UUID, Summary]:
-    """Only for entries whose ids the viewer holds."""
+    """Summarises entries. Unlisted ones count too, so pass only ids that the viewer already holds."""
     return await _summaries(_shown(viewer, Access.INDEX | Access.BY_LINK), "entry_id", "entry_id", ids)
 
 
@@ -114,5 +114,5 @@ async def _summaries(shown: str, column: _Column, among: _Column, ids: Collectio
 
 
 def _shown(viewer: Viewer, access: Access = Access.INDEX) -> str:
-    """A tally has the entry columns of what it counts."""
+    """Writes the visibility condition for a tally, which has the same entry columns as a snapshot."""
     return visible_sql(Snapshot, "t", viewer, access)

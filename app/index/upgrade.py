@@ -1,4 +1,4 @@
-"""Which entries an earlier release indexed, and starting the job that brings them up to date."""
+"""Finds the entries that an earlier release indexed, and starts the job that brings them up to date."""
 
 from uuid import UUID
 
@@ -31,12 +31,15 @@ async def start_upgrade(viewer: Viewer) -> Job:
 
 
 async def next_outdated(limit: int, most_bytes: int) -> list[UUID]:
-    """The oldest, up to about so many bytes of files. Those whose own job is unfinished must wait."""
+    """Returns the oldest outdated entries, up to about `most_bytes` of files.
+
+    Entries of unfinished jobs are skipped.
+    """
     return [entry_id for (entry_id,) in await fetch(SQL["next"], DERIVED_VERSION, limit, most_bytes)]
 
 
 async def upgraded_borrowers(entry_ids: list[UUID]) -> list[UUID]:
-    """Their revisits still have the documents that these entries had."""
+    """Finds upgraded entries that borrow from these ones, and whose revisits still point at the old documents."""
     return [entry_id for (entry_id,) in await fetch(SQL["borrowers"], entry_ids, DERIVED_VERSION)]
 
 

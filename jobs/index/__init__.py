@@ -1,1 +1,1 @@
-"""Derives captures, pages, snapshots and documents from an entry's files."""
+"""The job steps that index entries, compare pages, upgrade old indexes, and delete entries and sources."""

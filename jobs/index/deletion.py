@@ -1,4 +1,7 @@
-"""The DELETE stage. What is left to do is read from the rows themselves, so it resumes from anywhere."""
+"""The DELETE stage: removes entries and all that was derived from them.
+
+It resumes from whatever rows are left.
+"""
 
 import asyncio
 import shutil
@@ -10,7 +13,7 @@ from app.core.entries.garbage import sweep_store
 from app.core.entries.models import Entry
 from app.core.jobs.cleanup import SQL as CLEANUP
 from app.core.jobs.models import Job, JobKind
-from app.index.changes.baselines import settle_baseline
+from app.index.changes.baselines import update_baseline
 from app.index.changes.timelines import SQL as TIMELINES
 from app.index.documents import removal
 from app.index.documents.store import merge_new_entries, packed_contents
@@ -41,30 +44,33 @@ async def delete_family(context: JobContext, root_id: UUID) -> None:
             advance.total = context.job.done + len(entries) - context.job.total
         await read_lent_files(context, [entry.id for entry in entries])
         for entry in entries:
-            await _dismantle(context, entry, root_id)
+            await _delete_one(context, entry, root_id)
 
 
 async def clear_up(context: JobContext) -> None:
     await link_pages(context)
     await sweep_store()
-    await _remove_loose_documents(context)
-    await _remove_loose_words(context)
+    await _remove_unused_documents(context)
+    await _remove_unused_words(context)
 
 
-async def _remove_loose_documents(context: JobContext) -> None:
-    await removal.adopt_strays(context.job.id)
+async def _remove_unused_documents(context: JobContext) -> None:
+    await removal.collect_orphans(context.job.id)
     ids = [-(2**63)]
-    while ids := await removal.loose_documents(context.job.id, ids[-1], BATCH_DOCUMENTS):
+    while ids := await removal.unused_documents(context.job.id, ids[-1], BATCH_DOCUMENTS):
         words = await context.parsers.run(removal.words_of, list((await packed_contents(ids)).values()))
         async with context.transaction() as advance:
             await removal.remove_documents(context.job.id, ids, words)
             advance.progressed = True
 
 
-async def _remove_loose_words(context: JobContext) -> None:
-    """Only once all the documents have gone, so that each word is looked up once and not for each batch."""
+async def _remove_unused_words(context: JobContext) -> None:
+    """Removes words that no document has.
+
+    It runs after the documents have gone, to look each word up only once.
+    """
     words = [""]
-    while words := await removal.loose_words(context.job.id, words[-1], BATCH_WORDS):
+    while words := await removal.words_to_check(context.job.id, words[-1], BATCH_WORDS):
         await merge_new_entries()  # Or each look-up would read through all that was lately indexed.
         unshared = await removal.unshared_words(words)
         async with context.transaction() as advance:
@@ -83,7 +89,7 @@ async def remove_derived(context: JobContext, entry: Entry) -> None:
             more = advance.progressed = await remove_captures(entry.id, BATCH_CAPTURES)
 
 
-async def _dismantle(context: JobContext, entry: Entry, root_id: UUID) -> None:
+async def _delete_one(context: JobContext, entry: Entry, root_id: UUID) -> None:
     await remove_derived(context, entry)
     if entry.job_id and await Job.exists(id=entry.job_id, kind=JobKind.CRAWL):
         await fetch(CLEANUP["forget_state"], entry.job_id)
@@ -93,12 +99,12 @@ async def _dismantle(context: JobContext, entry: Entry, root_id: UUID) -> None:
 
 
 async def childless(root_id: UUID) -> list[Entry]:
-    """The next entries to go, of a family whose root goes last."""
+    """Returns the next entries to delete in a family: those without children, so that the root goes last."""
     return await Entry.filter(id__in=[id for (id,) in await fetch(SQL["childless"], root_id)])
 
 
 async def remove_snapshots(entry_id: UUID, job_id: int, limit: int) -> bool:
-    """With their changes, and the pages that they alone had. Gives whether there were any."""
+    """Deletes a batch of snapshots, their changes, and pages left empty. Returns whether there were any."""
     await begin_removal()
     rows = await fetch(SQL["next_snapshots"], entry_id, limit)
     if not rows:
@@ -119,12 +125,12 @@ async def remove_captures(entry_id: UUID, limit: int) -> bool:
 
 
 async def remove_entry(entry: Entry, job_id: int, root_id: UUID) -> bool:
-    """Let go of its blobs. Gives False if it is gone already, or has gained a child."""
+    """Deletes an entry, which releases its blobs. Returns False if it is gone already or has gained a child."""
     await begin_removal()
     if await Entry.exists(parent_id=entry.id) or not await fetch(SQL["entry"], entry.id):
         return False
     await fetch(SQL["identity"], entry.identity_id)
     # That reads all of a source's entries, so it is left to the root, which goes last.
     if not await Entry.exists(id=root_id, source_id=entry.source_id):
-        await settle_baseline(job_id, entry.source_id, datetime.min.replace(tzinfo=UTC))
+        await update_baseline(job_id, entry.source_id, datetime.min.replace(tzinfo=UTC))
     return True

@@ -1,0 +1,1 @@
+"""Text analysis that indexing and search share: normalisation, words and stems."""

@@ -1,4 +1,7 @@
-"""The differences of spelling that search overlooks, in two steps, since stemmers need the accents."""
+"""Normalises the differences of spelling that search ignores.
+
+Accents are removed in a second step, because stemmers need them.
+"""
 
 import re
 import unicodedata
@@ -59,6 +62,8 @@ _LONGEST = 64
 
 
 class Memo(dict[str, V]):
+    """A bounded cache whose hits are plain dict look-ups, for the loops that run over every word."""
+
     def __init__(self, compute: Callable[[str], V]) -> None:
         self._compute = compute
 
@@ -84,7 +89,7 @@ _PLAIN = Memo(_plain_character)
 
 
 def spelling(text: str) -> str:
-    """In small letters of the usual width, with the digits 0 to 9. Letters keep their accents."""
+    """Returns the text in lower case and normal width, with the digits 0 to 9. Letters keep their accents."""
     if text.isascii():
         return text.lower()
     plain = "".join(map(_PLAIN.__getitem__, _GAP.sub(" ", text))).casefold()

@@ -1,4 +1,4 @@
-"""Text as search sees it: words without case or accents, and their stems. Index and query share this."""
+"""Splits text into words and stems, without case or accents. Indexing and queries use the same functions."""
 
 import re
 from collections.abc import Iterable
@@ -50,10 +50,11 @@ def folded(spelt: Iterable[str]) -> list[str]:
 
 
 def spellings(text: str, *, closing: bool = True) -> list[str]:
-    """The words with their accents.
+    """Returns the words of a text, with their accents.
 
-    A run without spaces gives its overlapping pairs of characters, and its last one alone. A query's last run
-    may end within a document's, and so is not `closing`.
+    Text in a script without spaces gives overlapping pairs of characters, and then its last character alone.
+    A query may stop in the middle of a document's text, so it passes `closing=False` to leave that character
+    out.
     """
     spaced = text.encode(errors="replace").translate(_ASCII_GAPS)
     rough = (spaced if text.isascii() else _TYPOGRAPHY.sub(b" ", spaced)).decode()
@@ -81,7 +82,7 @@ _SPELLINGS, _FOLDED = Memo(_spellings_of), Memo(without_accents)
 
 
 def other_forms(text: str) -> str:
-    """Words that a text also stands for: Marlowe¹ without its mark, and Persian ones without half spaces."""
+    """Returns more words to index: Marlowe¹ without its footnote number, and Persian words without half spaces."""
     if text.isascii():
         return ""
     found = [word.replace("\u200c", "") for word in _HALF_SPACED.findall(text)] if "\u200c" in text else []
@@ -96,7 +97,7 @@ def is_unspaced(word: str) -> bool:
 
 
 def stemmer_for(language: str | None) -> str:
-    """English also serves where the language is unknown or has no stemmer, for the English words in it."""
+    """Names a language's stemmer. English serves where the language is unknown or has none."""
     return _STEMMERS.get(language or "", "english")
 
 
@@ -109,7 +110,7 @@ def _stems(name: str) -> Memo[str]:
 
 
 def stems(found: list[str], stemmer: str) -> list[str]:
-    """Of the words without their accents. What is too long to be a word has an empty stem."""
+    """Stems words without their accents. A word that is too long gets an empty stem."""
     return list(map(_stems(stemmer).__getitem__, found))
 
 
@@ -125,5 +126,5 @@ def _accented_stems(name: str) -> Memo[str]:
 
 
 def accented_stems(spelt: list[str], stemmer: str) -> list[str]:
-    """Some endings are known to a stemmer only by their accents. Empty where those make no difference."""
+    """Stems words with their accents, which some endings need. A stem is empty if the accents change nothing."""
     return list(map(_accented_stems(stemmer).__getitem__, spelt))

@@ -1,4 +1,4 @@
-"""Which block of the old page became which block of the new."""
+"""Pairs each block of the old page with the block that it became in the new one."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator
@@ -11,7 +11,7 @@ from app.index.changes.noise import squeezed
 from app.index.changes.sequences import common, gaps
 
 LEAST_SIMILARITY = 0.5
-MAX_TRIALS = 100_000  # Of similarity, on one page. Blocks left over show as removed and added.
+MAX_TRIALS = 100_000  # Similarity tests on one page. Blocks left over show as removed and added.
 _REACH = 25
 _SAMPLE_CHARS = 600
 
@@ -33,7 +33,7 @@ class Pair:
 
 
 def align(old: list[Line], new: list[Line], key: Key) -> list[Pair]:
-    """Every line of both pages, in the new page's order, with removed lines where they stood."""
+    """Pairs the lines of both pages, in the new page's order, with removed lines where they stood."""
     alignment = _Alignment()
     for own in (True, False):
         alignment.match([x for x in old if x.own is own], [x for x in new if x.own is own], key)
@@ -89,7 +89,7 @@ class _Alignment:
             self.pair_similar(old, new)
 
     def pair_fields(self, old: list[Line], new: list[Line]) -> None:
-        """A record's value can only have become another value of the same field, however unlike it."""
+        """Pairs a record's values by field: a value can only have become another value of the same field."""
         fields: defaultdict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
         for side, lines in enumerate((old, new)):
             for line in lines:
@@ -107,7 +107,7 @@ class _Alignment:
                 self.join(old[i], new[j])
 
     def candidates(self, old: list[Line], new: list[Line]) -> Iterator[tuple[float, int, int, int]]:
-        """Similar lines near the same place, as tuples that sort the likeliest first."""
+        """Yields similar lines near the same place, as tuples that sort the likeliest first."""
         reach = max(1, min(_REACH, self.trials // (4 * len(old))))
         for i, was in enumerate(old):
             if self.trials <= 0:
@@ -139,7 +139,7 @@ def _flow(lines: list[Line]) -> tuple[str, set[str]]:
 
 
 def _similarity(old: str, new: str) -> float:
-    """By characters for short texts. Any two long ones share many letters, so those go by words."""
+    """Compares short texts by characters and long ones by words, since any two long texts share many letters."""
     old, new = old[:_SAMPLE_CHARS], new[:_SAMPLE_CHARS]
     if min(old.count(" "), new.count(" ")) < 6:
         return Indel.normalized_similarity(old, new)

@@ -1,4 +1,4 @@
-"""Where a source's first crawl ends. Only a page first seen after that was added."""
+"""Finds a source's baseline, the end of its first crawl. Only a page first seen after it counts as ADDED."""
 
 from collections.abc import AsyncIterator
 from datetime import UTC, datetime, timedelta
@@ -10,16 +10,19 @@ from app.infra.db.sql import fetch, fetch_value, statements
 
 SQL = statements(__file__)
 
-LONGEST_LULL = timedelta(hours=20)  # Imported captures further apart than this are of different crawls.
+LONGEST_PAUSE = timedelta(hours=20)  # Imported captures further apart than this are of different crawls.
 
 
 async def settle_baselines(job_id: int) -> None:
-    """An older capture can arrive late and displace the first crawl. Call inside a transaction."""
+    """Recomputes the baselines of a job's sources, since an older capture can arrive late.
+
+    Call inside a transaction.
+    """
     for source_id, since in await fetch(SQL["stale_sources"], job_id):
-        await settle_baseline(job_id, source_id, since)
+        await update_baseline(job_id, source_id, since)
 
 
-async def settle_baseline(job_id: int, source_id: int, touched: datetime) -> None:
+async def update_baseline(job_id: int, source_id: int, touched: datetime) -> None:
     source = await Source.select_for_update(no_key=True).get(id=source_id)
     until = await _end_of_first_crawl(source_id, source.baseline_until, touched)
     if until != source.baseline_until:
@@ -37,10 +40,10 @@ async def _end_of_first_crawl(source_id: int, known: datetime | None, touched: d
         is_imported &= file["is_imported"]
     if end is None or not is_imported:
         return end
-    if known and touched > known + LONGEST_LULL:
+    if known and touched > known + LONGEST_PAUSE:
         return known
     # One imported file can hold many crawls.
-    gap: datetime | None = await fetch_value(SQL["first_gap"], source_id, end, LONGEST_LULL)
+    gap: datetime | None = await fetch_value(SQL["first_gap"], source_id, end, LONGEST_PAUSE)
     return gap or end
 
 
@@ -48,7 +51,7 @@ async def _continues(previous: Record, end: datetime, file: Record) -> bool:
     if not previous["is_imported"]:
         # A crawl that was cancelled or failed leaves it to the next one to say which pages there are.
         return bool(file["entry_id"] == previous["entry_id"] or previous["is_unfinished"])
-    if not file["is_imported"] or file["first_captured_at"] > end + LONGEST_LULL:
+    if not file["is_imported"] or file["first_captured_at"] > end + LONGEST_PAUSE:
         return False
     return (await fetch_value(SQL["repeats"], file["id"]) or 0) < 0.5
 

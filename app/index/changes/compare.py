@@ -26,7 +26,7 @@ Texts = tuple[str | None, str | None]
 
 
 class Side(NamedTuple):
-    """A stored document or, where that will not do for the comparison, its record."""
+    """One side of a comparison: a stored document, or its WARC record if it must be extracted again."""
 
     url: str
     packed: bytes | None = None
@@ -56,7 +56,7 @@ class Side(NamedTuple):
 
 
 def compare_sides(pairs: Sequence[tuple[Side, Side, ChangeRules]]) -> list[tuple[Comparison, list[int]]]:
-    """With each comparison comes, if one side is empty, a sketch of the other's text."""
+    """Compares each pair. If one side is empty, a sketch of the other's text comes too, for finding moves."""
     results = []
     for before, after, rules in pairs:
         old, new = before.content(rules), after.content(rules)
@@ -79,12 +79,15 @@ def _fingerprint(path: Path, offset: int) -> bytes:
 
 
 def _is_opaque(side: Side, content: Content) -> bool:
-    """Whether it is a file with no text to read, such as a scan. A web page may well have none."""
+    """Whether the side is a file with no readable text, such as a scan. An empty web page does not count."""
     return not content.blocks and "html" not in (side.media_type or "")
 
 
 def _sketch(content: Content) -> list[int]:
-    """The smallest hashes of its runs of words. Two texts share about as many of these as they share text."""
+    """Returns a MinHash sketch: the smallest hashes of the text's word triples.
+
+    Similar texts share most of them.
+    """
     if content.is_record:
         return []  # Under another identifier it is another record, however alike: records do not move.
     words = main_text(content).split(maxsplit=_SKETCHED_WORDS)[:_SKETCHED_WORDS]
@@ -96,5 +99,5 @@ def marks_of(pairs: Sequence[Texts]) -> dict[Texts, list[Run]]:
     return {pair: word_marks(*pair) for pair in pairs}
 
 
-def lay_out(before: Side, after: Side, rules: ChangeRules) -> SideBySide:
+def side_by_side_of(before: Side, after: Side, rules: ChangeRules) -> SideBySide:
     return differ.side_by_side(before.content(rules), after.content(rules), before.url, after.url, rules)

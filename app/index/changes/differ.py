@@ -34,14 +34,14 @@ _SITE_NAME = re.compile(r"\s[|·•»–—-]\s")
 
 
 def compare(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> Comparison:
-    """The edits from one document to another. Against an empty one, only the page's own text counts."""
+    """Finds the edits from one document to another. If one is empty, only the other's main text counts."""
     page = _Page(old, new, old_url, new_url, rules)
     edits = [*title_edits(old, new, rules), *page.edits.values()]
     return Comparison(edits, page.size, page.truncated, page.has_unread_part)
 
 
 def side_by_side(old: Content, new: Content, old_url: str, new_url: str, rules: ChangeRules) -> SideBySide:
-    """The edits of `compare`, amid the unchanged blocks of the page's own text."""
+    """Returns the edits of `compare` among the unchanged blocks of the main text."""
     page = _Page(old, new, old_url, new_url, rules)
     rows: list[Edit | Same] = [*title_edits(old, new, rules)]
     room = MAX_CONTEXT_BYTES
@@ -100,7 +100,7 @@ class _Page:
         )
 
     def cut(self, removed: str | None, added: str | None) -> tuple[str | None, str | None]:
-        """Of a giant block, the part from its first difference on."""
+        """Shortens a very long block to the part from its first difference on."""
         if max(len(removed or ""), len(added or "")) <= MAX_EDIT_CHARS:
             return removed, added
         self.truncated = True
@@ -109,7 +109,7 @@ class _Page:
         return was, now
 
     def within_limit(self, edits: list[tuple[int, Edit]]) -> dict[int, Edit]:
-        """As many as there is room for, the most significant first, by their place in the page."""
+        """Keeps the most significant edits that fit in MAX_EDITS_BYTES, keyed by their place in the page."""
         kept = {}
         room = MAX_EDITS_BYTES
         for index, edit in sorted(edits, key=lambda item: _RANKS.index(item[1].significance)):
@@ -146,7 +146,7 @@ def _section(line: Line) -> str | None:
 
 
 def _shown(line: Line | None, targets: list[Target]) -> str | None:
-    """Targets come after the whole text, so that a phrase which runs through a link can still be found."""
+    """Writes a line's text and then its link targets, so that a phrase that runs through a link can be found."""
     if line is None:
         return None
     if len(targets) == 1 and line.text.endswith(targets[0].link.text):

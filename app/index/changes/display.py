@@ -1,6 +1,6 @@
-"""Comparisons for people to read: edits, alone or among the text that did not change."""
+"""Compares snapshots on request, for display: the edits alone, or among the unchanged text."""
 
-from app.index.changes.compare import Side, lay_out
+from app.index.changes.compare import Side, side_by_side_of
 from app.index.changes.edits import ChangeKind, Comparison, Edit, SideBySide
 from app.index.changes.models import Change
 from app.index.changes.pairs import compare_snapshots, rules_of, sides_of
@@ -23,14 +23,14 @@ async def compare(parsers: ParserPool, before: Snapshot | None, after: Snapshot)
 
 
 async def whole_diff(parsers: ParserPool, before: Snapshot | None, after: Snapshot | None) -> SideBySide:
-    """Every block of both, in the page's order. One of the two may be missing."""
+    """Returns every block of both snapshots, in the page's order. One of the two may be missing."""
     present = [one for one in (before, after) if one]
     async with _loaded.turn():
         rules = await rules_of(present[-1].source_id)
         sides = await sides_of(present, rules)
         old, new = (sides[one.id] if one else Side(present[0].url) for one in (before, after))
         try:
-            return await parsers.run(lay_out, old, new, rules)
+            return await parsers.run(side_by_side_of, old, new, rules)
         except ParseFailed as error:
             raise _too_hard(error) from None
 
@@ -38,7 +38,7 @@ async def whole_diff(parsers: ParserPool, before: Snapshot | None, after: Snapsh
 async def diff_of_change(
     parsers: ParserPool, change: Change, before: Snapshot | None, after: Snapshot
 ) -> SideBySide:
-    """As `whole_diff`, with what the rest of the crawl showed to be the site's template."""
+    """Returns `whole_diff` for a stored change, with its site-wide edits classed as TEMPLATE."""
     is_gone = change.kind in (ChangeKind.REMOVED, ChangeKind.MOVED)
     diff = await whole_diff(parsers, before, None if is_gone else after)
     pages = {(edit.removed, edit.added): edit.pages for edit in edits_of(change)}

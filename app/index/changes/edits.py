@@ -1,4 +1,4 @@
-"""What a comparison finds. Nothing here touches the database."""
+"""The types that describe the result of a comparison. Nothing here touches the database."""
 
 from enum import StrEnum
 

@@ -1,4 +1,7 @@
-"""The last word on each change, given once its whole crawl has been compared. Only then is it shown."""
+"""Gives each change its final significance and summary, once its whole crawl is compared.
+
+Only then is it shown.
+"""
 
 from collections.abc import Mapping
 from uuid import UUID
@@ -22,7 +25,10 @@ async def entries_to_judge(job_id: int) -> list[UUID]:
 
 
 async def judge_some(job_id: int, entry_id: UUID, learnt: Mapping[int, int]) -> int | None:
-    """Gives the id of their source, or None when none was left. Call inside a transaction."""
+    """Finalises the next batch of an entry's changes.
+
+    Returns their source's id, or None if none was left. Call inside a transaction.
+    """
     rows = await fetch(SQL["pending"], entry_id, _BATCH, job_id)
     if not rows:
         return None

@@ -1,4 +1,4 @@
-"""How an edit is known on other pages of its site, and when it is on enough of them to be the site's template."""
+"""Fingerprints ("prints") by which the same edit is recognised on other pages, and when it counts as template."""
 
 import hashlib
 import re
@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from app.index.changes.edits import Edit, Significance
 from app.index.changes.link_targets import Target
-from app.index.changes.noise import without_moments
+from app.index.changes.noise import mask_dates
 from app.index.changes.word_diff import hunks
 
 MAX_PRINTS = 400  # Of one change.
@@ -29,12 +29,12 @@ def block_print(removed: str | None, added: str | None) -> int:
 
 
 def words_print(old: str, new: str, lost: list[Target], gained: list[Target]) -> int:
-    """Of the distinct replacements, whatever text they stand in. One date is as good as another."""
+    """Hashes the replaced words, whatever text surrounds them. All dates hash alike."""
     found = set(hunks(old, new))
     if found and old and new and max(len(old), len(new)) <= _MASKED_CHARS:
-        found = set(hunks(without_moments(old), without_moments(new)))
-        if not found:  # Or all dates on a site would be one edit, whatever they are the dates of.
-            found = {(without_moments(old), "")}
+        found = set(hunks(mask_dates(old), mask_dates(new)))
+        if not found:  # Only a date changed. Its context keeps it apart from other dates on the site.
+            found = {(mask_dates(old), "")}
     was, now = ({part for t in side for part in _PARTS.split(t.identity)} for side in (lost, gained))
     if was != now:
         found.add(("/".join(sorted(was - now)), "/".join(sorted(now - was))))
@@ -76,7 +76,10 @@ def likeness_of(print_: int) -> Likeness:
 
 
 def is_widespread(print_: int, edited: int, compared: int) -> bool:
-    """Both count distinct documents, so that one page under many addresses counts once."""
+    """Whether an edit is on enough pages to be template.
+
+    `edited` and `compared` count distinct documents, so that one page under many URLs counts once.
+    """
     share = edited / max(compared, edited)
     match likeness_of(print_):
         case Likeness.REGION:

@@ -1,4 +1,4 @@
-"""The steps from each capture of a page to the next, which include those in which nothing changed."""
+"""Lists a page's history: its versions, and the steps from each capture to the next, changed or not."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ SQL = statements(__file__)
 
 
 class Version(NamedTuple):
+    """Consecutive snapshots of a page that count as the same content."""
+
     first_captured_at: datetime
     first_id: int
     last_captured_at: datetime
@@ -39,7 +41,7 @@ class Versions:
     source_id: int | None
 
     async def slice(self, limit: int, after: str | None) -> list[Version]:
-        """Oldest first."""
+        """Returns the next versions, oldest first."""
         start = [None, None] if after is None else decode_cursor(after, datetime, int)
         rows = await fetch(self._sql("slice"), self.page_keys, self.source_id, *start, limit)
         return [Version(*row) for row in rows]
@@ -65,7 +67,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """Each condition is on the later snapshot."""
+    """A query for steps. Each filter applies to the later snapshot of a step."""
 
     viewer: Viewer
     with_unchanged: bool = False  # Also the steps in which no content changed.
@@ -88,7 +90,7 @@ class History:
         return await self._steps(f"ORDER BY captured_at DESC, id DESC LIMIT {limit:d} OFFSET {offset:d}")
 
     async def after(self, step_id: int, limit: int) -> list[Step]:
-        """In the order of their ids."""
+        """Returns the steps after `step_id`, in order of id."""
         return await self._steps(f"WHERE id > {step_id:d} ORDER BY id LIMIT {limit:d}")
 
     async def _steps(self, window: str) -> list[Step]:
@@ -125,6 +127,6 @@ async def entries_of_job(job_id: int) -> list[UUID]:
 
 
 async def latest_entries(viewer: Viewer, source_id: int | None) -> list[UUID]:
-    """For each source, those of the finished job that holds its newest snapshot."""
+    """Returns, for each source, the entries of the finished job that holds its newest snapshot."""
     sql = SQL["latest_entries"].format(visible=visible_sql(Snapshot, "s", viewer, Access.INDEX))
     return [entry_id for (entry_id,) in await fetch(sql, source_id)]

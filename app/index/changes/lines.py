@@ -1,4 +1,4 @@
-"""A document's blocks as the differ sees them."""
+"""Wraps a document's blocks as lines for the differ, each with its heading and link targets."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Line:
 
     @property
     def in_teaser(self) -> bool:
-        """Whether it stands under a heading that links to another page."""
+        """Whether the line stands under a heading that links to another page."""
         links = self.heading.links if self.heading else []
         return any(target_of(link, self.base, self.page_url) for link in links)
 

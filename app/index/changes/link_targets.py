@@ -1,4 +1,4 @@
-"""Where a link leads, spelt so that two links to one document compare equal."""
+"""Normalises link targets, so that two links to one document compare equal."""
 
 import re
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from app.index.documents.content import Link
 from app.infra.network.pages import plain, route_of, without_scheme
 from app.infra.network.urls import resolve
 
-_PASSING = re.compile(
+_VOLATILE_PARAMETER = re.compile(
     r"(_+|_?(wp)?nonce|_wpnonce|[\w-]*(csrf|xsrf)[\w-]*"
     r"|authenticity_token|cb|cache_?bust(er)?|nocache|rnd|x-(amz|goog)-[\w-]+|expires|signature|key-pair-id"
     r"|awsaccesskeyid|ref_(src|url|cta|loc|page)|referr?er|trk|spm|srsltid|gad_\w+|hsa_\w+|hsctatracking"
@@ -30,7 +30,7 @@ class Target(NamedTuple):
 
 
 def target_of(link: Link, base: str, page_url: str) -> Target | None:
-    """None for a link that leads to no other document."""
+    """Resolves a link, or returns None if it leads to no other document."""
     href = link.href
     if scrambled := _SCRAMBLED_MAIL.search(href):
         key, *codes = bytes.fromhex(scrambled[1])
@@ -46,8 +46,10 @@ def target_of(link: Link, base: str, page_url: str) -> Target | None:
 
 
 def _identity(url: str) -> str:
-    """Links to one page are the same, and so are some more, since a wrong guess here merges no histories."""
+    """Normalises a URL more boldly than a page key does, since a wrong guess here merges no histories."""
     address, _, query = without_scheme(plain(url)).partition("?")
     address = _DEFAULT_PAGE.sub("", address).rstrip("/")
-    kept = sorted(pair.replace("+", " ") for pair in query.split("&") if pair and not _PASSING.match(pair))
+    kept = sorted(
+        pair.replace("+", " ") for pair in query.split("&") if pair and not _VOLATILE_PARAMETER.match(pair)
+    )
     return unquote(f"{address}?{'&'.join(kept)}" if kept else address)

@@ -39,7 +39,7 @@ class LivePage(NamedTuple):
 
 
 async def fetch_live(url: str) -> LivePage:
-    """Sends none of a source's credentials, and admits no private address that its crawls were allowed."""
+    """Fetches a page as it is now. The source's credentials and private addresses are not used."""
     try:
         async with asyncio.timeout(FETCH_SECONDS), HttpClient(AddressGuard()) as client:
             for _ in range(MAX_REDIRECTS + 1):
@@ -48,13 +48,13 @@ async def fetch_live(url: str) -> LivePage:
                 url = found
     except TimeoutError:
         raise Unavailable(f"The site did not answer within {FETCH_SECONDS} s; try again later.") from None
-    except AddressRefused:  # Its words would tell a stranger what a name means inside this network.
+    except AddressRefused:  # The guard's message would reveal what an internal name resolves to.
         raise Invalid("The live page is not at a public address, so it cannot be compared.") from None
     raise Unavailable(f"The site redirected more than {MAX_REDIRECTS} times; open the page in a browser.")
 
 
 async def _fetch(client: HttpClient, url: str) -> LivePage | str:
-    """The page, or where it redirects to."""
+    """Returns the page, or the URL that it redirects to."""
     async with client.request("GET", url, headers={"Accept-Encoding": "gzip"}) as response:
         headers = response.headers
         if response.status in _REDIRECTS and (onward := urls.redirected(url, headers.get("Location"))):
@@ -80,11 +80,11 @@ async def diff_with_live(parsers: ParserPool, snapshot: Snapshot, page: LivePage
     rules = await rules_of(snapshot.source_id)
     archived = (await sides_of([snapshot], rules))[snapshot.id]
     try:
-        return await parsers.run(lay_out_live, archived, page, rules, cpu_seconds=CPU_SECONDS)
+        return await parsers.run(side_by_side_with_live, archived, page, rules, cpu_seconds=CPU_SECONDS)
     except ParseFailed as error:
         raise LimitReached(f"The live page cannot be compared: {error}. Capture it instead.") from None
 
 
-def lay_out_live(archived: Side, page: LivePage, rules: ChangeRules) -> SideBySide:
+def side_by_side_with_live(archived: Side, page: LivePage, rules: ChangeRules) -> SideBySide:
     live = content_under(rules, page.payload, page.media_type, effective_charset(page.payload, page.charset))
     return differ.side_by_side(archived.content(rules), live, archived.url, page.url, rules)

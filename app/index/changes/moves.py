@@ -1,4 +1,4 @@
-"""Finds pages that moved: gone from one address in the crawl that first sees their text at another."""
+"""Finds moved pages: those that vanish from one URL in the crawl that first sees their text at another."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,10 @@ _ALIKE_CONSIDERED = 50
 
 
 async def find_moves(job_id: int, entry_id: UUID, after_id: int) -> int | None:
-    """For the next of the pages that left. Gives the id to go on after, or None at the end."""
+    """Looks for moves among the next batch of vanished pages.
+
+    Returns the id to go on after, or None at the end.
+    """
     left = await fetch(SQL["left"], entry_id, after_id, _BATCH)
     if not left:
         return None
@@ -32,7 +35,7 @@ async def find_moves(job_id: int, entry_id: UUID, after_id: int) -> int | None:
 
 
 def _matches(left: Sequence[Record], came: Sequence[Record]) -> Iterator[tuple[Record, Record]]:
-    """The closest pairs first, and each page in one pair only."""
+    """Pairs vanished pages with new ones, the most similar first. Each page is used once."""
     having, at = defaultdict(list), {page_key(page["url"]): n for n, page in enumerate(came)}
     for n, page in enumerate(came):
         for one in page["prints"]:

@@ -1,7 +1,7 @@
-"""How a snapshot stands to the last one before it that a viewer may see.
+"""Finds the previous snapshot that a viewer may see, and says whether the page changed since.
 
-Changes are stored between a source's own neighbours. A viewer's neighbours are others where a snapshot between
-them is hidden, or where a timeline mixes sources. Nothing here reads a row that the viewer may not see.
+Stored changes are between a source's consecutive snapshots. A viewer's previous snapshot is another one if
+some are hidden, or if a timeline mixes sources. Nothing here reads a row that the viewer may not see.
 """
 
 from collections.abc import Collection
@@ -34,7 +34,7 @@ class Neighbours(NamedTuple):
 
 
 def neighbours_sql(viewer: Viewer, wanted: str, *, across_sources: bool = False) -> str:
-    """A query with a row for each visible snapshot `s` that meets the condition `wanted`."""
+    """Writes a query with a row for each visible snapshot `s` that meets the condition `wanted`."""
     return f"{TIMELINES['timeline']}\n{SQL['neighbours']}".format(
         wanted=wanted,
         content=SQL["content"],

@@ -1,6 +1,6 @@
-"""Text that changes with nobody editing it: stamps, relative times, counters and tokens.
+"""Recognises text that changes without an edit: date stamps, relative times, counters and tokens.
 
-Each is known by its wording and by standing apart from prose. A date or number alone is never enough.
+Each is recognised by its wording and by standing apart from prose. A date or number alone is never enough.
 """
 
 import re
@@ -101,12 +101,12 @@ _SPACE = re.compile(r"(?<!\d)\s+|\s+(?!\d)")
 
 
 def squeezed(text: str) -> str:
-    """The text in plain punctuation, with no spaces but those between numbers."""
+    """Returns the text in plain punctuation, with no spaces except between numbers."""
     return _SPACE.sub("", " ".join(text.translate(_TYPOGRAPHY).split()))
 
 
-def without_moments(text: str) -> str:
-    """The text with each date and time masked."""
+def mask_dates(text: str) -> str:
+    """Replaces each date and time with MASK."""
     return _MOMENT.sub(MASK, text)
 
 
@@ -124,7 +124,7 @@ def _stamps(text: str) -> str:
     if _CLOCK.search(text) and _MOMENT.fullmatch(text) and len(text) > len("00:00:00 am"):
         return MASK
     text = _within(_UPDATED, text, lambda rest: _MOMENT.sub(MASK, _RELATIVE.sub(MASK, rest), count=1))
-    return _within(_BUILT, text, lambda rest: _VERSION.sub(MASK, without_moments(rest)))
+    return _within(_BUILT, text, lambda rest: _VERSION.sub(MASK, mask_dates(rest)))
 
 
 def _relative_times(text: str) -> str:
@@ -150,8 +150,11 @@ _MASKS: list[tuple[Callable[[str], str], str]] = [
 _LABELS = re.compile(rf"{_SUBJECT}|\b(?:on|at|le|am|posted|date)\b", re.I)
 
 
-def passing_reason(old: str, new: str, kind: Kind) -> str | None:
-    """Why the difference between two texts is no edit, if it is none. One text may be empty."""
+def noise_reason(old: str, new: str, kind: Kind) -> str | None:
+    """Says why the difference between two texts is noise, or returns None if it is an edit.
+
+    One text may be empty.
+    """
     if kind is Kind.PREFORMATTED:  # In code, every character may matter.
         return None
     if old and new and squeezed(old) == squeezed(new):

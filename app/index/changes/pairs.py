@@ -15,8 +15,8 @@ from app.infra.storage.store import blob_path
 from app.infra.validation import checked
 
 
-class Seen(Protocol):
-    """A snapshot, as far as a comparison needs it."""
+class Comparable(Protocol):
+    """The fields of a snapshot that a comparison needs."""
 
     @property
     def id(self) -> int: ...
@@ -32,14 +32,14 @@ async def rules_of(source_id: int) -> ChangeRules:
     return checked(ChangeRules, (await Source.get(id=source_id)).change_rules or {})
 
 
-async def sides_of(snapshots: Iterable[Seen], rules: ChangeRules) -> dict[int, Side]:
+async def sides_of(snapshots: Iterable[Comparable], rules: ChangeRules) -> dict[int, Side]:
     wanted = {one.id: one for one in snapshots}
     packed = await packed_contents({one.document_id for one in wanted.values() if one.document_id})
     sides = {
         one.id: Side(one.url, packed.get(one.document_id or 0), None, one.media_type, one.document_id)
         for one in wanted.values()
     }
-    # Two extractors would read a difference into the same words.
+    # Selectors need the markup, and two versions of the extractor would show false edits.
     if rules.needs_markup or 0 < len(await outdated_documents(packed)) < len(packed):
         for capture in await Capture.filter(id__in=[id for id, side in sides.items() if side.packed]):
             path = blob_path(capture.original_file or capture.file)
@@ -51,7 +51,7 @@ async def sides_of(snapshots: Iterable[Seen], rules: ChangeRules) -> dict[int, S
 
 
 async def compare_snapshots(
-    parsers: ParserPool, before: Seen | None, after: Seen, rules: ChangeRules
+    parsers: ParserPool, before: Comparable | None, after: Comparable, rules: ChangeRules
 ) -> Comparison:
     sides = await sides_of([before, after] if before else [after], rules)
     old = sides[before.id] if before else Side(after.url)

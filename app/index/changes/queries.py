@@ -1,4 +1,4 @@
-"""Finding changes."""
+"""Lists and filters the stored changes and site-wide edits."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -55,7 +55,7 @@ def of_significance(edits: list[Edit], wanted: Collection[Significance | None]) 
 
 
 async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> Listing[Change]:
-    """Newest first. Their summaries, edits and new addresses need `Access.CONTENT`."""
+    """Lists changes, newest first. Reading their summaries, edits and new URLs needs `Access.CONTENT`."""
     only = only or ChangeFilter()
     by_words = bool(only.added or only.removed)
     changes = judged_changes(viewer, Access.INDEX | Access.CONTENT if by_words else Access.INDEX)
@@ -71,9 +71,9 @@ async def list_changes(viewer: Viewer, only: ChangeFilter | None = None) -> List
 
 
 async def list_site_edits(viewer: Viewer, only: ChangeFilter) -> Listing[SiteEdit]:
-    """Newest first. Of the filter, the source, the job and the dates apply."""
+    """Lists site-wide edits, newest first. Only the filter's source, job and dates apply."""
     scope, period = await _scope(viewer, only), ChangeFilter(since=only.since, until=only.until)
-    # Asked of the changes, the source would have Postgres read all of them to find a few examples.
+    # Filtering the changes by source would make Postgres read them all, so the edits are filtered instead.
     edits = site_edits_among(
         viewer, _narrowed(judged_changes(viewer), scope._replace(source_id=None), period)
     )
@@ -90,7 +90,7 @@ def site_edits_among(viewer: Viewer, changes: QuerySet[Change]) -> Listing[SiteE
 
 
 def changes_with(viewer: Viewer, edit: SiteEdit) -> Listing[Change]:
-    """The changes that hold a site-wide edit, one for each of its pages."""
+    """Lists the changes that hold a site-wide edit, one for each page."""
     changes = judged_changes(viewer).filter(entry_id=edit.entry_id, prints__contains=[edit.print])
     return Listing(changes, ("url", "id"))
 

@@ -1,4 +1,4 @@
-"""The net effect of the changes between two crawls of a site, and which pages that covers."""
+"""Reports the net changes between two crawls of a site, and which pages the comparison covers."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -92,7 +92,7 @@ class Report:
         return dict.fromkeys(ChangeKind, 0) | dict(map(tuple, await self._fetch(self._outcomes("counts"))))
 
     async def pages(self, kind: ChangeKind, limit: int, after: str | None) -> list[Outcome]:
-        """In the order of their addresses."""
+        """Lists the pages whose net change is of this kind, in order of URL."""
         rows = await self._fetch(self._outcomes("pages"), kind.value, *_start(after), limit)
         return [Outcome(*row) for row in rows]
 
@@ -101,7 +101,7 @@ class Report:
         return Coverage(**{name.lower(): count for name, count in rows})
 
     async def pages_with(self, coverage: PageCoverage, limit: int, after: str | None) -> list[CoveredPage]:
-        """In the order of their addresses."""
+        """Lists the pages that have this coverage, in order of URL."""
         rows = await self._fetch(self._covered("covered_pages"), coverage.value, *_start(after), limit)
         return [CoveredPage(*row) for row in rows]
 
@@ -132,7 +132,7 @@ def _start(cursor: str | None) -> list[Any]:
 
 
 async def coverage_of_job(viewer: Viewer, job: Job) -> Coverage | None:
-    """Of a finished crawl against the one before it. None for a first crawl, and for any other job."""
+    """Gives a finished crawl's coverage against the previous one, or None for a first crawl or another job."""
     if job.kind is not JobKind.CRAWL or not job.is_finished:
         return None
     entry = await visible(Entry, viewer, Access.INDEX).filter(job_id=job.id).first()
@@ -143,7 +143,7 @@ async def coverage_of_job(viewer: Viewer, job: Job) -> Coverage | None:
 
 
 async def report_between(viewer: Viewer, before_id: UUID | None, after_id: UUID) -> Report | None:
-    """With no `before_id`, against the source's previous crawl; None if there was none."""
+    """Builds the report. With no `before_id` it uses the previous crawl, and returns None if there is none."""
     after = await _crawl(viewer, after_id, "after")
     if before_id is None:
         sql = SQL["previous"].format(visible=visible_sql(Entry, "e", viewer, Access.INDEX))

@@ -1,4 +1,4 @@
-"""A source's own word on what counts as a change."""
+"""The rules with which a source overrides what counts as a change."""
 
 from typing import Annotated
 

@@ -1,7 +1,7 @@
-"""Extraction under a source's selectors.
+"""Extracts a page with a source's CSS selectors applied.
 
-The text and links within matching elements are bracketed before extraction, so that a selector may
-name a part of a block as well as many blocks.
+The text and links within matching elements are bracketed before extraction, so that a selector may name a
+part of a block as well as many blocks.
 """
 
 import re
@@ -30,7 +30,10 @@ class RuledBlock(Block):
 
 
 def content_under(rules: ChangeRules, payload: bytes, media_type: str, charset: str) -> Content:
-    """What the payload says, with what the source ignores or watches marked. It is not for storing."""
+    """Extracts a payload and notes the parts that the source ignores or watches.
+
+    The result is not for storing.
+    """
     if is_doubtful(media_type or None):
         sniffed = sniff(media_type or None, payload)
         media_type = sniffed if sniffed and is_readable(sniffed) else "text/plain"
@@ -46,7 +49,7 @@ def _matches(tree: LexborHTMLParser, selectors: Sequence[str]) -> set[int]:
 
 
 def _bracket(tree: LexborHTMLParser, rules: ChangeRules) -> None:
-    """The innermost matching element decides; one that matches both kinds is watched."""
+    """Brackets the text of matching elements. The innermost match decides, and watching wins a tie."""
     signs = dict.fromkeys(_matches(tree, rules.ignore_selectors), _IGNORE)
     signs |= dict.fromkeys(_matches(tree, rules.watch_selectors), _WATCH)
     stack: list[tuple[LexborNode, str]] = [(tree.root, "")] if tree.root and signs else []

@@ -1,4 +1,4 @@
-"""What two sequences have in common, in bounded time."""
+"""Finds the items that two sequences have in common, in bounded time."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -30,7 +30,7 @@ def common(old: Sequence[Hashable], new: Sequence[Hashable], *, anchored: bool =
 
 
 def gaps(matches: list[Match], old_length: int, new_length: int) -> Iterator[tuple[range, range]]:
-    """The unmatched positions before each match, and after the last."""
+    """Yields the unmatched positions before each match, and after the last."""
     i = j = 0
     for x, y in [*matches, (old_length, new_length)]:
         yield range(i, x), range(j, y)

@@ -1,4 +1,4 @@
-"""Whether an edit matters, as far as its own page can tell. In doubt it is CONTENT."""
+"""Classes an edit as CONTENT, TEMPLATE or NOISE from its own page alone. In doubt it is CONTENT."""
 
 import re
 from itertools import groupby
@@ -7,7 +7,7 @@ from app.index.changes.alignment import Pair
 from app.index.changes.edits import Significance
 from app.index.changes.lines import Line, is_prose
 from app.index.changes.link_targets import Target
-from app.index.changes.noise import passing_reason, squeezed
+from app.index.changes.noise import noise_reason, squeezed
 from app.index.changes.rules import ChangeRules
 from app.index.changes.selectors import RuledBlock
 from app.index.documents.content import Kind, Region
@@ -35,7 +35,7 @@ _BANNER_LINES = 8
 
 
 def link_changes(pair: Pair) -> tuple[list[Target], list[Target]]:
-    """The targets that the block lost, and those that it gained."""
+    """Returns the link targets that the block lost, and those that it gained."""
     old, new = (line.targets if line else [] for line in (pair.old, pair.new))
     # A relative link that is written as before was not edited, even if its page has moved.
     by_href = bool(old and new) and pair.old is not None and pair.old.page_url != pair.line.page_url
@@ -91,12 +91,12 @@ class Judge:
             return Significance.NOISE, "The same words are divided into other blocks."
         if pair.line in self.banners:
             return _BY_REGION[Region.BANNER]
-        if not relinked and (reason := passing_reason(old, new, pair.line.block.kind)):
+        if not relinked and (reason := noise_reason(old, new, pair.line.block.kind)):
             return Significance.NOISE, reason
         return _BY_REGION.get(pair.line.block.region, _CONTENT)
 
     def of_field(self, pair: Pair) -> Verdict:
-        """In a record a date or a count is data, whatever it would be on a page."""
+        """Classes an edit to a catalogue record, where dates and counts are data and not noise."""
         field = pair.line.block.field or ""
         if pair.line.block.region is STAMP:
             return Significance.NOISE, "Only a stamp of when the record was saved differs."
@@ -142,7 +142,7 @@ class Judge:
         return old.section in self.kept_headings and new.section in self.kept_headings
 
     def move_matters(self, old: Line, new: Line) -> bool:
-        """It does from "Allowed" to "Banned", and among the steps of a procedure."""
+        """Whether a move changes the meaning, as from "Allowed" to "Banned", or among the steps of a procedure."""
         if new.block.kind is Kind.HEADING:
             return new.text in self.regrouped
         if self.changed_section(old, new):
@@ -157,7 +157,7 @@ def _alike(old: str, new: str, *, wholly: bool) -> bool:
 
 
 def _rearranged_fields(pairs: list[Pair]) -> set[str]:
-    """The fields whose own values changed places, as when the first author becomes the second."""
+    """Finds the fields whose values changed places, as when the first author becomes the second."""
     found: set[str] = set()
     reached: dict[str, int] = {}
     for pair in pairs:
@@ -169,7 +169,7 @@ def _rearranged_fields(pairs: list[Pair]) -> set[str]:
 
 
 def _consent_notices(pairs: list[Pair]) -> set[Line]:
-    """Short passages that came or went whole, speak of cookies, and have a button to accept them."""
+    """Finds cookie notices: short passages that came or went whole, mention cookies and have a consent button."""
     found: set[Line] = set()
     for (came, went), group in groupby(pairs, lambda pair: (pair.old is None, pair.new is None)):
         lines = [pair.line for pair in group] if came or went else []

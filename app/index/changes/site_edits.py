@@ -1,4 +1,4 @@
-"""Learns a site's template from one crawl: whatever the same edit does across much of it."""
+"""Finds site-wide edits: those that one crawl met on so many pages that they belong to the site's template."""
 
 from uuid import UUID
 
@@ -18,7 +18,10 @@ MAX_SITE_EDITS = 1000  # Of one crawl; the most widespread are kept.
 
 
 async def learn_site_edits(job_id: int, entry_id: UUID, *, is_upgrade: bool = False) -> dict[int, int]:
-    """Gives the number of pages for each print that makes an edit TEMPLATE. Call inside a transaction."""
+    """Stores a crawl's site-wide edits.
+
+    Returns the number of pages for each print that makes an edit TEMPLATE. Call inside a transaction.
+    """
     await lock_until_commit(f"site edits {entry_id}")
     shared = await fetch(SQL["shared_prints"], entry_id, 4 * MAX_SITE_EDITS)
     compared = dict(map(tuple, await fetch(SQL["compared"], entry_id))) if shared else {}

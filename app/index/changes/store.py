@@ -1,4 +1,4 @@
-"""Stores changes as their own pages show them, to be judged later beside the rest of their crawl."""
+"""Stores newly found changes as pending. `finalize` completes them once the whole crawl is compared."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

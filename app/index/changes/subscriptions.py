@@ -1,4 +1,4 @@
-"""New changes as they are found. Waiting costs the database the same for any number of subscribers."""
+"""Streams new changes to subscribers. Waiting costs the database the same for any number of them."""
 
 import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Hashable
@@ -19,7 +19,7 @@ _LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class ChangeWatcher:
-    """Subscribers read from the database at their own pace, so a slow one neither misses nor hoards any."""
+    """Wakes subscribers, who each read from the database, so that a slow one neither misses nor buffers changes."""
 
     def __init__(self) -> None:
         self._subscribers = 0
@@ -30,7 +30,7 @@ class ChangeWatcher:
     async def follow(
         self, viewer: Viewer, only: ChangeFilter, found_since: datetime | None = None
     ) -> AsyncGenerator[Change, None]:
-        """In the order in which they were found, from now or from `found_since`."""
+        """Yields changes in the order in which they were found, from now or from `found_since`."""
         await self._advance()
         reached = max(found_since, _LONG_AGO) - timedelta(microseconds=1) if found_since else self._newest
         rows = (await list_changes(viewer, only)).rows.filter(is_quiet=False)
@@ -53,7 +53,7 @@ class ChangeWatcher:
             self._subscribers -= 1
 
     async def _read(self, name: Hashable, listing: Listing[Change], cursor: str | None) -> Slice[Change]:
-        """Those who ask the same at the same time share one query."""
+        """Reads a slice. Subscribers who ask for the same slice at the same time share one query."""
         key = (name, cursor)
         if key not in self._reads:
             self._reads[key] = asyncio.create_task(listing.slice(_BATCH, cursor))
@@ -71,7 +71,7 @@ class ChangeWatcher:
 
 @asynccontextmanager
 async def change_watcher() -> AsyncIterator[ChangeWatcher]:
-    """One for each process."""
+    """Runs a watcher. A process needs only one."""
     watcher = ChangeWatcher()
     async with refreshing("changes", watcher._advance, lambda _: watcher._subscribers > 0):
         yield watcher

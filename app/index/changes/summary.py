@@ -19,7 +19,7 @@ _WORDS_AROUND = 4
 
 
 class Summary(NamedTuple):
-    """The counts and the ratio are of the edits that are as significant as the whole."""
+    """A change's summary. Its counts and ratio cover only the edits that have the change's own significance."""
 
     significance: Significance
     reason: str | None
@@ -103,7 +103,7 @@ def describe(edits: list[Edit]) -> str:
 
 
 def wording(edit: Edit) -> str:
-    """One edit in a few words, with no full stop."""
+    """Describes one edit in a few words, with no full stop."""
     if edit.kind is EditKind.MOVED:
         return f"{_quoted(edit.added or edit.removed or '')} was moved"
     old, new = _differing(edit)
@@ -113,7 +113,7 @@ def wording(edit: Edit) -> str:
 
 
 def describe_site_edit(edit: Edit, pages: int) -> str:
-    """What was done on so many pages, and where. `edit` is as it stands on one of them."""
+    """Describes a site-wide edit in a sentence. `edit` is the example from one of its pages."""
     spread = f"on {pages:,} pages"
     if not edit.pages:  # It stands for all the edits of its region.
         return f"{_REGIONS.get(edit.region or '', f'The {edit.region}')} changed {spread}."
@@ -138,7 +138,7 @@ def _alike_at_start(edit: Edit) -> int:
 
 
 def _differing(edit: Edit) -> tuple[str, str]:
-    """Both texts without the words with which they begin and end alike."""
+    """Returns the old and new text without the words that they share at the start and the end."""
     start = _alike_at_start(edit)
     old, new = (edit.removed or "").split()[start:], (edit.added or "").split()[start:]
     while old and new and old[-1] == new[-1]:

@@ -1,4 +1,4 @@
-"""Which pages wait to be compared, and what happened between their snapshots."""
+"""Tracks the pages that wait to be compared, and finds the events between their snapshots."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -14,7 +14,7 @@ from app.infra.network.pages import page_key
 
 SQL = statements(__file__)
 
-MOMENTS_AT_ONCE = 16  # Of one page. A longer timeline is worked off in several rounds.
+MOMENTS_AT_ONCE = 16  # Snapshots of one page. A longer timeline takes several rounds.
 
 
 class Stale(NamedTuple):
@@ -32,6 +32,8 @@ class State(StrEnum):
 
 
 class Moment(NamedTuple):
+    """One snapshot in a page's timeline, with what is needed to find its events."""
+
     page_id: int
     id: int
     source_id: int
@@ -44,8 +46,8 @@ class Moment(NamedTuple):
     digest: str | None
     location: str | None
     answer: str
-    is_settled: bool  # Its own change is not in question.
-    is_behind: bool  # An earlier round has been there, or nothing that early was touched.
+    is_settled: bool  # Its own change needs no recomputing.
+    is_behind: bool  # It is context only: an earlier round did it, or nothing that early was touched.
     can_be_new: bool  # It comes from a crawl or the like, and after its source's first.
 
     @property
@@ -62,7 +64,7 @@ class Event(NamedTuple):
 
 
 def events_in(moments: Sequence[Moment]) -> Iterator[Event]:
-    """`moments` are sorted by page, and then by time."""
+    """Yields the events in timelines. `moments` must be sorted by page, and then by time."""
     for _, timeline in groupby(moments, lambda moment: moment.page_id):
         present, state, was_known = None, None, False
         last = None  # The last with any content.
@@ -81,7 +83,11 @@ def events_in(moments: Sequence[Moment]) -> Iterator[Event]:
 
 
 def _differs_unseen(last: Moment, moment: Moment) -> bool:
-    """One cut capture is a mishap, and is passed over. A page that is always cut must still show its changes."""
+    """Whether a page that could not be read whole has changed.
+
+    A single truncated capture is passed over, but a page that is always truncated must still show its
+    changes.
+    """
     if moment.state is not State.UNREAD and (last.state, moment.state) != (State.CUT, State.CUT):
         return False
     if last.document_id and moment.document_id:
@@ -121,7 +127,7 @@ async def moments_of(job_id: int, pages: Sequence[Stale]) -> list[Moment]:
 
 
 async def work_off(job_id: int, pages: Sequence[Stale], moments: Sequence[Moment]) -> int:
-    """Note how far the pages have been compared. Gives how many of them are finished."""
+    """Records how far the pages have been compared, and returns how many are finished."""
     rounds: dict[int, tuple[int, datetime | None, bool]] = {id: (id, None, True) for id, _ in pages}
     for page_id, timeline in groupby((m for m in moments if not m.is_behind), lambda moment: moment.page_id):
         if len(met := list(timeline)) >= MOMENTS_AT_ONCE:

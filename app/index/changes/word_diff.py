@@ -30,14 +30,17 @@ class Run(NamedTuple):
 
 
 def word_marks(removed: str | None, added: str | None) -> list[Run]:
-    """Both texts as one: without its ADDED runs it is the old, and without its REMOVED runs the new."""
+    """Merges two texts into marked runs.
+
+    Without the ADDED runs it is the old text; without the REMOVED, the new.
+    """
     marks = (Mark.SAME, Mark.REMOVED, Mark.ADDED)
     steps = _steps(removed or "", added or "")
     return [Run(text, mark) for step in steps for text, mark in zip(step, marks, strict=True) if text]
 
 
 def hunks(removed: str, added: str) -> list[tuple[str, str]]:
-    """Each stretch of words that was replaced, with what replaced it."""
+    """Returns each stretch of words that was replaced, with its replacement."""
     return [(was.strip(), now.strip()) for _, was, now in _steps(removed, added) if (was + now).strip()]
 
 
@@ -55,7 +58,7 @@ def _word_start(text: str, position: int) -> int:
 
 
 def _steps(old: str, new: str) -> list[tuple[str, str, str]]:
-    """Triples of what stayed, what then went, and what came in its place."""
+    """Returns triples of unchanged text, the text removed after it, and the text added in its place."""
     if not old or not new:
         return [("", old, new)]
     head, tail = shared_ends(old, new)

@@ -23,7 +23,7 @@ def base_url(page_url: str, base_href: str | None) -> str:
 
 
 def resolve_link(reference: str, base: str, charset: str) -> str | None:
-    """Browsers send a path in UTF-8, but a query in the page's own charset."""
+    """Resolves a link as browsers do: the path in UTF-8, but the query in the page's own charset."""
     if (
         not reference.isascii()
         and not charset.startswith("utf-")

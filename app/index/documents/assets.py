@@ -1,4 +1,4 @@
-"""Finding the addresses in scripts, web app manifests, playlists and XML: where each starts and ends."""
+"""Finds where each URL starts and ends in scripts, web app manifests, playlists and XML."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -25,7 +25,7 @@ _STYLE_SHEET = re.compile(
 
 
 def script_spans(text: str) -> list[Span]:
-    """The modules that a script imports, and the files that it names beside itself."""
+    """Finds the modules that a script imports, and the files that it names relative to itself."""
     if "import" not in text and "export" not in text:
         return []
     spans = [
@@ -75,7 +75,7 @@ _VAGUE = (
 
 
 def asset_type(url: str, media_type: str | None) -> str | None:
-    """Players and browsers take playlists and manifests under any type, so servers seldom declare theirs."""
+    """Guesses the type of a playlist or manifest from its URL, since servers seldom declare it."""
     if media_type not in _VAGUE:
         return media_type
     path = url.partition("?")[0].lower()
@@ -83,5 +83,5 @@ def asset_type(url: str, media_type: str | None) -> str | None:
 
 
 def address_at(text: str, span: Span) -> str:
-    """Without JSON's escapes of the slash and the ampersand."""
+    """Returns the URL at a span, with JSON's escapes of the slash and the ampersand undone."""
     return text[slice(*span)].replace("\\/", "/").replace("\\u0026", "&").strip()

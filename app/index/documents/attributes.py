@@ -1,4 +1,4 @@
-"""Which attributes name something that a page loads. The crawl fetches those, and replay rewrites them."""
+"""Says which HTML attributes hold URLs that a page loads, and reads `srcset`. Crawl and replay both use it."""
 
 import re
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ _DESCRIPTORS = re.compile(r"(?:[^,(]+|\([^)]*\)?)*+")
 
 
 def syntax_of(tag: str, name: str, attributes: Mapping[str, str | None]) -> Syntax | None:
-    """How an attribute names what its element loads, if it does. Tags and names are in small letters."""
+    """Returns the syntax in which an attribute holds URLs, or None. Tags and names must be in lower case."""
     if name in _STANDARD.get(tag, ()):
         return Syntax.URL
     if name in STYLES:
@@ -50,7 +50,7 @@ def syntax_of(tag: str, name: str, attributes: Mapping[str, str | None]) -> Synt
 
 
 def _lazy(tag: str, name: str, value: str) -> Syntax | None:
-    """A script may keep anything in such an attribute, so its name and its value must both fit."""
+    """Recognises a lazy loader's attribute. Scripts keep anything in these, so name and value must both fit."""
     if value.startswith(("{", "[")) or "<" in value:
         return None
     if "url(" in value:
@@ -70,7 +70,7 @@ def _lazy(tag: str, name: str, value: str) -> Syntax | None:
 
 
 def srcset_spans(value: str) -> list[tuple[int, int]]:
-    """Where each address starts and ends."""
+    """Finds where each URL in a `srcset` starts and ends."""
     spans = []
     position = 0
     while found := _SRCSET_ADDRESS.search(value, position):

@@ -1,4 +1,4 @@
-"""Cutting a parsed page into blocks, in one pass and without recursion. This is indexing's hot loop."""
+"""Cuts a parsed page into blocks, in one pass and without recursion. This is indexing's hot loop."""
 
 import re
 from typing import Any
@@ -10,7 +10,7 @@ from app.index.documents.limits import MAX_BLOCKS, MAX_HREF_CHARS
 from app.index.documents.regions import Zone, assign_regions
 from app.index.documents.signals import SIGNALLING_TAGS, Signal, is_hidden, signal_of
 from app.index.documents.text import keeping_lines, one_line
-from app.index.documents.word_breaks import GAP, settle, shifted, shown, without_breaks_in_runs
+from app.index.documents.word_breaks import GAP, resolve_word_breaks, shifted, shown, without_breaks_in_runs
 
 _PREFORMATTED, _TABLE_ROW = Kind.PREFORMATTED, Kind.TABLE_ROW
 # Within these, elements that would start a block only separate words or lines.
@@ -30,7 +30,7 @@ def _names(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-# These only pass their text on.
+# Inline elements, which only pass their text on.
 PHRASING = _names(
     "abbr acronym b bdi bdo big cite code data del dfn em font g i ins kbd mark math mi mn mo mrow ms "
     "mtext nobr picture q ruby s samp small strike strong svg tbody tfoot thead time tspan tt u "
@@ -58,7 +58,7 @@ NEVER_A_ZONE = frozenset([*KINDS, "tr", "th", "caption", "figcaption"]) - {"li"}
 
 
 def blocks_of(body: LexborNode) -> list[Block]:
-    """The blocks under `body`, with their regions. It stops soon after passing MAX_BLOCKS."""
+    """Returns the blocks under `body`, with their regions. It stops soon after passing MAX_BLOCKS."""
     cutter = _Cutter()
     cutter.walk(body)
     assign_regions(cutter.blocks, cutter.zones)
@@ -81,7 +81,7 @@ class _Cutter:
         self.link_label = ""
         self.break_at = -1
         self.shift_start = -1  # Of the open raised or lowered text.
-        self.has_seams = False
+        self.has_word_breaks = False
 
     def walk(self, body: LexborNode) -> None:
         add_text, blocks = self.parts.append, self.blocks
@@ -132,11 +132,11 @@ class _Cutter:
             if not raw.isascii() and self.kind is not _PREFORMATTED:
                 raw = without_breaks_in_runs(raw)
                 if "\u200b" in raw:
-                    raw, self.has_seams = _NO_WIDTH.sub(GAP, raw), True
+                    raw, self.has_word_breaks = _NO_WIDTH.sub(GAP, raw), True
             text = keeping_lines(raw) if self.kind is _PREFORMATTED else one_line(raw)
             block = Block(text, self.kind, self.level, MAIN, self.links)
-            if self.has_seams:
-                settle(block)
+            if self.has_word_breaks:
+                resolve_word_breaks(block)
             if self.kind is _TABLE_ROW and not block.text.strip("| "):
                 block.text = ""
             if block.text or self.links:
@@ -145,7 +145,7 @@ class _Cutter:
         parts.clear()
         self.link_start = 0
         self.link_end = self.break_at = self.shift_start = -1
-        self.has_seams = False
+        self.has_word_breaks = False
 
     def open_block(self, tag: str, node: LexborNode) -> _Closing | None:
         if self.kind in _UNBROKEN:
@@ -221,10 +221,10 @@ class _Cutter:
             marked = shifted(text, is_raised=tag == "sup", before="".join(parts[max(start - 3, 0) : start]))
             # Links and line breaks are known by their places among the parts.
             parts[start:] = [marked, *[""] * (len(parts) - start - 1)]
-            self.has_seams = True
+            self.has_word_breaks = True
 
     def close_script(self, script: tuple[str, str]) -> None:
-        """In MathML, the last child is the one that is raised or lowered."""
+        """Closes a MathML superscript or subscript, whose last child is the raised or lowered part."""
         if self.shift_start < 0 and self.parts[-1:] == [script[1]]:
             self.shift_start = len(self.parts) - 1
             self.close_shift(script[0])
@@ -233,7 +233,7 @@ class _Cutter:
         return any(part.strip() for part in self.parts[-4:])
 
     def line_break(self) -> None:
-        """Two in a row end a paragraph, as on pages that were written without <p>."""
+        """Handles a <br>. Two in a row end a paragraph, as on pages written without <p>."""
         follows_break = self.break_at >= 0 and not "".join(self.parts[self.break_at :]).strip()
         if follows_break and self.kind not in _UNBROKEN:
             self.end_block()
@@ -259,7 +259,7 @@ class _Cutter:
         text = "".join(self.parts[self.link_start :])
         if not text.isascii():
             text = without_breaks_in_runs(text)
-        text = shown(text) if self.has_seams else one_line(text)
+        text = shown(text) if self.has_word_breaks else one_line(text)
         if text in _PERMALINK_SIGNS and "#" in self.href:
             del self.parts[self.link_start :]  # It shows only under the pointer.
             text = ""
@@ -269,6 +269,7 @@ class _Cutter:
 
 
 def holds_data(table: LexborNode) -> bool:
+    """Whether a table holds data, as opposed to laying out the page."""
     if table.attributes.get("role") in ("presentation", "none"):
         return False
     parts = list(table.iter())

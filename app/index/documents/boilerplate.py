@@ -1,4 +1,4 @@
-"""Menus and footers that no markup announces, known by their shape at either end of a page."""
+"""Recognises menus and footers that have no telling markup, by their shape at the start or end of a page."""
 
 import re
 
@@ -11,7 +11,7 @@ _FOOTER_LINKS = 8
 _COPYRIGHT = re.compile(r"©|\bcopyright\s+(\(c\)\s*)?\d{4}|\ball rights reserved\b", re.I)
 
 
-def set_aside_margins(blocks: list[Block]) -> None:
+def classify_boilerplate(blocks: list[Block]) -> None:
     main = [block for block in blocks if block.region is MAIN]
     for block in _menu(main):
         block.region = Region.NAVIGATION
@@ -21,7 +21,7 @@ def set_aside_margins(blocks: list[Block]) -> None:
 
 
 def _menu(main: list[Block]) -> list[Block]:
-    """The links above the page's top heading, when there is nothing but links and labels up there."""
+    """Finds the links above the page's top heading, if only links and labels stand there."""
     for index, block in enumerate(main):
         if block.level == 1:
             menu = [above for above in main[:index] if _is_links(above)]
@@ -32,7 +32,7 @@ def _menu(main: list[Block]) -> list[Block]:
 
 
 def _link_columns(main: list[Block]) -> list[Block]:
-    """Several labelled groups of short links that trail a long text, with no heading to tie them to it."""
+    """Finds a footer of labelled groups of short links that follow a long text under no heading."""
     start = len(main)
     while start and (_is_label(main[start - 1]) or _is_copyright(main[start - 1])):
         start -= 1

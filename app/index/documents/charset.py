@@ -1,4 +1,4 @@
-"""Which encoding a payload is in, decided as browsers do, and its text."""
+"""Decides a payload's encoding as browsers do, and decodes it."""
 
 import codecs
 import re
@@ -37,7 +37,7 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 
 
 def effective_charset(payload: bytes, declared: str | None) -> str:
-    """The encoding's standard name: by byte order mark, HTTP header, the document, or else detection."""
+    """Names the encoding, from the byte order mark, the HTTP header, the document, or else detection."""
     if payload.startswith(_ANY_MARK):
         return next(name for mark, name in _BYTE_ORDER_MARKS.items() if payload.startswith(mark))
     name = _standard_name(declared) or _unmarked_utf16(payload) or _declared_within(payload)
@@ -49,7 +49,10 @@ def effective_charset(payload: bytes, declared: str | None) -> str:
 
 
 def decode(payload: bytes, charset: str) -> str:
-    """The text, without a byte order mark. Invalid bytes become U+FFFD; an unknown charset means UTF-8."""
+    """Decodes a payload and drops its byte order mark.
+
+    Invalid bytes become U+FFFD; an unknown charset means UTF-8.
+    """
     name = _standard_name(charset) or charset
     codec = (
         _CODECS[name]
@@ -71,7 +74,7 @@ def _standard_name(label: str | None) -> str | None:
 
 
 def _unmarked_utf16(payload: bytes) -> str | None:
-    """Markup starts in ASCII, which in UTF-16 makes every other byte zero."""
+    """Detects UTF-16 without a byte order mark: markup starts in ASCII, so every other byte is zero."""
     even, odd = payload[0:12:2], payload[1:12:2]
     if odd == bytes(6) and 0 not in even:
         return "utf-16le"

@@ -1,4 +1,4 @@
-"""What is extracted from a payload, and the compact form in which it is stored."""
+"""Defines what is extracted from a payload, and the compact form in which it is stored."""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -52,7 +52,7 @@ class Block(msgspec.Struct, array_like=True, gc=False):
     region: Region = Region.MAIN
     links: list[Link] = []
     field: str | None = None  # In a catalogue's record, the field that this is a value of.
-    otherwise: str = ""  # For search: the text around its seams, in the reading that is not shown.
+    otherwise: str = ""  # For search: the other reading of its uncertain word breaks.
 
 
 class Content(msgspec.Struct, array_like=True, gc=False):

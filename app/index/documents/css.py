@@ -1,4 +1,4 @@
-"""Finding the addresses in a style sheet or a `style` attribute."""
+"""Finds the URLs in a style sheet or a `style` attribute."""
 
 import re
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ _ESCAPE = re.compile(r"\\(?:([0-9a-fA-F]{1,6})\s?|\n|(.))", re.S)
 
 
 def css_urls(text: str) -> Iterator[CssUrl]:
-    """The addresses of `url()`, `@import` and `image-set()`, in order, outside comments."""
+    """Yields the URLs of `url()`, `@import` and `image-set()` in order, skipping comments."""
     if not _ANY_URL.search(text.lower()):
         return
     position = 0

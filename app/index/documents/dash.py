@@ -1,4 +1,4 @@
-"""The files of a DASH presentation, whose manifest mostly gives a pattern for their names."""
+"""Lists the files of an MPEG-DASH presentation, whose manifest mostly gives a pattern for their names."""
 
 import math
 import re
@@ -19,7 +19,7 @@ _LEVELS = ("Period", "AdaptationSet", "Representation")
 
 
 def dash_urls(payload: bytes, url: str) -> list[str]:
-    """As many as can be read: a player stops at a fault in the manifest too."""
+    """Returns the URLs in a manifest up to its first fault, where a player would stop too."""
     found: list[str] = []
     with suppress(Invalid, ValueError, ArithmeticError):
         root = parse_xml(payload)
@@ -31,7 +31,7 @@ def dash_urls(payload: bytes, url: str) -> list[str]:
 
 
 def _files(element: Element, base: str, above: list[Element], seconds: float) -> Iterator[str]:
-    """Each level inherits the base and the description of segments from those above it."""
+    """Yields the URLs under an element, which inherits its base URL and segment description from its ancestors."""
     own_base = next((one.text for one in _named(element, "BaseURL")), None)
     base = resolve(own_base or "", base) or base
     described = [*above, *_named(element, "SegmentTemplate", "SegmentList")]
@@ -72,7 +72,7 @@ def _names(representation: Element, described: list[Element], seconds: float) ->
 
 
 def _times(timeline: Element | None, given: dict[str, str], length: float) -> Iterator[int]:
-    """When each segment begins."""
+    """Yields the start time of each segment."""
     if timeline is None:
         yield from range(0, math.ceil(length), int(given.get("duration", 0)) or math.ceil(length) or 1)
         return

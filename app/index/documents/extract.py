@@ -1,4 +1,7 @@
-"""From a payload to its Content. Pure and synchronous: run it in a process that can be killed."""
+"""Extracts a payload's Content with the reader for its media type.
+
+Run it in a parser process, which can be killed.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -47,7 +50,7 @@ def is_readable(media_type: str | None) -> bool:
 
 
 def extract(payload: bytes, media_type: str, charset: str, *, prepare: Prepare | None = None) -> Content:
-    """What the payload says, within the `limits`. The media type must be one that `is_readable`."""
+    """Extracts a payload, within the `limits`. The media type must be one that `is_readable`."""
     read = _READERS[media_type.lower()]
     if prepare and (markup := _MARKUP.get(media_type.lower())):
         read = _textual(partial(markup, prepare=prepare))

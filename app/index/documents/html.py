@@ -1,4 +1,4 @@
-"""Reading HTML and XHTML."""
+"""Reads HTML and XHTML, and refuses pages that would take the parser too long."""
 
 import re
 from collections import Counter
@@ -38,7 +38,7 @@ def parse_html(text: str) -> LexborHTMLParser:
 
 
 def read_html(text: str, prepare: Prepare | None = None) -> Content:
-    """The title, base and blocks of a page, with the language that it declares."""
+    """Reads a page's title, base, blocks and declared language."""
     tree = parse_html(text)
     if prepare:
         prepare(tree)
@@ -47,7 +47,7 @@ def read_html(text: str, prepare: Prepare | None = None) -> Content:
 
 
 def read_xhtml(text: str, prepare: Prepare | None = None) -> Content:
-    """XML's shorthands are spelt out first: to an HTML parser, `<script/>` swallows the rest of the page."""
+    """Reads XHTML. Its shorthands are expanded first, since `<script/>` swallows the page in an HTML parser."""
     text = _CDATA.sub(lambda section: escape(section[1]), text)
     return read_html(_SELF_CLOSED.sub(lambda tag: f"<{tag[1]}{tag[2][:-1]}></{tag[1]}>", text), prepare)
 
@@ -85,6 +85,7 @@ def _language(tree: LexborHTMLParser) -> str | None:
 
 
 def refuse_pathological(html: str) -> None:
+    """Raises LimitReached if elements are nested too deeply, or one has too many attributes."""
     if html.count("<") <= MAX_NESTING and not _may_have_long_tag(html):
         return
     stack: list[str] = []
@@ -109,7 +110,7 @@ def refuse_pathological(html: str) -> None:
 
 
 def _may_have_long_tag(html: str) -> bool:
-    """Such a tag would cover one of these stretches whole. Ruling that out is far quicker than the search."""
+    """Whether the page may have a very long tag. A quick test for a long stretch without `<` comes first."""
     starts = range(0, len(html) - MAX_ATTRIBUTES + 1, MAX_ATTRIBUTES)
     has_gap = any(html.find("<", start, start + MAX_ATTRIBUTES) < 0 for start in starts)
     return has_gap and _LONG_TAG.search(html) is not None

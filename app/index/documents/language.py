@@ -1,4 +1,4 @@
-"""The language of a page, from what it declares and what its text shows."""
+"""Decides a page's language, from its declaration and its text."""
 
 import re
 
@@ -41,7 +41,7 @@ _detector = NNetLanguageIdentifier(min_num_bytes=0, max_num_bytes=2 * SAMPLE_CHA
 
 
 def language_of(blocks: list[Block], declared: str | None) -> str | None:
-    """An ISO 639 code. The declaration holds, unless the page's prose is clearly in another language."""
+    """Returns an ISO 639 code. The declared language holds, unless the prose is clearly in another."""
     stated = _code(declared)
     if stated is None:
         return _detect(opening(blocks, SAMPLE_CHARS), _BYTES_TO_GUESS, _PROBABILITY_TO_GUESS)
@@ -70,7 +70,7 @@ def _detect(text: str, least_bytes: int, least_probability: float) -> str | None
 
 
 def _is_plainly_english(text: str) -> bool:
-    """Every part of it abounds in the small words of English. This is far quicker than the detector."""
+    """Whether both halves of the text are rich in English stop words. This is far quicker than the detector."""
     found = text.lower().split()
     halves = (found[: len(found) // 2], found[len(found) // 2 :])
     return len(_ENGLISH.intersection(found)) >= 5 and all(

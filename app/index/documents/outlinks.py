@@ -15,7 +15,7 @@ Link = tuple[int, UUID, str]  # From a page, to a page's key, with a text.
 
 
 def links_of(pages: Sequence[tuple[int, str, bytes]]) -> list[Link]:
-    """For each page's id, URL and packed document."""
+    """Returns the links of pages, each of which is given as its id, URL and packed document."""
     found: list[Link] = []
     keys: dict[str | None, UUID | None] = {None: None}
     for page_id, url, packed in pages:

@@ -1,4 +1,4 @@
-"""Reading PDFs. Lines are joined into paragraphs, so that text which only flows differently compares equal."""
+"""Reads PDFs. Lines are joined into paragraphs, so that text which only flows differently compares equal."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ import pypdfium2 as pdfium  # type: ignore[import-untyped]
 from app.index.documents.content import Block, Content, Kind
 from app.index.documents.limits import MAX_PDF_PAGES, MAX_TEXT_CHARS, MAX_TITLE_CHARS
 from app.index.documents.text import one_line, without_controls
-from app.index.documents.word_breaks import LineJoiner, settle, shifted
+from app.index.documents.word_breaks import LineJoiner, resolve_word_breaks, shifted
 from app.infra.errors import Invalid
 
 _LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
@@ -67,7 +67,7 @@ def _characters(text: str) -> str:
 
 
 def _lines(document: Any) -> tuple[list[_Line], bool]:
-    """The lines without page numbers, and whether a limit left some out."""
+    """Returns the lines without page numbers, and whether a limit left some out."""
     lines: list[_Line] = []
     characters = 0
     for number in range(len(document)):
@@ -151,7 +151,7 @@ def _starts_paragraph(before: _Line, line: _Line, leading: float) -> bool:
 def _block(lines: list[_Line], body_size: int, joiner: LineJoiner) -> Block:
     # PDFium has made one line of two wherever the first ended in a hyphen, which it gives as U+FFFE.
     text = "\n".join(line.text for line in lines).replace("\ufffe", "\ufffe\n")
-    block = settle(Block(one_line(joiner.joined(text))))
+    block = resolve_word_breaks(Block(one_line(joiner.joined(text))))
     if lines[0].size > body_size * 1.15 and len(block.text) <= _HEADING_CHARS:
         block.kind, block.level = Kind.HEADING, 2
     elif block.text.startswith(_BULLETS):

@@ -1,11 +1,11 @@
-"""Reading plain text."""
+"""Reads plain text."""
 
 import re
 
 from app.index.documents.content import Block, Content, Kind
 from app.index.documents.limits import MAX_BLOCKS
 from app.index.documents.text import one_line, without_controls
-from app.index.documents.word_breaks import LineJoiner, settle
+from app.index.documents.word_breaks import LineJoiner, resolve_word_breaks
 
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")  # In saved terminal output.
@@ -20,7 +20,9 @@ def read_plain_text(text: str) -> Content:
     for paragraph in _BLANK_LINE.split(text, MAX_BLOCKS + 1):
         lines = paragraph.split("\n", MAX_BLOCKS + 1)
         pieces = lines if len(lines) > _PARAGRAPH_LINES else [joiner.joined(paragraph)]
-        blocks += (settle(Block(piece, Kind.PARAGRAPH)) for piece in map(one_line, pieces) if piece)
+        blocks += (
+            resolve_word_breaks(Block(piece, Kind.PARAGRAPH)) for piece in map(one_line, pieces) if piece
+        )
         if len(blocks) > MAX_BLOCKS:
             break
     return Content(blocks=blocks)

@@ -1,4 +1,4 @@
-"""Reading a catalogue's record: one block for each value of each field."""
+"""Reads a catalogue record, as one block for each value of each field."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from app.index.documents.content import Block, Content, Region
 from app.index.documents.limits import MAX_BLOCKS, MAX_TITLE_CHARS
 from app.index.documents.text import one_line
-from app.index.documents.word_breaks import settle, shifted
+from app.index.documents.word_breaks import resolve_word_breaks, shifted
 from app.index.documents.xml import local_name, parse_xml
 
 # Neither is searched. An edit to a qualifier is content, and one to a stamp is noise.
@@ -37,7 +37,7 @@ _TITLES = [
 
 
 def read_record(payload: bytes, _charset: str = "") -> Content:
-    """XML says itself which encoding it is in."""
+    """Reads a record's XML. The charset is ignored, since XML declares its own."""
     blocks = list(islice(_record(parse_xml(payload)), MAX_BLOCKS + 1))
     return Content(title=_title(blocks), blocks=blocks)
 
@@ -70,7 +70,10 @@ def _fields(element: Element, path: str, naming: tuple[str, ...] = ()) -> Iterat
 
 
 def _texts(element: Element) -> Iterator[str]:
-    """Text with markup inside it is one value. Elements that touch, or a line break, still part words."""
+    """Yields the pieces of a value that has markup inside it.
+
+    Adjacent elements and line breaks separate words.
+    """
     yield (before := element.text or "")
     for child in element:
         name, text = local_name(child.tag), "".join(_texts(child)) if child.text or len(child) else " "
@@ -79,7 +82,7 @@ def _texts(element: Element) -> Iterator[str]:
 
 
 def _named(element: Element, path: str) -> tuple[str, tuple[str, ...]]:
-    """A field's name, and the attributes that gave it: MARC and DSpace name their fields in those."""
+    """Returns a field's name, and the attributes that it came from: MARC and DSpace name fields in attributes."""
     name, given = local_name(element.tag), element.attrib
     if name in ("datafield", "controlfield") and "tag" in given:
         return given["tag"], ("tag",)
@@ -102,7 +105,9 @@ def _attributes(element: Element, path: str, naming: tuple[str, ...] = ()) -> It
 
 def _value(field: str, text: str, region: Region = Region.MAIN) -> Iterator[Block]:
     if text := one_line(text):
-        yield settle(Block(text, region=STAMP if _STAMPS.fullmatch(field) else region, field=field))
+        yield resolve_word_breaks(
+            Block(text, region=STAMP if _STAMPS.fullmatch(field) else region, field=field)
+        )
 
 
 def _joined(path: str, name: str) -> str:

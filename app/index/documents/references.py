@@ -1,4 +1,4 @@
-"""What a page, a style sheet or a response's headers refer to, for the crawler."""
+"""Finds the URLs that a page, a style sheet or a response's headers refer to, for the crawler."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -54,7 +54,10 @@ _NOTHING_TO_FETCH = re.compile(r"#|(?:data|javascript|about|blob|mailto|tel):", 
 
 
 def html_references_and_text(tree: LexborHTMLParser) -> tuple[References, str]:
-    """The text is rough: enough to tell one page from another. The tree loses its scripts and styles."""
+    """Returns a page's references, and enough text to tell it from others.
+
+    Scripts and styles are removed from `tree`.
+    """
     references = _references(tree)
     tree.strip_tags(["script", "style"])
     return references, tree.root.text(separator=" ") if tree.root else ""
@@ -91,7 +94,10 @@ def _references(tree: LexborHTMLParser, depth: int = 0) -> References:
 
 
 def _selector(source: bytes) -> str:
-    """No selector matches the start of an attribute's name, so lazy loaders' names are taken from the source."""
+    """Builds the CSS selector for a page.
+
+    Lazy loaders' attribute names come from the source, as CSS has no wildcard for them.
+    """
     source = source.lower()
     names = set(_DATA_NAME.findall(source))
     if len(names) > _MOST_DATA_NAMES:
@@ -101,7 +107,7 @@ def _selector(source: bytes) -> str:
 
 
 def _markup_within(tag: str, element: LexborNode) -> str | None:
-    """What the parser leaves out of the tree."""
+    """Returns the markup that the parser leaves out of the tree, such as a template's."""
     if tag == "template":
         return (element.html or "").replace("<template", "<div", 1)
     if tag == "iframe":
@@ -124,7 +130,7 @@ def header_references(link_headers: Iterable[str], refresh: str | None) -> Refer
 
 
 def refresh_target(content: str) -> tuple[str, str | None]:
-    """The delay of a Refresh header or its `meta`, and where it leads."""
+    """Returns the delay and the URL of a Refresh header or `meta` element."""
     found = _REFRESH.match(content)
     return (found[1], found[2] or found[3] or found[4]) if found else ("", None)
 

@@ -1,4 +1,4 @@
-"""Giving each block its region, by weighing the signals of the elements around it against what they hold.
+"""Gives each block its region, by weighing the signals of the elements around it against what they hold.
 
 A block wrongly kept in MAIN costs a little noise; one wrongly put out of it hides a real change.
 """
@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from itertools import accumulate
 
-from app.index.documents.boilerplate import set_aside_margins
+from app.index.documents.boilerplate import classify_boilerplate
 from app.index.documents.content import MAIN, Block, Kind, Region, prose_length
 from app.index.documents.signals import Signal
 
@@ -53,7 +53,7 @@ def assign_regions(blocks: list[Block], zones: list[Zone]) -> None:
     if zones:
         _Page(blocks, zones).assign()
     if not any(zone.signal is Signal.MAIN for zone in zones):
-        set_aside_margins(blocks)
+        classify_boilerplate(blocks)
 
 
 class _Page:
@@ -100,7 +100,7 @@ class _Page:
         return prose > PROSE_CHARS and prose > 2 * rest
 
     def stands_apart(self, zone: Zone, *, in_content: bool) -> bool:
-        """Whether what the element holds bears out its signal."""
+        """Whether the element's content confirms its signal, so that it is not main text."""
         prose = self.prose(zone)
         mostly_links = prose * 2 < self.text(zone)
         beside_main = self.main is not None and not in_content
@@ -128,7 +128,7 @@ class _Page:
                 return True
 
     def holds_substance(self, zone: Zone, *, in_content: bool) -> bool:
-        """A price in an order form, a question that unfolds its answer, or an article's attachments."""
+        """Whether the element holds real content: a price in a form, a question that unfolds, or attachments."""
         blocks = self.blocks[zone.start : zone.end]
         match zone.signal:
             case Signal.FORM:
@@ -146,7 +146,7 @@ class _Page:
         return any(other.signal is Signal.CONTROL and zone.holds(other) for other in self.zones)
 
     def set_aside_what_surrounds(self, main: Zone) -> None:
-        """What comes before <main> is header and what follows is footer, unless the content is out there."""
+        """Classes what precedes <main> as header and what follows as footer, unless most of the text is there."""
         before = [block for block in self.blocks[: main.start] if block.region is MAIN]
         after = [block for block in self.blocks[main.end :] if block.region is MAIN]
         for blocks, region in ((before, Region.HEADER), (after, Region.FOOTER)):
@@ -155,7 +155,7 @@ class _Page:
                     block.region = region
 
     def reclaim_page_heading(self) -> None:
-        """A page's own heading, and the lead that follows it, often stand in its header."""
+        """Moves the page's own heading and lead from its header back into the main text."""
         tops = [index for index, block in enumerate(self.blocks) if block.level == 1 and prose_length(block)]
         if not tops or any(self.blocks[index].region is MAIN for index in tops):
             return

@@ -14,28 +14,28 @@ from app.infra.db.sql import fetch, reuse_plans, statements
 SQL = statements(__file__)
 
 
-async def adopt_strays(job_id: int) -> None:
-    """What other deletions left, and documents that never got a snapshot, as when a crawl was killed."""
+async def collect_orphans(job_id: int) -> None:
+    """Hands this job what other deletions left, and documents that never got a snapshot, as after a killed crawl."""
     await fetch(SQL["adopt"], job_id)
     await fetch(SQL["strays"], job_id)
 
 
-async def loose_documents(job_id: int, after: int, limit: int) -> list[int]:
+async def unused_documents(job_id: int, after: int, limit: int) -> list[int]:
     return [id for (id,) in await fetch(SQL["loose"], job_id, after, limit)]
 
 
-async def loose_words(job_id: int, after: str, limit: int) -> list[str]:
-    return [word for (word,) in await fetch(SQL["loose_words"], job_id, after, limit)]
+async def words_to_check(job_id: int, after: str, limit: int) -> list[str]:
+    return [word for (word,) in await fetch(SQL["words_to_check"], job_id, after, limit)]
 
 
 def words_of(documents: Sequence[bytes]) -> set[str]:
-    """It runs in parser processes."""
+    """Returns the vocabulary of packed documents. It runs in parser processes."""
     vocabularies = (search_text(unpack(packed)).vocabulary for packed in documents)
     return {word for vocabulary in vocabularies for word in vocabulary.split() if is_guessable(word)}
 
 
 async def unshared_words(words: Collection[str]) -> list[str]:
-    """Those whose stem no document has."""
+    """Returns those of the words whose stem is in no document."""
     listed = list(words)
     stemmers = {stemmer_for(language) for language in (None, *await archive_languages())}
     forms = zip(*(stems(listed, stemmer) for stemmer in stemmers), strict=True)
@@ -46,7 +46,10 @@ async def unshared_words(words: Collection[str]) -> list[str]:
 
 
 async def remove_documents(job_id: int, ids: Sequence[int], words: Collection[str]) -> None:
-    """Their words become loose. Call inside a transaction. Whatever has come into use again stays."""
+    """Deletes documents that are still unused, and queues their words to be checked.
+
+    Call inside a transaction.
+    """
     await fetch(SQL["loosen_words"], job_id, list(words))
     await begin_removal()
     await reuse_plans()
@@ -54,6 +57,6 @@ async def remove_documents(job_id: int, ids: Sequence[int], words: Collection[st
 
 
 async def remove_words(job_id: int, words: Sequence[str], unshared: Collection[str]) -> None:
-    """Settle loose words. Call inside a transaction. Whatever has come into use again stays."""
+    """Takes checked words off the queue, and deletes those that are still unused. Call inside a transaction."""
     await begin_removal()
     await fetch(SQL["words"], job_id, words, await unshared_words(unshared))

@@ -12,7 +12,7 @@ INSERT INTO loose_word SELECT $1, word FROM words ON CONFLICT DO NOTHING
 -- name: loose
 SELECT id FROM loose_document WHERE job_id = $1 AND id > $2 ORDER BY id LIMIT $3
 
--- name: loose_words
+-- name: words_to_check
 SELECT word FROM loose_word WHERE job_id = $1 AND word > $2 ORDER BY word LIMIT $3
 
 -- name: unshared

@@ -36,6 +36,7 @@ class Payload(NamedTuple):
 
 
 def rows_of(documents: Sequence[tuple[UUID, Content]]) -> list[DocumentRow]:
+    """Packs documents and builds their search vectors."""
     # One step for them all and then the next, which keeps each step's code in the processor's cache.
     packed = [pack(content) for _, content in documents]
     return [

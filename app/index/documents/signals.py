@@ -1,4 +1,4 @@
-"""What an element's name, role, id and classes suggest about its place on the page."""
+"""Guesses an element's place on the page from its tag, role, id and classes."""
 
 import re
 from enum import Enum, auto

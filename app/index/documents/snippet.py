@@ -1,4 +1,4 @@
-"""The opening words of a page, to show in lists."""
+"""Picks the opening words of a page, to show in lists."""
 
 from collections.abc import Callable
 

@@ -26,7 +26,10 @@ async def document_ids(keys: Iterable[UUID]) -> dict[UUID, int]:
 
 
 class DocumentStore:
-    """One for each long task. It remembers the words that it has added, since a site's pages share most."""
+    """Writes documents for one long task.
+
+    It remembers the words that it added, since a site's pages share most.
+    """
 
     def __init__(self) -> None:
         self._added: set[str] = set()
@@ -62,17 +65,17 @@ async def packed_contents(ids: Iterable[int]) -> dict[int, bytes]:
 
 
 async def outdated_documents(ids: Iterable[int]) -> set[int]:
-    """Those that an earlier release extracted in another way."""
+    """Returns those of the documents that an earlier version of the extractor made."""
     return {id for (id,) in await fetch(SQL["outdated"], list(ids), EXTRACTOR_VERSION)}
 
 
 async def labels_of(ids: Sequence[int | None]) -> dict[int | None, dict[str, str | None]]:
-    """Each document's `title` and `language`."""
+    """Returns each document's `title` and `language`."""
     rows = await fetch(SQL["labels"], ids) if ids else []
     return {id: {"title": title, "language": language} for id, title, language in rows}
 
 
 async def merge_new_entries() -> None:
-    """Postgres appends them to a list, where they are found at once, but which every search reads through."""
+    """Merges the pending lists of the GIN indexes, which every search would otherwise read through."""
     for index in _INDEXES:
         await fetch("SELECT gin_clean_pending_list($1::text::regclass)", index)

@@ -1,4 +1,4 @@
-"""Making extracted text uniform, and telling text from binary data."""
+"""Cleans up extracted text, and tells text from binary data."""
 
 import re
 import unicodedata

@@ -1,7 +1,8 @@
-"""A document's search vector, in the binary form of a tsvector, which spares Postgres parsing it.
+"""Builds a document's search vector as a binary tsvector, which saves Postgres parsing it.
 
-Beside each stem with its positions (weight A in the title, B in a heading, C in the snippet), it holds marks
-without positions. The index answers for those alone, whereas weights need the vector to be read.
+It holds each stem with its positions (weight A in the title, B in a heading, C in the snippet). It also holds
+prefixed lexemes without positions, such as `^word` for a word in the title. The index answers for those
+alone, whereas weights need the vector to be read.
 """
 
 import zlib
@@ -40,22 +41,22 @@ class SearchText(NamedTuple):
     vocabulary: str  # Its distinct words, for finding parts of words and misspellings.
 
 
-def pair_mark(first: str, second: str) -> str:
-    """Stands for two neighbouring stems whose positions a long document has no room for."""
+def pair_lexeme(first: str, second: str) -> str:
+    """Returns the lexeme for two adjacent stems whose positions do not fit in a long document's vector."""
     return f"{LONG}{zlib.crc32(f'{first} {second}'.encode()) >> 4:x}"
 
 
-def heading_mark(found: Sequence[str], stemmer: str) -> str:
-    """Stands for a whole heading or title, without its numbering and small words."""
-    telling = [word for word in found if word not in STOP_WORDS and not word.isdigit()]
-    return f"={zlib.crc32(' '.join(stems(telling, stemmer)).encode()):x}"
+def heading_lexeme(found: Sequence[str], stemmer: str) -> str:
+    """Returns the lexeme for a whole heading or title, without its numbering and stop words."""
+    kept = [word for word in found if word not in STOP_WORDS and not word.isdigit()]
+    return f"={zlib.crc32(' '.join(stems(kept, stemmer)).encode()):x}"
 
 
 def search_text(content: Content) -> SearchText:
     stemmer = stemmer_for(content.language)
     spelt: list[str] = []
     weighted: list[tuple[int, int, str]] = []
-    marks = {STEMMER + stemmer, REFOLDED}
+    flags = {STEMMER + stemmer, REFOLDED}
     also: list[tuple[str, str]] = []
     for text, weight in _passages(content):
         found, start = spellings(text), len(spelt)
@@ -64,7 +65,7 @@ def search_text(content: Content) -> SearchText:
             also.append((other, weight))
         if weight:
             weighted.append((start, len(spelt), weight))
-            marks.update([heading_mark(folded(found), stemmer)] if weight != "C" else ())
+            flags.update([heading_lexeme(folded(found), stemmer)] if weight != "C" else ())
             spelt.append("")  # No phrase runs on into what follows.
     length = len(spelt)
     for text, weight in chain(also, _other_readings(content)):
@@ -82,9 +83,9 @@ def search_text(content: Content) -> SearchText:
         positions = range(start + 1, min(end, _LAST_POSITION) + 1)
         labels[start:end] = [(position | _WEIGHTS[weight]).to_bytes(2) for position in positions]
         if prefix := _PREFIXES.get(weight):
-            marks.update(map(prefix.__add__, filter(None, lexemes[start:end] + seconds[start:end])))
+            flags.update(map(prefix.__add__, filter(None, lexemes[start:end] + seconds[start:end])))
     kept = distinct if len(distinct) <= _MOST_WORDS else sorted(distinct, key=_by_length)[:_MOST_WORDS]
-    return SearchText(_written(lexemes, seconds, labels, marks), length, " ".join(kept))
+    return SearchText(_written(lexemes, seconds, labels, flags), length, " ".join(kept))
 
 
 def _by_length(word: str) -> tuple[bool, int, str]:
@@ -92,7 +93,7 @@ def _by_length(word: str) -> tuple[bool, int, str]:
 
 
 def _passages(content: Content) -> Iterator[tuple[str, str]]:
-    """The page's own text only: what a site repeats around every page must not count."""
+    """Yields the title, snippet and main text with their weights. Menus and footers are left out."""
     yield content.title or "", "A"
     yield content.snippet, "C"
     run: list[str] = []
@@ -119,8 +120,8 @@ def _position(label: bytes) -> int:
     return int.from_bytes(label) & _LAST_POSITION
 
 
-def _written(lexemes: list[str], seconds: list[str], labels: list[bytes], marks: set[str]) -> bytes:
-    """A word's second stem, if it has one, shares the position of its first.
+def _written(lexemes: list[str], seconds: list[str], labels: list[bytes], flags: set[str]) -> bytes:
+    """Encodes the vector. A word's second stem, if it has one, shares the position of its first.
 
     The loops over every word and every stem are left to `map`: they are a third of indexing's time.
     """
@@ -136,14 +137,14 @@ def _written(lexemes: list[str], seconds: list[str], labels: list[bytes], marks:
         if len(found) > _MOST_POSITIONS:
             crowded_out += found[_MOST_POSITIONS:]
             del found[_MOST_POSITIONS:]
-    marks.update(map(FREQUENT.__add__, frequent))
-    entries: dict[str, Sequence[bytes]] = {**dict.fromkeys(sorted(marks), ()), **places}
+    flags.update(map(FREQUENT.__add__, frequent))
+    entries: dict[str, Sequence[bytes]] = {**dict.fromkeys(sorted(flags), ()), **places}
     if crowded_out or len(lexemes) > _LAST_POSITION:
         late = filterfalse(
             places.__contains__, filter(None, lexemes[_LAST_POSITION:] + seconds[_LAST_POSITION:])
         )
         pairs = filter(all, dict.fromkeys(_unplaced_pairs(lexemes, crowded_out)))
-        entries |= dict.fromkeys(chain([LONG], late, starmap(pair_mark, pairs)), ())
+        entries |= dict.fromkeys(chain([LONG], late, starmap(pair_lexeme, pairs)), ())
     vector = _encoded(entries)
     return vector if len(vector) <= MAX_VECTOR_BYTES else _encoded(dict(_fitting(entries)))
 
@@ -167,7 +168,7 @@ def _fitting(entries: dict[str, Sequence[bytes]]) -> Iterator[tuple[str, Sequenc
 
 
 def _unplaced_pairs(lexemes: list[str], crowded_out: list[bytes]) -> Iterator[tuple[str, str]]:
-    """The neighbours of which one has no position: it is too common, or lies too far in."""
+    """Yields adjacent stems of which one has no position, because it is too common or lies too far in."""
     for label in crowded_out:
         position = _position(label)
         yield from pairwise(lexemes[position - 2 : position + 1])

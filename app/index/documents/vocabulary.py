@@ -1,4 +1,4 @@
-"""The archive's words, from which to guess what a word that finds nothing may mean."""
+"""Keeps the archive's distinct words, for substring search and spelling correction."""
 
 from collections.abc import Iterable
 
@@ -24,12 +24,12 @@ def is_guessable(word: str) -> bool:
 
 
 async def words_containing(part: str) -> list[str]:
-    """`part` is a word as `terms` gives it, and so holds no wildcard."""
+    """Finds words that contain `part`, which comes from `terms` and so holds no wildcard."""
     return [word for (word,) in await fetch(SQL["containing"], f"%{part}%", _MOST_CONTAINING)]
 
 
 async def words_like(typed: str) -> list[str]:
-    """Of those with similar trigrams, the ones that the fewest slips of the hand would explain."""
+    """Finds the words with the smallest edit distance from `typed`, among those with similar trigrams."""
     slips = {word: DamerauLevenshtein.distance(typed, word) for (word,) in await fetch(SQL["similar"], typed)}
     allowed = min(min((count for count in slips.values() if count), default=0), 1 + len(typed) // 4)
     return [word for word, count in slips.items() if count <= allowed][:_MOST_SIMILAR]

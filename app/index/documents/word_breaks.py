@@ -1,6 +1,7 @@
-"""Seams: places in a text that may or may not part two words, as before a footnote mark or at a line's end.
+"""Handles places that may or may not separate two words, such as a footnote number or a hyphen at a line's end.
 
-A reader marks them as it goes. The block then shows the likelier reading, and keeps the other for search.
+A reader flags them with control characters. The block shows the likelier reading, and keeps the other for
+search.
 """
 
 import re
@@ -36,7 +37,7 @@ _CONJUNCTIONS = frozenset(["and", "or", "und", "oder", "bzw", "sowie", "och", "e
 
 
 def shifted(text: str, *, is_raised: bool, before: str) -> str:
-    """Raised or lowered text, marked. A number is written so where that bears on its meaning: 10³, but H2O."""
+    """Flags raised or lowered text. Digits become superscripts or subscripts where that matters: 10³, but H2O."""
     if (is_raised or before[-1:].isdigit()) and _NUMBER.fullmatch(text):
         text = text.translate(_SUPERSCRIPTS if is_raised else _SUBSCRIPTS)
     elif not (text[0].isalnum() or text[-1].isalnum()):
@@ -45,7 +46,7 @@ def shifted(text: str, *, is_raised: bool, before: str) -> str:
 
 
 def without_breaks_in_runs(text: str) -> str:
-    """In a script without spaces, the end of a line stands for none."""
+    """Removes line breaks within scripts that use no spaces, where they do not separate words."""
     return _BREAK_IN_RUN.sub("", text)
 
 
@@ -57,7 +58,7 @@ class LineJoiner:
         self._words: set[str] | None = None
 
     def joined(self, paragraph: str) -> str:
-        """With its seams marked."""
+        """Joins a paragraph's hyphenated lines, and flags each join."""
         if _ANY_LINE_END_HYPHEN.search(paragraph):
             paragraph = _LINE_END_HYPHEN.sub(self._across, paragraph).replace("\ufffe", "-")
         return without_breaks_in_runs(paragraph)
@@ -85,8 +86,8 @@ def shown(marked: str, kind: Kind = Kind.PARAGRAPH) -> str:
     return (keeping_lines if kind is Kind.PREFORMATTED else one_line)(marked.translate(_SHOWN))
 
 
-def settle(block: Block) -> Block:
-    """Takes the marks out of a block's text, and notes how the text around them reads otherwise."""
+def resolve_word_breaks(block: Block) -> Block:
+    """Removes the flags from a block's text, and stores the other reading of the text around them."""
     if _MARK.search(marked := block.text):
         block.text = shown(marked, block.kind)
         block.otherwise = "\n".join(_otherwise(marked[start:end]) for start, end in _surroundings(marked))
@@ -94,7 +95,10 @@ def settle(block: Block) -> Block:
 
 
 def _otherwise(stretch: str) -> str:
-    """A sentence reads on past its footnote marks, which follow it as words of their own."""
+    """Returns the other reading of a stretch.
+
+    Footnote numbers go to its end, so that phrases match across them.
+    """
     return " ".join(
         " ".join([_SHIFTED.sub(" ", stretch), *_SHIFTED.findall(stretch)]).translate(_OTHERWISE).split()
     )

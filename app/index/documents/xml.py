@@ -1,4 +1,4 @@
-"""Strict XML in any declared encoding. Nothing is fetched, expanded or repaired."""
+"""Parses XML strictly, in any declared encoding. Nothing is fetched, expanded or repaired."""
 
 import codecs
 import re
@@ -17,7 +17,7 @@ _NO_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "und
 
 
 def parse_xml(payload: bytes) -> Element:
-    """Names keep their prefixes unresolved: a record cut from a reply may have left their declarations behind."""
+    """Parses XML and leaves prefixes unresolved, since a record cut from a reply may lack their declarations."""
     builder, parser, depth = TreeBuilder(), expat.ParserCreate("utf-8"), 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
@@ -53,7 +53,7 @@ def feed_strictly(parser: expat.XMLParserType, source: bytes) -> None:
 
 
 def as_utf8(payload: bytes, charset: str | None = None) -> bytes:
-    """`charset` is what a server says, and counts only where the document is silent."""
+    """Recodes XML to UTF-8. `charset` is the server's, and counts only if the document declares none."""
     encoding = evident_encoding(payload) or _declared(payload) or charset or "utf-8"
     try:
         if codecs.lookup(encoding).name in _NO_CHARSETS:

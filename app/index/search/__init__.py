@@ -1,1 +1,1 @@
-"""Finding snapshots by their words."""
+"""Full-text search of snapshots. Start at `service.search`, which calls the other modules in turn."""

@@ -1,4 +1,4 @@
-"""How many results there are: in all, and by source, language and year."""
+"""Counts the results of a search: in all, and by source, language and year. Large counts are estimated."""
 
 import json
 import math
@@ -12,9 +12,9 @@ from app.index.totals import snapshot_totals
 EXACT_UP_TO = 10_000
 FACETED_SNAPSHOTS = 100_000
 _SAMPLED, _MOST_SAMPLED, _HITS_WANTED = 200, 2000, 20
-_DENSE = 0.2  # Of rarer words, a small sample seldom spares the counting.
+_DENSE = 0.2  # Below this density, a small sample seldom saves the exact count.
 
-_DOUBT = 1e-9  # The most chance that is left to a sample having misled.
+_DOUBT = 1e-9  # The highest accepted probability that a sample misleads.
 
 
 class Total(NamedTuple):
@@ -78,7 +78,10 @@ def _estimated(count: float) -> Total:
 
 
 async def facets_of(matches: Matches, total: Total) -> Facets:
-    """Each count is the total of the search narrowed to it, so a page counts in every year in which it matches."""
+    """Counts the results by facet.
+
+    A page counts in every year in which it matches, as a narrowed search would.
+    """
 
     def statement(bind: Bind) -> str:
         rows = matches.rows("s.id, s.page_id, s.document_id, s.source_id, s.captured_at", bind)
@@ -117,7 +120,7 @@ class Sample(NamedTuple):
         return self.population * self.hits / self.size
 
     def shows_more_than(self, count: int) -> bool:
-        """By Chernoff's bound on the chance of so many hits, if only `count` pages matched."""
+        """Whether the sample shows that more than `count` pages match, by Chernoff's bound."""
         seen, supposed = self.hits / self.size, count / self.population
         pairs = ((seen, supposed), (1 - seen, 1 - supposed))
         return seen > supposed and self.size * sum(p * math.log(p / q) for p, q in pairs if p) > -math.log(
@@ -126,7 +129,7 @@ class Sample(NamedTuple):
 
 
 async def page_ids() -> range:
-    """Gaps do no harm: an id that no page has is a page that does not match."""
+    """Returns the range of page ids to sample. An unused id counts as a page that does not match."""
     ((first, last),) = await fetch_bound(lambda _: "SELECT min(id), max(id) FROM page")
     return range(first, last + 1) if first else range(0)
 

@@ -1,4 +1,4 @@
-"""The passage of a document that matches a query, as plain text."""
+"""Cuts from a document the passage that matches a query, as plain text with highlights."""
 
 import asyncio
 import re
@@ -44,7 +44,7 @@ async def excerpts(
 
 
 def excerpt(content: Content, text: TextQuery, terms: Sequence[Words]) -> list[Run]:
-    """With no match in the page's text, its opening."""
+    """Returns the passage that matches best or, if the page's text has no match, its opening."""
     stemmer = stemmer_for(content.language)
     lexemes = {one for term in terms for word in text.lexemes(term, stemmer) for one in word}
     lexemes = lexemes - STOP_WORDS or lexemes

@@ -1,4 +1,4 @@
-"""What else is known of the pages that a search found. Each answer is keyed by the page's id."""
+"""Looks up more facts about the pages that a search found. Each answer is keyed by page id."""
 
 from collections.abc import Sequence
 
@@ -11,12 +11,12 @@ SQL = statements(__file__)
 
 
 async def timeline_counts(viewer: Viewer, page_ids: Sequence[int]) -> dict[int, int]:
-    """How many snapshots its address has, in all sources."""
+    """Counts the snapshots of each page's URL, in all sources."""
     return dict.fromkeys(page_ids, 0) | await _by_page("timeline_counts", viewer, page_ids)
 
 
 async def absences(viewer: Viewer, page_ids: Sequence[int]) -> dict[int, int | None]:
-    """The id of the snapshot that shows a page to be removed or moved, unless it has come back since."""
+    """Finds the snapshot that shows each page as removed or moved. A page that is present gets None."""
     return {**dict.fromkeys(page_ids), **await _by_page("absences", viewer, page_ids)}
 
 

@@ -21,7 +21,7 @@ from app.infra.db.sql import fetch
 from app.infra.network.pages import stored_keys
 from app.infra.validation import storable
 
-# In the order in which they rank.
+# The classes of HTTP status, in the order in which results are listed.
 STATUS_CLASSES = (
     "{s}.status_code BETWEEN 200 AND 299",
     "{s}.status_code BETWEEN 300 AND 399",
@@ -29,7 +29,7 @@ STATUS_CLASSES = (
     "({s}.status_code >= 400 OR {s}.status_code < 200)",
 )
 
-READABLE = Access.INDEX | Access.CONTENT  # A match tells what a page says.
+READABLE = Access.INDEX | Access.CONTENT  # A match reveals a page's content.
 
 Bind = Callable[[Any], str]
 
@@ -38,7 +38,7 @@ _FEW_SNAPSHOTS = 30_000  # Filters that leave no more than this are applied befo
 
 
 async def fetch_bound(write: Callable[[Bind], str]) -> list[Record]:
-    """Run the statement that `write` gives, with the values that it binds."""
+    """Runs the statement that `write` returns. `write` calls its argument to turn each value into a parameter."""
     values: list[Any] = []
 
     def bind(value: Any) -> str:
@@ -47,13 +47,15 @@ async def fetch_bound(write: Callable[[Bind], str]) -> list[Record]:
 
     statement = write(bind)
     async with in_transaction():
-        # The planner takes reading a vector for cheap, and would scan them all rather than use the index.
+        # The planner underrates the cost of reading vectors, and would scan them all instead of the index.
         await fetch("SELECT set_config('enable_seqscan', 'off', true), set_config('work_mem', '64MB', true)")
         return await fetch(statement, *values)
 
 
 @dataclass(frozen=True)
 class Conditions:
+    """Writes the filters and the viewer's rights as SQL conditions. `s` and `d` are table aliases."""
+
     viewer: Viewer
     request: SearchRequest
     source_id: int | None
@@ -66,13 +68,13 @@ class Conditions:
 
     @property
     def is_tallied(self) -> bool:
-        """Whether they leave every snapshot of the archive or of a source, of which exact totals are kept."""
+        """Whether the filters select the whole archive or a whole source, whose exact totals are kept."""
         asked = self.request
         filters = (asked.language, asked.media_type, asked.captured_from, asked.captured_to, self.node_id)
         return asked.include_errors and not (any(filters) or self.query.others or asked.skip_duplicates)
 
     async def may_leave_as_few_as(self, snapshots: int) -> bool:
-        """As far as the tallies can tell, which know entries and times but no more."""
+        """Whether the filters may leave at most this many snapshots. The tallies know only entries and times."""
         asked = self.request
         if asked.media_type or self.query.others:
             return True
@@ -98,7 +100,7 @@ class Conditions:
         )
 
     def on_snapshot(self, s: str, bind: Bind, *, of_many: bool = False) -> str:
-        """In a subquery that runs for each `of_many` rows, the visible entries are hashed once, not looked up."""
+        """Pass `of_many` in a subquery that runs for many rows, so that the visible entries are hashed once."""
         asked, visible = self.request, f"({self._visible(s)}) IS TRUE" if of_many else self._visible(s)
         parts = [visible, *(self._node(node, s, bind) for node in self.query.others)]
         if not asked.include_errors:
@@ -114,7 +116,7 @@ class Conditions:
         return visible_sql(Snapshot, s, self.viewer, READABLE)
 
     def _placed(self, s: str, bind: Bind, first: str, last: str) -> Iterator[str]:
-        """The conditions on source, subject and time. `first` and `last` name the row's times."""
+        """Yields the conditions on source, taxonomy and time. `first` and `last` name the row's time columns."""
         asked = self.request
         if self.source_id:
             yield f"{s}.source_id = {bind(self.source_id)}"
@@ -155,7 +157,7 @@ def _without_scheme(text: str) -> str:
 
 
 def _spellings(text: str) -> list[UUID]:
-    """The keys of the page at an address, with and without a last slash."""
+    """Returns the page keys for a URL, with and without a trailing slash."""
     rest = _without_scheme(text)
     if "://" not in text and not re.match(r"[^/]+[.:][^/]", rest):
         return []
@@ -166,10 +168,12 @@ def _spellings(text: str) -> list[UUID]:
 
 @dataclass
 class Matches:
+    """The snapshots that match one query. Its methods list them, or write the SQL that selects them."""
+
     conditions: Conditions
-    documents: list[int] | None = None  # All that do and that the filters may leave, where they are few.
-    among: list[int] | None = None  # The documents that the filters leave, where they are few.
-    first: Sequence[int] = ()  # The first documents that meet `words`, where they are many.
+    documents: list[int] | None = None  # All the matching documents, if they are few.
+    among: list[int] | None = None  # The documents that pass the filters, if they are few.
+    first: Sequence[int] = ()  # The first matching documents, if they are many.
 
     @property
     def query(self) -> Query:
@@ -205,11 +209,11 @@ class Matches:
 
     @property
     def density(self) -> float:
-        """What part of the documents meets the words, as far as the `first` reach."""
+        """The fraction of documents that match, estimated from the range of ids that `first` covers."""
         return len(self.first) / (max(self.first) - min(self.first) + 1) if self.first else 0
 
     def meeting(self, query: str, bind: Bind) -> str:
-        """The ids of the documents that meet a tsquery, from the index and in the order in which they lie."""
+        """Writes SQL for the ids of the documents that match a tsquery, in storage order."""
         if self.documents is not None:
             return f"SELECT id FROM unnest({bind(self.documents)}::bigint[]) id"
         found = f"SELECT id FROM document d WHERE {self.conditions.on_document('d', bind)}"
@@ -219,13 +223,13 @@ class Matches:
         among = f"id + 0 = ANY({bind(self.among)}::bigint[])"
         if not self.query.loosely or self.query.words is None:
             return f"{found} AND vector @@ {bind(query)}::text::tsquery AND {among}"
-        # Vectors are read for their positions only once the filters have had their say.
+        # Checking positions means reading the vector, so the filters are applied first.
         loose = bind(query.replace(self.query.words, self.query.loosely))
         exact = f"CASE WHEN {among} THEN vector @@ {bind(self.query.words)}::text::tsquery END"
         return f"{found} AND vector @@ {loose}::text::tsquery AND {exact}"
 
     def on_snapshot(self, s: str, bind: Bind) -> str:
-        """The whole condition, for a statement that goes from snapshot to snapshot."""
+        """Writes the filters and the words as one condition, for a statement that scans snapshots."""
         return f"{self.conditions.on_snapshot(s, bind)} AND {self.on_document_of(s, bind)}"
 
     def on_document_of(self, s: str, bind: Bind) -> str:
@@ -241,7 +245,7 @@ class Matches:
         return f"coalesce({met}, true)" if test == "d.language IS NULL" else met
 
     def rows(self, columns: str, bind: Bind) -> str:
-        """Every matching snapshot `s`, in whatever order is quickest to begin with."""
+        """Writes SQL for every matching snapshot `s`, in the order that gives the first rows soonest."""
         if self.query.words is None:
             return f"SELECT {columns} FROM snapshot s WHERE {self.on_snapshot('s', bind)}"
         return (
@@ -253,6 +257,8 @@ class Matches:
     async def newest(
         self, status_class: int, limit: int, but_pages: Sequence[int] = (), but_documents: Sequence[int] = ()
     ) -> list[int]:
+        """Returns the newest matching snapshots of a status class, except those of the given pages and documents."""
+
         def statement(bind: Bind) -> str:
             where = f"{STATUS_CLASSES[status_class].format(s='s')} AND {self.on_snapshot('s', bind)}"
             where += f" AND s.page_id <> ALL({bind(but_pages)}::bigint[])"
@@ -270,7 +276,7 @@ class Matches:
         return [row[0] for row in await fetch_bound(statement)]
 
     async def latest_of(self, page_ids: Sequence[int]) -> list[int]:
-        """Each page's latest matching snapshot."""
+        """Returns each page's latest matching snapshot."""
         rows = await fetch_bound(
             lambda bind: (
                 f"SELECT s.id FROM unnest({bind(page_ids)}::bigint[]) WITH ORDINALITY AS p (id, place), LATERAL ("
@@ -281,7 +287,7 @@ class Matches:
         return [row[0] for row in rows]
 
     async def showing(self, document_ids: Sequence[int], status_class: int, limit: int) -> list[int]:
-        """The matching snapshots of each document in turn, newest first."""
+        """Returns the matching snapshots of each document in turn, newest first."""
         rows = await fetch_bound(
             lambda bind: (
                 f"SELECT s.id FROM unnest({bind(document_ids)}::bigint[]) WITH ORDINALITY AS d (id, place), LATERAL ("

@@ -14,10 +14,10 @@ from app.index.analysis.normalize import fold
 from app.index.analysis.terms import STOP_WORDS, stemmer_for, stems, words
 from app.index.documents.content import MAIN, Kind, prose_length, unpack
 from app.index.documents.store import packed_contents
-from app.index.documents.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_mark
+from app.index.documents.vectors import FREQUENT, IN_HEADING, IN_TITLE, heading_lexeme
 from app.index.search.matches import Bind, Matches, fetch_bound
 from app.index.search.syntax import Words
-from app.index.search.tsquery import TextQuery, joined, telling
+from app.index.search.tsquery import TextQuery, joined, without_stop_words
 from app.infra.concurrency import both
 from app.infra.db.sql import fetch, statements
 
@@ -48,7 +48,7 @@ WEIGHTS = {
 _BLOCKS_READ = 5000
 _LINKS_WEIGHED = 100
 
-PAGES_OF_A_DOCUMENT = 200  # Of its snapshots, this many are looked at.
+PAGES_OF_A_DOCUMENT = 200  # Ranking looks at this many of a document's newest snapshots.
 _ENOUGH = 300
 _TIER = 250
 _COUNTED = 500
@@ -83,7 +83,7 @@ class Ranked:
 class Ranker:
     def __init__(self, text: TextQuery, wanted: Sequence[Words]) -> None:
         self._text = text
-        self._terms = [term for term in dict.fromkeys(telling(wanted)) if isinstance(term, Words)][
+        self._terms = [term for term in dict.fromkeys(without_stop_words(wanted)) if isinstance(term, Words)][
             :MAX_RANKED_TERMS
         ]
         self._whole = Words(tuple(word for term in wanted for word in term.words)[:20])
@@ -91,16 +91,16 @@ class Ranker:
         self._lexemes: dict[str, list[set[str]]] = {}
 
     async def rank(self, matches: Matches) -> tuple[list[Ranked], bool]:
-        """Each page by its latest snapshot or, for a list of snapshots, each pair of page and document.
+        """Ranks each page by its latest snapshot or, in the snapshot view, each pair of page and document.
 
-        Also says whether that is all that matches.
+        The second value says whether every match was ranked.
         """
         text, counted = self._text, self._terms
         if [term.words for term in counted] != [self._whole.words]:
             counted = [*counted, self._whole]
-        anywhere = [_any_language(text, partial(text.in_a_row, term)) for term in self._terms]
+        anywhere = [_any_language(text, partial(text.phrase, term)) for term in self._terms]
         probes = [
-            _any_language(text, partial(text.in_a_row, term, weights=where))
+            _any_language(text, partial(text.phrase, term, weights=where))
             for term in counted
             for where in ("BD", "B")
         ]
@@ -122,8 +122,10 @@ class Ranker:
     async def _find_rarities(self) -> list[float]:
         if len(self._terms) < 2:
             return [1.0]
-        marks = (_any_language(self._text, partial(self._text.marked, term, mark="")) for term in self._terms)
-        rarities = [math.log(1 + 1 / max(await _document_frequency(one), 1e-7)) for one in marks]
+        queries = (
+            _any_language(self._text, partial(self._text.prefixed, term, prefix="")) for term in self._terms
+        )
+        rarities = [math.log(1 + 1 / max(await _document_frequency(one), 1e-7)) for one in queries]
         return [rarity / sum(rarities) for rarity in rarities]
 
     def _by_text(self, candidates: Sequence[Candidate], by_page: bool) -> list[Ranked]:
@@ -152,7 +154,11 @@ class Ranker:
         return score + WEIGHTS["all_of_title"] * covered * filled + WEIGHTS["is_a_heading"] * one.is_a_heading
 
     def _fit(self, label: str, language: str | None) -> tuple[float, float, bool]:
-        """How much of the query a short text has, how much of that text it makes up, and whether in order."""
+        """Compares a short text with the query.
+
+        Returns the fraction of the query that it has, the fraction of the text that this makes up, and
+        whether the words are in order.
+        """
         stemmer = stemmer_for(language)
         if stemmer not in self._lexemes:
             found = (one for term in self._terms for one in self._text.lexemes(term, stemmer))
@@ -210,7 +216,7 @@ def _order(one: Ranked) -> tuple[int, float, float, int]:
 
 
 class Fit(NamedTuple):
-    as_typed: int  # How often the words occur in a row in their very form, which stems cannot tell.
+    as_typed: int  # How often the words occur in a row exactly as typed, which stems cannot tell.
     is_a_term: bool  # They are a line of their own, as in a glossary or a list of options.
 
 
@@ -238,7 +244,7 @@ def status_class(code: int | None) -> int:
 
 
 async def _links_into(page_ids: Collection[int]) -> list[tuple[int, str, list[str]]]:
-    """Each page's id and URL, and the texts of some links to it."""
+    """Returns each page's id and URL, and the texts of some links to it."""
     return (
         [tuple(row) for row in await fetch(SQL["links_into"], list(page_ids), _LINKS_WEIGHED)]
         if page_ids
@@ -247,23 +253,26 @@ async def _links_into(page_ids: Collection[int]) -> list[tuple[int, str, list[st
 
 
 def _any_language(text: TextQuery, write: Callable[[str], str]) -> str:
-    """For counting within one document, where another language's stem does no harm."""
+    """Joins a tsquery for every stemmer with OR. Within one document, a foreign stem does no harm."""
     return joined("|", map(write, text.stemmers))
 
 
 async def _choose(matches: Matches, terms: Sequence[Words], fallback: str, whole: Words) -> list[int]:
-    """Where too many match, first those with the words in their title, then in headings, then often."""
+    """Picks the documents to rank.
+
+    If too many match, it prefers those with the words in the title, then in headings, then many times.
+    """
     if matches.documents is not None:
         return matches.documents
     text = matches.query.text
     query = matches.query.words or fallback
 
-    def having(mark: str, operator: str = "&") -> str:
+    def having(prefix: str, operator: str = "&") -> str:
         return _any_language(
-            text, lambda stemmer: joined(operator, (text.marked(t, stemmer, mark) for t in terms))
+            text, lambda stemmer: joined(operator, (text.prefixed(t, stemmer, prefix) for t in terms))
         )
 
-    tiers = [_any_language(text, lambda stemmer: f"'{heading_mark(whole.words, stemmer)}'")]
+    tiers = [_any_language(text, lambda stemmer: f"'{heading_lexeme(whole.words, stemmer)}'")]
     tiers += [
         having(IN_TITLE),
         having(IN_HEADING),
@@ -273,17 +282,17 @@ async def _choose(matches: Matches, terms: Sequence[Words], fallback: str, whole
     chosen: dict[int, None] = {}
     for tier in tiers:
         if len(chosen) < _ENOUGH:
-            chosen |= dict.fromkeys(await _passing(matches, partial(matches.meeting, f"{tier} & {query}")))
+            chosen |= dict.fromkeys(await _filtered(matches, partial(matches.meeting, f"{tier} & {query}")))
     if len(chosen) < _ENOUGH:
-        # Those that the survey found mostly suffice, which spares searching the index again.
-        rest = await _passing(matches, lambda bind: f"SELECT unnest({bind(matches.first)}::bigint[]) AS id")
+        # The documents that `find_matches` saw are usually enough, which saves another index scan.
+        rest = await _filtered(matches, lambda bind: f"SELECT unnest({bind(matches.first)}::bigint[]) AS id")
         chosen |= dict.fromkeys(
-            rest if len(rest) == _TIER else await _passing(matches, partial(matches.meeting, query))
+            rest if len(rest) == _TIER else await _filtered(matches, partial(matches.meeting, query))
         )
     return list(chosen)
 
 
-async def _passing(matches: Matches, documents: Callable[[Bind], str]) -> list[int]:
+async def _filtered(matches: Matches, documents: Callable[[Bind], str]) -> list[int]:
     rows = await fetch_bound(
         lambda bind: (
             f"SELECT id FROM ({documents(bind)} OFFSET 0) d WHERE EXISTS (SELECT FROM snapshot s "
@@ -297,7 +306,8 @@ async def _passing(matches: Matches, documents: Callable[[Bind], str]) -> list[i
 async def _measure(
     matches: Matches, ids: Sequence[int], probes: Sequence[str], whole: Words
 ) -> list[Candidate]:
-    heading = _any_language(matches.query.text, lambda stemmer: f"'{heading_mark(whole.words, stemmer)}'")
+    """Loads the candidates, with the number of times that each of the `probes` occurs in them."""
+    heading = _any_language(matches.query.text, lambda stemmer: f"'{heading_lexeme(whole.words, stemmer)}'")
 
     def statement(bind: Bind) -> str:
         # With equal weights, cover density is the number of occurrences.
@@ -319,7 +329,7 @@ async def _measure(
 
 
 async def _document_frequency(query: str) -> float:
-    """Roughly what part of all documents meets a tsquery."""
+    """Estimates the fraction of all documents that match a tsquery."""
     ((first, last),) = await fetch_bound(lambda _: "SELECT min(id), max(id) FROM document")
     key, now = (query, last), time.monotonic()
     if key not in _frequencies or _frequencies[key][1] < now:

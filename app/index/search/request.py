@@ -34,10 +34,10 @@ class SearchRequest:
     captured_from: date | None = None
     captured_to: date | None = None
     include_errors: bool = False
-    skip_duplicates: bool = False  # Of a page's snapshots with the same content on one day, give the last.
+    skip_duplicates: bool = False  # Keep only the last of a page's identical snapshots on one day.
     view: SearchView = SearchView.PAGES
     sort: SearchSort | None = None
-    counted: bool = False  # The total will be asked for, and so is counted beside the ranking.
+    counted: bool = False  # The caller wants the total, so count it while ranking.
     limit: int = 20
     offset: int = 0
     taxonomy: str | None = None  # A node's id or path.

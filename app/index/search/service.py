@@ -1,4 +1,4 @@
-"""Searches the text of snapshots."""
+"""Runs a search: `query` reads the text, `matches` finds, `ranking` orders, `excerpts` quotes, `counts` totals."""
 
 import asyncio
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ class SearchResults:
     _total: Total | asyncio.Future[Total] | None
 
     async def total(self) -> Total:
-        """Counted only when it is asked for."""
+        """Returns the number of results, which is counted on first use."""
         if self._total is None:
             self._total = asyncio.ensure_future(total_of(self._matches))
         return self._total if isinstance(self._total, Total) else await self._total
@@ -51,6 +51,7 @@ class SearchResults:
 
 
 async def search(viewer: Viewer, request: SearchRequest) -> SearchResults:
+    """Returns one page of results, from the first query that finds any: the exact one, or else a fallback."""
     if request.captured_from and request.captured_to and request.captured_from > request.captured_to:
         raise Invalid("The range of dates ends before it begins; swap its ends.", "captured_from")
     source_id, node_id = await _scope(viewer, request)
@@ -92,7 +93,10 @@ async def _scope(viewer: Viewer, request: SearchRequest) -> tuple[int | None, UU
 
 
 async def _ordered(matches: Matches, needed: int) -> list[int]:
-    """The first snapshots' ids. Within each class of status come the ranked ones, and then the rest by time."""
+    """Returns the ids of the first `needed` results.
+
+    In each status class, the ranked ones come before the rest.
+    """
     if matches.documents == []:
         return []
     ranked: list[Ranked] = []
@@ -101,7 +105,7 @@ async def _ordered(matches: Matches, needed: int) -> list[int]:
         ranked, is_all = await Ranker(matches.query.text, matches.query.terms).rank(matches)
     ids: dict[int, None] = {}
     for status_class in matches.conditions.classes:
-        # Where not all is ranked, a page's latest match is not known, and nor is its class.
+        # If only some matches were ranked, a page's class is uncertain, so only the first class uses them.
         best = [one for one in ranked if one.status_class == status_class and (is_all or not status_class)]
         pages = [one.page_id for one in best] if matches.by_page else []
         documents = [] if matches.by_page else list(dict.fromkeys(one.document.id for one in best))
@@ -118,6 +122,7 @@ async def _ordered(matches: Matches, needed: int) -> list[int]:
 
 
 async def _hits(viewer: Viewer, ids: Sequence[int], query: Query) -> list[Hit]:
+    """Loads the snapshots, each with its excerpt and the number of snapshots of its page."""
     if not ids:
         return []
     found = {snapshot.id: snapshot for snapshot in await Snapshot.filter(id__in=ids)}

@@ -21,7 +21,7 @@ class SearchMeasures(NamedTuple):
 
 @asynccontextmanager
 async def measured() -> AsyncIterator[None]:
-    """A search that is refused for what it asks is no error of ours."""
+    """Times a search and counts it. A request that is refused as invalid does not count as an error."""
     started = time.perf_counter()
     try:
         yield

@@ -1,4 +1,4 @@
-"""Reads a query. Whatever is typed is some query: syntax that does not balance is read as words."""
+"""Parses the search syntax. No input is an error: unbalanced syntax is read as words."""
 
 import re
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Words:
     field: Field = Field.TEXT
     is_quoted: bool = False
     typed: str = ""
-    is_former: bool = False  # Its words are as release 0.1.0 read them.
+    is_legacy: bool = False  # The words were split as release 0.1.0 split them.
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ _Token = tuple[str, str]
 
 
 def parse(query: str) -> Node | None:
-    """None for a query with nothing to look for."""
+    """Parses a query, or returns None if it has nothing to look for."""
     text = storable(query[:MAX_QUERY_CHARS]).translate(_QUOTES)
     tokens = [(found.lastgroup or "", found[found.lastgroup or 0]) for found in _TOKEN.finditer(text)]
     return _Parser(_balanced(tokens)).any_of(Field.TEXT)
@@ -100,7 +100,7 @@ class _Parser:
         return None if token == ("bracket", ")") else token
 
     def _takes(self, operator: str) -> bool:
-        """An operator with nothing after it is a word."""
+        """Consumes the operator if it comes next. An operator with nothing after it is left as a word."""
         if self._peek() == ("word", operator) and self._peek(2):
             self._tokens.pop()
             return True
@@ -121,7 +121,7 @@ class _Parser:
         return _joined(All, parts)
 
     def _one(self, field: Field | None) -> Node | None:
-        """No field means `url:`."""
+        """Parses one term with its prefixes. A `field` of None stands for `url:`."""
         is_negated = False
         while token := self._peek():
             if self._takes("NOT") or token[0] == "minus":
@@ -158,7 +158,7 @@ def _joined(kind: type[All] | type[AnyOf], parts: list[Node | None]) -> Node | N
 
 
 def wanted(node: Node | None) -> list[Words]:
-    """The terms that a result should have, as opposed to those that it must lack."""
+    """Returns the terms that a result should have, leaving out the excluded ones."""
     if isinstance(node, All | AnyOf):
         return [term for part in node.parts for term in wanted(part)]
     return [node] if isinstance(node, Words) else []

@@ -25,7 +25,10 @@ class Listed(NamedTuple):
 
 
 async def list_captures(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[Listed]]:
-    """No connection is held between pages, so a slow reader costs nothing. No page is empty."""
+    """Yields pages of captures, none empty.
+
+    No connection is held between pages, so a slow reader costs nothing.
+    """
     room, skip, is_new = query.limit, query.skip, _collapser(query.collapse)
     if room == 0:
         return
@@ -40,7 +43,7 @@ async def list_captures(viewer: Viewer, query: CdxQuery) -> AsyncIterator[list[L
 
 
 def _collapser(by: Sequence[tuple[str, int | None]]) -> Callable[[Line], bool]:
-    """Passes a line unless one of these fields begins as it did in the last line that passed."""
+    """Returns the filter for CDX `collapse`: it drops a line if a field starts as in the last line that was kept."""
     last: list[str | None] = [None] * len(by)
 
     def is_new(line: Line) -> bool:

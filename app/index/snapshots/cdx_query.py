@@ -1,4 +1,4 @@
-"""A question to the index of captures, in the parameters of pywb's CDX server."""
+"""Parses the parameters of a CDX query, as pywb's CDX server takes them."""
 
 import re
 from calendar import monthrange
@@ -69,7 +69,7 @@ def number(given: Mapping[str, str], name: str) -> int | None:
 
 
 def _collapse(text: str) -> tuple[str, int | None]:
-    """`field[:length]`"""
+    """Parses `field[:length]`."""
     name, _, length = text.partition(":")
     return field_named(name), number({"length": length}, "length")
 
@@ -88,7 +88,7 @@ def field_named(name: str) -> str:
 
 
 def url_meant(typed: str) -> str:
-    """Archives also hold addresses that are not the web's."""
+    """Completes a typed URL. One that is no web URL is kept as it is, since archives hold those too."""
     url = storable(typed).strip()
     if not url:
         raise Invalid("The URL is missing; give one such as url=example.org/page.")
@@ -132,7 +132,10 @@ class _Expression(BaseModel):
 
 
 def _filter(text: str) -> Callable[[Line], bool]:
-    """`[!][=|~][field:]text`: not, equal to, matching from the start; otherwise containing."""
+    """Parses `[!][=|~][field:]text`.
+
+    `!` negates, `=` is equality, `~` a pattern from the start; else a substring.
+    """
     parts = re.fullmatch(r"(!?)([=~]?)(?:([a-z]+):(?!//))?(.*)", text, re.S)
     assert parts
     negated, operator, name, wanted = parts.groups()

@@ -1,4 +1,4 @@
-"""Snapshots found by integer id, with what is said of them in a list. Unlisted ones count as private."""
+"""Looks up snapshots by integer id, with the fields that lists show. Unlisted entries count as private."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -35,7 +35,7 @@ class Description(NamedTuple):
 
 
 async def describe_all(viewer: Viewer, ids: Iterable[int | None]) -> dict[int, Description]:
-    """Those of them that the viewer may see, in the order given."""
+    """Describes the snapshots that the viewer may see, in the order given."""
     sql = SQL["describe"].format(
         visible=visible_sql(Snapshot, "s", viewer, Access.INDEX),
         readable=visible_sql(Snapshot, "s", viewer, Access.CONTENT),
@@ -51,7 +51,7 @@ async def describe(viewer: Viewer, snapshot_id: int) -> Description:
 
 
 async def describe_page(viewer: Viewer, page_id: int) -> dict[int, Description]:
-    """Oldest first."""
+    """Describes a page's snapshots, oldest first."""
     ids = await Snapshot.filter(page_id=page_id).order_by("captured_at", "id").values_list("id")
     return await describe_all(viewer, (one for (one,) in ids))
 
@@ -64,7 +64,7 @@ async def latest_of_page(viewer: Viewer, page_id: int, *, only_html: bool) -> Sn
 
 
 async def nearest_in_job(viewer: Viewer, job_id: int, url: str, at: datetime) -> Description | None:
-    """The job's snapshot of a URL, in any of its spellings, that is nearest in time."""
+    """Finds the job's snapshot of a URL, in any spelling, that is nearest in time."""
     shown = visible_sql(Snapshot, "s", viewer, Access.INDEX)
     if not (is_id(job_id) and await fetch_value(SQL["job_has_any"].format(visible=shown), job_id)):
         raise NotFound("That job has no indexed snapshots that are open to you; choose one of the editions.")
@@ -73,7 +73,7 @@ async def nearest_in_job(viewer: Viewer, job_id: int, url: str, at: datetime) ->
 
 
 async def capture_of(viewer: Viewer, snapshot_id: int) -> Capture:
-    """For reading its payload."""
+    """Returns a snapshot's capture, if the viewer may read its payload."""
     readable = visible(Snapshot, viewer, Access.CONTENT)
     is_open = is_id(snapshot_id) and await readable.filter(id=snapshot_id).exists()
     if is_open and (capture := await Capture.get_or_none(id=snapshot_id)):

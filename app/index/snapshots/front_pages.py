@@ -1,4 +1,4 @@
-"""The snapshots at which a reader starts to browse a source."""
+"""Finds the snapshots at which a reader starts to browse a source."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal
@@ -19,7 +19,10 @@ SQL = statements(__file__)
 async def front_pages(
     viewer: Viewer, latest: Sequence[tuple[Source, int]], per: Literal["source_id", "job_id"]
 ) -> dict[int, Description]:
-    """The newest good snapshot of the front page. Each source comes with the id of its latest snapshot."""
+    """Finds the newest good snapshot of each front page.
+
+    `latest` pairs each source with its latest snapshot's id.
+    """
     samples = await describe_all(viewer, (snapshot_id for _, snapshot_id in latest))
     pages = [
         (source.id, key)
@@ -36,7 +39,7 @@ async def front_pages(
 
 
 def _addresses(source: Source, sample: Description | None) -> Iterator[str]:
-    """The likeliest first. An imported source names no address, so its site's root stands in."""
+    """Yields a source's possible front pages, likeliest first. An imported source has only its site's root."""
     yield from filter(None, [source.base_url, *source.start_urls[:1]])
     if sample and (url := urls.resolve(sample.url)):
         yield f"{urls.origin(url)}/"

@@ -28,7 +28,10 @@ class Payload:
     damage: Damage | None  # Of a file that it is read from, though perhaps not in this record.
 
     def named(self, url: str, *, attachment: bool | None = None) -> dict[str, str]:
-        """The header that names it. Unless told, it is an attachment if it was sent as one."""
+        """Returns the Content-Disposition header.
+
+        By default the payload is an attachment if it was sent as one.
+        """
         sent = self.headers.get("Content-Disposition", "")
         if attachment is None:
             attachment = sent.lower().startswith("attachment")
@@ -39,7 +42,7 @@ class Payload:
 
     @property
     def warning(self) -> dict[str, str]:
-        """The headers that tell a program not to rely on it."""
+        """The headers that warn a client that the payload is incomplete or damaged."""
         return ({} if self.is_whole else {"X-Archive-Incomplete": "true"}) | damage_header(self.damage)
 
 
@@ -69,7 +72,7 @@ async def open_payload(capture: Capture) -> Payload:
 
 
 def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iterator[bytes]]:
-    """The first chunks are read at once, so that most damage is known before a reply begins."""
+    """Opens the record and reads its first chunks, so that most damage is known before a reply begins."""
     file, offset = capture.original_file or capture.file, capture.original_offset
     try:
         record, chunks = stack.enter_context(
@@ -89,15 +92,15 @@ def _open(capture: Capture, stack: ExitStack) -> tuple[Record, list[bytes], Iter
     return record, _take(chunks), chunks
 
 
-_GULP = 1 << 20
+_READ_BYTES = 1 << 20
 
 
 def _take(chunks: Iterator[bytes]) -> list[bytes]:
-    """About a megabyte, or the rest followed by an empty chunk."""
+    """Reads about a megabyte of chunks. An empty last chunk means the end."""
     taken, size = [], 0
     for chunk in chunks:
         taken.append(chunk)
-        if (size := size + len(chunk)) >= _GULP:
+        if (size := size + len(chunk)) >= _READ_BYTES:
             return taken
     return [*taken, b""]
 

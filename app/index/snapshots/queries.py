@@ -1,4 +1,4 @@
-"""Finding snapshots and captures."""
+"""Finds and lists snapshots and captures."""
 
 import re
 from contextlib import suppress
@@ -42,7 +42,7 @@ class _EntryByEntry(Listing[Snapshot]):
 
 
 async def list_snapshots(viewer: Viewer, source_code: str | None = None) -> Listing[Snapshot]:
-    """Newest first."""
+    """Lists the snapshots that the viewer may see, newest first."""
     snapshots = visible(Snapshot, viewer, Access.INDEX)
     source_id = None if source_code is None else (await get_source(viewer, source_code)).id
     if source_id is not None:
@@ -52,7 +52,7 @@ async def list_snapshots(viewer: Viewer, source_code: str | None = None) -> List
 
 
 def snapshots_as_captured(viewer: Viewer) -> Listing[Snapshot]:
-    """Only for narrowing to entries whose ids the viewer holds."""
+    """Lists snapshots oldest first, unlisted ones included. Narrow it to entries whose ids the viewer holds."""
     access = Access.INDEX | Access.BY_LINK
     return Listing(visible(Snapshot, viewer, access), _BY_TIME, tally=_tally(viewer, access))
 
@@ -62,12 +62,12 @@ def _tally(viewer: Viewer, access: Access, source_id: int | None = None) -> Tall
 
 
 def page_meant(typed: str) -> str:
-    """The URL of the page that somebody means. Archives also hold addresses that are not the web's."""
+    """Turns a typed URL into its page's URL. Addresses that are no web URLs are accepted too."""
     return pages.page_address(_completed(typed))
 
 
 async def keys_meant(typed: str) -> list[UUID]:
-    """The keys of the page that somebody means. A route that was never captured means the page that it is in."""
+    """Returns the page keys for a typed URL. A `#` route that was never captured falls back to its page."""
     url = _completed(typed)
     if pages.route_of(url) and await Page.exists(key=pages.page_key(url)):
         return [pages.page_key(url)]
@@ -82,14 +82,14 @@ def _completed(typed: str) -> str:
 
 
 async def timeline(viewer: Viewer, url: str, source_code: str | None = None) -> Listing[Snapshot]:
-    """A page's snapshots, oldest first."""
+    """Lists a page's snapshots, oldest first."""
     meant = Page.filter(key__in=await keys_meant(url))
     snapshots = (await list_snapshots(viewer, source_code)).rows
     return Listing(snapshots.filter(page_id__in=Subquery(meant.values("id"))), _BY_TIME)
 
 
 def file_captures(viewer: Viewer, url: str, source_id: int | None) -> Listing[Capture]:
-    """The captures of an address that are no snapshots, such as those of a picture. Newest first."""
+    """Lists a URL's captures that are not snapshots, such as those of a picture, newest first."""
     keys = _url_keys(_completed(url))
     captures = visible(Capture, viewer, Access.INDEX).filter(url_key__in=keys, method__isnull=True)
     if source_id is not None:
@@ -115,7 +115,7 @@ class Within(NamedTuple):
 
 
 async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within | None = None) -> Capture:
-    """The capture that answers a GET best. Those `within` the entry come before any other."""
+    """Finds the capture that best answers a GET at a time. Captures `within` the entry are preferred."""
     url = storable(url)
     keys, page_key = _url_keys(url), pages.page_key(url)
     spellings = [url, storable(unquote(url)), urls.resolve(url) or url]
@@ -140,7 +140,7 @@ async def nearest_capture(viewer: Viewer, url: str, at: datetime, within: Within
 
 
 def _url_keys(url: str) -> list[str]:
-    """With `capture_spelling`, they lead to every capture of the URL's page."""
+    """Returns the URL keys that, with the table `capture_spelling`, lead to every capture of the URL's page."""
     return [urls.url_key(url), urls.url_key(pages.page_address(url))]
 
 

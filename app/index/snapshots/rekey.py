@@ -17,7 +17,10 @@ async def sources_to_rekey(only: int | None) -> list[int]:
 
 
 async def rekey_some(source_id: int) -> bool:
-    """Gives whether there is more to do. Call inside a transaction. The oldest of merged pages keeps its id."""
+    """Rekeys a source's next pages, and returns whether more remain.
+
+    Of merged pages the oldest keeps its id. Call inside a transaction.
+    """
     ((last_id,),) = await fetch(SQL["begin"], source_id, DERIVED_VERSION)
     if last_id is None:
         return False
@@ -35,8 +38,8 @@ async def _move(source_id: int, pages: list[tuple[int, UUID, UUID, str]]) -> Non
     ids, old_keys, keys, _ = columns(pages)
     holders = await fetch(SQL["holders"], source_id, keys, ids)
     heirs: dict[UUID, int] = {}
-    claims = sorted([*map(tuple, holders), *zip(ids, keys, strict=True)])
-    merged = [(id, heir) for id, key in claims if (heir := heirs.setdefault(key, id)) != id]
+    keyed = sorted([*map(tuple, holders), *zip(ids, keys, strict=True)])
+    merged = [(id, heir) for id, key in keyed if (heir := heirs.setdefault(key, id)) != id]
     if merged:
         await fetch(SQL["merge"], *columns(merged))
         await fetch(SQL["drop"], [id for id, _ in merged])

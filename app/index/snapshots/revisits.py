@@ -26,12 +26,18 @@ _COPIED = (
 
 
 async def unread_files(job_id: int, entry_ids: Sequence[UUID]) -> list[str]:
-    """The blobs that these entries borrow or lend, whose lender is going or gone, and that the job has not read."""
+    """Finds the blobs that these entries borrow or lend and that the job has yet to read.
+
+    Only blobs whose lender is being deleted, or is gone, count.
+    """
     return [blob_id for (blob_id,) in await fetch(SQL["unread"], job_id, entry_ids)]
 
 
 async def write_lent(blob_id: str, rows: Sequence[CaptureRow]) -> None:
-    """Call inside a transaction."""
+    """Records the originals in a borrowed file, so that revisits resolve without the lender.
+
+    Call inside a transaction.
+    """
     await hold_off_removals()
     originals = [(row.id, *(getattr(row, name) for name in _COPIED)) for row in rows if not row.is_revisit]
     if originals and await Blob.exists(sha256=blob_id):
@@ -112,7 +118,7 @@ async def record_loans(entry_id: UUID, borrowings: Collection[Borrowing], *, wit
 
 
 async def follow_originals(entry_id: UUID, job_id: int) -> None:
-    """Files are indexed side by side, so a revisit may have taken a document that its original then replaced."""
+    """Gives revisits their originals' current documents, which files indexed in parallel may have replaced."""
     await hold_off_removals()
     await fetch(SQL["follow_originals"], job_id, entry_id)
 

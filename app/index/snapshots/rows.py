@@ -58,7 +58,10 @@ CAPTURE_COLUMNS = CaptureRow.__struct_fields__[: CaptureRow.__struct_fields__.in
 
 
 def first_id(entry_id: UUID, path: str) -> int:
-    """The id of a file's first record; the others count on from it, so ids survive a re-index and a restore."""
+    """Returns the id of a file's first record.
+
+    The others count on from it, so ids survive a reindex and a restore.
+    """
     digest = hashlib.sha256(entry_id.bytes + path.encode()).digest()
     return 1 + int.from_bytes(digest[:8]) % (_ID_LIMIT - 2**32)
 
@@ -102,7 +105,7 @@ def _status(record: Record) -> int | None:
 
 
 def _digest(record: Record) -> str | None:
-    """Writers give a 304 the digest of its own empty body, which says nothing of the original's."""
+    """Returns the payload digest, unless it is that of a 304's own empty body, which identifies no original."""
     is_own = record.status == 304 or record.profile == "server-not-modified"
     if is_own and (record.type == "response" or record.payload_digest in _OF_NOTHING):
         return None
@@ -110,5 +113,5 @@ def _digest(record: Record) -> str | None:
 
 
 def _clean(value: str | None, longest: int = 255) -> str | None:
-    """Headers are the site's to choose, and Postgres takes neither NUL nor an over-long index key."""
+    """Makes a header value storable: Postgres takes neither NUL nor an over-long index key."""
     return value.replace("\0", "").encode(errors="replace").decode()[:longest] if value else None

@@ -31,7 +31,7 @@ class Outdated(Exception):
 async def write_indexed(
     origin: Origin, rows: Sequence[CaptureRow], borrowings: Collection[Borrowing], job_id: int
 ) -> None:
-    """Captures with their loans, safely beside deletions. Call first in a transaction."""
+    """Writes captures and their loans, holding off deletions meanwhile. Call it first in a transaction."""
     await hold_off_removals()
     if not await Entry.exists(id=origin.entry_id, is_condemned=False):
         return
@@ -44,7 +44,10 @@ async def write_indexed(
 
 
 async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int) -> None:
-    """Call inside a transaction. Pages whose timelines change are left for the job to compare."""
+    """Writes captures, pages and snapshots, and queues the pages for the job to compare.
+
+    Call inside a transaction.
+    """
     if not rows:
         return
     await reuse_plans()
@@ -78,11 +81,14 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
 
 
 def _is_spelt_otherwise(row: CaptureRow) -> bool:
-    """A description is never replayed in place of its page."""
+    """Whether the capture's URL differs from its page's.
+
+    A description never counts, as it must not be replayed.
+    """
     return row.url != row.page_url and not row.url_key.startswith("description:")
 
 
 def _is_snapshot(row: CaptureRow) -> bool:
-    """That a page is gone or has moved belongs in its timeline, whatever the type of the answer."""
+    """Whether a capture is a snapshot: it is readable, or it shows that the page is gone or has moved."""
     is_read = is_readable(row.media_type) or bool(row.document_key or row.document_id)
     return is_read or row.status_code in (404, 410) or row.location is not None

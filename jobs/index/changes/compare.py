@@ -45,7 +45,7 @@ def _source(event: Event) -> int:
 
 
 def _present(event: Event) -> tuple[Moment | None, Moment | None]:
-    """The text of a "not found" page is not the page's."""
+    """Returns the sides to compare. A page that is gone has no new side, since an error page is not its text."""
     return event.before, None if event.kind in (ChangeKind.REMOVED, ChangeKind.MOVED) else event.after
 
 

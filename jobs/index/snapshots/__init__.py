@@ -1,0 +1,1 @@
+"""Derives captures, pages, snapshots and documents from an entry's files."""

@@ -21,7 +21,7 @@ _Payloads = Mapping[UUID, Payload]
 
 
 class Extractor:
-    """Its methods give the faults of the captures that could not be read."""
+    """Extracts and stores documents. Its methods return the faults of the captures that could not be read."""
 
     def __init__(self, parsers: ParserPool) -> None:
         self.meets_new = True  # Whether the last batch had many documents to extract.
@@ -31,7 +31,7 @@ class Extractor:
         self._room = asyncio.Semaphore(2 * parsers.size)
 
     async def attach(self, batch: Batch) -> list[Fault]:
-        """For responses."""
+        """Gives the batch's responses their documents."""
         keyed = {row.document_key: row for row in batch.rows if row.document_key}
         known = await document_ids(keyed)
         new = [row for key, row in keyed.items() if key not in known]
@@ -44,7 +44,7 @@ class Extractor:
         return faults
 
     async def attach_borrowed(self, rows: Sequence[CaptureRow]) -> list[Fault]:
-        """For resolved revisits whose originals have no document of their media type."""
+        """Extracts documents for resolved revisits whose originals have none of their media type."""
         borrowers = (row for row in rows if row.original_file and row.has_content and not row.document_id)
         bare = [row for row in borrowers if is_readable(row.media_type) or is_vague(row.media_type)]
         faults = await self._extract_all(bare, {})

@@ -37,7 +37,10 @@ class Joiner:
         self._tried: set[int] = set()  # Hashes of the editions whose ranges have been looked at.
 
     async def join_all(self) -> None:
-        """Each whole takes the place of its first part, and keeps that one's id."""
+        """Joins the entry's segmented records and byte ranges.
+
+        Each result replaces its first part, and keeps its id.
+        """
         last = 0
         while parts := await self._parts().filter(id__gt=last).order_by("id").limit(BATCH_RECORDS):
             last = parts[-1].id
@@ -118,7 +121,7 @@ def _place(capture: Capture) -> Place:
 
 
 def _first_parts(places: Sequence[Place]) -> list[str | None]:
-    """For each, "segment" or "range" if it is the first of such parts. This runs in a parser process."""
+    """Says for each record whether it is a first "segment" or "range". This runs in a parser process."""
     return [_first_part(place) for place in places]
 
 

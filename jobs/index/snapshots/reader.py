@@ -37,7 +37,7 @@ class Batch:
     next: Cursor
     rows: list[CaptureRow] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
-    # Those of some rows, to spare reading them twice.
+    # The payloads of some rows, to save reading them twice.
     payloads: dict[UUID, Payload] = field(default_factory=dict)
     room: int = 0  # For more of them, in bytes.
 
@@ -81,9 +81,10 @@ def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None, 
 
 
 def end_of_part(path: Path, start: Cursor, captures: int) -> Cursor | None:
-    """Where the walk stands after so many captures, found by the very walk that will index them.
+    """Returns the cursor after this many captures, found by the same walk that will index them.
 
-    None if the file ends first, or if its records are so large that reading them twice would gain nothing.
+    It returns None if the file ends first, or if its records are so large that reading them twice would gain
+    nothing.
     """
     cursor, size = replace(start, stretches=list(start.stretches)), 0
     while cursor.stretches:
@@ -130,7 +131,7 @@ class Stored(NamedTuple):
 
 
 def read_documents(wanted: Sequence[Payload | Stored]) -> list[DocumentRow | None]:
-    """None stands for a payload that proves to be no document."""
+    """Extracts documents. A payload that proves to be no document gives None."""
     payloads = (one if isinstance(one, Payload) else _read_payload(*one) for one in wanted)
     read = [one and (one.key, extract(one.body, one.media_type, one.charset)) for one in payloads]
     rows = iter(rows_of([one for one in read if one]))

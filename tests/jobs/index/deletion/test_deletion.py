@@ -177,7 +177,7 @@ async def test_a_family_vanishes_for_everyone_before_its_job_runs(admin, api):
 
 async def test_a_small_deletion_overtakes_a_large_one(admin, local_worker, monkeypatch):
     large, small = await make_entry(pages("otters")), await make_entry({"/": "<p>Herons</p>"}, source="b")
-    real, reached, go_on = removal.loose_documents, asyncio.Event(), asyncio.Event()
+    real, reached, go_on = removal.unused_documents, asyncio.Event(), asyncio.Event()
 
     async def held_up(job_id, *arguments):
         if not reached.is_set():
@@ -185,7 +185,7 @@ async def test_a_small_deletion_overtakes_a_large_one(admin, local_worker, monke
             await go_on.wait()
         return await real(job_id, *arguments)
 
-    monkeypatch.setattr(removal, "loose_documents", held_up)
+    monkeypatch.setattr(removal, "unused_documents", held_up)
     job = await start_deletion(admin, large.id)
     await reached.wait()
     await delete(admin, small)
