@@ -1,5 +1,10 @@
 """A worker process. `perdure serve` and `perdure worker` start it and keep it running."""
 
+from app.infra.gc_tuning import collect_less_often
+
+if __name__ == "__main__":
+    collect_less_often()
+
 import argparse
 import asyncio
 import logging

@@ -14,6 +14,7 @@ from app.cli import commands, output
 from app.cli.command import Group
 from app.cli.exit_codes import Exit, Interrupted
 from app.infra.errors import ErrorCode, Invalid, PerdureError
+from app.infra.gc_tuning import collect_less_often
 
 
 class _Root(Group):
@@ -44,6 +45,7 @@ def root() -> None:
 
 
 def main() -> None:
+    collect_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -7,7 +7,6 @@ from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from app.cli.exit_codes import Interrupted
-from app.infra.db.loading import load_tortoise
 from app.infra.errors import Unavailable
 from app.infra.logs import configure_logging
 from app.infra.settings import settings
@@ -49,7 +48,6 @@ async def _until_signalled(work: Coroutine[Any, Any, T]) -> T:
     for number in _stop_signals():
         signal.signal(number, stop)
     try:
-        load_tortoise()
         return await work
     except asyncio.CancelledError as cancellation:
         if not received:

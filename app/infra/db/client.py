@@ -1,30 +1,27 @@
 """Tortoise's asyncpg engine, given a URL as Postgres itself spells it (`sslmode` and the rest)."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import asyncpg
 from tortoise.backends.asyncpg.client import AsyncpgDBClient
 
 from app.infra.fairness import FairSlots, Party, current_party, read_meter
 
-# The fixed ids of arrays of bool, bytea, smallint, int, bigint, float, timestamptz, uuid, tsvector and jsonb.
-_ARRAY_TYPES = frozenset({1000, 1001, 1005, 1007, 1016, 1022, 1185, 2951, 3643, 3807})
+_ARRAY_TYPES = "bool bytea smallint int bigint float8 timestamptz uuid tsvector jsonb"
+_EVERY_ARRAY = "SELECT " + ", ".join(f"NULL::{name}[]" for name in _ARRAY_TYPES.split())
 
 
 class _Connection(asyncpg.Connection):
-    """asyncpg asks about each array type on each connection, at 10 ms a time. This asks once in a process."""
+    """A connection that meters what it reads, and looks up all array types in one go."""
 
-    _arrays: ClassVar[Any] = None
+    _has_met_arrays = False
 
-    async def _introspect_types(self, oids: set[int], *rest: Any) -> Any:
-        ask = super()._introspect_types  # type: ignore[misc]
-        if not _ARRAY_TYPES.issuperset(oids):
-            return await ask(oids, *rest)
-        _Connection._arrays = _Connection._arrays or await ask(_ARRAY_TYPES, *rest)
-        return _Connection._arrays
-
-    async def fetch(self, *args: Any, **options: Any) -> Any:
-        rows = await super().fetch(*args, **options)
+    async def fetch(self, query: str, *args: Any, **options: Any) -> Any:
+        if not self._has_met_arrays and "[]" in query:
+            # asyncpg asks Postgres about the types that are new in a statement, at 10 ms for each statement.
+            self._has_met_arrays = True
+            await super().fetch(_EVERY_ARRAY)
+        rows = await super().fetch(query, *args, **options)
         if meter := read_meter.get():
             meter(sum(len(value) for row in rows for value in row if isinstance(value, str | bytes)))
         return rows

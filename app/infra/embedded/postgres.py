@@ -1,9 +1,8 @@
 """The embedded Postgres: how it is started and recognised."""
 
+import os
 import socket
 from pathlib import Path
-
-import psutil
 
 from app.infra.embedded.server import LOOPBACK, Address, Server
 
@@ -13,6 +12,7 @@ ROLE = "perdure"
 # The database that initdb makes anyway; making another would slow the first start.
 DATABASE = "postgres"
 
+_MEMORY_BYTES = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 SETTINGS = {
     "listen_addresses": LOOPBACK,
     # A socket's path is limited to about 100 bytes, and a home's is not.
@@ -21,7 +21,7 @@ SETTINGS = {
     "synchronous_commit": "on",
     "jit": "off",
     # An eighth of the memory, within bounds. Postgres touches only as much of it as it has data for.
-    "shared_buffers": f"{min(max(psutil.virtual_memory().total >> 23, 256), 2048)}MB",
+    "shared_buffers": f"{min(max(_MEMORY_BYTES >> 23, 256), 2048)}MB",
     # Reads mostly come from the system's cache, where handing them to another process only adds delay.
     "io_method": "sync",
     "work_mem": "32MB",

@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from app.infra.errors import PerdureError
+from app.infra.gc_tuning import collect_less_often
 
 LENGTH = struct.Struct("!Q")
 MEMORY_LIMIT = 2 * 1024**3
@@ -34,6 +35,7 @@ def _answer(request: bytes) -> tuple[str, Any]:
 
 
 def main() -> None:
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
