@@ -1,4 +1,4 @@
-"""Writes WARC 1.1, one gzip member to a record."""
+"""Writes WARC 1.1 through warcio, with each record in a gzip member of its own."""
 
 import hashlib
 import os
@@ -6,10 +6,13 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from functools import lru_cache
+from io import BytesIO
 from typing import BinaryIO
 from urllib.parse import quote
 from uuid import uuid4
 
+from warcio.recordloader import ArcWarcRecord
+from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 from zlib_ng import zlib_ng
 
@@ -27,6 +30,37 @@ _LINE_BREAKS = bytes.maketrans(b"\r\n\0", b"   ")
 _Fields = dict[str, str | None]
 
 
+class _GzipMembers:
+    """Compresses what warcio writes. Its own gzip is fixed at level 9, which takes three times as long."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._member = zlib_ng.compressobj(_GZIP_LEVEL, zlib_ng.DEFLATED, 31)
+
+    def write(self, data: bytes) -> None:
+        self._file.write(self._member.compress(data))
+
+    def flush(self) -> None:
+        """End the member. warcio calls this at the end of a record."""
+        self._file.write(self._member.flush())
+
+
+class _VerbatimHead(StatusAndHeaders):  # type: ignore[misc]
+    """An HTTP head that is written byte for byte. warcio would percent-encode whatever is not ASCII."""
+
+    def __init__(self, head: bytes) -> None:
+        super().__init__("verbatim", [])  # warcio skips a head whose status line is empty.
+        self.headers_buff = head
+
+    def compute_headers_buffer(self, header_filter: object = None) -> None:
+        """Leave the bytes as they are."""
+
+
+class _Warcio(WARCWriter):  # type: ignore[misc]
+    def ensure_digest(self, record: ArcWarcRecord, block: bool = True, payload: bool = True) -> None:
+        """Add nothing: records arrive with their SHA-256 digests, and a request needs none for its payload."""
+
+
 class WarcWriter:
     """Appends records to `file`, which the caller flushes, syncs and closes.
 
@@ -35,6 +69,7 @@ class WarcWriter:
 
     def __init__(self, file: BinaryIO, filename: str, info: Mapping[str, str]) -> None:
         self._file = file
+        self._warcio = _Warcio(file, gzip=False)
         writer = WARCWriter(file, gzip=True, warc_version="1.1")
         lines = {_one_line(name): _one_line(value) for name, value in info.items()}
         warcinfo = writer.create_warcinfo_record(_one_line(filename), lines)
@@ -83,7 +118,7 @@ class WarcWriter:
             **(extra or {}),
             "Content-Type": media_type,
         }
-        self._write_record("resource", url, at, fields, body)
+        self._write_record("resource", url, at, fields, b"", BytesIO(body))
 
     def _write_request(self, exchange: Exchange, response_id: str) -> None:
         head = exchange.request_head.rstrip(b"\r\n") + b"\r\n\r\n"
@@ -99,7 +134,6 @@ class WarcWriter:
     def _write_record(
         self, kind: str, url: str, at: datetime, extra: _Fields, head: bytes, body: BinaryIO | None = None
     ) -> str:
-        # Not through warcio, which would parse the HTTP head again and copy the body to a temporary file.
         digest, size = hashlib.sha256(head), len(head)
         for chunk in _chunks(body):
             digest.update(chunk)
@@ -115,12 +149,14 @@ class WarcWriter:
             "WARC-Block-Digest": f"sha256:{digest.hexdigest()}",
             "Content-Length": str(size),
         }
-        header = "".join([f"{name}: {_one_line(value)}\r\n" for name, value in fields.items() if value])
-        member = zlib_ng.compressobj(_GZIP_LEVEL, zlib_ng.DEFLATED, 31)
-        self._file.write(member.compress(f"WARC/1.1\r\n{header}\r\n".encode() + head))
-        for chunk in _chunks(body):
-            self._file.write(member.compress(chunk))
-        self._file.write(member.compress(b"\r\n\r\n") + member.flush())
+        lines = [(name, _one_line(value)) for name, value in fields.items() if value]
+        header = StatusAndHeaders("", lines, protocol="WARC/1.1")
+        payload = body or BytesIO()
+        payload.seek(0)
+        http_head = _VerbatimHead(head) if head else None
+        record = ArcWarcRecord("warc", kind, header, payload, http_head, None, size)
+        self._warcio.out = _GzipMembers(self._file)
+        self._warcio.write_record(record)
         return record_id
 
 
