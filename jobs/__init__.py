@@ -1,1 +1,1 @@
-"""The worker, and one folder for each kind of work."""
+"""The worker, its tables of job kinds and chores, and the steps of each kind, grouped as in `app`."""

@@ -34,7 +34,7 @@ class EntryFilter:
 
 
 async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
-    """Newest first. A child is listed only on request, or under a node to which it is itself assigned."""
+    """List entries, newest first. A child is listed only on request, or under a node that it is filed under."""
     entries = visible(Entry, viewer, Access.INDEX)
     if wanted.taxonomy is not None:
         node = await get_node(viewer, wanted.taxonomy, "taxonomy", or_former=True)
@@ -57,7 +57,7 @@ async def list_entries(viewer: Viewer, wanted: EntryFilter) -> Listing[Entry]:
 
 
 def _title_words(typed: str) -> list[str]:
-    """Quotes are passed over, since they are what people type in a search."""
+    """The words to look for in titles. Quotes are ignored, since people type them as in a search."""
     words = list(dict.fromkeys(storable(typed).replace('"', " ").split()))
     if len(words) > MAX_TITLE_WORDS:
         raise LimitReached(f"A title is looked for by at most {MAX_TITLE_WORDS} words; give fewer.", "title")

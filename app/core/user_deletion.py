@@ -22,7 +22,7 @@ async def delete_user(
         await lock_until_commit(USERS_LOCK)
         user = await get_user(viewer, user_id)
         await require_another_administrator(user)
-        await User.select_for_update().get(id=user.id)  # From here on, nothing new can become theirs.
+        await User.select_for_update().get(id=user.id)  # This lock keeps new entries and jobs from the user.
         owned = await holdings(user)
         require_unchanged(expected, {"username": user.username, **owned})
         if heir_id:
@@ -37,7 +37,7 @@ async def delete_user(
 
 
 async def holdings(user: User) -> dict[str, int]:
-    """What an heir would take over."""
+    """Count the entries and jobs that a user owns."""
     return {
         "entry_count": await Entry.filter(owner_id=user.id).count(),
         "job_count": await Job.filter(owner_id=user.id).count(),
@@ -48,7 +48,7 @@ async def _hand_over(user: User, heir: User) -> None:
     if heir.id == user.id:
         raise Invalid("The heir should be another user.", "heir")
     jobs = Job.filter(owner_id=user.id)
-    # A worker would go on making entries for the owner that it knew.
+    # A running job's worker would go on making entries for the deleted user.
     if any(job.status is JobStatus.RUNNING for job in await jobs.select_for_update().only("id", "status")):
         raise Conflict(f"{user.username} has a running job; pause or cancel it, or wait until it ends.")
     await jobs.update(owner_id=heir.id)

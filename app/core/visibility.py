@@ -1,4 +1,4 @@
-"""The one rule for which rows a viewer may see. Every door's every query goes through it."""
+"""The one rule for which rows a viewer may see. Every query on a viewer's behalf goes through it."""
 
 from collections.abc import Iterator
 from enum import Flag, StrEnum, auto
@@ -25,10 +25,10 @@ class Access(Flag):
     INDEX = auto()  # That entries and captures exist: lists, counts, titles.
     CONTENT = auto()  # What they hold: payloads, files, excerpts, edits.
     BY_LINK = auto()  # The request holds the entry's unguessable id, which opens an unlisted one.
-    BY_PARENT = auto()  # It holds the id of the entry's parent, which opens no unlisted one.
+    BY_PARENT = auto()  # The request holds the id of the entry's parent, which opens no unlisted entry.
 
 
-# What a deleted entry lent stays open to those who could see it, and to no others.
+# Payloads borrowed from a deleted entry stay visible to exactly those who could see that entry.
 _WITH_LENDERS = (
     "(SELECT id, visibility, owner_id FROM entry UNION ALL SELECT lender_id, lender_visibility, lender_owner_id "
     "FROM loan WHERE lender_visibility IS NOT NULL) AS known"
@@ -39,7 +39,10 @@ _CONDEMNED = "(SELECT id FROM entry WHERE is_condemned)"
 
 
 def visible_entry_ids(viewer: Viewer, access: Access, among: str = _LIVE) -> str | None:
-    """A subquery for the ids of the entries open to the viewer, or None when all but the condemned are."""
+    """A subquery for the ids of the entries that the viewer may see.
+
+    It is None for an administrator, who sees every entry that is not being deleted.
+    """
     if viewer.is_admin:
         return None
     shared = "visibility IN ('PUBLIC', 'UNLISTED')" if Access.BY_LINK in access else "visibility = 'PUBLIC'"
@@ -52,7 +55,7 @@ def visible_entry_ids(viewer: Viewer, access: Access, among: str = _LIVE) -> str
 
 
 def _conditions(model: type[Model], viewer: Viewer, access: Access) -> Iterator[tuple[str, bool, str]]:
-    """A row is visible when every entry that it draws on is. Its model names the columns that hold them.
+    """A row is visible when every entry that it draws on is. `ENTRY_COLUMNS` on its model names those entries.
 
     Gives each column, whether it must be among some ids or outside them, and a subquery for those.
     """
@@ -75,7 +78,7 @@ def visible(model: type[M], viewer: Viewer, access: Access) -> QuerySet[M]:
 
 
 def visible_sql(model: type[Model], alias: str, viewer: Viewer, access: Access) -> str:
-    """The same condition, for hand-written SQL in which the model's table is called `alias`."""
+    """The condition of `visible`, for hand-written SQL in which the model's table is called `alias`."""
     parts = []
     for position, (column, is_among, ids) in enumerate(_conditions(model, viewer, access)):
         test = f"{alias}.{column} {'IN' if is_among else 'NOT IN'} {ids}"

@@ -23,7 +23,7 @@ _FOR_EVER = 10 * 365 * 86400
 log = logging.getLogger(__name__)
 
 
-class Lane(Worker):
+class Consumer(Worker):
     def __init__(
         self,
         kind: str,
@@ -31,7 +31,7 @@ class Lane(Worker):
         perform: Callable[[int], Awaitable[None]],
         idle: Callable[[], Sequence[int]],
     ) -> None:
-        """`idle` gives the ids of this lane's jobs that only wait for a host. They take no slot."""
+        """`idle` gives the ids of this consumer's jobs that only wait for a host. They take no slot."""
 
         async def run_job(ctx: dict[Any, Any], *arguments: Any, **_: Any) -> None:
             try:
@@ -94,7 +94,9 @@ class Lane(Worker):
             self._recount()
             # A Redis that lost its data may offer a message again that is still running here.
             if message_id.decode() not in self.tasks:
-                self.sem = asyncio.BoundedSemaphore(1)  # The count alone limits us.
+                self.sem = asyncio.BoundedSemaphore(
+                    1
+                )  # `job_counter` is the limit, so arq's semaphore is reset.
                 await super().start_jobs([message_id])
 
     async def _in_turn(self, idle: Sequence[int]) -> list[bytes]:

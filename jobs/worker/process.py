@@ -1,4 +1,4 @@
-"""Everything that one worker process runs."""
+"""A worker process: a consumer for each kind of job, its heartbeat, the recovery sweep and the chores."""
 
 import asyncio
 import logging
@@ -16,7 +16,7 @@ from app.infra.parsers.pool import ParserPool
 from app.infra.queue import broker, heartbeats
 from jobs.worker.attempt import Attempt
 from jobs.worker.completion import sweep_jobs
-from jobs.worker.consumer import Lane
+from jobs.worker.consumer import Consumer
 from jobs.worker.context import JobContext, Step
 
 SWEEP_SECONDS = 2.0
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Kind:
     steps: Sequence[Step]
-    slots: int  # How many run at once in one process.
+    slots: int  # How many jobs of the kind run at once in one process.
 
 
 @dataclass(frozen=True)
@@ -49,32 +49,32 @@ class WorkerProcess:
         lasting: bool,
         taken: Sequence[JobKind] | None = None,
     ) -> None:
-        """It serves the queues of the kinds `taken`, yet can run the subjobs of its own jobs in any case."""
+        """The worker takes jobs only of the kinds `taken`, but runs its own jobs' subjobs of any kind."""
         self._kinds = kinds
         self._chores = chores
         self._parsers = parsers
-        self._lanes = {
-            name.value: Lane(name, kinds[name].slots, self.perform, partial(self._idle, name))
+        self._consumers = {
+            name.value: Consumer(name, kinds[name].slots, self.perform, partial(self._idle, name))
             for name in taken or kinds
         }
         self._attempts: dict[Attempt, Job] = {}
         self._presence = heartbeats.LiveWorker(
-            f"{socket.gethostname()}:{os.getpid()}", list(self._lanes), lasting, has_converter()
+            f"{socket.gethostname()}:{os.getpid()}", list(self._consumers), lasting, has_converter()
         )
 
     async def serve(self) -> None:
         """Work until cancelled, and then hand the running jobs back."""
-        log.info("worker_ready", extra={"kinds": list(self._lanes)})
+        log.info("worker_ready", extra={"kinds": list(self._consumers)})
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(_repeat(lambda: heartbeats.report_alive(self._presence)))
                 tasks.create_task(_repeat(self._sweep))
                 for chore in self._chores:
                     tasks.create_task(_repeat(chore.work, chore.seconds))
-                tasks.create_task(self._wake_lanes())
+                tasks.create_task(self._wake_consumers())
                 tasks.create_task(self._pass_on_requests())
-                for lane in self._lanes.values():
-                    tasks.create_task(lane.main())
+                for consumer in self._consumers.values():
+                    tasks.create_task(consumer.main())
         finally:
             for chore in self._chores:
                 if chore.on_stop:
@@ -99,20 +99,20 @@ class WorkerProcess:
         return [job.id for attempt, job in self._attempts.items() if job.kind is kind and attempt.is_idle]
 
     def _wake(self, kind: str) -> None:
-        if lane := self._lanes.get(kind):
-            lane.wake.set()
+        if consumer := self._consumers.get(kind):
+            consumer.wake.set()
 
     async def _sweep(self) -> None:
-        """An idle lane never looks by itself, so this makes up for any announcement that it missed."""
+        """Recover lost jobs, and wake the consumers that have work: an idle one never polls by itself."""
         for kind in await sweep_jobs():
             self._wake(kind)
 
-    async def _wake_lanes(self) -> None:
+    async def _wake_consumers(self) -> None:
         async for message in broker.listen("queued"):
-            for kind, delay in [message] if message else [(kind, 0) for kind in self._lanes]:
-                if lane := self._lanes.get(kind):
+            for kind, delay in [message] if message else [(kind, 0) for kind in self._consumers]:
+                if consumer := self._consumers.get(kind):
                     # The margin lets a deferred message fall due first.
-                    asyncio.get_running_loop().call_later(delay and delay + 0.02, lane.wake.set)
+                    asyncio.get_running_loop().call_later(delay and delay + 0.02, consumer.wake.set)
 
     async def _pass_on_requests(self) -> None:
         async for wanted in broker.listen("requests"):

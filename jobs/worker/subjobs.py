@@ -1,4 +1,4 @@
-"""Sees a job's subjobs through."""
+"""Runs a job's subjobs, and waits until all have finished."""
 
 import asyncio
 

@@ -1,4 +1,4 @@
-"""Starts a source's own run: what the source says, with nothing added."""
+"""Runs a source with its own addresses and options, when its schedule is due or on request."""
 
 import logging
 from collections.abc import Awaitable, Callable
@@ -37,7 +37,7 @@ async def run_source(viewer: Viewer, code: str) -> Job:
 
 
 async def begin_run(viewer: Viewer, source: Source) -> Job:
-    """Call this in a transaction, and `offer` the job after it: no worker can claim it before the commit."""
+    """Record a run's job. Call this in a transaction and `offer` the job after the commit."""
     require_enabled(source)
     await refuse_overlap(source, unfinished_runs(source), "code")
     return await _STARTERS[source.kind](viewer, source)
@@ -60,7 +60,7 @@ async def fire_due() -> None:
 
 
 async def _fire(source: Source) -> Job | None:
-    """The time moves on in the transaction that makes the job, so a crash neither loses nor doubles a run."""
+    """Start a due run. One transaction makes the job and sets the next time, so no run is lost or doubled."""
     viewer = Viewer.of(await first_administrator())
     async with in_transaction():
         # Counting from now, not from when it was due, makes one run of any number that were missed.

@@ -1,4 +1,4 @@
-"""Reads a TOML file that declares sources."""
+"""Reads a TOML file that declares sources, and applies it."""
 
 import os
 import re
@@ -48,7 +48,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _remedy(text: str, fault: str) -> str:
-    """The line is not quoted, since it may hold a secret."""
+    """Advice for a TOML error. It never quotes the line, which may hold a secret."""
     place = re.search(r"at line (\d+)", fault)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if "'\\'" in fault:
@@ -83,7 +83,7 @@ def _capitalise(table: Any, key: str) -> None:
 
 
 def _expanded(value: Any, field: str, depth: int = 3) -> Any:
-    """Only secrets are expanded: anywhere else the environment would end up where people can read it."""
+    """Expand `${NAME}` in a secret. Other values are not expanded, since people can read those back."""
     if isinstance(value, dict) and depth:
         return {key: _expanded(item, field, depth - 1) for key, item in value.items()}
     if isinstance(value, list) and depth:
@@ -101,7 +101,7 @@ def _variable(match: re.Match[str], field: str) -> str:
 
 @dataclass
 class Applied:
-    """Codes, and the names of changed keys. Never values, since some are secret."""
+    """What applying a file did: source codes and the names of changed keys, but no values, as some are secret."""
 
     created: list[str] = field(default_factory=list)
     changed: dict[str, list[str]] = field(default_factory=dict)
@@ -112,7 +112,10 @@ class Applied:
 async def apply_sources(
     viewer: Viewer, declarations: Sequence[SourceFields], *, dry_run: bool = False
 ) -> Applied:
-    """All or nothing. An undeclared key goes back to its default; an undeclared source is left alone."""
+    """Make sources match their declarations, all or nothing.
+
+    An undeclared key goes back to its default; an undeclared source is left alone.
+    """
     viewer.require_admin("manage sources")
     applied = Applied()
     async with in_transaction():

@@ -16,7 +16,7 @@ from app.infra.preconditions import Expected, require_unchanged
 
 
 def entries_in(source: Source) -> QuerySet[Entry]:
-    """Those that a list of its entries shows."""
+    """A source's top-level entries, without those that are being deleted."""
     return Entry.filter(source_id=source.id, parent_id__isnull=True, is_condemned=False)
 
 
@@ -28,7 +28,7 @@ async def start_source_deletion(
     delete_entries: bool = False,
     expected: Expected = None,
 ) -> Job:
-    """The source is disabled at once, so that nothing joins it while the job waits."""
+    """Queue a source's deletion. The source is disabled at once, so that nothing joins it meanwhile."""
     viewer.require_admin("manage sources")
     if move_to and delete_entries:
         raise Invalid("Its entries can be moved or deleted, but not both; choose one.", "move_to")

@@ -29,7 +29,7 @@ _AUDIENCES = {
 @dataclass(frozen=True)
 class Destination:
     code: str
-    source: Source | None  # None if the job is to make it.
+    source: Source | None  # None if the job will create the source.
     chosen: Visibility | None = None
 
     @property
@@ -41,11 +41,11 @@ class Destination:
 
 
 async def destination_of(job: Job) -> Destination | None:
-    """None for a job that captures nothing."""
+    """The source and visibility of what a job captures, or None if it captures nothing."""
     if not (job.source_id and job.options.get("visibility")):
         return None
     source = await Source.get(id=job.source_id)
-    # A crawl or a harvest adds to its one entry, which somebody may since have shared or closed.
+    # A crawl or a harvest adds to its one entry, which somebody may since have made public or private.
     entry = await Entry.filter(job_id=job.id).first() if job.kind in CaptureMethod.__members__ else None
     return Destination(
         source.code, source, entry.visibility if entry else Visibility(job.options["visibility"])
@@ -63,9 +63,9 @@ async def destinations_for(
     source_code: str | None = None,
     visibility: Visibility | None = None,
 ) -> list[Destination]:
-    """Where a job on `subject`, an address or a file's name, could go. The first is the one to propose.
+    """The sources that a job on `subject`, an address or a file's name, could join. The first is the default.
 
-    That is never a source whose name merely matches, though such a source is among the others.
+    A source that only has a matching name is listed, but is never the default.
     """
     if not viewer.user_id:
         raise Forbidden("Sign in to see where a capture would go.")

@@ -1,4 +1,4 @@
-"""What may be said of a source, and the checks of it."""
+"""The fields that people may set on a source, and their validation."""
 
 import hashlib
 import re

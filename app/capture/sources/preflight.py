@@ -1,4 +1,4 @@
-"""What would keep every run of a source from starting."""
+"""Finds the options and addresses that would keep every run of a source from starting."""
 
 from collections.abc import Iterable
 
@@ -28,10 +28,10 @@ def obstacle_to(source: Source) -> PerdureError | None:
 
 
 def refuse_new_obstacle(before: Source | None, after: Source, *, must_run: bool = False) -> None:
-    """Refuse to save a source that could never run, unless it was stored so.
+    """Refuse to save a source that could never run, unless it already had the same fault.
 
-    Programs may save a source that their own jobs complete, as by admitting its address each time. Nothing
-    completes a scheduled run, and a pattern on both lists is a mistake whatever a job adds.
+    Without a schedule or `must_run`, each job may supply what the source lacks, such as `allow_private`.
+    Then only a pattern that is both included and excluded is refused.
     """
 
     def refusal(source: Source | None) -> PerdureError | None:
@@ -53,7 +53,7 @@ def refuse_for_source(options: CrawlOptions, source: Source | None) -> None:
 
 
 def refuse_private(addresses: Iterable[str]) -> None:
-    """No name is looked up, since its address may be another by the time of a run."""
+    """Refuse localhost and private IP addresses. Names are not resolved, since DNS may change before a run."""
     for host in dict.fromkeys(map(urls.host, addresses)):
         is_local = host.rstrip(".").rpartition(".")[2] == "localhost"
         try:

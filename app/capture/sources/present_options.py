@@ -23,13 +23,13 @@ _NARROWEST_FIRST = [Visibility.PRIVATE, Visibility.UNLISTED, Visibility.PUBLIC]
 
 
 def with_own_options(plan: Mapping[str, Any], source: Source) -> dict[str, Any]:
-    """A new job's options, with a note of those that it does not share with its source."""
+    """A new job's options, plus `own_options`: the names of those that differ from its source's."""
     own = [name for name, value in _options_of(source).items() if plan.get(name) != value]
     return {**plan, "own_options": own}
 
 
 async def source_changes(job: Job, *, start_over: bool) -> dict[str, Any]:
-    """The options that the job's source now has otherwise. Those chosen for the job alone are left out."""
+    """The source's options that now differ from the job's, except those chosen for the job alone."""
     destination = await destination_of(job)
     source = destination and destination.source
     if not (destination and source) or job.kind.value != source.kind.value or job.options.get("only_failed"):

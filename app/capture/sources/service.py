@@ -55,7 +55,7 @@ async def update_source(
     merge: bool = False,
     expected: Expected = None,
 ) -> Source:
-    """With `merge`, a group of options in `changes` names only those to change, and None unsets one."""
+    """Change a source. With `merge`, a group of options names only those to change, and None unsets one."""
     viewer.require_admin("manage sources")
     source = await get_source(viewer, code, "code")
     if changes.get("code", code) != code:
@@ -75,7 +75,7 @@ async def update_source(
 
 
 def _merged(present: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes`, with each group of options filled up from `present`. None unsets an option."""
+    """Complete each group of options in `changes` from `present`. None unsets an option."""
     whole = dict(changes)
     for group in OPTION_GROUPS:
         if changes.get(group) is not None:

@@ -1,1 +1,1 @@
-"""Users, their credentials, and who is asking."""
+"""Users, their passwords, sessions and tokens, and the viewer on whose behalf a request runs."""

@@ -1,4 +1,4 @@
-"""Turns secrets into viewers, and hands secrets out."""
+"""Issues sign-in links and sessions, and finds the viewer for a session or a token."""
 
 import hashlib
 import secrets
@@ -39,7 +39,7 @@ async def first_administrator() -> User:
     return User._init_from_db(**oldest)
 
 
-@cache  # Every request with the admin token asks, and the ORM would build it anew for each.
+@cache  # Every request with the admin token runs this query, and the ORM would build it each time.
 def _first_administrator_sql() -> str:
     return active_administrators().order_by("created_at").limit(1).sql(params_inline=True)
 
@@ -57,7 +57,7 @@ async def issue(user: User, kind: CredentialKind) -> str:
 
 
 async def end_sessions(user: User, sparing: Viewer | None = None) -> None:
-    """Links go too, since each is a session to come."""
+    """End a user's sessions and unused sign-in links, except the session of the viewer `sparing`."""
     ended = Credential.filter(user_id=user.id, kind__in=list(LIFETIMES))
     if sparing and sparing.credential_id:
         ended = ended.exclude(id=sparing.credential_id)
@@ -105,5 +105,8 @@ async def viewer_of_token(secret: str) -> Viewer | None:
 
 
 async def current_viewers(bases: Collection[UUID]) -> dict[UUID, Viewer]:
-    """By `Viewer.basis`. One whose credential has ended, or who is disabled or deleted, is left out."""
+    """Look viewers up again by `Viewer.basis`, to learn their present rights.
+
+    A viewer is left out if their credential has ended, or their account is disabled or deleted.
+    """
     return {basis: Viewer(*viewer) for basis, *viewer in await fetch(SQL["current"], list(bases))}

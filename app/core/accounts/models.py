@@ -50,7 +50,7 @@ class Credential(Model):
     last_used_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
     expires_at: fields.Field[datetime | None] = fields.DatetimeField(null=True)
 
-    secret: str | None = None  # No column: only the object that has just been made knows it.
+    secret: str | None = None  # Not stored. It is set only on a credential that has just been made.
 
     class Meta:
         table = "credential"

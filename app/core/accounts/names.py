@@ -1,4 +1,4 @@
-"""Usernames, which are the same in any case."""
+"""Checks and looks up usernames, ignoring case."""
 
 import re
 import unicodedata

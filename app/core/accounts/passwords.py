@@ -14,13 +14,13 @@ MIN_LENGTH = 8
 MAX_LENGTH = 1024
 
 _hasher = PasswordHasher()
-# Each hash takes 64 MiB, so a crowd at the door has to queue.
+# Each hash takes 64 MiB, so only two are computed at once.
 _threads = ThreadPoolExecutor(2, thread_name_prefix="passwords")
 _turns = FairSlots(2, spare=0)
 
 
 def _encoded(password: str) -> bytes:
-    """Keyboards differ in how they compose an accented letter."""
+    """Normalise a password, since keyboards differ in how they compose an accented letter."""
     return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")
 
 
@@ -32,7 +32,7 @@ async def hash_password(password: str, field: str = "password") -> str:
 
 
 async def is_password(password: str, stored: str | None) -> bool:
-    """Takes as long with no stored hash as with one, so that the time tells nobody who has an account."""
+    """Check a password. This takes as long with no stored hash, so timing does not reveal who has an account."""
     if len(password) > MAX_LENGTH:
         return False
     async with _turns.turn():

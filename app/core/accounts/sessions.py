@@ -16,8 +16,8 @@ PER_ADDRESS = RateLimit("wrong passwords from one address", 30, 300)
 
 
 async def sign_in(username: str, password: str, address: str) -> tuple[User, str]:
-    """The user, and the secret of their new session."""
-    # Counted beforehand, or guesses that are sent together would all be tried.
+    """Check a password, and give the user and the secret of their new session."""
+    # The attempt is counted before the check, or guesses that are sent together would all be tried.
     await PER_ADDRESS.spend(address)
     await PER_ACCOUNT.spend(_account(username))
     user = await find_user(username)
@@ -50,7 +50,7 @@ async def sign_out(viewer: Viewer, *, everywhere: bool = False) -> User:
 
 
 async def change_password(viewer: Viewer, current: str, new: str) -> User:
-    """Somebody who has only ever come in by a link has no current password to give."""
+    """Change the viewer's password. `current` is ignored for a user who has no password yet."""
     user = await User.get(id=viewer.require_user("change your password"))
     if user.password_hash:
         await PER_ACCOUNT.spend(_account(user.username))
@@ -72,5 +72,5 @@ async def forget_wrong_passwords(user: User) -> None:
 
 
 def _account(username: str) -> str:
-    """Names without an account are counted alike. It is hashed, since people type passwords there too."""
+    """The rate limit's key for a username, known or not. It is hashed, since people mistype passwords there."""
     return hashed(folded(username))

@@ -1,4 +1,4 @@
-"""What administrators do with users."""
+"""Lists, creates and changes users."""
 
 import re
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from app.infra.errors import Conflict, NotFound
 from app.infra.preconditions import Expected, require_unchanged
 from app.infra.validation import Checked, Text, checked
 
-# Taken by every change, so that two administrators cannot each remove the other.
+# Every change to users takes this lock, so that two administrators cannot each remove the other.
 USERS_LOCK = "users"
 
 

@@ -1,4 +1,4 @@
-"""Who is asking."""
+"""The viewer: the user or stranger on whose behalf a request runs."""
 
 from dataclasses import dataclass, field
 from uuid import UUID
@@ -19,7 +19,7 @@ class Viewer:
 
     @property
     def basis(self) -> UUID | None:
-        """The id of what their access rests on: their session or token, or else their account."""
+        """The id of the session or token that admitted the viewer, or else of their account."""
         return self.credential_id or self.user_id
 
     def is_owner_or_admin(self, owner_id: UUID) -> bool:

@@ -1,1 +1,1 @@
-"""Archived things, their files, and who may see them."""
+"""Entries and their files: creating, finding, changing and deleting them."""

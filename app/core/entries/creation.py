@@ -28,7 +28,7 @@ async def create_entry(
     visibility: Visibility,
     **columns: Any,
 ) -> Entry:
-    """Unless `columns` say otherwise, it belongs to whoever started the job."""
+    """Record an entry. It belongs to the job's owner, unless `columns` name another."""
     return await Entry.create(
         **{"owner_id": job.owner_id, "creator_id": job.owner_id, **columns},
         job_id=job.id,

@@ -1,4 +1,4 @@
-"""Which of the files that entries hold or borrow are known to be damaged."""
+"""Reports damage to the files that entries hold or borrow."""
 
 from typing import NamedTuple
 from uuid import UUID
@@ -27,7 +27,7 @@ class DamageReport(NamedTuple):
 
 
 async def known_damage(entry_ids: list[UUID] | None = None, most: int | None = MOST_LISTED) -> DamageReport:
-    """Of the whole archive, if no entries are named. The caller decides who may know."""
+    """The recorded damage to these entries, or to the whole archive. The caller checks who may see it."""
     ((total, lost),) = await fetch(SQL["count"].format(damaged=SQL["damaged"]), entry_ids)
     rows = (
         await fetch(SQL["list"].format(damaged=SQL["damaged"]), entry_ids, most)
@@ -41,7 +41,7 @@ async def known_damage(entry_ids: list[UUID] | None = None, most: int | None = M
 
 
 async def look_for_damage(entry_ids: list[UUID], read_bytes: int = 0) -> DamageReport:
-    """What is known, after a quick look at the first of their files."""
+    """Spot-check the first files of these entries, and then report their recorded damage."""
     hashes = [sha256 for (sha256,) in await fetch(SQL["needed"], entry_ids, _MOST_LOOKED_AT)]
     await spot_check(await Blob.filter(sha256__in=hashes).order_by("size"), read_bytes)
     return await known_damage(entry_ids)

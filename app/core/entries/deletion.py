@@ -20,7 +20,7 @@ SQL = statements(__file__)
 
 
 async def start_deletion(viewer: Viewer, entry_id: UUID, expected: Expected = None) -> Job:
-    """The entry vanishes at once. Asking again gives the same job, and resumes it if it has stopped."""
+    """Hide an entry at once, and queue its deletion. A second call gives the same job, and resumes it."""
     async with in_transaction():
         await lock_until_commit(f"delete {entry_id}")
         entry = await visible(Entry, viewer, Access.INDEX | Access.BY_LINK).get_or_none(id=entry_id)
@@ -33,7 +33,7 @@ async def start_deletion(viewer: Viewer, entry_id: UUID, expected: Expected = No
         if not viewer.is_owner_or_admin(entry.owner_id):
             raise Forbidden("Only its owner or an administrator may delete an entry.", "id")
         deletions = visible_jobs(viewer).filter(kind=JobKind.DELETE, cleaned_at__isnull=True)
-        # One that ran to its end is of before the entry was restored.
+        # A deletion that completed is an old one: the entry has been restored since.
         deletions = deletions.exclude(status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL))
         job = await deletions.filter(options__contains={"entry": str(entry_id)}).order_by("-id").first()
         await condemn(entry_id)
@@ -57,14 +57,14 @@ async def descendant_count(entry_id: UUID) -> int:
 
 
 async def condemn(entry_id: UUID) -> None:
-    """From here on nobody sees the entry or its children, and nothing adds to them. Call in a transaction.
+    """Hide an entry and its children, and keep jobs from adding to them. Call this in a transaction.
 
     A trigger undoes this if the job is cancelled before it has started.
     """
-    await fetch(SQL["condemn"].format(family=SQL["family"]), entry_id, await _finished_makers(entry_id))
+    await fetch(SQL["condemn"].format(family=SQL["family"]), entry_id, await _require_finished_jobs(entry_id))
 
 
-async def _finished_makers(entry_id: UUID) -> list[int]:
+async def _require_finished_jobs(entry_id: UUID) -> list[int]:
     makers = await fetch(SQL["makers"].format(family=SQL["family"]), entry_id)
     for job_id, status in makers:
         if status not in FINISHED:

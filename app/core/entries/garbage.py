@@ -23,7 +23,7 @@ async def release_artifacts(entry_id: UUID, paths: list[str]) -> bool:
 
 
 async def sweep_store() -> None:
-    """Any number may run at once, and one that is killed leaves the rest to the next."""
+    """Remove the blobs that nothing needs. Sweeps may overlap, and the next one finishes a killed one's work."""
     last = ""
     while released := await fetch(SQL["released"], last):
         for (last,) in released:
@@ -38,7 +38,7 @@ async def sweep_store() -> None:
 async def _free(sha256: str) -> bool:
     """Remove the blob unless something needs it. Gives False if that has to be decided later."""
     with pins.gate(sha256) as gate:
-        if not await _close(gate):
+        if not await _lock_alone(gate):
             return False
         # No new pin can come now, and whoever has spent one commits before the removal begins.
         is_pinned = await asyncio.to_thread(pins.is_pinned, sha256)
@@ -50,15 +50,15 @@ async def _free(sha256: str) -> bool:
             if await fetch_value(SQL["may_be_borrowed"], sha256):
                 return False
             if not is_pinned:
-                # The row goes last, so that after a kill it still says what is left to do. Not in a thread,
-                # which a cancel would leave running after the gate has opened.
+                # The row is deleted last, so that after a kill the next sweep finds it. No thread is used,
+                # since a cancel would leave it deleting files after the lock has been released.
                 for file in (*side_files(sha256), blob_path(sha256)):
                     file.unlink(missing_ok=True)
             await Blob.filter(sha256=sha256).delete()
     return True
 
 
-async def _close(gate: BinaryIO) -> bool:
+async def _lock_alone(gate: BinaryIO) -> bool:
     for _ in range(100):
         try:
             fcntl.flock(gate, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,4 +1,4 @@
-"""What people call an entry, and a job, so that two of them can be told apart."""
+"""Labels for entries and jobs, by which people can tell two of them apart."""
 
 import re
 from collections.abc import Sequence
@@ -14,13 +14,13 @@ from app.infra.db.sql import fetch, statements
 SQL = statements(__file__)
 
 # Every crawl or harvest of a source is titled by its address, and an import by its file.
-_MADE_TITLE = re.compile(r"(?i)https?://\S+|.*\.(w?arc(\.gz|\.zst)?|wacz)")
-_RUNS = (EntityKind.SITE, EntityKind.CATALOGUE)
+_GENERATED_TITLE = re.compile(r"(?i)https?://\S+|.*\.(w?arc(\.gz|\.zst)?|wacz)")
+_REPEATED_KINDS = (EntityKind.SITE, EntityKind.CATALOGUE)
 
 
 def label_of(entry: Entry) -> str:
-    """Its title, with its time where the title alone would be that of others too."""
-    if entry.title and not (entry.entity_kind in _RUNS and _MADE_TITLE.fullmatch(entry.title)):
+    """An entry's title, followed by its time if other entries are likely to have the same title."""
+    if entry.title and not (entry.entity_kind in _REPEATED_KINDS and _GENERATED_TITLE.fullmatch(entry.title)):
         return entry.title
     title, at = entry.title or f"Untitled {entry.entity_kind.lower()}", entry.archived_at
     return f"{title} · {at.day} {at:%b %Y, %H:%M:%S} UTC"

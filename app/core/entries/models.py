@@ -56,7 +56,7 @@ INDEXED_ROLES = (ArtifactRole.WEB_ARCHIVE, ArtifactRole.DESCRIPTION)
 
 
 class Identity(Model):
-    """The thing itself, across its captures."""
+    """What all entries of one thing have in common: this video, this site, this dataset."""
 
     id = fields.UUIDField(
         primary_key=True, description="Derived from the key, which may be too long to index."
@@ -157,7 +157,7 @@ class Loan(Model):
     witnessed = fields.BooleanField(
         default=False, description="Our own crawler saw that the site still served these bytes."
     )
-    # Set as the lender is deleted, so that the same people as before may see what it lent.
+    # These are set when the lender is deleted, so that the same people as before may see what it lent.
     lender_owner_id: fields.Field[UUID | None] = fields.UUIDField(null=True)
     lender_visibility = optional_choice(Visibility, max_length=16, db_index=True)
     read_by: fields.Field[int | None] = fields.BigIntField(

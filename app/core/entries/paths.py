@@ -14,7 +14,7 @@ _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069
 
 
 def file_stem(entry: Entry, source_code: str) -> str:
-    """What a file made of the whole entry is called, such as an export or a ZIM."""
+    """The name, without a suffix, of a file made from a whole entry, such as an export or a ZIM."""
     return f"{source_code}-{entry.archived_at:%Y%m%d}-{entry.id.hex[:8]}"
 
 
@@ -51,7 +51,7 @@ def _free(folder: str, name: str, taken: set[str], clashes: tuple[str, ...]) -> 
     def is_free(number: int) -> bool:
         return not any(_folded(numbered(number) + ending) in taken for ending in clashes)
 
-    # By doubling and halving, or thousands of files with one name would take minutes.
+    # Search by doubling and halving; counting up would take minutes for thousands of files with one name.
     free = 1
     while not is_free(free):
         free *= 2

@@ -27,7 +27,7 @@ def entries_as_archived(viewer: Viewer) -> Listing[Entry]:
 
 
 def artifacts_by_path(viewer: Viewer, role: ArtifactRole | None = None) -> Listing[Artifact]:
-    """Only for narrowing to entries whose ids the viewer holds."""
+    """Files in order of path, unlisted entries' too. The caller must narrow them to ids that the viewer gave."""
     artifacts = visible(Artifact, viewer, Access.CONTENT | Access.BY_LINK)
     return Listing(artifacts.filter(role=role) if role else artifacts, ("path",))
 

@@ -1,4 +1,4 @@
-"""What an entry is, as JSON that needs nothing of Perdure. It names no user."""
+"""Describes entries and files as JSON that can be read without Perdure. It names no user."""
 
 from datetime import UTC
 from typing import Any
@@ -20,13 +20,13 @@ def summary_of(entry: Entry) -> dict[str, Any]:
 
 
 def record_of(entry: Entry) -> dict[str, Any]:
-    """Its identity and source must have been fetched."""
+    """The full record of an entry, whose identity and source must have been fetched."""
     more = {"identity": entry.identity.key, "source": entry.source.code, "metadata": entry.metadata}
     return summary_of(entry) | more
 
 
 def file_record(artifact: Artifact) -> dict[str, Any]:
-    """Its blob must have been fetched."""
+    """The record of a file, whose blob must have been fetched."""
     return {
         "path": artifact.path,
         "role": artifact.role,

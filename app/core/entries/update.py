@@ -24,7 +24,10 @@ class EntryChanges(Checked):
 
 
 async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
-    """Call this in a transaction. A job that adds a child takes the same lock, and so sees any change."""
+    """Lock an entry that the viewer may change. Call this in a transaction.
+
+    A job that adds a child takes the same lock, and so sees any change.
+    """
     entry = await get_entry(viewer, entry_id)
     # Only those who may change the entry may lock it. Its owner can change while we wait, so check again.
     if viewer.is_owner_or_admin(entry.owner_id):
@@ -38,7 +41,7 @@ async def lock_own_entry(viewer: Viewer, entry_id: UUID, to: str) -> Entry:
 async def update_entry(
     viewer: Viewer, entry_id: UUID, values: Mapping[str, Any], expected: Expected = None
 ) -> Entry:
-    """What `values` leaves out stays as it is."""
+    """Change the fields that `values` names. Children take their parent's visibility and owner."""
     changes = checked(EntryChanges, values)
     async with in_transaction():
         entry = await lock_own_entry(viewer, entry_id, "change it")

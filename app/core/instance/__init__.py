@@ -1,1 +1,1 @@
-"""What holds for the whole installation: its settings, totals and health."""
+"""What belongs to the whole installation: its settings, visitors' reports and counts of use."""

@@ -15,7 +15,7 @@ _FROM_STRANGERS = RateLimit("reports from all visitors", 500, seconds=86_400)
 
 
 async def file_report(viewer: Viewer, fields: Mapping[str, Any]) -> Report:
-    """The snapshot's id is kept as it was given, so the answer never tells whether there is such a one."""
+    """Save a visitor's report. Its snapshot id is not checked, so the answer never reveals a hidden snapshot."""
     if not viewer.user_id:
         if not (await instance_settings()).public_index_enabled:
             raise Forbidden("This archive is not open to visitors; sign in to send a report.")

@@ -1,4 +1,4 @@
-"""Reading and changing what administrators decide while Perdure runs."""
+"""The settings that administrators change while Perdure runs, its first set-up, and its public address."""
 
 import os
 from collections.abc import Mapping
@@ -60,7 +60,7 @@ def public_url(asked_at: object = None) -> str:
 
 
 def served_url(home: Path) -> str | None:
-    """Where this home's `serve` listens, if one runs. Trying the lock could refuse a real one."""
+    """The address of this home's `serve`, if one runs. The lock is only read: taking it could block a start."""
     try:
         pid, url = (home / SERVE_LOCK).read_text().split()
         os.kill(int(pid), 0)

@@ -28,7 +28,7 @@ async def count_use(event: Event) -> None:
 
 
 async def recent_use(viewer: Viewer) -> dict[date, Counter[str]] | None:
-    """Each day of the window, oldest first. None for a stranger while the index is closed."""
+    """The counts of each recent day, oldest first. Gives None to a stranger while the index is closed."""
     if not (viewer.user_id or (await instance_settings()).public_index_enabled):
         return None
     today = datetime.now(UTC).date()

@@ -19,12 +19,15 @@ SQL = statements(__file__)
 
 
 async def clean_up_job(viewer: Viewer, job_id: int, *, give_up: bool = False) -> Job:
-    """The job is marked first, so that no retry can start on half a folder. Asking again does no harm."""
+    """Remove a job's saved state and folder. The state goes first, so that no retry starts on half a folder.
+
+    A second call does no harm.
+    """
     await get_job(viewer, job_id)
     async with in_transaction():
         job = await Job.select_for_update(no_key=True).get(id=job_id)
         if job.cleaned_at is None:
-            _require_over(job, give_up)
+            _require_ended(job, give_up)
             await _require_stored(job)
             await fetch(SQL["forget_state"], job.id)
             await log_event(job.id, "cleaned", "Its temporary files and saved state were removed.")
@@ -34,7 +37,7 @@ async def clean_up_job(viewer: Viewer, job_id: int, *, give_up: bool = False) ->
     return job
 
 
-def _require_over(job: Job, give_up: bool) -> None:
+def _require_ended(job: Job, give_up: bool) -> None:
     if not job.is_finished:
         raise Conflict(
             f"Job {job.id} is {job.status} and may still resume; let it finish, or cancel it.", "id"

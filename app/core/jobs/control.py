@@ -1,4 +1,4 @@
-"""What people may do to a job. Each is one conditional write, so two at once do no harm."""
+"""Cancels, pauses, resumes, retries and restarts jobs. Each is one conditional write, so races do no harm."""
 
 from typing import Any, Protocol
 
@@ -17,15 +17,15 @@ from app.infra.queue import broker
 
 SQL = statements(__file__)
 
-# The kinds whose failed items can be tried again, each with the stage that works off its PENDING items.
+# The kinds whose failed items can be tried again, each with the stage that processes its PENDING items.
 REDONE_FROM = {
     JobKind.CRAWL: JobStage.CAPTURE,
     JobKind.ARCHIVE: JobStage.CAPTURE,
     JobKind.HARVEST: JobStage.CAPTURE,
     JobKind.RESTORE: JobStage.STORE,
 }
-# The statements that set a job going again, each with the statuses from which it does so.
-_WOKEN_FROM = {
+# The statements that queue a job again, each with the statuses that it applies to.
+_REQUEUED_FROM = {
     "resume": (JobStatus.PAUSED,),
     "retry": (JobStatus.FAILED, JobStatus.CANCELLED),
     "retry_failed": (JobStatus.FAILED, JobStatus.PARTIAL),
@@ -48,7 +48,7 @@ async def pause_job(viewer: Viewer, job_id: int) -> Job:
 
 
 async def resume_job(viewer: Viewer, job_id: int) -> Job:
-    """This also withdraws a pause that the worker has yet to act on."""
+    """Resume a paused job, or withdraw a pause that the worker has not acted on yet."""
     return await _change(await get_job(viewer, job_id), "resume", "only a paused job can be resumed")
 
 
@@ -63,7 +63,7 @@ async def retry_job(viewer: Viewer, job_id: int, *, new_options: NewOptions | No
 
 
 async def retry_failed_items(viewer: Viewer, job_id: int, *, new_options: NewOptions | None = None) -> Job:
-    """Try the failed items again, within the same job. One that stopped early also does those it never reached."""
+    """Try the failed items again, within the same job. A job that stopped early also does its pending items."""
     job = await get_job(viewer, job_id)
     options = await _options(viewer, job, new_options)
     if job.kind not in REDONE_FROM:
@@ -79,7 +79,7 @@ async def retry_failed_items(viewer: Viewer, job_id: int, *, new_options: NewOpt
 async def restart_job(
     viewer: Viewer, job_id: int, *, new_options: NewOptions | None = None, expected: Expected = None
 ) -> Job:
-    """Give a new job like the old one. The old one is cancelled if unfinished, and keeps what it captured."""
+    """Start a copy of a job. The old job is cancelled if it is unfinished, and keeps what it captured."""
     old = await get_job(viewer, job_id)
     viewer.require_admin("start a job over")
     if old.kind is JobKind.IMPORT:
@@ -91,12 +91,12 @@ async def restart_job(
     async with in_transaction():
         await _refuse_overlap(old)
         was_unfinished = await fetch(SQL["cancel"], old.id)
-        require_unchanged(expected, {"is_finished": not was_unfinished})  # A refusal rolls that back.
+        require_unchanged(expected, {"is_finished": not was_unfinished})  # A refusal undoes the cancel.
         job = await create_job(viewer, old.kind, source, options)
         await fetch(SQL["copy_requested"], old.id, job.id)
     if was_unfinished:
         await old.refresh_from_db()
-        await _tell(old)
+        await _notify(old)
     await job.refresh_from_db()
     await offer(job)
     return job
@@ -110,7 +110,7 @@ async def _enabled_source(job: Job) -> Source | None:
 
 
 async def _options(viewer: Viewer, job: Job, new_options: NewOptions | None) -> dict[str, Any] | None:
-    """What a retry runs with, if not what the job has."""
+    """The new options for a retry, or None if the job keeps its own."""
     source = await _enabled_source(job)
     if not new_options:
         return None
@@ -130,7 +130,7 @@ async def _change(
     job: Job, statement: str, rule: str, *arguments: object, options: dict[str, Any] | None = None
 ) -> Job:
     async with in_transaction():
-        if job.status in _WOKEN_FROM.get(statement, ()) and not job.cleaned_at:
+        if job.status in _REQUEUED_FROM.get(statement, ()) and not job.cleaned_at:
             await _refuse_overlap(job)
         changed = await fetch(SQL[statement], job.id, *arguments)
         if changed and options:
@@ -140,11 +140,11 @@ async def _change(
         if job.cleaned_at and statement.startswith("retry"):
             rule = f"has been cleaned up, so it cannot resume; `perdure jobs restart {job.id}` starts over"
         raise Conflict(f"Job {job.id} is {job.status}, and {rule}.", "id")
-    await _tell(job)
+    await _notify(job)
     return job
 
 
-async def _tell(job: Job) -> None:
+async def _notify(job: Job) -> None:
     if job.status is JobStatus.QUEUED:
         await offer(job)
     else:

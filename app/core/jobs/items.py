@@ -1,4 +1,4 @@
-"""Keeps what went wrong with single items, so that the rest of a job can go on."""
+"""Records a job's failed items, so that the rest of a job can go on."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,7 +16,7 @@ class Failure(NamedTuple):
 
 
 async def add_failures(job_id: int, failures: Sequence[Failure]) -> int:
-    """Gives how many of them are new to the job."""
+    """Record failed items, and give how many of them the job did not have yet."""
     if not failures:
         return 0
     rows = ((hashed(f"failure {locator}"), storable(locator), storable(error)) for locator, error in failures)

@@ -1,4 +1,4 @@
-"""What jobs have put into the archive."""
+"""Counts the WARCs, bytes and snapshots that each job has added to the archive."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,10 +12,10 @@ class Output(NamedTuple):
     warc_count: int
     warc_bytes: int
     stored_bytes: int
-    working_bytes: int  # Committed to files in its own folder, until that is cleaned.
+    working_bytes: int  # Bytes committed to the job's own folder; 0 once the job is cleaned up.
     snapshot_count: int
 
 
 async def outputs_of(job_ids: Sequence[int]) -> dict[int, Output]:
-    """Only for jobs that the viewer may see."""
+    """The output of each job. The caller must have checked that the viewer may see them."""
     return {job_id: Output(*counts) for job_id, *counts in await fetch(SQL["outputs"], job_ids)}

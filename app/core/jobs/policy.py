@@ -15,7 +15,10 @@ class ErrorPolicy(Checked):
     )
 
     def reason_to_stop(self, done: int, failed: int, latest: str) -> str | None:
-        """The counts are the job's `counts_since_retry`. `latest` says which item failed last, and why."""
+        """Why the job must stop, or None if it may go on.
+
+        The counts are the job's `counts_since_retry`. `latest` says which item failed last, and why.
+        """
         if failed and not self.continue_on_error:
             return f"{latest} Retry the job to carry on, or let it continue on error."
         judged = done + failed

@@ -23,7 +23,7 @@ class Durations:
 
 @dataclass
 class Output:
-    """Each is by source id, with None for the jobs of no source."""
+    """What all jobs have produced. Each count is by source id, with None for the jobs of no source."""
 
     pages_crawled: Counter[int | None] = field(default_factory=Counter)
     pages_failed: Counter[int | None] = field(default_factory=Counter)
@@ -34,7 +34,7 @@ class Output:
 
 
 async def queue_depths() -> dict[str, int]:
-    """The jobs and subjobs of jobs that a free worker would take now, by kind."""
+    """The number of jobs and subjobs that a free worker would take now, by kind."""
     waiting = {row[0]: row[1] for row in await fetch(SQL["queue_depths"])}
     return {kind: waiting.get(kind, 0) for kind in JobKind}
 
@@ -77,7 +77,7 @@ def _folder_sizes() -> dict[int, Counter[bool]]:
 
 
 def _sizes(folder: Path) -> Counter[bool]:
-    """Bytes, by whether they are in a WARC."""
+    """A folder's size in bytes: of its WARCs under True, and of its other files under False."""
     sizes: Counter[bool] = Counter()
     with suppress(OSError):  # A worker may remove its files as we count them.
         for file in folder.rglob("*"):

@@ -38,5 +38,5 @@ async def drop_finished_subjobs(parent_id: int) -> None:
 
 
 async def unfinished_subjobs(parent_id: int) -> list[Subjob]:
-    """Some of them: first those that can be taken, last those that cannot go on."""
+    """A batch of a job's unfinished subjobs: first those that can be taken, last those that cannot go on."""
     return [Subjob(*row) for row in await fetch(SQL["unfinished"], parent_id)]

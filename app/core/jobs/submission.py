@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, options: Mapping[str, Any]) -> Job:
-    """Record a job. Call `offer` once that has committed; should that be lost, the sweep makes up for it."""
+    """Record a job. Call `offer` after the commit; if that is missed, a worker's sweep enqueues the job."""
     # Watchers order a job's states by time, so every stamp comes from the database's clock.
     now = await fetch_value("SELECT clock_timestamp()")
     name = job_name(options.get("name_template"), source.code if source else kind.lower(), now)
@@ -32,12 +32,13 @@ async def create_job(viewer: Viewer, kind: JobKind, source: Source | None, optio
         created_at=now,
         updated_at=now,
     )
-    if request_id.get():  # The one line that leads from a request's id to its job's.
+    if request_id.get():  # This is the only log line that has both the request's id and the job's.
         log.info("job_created", extra={"job_id": job.id, "kind": kind.value})
     return job
 
 
 async def offer(job: Job, delay: float | None = None) -> None:
+    """Put a job on its queue, and tell its watchers."""
     await broker.enqueue(job.kind, job.id, job.attempt, delay)
     await announce(job.id)
 
@@ -58,7 +59,7 @@ class StillRunning(Conflict):
 
 
 async def refuse_overlap(source: Source, rivals: QuerySet[Job], field: str) -> None:
-    """Call this in the transaction that queues a run."""
+    """Refuse a run of the source while any of `rivals` exists. Call this in the transaction that queues it."""
     await lock_until_commit(f"run of source {source.id}")
     if job := await rivals.first():
         raise StillRunning(

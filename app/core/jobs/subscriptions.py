@@ -1,4 +1,4 @@
-"""Live jobs for any number of watchers, at the database cost of one."""
+"""Sends changes of jobs to their watchers. One query serves all the watchers in a process."""
 
 import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator
@@ -98,7 +98,7 @@ class JobWatcher:
 
 @asynccontextmanager
 async def job_watcher() -> AsyncIterator[JobWatcher]:
-    """One for each process."""
+    """Run a job watcher. A process needs only one."""
     watcher = JobWatcher()
     async with refreshing("jobs", watcher._refresh, watcher._wants):
         yield watcher

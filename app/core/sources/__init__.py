@@ -1,1 +1,1 @@
-"""Things followed over time."""
+"""Sources as they are stored and found, with their secrets. `app.capture.sources` creates and changes them."""

@@ -103,14 +103,14 @@ def _sendable(pairs: dict[str, str], name_rule: re.Pattern[str], kind: str) -> d
 
 
 def credential_names(source: Source) -> dict[str, list[str]] | None:
-    """All that is ever shown of a source's credentials; None if it has none."""
+    """The names of a source's cookies and headers, or None if it has none. Their values are never shown."""
     secrets = checked(Credentials, source.credentials or {})
     names = {"cookies": sorted(secrets.cookies), "headers": sorted(secrets.sent_headers)}
     return names if any(names.values()) else None
 
 
 async def login_for(source_id: int | None) -> Login | None:
-    """Read anew for each attempt, so that no job holds a secret and a resumed one gets the latest."""
+    """A source's login. Each attempt reads it anew, so no job stores a secret and a resumed one gets the latest."""
     source = await Source.get_or_none(id=source_id) if source_id else None
     if source is None or not credential_names(source):
         return None

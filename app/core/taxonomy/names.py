@@ -29,7 +29,7 @@ def checked_slug(typed: str | None, name: str) -> str:
 
 
 def slug_of(text: str) -> str:
-    """Latin letters lose their accents. Other scripts keep their marks, without which words would merge."""
+    """Make a slug. Latin letters lose their accents; other scripts keep theirs, which tell words apart."""
     folded = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
     bare = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", folded)
     words = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in bare).split()

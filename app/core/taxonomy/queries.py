@@ -19,7 +19,7 @@ SQL = statements(__file__)
 
 
 def visible_nodes(viewer: Viewer) -> QuerySet[TaxonomyNode]:
-    """Users need the whole tree, to file under it. To a stranger a name could betray a hidden entry."""
+    """Users see every node. Strangers see only those with entries that they may see, as a name can reveal one."""
     if viewer.user_id or viewer.is_admin:
         return TaxonomyNode.all()
     return TaxonomyNode.filter(id__in=RawSQL(SQL["in_use"].format(visible=_listed(viewer))))
@@ -30,7 +30,7 @@ def nodes_by_path(viewer: Viewer) -> Listing[TaxonomyNode]:
 
 
 async def find_node(viewer: Viewer, reference: str, *, or_former: bool = False) -> TaxonomyNode | None:
-    """By its id or its path. With `or_former`, a path that no node has now finds the last one that had it."""
+    """Find a node by id or path. With `or_former`, an unused path finds the node that last had it."""
     typed = unicodedata.normalize("NFC", storable(reference).strip().lower())
     try:
         return await visible_nodes(viewer).get_or_none(id=UUID(typed))
@@ -67,7 +67,7 @@ async def entry_counts(viewer: Viewer, node_ids: Sequence[UUID]) -> dict[UUID, i
 
 
 async def nodes_of(viewer: Viewer, entry_ids: Sequence[UUID]) -> dict[UUID, list[TaxonomyNode]]:
-    """Only for entries that the viewer may see."""
+    """The nodes of each entry. The caller must have checked that the viewer may see the entries."""
     filings = await Filing.filter(entry_id__in=entry_ids)
     nodes = {
         node.id: node for node in await visible_nodes(viewer).filter(id__in={f.node_id for f in filings})

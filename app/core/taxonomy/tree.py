@@ -1,4 +1,4 @@
-"""Shapes the tree. Nodes are named by id or by path."""
+"""Creates, renames, moves and deletes nodes, and files entries under them. A node is named by id or path."""
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -23,7 +23,7 @@ MAX_NODES_OF_ENTRY = 100
 
 @asynccontextmanager
 async def holding_tree() -> AsyncIterator[None]:
-    """One change at a time: two moves that are each sound could make a cycle together."""
+    """Lock the tree for one transaction, since two moves that are each valid could make a cycle together."""
     async with in_transaction():
         await lock_until_commit("taxonomy")
         yield
@@ -75,7 +75,7 @@ async def move_node(
 async def delete_node(
     viewer: Viewer, reference: str, *, recursive: bool = False, expected: Expected = None
 ) -> TaxonomyNode:
-    """What was filed under it stays in the archive."""
+    """Delete a node. The entries filed under it stay in the archive."""
     viewer.require_admin("delete a taxonomy node")
     async with holding_tree():
         node = await get_node(viewer, reference)
@@ -101,7 +101,7 @@ def _path(parent: TaxonomyNode | None, slug: str) -> str:
 
 
 async def _free_slug(wanted: str, name: str, parent_id: UUID | None, own_id: UUID | None = None) -> str:
-    """Names that differ may give one slug, as "C" and "C#" do. The later one gets a number."""
+    """A slug that no sibling has. Where two names give one slug, as "C" and "C#" do, a number is added."""
     siblings = {
         one.slug: one.name for one in await TaxonomyNode.filter(parent_id=parent_id) if one.id != own_id
     }

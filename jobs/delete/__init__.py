@@ -1,1 +1,0 @@
-"""The DELETE and DELETE_SOURCE jobs."""

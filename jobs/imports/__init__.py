@@ -1,1 +1,0 @@
-"""The first stage of an import, whose files are stored before it is queued."""
