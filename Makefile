@@ -6,13 +6,17 @@ AUTHORITIES := /etc/ssl/certs/ca-certificates.crt
 IF_FROM_PYENV := import sys, sysconfig; built = sysconfig.get_config_var("CONFIG_ARGS"); \
   "pyenv" in built and "--enable-optimizations" not in built and print("python=%d.%d" % sys.version_info[:2])
 
-.PHONY: run bench test test-install fuzz chaos lint lint-console format format-sample schema docs setup validators
+.PHONY: run bench test test-quick test-install fuzz chaos lint lint-console format format-sample schema docs setup validators
 
 run: setup
 	$(BIN)/perdure serve
 
 test: setup
 	$(BIN)/pytest -n 3 --dist loadfile
+
+# Leaves out the tests that start a browser, a worker or another program: see tests/support/slow.py.
+test-quick: setup
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 # `make test` runs a short form. SEED=2 gives other inputs.
 fuzz: setup

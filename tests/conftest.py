@@ -22,6 +22,7 @@ from tests.support.console import console  # noqa: F401
 from tests.support.docker_engine import docker_engine  # noqa: F401
 from tests.support.in_process import working
 from tests.support.site import serve_site
+from tests.support.slow import pytest_collection_modifyitems  # noqa: F401
 from tests.support.workers import running_worker
 
 hypothesis_settings.register_profile(
