@@ -1,0 +1,1 @@
+"""File formats as bytes in and out, with no database: WARC, WACZ, OCFL, BagIt, zip, RSS and CSV."""

@@ -29,7 +29,7 @@ class _Member:
     packed_size: int = 0
 
     def fields(self, packed_size: int, size: int, extra: bytes) -> bytes:
-        """Those that its own header shares with its line in the directory."""
+        """Pack the fields that a member's local header and its directory entry have in common."""
         time = self.at.hour << 11 | self.at.minute << 5 | self.at.second // 2
         date = max(self.at.year - 1980, 0) << 9 | self.at.month << 5 | self.at.day
         lengths = packed_size, size, len(self.path), len(extra)
@@ -65,7 +65,7 @@ class ZipWriter:
         return self._counted(member.header(0, 0))
 
     def deflated(self, name: str, data: bytes, at: datetime) -> bytes:
-        """A member that is at hand, and under 4 GB."""
+        """Add a compressed member, which must be in memory and under 4 GB."""
         packed = zlib_ng.compress(data, 6, -15)
         member = _Member(name.encode(), at, self._offset, _DEFLATED)
         member.crc, member.size, member.packed_size = zlib_ng.crc32(data), len(data), len(packed)
@@ -73,7 +73,7 @@ class ZipWriter:
         return self._counted(member.header(len(packed), len(data)) + packed)
 
     async def stored(self, name: str, chunks: AsyncIterator[bytes], at: datetime) -> AsyncIterator[bytes]:
-        """A member of any size, which need not be known beforehand."""
+        """Add an uncompressed member of any size, which need not be known beforehand."""
         member = _Member(name.encode(), at, self._offset, flags=_UTF8_NAMES | _SIZES_FOLLOW)
         yield self._counted(member.header(_SEE_ZIP64, _SEE_ZIP64, _zip64(0, 0)))
         async for chunk in chunks:

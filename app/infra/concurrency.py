@@ -1,4 +1,4 @@
-"""Runs tasks side by side such that none outlives its caller, and errors arrive as themselves."""
+"""Runs tasks concurrently, so that none outlives its caller and errors are not wrapped in groups."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
@@ -33,7 +33,7 @@ async def both(first: Awaitable[T], second: Awaitable[U]) -> tuple[T, U]:
 
 
 def run_on_loop(work: Coroutine[Any, Any, T], loop: asyncio.AbstractEventLoop, heed: Callable[[], None]) -> T:
-    """For a thread, which nothing can cancel. `heed` is called as it waits, and stops the work by raising."""
+    """Run a coroutine from a thread and wait for it. `heed` is called meanwhile, and may raise to stop it."""
     outcome = asyncio.run_coroutine_threadsafe(work, loop)
     try:
         while not wait([outcome], 0.1).done:

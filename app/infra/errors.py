@@ -30,7 +30,7 @@ class Invalid(PerdureError):
 
 
 class NotFound(PerdureError):
-    """It does not exist, or the viewer may not know that it does."""
+    """The thing does not exist, or the viewer may not know that it does."""
 
     code = ErrorCode.NOT_FOUND
 
@@ -62,5 +62,5 @@ class Unavailable(PerdureError):
 
 
 def unexpected(error: Exception) -> str:
-    """How a job words a fault that it has no message for, once it has logged it."""
+    """Word an unforeseen exception for a job's error field. The caller has already logged it."""
     return f"Unexpected {type(error).__name__}: {error}. The worker's log has the details."

@@ -1,4 +1,4 @@
-"""Shares what is scarce, such as parser processes and database connections, between those who ask."""
+"""Divides scarce resources, such as parser processes and database connections, fairly among users."""
 
 import asyncio
 import math
@@ -16,7 +16,7 @@ class Party(NamedTuple):
     is_stranger: bool
 
 
-# For whom this task works. None in workers and on the command line.
+# The party for whom this task works. None in workers and on the command line.
 current_party: ContextVar[Party | None] = ContextVar("current_party", default=None)
 # Where this is set, it is told how many bytes each statement has brought from the database.
 read_meter: ContextVar[Callable[[int], None] | None] = ContextVar("read_meter", default=None)

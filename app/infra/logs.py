@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def on_behalf_of(job_id: int, parent_id: int | None = None) -> Iterator[None]:
-    """Lines logged in the block, and in tasks that it starts, name the job. A subjob's name its parent."""
+    """Add the job's id to lines logged in the block and its tasks. A subjob's lines name its parent."""
     token = _job.set({"job_id": parent_id, "share_id": job_id} if parent_id else {"job_id": job_id})
     try:
         yield

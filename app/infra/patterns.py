@@ -32,6 +32,6 @@ Pattern = Annotated[str, Field(min_length=1, max_length=2000), AfterValidator(_v
 
 
 def any_matches(patterns: Sequence[str]) -> Callable[[str], bool]:
-    """Whether one of the patterns occurs anywhere in a text."""
+    """Test whether any of the patterns occurs anywhere in a text."""
     expressions = [compiled(pattern) for pattern in patterns]
     return lambda text: any(expression.search(text) for expression in expressions)

@@ -1,4 +1,4 @@
-"""Refuses a change that was decided on while things stood otherwise."""
+"""Optimistic locking: refuses an update if the values that the caller saw have changed since."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

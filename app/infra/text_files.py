@@ -1,4 +1,4 @@
-"""Text as people save it. Only what the bytes themselves show is believed: a code page is never guessed."""
+"""Decodes text files that people supply. The bytes must show the encoding: a code page is never guessed."""
 
 import json
 from typing import BinaryIO
@@ -9,7 +9,7 @@ MAX_BYTES = 10**7
 
 
 def evident_encoding(data: bytes) -> str | None:
-    """By a byte order mark, or by the zeros round a first character that is ASCII."""
+    """Detect the encoding from a byte order mark, or from the zero bytes around an ASCII first character."""
     found = json.detect_encoding(data)
     return None if found == "utf-8" else found
 
@@ -33,7 +33,7 @@ def saved_text(data: bytes) -> str:
 
 
 def read_saved(file: BinaryIO, remedy: str) -> str:
-    """The remedy is for a file that is too large."""
+    """Read a text file that somebody supplied. `remedy` ends the error for a file that is too large."""
     if len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
         raise LimitReached(f"The file is over {MAX_BYTES // 10**6} MB; {remedy}.")
     return saved_text(data)

@@ -1,4 +1,4 @@
-"""Times as others write them. Within Perdure they are in UTC, as is any that comes without a zone."""
+"""Parses and formats times. Perdure works in UTC, and takes a time without a zone as UTC."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -22,7 +22,7 @@ _AMOUNT = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([A-Za-z]+) ?")
 
 
 def in_utc(moment: datetime) -> datetime:
-    """Raises OverflowError if that lies outside the calendar."""
+    """Convert a time to UTC. Raises OverflowError if the result lies outside the calendar."""
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
@@ -34,7 +34,7 @@ def parse_iso(text: str) -> datetime | None:
 
 
 def parse_duration(text: str) -> timedelta | None:
-    """Such as `7d`, `1h30m` or `2 weeks`. `M` is none, since some mean minutes by it and others months."""
+    """Parse `7d`, `1h30m` or `2 weeks`. `M` is refused, since it could mean minutes or months."""
     amounts = _AMOUNT.findall(text)
     if not amounts or _AMOUNT.sub("", text):
         return None
@@ -56,6 +56,6 @@ def http_date(moment: datetime) -> str:
 
 
 def wayback_timestamp(moment: datetime) -> str:
-    """Always 14 digits. `%Y` would not pad the year 1, which is what some writers give for an unknown time."""
+    """Format a time as 14 digits. `%Y` would not pad the year 1, which some writers give for an unknown time."""
     moment = in_utc(moment)
     return f"{moment.year:04}{moment:%m%d%H%M%S}"

@@ -24,7 +24,7 @@ def storable(text: str) -> str:
 
 
 def storable_json(value: Any) -> Any:
-    """The same throughout a JSON value, in which Postgres takes no NaN or infinity either."""
+    """Apply `storable` throughout a JSON value, in which Postgres takes no NaN or infinity either."""
     if isinstance(value, Mapping):
         return {storable(str(key)): storable_json(member) for key, member in value.items()}
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""What can be wrong with a stored file, and the check of one file's digests."""
+"""The faults that a stored file can have, and a check of one file's digests."""
 
 import hashlib
 import os
@@ -47,7 +47,7 @@ def is_readable(file: Path) -> bool:
 
 
 def check_file(file: Path, digests: Mapping[str, str], halt: Event | None = None) -> Fault | None:
-    """One pass, whatever the number of digests. `halt` ends it early, since a thread cannot be cancelled."""
+    """Check all of a file's digests in one pass. `halt` ends it early, since a thread cannot be cancelled."""
     hashes = {name: hashlib.new(ALGORITHMS[name], usedforsecurity=False) for name in digests}
     try:
         if not stat.S_ISREG(file.stat().st_mode):

@@ -1,4 +1,4 @@
-"""Judges what lies around the objects of a storage root: its declaration, its layout and its folders."""
+"""Validates what surrounds the objects of a storage root: its declaration, layout and folders."""
 
 import json
 from collections.abc import Iterator
@@ -15,11 +15,11 @@ _LAYOUT = "ocfl_layout.json"
 
 
 class Hierarchy:
-    """A storage root or a single object, anybody's, and however damaged."""
+    """A storage root or a single object, which may be damaged or written by another program."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.faults: list[Fault] = []  # Those of the root's own files.
+        self.faults: list[Fault] = []  # The faults in the root's own files.
         self._layout: tuple[str, dict[str, Any]] = ("", {})
         try:
             names = [child.name for child in path.iterdir()]
@@ -59,7 +59,7 @@ class Hierarchy:
             self.faults.append(Fault(file, Flaw.DAMAGED, "it does not describe a layout (E070)"))
 
     def walk(self, after: Path | None = None) -> Iterator[Path | Fault]:
-        """Each object's folder, and whatever does not belong between them, in the order of their paths."""
+        """Yield each object's folder, and a fault for each stray between them, in the order of their paths."""
         pending = [self.path]
         while pending:
             path = pending.pop()

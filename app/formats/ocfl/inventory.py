@@ -1,4 +1,4 @@
-"""An object's inventory. One that is read may be anybody's, so its paths are checked before use."""
+"""An object's inventory. Any program may have written one, so its paths are checked before use."""
 
 import hashlib
 import re
@@ -43,12 +43,12 @@ class Inventory(msgspec.Struct, rename="camel", omit_defaults=True):
     fixity: dict[str, Paths] = {}
 
     def files(self, version: str | None = None) -> dict[str, str]:
-        """The digest of each logical path, by default in the newest version."""
+        """Return the digest of each logical path, by default in the newest version."""
         state = self.versions[version or self.head].state
         return {path: digest for digest, paths in state.items() for path in paths}
 
     def content_file(self, folder: Path, digest: str) -> Path:
-        """Where the bytes lie, given the object's folder."""
+        """Return the path of the stored bytes, given the object's folder."""
         file = folder / self.manifest[digest][0]
         if not file.resolve().is_relative_to(folder.resolve()):
             raise DamagedObject(f"{file} is a link that leads out of its object; replace it with the file.")
@@ -76,7 +76,7 @@ def proves(sidecar: bytes, encoded: bytes, algorithm: str) -> bool:
 
 
 def read_small(file: Path) -> bytes:
-    """Raises `ValueError` for what would fill the memory, or never end."""
+    """Read a whole file. Raises `ValueError` if it is too large or would never end."""
     status = file.stat()
     if not stat.S_ISREG(status.st_mode):
         raise ValueError("it is no ordinary file")
@@ -86,7 +86,7 @@ def read_small(file: Path) -> bytes:
 
 
 def decode_inventory(encoded: bytes) -> Inventory:
-    """Raises `ValueError` unless it is safe to use."""
+    """Parse an inventory. Raises `ValueError` unless it is safe to use."""
     try:
         # Decoded whole first, since the reader would pass over bad bytes in what it does not know.
         inventory = msgspec.json.decode(encoded if encoded.isascii() else encoded.decode(), type=Inventory)
@@ -97,7 +97,7 @@ def decode_inventory(encoded: bytes) -> Inventory:
 
 
 def read_inventory(folder: Path) -> Inventory:
-    """That of an object's folder or of one of its versions, checked against its sidecar."""
+    """Read the inventory in an object's or a version's folder, and check it against its sidecar."""
     file = folder / NAME
     try:
         encoded = read_small(file)
@@ -139,7 +139,7 @@ def newest_version_in(folder: Path) -> Path:
 
 
 def current_inventory(folder: Path) -> Inventory:
-    """The newest version's own copy where there is one, since a writer may be about to bring the object's in line."""
+    """Read the newest version's inventory if it has one, since the object's copy may lag behind a writer."""
     try:
         newest = newest_version_in(folder)
     except DamagedObject:

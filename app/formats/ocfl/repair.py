@@ -1,4 +1,4 @@
-"""Puts an object's own files right. Nothing is replaced except by bytes that a digest vouches for."""
+"""Repairs an object's files. A file is replaced only by bytes that match a recorded digest."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -31,7 +31,7 @@ Chunks = Callable[[], Iterable[bytes]]
 def mend_content(
     root: StorageRoot, folder: Path, path: str, digests: dict[str, str], offers: Iterable[Chunks]
 ) -> bool:
-    """From the first offer that has the right digests."""
+    """Replace a content file with the first offered copy that has the right digests."""
     file = folder / path
     if file.parent.resolve() != folder.resolve() / Path(path).parent:
         return False  # A link would lead the write elsewhere.
@@ -45,7 +45,7 @@ def mend_content(
 
 
 def mend_inventories(root: StorageRoot, folder: Path) -> None:
-    """The declaration, inventories and sidecars, as far as one sound copy of the newest inventory is left."""
+    """Repair the declaration, inventories and sidecars from a sound copy of the newest inventory."""
     with sole_writer(root, folder) as stage:
         if not (sound := _newest_sound(folder)):
             return
@@ -75,7 +75,7 @@ def mend_inventories(root: StorageRoot, folder: Path) -> None:
 
 
 def _newest_sound(folder: Path) -> tuple[bytes, Inventory] | None:
-    """Either sidecar may vouch for either copy. An older inventory would lose versions, so it never serves."""
+    """Find a copy of the newest inventory that matches either sidecar. An older one would lose versions."""
     last = max((c.name for c in folder.iterdir() if is_version(c.name)), key=version_number, default="v0")
     places, sound = (folder, folder / last), {}
     for encoded in {_read(place / NAME) for place in places}:

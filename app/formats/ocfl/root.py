@@ -21,7 +21,7 @@ _FLAT_WITHOUT_PREFIX = "0006-flat-omit-prefix-storage-layout"
 
 
 def place_of(object_id: str, layout: str, config: Mapping[str, Any]) -> str | None:
-    """The path within the root, or None if the layout is not known."""
+    """Return an object's path within the root, or None if the layout is not known."""
     if layout == _FLAT:
         return object_id
     if layout == _FLAT_WITHOUT_PREFIX and config.get("delimiter"):
@@ -55,7 +55,7 @@ class StorageRoot:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        """Anybody's, to read."""
+        """Open any program's storage root for reading."""
         if not any(path.glob("0=ocfl_1.*")):
             state = "is no OCFL storage root" if path.is_dir() else "does not exist"
             raise NoRoot(f"{path} {state}; check the path, and that its volume is mounted.")
@@ -83,11 +83,11 @@ class StorageRoot:
             )
 
     def folder_of(self, object_id: str) -> Path:
-        """In our own layout."""
+        """Return an object's folder in Perdure's own layout."""
         return self.path / str(place_of(object_id, LAYOUT, _CONFIG))
 
     def object_folders(self) -> Iterator[Path]:
-        """In any layout, and always in the same order. One that has lost its marker is found by its inventory."""
+        """List the objects of any layout, in a fixed order. One without its marker is found by its inventory."""
         for parent, folders, files in os.walk(self.path, onerror=_raise):
             if parent == str(self.path):
                 folders[:] = (name for name in folders if name != "extensions" and name not in STRAYS)
@@ -107,7 +107,7 @@ def _raise(error: OSError) -> None:
 
 
 def _create(path: Path) -> None:
-    """The marker comes last, so a creation that was cut short is simply done again."""
+    """Create the root. The marker is written last, so an interrupted creation is simply repeated."""
     make_folder(path)
     if {child.name for child in path.iterdir()} - STRAYS - {"extensions", "ocfl_layout.json", "marker.part"}:
         raise Conflict(f"{path} holds other files and is no OCFL storage root; name an empty folder.")

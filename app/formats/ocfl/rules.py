@@ -1,4 +1,4 @@
-"""What the standard asks of an inventory, by itself and beside a later one. The codes are the standard's."""
+"""OCFL's rules for an inventory, alone and compared with a later one. The error codes are the standard's."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d[Tt]\d\d:\d\d):([0-5]\d|60)(\.\d+)?([Zz]|
 
 
 def breaches(inventory: Inventory, encoded: bytes) -> Iterator[str]:
-    """For an inventory that `decode_inventory` has accepted."""
+    """List the rules that an inventory breaks. `decode_inventory` must have accepted it."""
     if unknown := msgspec.json.decode(encoded, type=dict[str, msgspec.Raw]).keys() - _KEYS:
         yield f"it has the unknown key {min(unknown)!r} (E102)"
     if not inventory.id:
@@ -73,7 +73,7 @@ def _of_manifest(inventory: Inventory) -> Iterator[str]:
 
 
 def disagreements(older: Inventory, newest: Inventory) -> Iterator[str]:
-    """The digest algorithm may have changed between them, so files are compared by their content paths."""
+    """List where two inventories disagree. Files are matched by content path, as the algorithm may differ."""
     if older.id != newest.id:
         yield f"its id is {older.id!r}, not {newest.id!r} (E037)"
     if older.content_directory != newest.content_directory:
@@ -102,7 +102,7 @@ def _repeats_digest(block: Paths) -> bool:
 
 
 def _clash(paths: Iterable[str]) -> str | None:
-    """A path that is there twice, or as both a file and a folder."""
+    """Find a path that occurs twice, or as both a file and a folder."""
     # In this order, whatever lies in a folder comes directly after the folder's name.
     for path, following in pairwise(sorted(path.replace("/", "\0") + "\0" for path in paths)):
         if following.startswith(path):

@@ -1,4 +1,4 @@
-"""One writer to an object, with a place beside the root in which to build what it will rename into it."""
+"""Locks an object for one writer, and provides a staging folder whose contents are renamed into the root."""
 
 import errno
 import fcntl
@@ -20,7 +20,7 @@ LOCK_SECONDS = 30
 
 @contextmanager
 def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
-    """Gives a path to build in, which does not exist yet. All workers share the home, and so its locks."""
+    """Lock an object and yield an unused staging path. All workers share the home, where the locks lie."""
     name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()
     with _locked(f"ocfl-{name[:3]}", folder):
         root.require_writable()
@@ -35,7 +35,7 @@ def sole_writer(root: StorageRoot, folder: Path) -> Iterator[Path]:
 
 
 def token_lock(root: StorageRoot) -> AbstractContextManager[None]:
-    """For the root's own files. The `sole_writer` of an object may take it, and not the other way round."""
+    """Lock the root's own files. To avoid a deadlock, take this after `sole_writer` and never before."""
     return _locked("ocfl-roots", root.path)
 
 
@@ -58,14 +58,14 @@ def _wait_for(lock: int, folder: Path) -> None:
 
 
 def _work_folder(root: Path) -> Path:
-    """A rename stays within one file system, so a root that is a whole volume must hold the folder itself."""
+    """Choose the staging folder. Renames cannot cross file systems, so a root that is a volume holds it."""
     if os.access(root.parent, os.W_OK) and not is_mount(root):
         return root.with_name(f".{root.name}.staging")
     return root / "extensions" / "perdure-staging"
 
 
 def is_mount(folder: Path) -> bool:
-    """A bind mount shares its device with its parent, and shows only in the kernel's table."""
+    """Whether a folder is a mount point. A bind mount shows only in the kernel's table."""
     with suppress(OSError):
         spelt = os.fsencode(folder).replace(b" ", rb"\040")
         if any(line.split()[4] == spelt for line in Path("/proc/self/mountinfo").read_bytes().splitlines()):
@@ -74,7 +74,7 @@ def is_mount(folder: Path) -> bool:
 
 
 def make_staged(folder: Path) -> None:
-    """Another writer that finishes may remove the work folder at the very moment."""
+    """Create a staging folder, allowing for another writer that removes its parent at the same moment."""
     while not folder.is_dir():
         with suppress(FileNotFoundError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -86,7 +86,7 @@ def sync_tree(top: Path) -> None:
 
 
 def graft(stage: Path, root: Path, relative: Path) -> None:
-    """Move a new folder in with whichever parents it lacks, so that a crash leaves no empty one."""
+    """Rename a new folder into place together with its missing parents, so that a crash leaves no empty one."""
     for part in [*reversed(relative.parents[:-1]), relative]:
         try:
             (stage / part).rename(root / part)

@@ -1,4 +1,4 @@
-"""Judges an object of OCFL 1.0 or 1.1, anybody's. It takes no lock and writes nothing."""
+"""Validates any OCFL 1.0 or 1.1 object, without taking a lock or writing anything."""
 
 import os
 from contextlib import suppress
@@ -23,7 +23,7 @@ _LOOKS = 20
 
 @dataclass
 class Survey:
-    """All but the digests of the content, which are left to `check_file`."""
+    """The result of validating an object, apart from the content's digests, which `check_file` checks."""
 
     folder: Path
     inventory: Inventory | None = None  # The newest that can be trusted.
@@ -35,7 +35,7 @@ class Survey:
 
 
 def survey(folder: Path) -> Survey:
-    """Faults count only if no writer changed the object meanwhile. Content never changes once it is there."""
+    """Validate an object. Faults count only if no writer changed it meanwhile; content never changes."""
     for _ in range(_LOOKS):
         before, found = _stamp(folder), Survey(folder)
         try:
@@ -101,7 +101,7 @@ def _newest_inventory(found: Survey, versions: list[str]) -> Inventory | None:
 
 
 def _is_unfinished(folder: Path, before: Path, newest: Path) -> bool:
-    """A writer adds the version, then replaces the inventory, and then its sidecar."""
+    """Whether a write stopped halfway: a writer adds the version, then the inventory, then its sidecar."""
     for algorithm in ("sha512", "sha256"):
         with suppress(OSError, ValueError):
             if read_small(folder / f"{NAME}.{algorithm}") == read_small(before / f"{NAME}.{algorithm}"):
@@ -110,7 +110,7 @@ def _is_unfinished(folder: Path, before: Path, newest: Path) -> bool:
 
 
 def _load(found: Survey, place: Path) -> Inventory | None:
-    """The inventory in this folder, if its sidecar vouches for it."""
+    """Read the inventory in this folder, if it matches its sidecar."""
     file = place / NAME
     try:
         encoded = read_small(file)
@@ -152,7 +152,7 @@ def check_declaration(file: Path) -> Fault | None:
 
 
 def _check_version(found: Survey, newest: Inventory, name: str) -> str | None:
-    """Gives the standard that its own inventory follows, if it has one."""
+    """Check a version's folder, and return the OCFL version of its inventory if it has one."""
     folder = found.folder / name
     if not _is_folder(folder):
         found.add(folder, Flaw.MISSING, "the inventory lists this version (E010)")
@@ -177,7 +177,7 @@ def _check_version(found: Survey, newest: Inventory, name: str) -> str | None:
 
 
 def _expect(found: Survey, inventory: Inventory, place: Path) -> None:
-    """The newest inventory comes first, and says which files there are."""
+    """Record the digests that files should have. The newest inventory comes first, and lists the files."""
     for algorithm, block in [(inventory.digest_algorithm, inventory.manifest), *inventory.fixity.items()]:
         for digest, paths in block.items() if algorithm in ALGORITHMS else ():
             for path in paths:

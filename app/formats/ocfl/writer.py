@@ -1,4 +1,4 @@
-"""Writes versions. Each is built aside and renamed in, so a kill leaves an object valid or ready to be completed."""
+"""Writes versions. Each is staged and then renamed in, so a kill leaves an object valid or easy to complete."""
 
 import hashlib
 import os
@@ -91,7 +91,7 @@ def write_version(
 
 
 def complete(folder: Path, stage: Path) -> Inventory:
-    """Bring the object's inventory in line with its newest version's. Call this as its `sole_writer`."""
+    """Copy the newest version's inventory to the object's top. Call this as the object's `sole_writer`."""
     inventory = current_inventory(folder)
     try:
         encoded = (folder / inventory.head / NAME).read_bytes()
@@ -149,7 +149,7 @@ class _Intake:
         return digest
 
     def _has_room_for(self, path: str) -> bool:
-        """A name may be too long for the file system, or be the same to it as one in another case."""
+        """Whether a file can have this name, which may be too long or differ from another only in case."""
         if any(len(part.encode()) > _LONGEST_NAME for part in path.split("/")):
             return False
         file = self._staged / self._prefix / path

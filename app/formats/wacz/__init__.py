@@ -1,0 +1,1 @@
+"""Writes WACZ packages: the CDXJ index and the manifest."""

@@ -29,7 +29,7 @@ _PATH_SESSIONS = [
 
 
 def search_key(url: str) -> str:
-    """The key that pywb looks a URL up by. Unlike `url_key`, it is never shortened and it evens out escapes."""
+    """Return pywb's key for a URL. Unlike `url_key`, it is never shortened and it normalises escapes."""
     if (resolved := urls.resolve(url)) is None:
         return _escaped_once(url)
     host = urls.url_key(urls.origin(resolved)).removesuffix("/").replace("[", "").replace("]", "")
@@ -55,7 +55,7 @@ def _escaped_once(text: str) -> str:
 
 
 class SortedLines:
-    """Takes lines in any order, and gives them back by their bytes. Its methods block: use a thread."""
+    """Sorts lines on disk, in byte order. Its methods block: use a thread."""
 
     def __init__(self, folder: Path, run_bytes: int = _RUN_BYTES) -> None:
         self._folder = folder

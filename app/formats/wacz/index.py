@@ -19,8 +19,9 @@ BLOCK_LINES = 500
 
 
 def labels(url: str, at: datetime) -> set[str]:
-    """pywb and ReplayWeb.page spell some keys differently, and such a capture is listed under both.
+    """Return the keys under which a capture is indexed.
 
+    pywb and ReplayWeb.page spell some keys differently, and such a capture is listed under both.
     The time has milliseconds, since the player finds a revisit's original by that exact time.
     """
     time = f"{wayback_timestamp(at)}{at.microsecond // 1000:03}"
@@ -28,7 +29,7 @@ def labels(url: str, at: datetime) -> set[str]:
 
 
 def _player_key(url: str) -> str | None:
-    """Unlike pywb, the player leaves slashes, escapes and session tokens as they are."""
+    """Return ReplayWeb.page's key for a URL. Unlike pywb's, it keeps slashes, escapes and session tokens."""
     if (resolved := urls.resolve(url)) is None:
         return None
     parts = urlsplit(resolved.lower())
@@ -39,7 +40,7 @@ def _player_key(url: str) -> str | None:
 
 
 class BlockIndex:
-    """Read `blocks` to its end, and then `summary`, which has one short line for each block."""
+    """Builds the index. Read `blocks` to its end, and then `summary`, which has a line for each block."""
 
     def __init__(self) -> None:
         self._summary = [b"!meta 0 " + _json({"format": "cdxj-gzip-1.0", "filename": BLOCKS_NAME})]

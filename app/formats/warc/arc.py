@@ -51,7 +51,7 @@ class ArcFrame(Frame):
         return self._signature_in(stream)
 
     def _ends_well(self, trailer: bytes, at_boundary: bool) -> bool:
-        # With no digest to ask, a line break will do: what follows it may be a record that was cut.
+        # With no digest to check, a line break will do: what follows it may be a record that was cut.
         return at_boundary or (trailer.startswith(b"\n") and self._cut_line_follows())
 
     def _cut_line_follows(self) -> bool:

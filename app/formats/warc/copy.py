@@ -39,7 +39,7 @@ def whole_record(path: Path, offset: int, length: int) -> Record:
 
 
 def copy(path: Path, record: Record) -> Iterator[bytes]:
-    """A whole record as one gzip member: the very same one, where it is stored so."""
+    """Copy a whole record as one gzip member, without recompressing if it is stored as one."""
     chunks = _stretch(path, record.offset, record.length)
     return chunks if next(_stretch(path, record.offset, 3)) == GZIP_MAGIC else gzipped(chunks)
 
@@ -51,7 +51,7 @@ def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def request_of(path: Path, record: Record, search_from: int) -> Record | None:
-    """Writers put a request just after its answer, or just before. `search_from` is an earlier boundary."""
+    """Find a response's request, just after or before it. `search_from` is an earlier record's offset."""
     end = record.offset + record.length
     with suppress(PerdureError):
         if head_of(path, end).type == "request":

@@ -1,4 +1,4 @@
-"""Which kind of web archive a file is. Names mislead, so only its bytes count."""
+"""Detects a web archive's format from its bytes, since file names mislead."""
 
 import re
 from contextlib import suppress
@@ -25,7 +25,7 @@ class ArchiveFormat(StrEnum):
 
 
 def sniff(path: Path) -> ArchiveFormat | None:
-    """None for a file that is no archive. One that begins as an archive and is damaged is still one."""
+    """Return a file's format, or None if it is no archive. A damaged archive still counts as one."""
     size = path.stat().st_size
     with path.open("rb") as file:
         if file.read(len(ZIP_MAGIC)) != ZIP_MAGIC:

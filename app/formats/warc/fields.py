@@ -1,4 +1,4 @@
-"""Header lines and the values in them, as WARC and HTTP writers really spell them."""
+"""Parses the values of WARC header fields, leniently, since writers spell them in many ways."""
 
 import base64
 import re

@@ -1,4 +1,4 @@
-"""The name under which a browser would save a payload, and a safe header that passes it on."""
+"""Finds the name under which a browser would save a payload, and builds a safe header for it."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ _NOT_PLAIN = re.compile(r"[^\w .,()+=@-]", re.ASCII)
 
 
 def file_name(disposition: str, url: str) -> str:
-    """From a Content-Disposition header or else the URL's path. It may be empty."""
+    """Return the name from a Content-Disposition header, or else from the URL's path. It may be empty."""
     last = re.split("[?#]", url)[0].split("/", 3)[3:]
     return _safe(_given_name(disposition[:2000])) or _safe(unquote("".join(last).partition(";")[0]))
 
@@ -42,7 +42,7 @@ def _given_name(disposition: str) -> str:
 
 
 def _safe(name: str) -> str:
-    """No folder, and no character that is unseen or that turns the name around."""
+    """Strip a name of folders, invisible characters and right-to-left overrides."""
     name = re.split(r"[/\\]", name)[-1]
     seen = (c for c in name if c in "\u200c\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
     return "".join(seen)[-_LONGEST:].strip(" .")

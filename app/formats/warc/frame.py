@@ -1,4 +1,4 @@
-"""Where a record begins and ends in a file, and whether all of it is there."""
+"""Finds where a record begins and ends in a file, and whether it is complete."""
 
 import hashlib
 import os
@@ -45,7 +45,7 @@ class Frame:
         self.block = ByteStream(())
 
     def padding(self) -> int:
-        """How many stored bytes here hold nothing: line breaks, or an empty gzip member."""
+        """Count the stored bytes here that hold no record: line breaks, or an empty gzip member."""
         skipped = _skip_line_breaks(self._stream)
         if not self.gzipped:
             return skipped
@@ -102,7 +102,7 @@ class Frame:
         return (has_trailer and at_boundary) or self._digest_matches(default=has_trailer or at_boundary)
 
     def is_packed_otherwise(self) -> bool:
-        """After damage: whether this is a sound gzip member that was never meant to be one record.
+        """Whether damage is really a sound gzip member that was never meant to be one record.
 
         It may hold several, or gzip again, or a block of fixed size that the next member continues.
         """
@@ -126,7 +126,7 @@ class Frame:
             return False
 
     def next_start(self) -> int | None:
-        """After damage, the offset of the next thing that starts like a record."""
+        """Return the offset of the next thing after damage that starts like a record."""
         at = self.offset + 1
         if self.gzipped:
             with suppress(DamagedRecord):

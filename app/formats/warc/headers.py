@@ -16,7 +16,7 @@ _METHOD = re.compile(rb"([A-Z-]{1,20}) ")
 
 
 def describe(frame: Frame, ordinal: int) -> Record:
-    """What the WARC header says. `length` and `next` are for the caller to set."""
+    """Build a Record from the WARC header. The caller sets `length` and `next`."""
     fields = frame.fields
     kind = fields.get("warc-type", "").lower()
     truncated = fields.get("warc-truncated") or ("segmented" if "warc-segment-number" in fields else None)
@@ -39,7 +39,7 @@ def describe(frame: Frame, ordinal: int) -> Record:
 
 
 def read_http(record: Record, block: ByteStream) -> None:
-    """Fill in what the block says of HTTP, and leave it at the start of the body."""
+    """Fill in the record's HTTP status and headers, and leave the block at the start of the body."""
     if record.type == "request":
         if method := _METHOD.match(block.peek(21)):
             record.method = method[1].decode()

@@ -63,13 +63,13 @@ def is_doubtful(declared: str | None) -> bool:
 
 
 def suffix_of(content_type: str | None) -> str:
-    """The usual ending of such a file's name, or nothing."""
+    """Return the usual file extension for a media type, if there is one."""
     media_type = (content_type or "").partition(";")[0].strip().lower()
     return "" if is_vague(media_type) else _TABLE.guess_extension(media_type) or ""
 
 
 def sniff(declared: str | None, start: bytes, name: str = "") -> str | None:
-    """The type of a payload that begins with `start`. The file's `name` only tells kinds of text apart."""
+    """Return the type of a payload that begins with `start`. `name` only tells kinds of text apart."""
     if not (start and is_doubtful(declared)):
         return declared
     start = start[:SNIFFED_BYTES]

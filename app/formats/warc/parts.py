@@ -64,7 +64,7 @@ def continuations_in(path: Path) -> list[Continuation]:
 
 
 def join_segments(first: Place, continuations: Iterable[Continuation]) -> Path | None:
-    """The file of the whole record, or None if a segment is missing."""
+    """Join a record's segments into a side file and return it, or None if a segment is missing."""
     fields = head_at(first).fields
     rest = sorted({one.number: one for one in continuations}.values(), key=lambda one: one.number)
     size = int(fields["Content-Length"]) + sum(one.size for one in rest)
@@ -78,7 +78,7 @@ def join_segments(first: Place, continuations: Iterable[Continuation]) -> Path |
 
 
 def join_ranges(places: Sequence[Place]) -> Path | None:
-    """The file of a 200 response made of these 206s, or None unless they hold every byte.
+    """Join 206 responses into a side file with one 200, or return None unless they hold every byte.
 
     The first must begin the payload. Those of another size or encoding are passed over.
     """
@@ -100,7 +100,7 @@ def join_ranges(places: Sequence[Place]) -> Path | None:
 
 
 def _ranges_like(first: Record, total: int, places: Sequence[Place]) -> Iterator[tuple[int, int, Place]]:
-    """What each really holds: a player breaks off an answer as soon as it has enough."""
+    """Find the range that each record really holds, since players break off a response early."""
     for place in places:
         with open_record(*place, decoded=False) as (record, chunks), suppress(UndecodablePayload):
             span = parse_range(record.headers)

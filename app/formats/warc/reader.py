@@ -29,7 +29,7 @@ def scan(
     limit: int = DEFAULT_LIMIT,
     arc: bool = False,
 ) -> Iterator[Record | Damage]:
-    """Every whole record and damaged stretch from `start` up to byte `end`, in order.
+    """Yield every whole record and damaged stretch from `start` up to byte `end`, in order.
 
     A record that `wants` accepts gets its decoded `payload`, or else a `problem`, such as being over `limit`
     bytes. `wants` sees it before `method`, `length` and `next` are known.
@@ -45,7 +45,7 @@ def scan(
 def open_record(
     path: Path, offset: int, *, decoded: bool = True, end: int | None = None
 ) -> Iterator[tuple[Record, Iterator[bytes]]]:
-    """The record at `offset` and its payload, de-chunked and, if `decoded`, without its content encoding.
+    """Open the record at `offset` and its payload, de-chunked and, if `decoded`, decompressed.
 
     Only a scan knows `ordinal`, `length`, `next` and `method`. If the record turns out not to be whole, the
     chunks end in DamagedRecord or UndecodablePayload.
@@ -122,7 +122,7 @@ class _Scanner:
         return item if isinstance(item, Record) else None
 
     def _item(self, offset: int, ordinal: int) -> Record | Damage | int:
-        """What is at `offset`; a number is that many bytes of padding."""
+        """Read the item at `offset`. A number stands for that many bytes of padding."""
         frame = self._framing(self._file, offset, self._end)
         record = None
         try:
@@ -169,7 +169,7 @@ class _Scanner:
 
 
 def _digested(record: Record, body: ByteStream) -> Iterator[bytes]:
-    """ARC has no digests, yet the revisits of later WARCs name its payloads by their SHA-1."""
+    """Compute an ARC payload's SHA-1. ARC has no digests, yet later WARCs' revisits refer to it by one."""
     digest = hashlib.sha1(usedforsecurity=False)
     for chunk in body:
         digest.update(chunk)

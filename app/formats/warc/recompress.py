@@ -26,12 +26,12 @@ class _NoRoom(Exception):
 
 
 def allowance(stored_size: int) -> int:
-    """How many bytes may be unpacked from one file, in all."""
+    """Return how many bytes in all may be unpacked from one file."""
     return stored_size * RATIO_LIMIT + SPARE_BYTES
 
 
 def unpack_gzip(file: BinaryIO, start: int, end: int, out: BinaryIO, room: int) -> Unpacked:
-    """The gzip members from `start` on, for as long as they are sound."""
+    """Unpack the gzip members from `start` on, up to the first that is damaged."""
     stream = ByteStream(read_range(file, start, end))
     while stream.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
         member, written = start + stream.consumed, out.tell()

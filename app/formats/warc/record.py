@@ -1,4 +1,4 @@
-"""What goes into a WARC file and what comes out of one."""
+"""The records, positions and damage that reading a WARC yields, and Perdure's own WARC fields."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -8,7 +8,7 @@ from app.formats.warc.record import Damage, Record
 
 
 def with_methods(items: Iterable[Record | Damage], request: Record | None) -> Iterator[Record | Damage]:
-    """`request` is the record just before `items`, if that is a request."""
+    """Yield the items with `method` set. `request` is the record just before them, if that is a request."""
     waiting: Record | None = None
     try:
         for item in items:

@@ -1,4 +1,4 @@
-"""What the head of an HTTP response says of its body: where that begins, and whether all of it is there."""
+"""Reads from an HTTP response's head where its body begins, and whether the body is complete."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Range(NamedTuple):
 
 
 def status_line_at(stream: ByteStream) -> int | None:
-    """After how many bytes a status line begins. None if there is a body alone, as in HTTP/0.9."""
+    """Return the offset of the status line, or None if there is only a body, as in HTTP/0.9."""
     found = _START.match(stream.peek(24))
     return found.end() if found else None
 
@@ -32,18 +32,18 @@ def parse_status(line: str) -> int | None:
 
 
 def parse_range(headers: Headers) -> Range | None:
-    """The part of a payload that a 206 says it holds."""
+    """Return the byte range that a 206 response says it holds."""
     found = _RANGE.fullmatch(headers.get("Content-Range", ""))
     return Range(int(found[1]), int(found[2]) + 1, int(found[3]) if found[3] else None) if found else None
 
 
 def carries_content(status: int | None, method: str | None) -> bool:
-    """Whether such an answer's payload is what its URL holds, rather than nothing or a range of that."""
+    """Whether such a response holds its URL's content, rather than nothing or a range of it."""
     return method not in BODILESS_METHODS and (status or 200) >= 200 and status not in (204, 205, 206, 304)
 
 
 def shortfall(status: int | None, headers: Headers, size: int) -> str | None:
-    """Why a body of this size is not the whole, in the words of WARC-Truncated."""
+    """Return the WARC-Truncated reason if a body of this size is incomplete."""
     if status == 206:
         if not (span := parse_range(headers)) or span.start or span.stop != span.total:
             return "unspecified"

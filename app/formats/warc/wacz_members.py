@@ -1,4 +1,4 @@
-"""Where the members of a WACZ lie, so that they can be read in place."""
+"""Locates the members of a WACZ, so that they can be read in place."""
 
 import io
 import struct
@@ -27,7 +27,7 @@ class Member(NamedTuple):
 
 
 class Window(io.RawIOBase):
-    """A stretch of a file, as a file."""
+    """A read-only file over a byte range of another file."""
 
     def __init__(self, file: BinaryIO, start: int, end: int) -> None:
         self._file, self._start, self._size, self._at = file, start, end - start, 0
@@ -49,7 +49,7 @@ class Window(io.RawIOBase):
 
 
 def listed_members(file: BinaryIO, start: int, end: int) -> list[Member] | None:
-    """By the zip's directory, in stored order. None if that cannot be read."""
+    """List members from the zip's directory, in stored order. Returns None if that cannot be read."""
     try:
         with zipfile.ZipFile(Window(file, start, end)) as package:
             listed = sorted(package.infolist(), key=lambda info: info.header_offset)
@@ -68,7 +68,7 @@ def listed_members(file: BinaryIO, start: int, end: int) -> list[Member] | None:
 
 
 def salvaged_members(file: BinaryIO, start: int, end: int) -> Iterator[Member]:
-    """By the members' own headers, for a zip that has lost its directory."""
+    """List members from their local headers, for a zip that has lost its directory."""
     while member := _local(file, start, end):
         if member.crc is None:
             member = member._replace(end=_find(file, _DESCRIPTOR, member.start, end))

@@ -25,7 +25,7 @@ NESTING_LIMIT = 6
 
 
 class Stretch(msgspec.Struct, frozen=True, array_like=True):
-    """Bytes that are still to be read."""
+    """A byte range that is still to be read."""
 
     side: int  # The number of the side file, or 0 for the archive itself.
     start: int
@@ -39,7 +39,7 @@ class Stretch(msgspec.Struct, frozen=True, array_like=True):
 
 
 class Cursor(msgspec.Struct):
-    """Where a walk stands. It can be saved between any two items."""
+    """The position of a walk. It can be saved between any two items."""
 
     stretches: list[Stretch]  # The next is the last.
     room: int  # How many more bytes may be unpacked.
@@ -66,7 +66,7 @@ def side_path(path: Path, side: int) -> Path:
 def read_stretch(
     path: Path, cursor: Cursor, wants: Wants | None = None
 ) -> Iterator[Record | Damage | Unreadable]:
-    """What the cursor's next stretch holds. One that only holds other stretches is replaced by them."""
+    """Yield the items of the cursor's next stretch. A container is replaced by the stretches in it."""
     stretch = cursor.stretches.pop()
     if stretch.form in ("warc", "arc"):
         yield from _records(side_path(path, stretch.side), stretch, cursor, wants)

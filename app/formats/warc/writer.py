@@ -111,7 +111,7 @@ class WarcWriter:
         is_description: bool = False,
         extra: Mapping[str, str | None] | None = None,
     ) -> None:
-        """Content that came without an HTTP exchange of its own."""
+        """Write content that came without an HTTP exchange of its own."""
         fields: _Fields = {
             "WARC-Payload-Digest": f"sha256:{hashlib.sha256(body).hexdigest()}",
             DESCRIPTION_FIELD: "true" if is_description else None,
@@ -192,6 +192,6 @@ def _url(url: str) -> str:
     return _UNSAFE_IN_URL.sub(lambda match: quote(match[0]), url)
 
 
-@lru_cache(4)  # A response and its request bear the same.
+@lru_cache(4)  # A response and its request have the same date.
 def _date(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")

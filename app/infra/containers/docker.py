@@ -29,7 +29,7 @@ class Container:
     labels: Mapping[str, str]
 
     async def lines(self) -> AsyncGenerator[str]:
-        """Both streams from their start, until the container ends or the connection breaks."""
+        """Yield stdout and stderr from their start, until the container ends or the connection breaks."""
         stream = await _call(self._api.logs, self.id, stream=True, follow=True)
         # A thread of its own: a silent container would hold one of the shared few for hours.
         reader, rest = ThreadPoolExecutor(1), b""
@@ -55,13 +55,13 @@ class Container:
         return bool((await self._state())["Running"])
 
     async def wait(self) -> int | None:
-        """Gives the exit code, or None if it was never started."""
+        """Wait for the container to end, and return its exit code, or None if it was never started."""
         while (state := await self._state())["Running"]:
             await asyncio.sleep(_POLL_SECONDS)
         return None if state["Status"] == "created" else int(state["ExitCode"])
 
     async def signal(self, name: str = "SIGTERM") -> None:
-        """Returns at once. One that has ended needs none."""
+        """Send the container a signal without waiting. A container that has ended is left alone."""
         try:
             await _call(self._api.kill, self.id, name)
         except DockerRefused:
@@ -69,7 +69,7 @@ class Container:
                 raise
 
     async def remove(self) -> None:
-        """Kills it if need be. Its log and exit code go with it."""
+        """Remove the container with its log and exit code, killing it if need be."""
         with suppress(ContainerGone):
             await _call(self._api.remove_container, self.id, force=True, v=True)
 
@@ -95,7 +95,7 @@ class Docker:
         *,
         network: str = "default",
     ) -> Container:
-        """With `folder`, which lies in the home, at MOUNT. The engine refuses a second one of the same name."""
+        """Start a container with `folder`, which lies in the home, at MOUNT. Its name must not be in use."""
         await self._require_image()
         mount = {"Type": "bind", "Source": str(_on_host(folder)), "Target": MOUNT}
         made = await _call(
@@ -116,7 +116,7 @@ class Docker:
         return container
 
     async def find(self, labels: Mapping[str, str]) -> list[Container]:
-        """Those that have all these labels, running or not."""
+        """List the containers that have all these labels, running or not."""
         wanted = [f"{name}={value}" for name, value in labels.items()]
         found = await _call(self._api.containers, all=True, filters={"label": wanted})
         return [Container(self._api, one["Id"], one["Labels"]) for one in found]
@@ -146,7 +146,7 @@ class Docker:
 
 @asynccontextmanager
 async def open_docker(seconds: float = _CALL_SECONDS) -> AsyncIterator[Docker]:
-    """`seconds` is how long one call may take."""
+    """Connect to the Docker engine. `seconds` is how long one call may take."""
     if not (host := settings().docker_host):
         raise NoDocker
 

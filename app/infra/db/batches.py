@@ -32,7 +32,7 @@ _gathering: dict[Hashable, _Batch] = {}
 async def batched(
     name: Hashable, key: Hashable, fetch: Callable[[list[Any]], Awaitable[Mapping[Any, V]]]
 ) -> V:
-    """One value of a `fetch` that all share who ask under this name before it begins.
+    """Return one value of a `fetch` that is made once for all who ask under this name before it begins.
 
     Nothing is remembered, so an answer is never older than its question. It is not for use in a transaction.
     The fetch is stopped once nobody waits for it.
@@ -40,8 +40,8 @@ async def batched(
     place = (asyncio.get_running_loop(), name)
 
     async def fetch_gathered() -> Mapping[Any, V]:
-        await asyncio.sleep(0)  # Lets those ask who are one step behind.
-        if place in _under_way:  # Those who come one by one during a fetch share the next.
+        await asyncio.sleep(0)  # Lets callers that are one step behind join the batch.
+        if place in _under_way:  # Callers that arrive during a fetch all join the next one.
             await asyncio.wait([_under_way[place]], timeout=_PATIENCE_SECONDS)
         del _gathering[place]
         own = _under_way[place] = batch.fetching

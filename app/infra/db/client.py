@@ -28,7 +28,7 @@ class _Connection(asyncpg.Connection):
 
 
 class _FairPool:
-    """Requests take turns at the connections. The server's own tasks, and workers, go straight to them."""
+    """A pool at which requests take turns. Workers and the server's own tasks do not queue."""
 
     def __init__(self, pool: "asyncpg.Pool[Any]") -> None:
         self._pool = pool

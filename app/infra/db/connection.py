@@ -42,7 +42,7 @@ CONNECTION_ERRORS = (
 
 
 async def _keep_session(_: object) -> None:
-    """We leave no session state behind, so the pool can spare its round trip to reset it."""
+    """Skip the pool's round trip to reset a connection, since Perdure leaves no session state behind."""
 
 
 def orm_config(url: str, session: dict[str, str] | None = None) -> dict[str, Any]:

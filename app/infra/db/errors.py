@@ -1,4 +1,4 @@
-"""Tells a statement that failed for what it was asked from one that failed through a fault of ours."""
+"""Tells database errors that bad input caused from those that are Perdure's own fault."""
 
 import asyncpg
 from tortoise.exceptions import BaseORMException, ValidationError
@@ -8,7 +8,7 @@ from app.infra.settings import settings
 
 
 def refusal_in(error: BaseException) -> PerdureError | None:
-    """Postgres's own words are left out, since they may quote rows that the caller may not see."""
+    """Word a database error for the caller. Postgres's text is left out, since it may quote hidden rows."""
     if isinstance(error, ValidationError):
         return Invalid("A value is too long or out of range; check what you sent.")
     match error.__cause__ if isinstance(error, BaseORMException) else error:

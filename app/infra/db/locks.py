@@ -13,5 +13,5 @@ async def hold_off_removals() -> None:
 
 
 async def begin_removal() -> None:
-    """Every writer waits from here on, so keep the transaction short."""
+    """Take the lock for removing shared rows. Every writer then waits, so keep the transaction short."""
     await lock_until_commit(_NAME)

@@ -68,7 +68,7 @@ class Listing(Generic[M]):
     async def slices(
         self, column: str, parents: Sequence[Hashable], first: int, after: str | None = None
     ) -> dict[Hashable, Slice[M]]:
-        """A slice for each of several values of a column, in one query."""
+        """Return a page of rows for each of several values of a column, in one query."""
         sql, values = self._slice_sql(first, after, f'"{column}" = parent.key')
         keys = f"unnest(${len(values) + 1}::{self._sql_type(column)}[]) AS parent(key)"
         found: dict[Hashable, list[M]] = {parent: [] for parent in parents}
@@ -103,10 +103,10 @@ class Listing(Generic[M]):
         sql, values = self._rows_sql()
         if after is not None:
             fields = self.rows.model._meta.fields_map
-            marks = [f"${len(values) + n}::{self._sql_type(c)}" for n, c in enumerate(self.order, 1)]
+            slots = [f"${len(values) + n}::{self._sql_type(c)}" for n, c in enumerate(self.order, 1)]
             values += decode_cursor(after, *(fields[column].field_type for column in self.order))
             columns = ", ".join(f'"{column}"' for column in self.order)
-            condition += f" AND ({columns}) {'<' if self.descending else '>'} ({', '.join(marks)})"
+            condition += f" AND ({columns}) {'<' if self.descending else '>'} ({', '.join(slots)})"
         ending = f"ORDER BY {self._order_sql()} LIMIT {first + 1:d}"
         return f"SELECT * FROM ({sql}) AS listed WHERE {condition} {ending}", values
 

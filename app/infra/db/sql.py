@@ -36,7 +36,7 @@ async def lock_until_commit(name: str) -> None:
 
 
 async def reuse_plans() -> None:
-    """For the rest of a transaction that writes many rows, and finds others only by their keys.
+    """Let Postgres reuse plans for the rest of a transaction that writes many rows and reads only by key.
 
     Our sessions plan each statement afresh, and so would each row's check of each foreign key. A plan that
     is kept must use an index, even if the table is still small.

@@ -18,7 +18,7 @@ _BECOME = (
 
 
 class Account(NamedTuple):
-    """Who must own the data, and the words to put before a command to run it as that owner."""
+    """The account that must own the data, and the command prefix that runs a program as that account."""
 
     uid: int
     gid: int
@@ -48,7 +48,7 @@ def choose_account(binary: Path, home: Path) -> Account:
 
 
 def has_name(uid: int) -> bool:
-    """initdb refuses a user id that has no account, as in a container run with `--user 1234`."""
+    """Whether the user id has an account. initdb refuses one without, as in `docker run --user 1234`."""
     try:
         pwd.getpwuid(uid)
     except KeyError:
@@ -70,7 +70,7 @@ def _candidates(home: Path) -> Iterator[Account]:
 
 
 def _unprivileged_ids(home: Path) -> tuple[int, int]:
-    """The home's owner, who may want it back without sudo, or else `nobody`."""
+    """Return the ids of the home's owner, who may want it back without sudo, or else those of `nobody`."""
     folder, data = home.stat(), home / "postgres"
     owns_data = data.exists() and data.stat().st_uid == folder.st_uid
     if folder.st_uid != 0 and (owns_data or has_name(folder.st_uid)):

@@ -1,4 +1,4 @@
-"""Postgres's data folder: made whole or not at all, and checked before each start."""
+"""Creates Postgres's data folder atomically, and checks it before each start."""
 
 import os
 import shutil
@@ -97,7 +97,7 @@ def _check_version(data: Path, major: int) -> None:
 
 
 def _clear_pid_file(data: Path) -> None:
-    """After a crash or a copy the pid may be any process's, which Postgres would take for a rival."""
+    """Remove a stale pid file. After a crash or a copy, Postgres could mistake another process for a server."""
     pid_file = data / "postmaster.pid"
     pid = read_if_present(pid_file).partition("\n")[0].lstrip("-")
     if pid.isdecimal() and works_in(int(pid), data):

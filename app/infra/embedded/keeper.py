@@ -30,8 +30,8 @@ _STOP_SECONDS = 60
 _READY = b"ready to accept connections"
 
 
-class Run:
-    """One life of a server."""
+class ServerProcess:
+    """One server process, from its start to its exit."""
 
     def __init__(self, server: Server) -> None:
         self._server = server
@@ -81,7 +81,7 @@ class Run:
 class Keeper:
     def __init__(self, server: Server) -> None:
         self._server = server
-        self._run: Run | None = None
+        self._current: ServerProcess | None = None
         self._stopping = False
 
     def keep(self) -> None:
@@ -89,32 +89,32 @@ class Keeper:
             signal.signal(number, lambda *_: self._stop())
         threading.Thread(target=self._stop_after_last_user, daemon=True).start()
         try:
-            while run := self._start():
-                self._server.publish(run.address)
-                status = run.process.wait()
+            while started := self._start():
+                self._server.publish(started.address)
+                status = started.process.wait()
                 self._server.withdraw()
                 if not self._stopping:
                     log.append(self._server.log_file, f"Ended with status {status}; restarting.\n".encode())
                     time.sleep(0.05)  # A server that dies at once must not take a whole core.
         finally:
             with Lock(self._server.run_file("server.lock")) as lock:
-                if self._run:
+                if self._current:
                     end_orphans(self._server, lock)
-                    self._run.process.wait()
+                    self._current.process.wait()
 
-    def _start(self) -> Run | None:
-        """A server that is ready, or None when none is wanted any more."""
+    def _start(self) -> ServerProcess | None:
+        """Start the server and wait until it is ready. Returns None if it is no longer wanted."""
         failures = 0
         while not self._stopping:
             # Trying again covers a port taken since it was chosen, and a kill during start-up.
-            if self._run and failures == _START_ATTEMPTS:
-                raise self._server.failure(self._run.reason())
-            self._run = run = Run(self._server)
+            if self._current and failures == _START_ATTEMPTS:
+                raise self._server.failure(self._current.reason())
+            self._current = started = ServerProcess(self._server)
             if self._stopping:
-                run.stop()
-            if run.becomes_ready():
-                return run
-            run.process.wait()
+                started.stop()
+            if started.becomes_ready():
+                return started
+            started.process.wait()
             failures += 1
         return None
 
@@ -125,12 +125,12 @@ class Keeper:
 
     def _stop(self) -> None:
         self._stopping = True
-        if self._run:
-            self._run.stop()
+        if self._current:
+            self._current.stop()
 
 
 def _choose_port(record: Path) -> int:
-    """The last port if it is free, so that connected users find the server again."""
+    """Choose the previous port if it is free, so that connected users find the server again."""
     last = read_if_present(record)
     if last.isdecimal() and int(last) in _PORTS and _is_free(int(last)):
         return int(last)

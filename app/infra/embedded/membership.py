@@ -119,7 +119,7 @@ class Membership:
         return True
 
     def _collect_keeper(self, keeper: subprocess.Popen[bytes]) -> None:
-        """Raise the reason why it gave up. One that was only killed is simply replaced."""
+        """Raise the error with which the keeper gave up. A keeper that was killed is simply replaced."""
         self._keeper = None
         complaint = os.fsdecode(keeper.communicate()[1]).strip().rpartition("\n")[2]
         if keeper.returncode == GAVE_UP:

@@ -20,7 +20,7 @@ _KILL_SECONDS = 10
 
 
 def server_environment() -> dict[str, str]:
-    """Free of the user's PG* variables, locale and secrets."""
+    """Return an environment for a server, without the user's PG* variables, locale and secrets."""
     return {"PATH": os.environ.get("PATH", os.defpath), "LC_ALL": "C", "TZ": "UTC"}
 
 

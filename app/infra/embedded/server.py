@@ -1,4 +1,4 @@
-"""What the two embedded servers have in common: their files in the home, and what a keeper asks of them."""
+"""The base class of the two embedded servers: their files in the home, and what a keeper calls."""
 
 import socket
 import subprocess
@@ -47,7 +47,7 @@ class Server(ABC):
 
     @abstractmethod
     def command(self, address: Address, tag: str) -> list[str]:
-        """The command that runs the server with `tag` in the title of each of its processes."""
+        """Return the command that runs the server with `tag` in the title of each of its processes."""
 
     @abstractmethod
     def url(self, address: Address) -> str: ...
@@ -57,7 +57,7 @@ class Server(ABC):
         """Whether the server at the other end is ready for work."""
 
     def builds(self) -> list[Path]:
-        """The server's programs on this machine, best first. A distribution's build comes before the wheel's."""
+        """List the server's programs on this machine, best first. A distribution's comes before the wheel's."""
         folders = [Path(sys.prefix, "bin"), Path(self.debian_folder)]
         # Importing the wheel's package would load a whole client library, only to learn its path.
         if (spec := find_spec(self.wheel)) and spec.origin:

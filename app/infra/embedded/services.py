@@ -1,4 +1,4 @@
-"""The way in to a home's embedded servers. The first user starts them, and they stop after the last."""
+"""Opens a home's embedded servers. The first user starts them, and they stop after the last."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager

@@ -118,7 +118,7 @@ def _framing_line(stream: ByteStream) -> bytes:
 
 
 def decoded_start(data: bytes, content_encoding: str, limit: int) -> bytes:
-    """As much of a de-chunked body as can be decoded, up to `limit` bytes."""
+    """Decode as much of a de-chunked body as possible, up to `limit` bytes."""
     steps = (data[start : start + STEP] for start in range(0, len(data), STEP))
     return leading(decoded_body(steps, content_encoding), limit)
 
@@ -128,7 +128,7 @@ def decoded_body(chunks: Iterable[bytes], content_encoding: str) -> Iterator[byt
 
 
 def leading(chunks: Iterable[bytes], limit: int) -> bytes:
-    """The first `limit` bytes of a payload, or what comes before it breaks off."""
+    """Return the first `limit` bytes of a payload, or what comes before it breaks off."""
     start = bytearray()
     with suppress(UndecodablePayload):
         for chunk in chunks:

@@ -34,7 +34,7 @@ class Exchange:
 
 
 def parse_head(head: bytes) -> tuple[str, Headers]:
-    """The first line, and the headers under it. Folded lines are joined, and senseless ones dropped."""
+    """Return the first line and the headers. Folded lines are joined, and malformed ones dropped."""
     if not head.isascii():
         head = _WITH_ADDRESS.sub(_with_escapes, head)
     first, *lines = header_text(head.replace(b"\0", b"")).split("\n")
@@ -51,7 +51,7 @@ def parse_head(head: bytes) -> tuple[str, Headers]:
 
 
 def _with_escapes(header: re.Match[bytes]) -> bytes:
-    """A browser asks for the very bytes that the site sent, whichever charset they are in."""
+    """Percent-encode a header's non-ASCII bytes, since a browser asks for exactly the bytes that it got."""
     return re.sub(rb"[\x80-\xff]", lambda byte: b"%%%02X" % byte[0][0], header[0])
 
 
@@ -68,7 +68,7 @@ def header_text(data: bytes) -> str:
 
 
 def parse_content_type(values: list[str]) -> tuple[str | None, str | None]:
-    """The media type and charset label. Of repeated headers the last sound one counts, as in browsers."""
+    """Return the media type and charset. Of repeated headers the last valid one counts, as in browsers."""
     media_type = charset = None
     for value in values:
         if declared := _MEDIA_TYPE.match(value):

@@ -1,4 +1,4 @@
-"""Looking ahead in bytes that arrive in chunks."""
+"""A stream with look-ahead over bytes that arrive in chunks."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ STEP = 64 * 1024
 
 
 class ByteStream:
-    """Iterating gives whatever has not been read yet."""
+    """A buffered reader of chunks. Iterating yields whatever has not been read yet."""
 
     def __init__(self, chunks: Iterable[bytes]) -> None:
         self._chunks = filter(None, chunks)
@@ -20,17 +20,17 @@ class ByteStream:
             yield chunk
 
     def peek(self, size: int) -> bytes:
-        """The next `size` bytes, or fewer at the end."""
+        """Return the next `size` bytes without consuming them, or fewer at the end."""
         while len(self._buffer) - self._at < size and self._fill():
             pass
         return self._buffer[self._at : self._at + size]
 
     def held(self) -> bytes:
-        """What has been looked at and not yet read."""
+        """Return the bytes that are buffered and not yet read."""
         return self._buffer[self._at :]
 
     def read_some(self, size: int) -> bytes:
-        """At most `size` bytes, and none only at the end."""
+        """Read at most `size` bytes. The result is empty only at the end."""
         if self._at == len(self._buffer):
             self._fill()
         chunk = self._buffer[self._at : self._at + size]
@@ -44,7 +44,7 @@ class ByteStream:
         self.consumed -= size
 
     def read_through(self, delimiter: re.Pattern[bytes], limit: int) -> bytes | None:
-        """Everything up to and including `delimiter`. Reads nothing unless that is within `limit` bytes."""
+        """Read up to and including `delimiter`. Reads nothing unless that lies within `limit` bytes."""
         while not (match := delimiter.search(self._buffer, self._at, self._at + limit)):
             if len(self._buffer) - self._at >= limit or not self._fill():
                 return None

@@ -35,11 +35,11 @@ class FetchFailed(Unavailable):
 
 
 class UnusableAnswer(FetchFailed):
-    """Its message may quote what the site sent."""
+    """A response that cannot be used. The message may quote what the site sent."""
 
 
 class _GuardedResolver(AbstractResolver):
-    """Connections go only to the addresses that this returns, so a name cannot change after its check."""
+    """A resolver that checks each address. Connections use only those, so a name cannot change afterwards."""
 
     def __init__(self, guard: AddressGuard, resolver: AbstractResolver) -> None:
         self._guard = guard
@@ -134,7 +134,7 @@ class HttpClient:
             raise _explained(error, site) from error
 
     async def _check_name(self, url: str) -> None:
-        """The proxy will make the connection, so the guard must judge the target beforehand."""
+        """Resolve and check the target beforehand, since an outbound proxy will make the connection."""
         try:
             async with asyncio.timeout(self._timeout):
                 await self._guarded.resolve(urls.host(url), family=socket.AF_UNSPEC)
@@ -196,7 +196,7 @@ async def _read_body(
                 room -= len(chunk)
                 digest.update(chunk)
                 body.write(chunk)
-                # A large file that keeps coming earns its time; a trickle does not.
+                # The time allowed grows with the bytes received, so only a trickle runs out.
                 deadline += len(chunk) / SLOWEST_BYTES_A_SECOND
                 patience.reschedule(deadline)
     except TimeoutError:

@@ -15,7 +15,7 @@ class AddressRefused(PerdureError):
 
 
 def _reached(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:
-    """Some IPv6 addresses are only a way to write, or tunnel to, an IPv4 one."""
+    """Return the address that is really reached. Some IPv6 addresses embed or tunnel to an IPv4 one."""
     if isinstance(address, IPv4Address):
         return address
     if address in _NAT64:

@@ -28,7 +28,7 @@ _OWN_HEADERS = ("proxy-", "connection:", "keep-alive:")
 
 
 class GuardProxy:
-    """Each connection serves one request or one tunnel, so that every target is checked."""
+    """The proxy. Each connection serves one request or one tunnel, so that every target is checked."""
 
     def __init__(
         self, guard: AddressGuard, count: Callable[[int], None], resolver: AbstractResolver | None = None
@@ -112,7 +112,7 @@ class GuardProxy:
             await cancel_all(ways)
 
     async def _connect(self, host: str, port: int, site: str) -> tuple[StreamReader, StreamWriter]:
-        """Connections go only to the addresses that were checked, so a name cannot change in between."""
+        """Connect to an address that passed the guard, without resolving the name again."""
         self._guard.check_literal(host)
         try:
             found = await asyncio.wait_for(self._resolver.resolve(host, port, socket.AF_UNSPEC), _SECONDS)

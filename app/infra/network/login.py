@@ -1,4 +1,4 @@
-"""Cookies and headers that are secret, and the sites that may be told them."""
+"""Secret cookies and headers, and the sites to which they may be sent."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -27,7 +27,7 @@ class Login:
         return urls.origin(url) in self._origins
 
     def withheld_from(self, exchange: Exchange) -> Exchange:
-        """The exchange as it may be archived: secret headers keep their names and lose their values."""
+        """Return the exchange as it may be archived: secret headers keep their names and lose their values."""
         first, *lines = exchange.request_head.split(b"\r\n")
         sent = self._masked((name, value) for name, _, value in (line.partition(b": ") for line in lines))
         head = b"\r\n".join([first, *(b": ".join(header) for header in sent)])
@@ -38,7 +38,7 @@ class Login:
 
 
 def identifying(login: Login | None, cookies: Mapping[str, str] | None = None) -> dict[str, str]:
-    """The headers that say who asks. A cookie that the site has renewed replaces the login's own."""
+    """Return the login's headers for a request. A cookie that the site has renewed replaces the login's."""
     headers = dict(login.headers) if login else {}
     if cookies := {**(login.cookies if login else {}), **(cookies or {})}:
         headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in cookies.items())

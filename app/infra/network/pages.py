@@ -31,7 +31,7 @@ _NEEDS_WORK = re.compile(r"[%?;(@]|\.[:/]")
 
 
 def page_address(url: str) -> str:
-    """The plain spelling of a URL. Its scheme and `www.` stay, since the site may answer to no others."""
+    """Return a URL's normal form. Its scheme and `www.` stay, since the site may answer to no others."""
     resolved = urls.resolve(url)
     if resolved is None:
         return url.partition("#")[0]
@@ -39,7 +39,7 @@ def page_address(url: str) -> str:
 
 
 def plain(resolved: str) -> str:
-    """A resolved URL without a login, tracking or session tokens, and with one spelling of each escape."""
+    """Strip a resolved URL of its login, tracking and session tokens, and normalise its escapes."""
     if not _NEEDS_WORK.search(resolved) or not resolved.startswith(("http://", "https://")):
         return resolved
     path, _, query = resolved.split("/", 3)[3].partition("?")
@@ -50,13 +50,13 @@ def plain(resolved: str) -> str:
 
 
 def route_of(url: str) -> str:
-    """In a single-page application, a fragment such as `#/fees` or `#!fees` names the page."""
+    """Return a fragment such as `#/fees` or `#!fees`, which names a page in a single-page application."""
     found = _ROUTE.match(url, url.index("#")) if "#" in url else None
     return found[0] if found else ""
 
 
 def without_scheme(address: str) -> str:
-    """What the plain spellings of one page have in common."""
+    """Return the part that all normal forms of one page's URL have in common."""
     if not address.startswith(("http://", "https://")):
         return address
     return address.partition("://")[2].removeprefix("www.")
@@ -71,7 +71,7 @@ def page_key(url: str) -> UUID:
 
 
 def stored_keys(url: str) -> list[UUID]:
-    """The page's key, and those that release 0.1.0 gave its spellings, which hold until a source is upgraded."""
+    """Return the page's key, and its keys in release 0.1.0, which hold until a source is upgraded."""
     rests = {without_scheme(urls.page_url(url)), without_scheme(page_address(url))}
     starts = ("http://", "https://", "http://www.", "https://www.")
     former = (urls.hashed(start + rest) for start in starts for rest in rests)
@@ -99,7 +99,7 @@ def _is_anonymous(name: str, value: str) -> bool:
 
 
 def _without_tokens(pair: str) -> str:
-    """Some sites part their parameters with semicolons."""
+    """Drop tracking and session parameters. Some sites separate parameters with semicolons."""
     return ";".join(one for one in pair.split(";") if "=" not in one or not _is_token(*one.split("=", 1)))
 
 

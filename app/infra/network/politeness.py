@@ -93,12 +93,12 @@ def _milliseconds(seconds: float) -> int:
 
 
 def hold_asked(status: int, headers: Mapping[str, str]) -> float | None:
-    """For how many seconds an answer asks us to keep away, if it does."""
+    """Return the seconds for which a response asks us to keep away, if it does."""
     return retry_after(headers.get("Retry-After"), headers.get("Date")) if status in (429, 503) else None
 
 
 def retry_after(header: str | None, server_date: str | None = None) -> float | None:
-    """The seconds that a Retry-After header asks for, up to a ceiling. A date is read by the server's clock."""
+    """Return the seconds in a Retry-After header, up to a ceiling. A date is read by the server's clock."""
     text = (header or "").strip()
     if text.isascii() and text.replace(".", "", 1).isdigit():
         return min(float(text), MAX_RETRY_AFTER)

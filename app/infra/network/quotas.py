@@ -1,4 +1,4 @@
-"""The pace that a service asks of programs: in its published terms, or in the headers of its answers."""
+"""The rate limits that services state, in their published terms or in response headers."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -13,7 +13,7 @@ _LEAST_TIMESTAMP = 1e9  # A smaller reset is a number of seconds to wait.
 
 
 def published_delay(url: str) -> float:
-    """The least seconds between two requests that keep within the service's terms."""
+    """Return the shortest delay between requests that the service's terms allow, in seconds."""
     host, authority = f".{urls.host(url)}", urls.authority(url)
     if host.endswith(".zenodo.org") or authority == urls.authority(settings().zenodo_url):
         return 2.1 if urlsplit(url).path.startswith("/oai2d") else 0.5  # 30 and 133 a minute.
@@ -23,7 +23,7 @@ def published_delay(url: str) -> float:
 
 
 def quota_wait(headers: Mapping[str, str]) -> float | None:
-    """The seconds until a quota is renewed, if this answer has used it up."""
+    """Return the seconds until a quota is renewed, if this response has used it up."""
     for prefix in ("X-RateLimit-", "RateLimit-"):
         reset = headers.get(f"{prefix}Reset", "").strip()
         if headers.get(f"{prefix}Remaining", "").strip() != "0":

@@ -6,7 +6,7 @@ _RANGE = re.compile(r"bytes=(?:([0-9]{1,19})-([0-9]{0,19})|-([0-9]{1,19}))", re.
 
 
 def parse_range(header: str) -> slice | None:
-    """None where HTTP has us send the whole: for no range, several, or a malformed one."""
+    """Parse a Range header. Returns None, for the whole file, if it has no range, several or a malformed one."""
     found = _RANGE.fullmatch(header.strip())
     if found is None:
         return None
@@ -19,5 +19,5 @@ def parse_range(header: str) -> slice | None:
 
 
 def content_range(span: range, size: int) -> str:
-    """An empty span is one that cannot be satisfied."""
+    """Format a Content-Range header. An empty span stands for a range that cannot be satisfied."""
     return f"bytes {span[0]}-{span[-1]}/{size}" if span else f"bytes */{size}"

@@ -46,11 +46,11 @@ class Reply:
         return ",".join(self.headers.getall("Content-Encoding", []))
 
     def content(self) -> Iterator[bytes]:
-        """The body without its content encoding. This blocks."""
+        """Yield the body without its content encoding. This blocks."""
         self.exchange.body.seek(0)
         return decoded_body(iter(partial(self.exchange.body.read, STEP), b""), self.encoding)
 
     def start(self, size: int) -> bytes:
-        """The first bytes of the body, still compressed if it was sent so."""
+        """Return the first bytes of the body, still compressed if it was sent so."""
         self.exchange.body.seek(0)
         return self.exchange.body.read(size)

@@ -1,4 +1,4 @@
-"""How often one request is made again. Which troubles deserve that is for its maker to say."""
+"""Counts and spaces the retries of one request. The caller decides which errors deserve a retry."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ MAX_HOLDS = 5  # How often one URL is asked for again after the site said when t
 
 
 class Retries:
-    """One after each of the `waits`, and a few more for which the site names the time."""
+    """Allows one retry after each of the `waits`, and a few more when the site says when to come back."""
 
     def __init__(self, waits: Sequence[float]) -> None:
         self._waits = waits
@@ -26,12 +26,12 @@ class Retries:
         return self._holds > MAX_HOLDS
 
     def after_hold(self) -> bool:
-        """Count a hold, which spends no wait, and say whether to ask again. The `Pacer` does the waiting."""
+        """Count a delay that the site asked for, and say whether to retry. The `Pacer` does the waiting."""
         self._holds += 1
         return not self.is_held_off
 
     async def after_wait(self, failure: Exception | None = None) -> bool:
-        """Sit out the next wait, or say at once that the request is not to be made again."""
+        """Sleep for the next wait and return True, or return False at once if no retry is left."""
         if (wait := self.next_wait) is None or (isinstance(failure, FetchFailed) and failure.final):
             return False
         self._waited += 1

@@ -24,7 +24,7 @@ def trusting(ca_file: Path) -> ssl.SSLContext:
 
 
 def bundle(ca_file: Path) -> bytes:
-    """The same authorities as one PEM file, for a program that reads SSL_CERT_FILE."""
+    """Return the trusted authorities as one PEM file, for a program that reads SSL_CERT_FILE."""
     system = ssl.get_default_verify_paths().cafile
     return (Path(system).read_bytes() if system else b"") + f"\n{_as_pem(ca_file)}\n".encode()
 

@@ -26,7 +26,7 @@ _DECODED_LABEL = re.compile(r"[^\x00-\x20\x7f-\xa0]+")
 
 
 def resolve(reference: str, base: str | None = None) -> str | None:
-    """The absolute http(s) URL that a reference means, without its fragment; None if it means none."""
+    """Resolve a reference to an absolute http(s) URL without its fragment, or None if it is no such URL."""
     # Only the base's folder matters to a plain path, and the pages in a folder repeat each other's links.
     if (
         base
@@ -59,12 +59,12 @@ def origin(url: str) -> str:
 
 
 def without_login(url: str) -> str:
-    """A link may hold a user name and password, but they are neither sent nor archived."""
+    """Remove a URL's user name and password, which are neither sent nor archived."""
     return f"{origin(url)}/{url.split('/', 3)[3]}"
 
 
 def redirected(url: str, location: str | None) -> str | None:
-    """Where a Location leads from a URL; None if that is nowhere on the web."""
+    """Resolve a Location header against a URL. Returns None unless the result is an http(s) URL."""
     target = resolve(location, url) if location else None
     return without_login(target) if target else None
 
@@ -131,7 +131,7 @@ def _bounded(key: str) -> str:
 
 
 def typed_url(text: str) -> str:
-    """The URL that somebody means, with https assumed where they gave no scheme."""
+    """Turn typed text into a URL, assuming https if it has no scheme."""
     text = text.strip()
     url = resolve(text if re.match(r"[a-z][a-z0-9+.-]*:(?!\d)", text, re.I) else f"https://{text}")
     if url is None or not has_valid_host(url):

@@ -1,4 +1,4 @@
-"""Keeps track of who is waiting for a host, so that their slot can go to somebody who has work to do."""
+"""Tracks which work is waiting for a host, so that its slot can go to other work."""
 
 import asyncio
 import time
@@ -22,7 +22,7 @@ class Wait:
 
 
 class Waits:
-    """Those of one job, or of one of the items that it has in hand."""
+    """The current waits of one job, or of one item that it is working on."""
 
     def __init__(self) -> None:
         self.latest_host: str | None = None
@@ -30,7 +30,7 @@ class Waits:
         self._parts: set[Waits] = set()
 
     def start(self, work: Awaitable[T]) -> asyncio.Future[T]:
-        """Run work whose waits are noted here, as a part of the caller's own."""
+        """Start a task whose waits are noted here, and count as part of the caller's."""
         context = copy_context()
         context.run(_current.set, self)
         task = context.run(asyncio.ensure_future, work)
@@ -41,7 +41,7 @@ class Waits:
 
     @property
     def foremost(self) -> Wait | None:
-        """The wait that ends last, or None if there is none or one of the parts is at work."""
+        """Return the wait that ends last, or None if there is none or some part is still working."""
         of_parts = [part.foremost for part in self._parts]
         if not all(of_parts):
             return None
@@ -54,7 +54,7 @@ _current: ContextVar[Waits | None] = ContextVar("waits", default=None)
 
 @contextmanager
 def waiting(wait: Wait) -> Iterator[None]:
-    """A wait that names no host is for the one that was last asked."""
+    """Note a wait for the length of the block. Without a host, it is for the host last asked."""
     waits = _current.get() or Waits()
     wait.host = waits.latest_host = wait.host or waits.latest_host
     waits.open.add(wait)
@@ -65,6 +65,6 @@ def waiting(wait: Wait) -> Iterator[None]:
 
 
 async def keep_away(seconds: float, host: str | None = None) -> None:
-    """Sleep for a host's sake."""
+    """Sleep out of politeness to a host, and note that as a wait."""
     with waiting(Wait(host, time.time() + seconds, is_long=seconds >= LONG_SECONDS)):
         await asyncio.sleep(seconds)

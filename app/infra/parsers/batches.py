@@ -1,4 +1,4 @@
-"""Sends small inputs that are waiting for a parser together, since each trip leaves it idle for a moment."""
+"""Sends small waiting inputs to a parser in batches, since each round trip leaves it idle for a moment."""
 
 import asyncio
 from collections.abc import Callable, Sequence

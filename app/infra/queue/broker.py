@@ -71,7 +71,7 @@ def best_effort() -> Iterator[None]:
 
 
 async def in_passing(command: Callable[[], Awaitable[Any]]) -> Any:
-    """For what a request can do without: gives None when Redis fails, and then leaves it alone a while."""
+    """Make an optional Redis call. If Redis fails, return None and skip such calls for a while."""
     global _shunned_until
     if time.monotonic() < _shunned_until:
         return None
@@ -85,7 +85,7 @@ async def in_passing(command: Callable[[], Awaitable[Any]]) -> Any:
 
 
 def queue_name(kind: str) -> str:
-    """Each kind of job has a queue of its own, so that long ones never hold up short ones."""
+    """Name a job kind's queue. Each kind has its own, so that long jobs never hold up short ones."""
     return f"perdure:queue:{kind}"
 
 

@@ -1,4 +1,4 @@
-"""Which workers are alive, as they last said themselves."""
+"""The heartbeats by which workers say that they are alive."""
 
 import json
 from collections.abc import Sequence

@@ -19,7 +19,7 @@ _windows: dict[str, tuple[int, float]] = {}
 
 @dataclass(frozen=True)
 class RateLimit:
-    """So many `times` within a window that opens with the first of them. Zero lifts the limit."""
+    """Allows so many `times` within a window that opens with the first of them. Zero lifts the limit."""
 
     what: str  # A plural, such as "searches". Limits of one name share their counts.
     times: int

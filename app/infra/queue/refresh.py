@@ -1,4 +1,4 @@
-"""Keeps something in step with the database. An announcement makes that prompt, and a poll makes it sure."""
+"""Refreshes a view of the database: at once on an announcement, and by polling in case one is lost."""
 
 import asyncio
 import logging

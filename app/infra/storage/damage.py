@@ -33,7 +33,7 @@ def damage_header(damage: Damage | None) -> dict[str, str]:
 
 
 async def spot_check(blobs: Iterable[Blob], read_bytes: int = 0) -> None:
-    """Looks for each file and at its size, and reads those that fit in `read_bytes`. Updates each `damage`."""
+    """Check that each blob exists at its size, hash those that fit in `read_bytes`, and update `damage`."""
     for blob, damage in await asyncio.to_thread(_changed, blobs, read_bytes):
         await _update(blob, damage)
 

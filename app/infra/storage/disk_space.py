@@ -12,14 +12,14 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 def is_disk_full(error: BaseException) -> bool:
-    """That is no fault of the item in hand, so it pauses a job and fails nothing."""
+    """Whether an error means a full disk. That is not the item's fault, so it pauses the job instead."""
     if isinstance(error, OSError):
         return error.errno in NO_ROOM
     return isinstance(error, asyncpg.DiskFullError)
 
 
 def shortage(folder: Path) -> str | None:
-    """What to tell the operator, if the volume of this folder is nearly full."""
+    """Return a message for the operator if this folder's volume is nearly full."""
     free = shutil.disk_usage(folder).free
     if free >= settings().min_free_bytes:
         return None
@@ -30,5 +30,5 @@ def shortage(folder: Path) -> str | None:
 
 
 def free_bytes() -> int:
-    """How much may still be stored."""
+    """Return how many more bytes may be stored."""
     return max(shutil.disk_usage(settings().home).free - settings().min_free_bytes, 0)

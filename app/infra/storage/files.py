@@ -17,13 +17,13 @@ def chunks_of(file: Path) -> Iterator[bytes]:
 
 
 async def streamed(stream: BinaryIO) -> AsyncIterator[bytes]:
-    """The rest of an open file, read off the event loop."""
+    """Yield the rest of an open file, reading it off the event loop."""
     while chunk := await asyncio.to_thread(stream.read, CHUNK_BYTES):
         yield chunk
 
 
 def sync_path(path: Path) -> None:
-    """A file's bytes, or a folder's names."""
+    """Flush a file's bytes, or a folder's entries, to disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -41,7 +41,7 @@ def make_folder(folder: Path) -> None:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[BinaryIO]:
-    """A file that takes the name `target` only once it is whole and synced."""
+    """Open a temporary file that is renamed to `target` once it is complete and synced."""
     partial = target.with_name(f"{target.name}.{os.urandom(6).hex()}.part")
     try:
         with partial.open("xb") as writer:

@@ -17,13 +17,13 @@ _OPEN, _SPENT = ".open", ".spent"
 
 
 def gate(sha256: str) -> BinaryIO:
-    """The file to lock: shared in order to pin, and alone in order to free."""
+    """Return the lock file. Pinning takes a shared lock on it, and freeing a blob an exclusive one."""
     _folder(sha256).mkdir(parents=True, exist_ok=True)
     return (_folder(sha256) / "lock").open("a+b")
 
 
 def pin(sha256: str) -> None:
-    """Call this before looking whether the store has the bytes."""
+    """Pin a hash. Call this before looking whether the store has the bytes."""
     with gate(sha256) as lock:
         fcntl.flock(lock, fcntl.LOCK_SH)
         (_folder(sha256) / f"{sha256}.{os.urandom(6).hex()}{_OPEN}").touch()
@@ -46,7 +46,7 @@ def prefixes() -> list[str]:
 
 
 def ended(prefix: str) -> list[Path]:
-    """The pins that were spent or have lapsed, for hashes with these first two digits."""
+    """List the pins that were spent or have lapsed, for hashes with these first two digits."""
     return [path for path in _folder(prefix).glob("*.*") if not _holds(path)]
 
 

@@ -41,7 +41,7 @@ def keep(file: Path) -> Stored:
 
 
 def keep_hashed(file: Path, stored: Stored) -> Stored:
-    """The same, for a file that is synced and whose hash is known."""
+    """Like `keep`, for a file that is already synced and whose hash is known."""
     pin(stored.sha256)
     target = blob_path(stored.sha256)
     make_folder(target.parent)
@@ -57,7 +57,7 @@ def keep_hashed(file: Path, stored: Stored) -> Stored:
 
 
 def keep_start(file: Path, size: int) -> Stored:
-    """Make a blob of a file's first bytes, by a copy that whoever still has the file open cannot reach."""
+    """Make a blob of a file's first bytes. They are copied, so a writer with the file open cannot alter them."""
     copy = file.with_name(file.name + ".whole")
     _copy(file, copy, size)
     try:
@@ -67,7 +67,7 @@ def keep_start(file: Path, size: int) -> Stored:
 
 
 def side_files(sha256: str) -> list[Path]:
-    """What the index has unpacked from a blob. They go when it goes, and `reindex` makes them again."""
+    """List the files that the index has unpacked from a blob. They go with it, and `reindex` remakes them."""
     return sorted(blob_path(sha256).parent.glob(f"{sha256}.*"))
 
 

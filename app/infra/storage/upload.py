@@ -15,7 +15,7 @@ _ABANDONED_SECONDS = 86_400
 
 
 class Incoming:
-    """Unless it is kept, it is gone when the block ends."""
+    """An upload in progress. Its file is deleted when the block ends, unless it has been kept."""
 
     def __init__(self) -> None:
         folder = settings().home / "incoming"
@@ -46,7 +46,7 @@ class Incoming:
 
 
 def _drop_abandoned(folder: Path) -> None:
-    """What a killed process left behind."""
+    """Delete the uploads that killed processes left behind."""
     for file in folder.iterdir():
         with suppress(FileNotFoundError):
             if file.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
