@@ -1,15 +1,12 @@
 """BagIt 1.0 (RFC 8493): a dataset's files as the payload, and the rest of its entry as tag files."""
 
 import asyncio
-import hashlib
 import json
 from collections.abc import AsyncGenerator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import quote
 
-from app.access.exports import zip_stream
 from app.access.exports.folder import free_path
 from app.access.exports.output import write_file
 from app.access.exports.selection import DAMAGE_LOG, Selection
@@ -17,8 +14,10 @@ from app.capture.datasets.manifest import DatasetFile, DatasetFileStatus, Manife
 from app.capture.datasets.queries import PAYLOAD_ROLES, manifest_of
 from app.core.entries.models import Artifact, Entry
 from app.core.entries.records import record_of
+from app.formats import zip_stream
+from app.formats.bagit import tag_texts
 from app.infra.errors import Conflict
-from app.infra.settings import VERSION, settings
+from app.infra.settings import settings
 from app.infra.storage.files import streamed
 from app.infra.storage.store import Stored, blob_path
 
@@ -72,21 +71,11 @@ class _Bag:
 
     async def members(self) -> zip_stream.Members:
         record = record_of(self.entry) | {"bagPaths": self.paths}
-        texts = {
-            "bagit.txt": "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
-            "bag-info.txt": self._info(),
-            "manifest-sha256.txt": _listing({path: file.sha256 for path, file in self.payload.items()}),
-            "metadata/entry.json": json.dumps(record, indent=2, ensure_ascii=False) + "\n",
-        }
+        texts = {"metadata/entry.json": json.dumps(record, indent=2, ensure_ascii=False) + "\n"}
         if self.damage_log:
             texts[DAMAGE_LOG] = self.damage_log.decode()
-        if self.remote:
-            texts["fetch.txt"] = "".join(
-                f"{url} {self.payload[path].size} {path}\n" for path, url in self.remote.items()
-            )
-        texts["tagmanifest-sha256.txt"] = _listing(
-            {path: hashlib.sha256(text.encode()).hexdigest() for path, text in texts.items()}
-            | {path: file.sha256 for path, file in self.tags.items()}
+        texts = tag_texts(
+            self.payload, info=self._info(), remote=self.remote, other_texts=texts, stored_tags=self.tags
         )
         for path, text in texts.items():
             yield path, zip_stream.whole(text.encode())
@@ -95,17 +84,13 @@ class _Bag:
                 with await asyncio.to_thread(blob_path(stored.sha256).open, "rb") as file:
                     yield path, streamed(file)
 
-    def _info(self) -> str:
-        fields = {
-            "Bagging-Date": f"{datetime.now(UTC):%Y-%m-%d}",
-            "Bag-Software-Agent": f"Perdure {VERSION}",
-            "Payload-Oxum": f"{sum(file.size for file in self.payload.values())}.{len(self.payload)}",
+    def _info(self) -> dict[str, str | None]:
+        return {
             "External-Identifier": self.manifest.doi or self.manifest.url,
             "External-Description": self.entry.title,
             "Internal-Sender-Identifier": str(self.entry.id),
             "Dataset-Version": self.manifest.version,
         }
-        return "".join(f"{name}: {' '.join(value.split())}\n" for name, value in fields.items() if value)
 
 
 async def _packed(selection: Selection) -> _Bag:
@@ -139,7 +124,3 @@ async def _packed(selection: Selection) -> _Bag:
         within = quote(f"{manifest.archiveorg_item}/{file.archiveorg_path}")
         bag.remote[path] = f"{settings().archiveorg_url.rstrip('/')}/download/{within}"
     return bag
-
-
-def _listing(digests: dict[str, str]) -> str:
-    return "".join(f"{digest}  {path}\n" for path, digest in digests.items())

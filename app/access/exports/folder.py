@@ -8,13 +8,13 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from uuid import UUID
 
-from app.access.exports import zip_stream
 from app.access.exports.output import write_file
 from app.access.exports.selection import DAMAGE_LOG, Omission, Selection
-from app.access.exports.zip_stream import Members, whole
 from app.core.entries.models import Artifact, Entry
 from app.core.entries.paths import distinct_path
 from app.core.entries.records import file_record, record_of
+from app.formats import zip_stream
+from app.formats.zip_stream import Members, whole
 from app.infra.storage.damage import checked, spot_check
 from app.infra.storage.files import streamed
 from app.infra.storage.store import blob_path

@@ -6,9 +6,9 @@ from pathlib import Path
 from app.access.exports.contents import WARC_NAME, contents_of, in_thread
 from app.access.exports.output import write_file
 from app.access.exports.selection import DAMAGE_LOG, Selection
-from app.access.exports.zip_stream import whole
 from app.access.replay.addresses import Address
 from app.formats.wacz.cdxj import search_key
+from app.formats.zip_stream import whole
 from app.infra.settings import settings
 from app.infra.times import wayback_timestamp
 
