@@ -1,1 +1,1 @@
-"""The doors that open over HTTP: GraphQL and a few plain routes."""
+"""The HTTP interface: GraphQL, plain routes, the HealthArchive-compatible routes and their middleware."""

@@ -10,16 +10,16 @@ from app.access.replay.pool import rewriters
 from app.api.compat import routes as compat
 from app.api.errors import failure_response
 from app.api.middleware.asgi import App, Receive, Scope, Send
-from app.api.middleware.headers import cross_origin, labelled, with_head
-from app.api.middleware.limits import in_turn, throttled, while_present
+from app.api.middleware.headers import add_cors, add_request_id, with_head
+from app.api.middleware.limits import cancel_on_disconnect, limit_concurrency, rate_limited
 from app.api.routes import content, exports, feeds, imports, memento, monitoring, replay, sign_in
-from app.api.routes.graphql import GraphQLDoor
+from app.api.routes.graphql import GraphQLEndpoint
 from app.console import routes as console
 from app.core.jobs.subscriptions import job_watcher
 from app.index.changes.subscriptions import change_watcher
 
 # Outermost first. Litestar's own `middleware` runs after routing, and so would miss every 404 and 405.
-MIDDLEWARE = (labelled, cross_origin, throttled, with_head, while_present, in_turn)
+MIDDLEWARE = (add_request_id, add_cors, rate_limited, with_head, cancel_on_disconnect, limit_concurrency)
 
 
 class Application:
@@ -39,7 +39,7 @@ def create_app() -> Application:
     """Builds the application. The caller must keep the archive open while it is served."""
     router = Litestar(
         [
-            GraphQLDoor,
+            GraphQLEndpoint,
             *monitoring.ROUTES,
             *exports.ROUTES,
             *feeds.ROUTES,
@@ -51,7 +51,7 @@ def create_app() -> Application:
             *compat.ROUTES,
             *console.ROUTES,
         ],
-        lifespan=[_rewriting, _watching],
+        lifespan=[_rewriter_pools, _watchers],
         exception_handlers={Exception: failure_response},
         openapi_config=None,
         logging_config=None,
@@ -60,12 +60,12 @@ def create_app() -> Application:
 
 
 @asynccontextmanager
-async def _watching(app: Litestar) -> AsyncIterator[None]:
+async def _watchers(app: Litestar) -> AsyncIterator[None]:
     async with job_watcher() as app.state.job_watcher, change_watcher() as app.state.change_watcher:
         yield
 
 
 @asynccontextmanager
-async def _rewriting(app: Litestar) -> AsyncIterator[None]:
+async def _rewriter_pools(app: Litestar) -> AsyncIterator[None]:
     async with rewriters() as app.state.rewriters:
         yield

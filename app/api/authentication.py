@@ -1,4 +1,4 @@
-"""Works out who is asking, from a token or the session cookie."""
+"""Identifies the viewer of a request, from a token or the session cookie."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from app.infra.errors import Forbidden
 
 SESSION_COOKIE = "perdure_session"
 _SCHEMES = ("bearer", "token")
-# A token against forged requests proves nothing about who asks.
+# A CSRF token is not a credential.
 _CREDENTIAL = re.compile(
     r"(authorization|authentication|auth|bearer|jwt|secret|password|credentials?|api[-_]?key|"
     r"(?<![cx]srf)(?<![cx]srf[-_])token)$",
@@ -25,11 +25,11 @@ _MOST_CREDENTIALS = 8
 
 
 class WrongToken(Forbidden):
-    """Refused outright: an empty answer would pass for an empty archive."""
+    """The token is not valid. The request is refused, since an empty answer would look like an empty archive."""
 
 
 async def viewer_of(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
-    """Worked out once for a request, though both the rate limit and the door ask."""
+    """Returns the request's viewer. It is cached, since both the rate limiter and the route ask for it."""
     state = connection.scope["state"]
     if "viewer" not in state:
         state["viewer"] = await _identify(connection)
@@ -42,18 +42,18 @@ async def _identify(connection: ASGIConnection[Any, Any, Any, Any]) -> Viewer:
     words = headers.get("authorization", "").split()
     scheme = words[0].lower() if words else None
     if scheme == "bearer":
-        return await _holder(" ".join(words[1:]))
+        return await _require_token(" ".join(words[1:]))
     if token := headers.get("x-admin-token"):
-        return await _holder(token)
+        return await _require_token(token)
     secret = connection.cookies.get(SESSION_COOKIE)
-    if secret and is_the_users_own(headers) and (viewer := await viewer_of_session(secret)):
+    if secret and is_first_party(headers) and (viewer := await viewer_of_session(secret)):
         return viewer
     # A lone word is a token without its scheme. Any other scheme is meant for a proxy in front of us.
-    return await _holder(words[-1]) if scheme == "token" or len(words) == 1 else STRANGER
+    return await _require_token(words[-1]) if scheme == "token" or len(words) == 1 else STRANGER
 
 
 def session_cookie(connection: ASGIConnection[Any, Any, Any, Any], secret: str | None) -> Cookie:
-    """With no secret, it clears the browser's."""
+    """Builds the session cookie. With no secret, the cookie clears the browser's session."""
     return Cookie(
         SESSION_COOKIE,
         value=secret or "",
@@ -64,16 +64,16 @@ def session_cookie(connection: ASGIConnection[Any, Any, Any, Any], secret: str |
     )
 
 
-async def parameter_holder(parameters: Mapping[str, Any], at_handshake: Viewer) -> Viewer:
-    """The viewer whose token is in a socket's `connection_init`, or else the one who opened the socket."""
+async def viewer_of_parameters(parameters: Mapping[str, Any], at_handshake: Viewer) -> Viewer:
+    """Returns the viewer whose token is in a socket's `connection_init`, or else the handshake's viewer."""
     refusal = None
     for value in _credentials_in(parameters):
         scheme, _, rest = value.strip().partition(" ")
         try:
-            return await _holder(rest if scheme.lower() in _SCHEMES else value)
+            return await _require_token(rest if scheme.lower() in _SCHEMES else value)
         except WrongToken as wrong:
             refusal = wrong
-    # For somebody who is signed in already, a token under a name that we only guess at may be another service's.
+    # If the user is already signed in, a token under a guessed name may be meant for another service.
     is_ours = any(name.lower() in ("authorization", "x-admin-token") for name in parameters)
     if refusal and (is_ours or not at_handshake.user_id):
         raise refusal
@@ -81,7 +81,7 @@ async def parameter_holder(parameters: Mapping[str, Any], at_handshake: Viewer) 
 
 
 def _credentials_in(parameters: Mapping[str, Any]) -> list[str]:
-    """Clients have no standard for this, so any key that is named like one counts, however it is nested."""
+    """Collects the values under any key named like a credential, at any depth. Clients follow no standard."""
     found: list[str] = []
     pending: list[tuple[bool, Any]] = [(False, parameters)]
     while pending and len(found) < _MOST_CREDENTIALS:
@@ -96,18 +96,21 @@ def _credentials_in(parameters: Mapping[str, Any]) -> list[str]:
     return found
 
 
-async def _holder(token: str) -> Viewer:
+async def _require_token(token: str) -> Viewer:
     viewer = await viewer_of_token(token.strip())
     if viewer is None:
         raise WrongToken("This token is not valid; send a live API token, PERDURE_ADMIN_TOKEN, or none.")
     return viewer
 
 
-def is_the_users_own(headers: Mapping[str, str]) -> bool:
-    """SameSite is not enough: another port or subdomain is the same site, but may be anybody's page."""
+def is_first_party(headers: Mapping[str, str]) -> bool:
+    """Returns whether the user made this request, and not a page of another origin.
+
+    SameSite cookies are not enough: another port or subdomain is the same site, but may be anybody's page.
+    """
     origin, site = headers.get("origin"), headers.get("sec-fetch-site")
     if origin is not None:
-        # A proxy may rewrite the host, but a browser's word on the origin holds.
+        # A proxy may rewrite the Host header, so the browser's Sec-Fetch-Site is trusted too.
         return origin != "null" and (site == "same-origin" or is_same_origin(origin, headers.get("host")))
     followed_a_link = headers.get("sec-fetch-dest") == "document"
     return site in (None, "none", "same-origin") or followed_a_link

@@ -1,4 +1,4 @@
-"""The headers under which archived bytes can neither act as Perdure nor reach the live web."""
+"""Security headers that keep archived content from acting as Perdure or reaching the live web."""
 
 import base64
 import hashlib
@@ -21,7 +21,7 @@ WITH_SCRIPTS = (
     f"sandbox {SANDBOX}; default-src {_LOCAL} 'unsafe-inline' 'unsafe-eval'; "
     "frame-src 'self'; object-src 'none'; form-action 'self'; base-uri 'self'"
 )
-# No policy of a page's own keeps its scripts from navigating away. The `frame-src` of the page around it does.
+# A page's own policy cannot stop its scripts from navigating away. The outer page's `frame-src` can.
 SHELL = (
     f"default-src 'none'; script-src 'sha256-{_SHELL_HASH}'; style-src 'unsafe-inline'; "
     "img-src 'self'; media-src 'self'; frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'"
@@ -30,7 +30,7 @@ SHELL = (
 _CONTENT_TYPE = re.compile(r"[\w.+-]+/[\w.+-]+( *;[ -~]{0,500})?", re.ASCII)
 
 
-def confined(content_type: str | None, policy: str = INERT) -> dict[str, str]:
+def sandbox_headers(content_type: str | None, policy: str = INERT) -> dict[str, str]:
     declared = (content_type or "").strip()
     # The parts of a multipart body bring headers of their own, and a browser takes the last of a list.
     if not _CONTENT_TYPE.fullmatch(declared) or "multipart/" in declared.lower():

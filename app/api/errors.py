@@ -1,4 +1,4 @@
-"""Words a failure for a client of GraphQL or HTTP."""
+"""Turns exceptions into error codes and messages for GraphQL and HTTP clients."""
 
 import logging
 from http import HTTPStatus
@@ -27,7 +27,7 @@ _CODES: dict[int, ErrorCode] = {status: code for code, status in _STATUSES.items
 
 
 def explain(error: BaseException) -> tuple[str, str]:
-    """The code and message for a client. What we did not expect is logged, since it may hold secrets."""
+    """Returns a client's code and message. An unexpected error is only logged, since it may hold secrets."""
     if isinstance(error, PerdureError):
         return error.code, str(error)
     if refusal := refusal_in(error):

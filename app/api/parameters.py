@@ -1,4 +1,4 @@
-"""Reads the ids that clients send."""
+"""Reads ids and paths from requests."""
 
 import re
 from typing import Any
@@ -27,10 +27,11 @@ def _malformed(text: str, field: str) -> Invalid:
 
 
 def sent_path(request: Request[Any, Any, Any]) -> str:
+    """Returns the path as sent. The router decodes it and merges its slashes, which would alter an archived URL."""
     return request.scope["raw_path"].decode(errors="replace")
 
 
 def sent_target(request: Request[Any, Any, Any]) -> str:
-    """With its query."""
+    """Returns the path and the query string exactly as the client sent them."""
     query = request.scope["query_string"].decode(errors="replace")
     return f"{sent_path(request)}?{query}" if query else sent_path(request)

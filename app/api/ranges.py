@@ -19,7 +19,7 @@ _sizes: dict[tuple[str, int], int] = {}
 
 
 def asked_range(request: Mapping[str, str], etag: str | None = None) -> slice | None:
-    """None where the whole is to be sent, as when the range is of another version."""
+    """Returns the requested byte range, or None to send everything, as when the range is of another version."""
     return parse_range(request.get("range", "")) if request.get("if-range", etag) == etag else None
 
 
@@ -48,7 +48,7 @@ async def payload_response(
 
 
 async def read_up_to(chunks: AsyncIterator[bytes], limit: int) -> tuple[bytes, AsyncIterator[bytes] | None]:
-    """Everything and None or, once the limit is passed, the start and the rest."""
+    """Reads a stream up to a limit. Returns the bytes read, and the rest of the stream or None if it ended."""
     taken, size = [], 0
     async for chunk in chunks:
         taken.append(chunk)
@@ -73,7 +73,7 @@ def _partial(chunks: AsyncIterator[bytes], span: range, size: int, headers: dict
 
 
 async def _payload_size(capture: Capture) -> int:
-    """Counted, since an archived Content-Length may be absent, wrong, or that of the encoded body."""
+    """Counts a payload's bytes. An archived Content-Length may be absent, wrong, or that of the encoded body."""
     place = (capture.file, capture.offset)
     if place not in _sizes:
         size = sum([len(chunk) async for chunk in (await open_payload(capture)).chunks])

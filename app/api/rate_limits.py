@@ -1,4 +1,4 @@
-"""How much a caller who has not signed in may ask for."""
+"""Limits on the requests, concurrency and memory of strangers: callers who have not signed in."""
 
 import math
 import time
@@ -17,7 +17,7 @@ from app.infra.fairness import FairSlots, Party, current_party, current_stranger
 from app.infra.queue.rate_limits import RateLimit
 from app.infra.settings import settings
 
-FRONTEND_SHARES = 100
+FRONTEND_FACTOR = 100
 
 MAX_OPEN = 500
 MAX_AT_WORK = 16
@@ -28,8 +28,8 @@ BYTES_PER_MINUTE = 300_000_000
 _PARSED_VALUE_BYTES = 30
 
 _open: Counter[Party] = Counter()
-# Only each address has a limit here: one for all would let a few addresses keep the others waiting.
-_at_work = FairSlots(1 << 30, per_stranger=MAX_AT_WORK)
+# The limit is per address only. A total limit would let a few addresses keep all the others waiting.
+_work_slots = FairSlots(1 << 30, per_stranger=MAX_AT_WORK)
 
 
 @dataclass
@@ -43,20 +43,20 @@ class Caller:
 current_caller: ContextVar[Caller | None] = ContextVar("current_caller", default=None)
 
 
-def work_for(viewer: Viewer) -> None:
-    """From here on, what this task and its children use counts as this viewer's."""
+def charge_to(viewer: Viewer) -> None:
+    """Charges whatever this task and its children use from now on to this viewer."""
     if caller := current_caller.get():
-        name = str(viewer.user_id) if viewer.user_id else subscriber(caller.host)
+        name = str(viewer.user_id) if viewer.user_id else address_key(caller.host)
         current_party.set(Party(name, is_stranger=viewer.user_id is None))
 
 
-def at_work() -> AbstractAsyncContextManager[None]:
-    """A stranger's further requests wait here, where they cost next to nothing."""
-    return _at_work.turn() if current_stranger() else nullcontext()
+def work_slot() -> AbstractAsyncContextManager[None]:
+    """Takes one of a stranger's work slots. Requests beyond the limit wait here, using almost no memory."""
+    return _work_slots.turn() if current_stranger() else nullcontext()
 
 
 @contextmanager
-def kept_open() -> Iterator[None]:
+def count_as_open() -> Iterator[None]:
     """Counts a stranger's request, socket or subscription for as long as it lasts."""
     if (party := current_stranger()) is None:
         yield
@@ -75,7 +75,7 @@ def kept_open() -> Iterator[None]:
 
 
 def spend_bytes(size: int) -> None:
-    """Counts the work of a stranger's large operations, each of which is within its own limit."""
+    """Charges a large operation to the stranger's budget for this minute. Raises `TooOften` once it is spent."""
     minute, second = divmod(time.monotonic(), 60)
     spent, party = _spent_in(minute), current_party.get()
     spent[party] += size
@@ -93,8 +93,8 @@ def _spent_in(minute: float) -> Counter[Party | None]:
     return Counter()
 
 
-class Holding:
-    """Bytes that are in memory for a stranger: a request, an operation under way, or a reply not yet read."""
+class MemoryUse:
+    """Counts the memory held for a stranger by a request, a running operation or an unread reply."""
 
     _by_address: ClassVar[Counter[str]] = Counter()
     _in_all: ClassVar[int] = 0
@@ -112,10 +112,10 @@ class Holding:
         if self._party:
             self._size += size
             self._by_address[self._party.name] += size
-            Holding._in_all += size
+            MemoryUse._in_all += size
 
     def add_json(self, text: bytes) -> None:
-        """Once parsed, each of its values takes far more than its text. Raises `TooOften` if there is no room."""
+        """Counts a JSON text at its estimated size once parsed. Raises `TooOften` if there is no room."""
         if self._party:
             self.add(len(text) + _PARSED_VALUE_BYTES * sum(map(text.count, b",[{")))
             self.require_room()
@@ -124,17 +124,20 @@ class Holding:
         self.add(-self._size)
         if self._party and not self._by_address[self._party.name]:
             del self._by_address[self._party.name]
-        self._party = None  # Work that is still winding up must not be counted for good.
+        self._party = None  # Tasks that are still ending may add more, which nothing would ever release.
 
     def require_room(self) -> None:
-        """Small work goes on whatever other addresses hold."""
+        """Raises `TooOften` if this address holds too much.
+
+        Only large work is refused for what all strangers hold.
+        """
         if self._party and self._by_address[self._party.name] > ADDRESS_BYTES:
             raise TooOften(
                 f"Your requests and unread replies take over {ADDRESS_BYTES // 10**6} MB together; "
                 "send fewer at once, or sign in.",
                 1,
             )
-        if self._size > SMALL_BYTES and Holding._in_all > STRANGERS_BYTES:
+        if self._size > SMALL_BYTES and MemoryUse._in_all > STRANGERS_BYTES:
             raise TooOften("The server is busy with large requests; try again shortly, or sign in.", 5)
 
 
@@ -147,29 +150,29 @@ async def admit_search(viewer: Viewer) -> None:
 
 
 async def admit(viewer: Viewer, limit: RateLimit) -> None:
-    """Counts against the caller's address, and raises `TooOften` past the limit."""
+    """Counts one use against the caller's address, and raises `TooOften` past the limit."""
     caller = current_caller.get()
     if caller is None or viewer.user_id:
         return
     if _is_frontend(caller.host):
-        limit = replace(limit, times=limit.times * FRONTEND_SHARES)
+        limit = replace(limit, times=limit.times * FRONTEND_FACTOR)
     try:
-        await limit.spend(subscriber(caller.host))
+        await limit.spend(address_key(caller.host))
     except TooOften as refusal:
         caller.refusal = refusal
         raise
 
 
 def _is_past(amount: int, limit: int) -> bool:
-    """Such a limit follows the rate of requests: it is lifted with it, and is higher for a frontend."""
+    """Returns whether the amount exceeds the limit, which is higher for a frontend and off if rate limits are."""
     if amount <= limit or not settings().requests_per_minute:
         return False
     caller = current_caller.get()
-    return amount > limit * FRONTEND_SHARES or not (caller and _is_frontend(caller.host))
+    return amount > limit * FRONTEND_FACTOR or not (caller and _is_frontend(caller.host))
 
 
 def _is_frontend(host: str) -> bool:
-    """A frontend that renders on its server asks for all its visitors from one address."""
+    """Returns whether the host is a configured frontend, which makes all its visitors' requests from one address."""
     try:
         return any(ip_address(host.removeprefix("::ffff:")) in one for one in settings().frontend_networks)
     except ValueError:
@@ -177,8 +180,8 @@ def _is_frontend(host: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def subscriber(host: str) -> str:
-    """Whoever has one IPv6 address has the rest of its /64 as well."""
+def address_key(host: str) -> str:
+    """Returns the key by which a host is limited: its IPv4 address, or its /64, since one client has a whole /64."""
     try:
         address = IPv6Address(host)
     except ValueError:

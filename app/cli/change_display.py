@@ -1,4 +1,4 @@
-"""Changes in a terminal. Brackets mark the words, so that nothing depends on colour."""
+"""Shows changes in a terminal. Brackets mark the changed words, so that nothing depends on colour."""
 
 import click
 import msgspec

@@ -140,7 +140,7 @@ def _print_row(cells: Sequence[object]) -> None:
 
 
 def coverage_record(coverage: Coverage | None) -> dict[str, Any]:
-    """The key that a document gains where it tells of a crawl that has an earlier one."""
+    """Returns the coverage key for the JSON document of a crawl that has an earlier one."""
     if coverage is None:
         return {}
     compared, first_seen, not_reached, hidden = coverage

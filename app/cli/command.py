@@ -23,7 +23,7 @@ def _loses_values(repeated: click.Option, args: list[str]) -> bool:
 
 
 class Command(click.Command):
-    """Its function may be async, and may return an exit status."""
+    """A command whose function may be async, and may return an exit status."""
 
     def __init__(self, *args: Any, late_flags: LateFlags = tuple, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -36,7 +36,10 @@ class Command(click.Command):
         return super().get_params(ctx)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Scripts override a flag by giving it again, so that is allowed, but never passed over in silence."""
+        """Parses arguments, and warns of a repeated flag.
+
+        Repeats are allowed, since scripts override flags that way.
+        """
         *_, given = self.make_parser(ctx).parse_args(list(args))
         for flag, times in Counter(given).items():
             if times > 1 and isinstance(flag, click.Option) and _loses_values(flag, args):
@@ -54,7 +57,7 @@ class Command(click.Command):
 
 
 class Group(click.Group):
-    """Runs its `list` command when no other is named."""
+    """A group of commands that runs its `list` command when no other is named."""
 
     command_class = Command
 

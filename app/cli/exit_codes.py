@@ -1,4 +1,4 @@
-"""How a command ends."""
+"""Exit statuses, and the exception for a command that a signal stopped."""
 
 from enum import IntEnum
 

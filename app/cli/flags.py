@@ -62,8 +62,8 @@ class JsonObject(click.ParamType):  # type: ignore[type-arg]
         return parsed
 
 
-class Spelt(click.Choice):  # type: ignore[type-arg]
-    """An enum's values as people type them: OAI_PMH is `oai-pmh`."""
+class EnumChoice(click.Choice):  # type: ignore[type-arg]
+    """A choice among an enum's values, as people type them: OAI_PMH is `oai-pmh`."""
 
     def normalize_choice(self, choice: Any, ctx: click.Context | None) -> str:
         return super().normalize_choice(choice, ctx).replace("_", "-")
@@ -126,7 +126,7 @@ def crawl_flags() -> Iterator[click.Option]:
 
 
 def flags_of(model: "type[BaseModel]") -> Iterator[click.Option]:
-    """One flag for each field. None has a default, so that `given` can tell which were typed."""
+    """Adds one flag for each field of a model. None has a default, so that `given` can tell which were typed."""
     for name, field in model.model_fields.items():
         flag, kind, words = name.replace("_", "-"), _bare(field.annotation), field.description or ""
         if kind is bool:
@@ -147,7 +147,7 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _bare(annotation: Any) -> Any:
-    """The type without its constraints, and without None."""
+    """Returns the type without its constraints or None."""
     if get_origin(annotation) in (Annotated, Union, UnionType):
         return _bare(next(member for member in get_args(annotation) if member is not NoneType))
     return annotation
@@ -157,7 +157,7 @@ def _type_of(kind: Any) -> Any:
     if get_origin(kind) is Literal:
         return click.Choice(get_args(kind), case_sensitive=False)
     if isinstance(kind, type) and issubclass(kind, Enum):
-        return Spelt([member.value for member in kind], case_sensitive=False)
+        return EnumChoice([member.value for member in kind], case_sensitive=False)
     if get_origin(kind) in (dict, Mapping) or hasattr(kind, "model_fields"):
         return JsonObject()
     return kind if kind in (int, float) else str

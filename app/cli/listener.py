@@ -1,4 +1,4 @@
-"""What `serve` claims before anything slow: its home and its port."""
+"""Locks the home and binds the port, which `serve` does before anything slow."""
 
 import errno
 import fcntl
@@ -13,7 +13,7 @@ from app.infra.errors import Conflict, Unavailable
 
 
 @contextmanager
-def claim_server(home: Path, host: str, port: int, *, shared: bool) -> Iterator[tuple[socket.socket, str]]:
+def lock_and_listen(home: Path, host: str, port: int, *, shared: bool) -> Iterator[tuple[socket.socket, str]]:
     """Give the listening socket and its URL. The system frees the lock however this process ends.
 
     Servers on an external Postgres and Redis may have their home `shared` with others like them.

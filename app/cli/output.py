@@ -30,7 +30,7 @@ def wants_json() -> bool:
 
 
 def plain(text: object) -> str:
-    """One line, in which every character is only itself."""
+    """Returns the text as one line with no control characters."""
     return _CONTROLS.sub("\ufffd", _BREAKS.sub(" ", str(text)))
 
 
@@ -43,7 +43,7 @@ def say(text: object = "", **style: Any) -> None:
 
 
 def say_marked(runs: Iterable[tuple[str, bool]]) -> None:
-    """One line, in which some runs of text stand out."""
+    """Prints one line with some of its words highlighted."""
     click.echo(
         "".join(styled(text, bold=True, fg="yellow") if marked else plain(text) for text, marked in runs)
     )
@@ -55,7 +55,7 @@ def note_the_rest(shown: int, total: int) -> None:
 
 
 def note(text: object) -> None:
-    """A remark that is no part of the result."""
+    """Prints a remark that is not part of the result."""
     click.echo(plain(text), err=True)
 
 
@@ -70,12 +70,15 @@ def result(document: Any, for_people: Callable[[], None] | str) -> None:
 
 
 def goes_to_log() -> bool:
-    """A service's output and its log end up in one stream, which has to be JSON throughout."""
+    """Returns whether output goes to the log.
+
+    A service's output shares a stream with its log, and must be JSON too.
+    """
     return logs_are_json() and not _json_wanted
 
 
 def report(event: str, document: dict[str, Any], for_people: Callable[[], None] | str) -> None:
-    """The result of a command that runs as a service."""
+    """Prints or logs the result of a command that runs as a service."""
     if goes_to_log():
         log.info(event, extra=document)
     else:
@@ -120,7 +123,7 @@ def pairs(values: Mapping[str, object]) -> str:
 
 
 def facts(rows: dict[str, object]) -> None:
-    """Labelled values, one to a line, without the empty ones."""
+    """Shows labelled values, one to a line, leaving out the empty ones."""
     width = max(map(len, rows))
     for label, value in rows.items():
         if value not in (None, ""):

@@ -20,13 +20,13 @@ _GRACE_SECONDS = 1
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """The command handles signals, since it has more to stop than this."""
+        """Leaves signals to the command, which has more to stop than the server."""
         yield
 
 
 @asynccontextmanager
 async def web_server(listener: socket.socket) -> AsyncIterator[asyncio.Task[None]]:
-    """Enters once requests are answered, and gives the task that answers them."""
+    """Starts the server, waits until it answers requests, and yields its task."""
     server = _Server(_config())
     serving = asyncio.create_task(server.serve([listener]))
     try:

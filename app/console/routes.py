@@ -100,6 +100,7 @@ def _separated(source: str) -> dict[str, str]:
 
 
 def refusal_page(status: int, code: str, message: str, headers: dict[str, str]) -> Response[str]:
+    """Shows a refusal inside the console's page, for a browser that opened a download or another address."""
     page = (STATIC / "index.html").read_text().replace("main.js", "refusal.js")
     page = page.replace("<main ", f'<main data-code="{code}" data-message="{escape(message)}" ')
     own = {"Content-Security-Policy": POLICY, "Referrer-Policy": "same-origin", "Cache-Control": "no-store"}

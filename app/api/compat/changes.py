@@ -7,10 +7,10 @@ from litestar import Response
 
 from app.access.links import change_path
 from app.api.compat.diffs import diff_html
-from app.api.compat.events import Event, tell
+from app.api.compat.events import Event, describe_steps
 from app.api.compat.operations import Call, Operations, PagedPeriod, Parameters, Shape
 from app.api.compat.shapes import Ref, fields_of, frontend_site
-from app.api.csp import confined
+from app.api.csp import sandbox_headers
 from app.core.sources.queries import get_source
 from app.formats import rss
 from app.index.changes.display import diff_of_change
@@ -59,7 +59,7 @@ async def changes(call: Call, given: ChangesParameters) -> Changes:
         since=given.since,
         through=given.through,
     )
-    told = await tell(call.viewer, await history.newest(given.page_size, given.offset))
+    told = await describe_steps(call.viewer, await history.newest(given.page_size, given.offset))
     return Changes(
         total=await history.count(),
         page=given.page,
@@ -89,7 +89,7 @@ async def compare(call: Call, given: CompareParameters) -> Comparison:
     """How a snapshot differs from the one before it."""
     history = History(call.viewer, with_unchanged=True, snapshot_id=given.to_snapshot_id)
     steps = await history.newest(1) if is_id(given.to_snapshot_id) else []
-    if not (told := await tell(call.viewer, steps)):
+    if not (told := await describe_steps(call.viewer, steps)):
         raise NotFound("No comparison that is open to you ends at that snapshot; see its page's timeline.")
     step, (event, before, after) = steps[0], told[0]
     if given.from_snapshot_id not in (None, step.before_id):
@@ -118,7 +118,9 @@ async def changes_feed(call: Call, given: FeedParameters) -> Response[bytes]:
     entry_ids = await latest_entries(call.viewer, source.id if source else None)
     if not entry_ids:
         raise NotFound("No indexed job is open to you yet; try again once a capture has finished.")
-    told = await tell(call.viewer, await History(call.viewer, entry_ids=entry_ids).newest(FEED_ITEMS))
+    told = await describe_steps(
+        call.viewer, await History(call.viewer, entry_ids=entry_ids).newest(FEED_ITEMS)
+    )
     origin = call.origin
     channel = rss.Channel(
         title=f"{source.name if source else 'Perdure'}: changes",
@@ -127,7 +129,7 @@ async def changes_feed(call: Call, given: FeedParameters) -> Response[bytes]:
         own_url=origin + _FEED_PATH + (f"?{urlencode({'source': source.code})}" if source else ""),
     )
     body = rss.write_rss(channel, [_item(one.event, origin) for one in told])
-    return Response(body, headers=confined(f"{rss.MEDIA_TYPE}; charset=utf-8"))
+    return Response(body, headers=sandbox_headers(f"{rss.MEDIA_TYPE}; charset=utf-8"))
 
 
 def _item(event: Event, origin: str) -> rss.Item:

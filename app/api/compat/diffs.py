@@ -1,4 +1,4 @@
-"""A comparison as a unified diff in HTML. Frontends insert it as it is, so all its text is escaped."""
+"""Renders a comparison as a unified diff in HTML. Frontends insert it as it is, so all its text is escaped."""
 
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -12,7 +12,7 @@ _CLASSES = {"+": "add", "-": "del", "@": "hunk", " ": "context"}
 
 
 def diff_html(diff: SideBySide) -> tuple[str, bool]:
-    """The markup, and whether it was cut short."""
+    """Returns the diff's markup, and whether it was truncated."""
     lines = list(islice(_hunks([line for row in diff.rows for line in _lines(row)]), MAX_LINES + 1))
     markup = "\n".join(
         f'<div class="ha-diff-line ha-diff-{_CLASSES[line[0]]}"><code>{escape(line)}</code></div>'

@@ -1,4 +1,4 @@
-"""A step in a page's history, as a change event."""
+"""Converts the steps of a page's history into HealthArchive's change events."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -34,16 +34,18 @@ class Event(Shape):
     change_ratio: float = 0
 
 
-class Told(NamedTuple):
+class DescribedEvent(NamedTuple):
     event: Event
     before: Description | None
     after: Description
 
 
-async def tell(viewer: Viewer, steps: Sequence[Step]) -> list[Told]:
+async def describe_steps(viewer: Viewer, steps: Sequence[Step]) -> list[DescribedEvent]:
     found = await describe_all(viewer, {one for step in steps for one in (step.before_id, step.after_id)})
     sides = ((step, found.get(step.before_id or 0), found.get(step.after_id)) for step in steps)
-    return [Told(_event(step, before, after), before, after) for step, before, after in sides if after]
+    return [
+        DescribedEvent(_event(step, before, after), before, after) for step, before, after in sides if after
+    ]
 
 
 def _event(step: Step, before: Description | None, after: Description) -> Event:

@@ -10,10 +10,10 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from app.access.links import change_path
-from app.api.compat.events import Told, tell
+from app.api.compat.events import DescribedEvent, describe_steps
 from app.api.compat.operations import Call, Operations, Parameters, Period, Shape, Timestamp
 from app.api.compat.shapes import frontend_site, raw_path
-from app.api.csp import confined
+from app.api.csp import sandbox_headers
 from app.api.rate_limits import admit
 from app.core.sources.queries import get_source
 from app.core.visibility import Access, visible
@@ -141,14 +141,14 @@ async def export_changes(call: Call, given: ExportParameters) -> Response[Any]:
         while left and (steps := await history.after(last, min(left, _BATCH))):
             last, left = steps[-1].after_id, left - len(steps)
             by_id = {step.after_id: step for step in steps}
-            told = await tell(call.viewer, steps)
+            told = await describe_steps(call.viewer, steps)
             yield [_change_row(one, by_id[one.after.id], call.origin) for one in told]
 
     return _download("changes", ChangeRow, batches(), given)
 
 
 async def _admitted(call: Call, given: ExportParameters) -> int | None:
-    """Gives the id of the source that was asked for."""
+    """Checks that the export is allowed, and returns the id of the source that was asked for."""
     given.check_period()
     await admit(call.viewer, _BY_CALLER)
     return (await get_source(call.viewer, given.source)).id if given.source else None
@@ -167,7 +167,7 @@ def _snapshot_row(one: Description, origin: str) -> SnapshotRow:
     )
 
 
-def _change_row(told: Told, step: Step, origin: str) -> ChangeRow:
+def _change_row(told: DescribedEvent, step: Step, origin: str) -> ChangeRow:
     event, change = told.event, step.change
     url = origin + change_path(event.change_id) if change else None
     if site := frontend_site():
@@ -198,7 +198,7 @@ def _download(
                 csv_row(one.model_dump().values()) if is_csv else to_json(one) + b"\n" for one in rows
             )
 
-    headers = confined("text/csv; charset=utf-8" if is_csv else "application/x-ndjson")
+    headers = sandbox_headers("text/csv; charset=utf-8" if is_csv else "application/x-ndjson")
     headers["Content-Disposition"] = f'attachment; filename="{name}.{"csv" if is_csv else "jsonl"}"'
     if given.compressed:
         return Stream(_gzipped(text()), headers=headers | {"Content-Encoding": "gzip"})

@@ -1,4 +1,4 @@
-"""A snapshot beside the live page."""
+"""Compares a snapshot with the live page."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""Declares a route once, for both the server and the OpenAPI document."""
+"""Declares a route once, for both the server and the OpenAPI document. Also has the common parameters."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
@@ -113,7 +113,10 @@ class Operations(list[Operation]):
     def declare(
         self, method: str, path: str, result: Any = None, media_type: str = MediaType.JSON.value
     ) -> Callable[[A], A]:
-        """The function's `given` is its parameters, and its docstring is its summary."""
+        """Declares a route.
+
+        The type of the function's `given` sets the parameters, and its docstring the summary.
+        """
 
         def declare(answer: A) -> A:
             hints = get_type_hints(answer)
@@ -183,5 +186,5 @@ class PagedPeriod(Period):
 
 
 def storable_offset(offset: int) -> int:
-    """Beyond the end of every list, but not beyond what Postgres can count."""
+    """Caps an offset at a value that is past the end of every list but still fits in Postgres."""
     return min(offset, 2**53)

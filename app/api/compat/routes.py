@@ -1,4 +1,4 @@
-"""Gathers the routes."""
+"""Collects the compatible routes, and serves their OpenAPI document."""
 
 from functools import cache
 from typing import Any

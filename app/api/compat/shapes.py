@@ -1,4 +1,4 @@
-"""The shapes in which several routes give a snapshot."""
+"""The JSON shapes and links in which several routes give a snapshot."""
 
 from datetime import UTC, date, datetime
 from typing import Any
@@ -10,7 +10,7 @@ from app.infra.settings import settings
 
 
 def frontend_site() -> str:
-    """Empty if the operator has named no frontend."""
+    """Returns the frontend's address, or an empty string if none is configured."""
     return (settings().frontend_url or "").rstrip("/")
 
 
@@ -19,7 +19,7 @@ def raw_path(snapshot_id: int | str) -> str:
 
 
 def browse_url(snapshot: Description | None, origin: str) -> str | None:
-    """A frontend both frames this and links to it. Replay refuses its frame, so the raw route decides."""
+    """Returns the address that a frontend frames or links to. Replay refuses framing, so it is the raw route's."""
     if snapshot is None:
         return None
     if url := external_replay_url(snapshot.source_code, snapshot.url, snapshot.captured_at):
@@ -52,7 +52,7 @@ class Ref(Captured):
 
 
 def fields_of(snapshot: Description, call: Call | None = None) -> dict[str, Any]:
-    """All that a shape may say of a snapshot. Each takes the fields that it declares."""
+    """Returns every field that a shape may show of a snapshot. Each shape takes those that it declares."""
     return snapshot._asdict() | {
         "snapshot_id": snapshot.id,
         "original_url": snapshot.url,

@@ -13,7 +13,7 @@ from app.access.replay.pages import banner
 from app.access.replay.rewrite import RewriteOptions
 from app.api.compat.operations import ById, Call, Operations, Parameters, Shape, Timestamp
 from app.api.compat.shapes import Captured, Summary, fields_of, raw_path
-from app.api.csp import WITHOUT_SCRIPTS, confined
+from app.api.csp import WITHOUT_SCRIPTS, sandbox_headers
 from app.api.ranges import joined, payload_response, read_up_to
 from app.core.instance.usage import count_use
 from app.index.changes.history import History
@@ -53,7 +53,7 @@ async def raw_snapshot(call: Call, given: RawParameters) -> Response[Any]:
     await count_use("raw_snapshot_views")
     if given.browse and call.request.headers.get("sec-fetch-dest") == "document":
         onward = {"Location": address_of(capture).path, "Vary": _VARY}
-        return Response(b"", status_code=HTTPStatus.FOUND, headers=confined("text/plain") | onward)
+        return Response(b"", status_code=HTTPStatus.FOUND, headers=sandbox_headers("text/plain") | onward)
     try:
         payload = await open_payload(capture)
     except Unavailable as missing:
@@ -66,24 +66,24 @@ async def raw_snapshot(call: Call, given: RawParameters) -> Response[Any]:
             return page
         chunks = joined(start, rest)
     return await payload_response(
-        capture, chunks, call.request.headers, confined(payload.content_type) | payload.warning
+        capture, chunks, call.request.headers, sandbox_headers(payload.content_type) | payload.warning
     )
 
 
 async def _as_page(
     call: Call, given: RawParameters, capture: Capture, payload: bytes, content_type: str
 ) -> Response[Any] | None:
-    """A browser needs the page's styles and pictures from the archive. A program wants its links as they were."""
+    """Rewrites links for a browser, which needs archived styles and pictures. A program gets them unchanged."""
     rewriters, notice = call.request.app.state.rewriters, banner(capture, None, None)
     if given.browse or "text/html" in call.request.headers.get("accept", ""):
         links = await link_address(Visit(address_of(capture), call.viewer), capture)
         page = await rewriters.rewrite(
             payload, RewriteOptions(capture.url, links.prefix, content_type, banner=notice)
         )
-        headers = confined(f"{capture.media_type}; charset=utf-8", WITHOUT_SCRIPTS)
+        headers = sandbox_headers(f"{capture.media_type}; charset=utf-8", WITHOUT_SCRIPTS)
     else:
         page = await rewriters.add_banner(payload, content_type, notice)
-        headers = confined("text/html; charset=utf-8")
+        headers = sandbox_headers("text/html; charset=utf-8")
     return Response(page, headers=headers | {"Vary": _VARY}) if page else None
 
 

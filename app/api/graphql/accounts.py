@@ -1,4 +1,4 @@
-"""Users."""
+"""Users, signing in and out, passwords and API tokens."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -13,7 +13,7 @@ from app.api.graphql.kit.mutations import mutation
 from app.api.graphql.kit.pydantic_types import expected_of, given, input_type, optional, precondition
 from app.api.graphql.kit.scalars import Json
 from app.api.parameters import uuid_id
-from app.api.rate_limits import current_caller, subscriber
+from app.api.rate_limits import address_key, current_caller
 from app.core.accounts.models import Credential, Role, User, UserStatus
 from app.core.accounts.sessions import change_password, sign_in, sign_out
 from app.core.accounts.tokens import create_token, list_tokens, revoke_token
@@ -196,7 +196,7 @@ class Mutation:
         set_session, caller = _cookie_setter(info), current_caller.get()
         assert caller
         try:
-            user, secret = await sign_in(input.username, input.password, subscriber(caller.host))
+            user, secret = await sign_in(input.username, input.password, address_key(caller.host))
         except TooOften as refusal:
             caller.refusal = refusal
             raise

@@ -1,4 +1,4 @@
-"""Archiving single things."""
+"""Starting captures: single things, crawls, harvests and a source's runs. Also where a capture is filed."""
 
 import asyncio
 from typing import Annotated

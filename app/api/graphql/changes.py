@@ -1,4 +1,4 @@
-"""One change, and one edit that was made across a site."""
+"""Changes and site-wide edits: their types, queries and subscription."""
 
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
@@ -61,7 +61,7 @@ Removed = Annotated[
 
 @strawberry.type
 class Measures:
-    """What a change and a comparison both have."""
+    """The fields that a change and a comparison have in common."""
 
     significance: Significance = field("How much it matters.")
     reason: str | None = field("Why it is not CONTENT.")

@@ -40,7 +40,7 @@ class ComparisonType(View[SimpleNamespace], Measures):
 
 
 async def comparison_of(info: Info, before_id: int | None, after_id: int) -> ComparisonType | None:
-    """None unless the viewer may read both."""
+    """Compares two snapshots. Returns None unless the viewer may read both."""
     before = await info.context.load(Snapshot, before_id, Access.INDEX | Access.CONTENT)
     after = await info.context.load(Snapshot, after_id, Access.INDEX | Access.CONTENT)
     if before is None or after is None:

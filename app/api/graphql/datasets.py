@@ -53,7 +53,7 @@ publish_enum(
 
 
 class _OfEntry(View[R]):
-    """Shows a part of an entry's metadata, which does not itself say whose it is."""
+    """Base for a view of part of an entry's metadata. It keeps the entry, which the metadata does not name."""
 
     def __init__(self, row: R, entry_id: UUID) -> None:
         super().__init__(row)

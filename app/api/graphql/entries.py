@@ -121,7 +121,7 @@ class EntryType(View[Entry]):
     async def children(
         self, info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> "Connection[EntryType]":
-        # The link to an unlisted entry opens its parts as well; a public entry is nobody's secret.
+        # The link to an unlisted entry opens its children too. A public entry's id is no secret.
         linked = self.row.visibility is Visibility.UNLISTED
         access = Access.INDEX | (Access.BY_LINK if linked else Access.BY_PARENT)
         return await _CHILDREN.page(info, self.row.id, first, after, access)

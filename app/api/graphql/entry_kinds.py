@@ -1,4 +1,4 @@
-"""The words for what entries and their files are."""
+"""The enums that classify entries and their files."""
 
 from app.api.graphql.kit.fields import publish_enum
 from app.capture.datasets.manifest import DatasetPlatform

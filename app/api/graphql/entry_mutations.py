@@ -1,4 +1,4 @@
-"""Changing an entry."""
+"""Changing and deleting entries."""
 
 import strawberry
 

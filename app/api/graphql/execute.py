@@ -1,4 +1,4 @@
-"""The schema without a server, for the command line."""
+"""Runs GraphQL operations without a server, for the command line."""
 
 from collections.abc import Mapping
 from typing import Any

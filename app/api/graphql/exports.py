@@ -1,4 +1,4 @@
-"""Where exports are downloaded, and replayed."""
+"""Exports: their download and replay addresses, and building ZIM files."""
 
 import strawberry
 

@@ -1,4 +1,4 @@
-"""Checks of fixity."""
+"""The replica, fixity checks and damaged files."""
 
 import asyncio
 from datetime import datetime

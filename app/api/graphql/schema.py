@@ -1,4 +1,4 @@
-"""Joins the subjects' shares into one schema."""
+"""Joins each subject's queries, mutations and subscriptions into one schema."""
 
 import json
 import re
@@ -38,14 +38,14 @@ from app.api.graphql import (
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.executor import Executor
 from app.api.graphql.kit.fields import read_field
-from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketAllowance
-from app.api.graphql.kit.revocation import as_of_now, is_subscription, while_entitled
+from app.api.graphql.kit.limits import MAX_TOKENS, SizeLimits, SocketRateLimit
+from app.api.graphql.kit.revocation import is_subscription, refresh_viewer, while_authorized
 from app.api.graphql.kit.scalars import SCALARS
-from app.api.rate_limits import Holding, kept_open
+from app.api.rate_limits import MemoryUse, count_as_open
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.infra.errors import ErrorCode, Forbidden, LimitReached, PerdureError, TooOften
 
-# Each may define a `Query`, a `Mutation` and a `Subscription`.
+# Each of these modules may define a `Query`, a `Mutation` and a `Subscription`.
 SUBJECTS = (
     accounts,
     sources,
@@ -70,22 +70,22 @@ SUBJECTS = (
 
 # The parser reports a reached limit as a syntax error that ends like this.
 _PARSER_GAVE_UP = " Parsing aborted."
-# Only its message says which member of a variable has a value of the wrong type.
+# graphql-core names the faulty member of a variable only in the error's message.
 _FAULTY_MEMBER = re.compile(r"Variable '\S+' has invalid value at \S*\.(\w+)")
 
 
 class _Schema(strawberry.Schema):
     def process_errors(self, errors: list[GraphQLError], execution_context: Any = None) -> None:
-        """Every error of every transport passes here on its way out."""
+        """Gives each error its code and message. Errors of every transport pass through here."""
         for error in errors:
             if "code" not in (error.extensions or {}):
-                _word_for_client(error)
+                _explain_to_client(error)
 
     async def stream(self, query: str | None, *args: Any, **kwargs: Any) -> AsyncGenerator[Any, None]:
-        """Every operation on a socket or an event stream passes here."""
-        return self._as_entitled(query, await super().stream(query, *args, **kwargs), **kwargs)
+        """Runs an operation from a socket or an event stream, for as long as the viewer's credentials hold."""
+        return self._authorized(query, await super().stream(query, *args, **kwargs), **kwargs)
 
-    async def _as_entitled(
+    async def _authorized(
         self,
         query: str | None,
         results: AsyncGenerator[Any, None],
@@ -95,12 +95,12 @@ class _Schema(strawberry.Schema):
         **_: Any,
     ) -> AsyncGenerator[Any, None]:
         try:
-            viewer = context_value.viewer = await as_of_now(context_value.viewer)
+            viewer = context_value.viewer = await refresh_viewer(context_value.viewer)
             if viewer.user_id and is_subscription(query, operation_name):
                 context_value.is_subscriber = True
-                results = while_entitled(viewer, results)
+                results = while_authorized(viewer, results)
             async with aclosing(results):
-                with kept_open(), Holding() as request:
+                with count_as_open(), MemoryUse() as request:
                     request.add_json(json.dumps([query, variable_values]).encode())
                     async for result in results:
                         yield result
@@ -110,7 +110,7 @@ class _Schema(strawberry.Schema):
             yield PreExecutionError(data=None, errors=errors)
 
 
-def _word_for_client(error: GraphQLError) -> None:
+def _explain_to_client(error: GraphQLError) -> None:
     cause: Exception = error
     while isinstance(cause, GraphQLError) and cause.original_error:
         cause = cause.original_error
@@ -134,8 +134,8 @@ def _word_for_client(error: GraphQLError) -> None:
 
 
 def _root(name: str, description: str) -> type:
-    shares = tuple(getattr(subject, name) for subject in reversed(SUBJECTS) if hasattr(subject, name))
-    return strawberry.type(type(name, shares, {}), description=description)
+    parts = tuple(getattr(subject, name) for subject in reversed(SUBJECTS) if hasattr(subject, name))
+    return strawberry.type(type(name, parts, {}), description=description)
 
 
 schema = _Schema(
@@ -149,6 +149,6 @@ schema = _Schema(
         lambda: MaxTokensLimiter(MAX_TOKENS),
         ParserCache,
         ValidationCache,
-        SocketAllowance,
+        SocketRateLimit,
     ],
 )

@@ -1,4 +1,4 @@
-"""Snapshots, and rebuilding the index."""
+"""Snapshots, and rebuilding or upgrading the index."""
 
 import asyncio
 from datetime import datetime
@@ -29,7 +29,7 @@ from app.index.snapshots.queries import list_snapshots, snapshots_as_captured
 from app.index.upgrade import count_outdated, start_upgrade, unfinished_upgrade
 from app.infra.fairness import FairSlots
 
-# Whoever has been shown a snapshot has been shown its entry's id.
+# A viewer who has a snapshot also has its entry's id, so access by link applies.
 _READING = Access.CONTENT | Access.BY_LINK
 # Texts are loaded a few at a time, so that an operation's limit is met before all are in memory.
 _loaded = FairSlots(200, per_stranger=32)

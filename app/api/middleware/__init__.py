@@ -1,1 +1,1 @@
-"""What every request passes through. Plain ASGI around the router, so that its refusals are covered too."""
+"""ASGI middleware. It wraps the router, so it also covers the router's own 404 and 405 replies."""

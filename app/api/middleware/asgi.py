@@ -1,4 +1,4 @@
-"""The little of ASGI that the middleware shares."""
+"""The ASGI types and helpers that the middleware shares."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any

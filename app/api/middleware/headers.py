@@ -1,4 +1,4 @@
-"""Lets pages of the origins that the operator names read responses. Never with cookies."""
+"""Middleware for HTTP headers: CORS, request ids and HEAD."""
 
 import re
 from http import HTTPStatus
@@ -36,7 +36,9 @@ def is_listed(origin: str | None) -> bool:
     return origin is not None and (origin in origins or "*" in origins)
 
 
-def cross_origin(app: App) -> App:
+def add_cors(app: App) -> App:
+    """Lets pages of the configured origins read responses, never with cookies."""
+
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or not settings().cors_origins:
             return await app(scope, receive, send)
@@ -66,26 +68,30 @@ def _permissions(preflight: Scope) -> dict[str, str]:
     }
 
 
-def labelled(app: App) -> App:
+def add_request_id(app: App) -> App:
+    """Gives each request an id, which its response and its log lines carry."""
+
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await app(scope, receive, send)
         given = header(scope, b"x-request-id") or ""
         name = given if _USABLE_ID.fullmatch(given) else str(uuid4())
 
-        async def send_labelled(message: Message) -> None:
+        async def send_with_id(message: Message) -> None:
             if message["type"] in (RESPONSE_START, "websocket.accept"):
                 message = with_headers(message, {"x-request-id": name, "x-api-version": API_VERSION})
             await send(message)
 
         # Never reset: the task is this request's alone, and the server logs a failure after we return.
         request_id.set(name)
-        return await app(scope, receive, send_labelled)
+        return await app(scope, receive, send_with_id)
 
     return answer
 
 
 def with_head(app: App) -> App:
+    """Answers HEAD wherever GET is answered, with the same status and headers."""
+
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope.get("method") != "HEAD" or scope["path"].strip("/") == _NOT_SAFE:
             return await app(scope, receive, send)

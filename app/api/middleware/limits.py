@@ -1,4 +1,4 @@
-"""Answers 429 to a caller who is past an allowance."""
+"""Middleware that limits callers: rate limits, concurrency, and cancelling the work of clients that have gone."""
 
 import asyncio
 import json
@@ -14,14 +14,14 @@ from app.api.authentication import viewer_of
 from app.api.middleware.asgi import RESPONSE_START, App, Message, Receive, Scope, Send, reply, with_headers
 from app.api.rate_limits import (
     Caller,
-    Holding,
+    MemoryUse,
+    address_key,
     admit_request,
     admit_search,
-    at_work,
+    charge_to,
+    count_as_open,
     current_caller,
-    kept_open,
-    subscriber,
-    work_for,
+    work_slot,
 )
 from app.core.accounts.viewer import STRANGER, Viewer
 from app.infra.errors import TooOften
@@ -32,29 +32,34 @@ _PIECE_BYTES = 256 * 1024
 _BODY = "http.response.body"
 
 
-def throttled(app: App) -> App:
+def rate_limited(app: App) -> App:
+    """Answers 429 to a caller who is past a rate or memory limit."""
+
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan" or (path := normalize_path(scope["path"])) == "/api/health":
             return await app(scope, receive, send)
         caller = Caller((scope.get("client") or ["unknown"])[0], scope["type"] == "websocket")
         current_caller.set(caller)
-        # A party apart, so that a user who shares a stranger's address does not queue behind the stranger.
-        current_party.set(Party(f"credentials from {subscriber(caller.host)}", is_stranger=False))
-        work_for(viewer := await _viewer(scope))
+        # Credentials are checked as a separate party, so a user never queues behind a stranger's address.
+        current_party.set(Party(f"credentials from {address_key(caller.host)}", is_stranger=False))
+        charge_to(viewer := await _viewer(scope))
         counted = ExitStack()
         try:
             await admit_request(viewer)
             if path == "/api/search":
                 await admit_search(viewer)
-            Holding().require_room()
-            counted.enter_context(kept_open())
+            MemoryUse().require_room()
+            counted.enter_context(count_as_open())
         except TooOften as refusal:
             if caller.over_socket:
                 return await send({"type": "websocket.close"})
             return await _refuse(send, refusal, path)
 
         async def send_with_refusal(message: Message) -> None:
-            """A door may meet a limit further in, as GraphQL does with each search. It words the body."""
+            """Sets status 429 if a route met a limit later, as GraphQL may for a search.
+
+            The route writes the body.
+            """
             if caller.refusal and message["type"] == RESPONSE_START:
                 message = with_headers(message, {"retry-after": str(caller.refusal.retry_after)})
                 message["status"] = HTTPStatus.TOO_MANY_REQUESTS
@@ -66,30 +71,30 @@ def throttled(app: App) -> App:
     return answer
 
 
-def in_turn(app: App) -> App:
-    """Only a few of a stranger's replies are worked out at once. GraphQL takes a turn for each operation."""
+def limit_concurrency(app: App) -> App:
+    """Runs only a few of a stranger's requests at once. GraphQL takes its own slot for each operation."""
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or (path := normalize_path(scope["path"])) == "/graphql":
             return await app(scope, receive, send)
 
-        async def send_out_of_turn(message: Message) -> None:
+        async def release_and_send(message: Message) -> None:
             await turn.aclose()  # A download may take hours.
             await send(message)
 
         async with AsyncExitStack() as turn:
-            await turn.enter_async_context(at_work())
+            await turn.enter_async_context(work_slot())
             try:
-                Holding().require_room()  # Replies may have piled up during the wait.
+                MemoryUse().require_room()  # Replies may have piled up during the wait.
             except TooOften as refusal:
                 return await _refuse(send, refusal, path)
-            return await app(scope, receive, send_out_of_turn)
+            return await app(scope, receive, release_and_send)
 
     return answer
 
 
 async def _viewer(scope: Scope) -> Viewer:
-    with suppress(Exception):  # The door meets the same wrong token or absent database, and says so.
+    with suppress(Exception):  # The route meets the same wrong token or database error, and reports it.
         return await viewer_of(ASGIConnection(cast(Any, scope)))
     return STRANGER
 
@@ -107,12 +112,14 @@ async def _refuse(send: Send, refusal: TooOften, path: str) -> None:
     await reply(send, HTTPStatus.TOO_MANY_REQUESTS, headers, json.dumps(body).encode())
 
 
-def while_present(app: App) -> App:
+def cancel_on_disconnect(app: App) -> App:
+    """Cancels the work of a request whose client has gone or has stopped reading."""
+
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan" or not _may_be_cut_short(scope):
             return await app(scope, receive, send)
         exchange = _Exchange(receive, send)
-        # A socket's handler reads all the time, and so notices for itself.
+        # A socket's handler reads all the time, so it notices a disconnect itself.
         listening = asyncio.create_task(exchange.listen(scope["method"])) if "method" in scope else None
         try:
             async with exchange.stop:
@@ -129,7 +136,7 @@ def while_present(app: App) -> App:
 
 
 def _may_be_cut_short(scope: Scope) -> bool:
-    """Whatever writes runs to its end. GraphQL's executor sees to that for mutations."""
+    """Returns whether a request may be cancelled. Writes may not; GraphQL's executor shields mutations itself."""
     path = normalize_path(scope["path"])
     return path == "/graphql" or (scope.get("method") in ("GET", "HEAD") and path != "/sign-in")
 
@@ -140,10 +147,10 @@ class _Exchange:
         self._has_answered = False
         self._inbox: asyncio.Queue[Message | TooOften] = asyncio.Queue(1)
         self.stop = asyncio.timeout(None)
-        self.request = Holding()
+        self.request = MemoryUse()
 
     async def listen(self, method: str) -> None:
-        if method != "POST":  # Nothing reads such a body, and one left unread would hide the client's going.
+        if method != "POST":  # No route reads this body, and an unread one would hide a disconnect.
             await self._inbox.put({"type": "http.request", "body": b""})
         while (message := await self._receive())["type"] == "http.request":
             if method == "POST":
@@ -153,7 +160,7 @@ class _Exchange:
                     await self._inbox.put(refusal)
                     return
                 await self._inbox.put(message)
-        if self._has_answered:  # A stream winds itself up at this message.
+        if self._has_answered:  # A streaming response ends itself at this message.
             await self._inbox.put(message)
         else:
             self._give_up()
@@ -168,7 +175,7 @@ class _Exchange:
         if not current_stranger():
             await self._send(message)
             return
-        with Holding() as unread:
+        with MemoryUse() as unread:
             unread.add(len(message.get("body") or message.get("text") or ""))
             for piece in _pieces(message):
                 stalled = asyncio.get_running_loop().call_later(STALL_SECONDS, self._give_up)
@@ -183,7 +190,7 @@ class _Exchange:
 
 
 def _pieces(message: Message) -> Iterator[Message]:
-    """The server would buffer a whole body at once, for as long as the client leaves it unread."""
+    """Splits a large body, which the server would otherwise buffer whole until the client reads it."""
     body = message.get("body", b"")
     if len(body) <= _PIECE_BYTES:
         yield message

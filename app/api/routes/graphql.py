@@ -16,12 +16,12 @@ from strawberry.subscriptions import GRAPHQL_SSE_PROTOCOL, GRAPHQL_TRANSPORT_WS_
 from strawberry.types import ExecutionResult
 from strawberry.types.unset import UNSET, UnsetType
 
-from app.api.authentication import WrongToken, is_the_users_own, parameter_holder, session_cookie, viewer_of
+from app.api.authentication import WrongToken, is_first_party, session_cookie, viewer_of, viewer_of_parameters
 from app.api.graphql.kit.context import Context
 from app.api.graphql.kit.revocation import is_subscription
 from app.api.graphql.schema import schema
 from app.api.middleware.headers import is_listed
-from app.api.rate_limits import work_for
+from app.api.rate_limits import charge_to
 from app.infra.errors import Invalid, LimitReached
 
 MAX_BODY_BYTES = 2_000_000
@@ -36,14 +36,14 @@ class _LimitedSocket(LitestarWebSocketAdapter):
             await self.close(WS_1009_MESSAGE_TOO_BIG, str(error))
 
 
-class GraphQLDoor(GraphQLController[Context, None]):
+class GraphQLEndpoint(GraphQLController[Context, None]):
     path = "/graphql"
     schema = schema
     protocols = (GRAPHQL_TRANSPORT_WS_PROTOCOL, GRAPHQL_SSE_PROTOCOL)
     connection_init_wait_timeout = timedelta(seconds=10)
     request_max_body_size = MAX_BODY_BYTES
     websocket_adapter_class = _LimitedSocket
-    graphql_ide = None  # Those that Strawberry bundles load their code from the web.
+    graphql_ide = None  # The IDEs that Strawberry bundles load their code from the web.
     dependencies: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]
 
     @get(response_headers={"Cache-Control": "no-store"})
@@ -75,12 +75,13 @@ class GraphQLDoor(GraphQLController[Context, None]):
             raise LimitReached(f"A request may hold {MAX_BODY_BYTES:,} bytes; send less at once.") from None
 
     async def execute_single(self, *args: Any, **kwargs: Any) -> ExecutionResult:
-        """Strawberry runs a subscription that was sent as a plain request, and fails on its null."""
+        """Runs one HTTP operation. It refuses a subscription, which Strawberry would run and then fail on."""
         data = kwargs["request_data"]
         if is_subscription(data.query, data.operation_name):
             raise Invalid("A subscription needs a WebSocket, or the header `Accept: text/event-stream`.")
         request, cookies = kwargs["request"], kwargs["sub_response"].cookies
-        if is_the_users_own(request.headers):  # Or another site could sign a visitor in as somebody else.
+        # Without this check, another site could sign a visitor in as somebody else.
+        if is_first_party(request.headers):
             kwargs["context"].set_session = lambda secret: cookies.append(session_cookie(request, secret))
         return await super().execute_single(*args, **kwargs)
 
@@ -89,10 +90,10 @@ class GraphQLDoor(GraphQLController[Context, None]):
 
     async def on_ws_connect(self, context: Any) -> UnsetType:
         try:
-            context.viewer = await parameter_holder(context.connection_params, context.viewer)
+            context.viewer = await viewer_of_parameters(context.connection_params, context.viewer)
         except WrongToken:
             raise ConnectionRejectionError from None
-        work_for(context.viewer)
+        charge_to(context.viewer)
         return UNSET  # type: ignore[no-any-return]
 
     async def get_sub_response(self, request: Request[Any, Any, Any]) -> Response[Any]:
@@ -105,7 +106,7 @@ class GraphQLDoor(GraphQLController[Context, None]):
             return json.dumps(data)
 
     def decode_json(self, data: str | bytes) -> object:
-        """Strawberry refuses cleanly only on a `JSONDecodeError`, and does not limit a socket's messages."""
+        """Parses and limits a message. Strawberry handles only `JSONDecodeError`, and has no limit for sockets."""
         if len(data.encode() if isinstance(data, str) else data) > MAX_BODY_BYTES:
             raise LimitReached(f"A message may hold {MAX_BODY_BYTES:,} bytes; send less at once.")
         try:

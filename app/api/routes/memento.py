@@ -1,4 +1,4 @@
-"""Memento (RFC 7089): the TimeGate finds a URL's capture for a time, and the TimeMap lists them all."""
+"""Looking up captures by URL: the CDX index as pywb serves it, and Memento (RFC 7089) with its headers."""
 
 import json
 import re
@@ -145,12 +145,12 @@ def _original(request: Request[Any, Any, Any], prefix: str) -> str:
 
 
 def memento_headers(origin: str, url: str, captured_at: datetime) -> dict[str, str]:
-    """For the replay of one capture. `origin` is this archive's own address."""
+    """Returns the Memento headers for the replay of one capture. `origin` is this archive's own address."""
     return {"Memento-Datetime": http_date(captured_at), "Link": link_header(origin, url, captured_at)}
 
 
 def accepted_time(header: str | None) -> datetime | None:
-    """The time that an Accept-Datetime header asks for."""
+    """Returns the time that an Accept-Datetime header asks for."""
     if not header:
         return None
     if moment := parse_http_date(header):
@@ -191,7 +191,7 @@ def timemap_address(origin: str, url: str) -> str:
 
 
 def _escaped(address: str) -> str:
-    """An archived URL may hold anything, and must not end its link or its header."""
+    """Escapes an archived URL, so that it cannot end its link or its header."""
     return quote(address, safe="%/:?#[]@!$&'()*+,;=~", errors="replace")
 
 

@@ -1,4 +1,4 @@
-"""Tells a supervisor or a load balancer whether this process can serve."""
+"""The health check for supervisors and load balancers, and metrics in Prometheus's text format."""
 
 import asyncio
 import logging
@@ -53,7 +53,7 @@ async def metrics(request: Request[Any, Any, Any]) -> Response[Any]:
     response_headers={"Cache-Control": "no-store"},
 )
 async def health(request: Request[Any, Any, Any]) -> Response[dict[str, Any]]:
-    """Only the database decides the status: without queue or workers the archive can still be read."""
+    """Reports health. Only the database decides the status, since reading needs no queue or workers."""
     try:
         details = _FLAG.validate_python(request.query_params.get("details", False))
     except ValidationError:
@@ -78,7 +78,7 @@ async def health(request: Request[Any, Any, Any]) -> Response[dict[str, Any]]:
 
 
 async def _reach_database() -> None:
-    """In a task of its own, since a cancelled statement waits for the silent server to confirm."""
+    """Probes the database in its own task, since cancelling a statement waits for a silent server to confirm."""
     probe = asyncio.create_task(fetch_value("SELECT 1"))
     try:
         await asyncio.wait_for(asyncio.shield(probe), _PATIENCE_SECONDS)

@@ -13,7 +13,7 @@ from app.access.replay.lookup import Visit, address_of, find_capture, link_addre
 from app.access.replay.records import deletion_page
 from app.access.replay.rewrite import PAGE_TYPES, REWRITTEN_TYPES, RewriteOptions
 from app.api.authentication import viewer_of
-from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, confined
+from app.api.csp import INERT, SHELL, WITH_SCRIPTS, WITHOUT_SCRIPTS, sandbox_headers
 from app.api.parameters import sent_target
 from app.api.ranges import joined, payload_response, read_up_to
 from app.api.routes.memento import accepted_time, memento_headers
@@ -41,11 +41,11 @@ async def replay(request: AnyRequest) -> Response[Any]:
     if not (address.grant and address.entry_id):
         response = await _visited(request, Visit(address, await viewer_of(request)))
     elif _destination(request) == "document":
-        # Opened in a tab of its own, from where a grant would be bookmarked and passed on.
+        # The page was opened in its own tab, where its grant could be bookmarked and passed on.
         response = _redirect(replace(address, grant=None).path, HTTPStatus.FOUND)
     else:
         response = await _visited(request, Visit(address, await holder_of(address.grant, address.entry_id)))
-        # To a sandboxed page its own fonts and modules are foreign. No cookie counts under a grant.
+        # A sandboxed page loads its fonts and modules cross-origin. Cookies are ignored under a grant.
         response.headers["Access-Control-Allow-Origin"] = "*"
     response.headers["Vary"] = "Sec-Fetch-Dest, accept-datetime"
     return response
@@ -73,7 +73,7 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
         onward = replace(address, url=capture.location, at=capture.captured_at, capture_id=None)
         return _redirect(onward.path, replayed_status(capture))
     payload = await open_payload(capture)
-    # A range may be the whole in a row that has not been indexed again since ranges were told apart.
+    # A row indexed by an older release may record a complete payload as a range.
     status = (
         None
         if capture.status_code == HTTPStatus.PARTIAL_CONTENT and payload.is_whole
@@ -89,16 +89,16 @@ async def _replayed(request: AnyRequest, visit: Visit, capture: Capture) -> Resp
 async def _without_content(
     request: AnyRequest, visit: Visit, capture: Capture, payload: Payload
 ) -> Response[Any]:
-    """A program gets what the site sent where HTTP has a way to say what that is. A reader gets a notice."""
+    """Answers for a capture with no content: a program gets the site's reply if HTTP allows, a reader a notice."""
     status, span = capture.status_code, parse_range(payload.headers)
     is_for_program = not capture.method and _destination(request) not in _WINDOWS
     if is_for_program and status == HTTPStatus.PARTIAL_CONTENT and span:
         stated = {"Content-Range": f"bytes {span.start}-{span.stop - 1}/{span.total or '*'}"}
-        headers = confined(payload.content_type) | stated | payload.warning
+        headers = sandbox_headers(payload.content_type) | stated | payload.warning
         return await payload_response(capture, payload.chunks, {}, headers, status)
     await read_up_to(payload.chunks, 0)
     if is_for_program and status in (HTTPStatus.NO_CONTENT, HTTPStatus.RESET_CONTENT):
-        return Response(b"", status_code=status, headers=confined("text/plain"))
+        return Response(b"", status_code=status, headers=sandbox_headers("text/plain"))
     return _notice(request, visit, pages.without_content(capture), HTTPStatus.NOT_FOUND)
 
 
@@ -117,7 +117,7 @@ async def _with_content(
         await read_up_to(payload.chunks, 0)  # A stream that was never begun would not close its file.
         return await _shell(visit, capture, payload, media_type)
     if address.untouched or asset_type(capture.url, media_type or None) not in REWRITTEN_TYPES:
-        headers = confined(payload.content_type) | payload.named(capture.url)
+        headers = sandbox_headers(payload.content_type) | payload.named(capture.url)
         if _destination(request) in ("script", "style"):
             del headers["X-Content-Type-Options"]  # Sites mislabel these, and browsers forgave them.
         return await payload_response(
@@ -149,7 +149,7 @@ async def _shell(visit: Visit, capture: Capture, payload: Payload, media_type: s
         is_shown = not is_attachment or media_type.startswith(("image/", "audio/", "video/"))
         page = pages.file_shell(capture, banner, framed, media_type if is_shown else "")
     return Response(
-        page, status_code=replayed_status(capture), headers=confined("text/html; charset=utf-8", SHELL)
+        page, status_code=replayed_status(capture), headers=sandbox_headers("text/html; charset=utf-8", SHELL)
     )
 
 
@@ -167,11 +167,11 @@ async def _rewritten(
     body = None if rest else await request.app.state.rewriters.rewrite(start, how)
     named = {} if media_type in PAGE_TYPES else payload.named(capture.url)
     if body is None:
-        headers = confined(payload.content_type) | named
+        headers = sandbox_headers(payload.content_type) | named
         return await payload_response(
             capture, joined(start, rest), request.headers, headers, replayed_status(capture)
         )
-    headers = confined(
+    headers = sandbox_headers(
         f"{media_type or 'text/plain'}; charset=utf-8", WITH_SCRIPTS if scripted else WITHOUT_SCRIPTS
     )
     return Response(body, status_code=replayed_status(capture), headers=headers | named)
@@ -187,15 +187,15 @@ def _notice(request: AnyRequest, visit: Visit, page: str, status: int) -> Respon
         page, policy = pages.with_script(page, pages.FRAME_SCRIPT), WITH_SCRIPTS
     elif _is_for_shell(request, visit):
         page, policy = pages.with_script(page, pages.SHELL_ELEMENT), SHELL
-    return Response(page, status_code=status, headers=confined("text/html; charset=utf-8", policy))
+    return Response(page, status_code=status, headers=sandbox_headers("text/html; charset=utf-8", policy))
 
 
 def _redirect(path: str, status: int) -> Response[Any]:
-    return Response(b"", status_code=status, headers=confined("text/plain") | {"Location": path})
+    return Response(b"", status_code=status, headers=sandbox_headers("text/plain") | {"Location": path})
 
 
 def _is_for_shell(request: AnyRequest, visit: Visit) -> bool:
-    """Whether a reader is to get a page of Perdure's own, which holds no archived markup."""
+    """Returns whether to send Perdure's own outer page, which holds no archived markup."""
     return not (visit.address.grant or visit.address.untouched) and _destination(request) in _WINDOWS
 
 
@@ -204,7 +204,7 @@ def _may_run_scripts(request: AnyRequest, visit: Visit) -> bool:
 
 
 def _destination(request: AnyRequest) -> str | None:
-    """What the browser wants the reply for. Browsers say so over HTTPS and on loopback."""
+    """Returns what the browser will use the reply for. Browsers send this only over HTTPS and on loopback."""
     return request.headers.get("sec-fetch-dest")
 
 

@@ -21,9 +21,9 @@ def _kind_flags() -> "Iterator[click.Option]":
     from app.core.entry_kinds import EntityKind, SourceKind
 
     for name, kind, words in (("entity", EntityKind, "are this"), ("source", SourceKind, "came from this")):
-        choice = flags.Spelt(kind, case_sensitive=False)
+        choice = flags.EnumChoice(kind, case_sensitive=False)
         yield click.Option([f"--{name}-kind"], type=choice, help=f"Only those that {words}.")
-    platforms = flags.Spelt(DatasetPlatform, case_sensitive=False)
+    platforms = flags.EnumChoice(DatasetPlatform, case_sensitive=False)
     yield click.Option(["--platform"], type=platforms, help="Only datasets from this platform.")
     yield click.Option(["--platform-id"], metavar="ID", help="Only datasets with this id on their platform.")
 

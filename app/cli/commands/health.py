@@ -43,6 +43,6 @@ async def _find_worker() -> None:
     url, host = settings().redis_url, socket.gethostname()
     async with broker.connected(url) if url else administrator():
         names = [worker.name.rpartition(":") for worker in await live_workers()]
-    # One that is only starting has no process id of its own yet.
+    # A server that is still starting has no process id of its own yet.
     if not any(where == host and pid.isdigit() for where, _, pid in names):
         raise Unavailable(f"No worker on {host} has reported lately; see its log, or start `perdure worker`.")

@@ -23,7 +23,7 @@ async def cli(folder: Path, until_empty: bool) -> int:
     from app.preservation.preservica.follower import Totals, follow
 
     totals = Totals()
-    # A signal is how following ends, but it leaves a draining unfinished.
+    # A signal is the normal end when following, but it interrupts a drain.
     with suppress(*([] if until_empty else [asyncio.CancelledError])):
         await follow(folder, totals, until_empty=until_empty)
     output.result(

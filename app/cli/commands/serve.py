@@ -15,12 +15,12 @@ async def cli(host: str | None, port: int | None) -> None:
     import gc
     from contextlib import suppress
 
-    from app.cli.listener import claim_server
+    from app.cli.listener import lock_and_listen
     from app.cli.runner import administrator
     from app.infra.settings import settings
 
     shared = bool(settings().database_url and settings().redis_url)
-    claim = claim_server(settings().home, host or settings().host, port or settings().port, shared=shared)
+    claim = lock_and_listen(settings().home, host or settings().host, port or settings().port, shared=shared)
     with suppress(asyncio.CancelledError), claim as (listener, url):
         from app.operations.workers.kinds import kinds_taken
         from app.operations.workers.supervisor import held_workers, lasting_workers
@@ -34,10 +34,11 @@ async def cli(host: str | None, port: int | None) -> None:
         ):
             from app.cli.web_server import web_server
 
-            # A log is shipped and kept, which is no place for a credential.
+            # Logs are shipped and kept, so a credential must not go there.
             link = None if output.goes_to_log() else await _first_sign_in_link(url)
             async with web_server(listener) as serving:
-                gc.freeze()  # Or every full collection walks the schema and the modules, and stalls a request.
+                # Otherwise every full collection walks the schema and the modules, and stalls a request.
+                gc.freeze()
                 _greet(url, str(settings().home), link)
                 await asyncio.shield(serving)
 

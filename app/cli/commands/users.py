@@ -180,7 +180,7 @@ async def _update(username: str, changes: dict[str, str], password: str | None =
 
 
 def _new_password(generate: bool) -> str:
-    """Never an argument, which the process list and the shell's history would show."""
+    """Reads a new password. It is never an argument, which the process list and shell history would show."""
     if generate:
         return secrets.token_urlsafe(15)
     if not sys.stdin.isatty():

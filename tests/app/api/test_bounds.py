@@ -175,7 +175,7 @@ async def test_a_stranger_may_keep_only_so_much_open(api, monkeypatch):
 
 async def test_a_stranger_who_stops_reading_is_let_go(api, monkeypatch):
     async def is_holding():
-        return rate_limits.Holding._in_all > 10_000_000
+        return rate_limits.MemoryUse._in_all > 10_000_000
 
     async def is_let_go():
         return not await is_holding()

@@ -2,7 +2,7 @@ import aiohttp
 import pytest
 
 from app.api.errors import explain
-from app.api.rate_limits import subscriber
+from app.api.rate_limits import address_key
 from app.core.jobs.models import Job
 from app.core.sources.models import Source
 from app.infra.db.sql import fetch
@@ -97,8 +97,8 @@ async def test_operations_on_a_socket_count(api, configure):
 
 
 def test_the_addresses_of_one_subscriber_count_together():
-    assert subscriber("2001:db8::1") == subscriber("2001:db8::f:2") != subscriber("2001:db8:0:1::1")
-    assert subscriber("::ffff:192.0.2.1") == subscriber("192.0.2.1") != subscriber("::ffff:192.0.2.2")
+    assert address_key("2001:db8::1") == address_key("2001:db8::f:2") != address_key("2001:db8:0:1::1")
+    assert address_key("::ffff:192.0.2.1") == address_key("192.0.2.1") != address_key("::ffff:192.0.2.2")
 
 
 @pytest.mark.parametrize(

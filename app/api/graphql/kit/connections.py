@@ -1,4 +1,4 @@
-"""Lists that grow are cursor connections."""
+"""Cursor connections, which page through every list that can grow."""
 
 from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import dataclass
@@ -112,7 +112,7 @@ async def keyed_connection(
     first: int,
     after: str | None,
 ) -> Connection[N]:
-    """For rows that hand-written SQL gives, as `fetch(limit, after)`."""
+    """Builds a connection from hand-written SQL, which `fetch(limit, after)` runs."""
     rows = await fetch(page_size(first) + 1, after)
     return connection_of(
         list(map(view, rows[:first])),

@@ -1,4 +1,4 @@
-"""What every resolver is given: the viewer, and loaders that gather many look-ups into one query."""
+"""The context of every resolver: the viewer, and loaders that batch many look-ups into one query."""
 
 from collections.abc import Awaitable, Callable, Hashable, Mapping
 from dataclasses import dataclass, field
@@ -36,8 +36,8 @@ class Context:
     def batch(
         self, name: Hashable, key: Hashable, fetch: Callable[[list[Any]], Awaitable[Mapping[Any, V]]]
     ) -> Awaitable[V]:
-        """One value of a `fetch` that is shared by all who ask under the same name at the same time."""
-        # A user's subscriptions all wake at the same news, and ask the same about it.
+        """Returns the value for `key`. Concurrent calls with the same `name` share one call of `fetch`."""
+        # A user's subscriptions wake at the same event and ask the same things, so they share batches.
         among = self.viewer if self.is_subscriber else self
         return batched((among, name), key, fetch)
 
@@ -55,14 +55,14 @@ class Context:
         return None if key is None else await self.batch((model, access), key, fetch)
 
     async def require(self, model: type[M], key: Hashable, access: Access | None = Access.INDEX) -> M:
-        """As `load`, for a row that a foreign key guarantees."""
+        """Loads a row that a foreign key guarantees, and raises if it is missing or hidden."""
         row = await self.load(model, key, access)
         if row is None:
             raise LookupError(f"{model.__name__} {key} has gone")
         return row
 
     async def allows(self, row: Model, access: Access) -> bool:
-        """Whether a row that is already loaded is also open for this access."""
+        """Returns whether the viewer also has this access to a row that is already loaded."""
 
         async def fetch(keys: list[Any]) -> dict[Any, bool]:
             rows = visible(type(row), self.viewer, access).filter(id__in=keys)

@@ -81,4 +81,5 @@ def _plain(parent: GraphQLObjectType, name: str) -> tuple[Callable[[Any], Any], 
     coerce = leaf.coerce_output_value
     if own.base_resolver is None:
         return partial(read_field, name=own.python_name), coerce
-    return None if own.base_resolver.info_parameter else (own.base_resolver.wrapped_func, coerce)
+    read: Any = own.base_resolver.wrapped_func
+    return None if own.base_resolver.info_parameter else (read, coerce)

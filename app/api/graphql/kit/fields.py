@@ -1,4 +1,4 @@
-"""Declares types and fields. Each takes its description first, so that none goes without."""
+"""Helpers that declare types and fields. Each takes a description first, so that none is left out."""
 
 from collections.abc import Callable, Mapping
 from enum import Enum
@@ -19,7 +19,7 @@ class View(Generic[R]):
         self.row = row
 
     def preload(self, texts: Mapping[str, str | None]) -> None:
-        """Answers for text fields, by their names in the schema, which spare their resolvers a run for each row."""
+        """Stores values for text fields, by their names in the schema. The executor then skips their resolvers."""
         vars(self)["preloaded"] = texts
 
     @classmethod
@@ -36,7 +36,7 @@ def object_type(description: str) -> Callable[[T], T]:
 
     def publish(cls: T) -> T:
         strawberry.type(cls, name=cls.__name__.removesuffix("Type"), description=description)
-        del cls.__init__  # type: ignore[misc]  # That of a dataclass, which hides the view's.
+        del cls.__init__  # type: ignore[misc]  # The dataclass's `__init__` would hide the view's.
         return cls
 
     return publish

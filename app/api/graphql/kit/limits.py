@@ -43,7 +43,7 @@ class Size(NamedTuple):
 
 
 class SizeLimits(SchemaExtension):
-    """Measures at execution and not at validation, since variables can hold page sizes."""
+    """Refuses an operation that is too large. It measures at execution, since variables can hold page sizes."""
 
     def on_parse(self) -> Iterator[None]:
         if len(self.execution_context.query or "") > STRANGER_CHARS and current_stranger():
@@ -60,8 +60,8 @@ class SizeLimits(SchemaExtension):
         yield
 
 
-class SocketAllowance(SchemaExtension):
-    """A socket is one request to the middleware, so each of its operations is counted here."""
+class SocketRateLimit(SchemaExtension):
+    """Rate-limits each operation on a socket, since the middleware sees a whole socket as one request."""
 
     async def on_execute(self) -> AsyncIterator[None]:
         if (caller := current_caller.get()) and caller.over_socket:

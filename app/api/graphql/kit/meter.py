@@ -1,4 +1,4 @@
-"""Measures an operation as it runs, and stops it at its limits. Each event of a subscription counts alone."""
+"""Meters a running operation and stops it at its limits. Each event of a subscription is metered separately."""
 
 import asyncio
 from collections.abc import Awaitable
@@ -9,7 +9,7 @@ import msgspec
 from graphql import ExecutionResult, GraphQLError, OperationType, Undefined
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext
 
-from app.api.rate_limits import SMALL_BYTES, Holding, at_work, spend_bytes
+from app.api.rate_limits import SMALL_BYTES, MemoryUse, spend_bytes, work_slot
 from app.infra.errors import LimitReached, TooOften
 from app.infra.fairness import current_party, read_meter
 
@@ -17,7 +17,7 @@ STRANGER_BYTES = 48_000_000
 USER_BYTES = 2_000_000_000
 STRANGER_SECONDS = 60.0
 
-# What each counts for beside its text, in proportion to the memory that it takes.
+# What a value, a look-up and an error count for besides their text, in proportion to their memory.
 VALUE_BYTES = 40
 LOOK_UP_BYTES = 1_500
 ERROR_BYTES = 5_000
@@ -30,21 +30,21 @@ class Meter:
     def __init__(self, is_stranger: bool) -> None:
         self.is_stranger = is_stranger
         self.refusal: LimitReached | None = None
-        self.holding = Holding()
+        self.memory = MemoryUse()
         self.stop: asyncio.Timeout | None = None
         self._left = self._most = STRANGER_BYTES if is_stranger else USER_BYTES
 
     def add(self, size: int) -> None:
-        """Never raises, since an error would become one field's null while all the others went on."""
+        """Counts bytes. It never raises, since an error would only null one field while the others went on."""
         self._left -= size
         if self.refusal:
             return
         if self._left < 0:
             self.refuse_past(f"{self._most / 1e6:,g} MB")
         elif self.is_stranger:
-            self.holding.add(size)
+            self.memory.add(size)
             try:
-                self.holding.require_room()
+                self.memory.require_room()
                 if self._most - self._left > SMALL_BYTES:
                     spend_bytes(size)
             except TooOften as refusal:
@@ -67,21 +67,21 @@ def size_of(value: Any) -> int:
 
 
 class MeteredExecutor(StrawberryGraphQLCoreExecutionContext):
-    meter: Meter | None = None  # The command line has none.
+    meter: Meter | None = None  # The command line is not metered.
 
     def execute_operation(self, *args: Any, **kwargs: Any) -> Any:
         if (party := current_party.get()) is None:
             return super().execute_operation(*args, **kwargs)
         self.meter = Meter(party.is_stranger)
-        return self._in_turn(self.meter, *args, **kwargs)
+        return self._run_in_slot(self.meter, *args, **kwargs)
 
-    async def _in_turn(self, meter: Meter, *args: Any, **kwargs: Any) -> Any:
+    async def _run_in_slot(self, meter: Meter, *args: Any, **kwargs: Any) -> Any:
         async with AsyncExitStack() as held:
-            await held.enter_async_context(at_work())
-            held.enter_context(meter.holding)
+            await held.enter_async_context(work_slot())
+            held.enter_context(meter.memory)
             if self.operation.operation is not OperationType.MUTATION:
                 return await self._until_stopped(meter, self._run(meter, *args, **kwargs))
-            # A task of its own outlives the client, and keeps the turn until it ends.
+            # A mutation runs in its own task, which finishes and keeps its slot if the client leaves.
             task = asyncio.create_task(self._to_the_end(meter, held.pop_all(), *args, **kwargs))
         _mutations.add(task)
         task.add_done_callback(_mutations.discard)

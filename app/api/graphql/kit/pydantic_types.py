@@ -22,7 +22,7 @@ T = TypeVar("T", bound=type)
 
 
 def optional(description: str) -> Any:
-    """An input field that may be left out, and is then falsy."""
+    """Declares an input field that may be left out, and is then falsy."""
     return strawberry.field(description=description, default=strawberry.UNSET)
 
 
@@ -53,12 +53,12 @@ def fields_of(model: type[BaseModel]) -> Callable[[T], T]:
 
 @cache
 def input_of(model: type[BaseModel]) -> type:
-    """The input for a model that is nested in another. Its docstring describes it."""
+    """Returns the input type for a nested model, described by the model's docstring."""
     return input_type(model.__doc__ or "", model)(type(f"{model.__name__}Input", (), {}))
 
 
 def given(values: object, model: type[BaseModel] | None = None) -> dict[str, Any]:
-    """The fields that the client gave, of those that `model` has. A null counts only where it is a value."""
+    """Returns the model's fields that the client gave. A null is kept only for a nullable field."""
     found = {name: _plain(value) for name, value in vars(values).items() if value is not strawberry.UNSET}
     if model is None:
         return {name: value for name, value in found.items() if value is not None}
@@ -81,7 +81,7 @@ def _undeclared(cls: type, model: type[BaseModel] | None) -> list[tuple[str, Fie
 
 
 def _described(info: FieldInfo) -> str:
-    """Its description, with the names in it spelt as the schema has them."""
+    """Returns a field's description, with the field names in it in camelCase."""
     return re.sub(r"`[a-z_]+`", lambda name: to_camel_case(name[0]), info.description or "")
 
 
@@ -90,7 +90,7 @@ def _is_nullable(annotation: Any) -> bool:
 
 
 def _graphql_type(annotation: Any, bounds: Collection[Any], nested: Callable[[Any], Any]) -> Any:
-    """The type without its constraints, which pydantic checks, and without None."""
+    """Returns the annotation's GraphQL type, without None or the constraints that pydantic checks."""
     origin, parts = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return _graphql_type(parts[0], bounds, nested)
@@ -107,7 +107,10 @@ def _graphql_type(annotation: Any, bounds: Collection[Any], nested: Callable[[An
 
 
 def precondition(names: str) -> Any:
-    """Declare it as `expected: Json | None = precondition(...)`."""
+    """Declares an input's `expected` field, with which a client avoids acting on stale values.
+
+    Use it as `expected: Json | None = precondition(...)`.
+    """
     return optional(
         f"An object with values as you last read them. It may name {names}. "
         "If one has changed, nothing is done, and the error is a CONFLICT on this field."

@@ -1,4 +1,4 @@
-"""A socket or a stream outlives the check that let it in, so the check is made again."""
+"""Checks credentials again while a socket or a stream stays open, so that revoking them takes effect."""
 
 import asyncio
 from collections.abc import AsyncGenerator, Awaitable, Callable
@@ -26,7 +26,7 @@ def is_subscription(query: str | None, operation_name: str | None) -> bool:
     try:
         operation = get_operation_ast(parse(query, max_tokens=MAX_TOKENS), operation_name)
     except (GraphQLError, RecursionError):
-        return False  # Running it will say what is wrong.
+        return False  # Execution will report the syntax error.
     return operation is not None and operation.operation is OperationType.SUBSCRIPTION
 
 
@@ -34,7 +34,8 @@ async def _viewers(bases: list[UUID]) -> dict[UUID, Viewer | None]:
     return {**dict.fromkeys(bases), **await current_viewers(bases)}
 
 
-async def as_of_now(viewer: Viewer) -> Viewer:
+async def refresh_viewer(viewer: Viewer) -> Viewer:
+    """Returns the viewer with their current role. Raises `Forbidden` if their credentials have ended."""
     if viewer.basis is None:
         return viewer
     if current := await batched(_viewers, viewer.basis, _viewers):
@@ -42,11 +43,11 @@ async def as_of_now(viewer: Viewer) -> Viewer:
     raise Forbidden("Your session or token has ended, or your account is disabled; sign in again.")
 
 
-async def while_entitled(viewer: Viewer, results: AsyncGenerator[Any, None]) -> AsyncGenerator[Any, None]:
-    """Checks before each result, so that none slips out, and every second while there is none."""
+async def while_authorized(viewer: Viewer, results: AsyncGenerator[Any, None]) -> AsyncGenerator[Any, None]:
+    """Yields results while the viewer's credentials hold. It checks before each result, and every second."""
 
     async def check() -> None:
-        if await as_of_now(viewer) != viewer:
+        if await refresh_viewer(viewer) != viewer:
             raise Forbidden("Your role has changed; subscribe again.")
 
     async with aclosing(results):
@@ -63,7 +64,8 @@ async def _checking_meanwhile(work: Awaitable[Any], check: Callable[[], Awaitabl
             await asyncio.wait([task], timeout=CHECK_SECONDS - loop.time() % CHECK_SECONDS)
             if task.done():
                 return task.result()
-            with suppress(*CONNECTION_ERRORS):  # Nothing is sent meanwhile, so an outage can be sat out.
+            # Nothing is sent meanwhile, so a database outage can be ignored.
+            with suppress(*CONNECTION_ERRORS):
                 await check()
     finally:
         if not task.done():
