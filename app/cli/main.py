@@ -30,7 +30,7 @@ class _Root(Group):
 
 
 def _modules() -> dict[str, str]:
-    """`sign_in` holds `sign-in`, and a command named like a keyword ends its module's name with `_`."""
+    """Maps command names to modules: `sign-in` is in `sign_in`, and `import` is in `import_`."""
     names = sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
     return {name.rstrip("_").replace("_", "-"): name for name in names}
 
@@ -55,7 +55,7 @@ def main() -> None:
 
 
 def _status_of(arguments: list[str]) -> int:
-    # Settled before parsing, so that a mistake in the arguments is reported as JSON too.
+    # This is decided before parsing, so that a mistake in the arguments is reported as JSON too.
     output.use_json("--json" in takewhile(lambda argument: argument != "--", arguments))
     try:
         return root.main(arguments or ["--help"], "perdure", standalone_mode=False) or Exit.SUCCEEDED

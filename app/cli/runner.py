@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
-    """A signal cancels `work`, which may put parting words in the `CancelledError` that it lets out."""
+    """Runs `work` until it ends or a signal cancels it. Its `CancelledError` may carry a message for the user."""
     try:
         configure_logging(settings().log_level, settings().log_format)
         with asyncio.Runner(loop_factory=_new_loop) as runner:
@@ -40,7 +40,7 @@ async def _until_signalled(work: Coroutine[Any, Any, T]) -> T:
     received: list[int] = []
 
     def stop(number: int, _frame: object) -> None:
-        # Only the first counts: a second would cut short the tidying up.
+        # Only the first signal counts, since a second would interrupt the clean-up.
         if task and not received:
             received.append(number)
             loop.call_soon_threadsafe(task.cancel)
@@ -66,7 +66,7 @@ def _stop_signals() -> list[int]:
 
 @asynccontextmanager
 async def administrator(session: dict[str, str] | None = None) -> AsyncIterator["Viewer"]:
-    """Open the archive, and give the viewer as whom the command line acts."""
+    """Opens the archive, and yields the administrator as whom the command line acts."""
     # Imported late, so that `serve` can refuse at once.
     from redis.exceptions import RedisError
 
@@ -79,7 +79,7 @@ async def administrator(session: dict[str, str] | None = None) -> AsyncIterator[
         async with open_archive(session):
             yield Viewer.of(await first_administrator())
     except BrokenPipeError:
-        raise  # Whoever read our output has had enough.
+        raise  # The program that read our output has closed the pipe.
     except (RedisError, *CONNECTION_ERRORS) as error:
         raise Unavailable(
             f"The database or the queue stopped answering ({error}); `perdure doctor` checks them."
