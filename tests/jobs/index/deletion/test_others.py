@@ -20,7 +20,7 @@ from app.index.snapshots.payload import open_payload
 from app.infra.db.sql import fetch, fetch_value
 from app.infra.storage.models import Blob
 from app.infra.storage.store import blob_path, keep
-from jobs.capture.crawl.commits import Ledger
+from jobs.capture.crawl.commits import Committer
 from jobs.index.snapshots import file as indexing
 from tests.support.crawls import begin_crawl, crawl
 from tests.support.deleting import delete
@@ -86,7 +86,7 @@ async def test_the_same_people_see_what_was_borrowed(admin, local_worker, visibi
 async def test_a_crawl_that_is_about_to_borrow_keeps_the_file(admin, local_worker, site, monkeypatch):
     site["/"] = BODY + "<p>They float on their backs.</p>" * 100
     lender = await Entry.get(job_id=(await crawl(admin, site.url + "/")).id)
-    commit, waiting, go = Ledger.commit, asyncio.Event(), asyncio.Event()
+    commit, waiting, go = Committer.commit, asyncio.Event(), asyncio.Event()
 
     async def commit_late(self, **options):
         if any(outcome.borrowing for _, outcome in self.visits):
@@ -94,7 +94,7 @@ async def test_a_crawl_that_is_about_to_borrow_keeps_the_file(admin, local_worke
             await go.wait()
         return await commit(self, **options)
 
-    monkeypatch.setattr(Ledger, "commit", commit_late)
+    monkeypatch.setattr(Committer, "commit", commit_late)
     job = await begin_crawl(admin, site.url + "/")
     await waiting.wait()
     await delete(admin, lender)
