@@ -41,7 +41,7 @@ async def listed(services, site, configure, tmp_path):
             for platform in PLATFORMS:
                 if platform.matches(request) and (listing := await platform.listing(task, request)):
                     for file in listing.manifest.files if fetch else ():
-                        async with task.following(file.platform_url) as chain:
+                        async with task.follow_redirects(file.platform_url) as chain:
                             body = b"".join(chain[-1].content())
                         assert (len(body), hashlib.md5(body).hexdigest()) == (file.size, file.md5)
                     return listing.manifest
