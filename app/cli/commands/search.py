@@ -8,7 +8,8 @@ from app.cli.command import command
 from app.infra.errors import Invalid
 
 if TYPE_CHECKING:
-    from app.index.search.service import Hit, SearchResults, Total
+    from app.index.search.counts import Total
+    from app.index.search.service import Hit, SearchResults
 
 
 _FALLBACKS = {
