@@ -1,1 +1,4 @@
-"""Archives single things. Each kind of thing has one `Archiver`, listed in `archivers`."""
+"""Archives single things: pages, files, media, posts and datasets.
+
+Each has an `Archiver`, listed in `registry`.
+"""

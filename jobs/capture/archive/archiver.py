@@ -1,4 +1,4 @@
-"""The interface behind which each kind of thing is archived."""
+"""The interface that each archiver implements, and the results that it returns."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ class Child(NamedTuple):
 
 @dataclass(kw_only=True)
 class Archived:
-    """What becomes an entry."""
+    """An archiver's result, which becomes an entry."""
 
     identity: str
     url: str  # The canonical one.
@@ -36,22 +36,20 @@ class Archived:
     published_at: datetime | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     files: Sequence[File] = ()
-    paths_are_final: bool = (
-        False  # The files' paths are safe and distinct already, and the metadata names them.
-    )
-    description: Sequence[Section] | None = None  # What search finds it by, besides its title.
-    description_url: str | None = None  # If `url` is taken by a page among the files.
+    # The files' paths are already safe and distinct, and the metadata refers to them.
+    paths_are_final: bool = False
+    description: Sequence[Section] | None = None  # Text for search, besides the title.
+    description_url: str | None = None  # Set this if a captured page already uses `url`.
     children: Sequence[Child] = ()
-    failure: PerdureError | None = None  # It is incomplete: the entry is kept, and the item fails.
+    failure: PerdureError | None = None  # Why it is incomplete. The entry is kept, and the item fails.
     # A part that could not be had, and why. It becomes a failed item of its own, which can be retried alone.
     missing_part: tuple[Child, PerdureError] | None = None
-    repairs: UUID | None = (
-        None  # Such an entry of an earlier try, whose files these replace unless they are indexed.
-    )
+    # The incomplete entry of an earlier try. These files replace those of its files that are not indexed.
+    repairs: UUID | None = None
 
 
 class AlreadyArchived(NamedTuple):
-    """An entry that already is what was asked for."""
+    """The result when an existing entry already holds what was asked for."""
 
     entry: Entry
     url: str
@@ -61,13 +59,16 @@ class Archiver(ABC):
     kind: ClassVar[ArchiveKind]
 
     async def matches_url(self, task: Task) -> bool:
-        """Whether the address alone shows it to be of this kind."""
+        """Whether the address alone shows that this archiver should take the item."""
         return False
 
     async def matches_response(self, task: Task) -> bool:
-        """Whether `task.landing()` does. This is asked only if no archiver knows the address."""
+        """Whether `task.landing()` shows that this archiver should take the item.
+
+        It is called only if no archiver's `matches_url` accepts the address.
+        """
         return False
 
     @abstractmethod
     async def archive(self, task: Task) -> Archived | AlreadyArchived:
-        """A PerdureError fails this item alone."""
+        """Archive the item. Raising a PerdureError fails this item alone."""

@@ -1,4 +1,4 @@
-"""Every kind of thing that can be archived, and which of them a locator is."""
+"""The list of archivers, and the choice of one for an item."""
 
 from jobs.capture.archive.archiver import Archiver
 from jobs.capture.archive.datasets.archiver import DatasetArchiver
@@ -9,7 +9,7 @@ from jobs.capture.archive.page import PageArchiver
 from jobs.capture.archive.posts.archiver import PostArchiver
 from jobs.capture.archive.task import Task
 
-# The first that claims a thing gets it. Whatever none claims is a file.
+# The first archiver that matches gets the item. The last one takes whatever is left.
 ARCHIVERS: tuple[Archiver, ...] = (
     PostArchiver(),
     EnclosureArchiver(),

@@ -1,4 +1,4 @@
-"""Settles an item: its entry, files and children are committed together with the job's counts."""
+"""Commits a finished item: its entry, files and children, together with the job's counts."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ MAX_NESTING = 3  # Collections within collections: a channel, its tabs, their pl
 
 
 async def commit_item(task: Task, archived: Archived | AlreadyArchived) -> PerdureError | None:
-    """Gives the item's failure, if its entry is incomplete."""
+    """Commit the archiver's result. Returns the error to report if the entry is incomplete."""
     if isinstance(archived, AlreadyArchived):
         async with task.context.transaction() as advance:
             await _finish_item(task, archived.entry, archived.url)
@@ -113,7 +113,7 @@ async def _new_entry(task: Task, archived: Archived) -> Entry:
         columns["creator_id"] = None
     if task.item.parent_id:
         listing = await JobItem.get(id=task.item.parent_id)
-        # The lock orders this against a change of the parent, which its children follow.
+        # The lock keeps the parent's owner and visibility from changing while the child copies them.
         parent = await Entry.select_for_update(no_key=True).get_or_none(id=listing.entry_id)
         if parent is None:
             raise NotFound("The entry that listed it has been deleted; archive it by its own address.")

@@ -1,4 +1,4 @@
-"""A page of our own about something that is no page, through which the one index finds it."""
+"""Writes an HTML description of a video, post, file or dataset into a WARC, so that the index can find it."""
 
 import asyncio
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ class Section(NamedTuple):
 
 
 def url_beside(page_url: str, subject: str) -> str:
-    """For a description whose page is kept too. Under one URL, each would show as a change of the other."""
+    """Return a URL for the description of a page that is captured too.
+
+    Under one URL, each would show as a change of the other.
+    """
     url = urls.page_url(page_url)
     return f"{url}{'&' if '?' in url else '?'}perdure={subject}"
 

@@ -1,4 +1,4 @@
-"""Any file that no other archiver claims. Its bytes are stored once, as they were served."""
+"""Archives any file that no other archiver takes. Its bytes are stored once, as they were served."""
 
 import mimetypes
 from urllib.parse import unquote, urlsplit
@@ -63,7 +63,10 @@ class FileArchiver(Archiver):
 
 
 def _lasting_url(chain: list[Reply]) -> str:
-    """A temporary redirect often leads to a signed address that is another each time."""
+    """Return the URL reached by permanent redirects alone.
+
+    A temporary one often leads to a signed URL that changes each time.
+    """
     return next(reply for reply in chain if reply.status not in (301, 308)).exchange.url
 
 

@@ -1,4 +1,4 @@
-"""A web page, with what it needs to render."""
+"""Archives a web page, with the resources that it needs to render."""
 
 import asyncio
 from collections import deque

@@ -14,7 +14,10 @@ from jobs.capture.crawl.links import Links, links_in_tree
 def title_and_links(
     url: str, body: bytes, encoding: str, media_type: str, declared_charset: str | None
 ) -> tuple[str | None, Links | None]:
-    """Both from one parse. There are links only if it was read as a page."""
+    """Return the title and the links from one parse.
+
+    The links are None unless the body was read as a page.
+    """
     payload = decoded_start(body, encoding, DEFAULT_LIMIT) if encoding else body
     charset, trees = effective_charset(payload, declared_charset), list[LexborHTMLParser]()
     title = extract(payload, media_type, charset, prepare=trees.append).title

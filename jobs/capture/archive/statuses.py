@@ -1,4 +1,4 @@
-"""Tells an answer that may be better later from one that never will be."""
+"""Turns HTTP error statuses into temporary (`Unavailable`) or permanent (`Unobtainable`) errors."""
 
 from app.infra.errors import PerdureError, Unavailable
 from app.infra.network import urls
@@ -6,11 +6,11 @@ from app.infra.network.reply import Reply
 
 
 class Unobtainable(PerdureError):
-    """The site's answer is not the thing, and asking again would not help."""
+    """The site did not give what was asked for, and a retry would not help."""
 
 
 def turned_away(url: str) -> Unavailable:
-    """For a 403 that is a web page, from a service whose own refusals are not."""
+    """Return the error for a 403 with an HTML body, from a service whose own refusals are never HTML."""
     return Unavailable(
         f"{urls.authority(url)} answered 403 with a web page, as a firewall does after too much traffic. "
         "Try again later; if it stays so, check that the address opens in a browser."

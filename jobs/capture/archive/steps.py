@@ -1,4 +1,4 @@
-"""The CAPTURE stage of an ARCHIVE job: works off its items, a few at a time."""
+"""The CAPTURE stage of an ARCHIVE job: archives its items, a few at a time."""
 
 import asyncio
 import logging
@@ -27,8 +27,8 @@ from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 SQL = statements(__file__)
 
-AT_ONCE = 4  # The most items at work, and also the most in hand for one host.
-MAX_ACTIVE = 64  # With those that only wait for their hosts.
+AT_ONCE = 4  # The most items at work, and also the most that are active for one host.
+MAX_ACTIVE = 64  # Including items that only wait for their hosts.
 _LOOK_SECONDS = 0.25
 _NAMED = 5
 
@@ -42,12 +42,12 @@ class _ActiveItem(NamedTuple):
 
 
 class _Scheduler:
-    """Chooses the items to start, passing over the hosts that have their fill."""
+    """Chooses the items to start, passing over hosts that have enough active items."""
 
     def __init__(self, job: Job, *, one_by_one: bool) -> None:
         self._job = job
         self._most = 1 if one_by_one else MAX_ACTIVE
-        self._empty_search: object = None  # What the last search that found nothing was for.
+        self._empty_search: object = None  # The inputs of the last search that found nothing.
 
     async def pick(self, busy: list[_ActiveItem]) -> list[_ActiveItem]:
         picked: list[_ActiveItem] = []
@@ -86,7 +86,7 @@ async def archive_items(context: JobContext) -> None:
 
 
 async def _report_error_pages(context: JobContext) -> None:
-    """A 404 is a capture and no failure, but whoever asked for the page is told that it had gone."""
+    """Add a notice of pages that answered 404 or 410. They count as captures, but the user should know."""
     if gone := await fetch(SQL["error_pages"], context.job.id, _NAMED):
         named = ", ".join(f"{locator[:300]} answered {status}" for locator, status, _ in gone)
         rest = f", and {gone[0][2] - _NAMED:,} more an error too" if gone[0][2] > _NAMED else ""
@@ -94,8 +94,8 @@ async def _report_error_pages(context: JobContext) -> None:
 
 
 async def _archive_all(context: JobContext, plan: ArchivePlan, client: HttpClient) -> bool:
-    """Says whether an item failed for a reason that may pass."""
-    # A stranger's limit is for the whole submission, even if that is a playlist.
+    """Archive the pending items, and return whether any failed for a temporary reason."""
+    # An anonymous submission has one limit for all its items, even if it is a playlist.
     shared = ByteLimit(plan.max_bytes) if plan.is_public_submission else None
     scheduler = _Scheduler(context.job, one_by_one=plan.is_public_submission)
     busy: dict[asyncio.Future[PerdureError | None], _ActiveItem] = {}
@@ -138,7 +138,7 @@ async def _archive_item(
         if lack := shortage(context.folder):
             raise JobPaused(lack) from error
         await commit_failure(context, item, str(failure), task.outcome if task else None)
-    # What has arrived of a dataset's files serves the job's next try.
+    # A dataset's partial downloads are kept for the job's next try.
     if not (task and task.outcome and isinstance(failure, Unavailable)):
         await asyncio.to_thread(shutil.rmtree, item_folder(context, item), ignore_errors=True)
     return failure

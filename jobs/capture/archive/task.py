@@ -1,4 +1,4 @@
-"""One item in hand: what an archiver fetches with, and how it keeps files."""
+"""What an archiver gets for one item: the means to fetch and to store files, within a byte limit."""
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
@@ -39,7 +39,10 @@ class File(NamedTuple):
 
 
 class Task:
-    """Everything that it opens or writes in `folder` is gone once the item is settled."""
+    """One item being archived.
+
+    Whatever it opens, or writes in `folder`, is gone once the item is finished.
+    """
 
     def __init__(
         self, context: JobContext, plan: ArchivePlan, item: JobItem, client: HttpClient, byte_limit: ByteLimit
@@ -62,12 +65,15 @@ class Task:
         self.opened = AsyncExitStack()
         self.fetcher = self.opened.enter_context(closing(Fetcher(client, self.crawl_options, self.folder)))
         self.outcome: DatasetOutcome | None = None
-        self.landing_urls: list[str] = []  # Each that `landing` asked for, even if the last gave no answer.
+        self.landing_urls: list[str] = []  # Each URL that `landing` asked for, even without an answer.
         self._landing: list[Reply] = []
         self._landing_failure: PerdureError | None = None
 
     async def landing(self, *, max_bytes: int | None = None) -> list[Reply]:
-        """The answer to the locator, last after any redirects. It is fetched once, and its status is unjudged."""
+        """Return the replies to the locator: any redirects, then the final one.
+
+        They are fetched only once, and their status is not checked.
+        """
         if not self.landing_urls:
             try:
                 following = self.follow_redirects(self.url, max_bytes=max_bytes, visited=self.landing_urls)
@@ -85,7 +91,7 @@ class Task:
 
     @contextmanager
     def record_outcome(self) -> Iterator[None]:
-        """For work on a dataset: if it fails, the item gets an outcome."""
+        """Set the item's dataset outcome if the enclosed work fails."""
         try:
             yield
         except Exception as error:
@@ -103,7 +109,10 @@ class Task:
         max_bytes: int | None = None,
         visited: list[str] | None = None,
     ) -> AsyncIterator[list[Reply]]:
-        """The whole answers to a URL and its redirects. The `headers` go to its own origin only."""
+        """Yield the complete replies to a URL and its redirects.
+
+        The `headers` are sent to the URL's own origin only.
+        """
         origin, chain = urls.origin(url), list[Reply]()
         async with AsyncExitStack() as replies:
             while len(chain) <= MAX_REDIRECTS:
@@ -151,15 +160,15 @@ class Task:
         return File(await asyncio.to_thread(store), role, path, media_type)
 
     async def keep_file(self, file: Path, role: ArtifactRole, path: str, media_type: str) -> File:
-        """For a finished file in `folder`. It is not counted against the allowance."""
+        """Store a finished file from `folder`. It does not count against the byte limit."""
         return File(await asyncio.to_thread(keep, file), role, path, media_type)
 
     async def report(self, words: str) -> None:
-        """Tell those who watch the job what it is doing."""
+        """Set the job's current activity, for those who watch it."""
         async with self.context.transaction() as advance:
             advance.activity = {"current": words}
 
 
 def item_folder(context: JobContext, item: JobItem) -> Path:
-    """It outlasts an attempt, and holds a folder for each."""
+    """Return the item's folder, which outlasts an attempt and holds a subfolder for each."""
     return context.folder / str(item.id)

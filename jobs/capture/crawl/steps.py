@@ -1,4 +1,4 @@
-"""The CAPTURE stage of a crawl."""
+"""The CAPTURE stage of a built-in crawl, with its extra seeds, and the storing of any crawl's WARCs."""
 
 import asyncio
 from collections.abc import AsyncIterator

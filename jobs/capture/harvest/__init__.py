@@ -1,1 +1,4 @@
-"""Harvests a catalogue, and packs what it gave."""
+"""Harvests a catalogue.
+
+`pager` reads its list, `refetch` asks for single records, and each protocol is a `Catalogue`.
+"""

@@ -11,7 +11,7 @@ from jobs.capture.harvest.endpoint import Endpoint, ProtocolError
 from jobs.capture.harvest.markup import Element, number
 from jobs.capture.harvest.protocol import Cursor, EndpointError, Page, Record, RecordRequest
 
-# Ever further on, to get clear of any run of bad records. Past the end, a reply still has the total.
+# Positions to try for the total, spaced widely to get past bad records. A reply past the end still has it.
 _PROBED = (1, 2, 3, 5, 17, 257, 65_537, 16_777_217)
 _FIRST_PRIREF = re.compile(
     rb"""<record\b[^<>]{0,500}?(?:\spriref=["']|>\s*<priref\b[^<>]{0,99}>)([0-9]+)["'<]"""

@@ -1,4 +1,4 @@
-"""Commits what a harvest has got, in groups. A job has one item for each record, so none counts twice."""
+"""Commits harvested records in batches. The job has one item for each record, so none counts twice."""
 
 import asyncio
 import json
@@ -41,7 +41,7 @@ class Committer:
     def __init__(
         self, context: JobContext, plan: HarvestPlan, entry: Entry | None, recorder: Recorder
     ) -> None:
-        """A sample has no entry."""
+        """`entry` is None for a sample, which stores nothing."""
         self._context = context
         self._plan = plan
         self._entry = entry
@@ -52,7 +52,7 @@ class Committer:
 
     @property
     def known(self) -> int:
-        """How many distinct records the job has met, whatever became of them."""
+        """How many distinct records the job has seen, whatever became of them."""
         job, recovery = self._context.job, self._context.job.checkpoint["recovery"]
         return int(
             job.done + job.failed + job.checkpoint["deleted"] + recovery["made"] - recovery["processed"]
@@ -67,10 +67,10 @@ class Committer:
         page_error: str | None = None,
         last: bool = False,
     ) -> int:
-        """Gives how many of the records are new to the job."""
+        """Store the outcomes and queue the `wanted` records. Returns how many records are new to the job."""
         async with self._lock:
-            if self._is_torn:  # The file holds records whose items were never written.
-                await asyncio.Future()  # Whoever tore it is ending the attempt.
+            if self._is_torn:  # A commit failed midway, so the WARC holds records that have no items.
+                await asyncio.Future()  # Wait to be cancelled: that failure is ending the attempt.
             self._is_torn, known = True, self.known
             before = await self._statuses(outcomes, wanted)
             items, news = _merged(before, outcomes, wanted)
@@ -159,13 +159,13 @@ def item_key(locator: str) -> UUID:
 def _merged(
     before: Mapping[str, Status], outcomes: Sequence[Outcome], wanted: Sequence[RecordRequest]
 ) -> tuple[dict[str, _Item | None], list[Record | Failure]]:
-    """The items that change, with None for those that go, and the results that are no repeats."""
+    """Return the items to write (None for one to delete), and the results that are not repeats."""
     items: dict[str, _Item | None] = {}
     news: dict[str, Record | Failure] = {}
     # Records come first, so that one which both arrived and failed counts as arrived.
     for result, asked in sorted(outcomes, key=lambda outcome: isinstance(outcome.result, Failure)):
         if asked and before.get(asked.locator) is Status.PENDING:
-            items.setdefault(asked.locator, None)  # A position gives way to the record found there.
+            items.setdefault(asked.locator, None)  # The record found at a position replaces its item.
         if result is None or (name := result[0]) in news or before.get(name) in (Status.DONE, Status.SKIPPED):
             continue
         news[name] = result

@@ -1,4 +1,7 @@
-"""Asks a catalogue's endpoint: in its turn, again if the trouble may pass, and with the reply read elsewhere."""
+"""Sends requests to a catalogue's endpoint, with pacing and retries.
+
+Replies are parsed in parser processes.
+"""
 
 import asyncio
 import io
@@ -29,7 +32,7 @@ MAX_REDIRECTS = 5
 
 
 class ProtocolError(EndpointError):
-    """The endpoint has named an error in its protocol's own terms, which says more than a status does."""
+    """An error that the endpoint reported in its protocol's own terms, which says more than the HTTP status."""
 
     codes: tuple[str, ...] = ()
 
@@ -52,9 +55,10 @@ class Endpoint:
         retry: bool = True,
         on_repeat: Callable[[], None] = lambda: None,
     ) -> T:
-        """`reader` is a module-level function. A name whose value is None is taken out of the endpoint's URL.
+        """Send the query, and return what the module-level function `reader` makes of the reply.
 
-        `on_repeat` is called before a request is repeated that the endpoint may have acted on.
+        A parameter whose value is None is removed from the endpoint's URL. `on_repeat` is called before
+        repeating a request that the endpoint may have acted on.
         """
         url, retries = self._url(query), Retries(RETRY_SECONDS if retry else ())
         while True:

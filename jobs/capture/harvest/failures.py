@@ -1,4 +1,7 @@
-"""Keeps failed records for review, and settles them once they arrive. Writes belong in a fenced transaction."""
+"""Keeps failed records for review, and closes them once they arrive.
+
+Call the writes in a fenced transaction.
+"""
 
 import re
 from collections.abc import AsyncIterator, Sequence
@@ -27,7 +30,7 @@ class Failure(NamedTuple):
 
 
 def _with_status(entry: Entry, status: FailedRecordStatus) -> QuerySet[FailedRecord]:
-    """Those of every harvest of the same source with the same query."""
+    """Return the failed records with this status, from every harvest of the entry's source and query."""
     harvests = Entry.filter(source_id=entry.source_id, identity_id=entry.identity_id)
     return FailedRecord.filter(entry_id__in=Subquery(harvests.values("id")), status=status)
 
@@ -37,7 +40,7 @@ def _open(entry: Entry) -> QuerySet[FailedRecord]:
 
 
 async def valid_correction(entry: Entry, failure: Failure) -> FailedRecord | None:
-    """A correction holds for as long as its record goes on failing in the same way."""
+    """Return an earlier correction of the record, if the record still fails in the same way."""
     corrected = _with_status(entry, FailedRecordStatus.CORRECTED).filter(correction__isnull=False)
     row = await corrected.filter(locator=failure.locator).order_by("-settled_at", "-id").first()
     if row is None or row.request.get("has_arrived"):
@@ -49,7 +52,7 @@ async def valid_correction(entry: Entry, failure: Failure) -> FailedRecord | Non
 
 
 def _record_within(reply: bytes | None) -> bytes | None:
-    """The rest of a reply has times and counts, which differ at each request."""
+    """Return the record's part of a reply. The rest has times and counts, which differ at each request."""
     if not reply or not (start := _RECORD.search(reply)):
         return None
     return reply[start.start() : max((end.end() for end in _RECORD_END.finditer(reply)), default=None)]
@@ -60,7 +63,7 @@ async def keep(entry: Entry, plan: HarvestPlan, failures: Sequence[Failure]) -> 
         latest: dict[str, Any] = {"reason": storable(reason)} | ({"received": received} if received else {})
         if (
             plan.only_failed is not None
-        ):  # It stays with the harvest that it is missing from, as it came then.
+        ):  # A refetch updates only the reason: the row stays with its own harvest.
             await FailedRecord.filter(id=request["failed_record"]).update(reason=latest["reason"])
         elif not await FailedRecord.filter(entry_id=entry.id, locator=locator).update(**latest):
             await FailedRecord.create(
@@ -83,7 +86,7 @@ async def settle(entry: Entry, arrived: Sequence[tuple[Record, RecordRequest | N
             await row.update(**settled, identifier=record.identifier)
             if is_corrected:  # The same record's rows in other harvests show the correction too.
                 settled |= await row.first().values("identifier", "correction", "corrected_by_id") or {}
-        # A position names the same record only if it was asked for on that record's account.
+        # A position identifies the record only if this request was a retry of that failure.
         own = [record.identifier, *([asked.locator] if asked and "job" in asked.request else [])]
         if is_corrected:
             await _open(entry).filter(locator__in=own).update(**settled)
@@ -93,14 +96,14 @@ async def settle(entry: Entry, arrived: Sequence[tuple[Record, RecordRequest | N
         await (
             _open(entry).filter(locator__in=names).update(status=FailedRecordStatus.RECOVERED, settled_at=now)
         )
-    if names:  # What was corrected before is out of date, should the record fail again.
+    if names:  # Mark older corrections as outdated, in case the record fails again.
         for old in await _with_status(entry, FailedRecordStatus.CORRECTED).filter(identifier__in=names):
             if not old.request.get("has_arrived"):
                 await FailedRecord.filter(id=old.id).update(request=old.request | {"has_arrived": True})
 
 
 async def settle_nameless(entry: Entry) -> None:
-    """After a full list without a failure, whatever once failed at some position has arrived."""
+    """Close the failures known only by position. Call this after a full list was read without a failure."""
     nameless = _open(entry).filter(identifier__isnull=True)
     await nameless.update(status=FailedRecordStatus.RECOVERED, settled_at=timezone.now())
 

@@ -9,7 +9,7 @@ from app.index.documents.xml import as_utf8, feed_strictly
 from app.infra.errors import Invalid
 from jobs.capture.harvest.protocol import EndpointError
 
-_DEPTH_KEPT = 6  # Nothing that a protocol says lies deeper.
+_DEPTH_KEPT = 6  # No protocol needs deeper elements.
 _START_TAG = re.compile(rb"""(<[^\s/>]+)(?:[^>"']|"[^"]*"|'[^']*')*+>""")
 
 
@@ -38,7 +38,7 @@ class Element:
         return "".join(found.texts).strip() if found else ""
 
     def document(self) -> bytes:
-        """The element in UTF-8, with the namespaces that it uses of those around it."""
+        """Return the element as a UTF-8 document, declaring the ancestors' namespaces that it uses."""
         tag = _START_TAG.match(self.source, self.start)
         assert tag
         end = tag.end() if tag[0].endswith(b"/>") else self.source.index(b">", self.end) + 1

@@ -29,7 +29,7 @@ class OaiPmh:
         self._expired_at = 0
         self._vain_restarts = 0
         self._broken_in_a_row = 0
-        self._unspent: str | None = None  # A token that the endpoint cannot have acted on yet.
+        self._unspent: str | None = None  # A token that has not been sent yet.
 
     async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
         pattern = "%Y-%m-%d"  # Every server must take days.
@@ -73,14 +73,17 @@ class OaiPmh:
         return page
 
     def _is_repeat(self, cursor: Cursor) -> bool:
-        """Whether its token may have been answered before, in a reply that was lost or to a worker that died."""
+        """Whether the cursor's token may have been used already, by a lost reply or a worker that died."""
         return bool(cursor["token"]) and cursor["token"] != self._unspent
 
     def _spend_token(self) -> None:
         self._unspent = None
 
     async def _with_echo(self, cursor: Cursor, listed: Listed) -> tuple[Listed, bool]:
-        """Asks once more, and says whether the endpoint moves on with each request, as InvenioRDM does."""
+        """Ask for the page again.
+
+        Also returns whether the endpoint advances on every request, as InvenioRDM does.
+        """
         try:
             echo = await self._list(cursor)
         except EndpointError:
@@ -90,7 +93,10 @@ class OaiPmh:
         return echo._replace(records=listed.records + echo.records, named=listed.named + echo.named), True
 
     async def bypass(self, cursor: Cursor, fault: EndpointError) -> Page:
-        """The list of identifiers shows what was missed. Whole pages go on first, if the token survived."""
+        """Get past a broken page.
+
+        Paging goes on if its token can be salvaged; ListIdentifiers then shows what was missed.
+        """
         if cursor["verb"] == "ListIdentifiers":
             raise fault
         self._broken_in_a_row += 1
@@ -146,7 +152,10 @@ def _first(cursor: Cursor, verb: str) -> Cursor:
 
 
 def _has_jumped(cursor: Cursor, listed: Listed) -> bool:
-    """Servers count up to a page's start or its end, so the step may be the size of either page."""
+    """Whether the reported offset skipped records.
+
+    Servers count to a page's start or to its end, so a step may be the size of either page.
+    """
     if listed.offset is None or cursor.get("offset") is None:
         return False
     return bool(listed.offset - cursor["offset"] > max(cursor["size"], len(listed.identifiers)))

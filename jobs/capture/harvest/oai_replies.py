@@ -8,7 +8,7 @@ from jobs.capture.harvest.endpoint import ProtocolError
 from jobs.capture.harvest.markup import Element, number
 from jobs.capture.harvest.protocol import EndpointError, Record
 
-# The errors that would only be repeated. Servers make up others for faults that may pass.
+# Error codes that a retry would only repeat. Servers invent others for temporary faults.
 _CODES = (
     "badArgument",
     "badResumptionToken",
@@ -21,8 +21,8 @@ _CODES = (
 
 
 class Listed(NamedTuple):
-    records: list[Record]  # With those that are deleted.
-    named: list[str]  # Those of which only the header came.
+    records: list[Record]  # Including deleted ones.
+    named: list[str]  # Identifiers for which only a header came.
     token: str
     total: int | None
     served_at: datetime | None

@@ -1,4 +1,4 @@
-"""Goes through a catalogue's list page by page, and leaves what failed to the recovery."""
+"""Reads a catalogue's list page by page, and reads it again if it ended with a gap."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -60,7 +60,7 @@ class Pager:
             self._refuse_circles(page, new)
 
     async def _reread(self) -> Cursor | None:
-        """The start of the list once more, if it has ended with a gap."""
+        """Return the cursor for reading the list again if it ended with a gap, or else None."""
         state, known = self._context.job.checkpoint, self._committer.known
         if self._plan.strategy is HarvestStrategy.SAMPLE or state["listed"] is not None:
             return None
@@ -75,7 +75,7 @@ class Pager:
     async def _commit(self, page: Page, checkpoint: dict[str, object], error: str | None) -> int:
         outcomes, wanted, new = [Outcome(record) for record in page.records], page.wanted, 0
         if self._plan.strategy is HarvestStrategy.SAMPLE:
-            # Only the ledger knows which are repeats, so it gets no more at once than there is room for.
+            # Only the committer can tell repeats, so give it no more at once than the sample has room for.
             while (outcomes or wanted) and (room := self._room()) > 0:
                 rest = max(room - len(outcomes), 0)
                 new += await self._committer.commit(outcomes[:room], wanted[:rest])
@@ -93,7 +93,7 @@ class Pager:
                 await self._catalogue.probe()
                 return await self._catalogue.bypass(cursor, fault)
         if self._context.job.checkpoint.get("rereadings"):
-            return Page(None, may_skip=True)  # The harvest stands, and only this check of it has failed.
+            return Page(None, may_skip=True)  # Only the second reading failed; the harvest stands.
         await self._committer.commit(page_error=error)
         if not self._plan.continue_on_error:
             raise JobFailed(f"{error} Retry the job to carry on from there, or let it continue on error.")
@@ -101,7 +101,10 @@ class Pager:
         return None
 
     def _refuse_circles(self, page: Page, new: int) -> None:
-        """A list that was started over repeats each record once. More repeats than records are a loop."""
+        """Fail the job if the list loops.
+
+        A restarted list repeats each record once, so more repeats than records mean a loop.
+        """
         if new or page.starts_over or not page.following:
             self._stale_pages = self._stale_records = 0
             return
@@ -116,7 +119,7 @@ class Pager:
 
 
 def noted(state: State, page: Page) -> dict[str, Any]:
-    """What a page adds to the checkpoint."""
+    """Return the checkpoint values that record what this page shows about gaps."""
     if page.starts_over:
         return {"may_skip": False, "has_shrunk": False}
     has_shrunk = bool(page.total and page.total < (state["expected"] or 0))
@@ -128,7 +131,7 @@ def noted(state: State, page: Page) -> dict[str, Any]:
 
 
 def next_reading(state: State, known: int) -> dict[str, Any] | None:
-    """The checkpoint with which the list is read once more, if that may fill a gap."""
+    """Return the checkpoint for reading the list once more, or None if that would not fill a gap."""
     done = state.get("rereadings", 0)
     was_in_vain = done and not state["may_skip"] and known == state["known_before"]
     if done >= MAX_REREADINGS or was_in_vain or not shortfall(state, known):
@@ -137,7 +140,7 @@ def next_reading(state: State, known: int) -> dict[str, Any] | None:
 
 
 def shortfall(state: State, known: int) -> str | None:
-    """Why the `known` records may not be all."""
+    """Return why the `known` records may not be the whole list, or None if they are."""
     if known < (expected := state["expected"] or 0):
         return f"The endpoint counts {expected:,} records but listed {known:,} distinct ones."
     # A removal moves later records to pages that have been read, and the counts still agree.

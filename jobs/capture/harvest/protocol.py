@@ -1,4 +1,4 @@
-"""What a harvest needs of a protocol, and the words in which they talk."""
+"""The interface that each harvest protocol implements, and the types that it uses."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,7 +13,7 @@ class EndpointError(PerdureError):
     """A request brought nothing usable. The message is a whole sentence."""
 
     received: bytes | None = None
-    identifier: str | None = None  # Of the record at fault, where the request did not name it.
+    identifier: str | None = None  # The faulty record's, if the request did not name it.
 
 
 class Record(NamedTuple):
@@ -45,26 +45,32 @@ class Page:
 
 
 class Catalogue(Protocol):
-    """Each method that asks the endpoint may raise Fault, or JobFailed where nothing would help."""
+    """One protocol's client.
 
-    # If so, a record that a full list leaves out may have been deleted.
+    A method that asks the endpoint may raise EndpointError, or JobFailed if no retry would help.
+    """
+
+    # Whether a full list is exact, so that a record missing from it may have been deleted.
     lists_exactly: bool
 
     async def start(self, since: datetime | None, rereading: int = 0) -> Cursor:
-        """`rereading` counts from 1 when the list is read again to fill a gap."""
+        """Return the cursor of the list's first page.
+
+        `rereading` counts from 1 when the list is read again.
+        """
 
     def describe(self, cursor: Cursor) -> str:
-        """The page, for people."""
+        """Name the page, for messages."""
 
     async def page(self, cursor: Cursor) -> Page: ...
 
     async def bypass(self, cursor: Cursor, fault: EndpointError) -> Page:
-        """The way past a page that failed, such that none of its records is missed."""
+        """Return a page that leads past the failed one, so that none of its records is missed."""
 
     async def single(self, request: dict[str, Any]) -> Record | None:
-        """None if the list no longer reaches that far."""
+        """Fetch one record. Returns None if its position lies past the end of the list."""
 
     async def probe(self) -> None:
-        """Ask for something that ought to work, which tells a bad record from a dead endpoint."""
+        """Make a request that ought to work, to tell a bad record from a dead endpoint."""
 
     async def corrected(self, xml: bytes, identifier: str | None) -> Record: ...

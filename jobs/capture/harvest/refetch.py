@@ -34,7 +34,7 @@ class Recovery:
         self._latest = "see the job's failed items."
 
     async def run_alongside(self, listing: asyncio.Future[None]) -> None:
-        """Work until the list has ended and nothing is pending."""
+        """Fetch pending records until `listing` has ended and none is left."""
         listing.add_done_callback(lambda _: self._committer.has_news.set())
         while True:
             self._committer.has_news.clear()
@@ -71,7 +71,10 @@ class Recovery:
             )
 
     async def _require_endpoint_up(self) -> None:
-        """An outage is not the records' fault, so they stay pending. A correction asks nothing of the endpoint."""
+        """Raise Unavailable if the endpoint is down, so that the records stay pending instead of failing.
+
+        A job for failed records skips the check, since a correction needs no endpoint.
+        """
         if self._plan.only_failed is not None:
             return
         try:
@@ -88,7 +91,7 @@ class Recovery:
         except EndpointError as fault:
             request = {"job": self._context.job.id} | wanted.request
             locator = wanted.locator
-            # Once it has failed, another record may have come to lie at its position.
+            # Trust the identifier only at the first failure: later, another record may be at that position.
             if fault.identifier and "job" not in wanted.request:
                 locator = request["identifier"] = fault.identifier
             received = fault.received and fault.received[:_KEPT_BYTES]

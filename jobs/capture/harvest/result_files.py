@@ -1,4 +1,4 @@
-"""Writes a harvest's result files: records.zip, errors.zip and errors.txt."""
+"""The STORE stage of a harvest: stores its WARCs, and writes records.zip, errors.zip and errors.txt."""
 
 import asyncio
 import re
@@ -33,8 +33,8 @@ from app.infra.storage.store import blob_path, keep
 from jobs.capture.shared.warc_files import seal_files
 from jobs.worker.context import JobContext
 
-_RECORDS_AT_ONCE = 500  # To a thread, which nothing can stop once it has begun.
-_FAILURES_AT_ONCE = 20  # Each comes with its bytes.
+_RECORDS_AT_ONCE = 500  # For each call in a thread, which cannot be cancelled.
+_FAILURES_AT_ONCE = 20  # Few, since each row holds a whole reply.
 _LARGEST_RECORD = 1 << 30
 _UNSAFE_IN_NAME = re.compile(r"[^A-Za-z0-9_-]+")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
@@ -47,7 +47,7 @@ _RESULTS = {
 
 
 async def pack_records(entry: Entry, path: Path) -> tuple[int, int]:
-    """Gives how many records and how many deletions the entry's WARCs hold."""
+    """Write the entry's records to a zip. Returns how many records and deletions its WARCs hold."""
     deletions = 0
     async with _zip_at(path) as (archive, out):
         for warc in await Artifact.filter(entry_id=entry.id, role=ArtifactRole.WEB_ARCHIVE).order_by("id"):
@@ -125,7 +125,7 @@ async def _zip_at(path: Path) -> AsyncIterator[tuple[ZipWriter, BinaryIO]]:
 
 
 def _member_name(number: int, identifier: str) -> str:
-    """The number keeps names distinct, also where a file system ignores case."""
+    """Name a file in the zip. The number keeps names distinct, even where a file system ignores case."""
     return f"{number:06}-{_UNSAFE_IN_NAME.sub('_', identifier)[-100:]}"
 
 
@@ -163,7 +163,7 @@ async def seal_harvest(context: JobContext) -> None:
             await add_artifact(entry.id, stored, role=role, path=path, media_type=media_type)
         await entry.refresh_from_db(["metadata"])
         entry.metadata |= {"unfinished": is_unfinished, "records": records, "deletions": deletions}
-        # Only after such a harvest is a record that was never seen before a new one.
+        # A record counts as newly added only if the harvest before it was complete.
         entry.metadata["complete"] = has_listed and not context.job.checkpoint.get("shortfall")
         await entry.save(update_fields=["metadata"])
     if replaced:

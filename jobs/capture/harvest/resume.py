@@ -1,4 +1,4 @@
-"""How an attempt at a harvest begins: afresh, or from what its predecessors committed."""
+"""Begins an attempt at a harvest: afresh, or from what earlier attempts committed."""
 
 import json
 from collections.abc import AsyncIterator
@@ -29,7 +29,7 @@ _BATCH = 2000
 
 
 async def begin(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
-    """Gives the harvest's entry. A sample has none."""
+    """Prepare the job for this attempt, and return its entry, or None for a sample."""
     job = context.job
     has_lost_files = job.checkpoint.get("file_lost") or await damaged_files(context)
     fresh = (
@@ -47,7 +47,7 @@ async def begin(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) ->
             advance.checkpoint = fresh
         else:
             await log_event(job.id, "resumed", f"The harvest carries on after {job.done:,} records.")
-            # Failed items that somebody has queued again are further attempts.
+            # Failed items that were queued again count as further recovery requests.
             pending = await JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING).count()
             processed = job.checkpoint["recovery"]["processed"]
             advance.checkpoint = {"recovery": {"made": processed + pending, "processed": processed}}
@@ -99,7 +99,10 @@ async def note_whole_list(entry: Entry, began: str) -> None:
 
 
 async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime | None:
-    """A good run read its list to the end. Records that failed in it are asked for again by name."""
+    """Return the time from which to ask for changes: the start of the last harvest that read its whole list.
+
+    Records that failed in that harvest are refetched by name.
+    """
     has_ended_well = Q(job__status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)) | Q(job_id__isnull=True)
     earlier = Entry.filter(has_ended_well, source_id=source_id, identity_id=hashed(identity(plan)))
     for entry in await earlier.order_by("-archived_at").limit(_BATCH).select_related("job"):
@@ -112,7 +115,10 @@ async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime |
 
 
 async def unlisted(entry: Entry, plan: HarvestPlan) -> AsyncIterator[list[RecordRequest]]:
-    """Every record that the archive takes to exist. The ledger drops those that this harvest has met."""
+    """Yield a request for every record that the archive believes to exist.
+
+    The committer drops those already seen.
+    """
     stem, last = record_url(plan, ""), 0
     while pages := await fetch(
         SQL["standing"], entry.source_id, entry.identity_id, DELETION_TYPE, last, _BATCH

@@ -66,7 +66,7 @@ def _why_empty(plan: HarvestPlan, since: str | None) -> str:
 async def _follow_up(
     context: JobContext, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, committer: Committer
 ) -> None:
-    """The list has ended. Queue the records that it left out: those that failed before, and those that may be gone."""
+    """After the list has ended, queue the records that it left out: earlier failures, and those that may be gone."""
     state = context.job.checkpoint
     # The count is saved, since what is queued below adds to it.
     await committer.commit(checkpoint={"listed": state["listed"] or committer.known})

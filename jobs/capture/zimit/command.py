@@ -1,4 +1,7 @@
-"""A crawl's options as the crawler's flags. It is run directly: a signal to `zimit` itself loses the work."""
+"""Turns a crawl's options into the crawler's command.
+
+The crawler is run directly, since a signal to `zimit` itself loses the work.
+"""
 
 import math
 import re
@@ -13,14 +16,17 @@ from jobs.capture.crawl.robots import product_token
 from jobs.capture.zimit.state import BUILD, SEED_FILE, State
 
 _MOST_SEED_FLAGS = 100
-_REPEATABLE = {"scopeincluderx", "scopeexcluderx"}  # Of any other, the crawler makes a list that it misreads.
-# In a pass for failed pages each is a seed. These would follow its links, or end the pass if it fails again.
+_REPEATABLE = {"scopeincluderx", "scopeexcluderx"}  # The crawler misreads any other flag that is repeated.
+# A retry makes each failed page a seed. These flags would follow its links, or stop at its next failure.
 _NOT_FOR_RETRIES = {"scopetype", "scopeincluderx", "extrahops", "usesitemap", "failonfailedseed"}
 _NOT_FOR_RETRIES |= {"failonfailedlimit"}
 
 
 def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, saved: str | None) -> list[str]:
-    """`seconds` have been spent already. `saved` is the queue to resume, within the job's folder."""
+    """Build the command.
+
+    `seconds` is the time already spent, and `saved` the path of the queue to resume, within the job's folder.
+    """
     in_file = state.only_failed or len(plan.start_urls) > _MOST_SEED_FLAGS
     seeds = [("seedFile", f"{MOUNT}/{SEED_FILE}")] if in_file else [("seeds", u) for u in plan.start_urls]
     default_delay = 0 if plan.workers else settings().host_delay_seconds
@@ -65,7 +71,7 @@ def command(plan: CrawlPlan, state: State, *, workers: int, seconds: float, save
 
 
 def _without(arguments: list[str], names: set[str]) -> list[str]:
-    """The arguments less these flags and their values."""
+    """Return the arguments without the named flags and their values."""
     kept, name = [], None
     for argument in arguments:
         if (name := flag_name(argument) or name) not in names:
@@ -74,7 +80,10 @@ def _without(arguments: list[str], names: set[str]) -> list[str]:
 
 
 def ignored_options(plan: CrawlPlan) -> str | None:
-    """Names what is on by default, so that refusing it would refuse every crawl."""
+    """Return a notice of the options that zimit ignores.
+
+    They are on by default, so they cannot be refused.
+    """
     asked = {
         "skip_traps": plan.skip_traps,
         "linked_documents": plan.linked_documents,
@@ -86,7 +95,11 @@ def ignored_options(plan: CrawlPlan) -> str | None:
 
 
 def _scope(plan: CrawlPlan) -> dict[str, str]:
-    """The crawler's `include` widens a scope, and its `domain` is the start host's. Ours need a pattern."""
+    """Return the scope flags.
+
+    The crawler's `include` widens a scope and its `domain` means the start host, so Perdure's versions of
+    these need a custom pattern.
+    """
     if not plan.include and plan.scope is not CrawlScope.DOMAIN:
         return {"scopeType": plan.scope.lower()}
     within = _any_of(list(dict.fromkeys(_around(url, plan.scope) for url in plan.start_urls)))

@@ -1,4 +1,4 @@
-"""Which containers belong to a crawl, and stopping them whoever started them."""
+"""Labels a crawl's containers, and stops them, whichever worker started them."""
 
 import hashlib
 import time
@@ -13,7 +13,10 @@ ARCHIVE, CRAWL, NAME = "org.perdure.archive", "org.perdure.crawl", "org.perdure.
 
 
 def archive_labels() -> dict[str, str]:
-    """Archives that share an engine have their homes at different paths on its host."""
+    """Return the label of this archive's containers.
+
+    It is a hash of the home's path on Docker's host, which differs between archives that share an engine.
+    """
     home = settings().docker_home or settings().home
     return {ARCHIVE: hashlib.sha256(bytes(home)).hexdigest()[:16]}
 
@@ -31,7 +34,11 @@ def is_stopping(container: Container) -> bool:
 
 
 async def request_stop(container: Container) -> None:
-    """Any worker may call this at any time. It signals once, since a second signal would lose the queue."""
+    """Ask the container to stop, and kill it if it takes too long.
+
+    Any worker may call this at any time. The stop signal is sent only once, since a second would lose the
+    crawler's queue.
+    """
     note = _stop_note(container)
     try:
         note.touch(exist_ok=False)
@@ -49,7 +56,7 @@ async def request_stop(container: Container) -> None:
 
 
 async def sweep_containers() -> None:
-    """For crawls that lost their worker, and were paused or given up before another came."""
+    """Stop or remove the containers of crawls that lost their worker and were then paused or ended."""
     if not settings().docker_host:
         return
     async with open_docker() as docker:

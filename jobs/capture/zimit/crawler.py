@@ -1,4 +1,4 @@
-"""Attends to a crawl's container, whoever started it, and shows it to the monitor."""
+"""Supervises a crawl's container, whichever worker started it, and reports its pages to the monitor."""
 
 import asyncio
 from collections.abc import Sequence
@@ -48,12 +48,13 @@ class Crawler:
         await self._docker.start(command, context.folder, crawl_labels(context.job.id) | {NAME: name}, name)
 
     async def find(self) -> Container | None:
-        """The crawl's container. Any other that an earlier worker left is removed."""
+        """Return the crawl's container, and remove any other that an earlier worker left."""
         found, wanted = (
             await self._docker.find(crawl_labels(self._context.job.id)),
             state_of(self._context).container,
         )
-        await lifecycle.renew(self._context.job)  # A worker that wakes from a freeze must touch none of them.
+        # Raises if the lease was lost, before any container is touched.
+        await lifecycle.renew(self._context.job)
         ours = next((one for one in found if wanted and one.labels.get(NAME) == wanted), None)
         for stray in found:
             if stray is not ours:
@@ -61,7 +62,7 @@ class Crawler:
         return ours
 
     async def supervise(self, *, stop: bool = False) -> int | None:
-        """Until the container has ended and its WARCs are the job's. Gives its exit code."""
+        """Follow the container until it ends, collect its WARCs, and return its exit code."""
         self.was_stopped = False
         if container := await self.find():
             lines = asyncio.Queue[str](_HELD_LINES)
@@ -99,7 +100,7 @@ class Crawler:
         has_lists, starts = bool(state_of(self._context).offsets), self._plan.start_urls
         for page in pages:
             error_kind = None if isinstance(page, Finished) else page.error_kind
-            # The log tells of each try that failed, and the lists of how each page was answered.
+            # Failed tries come from the log, and each page's status from the page lists.
             if not (error_kind or (page.is_loaded if isinstance(page, Page) else not has_lists)):
                 continue
             if not error_kind:
@@ -118,11 +119,11 @@ class Crawler:
         return not self._is_crawling
 
     async def proceed(self, workers: int, *, site_is_back: bool) -> None:
-        """A running crawler cannot be steered, so each remedy ends in a new container."""
+        """Have the container restarted, since a running crawler cannot be reconfigured."""
         self._must_restart = True
 
     async def was_refused(self) -> bool:
-        """A block that begins among the last few pages raises no alarm."""
+        """Whether the site blocked the crawl. A block that begins in the last few pages raises no alarm."""
         monitor = self.monitor
         return monitor.treatment.was_refused or (
             monitor.is_being_refused and await self.site_answers() is False
@@ -144,7 +145,10 @@ class Crawler:
 
 
 async def _follow(container: Container, taken: int, into: asyncio.Queue[str]) -> None:
-    """A broken connection ends the log in silence, so only a reading that began after the exit is the last."""
+    """Put the log's lines after the first `taken` into the queue.
+
+    A broken connection looks like the end of the log, so only a read that began after the exit is final.
+    """
     while True:
         had_ended, number = not await container.is_running(), 0
         async with aclosing(container.lines()) as lines:

@@ -1,4 +1,4 @@
-"""Reads one line of the crawler's log. Most are JSON; any other is kept, and means nothing."""
+"""Parses one line of the crawler's log. Lines that are not JSON are ignored."""
 
 from typing import Any, NamedTuple
 

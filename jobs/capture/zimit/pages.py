@@ -1,4 +1,4 @@
-"""Reads the crawler's lists of pages. Only they have each page's status, and every page that it gave up."""
+"""Reads the crawler's page lists, the only source of each page's status and of all abandoned pages."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -39,7 +39,10 @@ class Listed(NamedTuple):
 
 
 def read_pages(collection: Path, offsets: dict[str, int]) -> Listed:
-    """Some of the whole rows after these offsets. A list that cannot be opened yet has none."""
+    """Read the next batch of whole rows after these offsets.
+
+    A list that cannot be opened yet counts as empty.
+    """
     listed = Listed([], dict(offsets))
     for name in LISTS:
         path = collection / "pages" / name
@@ -58,7 +61,7 @@ def _read(path: Path, offset: int, into: list[Page]) -> int:
             if not row.endswith(b"\n") and len(row) < _LONGEST_ROW:
                 break
             offset += len(row)
-            # A row that a killed crawler tore runs on into its successor's first.
+            # A killed crawler leaves half a row, and the next crawler's first row follows on the same line.
             with suppress(msgspec.MsgspecError, UnicodeError, RecursionError):
                 into.append(msgspec.json.decode(row[max(row.rfind(b'{"id":'), 0) :], type=Page))
     return offset

@@ -1,4 +1,7 @@
-"""Takes in a container's log and its lists of pages. What was read and what it says commit together."""
+"""Turns a container's log and page lists into job progress.
+
+The read offsets are committed with the counts.
+"""
 
 import asyncio
 import time
@@ -29,13 +32,13 @@ class ProgressReader:
         self._done_before = context.job.done
 
     async def catch_up(self) -> None:
-        """Takes in the rest of the lists, once the crawler has ended."""
+        """Read the rest of the page lists, once the crawler has ended."""
         offsets = None
         while offsets != (offsets := state_of(self._context).offsets):
             await self.commit([])
 
     async def commit(self, lines: list[str]) -> list[PageEvent]:
-        """Gives what became of the pages in these lines, and of those newly listed."""
+        """Commit these log lines and any newly listed pages, and return the events about pages."""
         context, job, state = self._context, self._context.job, state_of(self._context)
         listed = await asyncio.to_thread(read_pages, collection_folder(context), state.offsets)
         if not lines and listed.offsets == state.offsets:
@@ -84,7 +87,7 @@ class ProgressReader:
 
 
 def failure_of(page: PageEvent, start_urls: Sequence[str]) -> str | None:
-    """Why a page has failed for good, if it has."""
+    """Return why the page has finally failed, or None if it has not."""
     if isinstance(page, Page):
         if not page.is_loaded:
             return f"{_UNEXPLAINED} Its status was {page.status}." if page.status >= 400 else _UNEXPLAINED
@@ -95,7 +98,10 @@ def failure_of(page: PageEvent, start_urls: Sequence[str]) -> str | None:
 
 
 async def _settle(job_id: int, pages: Sequence[PageEvent], start_urls: Sequence[str]) -> None:
-    """Only failures and refusals are items. The log and the lists tell of a page in either order."""
+    """Update the job's items, which exist only for failed and refused pages.
+
+    The log and the page lists may report a page in either order.
+    """
     urls = {storable(page.url) for page in pages}
     known = JobItem.filter(job_id=job_id, key__in=[hashed(url) for url in urls])
     outcomes = {item.locator: (item.status, item.error or "") for item in await known} if urls else {}

@@ -1,4 +1,4 @@
-"""How the next container begins: fresh, from the saved queue, or with a new pass when there is none."""
+"""Prepares the next container: afresh, from the crawler's saved queue, or for a new pass if there is none."""
 
 import asyncio
 from pathlib import Path
@@ -14,7 +14,7 @@ from jobs.worker.context import JobContext
 
 
 async def prepare(context: JobContext, plan: CrawlPlan) -> str | None:
-    """Gives the saved queue to resume, as a path within the job's folder."""
+    """Prepare the next pass. Returns the saved queue to resume, if any, as a path within the job's folder."""
     job, state = context.job, state_of(context)
     damaged = await damaged_files(context)
     saved, fault, only = None, None, []
@@ -63,7 +63,10 @@ def _newest_usable(folder: Path) -> Path | None:
 
 
 def _is_usable(path: Path) -> bool:
-    """Read as a stream, since it lists every URL. One that was cut short lacks its later keys."""
+    """Whether the saved queue is whole; one that was cut short lacks its later keys.
+
+    It is parsed as a stream, since it lists every URL.
+    """
     missing = {"state", "finished", "queued", "pending", "failed"}
     try:
         with path.open("rb") as stream:

@@ -12,20 +12,21 @@ SEED_FILE = "seeds.txt"
 
 class State(msgspec.Struct, frozen=True):
     passes: int = 0
-    earlier_done: int = 0  # A pass for failed pages alone counts on from the pass before it.
+    earlier_done: int = 0  # Pages done before a pass that only retries failed pages.
     only_failed: bool = False
     bytes: int = 0
     is_complete: bool = False
     is_spoilt: bool = False  # The saved queue counts on records that were not kept.
     limit: str | None = None
-    offsets: dict[str, int] = {}  # How much of each list of pages has been taken in.
+    offsets: dict[str, int] = {}  # How much of each page list has been read.
     errors: int = 0  # Pages that the crawler counts as crawled, and the job as failed.
     all_failed: bool = False  # Every page of the pass was tried, and none loaded.
 
     runs: int = 0
-    container: str | None = None  # Named before it is made, and forgotten once its WARCs are the job's.
+    # Set before the container is made, and cleared once its WARCs are collected.
+    container: str | None = None
     workers: int = 0
-    lines: int = 0  # How much of its log has been taken in.
+    lines: int = 0  # How many lines of the container's log have been read.
 
     @property
     def collection(self) -> str:
@@ -37,7 +38,7 @@ def state_of(context: JobContext) -> State:
 
 
 def changed(context: JobContext, **changes: object) -> dict[str, object]:
-    """For a transaction's checkpoint."""
+    """Return the checkpoint update that applies these changes to the state."""
     return {"zimit": msgspec.to_builtins(state_of(context)) | changes}
 
 

@@ -75,7 +75,7 @@ async def crawl(context: JobContext) -> None:
 
 
 async def shut_down(context: JobContext) -> None:
-    """After a cancel or a failure, the crawler may still be finishing its pages."""
+    """Stop the container and collect its WARCs. After a cancel or a failure, it may still be running."""
     if state_of(context).container:
         await asyncio.to_thread(make_folder, context.folder)
         async with open_docker() as docker:
@@ -129,7 +129,10 @@ async def _work(context: JobContext, plan: CrawlPlan, crawler: Crawler) -> None:
 
 
 async def _supervise(context: JobContext, crawler: Crawler) -> None:
-    """Returns if the crawl is complete, or may go on at once."""
+    """Supervise the container.
+
+    Returns if the crawl is complete or may go on at once, and raises otherwise.
+    """
     done_before = context.job.done
     code = await crawler.supervise()
     if code is None or state_of(context).is_complete:
@@ -146,10 +149,13 @@ async def _supervise(context: JobContext, crawler: Crawler) -> None:
 
 
 async def _detach(context: JobContext, crawler: Crawler, is_pausing: bool) -> None:
-    """A paused job has no next worker, so this one waits. Otherwise the next stage or attempt does."""
+    """Ask the container to stop as this attempt ends.
+
+    On a pause this waits for it, since no other worker will. Otherwise the next stage or attempt waits.
+    """
     await context.job.refresh_from_db(
         fields=["checkpoint", "done", "failed", "total"]
-    )  # A commit was cut off.
+    )  # A commit may have been interrupted.
     if not state_of(context).container:
         return
     if is_pausing:

@@ -1,4 +1,4 @@
-"""Once a container has ended, the whole records of its WARCs become files of the job."""
+"""Collects the WARCs of a container that has ended, up to their last whole records, as files of the job."""
 
 import asyncio
 from pathlib import Path
@@ -23,7 +23,10 @@ class _Warc(NamedTuple):
 
 
 async def collect(context: JobContext, docker: Docker, container: Container | None) -> int | None:
-    """Gives the exit code: None if the container never ran, or is gone."""
+    """Collect the WARCs and remove the container.
+
+    Returns its exit code, or None if it never ran or is gone.
+    """
     job, state = context.job, state_of(context)
     code = await container.wait() if container else None
     if collection_folder(context).parent.parent.exists():
@@ -34,7 +37,7 @@ async def collect(context: JobContext, docker: Docker, container: Container | No
     is_complete = code in (DONE, SIZE_LIMIT, TIME_LIMIT) or (code == FAILED and state.all_failed)
     cut = [warc for warc in warcs if warc.whole < warc.size]
     async with context.transaction() as advance:
-        # Of a container that is gone, nobody can say that it has stopped writing.
+        # A container that has vanished may still be writing, so its files do not count as closed.
         await JobFile.bulk_create(
             JobFile(job_id=job.id, name=warc.name, committed=warc.whole, closed=code is not None)
             for warc in warcs
@@ -52,7 +55,8 @@ async def collect(context: JobContext, docker: Docker, container: Container | No
             container=None,
             bytes=state.bytes + sum(warc.whole for warc in warcs),
             is_complete=is_complete,
-            # A killed crawler tore its last record after it last saved. One that ended in order did not.
+            # After an orderly stop, the saved queue counts on the lost records. A killed crawler saved before
+            # them.
             is_spoilt=bool(cut) and code in (INTERRUPTED, DISK_LIMIT),
             limit=limit_message(context, code) or state.limit,
         )
@@ -73,7 +77,7 @@ def limit_message(context: JobContext, code: int | None) -> str | None:
 
 
 def _gather(archive: Path, folder: Path, prefix: str) -> list[_Warc]:
-    """Also finds those that a worker moved just before it died."""
+    """Move the crawler's WARCs into the job's folder and list them, with any that a dead worker had moved."""
     for path in archive.glob("*.warc.gz"):
         if path.is_file() and not path.is_symlink():
             path.rename(folder / f"{prefix}{path.name}")

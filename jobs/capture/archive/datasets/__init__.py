@@ -1,1 +1,1 @@
-"""Research datasets. Each platform is one `Platform`, listed in `platforms`."""
+"""Archives research datasets. Each platform is one `Platform`, listed in `resolver.PLATFORMS`."""

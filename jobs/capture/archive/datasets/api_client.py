@@ -1,4 +1,7 @@
-"""Asking a platform's API. The fetcher waits out a 429 or a 503, and heeds Retry-After only with those."""
+"""Sends requests to a platform's API.
+
+The fetcher waits out a 429 or a 503, and heeds Retry-After only with those.
+"""
 
 import asyncio
 import json
@@ -31,7 +34,7 @@ class Answer(NamedTuple):
         return self.data if isinstance(self.data, dict) else {}
 
     def about(self, subject: str) -> Any:
-        """The JSON of a success. Anything else ends the listing."""
+        """Return the JSON of a successful reply. Otherwise raise an error that names `subject`."""
         if self.status in (404, 410):
             raise not_found(f"{subject} does not exist or was removed")
         if self.status == 403 and self.reply.media_type == "text/html" and self.data is None:
@@ -68,7 +71,7 @@ def _parsed(reply: Reply) -> Any:
 
 
 def add_new(known: dict[Any, Any], page: dict[Any, Any]) -> bool:
-    """Whether a page brought anything. Some servers ignore paging and send the same again."""
+    """Add a page to `known`, and return whether it had anything new. Some servers ignore paging."""
     before = len(known)
     known |= page
     if len(known) > MAX_LISTED_FILES:

@@ -1,4 +1,4 @@
-"""Items of archive.org. They have no versions."""
+"""Lists archive.org items as datasets. They have no versions."""
 
 import re
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Speaks to archive.org: sends one file to an item, and reads what an item holds."""
+"""The client for archive.org uploads: sends one file to an item, and reads what an item holds."""
 
 import asyncio
 import json
@@ -19,7 +19,7 @@ from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import Task
 
 _CHUNK_BYTES = 1 << 20
-_SILENCE_SECONDS = 300  # It answers a large file only once it has checked it.
+_SILENCE_SECONDS = 300  # archive.org answers a large upload only after checking it.
 _MOST_REDIRECTS = 5
 _LISTING_BYTES = 20_000_000
 
@@ -64,7 +64,7 @@ async def read_item(task: Task, name: str) -> Item:
 
 
 async def put(task: Task, name: str, upload: Upload, headers: Mapping[str, str]) -> None:
-    """Each try sends the file from its first byte."""
+    """Upload one file, with retries. Each try sends it from its first byte."""
     url = f"{settings().archiveorg_upload_url.rstrip('/')}/{name}/{quote(upload.path)}"
     retries = Retries(settings().archiveorg_retry_delays)
     while True:
@@ -104,7 +104,7 @@ async def _put_once(task: Task, url: str, upload: Upload, described: Mapping[str
 
 
 def own_address(location: str, base: str) -> str | None:
-    """Where a redirect leads, if the keys may follow it."""
+    """Return the redirect's target if it is archive.org's own, so that the keys may be sent there."""
     home, url = settings().archiveorg_upload_url, urls.resolve(location, base)
     if url is None or urls.origin(url) == urls.origin(urls.resolve(home) or home):
         return url
@@ -138,7 +138,10 @@ def _judge(status: int, body: str, path: str) -> None:
 
 @dataclass
 class _Body:
-    """No generator, since aiohttp starts over by itself where a kept connection has been closed."""
+    """An upload's body.
+
+    It is not a generator, since aiohttp sends it again if a kept connection has closed.
+    """
 
     stored: Stored
     patience: asyncio.Timeout

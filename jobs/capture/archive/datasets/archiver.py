@@ -1,4 +1,4 @@
-"""A research dataset: every file of one version, checked against the platform's listing."""
+"""Archives a research dataset: every file of one version, checked against the platform's listing."""
 
 import asyncio
 from typing import Any
@@ -130,7 +130,10 @@ async def _capture(task: Task, listing: Listing, existing: ExistingCopies) -> Ar
 async def _published(
     task: Task, manifest: Manifest, files: list[File]
 ) -> tuple[list[File], PerdureError | None]:
-    """If the upload fails the files are kept, so that a retry need not fetch them again."""
+    """Publish the files, and return those to keep with any error.
+
+    After a failed upload all are kept, so that a retry need not fetch them again.
+    """
     try:
         with task.record_outcome():
             kept = await publish(task, manifest, files)
@@ -149,7 +152,7 @@ def identity_of(manifest: Manifest) -> str:
 
 
 def shortfall(manifest: Manifest) -> DatasetRefused | None:
-    """Why it is not whole, by its files' states."""
+    """Return the error that says why the dataset is incomplete, or None if no file is faulty."""
     faulty = [file for status in _FAULTS for file in manifest.files if file.status is status]
     if not faulty:
         return None
@@ -169,7 +172,7 @@ async def keep_json(task: Task, value: Any, role: ArtifactRole, name: str) -> Fi
 
 def description(manifest: Manifest) -> list[Section]:
     paths = [file.path for file in manifest.files]
-    # Search takes a path for one word.
+    # Search treats a path as one word, so the bare name is added.
     names = [f"{path.rpartition('/')[2]} ({path})" if "/" in path else path for path in paths]
     return [
         Section("Creators", "\n".join(manifest.creators)),

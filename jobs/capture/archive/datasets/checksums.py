@@ -1,4 +1,4 @@
-"""Measures bytes, and compares them with what a platform lists."""
+"""Computes sizes and checksums, and compares them with a platform's listing."""
 
 import hashlib
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ def digests_of(file: DatasetFile) -> dict[str, str]:
 
 
 def measure(chunks: Iterable[bytes], *, with_sha512: bool) -> Measured:
-    """This blocks."""
+    """Return the size and checksums of the chunks. This blocks."""
     names = [name for name in ALGORITHMS if with_sha512 or name != "sha512"]
     size, hashes = 0, [hashlib.new(name, usedforsecurity=False) for name in names]
     for chunk in chunks:
@@ -42,7 +42,10 @@ def difference(file: DatasetFile, found: Measured) -> str | None:
 
 
 def accept(file: DatasetFile, found: Measured) -> None:
-    """For bytes that show no `difference`."""
+    """Mark the file as fetched, and fill in its size and checksums.
+
+    Call this only if there is no `difference`.
+    """
     listed = digests_of(file)
     file.status = DatasetFileStatus.VERIFIED if listed else DatasetFileStatus.UNCHECKED
     file.size, file.error = found.size, None

@@ -1,4 +1,4 @@
-"""What a landing page says of itself in its <meta> tags. It runs in parser processes."""
+"""Reads a landing page's <meta> tags. It runs in parser processes."""
 
 from selectolax.lexbor import LexborHTMLParser
 

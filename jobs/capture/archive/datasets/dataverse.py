@@ -1,4 +1,4 @@
-"""Dataverse, on any host. One identifier serves all versions of a dataset."""
+"""Lists datasets of Dataverse, on any host. One identifier serves all versions of a dataset."""
 
 import re
 from contextlib import suppress
@@ -60,7 +60,7 @@ class Dataverse(Platform):
 
 
 def _address(request: Request) -> Address | None:
-    """The last one knows the host, but a redirect may have lost the version."""
+    """Return the last Dataverse address among the redirects, with the version from any of them that names one."""
     found = list(filter(None, map(_parsed, request.urls)))
     version = next((address.version for address in found if address.version), None)
     return found[-1]._replace(version=version) if found else None
@@ -168,7 +168,7 @@ async def _one_file(task: Task, address: Address, request: Request) -> Listing |
 
 
 def _narrow(manifest: Manifest, base: str, file: dict[str, Any]) -> None:
-    """A file gets an id of its own, lest it pass for the whole dataset."""
+    """Narrow the manifest to one file, with an id of its own so that it is not taken for the whole dataset."""
     manifest.platform_id = file.get("persistentId") or f"{manifest.platform_id}#{file['id']}"
     manifest.url = f"{base}/file.xhtml?fileId={file['id']}&version={manifest.version}"
     manifest.bundle_url = None
@@ -177,7 +177,7 @@ def _narrow(manifest: Manifest, base: str, file: dict[str, Any]) -> None:
 
 
 async def _refuse_guestbook(task: Task, manifest: Manifest) -> None:
-    """Only a download shows whether the server insists on its guestbook."""
+    """Refuse a dataset whose server demands a guestbook entry, which only a trial download shows."""
     file = next(file for file in manifest.files if file.status is DatasetFileStatus.PENDING)
     with suppress(LimitReached):
         async with task.follow_redirects(

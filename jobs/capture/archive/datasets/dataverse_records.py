@@ -1,4 +1,4 @@
-"""What Dataverse's records of a version and of a file say."""
+"""Turns Dataverse's records of a version and its files into a manifest."""
 
 import mimetypes
 from datetime import UTC, datetime

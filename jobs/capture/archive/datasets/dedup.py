@@ -1,4 +1,7 @@
-"""What the archive already has of a version. Only entries open to the job's owner count, so nothing leaks."""
+"""Finds existing copies of a dataset's version.
+
+Only entries open to the job's owner count, so nothing leaks.
+"""
 
 import asyncio
 from dataclasses import dataclass
@@ -28,7 +31,7 @@ _OPENNESS = (Visibility.PRIVATE, Visibility.UNLISTED, Visibility.PUBLIC)
 class ExistingCopy:
     entry: Entry
     manifest: Manifest
-    artifacts: dict[str, Artifact]  # By path: those whose bytes are in the store.
+    artifacts: dict[str, Artifact]  # By path. Only those whose bytes are in the store.
 
     @property
     def has_landing(self) -> bool:
@@ -44,7 +47,7 @@ class ExistingCopy:
 class ExistingCopies:
     def __init__(self, task: Task, manifest: Manifest, held: list[ExistingCopy]) -> None:
         self._task, self._manifest, self._held = task, manifest, held
-        # What an earlier try of this very item left incomplete.
+        # The incomplete entry that an earlier try of this item left.
         self.own = next((one for one in held if one.entry.id == task.item.entry_id), None)
         self._files: dict[str, list[tuple[ExistingCopy, DatasetFile]]] = {}
         for one in held:
@@ -68,7 +71,7 @@ class ExistingCopies:
         return cls(task, manifest, [await _existing_copy(entry) for entry in entries])
 
     def whole(self) -> Entry | None:
-        """An entry that already is what was asked for."""
+        """Return an existing entry that holds all that was asked for, if there is one."""
         plan, listed = self._task.plan, self._manifest
         for one in self._held:
             if (
@@ -82,7 +85,7 @@ class ExistingCopies:
         return None
 
     async def reuse(self, file: DatasetFile) -> Stored | None:
-        """The bytes of a sound copy, whose record the file then takes on."""
+        """Return the blob of a good existing copy of the file, and fill in the file's record from that copy."""
         for holder, copy in self._copies(file):
             if stored := await _pinned(holder, copy):
                 accept(file, _measured(copy))
@@ -114,7 +117,7 @@ class ExistingCopies:
         ]
 
     def _may_be_trusted(self, holder: ExistingCopy) -> bool:
-        """Without a checksum or a version, nothing shows that a file is still the same."""
+        """Whether a copy may be reused without a checksum: only if the dataset has a version, or this item made it."""
         return self._manifest.version is not None or holder is self.own
 
 

@@ -1,4 +1,4 @@
-"""A task's downloads together: a few at a time, synced as they grow, and reported to those who watch."""
+"""Runs a dataset's downloads: a few at a time, synced as they grow, with progress reports."""
 
 import asyncio
 import time
@@ -30,7 +30,7 @@ _REPORT_SECONDS = 1
 class Downloads:
     def __init__(self, task: Task, manifest: Manifest, budget: Budget) -> None:
         self.task, self.manifest, self.budget = task, manifest, budget
-        self.is_transient = False  # A file is missing for a reason that may.
+        self.is_transient = False  # Whether a file is missing for a temporary reason.
         self._pacer = Pacer()
         self._running: set[Transfer] = set()
 
@@ -39,7 +39,7 @@ class Downloads:
         return Transfer(self.task, file, key, self.budget, self._pacer)
 
     async def fetch(self, transfer: Transfer, file: DatasetFile) -> Part | None:
-        """None if it cannot be had; the file then says why."""
+        """Run the transfer. On failure it returns None, and sets the file's status and error."""
         self._running.add(transfer)
         try:
             part = await transfer.run()
@@ -59,7 +59,10 @@ class Downloads:
         return part
 
     async def run_all(self, work: Iterable[Awaitable[None]]) -> None:
-        """`work` must make each piece only as it is asked for."""
+        """Await the pieces of work, a few at a time.
+
+        `work` must be lazy, making each piece when it is asked for.
+        """
         waiting = iter(work)
 
         async def take_some() -> None:

@@ -1,4 +1,4 @@
-"""Figshare. All portals share one API, and their pages may answer a program with nothing."""
+"""Lists Figshare articles. All portals share one API, and their pages may be empty for a program."""
 
 from itertools import count
 from typing import Any
@@ -107,7 +107,10 @@ def _refuse_closed(subject: str, article: dict[str, Any]) -> None:
 
 
 async def _entries(task: Task, api: str, subject: str) -> list[Any]:
-    """The article itself embeds at most ten. A server may cap its pages, so only a page with nothing new ends it."""
+    """List the article's files page by page, since the article embeds at most ten.
+
+    A server may cap the page size, so fewer files than were asked for do not end the list.
+    """
     known: dict[int, Any] = {}
     for number in count(1):
         page = (await ask(task, f"{api}/files?page={number}&page_size={PAGE_SIZE}")).about(subject)

@@ -33,7 +33,10 @@ def dois_of(request: Request) -> list[str]:
 
 
 def names_figshare(request: Request) -> bool:
-    """Portals load their images from Figshare. What a page only talks about or cites does not count."""
+    """Whether the page's tags show a Figshare portal, as its images do.
+
+    A mere mention or citation does not count.
+    """
     names = ("generator", "application-name", "og:site_name", "og:image", "twitter:image", "citation_pdf_url")
     tags = [tag for name in names for tag in request.citation.get(name, [])]
     return any("figshare" in tag.lower() for tag in (*tags, *cited_dois(request)))

@@ -23,7 +23,10 @@ _COMPRESSED = (".gz", ".tgz", ".svgz", ".zst", ".br")
 
 
 def distinct_names(files: Sequence[DatasetFile]) -> list[str]:
-    """Sound names are dealt out first, so that a repeated or mended one never takes another file's."""
+    """Return a safe, distinct name for each file.
+
+    Valid names are assigned first, so that a repeated or repaired one never takes another file's.
+    """
     first = {file.path: place for place, file in reversed(list(enumerate(files)))}
     taken: set[str] = set()
     order = sorted(
@@ -34,7 +37,10 @@ def distinct_names(files: Sequence[DatasetFile]) -> list[str]:
 
 
 async def fetch_files(downloads: Downloads, existing: ExistingCopies, role: ArtifactRole) -> list[File]:
-    """Bytes that do not match are kept too, but apart, where nothing takes them for the dataset's."""
+    """Fetch and store the listed files.
+
+    Those that do not match the listing are kept apart, under `mismatched/`.
+    """
     files = downloads.manifest.files
     names = distinct_names(files)
     stored: dict[str, Stored] = {}
@@ -47,7 +53,7 @@ async def fetch_files(downloads: Downloads, existing: ExistingCopies, role: Arti
             arrived[name] = fetched
 
     await downloads.run_all(map(obtain, files, names))
-    # Only now, since a blob waits no longer than a day for its entry.
+    # Store them only now, since a blob without an entry is kept for just a day.
     for name, (path, found) in arrived.items():
         stored[name] = await asyncio.to_thread(keep_hashed, path, Stored(found.digests["sha256"], found.size))
     kept = []
@@ -78,7 +84,10 @@ async def _fetch(downloads: Downloads, file: DatasetFile, name: str) -> tuple[Pa
 
 
 async def _content(downloads: Downloads, file: DatasetFile, part: Part) -> tuple[Path, Measured]:
-    """A Content-Encoding may be the server's packing, or its word for a file that is itself compressed."""
+    """Return the file's real content and its checksums.
+
+    A Content-Encoding may mean that the server compressed the file, or that the file is itself compressed.
+    """
 
     def measured(path: Path) -> tuple[Path, Measured]:
         return path, measure(chunks_of(path), with_sha512=bool(file.sha512))
@@ -102,7 +111,7 @@ async def _content(downloads: Downloads, file: DatasetFile, part: Part) -> tuple
 
 
 def _write(target: Path, chunks: Iterator[bytes], most: int) -> None:
-    """It stops once it is past `most` bytes."""
+    """Write the chunks to the target, stopping once past `most` bytes."""
     with replacing(target) as out:
         while out.tell() <= most and (chunk := next(chunks, None)) is not None:
             out.write(chunk)

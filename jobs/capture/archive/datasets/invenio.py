@@ -1,4 +1,7 @@
-"""Zenodo and other InvenioRDM sites. Each version is a record, and a concept stands for them all."""
+"""Lists datasets of Zenodo and other InvenioRDM sites.
+
+Each version is a record; a concept stands for them all.
+"""
 
 import re
 from typing import Any, NamedTuple
@@ -51,7 +54,7 @@ class Invenio(Platform):
 
 
 def _addresses(request: Request) -> list[Address]:
-    """In the order of the redirects, since a concept's page leads on to the newest version's."""
+    """Return the addresses in the order of the redirects, since a concept's page leads to the newest version's."""
     return list(dict.fromkeys(filter(None, (_parsed(url, request) for url in request.urls))))
 
 

@@ -1,4 +1,4 @@
-"""What the archive.org item of a dataset is called, and what it says of itself."""
+"""Makes the name, file paths and metadata of a dataset's item on archive.org."""
 
 import hashlib
 import html
@@ -19,12 +19,12 @@ _CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 
 def fingerprint(manifest: Manifest) -> str:
-    """Tells an item made for this very version from any other of the same name."""
+    """Return a value that tells the item made for this version from any other of the same name."""
     return _digest(f"{manifest.domain} {manifest.platform_id} {manifest.version}".lower())[:32]
 
 
 def names(manifest: Manifest) -> list[str]:
-    """The plain name, then one for this account, since all of archive.org shares one namespace."""
+    """Return the names to try: the plain one, then one for this account, since archive.org has a single namespace."""
     # On these two, each version has an id of its own.
     has_own_id = manifest.platform in (DatasetPlatform.ZENODO, DatasetPlatform.INVENIO_RDM)
     version = f"-v{manifest.version}" if manifest.version and not has_own_id else ""
@@ -37,7 +37,7 @@ def names(manifest: Manifest) -> list[str]:
 
 
 def paths(item_names: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """The files' paths in the item, clear of those that archive.org writes itself."""
+    """Return the files' paths in the item, avoiding those that archive.org writes itself."""
     taken: set[str] = set()
     for own in ("__ia_thumb.jpg", *(f"{name}_{ending}" for name in item_names for ending in _HOUSEKEEPING)):
         distinct_path(own, taken)
@@ -45,7 +45,7 @@ def paths(item_names: Sequence[str], wanted: Sequence[str]) -> list[str]:
 
 
 def headers(manifest: Manifest, size: int) -> dict[str, str]:
-    """They go with every file, and count with the one that makes the item."""
+    """Return the item's metadata as headers. They go with every file, and take effect with the first."""
     fields: dict[str, Sequence[str | None]] = {
         "mediatype": ["data"],
         "collection": [settings().archiveorg_collection],

@@ -1,4 +1,4 @@
-"""A dataset's landing page. It is kept where it can be had, but the dataset never depends on it."""
+"""Captures a dataset's landing page. If that fails, the dataset is archived without it."""
 
 import asyncio
 
@@ -22,7 +22,7 @@ async def read_tags(task: Task) -> dict[str, list[str]]:
 
 
 async def keep_landing(task: Task, manifest: Manifest) -> tuple[list[File], dict[str, list[str]]]:
-    """Its WARCs and its citation tags, which also fill the gaps in the manifest."""
+    """Return the landing page's WARCs and citation tags, and fill the manifest's gaps from those tags."""
     try:
         reply = (await task.landing(max_bytes=_MAX_BYTES))[-1]
     except PerdureError as error:

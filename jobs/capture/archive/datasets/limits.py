@@ -1,4 +1,4 @@
-"""How large a dataset may be: by its listing before the download, and by what arrives during it."""
+"""Limits a dataset's size: by its listing before the download, and by what arrives during it."""
 
 from app.capture.datasets.manifest import Manifest
 from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
@@ -7,7 +7,7 @@ from jobs.capture.archive.byte_limit import ByteLimit
 
 
 class Budget:
-    """The operator's limit and the task's allowance together."""
+    """Applies both the operator's limit for datasets and the task's byte limit."""
 
     def __init__(self, byte_limit: ByteLimit) -> None:
         self._byte_limit = byte_limit
@@ -28,7 +28,7 @@ class Budget:
             raise self.exceeded(f"Its {manifest.total_size:,} bytes are")
 
     def spend(self, size: int) -> None:
-        """A negative size gives back what was thrown away."""
+        """Count downloaded bytes. A negative size gives back bytes that were discarded."""
         if size > 0 and self.spent + size > self.limit:
             raise self.exceeded("What it sends is")
         self.spent += size

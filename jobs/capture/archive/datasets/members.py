@@ -23,7 +23,7 @@ class _TooLarge(Exception):
 
 
 def checked_members(bundle: Path, files: list[DatasetFile], limit: int) -> list[DatasetFile] | None:
-    """The files, each with its state. None if that would mean unpacking more than `limit` bytes."""
+    """Return the files with their statuses set, or None if that would unpack more than `limit` bytes."""
     try:
         with zipfile.ZipFile(bundle) as package:
             _Members(package, limit, any(file.sha512 for file in files)).judge(files)
@@ -67,7 +67,10 @@ class _Members:
         return [info for info in self._by_name[safe_path(file.path)] if info in self._free]
 
     def _alike(self, file: DatasetFile) -> Iterator[zipfile.ZipInfo]:
-        """Those with its checksum. Only members of its size are unpacked to find them."""
+        """Yield the unmatched members that have the file's checksum.
+
+        Only members of its size are unpacked.
+        """
         for info in self._unsorted.pop(file.size, []):
             if info in self._free and (found := self._measure_once(info)):
                 for digest in found.digests.items():

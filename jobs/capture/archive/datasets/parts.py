@@ -37,7 +37,7 @@ class Part:
 
     @classmethod
     def take_over(cls, folder: Path, key: str) -> "Part":
-        """The most that an attempt before that of `folder` has left, or else an empty part."""
+        """Return the furthest download that an earlier attempt left, or else an empty part."""
         left = _left_before(folder, key)
         best = max(left, key=lambda part: (part.note.finished_at is not None, part.size), default=None)
         if best and best.note.finished_at:
@@ -55,7 +55,8 @@ class Part:
 
     def sync(self) -> None:
         with self._syncing, self.path.open("rb") as content:
-            note = msgspec.structs.replace(self.note)  # Before the size, so that a finished note has it all.
+            # Copy the note before reading the size, so that a finished note has the full size.
+            note = msgspec.structs.replace(self.note)
             note.synced = self.size
             os.fsync(content.fileno())
             with replacing(self.path.with_suffix(".json")) as written:

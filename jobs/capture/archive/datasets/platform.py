@@ -1,4 +1,4 @@
-"""The interface behind which each platform lists a dataset."""
+"""The interface that each dataset platform implements."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -27,8 +27,12 @@ class Listing:
 class Platform(ABC):
     @abstractmethod
     def matches(self, request: Request) -> bool:
-        """Whether it looks like this platform's. Nothing is fetched."""
+        """Whether the request looks like this platform's. This must fetch nothing."""
 
     @abstractmethod
     async def listing(self, task: Task, request: Request) -> Listing | None:
-        """One pinned version. None if the site proves to be something else; raises `DatasetRefused`."""
+        """List one fixed version of the dataset.
+
+        Returns None if the site proves to be something else, and raises `DatasetRefused` if the dataset
+        cannot be had.
+        """

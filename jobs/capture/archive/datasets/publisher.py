@@ -28,7 +28,7 @@ async def choose_strategy(task: Task, manifest: Manifest) -> DatasetStrategy:
 
 
 async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[File]:
-    """Takes verified files, notes in the manifest where they went, and gives those to keep locally."""
+    """Upload verified files, note in the manifest where they went, and return those to keep locally."""
     if not (is_published(manifest.strategy) and files):
         return files
     if manifest.platform is DatasetPlatform.ARCHIVEORG:
@@ -60,7 +60,7 @@ async def publish(task: Task, manifest: Manifest, files: list[File]) -> list[Fil
 
 
 async def _refusal(task: Task) -> PerdureError | None:
-    # A stranger's job is owned by an administrator.
+    # An anonymous submission's job is owned by an administrator, but has none of their rights.
     by_admin = not task.plan.is_public_submission and await User.exists(
         id=task.context.job.owner_id, role=Role.ADMIN
     )
@@ -80,7 +80,10 @@ async def _md5(file: File, record: DatasetFile) -> str:
 
 
 async def _fill(task: Task, manifest: Manifest, name: str, uploads: list[Upload]) -> bool:
-    """Sends what the item lacks. False, with nothing sent, if the name belongs to something else."""
+    """Upload what the item lacks.
+
+    Returns False, having sent nothing, if the name belongs to something else.
+    """
     item = await read_item(task, name)
     if item.exists and item_description.fingerprint(manifest) not in item.values(
         item_description.FINGERPRINT_FIELD
@@ -100,7 +103,10 @@ async def _fill(task: Task, manifest: Manifest, name: str, uploads: list[Upload]
 
 
 async def _await_arrival(task: Task, name: str, uploads: list[Upload]) -> None:
-    """archive.org lists a file only once its queue has dealt with it."""
+    """Wait until the item lists every upload.
+
+    archive.org lists a file only after its queue has processed it.
+    """
     clock, pause = asyncio.get_running_loop().time, 0.25
     deadline = clock() + settings().archiveorg_wait_seconds
     while True:

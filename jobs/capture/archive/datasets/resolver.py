@@ -1,4 +1,4 @@
-"""Which platform holds what a task names. Only a platform that the request matches is asked anything."""
+"""Finds the platform that holds a task's dataset. Only platforms that match the request are asked."""
 
 from app.capture.datasets.outcomes import DatasetOutcome, DatasetRefused
 from app.infra.errors import PerdureError
@@ -29,7 +29,7 @@ async def by_landing(task: Task) -> Listing | None:
 
 
 async def require_dataset(task: Task) -> Listing:
-    """For something that was said to be a dataset."""
+    """Return the listing of something that the user called a dataset, or raise if it is none."""
     if listing := await by_address(task) or await by_landing(task):
         return listing
     reply = (await task.landing())[-1]

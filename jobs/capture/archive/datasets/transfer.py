@@ -1,4 +1,4 @@
-"""Brings one file to disk as it is sent, and carries on by Range after a break."""
+"""Downloads one file to disk as it is sent, and resumes with a Range request after a break."""
 
 import asyncio
 import re
@@ -30,7 +30,7 @@ _RANGE = re.compile(r"bytes (?:(\d{1,18})-\d+|\*)/(\d{1,18}|\*)")
 
 
 class Withheld(Unobtainable):
-    """The platform gives the file only to those with leave."""
+    """The platform gives the file only to those with permission."""
 
 
 class _RetryAfter(FetchFailed):
@@ -100,7 +100,10 @@ class Transfer:
 
     @asynccontextmanager
     async def _answer(self, headers: dict[str, str]) -> AsyncIterator[tuple[str, ClientResponse]]:
-        """It starts from the platform's address each time, since a signed one expires. No secret is sent."""
+        """Yield the final URL and its response.
+
+        Each call starts from the platform's address, since a signed one expires. No secret is sent.
+        """
         url = urls.resolve(self._file.platform_url)
         if url is None:
             raise Unobtainable("The platform gives no web address for it.")
@@ -126,7 +129,7 @@ class Transfer:
                     out.flush()
                     part.size += len(chunk)
                     if self._file.size is not None and part.size > self._file.size + MAX_EXCESS:
-                        return  # It will not pass for the listed file.
+                        return  # Too large to be the listed file.
                     patience.reschedule(deadline := deadline + len(chunk) / SLOWEST_BYTES_A_SECOND)
 
     async def _failure(self, url: str, response: ClientResponse) -> Exception:
@@ -174,6 +177,9 @@ def _continues(
 
 
 def _expected_unframed(file: DatasetFile, response: ClientResponse) -> int:
-    """An answer with neither a length nor chunks ends as a broken one does; only the listed size tells."""
+    """Return the size to expect of a response with no length and no chunks, or else 0.
+
+    Only the listed size shows whether such a response broke off.
+    """
     is_framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
     return 0 if is_framed or _encoding(response) else file.size or 0

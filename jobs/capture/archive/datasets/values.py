@@ -1,4 +1,4 @@
-"""The values in platforms' records and addresses, brought to one form."""
+"""Normalises the values in platforms' records and addresses."""
 
 import re
 from datetime import datetime
@@ -36,7 +36,7 @@ def lines(values: Any) -> list[str]:
 
 
 def plain_text(html: Any) -> str | None:
-    """Of one piece of HTML, or of a list of them."""
+    """Return the text of a piece of HTML, or of a list of them."""
     source = " ".join(lines(listed(html)))[:MAX_TEXT_CHARS]
     tree = LexborHTMLParser(_BLOCK.sub(" <", source))
     tree.strip_tags(["script", "style"])
@@ -44,7 +44,7 @@ def plain_text(html: Any) -> str | None:
 
 
 def moment(value: Any) -> datetime | None:
-    """A bare year or month counts from its first day."""
+    """Parse a date. A bare year or month counts from its first day."""
     text = str(value or "").strip()
     return parse_iso(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
 
@@ -54,7 +54,7 @@ def byte_count(value: Any) -> int | None:
 
 
 def digest(algorithm: Any, value: Any) -> dict[str, Any]:
-    """The field of a `DatasetFile` that holds it, if there is one."""
+    """Return the checksum as a `DatasetFile` field, or nothing if the algorithm is unknown."""
     name = str(algorithm).lower().replace("-", "")
     return {name: str(value).strip().lower()} if value and name in _DIGESTS else {}
 
@@ -64,7 +64,10 @@ def given(**values: Any) -> dict[str, Any]:
 
 
 def path_under(base: str, url: str) -> str | None:
-    """The rest of the path, still quoted, of a URL under a base. The scheme and `www.` do not count."""
+    """Return the rest of the URL's path, still quoted, if it lies under `base`.
+
+    The scheme and `www.` are ignored.
+    """
     root, parts = urlsplit(urls.resolve(base) or base), urlsplit(url)
     prefix = root.path.rstrip("/")
     same_host = root.netloc.removeprefix("www.") == parts.netloc.removeprefix("www.")
@@ -80,13 +83,13 @@ def doi_in(url: str) -> str | None:
 
 
 def cited_dois(request: Request) -> list[str]:
-    """Those that the landing page gives as its own."""
+    """Return the DOIs that the landing page gives as its own."""
     tags = (tag for name in ("citation_doi", "dc.identifier") for tag in request.citation.get(name, []))
     return [found[0] for tag in tags if (found := re.search(r"10\.\d{4,9}/\S+", tag))]
 
 
 def open_listing(manifest: Manifest, raw: Any) -> Listing:
-    """Refuses a dataset of which nothing can be had."""
+    """Return the listing, unless the dataset has no file that can be fetched."""
     # Values of the wrong type would otherwise be kept, and the entry could never be read again.
     msgspec.convert(storable_json(msgspec.to_builtins(manifest)), Manifest)
     if not manifest.files:

@@ -36,7 +36,7 @@ _PROXIED = "[protocol~='^(https?|m3u8(_native)?|http_dash_segments)$']"
 _NO_MEDIA = re.compile(
     r"\bno (video|media|audio)|not (contain|have|find) (a |any )?(video|media|audio)", re.I
 )
-# What yt-dlp says of media that it has found, and cannot offer.
+# yt-dlp's messages for media that it has found but cannot download.
 _WITHHELD = re.compile(r"\bDRM\b|format is not available|\bthis (video|track|episode|live)", re.I)
 _LIVE = "It is a live stream, or has yet to begin; archive it once it has ended."
 _replies = os.fdopen(os.dup(1), "w")
@@ -111,7 +111,10 @@ def _is_live(ydl: Any, info: Info) -> bool:
 
 
 def _is_other_file(info: Info) -> bool:
-    """Extractors of sites that host any file offer a picture or a PDF as if it were a video."""
+    """Whether the result is a file that is not media.
+
+    Extractors for file hosts offer a picture or a PDF as a video.
+    """
     extension = (info.get("ext") or "").lower()
     if extension in (*MEDIA_EXTENSIONS.video, *MEDIA_EXTENSIONS.audio, "ts"):
         return False

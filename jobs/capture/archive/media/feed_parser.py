@@ -26,7 +26,10 @@ class Feed(NamedTuple):
 
 
 def is_feed(start: bytes) -> bool:
-    """Servers give feeds all manner of media types, so the content decides."""
+    """Whether these first bytes begin a feed.
+
+    The content decides, since servers give feeds any media type.
+    """
     text = decode(start, effective_charset(start, None))
     root = _ROOT.match(text)
     return root is not None and (root[1] != "RDF" or "purl.org/rss/" in text)

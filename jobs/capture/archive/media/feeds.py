@@ -1,4 +1,4 @@
-"""An RSS or Atom feed as a parent entry, and the files that its items enclose."""
+"""Archives an RSS or Atom feed as a parent entry, and the files that its items enclose."""
 
 import asyncio
 import json
@@ -75,7 +75,10 @@ class FeedArchiver(Archiver):
 
 
 class EnclosureArchiver(Archiver):
-    """An enclosure is the file itself, so yt-dlp has nothing to find; the feed says what it is."""
+    """Archives a feed item's enclosure.
+
+    That is the file itself, so yt-dlp is not needed, and the feed gives the metadata.
+    """
 
     kind = ArchiveKind.MEDIA
 

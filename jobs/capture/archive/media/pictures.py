@@ -1,4 +1,4 @@
-"""Covers and thumbnails. An entry is kept even when its picture cannot be."""
+"""Downloads covers and thumbnails. An entry is kept even if its picture cannot be fetched."""
 
 from pathlib import PurePosixPath
 from urllib.parse import urlsplit

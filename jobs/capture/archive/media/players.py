@@ -1,4 +1,4 @@
-"""Whether a page is there to play something, or only has a player in it. It runs in parser processes."""
+"""Tells a page made to play media from one that merely has a player. It runs in parser processes."""
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -7,7 +7,7 @@ from app.index.documents.charset import decode, effective_charset
 _AROUND = "script, style, template, nav, aside, footer, body > header, form, #comments, .comments"
 _MAX_LEAD_CHARS = 200
 _MAX_TEXT_CHARS = 700
-_MAX_PROSE_CHARS = 250  # In three or more paragraphs.
+_MAX_PROSE_CHARS = 250  # The limit for a page of three or more paragraphs.
 
 
 def is_player_page(payload: bytes, charset: str | None) -> bool:

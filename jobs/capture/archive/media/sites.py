@@ -1,4 +1,4 @@
-"""Which addresses yt-dlp has an extractor for, told without a request. It runs in parser processes."""
+"""Tells, without a request, which addresses yt-dlp has an extractor for. It runs in parser processes."""
 
 import re
 import sys
@@ -18,7 +18,7 @@ class KnownMedia(NamedTuple):
 
 
 def keep_out_copyleft() -> None:
-    """yt-dlp imports mutagen, which is under the GPL, wherever it is installed."""
+    """Keep yt-dlp from importing mutagen, which is under the GPL, where that is installed."""
     sys.modules["mutagen"] = None  # type: ignore[assignment]
 
 
@@ -35,7 +35,8 @@ def recognise(url: str) -> KnownMedia | None:
     key = extractor.ie_key()
     if key == "Generic" or not extractor.working():
         return None
-    if not extractor.IE_NAME.lower().startswith("youtube"):  # Not by its key, which Wayback's shares.
+    # By name, since the Wayback extractor's key starts with "Youtube" too.
+    if not extractor.IE_NAME.lower().startswith("youtube"):
         return KnownMedia(url, None)
     query = parse_qs(urlsplit(url).query)
     in_path = _YOUTUBE_VIDEO.search(url.partition("?")[0])

@@ -1,4 +1,4 @@
-"""The words of a subtitle file: WebVTT, SubRip, SubStation or TTML. It runs in parser processes."""
+"""Extracts the words of a WebVTT, SubRip, SubStation or TTML file. It runs in parser processes."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Video and audio, and lists of them: on the sites that yt-dlp knows, and on pages made to play them."""
+"""Archives video, audio and playlists, from sites that yt-dlp knows and from pages made to play media."""
 
 import asyncio
 import mimetypes
@@ -29,7 +29,7 @@ _STREAMS = ("application/vnd.apple.mpegurl", "application/x-mpegurl", "applicati
 
 
 class MediaArchiver(Archiver):
-    """That yt-dlp knows a site does not show that an address has media, so the page is kept in any case."""
+    """Archives media together with its page, since an address on a site that yt-dlp knows may have no media."""
 
     kind = ArchiveKind.MEDIA
 
@@ -52,10 +52,10 @@ class MediaArchiver(Archiver):
         if not (known or _is_listed(task)):
             reply = require_success((await task.landing())[-1])
             if (reply.media_type or "").startswith(("video/", "audio/")) and not is_stream(reply):
-                return await FileArchiver().archive(task)  # It is here already.
+                return await FileArchiver().archive(task)  # The file has been fetched already.
             known, url = await _known_landing(task), reply.exchange.url
         url = known.url if known else url
-        if _is_listed(task):  # What listed it has its page.
+        if _is_listed(task):  # The parent entry has the page.
             media, _ = await _media(task, url, known)
             return _beside_page(media) if task.hints.get("hasPage") else media
         spent = task.byte_limit.spent
@@ -73,7 +73,7 @@ def _is_listed(task: Task) -> bool:
 
 
 async def _media(task: Task, url: str, known: KnownMedia | None) -> tuple[Archived, set[str]]:
-    """What yt-dlp finds at the address, and the URLs that its bytes have."""
+    """Return what yt-dlp finds at the address, and the URLs of the media files themselves."""
     fetched = await ytdlp.fetch(task, task.hints.get("address") or url, task.hints.get("index"))
     url, infos = urls.page_url(url), filter(None, [fetched.info, *fetched.info.get("entries", ())])
     sources = {one["url"] for info in infos for one in [info, *(info.get("formats") or ())] if "url" in one}
@@ -132,7 +132,7 @@ def _is_playable(url: str) -> bool:
 
 
 async def _answer(task: Task) -> Reply | None:
-    """The landing page, if the site gave it. yt-dlp may get an answer where Perdure gets none."""
+    """Return the landing page, or None if it failed. yt-dlp may get an answer where Perdure gets none."""
     try:
         return require_success((await task.landing())[-1])
     except PerdureError:
@@ -150,7 +150,7 @@ async def _known(task: Task, url: str) -> KnownMedia | None:
 
 
 async def _known_landing(task: Task) -> KnownMedia | None:
-    """Where a short link leads."""
+    """Return the known site that the address redirects to, as a short link does."""
     chain = await task.landing()
     if len(chain) > 1 and await asyncio.to_thread(is_html, chain[-1]):
         return await _known(task, chain[-1].exchange.url)
@@ -167,7 +167,7 @@ async def _judged(
     judge: Callable[[bytes, str | None], bool],
     sign: re.Pattern[bytes] | None = None,
 ) -> bool:
-    """A page without the `sign` is spared the parsing."""
+    """Apply `judge` to the page in a parser process. A page that does not match `sign` is not parsed."""
     payload = await asyncio.to_thread(lambda: is_html(reply) and leading(reply.content(), MAX_PAYLOAD_BYTES))
     if not payload or (sign and not sign.search(payload)):
         return False

@@ -23,7 +23,7 @@ from app.infra.storage.disk_space import NO_ROOM
 from jobs.capture.archive.statuses import Unobtainable
 from jobs.capture.archive.task import Task
 
-PATIENCE_SECONDS = 900  # Every byte that arrives earns more.
+PATIENCE_SECONDS = 900  # Every byte that arrives extends this.
 
 _INHERITED = ("PATH", "LANG", "LC_ALL", "PYTHONPATH", "LD_LIBRARY_PATH", "SSL_CERT_FILE", "SSL_CERT_DIR")
 _OUTCOME = "outcome.json"
@@ -35,18 +35,21 @@ class NothingFound(Unobtainable):
 
 @dataclass
 class Fetched:
-    """A list has `entries` in its info, and no files. The files' names are within `folder`."""
+    """What yt-dlp fetched, with file names relative to `folder`.
+
+    A playlist has `entries` in its info, and no files.
+    """
 
     folder: Path
     info: dict[str, Any]
     media: str | None = None
-    file_url: str | None = None  # Of what the site offers, if that is neither video nor audio.
+    file_url: str | None = None  # Set if the site offers a file that is neither video nor audio.
     thumbnail: str | None = None
     subtitles: dict[str, str] = field(default_factory=dict)
 
 
 async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
-    """With an `index`, it takes that one of the several that the address holds."""
+    """Run yt-dlp on the address. With an `index`, it takes only that one of the address's several items."""
     folder, spent = task.folder / "media", task.byte_limit.spent
     folder.mkdir()
     environment = await asyncio.to_thread(_environment, folder)
@@ -79,7 +82,7 @@ async def fetch(task: Task, url: str, index: int | None = None) -> Fetched:
 
 
 def _environment(folder: Path) -> dict[str, str]:
-    """None of Perdure's secrets, and nothing that would exempt a host from the proxy."""
+    """Return yt-dlp's environment, without Perdure's secrets or anything that would exempt a host from the proxy."""
     environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
     if ca_file := settings().ca_file:
         (folder / "authorities.pem").write_bytes(bundle(ca_file))
@@ -88,7 +91,7 @@ def _environment(folder: Path) -> dict[str, str]:
 
 
 async def _follow(task: Task, process: Process, request: dict[str, Any]) -> list[str]:
-    """Reports progress until the process ends, and gives its first warnings."""
+    """Send the request and report progress until the process ends. Returns its first warnings."""
     assert process.stdin and process.stdout
     process.stdin.write(json.dumps(request).encode() + b"\n")
     started, spent, room = time.monotonic(), task.byte_limit.spent, task.byte_limit.left

@@ -1,1 +1,1 @@
-"""A post or thread on X, as one entry."""
+"""Archives a post or thread on X as one entry."""

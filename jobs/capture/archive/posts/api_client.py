@@ -27,7 +27,7 @@ class Gone(Unobtainable):
 async def ask(
     task: Task, url: str, path: str, headers: Mapping[str, str] | None = None
 ) -> tuple[Json, File] | None:
-    """None if there is no such thing."""
+    """Return the JSON and the file that keeps it, or None if the service has no such thing."""
     async with task.follow_redirects(url, headers=headers, max_bytes=MAX_ANSWER_BYTES) as chain:
         reply = chain[-1]
         if reply.status in (404, 410):

@@ -1,4 +1,4 @@
-"""Downloads the media and avatars of posts, and says of each post what a frontend needs to draw it."""
+"""Downloads the media and avatars of posts, and builds the metadata from which a frontend draws each post."""
 
 import mimetypes
 import re
@@ -67,7 +67,10 @@ class Attachments:
         url: str | None,
         smaller: str | None = None,
     ) -> str | None:
-        """The path of what was kept, if anything was."""
+        """Download the file once, falling back on the `smaller` copy.
+
+        Returns its path, or None if it failed.
+        """
         if stem not in self._paths:
             self._paths[stem] = None
             with self._thread.tolerate(what, post.id):

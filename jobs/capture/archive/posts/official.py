@@ -32,7 +32,7 @@ async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
 
 
 async def by_the_author(task: Task, post: Post) -> AsyncIterator[tuple[list[Post], File]]:
-    """The author's replies to themselves in the post's conversation. X gives the newest page first."""
+    """Yield pages of the author's replies to themselves in the post's conversation, newest first."""
     handle = post.author.handle
     query = {
         # Without `to:`, the author's answers to other people would use up the pages.

@@ -1,4 +1,4 @@
-"""A post, whichever of X's services told of it."""
+"""The model of a post, which both of X's services are read into, and the addresses of posts."""
 
 import html
 import re
@@ -49,7 +49,10 @@ class Post(BaseModel):
 
 
 def readable(text: str, links: Iterable[Json], media_links: Iterable[Json]) -> str:
-    """The text as its author typed it: X escapes it, shortens its links and appends one for its media."""
+    """Return the text as its author typed it.
+
+    X escapes it, shortens its links and appends one for its media.
+    """
     targets: dict[str, str] = {link["url"]: link.get("expanded_url") or link["url"] for link in links}
     targets |= {link.get("url", ""): "" for link in media_links}
     text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), with_sound_references(text))

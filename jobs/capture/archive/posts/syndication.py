@@ -14,7 +14,7 @@ _DIGITS = string.digits + string.ascii_lowercase
 
 
 async def look_up(task: Task, id: str) -> tuple[list[Post], File]:
-    """The post, then those that came with it: the one that it answers, and those quoted."""
+    """Return the post, followed by any that came with it: its parent, and the one that it quotes."""
     base = settings().x_syndication_url.rstrip("/")
     answered = await ask(task, f"{base}/tweet-result?id={id}&lang=en&token={token(id)}", f"raw/{id}.json")
     if answered is None:

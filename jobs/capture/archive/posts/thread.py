@@ -21,11 +21,14 @@ class Thread:
         self.missing: list[dict[str, str]] = []
         self._asked: dict[str, Post] = {}
         self._embedded: dict[str, Post] = {}
-        # X charges for each post read, which a stranger must not be able to cause.
+        # X charges for each post read, so anonymous submissions do not use the token.
         self._has_token = bool(settings().x_bearer_token) and not task.plan.is_public_submission
 
     async def gather(self, id: str) -> Post:
-        """Gives the post that was asked for. Only its absence is a failure."""
+        """Gather the thread, and return the post that was asked for.
+
+        It fails only if that post cannot be read.
+        """
         post = await self._read(id)
         self.posts = [post]
         await self._walk_up()
@@ -42,7 +45,7 @@ class Thread:
 
     @contextmanager
     def tolerate(self, what: str, post_id: str) -> Iterator[None]:
-        """Notes a failure and carries on, unless the item has outgrown its limit."""
+        """Record a failure as a missing part and carry on, unless the item has exceeded its byte limit."""
         try:
             yield
         except PerdureError as error:
@@ -65,7 +68,10 @@ class Thread:
                 self.posts.insert(0, await self._read_parent(id))
 
     async def _read_parent(self, id: str) -> Post:
-        """The copy that came with its reply is the second choice, since it lacks its own quote."""
+        """Read a parent post.
+
+        The copy embedded in its reply is only a fallback, since it lacks its own quote.
+        """
         try:
             return await self._read(id)
         except PerdureError:
