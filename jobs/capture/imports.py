@@ -1,3 +1,5 @@
+"""The first step of an import, whose files were stored before its job was queued."""
+
 from app.core.jobs.models import JobItem, JobItemStatus
 from jobs.worker.context import JobContext, JobFailed
 

@@ -23,7 +23,7 @@ from app.api.ranges import asked_range
 from app.capture.archive.lists import read_list
 from app.capture.archive.locators import address_of
 from app.capture.datasets.manifest import DatasetFile, Manifest
-from app.capture.harvest.review import checked_correction
+from app.capture.harvest.corrections import checked_correction
 from app.capture.sources.declarations import read_declarations
 from app.cli.flags import JsonObject
 from app.core.entries.paths import distinct_path

@@ -8,7 +8,7 @@ import pytest
 
 from app.capture.archive.lists import parse_list
 from app.capture.datasets.manifest import DatasetFile
-from app.capture.harvest.review import checked_correction
+from app.capture.harvest.corrections import checked_correction
 from app.capture.sources.declarations import read_declarations
 from app.cli.commands.users import _new_password
 from app.cli.flags import JsonObject

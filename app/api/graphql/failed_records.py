@@ -17,6 +17,7 @@ from app.api.graphql.kit.pydantic_types import expected_of, input_type, optional
 from app.api.graphql.kit.scalars import Json
 from app.api.graphql.sources import SourceFilter
 from app.api.parameters import integer_id, uuid_id
+from app.capture.harvest.corrections import text_of
 from app.capture.harvest.models import FailedRecord, FailedRecordStatus
 from app.capture.harvest.review import (
     RecordFilter,
@@ -24,7 +25,6 @@ from app.capture.harvest.review import (
     find_failed_record,
     list_failed_records,
     refetch_records,
-    text_of,
 )
 from app.core.accounts.models import User
 from app.core.entries.models import Entry

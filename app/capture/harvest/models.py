@@ -1,3 +1,5 @@
+"""The table of records that harvests failed on."""
+
 from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any

@@ -51,7 +51,8 @@ async def list_(
 @click.argument("record_id", metavar="ID", type=_ID)
 async def show(record_id: int) -> None:
     """Show why a record failed, and what was received."""
-    from app.capture.harvest.review import get_failed_record, text_of
+    from app.capture.harvest.corrections import text_of
+    from app.capture.harvest.review import get_failed_record
     from app.cli.runner import administrator
     from app.core.accounts.models import User
 
@@ -117,7 +118,8 @@ async def refetch(ids: tuple[int, ...], entry: UUID | None, detach: bool) -> int
 @flags.detach
 async def correct(record_id: int, file: BinaryIO, detach: bool) -> int:
     """Store the XML in FILE in a failed record's place. The original is kept."""
-    from app.capture.harvest.review import MAX_BYTES, correct_record
+    from app.capture.harvest.corrections import MAX_BYTES
+    from app.capture.harvest.review import correct_record
     from app.cli.job_runner import run_job
 
     xml = file.read(MAX_BYTES + 1)

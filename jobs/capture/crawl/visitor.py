@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from msgspec.structs import replace
-
 from app.capture.crawl.options import CrawlOptions, CrawlScope
 from app.core.jobs.models import JobItemStatus
 from app.formats.warc.record import Original
@@ -17,6 +15,7 @@ from app.infra.parsers.batches import Grouping
 from app.infra.parsers.pool import ParserPool
 from app.infra.storage.store import blob_path
 from jobs.capture.crawl import start_urls
+from jobs.capture.crawl.cookie_gates import CookieGates
 from jobs.capture.crawl.dedup import EarlierCapture, links_cache_key, same_payload
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.extraction import Fetched, links_and_documents
@@ -37,8 +36,6 @@ _CUT = {
     "time": "It took longer than the limit for one response, and only its start is kept.",
     "disconnect": "The connection broke, and only its start is kept.",
 }
-
-_REMEMBERED = 5000
 
 
 class Visitor:
@@ -237,27 +234,3 @@ def _error_kind_of(error: PerdureError) -> ErrorKind | None:
     if not isinstance(error, FetchFailed) or error.final:
         return None
     return ErrorKind.TIMEOUT if error.timed_out else ErrorKind.ERROR
-
-
-class CookieGates:
-    def __init__(self) -> None:
-        # For each redirected page's URL: its target, and where it was sent.
-        self._turned_away: dict[str, tuple[Target, str]] = {}
-        self._gates: set[str] = set()
-
-    def second_tries(self, source: Target, onward: Target, sets_cookie: bool) -> list[Target]:
-        """Return the pages to fetch again, now that `source` redirects to `onward`."""
-        if not source.via.redirects:
-            if onward.url in self._gates:
-                return [_again(source, onward.url)]
-            if len(self._turned_away) >= _REMEMBERED:
-                del self._turned_away[next(iter(self._turned_away))]
-            self._turned_away[source.url] = source, onward.url
-        elif sets_cookie and onward.url in self._turned_away and len(self._gates) < _REMEMBERED:
-            self._gates.add(source.url)
-            return [_again(page, to) for page, to in self._turned_away.values() if to == source.url]
-        return []
-
-
-def _again(page: Target, gate: str) -> Target:
-    return Target(page.url, replace(page.via, redirects=(page.url, gate), got_cookie=True))

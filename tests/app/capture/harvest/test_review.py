@@ -2,8 +2,9 @@ import asyncio
 
 import pytest
 
+from app.capture.harvest.corrections import checked_correction
 from app.capture.harvest.models import FailedRecord
-from app.capture.harvest.review import checked_correction, correct_record
+from app.capture.harvest.review import correct_record
 from app.capture.runs.harvest import start_harvest
 from app.cli.progress import tally
 from app.core.entries.models import Entry

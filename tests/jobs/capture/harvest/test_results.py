@@ -44,7 +44,7 @@ def harvest(admin, parsers):
                 visibility=Visibility.PRIVATE,
             )
             make_folder(context.folder)
-            recorder = Recorder(context.folder, f"attempt-{run.job.attempt}", {})
+            recorder = Recorder(context.folder, f"attempt-{context.job.attempt}", {})
             for identifier, xml in records.items():
                 url = f"http://a.test/?id={identifier}"
                 await (
