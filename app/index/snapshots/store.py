@@ -52,6 +52,8 @@ async def write_captures(origin: Origin, rows: Sequence[CaptureRow], job_id: int
         return
     await reuse_plans()
     values = [[getattr(row, name) for row in rows] for name in CAPTURE_COLUMNS]
+    # `unnest` pads a short array with nulls, so a column that holds nothing else need not be encoded.
+    values = [[] if column.count(None) == len(rows) else column for column in values]
     if len(await fetch(SQL["captures"], *origin, *values)) < len(rows):
         raise Conflict(
             "The ids of this file's records collide with another file's; import it under another name."
