@@ -13,7 +13,7 @@ from app.infra.embedded.postgres import Postgres
 
 USER = """
 import pathlib, sys
-from app.embedded.services import EmbeddedServices
+from app.infra.embedded.services import EmbeddedServices
 with EmbeddedServices(pathlib.Path(sys.argv[1])) as services:
     print(services.database_url, services.redis_url, flush=True)
     sys.stdin.read()

@@ -4,7 +4,7 @@ import sys
 
 SCRIPT = """
 import logging, warnings
-from app.logs import configure_logging, on_behalf_of, request_id
+from app.infra.logs import configure_logging, on_behalf_of, request_id
 configure_logging("info", "json")
 with on_behalf_of(8, 7):
     logging.info("odd", extra={"text": "two\\nlines\\udc80", "rate": float("nan"), "level": "mine"})

@@ -13,8 +13,8 @@ from tests.support.workers import until
 NOON = "Wed, 21 Oct 2015 12:00:00 GMT"
 OTHER_PROCESS = """
 import asyncio
-from app.network.pacing import Pacer
-from app.runtime import open_archive
+from app.infra.network.politeness import Pacer
+from app.operations.runtime import open_archive
 
 async def main():
     async with open_archive():
