@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.capture.crawl.monitor_options import MonitorOptions
-from app.capture.crawl.zimit import refuse_for_zimit
+from app.capture.crawl.zimit import refuse_unsupported
 from app.core.jobs.names import TEMPLATE_PATTERN
 from app.core.jobs.policy import ErrorPolicy
 from app.core.visibility import Visibility
@@ -104,10 +104,19 @@ class CrawlOptions(MonitorOptions, ErrorPolicy):
     )
     zim: bool = Field(False, description="Build a ZIM afterwards, for reading offline.")
 
+    def refuse_for_zimit(self) -> None:
+        """Raise Invalid for an option that the zimit engine cannot honour."""
+        for name in ("max_response_bytes", "max_response_seconds"):
+            if getattr(self, name) != CrawlOptions.model_fields[name].default:
+                raise Invalid(
+                    f"The zimit engine cannot honour {name}; drop it, or use the built-in one.", name
+                )
+        refuse_unsupported(self.include, self.exclude, self.zimit_arguments)
+
     def refuse_contradictions(self) -> None:
         super().refuse_contradictions()
         if self.engine is CrawlEngine.ZIMIT:
-            refuse_for_zimit(self)
+            self.refuse_for_zimit()
         elif self.zimit_arguments:
             raise Invalid(
                 "zimit_arguments needs the engine ZIMIT; drop them, or choose it.", "zimit_arguments"

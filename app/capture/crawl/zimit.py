@@ -1,14 +1,10 @@
 """Checks which options the zimit engine can honour, when a crawl is queued and again when it runs."""
 
 import re
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from app.infra.errors import Invalid
 from app.infra.settings import settings
-
-if TYPE_CHECKING:
-    from app.capture.crawl.options import CrawlOptions
 
 # Flags that Perdure sets itself: progress, resuming and storing depend on them. Hyphens are ignored.
 _OURS = {"cwd", "collection", "c", "config", "savestate", "workers", "w", "logging", "loglevel", "logcontext"}
@@ -35,18 +31,16 @@ def flag_name(argument: str) -> str | None:
     return _ALIASES.get(name, name)
 
 
-def refuse_for_zimit(options: "CrawlOptions") -> None:
-    for name in ("max_response_bytes", "max_response_seconds"):
-        if getattr(options, name) != type(options).model_fields[name].default:
-            raise Invalid(f"The zimit engine cannot honour {name}; drop it, or use the built-in one.", name)
-    for name in ("include", "exclude"):
-        for pattern in getattr(options, name):
+def refuse_unsupported(include: list[str], exclude: list[str], arguments: list[str]) -> None:
+    """Raise Invalid for a pattern, an argument or a proxy that zimit cannot use."""
+    for name, patterns in (("include", include), ("exclude", exclude)):
+        for pattern in patterns:
             if found := _NOT_JAVASCRIPT.search(pattern):
                 raise Invalid(
                     f"zimit reads patterns as JavaScript, which has no {found[1]}; rewrite {pattern[:100]!r}.",
                     name,
                 )
-    for argument in options.zimit_arguments:
+    for argument in arguments:
         if flag_name(argument) in _OURS:
             flag = argument.partition("=")[0]
             raise Invalid(f"Perdure sets {flag} itself; drop it from zimit_arguments.", "zimit_arguments")

@@ -5,7 +5,7 @@ import socket
 from contextlib import suppress
 
 from app.capture.crawl.options import CrawlPlan
-from app.capture.crawl.zimit import refuse_credentials, refuse_for_zimit
+from app.capture.crawl.zimit import refuse_credentials
 from app.capture.runs.crawl import guard_for
 from app.core.entries.models import Entry
 from app.core.jobs import lifecycle
@@ -83,7 +83,7 @@ async def shut_down(context: JobContext) -> None:
 
 
 async def _check(context: JobContext, plan: CrawlPlan) -> None:
-    refuse_for_zimit(plan)
+    plan.refuse_for_zimit()
     if await login_for(context.job.source_id):
         raise refuse_credentials()
     guard = guard_for(plan, plan.start_urls)
