@@ -19,9 +19,9 @@ from app.infra.network.waits import Waits
 from app.infra.storage.disk_space import is_disk_full, shortage
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
-from jobs.capture.archive.archivers import archiver_for
 from jobs.capture.archive.byte_limit import ByteLimit
 from jobs.capture.archive.commits import commit_failure, commit_item
+from jobs.capture.archive.registry import archiver_for
 from jobs.capture.archive.task import Task, item_folder
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
