@@ -6,8 +6,11 @@ from collections.abc import Awaitable, Callable
 from contextlib import aclosing, suppress
 from typing import Any
 
+from msgspec.structs import asdict
+
 from app.capture.datasets.outcomes import DatasetOutcome
 from app.capture.datasets.queries import items_with_outcomes
+from app.capture.harvest.checkpoint import recovery_counts
 from app.capture.harvest.options import HarvestStrategy
 from app.capture.sources.destinations import destination_of
 from app.cli import output
@@ -187,7 +190,7 @@ def job_document(job: Job) -> dict[str, Any]:
         "waiting": job.waiting and job.waiting._asdict(),
         "notices": job.notices,
         "progress": {"done": job.done, "failed": job.failed, "total": job.total}
-        | ({"recovery": job.recovery} if job.recovery else {}),
+        | ({"recovery": asdict(recovery)} if (recovery := recovery_counts(job)) else {}),
         "createdAt": job.created_at,
         "startedAt": job.started_at,
         "finishedAt": job.finished_at,

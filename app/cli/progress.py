@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+from app.capture.harvest.checkpoint import recovery_counts
 from app.cli import output
 from app.core.jobs.models import HostWait, Job, JobStatus
 
@@ -19,8 +20,8 @@ def showing_progress() -> AbstractContextManager[Show]:
 
 def tally(job: Job) -> str:
     counts = f"{job.done:,} of {job.total:,} done" + (f", {job.failed:,} failed" if job.failed else "")
-    if (recovery := job.recovery) and recovery["made"]:
-        counts += f", {recovery['processed']:,} of {recovery['made']:,} recovery attempts processed"
+    if (recovery := recovery_counts(job)) and recovery.made:
+        counts += f", {recovery.processed:,} of {recovery.made:,} recovery attempts processed"
     return counts
 
 

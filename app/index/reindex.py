@@ -3,11 +3,13 @@
 from typing import Literal
 from uuid import UUID
 
+import msgspec
 from tortoise.expressions import RawSQL
 from tortoise.queryset import QuerySet
 
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Entry
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.models import Job, JobKind
 from app.core.jobs.submission import submit
 from app.core.sources.models import Source
@@ -16,6 +18,17 @@ from app.infra.db.sql import statements
 from app.infra.errors import Invalid, NotFound
 
 SQL = statements(__file__)
+
+
+class IndexCheckpoint(Checkpoint):
+    """What the INDEX stage of any job saves."""
+
+    last_file: int = 0  # The id of the last file that was given to a subjob.
+
+
+class UpgradeCheckpoint(IndexCheckpoint):
+    entries: list[UUID] = msgspec.field(default_factory=list)  # The batch in hand.
+    indexed: bool = False  # The batch is indexed, and has yet to be compared.
 
 
 async def start_rebuild(
@@ -45,7 +58,7 @@ def entries_of(job: Job) -> QuerySet[Entry]:
     if job.kind in (JobKind.RESTORE, JobKind.DELETE_SOURCE):
         return Entry.filter(id__in=RawSQL(SQL["restored"].format(job_id=int(job.id))))
     if job.kind is JobKind.UPGRADE:
-        return Entry.filter(id__in=job.checkpoint["entries"])
+        return Entry.filter(id__in=UpgradeCheckpoint.of(job).entries)
     if job.kind not in (JobKind.INDEX, JobKind.DIFF):
         return Entry.filter(job_id=job.id)
     if job.options["entry"]:

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
 
+import msgspec
 from tortoise.transactions import in_transaction
 
 from app.core.accounts.credentials import first_administrator
 from app.core.accounts.viewer import Viewer
 from app.core.entries.damage import known_damage
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.models import FINISHED, Job, JobItem, JobKind, JobStatus
 from app.core.jobs.submission import create_job, offer, submit
 from app.formats.ocfl.errors import NoRoot
@@ -58,6 +60,21 @@ class Counts(NamedTuple):
     faults: int = 0  # Those that remain.
     repaired: int = 0
     beyond_repair: int = 0  # Of those that remain.
+
+
+class VerifyCheckpoint(Checkpoint):
+    # The result for each side. A clean-up keeps these.
+    store: Counts = msgspec.field(default=Counts(), name="STORE")
+    copy: Counts = msgspec.field(default=Counts(), name="COPY")
+
+    # The last thing that each part of the check dealt with. Paths are in hexadecimal, as they need not be text.
+    blob: str = ""
+    entry: UUID | None = None
+    object: str | msgspec.UnsetType | None = msgspec.UNSET  # Unset until the root itself is checked.
+    borrower: str | None = None
+
+    def counts(self, side: Side) -> Counts:
+        return self.store if side is Side.STORE else self.copy
 
 
 class Verification(NamedTuple):
@@ -160,7 +177,7 @@ async def _last_of(side: Side) -> Verification | None:
         ended.filter(finished_at__gt=whole.finished_at) if whole and whole.finished_at else ended
     ).limit(100)
     found = [
-        Verification(side, job, *Counts(*job.checkpoint.get(side, ())))
+        Verification(side, job, *VerifyCheckpoint.of(job).counts(side))
         for job in filter(None, [*short, whole])
     ]
     told = [one for one in found if one.faults or one.job.status is not JobStatus.CANCELLED]

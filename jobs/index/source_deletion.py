@@ -8,6 +8,7 @@ from app.core.entries.deletion import condemn
 from app.core.entries.models import Entry
 from app.core.jobs.models import FINISHED, Job, JobItem, JobItemStatus
 from app.core.sources.models import Source
+from app.index.reindex import IndexCheckpoint
 from app.infra.db.sql import fetch
 from app.infra.storage.store import job_folder
 from jobs.index.deletion import SQL, clear_up, delete_family, remove_derived
@@ -21,7 +22,8 @@ async def delete_source(context: JobContext) -> None:
     if source := await Source.get_or_none(id=source_id):
         async with context.transaction() as advance:
             await _require_as_accepted(context.job, source)
-            advance.checkpoint["last_file"] = 0  # An earlier try may have indexed some entries.
+            # An earlier try may have indexed some entries.
+            advance.checkpoint(IndexCheckpoint).last_file = 0
             if heir_id:
                 advance.total = (
                     context.job.done + await Entry.filter(source_id=source_id).count() - context.job.total

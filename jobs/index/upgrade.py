@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from app.index.changes.timelines import mark_stale
+from app.index.reindex import UpgradeCheckpoint
 from app.index.snapshots.revisits import follow_originals
 from app.index.upgrade import count_outdated, mark_upgraded, next_outdated, upgraded_borrowers
 from jobs.index.changes.steps import compare_pages
@@ -16,7 +17,7 @@ BATCH_BYTES = 2_000_000_000
 async def upgrade(context: JobContext) -> None:
     """Each batch is recorded as it ends, so even a cancelled upgrade is not done twice."""
     while entries := await _batch(context):
-        if not context.job.checkpoint["indexed"]:
+        if not UpgradeCheckpoint.of(context.job).indexed:
             await index_again(context)
             for entry_id in await upgraded_borrowers(entries):
                 async with context.transaction():
@@ -25,11 +26,11 @@ async def upgrade(context: JobContext) -> None:
                 async with context.transaction():
                     await mark_stale(context.job.id, None, entry_id)
             async with context.transaction() as advance:
-                advance.checkpoint["indexed"] = True
+                advance.checkpoint(UpgradeCheckpoint).indexed = True
         await compare_pages(context)
         async with context.transaction() as advance:
             await mark_upgraded(entries)
-            advance.done, advance.checkpoint["entries"] = len(entries), []
+            advance.done, advance.checkpoint(UpgradeCheckpoint).entries = len(entries), []
     if waiting := await count_outdated():
         await context.notice(
             "entries_waiting",
@@ -38,10 +39,11 @@ async def upgrade(context: JobContext) -> None:
 
 
 async def _batch(context: JobContext) -> list[UUID]:
-    if not context.job.checkpoint.get("entries"):
+    if not UpgradeCheckpoint.of(context.job).entries:
         async with context.transaction() as advance:
             entries = await next_outdated(BATCH_ENTRIES, BATCH_BYTES)
-            advance.checkpoint.update(entries=list(map(str, entries)), last_file=0, indexed=False)
+            change = advance.checkpoint(UpgradeCheckpoint)
+            change.entries, change.last_file, change.indexed = entries, 0, False
             if not context.job.total:
                 advance.total = await count_outdated()
-    return list(map(UUID, context.job.checkpoint["entries"]))
+    return UpgradeCheckpoint.of(context.job).entries

@@ -4,6 +4,7 @@ import asyncio
 from pathlib import Path
 from uuid import UUID
 
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.items import add_failures
 from app.core.jobs.lifecycle import count_for
 from app.core.jobs.models import Job, JobKind
@@ -20,6 +21,11 @@ from jobs.worker.subjobs import finish_subjobs
 
 SUBJOB_OBJECTS = 16
 _LISTED_AT_ONCE = 2000
+
+
+class ReplicateCheckpoint(Checkpoint):
+    next: str = "0" * 32  # The first object id, in hexadecimal, that no subjob has been given.
+    counted: bool = False  # This subjob's results have been added to its parent.
 
 
 async def replicate(context: JobContext) -> None:
@@ -41,17 +47,17 @@ async def replicate(context: JobContext) -> None:
 
 async def _create_subjobs(context: JobContext, root: StorageRoot) -> None:
     listed = due_objects if context.job.options.get("automatic") else all_objects
-    while keys := await listed(UUID(context.job.checkpoint.get("next", "0" * 32)), _LISTED_AT_ONCE):
+    while keys := await listed(UUID(ReplicateCheckpoint.of(context.job).next), _LISTED_AT_ONCE):
         subjobs = (keys[at : at + SUBJOB_OBJECTS] for at in range(0, len(keys), SUBJOB_OBJECTS))
         options = ({"root": str(root.path), "objects": list(map(str, subjob))} for subjob in subjobs)
         async with context.transaction() as advance:
             await create_subjobs(context.job.id, JobKind.REPLICATE, options)
             advance.total = len(keys)
-            advance.checkpoint["next"] = UUID(int=keys[-1].int + 1).hex
+            advance.checkpoint(ReplicateCheckpoint).next = UUID(int=keys[-1].int + 1).hex
 
 
 async def _copy_objects(context: JobContext, root: StorageRoot, parent_id: int) -> None:
-    if context.job.checkpoint.get("counted"):
+    if ReplicateCheckpoint.of(context.job).counted:
         return
     results = await gather_or_cancel(
         *(copy_object(root, UUID(key)) for key in context.job.options["objects"])
@@ -59,4 +65,4 @@ async def _copy_objects(context: JobContext, root: StorageRoot, parent_id: int) 
     async with context.transaction() as advance:
         failed = await add_failures(parent_id, [failure for failure in results if failure])
         await count_for(parent_id, done=results.count(None), failed=failed)
-        advance.checkpoint["counted"] = True
+        advance.checkpoint(ReplicateCheckpoint).counted = True

@@ -8,6 +8,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 from app.core.jobs import lifecycle
+from app.core.jobs.checkpoints import Checkpoint, assigned_keys
 from app.core.jobs.lifecycle import Advance, LeaseLost
 from app.core.jobs.models import JobRequest, JobStatus
 from app.core.jobs.submission import announce, offer
@@ -83,8 +84,8 @@ class Attempt:
         self._context.requested = await lifecycle.renew(self._job)
         async with self._context.transaction() as advance:
             advance.stage, advance.activity = step.stage, {}
-            if "waiting" in self._job.checkpoint:
-                advance.checkpoint["waiting"] = None
+            if Checkpoint.of(self._job).waiting:
+                advance.checkpoint(Checkpoint).waiting = None
         self._heed(step)
         waits = Waits()
         work = waits.start(step.work(self._context))
@@ -111,11 +112,13 @@ class Attempt:
             was_idle, self.is_idle = self.is_idle, is_long or sum(looks) > _LOOKS_KEPT / 2
             if self.is_idle and not was_idle:
                 self._on_idle()
-            told = [wait.host, wait.until and round(wait.until)] if wait and is_long and wait.host else None
-            if told != self._job.checkpoint.get("waiting"):
+            told = (wait.host, wait.until and round(wait.until)) if wait and is_long and wait.host else None
+            if told != Checkpoint.of(self._job).waiting:
                 with suppress(*CONNECTION_ERRORS):
-                    self._job.checkpoint["waiting"] = told
-                    await lifecycle.advance(self._job, Advance(checkpoint={"waiting": told}))
+                    advance = Advance()
+                    advance.checkpoint(Checkpoint).waiting = told
+                    self._job.checkpoint.update(assigned_keys(advance.changes))
+                    await lifecycle.advance(self._job, advance)
                     await announce(self._job.id)
 
     async def _keep_lease(self, step: Step) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from tortoise.transactions import in_transaction
 
 from app.core.jobs import lifecycle
+from app.core.jobs.checkpoints import assigned_keys
 from app.core.jobs.lifecycle import Advance
 from app.core.jobs.models import Job, JobRequest, JobStage
 from app.core.jobs.submission import announce
@@ -44,7 +45,7 @@ class JobContext:
             counts = await lifecycle.advance(self.job, advance)
         self.job.done, self.job.failed, self.job.total = counts
         self.job.stage = advance.stage or self.job.stage
-        self.job.checkpoint.update(advance.checkpoint)
+        self.job.checkpoint.update(assigned_keys(advance.changes))
         await announce(self.job.parent_id or self.job.id)
 
     async def log(self, name: str, message: str) -> None:

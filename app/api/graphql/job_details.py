@@ -7,6 +7,9 @@ import strawberry
 from app.api.graphql.entry_kinds import EntityKind, SourceKind
 from app.api.graphql.kit.fields import View, field, object_type, publish_enum, resolver
 from app.api.graphql.kit.scalars import BigInt
+from app.capture.archive.checkpoint import ArchiveCheckpoint
+from app.capture.crawl.checkpoint import CrawlCheckpoint
+from app.capture.harvest.checkpoint import recovery_counts
 from app.core.jobs.models import (
     CleanupStatus,
     HostWait,
@@ -101,11 +104,9 @@ class JobProgressType(View[Job]):
 
     @resolver("A harvest's recovery attempts; null for other kinds.")
     def recovery(self) -> HarvestRecovery | None:
-        counts = self.row.recovery
+        counts = recovery_counts(self.row)
         return (
-            HarvestRecovery(made=BigInt(counts["made"]), processed=BigInt(counts["processed"]))
-            if counts
-            else None
+            HarvestRecovery(made=BigInt(counts.made), processed=BigInt(counts.processed)) if counts else None
         )
 
     @resolver("How many things an ARCHIVE job was asked for; null for other kinds.")
@@ -114,7 +115,7 @@ class JobProgressType(View[Job]):
 
     @resolver("How many more those things listed. In `total`, a list counts as what it lists.")
     def discovered(self) -> int | None:
-        return self.row.checkpoint.get("discovered", 0) if self.row.kind is JobKind.ARCHIVE else None
+        return ArchiveCheckpoint.of(self.row).discovered if self.row.kind is JobKind.ARCHIVE else None
 
 
 @object_type("What a running job is doing at the moment.")
@@ -129,8 +130,8 @@ class JobActivityType(View[Job]):
 
     @resolver("The latest remedy that a crawl has tried against errors or a stall. `events` has them all.")
     def remedy(self) -> str | None:
-        remedy: str | None = self.row.checkpoint.get("treatment", {}).get("remedy")
-        return remedy
+        treatment = CrawlCheckpoint.of(self.row).treatment
+        return treatment.remedy if treatment else None
 
 
 @object_type("A job's wait for a host, during which it holds up no other job.")

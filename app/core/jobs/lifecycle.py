@@ -3,15 +3,18 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from asyncpg import Record
 
+from app.core.jobs.checkpoints import Checkpoint, assigned_keys
 from app.core.jobs.models import Job, JobEvent, JobRequest, JobStage, JobStatus
 from app.infra.db.sql import fetch, fetch_value, statements
 from app.infra.queue import broker
 from app.infra.settings import settings
 from app.infra.validation import storable
+
+C = TypeVar("C", bound=Checkpoint)
 
 SQL = statements(__file__)
 MAX_TAKEOVERS = 6
@@ -33,9 +36,14 @@ class Advance:
     done: int = 0
     failed: int = 0
     total: int = 0
-    checkpoint: dict[str, Any] = field(default_factory=dict)
+    changes: list[Checkpoint] = field(default_factory=list)
     activity: Mapping[str, Any] | None = None
     progressed: bool = False  # Work that is no item, yet shows that the job is not what kills its workers.
+
+    def checkpoint(self, kind: type[C]) -> C:
+        """Returns a blank checkpoint. The keys that are assigned to it commit with the transaction."""
+        self.changes.append(change := kind.change())
+        return change
 
 
 async def claim(job_id: int) -> Job | None:
@@ -67,7 +75,7 @@ async def renew(job: Job) -> JobRequest | None:
 
 async def advance(job: Job, by: Advance) -> Record:
     activity = None if by.activity is None else json.dumps(by.activity)
-    counts, checkpoint = (by.done, by.failed, by.total), json.dumps(by.checkpoint)
+    counts, checkpoint = (by.done, by.failed, by.total), json.dumps(assigned_keys(by.changes))
     return await _fenced("advance", job, by.stage, *counts, checkpoint, activity, by.progressed)
 
 

@@ -6,6 +6,7 @@ from uuid import UUID
 from tortoise import fields
 
 from app.core.entry_kinds import EntityKind, SourceKind
+from app.core.jobs.checkpoints import Checkpoint
 from app.infra.db.model import Model, optional_choice, optional_text
 
 if TYPE_CHECKING:
@@ -144,7 +145,7 @@ class Job(Model):
 
     @property
     def waiting(self) -> HostWait | None:
-        if self.status is not JobStatus.RUNNING or not (wait := self.checkpoint.get("waiting")):
+        if self.status is not JobStatus.RUNNING or not (wait := Checkpoint.of(self).waiting):
             return None
         host, until = wait
         return HostWait(host, datetime.fromtimestamp(until, UTC) if until else None)
@@ -152,19 +153,12 @@ class Job(Model):
     @property
     def notices(self) -> list[str]:
         """What it did not get, and anything else that its status does not say."""
-        return list(self.checkpoint.get("notices", ()))
-
-    @property
-    def recovery(self) -> dict[str, int] | None:
-        """A harvest's requests for single records: how many were `made`, and how many `processed`."""
-        counts = self.checkpoint.get("recovery") or {}
-        shown = {name: counts.get(name, 0) for name in ("made", "processed")}
-        return shown if self.kind is JobKind.HARVEST else None
+        return Checkpoint.of(self).notices
 
     @property
     def counts_since_retry(self) -> tuple[int, int]:
         """Done and failed, for the error policy: whoever retries a job has accepted its earlier failures."""
-        done, failed = self.checkpoint.get("retried_at") or (0, 0)
+        done, failed = Checkpoint.of(self).retried_at or (0, 0)
         return self.done - done, self.failed - failed
 
 

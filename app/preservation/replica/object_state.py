@@ -16,6 +16,7 @@ from tortoise.transactions import in_transaction
 
 from app.core.accounts.models import User
 from app.core.instance.service import instance_settings
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.models import Job, JobKind
 from app.core.sources.credentials import credential_names
 from app.core.sources.models import Source
@@ -95,7 +96,7 @@ class ObjectState:
             self.kept.update((fmt.JOB_FILE, fmt.ITEMS_FILE, fmt.EVENTS_FILE))
             return
         is_shared = job.kind is JobKind.ARCHIVE and job.options.get("requested") != 1
-        file_lost = bool(job.checkpoint.get("file_lost"))
+        file_lost = bool(Checkpoint.of(job).file_lost)
         outcome = None if is_shared else _of_model(fmt.JobOutcome, job, file_lost=file_lost)
         record = fmt.as_document(
             fmt.JobRecord(job.kind, job.name, job.owner_id, job.options, job.created_at, outcome)

@@ -13,6 +13,7 @@ from app.core.entries.creation import add_artifact
 from app.core.entries.garbage import release_artifacts, sweep_store
 from app.core.entries.models import Artifact, ArtifactRole, Entry
 from app.core.entries.paths import file_stem
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.items import Failure, add_failures
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import Job, JobItem
@@ -69,7 +70,7 @@ async def build_crawl_zim(context: JobContext) -> None:
             async with context.transaction() as advance:
                 reason = f"No ZIM was built. {error} `perdure zim {entry.id}` tries again."
                 await log_event(context.job.id, "zim_failed", reason)
-                advance.checkpoint["shortfall"] = context.job.checkpoint.get("shortfall") or reason
+                advance.checkpoint(Checkpoint).shortfall = Checkpoint.of(context.job).shortfall or reason
 
 
 async def _build(context: JobContext, entry: Entry, options: ZimOptions, count: Count) -> None:

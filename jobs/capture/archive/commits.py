@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app.capture.archive.checkpoint import ArchiveCheckpoint
 from app.capture.archive.items import NewItem, add_items
 from app.capture.datasets.outcomes import DatasetOutcome
 from app.core.entries.creation import add_artifact, create_entry
@@ -62,7 +63,7 @@ async def commit_item(task: Task, archived: Archived | AlreadyArchived) -> Perdu
         discovered = await add_items(item.job_id, children, item.id)
         advance.done, advance.total = (0, discovered - 1) if discovered else (1, 0)
         if discovered:
-            advance.checkpoint["discovered"] = await JobItem.filter(
+            advance.checkpoint(ArchiveCheckpoint).discovered = await JobItem.filter(
                 job_id=item.job_id, parent_id__gt=0
             ).count()
         if len(archived.children) > len(children):

@@ -6,6 +6,7 @@ import shutil
 from collections import Counter
 from typing import NamedTuple
 
+from app.capture.archive.checkpoint import ArchiveCheckpoint
 from app.capture.archive.options import ArchivePlan
 from app.core.jobs.lifecycle import LeaseLost
 from app.core.jobs.models import Job, JobItem, JobItemStatus
@@ -55,7 +56,7 @@ class _Scheduler:
         while len(picked) < room:
             hosts = Counter(one.host for one in busy + picked)
             full = sorted(host for host, count in hosts.items() if count >= AT_ONCE)
-            search = full, self._job.checkpoint.get("discovered")
+            search = full, ArchiveCheckpoint.of(self._job).discovered
             if busy and search == self._empty_search:
                 break
             taken = [one.item.id for one in busy + picked]
@@ -74,7 +75,7 @@ async def archive_items(context: JobContext) -> None:
     if job.failed and not job.done and job.failed == job.total:  # The last try got nothing.
         async with context.transaction() as advance:
             advance.failed = -await failed.update(status=JobItemStatus.PENDING)
-            advance.checkpoint["retried_at"] = None
+            advance.checkpoint(ArchiveCheckpoint).retried_at = None
     async with HttpClient(AddressGuard(plan.private_hosts)) as client:
         is_transient = await _archive_all(context, plan, client)
     if not job.done and (first := await failed.order_by("id").first()):

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from uuid import UUID
 
+from app.capture.crawl.checkpoint import CrawlCheckpoint
 from app.capture.crawl.scope import Scope
 from app.index.documents.store import DocumentStore
 from app.index.snapshots.revisits import Borrowing, record_loans
@@ -32,10 +33,11 @@ class Committer:
         self._documents = DocumentStore()
         self._borrowed: set[Borrowing] = set()  # The loans of the latest commit, which need no second write.
         self._saved_roots = scope.roots
-        self._began = time.monotonic() - context.job.checkpoint.get("seconds", 0)
+        saved = CrawlCheckpoint.of(context.job)
+        self._began = time.monotonic() - saved.seconds
         self._counts = deque([(time.monotonic(), 0)])
-        self._pages: int = context.job.checkpoint.get("pages", 0)
-        self.bytes: int = context.job.checkpoint.get("bytes", 0)
+        self._pages = saved.pages
+        self.bytes = saved.bytes
         self.had_transient_error = False
         self.visits: list[tuple[Item, Outcome]] = []
 
@@ -59,9 +61,10 @@ class Committer:
         self._pages += sum(
             item.target.counts_as_page and not c[2] for (item, _), c in zip(visits, counted, strict=True)
         )
-        checkpoint: dict[str, object] = {"pages": self._pages, "bytes": self.bytes, "seconds": self.seconds}
+        change = CrawlCheckpoint.change()
+        change.pages, change.bytes, change.seconds = self._pages, self.bytes, self.seconds
         if self._scope.roots is not self._saved_roots:
-            checkpoint["roots"] = self._saved_roots = self._scope.roots
+            change.roots = self._saved_roots = self._scope.roots
         await both(
             self._recorder.sync(offsets), self._documents.store([o.document for _, o in visits if o.document])
         )
@@ -80,7 +83,7 @@ class Committer:
             await record_loans(self._entry_id, borrowings, witnessed=True)
             await commit_offsets(job_id, offsets)
             advance.done, advance.failed, advance.total = map(sum, zip((0, 0, added), *counted, strict=True))
-            advance.checkpoint = checkpoint
+            advance.changes.append(change)
             advance.activity = (
                 {"rate": self._rate(len(visits)), "current": visits[-1][0].target.url} if visits else None
             )

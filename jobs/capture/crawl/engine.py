@@ -4,6 +4,7 @@ import asyncio
 from contextlib import suppress
 from typing import Any
 
+from app.capture.crawl.checkpoint import CrawlCheckpoint
 from app.capture.crawl.options import CrawlPlan
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.infra.concurrency import cancel_all
@@ -40,7 +41,7 @@ class Engine:
         self._health = health
         self._monitor = health.monitor
         self._queue = Scheduler(context.job.id, dedup_source)
-        self._pages: int = context.job.checkpoint.get("pages", 0)
+        self._pages = CrawlCheckpoint.of(context.job).pages
         self._uncommitted = 0
         self._committing: asyncio.Task[list[tuple[Item, Outcome]]] | None = None
         self._due = asyncio.Event()

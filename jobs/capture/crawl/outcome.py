@@ -1,5 +1,6 @@
 """Ends a crawl: reports the limit reached and the URLs skipped, and decides whether the site blocked it."""
 
+from app.capture.crawl.checkpoint import CrawlCheckpoint
 from app.capture.crawl.options import CrawlPlan, CrawlScope
 from app.core.jobs.lifecycle import add_notice, log_event
 from app.core.jobs.models import JobItem, JobItemStatus
@@ -18,7 +19,8 @@ async def conclude(context: JobContext, limit: str | None, *, was_refused: bool,
         if limit:
             advance.total = -await frontier.skip_the_rest(job.id, limit)
             await add_notice(job.id, "limit_reached", limit)
-        advance.checkpoint["seeded"] = True  # A retry of failed URLs need not read the sitemaps again.
+        # A retry of failed URLs need not read the sitemaps again.
+        advance.checkpoint(CrawlCheckpoint).seeded = True
         await frontier.tidy_skipped(job.id)
         for reason, count, example in await frontier.skip_reasons(job.id):
             which = f"{count:,} URLs were skipped, such as" if count > 1 else "One URL was skipped:"
@@ -76,5 +78,5 @@ async def _judge_refusals(context: JobContext, was_refused: bool) -> None:
     )
     async with context.transaction() as advance:
         await log_event(context.job.id, "blocked", verdict)
-        advance.checkpoint["shortfall"] = verdict
+        advance.checkpoint(CrawlCheckpoint).shortfall = verdict
     return await fail_refusals(context)

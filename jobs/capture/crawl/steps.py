@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import closing, suppress
 from itertools import filterfalse
 
+from app.capture.crawl.checkpoint import CrawlCheckpoint
 from app.capture.crawl.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
 from app.capture.crawl.scope import Scope
 from app.capture.runs.crawl import guard_for
@@ -37,7 +38,7 @@ async def crawl(context: JobContext) -> None:
     job, plan = context.job, checked(CrawlPlan, context.job.options)
     await asyncio.to_thread(make_folder, context.folder)
     entry_id = await begin(context, plan)
-    scope = Scope(plan, job.checkpoint.get("roots") or plan.start_urls)
+    scope = Scope(plan, CrawlCheckpoint.of(job).roots or plan.start_urls)
     dedup_source = job.source_id if await Page.exists(source_id=job.source_id) else None
     client = HttpClient(
         guard_for(plan, plan.start_urls),
@@ -60,7 +61,7 @@ async def crawl(context: JobContext) -> None:
                 for batches in later:
                     # Even if the start page is gone, the site's other pages must be checked.
                     is_up = job.done or visitor.is_start_missing
-                    if is_up and not job.checkpoint.get("seeded") and not engine.limit:
+                    if is_up and not CrawlCheckpoint.of(job).seeded and not engine.limit:
                         async for targets in batches:
                             await committer.seed(targets)
                         await engine.drain()

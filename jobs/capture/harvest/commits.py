@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from app.capture.harvest.checkpoint import HarvestCheckpoint, RecoveryCounts
 from app.capture.harvest.options import HarvestPlan
 from app.capture.harvest.records import record_url
 from app.core.entries.models import Entry
@@ -53,17 +54,15 @@ class Committer:
     @property
     def known(self) -> int:
         """How many distinct records the job has seen, whatever became of them."""
-        job, recovery = self._context.job, self._context.job.checkpoint["recovery"]
-        return int(
-            job.done + job.failed + job.checkpoint["deleted"] + recovery["made"] - recovery["processed"]
-        )
+        job, saved = self._context.job, HarvestCheckpoint.of(self._context.job)
+        return int(job.done + job.failed + saved.deleted + saved.recovery.made - saved.recovery.processed)
 
     async def commit(
         self,
         outcomes: Sequence[Outcome] = (),
         wanted: Sequence[RecordRequest] = (),
         *,
-        checkpoint: Mapping[str, Any] | None = None,
+        change: HarvestCheckpoint | None = None,
         page_error: str | None = None,
         last: bool = False,
     ) -> int:
@@ -84,7 +83,8 @@ class Committer:
                 await self._write(items)
                 await self._report(outcomes, news, page_error)
                 await commit_offsets(job_id, offsets)
-                advance.checkpoint = dict(checkpoint or {})
+                if change:
+                    advance.changes.append(change)
                 self._count(advance, before, items)
             self._recorder.forget(offsets)
             self._is_torn = False
@@ -141,12 +141,12 @@ class Committer:
         gained = Counter(item.status for item in items.values() if item)
         lost = Counter(before[name] for name in items if name in before)
         advance.done, advance.failed = gained[Status.DONE], gained[Status.FAILED] - lost[Status.FAILED]
-        made = job.checkpoint["recovery"]["made"] + gained[Status.PENDING]
-        processed = job.checkpoint["recovery"]["processed"] + lost[Status.PENDING]
-        deleted = job.checkpoint["deleted"] + gained[Status.SKIPPED]
-        advance.checkpoint |= {"recovery": {"made": made, "processed": processed}, "deleted": deleted}
-        state = job.checkpoint | advance.checkpoint
-        expected = (state["expected"] or 0) - deleted if state["cursor"] or state["shortfall"] else 0
+        state, change = HarvestCheckpoint.of(job, *advance.changes), advance.checkpoint(HarvestCheckpoint)
+        made = state.recovery.made + gained[Status.PENDING]
+        processed = state.recovery.processed + lost[Status.PENDING]
+        deleted = state.deleted + gained[Status.SKIPPED]
+        change.recovery, change.deleted = RecoveryCounts(made, processed), deleted
+        expected = (state.expected or 0) - deleted if state.cursor or state.shortfall else 0
         met = job.done + advance.done + job.failed + advance.failed + made - processed
         advance.total = max(expected, met) - job.total
         advance.activity = {"current": list(items)[-1]} if items else None

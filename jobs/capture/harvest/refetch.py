@@ -2,6 +2,7 @@
 
 import asyncio
 
+from app.capture.harvest.checkpoint import HarvestCheckpoint
 from app.capture.harvest.models import FailedRecord
 from app.capture.harvest.options import HarvestPlan
 from app.core.accounts.models import User
@@ -57,7 +58,7 @@ class Recovery:
             self.judge()
 
     def judge(self) -> None:
-        if self._context.job.checkpoint["followed_up"]:
+        if HarvestCheckpoint.of(self._context.job).followed_up:
             return  # Records that are known to be bad say nothing about the endpoint.
         done, failed = self._context.job.counts_since_retry
         if reason := ErrorPolicy(error_threshold=self._plan.error_threshold).reason_to_stop(

@@ -12,6 +12,7 @@ from urllib.parse import unquote
 
 from tortoise.queryset import QuerySet
 
+from app.capture.harvest.checkpoint import HarvestCheckpoint
 from app.capture.harvest.models import FailedRecord, FailedRecordStatus
 from app.core.entries.creation import add_artifact
 from app.core.entries.garbage import release_artifacts, sweep_store
@@ -164,7 +165,7 @@ async def seal_harvest(context: JobContext) -> None:
         await entry.refresh_from_db(["metadata"])
         entry.metadata |= {"unfinished": is_unfinished, "records": records, "deletions": deletions}
         # A record counts as newly added only if the harvest before it was complete.
-        entry.metadata["complete"] = has_listed and not context.job.checkpoint.get("shortfall")
+        entry.metadata["complete"] = has_listed and not HarvestCheckpoint.of(context.job).shortfall
         await entry.save(update_fields=["metadata"])
     if replaced:
         await sweep_store()

@@ -3,11 +3,12 @@
 import json
 from collections.abc import AsyncIterator
 from datetime import datetime, timedelta
-from typing import Any
 from urllib.parse import unquote
 
+from msgspec import UNSET
 from tortoise.expressions import Q
 
+from app.capture.harvest.checkpoint import HarvestCheckpoint, RecoveryCounts
 from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStrategy
 from app.capture.harvest.records import record_url
 from app.core.entries.creation import create_entry
@@ -30,11 +31,9 @@ _BATCH = 2000
 
 async def begin(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> Entry | None:
     """Prepare the job for this attempt, and return its entry, or None for a sample."""
-    job = context.job
-    has_lost_files = job.checkpoint.get("file_lost") or await damaged_files(context)
-    fresh = (
-        await _fresh(context, plan, catalogue) if has_lost_files or "cursor" not in job.checkpoint else None
-    )
+    job, saved = context.job, HarvestCheckpoint.of(context.job)
+    has_lost_files = saved.file_lost or await damaged_files(context)
+    fresh = await _fresh(context, plan, catalogue) if has_lost_files or saved.cursor is UNSET else None
     async with context.transaction() as advance:
         if has_lost_files:
             await log_event(
@@ -44,34 +43,32 @@ async def begin(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) ->
             await JobItem.filter(job_id=job.id).delete()
             advance.done, advance.failed, advance.total = -job.done, -job.failed, -job.total
         if fresh:
-            advance.checkpoint = fresh
+            advance.changes.append(fresh)
         else:
             await log_event(job.id, "resumed", f"The harvest carries on after {job.done:,} records.")
             # Failed items that were queued again count as further recovery requests.
             pending = await JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING).count()
-            processed = job.checkpoint["recovery"]["processed"]
-            advance.checkpoint = {"recovery": {"made": processed + pending, "processed": processed}}
+            processed = saved.recovery.processed
+            advance.checkpoint(HarvestCheckpoint).recovery = RecoveryCounts(processed + pending, processed)
         if plan.strategy is HarvestStrategy.SAMPLE:
             return None
         return await Entry.filter(job_id=job.id).first() or await _new_entry(context, plan)
 
 
-async def _fresh(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> dict[str, Any]:
+async def _fresh(context: JobContext, plan: HarvestPlan, catalogue: Catalogue) -> HarvestCheckpoint:
     since = cursor = None
     if plan.only_failed is None:
         if plan.strategy is HarvestStrategy.MODIFIED:
             since = await modified_since(context.job.source_id, plan)
         cursor = await catalogue.start(since)
-    return {
-        "cursor": cursor,
-        "since": since and since.isoformat(),
-        "recovery": {"made": 0, "processed": 0},
-        **dict.fromkeys(("deleted", "rereadings", "known_before", "highest_count"), 0),
-        **dict.fromkeys(("may_skip", "has_shrunk"), False),
-        **dict.fromkeys(
-            ("began", "expected", "listed", "followed_up", "shortfall", "file_lost", "retried_at")
-        ),
-    }
+    change = HarvestCheckpoint.change()
+    change.cursor, change.since = cursor, since.isoformat() if since else None
+    change.recovery = RecoveryCounts()
+    change.deleted = change.rereadings = change.known_before = change.highest_count = 0
+    change.may_skip = change.has_shrunk = False
+    change.began = change.expected = change.listed = change.followed_up = None
+    change.shortfall = change.file_lost = change.retried_at = None
+    return change
 
 
 async def _new_entry(context: JobContext, plan: HarvestPlan) -> Entry:
@@ -92,7 +89,7 @@ def identity(plan: HarvestPlan) -> str:
     return f"catalogue:{record_url(plan, '')} {json.dumps(selection or None, ensure_ascii=False)}"
 
 
-async def note_whole_list(entry: Entry, began: str) -> None:
+async def note_whole_list(entry: Entry, began: str | None) -> None:
     await entry.refresh_from_db(["metadata"])
     entry.metadata["listed_at"] = began
     await entry.save(update_fields=["metadata"])
@@ -106,10 +103,10 @@ async def modified_since(source_id: int | None, plan: HarvestPlan) -> datetime |
     has_ended_well = Q(job__status__in=(JobStatus.SUCCEEDED, JobStatus.PARTIAL)) | Q(job_id__isnull=True)
     earlier = Entry.filter(has_ended_well, source_id=source_id, identity_id=hashed(identity(plan)))
     for entry in await earlier.order_by("-archived_at").limit(_BATCH).select_related("job"):
-        state = entry.job.checkpoint if entry.job else {}
+        state = HarvestCheckpoint.of(entry.job) if entry.job else HarvestCheckpoint()
         # Release 0.1.0 took an OAI-PMH list for whole even if it fell short of its count.
-        fell_short = (state.get("listed") or 0) < (state.get("expected") or 0)
-        if (began := entry.metadata.get("listed_at")) and not (fell_short or state.get("file_lost")):
+        fell_short = (state.listed or 0) < (state.expected or 0)
+        if (began := entry.metadata.get("listed_at")) and not (fell_short or state.file_lost):
             return datetime.fromisoformat(began) - OVERLAP
     return None
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import closing
 
+from app.capture.harvest.checkpoint import HarvestCheckpoint
 from app.capture.harvest.options import HarvestPlan, HarvestProtocol, HarvestStrategy
 from app.core.entries.models import Entry
 from app.core.sources.credentials import login_for
@@ -48,12 +49,13 @@ async def harvest(context: JobContext) -> None:
             await both(reading, recovery.run_alongside(reading))
             if listing.dead_end:
                 raise Unavailable(listing.dead_end)
-            if entry and not job.checkpoint["followed_up"]:
+            if entry and not HarvestCheckpoint.of(job).followed_up:
                 await _follow_up(context, plan, catalogue, entry, committer)
                 await recovery.drain()
             await committer.commit(last=True)
-            if not committer.known and not job.checkpoint["shortfall"] and plan.only_failed is None:
-                await context.notice("no_records", _why_empty(plan, job.checkpoint["since"]))
+            saved = HarvestCheckpoint.of(job)
+            if not committer.known and not saved.shortfall and plan.only_failed is None:
+                await context.notice("no_records", _why_empty(plan, saved.since))
 
 
 def _why_empty(plan: HarvestPlan, since: str | None) -> str:
@@ -67,15 +69,17 @@ async def _follow_up(
     context: JobContext, plan: HarvestPlan, catalogue: Catalogue, entry: Entry, committer: Committer
 ) -> None:
     """After the list has ended, queue the records that it left out: earlier failures, and those that may be gone."""
-    state = context.job.checkpoint
+    change = HarvestCheckpoint.change()
     # The count is saved, since what is queued below adds to it.
-    await committer.commit(checkpoint={"listed": state["listed"] or committer.known})
-    if shortfall := pager.shortfall(state, state["listed"]):
+    change.listed = listed = HarvestCheckpoint.of(context.job).listed or committer.known
+    await committer.commit(change=change)
+    state = HarvestCheckpoint.of(context.job)
+    if shortfall := pager.shortfall(state, listed):
         shortfall += " Reading the list again did not settle it; harvest it again"
         shortfall += "." if catalogue.lists_exactly else ", with ignore_count if its counts are always wrong."
     is_whole = plan.only_failed is None and not shortfall
-    is_clean = is_whole and not state["since"] and not context.job.failed
-    if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state["since"]):
+    is_clean = is_whole and not state.since and not context.job.failed
+    if plan.only_failed is not None or (plan.strategy is HarvestStrategy.MODIFIED and state.since):
         async for wanted in failures.to_ask_again(entry, plan):
             await committer.commit(wanted=wanted)
     if is_clean and catalogue.lists_exactly:
@@ -85,5 +89,6 @@ async def _follow_up(
         if is_clean:
             await failures.settle_nameless(entry)
         if is_whole:
-            await resume.note_whole_list(entry, state["began"])
-        advance.checkpoint = {"followed_up": True, "shortfall": shortfall}
+            await resume.note_whole_list(entry, state.began)
+        change = advance.checkpoint(HarvestCheckpoint)
+        change.followed_up, change.shortfall = True, shortfall

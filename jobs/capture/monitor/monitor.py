@@ -8,8 +8,7 @@ from asyncio.subprocess import DEVNULL
 from contextlib import suppress
 from typing import NoReturn, Protocol
 
-import msgspec
-
+from app.capture.crawl.checkpoint import CrawlCheckpoint, Remedies
 from app.capture.crawl.monitor_options import DEFAULT_WORKERS, MonitorOptions
 from app.core.jobs.lifecycle import log_event
 from app.infra.network.waits import keep_away
@@ -37,28 +36,17 @@ class Crawler(Protocol):
         """Whether a URL that worked before still does; None if that cannot be tried."""
 
 
-class Remedies(msgspec.Struct):
-    """The remedies tried so far. They are saved with the job, so that their limits hold across attempts."""
-
-    workers: int
-    reductions: int = 0
-    rotations: int = 0
-    rotated_at: float = 0
-    was_refused: bool = False
-    remedy: str | None = None
-
-
 class Monitor:
     def __init__(self, context: JobContext, options: MonitorOptions) -> None:
         self._context = context
         self._options = options
         self._symptoms = Symptoms(options)
         self._alarm = asyncio.Event()
-        self._began = time.monotonic() - context.job.checkpoint.get("seconds", 0)
+        saved = CrawlCheckpoint.of(context.job)
+        self._began = time.monotonic() - saved.seconds
         self._backoffs = 0
         self._waited = 0.0
-        saved = context.job.checkpoint.get("treatment") or {"workers": options.workers or DEFAULT_WORKERS}
-        self.treatment = msgspec.convert(saved, Remedies)
+        self.treatment = saved.treatment or Remedies(options.workers or DEFAULT_WORKERS)
 
     @property
     def is_alarmed(self) -> bool:
@@ -163,7 +151,7 @@ class Monitor:
         self.treatment.remedy = remedy
         async with self._context.transaction() as advance:
             await log_event(self._context.job.id, name, f"{symptom} {remedy}")
-            advance.checkpoint["treatment"] = msgspec.to_builtins(self.treatment)
+            advance.checkpoint(CrawlCheckpoint).treatment = self.treatment
 
 
 async def rotate() -> str | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from app.core.entries.creation import add_artifact
 from app.core.entries.models import ArtifactRole, Entry
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobFile
 from app.infra.db.sql import fetch, statements
@@ -52,7 +53,8 @@ async def seal_files(context: JobContext, entry: Entry, *, remedy: str) -> None:
             if not stored or stored.size < file.committed:
                 loss = f"{file.name} was lost or cut short before it was stored; {remedy}."
                 await log_event(context.job.id, "file_lost", loss)
-                advance.checkpoint |= {"shortfall": loss, "file_lost": True}
+                change = advance.checkpoint(Checkpoint)
+                change.shortfall, change.file_lost = loss, True
             await file.delete()
         path.unlink(missing_ok=True)
 

@@ -8,6 +8,7 @@ from app.core.jobs.models import Job, JobStatus
 from app.infra.containers.docker import Container, open_docker
 from app.infra.settings import settings
 from app.infra.storage.store import job_folder
+from jobs.capture.zimit.state import ZimitCheckpoint
 
 ARCHIVE, CRAWL, NAME = "org.perdure.archive", "org.perdure.crawl", "org.perdure.name"
 
@@ -66,7 +67,7 @@ async def sweep_containers() -> None:
             job = await Job.get_or_none(id=int(container.labels[CRAWL]))
             if job and not job.is_finished and job.status is not JobStatus.PAUSED:
                 continue
-            wanted = job and job.checkpoint.get("zimit", {}).get("container")
+            wanted = job and ZimitCheckpoint.of(job).zimit.container
             if wanted and wanted == container.labels.get(NAME):
                 await request_stop(container)  # A retry still wants its log and its exit code.
             else:

@@ -19,7 +19,7 @@ from jobs.capture.zimit.containers import NAME, crawl_labels, is_stopping, reque
 from jobs.capture.zimit.log import Failed, Finished
 from jobs.capture.zimit.pages import Page
 from jobs.capture.zimit.progress import PageEvent, ProgressReader, failure_of
-from jobs.capture.zimit.state import changed, state_of
+from jobs.capture.zimit.state import change_state, state_of
 from jobs.capture.zimit.warcs import collect
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
@@ -42,8 +42,9 @@ class Crawler:
     async def launch(self, command: Sequence[str], workers: int) -> None:
         context, name = self._context, f"perdure-crawl-{self._context.job.id}-{token_hex(6)}"
         async with context.transaction() as advance:
-            runs = state_of(context).runs + 1
-            advance.checkpoint = changed(context, container=name, runs=runs, workers=workers, lines=0)
+            state = change_state(context, advance)
+            state.runs += 1
+            state.container, state.workers, state.lines = name, workers, 0
         self._must_restart = False
         await self._docker.start(command, context.folder, crawl_labels(context.job.id) | {NAME: name}, name)
 

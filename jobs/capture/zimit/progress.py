@@ -13,7 +13,7 @@ from app.infra.validation import storable
 from jobs.capture.monitor.symptoms import ErrorKind
 from jobs.capture.zimit.log import NONE_LOADED, Failed, Fatal, Finished, Statistics, read
 from jobs.capture.zimit.pages import Page, read_pages
-from jobs.capture.zimit.state import changed, collection_folder, state_of
+from jobs.capture.zimit.state import ZimitCheckpoint, change_state, collection_folder, state_of
 from jobs.worker.context import JobContext
 
 LONGEST_KEPT = 20_000  # Characters of one line.
@@ -48,10 +48,10 @@ class ProgressReader:
         pages: list[PageEvent] = [*(one for one in said if isinstance(one, Finished | Failed)), *listed.pages]
         statistics = next((one for one in reversed(said) if isinstance(one, Statistics)), None)
         now = time.monotonic()
-        changes = dict[str, object](lines=state.lines + len(lines), offsets=listed.offsets)
-        if Fatal(NONE_LOADED) in said:
-            changes["all_failed"] = True
         async with context.transaction() as advance:
+            state = change_state(context, advance)
+            state.lines, state.offsets = state.lines + len(lines), listed.offsets
+            state.all_failed |= Fatal(NONE_LOADED) in said
             await JobLogLine.bulk_create([JobLogLine(job_id=job.id, text=_kept(line)) for line in lines])
             await _settle(job.id, pages, job.options["start_urls"])
             if pages or statistics:
@@ -62,17 +62,18 @@ class ProgressReader:
                 loaded = state.earlier_done + statistics.crawled if statistics else job.done + state.errors
                 advance.failed = max(await failures.count(), given_up + errors) - job.failed
                 advance.done = max(loaded - errors, 0) - job.done
-                changes["errors"] = min(errors, loaded)
+                state.errors = min(errors, loaded)
             if statistics:
                 advance.total = state.earlier_done + statistics.total - job.total
                 if statistics.limit_hit:
                     amount = job.options["max_pages"] and f"{job.options['max_pages']:,} pages"
-                    changes["limit"] = f"The limit of {amount or 'zimit_arguments'} was reached."
+                    state.limit = f"The limit of {amount or 'zimit_arguments'} was reached."
             if pages:
                 rate = max(job.done + advance.done - self._done_before, 0) / max(now - self._since, 1)
                 advance.activity = {"rate": round(rate, 2), "current": storable(pages[-1].url)}
-            seconds = job.checkpoint.get("seconds", 0) + now - self._counted
-            advance.checkpoint = changed(context, **changes) | {"seconds": seconds}
+            advance.checkpoint(ZimitCheckpoint).seconds = (
+                ZimitCheckpoint.of(job).seconds + now - self._counted
+            )
         self._counted = now
         return pages
 

@@ -9,18 +9,19 @@ from app.capture.crawl.options import CrawlPlan
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from jobs.capture.shared.warc_files import damaged_files
-from jobs.capture.zimit.state import SEED_FILE, State, changed, collection_folder, state_of
+from jobs.capture.zimit.state import SEED_FILE, State, ZimitCheckpoint, collection_folder
 from jobs.worker.context import JobContext
 
 
 async def prepare(context: JobContext, plan: CrawlPlan) -> str | None:
     """Prepare the next pass. Returns the saved queue to resume, if any, as a path within the job's folder."""
-    job, state = context.job, state_of(context)
+    job, checkpoint = context.job, ZimitCheckpoint.of(context.job)
+    state = checkpoint.zimit
     damaged = await damaged_files(context)
     saved, fault, only = None, None, []
-    if damaged or state.is_spoilt or job.checkpoint.get("file_lost"):
+    if damaged or state.is_spoilt or checkpoint.file_lost:
         fault = "A WARC that the saved queue counts on is missing or cut short."
-    elif job.checkpoint.get("reopened"):
+    elif checkpoint.reopened:
         reopened = JobItem.filter(job_id=job.id, status=JobItemStatus.PENDING)
         if state.is_complete and not await reopened.filter(locator__in=plan.start_urls).exists():
             only = [item.locator for item in await reopened.only("locator")]
@@ -46,15 +47,14 @@ async def prepare(context: JobContext, plan: CrawlPlan) -> str | None:
             await JobItem.filter(job_id=job.id).delete()
             advance.done, advance.failed = -job.done, -job.failed
             advance.total = len(plan.start_urls) - job.total
-            advance.checkpoint["retried_at"] = None
+            advance.checkpoint(ZimitCheckpoint).retried_at = None
         if fault and job.done:
             await log_event(
                 job.id, "new_pass", f"{fault} The crawl starts again, and keeps its earlier WARCs."
             )
-        advance.checkpoint |= changed(
-            context, **{name: getattr(fresh, name) for name in State.__struct_fields__}
-        )
-        advance.checkpoint |= {"shortfall": None, "reopened": False, "file_lost": False, "seconds": 0}
+        change = advance.checkpoint(ZimitCheckpoint)
+        change.zimit, change.shortfall, change.seconds = fresh, None, 0
+        change.reopened = change.file_lost = False
     return None
 
 

@@ -4,13 +4,15 @@ from pathlib import Path
 
 import msgspec
 
+from app.capture.crawl.checkpoint import CrawlCheckpoint
+from app.core.jobs.lifecycle import Advance
 from jobs.worker.context import JobContext
 
 BUILD = "build"  # The crawler's working folder, within the job's.
 SEED_FILE = "seeds.txt"
 
 
-class State(msgspec.Struct, frozen=True):
+class State(msgspec.Struct):
     passes: int = 0
     earlier_done: int = 0  # Pages done before a pass that only retries failed pages.
     only_failed: bool = False
@@ -33,13 +35,18 @@ class State(msgspec.Struct, frozen=True):
         return f"pass-{self.passes}"
 
 
+class ZimitCheckpoint(CrawlCheckpoint):
+    zimit: State = msgspec.field(default_factory=State)
+
+
 def state_of(context: JobContext) -> State:
-    return msgspec.convert(context.job.checkpoint.get("zimit") or {}, State)
+    return ZimitCheckpoint.of(context.job).zimit
 
 
-def changed(context: JobContext, **changes: object) -> dict[str, object]:
-    """Return the checkpoint update that applies these changes to the state."""
-    return {"zimit": msgspec.to_builtins(state_of(context)) | changes}
+def change_state(context: JobContext, advance: Advance) -> State:
+    """Returns a copy of the state, which commits with the transaction."""
+    state = advance.checkpoint(ZimitCheckpoint).zimit = state_of(context)
+    return state
 
 
 def collection_folder(context: JobContext) -> Path:

@@ -25,7 +25,7 @@ from jobs.capture.zimit.containers import request_stop
 from jobs.capture.zimit.crawler import TICK_SECONDS, Crawler
 from jobs.capture.zimit.progress import ProgressReader
 from jobs.capture.zimit.resume import prepare
-from jobs.capture.zimit.state import changed, state_of
+from jobs.capture.zimit.state import ZimitCheckpoint, change_state, state_of
 from jobs.capture.zimit.warcs import DISK_LIMIT, SIZE_LIMIT, TIME_LIMIT, limit_message
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
@@ -107,22 +107,21 @@ async def _work(context: JobContext, plan: CrawlPlan, crawler: Crawler) -> None:
         await _supervise(context, crawler)
     else:
         await crawler.find()
-    is_asked_again = job.checkpoint.get("reopened") or job.checkpoint.get("file_lost") or not job.done
+    checkpoint = ZimitCheckpoint.of(job)
+    is_asked_again = checkpoint.reopened or checkpoint.file_lost or not job.done
     while is_asked_again or not state_of(context).is_complete:
         is_asked_again = False
         while crawler.monitor.is_alarmed:
             await asyncio.sleep(TICK_SECONDS)
         saved = await prepare(context, plan)
-        state, workers, seconds = (
-            state_of(context),
-            crawler.monitor.treatment.workers,
-            job.checkpoint["seconds"],
-        )
+        checkpoint = ZimitCheckpoint.of(job)
+        state, workers, seconds = checkpoint.zimit, crawler.monitor.treatment.workers, checkpoint.seconds
         is_full = plan.max_bytes and state.bytes >= plan.max_bytes
         if is_full or (plan.max_seconds and seconds >= plan.max_seconds):
             async with context.transaction() as advance:
-                limit = limit_message(context, SIZE_LIMIT if is_full else TIME_LIMIT)
-                advance.checkpoint = changed(context, is_complete=True, limit=limit)
+                state = change_state(context, advance)
+                state.is_complete = True
+                state.limit = limit_message(context, SIZE_LIMIT if is_full else TIME_LIMIT)
             return
         await crawler.launch(command(plan, state, workers=workers, seconds=seconds, saved=saved), workers)
         await _supervise(context, crawler)
@@ -177,7 +176,7 @@ async def _conclude(context: JobContext, plan: CrawlPlan, was_refused: bool) -> 
     job, state = context.job, state_of(context)
     if job.done > state.earlier_done and not state.bytes:
         async with context.transaction() as advance:
-            advance.checkpoint["file_lost"] = True
+            advance.checkpoint(ZimitCheckpoint).file_lost = True
         raise JobFailed(
             "The crawler's WARCs did not arrive in the job's folder; set PERDURE_DOCKER_HOME to the home's "
             "path on Docker's host."

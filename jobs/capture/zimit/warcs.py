@@ -10,7 +10,7 @@ from app.infra.containers.docker import Container, Docker
 from app.infra.storage.files import sync_path
 from jobs.capture.shared.warc_files import whole_bytes
 from jobs.capture.zimit.containers import crawl_labels
-from jobs.capture.zimit.state import changed, collection_folder, state_of
+from jobs.capture.zimit.state import ZimitCheckpoint, change_state, collection_folder, state_of
 from jobs.worker.context import JobContext
 
 DONE, FAILED, INTERRUPTED, SIZE_LIMIT, TIME_LIMIT, DISK_LIMIT = 0, 9, 11, 14, 15, 16
@@ -49,17 +49,14 @@ async def collect(context: JobContext, docker: Docker, container: Container | No
         for warc in cut:
             loss = f"{warc.name} is cut short; its last {warc.size - warc.whole:,} bytes are left out."
             await log_event(job.id, "warc_cut_short", loss)
-            advance.checkpoint |= {"shortfall": loss} if is_complete else {}
-        advance.checkpoint |= changed(
-            context,
-            container=None,
-            bytes=state.bytes + sum(warc.whole for warc in warcs),
-            is_complete=is_complete,
-            # After an orderly stop, the saved queue counts on the lost records. A killed crawler saved before
-            # them.
-            is_spoilt=bool(cut) and code in (INTERRUPTED, DISK_LIMIT),
-            limit=limit_message(context, code) or state.limit,
-        )
+            if is_complete:
+                advance.checkpoint(ZimitCheckpoint).shortfall = loss
+        state = change_state(context, advance)
+        state.container, state.is_complete = None, is_complete
+        state.bytes += sum(warc.whole for warc in warcs)
+        # them.
+        state.is_spoilt = bool(cut) and code in (INTERRUPTED, DISK_LIMIT)
+        state.limit = limit_message(context, code) or state.limit
     if container:
         await container.remove()
     return code

@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.items import add_failures
 from app.core.jobs.models import JobKind
 from app.index.changes.baselines import settle_baselines
@@ -18,12 +19,16 @@ from jobs.worker.context import JobContext
 BATCH_PAGES = 300
 
 
+class DiffCheckpoint(Checkpoint):
+    marked: bool = False  # The pages to compare again have been marked as stale.
+
+
 async def compare_again(context: JobContext) -> None:
-    if not context.job.checkpoint.get("marked"):
+    if not DiffCheckpoint.of(context.job).marked:
         async with context.transaction() as advance:
             await mark_stale(context.job.id, context.job.source_id, context.job.options["entry"])
             advance.total = await StalePage.filter(job_id=context.job.id).count()
-            advance.checkpoint["marked"] = True
+            advance.checkpoint(DiffCheckpoint).marked = True
     await compare_pages(context)
 
 

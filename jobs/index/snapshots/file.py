@@ -14,6 +14,7 @@ from tortoise.functions import Max, Min
 from app.core.accounts.viewer import Viewer
 from app.core.entries.models import Artifact
 from app.core.jobs import lifecycle
+from app.core.jobs.checkpoints import Checkpoint, assigned_keys
 from app.core.jobs.items import Failure, add_failures
 from app.core.jobs.lifecycle import Advance, count_for
 from app.core.jobs.models import Job, JobKind
@@ -36,6 +37,12 @@ from jobs.worker.context import JobContext
 BATCHES_WAITING = 1  # Besides the one being read and the one being written.
 
 _Prepared = tuple[Batch, set[Borrowing]]
+
+
+class FileCheckpoint(Checkpoint):
+    cursor: Cursor | None = None
+    split: bool = False  # Parts of the file were given to other subjobs.
+    ended: bool = False  # This subjob's last batch is written.
 
 
 @dataclass(frozen=True)
@@ -77,8 +84,8 @@ async def index_file(context: JobContext) -> None:
         return
     if not blob_path(file.blob_id).exists():
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
-    saved = context.job.checkpoint.get("cursor") or context.job.options.get("cursor")
-    cursor = msgspec.convert(saved, Cursor) if saved else Cursor.at_start(blob_path(file.blob_id))
+    given = msgspec.convert(context.job.options.get("cursor"), Cursor | None)
+    cursor = FileCheckpoint.of(context.job).cursor or given or Cursor.at_start(blob_path(file.blob_id))
     cursor = await give_parts_away(context, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
     extractor = Extractor(context.parsers)
@@ -135,14 +142,14 @@ async def _commit(context: JobContext, file: IndexedFile, batch: Batch, borrowin
     async with context.transaction() as advance:
         await write_indexed(file.origin, batch.rows, borrowings, parent_id)
         if not batch.next.stretches:
-            advance.checkpoint["ended"] = True
+            advance.checkpoint(FileCheckpoint).ended = True
             if await is_last_part(context.job):
                 await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
         done = sum(row.offset not in faulty for row in batch.rows) if context.job.options["counted"] else 0
         if batch.rows or failed:  # Even if they are not counted, they are the parent's progress.
             await count_for(parent_id, done=done, failed=failed, total=done + failed)
-        advance.done, advance.checkpoint["cursor"] = len(batch.rows), msgspec.to_builtins(batch.next)
+        advance.done, advance.checkpoint(FileCheckpoint).cursor = len(batch.rows), batch.next
 
 
 async def _mark_indexed(artifact_id: int) -> None:
@@ -167,7 +174,8 @@ async def give_parts_away(context: JobContext, path: Path, cursor: Cursor) -> Cu
             ):  # The job is being stopped, which a new subjob would not hear.
                 break
             await create_subjobs(parent_id, JobKind.INDEX_FILE, [part])
-            advance.checkpoint |= {"cursor": msgspec.to_builtins(end), "split": True}
+            change = advance.checkpoint(FileCheckpoint)
+            change.cursor, change.split = end, True
         cursor = end
         for subjob in await unfinished_subjobs(parent_id):
             if subjob.is_due:
@@ -183,10 +191,12 @@ async def _has_idle_help(parent_id: int) -> bool:
 
 async def is_last_part(subjob: Job) -> bool:
     """Call in the transaction that writes a subjob's last batch, and marks its checkpoint `ended`."""
-    if "until" not in subjob.options and "split" not in subjob.checkpoint:
+    if "until" not in subjob.options and not FileCheckpoint.of(subjob).split:
         return True
     artifact_id = subjob.options["artifact"]
     # Parts that end together take turns, so that the later one sees the earlier.
     await Artifact.filter(id=artifact_id).select_for_update(no_key=True).first()
     parts = Job.filter(parent_id=subjob.parent_id, options__contains={"artifact": artifact_id})
-    return not await parts.exclude(id=subjob.id).exclude(checkpoint__contains={"ended": True}).exists()
+    ended = FileCheckpoint.change()
+    ended.ended = True
+    return not await parts.exclude(id=subjob.id).exclude(checkpoint__contains=assigned_keys([ended])).exists()

@@ -14,7 +14,7 @@ from app.core.jobs.subjobs import create_subjobs
 from app.formats.warc.walk import Cursor
 from app.index.documents.outlinks import links_of
 from app.index.documents.store import packed_contents
-from app.index.reindex import entries_of
+from app.index.reindex import IndexCheckpoint, entries_of
 from app.index.snapshots.links import pages_to_link, replace_links
 from app.index.snapshots.rekey import rekey_some, sources_to_rekey
 from app.index.snapshots.revisits import (
@@ -71,15 +71,13 @@ async def _index(context: JobContext, files: QuerySet[Artifact]) -> None:
     async for entry_id in _entry_ids(context.job):
         await read_lent_files(context, [entry_id])
     while (
-        new := await files.filter(id__gt=context.job.checkpoint.get("last_file", 0))
-        .order_by("id")
-        .limit(1000)
+        new := await files.filter(id__gt=IndexCheckpoint.of(context.job).last_file).order_by("id").limit(1000)
     ):
         async with context.transaction() as advance:
             await create_subjobs(
                 context.job.id, JobKind.INDEX_FILE, ({"artifact": f.id, "counted": counted} for f in new)
             )
-            advance.checkpoint["last_file"] = new[-1].id
+            advance.checkpoint(IndexCheckpoint).last_file = new[-1].id
     await finish_subjobs(context)
     async for entry_id in _entry_ids(context.job):
         await Joiner(context, entry_id, counted=counted).join_all()

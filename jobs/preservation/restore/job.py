@@ -9,6 +9,7 @@ from uuid import UUID
 from msgspec.structs import asdict
 
 from app.core.entry_kinds import EntityKind, SourceKind
+from app.core.jobs.checkpoints import Checkpoint, assigned_keys
 from app.core.jobs.models import FINISHED, Job, JobEvent, JobItemStatus, JobKind, JobStatus
 from app.formats.ocfl.errors import DamagedObject
 from app.infra.db.sql import columns, fetch, statements
@@ -18,6 +19,10 @@ from jobs.preservation.restore.files import each
 
 SQL = statements(__file__)
 _PRODUCERS = (JobKind.CRAWL, JobKind.IMPORT, JobKind.ARCHIVE, JobKind.HARVEST)
+
+
+class RestoredCheckpoint(Checkpoint):
+    pieced_together: bool = False  # The copy holds no outcome, so the job's counts come from its items.
 
 
 async def restore_job(
@@ -36,25 +41,32 @@ async def restore_job(
             await JobEvent.bulk_create([JobEvent(job_id=job.id, **asdict(event)) for event in events])
     async for items in each(held.batches(ITEMS_FILE, ItemRecord)):
         if items:
-            await _add_items(job.id, items, entry_ids)
+            await _add_items(job, items, entry_ids)
     return int(job.id)
 
 
 def _ending(record: JobRecord) -> dict[str, Any]:
+    change = RestoredCheckpoint.change()
     if record.outcome is None:
-        ending: dict[str, Any] = {"status": JobStatus.SUCCEEDED, "checkpoint": {"pieced_together": True}}
+        ending: dict[str, Any] = {"status": JobStatus.SUCCEEDED}
+        change.pieced_together = True
     else:
         ending = asdict(record.outcome)
         if ending.pop("file_lost"):
-            ending["checkpoint"] = {"file_lost": True}
+            change.file_lost = True
         if JobStatus(record.outcome.status) not in FINISHED:
             ending |= {"status": JobStatus.CANCELLED, "error": "It had not finished when it was copied."}
     at = ending.get("finished_at") or record.created_at
     # Its saved state is in no copy, just as if it had been cleaned up.
-    return ending | {"finished_at": at, "updated_at": at, "cleaned_at": at}
+    return ending | {
+        "checkpoint": assigned_keys([change]),
+        "finished_at": at,
+        "updated_at": at,
+        "cleaned_at": at,
+    }
 
 
-async def _add_items(job_id: int, items: list[ItemRecord], entry_ids: Collection[UUID]) -> None:
+async def _add_items(job: Job, items: list[ItemRecord], entry_ids: Collection[UUID]) -> None:
     rows = (
         (
             item.key,
@@ -70,7 +82,8 @@ async def _add_items(job_id: int, items: list[ItemRecord], entry_ids: Collection
         )
         for item in items
     )
-    new = Counter(status for status, is_new in await fetch(SQL["items"], job_id, *columns(rows)) if is_new)
-    await fetch(SQL["count"], job_id, new[JobItemStatus.DONE], new[JobItemStatus.FAILED])
+    new = Counter(status for status, is_new in await fetch(SQL["items"], job.id, *columns(rows)) if is_new)
+    if RestoredCheckpoint.of(job).pieced_together:
+        await fetch(SQL["count"], job.id, new[JobItemStatus.DONE], new[JobItemStatus.FAILED])
     if listed := [(item.key, item.parent_key) for item in items if item.parent_key]:
-        await fetch(SQL["parents"], job_id, *columns(listed))
+        await fetch(SQL["parents"], job.id, *columns(listed))

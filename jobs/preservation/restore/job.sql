@@ -18,4 +18,4 @@ WHERE item.job_id = $1 AND item.key = t.key AND parent.job_id = $1 AND parent.ke
 -- name: count
 UPDATE job SET done = done + $2, failed = failed + $3, total = total + $2 + $3,
     status = CASE WHEN failed + $3 > 0 THEN 'PARTIAL' ELSE status END
-WHERE id = $1 AND checkpoint ? 'pieced_together'
+WHERE id = $1

@@ -15,6 +15,7 @@ from tortoise.exceptions import OperationalError, ValidationError
 
 from app.capture.sources.service import next_run
 from app.core.entries.models import Entry
+from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.lifecycle import log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.core.sources.models import Source
@@ -66,9 +67,15 @@ BATCH_OBJECTS = 200
 _FIRST, _LAST = "", "~"
 
 
+class RestoreCheckpoint(Checkpoint):
+    surveyed: bool = False  # Every object in the copy has an item.
+    archive: UUID | None = None  # The archive's id, once its instance object is restored.
+    tokens: TokenFile | None = msgspec.field(default=None, name="mark")  # The copy's, as the restore began.
+
+
 async def survey(context: JobContext, root: StorageRoot) -> None:
     """Lists the objects to restore as job items: the instance first, then entries from the oldest on."""
-    if context.job.checkpoint.get("surveyed"):
+    if RestoreCheckpoint.of(context.job).surveyed:
         return
     if only := context.job.options.get("object"):
         folders: Iterator[Path] = iter([root.path / only])
@@ -79,7 +86,7 @@ async def survey(context: JobContext, root: StorageRoot) -> None:
             advance.total = len(await fetch(SQL["add"], context.job.id, *columns(rows)))
     async with context.transaction() as advance:
         await fetch(SQL["put_in_order"], context.job.id)
-        advance.checkpoint["surveyed"] = True
+        advance.checkpoint(RestoreCheckpoint).surveyed = True
 
 
 def _is_shared(folder: Path) -> bool:
@@ -109,15 +116,15 @@ class _Skipped(Exception):
 
 async def restore_objects(context: JobContext) -> None:
     root = await asyncio.to_thread(StorageRoot.open, Path(context.job.options["path"]))
-    if not context.job.options["entry"] and "mark" not in context.job.checkpoint:
+    if not context.job.options["entry"] and not RestoreCheckpoint.of(context.job).tokens:
         # Read the token first: what is written to the copy during the restore may not be restored.
         mark = await asyncio.to_thread(token_to_inherit, root)
         async with context.transaction() as advance:
-            advance.checkpoint["mark"] = msgspec.to_builtins(mark)
+            advance.checkpoint(RestoreCheckpoint).tokens = mark
     await survey(context, root)
     instance = None
     with suppress(DamagedObject):
-        if context.job.options["entry"] or context.job.checkpoint.get("archive"):
+        if context.job.options["entry"] or RestoreCheckpoint.of(context.job).archive:
             instance = await asyncio.to_thread(read_instance, root)
     while (
         items := await JobItem.filter(job_id=context.job.id, status=JobItemStatus.PENDING)
@@ -159,7 +166,7 @@ async def _restore_instance(context: JobContext, root: StorageRoot, item: JobIte
     instance = await asyncio.to_thread(read_instance, root)
     async with context.transaction() as advance:
         await _done(context, item, await restore_instance(instance))
-        advance.done, advance.checkpoint["archive"] = 1, str(instance.archive_id)
+        advance.done, advance.checkpoint(RestoreCheckpoint).archive = 1, instance.archive_id
     return instance
 
 
@@ -219,7 +226,7 @@ async def compare_and_conclude(context: JobContext) -> None:
             notices.append(
                 await _resume_schedules(context, is_partial=context.job.failed + advance.failed > 0)
             )
-        advance.checkpoint["notices"] = notices
+        advance.checkpoint(RestoreCheckpoint).notices = notices
 
 
 async def _left_out(job_id: int) -> list[str]:
@@ -236,10 +243,10 @@ async def _resume_schedules(context: JobContext, *, is_partial: bool) -> str:
         return f"Schedules wait until `perdure restore {path}` has carried on to the end."
     for source in await Source.filter(schedule__isnull=False, next_run_at__isnull=True):
         await Source.filter(id=source.id).update(next_run_at=next_run(source))
-    if archive_id := context.job.checkpoint.get("archive"):
-        await adopt_archive(UUID(archive_id))
-        if mark := context.job.checkpoint.get("mark"):
-            await inherit_token(msgspec.convert(mark, TokenFile))
+    if archive_id := RestoreCheckpoint.of(context.job).archive:
+        await adopt_archive(archive_id)
+        if mark := RestoreCheckpoint.of(context.job).tokens:
+            await inherit_token(mark)
     if is_partial:
         return "Mend the copy, or find another; `perdure restore DIR` then brings back what is missing."
     return f"To go on replicating to this copy, run `perdure replicate {path}`."

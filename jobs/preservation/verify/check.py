@@ -21,7 +21,7 @@ from app.formats.ocfl.validation import survey
 from app.infra.network.urls import hashed
 from app.infra.settings import settings
 from app.infra.validation import storable
-from app.preservation.verify import Counts, Side, VerifyOptions
+from app.preservation.verify import Counts, Side, VerifyCheckpoint, VerifyOptions
 from jobs.worker.context import JobContext
 
 T = TypeVar("T")
@@ -75,11 +75,17 @@ class Check:
     async def in_thread(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, work, *arguments)
 
-    async def record(self, side: Side, sound: int, findings: Sequence[Finding], **reached: object) -> None:
+    @property
+    def saved(self) -> VerifyCheckpoint:
+        return VerifyCheckpoint.of(self.context.job)
+
+    async def record(
+        self, side: Side, sound: int, findings: Sequence[Finding], reached: VerifyCheckpoint | None = None
+    ) -> None:
         """Commits findings with the position reached, so a resumed check neither loses nor repeats one."""
         items = self._items([found for found in findings if found.fault.flaw is not Flaw.UNFINISHED])
         failed = sum(item.status is JobItemStatus.FAILED for item in items)
-        was = Counts(*self.context.job.checkpoint.get(side, ()))
+        was = self.saved.counts(side)
         beyond = was.beyond_repair + sum(item.detail["beyond_repair"] for item in items)
         counts = Counts(was.sound + sound, was.faults + failed, was.repaired + len(items) - failed, beyond)
         async with self.context.transaction() as advance:
@@ -91,7 +97,11 @@ class Check:
                     await log_event(self.context.job.id, "unfinished_write", note)
             advance.total = sound + len(items)
             advance.done, advance.failed = advance.total - failed, failed
-            advance.checkpoint = {side: counts, **reached}
+            advance.changes.append(change := reached or VerifyCheckpoint.change())
+            if side is Side.STORE:
+                change.store = counts
+            else:
+                change.copy = counts
 
     def _items(self, findings: Sequence[Finding]) -> list[JobItem]:
         items = {}

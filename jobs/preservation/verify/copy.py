@@ -6,6 +6,8 @@ from itertools import islice
 from pathlib import Path
 from uuid import UUID
 
+from msgspec import UNSET
+
 from app.formats.ocfl.errors import NoRoot
 from app.formats.ocfl.faults import Fault, Flaw, check_file, is_readable
 from app.formats.ocfl.hierarchy import Hierarchy
@@ -19,7 +21,7 @@ from app.infra.storage.store import blob_path
 from app.preservation.replica.format import INSTANCE_ID, entry_id_of
 from app.preservation.replica.models import KnownArchive
 from app.preservation.replica.object_state import ObjectState
-from app.preservation.verify import Side
+from app.preservation.verify import Side, VerifyCheckpoint
 from jobs.preservation.verify.check import Check, Finding
 
 BATCH_OBJECTS = 16
@@ -31,27 +33,31 @@ _LEFT_ALONE = {
 
 
 async def check_copy(check: Check, root: Path) -> None:
-    reached = check.context.job.checkpoint
+    last_object = check.saved.object
     try:
         hierarchy = await check.in_thread(Hierarchy, root)
     except NoRoot as error:
         await check.record(Side.COPY, 0, [Finding(Fault(root, Flaw.MISSING, str(error).rstrip(".")))])
         return
-    if "object" not in reached:
+    if last_object is UNSET:
         mended = bool(hierarchy.faults) and check.options.repair and check.options.remembered
         if mended:
             await check.in_thread(declare, root)
-        await check.record(Side.COPY, 0, [Finding(f, repaired=mended) for f in hierarchy.faults], object=None)
+        reached = VerifyCheckpoint.change()
+        reached.object = None
+        await check.record(Side.COPY, 0, [Finding(f, repaired=mended) for f in hierarchy.faults], reached)
         hierarchy = await check.in_thread(Hierarchy, root)
     # In hexadecimal, since a path need not be text.
-    walk = hierarchy.walk(decoded_path(reached["object"]) if reached["object"] else None)
+    walk = hierarchy.walk(decoded_path(last_object) if last_object else None)
     while batch := await check.in_thread(lambda: list(islice(walk, BATCH_OBJECTS))):
         folders = [found for found in batch if isinstance(found, Path)]
         results = await gather_or_cancel(*(_check_object(check, hierarchy, folder) for folder in folders))
         findings = [_unrepaired(check, found, []) for found in batch if isinstance(found, Fault)]
         findings += (finding for _, found in results for finding in found)
         last = batch[-1] if isinstance(batch[-1], Path) else batch[-1].file
-        await check.record(Side.COPY, sum(sound for sound, _ in results), findings, object=bytes(last).hex())
+        reached = VerifyCheckpoint.change()
+        reached.object = bytes(last).hex()
+        await check.record(Side.COPY, sum(sound for sound, _ in results), findings, reached)
 
 
 def decoded_path(path: str) -> Path:

@@ -16,20 +16,22 @@ from app.infra.storage.store import blob_path
 from app.preservation.replica.format import ENTRY_FILE, EntryDocument, LoanRecord
 from app.preservation.replica.loans import LoanResolver, write_shared
 from app.preservation.replica.reader import ObjectVersion, is_named_as_ours
-from app.preservation.verify import Side
+from app.preservation.verify import Side, VerifyCheckpoint
 from jobs.preservation.verify.check import Check, Finding
 from jobs.preservation.verify.copy import BATCH_OBJECTS, decoded_path
 
 
 async def check_loans(check: Check, root: StorageRoot) -> None:
     """Checks every loan. Call it after the files are checked, since a damaged file counts as missing."""
-    reached = check.context.job.checkpoint.get("borrower")
+    last = check.saved.borrower
     hierarchy = await check.in_thread(Hierarchy, root.path)
-    walk = hierarchy.walk(decoded_path(reached) if reached else None)
+    walk = hierarchy.walk(decoded_path(last) if last else None)
     folders = (one for one in walk if isinstance(one, Path) and is_named_as_ours(one))
     while batch := await check.in_thread(lambda: list(islice(folders, BATCH_OBJECTS))):
         findings = [finding for folder in batch for finding in await _check_borrower(check, root, folder)]
-        await check.record(Side.COPY, 0, findings, borrower=bytes(batch[-1]).hex())
+        reached = VerifyCheckpoint.change()
+        reached.borrower = bytes(batch[-1]).hex()
+        await check.record(Side.COPY, 0, findings, reached)
 
 
 async def _check_borrower(check: Check, root: StorageRoot, folder: Path) -> list[Finding]:

@@ -8,7 +8,7 @@ from app.formats.ocfl.root import MARKER, StorageRoot
 from app.infra.db.sql import fetch, fetch_value, statements
 from app.preservation.replica.outbox import INSTANCE, object_id_for
 from app.preservation.replica.sync import copy_object
-from app.preservation.verify import Side, require_repairable
+from app.preservation.verify import Side, VerifyCheckpoint, require_repairable
 from jobs.preservation.verify.check import Check, Finding
 from jobs.preservation.verify.copy import check_copy
 from jobs.preservation.verify.loans import check_loans
@@ -38,9 +38,8 @@ async def verify(context: JobContext) -> None:
 
 async def check_coverage(check: Check, root: StorageRoot) -> None:
     """Finds the entries that have no object in the replica, and writes them if repairing."""
-    reached = check.context.job.checkpoint
-    ids = [] if "entry" in reached else [INSTANCE]
-    while ids := ids or [row[0] for row in await fetch(SQL["roots"], UUID(reached["entry"]), BATCH_ENTRIES)]:
+    ids = [] if check.saved.entry else [INSTANCE]
+    while ids := ids or [row[0] for row in await fetch(SQL["roots"], check.saved.entry, BATCH_ENTRIES)]:
         findings = []
         for entry_id in await check.in_thread(_absent, root, ids):
             # A change is acknowledged only once its object is there, so look again after asking.
@@ -48,7 +47,9 @@ async def check_coverage(check: Check, root: StorageRoot) -> None:
                 _absent, root, [entry_id]
             ):
                 findings.append(await _lacking(check, root, entry_id))
-        await check.record(Side.COPY, 0, findings, entry=str(ids[-1]))
+        reached = VerifyCheckpoint.change()
+        reached.entry = ids[-1]
+        await check.record(Side.COPY, 0, findings, reached)
         ids = []
 
 

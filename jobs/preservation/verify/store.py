@@ -15,7 +15,7 @@ from app.infra.storage.damage import note_damage, note_sound
 from app.infra.storage.files import chunks_of, make_folder, replacing
 from app.infra.storage.models import Damage
 from app.infra.storage.store import blob_path
-from app.preservation.verify import Side
+from app.preservation.verify import Side, VerifyCheckpoint
 from jobs.preservation.verify.check import NAMED_ENTRIES, Check, Finding
 
 SQL = statements(__file__)
@@ -23,12 +23,14 @@ BATCH_BLOBS = 64
 
 
 async def check_store(check: Check) -> None:
-    while rows := await fetch(SQL["blobs"], check.context.job.checkpoint.get("blob", ""), BATCH_BLOBS):
+    while rows := await fetch(SQL["blobs"], check.saved.blob, BATCH_BLOBS):
         results = await gather_or_cancel(*(_check_blob(check, sha256) for (sha256,) in rows))
         await note_sound(
             [sha256 for (sha256,), found in zip(rows, results, strict=True) if not found or found.repaired]
         )
-        await check.record(Side.STORE, results.count(None), list(filter(None, results)), blob=rows[-1][0])
+        reached = VerifyCheckpoint.change()
+        reached.blob = rows[-1][0]
+        await check.record(Side.STORE, results.count(None), list(filter(None, results)), reached)
 
 
 async def _check_blob(check: Check, sha256: str) -> Finding | None:
