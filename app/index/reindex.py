@@ -38,7 +38,7 @@ async def start_rebuild(
     source_code: str | None = None,
     entry_id: UUID | None = None,
 ) -> Job:
-    """Index (and then compare) or only compare one entry, one source or, given neither, everything."""
+    """Starts a job that indexes and compares, or only compares, one entry, one source or the whole archive."""
     viewer.require_admin("rebuild the index or the changes")
     if source_code and entry_id:
         raise Invalid("Name a source or an entry, not both.", "entry")
@@ -54,7 +54,7 @@ async def start_rebuild(
 
 
 def entries_of(job: Job) -> QuerySet[Entry]:
-    """The entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
+    """Selects the entries that a job indexes and compares: those it was asked to rebuild, or else those it made."""
     if job.kind in (JobKind.RESTORE, JobKind.DELETE_SOURCE):
         return Entry.filter(id__in=RawSQL(SQL["restored"].format(job_id=int(job.id))))
     if job.kind is JobKind.UPGRADE:

@@ -33,7 +33,7 @@ SQL = statements(__file__)
 
 async def delete_entry(context: JobContext) -> None:
     await delete_family(context, UUID(context.job.options["entry"]))
-    await clear_up(context)
+    await clean_up(context)
 
 
 async def delete_family(context: JobContext, root_id: UUID) -> None:
@@ -47,7 +47,7 @@ async def delete_family(context: JobContext, root_id: UUID) -> None:
             await _delete_one(context, entry, root_id)
 
 
-async def clear_up(context: JobContext) -> None:
+async def clean_up(context: JobContext) -> None:
     await link_pages(context)
     await sweep_store()
     await _remove_unused_documents(context)

@@ -11,7 +11,7 @@ from app.core.sources.models import Source
 from app.index.reindex import IndexCheckpoint
 from app.infra.db.sql import fetch
 from app.infra.storage.store import job_folder
-from jobs.index.deletion import SQL, clear_up, delete_family, remove_derived
+from jobs.index.deletion import SQL, clean_up, delete_family, remove_derived
 from jobs.worker.context import JobContext, JobFailed
 
 _BATCH = 500
@@ -41,11 +41,11 @@ async def delete_source(context: JobContext) -> None:
             await _require_as_accepted(context.job, source)
             await Source.filter(id=source_id).delete()
     if not heir_id:
-        await clear_up(context)
+        await clean_up(context)
 
 
 async def _require_as_accepted(job: Job, source: Source) -> None:
-    """Nothing may go that came after the deletion was asked for, however much later the job is retried."""
+    """Fails the job if the source has been used since the deletion was asked for, so that nothing newer is lost."""
     source = await Source.select_for_update().get(id=source.id)
     jobs = Job.filter(source_id=source.id)
     if (

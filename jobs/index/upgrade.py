@@ -15,7 +15,7 @@ BATCH_BYTES = 2_000_000_000
 
 
 async def upgrade(context: JobContext) -> None:
-    """Each batch is recorded as it ends, so even a cancelled upgrade is not done twice."""
+    """Upgrades entries in batches. Each is recorded as it ends, so a cancelled upgrade repeats no work."""
     while entries := await _batch(context):
         if not UpgradeCheckpoint.of(context.job).indexed:
             await index_again(context)

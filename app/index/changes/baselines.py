@@ -13,7 +13,7 @@ SQL = statements(__file__)
 LONGEST_PAUSE = timedelta(hours=20)  # Imported captures further apart than this are of different crawls.
 
 
-async def settle_baselines(job_id: int) -> None:
+async def update_baselines(job_id: int) -> None:
     """Recomputes the baselines of a job's sources, since an older capture can arrive late.
 
     Call inside a transaction.

@@ -24,7 +24,7 @@ async def entries_to_judge(job_id: int) -> list[UUID]:
     return [entry_id for (entry_id,) in await fetch(SQL["entries_to_judge"], job_id)]
 
 
-async def judge_some(job_id: int, entry_id: UUID, learnt: Mapping[int, int]) -> int | None:
+async def judge_batch(job_id: int, entry_id: UUID, learnt: Mapping[int, int]) -> int | None:
     """Finalises the next batch of an entry's changes.
 
     Returns their source's id, or None if none was left. Call inside a transaction.

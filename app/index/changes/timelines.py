@@ -126,13 +126,13 @@ async def moments_of(job_id: int, pages: Sequence[Stale]) -> list[Moment]:
     ]
 
 
-async def work_off(job_id: int, pages: Sequence[Stale], moments: Sequence[Moment]) -> int:
+async def record_progress(job_id: int, pages: Sequence[Stale], moments: Sequence[Moment]) -> int:
     """Records how far the pages have been compared, and returns how many are finished."""
     rounds: dict[int, tuple[int, datetime | None, bool]] = {id: (id, None, True) for id, _ in pages}
     for page_id, timeline in groupby((m for m in moments if not m.is_behind), lambda moment: moment.page_id):
         if len(met := list(timeline)) >= MOMENTS_AT_ONCE:
             rounds[page_id] = page_id, met[-1].captured_at, met[-1].is_settled
-    return len(await fetch(SQL["work_off"], job_id, *columns(rounds.values())))
+    return len(await fetch(SQL["record_progress"], job_id, *columns(rounds.values())))
 
 
 async def lock_pages(pages: Sequence[Stale]) -> None:

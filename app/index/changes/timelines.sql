@@ -97,7 +97,7 @@ GROUP BY page_id
 ON CONFLICT (job_id, page_id) DO UPDATE
 SET since = least(stale_page.since, excluded.since), times = stale_page.times + excluded.times
 
--- name: work_off
+-- name: record_progress
 -- From a settled snapshot it leaps to the next that was touched.
 WITH next AS (
     SELECT p.id, CASE

@@ -16,7 +16,7 @@ async def sources_to_rekey(only: int | None) -> list[int]:
     return [source_id for (source_id,) in await fetch(SQL["sources"], DERIVED_VERSION, only)]
 
 
-async def rekey_some(source_id: int) -> bool:
+async def rekey_batch(source_id: int) -> bool:
     """Rekeys a source's next pages, and returns whether more remain.
 
     Of merged pages the oldest keeps its id. Call inside a transaction.

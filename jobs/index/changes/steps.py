@@ -5,13 +5,20 @@ from uuid import UUID
 from app.core.jobs.checkpoints import Checkpoint
 from app.core.jobs.items import add_failures
 from app.core.jobs.models import JobKind
-from app.index.changes.baselines import settle_baselines
-from app.index.changes.finalize import entries_to_judge, judge_some
+from app.index.changes.baselines import update_baselines
+from app.index.changes.finalize import entries_to_judge, judge_batch
 from app.index.changes.models import StalePage
 from app.index.changes.moves import find_moves
 from app.index.changes.site_edits import learn_site_edits
 from app.index.changes.store import has_changes, replace_changes
-from app.index.changes.timelines import events_in, lock_pages, mark_stale, moments_of, stale_pages, work_off
+from app.index.changes.timelines import (
+    events_in,
+    lock_pages,
+    mark_stale,
+    moments_of,
+    record_progress,
+    stale_pages,
+)
 from app.infra.queue import broker
 from jobs.index.changes.compare import compare_events
 from jobs.worker.context import JobContext
@@ -34,7 +41,7 @@ async def compare_again(context: JobContext) -> None:
 
 async def compare_pages(context: JobContext) -> None:
     async with context.transaction():
-        await settle_baselines(context.job.id)
+        await update_baselines(context.job.id)
     while pages := await stale_pages(context.job.id, BATCH_PAGES):
         moments = await moments_of(context.job.id, pages)
         found, failures = await compare_events(context.parsers, list(events_in(moments)))
@@ -47,7 +54,7 @@ async def compare_pages(context: JobContext) -> None:
                 await replace_changes(
                     context.job.id, in_question, found, is_upgrade=context.job.kind is JobKind.UPGRADE
                 )
-            finished = await work_off(context.job.id, pages, moments)
+            finished = await record_progress(context.job.id, pages, moments)
             advance.progressed = finished > 0
             advance.failed = await add_failures(context.job.id, failures)
             if context.job.kind is JobKind.DIFF:
@@ -70,7 +77,7 @@ async def _judge(context: JobContext, entry_id: UUID) -> None:
             after_id = await find_moves(context.job.id, entry_id, after_id)
     while True:
         async with context.transaction() as advance:
-            source_id = await judge_some(context.job.id, entry_id, learnt)
+            source_id = await judge_batch(context.job.id, entry_id, learnt)
             advance.progressed = source_id is not None
         if source_id is None:
             return

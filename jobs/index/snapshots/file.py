@@ -1,4 +1,4 @@
-"""Indexes one file, or a part of one. This is the subjob of an indexing stage that any worker can take."""
+"""The INDEX_FILE subjob: indexes one file, and splits a large one into parts for idle workers."""
 
 import asyncio
 from collections.abc import Sequence
@@ -54,7 +54,7 @@ class IndexedFile:
 
     @classmethod
     async def load(cls, artifact_id: int) -> "IndexedFile | None":
-        """None if its entry is deleted, or about to be."""
+        """Loads the file, or returns None if its entry is deleted or about to be."""
         artifact = await Artifact.filter(id=artifact_id).select_related("entry__owner").first()
         if artifact is None or artifact.entry.is_condemned:
             return None
@@ -73,7 +73,10 @@ class IndexedFile:
     async def report_late(
         self, context: JobContext, advance: Advance, faults: Sequence[Fault], *, counted: bool
     ) -> None:
-        """Fail captures that were taken for done when the file was read. Call inside a transaction."""
+        """Reports as failed some captures that were counted as done when the file was read.
+
+        Call inside a transaction.
+        """
         advance.failed = await add_failures(context.job.id, self.failures(faults))
         advance.done, advance.total = (-advance.failed, 0) if counted else (0, advance.failed)
 
@@ -86,7 +89,7 @@ async def index_file(context: JobContext) -> None:
         raise Unavailable(f"The file {file.path} is missing from the store; restore it, then retry the job.")
     given = msgspec.convert(context.job.options.get("cursor"), Cursor | None)
     cursor = FileCheckpoint.of(context.job).cursor or given or Cursor.at_start(blob_path(file.blob_id))
-    cursor = await give_parts_away(context, blob_path(file.blob_id), cursor)
+    cursor = await split_file(context, blob_path(file.blob_id), cursor)
     start_id = first_id(file.origin.entry_id, file.path)
     extractor = Extractor(context.parsers)
     # Later batches are read and prepared while an earlier one is written; they commit in order.
@@ -127,7 +130,7 @@ async def index_file(context: JobContext) -> None:
 
 
 async def _prepare(extractor: Extractor, file: IndexedFile, read: Batch) -> _Prepared:
-    """`read` is left such that it can be prepared again."""
+    """Extracts a batch's documents and resolves its revisits. `read` stays fit to be prepared again."""
     faults = read.faults + await extractor.attach(read)
     rows = [copy(row) if row.is_revisit else row for row in read.rows]
     borrowings = await resolve_revisits(rows, file.origin.entry_id, file.owner, settled=False)
@@ -160,10 +163,13 @@ async def _mark_indexed(artifact_id: int) -> None:
     await Artifact.filter(id=artifact_id).update(indexed_at=timezone.now(), **span)
 
 
-async def give_parts_away(context: JobContext, path: Path, cursor: Cursor) -> Cursor:
-    """Give the cursor from which the rest of the file is this subjob's own."""
+async def split_file(context: JobContext, path: Path, cursor: Cursor) -> Cursor:
+    """Makes subjobs of a file's leading parts if workers are idle.
+
+    Returns the cursor at which this subjob goes on.
+    """
     parent_id = context.job.parent_id
-    if not parent_id or "until" in context.job.options or not await _has_idle_help(parent_id):
+    if not parent_id or "until" in context.job.options or not await _has_idle_workers(parent_id):
         return cursor
     size = settings().share_records
     while end := await context.parsers.run(end_of_part, path, cursor, size, cpu_seconds=SCAN_CPU_SECONDS):
@@ -183,14 +189,17 @@ async def give_parts_away(context: JobContext, path: Path, cursor: Cursor) -> Cu
     return cursor
 
 
-async def _has_idle_help(parent_id: int) -> bool:
+async def _has_idle_workers(parent_id: int) -> bool:
     workers = await broker.in_passing(live_workers) or []
     helpers = sum(JobKind.INDEX_FILE in worker.kinds for worker in workers)
     return len(workers) > 1 and len(await unfinished_subjobs(parent_id)) < helpers
 
 
 async def is_last_part(subjob: Job) -> bool:
-    """Call in the transaction that writes a subjob's last batch, and marks its checkpoint `ended`."""
+    """Whether all other parts of the file have ended.
+
+    Call in the transaction that writes a subjob's last batch.
+    """
     if "until" not in subjob.options and not FileCheckpoint.of(subjob).split:
         return True
     artifact_id = subjob.options["artifact"]

@@ -1,4 +1,4 @@
-"""The INDEX stage: a subjob for each file, and then the parts and revisits that had to wait for other files."""
+"""The INDEX stage: runs a subjob for each file, and then joins parts, resolves revisits and stores links."""
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
@@ -16,7 +16,7 @@ from app.index.documents.outlinks import links_of
 from app.index.documents.store import packed_contents
 from app.index.reindex import IndexCheckpoint, entries_of
 from app.index.snapshots.links import pages_to_link, replace_links
-from app.index.snapshots.rekey import rekey_some, sources_to_rekey
+from app.index.snapshots.rekey import rekey_batch, sources_to_rekey
 from app.index.snapshots.revisits import (
     files_waiting_for,
     follow_originals,
@@ -92,12 +92,12 @@ async def _index(context: JobContext, files: QuerySet[Artifact]) -> None:
 
 
 async def _rekey_pages(context: JobContext) -> None:
-    """First, or a new snapshot would not find the page that an earlier release made for it."""
+    """Rekeys an earlier release's pages. This comes first, or a new snapshot would not find its page."""
     for source_id in await sources_to_rekey(context.job.source_id):
         more = True
         while more:
             async with context.transaction() as advance:
-                more = advance.progressed = await rekey_some(source_id)
+                more = advance.progressed = await rekey_batch(source_id)
 
 
 async def _entry_ids(job: Job) -> AsyncIterator[UUID]:
@@ -125,6 +125,7 @@ async def _resolve_late(
 
 
 async def read_lent_files(context: JobContext, entry_ids: Sequence[UUID]) -> None:
+    """Records the originals in borrowed files whose lender is being deleted or gone."""
     for blob_id in await unread_files(context.job.id, entry_ids):
         path = blob_path(blob_id)
         if not path.exists():
@@ -145,6 +146,7 @@ async def read_lent_files(context: JobContext, entry_ids: Sequence[UUID]) -> Non
 
 
 async def link_pages(context: JobContext) -> None:
+    """Stores the links of the pages that the job touched, for ranking."""
     room = asyncio.Semaphore(context.parsers.size)
 
     async def link(pages: list[tuple[int, str, int]]) -> None:
