@@ -20,8 +20,8 @@ from app.infra.storage.disk_space import is_disk_full
 from jobs.worker.completion import finish_job
 from jobs.worker.context import JobContext, JobPaused, Step
 
-_LOOK_SECONDS = 0.25
-_LOOKS_KEPT = 4
+_SAMPLE_SECONDS = 0.25
+_SAMPLES_KEPT = 4
 
 log = logging.getLogger(__name__)
 
@@ -34,40 +34,40 @@ class Attempt:
     def __init__(
         self, context: JobContext, steps: Sequence[Step], on_idle: Callable[[], None] = lambda: None
     ) -> None:
-        self.is_idle = False  # It spends its time waiting for a host, and so needs no slot.
+        self.is_idle = False  # True while the job mostly waits for a host, and so needs no slot.
         self._on_idle = on_idle
         self._context = context
         self._job = context.job
         self._steps = steps
-        self._look = asyncio.Event()
+        self._check_now = asyncio.Event()
 
     def look_for_requests(self) -> None:
-        self._look.set()
+        self._check_now.set()
 
     async def perform(self) -> None:
         if not self._job.parent_id:
             log.info("job_started", extra={"kind": self._job.kind.value, "attempt": self._job.attempt})
         try:
-            await self._settle()
+            await self._run_steps()
         except LeaseLost:
             log.warning("job_taken_over")
         except asyncio.CancelledError:  # The worker is stopping.
-            await _insist(lambda: self._release(JobStatus.QUEUED), seconds=1)
+            await _keep_trying(lambda: self._release(JobStatus.QUEUED), seconds=1)
             log.info("job_handed_back")
             raise
         except Exception as error:
-            # The database went away, so no retry is spent. As a takeover, it still cannot recur for ever.
+            # The database went away, so no retry is spent. It counts as a takeover, and those are limited.
             log.warning("job_interrupted", extra={"error": str(error)})
-            await _insist(lambda: lifecycle.abandon(self._job), seconds=settings().lease_seconds)
+            await _keep_trying(lambda: lifecycle.abandon(self._job), seconds=settings().lease_seconds)
         await announce(self._job.id)
 
-    async def _settle(self) -> None:
+    async def _run_steps(self) -> None:
         stages = [step.stage for step in self._steps]
         for step in self._steps[stages.index(self._job.stage) if self._job.stage else 0 :]:
             if (self._job.failed_stage and not step.always) or (step.wanted and not step.wanted(self._job)):
                 continue
             try:
-                await self._take(step)
+                await self._run_step(step)
             except (LeaseLost, *CONNECTION_ERRORS):
                 raise
             except Exception as error:
@@ -79,14 +79,14 @@ class Attempt:
         if not self._job.failed_stage:
             await asyncio.to_thread(shutil.rmtree, self._context.folder, ignore_errors=True)
 
-    async def _take(self, step: Step) -> None:
+    async def _run_step(self, step: Step) -> None:
         """Run a step beside the renewals of the lease, which also bring the requests to pause or cancel."""
         self._context.requested = await lifecycle.renew(self._job)
         async with self._context.transaction() as advance:
             advance.stage, advance.activity = step.stage, {}
             if Checkpoint.of(self._job).waiting:
                 advance.checkpoint(Checkpoint).waiting = None
-        self._heed(step)
+        self._stop_if_requested(step)
         waits = Waits()
         work = waits.start(step.work(self._context))
         watch = asyncio.create_task(self._watch(waits))
@@ -103,13 +103,13 @@ class Attempt:
 
     async def _watch(self, waits: Waits) -> None:
         """Give up the slot while the job mostly waits, and tell its watchers of the long waits."""
-        looks: deque[bool] = deque(maxlen=_LOOKS_KEPT)
+        samples: deque[bool] = deque(maxlen=_SAMPLES_KEPT)
         while True:
-            await asyncio.sleep(_LOOK_SECONDS)
+            await asyncio.sleep(_SAMPLE_SECONDS)
             wait = waits.foremost
-            looks.append(wait is not None)
+            samples.append(wait is not None)
             is_long = wait is not None and wait.is_long
-            was_idle, self.is_idle = self.is_idle, is_long or sum(looks) > _LOOKS_KEPT / 2
+            was_idle, self.is_idle = self.is_idle, is_long or sum(samples) > _SAMPLES_KEPT / 2
             if self.is_idle and not was_idle:
                 self._on_idle()
             told = (wait.host, wait.until and round(wait.until)) if wait and is_long and wait.host else None
@@ -125,13 +125,13 @@ class Attempt:
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(settings().lease_seconds / 4):
-                    await self._look.wait()
-            self._look.clear()
+                    await self._check_now.wait()
+            self._check_now.clear()
             with suppress(*CONNECTION_ERRORS):
                 self._context.requested = await lifecycle.renew(self._job)
-            self._heed(step)
+            self._stop_if_requested(step)
 
-    def _heed(self, step: Step) -> None:
+    def _stop_if_requested(self, step: Step) -> None:
         if self._context.requested is JobRequest.PAUSE or (self._context.requested and not step.always):
             raise _Interrupted
 
@@ -165,8 +165,8 @@ class Attempt:
             await offer(self._job, delay)
 
 
-async def _insist(let_go: Callable[[], Awaitable[None]], seconds: float) -> None:
-    """Letting go of a job spares the next worker the wait for the lease to run out."""
+async def _keep_trying(let_go: Callable[[], Awaitable[None]], seconds: float) -> None:
+    """Try for some seconds to release a job, so that the next worker need not wait for the lease to run out."""
     with suppress(TimeoutError, LeaseLost):
         async with asyncio.timeout(seconds):
             while True:

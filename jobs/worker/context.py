@@ -1,4 +1,4 @@
-"""One attempt at a job, as the steps of its kind see it."""
+"""What a step is given to work with, and the errors with which it ends or pauses its job."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -18,7 +18,7 @@ from app.infra.storage.store import job_folder
 
 
 class JobFailed(PerdureError):
-    """Trying again would not help."""
+    """The job has failed in a way that a retry would not mend."""
 
 
 class JobPaused(PerdureError):
@@ -27,6 +27,8 @@ class JobPaused(PerdureError):
 
 @dataclass
 class JobContext:
+    """A step's access to its job during one attempt."""
+
     job: Job
     parsers: ParserPool
     perform: Callable[[int], Awaitable[None]]  # Claims and runs another job, here and now.
@@ -38,7 +40,10 @@ class JobContext:
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Advance]:
-        """A fenced write. The fence comes last, so that the job's row is locked only for the commit."""
+        """A transaction that commits only if this attempt still holds the job, and raises LeaseLost otherwise.
+
+        That check comes last, so that the job's row is locked only for the commit.
+        """
         advance = Advance()
         async with in_transaction():
             yield advance

@@ -1,4 +1,4 @@
-"""The worker's side of a job's life. Every write names its attempt, and does nothing once that is over."""
+"""The writes that a worker makes to a job. Each names its attempt, and fails once that attempt is over."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -38,7 +38,7 @@ class Advance:
     total: int = 0
     changes: list[Checkpoint] = field(default_factory=list)
     activity: Mapping[str, Any] | None = None
-    progressed: bool = False  # Work that is no item, yet shows that the job is not what kills its workers.
+    progressed: bool = False  # Progress that no count shows. It resets the job's count of lost workers.
 
     def checkpoint(self, kind: type[C]) -> C:
         """Returns a blank checkpoint. The keys that are assigned to it commit with the transaction."""
@@ -47,7 +47,7 @@ class Advance:
 
 
 async def claim(job_id: int) -> Job | None:
-    """None if the job is not waiting: its message was doubled, or it was cancelled."""
+    """Take a waiting job for a new attempt. Gives None if another worker has it, or it was cancelled."""
     attempt = await fetch_value(SQL["claim"], job_id, settings().lease_seconds)
     return await Job.get_or_none(id=job_id, attempt=attempt) if attempt else None
 
@@ -55,7 +55,7 @@ async def claim(job_id: int) -> Job | None:
 async def next_up(kind: str, idle: Sequence[int], limit: int) -> list[tuple[int, int]]:
     """The ids and attempts of the jobs to start, with submitters taking turns.
 
-    `idle` are the caller's jobs that wait for a host. More of the same would only wait beside them.
+    `idle` are the caller's jobs that wait for a host. A host or submitter with many of those is passed over.
     """
     rows = await fetch(SQL["next_up"], kind, idle, MAX_IDLE_FOR_HOST, MAX_IDLE_FOR_SUBMITTER, limit)
     return [(job_id, attempt) for job_id, attempt in rows]
@@ -112,7 +112,7 @@ async def log_event(job_id: int, name: str, message: str) -> None:
 
 
 async def add_notice(job_id: int, name: str, message: str) -> None:
-    """Log an event that whoever reads the job's result must see, even if the job succeeds."""
+    """Log an event, and also show its message with the job's result, even if the job succeeds."""
     await log_event(job_id, name, message)
     await fetch(SQL["add_notice"], job_id, storable(message), MAX_NOTICES)
 

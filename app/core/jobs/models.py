@@ -57,7 +57,7 @@ class JobStage(StrEnum):
 
 
 class JobRequest(StrEnum):
-    """What somebody has asked of a job that a worker has yet to act on."""
+    """A request to stop a job, which its worker has not acted on yet."""
 
     PAUSE = "PAUSE"
     CANCEL = "CANCEL"
@@ -152,12 +152,12 @@ class Job(Model):
 
     @property
     def notices(self) -> list[str]:
-        """What it did not get, and anything else that its status does not say."""
+        """Messages shown with the job's result, such as what it did not capture."""
         return Checkpoint.of(self).notices
 
     @property
     def counts_since_retry(self) -> tuple[int, int]:
-        """Done and failed, for the error policy: whoever retries a job has accepted its earlier failures."""
+        """The items done and failed since the last retry. The error policy ignores earlier failures."""
         done, failed = Checkpoint.of(self).retried_at or (0, 0)
         return self.done - done, self.failed - failed
 
