@@ -48,7 +48,7 @@ Outcome = dict[str, str | None]
 
 
 async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = False) -> Exit:
-    """The whole of a command that starts a job."""
+    """Starts a job, waits for it unless detached, and reports the result."""
     async with administrator() as viewer:
         if detach and not await has_lasting_worker():
             raise Conflict(
@@ -66,7 +66,7 @@ async def run_job(start: Callable[[Viewer], Awaitable[Job]], *, detach: bool = F
 
 
 async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> Job:
-    """Give the job once it has finished or paused, and print its events as they come."""
+    """Waits until the job has finished or paused, printing its events, and returns it."""
     if _is_at_rest(job):
         return job
     last_event = await _last_event() if last_event is None else last_event
@@ -82,7 +82,7 @@ async def wait_for(viewer: Viewer, job: Job, last_event: int | None = None) -> J
     except asyncio.CancelledError:
         raise asyncio.CancelledError(await _what_became_of(job)) from None
     if following not in done:
-        covering.result()  # It ends only by failing.
+        covering.result()  # This task ends only by failing.
     return following.result()
 
 
@@ -134,18 +134,18 @@ async def report(job: Job) -> Exit:
         document |= {"source": destination.code, "visibility": destination.visibility}
     if outcomes := await outcomes_of(job):
         document["outcomes"] = outcomes
-        summary += f"\n{summed_up(outcomes)}"
+        summary += f"\n{outcome_summary(outcomes)}"
     if coverage := await coverage_of_job(Viewer(is_admin=True), job):
         document |= coverage_record(coverage)
         summary += f"\nAgainst the previous crawl: {coverage.summary}"
     if job.kind is JobKind.VERIFY:
-        document["findings"] = await tell_findings(job)
+        document["findings"] = await report_findings(job)
     output.result(document, summary)
     return _EXITS.get(job.status, Exit.SUCCEEDED)
 
 
 async def _report_sample(job: Job) -> Exit:
-    """A sample stores nothing, so what it read is its result."""
+    """Prints what a sample run read, since such a run stores nothing."""
     read = [event.message for event in await JobEvent.filter(job_id=job.id, name="sampled").order_by("id")]
     failures = await JobItem.filter(job_id=job.id, status=JobItemStatus.FAILED).order_by("id")
     read += [f"{item.locator} failed: {item.error}" for item in failures]
@@ -199,8 +199,8 @@ def job_document(job: Job) -> dict[str, Any]:
     }
 
 
-async def tell_findings(job: Job) -> list[dict[str, Any]]:
-    """Prints a line for each or, under `--json`, gives the first of them."""
+async def report_findings(job: Job) -> list[dict[str, Any]]:
+    """Prints a line for each finding or, under `--json`, returns the first findings."""
     listed: list[dict[str, Any]] = []
     async for item in findings_of(job):
         if not output.wants_json():
@@ -211,6 +211,7 @@ async def tell_findings(job: Job) -> list[dict[str, Any]]:
 
 
 async def outcomes_of(job: Job) -> list[Outcome]:
+    """Returns how each of a job's datasets ended, in words such as `success-existing`."""
     if job.kind is not JobKind.ARCHIVE:
         return []
     return [
@@ -223,7 +224,7 @@ async def outcomes_of(job: Job) -> list[Outcome]:
     ]
 
 
-def summed_up(outcomes: list[Outcome]) -> str:
+def outcome_summary(outcomes: list[Outcome]) -> str:
     if len(outcomes) == 1:
         return f"Dataset: {outcomes[0]['outcome']}."
     counts = Counter(one["outcome"] for one in outcomes)

@@ -34,7 +34,7 @@ def _state(job: Job) -> str:
 
 
 def _is_long(wait: HostWait | None) -> bool:
-    """Whether the job will say nothing more before the next line is due."""
+    """Returns whether the job will report no progress before the next line is due."""
     return bool(wait and wait.until and wait.until.timestamp() > time.time() + _SECONDS_BETWEEN_LINES)
 
 
@@ -74,7 +74,7 @@ def _bar() -> Iterator[Show]:
             progress.update(
                 task,
                 description=f"Job {job.id}: {_phase(job)}",
-                # Short of full, or the clock would stop whenever the work caught up with what is known.
+                # Kept short of full, or the clock would stop whenever the work caught up with the total.
                 total=job.total + 0.001 if job.total else None,
                 completed=min(job.done + job.failed, job.total),
                 tally=tally(job) if job.total else "",
@@ -84,8 +84,8 @@ def _bar() -> Iterator[Show]:
 
 
 @contextmanager
-def showing_bytes(doing: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A bar, on a terminal only, that is told of each further number of bytes."""
+def byte_progress(doing: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Shows a progress bar on a terminal, and yields a function that advances it by a number of bytes."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return

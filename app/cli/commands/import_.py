@@ -27,13 +27,13 @@ async def cli(paths: tuple[Path, ...], source: str | None, visibility: str | Non
     from app.capture.imports.ingest import take_files
     from app.capture.imports.start import import_source_code, start_import
     from app.cli.job_runner import run_job
-    from app.cli.progress import showing_bytes
+    from app.cli.progress import byte_progress
     from app.core.visibility import Visibility
 
     async def start(viewer: "Viewer") -> "Job":
         groups = [found for path in paths for found in find_archives(path)]
         code = await import_source_code(viewer, source, paths[0].absolute().name)
-        with showing_bytes("Copying", sum(found.size for found in groups)) as copied:
+        with byte_progress("Copying", sum(found.size for found in groups)) as copied:
             taken = await take_files(groups, copied)
         return await start_import(viewer, taken, code, Visibility(visibility) if visibility else None)
 

@@ -85,9 +85,9 @@ async def record_page(
         await recorder.sync(offsets)
     files = [
         await task.keep_file(
-            task.folder / fingerprint.name, ArtifactRole.WEB_ARCHIVE, fingerprint.name, "application/warc"
+            task.folder / offset.name, ArtifactRole.WEB_ARCHIVE, offset.name, "application/warc"
         )
-        for fingerprint in offsets
+        for offset in offsets
     ]
     return files, missing
 

@@ -15,7 +15,7 @@ from app.infra.network.client import HttpClient
 from app.infra.network.guard import AddressGuard
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
-from jobs.capture.harvest import failures, pager, resume
+from jobs.capture.harvest import failures, history, pager
 from jobs.capture.harvest.adlib import AdLib
 from jobs.capture.harvest.commits import Committer
 from jobs.capture.harvest.endpoint import Endpoint
@@ -61,7 +61,7 @@ async def harvest(context: JobContext) -> None:
 def _why_empty(plan: HarvestPlan, since: str | None) -> str:
     if since:
         return f"The endpoint lists no record that has changed since {since[:10]}."
-    asked = [f"{name} {value!r}" for name in resume.QUERY[plan.protocol] if (value := getattr(plan, name))]
+    asked = [f"{name} {value!r}" for name in history.QUERY[plan.protocol] if (value := getattr(plan, name))]
     return f"The endpoint lists no records for the {' and the '.join(asked)}; check the spelling."
 
 
@@ -83,12 +83,12 @@ async def _follow_up(
         async for wanted in failures.to_ask_again(entry, plan):
             await committer.commit(wanted=wanted)
     if is_clean and catalogue.lists_exactly:
-        async for wanted in resume.unlisted(entry, plan):
+        async for wanted in history.unlisted(entry, plan):
             await committer.commit(wanted=wanted)
     async with context.transaction() as advance:
         if is_clean:
             await failures.settle_nameless(entry)
         if is_whole:
-            await resume.note_whole_list(entry, state.began)
+            await history.note_whole_list(entry, state.began)
         change = advance.checkpoint(HarvestCheckpoint)
         change.followed_up, change.shortfall = True, shortfall

@@ -23,7 +23,7 @@ from app.infra.queue import broker
 from jobs.index.changes.compare import compare_events
 from jobs.worker.context import JobContext
 
-BATCH_PAGES = 300
+BATCH_PAGES = 600
 
 
 class DiffCheckpoint(Checkpoint):

@@ -37,7 +37,7 @@ async def _check_blob(check: Check, sha256: str) -> Finding | None:
     file = blob_path(sha256)
     if not (fault := await check.in_thread(check_file, file, {"sha256": sha256}, check.halt)):
         return None
-    # A deletion may have freed it meanwhile, and a capture stored it again. The pin keeps both from happening.
+    # A deletion may have freed it meanwhile, and a capture stored it again. So pin it, and check again.
     await check.in_thread(pins.pin, sha256)
     try:
         entries = [entry_id for (entry_id,) in await fetch(SQL["entries"], sha256, NAMED_ENTRIES + 1)]

@@ -1,5 +1,5 @@
--- name: standing
--- Of the next pages of a source, those that a query's harvests found and whose latest snapshot is no deletion.
+-- name: existing
+-- A source's next pages, each with whether this query's harvests found it and its latest snapshot is no deletion.
 SELECT page.id, coalesce((
         SELECT url FROM snapshot WHERE page_id = page.id ORDER BY captured_at DESC, id DESC LIMIT 1), page.url),
     EXISTS (
