@@ -134,7 +134,7 @@ def _answered(data):
         return File(*[path] * len(File._fields))
 
     return SimpleNamespace(
-        following=following, keep_reply=keep_reply, plan=SimpleNamespace(latest_version=True)
+        follow_redirects=following, keep_reply=keep_reply, plan=SimpleNamespace(latest_version=True)
     )
 
 

@@ -255,7 +255,7 @@ async def test_progress_is_shown_and_a_cancel_ends_the_download(admin, site):
 
 
 def test_the_worker_does_not_load_yt_dlp():
-    code = "import sys, jobs.kinds, jobs.archive.steps; sys.exit('yt_dlp' in sys.modules)"
+    code = "import sys, jobs.kinds, jobs.capture.archive.steps; sys.exit('yt_dlp' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
