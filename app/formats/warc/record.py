@@ -12,6 +12,12 @@ from app.infra.http.stream import ByteStream
 # Marks a record that Perdure wrote about its URL, rather than one that the URL served.
 DESCRIPTION_FIELD = "Perdure-Description"
 
+# What a browser made of a page lies in resources named by one of these and the page's URL. All but the first are
+# Browsertrix's names.
+RENDERED, SCREENSHOT, THUMBNAIL = "urn:rendered:", "urn:view:", "urn:thumbnail:"
+TEXTS = ("urn:text:", "urn:textFinal:")
+_RENDERINGS = (RENDERED, SCREENSHOT, THUMBNAIL, "urn:fullPage:", *TEXTS)
+
 # A harvested record, and the news that one was deleted, are resources of these types.
 RECORD_TYPE = "application/vnd.perdure.record+xml"
 DELETION_TYPE = "application/vnd.perdure.deletion"
@@ -71,6 +77,11 @@ class Record:
     def is_capture(self) -> bool:
         """Whether this is a response, revisit or resource record of an http(s) URL."""
         return self.type in ("response", "revisit", "resource") and self.is_http
+
+    @property
+    def is_rendering(self) -> bool:
+        """Whether this is a page's rendered document, its text or a screenshot."""
+        return self.type == "resource" and self.url is not None and self.url.startswith(_RENDERINGS)
 
     @property
     def repeats(self) -> bool:

@@ -122,7 +122,13 @@ class WarcWriter:
 
     def _write_request(self, exchange: Exchange, response_id: str) -> None:
         head = exchange.request_head.rstrip(b"\r\n") + b"\r\n\r\n"
-        self._write("request", exchange, {"WARC-Concurrent-To": response_id}, head)
+        self._write(
+            "request",
+            exchange,
+            {"WARC-Concurrent-To": response_id},
+            head,
+            BytesIO(exchange.request_body or b""),
+        )
 
     def _write(
         self, kind: str, exchange: Exchange, extra: _Fields, head: bytes, body: BinaryIO | None = None

@@ -33,6 +33,8 @@ class Side(NamedTuple):
     record: tuple[Path, int] | None = None  # File and offset.
     media_type: str | None = None
     document_id: int | None = None
+    rendered_as: str | None = None  # The type of the record from which it is read, if that is a rendering.
+    plain: "Side | None" = None  # The same snapshot as the site sent it.
 
     def content(self, rules: ChangeRules) -> Content:
         if self.record is None:
@@ -55,10 +57,18 @@ class Side(NamedTuple):
         return not (self.packed or self.record)
 
 
+def like_with_like(before: Side, after: Side) -> tuple[Side, Side]:
+    """Falls back on what the site sent if the two were not rendered alike, or all that scripts add would differ."""
+    if before.rendered_as != after.rendered_as and before.plain and after.plain:
+        return before.plain, after.plain
+    return before, after
+
+
 def compare_sides(pairs: Sequence[tuple[Side, Side, ChangeRules]]) -> list[tuple[Comparison, list[int]]]:
     """Compares each pair. If one side is empty, a sketch of the other's text comes too, for finding moves."""
     results = []
-    for before, after, rules in pairs:
+    for first, second, rules in pairs:
+        before, after = like_with_like(first, second)
         old, new = before.content(rules), after.content(rules)
         sketch = _sketch(new if before.is_empty else old) if before.is_empty or after.is_empty else []
         comparison = differ.compare(old, new, before.url, after.url, rules)
@@ -100,4 +110,5 @@ def marks_of(pairs: Sequence[Texts]) -> dict[Texts, list[Run]]:
 
 
 def side_by_side_of(before: Side, after: Side, rules: ChangeRules) -> SideBySide:
+    before, after = like_with_like(before, after)
     return differ.side_by_side(before.content(rules), after.content(rules), before.url, after.url, rules)

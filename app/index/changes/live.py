@@ -79,6 +79,7 @@ async def _fetch(client: HttpClient, url: str) -> LivePage | str:
 async def diff_with_live(parsers: ParserPool, snapshot: Snapshot, page: LivePage) -> SideBySide:
     rules = await rules_of(snapshot.source_id)
     archived = (await sides_of([snapshot], rules))[snapshot.id]
+    archived = archived.plain or archived  # The live page is not rendered.
     try:
         return await parsers.run(side_by_side_with_live, archived, page, rules, cpu_seconds=CPU_SECONDS)
     except ParseFailed as error:

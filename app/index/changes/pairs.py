@@ -1,6 +1,7 @@
 """Compares any two snapshots, under their source's rules."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Protocol
 
 from app.core.sources.models import Source
@@ -9,6 +10,7 @@ from app.index.changes.edits import Comparison
 from app.index.changes.rules import ChangeRules
 from app.index.documents.store import outdated_documents, packed_contents
 from app.index.snapshots.models import Capture
+from app.index.snapshots.renderings import rendered_contents
 from app.infra.errors import Unavailable
 from app.infra.parsers.pool import ParserPool
 from app.infra.storage.store import blob_path
@@ -40,13 +42,21 @@ async def sides_of(snapshots: Iterable[Comparable], rules: ChangeRules) -> dict[
         for one in wanted.values()
     }
     # Selectors need the markup, and two versions of the extractor would show false edits.
-    if rules.needs_markup or 0 < len(await outdated_documents(packed)) < len(packed):
+    needs_records = rules.needs_markup or 0 < len(await outdated_documents(packed)) < len(packed)
+    renderings = await rendered_contents(wanted)
+    if needs_records or renderings:
         for capture in await Capture.filter(id__in=[id for id, side in sides.items() if side.packed]):
-            path = blob_path(capture.original_file or capture.file)
-            if not path.exists():
-                raise Unavailable(f"The file that holds {capture.url} is missing from the store; restore it.")
-            offset = capture.offset if capture.original_offset is None else capture.original_offset
-            sides[capture.id] = Side(capture.url, record=(path, offset), media_type=capture.media_type)
+            side = plain = Side(capture.url, record=_record_of(capture), media_type=capture.media_type)
+            rendering = renderings.get(capture.id)
+            if not needs_records or (
+                rendering and rendering.media_type != "text/html" and not rules.needs_markup
+            ):
+                side = sides[capture.id]
+            elif rendering and rendering.media_type == "text/html":
+                side = Side(capture.url, record=_record_of(rendering), media_type=rendering.media_type)
+            sides[capture.id] = side._replace(
+                rendered_as=rendering.media_type if rendering else None, plain=plain
+            )
     return sides
 
 
@@ -57,3 +67,10 @@ async def compare_snapshots(
     old = sides[before.id] if before else Side(after.url)
     ((comparison, _),) = await parsers.run(compare_sides, [(old, sides[after.id], rules)])
     return comparison
+
+
+def _record_of(capture: Capture) -> tuple[Path, int]:
+    path = blob_path(capture.original_file or capture.file)
+    if not path.exists():
+        raise Unavailable(f"The file that holds {capture.url} is missing from the store; restore it.")
+    return path, capture.offset if capture.original_offset is None else capture.original_offset

@@ -26,7 +26,14 @@ WITH answers AS NOT MATERIALIZED (
                         THEN date_trunc('hour', t.captured_at) = date_trunc('hour', s.captured_at)
                     ELSE abs(extract(epoch FROM t.captured_at - s.captured_at)) < 3600
                 END
-        ) AS is_spare OFFSET 0
+        ) OR coalesce((
+            -- The same bytes as a rendered capture, but not rendered: nobody saw what the scripts showed this time.
+            SELECT r.snapshot_id <> s.id AND NOT EXISTS (
+                SELECT FROM answers t WHERE t.page_id = s.page_id AND t.digest IS DISTINCT FROM s.digest
+                    AND t.captured_at BETWEEN r.captured_at AND s.captured_at)
+            FROM rendering r WHERE r.page_id = s.page_id AND r.captured_at <= s.captured_at AND r.content_id IS NOT NULL
+            ORDER BY r.captured_at DESC, r.snapshot_id = s.id DESC LIMIT 1
+        ), false) AS is_spare OFFSET 0
     ) spelling
 ), timeline AS NOT MATERIALIZED (
     SELECT s.*,

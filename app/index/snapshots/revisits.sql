@@ -8,7 +8,11 @@ regexp_replace(c.etag, '^W/|"|[-;](gzip|br|zstd|deflate|df)(?="?$)', '', 'g')
 -- its ETag. Last comes the URL and date despite the digest, since writers
 -- disagree on whether chunk framing is hashed. Only responses qualify, so revisits cannot chase each other.
 SELECT r.id AS revisit_id, o.way, o.id, o.entry_id, o.file, o."offset", o.status_code, o.media_type, o.location,
-    o.truncated, o.blob_id, o.witnessed, (SELECT document_id FROM snapshot WHERE id = o.id) AS document_id
+    o.truncated, o.blob_id, o.witnessed, (
+        -- A revisit repeats its original's bytes, and not what scripts made of them then.
+        SELECT document_id FROM snapshot WHERE id = o.id
+            AND NOT EXISTS (SELECT FROM rendering WHERE snapshot_id = o.id AND content_id IS NOT NULL)
+    ) AS document_id
 FROM unnest($2::bigint[], $3::text[], $4::text[], $5::timestamptz[], $6::text[], $7::text[], $8::timestamptz[],
     $9::smallint[], $11::text[], $12::text[], $13::text[])
     AS r (id, refers_to_id, refers_to_key, refers_to_date, digest, url_key, captured_at, status_code, url, etag,
@@ -109,6 +113,7 @@ WITH written AS (
     FROM capture c JOIN snapshot original ON original.id = c.original_id
     WHERE s.entry_id = $2 AND c.id = s.id AND s.media_type IS NOT DISTINCT FROM original.media_type
         AND s.document_id <> original.document_id
+        AND NOT EXISTS (SELECT FROM rendering WHERE snapshot_id IN (s.id, original.id) AND content_id IS NOT NULL)
     RETURNING s.page_id, s.captured_at
 )
 INSERT INTO stale_page (job_id, page_id, since, times)

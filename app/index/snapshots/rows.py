@@ -50,6 +50,11 @@ class CaptureRow(msgspec.Struct, gc=False):
     document_id: int | None = None
 
     @property
+    def is_rendering(self) -> bool:
+        """Whether this is what a browser made of a page. It joins that page's snapshot, and is none itself."""
+        return self.url.startswith("urn:")
+
+    @property
     def has_content(self) -> bool:
         return carries_content(self.status_code, self.method)
 
@@ -74,7 +79,10 @@ def capture_row(record: Record, file: str, file_first_id: int) -> CaptureRow:
         id=file_first_id + record.ordinal,
         url=url,
         # What goes by URL (replay, Memento, CDX) must not take a description for the site's own answer.
-        url_key=("description:" if DESCRIPTION_FIELD in record.fields else "") + urls.url_key(url),
+        url_key=(
+            "description:" if DESCRIPTION_FIELD in record.fields else "urn:" if record.is_rendering else ""
+        )
+        + urls.url_key(url),
         captured_at=record.date,
         status_code=_status(record),
         media_type=_clean(record.media_type),

@@ -93,4 +93,4 @@ def _is_spelt_otherwise(row: CaptureRow) -> bool:
 def _is_snapshot(row: CaptureRow) -> bool:
     """Whether a capture is a snapshot: it is readable, or it shows that the page is gone or has moved."""
     is_read = is_readable(row.media_type) or bool(row.document_key or row.document_id)
-    return is_read or row.status_code in (404, 410) or row.location is not None
+    return not row.is_rendering and (is_read or row.status_code in (404, 410) or row.location is not None)

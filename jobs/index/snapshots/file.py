@@ -149,7 +149,11 @@ async def _commit(context: JobContext, file: IndexedFile, batch: Batch, borrowin
             if await is_last_part(context.job):
                 await _mark_indexed(file.origin.artifact_id)
         failed = await add_failures(parent_id, file.failures(batch.faults, batch.place))
-        done = sum(row.offset not in faulty for row in batch.rows) if context.job.options["counted"] else 0
+        done = (
+            sum(row.offset not in faulty and not row.is_rendering for row in batch.rows)
+            if context.job.options["counted"]
+            else 0
+        )
         if batch.rows or failed:  # Even if they are not counted, they are the parent's progress.
             await count_for(parent_id, done=done, failed=failed, total=done + failed)
         advance.done, advance.checkpoint(FileCheckpoint).cursor = len(batch.rows), batch.next

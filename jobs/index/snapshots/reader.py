@@ -1,5 +1,6 @@
 """The part of indexing that reads files. It runs in parser processes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,9 +14,11 @@ from app.formats.warc.reader import DEFAULT_LIMIT, open_record
 from app.formats.warc.record import Damage, Record
 from app.formats.warc.walk import Cursor, Unreadable, read_stretch, side_path
 from app.index.documents.extract import extract, is_readable
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.index.documents.rows import DocumentRow, Payload, rows_of
 from app.index.snapshots.rows import CaptureRow, capture_row
 from app.infra.errors import LimitReached
+from app.infra.http.body import leading
 
 BATCH_RECORDS = 200
 _FIRST_RECORDS = 50  # Until the first batch is read, the other parsers and the database have nothing to do.
@@ -23,6 +26,7 @@ BATCH_BYTES = 64 * 1024 * 1024
 CARRIED_BYTES = 4 * 1024 * 1024
 PART_BYTES = 256 * 1024 * 1024
 SCAN_CPU_SECONDS = 3600  # One record may hold many gigabytes.
+_WORD = re.compile(r"\w+")
 
 
 class Fault(NamedTuple):
@@ -72,6 +76,8 @@ def _read_stretch(path: Path, first_id: int, cursor: Cursor, until: int | None, 
             )
         elif item.is_capture:
             _add(batch, item, file, first_id)
+        elif item.is_rendering and item.date:
+            batch.rows.append(capture_row(item, file, first_id))
         if until is not None and cursor.ordinal >= until:
             cursor.stretches.clear()
             break
@@ -150,3 +156,26 @@ def _read_payload(path: Path, offset: int, media_type: str | None) -> Payload | 
             if len(body) > DEFAULT_LIMIT:
                 raise LimitReached(f"its content is larger than the limit of {DEFAULT_LIMIT:,} bytes")
     return Payload.of(bytes(body), media_type, record.charset)
+
+
+def read_rendering(path: Path, offset: int, plain: Stored) -> DocumentRow | None:
+    """Extracts the document of a page that was rendered.
+
+    Browsertrix keeps only the text. Its lines that the plain page lacks are added to that page's own text, and if
+    there are none, this returns None.
+    """
+    with open_record(path, offset) as (record, chunks):
+        body = leading(chunks, MAX_PAYLOAD_BYTES + 1)
+    if record.media_type == "text/html":
+        return read_documents([Payload.of(body, "text/html", "utf-8")])[0]
+    if (sent := _read_payload(*plain)) is None:
+        return None
+    content = extract(sent.body, sent.media_type, sent.charset)
+    known = set(_WORD.findall(" ".join([content.title or "", *(block.text for block in content.blocks)])))
+    text = extract(body.replace(b"\n", b"\n\n"), "text/plain", "utf-8")
+    if not (added := [block for block in text.blocks if not known.issuperset(_WORD.findall(block.text))]):
+        return None
+    content.blocks += added
+    content.snippet, content.language = content.snippet or text.snippet, content.language or text.language
+    content.truncated |= text.truncated
+    return rows_of([(Payload.of(sent.key.bytes + body, "rendered text", "utf-8").key, content)])[0]

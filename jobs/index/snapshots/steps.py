@@ -36,6 +36,7 @@ from jobs.index.snapshots.extraction import Extractor
 from jobs.index.snapshots.file import IndexedFile
 from jobs.index.snapshots.parts import Joiner
 from jobs.index.snapshots.reader import BATCH_RECORDS, SCAN_CPU_SECONDS, Fault, read_batch
+from jobs.index.snapshots.renderings import attach_renderings
 from jobs.worker.context import JobContext
 from jobs.worker.subjobs import finish_subjobs
 
@@ -85,6 +86,7 @@ async def _index(context: JobContext, files: QuerySet[Artifact]) -> None:
             if file := await IndexedFile.load(artifact_id):
                 is_own = file.origin.entry_id == entry_id
                 await _resolve_late(context, file, report_missing=is_own, counted=counted)
+        await attach_renderings(context, entry_id)
         if context.job.kind in (JobKind.INDEX, JobKind.UPGRADE):
             async with context.transaction():
                 await follow_originals(entry_id, context.job.id)
