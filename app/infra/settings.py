@@ -263,6 +263,20 @@ class Settings(Checked):
     docker_home: Path | None = Field(
         None, description="Where the home lies on that engine's host, if workers see it at another path."
     )
+    browser: str | None = Field(
+        None,
+        description="The Chromium or Chrome that renders pages. By default it is looked for in the usual places.",
+    )
+    browser_slots: int = Field(
+        2, ge=1, le=64, description="How many pages each worker process renders at once."
+    )
+    browser_memory_bytes: int = Field(
+        1_500_000_000, ge=300_000_000, description="A page that needs more memory than this is not rendered."
+    )
+    browser_sandbox: Literal["auto", "required", "off"] = Field(
+        "auto",
+        description="Use Chromium's sandbox wherever it can start, render nothing without it, or never use it.",
+    )
     zimit_image: str = Field(
         "ghcr.io/openzim/zimit:3.1.2", pattern=r"^\w[\w./:@-]*$", description="The zimit image."
     )

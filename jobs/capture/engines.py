@@ -17,6 +17,8 @@ class EngineSteps(NamedTuple):
 
 
 ENGINES = {
+    CrawlEngine.AUTO: EngineSteps(builtin.crawl),
+    CrawlEngine.BROWSER: EngineSteps(builtin.crawl),
     CrawlEngine.BUILTIN: EngineSteps(builtin.crawl),
     CrawlEngine.ZIMIT: EngineSteps(zimit.crawl, zimit.shut_down),
 }

@@ -46,6 +46,8 @@ publish_enum(
 publish_enum(
     CrawlEngine,
     "What does the crawling.",
+    AUTO="Perdure's own client, with a browser for the pages to which scripts add something.",
+    BROWSER="Perdure's own client, with a browser for every page.",
     BUILTIN="Perdure's own client, which runs no scripts.",
     ZIMIT="A real browser, in a Docker container that the address guard cannot see into.",
 )

@@ -2,8 +2,9 @@
 
 from enum import StrEnum
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from app.capture.crawl.options import CrawlEngine
 from app.capture.datasets.manifest import DatasetStrategy
 from app.core.jobs.policy import ErrorPolicy
 from app.core.visibility import Visibility
@@ -19,6 +20,10 @@ class ArchiveKind(StrEnum):
 
 class ArchiveOptions(ErrorPolicy):
     kind: ArchiveKind | None = Field(None, description="Take each locator for this, whatever it looks like.")
+    engine: CrawlEngine = Field(
+        CrawlEngine.AUTO,
+        description="Render a page if it has scripts, always, or never. zimit is for crawls only.",
+    )
     max_bytes: int = Field(
         64 * 10**9, ge=1, le=10**15, description="Fail any one thing that is larger than this many bytes."
     )
@@ -34,6 +39,13 @@ class ArchiveOptions(ErrorPolicy):
     allow_private: bool = Field(
         False, description="Admit the locators' own hosts even at non-public addresses. For administrators."
     )
+
+    @field_validator("engine")
+    @classmethod
+    def _refuse_zimit(cls, engine: CrawlEngine) -> CrawlEngine:
+        if engine is CrawlEngine.ZIMIT:
+            raise ValueError("zimit only crawls; choose another engine, or crawl the page")
+        return engine
 
 
 class ArchivePlan(ArchiveOptions):

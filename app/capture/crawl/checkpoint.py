@@ -21,6 +21,9 @@ class CrawlCheckpoint(Checkpoint):
     roots: list[str] | None = None  # The scope's roots, once they differ from the start URLs.
     seeded: bool | None = None  # The sitemaps and the source's earlier pages have been queued.
     treatment: Remedies | None = None
+    renderings: dict[str, int] = msgspec.field(
+        default_factory=dict
+    )  # How many pages were rendered for each reason, or were not.
 
     # How much of each limit has been used.
     pages: int = 0

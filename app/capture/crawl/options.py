@@ -28,13 +28,19 @@ class CrawlScope(StrEnum):
 
 
 class CrawlEngine(StrEnum):
+    AUTO = "AUTO"
+    BROWSER = "BROWSER"
     BUILTIN = "BUILTIN"
     ZIMIT = "ZIMIT"
 
 
 class CrawlOptions(MonitorOptions, ErrorPolicy):
     engine: CrawlEngine = Field(
-        CrawlEngine.BUILTIN, description="Crawl with Perdure's own client, or with zimit's browser in Docker."
+        CrawlEngine.AUTO,
+        description="Render the pages that need a browser, every page, or none; or crawl with zimit in Docker.",
+    )
+    render_seconds: float = Field(
+        45, ge=1, le=600, description="Give up rendering a page after this long, and keep it as it was sent."
     )
     zimit_arguments: list[Annotated[Text, Field(max_length=2000)]] = Field(
         [], max_length=100, description="Further arguments for zimit's crawler, one word each."

@@ -31,6 +31,7 @@ class Exchange:
     body: BinaryIO  # Seekable, read from its start; de-chunked but still content-encoded.
     payload_digest: str  # "sha256:<hex>" of `body`.
     truncated: Truncation | None = None
+    request_body: bytes | None = None  # That of a POST.
 
 
 def parse_head(head: bytes) -> tuple[str, Headers]:

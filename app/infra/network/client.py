@@ -149,14 +149,19 @@ class HttpClient:
         max_bytes: int,
         max_seconds: float,
         headers: Mapping[str, str] | None = None,
+        post: bytes | None = None,
     ) -> Exchange:
-        """GET a URL into `body`. What arrives before a limit or a broken connection is kept, marked as truncated."""
+        """GET a URL into `body`, or POST to it.
+
+        What arrives before a limit or a broken connection is kept, marked as truncated.
+        """
+        method = "GET" if post is None else "POST"
         started_at = datetime.now(UTC)
         deadline = asyncio.get_running_loop().time() + max_seconds
         try:
             async with (
                 asyncio.timeout_at(deadline) as patience,
-                self.request("GET", url, headers=headers) as response,
+                self.request(method, url, headers=headers, data=post) as response,
             ):
                 patience.reschedule(None)
                 digest, truncated = await _read_body(response, body, max_bytes, deadline)
@@ -164,7 +169,7 @@ class HttpClient:
             raise _explained(error, urls.authority(url)) from error
         sent, version = response.request_info, response.version or aiohttp.HttpVersion11
         lines = [
-            f"GET {sent.url.raw_path_qs} HTTP/1.1",
+            f"{method} {sent.url.raw_path_qs} HTTP/1.1",
             *(f"{name}: {value}" for name, value in sent.headers.items() if name != "Proxy-Authorization"),
         ]
         status_line = f"HTTP/{version.major}.{version.minor} {response.status} {response.reason or ''}"
@@ -178,6 +183,7 @@ class HttpClient:
             body=body,
             payload_digest=digest,
             truncated=truncated,
+            request_body=post,
         )
 
 

@@ -21,7 +21,14 @@ class Login:
         secure = {f"https://{urls.authority(url)}" for url in homes}
         # A site named with http may move up to https. One named with https never goes down.
         self._origins = secure | {one for one in origins if one.replace("http:", "https:", 1) not in origins}
-        self._secret = {b"cookie", b"set-cookie", b"set-cookie2", *(n.lower().encode() for n in headers)}
+        # A page's scripts may send a token that they got through the login.
+        self._secret = {
+            b"authorization",
+            b"cookie",
+            b"set-cookie",
+            b"set-cookie2",
+            *(n.lower().encode() for n in headers),
+        }
 
     def covers(self, url: str) -> bool:
         return urls.origin(url) in self._origins

@@ -5,7 +5,9 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import closing, suppress
 
+from app.capture.archive.checkpoint import ArchiveCheckpoint
 from app.capture.archive.options import ArchiveKind
+from app.capture.crawl.options import CrawlEngine
 from app.capture.crawl.scope import Scope
 from app.core.entries.models import ArtifactRole, Representation
 from app.core.entry_kinds import EntityKind, SourceKind
@@ -23,14 +25,15 @@ from jobs.capture.archive.statuses import require_success
 from jobs.capture.archive.task import File, Task
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.links import Links, links_in_body, may_have_links, with_header_links
-from jobs.capture.crawl.target import DiscoveryPath, Role, Target
-from jobs.capture.crawl.visitor import Visitor
+from jobs.capture.crawl.rendering import RenderingVisitor
+from jobs.capture.crawl.target import DiscoveryPath, Outcome, Role, Target
 from jobs.capture.shared.recorder import Recorder
 
 MAX_RESOURCES = 1000
 _AT_ONCE = 6
 _NAMED = 50
 _GONE = (404, 410)
+_counting = asyncio.Lock()
 
 
 class PageArchiver(Archiver):
@@ -55,7 +58,7 @@ class PageArchiver(Archiver):
         return Archived(
             identity=f"url:{url}",
             url=url,
-            title=title,
+            title=task.rendered_title or title,
             source_kind=SourceKind.WEB,
             entity_kind=EntityKind.PAGE,
             representation=Representation.WEB_ARCHIVE,
@@ -106,8 +109,27 @@ async def _record_resources(
         return {url: f"Its links cannot be read: {error}."}
     links = with_header_links(links, url, page.headers)
     discovery = Discovery(options, Scope(options, [url]))
-    visitor = Visitor(options, discovery, task.fetcher, recorder, task.context.parsers, None)
-    waiting = deque(discovery.from_page(Target(url, DiscoveryPath(Role.START)), links._replace(pages=[])))
+    visitor = RenderingVisitor(
+        options,
+        discovery,
+        task.fetcher,
+        recorder,
+        task.context,
+        None,
+        needs_sandbox=task.plan.is_public_submission,
+    )
+    task.opened.callback(visitor.close)
+    start = Target(url, DiscoveryPath(Role.START))
+    outcome = Outcome(JobItemStatus.DONE, found=discovery.from_page(start, links._replace(pages=[])))
+    if (
+        options.engine is not CrawlEngine.BUILTIN and not leave_out
+    ):  # A player is not started beside its video.
+        await visitor.run_scripts(start, page, outcome, links, None)
+        task.rendered_title = visitor.title
+        task.byte_limit.spend(outcome.size)
+        if outcome.rendering:
+            await _count_rendering(task, outcome.rendering, visitor.no_browser)
+    waiting = deque(target for target in outcome.found if target.via.role is Role.RESOURCE)
     seen, missing = {url}, {}
 
     async def visit_some() -> None:
@@ -138,3 +160,12 @@ async def _read(task: Task, reply: Reply) -> tuple[str | None, Links | None]:
                 title_and_links, reply.exchange.url, body, reply.encoding, media_type, reply.charset
             )
     return None, None
+
+
+async def _count_rendering(task: Task, key: str, no_browser: str | None) -> None:
+    async with _counting, task.context.transaction() as advance:  # Items run side by side.
+        counts = ArchiveCheckpoint.of(task.context.job).renderings
+        change = advance.checkpoint(ArchiveCheckpoint)
+        change.renderings = counts | {str(key): counts.get(key, 0) + 1}
+        if no_browser:
+            change.no_browser = no_browser

@@ -21,7 +21,7 @@ def title_and_links(
     payload = decoded_start(body, encoding, DEFAULT_LIMIT) if encoding else body
     charset, trees = effective_charset(payload, declared_charset), list[LexborHTMLParser]()
     title = extract(payload, media_type, charset, prepare=trees.append).title
-    return title, links_in_tree(url, trees[0], charset) if trees else None
+    return title, links_in_tree(url, trees[0], charset, payload) if trees else None
 
 
 def text_of(file: Path, media_type: str, charset: str | None) -> tuple[str | None, str]:

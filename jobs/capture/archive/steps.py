@@ -10,6 +10,7 @@ from app.capture.archive.checkpoint import ArchiveCheckpoint
 from app.capture.archive.options import ArchivePlan
 from app.core.jobs.lifecycle import LeaseLost
 from app.core.jobs.models import Job, JobItem, JobItemStatus
+from app.infra.browser import browser_pool
 from app.infra.concurrency import cancel_all
 from app.infra.db.connection import CONNECTION_ERRORS
 from app.infra.db.sql import fetch, statements
@@ -24,6 +25,7 @@ from jobs.capture.archive.byte_limit import ByteLimit
 from jobs.capture.archive.commits import commit_failure, commit_item
 from jobs.capture.archive.registry import archiver_for
 from jobs.capture.archive.task import Task, item_folder
+from jobs.capture.crawl.rendering import report_rendering
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 SQL = statements(__file__)
@@ -76,8 +78,10 @@ async def archive_items(context: JobContext) -> None:
         async with context.transaction() as advance:
             advance.failed = -await failed.update(status=JobItemStatus.PENDING)
             advance.checkpoint(ArchiveCheckpoint).retried_at = None
-    async with HttpClient(AddressGuard(plan.private_hosts)) as client:
+    async with HttpClient(AddressGuard(plan.private_hosts)) as client, browser_pool().in_use():
         is_transient = await _archive_all(context, plan, client)
+    saved = ArchiveCheckpoint.of(job)
+    await report_rendering(context, saved.renderings, saved.no_browser)
     if not job.done and (first := await failed.order_by("id").first()):
         whole = " whole" if await failed.filter(entry_id__isnull=False).exists() else ""
         raise (Unavailable if is_transient else JobFailed)(

@@ -60,11 +60,16 @@ class Task:
         self.folder = item_folder(context, item) / str(context.job.attempt)
         make_folder(self.folder)
         self.crawl_options = CrawlOptions(
-            scope=CrawlScope.PAGE, obey_robots=False, delay_seconds=0, max_response_bytes=plan.max_bytes + 1
+            engine=plan.engine,
+            scope=CrawlScope.PAGE,
+            obey_robots=False,
+            delay_seconds=0,
+            max_response_bytes=plan.max_bytes + 1,
         )
         self.opened = AsyncExitStack()
         self.fetcher = self.opened.enter_context(closing(Fetcher(client, self.crawl_options, self.folder)))
         self.outcome: DatasetOutcome | None = None
+        self.rendered_title: str | None = None
         self.landing_urls: list[str] = []  # Each URL that `landing` asked for, even without an answer.
         self._landing: list[Reply] = []
         self._landing_failure: PerdureError | None = None

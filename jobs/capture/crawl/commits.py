@@ -1,7 +1,7 @@
 """Commits finished visits in batches: syncs the WARCs, then records their offsets in one fenced transaction."""
 
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from uuid import UUID
 
@@ -38,6 +38,7 @@ class Committer:
         self._counts = deque([(time.monotonic(), 0)])
         self._pages = saved.pages
         self.bytes = saved.bytes
+        self.renderings = Counter(saved.renderings)
         self.had_transient_error = False
         self.visits: list[tuple[Item, Outcome]] = []
 
@@ -63,6 +64,9 @@ class Committer:
         )
         change = CrawlCheckpoint.change()
         change.pages, change.bytes, change.seconds = self._pages, self.bytes, self.seconds
+        if rendered := [outcome.rendering for _, outcome in visits if outcome.rendering]:
+            self.renderings.update(map(str, rendered))
+            change.renderings = dict(self.renderings)
         if self._scope.roots is not self._saved_roots:
             change.roots = self._saved_roots = self._scope.roots
         await both(

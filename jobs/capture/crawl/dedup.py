@@ -33,6 +33,7 @@ class EarlierCapture(NamedTuple):
     last_modified: str | None = None
     links_key: str | None = None
     links: bytes | None = None
+    was_rendered: bool | None = None  # Its page was read from a rendering.
 
     def links_for(self, cache_key: str) -> Links | None:
         holds = self.links_key and self.links_key.startswith(cache_key)
@@ -46,7 +47,9 @@ class EarlierCapture(NamedTuple):
 
 def _from_row(row: Record) -> EarlierCapture:
     original = Original(row["record_id"], row["url"], row["captured_at"], row["digest"])
-    rest = (row.get(name) for name in ("media_type", "etag", "last_modified", "proof", "packed"))
+    rest = (
+        row.get(name) for name in ("media_type", "etag", "last_modified", "proof", "packed", "was_rendered")
+    )
     return EarlierCapture(
         original, Borrowing(row["entry_id"], row["blob_id"]), row["file"], row["offset"], *rest
     )

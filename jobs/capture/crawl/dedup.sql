@@ -4,11 +4,12 @@ SELECT asked, o.record_id, o.url, o.captured_at, o.digest, o.entry_id, a.blob_id
     CASE WHEN may_ask THEN coalesce(c.etag, CASE WHEN o.url = c.url THEN o.etag END) END AS etag,
     CASE WHEN may_ask THEN coalesce(c.last_modified, CASE WHEN o.url = c.url THEN o.last_modified END) END
         AS last_modified,
-    l.proof, l.packed
+    l.proof, l.packed,
+    EXISTS (SELECT FROM rendering WHERE snapshot_id = c.id AND content_id IS NOT NULL) AS was_rendered
 FROM unnest($2::text[], $3::text[], $4::uuid[]) AS t (asked, key, hash)
 LEFT JOIN LATERAL (SELECT * FROM found_links WHERE source_id = $1 AND key = t.hash OFFSET 0) l ON true,
 LATERAL (
-    SELECT * FROM capture WHERE url_key = t.key COLLATE "C" AND url = asked AND source_id = $1
+    SELECT * FROM capture WHERE url_key = t.key COLLATE "C" AND url = asked AND source_id = $1 AND method IS NULL
     ORDER BY captured_at DESC, id DESC LIMIT 1
 ) c,
 LATERAL (SELECT * FROM capture WHERE id = coalesce(c.original_id, c.id) OFFSET 0) o

@@ -43,5 +43,5 @@ def _read(page: Fetched) -> tuple[Links, tuple[UUID, Content] | None]:
         with suppress(Exception):  # Indexing will meet the same fault, and report it.
             document = payload.key, extract(body, page.media_type, payload.charset, prepare=trees.append)
     if trees:
-        return links_in_tree(page.url, trees[0], payload.charset), document
+        return links_in_tree(page.url, trees[0], payload.charset, body), document
     return links_in_body(page.url, body, "", page.media_type, page.charset), document

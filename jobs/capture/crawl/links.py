@@ -26,9 +26,10 @@ from app.index.documents.references import (
 )
 from app.infra.http.body import decoded_start, leading
 from app.infra.http.message import Headers
+from jobs.capture.crawl.scripts import Scripts, scripts_of
 
 # Raise this when the same payload would give other `Links`, so that crawls parse saved links afresh.
-LINKS_VERSION = 2
+LINKS_VERSION = 3
 
 _WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css", *FINDERS)
 _WORD = re.compile(r"\w+(?:[.,]\d+)*")
@@ -40,6 +41,7 @@ class Links(NamedTuple):
     resources: list[str]
     likeness: int = 0  # A checksum of the page's text and pictures, which shows duplicates.
     words: Sequence[str] = ()  # Filled only for a page that may belong to a calendar or filtered list.
+    scripts: Scripts | None = None
 
 
 def may_have_links(media_type: str | None) -> bool:
@@ -66,7 +68,7 @@ def _links(url: str, payload: bytes, media_type: str, declared_charset: str | No
     if media_type == DASH:
         return Links([], dash_urls(payload, url))
     if media_type not in FINDERS:
-        return links_in_tree(url, parse_html(source), charset)
+        return links_in_tree(url, parse_html(source), charset, payload)
     found = html_references_and_text(parse_html(source))[0] if media_type == SVG else References(None, [], [])
     addresses = (address_at(source, span) for span in FINDERS[media_type](source))
     found.resources += map(unescape, addresses) if media_type.endswith(("xml", "xsl")) else addresses
@@ -87,8 +89,8 @@ def with_header_links(links: Links, url: str, headers: Headers) -> Links:
     )
 
 
-def links_in_tree(url: str, tree: LexborHTMLParser, charset: str) -> Links:
-    return _resolved(url, *html_references_and_text(tree), charset)
+def links_in_tree(url: str, tree: LexborHTMLParser, charset: str, payload: bytes) -> Links:
+    return _resolved(url, *html_references_and_text(tree), charset)._replace(scripts=scripts_of(url, payload))
 
 
 def _resolved(url: str, found: References, text: str, charset: str) -> Links:

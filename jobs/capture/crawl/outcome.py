@@ -1,7 +1,7 @@
 """Ends a crawl: reports the limit reached and the URLs skipped, and decides whether the site blocked it."""
 
 from app.capture.crawl.checkpoint import CrawlCheckpoint
-from app.capture.crawl.options import CrawlPlan, CrawlScope
+from app.capture.crawl.options import CrawlEngine, CrawlPlan, CrawlScope
 from app.core.jobs.lifecycle import add_notice, log_event
 from app.core.jobs.models import JobItem, JobItemStatus
 from app.infra.errors import Unavailable
@@ -42,7 +42,8 @@ async def note_dead_end(context: JobContext, plan: CrawlPlan) -> None:
         await context.notice(
             "no_links",
             f"{plan.start_urls[0][:300]} leads to no other page within the scope {plan.scope}. "
-            "A wider scope may find more; links that only scripts make need the zimit engine.",
+            "A wider scope may find more."
+            + (" Links that only scripts make need a browser." if plan.engine is CrawlEngine.BUILTIN else ""),
         )
 
 

@@ -2,19 +2,21 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import closing, suppress
+from contextlib import AsyncExitStack, closing, suppress
 from itertools import filterfalse
 
 from app.capture.crawl.checkpoint import CrawlCheckpoint
-from app.capture.crawl.options import DEFAULT_DEPTH, CrawlPlan, CrawlScope
+from app.capture.crawl.options import DEFAULT_DEPTH, CrawlEngine, CrawlPlan, CrawlScope
 from app.capture.crawl.scope import Scope
 from app.capture.runs.crawl import guard_for
 from app.core.entries.models import Artifact, Entry
 from app.core.sources.credentials import login_for
 from app.index.snapshots.models import Page
+from app.infra.browser import browser_pool
 from app.infra.errors import PerdureError
 from app.infra.network import urls
 from app.infra.network.client import HttpClient
+from app.infra.network.pages import route_of
 from app.infra.storage.files import make_folder
 from app.infra.validation import checked
 from jobs.capture.crawl.commits import Committer
@@ -23,8 +25,10 @@ from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.engine import Engine
 from jobs.capture.crawl.health import CrawlHealth
 from jobs.capture.crawl.outcome import conclude, fail_refusals, note_dead_end
+from jobs.capture.crawl.rendering import RenderingVisitor, report_rendering
 from jobs.capture.crawl.resume import begin
 from jobs.capture.crawl.robots import Robots
+from jobs.capture.crawl.sampling import Sampler
 from jobs.capture.crawl.target import DiscoveryPath, Role, Target
 from jobs.capture.crawl.visitor import Visitor
 from jobs.capture.monitor.monitor import Monitor
@@ -46,11 +50,20 @@ async def crawl(context: JobContext) -> None:
         user_agent=plan.user_agent,
     )
     info = {"robots": "obey" if plan.obey_robots else "ignore", "http-header-user-agent": client.user_agent}
-    async with client:
+    async with client, browser_pool().in_use(), AsyncExitStack() as opened:
         fetcher = Fetcher(client, plan, context.folder, await login_for(job.source_id))
         with closing(fetcher), closing(Recorder.for_attempt(context, info)) as recorder:
             discovery = Discovery(plan, scope)
-            visitor = Visitor(plan, discovery, fetcher, recorder, context.parsers, dedup_source)
+            renderer = None
+            if plan.engine is not CrawlEngine.BUILTIN:
+                sampler = (
+                    Sampler(job.source_id) if plan.engine is CrawlEngine.AUTO and job.source_id else None
+                )
+                renderer = RenderingVisitor(
+                    plan, discovery, fetcher, recorder, context, dedup_source, sampler
+                )
+                opened.callback(renderer.close)
+            visitor = renderer or Visitor(plan, discovery, fetcher, recorder, context.parsers, dedup_source)
             committer = Committer(context, entry_id, recorder, scope)
             health = CrawlHealth(Monitor(context, plan), fetcher, scope)
             engine = Engine(context, plan, visitor, committer, health, dedup_source)
@@ -73,6 +86,7 @@ async def crawl(context: JobContext) -> None:
                 raise
             await engine.stop()
             was_refused = health.monitor.treatment.was_refused or await health.ended_in_refusals()
+    await report_rendering(context, committer.renderings, renderer.no_browser if renderer else None)
     await note_dead_end(context, plan)
     await conclude(context, engine.limit, was_refused=was_refused, is_transient=committer.had_transient_error)
 
@@ -108,5 +122,6 @@ async def earlier_pages(plan: CrawlPlan, discovery: Discovery, source_id: int) -
     scope = discovery.scope
     via = DiscoveryPath(depth=1 if plan.max_depth >= DEFAULT_DEPTH else plan.max_depth)
     async for known in known_pages(source_id, plan.max_depth):
-        resolved = filter(None, map(urls.resolve, filterfalse(discovery.has_met, known)))
+        unmet = filterfalse(discovery.has_met, known)
+        resolved = (base + route_of(url) for url in unmet if (base := urls.resolve(url)))
         yield [Target(url, via) for url in resolved if scope.contains(url) or scope.takes_document(url)]

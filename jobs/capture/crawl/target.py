@@ -8,7 +8,7 @@ import msgspec
 from app.core.jobs.models import JobItemStatus
 from app.index.documents.rows import DocumentRow
 from app.index.snapshots.revisits import Borrowing
-from app.infra.network.pages import plain
+from app.infra.network.pages import plain, route_of
 from jobs.capture.crawl.links import Links
 from jobs.capture.monitor.symptoms import ErrorKind
 
@@ -45,7 +45,7 @@ class Target(NamedTuple):
 
         A redirect back into its own chain gets a new key, or it would not be followed.
         """
-        key = plain(self.url)
+        key = plain(self.url.partition("#")[0]) + route_of(self.url)
         if self.via.role is Role.SITEMAP:
             return f"sitemap {key}"
         earlier = sum(plain(url) == key for url in self.via.redirects)
@@ -66,6 +66,7 @@ class Outcome(msgspec.Struct, gc=False):
     size: int = 0
     borrowing: Borrowing | None = None
     error_kind: ErrorKind | None = None
+    rendering: str | None = None  # Why the page was rendered, or that it was not although it has scripts.
 
     @property
     def is_transient(self) -> bool:

@@ -1,10 +1,10 @@
 """Visits one URL: asks for it, finds what it leads to, and records it."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from app.capture.crawl.options import CrawlOptions, CrawlScope
 from app.core.jobs.models import JobItemStatus
-from app.formats.warc.record import Original
 from app.index.documents.assets import asset_type
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.index.documents.rows import DocumentRow
@@ -24,8 +24,8 @@ from jobs.capture.crawl.robots import Robots
 from jobs.capture.crawl.sitemaps import MAX_SITEMAP_BYTES, read_sitemap
 from jobs.capture.crawl.target import Outcome, Role, Target
 from jobs.capture.monitor.symptoms import ErrorKind
-from jobs.capture.shared.fetcher import Fetcher
-from jobs.capture.shared.recorder import Recorder
+from jobs.capture.shared.fetcher import Fetcher, Subrequest
+from jobs.capture.shared.recorder import Recorder, Written
 
 REFUSALS = (401, 403, 407, 451)
 _MIN_DEDUP_BYTES = 4096  # Below this size, a revisit of another URL saves too little to look for.
@@ -61,9 +61,11 @@ class Visitor:
         self._parsers = parsers
         self._grouped = Grouping(parsers, links_and_documents)
         self._dedup_source = dedup_source
-        self._written: dict[str, Original] = {}
+        self._written: dict[str, Written] = {}
 
-    async def visit(self, target: Target, earlier: EarlierCapture | None) -> Outcome:
+    async def visit(
+        self, target: Target, earlier: EarlierCapture | None, subrequest: Subrequest | None = None
+    ) -> Outcome:
         """Fetch and record the target.
 
         Nothing is awaited after the record is written, so no commit can fall between the record and the
@@ -87,7 +89,10 @@ class Visitor:
             conditions = earlier.conditions if earlier else None
             if earlier and target.via.role is Role.START and start_urls.has_list_type(earlier.media_type):
                 conditions = None  # A feed's items are read from its body.
-            async with self._fetcher.fetch(target.url, headers=conditions, crawl_delay=delay) as reply:
+            fetching = self._fetcher.fetch(
+                target.url, headers=conditions, crawl_delay=delay, subrequest=subrequest
+            )
+            async with fetching as reply:
                 return await self._capture(target, reply, earlier)
         except PerdureError as error:
             status = JobItemStatus.SKIPPED if is_sitemap else JobItemStatus.FAILED
@@ -108,8 +113,9 @@ class Visitor:
     async def _capture(self, target: Target, reply: Reply, earlier: EarlierCapture | None) -> Outcome:
         unchanged = earlier if reply.status == 304 and earlier and earlier.conditions else None
         outcome = _outcome_of(reply, is_unchanged=unchanged is not None)
+        links = Links([], [])
         try:
-            await self._follow(target, reply, outcome, earlier, unchanged)
+            links = await self._follow(target, reply, outcome, earlier, unchanged) or links
             if target.via.role is Role.START:
                 await self._begin_at(target, reply, outcome)
         except LimitReached as error:
@@ -117,12 +123,23 @@ class Visitor:
             outcome.reason = (
                 str(error) if reply.location else f"It is kept, but its links cannot be read: {error}."
             )
+        await self.run_scripts(target, reply, outcome, links, earlier)
         if lender := unchanged or await self._identical(reply, earlier):
             outcome.borrowing = lender.borrowing
             await self._recorder.revisit(reply, lender.original)
+            self._recorded(target, reply, outcome, blob_path(lender.file), lender.offset)
         else:
-            await self._store(reply)
+            written = await self._store(reply)
+            self._recorded(target, reply, outcome, written.path, written.offset)
         return outcome
+
+    async def run_scripts(
+        self, target: Target, reply: Reply, outcome: Outcome, links: Links, earlier: EarlierCapture | None
+    ) -> None:
+        """Called before a reply is recorded. This visitor runs no scripts; `RenderingVisitor` does."""
+
+    def _recorded(self, target: Target, reply: Reply, outcome: Outcome, path: Path, offset: int) -> None:
+        """Called with the place of the record that holds the reply's body."""
 
     async def _begin_at(self, start: Target, reply: Reply, outcome: Outcome) -> None:
         start_urls.require_page(reply, outcome)
@@ -137,14 +154,14 @@ class Visitor:
         outcome: Outcome,
         earlier: EarlierCapture | None,
         unchanged: EarlierCapture | None,
-    ) -> None:
-        """Add to the outcome what the reply leads to."""
+    ) -> Links | None:
+        """Add to the outcome what the reply leads to, and return its links."""
         if reply.location:
             outcome.found = self._redirected(target, reply)
-            return
+            return None
         is_error = reply.status >= 400
         if is_error and target.via.role is Role.RESOURCE:
-            return
+            return None
         media_type = asset_type(target.url, unchanged.media_type if unchanged else reply.media_type)
         links = Links([], [])
         if media_type and may_have_links(media_type):
@@ -155,10 +172,10 @@ class Visitor:
                 links, outcome.document = await self._parse(target.url, reply, media_type, unchanged)
                 outcome.parsed = cache_key, links
         links = with_header_links(links, target.url, reply.headers)
-        if not links.pages and not links.resources and not links.words:
-            return
-        # The relative links of an error page lead to more error pages.
-        outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
+        if links.pages or links.resources or links.words:
+            # The relative links of an error page lead to more error pages.
+            outcome.found = self._discovery.from_page(target, links._replace(pages=[]) if is_error else links)
+        return links
 
     async def _parse(
         self, url: str, reply: Reply, media_type: str, unchanged: EarlierCapture | None
@@ -185,7 +202,7 @@ class Visitor:
 
     async def _identical(self, reply: Reply, earlier: EarlierCapture | None) -> EarlierCapture | None:
         digest = reply.exchange.payload_digest
-        if reply.exchange.truncated or not reply.size:
+        if reply.exchange.truncated or not reply.size or reply.exchange.request_body is not None:
             return None
         if earlier and earlier.original.payload_digest == digest:
             return earlier
@@ -194,17 +211,19 @@ class Visitor:
             return other if other and blob_path(other.file).exists() else None
         return None
 
-    async def _store(self, reply: Reply) -> None:
+    async def _store(self, reply: Reply) -> Written:
         digest = reply.exchange.payload_digest
-        may_dedup = reply.size >= _MIN_DEDUP_BYTES and not reply.exchange.truncated
-        if may_dedup and digest in self._written:
-            return await self._recorder.revisit(reply, self._written[digest])
-        original = await self._recorder.response(reply)
+        is_get = reply.exchange.request_body is None
+        may_dedup = is_get and reply.size >= _MIN_DEDUP_BYTES and not reply.exchange.truncated
+        if may_dedup and (written := self._written.get(digest)):
+            await self._recorder.revisit(reply, written.original)
+            return written
+        written = await self._recorder.response(reply)
         if may_dedup:
             if len(self._written) >= _DIGESTS_REMEMBERED:
                 del self._written[next(iter(self._written))]
-            self._written[digest] = original
-        return None
+            self._written[digest] = written
+        return written
 
 
 def _disallowed(target: Target) -> Outcome:

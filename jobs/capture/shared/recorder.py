@@ -28,6 +28,14 @@ class WarcOffset(NamedTuple):
     closed: bool
 
 
+class Written(NamedTuple):
+    """A response record, and where it lies."""
+
+    original: Original
+    path: Path
+    offset: int
+
+
 class _File:
     def __init__(self, path: Path, info: Mapping[str, str]) -> None:
         self.name = path.name
@@ -56,15 +64,16 @@ class Recorder:
             context.folder, f"{job.name}-{job.id}-{job.attempt:03}", {"isPartOf": job.name, **(info or {})}
         )
 
-    async def response(self, reply: Reply) -> Original:
+    async def response(self, reply: Reply) -> Written:
         async with self._lock:
             file = self._begin()
+            offset = file.whole or file.stream.tell()
             if reply.size > _WRITTEN_IN_PLACE:
                 original = await asyncio.to_thread(file.writer.write_response, reply.exchange)
             else:
                 original = file.writer.write_response(reply.exchange)
             self._end(file)
-        return original
+        return Written(original, self._folder / file.name, offset)
 
     async def revisit(self, reply: Reply, original: Original) -> None:
         async with self._lock:
@@ -88,14 +97,29 @@ class Recorder:
         self, url: str, identifier: str, media_type: str, body: bytes, corrected_by: str | None
     ) -> None:
         extra = {IDENTIFIER_FIELD: quote(identifier, safe=":/"), CORRECTED_BY_FIELD: corrected_by}
+        await self.resource(url, datetime.now(UTC), media_type, body, extra)
+
+    async def resource(
+        self,
+        url: str,
+        at: datetime,
+        media_type: str,
+        body: bytes,
+        extra: Mapping[str, str | None] | None = None,
+    ) -> None:
         async with self._lock:
             file = self._begin()
-            write = partial(file.writer.write_resource, url, datetime.now(UTC), media_type, body, extra=extra)
+            write = partial(file.writer.write_resource, url, at, media_type, body, extra=extra)
             if len(body) > _WRITTEN_IN_PLACE:
                 await asyncio.to_thread(write)
             else:
                 write()
             self._end(file)
+
+    def flush(self) -> None:
+        """Make the whole records readable from their files."""
+        for file in self._open.values():
+            file.stream.flush()
 
     def _begin(self) -> _File:
         if self._current is None or self._current.is_torn or self._current.whole >= settings().warc_bytes:

@@ -15,7 +15,12 @@ const SCOPES = {
   DOMAIN: "The whole domain, with subdomains",
 };
 /** @type {Record<Api.CrawlEngine, string>} */
-const ENGINES = { BUILTIN: "Built in", ZIMIT: "A browser (zimit)" };
+const ENGINES = {
+  AUTO: "A browser where scripts need one",
+  BROWSER: "A browser for every page",
+  BUILTIN: "No browser",
+  ZIMIT: "A browser (zimit)",
+};
 /** How many of the API's units make one of the form's. */
 const UNITS = { maxPages: 1, maxDepth: 1, maxBytes: 1e6, maxSeconds: 60, workers: 1, errorThreshold: 1 };
 /** Each with its value for a new source. */
@@ -39,7 +44,7 @@ export function crawlFields(source) {
     ({ instanceSettings }) => (zim.hidden = !instanceSettings.canBuildZims && !options?.zim),
     () => {},
   );
-  const engine = select("engine", Object.entries(ENGINES), options?.engine ?? "BUILTIN");
+  const engine = select("engine", Object.entries(ENGINES), options?.engine ?? "AUTO");
   return [
     group(
       "What to crawl",
@@ -109,7 +114,7 @@ export function crawlInput(edited, source) {
   if ("nameTemplate" in edited) options.nameTemplate = edited.nameTemplate.trim() || null;
   if (edited.scope) options.scope = edited.scope;
   if (edited.engine) options.engine = edited.engine;
-  if (edited.engine === "BUILTIN") options.zimitArguments = null;
+  if (edited.engine && edited.engine !== "ZIMIT") options.zimitArguments = null;
   const all = { ...source?.chosenOptions, ...options };
   // Either would be saved, and then keep every run from starting.
   if (all.errorThreshold && all.continueOnError === false) {

@@ -1,0 +1,1 @@
+"""Renders one page in Chromium. The caller answers every request that the page makes."""
