@@ -13,6 +13,8 @@ from app.index.documents.signals import Signal
 
 # More characters than this, outside links, are prose rather than labels.
 PROSE_CHARS = 200
+DATA_ROWS = 3
+LABEL_CHARS = 25  # A button's label is seldom longer.
 _PRICE = re.compile(r"[$€£¥₹] ?\d|\d ?(?:[€£円]|(?:USD|EUR|GBP|CHF|kr|zł)\b)")
 _ATTACHMENT = re.compile(r"\.(?:pdf|docx?|xlsx?|od[ts]|csv|zip|gz)(?:$|[?#])", re.I)
 
@@ -31,6 +33,7 @@ _REGIONS = {
     Signal.NAMED_COOKIES: Region.BANNER,
     Signal.CONTROL: Region.CONTROL,
     Signal.NAMED_CONTROL: Region.CONTROL,
+    Signal.DISCLOSURE: Region.CONTROL,
     Signal.FORM: Region.CONTROL,
 }
 
@@ -128,14 +131,24 @@ class _Page:
                 return True
 
     def holds_substance(self, zone: Zone, *, in_content: bool) -> bool:
-        """Whether the element holds real content: a price in a form, a question that unfolds, or attachments."""
+        """Whether the element holds real content: a price in a form, a question that unfolds, attachments or data."""
         blocks = self.blocks[zone.start : zone.end]
+        if zone.signal in (Signal.FOOTER, Signal.HEADER, Signal.NAMED_CONTROL, Signal.NAMED_NAVIGATION):
+            # Table widgets name their wrappers after their own footers, pagers and search boxes.
+            rows = (block for block in blocks if block.kind is Kind.TABLE_ROW and prose_length(block))
+            if sum(1 for _ in rows) >= DATA_ROWS:
+                return True
         match zone.signal:
             case Signal.FORM:
                 return any(_PRICE.search(block.text) for block in blocks)
+            case Signal.DISCLOSURE:
+                return self.text(zone) > LABEL_CHARS
             case Signal.CONTROL:
                 return (
-                    in_content and len(blocks) == 1 and blocks[0].text.endswith("?") and self.text(zone) > 25
+                    in_content
+                    and len(blocks) == 1
+                    and blocks[0].text.endswith("?")
+                    and self.text(zone) > LABEL_CHARS
                 )
             case Signal.ASIDE | Signal.FOOTER if in_content:
                 return any(_ATTACHMENT.search(link.href) for block in blocks for link in block.links)
@@ -143,7 +156,9 @@ class _Page:
                 return False
 
     def has_control(self, zone: Zone) -> bool:
-        return any(other.signal is Signal.CONTROL and zone.holds(other) for other in self.zones)
+        return any(
+            other.signal in (Signal.CONTROL, Signal.DISCLOSURE) and zone.holds(other) for other in self.zones
+        )
 
     def set_aside_what_surrounds(self, main: Zone) -> None:
         """Classes what precedes <main> as header and what follows as footer, unless most of the text is there."""

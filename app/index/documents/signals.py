@@ -15,6 +15,7 @@ class Signal(Enum):
     NAVIGATION = auto()
     NAMED_NAVIGATION = auto()
     NAMED_MENU = auto()
+    DISCLOSURE = auto()  # A button that unfolds something, and often is its heading.
     HEADER = auto()
     FOOTER = auto()
     PAGE_HEADER = auto()
@@ -93,6 +94,8 @@ _UNFOLDS = re.compile(r"tab|panel|accordion|collaps|answer|faq|slide|spoiler|det
 
 def signal_of(tag: str, attributes: Attributes) -> Signal | None:
     classes = attributes.get("class")
+    if tag == "button" and "aria-expanded" in attributes and "aria-haspopup" not in attributes:
+        return Signal.DISCLOSURE
     if (role := attributes.get("role")) and (signal := _BY_ROLE.get(role.strip().lower())):
         return signal
     named = _named(classes) if classes else None

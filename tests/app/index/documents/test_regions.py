@@ -21,6 +21,15 @@ def region_of_x(html):
         (f"<ul class=mainMenu><li><a href=a>X</a></ul>{PROSE}", Region.NAVIGATION),
         (f"<p><a href=a>X</a> <a href=b>Two</a> <a href=c>Three</a><h1>Title</h1>{PROSE}", Region.NAVIGATION),
         (f"<header>X</header>{PROSE}", Region.HEADER),
+        (f"{PROSE}<div><button aria-expanded=false>X menu</button></div>", Region.CONTROL),
+        (
+            f"{PROSE}<div><button aria-expanded=false>X lists the boats by their berth</button></div>",
+            Region.MAIN,
+        ),
+        (
+            f"<h1>Boats</h1><div class=grid-footer><table>{'<tr><td>X<td>Berth' * 3}</table></div>",
+            Region.MAIN,
+        ),
         (f"<div>X</div>{MAIN}", Region.HEADER),
         (f"{MAIN}<div>X</div>", Region.FOOTER),
         (f"{PROSE}<div id=footer>X</div>", Region.FOOTER),
