@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import unquote
 
 from app.capture.crawl.options import CrawlEngine, CrawlOptions
 from app.core.jobs.models import JobItemStatus
@@ -360,6 +361,12 @@ def _leads(added: Additions, rendering: Rendering, loads: _Loads, plain: Links) 
     routes = (base + route_of(link) for link in rendering.links if (base := urls.resolve(link)))
     known = {*plain.pages, urls.resolve(loads.page.url)}
     pages = [url for url in dict.fromkeys([*added.links.pages, *routes]) if url not in known]
+    # Some routers name a place within the page as `?id=boats`.
+    anchor = loads.page.url.partition("?")[0] + "?id="
+    places = {url: unquote(url.removeprefix(anchor)) for url in pages if url.startswith(anchor)}
+    pages = [
+        url for url in pages if url not in places or f' id="{places[url]}"'.encode() not in rendering.html
+    ]
     return added.links._replace(
         pages=pages, resources=list(dict.fromkeys([*loads.urls, *added.links.resources]))
     )
