@@ -26,9 +26,10 @@ fuzz: setup
 test-install: setup
 	$(BIN)/pytest --timeout=600 tests/install/check_installing.py
 
-# For example: make bench ARGS="--only replay lists --runs 5"
+# For example: make bench ARGS="--only replay lists --runs 5". With ARGS, rendering is left out: it has flags of its own.
 bench: setup .tools/pywb/.installed .tools/scrapy/.installed
 	@$(BIN)/python -m benchmarks.speed $(ARGS)
+	@$(if $(ARGS),true,$(BIN)/python -m benchmarks.rendering)
 
 FAULTS ?= 200
 SEED ?= 1

@@ -41,8 +41,12 @@ async def import_site(server: Server, site: Site) -> None:
 
 
 async def _crawl_site(server: Server, site: Site) -> None:
-    options = {"workers": IN_FLIGHT, "allowPrivate": True, "exclude": [_elsewhere(site.url)]}
-    await server.finished(await server.start("crawl", url=site.url, source="site", **options))
+    await crawl_site(server, site.url)
+
+
+async def crawl_site(server: Server, url: str, **options: object) -> None:
+    options |= {"workers": IN_FLIGHT, "allowPrivate": True, "exclude": [_elsewhere(url)]}
+    await server.finished(await server.start("crawl", url=url, source="site", **options))
 
 
 def _elsewhere(url: str) -> str:
