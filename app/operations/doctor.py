@@ -14,6 +14,7 @@ from typing import NamedTuple
 from app.core.jobs.models import Job, JobStatus
 from app.core.jobs.stats import overdue
 from app.index.upgrade import count_outdated
+from app.infra.browser import HOW_TO_INSTALL, NoBrowser, browser_pool, find_browser
 from app.infra.containers.docker import NoImage, open_docker
 from app.infra.db import connection
 from app.infra.db.sql import fetch, fetch_value
@@ -53,6 +54,7 @@ async def examine() -> list[Finding]:
         _disk(home),
         _media_programs(),
         await zimit_finding(),
+        await browser_finding(),
     ]
 
 
@@ -206,6 +208,27 @@ async def zimit_finding() -> Finding:
             "zimit", Verdict.WARNING if settings().docker_host else Verdict.OK, f"Optional: {error}"
         )
     return Finding("zimit", Verdict.OK, f"Docker answers, and has {settings().zimit_image}.")
+
+
+async def browser_finding() -> Finding:
+    """Starts the browser as a worker would, since only that shows whether its sandbox works here."""
+    named, program = settings().browser, find_browser()
+    if program is None:
+        lack = f"PERDURE_BROWSER names {named}, which is no program" if named else "Optional: none was found"
+        detail = f"{lack}, so pages are kept without what their scripts add. {HOW_TO_INSTALL}"
+        return Finding("browser", Verdict.WARNING if named else Verdict.OK, detail)
+    try:
+        async with browser_pool().in_use():
+            is_sandboxed = await browser_pool().is_sandboxed()
+    except NoBrowser as error:
+        return Finding("browser", Verdict.WARNING, f"No page can be rendered. {error}")
+    if is_sandboxed:
+        return Finding("browser", Verdict.OK, f"{program} starts, and its sandbox is on.")
+    detail = f"{program} starts, but its sandbox is off"
+    if settings().browser_sandbox == "off":
+        return Finding("browser", Verdict.OK, f"{detail}, as PERDURE_BROWSER_SANDBOX asks.")
+    remedy = "Run Perdure as an ordinary user who may create user namespaces."
+    return Finding("browser", Verdict.WARNING, f"{detail}, since it cannot start here. {remedy}")
 
 
 def _amount(size: int) -> str:

@@ -5,7 +5,7 @@ from app.cli.exit_codes import Exit
 
 @command()
 async def cli() -> int:
-    """Check the home, database, queue, workers and disk.
+    """Check the home, database, queue, workers, disk and browser.
 
     The exit status is 1 if any check fails. A warning leaves it at 0.
     """
