@@ -16,13 +16,17 @@ RUN uv sync --locked --no-dev --extra media --extra preservica --no-editable
 FROM python:3.11-slim-bookworm
 # Debian packages to add, such as ffmpeg.
 ARG PACKAGES=""
-RUN if [ -n "$PACKAGES" ]; then \
-        apt-get update && apt-get install -y --no-install-recommends $PACKAGES && rm -rf /var/lib/apt/lists/*; \
-    fi \
+# Chromium renders pages. Without fonts its screenshots show empty boxes, and it needs a home that it may write.
+RUN apt-get update && apt-get install -y --no-install-recommends \
+        chromium fonts-liberation fonts-noto-core fonts-noto-cjk fonts-noto-color-emoji $PACKAGES \
+    && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 perdure && useradd --uid 10001 --gid 10001 --create-home perdure \
     && install -d -o perdure -g perdure -m 700 /data /copy
 COPY --from=build /opt/perdure /opt/perdure
 ENV PATH=/opt/perdure/bin:$PATH PERDURE_HOME=/data PERDURE_HOST=0.0.0.0
+# Docker's default seccomp profile stops Chromium's sandbox, and nothing is rendered without it unless you say so.
+# See docs/guides/deployment.md.
+ENV PERDURE_BROWSER_SANDBOX=required HOME=/home/perdure
 USER 10001:10001
 VOLUME /data
 EXPOSE 8420

@@ -38,6 +38,9 @@ x-checks: &checks
 x-worker: &worker
   <<: *perdure
   command: [perdure, worker]
+  # The profile lets Chromium start its sandbox. To keep Docker's own profile instead and render with no sandbox,
+  # remove the next line and put PERDURE_BROWSER_SANDBOX=off in .env.
+  security_opt: ["no-new-privileges:true", "seccomp=./seccomp.json"]
   healthcheck:
     <<: *checks
     test: [CMD, perdure, health, --worker]

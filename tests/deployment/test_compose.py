@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -55,3 +56,20 @@ def test_the_image_has_every_extra_and_preservica_needs_no_database():
     follower = services(**SECRETS)["preservica"]
     assert not follower["depends_on"]
     assert f"preservica:{follower['command'][-1]}" in follower["volumes"]
+
+
+def test_only_workers_get_the_profile_that_lets_the_browser_start_its_sandbox():
+    assert "PERDURE_BROWSER_SANDBOX=required" in (ROOT / "Dockerfile").read_text()
+    relaxed = {
+        name: service
+        for name, service in services(**SECRETS).items()
+        if "seccomp=./seccomp.json" in service.get("security_opt", [])
+    }
+    assert relaxed.keys() == {"worker", "zimit-worker"}
+    for service in relaxed.values():
+        assert service["cap_drop"] == ["ALL"]
+        assert "no-new-privileges:true" in service["security_opt"]
+    rules = json.loads((ROOT / "seccomp.json").read_text())["syscalls"]
+    refused = {name for rule in rules for name in rule["names"]}
+    assert {"mount", "bpf", "keyctl"} <= refused
+    assert not refused & {"clone", "clone3", "unshare", "chroot", "seccomp"}
