@@ -9,8 +9,9 @@ from app.core.sources.models import Source
 from app.index.snapshots.models import Capture, Snapshot
 
 
-def raw_url(snapshot: Snapshot | Capture) -> str:
-    return f"/raw/{snapshot.entry_id}/{snapshot.id}"
+def raw_url(snapshot: Snapshot | Capture, record_id: int | None = None) -> str:
+    """The path of its payload, or of that of another record in its entry."""
+    return f"/raw/{snapshot.entry_id}/{record_id or snapshot.id}"
 
 
 def replay_url(snapshot: Snapshot | Capture) -> str:

@@ -109,7 +109,7 @@ class Contents:
             if capture.is_revisit and capture.original_file is None:
                 self._omit(capture.url, "It is a revisit with no original; import the file that holds that.")
             else:
-                self._selection.exported += 1
+                self._selection.exported += not capture.url.startswith("urn:")  # A rendering is no capture.
                 url, fields = _index_entry(capture, outgoing, request, offset, self._size - offset)
                 for label in self._label(url, capture.captured_at):
                     self._index.add(f"{label} ".encode() + fields)

@@ -12,7 +12,7 @@ SELECT c.id, c.url, CASE
     WHEN c.guard_id = ANY($2::uuid[]) THEN 'closed'
     WHEN {readable} THEN 'wanted' END
 FROM capture c
-WHERE c.artifact_id = $3 AND c.id > $4 AND NOT EXISTS (
+WHERE c.artifact_id = $3 AND c.id > $4 AND c.url NOT LIKE 'urn:%' AND NOT EXISTS (
     SELECT FROM capture n WHERE n.url_key = c.url_key AND n.url = c.url AND {other_readable}
     AND (coalesce(n.status_code, 200) < 300, n.captured_at, n.id)
         > (coalesce(c.status_code, 200) < 300, c.captured_at, c.id))

@@ -1,6 +1,7 @@
 """Snapshots, and rebuilding or upgrading the index."""
 
 import asyncio
+from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -26,6 +27,7 @@ from app.index.documents.store import labels_of, packed_contents
 from app.index.reindex import start_rebuild
 from app.index.snapshots.models import Snapshot
 from app.index.snapshots.queries import list_snapshots, snapshots_as_captured
+from app.index.snapshots.renderings import Rendering, renderings_of
 from app.index.upgrade import count_outdated, start_upgrade, unfinished_upgrade
 from app.infra.fairness import FairSlots
 
@@ -80,6 +82,27 @@ class SnapshotType(View[Snapshot]):
     def replay_url(self) -> str:
         return links.replay_url(self.row)
 
+    @resolver("Whether the archive holds what a browser made of it: a screenshot, the document or its text.")
+    async def is_rendered(self, info: Info) -> bool:
+        return await info.context.batch(renderings_of, self.row.id, renderings_of) is not None
+
+    @resolver("The permanent path of its screenshot. Null if it has none, or you may not read its content.")
+    async def screenshot_url(self, info: Info) -> str | None:
+        return await _rendering_url(info, self.row, lambda rendering: rendering.screenshot_id)
+
+    @resolver(
+        "The permanent path of a small screenshot. Null if it has none, or you may not read its content."
+    )
+    async def thumbnail_url(self, info: Info) -> str | None:
+        return await _rendering_url(info, self.row, lambda rendering: rendering.thumbnail_id)
+
+    @resolver(
+        "The permanent path of the document as scripts left it, or of the text that Browsertrix took from that. "
+        "Null if it is read as the site sent it, or you may not read its content."
+    )
+    async def rendered_url(self, info: Info) -> str | None:
+        return await _rendering_url(info, self.row, lambda rendering: rendering.content_id)
+
     @resolver("The entry that holds it.")
     async def entry(self, info: Info) -> EntryType:
         return EntryType(await info.context.require(Entry, self.row.entry_id, Access.INDEX | Access.BY_LINK))
@@ -87,6 +110,18 @@ class SnapshotType(View[Snapshot]):
     @resolver("The source under which it is filed.")
     async def source(self, info: Info) -> SourceType:
         return SourceType(await info.context.require(Source, self.row.source_id, UNCHECKED))
+
+
+async def _rendering_url(
+    info: Info, snapshot: Snapshot, part: Callable[[Rendering], int | None]
+) -> str | None:
+    rendering = await info.context.batch(renderings_of, snapshot.id, renderings_of)
+    record_id = part(rendering) if rendering else None
+    return (
+        links.raw_url(snapshot, record_id)
+        if record_id and await info.context.allows(snapshot, _READING)
+        else None
+    )
 
 
 _OF_ENTRY = Nested(SnapshotType, snapshots_as_captured, "entry_id")

@@ -15,8 +15,9 @@ DESCRIPTION_FIELD = "Perdure-Description"
 # What a browser made of a page lies in resources named by one of these and the page's URL. All but the first are
 # Browsertrix's names.
 RENDERED, SCREENSHOT, THUMBNAIL = "urn:rendered:", "urn:view:", "urn:thumbnail:"
-TEXTS = ("urn:text:", "urn:textFinal:")
-_RENDERINGS = (RENDERED, SCREENSHOT, THUMBNAIL, "urn:fullPage:", *TEXTS)
+CONTENTS = (RENDERED, "urn:textFinal:", "urn:text:")  # The best comes first, here and below.
+SCREENSHOTS = (SCREENSHOT, "urn:fullPage:")
+_RENDERINGS = (*CONTENTS, *SCREENSHOTS, THUMBNAIL)
 
 # A harvested record, and the news that one was deleted, are resources of these types.
 RECORD_TYPE = "application/vnd.perdure.record+xml"

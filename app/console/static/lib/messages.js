@@ -68,6 +68,7 @@ const REMEDIES = [
   [/`perdure restore` it/g, "restore it"],
   [/has no (?=PERDURE_)/g, "lacks "],
   [/, or restore one entry with --entry ID/g, ", or restore one entry"],
+  [/name its program in PERDURE_BROWSER\b/g, "name its program in the server's settings"],
   [/taxonomy node/g, "subject"],
   [/give the id or the path of one that is listed/g, "choose one that is listed"],
   [/pass one exactly as Perdure gave it/g, "check that the link is whole"],

@@ -20,6 +20,12 @@ export function pageHead(title, { above, below, actions } = {}) {
   );
 }
 
+/**
+ * A snapshot's small screenshot, if it has one. The text beside it says what it shows.
+ * @param {string | null} src
+ */
+export const thumbnail = (src) => (src ? h("img", { class: "thumbnail", loading: "lazy", alt: "", src }) : null);
+
 /** @param {...Child} children */
 export const stack = (...children) => h("div", { class: "stack" }, ...children);
 

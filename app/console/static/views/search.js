@@ -5,7 +5,7 @@ import { h, useStyles } from "../lib/dom.js";
 import { counted, day, dayText } from "../lib/format.js";
 import { address, addressWith, go, redraw } from "../lib/navigation.js";
 import { paged } from "../lib/paging.js";
-import { badge, empty, failure, notice, pageHead, stack, tabs } from "../lib/parts.js";
+import { badge, empty, failure, notice, pageHead, stack, tabs, thumbnail } from "../lib/parts.js";
 import { session } from "../lib/session.js";
 import { allSubjects, filters, isFiltered, withoutFilters } from "./search/filters.js";
 import { carryTyped, FORM, typed } from "./search/form.js";
@@ -137,6 +137,7 @@ function hit({ snapshot, excerpt, timelineCount, absence }) {
   return h(
     "li",
     { class: "hit" },
+    thumbnail(snapshot.thumbnailUrl),
     h("a", { class: "title", href: `/snapshots/${id}`, dir: "auto" }, title || url),
     h("span", { class: "url" }, url),
     h(

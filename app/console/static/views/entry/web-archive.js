@@ -2,7 +2,7 @@ import { query } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { counted, dayText } from "../../lib/format.js";
 import { paged } from "../../lib/paging.js";
-import { badge, empty } from "../../lib/parts.js";
+import { badge, empty, thumbnail } from "../../lib/parts.js";
 import { isOpenByLink } from "../entries/labels.js";
 import { zimControls } from "./zim.js";
 
@@ -43,10 +43,11 @@ export async function webArchive(entry) {
  * @param {Api.Snapshot} snapshot
  * @param {boolean} isByLink
  */
-export function snapshotRow({ id, title, url, statusCode, replayUrl }, isByLink) {
+export function snapshotRow({ id, title, url, statusCode, replayUrl, thumbnailUrl }, isByLink) {
   return h(
     "li",
     {},
+    thumbnail(thumbnailUrl),
     h(
       "div",
       { class: "row" },

@@ -26,6 +26,7 @@ export function content(snapshot) {
   const links = [
     isPage && apart("Open full size", snapshot.replayUrl),
     h("a", { href: snapshot.rawUrl, download: true }, "Download"),
+    snapshot.renderedUrl && h("a", { href: snapshot.renderedUrl, download: true }, "Download as rendered"),
     snapshot.externalReplayUrl && apart("Open in pywb", snapshot.externalReplayUrl),
   ];
   /** @param {string} title */
@@ -38,8 +39,24 @@ export function content(snapshot) {
     return [news, h("div", { class: "row apart" }, title, open), text(snapshot.id)];
   }
   if (status >= 400) return [news, heading(`The site answered with status ${status}`), text(snapshot.id)];
-  if (isPage) return [news, heading("Replay"), ...replay(snapshot.replayUrl)];
+  if (isPage) return [news, heading("Replay"), ...withScreenshot(replay(snapshot.replayUrl), snapshot)];
   return [news, heading(mediaType === "application/pdf" ? "Text of the PDF" : "Text"), text(snapshot.id)];
+}
+
+/**
+ * @param {HTMLElement[]} replayed
+ * @param {Api.Snapshot} snapshot
+ */
+function withScreenshot(replayed, { screenshotUrl }) {
+  if (!screenshotUrl) return replayed;
+  const image = h("img", { src: screenshotUrl, alt: "Screenshot of the page" });
+  const figure = h(
+    "figure",
+    { class: "card screenshot" },
+    h("a", { href: screenshotUrl, target: "_blank", rel: "noopener" }, image),
+    h("figcaption", { class: "small muted" }, "As a browser showed it when it was captured"),
+  );
+  return [h("div", { class: "with-screenshot" }, h("div", { class: "stack close" }, replayed), figure)];
 }
 
 /**

@@ -2,7 +2,10 @@
 
 import { fill, h } from "../../lib/dom.js";
 import { day, number } from "../../lib/format.js";
+import { thumbnail } from "../../lib/parts.js";
 import { captureText, isChanged, markOf, MARKS, sourcesOf } from "./captures.js";
+
+const MOST_THUMBNAILS = 7;
 
 /**
  * @param {Api.Snapshot[]} captures Oldest first.
@@ -39,8 +42,30 @@ export function picture(captures, shownId, choose) {
   const reading = h("p", { class: "row" });
   const earlier = h("button", { type: "button", onclick: () => move(at - 1) }, "Earlier");
   const later = h("button", { type: "button", onclick: () => move(at + 1) }, "Later");
+  const strip = h("div", { class: "thumbnails" });
+  const pictured = captures.flatMap((capture, index) => (capture.thumbnailUrl ? [index] : []));
+
+  /** Shows the thumbnails nearest to the capture that is shown. */
+  function drawStrip() {
+    const hadFocus = strip.contains(document.activeElement);
+    const near = pictured.toSorted((a, b) => Math.abs(a - at) - Math.abs(b - at)).slice(0, MOST_THUMBNAILS);
+    near.sort((a, b) => a - b);
+    const buttons = near.map((index) => {
+      const { thumbnailUrl, capturedAt } = captures[index];
+      const state = { "aria-current": `${index === at}`, title: captureText(captures[index]) };
+      return h(
+        "button",
+        { type: "button", ...state, onclick: () => move(index) },
+        thumbnail(thumbnailUrl),
+        day(capturedAt),
+      );
+    });
+    fill(strip, buttons);
+    if (hadFocus) buttons[near.indexOf(at)]?.focus();
+  }
 
   function draw() {
+    drawStrip();
     const count = `capture ${number(at + 1)} of ${number(last + 1)}${isMixed ? `, from ${captures[at].source.name}` : ""}`;
     placed(cursor, places[at]);
     axis.ariaValueNow = `${at + 1}`;
@@ -95,6 +120,7 @@ export function picture(captures, shownId, choose) {
       axis,
       h("div", { class: "row apart small muted" }, day(captures[0].capturedAt), day(captures[last].capturedAt)),
     ),
+    pictured.length > 0 && strip,
     legend(captures),
     isMixed &&
       h(

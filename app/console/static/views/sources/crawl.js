@@ -58,7 +58,11 @@ export function crawlFields(source) {
       check("Fetch what the sitemaps list", "sitemaps"),
       check("Obey robots.txt", "obeyRobots"),
       check("Allow private addresses", "allowPrivate", "For start URLs on your own network."),
-      field("Engine", engine, "A browser runs scripts. It needs Docker, and can reach whatever its container can."),
+      field(
+        "Engine",
+        engine,
+        "A browser runs scripts and takes screenshots. Zimit needs Docker, and can reach whatever its container can.",
+      ),
       shownFor(
         engine,
         ["ZIMIT"],
