@@ -53,6 +53,10 @@ class NoBrowser(Unavailable):
     """No browser is installed, or it cannot start."""
 
 
+class BrowserLost(Unavailable):
+    """The browser died or froze, which need not be the fault of the page that it showed."""
+
+
 def find_browser() -> str | None:
     named = settings().browser
     return next(filter(None, map(shutil.which, [named] if named else _PROGRAMS)), None)
@@ -164,7 +168,7 @@ class BrowserPool:
     async def tab(self) -> AsyncIterator["Page"]:
         """Yield a blank page that shares no cookies or storage with any other.
 
-        Raises NoBrowser, or TimeoutError if the browser does not answer.
+        Raises NoBrowser or BrowserLost.
         """
         launch, is_sound = await self._running(), False
         launch.tabs_opened += 1
@@ -183,7 +187,12 @@ class BrowserPool:
                 with suppress(Exception):
                     async with asyncio.timeout(_CLOSE_SECONDS):
                         await context.close()
+                        await (await launch.browser.new_browser_cdp_session()).detach()  # Does it answer?
                     is_sound = True
+        except Exception as error:
+            if is_sound:
+                raise
+            raise BrowserLost("The browser stopped, or no longer answered.") from error
         finally:
             launch.tabs_open -= 1
             if not is_sound or launch is not self._launch or launch.tabs_opened >= TABS_PER_LAUNCH:

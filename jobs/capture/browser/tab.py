@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from app.capture.crawl.scope import registered_domain
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
-from app.infra.browser import HEIGHT, WIDTH, browser_pool
+from app.infra.browser import HEIGHT, WIDTH, BrowserLost, browser_pool
 from app.infra.concurrency import cancel_all
 from app.infra.errors import Unavailable
 from app.infra.network import urls
@@ -35,6 +35,9 @@ _DROPPED_HEADERS = (
     *("alt-svc", "strict-transport-security", "refresh"),
 )
 
+# A page and its frames may run scripts, but not submit forms or open pop-ups, dialogs and downloads.
+_POLICY = "sandbox allow-scripts allow-same-origin; form-action 'none'"
+
 
 class Request(NamedTuple):
     url: str
@@ -42,6 +45,7 @@ class Request(NamedTuple):
     headers: dict[str, str]
     body: bytes
     kind: str  # As the DevTools protocol names it: Document, Script, XHR, Image, Media and so on.
+    frame_urls: Sequence[str] = ()  # What the frame that asks, and the frames around it, have shown so far.
 
 
 class Response(NamedTuple):
@@ -67,7 +71,13 @@ Loader = Callable[[Request], Awaitable[Response | None]]
 
 
 async def render(url: str, document: Response, load: Loader, seconds: float) -> Rendering:
-    """Render `document` as the page at `url`. Raises RenderFailed or NoBrowser."""
+    """Render `document` as the page at `url`. Raises RenderFailed, BrowserLost or NoBrowser."""
+    with suppress(BrowserLost):  # Another page may have brought it down, so this one gets a second try.
+        return await _render_once(url, document, load, seconds)
+    return await _render_once(url, document, load, seconds)
+
+
+async def _render_once(url: str, document: Response, load: Loader, seconds: float) -> Rendering:
     from playwright.async_api import Error
 
     try:
@@ -95,6 +105,8 @@ class _Tab:
         self._failure: asyncio.Future[BaseException] = asyncio.get_running_loop().create_future()
         self._links: set[str] = set()
         self._main_frame = ""
+        self._parents: dict[str, str] = {}
+        self._shown: dict[str, list[str]] = {}
         self._requests = self._frames = 0
         self._active_at = time.monotonic()
         self._cut: str | None = None
@@ -120,11 +132,24 @@ class _Tab:
         if not self._failure.done():
             self._failure.set_result(error)
 
+    def _attached(self, event: dict[str, Any]) -> None:
+        self._parents[event["frameId"]] = event["parentFrameId"]
+
+    def _urls_around(self, frame_id: str) -> list[str]:
+        """A frame can hide its Referer, so the browser's own account says who is asking."""
+        if frame_id == self._main_frame:
+            return []
+        if frame_id not in self._parents:
+            return [url for shown in self._shown.values() for url in shown]
+        return [*self._shown.get(frame_id, ()), *self._urls_around(self._parents[frame_id])]
+
     async def _visit(self, deadline: float) -> Rendering:
         self._session = session = await self._page.context.new_cdp_session(self._page)
         # Playwright's own routes would let the browser follow a redirect by itself.
         session.on("Fetch.requestPaused", self._paused.put_nowait)
+        session.on("Page.frameAttached", self._attached)
         await session.send("Fetch.enable")
+        await session.send("Page.enable")
         await self._page.add_init_script(_ACTIVITY)
         self._main_frame = (await session.send("Page.getFrameTree"))["frameTree"]["frame"]["id"]
         if error := (await session.send("Page.navigate", {"url": self._url})).get("errorText"):
@@ -135,7 +160,10 @@ class _Tab:
             await self._settle(deadline)
         screenshot, thumbnail = await self._screenshot(1), await self._screenshot(0.25)
         await self._scroll(world, deadline)
-        html = await self._serialise((await session.send("Page.getFrameTree"))["frameTree"], world)
+        tree = (await session.send("Page.getFrameTree"))["frameTree"]
+        if not tree["frame"]["url"].startswith("http"):  # Going to about: or blob: takes no request.
+            raise RenderFailed("It replaced itself with another document.")
+        html = await self._serialise(tree, world)
         if html is None:
             raise RenderFailed(f"It grew past {MAX_PAYLOAD_BYTES:,} characters.")
         links = [*self._links, *await self._call(world, "routes()")]
@@ -236,8 +264,13 @@ class _Tab:
 
         sent, paused = event["request"], {"requestId": event["requestId"]}
         body = b"".join(b64decode(part.get("bytes", "")) for part in sent.get("postDataEntries", []))
-        request = Request(sent["url"], sent["method"], sent["headers"], body, event["resourceType"])
-        if response := await self._response(request, event["frameId"]):
+        kind, frame_id = event["resourceType"], event["frameId"]
+        request = Request(
+            sent["url"], sent["method"], sent["headers"], body, kind, self._urls_around(frame_id)
+        )
+        if kind == "Document":
+            self._shown.setdefault(frame_id, []).append(request.url)
+        if response := await self._response(request, frame_id):
             with suppress(Error):  # The page has given the request up, or a header is malformed.
                 await self._session.send("Fetch.fulfillRequest", paused | _fulfilment(response))
                 return
@@ -280,7 +313,7 @@ def _preflight(request: Request) -> Response:
 
 def _fulfilment(response: Response) -> dict[str, Any]:
     headers = [(name, value) for name, value in response.headers if name.lower() not in _DROPPED_HEADERS]
-    headers.append(("Content-Security-Policy", "form-action 'none'"))
+    headers.append(("Content-Security-Policy", _POLICY))
     return {
         "responseCode": response.status,
         "responsePhrase": "Archived",

@@ -309,7 +309,8 @@ class RenderingVisitor(Visitor):
 
     async def _fetch(self, loads: _Loads, target: Target, request: Request) -> Cached:
         headers = {n: v for n, v in request.headers.items() if not n.lower().startswith(_OWN_HEADERS)}
-        subrequest = Subrequest(headers, request.body if request.method == "POST" else None, loads.page.url)
+        body = request.body if request.method == "POST" else None
+        subrequest = Subrequest(headers, body, [loads.page.url, *request.frame_urls])
         if subrequest.body is None:
             is_new = self._dedup_source and not self._cache.get(target.url)
             earlier = (

@@ -1,6 +1,6 @@
 """Fetches one URL politely: waits for the host's turn, and retries after temporary errors."""
 
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
@@ -28,12 +28,12 @@ class Subrequest(NamedTuple):
 
     headers: Mapping[str, str]
     body: bytes | None = None  # That of a POST.
-    page_url: str | None = None
+    documents: Sequence[str] = ()  # The URLs of the page and the frames that ask.
 
     @property
     def initiators(self) -> list[str]:
         named = (value for name, value in self.headers.items() if name.lower() in ("origin", "referer"))
-        return [url for url in (self.page_url, *named) if url]
+        return [url for url in (*self.documents, *named) if url]
 
 
 class Fetcher:
