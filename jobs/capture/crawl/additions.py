@@ -7,7 +7,7 @@ from typing import NamedTuple
 from app.index.documents.content import main_text
 from app.index.documents.extract import extract
 from jobs.capture.crawl.links import Links, links_in_body
-from jobs.capture.crawl.scripts import selectors_in
+from jobs.capture.crawl.scripts import inline_code, selectors_in
 
 _WORD = re.compile(r"\w+(?:[.,]\d+)*")
 _MOST_WORDS = 200
@@ -27,5 +27,5 @@ def additions_of(
     known = set(_WORD.findall(" ".join([before.title or "", *(block.text for block in before.blocks)])))
     words = set(_WORD.findall(f"{after.title or ''} {main_text(after)}")) - known
     links = links_in_body(url, rendered, "", "text/html", "utf-8")
-    selectors = set[str]().union(*map(selectors_in, scripts))
+    selectors = set[str]().union(*map(selectors_in, [inline_code(plain), *scripts]))
     return Additions(after.title, set(sorted(words)[:_MOST_WORDS]), links, selectors)

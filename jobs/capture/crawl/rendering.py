@@ -210,7 +210,7 @@ class RenderingVisitor(Visitor):
             rendering = await render(
                 target.url, document, lambda request: self._load(loads, request), self._options.render_seconds
             )
-            code = [document.body, *loads.scripts] if why is not Why.NEEDED and self._sampler else []
+            code = loads.scripts if why is not Why.NEEDED and self._sampler else []
             added = await self._parsers.run(
                 additions_of, target.url, document.body, media_type, charset, rendering.html, code
             )

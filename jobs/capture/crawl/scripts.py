@@ -21,7 +21,7 @@ _ATTRIBUTE = re.compile(rb"""([\w:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""
 _RUNS = re.compile(rb"|module|(?:text|application)/(?:x-)?(?:java|ecma)script.*|text/babel", re.I)
 _STRING = re.compile(rb""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'""")
 _IDENTIFIER = re.compile(rb"\b[A-Za-z_$]{3,}\b")
-_OWN_ATTRIBUTE = re.compile(rb" ((?:data|hx|ng|[xv])-[\w-]++)[= >]")
+_OWN_ATTRIBUTE = re.compile(rb" ((?:data|hx|ng|[xv])-[\w-]++)(?=[=>]| [\w-]+=)")
 _CUSTOM_ELEMENT = re.compile(rb"</([a-z]++-[a-z0-9-]++)>")
 # An element that is empty, or holds only a few words such as "Loading".
 _PLACEHOLDER = re.compile(
@@ -75,6 +75,10 @@ def _hooks(html: bytes) -> Iterable[str]:
             yield f"id {_plain(name)}" if block and not text else f"#{_plain(name)}"
         if block:
             yield from (f".{_plain(name)}" for name in attributes.get(b"class", b"").split())
+
+
+def inline_code(html: bytes) -> bytes:
+    return b"\n".join(code for _, code in _SCRIPT.findall(html))
 
 
 def selectors_in(code: bytes) -> set[str]:
