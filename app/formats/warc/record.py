@@ -12,10 +12,11 @@ from app.infra.http.stream import ByteStream
 # Marks a record that Perdure wrote about its URL, rather than one that the URL served.
 DESCRIPTION_FIELD = "Perdure-Description"
 
-# What a browser made of a page lies in resources named by one of these and the page's URL. All but the first are
-# Browsertrix's names.
+# What a browser made of a page lies in resources named by one of these and the page's URL. The names are
+# Browsertrix's, where it has one.
 RENDERED, SCREENSHOT, THUMBNAIL = "urn:rendered:", "urn:view:", "urn:thumbnail:"
-CONTENTS = (RENDERED, "urn:textFinal:", "urn:text:")  # The best comes first, here and below.
+LISTED_TEXT = "urn:pageText:"  # Perdure's name for the text in a WACZ's page list.
+CONTENTS = (RENDERED, "urn:textFinal:", "urn:text:", LISTED_TEXT)  # The best comes first, here and below.
 SCREENSHOTS = (SCREENSHOT, "urn:fullPage:")
 _RENDERINGS = (*CONTENTS, *SCREENSHOTS, THUMBNAIL)
 

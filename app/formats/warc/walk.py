@@ -7,6 +7,7 @@ archive always gives the same side files and ordinals.
 import os
 import zipfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -19,6 +20,7 @@ from app.formats.warc.reader import Wants, scan
 from app.formats.warc.recompress import allowance, unpack_deflated, unpack_gzip
 from app.formats.warc.record import Damage, Position, Record
 from app.formats.warc.wacz_members import ZIP_MAGIC, listed_members, salvaged_members
+from app.formats.warc.wacz_pages import ZIP_ERRORS, is_page_list, text_records
 from app.infra.storage.files import replacing
 
 NESTING_LIMIT = 6
@@ -30,7 +32,7 @@ class Stretch(msgspec.Struct, frozen=True, array_like=True):
     side: int  # The number of the side file, or 0 for the archive itself.
     start: int
     end: int
-    form: Literal["unknown", "gzip", "deflate", "warc", "arc"] = "unknown"
+    form: Literal["unknown", "gzip", "deflate", "warc", "arc", "pages"] = "unknown"
     place: str = ""  # For people: ", member archive/data.warc.gz, unpacked".
     depth: int = 0
     crc: int | None = None
@@ -70,6 +72,8 @@ def read_stretch(
     stretch = cursor.stretches.pop()
     if stretch.form in ("warc", "arc"):
         yield from _records(side_path(path, stretch.side), stretch, cursor, wants)
+    elif stretch.form == "pages":
+        yield from _unpack_texts(path, cursor)
     elif stretch.depth > NESTING_LIMIT:
         yield Unreadable(stretch.start, f"it is packed more than {NESTING_LIMIT} layers deep")
     else:
@@ -122,6 +126,9 @@ def _open_package(file: BinaryIO, package: Stretch, cursor: Cursor) -> list[Unre
     if members is None:
         faults.append(Unreadable(package.end, "it is damaged: the zip's directory is cut off or corrupt"))
         members = list(salvaged_members(file, package.start, package.end))
+    elif not package.depth and any(is_page_list(member.name) for member in members):
+        # It is read last of all, so that the archive's own records keep their ordinals and side files.
+        cursor.stretches.append(replace(package, form="pages"))
     for member in reversed(members):
         if not holds_records(member.name) or member.start == member.end:
             continue
@@ -154,3 +161,26 @@ def _unpack(path: Path, file: BinaryIO, packed: Stretch, cursor: Cursor) -> list
         Stretch(cursor.sides, 0, size, place=f"{packed.place}, unpacked{origin}", depth=packed.depth + 1)
     )
     return [Unreadable(packed.start, f"{problem} ({size:,} bytes were unpacked)")] if problem else []
+
+
+def _unpack_texts(path: Path, cursor: Cursor) -> list[Unreadable]:
+    faults, size = [], 0
+    with ExitStack() as files:
+        records, out = text_records(files.enter_context(path.open("rb")), cursor.room), None
+        # Only reading is guarded: a full disk is no fault of the archive.
+        while True:
+            try:
+                record = next(records)
+            except StopIteration:
+                break
+            except ZIP_ERRORS as error:
+                faults.append(
+                    Unreadable(0, f"the text in its page list cannot all be read ({str(error)[:200]})")
+                )
+                break
+            out = out or files.enter_context(replacing(side_path(path, cursor.sides + 1)))
+            size += out.write(record)
+    if size:
+        cursor.sides += 1
+        cursor.stretches.append(Stretch(cursor.sides, 0, size, "warc", ", text of the page list", 1))
+    return faults

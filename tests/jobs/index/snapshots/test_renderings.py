@@ -1,5 +1,8 @@
 """What a browser made of a page joins its snapshot, is no page itself, and is kept wherever the archive goes."""
 
+import json
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+
 import pytest
 
 from app.access.exports import wacz
@@ -18,7 +21,7 @@ from app.index.snapshots.renderings import renderings_of
 from tests.support.deleting import delete
 from tests.support.entries import response, stored_entry
 from tests.support.factories import open_to_strangers
-from tests.support.raw_warc import raw_record
+from tests.support.raw_warc import member, raw_record
 from tests.support.renderings import SHELL, rendered_page, resource
 from tests.support.restoring import holdings, lose_everything, replicate, restore
 from tests.support.workers import finished
@@ -39,6 +42,11 @@ async def shown(api):
         (one["text"], *[one[name] and (await api.get(one[name])).body for name in PATHS[:2]])
         for one in await snapshots(api)
     ]
+
+
+async def imported(admin, path):
+    taken = await take_files(list(find_archives(path)), lambda _: None)
+    return await finished(await start_import(admin, taken, "b"))
 
 
 async def found(api, words):
@@ -161,7 +169,48 @@ async def test_an_exported_wacz_brings_its_renderings_back(admin, api, rebuild, 
     made = await export(selection, wacz, str(tmp_path / "a.wacz"))
     assert (selection.exported, selection.omitted) == (1, 0)
     await delete(admin, entry)
-    taken = await take_files(list(find_archives(made)), lambda _: None)
-    job = await finished(await start_import(admin, taken, "b"))
+    job = await imported(admin, made)
     assert (job.status, job.total) == ("SUCCEEDED", 1)
     assert (await shown(api))[0] == (NOON, b"view", b"thumbnail")
+    assert not await Capture.exists(url__startswith="urn:pageText:")
+
+
+def write_wacz(path, compression):
+    def page(path, text):
+        return json.dumps({"url": f"http://a.test{path}", "ts": "2020-01-01T00:00:01.5Z", "text": text})
+
+    records = [response(path, SHELL) for path in ("/", "/extra", "/both")]
+    records.append(resource("text", "/both", "From the record", "text/plain"))
+    lines = [
+        '{"format": "json-pages-1.0"}',
+        "{broken",
+        page("/\r\nA: b", "Odd"),
+        page("/", f"Ferries\n{NOON}"),
+    ]
+    with ZipFile(path, "w", compression) as package:
+        package.writestr("pages/pages.jsonl", "\n".join(lines))
+        package.writestr("pages/extraPages.jsonl", "\n".join([page("/extra", DUSK), page("/both", "Listed")]))
+        package.writestr("archive/data.warc.gz", b"".join(map(member, records)))
+    return path
+
+
+async def test_text_that_only_a_page_list_holds_is_read_and_kept(admin, api, rebuild, tmp_path):
+    async def texts():
+        return {one["url"].removeprefix("http://a.test"): one["text"] for one in await snapshots(api)}
+
+    job = await imported(admin, write_wacz(tmp_path / "a.wacz", ZIP_DEFLATED))
+    assert (job.status, job.total) == ("SUCCEEDED", 3)
+    added = {"/": NOON, "/extra": DUSK, "/both": "From the record"}
+    assert await texts() == {path: f"Loading\n{text}" for path, text in added.items()}
+    before = await holdings()
+    await replicate(admin, tmp_path / "copy")
+    await restore(await lose_everything(), tmp_path / "copy")
+    assert await holdings() == before
+
+
+async def test_a_damaged_page_list_is_reported_and_costs_no_capture(admin, api, rebuild, tmp_path):
+    path = write_wacz(tmp_path / "a.wacz", ZIP_STORED)
+    path.write_bytes(path.read_bytes().replace(b"dusk", b"dust"))
+    job = await imported(admin, path)
+    assert (job.status, job.done, job.failed) == ("PARTIAL", 3, 1)
+    assert (await found(api, "noon"), await found(api, '"dust"')) == (1, 0)
