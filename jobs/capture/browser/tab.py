@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # Playwright takes long to import, and most jobs never start 
     from playwright.async_api import CDPSession, Page
 
 MAX_REQUESTS = 2000
+MAX_POSTED_BYTES = 10_000_000  # In all of a page's requests together.
 MAX_SCROLLS = 10  # How often a page may grow at its end.
 MAX_FRAMES = 20
 REQUESTS_AT_ONCE = 6
@@ -107,7 +108,7 @@ class _Tab:
         self._main_frame = ""
         self._parents: dict[str, str] = {}
         self._shown: dict[str, list[str]] = {}
-        self._requests = self._frames = 0
+        self._requests = self._frames = self._posted_bytes = 0
         self._active_at = time.monotonic()
         self._cut: str | None = None
 
@@ -281,6 +282,9 @@ class _Tab:
         self._requests += 1
         if self._requests > MAX_REQUESTS:
             raise RenderFailed(f"It made more than {MAX_REQUESTS:,} requests.")
+        self._posted_bytes += len(request.body)
+        if self._posted_bytes > MAX_POSTED_BYTES:
+            raise RenderFailed(f"It tried to send more than {MAX_POSTED_BYTES:,} bytes.")
         if request.kind == "Document" and frame_id == self._main_frame:
             document, self._document = self._document, None
             if not document and request.method == "GET":

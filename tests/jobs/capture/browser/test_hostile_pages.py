@@ -137,6 +137,10 @@ TROUBLES = {
         " Object.assign(document.createElement('a'), {href, download: 'x'}).click()",
         None,
     ),
+    "/upload": (
+        "fetch('/sink', {method: 'POST', body: 'x'.repeat(11e6)})",
+        "was not rendered. It tried to send",
+    ),
     "/leave": ("location = '/fine'", None),
     "/blob": ("location = URL.createObjectURL(new Blob(['Other'], {type: 'text/html'}))", "was not rendered"),
     "/back": ("close(); history.back()", "was not rendered"),
