@@ -66,6 +66,12 @@ SELECT s.page_id, s.id, s.source_id, s.entry_id, s.guard_id, s.url, s.captured_a
     s.captured_at < stale.since AS is_behind,
     (SELECT CASE e.entity_kind
         WHEN 'SITE' THEN coalesce(s.captured_at > (SELECT baseline_until FROM source WHERE id = s.source_id), false)
+            -- The first crawl with a browser finds pages that scripts have always led to.
+            AND NOT (
+                EXISTS (SELECT FROM rendering WHERE snapshot_id = s.id AND content_id IS NOT NULL)
+                AND NOT EXISTS (
+                    SELECT FROM entry earlier WHERE earlier.source_id = e.source_id AND earlier.archived_at < e.archived_at
+                        AND EXISTS (SELECT FROM capture WHERE entry_id = earlier.id AND url LIKE 'urn:%' OFFSET 0)))
             -- An earlier release may have captured it without taking it for a page.
             AND NOT (
                 EXISTS (SELECT FROM entry WHERE source_id = ANY(ARRAY(

@@ -25,7 +25,7 @@ from jobs.capture.archive.byte_limit import ByteLimit
 from jobs.capture.archive.commits import commit_failure, commit_item
 from jobs.capture.archive.registry import archiver_for
 from jobs.capture.archive.task import Task, item_folder
-from jobs.capture.crawl.rendering import report_rendering
+from jobs.capture.crawl.rendering_report import report_rendering
 from jobs.worker.context import JobContext, JobFailed, JobPaused
 
 SQL = statements(__file__)

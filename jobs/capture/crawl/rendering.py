@@ -5,8 +5,6 @@ deduplication hold for it too.
 """
 
 import asyncio
-from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,22 +13,26 @@ from urllib.parse import unquote
 from app.capture.crawl.options import CrawlEngine, CrawlOptions
 from app.core.jobs.models import JobItemStatus
 from app.formats.warc.record import RENDERED, SCREENSHOT, THUMBNAIL
-from app.index.documents.charset import effective_charset
 from app.index.documents.limits import MAX_PAYLOAD_BYTES
-from app.infra.browser import HOW_TO_INSTALL, NoBrowser, browser_pool
+from app.infra.browser import NoBrowser, browser_pool
 from app.infra.errors import PerdureError
-from app.infra.http.body import leading
-from app.infra.http.message import parse_content_type
 from app.infra.network import urls
 from app.infra.network.pages import route_of
 from app.infra.network.reply import Reply
-from app.infra.storage.store import blob_path
 from jobs.capture.browser.tab import Rendering, Request, Response, is_same_site, render
 from jobs.capture.crawl.additions import Additions, additions_of
 from jobs.capture.crawl.dedup import EarlierCapture, latest_captures
 from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.links import Links
-from jobs.capture.crawl.resource_cache import Cached, Recorded, ResourceCache, pairs_of
+from jobs.capture.crawl.rendering_report import FAILED, UNRUN, UNRUN_SHELL
+from jobs.capture.crawl.resource_cache import (
+    Cached,
+    Recorded,
+    ResourceCache,
+    document_of,
+    header_of,
+    pairs_of,
+)
 from jobs.capture.crawl.sampling import Effect, Sampler, Why
 from jobs.capture.crawl.scripts import SHELL, Scripts
 from jobs.capture.crawl.target import DiscoveryPath, Outcome, Role, Target
@@ -40,27 +42,13 @@ from jobs.capture.shared.recorder import Recorder
 from jobs.worker.context import JobContext
 
 MANY_WORDS = 8  # Fewer new words than this may be no more than the labels of buttons.
-_NOTICED, _LOGGED = (
-    5,
-    1000,
-)  # How many pages an attempt names as not rendered: with its result, and in its log.
+# How many pages an attempt names as not rendered: with its result, and in its log.
+_NOTICED, _LOGGED = 5, 1000
 _MARKUP = ("text/html", "application/xhtml+xml")
 _DATA = ("XHR", "Fetch")
 _PATHS_REMEMBERED = 10_000
-# The client sets these itself. A resource is fetched whole, since other pages may want other ranges.
-_OWN_HEADERS = (
-    "host",
-    "user-agent",
-    "accept-encoding",
-    "connection",
-    "content-length",
-    "range",
-    "sec-ch-",
-    "if-",
-)
-
-# What became of a page that has scripts, besides the values of `Why`. These are keys of a checkpoint.
-FAILED, UNRUN, UNRUN_SHELL = "failed", "unrun", "unrun_shell"
+# The client sets the headers that begin so. A resource is fetched whole, since other pages may want other ranges.
+_OWN_HEADERS = ("host", "user-agent", "accept-enc", "connection", "content-length", "range", "sec-ch-", "if-")
 
 
 @dataclass
@@ -160,9 +148,8 @@ class RenderingVisitor(Visitor):
         if why and not self.no_browser:
             async with browser_pool().slots:
                 if why is Why.SAMPLE and scripts and self._sampler:
-                    why = await self._sampler.why_render(
-                        scripts
-                    )  # Other samples may have settled it meanwhile.
+                    # Other samples may have settled it meanwhile.
+                    why = await self._sampler.why_render(scripts)
                 if why and await self._can_render():
                     outcome.rendering = await self._render(target, reply, outcome, links, unchanged, why)
         if why and scripts and self.no_browser and not outcome.rendering:
@@ -206,7 +193,7 @@ class RenderingVisitor(Visitor):
         scripts = links.scripts
         loads = _Loads(target, is_shell=bool(scripts and SHELL in scripts.hooks))
         try:
-            document, media_type, charset = await asyncio.to_thread(_document_of, reply, unchanged)
+            document, media_type, charset = await asyncio.to_thread(document_of, reply, unchanged)
             rendering = await render(
                 target.url, document, lambda request: self._load(loads, request), self._options.render_seconds
             )
@@ -291,7 +278,7 @@ class RenderingVisitor(Visitor):
             except PerdureError as error:
                 reason = str(error)
         is_own = is_same_site(url, page.url)
-        is_markup = bool(response and "html" in _header(response, "content-type"))
+        is_markup = bool(response and "html" in header_of(response, "content-type"))
         # The queue lists each resource. A page that was loaded ahead must still be free to be queued as a page.
         if (
             request.method == "GET"
@@ -336,27 +323,6 @@ def _post_key(url: str, body: bytes) -> str:
     return f"POST {urls.hashed(body.hex())} {url}"
 
 
-def _header(response: Response, wanted: str) -> str:
-    return next((value for name, value in response.headers if name.lower() == wanted), "")
-
-
-def _document_of(reply: Reply, unchanged: EarlierCapture | None) -> tuple[Response, str, str]:
-    """Returns the page for the browser, with its type and charset. This blocks."""
-    if unchanged:
-        sent = Recorded(304, [], str(blob_path(unchanged.file)), unchanged.offset).read()
-    else:
-        sent = Response(200, pairs_of(reply.headers), leading(reply.content(), MAX_PAYLOAD_BYTES))
-    media_type, declared = parse_content_type([_header(sent, "content-type")])
-    # The browser is told the charset that the index uses, or a guess of its own would look like new words.
-    media_type, charset = media_type or "text/html", effective_charset(sent.body, declared)
-    headers = [(name, value) for name, value in sent.headers if name.lower() != "content-type"]
-    return (
-        sent._replace(headers=[*headers, ("Content-Type", f"{media_type}; charset={charset}")]),
-        media_type,
-        charset,
-    )
-
-
 def _leads(added: Additions, rendering: Rendering, loads: _Loads, plain: Links) -> Links:
     """Returns what the rendering leads to and the plain page does not."""
     routes = (base + route_of(link) for link in rendering.links if (base := urls.resolve(link)))
@@ -371,28 +337,3 @@ def _leads(added: Additions, rendering: Rendering, loads: _Loads, plain: Links) 
     return added.links._replace(
         pages=pages, resources=list(dict.fromkeys([*loads.urls, *added.links.resources]))
     )
-
-
-async def report_rendering(context: JobContext, counts: Mapping[str, int], no_browser: str | None) -> None:
-    """Say how many pages were rendered and why, and how many were not."""
-    count = Counter(counts)
-    reasons = {
-        Why.ASKED: "because the engine renders every page",
-        Why.NEEDED: "because scripts add to the text",
-        Why.SAMPLE: "as samples, to which scripts added no text",
-    }
-    if parts := [f"{count[why]:,} {words}" for why, words in reasons.items() if count[why]]:
-        total = sum(count[why] for why in reasons)
-        await context.notice("rendered", f"Pages rendered in a browser: {total:,} ({'; '.join(parts)}).")
-    if count[FAILED]:
-        await context.notice(
-            "not_rendered",
-            f"Pages that could not be rendered: {count[FAILED]:,}. They are kept as the site sent them, and the "
-            "job's log says why.",
-        )
-    if count[UNRUN] or count[UNRUN_SHELL]:
-        await context.notice(
-            "no_browser",
-            f"Pages that seem to be built by scripts: {count[UNRUN_SHELL]:,}. Other pages with scripts: "
-            f"{count[UNRUN]:,}. No script was run, so what they add is missing. {no_browser or HOW_TO_INSTALL}",
-        )

@@ -1,4 +1,7 @@
-"""Remembers where an attempt has recorded each resource, so that the pages which share one fetch it once."""
+"""Remembers where an attempt has recorded each resource, and reads it back for the browser.
+
+So the pages that share a script or a picture fetch it once.
+"""
 
 import asyncio
 import sqlite3
@@ -9,10 +12,15 @@ from weakref import WeakValueDictionary
 import msgspec
 
 from app.formats.warc.reader import open_record
+from app.index.documents.charset import effective_charset
+from app.index.documents.limits import MAX_PAYLOAD_BYTES
 from app.infra.errors import LimitReached
 from app.infra.http.body import leading
-from app.infra.http.message import Headers
+from app.infra.http.message import Headers, parse_content_type
+from app.infra.network.reply import Reply
+from app.infra.storage.store import blob_path
 from jobs.capture.browser.tab import Response
+from jobs.capture.crawl.dedup import EarlierCapture
 from jobs.capture.crawl.target import Outcome
 
 MAX_RESPONSE_BYTES = (
@@ -76,3 +84,24 @@ class ResourceCache:
 
 def pairs_of(headers: Headers) -> list[tuple[str, str]]:
     return [(str(name), value) for name, value in headers.items()]
+
+
+def header_of(response: Response, wanted: str) -> str:
+    return next((value for name, value in response.headers if name.lower() == wanted), "")
+
+
+def document_of(reply: Reply, unchanged: EarlierCapture | None) -> tuple[Response, str, str]:
+    """Returns the page for the browser, with its type and charset. This blocks."""
+    if unchanged:
+        sent = Recorded(304, [], str(blob_path(unchanged.file)), unchanged.offset).read()
+    else:
+        sent = Response(200, pairs_of(reply.headers), leading(reply.content(), MAX_PAYLOAD_BYTES))
+    media_type, declared = parse_content_type([header_of(sent, "content-type")])
+    # The browser is told the charset that the index uses, or a guess of its own would look like new words.
+    media_type, charset = media_type or "text/html", effective_charset(sent.body, declared)
+    headers = [(name, value) for name, value in sent.headers if name.lower() != "content-type"]
+    return (
+        sent._replace(headers=[*headers, ("Content-Type", f"{media_type}; charset={charset}")]),
+        media_type,
+        charset,
+    )

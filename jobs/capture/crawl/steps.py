@@ -25,7 +25,8 @@ from jobs.capture.crawl.discovery import Discovery
 from jobs.capture.crawl.engine import Engine
 from jobs.capture.crawl.health import CrawlHealth
 from jobs.capture.crawl.outcome import conclude, fail_refusals, note_dead_end
-from jobs.capture.crawl.rendering import RenderingVisitor, report_rendering
+from jobs.capture.crawl.rendering import RenderingVisitor
+from jobs.capture.crawl.rendering_report import report_rendering
 from jobs.capture.crawl.resume import begin
 from jobs.capture.crawl.robots import Robots
 from jobs.capture.crawl.sampling import Sampler

@@ -59,13 +59,15 @@ async def test_only_the_pages_that_scripts_add_to_are_rendered(admin, site):
 
 @needs_browser
 async def test_a_change_of_data_is_seen_and_a_change_of_engine_is_none(admin, site):
+    page = SHELL + """<script>document.write('<a href="/oth' + 'er"></a>')</script>"""
     site["/"] = lambda request: (
-        web.Response(status=304) if "If-None-Match" in request.headers else reply(SHELL, ETag='"1"')(request)
+        web.Response(status=304) if "If-None-Match" in request.headers else reply(page, ETag='"1"')(request)
     )
+    site["/other"] = '<script>document.write("<p>Only a script leads here.")</script>'
     for engine, fee in (("BUILTIN", "forty"), ("AUTO", "forty"), ("BUILTIN", "sixty")):
         site["/data"] = reply(f"A berth costs {fee} crowns.", media="application/json")
         await crawl(admin, site.url, engine=engine)
-    assert not await Change.exists()
+    assert site.hits["/other"] and not await Change.exists()
     await crawl(admin, site.url)
     assert await edits() == [("A berth costs forty crowns.", "A berth costs sixty crowns.")]
 
