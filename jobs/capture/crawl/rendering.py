@@ -86,6 +86,7 @@ class RenderingVisitor(Visitor):
         self._sampler = sampler
         self._needs_sandbox = needs_sandbox
         self._cache = ResourceCache()
+        self._own_keys: dict[int, str] = {}  # For the visits under way that are not cached by URL alone.
         self._has_rendered = False
         self._paths: set[str] = set()  # Of what scripts have asked for.
         self._named = 0
@@ -124,11 +125,7 @@ class RenderingVisitor(Visitor):
 
     def _recorded(self, target: Target, reply: Reply, outcome: Outcome, path: Path, offset: int) -> None:
         if target.via.role is Role.RESOURCE:
-            key = (
-                target.url
-                if reply.exchange.request_body is None
-                else _post_key(target.url, reply.exchange.request_body)
-            )
+            key = self._own_keys.get(id(target), target.url)
             is_whole = not reply.exchange.truncated and outcome.status is JobItemStatus.DONE
             recorded = Recorded(reply.status, pairs_of(reply.headers), str(path), offset)
             self._cache.put(key, outcome, recorded if is_whole else None)
@@ -283,6 +280,7 @@ class RenderingVisitor(Visitor):
         if (
             request.method == "GET"
             and (response or is_own)
+            and self._cache.get(url)
             and not (is_markup and self._discovery.scope.contains(url))
         ):
             loads.urls.append(url)
@@ -298,17 +296,20 @@ class RenderingVisitor(Visitor):
         headers = {n: v for n, v in request.headers.items() if not n.lower().startswith(_OWN_HEADERS)}
         body = request.body if request.method == "POST" else None
         subrequest = Subrequest(headers, body, [loads.page.url, *request.frame_urls])
-        if subrequest.body is None:
-            is_new = self._dedup_source and not self._cache.get(target.url)
-            earlier = (
-                await latest_captures(self._dedup_source, [target.url])
-                if self._dedup_source and is_new
-                else {}
-            )
+        # What was fetched with the login and what was fetched without it must not stand in for each other.
+        is_anonymous = self._fetcher.withholds_login(target.url, subrequest)
+        if body is None and not is_anonymous:
+            source = None if self._cache.get(target.url) else self._dedup_source
+            earlier = await latest_captures(source, [target.url]) if source else {}
             return await self._resource(target, earlier.get(target.url), subrequest)
-        if cached := self._cache.get(key := _post_key(target.url, subrequest.body)):
+        key = f"{request.method} {is_anonymous} {urls.hashed(request.body.hex())} {target.url}"
+        if cached := self._cache.get(key):
             return cached
-        outcome = await super().visit(target, None, subrequest)
+        self._own_keys[id(target)] = key
+        try:
+            outcome = await super().visit(target, None, subrequest)
+        finally:
+            del self._own_keys[id(target)]
         loads.posted_bytes += outcome.size
         return Cached(outcome, cached.recorded if (cached := self._cache.get(key)) else None)
 
@@ -317,10 +318,6 @@ class RenderingVisitor(Visitor):
         if self._named <= _LOGGED:
             tell = self._context.notice if self._named <= _NOTICED else self._context.log
             await tell("not_rendered", f"{url[:300]} {trouble}")
-
-
-def _post_key(url: str, body: bytes) -> str:
-    return f"POST {urls.hashed(body.hex())} {url}"
 
 
 def _leads(added: Additions, rendering: Rendering, loads: _Loads, plain: Links) -> Links:

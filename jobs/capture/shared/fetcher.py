@@ -65,6 +65,12 @@ class Fetcher:
         self._cookies.save()
         self._login_cookies.save()
 
+    def withholds_login(self, url: str, subrequest: Subrequest | None) -> bool:
+        """Whether the login is for this URL, but another site's page or frame asks and must not act with it."""
+        if not (subrequest and self._login and self._login.covers(url)):
+            return False
+        return not all("://" in site and self._login.covers(site) for site in subrequest.initiators)
+
     async def wait_for_turn(self, url: str, crawl_delay: float) -> None:
         await self._pacer.turn(urls.authority(url), max(self._delay, crawl_delay))
 
@@ -134,9 +140,7 @@ class Fetcher:
     ) -> Reply:
         body.seek(0)
         body.truncate()
-        # Another site's page or frame must not act with the login.
-        sites = [url, *(subrequest.initiators if subrequest else ())]
-        is_covered = self._login and all("://" in site and self._login.covers(site) for site in sites)
+        is_covered = self._login and self._login.covers(url) and not self.withholds_login(url, subrequest)
         login = self._login if is_covered else None
         jar = self._login_cookies if login else self._cookies
         sent, cookies = CIMultiDict(subrequest.headers if subrequest else {}), jar.for_url(url)
