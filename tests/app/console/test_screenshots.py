@@ -6,7 +6,8 @@ from app.core.jobs import lifecycle
 from app.core.jobs.models import JobKind
 from app.core.sources.models import Source
 from app.index.reindex import start_rebuild
-from jobs.capture.crawl.rendering import UNRUN_SHELL, Why, report_rendering
+from jobs.capture.crawl.rendering_report import UNRUN_SHELL, report_rendering
+from jobs.capture.crawl.sampling import Why
 from jobs.kinds import KINDS
 from jobs.worker.context import JobContext
 from tests.support.entries import response, stored_entry
