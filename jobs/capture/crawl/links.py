@@ -32,7 +32,7 @@ from jobs.capture.crawl.scripts import Scripts, scripts_of
 LINKS_VERSION = 3
 
 _WITH_LINKS = ("text/html", "application/xhtml+xml", "text/css", *FINDERS)
-_WORD = re.compile(r"\w+(?:[.,]\d+)*")
+WORD = re.compile(r"\w+(?:[.,]\d+)*")
 _WORDS_READ_IN = 200_000  # Characters.
 
 
@@ -100,7 +100,7 @@ def _resolved(url: str, found: References, text: str, charset: str) -> Links:
         distinct = {reference.partition("#")[0]: None for reference in references}
         return list({link: None for one in distinct if (link := resolve_link(one, base, charset))})
 
-    words = list(set(_WORD.findall(text, 0, _WORDS_READ_IN))) if may_be_generated(url) else []
+    words = list(set(WORD.findall(text, 0, _WORDS_READ_IN))) if may_be_generated(url) else []
     return Links(
         resolved(found.links), resolved(found.resources), _likeness(url, text, found.resources), words
     )

@@ -60,7 +60,7 @@ class _Loads:
     urls: list[str] = field(default_factory=list)
     found: list[Target] = field(default_factory=list)
     scripts: list[bytes] = field(default_factory=list)
-    posted_bytes: int = 0
+    unqueued_bytes: int = 0  # Of the answers that no item of the queue will count, such as to POSTs.
     has_data: bool = False
     lack: str | None = None  # The first script or data that it needed and did not get.
 
@@ -203,7 +203,7 @@ class RenderingVisitor(Visitor):
             return FAILED
         finally:
             outcome.found = [*outcome.found, *loads.found]
-            outcome.size += loads.posted_bytes
+            outcome.size += loads.unqueued_bytes
         found = self._discovery.from_page(target, _leads(added, rendering, loads, links))
         outcome.found = [*outcome.found, *found]
         has_new_words = bool(added.words)
@@ -310,7 +310,7 @@ class RenderingVisitor(Visitor):
             outcome = await super().visit(target, None, subrequest)
         finally:
             del self._own_keys[id(target)]
-        loads.posted_bytes += outcome.size
+        loads.unqueued_bytes += outcome.size
         return Cached(outcome, cached.recorded if (cached := self._cache.get(key)) else None)
 
     async def _name(self, url: str, trouble: str) -> None:
